@@ -1,0 +1,90 @@
+//! Packed black and white rows: the leftmost dot is the top bit, and 1 is black.
+
+use crate::units::Dots;
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct Bitmap {
+    width: Dots,
+    bytes: Vec<u8>,
+}
+
+impl Bitmap {
+    pub fn new(width: Dots) -> Bitmap {
+        Bitmap { width, bytes: Vec::new() }
+    }
+
+    pub fn width(&self) -> Dots {
+        self.width
+    }
+
+    pub fn stride(&self) -> usize {
+        self.width.bytes()
+    }
+
+    pub fn height(&self) -> usize {
+        self.bytes.len() / self.stride()
+    }
+
+    pub fn row(&self, y: usize) -> &[u8] {
+        &self.bytes[y * self.stride()..][..self.stride()]
+    }
+
+    pub fn rows(&self) -> impl DoubleEndedIterator<Item = &[u8]> + ExactSizeIterator {
+        self.bytes.chunks_exact(self.stride())
+    }
+
+    /// Appends a row, padded with white or cut to the bitmap's width.
+    pub fn push(&mut self, row: &[u8]) {
+        let end = self.bytes.len() + self.stride();
+        self.bytes.extend_from_slice(&row[..row.len().min(self.stride())]);
+        self.bytes.resize(end, 0);
+    }
+
+    /// Sets the height, adding white rows or dropping rows at the bottom.
+    pub fn resize(&mut self, height: usize) {
+        self.bytes.resize(height * self.stride(), 0);
+    }
+
+    /// Removes the first `count` rows, or all there are, and returns them.
+    pub fn take_top(&mut self, count: usize) -> Bitmap {
+        let end = count.min(self.height()) * self.stride();
+        Bitmap { width: self.width, bytes: self.bytes.drain(..end).collect() }
+    }
+
+    pub fn get(&self, x: usize, y: usize) -> bool {
+        dot(self.row(y), x)
+    }
+
+    pub fn set(&mut self, x: usize, y: usize) {
+        let stride = self.stride();
+        set_dot(&mut self.bytes[y * stride..], x);
+    }
+
+    pub fn is_blank(&self) -> bool {
+        is_white(&self.bytes)
+    }
+}
+
+impl std::fmt::Debug for Bitmap {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "Bitmap({} x {})", self.width.0, self.height())
+    }
+}
+
+pub fn dot(row: &[u8], x: usize) -> bool {
+    row[x / 8] & (0x80 >> (x % 8)) != 0
+}
+
+pub fn set_dot(row: &mut [u8], x: usize) {
+    row[x / 8] |= 0x80 >> (x % 8);
+}
+
+pub fn is_white(row: &[u8]) -> bool {
+    // A fold vectorises where an early exit would not.
+    row.iter().fold(0, |ink, byte| ink | byte) == 0
+}
+
+/// A row or a band without its white tail.
+pub fn without_white_tail<T: Default + PartialEq>(dots: &[T]) -> &[T] {
+    &dots[..dots.iter().rposition(|item| *item != T::default()).map_or(0, |last| last + 1)]
+}

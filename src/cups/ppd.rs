@@ -1,0 +1,63 @@
+//! A queue's PPD: the printer's abilities, and the defaults that its owner has set.
+
+use std::{os::unix::ffi::OsStrExt, path::Path, ptr};
+
+use super::{c_string, ffi, owned_string};
+use crate::{
+    error::{During, Error, Result},
+    printer::{ATTRIBUTE_PREFIX, Options, Printer},
+};
+
+pub struct Ppd(*mut ffi::ppd_file_t);
+
+impl Ppd {
+    pub fn open(path: &Path) -> Result<Ppd> {
+        std::fs::File::open(path).during(format_args!("open the PPD {}", path.display()))?;
+        let name = c_string(path.as_os_str().as_bytes());
+        // SAFETY: the name outlives the call, and the error string is static.
+        unsafe {
+            let ppd = ffi::ppdOpenFile(name.as_ptr());
+            if ppd.is_null() {
+                let mut line = 0;
+                let cause = owned_string(ffi::ppdErrorString(ffi::ppdLastError(&mut line))).unwrap_or_default();
+                return Err(Error::Setup(format!("{} is not a valid PPD: {cause} (line {line})", path.display())));
+            }
+            Ok(Ppd(ppd))
+        }
+    }
+
+    pub fn printer(&self) -> Result<Printer> {
+        Printer::from_attributes(&|name| {
+            let name = c_string(format!("{ATTRIBUTE_PREFIX}{name}"));
+            // SAFETY: the PPD is open, and the value is copied out of it.
+            unsafe {
+                ffi::ppdFindAttr(self.0, name.as_ptr(), ptr::null())
+                    .as_ref()
+                    .and_then(|found| owned_string(found.value))
+            }
+        })
+    }
+
+    pub fn defaults(&self) -> Options {
+        let mut defaults = Options::default();
+        // SAFETY: the PPD is open, and libcups ends both fixed-size strings in NUL.
+        unsafe {
+            let mut next = ffi::ppdFirstOption(self.0);
+            while let Some(option) = next.as_ref() {
+                let (name, choice) = (owned_string(option.keyword.as_ptr()), owned_string(option.defchoice.as_ptr()));
+                if let Some((name, choice)) = name.zip(choice).filter(|(_, choice)| !choice.is_empty()) {
+                    defaults.set(&name, &choice);
+                }
+                next = ffi::ppdNextOption(self.0);
+            }
+        }
+        defaults
+    }
+}
+
+impl Drop for Ppd {
+    fn drop(&mut self) {
+        // SAFETY: opened by `open`, and closed only here.
+        unsafe { ffi::ppdClose(self.0) }
+    }
+}

@@ -1,0 +1,182 @@
+//! Requests to the CUPS scheduler that `CUPS_SERVER` names, or the system's.
+
+use std::{ffi::CStr, os::unix::ffi::OsStrExt, path::Path, ptr};
+
+use super::{c_string, ffi, owned_string};
+use crate::error::{Error, Result};
+
+/// What the make and model of our queues holds.
+pub const DRIVER: &str = "Tillroll";
+/// IPP's job states from "stopped" on are final, and "completed" alone is a success.
+const STOPPED: i32 = 6;
+const COMPLETED: i32 = 9;
+
+pub struct Queue {
+    pub name: String,
+}
+
+pub struct QueueState {
+    pub reasons: Vec<String>,
+    pub is_paused: bool,
+    pub waiting_jobs: i32,
+}
+
+pub struct JobState {
+    /// `None` while the job is pending or printing.
+    pub succeeded: Option<bool>,
+    pub message: String,
+}
+
+/// A response's attributes, with numbers as text.
+struct Response(Vec<(String, Vec<String>)>);
+
+struct Request(*mut ffi::ipp_t);
+
+/// Every queue's name and driver.
+pub fn queues() -> Result<Vec<(String, String)>> {
+    let Response(attributes) = match Request::new(ffi::IPP_OP_CUPS_GET_PRINTERS).send(None) {
+        // SAFETY: reads a thread-local number.
+        Err(_) if unsafe { ffi::cupsLastError() } == ffi::IPP_STATUS_ERROR_NOT_FOUND => return Ok(Vec::new()),
+        response => response?,
+    };
+    // Attributes without a name separate the printers.
+    let printers = attributes.split(|(name, _)| name.is_empty()).map(|printer| Response(printer.to_vec()));
+    Ok(printers.map(|printer| (printer.text("printer-name"), printer.text("printer-make-and-model"))).collect())
+}
+
+impl Queue {
+    /// The named queue, or else the only one that uses Tillroll.
+    pub fn find(name: Option<&str>) -> Result<Queue> {
+        let ours: Vec<_> =
+            queues()?.into_iter().filter(|(_, driver)| driver.contains(DRIVER)).map(|(name, _)| name).collect();
+        let names = || ours.join(", ");
+        let found = match name {
+            Some(name) => ours.iter().find(|queue| queue.eq_ignore_ascii_case(name)),
+            None => ours.first().filter(|_| ours.len() == 1),
+        };
+        found.map(|queue| Queue { name: queue.clone() }).ok_or_else(|| {
+            Error::Setup(match name {
+                _ if ours.is_empty() => "no queue uses Tillroll: run `tillroll setup`".into(),
+                Some(name) => format!("{name:?} is not a Tillroll queue; those are: {}", names()),
+                None => format!("name one of these queues: {}", names()),
+            })
+        })
+    }
+
+    pub fn state(&self) -> Result<QueueState> {
+        let response = self.request(ffi::IPP_OP_GET_PRINTER_ATTRIBUTES).send(None)?;
+        Ok(QueueState {
+            reasons: response.values("printer-state-reasons").to_vec(),
+            is_paused: response.number("printer-state") == ffi::IPP_PSTATE_STOPPED as i32,
+            waiting_jobs: response.number("queued-job-count"),
+        })
+    }
+
+    /// Submits a CUPS command file, and returns the job's ID.
+    pub fn submit_commands(&self, title: &str, file: &Path) -> Result<i32> {
+        let request = self.request(ffi::IPP_OP_PRINT_JOB).string(ffi::IPP_TAG_NAME, c"job-name", title);
+        let request = request.string(ffi::IPP_TAG_MIMETYPE, c"document-format", "application/vnd.cups-command");
+        Ok(request.send(Some(file))?.number("job-id"))
+    }
+
+    pub fn job(&self, id: i32) -> Result<JobState> {
+        let response = self.request(ffi::IPP_OP_GET_JOB_ATTRIBUTES).job(id).send(None)?;
+        let state = response.number("job-state");
+        Ok(JobState {
+            succeeded: (state >= STOPPED).then_some(state == COMPLETED),
+            message: response.text("job-printer-state-message"),
+        })
+    }
+
+    pub fn cancel(&self, id: i32) -> Result<()> {
+        self.request(ffi::IPP_OP_CANCEL_JOB).job(id).send(None).map(drop)
+    }
+
+    fn request(&self, operation: ffi::ipp_op_t) -> Request {
+        let escape =
+            |byte: u8| if byte.is_ascii_alphanumeric() { char::from(byte).to_string() } else { format!("%{byte:02X}") };
+        let uri = format!("ipp://localhost/printers/{}", self.name.bytes().map(escape).collect::<String>());
+        // SAFETY: cupsUser returns a string that libcups owns.
+        let user = unsafe { owned_string(ffi::cupsUser()) }.unwrap_or_default();
+        Request::new(operation).string(ffi::IPP_TAG_URI, c"printer-uri", &uri).string(
+            ffi::IPP_TAG_NAME,
+            c"requesting-user-name",
+            &user,
+        )
+    }
+}
+
+impl Request {
+    fn new(operation: ffi::ipp_op_t) -> Request {
+        // SAFETY: takes a plain number. Every later call accepts a null request.
+        Request(unsafe { ffi::ippNewRequest(operation) })
+    }
+
+    fn string(self, kind: ffi::ipp_tag_t, name: &CStr, value: &str) -> Request {
+        // SAFETY: libcups copies both strings.
+        unsafe {
+            ffi::ippAddString(
+                self.0,
+                ffi::IPP_TAG_OPERATION,
+                kind,
+                name.as_ptr(),
+                ptr::null(),
+                c_string(value).as_ptr(),
+            )
+        };
+        self
+    }
+
+    fn job(self, id: i32) -> Request {
+        // SAFETY: libcups copies the name.
+        unsafe { ffi::ippAddInteger(self.0, ffi::IPP_TAG_OPERATION, ffi::IPP_TAG_INTEGER, c"job-id".as_ptr(), id) };
+        self
+    }
+
+    fn send(self, file: Option<&Path>) -> Result<Response> {
+        let file = file.map(|file| c_string(file.as_os_str().as_bytes()));
+        let mut attributes = Vec::new();
+        // SAFETY: libcups frees the request. The response is copied out, within each attribute's count, then freed.
+        unsafe {
+            let response = ffi::cupsDoFileRequest(
+                ptr::null_mut(),
+                self.0,
+                c"/".as_ptr(),
+                file.as_ref().map_or(ptr::null(), |file| file.as_ptr()),
+            );
+            let mut attribute = ffi::ippFirstAttribute(response);
+            while !attribute.is_null() {
+                let value = |index| {
+                    owned_string(ffi::ippGetString(attribute, index, ptr::null_mut()))
+                        .unwrap_or_else(|| ffi::ippGetInteger(attribute, index).to_string())
+                };
+                attributes.push((
+                    owned_string(ffi::ippGetName(attribute)).unwrap_or_default(),
+                    (0..ffi::ippGetCount(attribute)).map(value).collect(),
+                ));
+                attribute = ffi::ippNextAttribute(response);
+            }
+            ffi::ippDelete(response);
+            if response.is_null() || ffi::cupsLastError() >= ffi::IPP_STATUS_ERROR_BAD_REQUEST {
+                let cause = owned_string(ffi::cupsLastErrorString()).unwrap_or_default();
+                let hint = if response.is_null() { " (is CUPS running? `lpstat -r` tells)" } else { "" };
+                return Err(Error::Setup(format!("CUPS refused or did not answer: {cause}{hint}")));
+            }
+        }
+        Ok(Response(attributes))
+    }
+}
+
+impl Response {
+    fn values(&self, name: &str) -> &[String] {
+        self.0.iter().find(|(key, _)| key == name).map_or(&[], |(_, values)| values)
+    }
+
+    fn text(&self, name: &str) -> String {
+        self.values(name).first().cloned().unwrap_or_default()
+    }
+
+    fn number(&self, name: &str) -> i32 {
+        self.text(name).parse().unwrap_or(0)
+    }
+}

@@ -1,0 +1,123 @@
+//! CUPS's standard options for pages and geometry, which its stock filters would otherwise obey.
+
+use std::ops::RangeInclusive;
+
+use encoding_rs::Encoding;
+use log::warn;
+
+use crate::{
+    error::{Error, Result},
+    page::fit::Scaling,
+    printer::Options,
+};
+
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    /// Empty for all pages.
+    ranges: Vec<RangeInclusive<usize>>,
+    /// The remainder that a wanted page's number leaves when halved.
+    parity: Option<usize>,
+    reversed: bool,
+    /// Anticlockwise.
+    pub quarter_turns: usize,
+    pub scaling: Option<Scaling>,
+    pub pixels_per_inch: Option<f64>,
+    pub characters_per_inch: Option<f64>,
+    pub lines_per_inch: Option<f64>,
+    pub text_encoding: Option<&'static Encoding>,
+}
+
+impl Request {
+    /// Warns of each value that it cannot use, and goes on without it.
+    pub fn new(options: &Options) -> Request {
+        let number = |name: &str, range: RangeInclusive<f64>| {
+            let expected = format!("a number from {} to {}", range.start(), range.end());
+            checked(options, name, &expected, |value| value.parse().ok().filter(|number| range.contains(number)))
+        };
+        let choice = |name: &str, choices: &[&str]| {
+            checked(options, name, &choices.join(", "), |value| {
+                choices.iter().position(|choice| choice.eq_ignore_ascii_case(value))
+            })
+        };
+        let is_on = |name: &str| {
+            options.get(name).is_some_and(|value| ["true", "yes", "on"].contains(&value.to_ascii_lowercase().as_str()))
+        };
+        if options.get("number-up").is_some_and(|pages| pages != "1") {
+            warn!("number-up is ignored: a roll has no sheets to share");
+        }
+        let orientations =
+            ["3", "4", "6", "5", "portrait", "landscape", "reverse-portrait", "reverse-landscape", "7", "none"];
+        let turns = choice("orientation-requested", &orientations).filter(|&index| index < 8).map(|index| index % 4);
+        let print_scaling = choice("print-scaling", &["auto", "auto-fit", "fit", "fill", "none"]);
+        let fills = is_on("fit-to-page") || is_on("fitplot") || matches!(print_scaling, Some(2 | 3));
+        let exact = number("natural-scaling", 1.0..=1000.0).map(|percent| Scaling::Exactly(percent / 100.0));
+        let share = number("scaling", 1.0..=800.0).map(|percent| Scaling::Fill(percent / 100.0));
+        Request {
+            ranges: checked(options, "page-ranges", "ranges such as 1-3,5", parse_ranges).unwrap_or_default(),
+            parity: choice("page-set", &["even", "odd", "all"]).filter(|&index| index < 2),
+            reversed: choice("outputorder", &["normal", "reverse"]) == Some(1),
+            quarter_turns: if is_on("landscape") { 1 } else { turns.unwrap_or(0) },
+            // Browsers send print-scaling=none to mean "I have done it", so that alone never clips a page.
+            scaling: exact.or(share).or(fills.then_some(Scaling::Fill(1.0))),
+            pixels_per_inch: number("ppi", 10.0..=10_000.0),
+            characters_per_inch: number("cpi", 2.0..=40.0),
+            lines_per_inch: number("lpi", 1.0..=20.0),
+            text_encoding: checked(options, "TextEncoding", "names such as windows-1251, gbk or shift_jis", |name| {
+                Encoding::for_label_no_replacement(name.as_bytes())
+            }),
+        }
+    }
+
+    pub fn wants(&self, number: usize) -> bool {
+        (self.ranges.is_empty() || self.ranges.iter().any(|range| range.contains(&number)))
+            && self.parity.is_none_or(|parity| number % 2 == parity)
+    }
+
+    /// The wanted page numbers, from 1, in the order to print them.
+    pub fn select(&self, pages: usize) -> Result<Vec<usize>> {
+        let mut numbers: Vec<_> = (1..=pages).filter(|&number| self.wants(number)).collect();
+        if numbers.is_empty() {
+            return Err(Error::Input(format!("the page ranges select none of the document's {pages} pages")));
+        }
+        if self.reversed {
+            numbers.reverse();
+        }
+        Ok(numbers)
+    }
+
+    pub fn is_sideways(&self) -> bool {
+        self.quarter_turns % 2 == 1
+    }
+}
+
+fn checked<T>(options: &Options, name: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
+    let value = options.get(name)?;
+    let parsed = parse(value);
+    if parsed.is_none() {
+        warn!("{name}={value:?} is not a choice; the choices are {expected}");
+    }
+    parsed
+}
+
+fn parse_ranges(text: &str) -> Option<Vec<RangeInclusive<usize>>> {
+    let range = |text: &str| {
+        let (first, last) = text.split_once('-').unwrap_or((text, text));
+        let bound = |text: &str, open: usize| if text.is_empty() { Some(open) } else { text.trim().parse().ok() };
+        Some(bound(first, 1)?..=bound(last, usize::MAX)?).filter(|_| !text.is_empty())
+    };
+    text.split(',').map(range).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pages_are_selected_as_cups_would() {
+        let select = |options: &[(&str, &str)]| Request::new(&options.iter().copied().collect()).select(6).ok();
+        assert_eq!(select(&[("page-ranges", "-2,5-")]), Some(vec![1, 2, 5, 6]));
+        assert_eq!(select(&[("page-set", "even"), ("outputorder", "reverse")]), Some(vec![6, 4, 2]));
+        assert_eq!(select(&[("page-ranges", "two")]), Some(vec![1, 2, 3, 4, 5, 6]));
+        assert_eq!(select(&[("page-ranges", "7-9")]), None);
+    }
+}

@@ -1,0 +1,152 @@
+//! Draws a line of text as grey rows, with the system's fonts.
+
+use std::collections::HashMap;
+
+use cosmic_text::{Attrs, Buffer, Color, Family, FontSystem, Metrics, Shaping, SwashCache, Wrap};
+use log::warn;
+use unicode_bidi::{BidiClass, Direction};
+
+use super::lines;
+use crate::{
+    error::{Error, Result},
+    page::WHITE,
+    units::Dots,
+};
+
+const FONT: &str = "DejaVu Sans Mono";
+/// That font's advance, and the height that its accents and tails span, in ems.
+const ADVANCE: f64 = 0.602;
+const HEIGHT: f64 = 1.17;
+const BASELINE: f64 = 0.93;
+
+/// Ink as offsets from the pen on the baseline, with how much of each dot it covers.
+struct Drawing {
+    ink: Vec<(i32, i32, u8)>,
+    width: f64,
+}
+
+pub struct Typesetter {
+    fonts: FontSystem,
+    glyphs: SwashCache,
+    width: usize,
+    cell: f64,
+    size: f64,
+    /// The columns that a right-to-left line is mirrored in.
+    columns: usize,
+    letters: HashMap<String, Drawing>,
+    has_warned: bool,
+}
+
+impl Typesetter {
+    pub fn new(width: Dots, cell: f64, pitch: f64, columns: usize) -> Result<Typesetter> {
+        let mut fonts = FontSystem::new();
+        if fonts.db().is_empty() {
+            return Err(Error::Setup("there are no fonts to print text with: install fonts-dejavu-core".into()));
+        }
+        fonts.db_mut().set_monospace_family(FONT);
+        let size = (cell / ADVANCE).min(pitch / HEIGHT);
+        Ok(Typesetter {
+            fonts,
+            glyphs: SwashCache::new(),
+            width: width.0,
+            cell,
+            size,
+            columns,
+            letters: HashMap::new(),
+            has_warned: false,
+        })
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// Returns whole rows, one after another.
+    pub fn set(&mut self, line: &str) -> Vec<u8> {
+        let mut rows = vec![WHITE; self.width * (self.size * HEIGHT).ceil() as usize];
+        let mirrored = unicode_bidi::get_base_direction(line) == Direction::Rtl;
+        let mut column = 0;
+        // Two blanks separate a receipt's fields, which keep their columns whatever their script.
+        for field in line.split_inclusive("  ") {
+            let text = field.trim_matches(' ');
+            let (start, span) = (column + field.len() - field.trim_start_matches(' ').len(), lines::columns(text));
+            let start = if mirrored { self.columns.saturating_sub(start + span) } else { start };
+            column += lines::columns(field);
+            if text.chars().any(needs_shaping) {
+                let room = span as f64 * self.cell;
+                let drawing = self.draw(text, room);
+                self.stamp(
+                    &drawing,
+                    start as f64 * self.cell + if mirrored { room - drawing.width } else { 0.0 },
+                    &mut rows,
+                );
+            } else {
+                self.set_letters(text, start, &mut rows);
+            }
+        }
+        rows
+    }
+
+    fn set_letters(&mut self, text: &str, mut column: usize, rows: &mut [u8]) {
+        for (letter, columns) in lines::clusters(text).filter(|&(_, columns)| columns > 0) {
+            let room = columns as f64 * self.cell;
+            if !self.letters.contains_key(letter) {
+                let drawing = self.draw(letter, room);
+                self.letters.insert(letter.to_owned(), drawing);
+            }
+            let drawing = &self.letters[letter];
+            self.stamp(drawing, (column as f64 * self.cell).round() + (room - drawing.width) / 2.0, rows);
+            column += columns;
+        }
+    }
+
+    fn stamp(&self, drawing: &Drawing, left: f64, rows: &mut [u8]) {
+        let (left, baseline) = (left.round() as i32, (self.size * BASELINE).round() as i32);
+        for &(x, y, cover) in &drawing.ink {
+            let place =
+                usize::try_from(left + x).ok().filter(|&x| x < self.width).zip(usize::try_from(baseline + y).ok());
+            if let Some(pixel) = place.and_then(|(x, y)| rows.get_mut(y * self.width + x)) {
+                *pixel = pixel.saturating_sub(cover);
+            }
+        }
+    }
+
+    /// Draws `text` at the usual size, or smaller if it would be wider than `room`.
+    fn draw(&mut self, text: &str, room: f64) -> Drawing {
+        let drawing = self.draw_at(text, self.size);
+        if drawing.width > room + 1.0 { self.draw_at(text, self.size * room / drawing.width) } else { drawing }
+    }
+
+    fn draw_at(&mut self, text: &str, size: f64) -> Drawing {
+        let size = size.max(1.0) as f32;
+        let mut buffer = Buffer::new(&mut self.fonts, Metrics::new(size, size));
+        buffer.set_wrap(Wrap::None);
+        buffer.set_text(text, &Attrs::new().family(Family::Name(FONT)), Shaping::Advanced, None);
+        buffer.shape_until_scroll(&mut self.fonts, false);
+        let mut drawing = Drawing { ink: Vec::new(), width: 0.0 };
+        for run in buffer.layout_runs().take(1) {
+            drawing.width = run.line_w.into();
+            let left = run.glyphs.iter().map(|glyph| glyph.x).fold(f32::INFINITY, f32::min);
+            for glyph in run.glyphs {
+                if glyph.glyph_id == 0 && !std::mem::replace(&mut self.has_warned, true) {
+                    let letter = text.get(glyph.start..glyph.end).unwrap_or(text);
+                    warn!("no font has {letter:?}, which prints as a box: install fonts-noto-core and fonts-noto-cjk");
+                }
+                // Whole dots only, so that a letter has the same dots each time.
+                let placed = glyph.physical(((glyph.x - left).round() - glyph.x, 0.0), 1.0);
+                self.glyphs.with_pixels(&mut self.fonts, placed.cache_key, Color::rgb(0, 0, 0), |x, y, colour| {
+                    let darkness = u32::from(WHITE - crate::page::luma(colour.r(), colour.g(), colour.b()));
+                    drawing.ink.push((placed.x + x, placed.y + y, (darkness * u32::from(colour.a()) / 255) as u8));
+                });
+            }
+        }
+        drawing.ink.retain(|&(.., cover)| cover > 0);
+        drawing
+    }
+}
+
+/// Whether a letter's form or place depends on its neighbours: right-to-left, Indic and South-East Asian scripts.
+fn needs_shaping(character: char) -> bool {
+    matches!(unicode_bidi::bidi_class(character), BidiClass::R | BidiClass::AL)
+        || matches!(character, '\u{900}'..='\u{109F}' | '\u{1780}'..='\u{18AF}')
+}

@@ -1,0 +1,398 @@
+//! Carries out commands, one at a time.
+
+use std::{collections::HashMap, mem};
+
+use super::{
+    Fault,
+    line::{self, Line},
+    paper::{Cell, Cut, Paper, Source},
+    parse::{self, Command, Op, Stop},
+    profile::{Family, Profile},
+    realtime::Scanner,
+};
+use crate::{bitmap, limits, units::Dots};
+
+type Outcome = Result<(), String>;
+
+/// Something that a command did besides marking the paper.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    Drawer { number: u8, milliseconds: usize },
+    Beep,
+    Mark(u8),
+    ReportChanges(bool),
+}
+
+struct Glyph {
+    columns: Vec<u64>,
+    height: usize,
+    printed: bool,
+}
+
+/// What ESC @ resets.
+struct Modes {
+    /// Motion units in an inch, down the paper.
+    units: usize,
+    pitch_rows: usize,
+    left_margin: usize,
+    area_width: Option<usize>,
+    spacing: usize,
+    user_set: bool,
+    glyphs: HashMap<u8, Glyph>,
+    stored_graphics: Option<(usize, Vec<u8>)>,
+    scan_mode: bool,
+    letter_quality: bool,
+    sixteen_dot_pitch: bool,
+}
+
+pub struct Machine {
+    profile: Profile,
+    pub paper: Paper,
+    pub events: Vec<Event>,
+    /// Rows that have passed the head, including receipts taken away.
+    pub rows_fed: usize,
+    modes: Modes,
+    line: Line,
+    /// Not known to be reset by ESC @.
+    compression: bool,
+    /// The iTherm's last scan line, while nothing has come between.
+    previous_row: Option<Vec<u8>>,
+    scanner: Scanner,
+    /// The start of a command that is not all here yet.
+    pending: Vec<u8>,
+    offset: usize,
+}
+
+impl Modes {
+    fn new(profile: &Profile) -> Modes {
+        let (units, pitch_rows) = match profile.family {
+            Family::Th230 | Family::Th250 => (profile.dpi, 27),
+            Family::Clone => (profile.dpi, 30),
+            Family::Itherm => (216, 25),
+            _ => (2 * profile.dpi, profile.dpi / 6),
+        };
+        Modes {
+            units,
+            pitch_rows,
+            left_margin: 0,
+            // The TM-T85's manual gives two different defaults.
+            area_width: (profile.family != Family::TmT85).then_some(profile.width),
+            spacing: 0,
+            user_set: false,
+            glyphs: HashMap::new(),
+            stored_graphics: None,
+            scan_mode: false,
+            letter_quality: false,
+            sixteen_dot_pitch: false,
+        }
+    }
+}
+
+impl Machine {
+    pub fn new(profile: Profile) -> Machine {
+        Machine {
+            paper: Paper::new(Dots(profile.width)),
+            events: Vec::new(),
+            rows_fed: 0,
+            modes: Modes::new(&profile),
+            line: Line::new(),
+            compression: false,
+            previous_row: None,
+            scanner: Scanner::new(profile.family),
+            pending: Vec::new(),
+            offset: 0,
+            profile,
+        }
+    }
+
+    /// Carries out every command that `bytes` complete, showing each to `observe` with its offset.
+    /// After a fault the rest of `bytes` is dropped, and printing can go on with the next call.
+    pub fn print(&mut self, bytes: &[u8], mut observe: impl FnMut(usize, &Command)) -> Result<(), Fault> {
+        let mut input = mem::take(&mut self.pending);
+        input.extend_from_slice(bytes);
+        let mut rest = &input[..];
+        while !rest.is_empty() {
+            let outcome = match parse::next(self.profile.family, self.profile.width, rest) {
+                Err(Stop::Incomplete) => break,
+                Err(Stop::Refused(reason)) => Err(Fault { offset: self.offset, reason }),
+                Ok(command) => {
+                    observe(self.offset, &command);
+                    self.carry_out(command, rest)
+                }
+            };
+            let length = outcome.inspect_err(|_| self.offset += rest.len())?;
+            self.offset += length;
+            rest = &rest[length..];
+        }
+        let done = input.len() - rest.len();
+        input.drain(..done);
+        self.pending = input;
+        Ok(())
+    }
+
+    /// Checks that a job has left nothing half done.
+    pub fn finish(&self) -> Result<(), Fault> {
+        let reason = if !self.pending.is_empty() {
+            "the job ends in the middle of a command"
+        } else if self.line.begun || self.previous_row.is_some() || self.modes.stored_graphics.is_some() {
+            "the job ends with dots that were never printed"
+        } else {
+            return Ok(());
+        };
+        Err(Fault { offset: self.offset, reason: reason.into() })
+    }
+
+    /// Returns the command's length.
+    fn carry_out(&mut self, command: Command, bytes: &[u8]) -> Result<usize, Fault> {
+        let Command { name, op, length } = command;
+        for (index, &byte) in bytes[..length].iter().enumerate() {
+            if let Some((_, span)) =
+                self.scanner.push(byte).filter(|_| !matches!(op, Op::RealTime) || index + 1 < length)
+            {
+                let reason = format!("the bytes of {name} spell a real-time command");
+                return Err(Fault { offset: self.offset + index + 1 - span, reason });
+            }
+        }
+        self.apply(op).map_err(|reason| Fault { offset: self.offset, reason: format!("{name}: {reason}") })?;
+        Ok(length)
+    }
+
+    fn apply(&mut self, op: Op) -> Outcome {
+        let family = self.profile.family;
+        match op {
+            Op::Setting | Op::RealTime => {}
+            Op::Initialise => {
+                (self.modes, self.line, self.previous_row) = (Modes::new(&self.profile), Line::new(), None)
+            }
+            Op::Character(code) => self.put_character(code)?,
+            Op::LineFeed | Op::PrintAndFeed(_) if family == Family::Itherm && self.line.begun => {
+                return Err("it may leave the carriage where it is".into());
+            }
+            Op::LineFeed => self.print_line(self.modes.pitch_rows)?,
+            Op::FeedLines(lines) => self.print_line(lines * self.modes.pitch_rows)?,
+            Op::PrintAndFeed(..24) if family.is_wincor() && !self.line.begun => {
+                return Err("the least feed on an empty line is undocumented".into());
+            }
+            Op::PrintAndFeed(units) => self.print_line(self.rows_in(units))?,
+            Op::FeedRows(rows) => self.at_line_start().and_then(|()| self.feed(rows))?,
+            Op::LinePitch(units) => {
+                self.modes.pitch_rows = if family.is_wincor() { units / 2 } else { self.rows_in(units) }
+            }
+            Op::MotionUnits { across, .. } if across != 0 && across != self.profile.dpi => {
+                return Err("horizontal units other than dots are not emulated".into());
+            }
+            Op::MotionUnits { down, .. } => {
+                self.modes.units = if down == 0 { Modes::new(&self.profile).units } else { down }
+            }
+            Op::LeftMargin(dots) => {
+                self.at_line_start().map(|()| self.modes.left_margin = dots.min(self.profile.width))?
+            }
+            Op::AreaWidth(dots) => self.at_line_start().map(|()| self.modes.area_width = Some(dots))?,
+            Op::MoveTo(_) | Op::MoveBy(..0) if family == Family::Clone && self.line.begun => {
+                return Err("some clones ignore it once the line holds data".into());
+            }
+            Op::MoveTo(x) => self.move_to(Some(x))?,
+            Op::MoveBy(dots) => self.move_to(self.line.position.and_then(|x| x.checked_add_signed(dots)))?,
+            Op::Spacing(dots) => self.modes.spacing = dots,
+            Op::UserSet(_) if family == Family::Th250 && self.line.begun => {
+                return Err("a line has one character set".into());
+            }
+            Op::UserSet(on) => self.modes.user_set = on,
+            Op::Define { height, first, glyphs } => self.define(height, first, &glyphs)?,
+            Op::Image { dot_width, dot_height, data } => {
+                let columns = line::columns(data, 3 / dot_height)
+                    .map(|dots| if dot_height == 3 { line::tripled(dots) } else { dots });
+                let columns: Vec<_> = columns.flat_map(|dots| [dots].repeat(dot_width)).collect();
+                self.line.place(&columns, columns.len(), 24, self.area()?)?;
+            }
+            Op::Compression(on) => self.compression = on,
+            Op::LineGraphics(data) if self.compression => self.put_rows(&unpack_bits(data)?, 1)?,
+            Op::LineGraphics(data) => self.put_rows(data, 1)?,
+            Op::Row { skip, times, data } => self.put_rows(&[&vec![0; skip], data].concat(), times)?,
+            Op::Raster { stride, data } => data.chunks(stride).try_for_each(|row| self.put_rows(row, 1))?,
+            Op::StoreGraphics { stride, data } => self.modes.stored_graphics = Some((stride, data.to_vec())),
+            Op::PrintGraphics => {
+                let (stride, data) = self.modes.stored_graphics.take().ok_or("nothing is stored")?;
+                self.apply(Op::Raster { stride, data: &data })?;
+            }
+            Op::ScanMode => self.modes.scan_mode = true,
+            Op::ScanLine { inverted, format, data } => self.put_scan_line(inverted, format, data)?,
+            Op::LetterQuality => self.modes.letter_quality = true,
+            Op::SixteenDotPitch => self.modes.sixteen_dot_pitch = true,
+            Op::Cut { partial, feed } => self.cut(partial, feed)?,
+            Op::Drawer { number, milliseconds } => self.events.push(Event::Drawer { number, milliseconds }),
+            Op::Beep => self.events.push(Event::Beep),
+            Op::Mark(_) if self.line.begun => return Err("status is asked for in the middle of a line".into()),
+            Op::Mark(id) => self.events.push(Event::Mark(id)),
+            Op::ReportChanges(on) => self.events.push(Event::ReportChanges(on)),
+        }
+        Ok(())
+    }
+
+    fn rows_in(&self, units: usize) -> usize {
+        // The iTherm's 17 units are 15.99 rows.
+        if self.profile.family == Family::Itherm {
+            units * 16 / 17
+        } else {
+            units * self.profile.dpi / self.modes.units
+        }
+    }
+
+    fn area(&self) -> Result<usize, String> {
+        let width = self.modes.area_width.ok_or("the default print area is undocumented, and GS W has not set it")?;
+        Ok(width.min(self.profile.width - self.modes.left_margin))
+    }
+
+    fn at_line_start(&self) -> Outcome {
+        if self.line.begun { Err("it works only at the start of a line".into()) } else { Ok(()) }
+    }
+
+    fn move_to(&mut self, x: Option<usize>) -> Outcome {
+        let area = self.area()?;
+        self.line.position = Some(x.filter(|&x| x < area).ok_or("the position is outside the print area")?);
+        self.line.begun = true;
+        Ok(())
+    }
+
+    fn define(&mut self, height: usize, first: u8, glyphs: &[&[u8]]) -> Outcome {
+        if self.modes.glyphs.values().any(|glyph| glyph.height != height) {
+            return Err("glyphs of different heights in one set are undocumented".into());
+        }
+        for (code, data) in (first..=u8::MAX).zip(glyphs) {
+            if self.line.codes.contains(&code) {
+                return Err(format!("code {code:02X} is redefined while the unprinted line uses it"));
+            }
+            self.modes
+                .glyphs
+                .insert(code, Glyph { columns: line::columns(data, height / 8).collect(), height, printed: false });
+        }
+        if self.profile.family == Family::Itherm && self.modes.glyphs.len() > 32 {
+            return Err("the store holds 32 glyphs".into());
+        }
+        Ok(())
+    }
+
+    fn put_character(&mut self, code: u8) -> Outcome {
+        let (family, cell) = (self.profile.family, self.profile.family.cell_width());
+        if family == Family::Itherm && !(self.modes.letter_quality && self.modes.sixteen_dot_pitch) {
+            return Err("the cell size is unknown without ESC I 2 and ESC [ P 13".into());
+        }
+        // The TH250's 44 cells end short of its graphics.
+        let right_edge = self.area()?.min(if family == Family::Th250 { 44 * cell } else { usize::MAX });
+        let width = cell + self.modes.spacing;
+        if code == 0x20 && family == Family::Th250 {
+            let height = self.modes.glyphs.values().next().map_or(24, |glyph| glyph.height);
+            return self.line.place(&[], width, height, right_edge).map(drop);
+        }
+        let glyph = self.modes.glyphs.get_mut(&code).filter(|_| self.modes.user_set);
+        let glyph = glyph.ok_or_else(|| format!("code {code:02X} is undefined, and would print a built-in letter"))?;
+        let span = self.line.place(&glyph.columns, width, glyph.height, right_edge)?;
+        if glyph.columns.len() < cell && matches!(family, Family::Th250 | Family::Itherm) {
+            self.line.position = None;
+        }
+        let source = if mem::replace(&mut glyph.printed, true) { Source::Reused } else { Source::Defined };
+        let ink = glyph.columns.iter().position(|&dots| dots != 0);
+        self.line.cells.extend(
+            ink.map(|ink| (span.start + ink..span.start + bitmap::without_white_tail(&glyph.columns).len(), source)),
+        );
+        self.line.codes.push(code);
+        Ok(())
+    }
+
+    fn feed(&mut self, rows: usize) -> Outcome {
+        let height = self.paper.dots.height() + rows;
+        limits::check("the paper", height as u64, limits::PAGE_ROWS, "rows").map_err(|error| error.to_string())?;
+        self.paper.dots.resize(height);
+        self.rows_fed += rows;
+        Ok(())
+    }
+
+    fn print_line(&mut self, rows: usize) -> Outcome {
+        let line = mem::replace(&mut self.line, Line::new());
+        let (top, height, margin) = (self.paper.dots.height(), line.height.unwrap_or(0), self.modes.left_margin);
+        if rows < height {
+            return Err(format!("a line {height} rows tall is fed only {rows}"));
+        }
+        self.previous_row = None;
+        self.feed(rows)?;
+        for (x, &dots) in line.columns.iter().enumerate().filter(|(_, dots)| **dots != 0) {
+            (0..height).filter(|y| dots << y >> 63 == 1).for_each(|y| self.paper.dots.set(margin + x, top + y));
+        }
+        if let Some(cells) = &mut self.paper.cells {
+            cells.extend(line.cells.into_iter().map(|(span, source)| Cell {
+                columns: margin + span.start..margin + span.end,
+                rows: top..top + height,
+                source,
+            }));
+        }
+        Ok(())
+    }
+
+    fn put_rows(&mut self, row: &[u8], times: usize) -> Outcome {
+        self.at_line_start()?;
+        let (area, margin, top) = (self.area()?, self.modes.left_margin, self.paper.dots.height());
+        if row.len() > area.div_ceil(8) || (area..row.len() * 8).any(|x| bitmap::dot(row, x)) {
+            return Err(format!("a row of {} bytes passes the right edge at {area}", row.len()));
+        }
+        let mut placed = vec![0; self.paper.dots.stride()];
+        if margin == 0 {
+            placed[..row.len()].copy_from_slice(row);
+        } else {
+            (0..row.len() * 8).filter(|&x| bitmap::dot(row, x)).for_each(|x| bitmap::set_dot(&mut placed, margin + x));
+        }
+        self.feed(times)?;
+        self.paper.dots.resize(top);
+        (0..times).for_each(|_| self.paper.dots.push(&placed));
+        Ok(())
+    }
+
+    fn put_scan_line(&mut self, inverted: bool, format: u8, data: &[u8]) -> Outcome {
+        if !self.modes.scan_mode {
+            return Err("ESC * 13 has not set the resolution".into());
+        }
+        let row = if format == 255 {
+            self.previous_row.take().filter(|_| data.is_empty()).ok_or("there is no previous row after a feed")?
+        } else {
+            let dots = parse::unpack(format, data)?;
+            if dots.len() != self.profile.width {
+                return Err(format!("a row of {} dots is not the head's width", dots.len()));
+            }
+            dots.chunks(8).map(|dots| dots.iter().fold(0, |byte, &dot| byte << 1 | u8::from(dot != inverted))).collect()
+        };
+        self.put_rows(&row, 1)?;
+        self.previous_row = Some(row);
+        Ok(())
+    }
+
+    /// The paper is drawn from the last cut on, without the blank lead that the knife's distance leaves.
+    fn cut(&mut self, partial: bool, feed: Option<usize>) -> Outcome {
+        self.at_line_start()?;
+        if self.previous_row.is_some() {
+            return Err("the last rows wait for a line terminator".into());
+        }
+        if !self.profile.has_cutter {
+            return Err("this printer has no cutter".into());
+        }
+        self.feed(self.rows_in(feed.unwrap_or(0)))?;
+        let last_cut = self.paper.cuts.last().map_or(0, |cut| cut.row);
+        let behind = if feed.is_some() { 0 } else { self.profile.family.knife_distance() };
+        let row = self.paper.dots.height().saturating_sub(behind).max(last_cut);
+        if self.paper.dots.rows().skip(row).all(bitmap::is_white) {
+            self.paper.dots.resize(row);
+        }
+        self.paper.cuts.push(Cut { row, partial });
+        Ok(())
+    }
+}
+
+fn unpack_bits(mut data: &[u8]) -> Result<Vec<u8>, String> {
+    let mut row = Vec::new();
+    while let [control, rest @ ..] = data {
+        let taken = if *control < 0x80 { usize::from(*control) + 1 } else { 1 };
+        let bytes =
+            rest.get(..taken).filter(|_| *control != 0x80).ok_or("the PackBits data is cut short or holds 80")?;
+        row.extend(bytes.repeat(if *control < 0x80 { 1 } else { 257 - usize::from(*control) }));
+        data = &rest[taken..];
+    }
+    Ok(row)
+}

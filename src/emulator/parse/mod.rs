@@ -1,0 +1,204 @@
+//! Splits a byte stream into a model's commands.
+
+mod escpos;
+mod pcos;
+
+pub use pcos::unpack;
+
+use std::fmt;
+
+use super::profile::Family;
+
+/// A command's meaning.
+#[derive(Debug)]
+pub enum Op<'a> {
+    /// A command that changes nothing on the paper.
+    Setting,
+    /// A real-time command, which the receiver has already obeyed.
+    RealTime,
+    Initialise,
+    Character(u8),
+    LineFeed,
+    /// Prints, and feeds in motion units.
+    PrintAndFeed(usize),
+    FeedLines(usize),
+    /// Feeds rows without printing.
+    FeedRows(usize),
+    LinePitch(usize),
+    MotionUnits {
+        across: usize,
+        down: usize,
+    },
+    LeftMargin(usize),
+    AreaWidth(usize),
+    MoveTo(usize),
+    MoveBy(isize),
+    Spacing(usize),
+    UserSet(bool),
+    Define {
+        height: usize,
+        first: u8,
+        glyphs: Vec<&'a [u8]>,
+    },
+    Image {
+        dot_width: usize,
+        dot_height: usize,
+        data: &'a [u8],
+    },
+    Compression(bool),
+    LineGraphics(&'a [u8]),
+    Row {
+        skip: usize,
+        times: usize,
+        data: &'a [u8],
+    },
+    Raster {
+        stride: usize,
+        data: &'a [u8],
+    },
+    StoreGraphics {
+        stride: usize,
+        data: &'a [u8],
+    },
+    PrintGraphics,
+    ScanMode,
+    ScanLine {
+        inverted: bool,
+        format: u8,
+        data: &'a [u8],
+    },
+    /// The iTherm's NLQ font, and its 13 cpi pitch.
+    LetterQuality,
+    SixteenDotPitch,
+    /// `feed` is `None` for a cut where the paper stands.
+    Cut {
+        partial: bool,
+        feed: Option<usize>,
+    },
+    Drawer {
+        number: u8,
+        milliseconds: usize,
+    },
+    Beep,
+    /// A request that is answered when the printer reaches it.
+    Mark(u8),
+    ReportChanges(bool),
+}
+
+pub struct Command<'a> {
+    pub name: &'static str,
+    pub op: Op<'a>,
+    pub length: usize,
+}
+
+pub enum Stop {
+    /// The command is not all here yet.
+    Incomplete,
+    Refused(String),
+}
+
+type Parsed<'a> = Result<(&'static str, Op<'a>), Stop>;
+
+pub fn next(family: Family, width: usize, bytes: &[u8]) -> Result<Command<'_>, Stop> {
+    let mut reader = Reader { bytes, position: 0 };
+    let (name, op) = match reader.byte()? {
+        0x00 => {
+            reader.position = bytes.iter().take_while(|&&byte| byte == 0).count();
+            ("NUL", Op::Setting)
+        }
+        code @ 0x20.. => ("character", Op::Character(code)),
+        first if family == Family::Itherm => pcos::parse(first, &mut reader)?,
+        first => escpos::parse(family, width, first, &mut reader)?,
+    };
+    Ok(Command { name, op, length: reader.position })
+}
+
+struct Reader<'a> {
+    bytes: &'a [u8],
+    position: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn take(&mut self, count: usize) -> Result<&'a [u8], Stop> {
+        let taken = self.bytes.get(self.position..self.position + count).ok_or(Stop::Incomplete)?;
+        self.position += count;
+        Ok(taken)
+    }
+
+    fn byte(&mut self) -> Result<u8, Stop> {
+        Ok(self.take(1)?[0])
+    }
+
+    fn number(&mut self) -> Result<usize, Stop> {
+        self.byte().map(usize::from)
+    }
+
+    fn word(&mut self) -> Result<usize, Stop> {
+        Ok(self.number()? + 256 * self.number()?)
+    }
+
+    /// A parameter that must be one of `allowed`.
+    fn one_of(&mut self, name: &str, allowed: &[u8]) -> Result<u8, Stop> {
+        let value = self.byte()?;
+        if allowed.contains(&value) {
+            Ok(value)
+        } else {
+            refuse(format!("{name} {value} is undocumented or unsafe here"))
+        }
+    }
+
+    fn unknown<T>(&self) -> Result<T, Stop> {
+        let hex: Vec<_> = self.bytes[..self.position].iter().map(|byte| format!("{byte:02X}")).collect();
+        refuse(format!("unknown command {} for this printer", hex.join(" ")))
+    }
+
+    /// From the first code of a definition to its end.
+    fn glyphs(&mut self, family: Family, height: usize) -> Result<Op<'a>, Stop> {
+        let (first, last) = (self.byte()?, self.byte()?);
+        let lowest = if family == Family::Th250 { 0x21 } else { 0x20 };
+        if first < lowest || first > last || last > family.last_code() {
+            return refuse(format!("codes {first:02X} to {last:02X} cannot be defined"));
+        }
+        let glyph = |_| match self.number()? {
+            width if width > family.cell_width() => {
+                refuse(format!("a glyph of {width} columns is wider than its cell"))
+            }
+            0 if family == Family::Th250 => refuse("a glyph needs at least one column".into()),
+            width => self.take(width * height / 8),
+        };
+        Ok(Op::Define { height, first, glyphs: (first..=last).map(glyph).collect::<Result<_, _>>()? })
+    }
+}
+
+fn refuse<T>(reason: String) -> Result<T, Stop> {
+    Err(Stop::Refused(reason))
+}
+
+impl fmt::Display for Command<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let detail = match &self.op {
+            Op::Character(code) => format!("{code:02X}"),
+            Op::PrintAndFeed(n) | Op::FeedLines(n) | Op::FeedRows(n) | Op::LinePitch(n) => n.to_string(),
+            Op::LeftMargin(n) | Op::AreaWidth(n) | Op::MoveTo(n) | Op::Spacing(n) => n.to_string(),
+            Op::MoveBy(n) => n.to_string(),
+            Op::MotionUnits { across, down } => format!("{across} {down}"),
+            Op::UserSet(on) | Op::Compression(on) | Op::ReportChanges(on) => (if *on { "on" } else { "off" }).into(),
+            Op::Define { height, first, glyphs } => {
+                format!("{} glyphs of {height} rows from code {first:02X}", glyphs.len())
+            }
+            Op::Image { dot_height, data, .. } => format!("{} columns", data.len() * dot_height / 3),
+            Op::LineGraphics(data) => format!("{} bytes", data.len()),
+            Op::Row { skip, times, data } => format!("{} bytes from byte {skip}, {times} times", data.len()),
+            Op::Raster { stride, data } | Op::StoreGraphics { stride, data } => {
+                format!("{} rows of {stride} bytes", data.len() / stride)
+            }
+            Op::ScanLine { format, data, .. } => format!("format {format}, {} bytes", data.len()),
+            Op::Cut { partial, .. } => (if *partial { "partial cut" } else { "full cut" }).into(),
+            Op::Drawer { number, milliseconds } => format!("drawer {number} for {milliseconds} ms"),
+            Op::Beep => "beep".into(),
+            _ if self.name == "NUL" => format!("{} times", self.length),
+            _ => return write!(out, "{}", self.name),
+        };
+        write!(out, "{:<10} {detail}", self.name)
+    }
+}

@@ -1,0 +1,74 @@
+//! Which printer is being emulated.
+
+use crate::{
+    error::{Error, Result},
+    printer::catalogue::Model,
+};
+
+/// A command set, as a fact sheet describes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Th230,
+    Th250,
+    TmT85,
+    /// Has GS v 0 but not GS ( L.
+    TmT88iii,
+    TmModern,
+    /// Behaves as the measured NT-5890K does: ESC J and moves within a line cannot be trusted.
+    Clone,
+    Itherm,
+}
+
+#[derive(Clone, Debug)]
+pub struct Profile {
+    pub family: Family,
+    pub width: usize,
+    pub dpi: usize,
+    pub has_cutter: bool,
+}
+
+impl Profile {
+    /// Takes only the mechanism from the catalogue. The commands are the emulator's own knowledge.
+    pub fn of(model: &Model) -> Result<Profile> {
+        let family = match model.emulator.as_str() {
+            "th230" => Family::Th230,
+            "th250" => Family::Th250,
+            "tm-t85" => Family::TmT85,
+            "tm-t88iii" => Family::TmT88iii,
+            "tm-modern" => Family::TmModern,
+            "clone" => Family::Clone,
+            "itherm280" => Family::Itherm,
+            other => return Err(Error::Setup(format!("there is no emulator called {other:?}"))),
+        };
+        let printer = model.printer()?;
+        Ok(Profile { family, width: printer.width.0, dpi: printer.dpi.0, has_cutter: !printer.cuts.is_empty() })
+    }
+}
+
+impl Family {
+    pub fn is_wincor(self) -> bool {
+        matches!(self, Family::Th230 | Family::Th250)
+    }
+
+    pub fn cell_width(self) -> usize {
+        match self {
+            Family::Th230 | Family::Th250 => 13,
+            Family::Itherm => 16,
+            _ => 12,
+        }
+    }
+
+    pub fn last_code(self) -> u8 {
+        if self.is_wincor() { 0xFF } else { 0x7E }
+    }
+
+    /// Rows between the head and the knife. No sheet has the iTherm's, so it gets the longest of the others'.
+    pub fn knife_distance(self) -> usize {
+        match self {
+            Family::Th230 => 136,
+            Family::Th250 => 144,
+            Family::Itherm => 152,
+            _ => 106,
+        }
+    }
+}

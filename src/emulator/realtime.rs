@@ -1,0 +1,121 @@
+//! Real-time commands, which a printer obeys as they arrive, and the bytes of every status reply.
+
+use super::profile::Family;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RealTime {
+    /// DLE EOT or GS EOT, 1 to 4.
+    Status(u8),
+    /// GS ENQ.
+    Summary,
+    /// DLE ENQ or GS ETX: 1 resumes, 2 discards.
+    Recover(u8),
+    /// A PcOS inquiry.
+    Inquiry(u8),
+    /// Drawer pulse, buzzer, buffer clear or power-off.
+    Action,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sensors {
+    pub paper_low: bool,
+    pub paper_out: bool,
+    pub cover_open: bool,
+    pub cutter_jam: bool,
+}
+
+/// Watches a stream as the printer's receiver does, with no idea where commands begin.
+pub struct Scanner {
+    family: Family,
+    recent: [u8; 5],
+}
+
+impl Scanner {
+    pub fn new(family: Family) -> Scanner {
+        Scanner { family, recent: [0; 5] }
+    }
+
+    /// The command that this byte completes, and its length.
+    pub fn push(&mut self, byte: u8) -> Option<(RealTime, usize)> {
+        let [_, a, b, c, d] = self.recent;
+        self.recent = [a, b, c, d, byte];
+        let wincor = self.family.is_wincor();
+        match self.recent {
+            [.., 0x05, id] if self.family == Family::Itherm => [1, 3, 4, 8, 9, 10, 11, 14, 15, 17, 20, 21, 22, 23, 24]
+                .contains(&id)
+                .then_some((RealTime::Inquiry(id), 2)),
+            _ if self.family == Family::Itherm => None,
+            [.., 0x10, 0x04, n @ 1..=4] => Some((RealTime::Status(n), 3)),
+            [.., 0x10, 0x05, n @ 1..=2] => Some((RealTime::Recover(n), 3)),
+            [.., 0x1D, 0x04, n @ 1..=4] if wincor => Some((RealTime::Status(n), 3)),
+            [.., 0x1D, 0x03, n @ 1..=2] if wincor => Some((RealTime::Recover(n), 3)),
+            [.., 0x1D, 0x05] if wincor => Some((RealTime::Summary, 2)),
+            [0x10, 0x0E, 0x02, 0x01, 0x08] if wincor => Some((RealTime::Action, 5)),
+            [.., 0x10, 0x14, 1 | 2 | 3 | 7 | 8] if !wincor => Some((RealTime::Action, 3)),
+            _ => None,
+        }
+    }
+}
+
+fn bits(flags: &[(bool, u8)]) -> u8 {
+    flags.iter().filter(|(set, _)| *set).fold(0, |bits, (_, mask)| bits | mask)
+}
+
+impl Sensors {
+    pub fn offline(self) -> bool {
+        self.paper_out || self.cover_open || self.cutter_jam
+    }
+
+    pub fn answer(self, command: RealTime) -> Vec<u8> {
+        let Sensors { paper_low, paper_out, cover_open, cutter_jam } = self;
+        let verdict = |trouble: bool, id: u8| vec![if trouble { 0x15 } else { 0x06 }, id];
+        match command {
+            RealTime::Status(1) => vec![0x12 | bits(&[(self.offline(), 0x08)])],
+            RealTime::Status(2) => vec![0x12 | bits(&[(cover_open, 0x04), (paper_out, 0x20), (cutter_jam, 0x40)])],
+            RealTime::Status(3) => vec![0x12 | bits(&[(cutter_jam, 0x08)])],
+            RealTime::Status(_) => vec![0x12 | bits(&[(paper_low, 0x0C), (paper_out, 0x60)])],
+            RealTime::Summary => vec![0x80 | bits(&[(paper_low, 0x03), (cover_open, 0x04), (self.offline(), 0x48)])],
+            RealTime::Inquiry(id @ 3) => verdict(paper_low, id),
+            RealTime::Inquiry(id @ 4) => verdict(paper_out, id),
+            RealTime::Inquiry(id @ 8) => verdict(cover_open, id),
+            RealTime::Inquiry(id @ 14) => verdict(cutter_jam, id),
+            RealTime::Inquiry(id @ 22) => {
+                vec![
+                    0x06,
+                    id,
+                    41,
+                    0x40 | bits(&[(cover_open, 0x01), (paper_low, 0x02), (paper_out, 0x04), (cutter_jam, 0x20)]),
+                ]
+            }
+            RealTime::Inquiry(id) => verdict(false, id),
+            RealTime::Recover(_) | RealTime::Action => Vec::new(),
+        }
+    }
+
+    /// The answer to GS r 1, which only comes while the printer is printing.
+    pub fn queued_answer(self, family: Family) -> u8 {
+        match family {
+            Family::Th230 => bits(&[(self.paper_low, 0x01)]),
+            Family::Th250 => 0,
+            _ => bits(&[(self.paper_low, 0x03)]),
+        }
+    }
+
+    /// What the printer sends unasked when its state changes from `before`.
+    pub fn report(self, before: Sensors, family: Family) -> Vec<u8> {
+        if family == Family::Itherm {
+            let changed = |&id: &u8| self.answer(RealTime::Inquiry(id)) != before.answer(RealTime::Inquiry(id));
+            return [3, 4, 8, 14]
+                .into_iter()
+                .filter(changed)
+                .flat_map(|id| self.answer(RealTime::Inquiry(id)))
+                .collect();
+        }
+        vec![
+            0x10 | bits(&[(self.offline(), 0x08), (self.cover_open, 0x20)]),
+            bits(&[(self.cutter_jam, 0x08)]),
+            bits(&[(self.paper_low, 0x03), (self.paper_out, 0x0C)]),
+            0,
+        ]
+    }
+}

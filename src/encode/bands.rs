@@ -1,0 +1,108 @@
+//! Bands: rows turned on their side, a word to a column, and sent as ESC * images.
+
+use std::cell::OnceCell;
+
+use super::Pieces;
+use crate::{
+    bitmap::{self, Bitmap},
+    printer::{BAND, Printer, Quality},
+    protocol::{self, Column, Command, realtime},
+    units::Rows,
+};
+
+const BLOCK: usize = Column::BITS as usize;
+
+/// A bitmap as columns, in blocks of 64 rows that are turned when first needed.
+pub struct Columns<'a> {
+    rows: &'a Bitmap,
+    blocks: Vec<OnceCell<Vec<Column>>>,
+}
+
+impl<'a> Columns<'a> {
+    pub fn new(rows: &'a Bitmap) -> Columns<'a> {
+        // One more than there are, as a band at the bottom reaches into the next.
+        Columns { rows, blocks: vec![OnceCell::new(); rows.height().div_ceil(BLOCK) + 1] }
+    }
+
+    /// Fills `band` with the columns of the band at `top`, without its white tail.
+    pub fn read(&self, top: usize, height: Rows, band: &mut Vec<Column>) {
+        let (index, offset, unused) = (top / BLOCK, top % BLOCK, BLOCK - height.0);
+        band.clear();
+        if offset <= unused {
+            band.extend(self.block(index).iter().map(|column| column << offset >> unused));
+        } else {
+            let pairs = self.block(index).iter().zip(self.block(index + 1));
+            band.extend(pairs.map(|(upper, lower)| (upper << offset | lower >> (BLOCK - offset)) >> unused));
+        }
+        band.truncate(bitmap::without_white_tail(band).len());
+    }
+
+    fn block(&self, index: usize) -> &[Column] {
+        self.blocks[index].get_or_init(|| {
+            let mut columns = vec![0; self.rows.width().0.next_multiple_of(BLOCK)];
+            for (y, row) in self.rows.rows().skip(index * BLOCK).take(BLOCK).enumerate() {
+                for (square, bytes) in columns.chunks_exact_mut(BLOCK).zip(row.chunks(8)) {
+                    let mut word = [0; 8];
+                    word[..bytes.len()].copy_from_slice(bytes);
+                    square[y] = u64::from_be_bytes(word);
+                }
+            }
+            columns.as_chunks_mut().0.iter_mut().for_each(transpose);
+            columns.truncate(self.rows.width().0);
+            columns
+        })
+    }
+}
+
+/// Swaps ever smaller quarters across the diagonal.
+fn transpose(square: &mut [u64; BLOCK]) {
+    let mut size = BLOCK / 2;
+    let mut mask = u64::MAX >> size;
+    while size > 0 {
+        for pair in square.chunks_exact_mut(2 * size) {
+            let (upper, lower) = pair.split_at_mut(size);
+            for (upper, lower) in upper.iter_mut().zip(lower) {
+                let different = (*upper ^ *lower >> size) & mask;
+                *upper ^= different;
+                *lower ^= different << size;
+            }
+        }
+        size /= 2;
+        mask ^= mask << size;
+    }
+}
+
+/// Adds a 24-row image to the line, in as many commands as it takes to keep real-time sequences out.
+pub fn put_image(printer: &Printer, quality: Quality, band: &[Column], out: &mut Pieces) {
+    let (across, down) = quality.bit_size();
+    let height = Rows(BAND.0 / down.0);
+    let column_bytes = height.0 / 8;
+    let mut data = Vec::new();
+    if quality == Quality::Full {
+        protocol::write_columns(band, height, &mut data);
+    } else {
+        let coarse: Vec<_> = band.chunks(across.0).map(|group| coarsen(group, down)).collect();
+        protocol::write_columns(&coarse, height, &mut data);
+    }
+    let mut start = 0;
+    while start < data.len() {
+        let mut end = data.len();
+        if let Some(sequence) = realtime::find(printer.dialect, &data[start..]) {
+            let column = start + sequence.start / column_bytes * column_bytes;
+            end = column + column_bytes;
+            if start + sequence.end <= end {
+                out.added_dots += realtime::defuse(printer.dialect, &mut data[column..end]);
+                continue;
+            }
+        }
+        out.put(Command::Image(quality, &data[start..end]), printer);
+        start = end;
+    }
+}
+
+/// One draft column: a bit is black if any dot under it is.
+fn coarsen(group: &[Column], down: Rows) -> Column {
+    let merged = group.iter().fold(0, |merged, column| merged | column);
+    (0..BAND.0 / down.0)
+        .fold(0, |coarse, bit| coarse | u64::from(merged >> (bit * down.0) & ((1 << down.0) - 1) != 0) << bit)
+}

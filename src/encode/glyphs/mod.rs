@@ -1,0 +1,181 @@
+//! Glyph bands: each shape that repeats is sent once, and afterwards as a code and a position.
+//!
+//! A window goes through five steps. `stack` places bands down the page, `cells` cuts each band into cells,
+//! `padding` aligns shapes with the printer's pitch, `cache` gives them codes, and `line` writes them out.
+
+mod cache;
+mod cells;
+mod line;
+mod padding;
+mod shapes;
+mod stack;
+
+use super::{Encoded, Pieces, Window, plain, rows::RowCoder};
+use crate::{
+    bitmap,
+    printer::{BAND, GlyphStore, GraphicsMode, NarrowAdvance, Placement, Printer, Settings},
+    protocol::{self, Column, Command},
+    units::{Dots, Rows},
+};
+use cache::Cache;
+
+/// The rules that a window's cells are held to.
+#[derive(Clone, Copy)]
+struct Rules<'a> {
+    printer: &'a Printer,
+    store: &'a GlyphStore,
+    height: Rows,
+    /// No cell reaches past this dot.
+    right: usize,
+}
+
+impl Rules<'_> {
+    fn cell(&self) -> usize {
+        self.store.cell.0
+    }
+
+    fn column_bytes(&self) -> usize {
+        self.height.0 / 8
+    }
+
+    fn on_grid(&self) -> bool {
+        self.store.placement == Placement::Grid
+    }
+
+    /// ESC * is 24 rows tall, and no manual says how it would line up with taller glyphs.
+    fn allows_images(&self) -> bool {
+        self.height == BAND && !self.on_grid() && self.printer.has(GraphicsMode::Columns)
+    }
+
+    fn narrow_glyphs_fill_cell(&self) -> bool {
+        self.store.narrow_advance == NarrowAdvance::Cell
+    }
+
+    /// The first code is kept for the blank.
+    fn codes(&self) -> &[u8] {
+        &self.store.codes[1..]
+    }
+}
+
+/// What the printer holds.
+#[derive(Clone)]
+struct State {
+    cache: Cache,
+    /// Fixed by the first glyph, as no manual says that heights may be mixed.
+    height: Option<Rows>,
+    spacing: Dots,
+    ever_spaced: bool,
+    blank_defined: bool,
+}
+
+pub struct GlyphEncoder<'a> {
+    printer: &'a Printer,
+    settings: &'a Settings,
+    store: &'a GlyphStore,
+    state: State,
+}
+
+impl<'a> GlyphEncoder<'a> {
+    pub fn new(printer: &'a Printer, settings: &'a Settings, store: &'a GlyphStore) -> GlyphEncoder<'a> {
+        let cache = Cache::new(store.codes.len() - 1);
+        let state =
+            State { cache, height: None, spacing: Dots(0), ever_spaced: false, blank_defined: store.fixed_blank };
+        GlyphEncoder { printer, settings, store, state }
+    }
+
+    pub fn closing(&self) -> Vec<Command<'static>> {
+        self.state.closing()
+    }
+
+    /// The smallest of the glyph plans and the plain modes.
+    pub fn encode(&mut self, window: &Window) -> Encoded {
+        let closing = |state: &State| protocol::to_bytes(&state.closing(), self.printer).len();
+        // Plans end on different rows, except in a receipt's last window.
+        let rate = |(encoded, state): &(Encoded, State)| {
+            (encoded.pieces.size() + closing(state)) as f64 / encoded.rows.clamp(1, window.rows.height().max(1)) as f64
+        };
+        let mut plans: Vec<_> = self.heights(window).into_iter().map(|height| self.plan(window, height)).collect();
+        if let Some((encoded, state)) = plans.pop_if(|_| self.settings.insists_on_glyphs) {
+            self.state = state;
+            return encoded;
+        }
+        let smallest = plans.iter().map(|(encoded, _)| encoded.pieces.size()).min().unwrap_or(usize::MAX);
+        if smallest >= least_plain_size(window) {
+            let modes = self.printer.modes.iter().filter(|&&mode| mode != GraphicsMode::Glyphs);
+            plans.extend(
+                modes.map(|&mode| (plain::encode(self.printer, self.settings, mode, window), self.state.clone())),
+            );
+        }
+        // Within half a percent, fewer changed dots matter more than fewer bytes.
+        let tolerable = plans.iter().map(rate).fold(f64::INFINITY, f64::min) * 1.005;
+        let best = plans
+            .into_iter()
+            .filter(|plan| rate(plan) <= tolerable)
+            .min_by(|a, b| a.0.pieces.added_dots.cmp(&b.0.pieces.added_dots).then(rate(a).total_cmp(&rate(b))));
+        let encoded;
+        (encoded, self.state) = best.expect("the smallest plan is within the tolerance");
+        encoded
+    }
+
+    /// 24 rows, and where most text is taller, the two heights that would hold its typical line.
+    fn heights(&self, window: &Window) -> Vec<Rows> {
+        if let Some(height) = self.state.height {
+            return vec![height];
+        }
+        let mut heights = vec![BAND];
+        if self.settings.tall_glyphs {
+            let mut lines: Vec<_> = stack::ink_runs(window.rows).iter().map(|run| run.len()).collect();
+            lines.retain(|height| (BAND.0 / 3..=self.store.tallest.0).contains(height));
+            lines.sort_unstable();
+            if let Some(&tall) = lines.get(lines.len() * 3 / 4).filter(|&&height| height > BAND.0) {
+                let fitting = tall.next_multiple_of(8);
+                heights.extend([fitting - 8, fitting].map(Rows).into_iter().filter(|&height| height > BAND));
+            }
+        }
+        heights
+    }
+
+    fn plan(&self, window: &Window, height: Rows) -> (Encoded, State) {
+        let right = self.settings.width.0 - self.store.right_margin.0;
+        let rules = Rules { printer: self.printer, store: self.store, height, right };
+        let coder = RowCoder::new(self.printer, self.settings, GraphicsMode::Glyphs);
+        let mut state = self.state.clone();
+        let tops = stack::place_bands(&rules, window, &coder, &state.cache);
+        let read = |&top: &usize| {
+            let mut band = Vec::new();
+            window.columns.read(top, height, &mut band);
+            band
+        };
+        let bands: Vec<Vec<Column>> = tops.iter().map(read).collect();
+        let (shapes, cut_bands) = cells::cut(&rules, &bands, &state.cache);
+        let layout = padding::lay_out(&rules, &shapes, &cut_bands);
+
+        let mut pieces = Pieces::default();
+        let mut writer = line::Writer::new(&rules, &layout, &mut state);
+        let mut next = 0;
+        for (index, &top) in tops.iter().enumerate().filter(|&(index, _)| layout.lines[index].is_some()) {
+            coder.put(window.rows, next..top, &mut pieces);
+            writer.put(index, &bands[index], &mut pieces);
+            let before = tops.get(index + 1).copied().unwrap_or(window.due);
+            next = top + plain::end_band(self.printer, window, top, height, before, &mut pieces);
+        }
+        // A band that could not be cut is sent as rows, like everything else between bands.
+        coder.put(window.rows, next..window.due, &mut pieces);
+        (Encoded { pieces, rows: next.max(window.due) }, state)
+    }
+}
+
+impl State {
+    fn closing(&self) -> Vec<Command<'static>> {
+        let spacing = self.ever_spaced.then_some(Command::Spacing(Dots(0)));
+        spacing.into_iter().chain(self.height.map(|_| Command::UseGlyphs(false))).collect()
+    }
+}
+
+/// About the least that a plain mode sends: a byte for each run of bytes, in each row unlike its neighbour.
+/// A glyph plan well under this need not be compared with the plain modes.
+fn least_plain_size(window: &Window) -> usize {
+    let rows = window.rows.rows().take(window.due);
+    let changed = rows.zip(window.rows.rows().skip(1)).filter(|(row, below)| row != below);
+    changed.map(|(row, _)| bitmap::without_white_tail(row).chunk_by(|a, b| a == b).count()).sum()
+}

@@ -1,0 +1,110 @@
+//! Shapes: runs of columns that start and end with ink, wherever they stand.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::{Rules, cache::Cache};
+use crate::protocol::{self, Column, cost, realtime};
+
+/// No head is wider.
+const WIDEST_BAND: usize = 1024;
+
+pub type ShapeId = usize;
+
+/// How a shape sits in its cell.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Padding {
+    /// White columns before it.
+    pub left: usize,
+    /// Whether white columns after it make the glyph a whole cell wide.
+    pub fills_cell: bool,
+}
+
+pub struct Shape<'a> {
+    pub columns: &'a [Column],
+    /// How the printer holds it already.
+    pub cached: Option<Padding>,
+    /// Whether its bytes spell a real-time sequence, so that it cannot be a glyph.
+    pub live: bool,
+}
+
+impl Shape<'_> {
+    /// The bytes still to be spent before it can be printed by its code.
+    pub fn cost(&self, rules: &Rules) -> f32 {
+        if self.cached.is_some() { 0.0 } else { definition_cost(rules, self.columns.len()) }
+    }
+}
+
+pub fn definition_cost(rules: &Rules, columns: usize) -> f32 {
+    (cost::GLYPH_HEADER + rules.column_bytes() * columns) as f32
+}
+
+pub struct Shapes<'a> {
+    pub all: Vec<Shape<'a>>,
+    ids: FxHashMap<&'a [Column], ShapeId>,
+    cached: FxHashMap<Vec<Column>, Padding>,
+    bytes: Vec<u8>,
+}
+
+impl<'a> Shapes<'a> {
+    pub fn new(rules: &Rules, cache: &Cache) -> Shapes<'a> {
+        let describe = |glyph: &[Column]| {
+            let ink = ink_span(glyph);
+            (glyph[ink.clone()].to_vec(), Padding { left: ink.start, fills_cell: glyph.len() == rules.cell() })
+        };
+        Shapes {
+            all: Vec::new(),
+            ids: FxHashMap::default(),
+            cached: cache.glyphs().map(describe).collect(),
+            bytes: Vec::new(),
+        }
+    }
+
+    pub fn id(&mut self, rules: &Rules, columns: &'a [Column]) -> ShapeId {
+        *self.ids.entry(columns).or_insert_with(|| {
+            // The width byte could be 10 hex and lead a sequence, in a cell that wide.
+            self.bytes.clear();
+            self.bytes.push(rules.cell() as u8);
+            protocol::write_columns(columns, rules.height, &mut self.bytes);
+            let live = realtime::find(rules.printer.dialect, &self.bytes).is_some();
+            self.all.push(Shape { columns, cached: self.cached.get(columns).copied(), live });
+            self.all.len() - 1
+        })
+    }
+}
+
+/// From the first inked column to the last. Empty if there is none.
+pub fn ink_span(columns: &[Column]) -> Range<usize> {
+    let end = crate::bitmap::without_white_tail(columns).len();
+    columns[..end].iter().take_while(|&&column| column == 0).count()..end
+}
+
+/// The stretches of a band between its white columns.
+pub fn ink_stretches(band: &[Column]) -> impl Iterator<Item = Range<usize>> {
+    // A bit for each column where ink starts or stops, so that the search takes no branch a column.
+    let mut edges = [0u64; WIDEST_BAND / 64 + 1];
+    let mut before = 0;
+    for (index, edge) in edges.iter_mut().enumerate().take(band.len() / 64 + 1) {
+        let columns = band[index * 64..].iter().take(64);
+        let inked = columns.rfold(0u64, |inked, &column| inked << 1 | u64::from(column != 0));
+        *edge = inked ^ (inked << 1 | before);
+        before = inked >> 63;
+    }
+    let mut index = 0;
+    let mut next_edge = move || {
+        while *edges.get(index)? == 0 {
+            index += 1;
+        }
+        let bit = edges[index].trailing_zeros() as usize;
+        edges[index] &= edges[index] - 1;
+        Some(index * 64 + bit)
+    };
+    std::iter::from_fn(move || Some(next_edge()?..next_edge()?))
+}
+
+/// The inked part of each cell of a band on a fixed grid.
+pub fn grid_cells(band: &[Column], cell: usize) -> impl Iterator<Item = Range<usize>> {
+    let spans = band.chunks(cell).map(ink_span).zip((0..).step_by(cell));
+    spans.filter(|(span, _)| !span.is_empty()).map(|(span, origin)| origin + span.start..origin + span.end)
+}

@@ -1,0 +1,51 @@
+//! Encoded bytes, marked where the printer's line is empty.
+
+use crate::{printer::Printer, protocol::Command, units::Rows};
+
+/// Lines are gathered to about this size: small enough to stop promptly, large enough to keep writes few.
+const PIECE_BYTES: usize = 256;
+
+/// Whole commands that leave the line empty. After a piece it is safe to ask for status, or to stop.
+#[derive(Clone, Copy)]
+pub struct Piece<'a> {
+    pub bytes: &'a [u8],
+    pub paper: Rows,
+}
+
+#[derive(Default)]
+pub struct Pieces {
+    bytes: Vec<u8>,
+    ends: Vec<(usize, Rows)>,
+    /// Dots added so that picture data would not spell a real-time command.
+    pub added_dots: usize,
+}
+
+impl Pieces {
+    pub fn put(&mut self, command: Command, printer: &Printer) {
+        command.write(printer, &mut self.bytes);
+    }
+
+    pub fn put_bytes(&mut self, bytes: &[u8]) {
+        self.bytes.extend_from_slice(bytes);
+    }
+
+    /// Notes that the line is empty again, `paper` further on.
+    pub fn end_line(&mut self, paper: Rows) {
+        let start = self.ends.iter().rev().nth(1).map_or(0, |&(end, _)| end);
+        match self.ends.last_mut() {
+            Some((end, rows)) if self.bytes.len() - start <= PIECE_BYTES => {
+                (*end, *rows) = (self.bytes.len(), *rows + paper)
+            }
+            _ => self.ends.push((self.bytes.len(), paper)),
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Piece<'_>> {
+        let starts = [0].into_iter().chain(self.ends.iter().map(|&(end, _)| end));
+        starts.zip(&self.ends).map(|(start, &(end, paper))| Piece { bytes: &self.bytes[start..end], paper })
+    }
+}

@@ -1,0 +1,52 @@
+//! A CUPS driver for thermal receipt printers.
+//!
+//! ```text
+//! document or raster -> grey rows -> dots -> bands -> commands -> bytes -> CUPS backend
+//! document/   cups/      page/       page/   encode/  protocol/   link/
+//! ```
+//!
+//! The library exists for its four programs, whose entry points are all that it makes public.
+
+mod bitmap;
+mod cancel;
+mod cups;
+mod document;
+mod emulator;
+mod encode;
+mod error;
+mod filter;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+mod job;
+mod limits;
+mod link;
+mod page;
+mod printer;
+mod protocol;
+mod report;
+mod tool;
+mod units;
+
+use std::{env::args_os, process::ExitCode};
+
+use filter::Input;
+
+/// Runs `rastertotill`, the filter for CUPS and PWG raster.
+pub fn run_raster_filter() -> ExitCode {
+    filter::main(Input::Raster, args_os().collect())
+}
+
+/// Runs `documenttotill`, the filter for PDF, PostScript, images and text.
+pub fn run_document_filter() -> ExitCode {
+    filter::main(Input::Document, args_os().collect())
+}
+
+/// Runs `commandtotill`, the filter for CUPS command files.
+pub fn run_command_filter() -> ExitCode {
+    filter::main(Input::Commands, args_os().collect())
+}
+
+/// Runs the `tillroll` command.
+pub fn run_tool() -> ExitCode {
+    tool::main()
+}

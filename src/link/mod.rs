@@ -1,0 +1,281 @@
+//! The conversation with the printer: sends pieces no faster than it can take them, and listens between them.
+
+mod pace;
+mod watch;
+
+use std::time::{Duration, Instant};
+
+use log::{debug, warn};
+
+use crate::{
+    cancel,
+    encode::Piece,
+    error::Result,
+    printer::{
+        Printer, Settings,
+        connection::{Connection, seconds_on_wire},
+    },
+    protocol::{self, Command, status::State},
+    units::Rows,
+};
+use pace::Pace;
+use watch::Watch;
+
+/// All that a printer that never answers costs a job.
+const FIRST_ANSWER: Duration = Duration::from_millis(250);
+/// The wait for any later answer from a printer that is known to give them.
+const LATER_ANSWER: Duration = Duration::from_secs(1);
+/// A printer that reports no fault and confirms nothing for this long is no longer waited for.
+const LOST_MARK: Duration = Duration::from_secs(10);
+/// Slower than any printer here, in rows a second.
+const SLOWEST_PAPER: f64 = 100.0;
+
+/// The way to the printer, and perhaps back.
+pub trait Port {
+    /// Writes some of `bytes`, or none if there is no room within `wait`.
+    fn write(&mut self, bytes: &[u8], wait: Duration) -> Result<usize>;
+
+    /// What the printer sends within `wait`, or `None` if the link is one-way.
+    fn read(&mut self, wait: Duration) -> Option<Vec<u8>>;
+}
+
+impl Port for Vec<u8> {
+    fn write(&mut self, bytes: &[u8], _: Duration) -> Result<usize> {
+        self.extend_from_slice(bytes);
+        Ok(bytes.len())
+    }
+
+    fn read(&mut self, _: Duration) -> Option<Vec<u8>> {
+        None
+    }
+}
+
+pub struct Link<'a> {
+    printer: &'a Printer,
+    connection: Connection,
+    port: &'a mut dyn Port,
+    /// `None` when nothing is asked, or nothing more can be heard.
+    watch: Option<Watch>,
+    pace: Option<Pace>,
+    /// Whether the printer may be in the middle of an earlier job's command.
+    needs_resync: bool,
+    is_open: bool,
+    reports_changes: bool,
+}
+
+impl<'a> Link<'a> {
+    pub fn new(printer: &'a Printer, settings: &Settings, port: &'a mut dyn Port, after_broken_job: bool) -> Link<'a> {
+        let connection = settings.connection;
+        let pace = printer.network_pace.filter(|_| connection == Connection::Network);
+        Link {
+            printer,
+            connection,
+            // Whatever is waiting already was meant for an earlier job.
+            watch: port.read(Duration::ZERO).filter(|_| settings.ask_status).map(|_| Watch::new(printer.dialect)),
+            port,
+            pace: pace.map(|rows_a_second| Pace::new(rows_a_second, printer.buffer)),
+            needs_resync: after_broken_job || settings.always_resync,
+            is_open: false,
+            reports_changes: false,
+        }
+    }
+
+    /// Puts the printer in a known state. The first time, also finds out whether it answers.
+    pub fn initialise(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.is_open, true) {
+            return self.command(&[Command::Initialise]);
+        }
+        let longest = protocol::longest_command(self.printer);
+        let padding = if self.needs_resync { longest } else { self.printer.opening_padding };
+        self.command(&[Command::Padding(padding), Command::Initialise])?;
+        self.ask()?;
+        self.mark()?;
+        self.listen_until(FIRST_ANSWER, |watch| watch.confirms || watch.answers > 0)?;
+        if self.watch.as_ref().is_some_and(|watch| watch.answers > 0) {
+            self.hear_state(0)?;
+            self.wait_until(|_| true)?;
+            // Real-time requests are answered even inside a command, but a mark is swallowed as its data.
+            if !self.listen_until(FIRST_ANSWER, |watch| watch.confirms)? {
+                debug!("the printer answers but confirms nothing; finishing any command left open");
+                self.command(&[Command::Padding(longest), Command::Initialise])?;
+                self.watch.iter_mut().for_each(Watch::forget_marks);
+                self.mark()?;
+                self.listen_until(LATER_ANSWER + self.time_on_wire(longest), |watch| watch.confirms)?;
+                // If the first mark was only late, its twin follows.
+                self.listen_until(FIRST_ANSWER, |watch| !watch.confirms)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Sends a piece when the printer has room for it. Once cancelled, it sends nothing.
+    pub fn send(&mut self, piece: Piece) -> Result<()> {
+        self.listen(Duration::ZERO);
+        let room = self.printer.buffer.saturating_sub(piece.bytes.len());
+        // USB has flow control of its own, and CUPS's backend reads from it too seldom to keep up with marks.
+        let counts = self.connection != Connection::Other && self.confirms();
+        if counts
+            && self
+                .watch
+                .as_ref()
+                .is_some_and(|watch| watch.unconfirmed() > room || watch.unmarked() > self.printer.buffer / 3)
+        {
+            self.mark()?;
+        }
+        self.wait_until(|watch| !counts || watch.unconfirmed() <= room)?;
+        while let Some(delay) = self.pace.as_mut().filter(|_| !counts).and_then(|pace| pace.delay(piece.bytes.len())) {
+            cancel::check()?;
+            self.listen(Duration::ZERO);
+            std::thread::sleep(delay.min(cancel::PATIENCE));
+        }
+        cancel::check()?;
+        if self.printer.reports_changes && self.confirms() && !std::mem::replace(&mut self.reports_changes, true) {
+            self.command(&[Command::ReportChanges(true)])?;
+        }
+        self.force(piece)
+    }
+
+    /// Sends a piece without waiting for anything but the port.
+    pub fn force(&mut self, piece: Piece) -> Result<()> {
+        self.pace.iter_mut().for_each(|pace| pace.sent(piece));
+        self.watch.iter_mut().for_each(|watch| watch.sent(piece));
+        self.write(piece.bytes)
+    }
+
+    pub fn command(&mut self, commands: &[Command]) -> Result<()> {
+        self.force(Piece { bytes: &protocol::to_bytes(commands, self.printer), paper: Rows(0) })
+    }
+
+    /// Waits until a printer that answers has printed everything.
+    pub fn confirm(&mut self) -> Result<()> {
+        self.listen(Duration::ZERO);
+        if self.confirms() {
+            self.mark()?;
+            self.wait_until(|watch| watch.unconfirmed() == 0)?;
+        }
+        if let Some(answers) = self.watch.as_ref().map(|watch| watch.answers).filter(|&answers| answers > 0) {
+            self.ask()?;
+            self.hear_state(answers)?;
+            self.wait_until(|_| true)?;
+        }
+        Ok(())
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.is_open
+    }
+
+    pub fn close(&mut self) -> Result<()> {
+        if !std::mem::take(&mut self.is_open) {
+            return Ok(());
+        }
+        let reports = std::mem::take(&mut self.reports_changes).then_some(Command::ReportChanges(false));
+        self.command(&reports.into_iter().chain([Command::Release]).collect::<Vec<_>>())?;
+        // Marks that a cancelled job leaves unread would pass for the next job's.
+        let deadline = Instant::now() + 2 * LATER_ANSWER;
+        while Instant::now() < deadline && self.watch.as_ref().is_some_and(Watch::awaits_marks) {
+            self.listen(cancel::PATIENCE);
+        }
+        Ok(())
+    }
+
+    /// Asks for the printer's state without printing or waiting for a fault to clear.
+    pub fn state(&mut self) -> Result<Option<State>> {
+        self.ask()?;
+        self.hear_state(0)?;
+        Ok(self.watch.as_ref().and_then(|watch| watch.state))
+    }
+
+    fn confirms(&self) -> bool {
+        self.watch.as_ref().is_some_and(|watch| watch.confirms)
+    }
+
+    fn ask(&mut self) -> Result<()> {
+        let Some(watch) = &mut self.watch else { return Ok(()) };
+        let recover = watch.asked().then_some(Command::Recover);
+        self.write(&protocol::to_bytes(
+            &recover.into_iter().chain([Command::AskStatus]).collect::<Vec<_>>(),
+            self.printer,
+        ))
+    }
+
+    fn mark(&mut self) -> Result<()> {
+        if !self.watch.as_mut().is_some_and(Watch::marked) {
+            return Ok(());
+        }
+        self.write(&protocol::to_bytes(&[Command::Mark], self.printer))
+    }
+
+    /// Waits for an answer after the first `answers`, and asks again if it needs confirming.
+    fn hear_state(&mut self, answers: usize) -> Result<()> {
+        if self.listen_until(LATER_ANSWER, |watch| watch.answers > answers)?
+            && self.watch.as_ref().is_some_and(Watch::doubts)
+        {
+            self.ask()?;
+            self.listen_until(LATER_ANSWER, |watch| !watch.doubts())?;
+        }
+        Ok(())
+    }
+
+    /// Waits for `done`, and for as long as the printer reports a fault, asking after it meanwhile.
+    fn wait_until(&mut self, done: impl Fn(&Watch) -> bool) -> Result<()> {
+        let mut interval = FIRST_ANSWER;
+        let mut next_ask = Instant::now() + interval;
+        let mut progress = Instant::now();
+        while let Some(watch) = self.watch.as_ref().filter(|watch| watch.is_stopped() || !done(watch)) {
+            cancel::check()?;
+            progress = if watch.is_stopped() { Instant::now() } else { progress.max(watch.last_mark) };
+            let printing = Duration::from_secs_f64(watch.unconfirmed_paper().0 as f64 / SLOWEST_PAPER);
+            if progress.elapsed() > LOST_MARK + printing + self.time_on_wire(watch.unconfirmed()) {
+                warn!("the printer has stopped confirming what it prints; going on without it");
+                self.watch = None;
+            } else if Instant::now() >= next_ask || watch.wants_repeat() {
+                // Requests that queue up behind a full buffer must not overfill it.
+                interval = (interval * 2).min(if watch.is_answer_due() { LOST_MARK } else { LATER_ANSWER });
+                next_ask = Instant::now() + interval;
+                self.ask()?;
+            }
+            self.listen(cancel::PATIENCE);
+        }
+        Ok(())
+    }
+
+    /// Returns whether `done` came about within `wait`.
+    fn listen_until(&mut self, wait: Duration, done: impl Fn(&Watch) -> bool) -> Result<bool> {
+        let deadline = Instant::now() + wait;
+        while self.watch.as_ref().is_some_and(|watch| !done(watch)) {
+            cancel::check()?;
+            let Some(left) = deadline.checked_duration_since(Instant::now()) else { return Ok(false) };
+            self.listen(left.min(cancel::PATIENCE));
+        }
+        Ok(true)
+    }
+
+    fn listen(&mut self, wait: Duration) {
+        if let Some(watch) = &mut self.watch {
+            match self.port.read(wait) {
+                Some(bytes) => watch.hear(&bytes),
+                None => self.watch = None,
+            }
+        }
+    }
+
+    /// Never stops part way, cancelled or not: that would leave the printer inside a command.
+    fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
+        while !bytes.is_empty() {
+            let written = self.port.write(bytes, cancel::PATIENCE)?;
+            if written == 0 {
+                self.listen(Duration::ZERO);
+            }
+            bytes = &bytes[written..];
+        }
+        Ok(())
+    }
+
+    fn time_on_wire(&self, bytes: usize) -> Duration {
+        match self.connection {
+            Connection::Serial { baud } => Duration::from_secs_f64(seconds_on_wire(bytes, baud)),
+            _ => Duration::ZERO,
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Fits pages to the paper: one scale for the job, and a shift for each page. All lengths are in dots.
+
+use std::ops::Range;
+
+use super::WHITE;
+
+/// Paler than this is not content: a page's tinted background must not keep it from being cropped.
+const PALEST_INK: u8 = 235;
+/// A page this little wider than the paper is the paper, with its width rounded.
+const ROUNDING: f64 = 2.0;
+/// A page up to this much wider than the head is a roll with its margins, and keeps its centre.
+const ROLL_WITH_MARGINS: f64 = 1.25;
+
+/// A page's width, and where across it there is ink.
+#[derive(Clone, Debug)]
+pub struct Extent {
+    pub width: f64,
+    pub ink: Option<Range<f64>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scaling {
+    /// At this multiple of its own size, or smaller if the content would not fit.
+    AtMost(f64),
+    /// At this multiple of its own size, even if that clips it.
+    Exactly(f64),
+    /// Until the content takes this share of the paper's width.
+    Fill(f64),
+}
+
+/// Where the pages go: a dot at `x` on page `n` prints at `x * scale + shifts[n]`.
+#[derive(Debug, PartialEq)]
+pub struct Fitting {
+    pub scale: f64,
+    pub shifts: Vec<isize>,
+}
+
+pub fn fits(page_width: f64, paper: usize) -> bool {
+    page_width <= paper as f64 + ROUNDING
+}
+
+pub fn fit(pages: &[Extent], paper: usize, scaling: Scaling) -> Fitting {
+    // Pages of one width are cropped alike, so that their columns line up.
+    let mut inks: std::collections::HashMap<u64, Range<f64>> = std::collections::HashMap::new();
+    for (page, ink) in pages.iter().filter_map(|page| Some((page, page.ink.clone()?))) {
+        let union = inks.entry(page.width as u64).or_insert(ink.clone());
+        *union = union.start.min(ink.start)..union.end.max(ink.end);
+    }
+    let paper = paper as f64;
+    let widest = inks.values().map(|ink| ink.end - ink.start).fold(0.0, f64::max);
+    // Scaled ink can round outwards by a dot on each side.
+    let filling = if widest > 0.0 { (paper - 2.0) / widest } else { 1.0 };
+    let scale = match scaling {
+        Scaling::AtMost(scale) if widest * scale <= paper => scale,
+        Scaling::AtMost(_) => filling,
+        Scaling::Exactly(scale) => scale,
+        Scaling::Fill(share) => filling * share,
+    };
+    let shift = |page: &Extent| {
+        let centred = ((paper - page.width * scale) / 2.0).trunc();
+        let Some(ink) = inks.get(&(page.width as u64)) else { return centred as isize };
+        let (left, right) = (ink.start * scale, ink.end * scale);
+        let shift = if right - left > paper {
+            -left
+        } else if page.width * scale <= paper * ROLL_WITH_MARGINS && paper - (right - left) >= 2.0 * ROUNDING {
+            let slack = if scale == 1.0 { 0.0 } else { 1.0 };
+            centred.clamp(slack - left, paper - slack - right)
+        } else {
+            (paper - left - right) / 2.0
+        };
+        shift.round() as isize
+    };
+    Fitting { scale, shifts: pages.iter().map(shift).collect() }
+}
+
+/// Finds the box around a page's ink, a row at a time.
+#[derive(Clone, Default)]
+pub struct InkBox {
+    pub across: Option<Range<usize>>,
+    pub down: Option<Range<usize>>,
+    rows: usize,
+}
+
+impl InkBox {
+    pub fn push(&mut self, grey: &[u8]) {
+        self.rows += 1;
+        if grey.iter().fold(WHITE, |darkest, &pixel| darkest.min(pixel)) > PALEST_INK {
+            return;
+        }
+        let left = grey.iter().position(|&pixel| pixel <= PALEST_INK).unwrap_or(0);
+        let right = grey.iter().rposition(|&pixel| pixel <= PALEST_INK).unwrap_or(0) + 1;
+        self.across = Some(self.across.take().map_or(left..right, |known| known.start.min(left)..known.end.max(right)));
+        self.down = Some(self.down.take().map_or(self.rows - 1, |known| known.start)..self.rows);
+    }
+}
+
+/// Copies `row` into `placed`, moved right by `shift`.
+pub fn place(row: &[u8], shift: isize, placed: &mut [u8]) {
+    placed.fill(WHITE);
+    let from = row.get(shift.min(0).unsigned_abs()..).unwrap_or_default();
+    let to = placed.get_mut(shift.max(0).unsigned_abs()..).unwrap_or_default();
+    let length = from.len().min(to.len());
+    to[..length].copy_from_slice(&from[..length]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fitted(pages: &[(f64, Range<f64>)], paper: usize) -> Fitting {
+        let pages: Vec<_> = pages.iter().map(|(width, ink)| Extent { width: *width, ink: Some(ink.clone()) }).collect();
+        fit(&pages, paper, Scaling::AtMost(1.0))
+    }
+
+    #[test]
+    fn content_that_fits_keeps_its_size() {
+        assert_eq!(fitted(&[(575.0, 8.0..570.0)], 576), Fitting { scale: 1.0, shifts: vec![0] });
+        assert_eq!(fitted(&[(384.0, 0.0..100.0)], 576), Fitting { scale: 1.0, shifts: vec![96] });
+        assert_eq!(fitted(&[(640.0, 10.0..500.0)], 576), Fitting { scale: 1.0, shifts: vec![-10] });
+        assert_eq!(fitted(&[(1678.0, 200.0..220.0)], 576), Fitting { scale: 1.0, shifts: vec![78] });
+    }
+
+    #[test]
+    fn the_widest_page_sets_the_scale_for_all() {
+        let fitting = fitted(&[(1678.0, 100.0..300.0), (1678.0, 200.0..1248.0)], 576);
+        assert_eq!(fitting, Fitting { scale: 0.5, shifts: vec![-49, -49] });
+    }
+}

@@ -1,0 +1,112 @@
+//! Page sizes: those a PPD offers, and the width that a size's name asks for.
+
+use super::{Options, Printer};
+use crate::units::{Dots, Points};
+
+const ROLL_LENGTHS: [usize; 6] = [297, 100, 150, 200, 1000, 3000];
+/// A roll named by its paper (58 or 80 mm) is wider than what the head prints of it.
+const NARROW_PAPER: std::ops::RangeInclusive<f64> = 57.0..=60.0;
+const NARROW_PRINT_MILLIMETRES: f64 = 48.0;
+const NARROWEST: Dots = Dots(64);
+
+pub struct PageSize {
+    pub name: String,
+    pub text: String,
+    pub width: Points,
+    pub length: Points,
+}
+
+/// The first is the default.
+pub fn page_sizes(printer: &Printer) -> Vec<PageSize> {
+    let roll = |width: Dots, length: usize, kind: &str| {
+        let width = printer.dpi.width(width);
+        let across = width.millimetres().round();
+        PageSize {
+            name: format!("{across}x{length}mm"),
+            text: format!("{kind}, {across} x {length} mm"),
+            width,
+            length: Points::from_millimetres(length as f64),
+        }
+    };
+    let sheet = |name: &str, width: f64, length: f64| PageSize {
+        name: name.to_owned(),
+        text: format!("{name}, fitted to the roll"),
+        width: Points(width),
+        length: Points(length),
+    };
+    let full = ROLL_LENGTHS.map(|length| roll(printer.width, length, "Roll"));
+    let narrow =
+        printer.narrow_width.into_iter().flat_map(|width| [297, 1000].map(|length| roll(width, length, "Narrow roll")));
+    full.into_iter().chain(narrow).chain([sheet("A4", 595.0, 842.0), sheet("Letter", 612.0, 792.0)]).collect()
+}
+
+/// The dots that the page size in `options` leaves for printing, if it names a size with a width.
+pub fn printable_width(printer: &Printer, options: &Options) -> Option<Dots> {
+    let names = ["PageSize", "media", "PageRegion"].into_iter().find_map(|name| options.get(name))?;
+    names.split(',').find_map(|name| {
+        if let Some(size) = page_sizes(printer).iter().find(|size| size.name.eq_ignore_ascii_case(name)) {
+            return Some(printer.dpi.dots(size.width).min(printer.width));
+        }
+        let millimetres = named_width(&name.to_ascii_lowercase())?.millimetres();
+        let dots = |millimetres| printer.dpi.dots(Points::from_millimetres(millimetres));
+        let width = if NARROW_PAPER.contains(&millimetres.round()) {
+            printer.narrow_width.unwrap_or(dots(NARROW_PRINT_MILLIMETRES + 0.05))
+        } else if dots(millimetres + 3.0) >= printer.width {
+            printer.width
+        } else {
+            dots(millimetres)
+        };
+        Some(width.clamp(NARROWEST, printer.width))
+    })
+}
+
+/// Reads zj-58's `X48MMY105MM`, Epson's `RP80x200`, CUPS's `Custom.72x100mm` and IPP's `om_roll_72x100mm`.
+fn named_width(name: &str) -> Option<Points> {
+    let number = |text: &str| text.parse::<f64>().ok().filter(|number| number.is_finite() && *number > 0.0);
+    if let Some((width, _)) = name.strip_prefix('x').and_then(|rest| rest.split_once("mmy")) {
+        // zj-58 names the 384-dot head 48 mm, a shade under its true width.
+        return number(width).map(|width| Points::from_millimetres(width + 0.05));
+    }
+    if let Some((width, _)) = name.strip_prefix("rp").and_then(|rest| rest.split_once('x')) {
+        return number(width).map(Points::from_millimetres);
+    }
+    let size = name.strip_prefix("custom.").or_else(|| name.rsplit('_').next())?;
+    let (width, length) = size.split_once('x')?;
+    let width = number(width)?;
+    match length.trim_start_matches(|character: char| character.is_ascii_digit() || character == '.') {
+        "" | "pt" => Some(Points(width)),
+        "mm" => Some(Points::from_millimetres(width)),
+        "cm" => Some(Points::from_millimetres(width * 10.0)),
+        "in" => Some(Points::from_inches(width)),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::printer::catalogue::printer;
+
+    #[test]
+    fn page_size_names_give_the_printable_width() {
+        for (model, name, dots) in [
+            ("wincor-th230", "72x297mm", Some(576)),
+            ("wincor-th230", "51x297mm", Some(408)),
+            ("wincor-th230", "A4", Some(576)),
+            ("wincor-th230", "RP58x2000", Some(408)),
+            ("wincor-th230", "RP82.5x297", Some(576)),
+            ("wincor-th230", "X70MMY3276MM", Some(576)),
+            ("wincor-th230", "X48MMY105MM", Some(384)),
+            ("wincor-th230", "Custom.40x100mm", Some(320)),
+            ("wincor-th230", "oe_3.125-receipt_80x1000mm,Roll", Some(576)),
+            ("wincor-th230", "Custom.1e999x1mm", None),
+            ("wincor-th230", "Tabloid", None),
+            ("generic-58mm", "RP58x200", Some(384)),
+            ("generic-58mm", "RP80x200", Some(384)),
+            ("epson-tm-t85", "X70MMY65MM", Some(512)),
+        ] {
+            let options = Options::from_iter([("media", name)]);
+            assert_eq!(printable_width(&printer(model), &options), dots.map(Dots), "{model} {name}");
+        }
+    }
+}

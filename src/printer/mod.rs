@@ -1,0 +1,149 @@
+//! What a printer can do and what a job asks of it, as plain typed values.
+
+mod aliases;
+mod attributes;
+pub mod catalogue;
+pub mod choices;
+pub mod connection;
+pub mod media;
+mod options;
+pub mod ppd_text;
+mod settings;
+
+pub use attributes::ATTRIBUTE_PREFIX;
+pub use options::Options;
+pub use settings::*;
+
+use crate::units::{Dots, Dpi, Rows};
+
+/// Declares an enum whose variants are spelt the same in PPDs and job options.
+macro_rules! keywords {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident),+ $(,)? })+) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $name { $($(#[$variant_doc])* $variant),+ }
+
+        impl $crate::printer::Keyword for $name {
+            const ALL: &[Self] = &[$(Self::$variant),+];
+
+            fn keyword(self) -> &'static str {
+                match self { $(Self::$variant => stringify!($variant)),+ }
+            }
+        }
+    )+};
+}
+use keywords;
+
+pub trait Keyword: Copy + 'static {
+    const ALL: &[Self];
+
+    fn keyword(self) -> &'static str;
+
+    fn from_keyword(word: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|choice| choice.keyword().eq_ignore_ascii_case(word))
+    }
+}
+
+keywords! {
+    Dialect { EscPos, Wincor, Pcos }
+
+    GraphicsMode { Lines, Columns, Raster, Graphics, Glyphs }
+
+    /// A Wincor printer's command for one row of dots.
+    LineCommand { LineGraphics, RepeatRow }
+
+    /// Whether white rows may be skipped with a feed command or must be sent as blank graphics.
+    WhiteRows { Feed, Blank }
+
+    /// What prints a band: LF at a set line pitch, or ESC J.
+    BandEnd { LineFeed, Feed }
+
+    /// Dots across by rows down that one bit covers.
+    Quality { Full, Draft2x1, Draft1x3, Draft2x3 }
+
+    CutType { Partial, Full }
+
+    Beeper { None, Bell, Melody, Buzzer, Pulses }
+
+    /// Whether cells can be put at any dot, or only side by side from the left edge.
+    Placement { Free, Grid }
+
+    /// How far a glyph narrower than its cell moves the print position.
+    NarrowAdvance { Cell, Unknown }
+
+    /// How the printer is asked for its state: DLE EOT or GS EOT. PcOS has a command of its own.
+    StatusRequest { Dle, Gs }
+}
+
+/// The height of an ESC * band and of an ordinary glyph.
+pub const BAND: Rows = Rows(24);
+
+#[derive(Clone, Debug)]
+pub struct Printer {
+    pub dialect: Dialect,
+    pub dpi: Dpi,
+    pub width: Dots,
+    pub narrow_width: Option<Dots>,
+    /// The first is the plainest.
+    pub modes: Vec<GraphicsMode>,
+    /// The first is the best documented.
+    pub line_commands: Vec<LineCommand>,
+    pub drafts: Vec<Quality>,
+    pub white_rows: WhiteRows,
+    pub band_end: BandEnd,
+    /// ESC 3 units in a row.
+    pub pitch_units: usize,
+    /// Whether to set motion units and margins, whose defaults differ between Epson models.
+    pub sets_units: bool,
+    pub block_rows: Rows,
+    /// NULs that open every job, where the manual asks for them.
+    pub opening_padding: usize,
+    pub glyphs: Option<GlyphStore>,
+    /// The first is the default. Empty without a cutter.
+    pub cuts: Vec<CutType>,
+    /// The feed that brings the last row past the knife or tear bar, where the cut command does not.
+    pub cutter_distance: Rows,
+    pub drawers: usize,
+    pub beeper: Beeper,
+    pub has_darkness: bool,
+    pub has_speed: bool,
+    pub status_request: StatusRequest,
+    pub reports_changes: bool,
+    /// Bytes that may wait unprinted in the printer.
+    pub buffer: usize,
+    /// Rows a second that a job may be sent at over a network port without flow control.
+    pub network_pace: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct GlyphStore {
+    pub cell: Dots,
+    pub codes: Vec<u8>,
+    pub tallest: Rows,
+    /// Dots at the right edge that no cell may cover.
+    pub right_margin: Dots,
+    pub placement: Placement,
+    pub narrow_advance: NarrowAdvance,
+    pub widest_spacing: Dots,
+    /// Whether code 20 hex is a blank that cannot be defined.
+    pub fixed_blank: bool,
+    /// Whether `GraphicsMode=Auto` may choose glyphs.
+    pub automatic: bool,
+}
+
+impl Quality {
+    pub fn bit_size(self) -> (Dots, Rows) {
+        match self {
+            Quality::Full => (Dots(1), Rows(1)),
+            Quality::Draft2x1 => (Dots(2), Rows(1)),
+            Quality::Draft1x3 => (Dots(1), Rows(3)),
+            Quality::Draft2x3 => (Dots(2), Rows(3)),
+        }
+    }
+}
+
+impl Printer {
+    pub fn has(&self, mode: GraphicsMode) -> bool {
+        self.modes.contains(&mode)
+    }
+}

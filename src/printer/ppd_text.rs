@@ -1,0 +1,156 @@
+//! Writes a model's PPD.
+
+use super::{
+    ATTRIBUTE_PREFIX, Printer,
+    attributes::FORMAT_VERSION,
+    catalogue::Model,
+    choices::{self, Group, Offer},
+    media::{self, PageSize},
+};
+use crate::{error::Result, limits};
+
+/// Cost 0 keeps CUPS's stock filters, which centre, shrink and turn pages, away from these types.
+/// CUPS types UTF-16 text as octet-stream, and text that starts with the right word as source code.
+const DOCUMENT_TYPES: &[&str] = &[
+    "application/pdf",
+    "application/postscript",
+    "application/vnd.cups-pdf",
+    "application/octet-stream",
+    "text/plain",
+    "image/gif",
+    "image/jpeg",
+    "image/png",
+    "image/tiff",
+    "image/x-bitmap",
+    "image/x-portable-anymap",
+    "image/x-portable-bitmap",
+    "image/x-portable-graymap",
+    "image/x-portable-pixmap",
+];
+
+const GROUPS: [(Group, &str); 4] = [
+    (Group::Paper, "Paper/Paper and cutting"),
+    (Group::Till, "Till/Cash drawer and beeper"),
+    (Group::Picture, "Picture/Picture"),
+    (Group::Connection, "Connection/Connection, for installers"),
+];
+
+pub fn write(model: &Model) -> Result<String> {
+    let printer = model.printer()?;
+    let mut lines = identity(model);
+    lines.push(format!("*{ATTRIBUTE_PREFIX}FormatVersion: \"{FORMAT_VERSION}\""));
+    lines.extend(model.attributes.iter().map(|(key, value)| format!("*{ATTRIBUTE_PREFIX}{key}: \"{value}\"")));
+    lines.extend(filters());
+    lines.extend(page_setup(&printer));
+    let offers = choices::offers(&printer);
+    for (group, title) in GROUPS {
+        let options: Vec<_> = offers.iter().filter(|offer| offer.group == group).flat_map(option).collect();
+        if !options.is_empty() {
+            lines.push(format!("*OpenGroup: {title}"));
+            lines.extend(options);
+            lines.push(format!("*CloseGroup: {}", title.split('/').next().unwrap_or(title)));
+        }
+    }
+    Ok(lines.join("\n") + "\n")
+}
+
+fn identity(model: &Model) -> Vec<String> {
+    let full_name = model.full_name();
+    let short_name: String = full_name.chars().take(31).collect();
+    // PCFileName must be a DOS name; the end of the ID is the part that differs between models.
+    let letters = model.id.replace('-', "");
+    let file_name = &letters[letters.len().saturating_sub(8)..];
+    let header = format!(
+        r#"*PPD-Adobe: "4.3"
+*% Written by `make ppds` from models.toml. Licence: MIT OR Apache-2.0.
+*FormatVersion: "4.3"
+*FileVersion: "{FORMAT_VERSION}.0"
+*LanguageVersion: English
+*LanguageEncoding: ISOLatin1
+*PCFileName: "{file_name}.ppd"
+*Manufacturer: "{maker}"
+*Product: "({name})"
+*ModelName: "{full_name}"
+*ShortNickName: "{short_name}"
+*NickName: "{full_name}, Tillroll"
+*1284DeviceID: "{device_id}"
+*PSVersion: "(3010.000) 0"
+*LanguageLevel: "3"
+*ColorDevice: False
+*DefaultColorSpace: Gray
+*FileSystem: False
+*Throughput: "30"
+*LandscapeOrientation: Plus90
+*TTRasterizer: Type42"#,
+        maker = model.maker,
+        name = model.name,
+        device_id = model.device_ids.first().map_or("", String::as_str),
+    );
+    vec![header]
+}
+
+fn filters() -> Vec<String> {
+    let route = |source: &str, filter: &str| format!("*cupsFilter2: \"{source} application/vnd.tillroll 0 {filter}\"");
+    let mut lines = vec![
+        "*cupsVersion: 2.4".to_owned(),
+        "*cupsManualCopies: True".to_owned(),
+        // The socket backend would otherwise wait on an SNMP agent that these printers lack.
+        "*cupsSNMPSupplies: False".to_owned(),
+        "*cupsCommands: \"PrintSelfTestPage ReportStatus\"".to_owned(),
+        route("application/vnd.cups-raster", "rastertotill"),
+        route("image/pwg-raster", "rastertotill"),
+        route("application/vnd.cups-command", "commandtotill"),
+    ];
+    lines.extend(DOCUMENT_TYPES.iter().map(|source| route(source, "documenttotill")));
+    lines
+}
+
+fn page_setup(printer: &Printer) -> Vec<String> {
+    let sizes = media::page_sizes(printer);
+    let extent = |size: &PageSize| format!("{:.2} {:.2}", size.width.0, size.length.0);
+    let listing = |keyword: &str, value: &dyn Fn(String) -> String| {
+        let entries =
+            sizes.iter().map(|size| format!("*{keyword} {}/{}: \"{}\"", size.name, size.text, value(extent(size))));
+        [format!("*Default{keyword}: {}", sizes[0].name)].into_iter().chain(entries).collect::<Vec<_>>()
+    };
+    let mut lines = Vec::new();
+    for keyword in ["PageSize", "PageRegion"] {
+        lines.push(format!("*OpenUI *{keyword}/Paper size: PickOne\n*OrderDependency: 10 AnySetup *{keyword}"));
+        lines.extend(listing(keyword, &|extent| format!("<</PageSize[{extent}]/ImagingBBox null>>setpagedevice")));
+        lines.push(format!("*CloseUI: *{keyword}"));
+    }
+    lines.extend(listing("ImageableArea", &|extent| format!("0 0 {extent}")));
+    lines.extend(listing("PaperDimension", &|extent| extent));
+    lines.push(format!(
+        r#"*MaxMediaWidth: "842"
+*MaxMediaHeight: "{longest}"
+*HWMargins: 0 0 0 0
+*CustomPageSize True: "pop pop pop <</PageSize[5 -2 roll]/ImagingBBox null>>setpagedevice"
+*ParamCustomPageSize Width: 1 points 36 842
+*ParamCustomPageSize Height: 2 points 14 {longest}
+*ParamCustomPageSize WidthOffset: 3 points 0 0
+*ParamCustomPageSize HeightOffset: 4 points 0 0
+*ParamCustomPageSize Orientation: 5 int 0 0
+*OpenUI *Resolution/Resolution: PickOne
+*OrderDependency: 10 AnySetup *Resolution
+*DefaultResolution: {dpi}dpi
+*Resolution {dpi}dpi/{dpi} dpi: "<</HWResolution[{dpi} {dpi}]/cupsBitsPerColor 8/cupsColorOrder 0/cupsColorSpace 0>>setpagedevice"
+*CloseUI: *Resolution"#,
+        longest = limits::DOCUMENT_LENGTH,
+        dpi = printer.dpi.0,
+    ));
+    lines
+}
+
+fn option(offer: &Offer) -> Vec<String> {
+    let Offer { name, text, default, .. } = offer;
+    let kind = if offer.is_switch() { "Boolean" } else { "PickOne" };
+    let mut lines = vec![
+        format!("*OpenUI *{name}/{text}: {kind}"),
+        format!("*OrderDependency: 20 AnySetup *{name}"),
+        format!("*Default{name}: {default}"),
+    ];
+    lines.extend(offer.choices.iter().map(|(keyword, text)| format!("*{name} {keyword}/{text}: \"\"")));
+    lines.push(format!("*CloseUI: *{name}"));
+    lines
+}

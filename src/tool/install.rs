@@ -1,0 +1,52 @@
+//! Puts the filters where CUPS looks for them, for a tool that came from `cargo install` instead of a package.
+
+use std::{
+    env, fs,
+    os::unix::fs::PermissionsExt,
+    path::{Path, PathBuf},
+};
+
+use crate::error::{During, Error, Result};
+
+const FILTERS: [&str; 3] = ["rastertotill", "documenttotill", "commandtotill"];
+/// Where Debian, and then Fedora and macOS, keep CUPS's programs.
+const SERVER_FOLDERS: [&str; 2] = ["/usr/lib/cups", "/usr/libexec/cups"];
+
+/// The filters that CUPS lacks, or has in another version, each as the copy beside this program and its place.
+pub fn needed() -> Result<Vec<(PathBuf, PathBuf)>> {
+    let installed = SERVER_FOLDERS.into_iter().map(PathBuf::from).find(|folder| folder.join("filter").is_dir());
+    let folder = env::var_os("CUPS_SERVERBIN").map(PathBuf::from).or(installed);
+    // With no CUPS here, or another one named, the filters are that server's business.
+    let is_elsewhere = env::var_os("CUPS_SERVER").is_some() && env::var_os("CUPS_SERVERBIN").is_none();
+    let Some(folder) = folder.filter(|_| !is_elsewhere) else { return Ok(Vec::new()) };
+    let program = env::current_exe().during("find this program")?;
+    let mut needed = Vec::new();
+    for name in FILTERS {
+        let (ours, theirs) = (program.with_file_name(name), folder.join("filter").join(name));
+        match fs::read(&ours) {
+            Ok(bytes) if fs::read(&theirs).ok().as_ref() != Some(&bytes) => needed.push((ours, theirs)),
+            Err(_) if !theirs.exists() => {
+                return Err(Error::Setup(format!(
+                    "{} is missing: install the package, or run `make install`",
+                    theirs.display()
+                )));
+            }
+            _ => {}
+        }
+    }
+    Ok(needed)
+}
+
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    // A rename leaves a filter that is running undisturbed.
+    let partial = to.with_extension("new");
+    let copied = fs::copy(from, &partial).and_then(|_| fs::set_permissions(&partial, PermissionsExt::from_mode(0o755)));
+    match copied.and_then(|()| fs::rename(&partial, to)) {
+        Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => Err(Error::Setup(format!(
+            "only root may install {}: run `sudo {} setup`",
+            to.display(),
+            from.with_file_name("tillroll").display()
+        ))),
+        done => done.during(format_args!("install {}", to.display())),
+    }
+}

@@ -1,0 +1,73 @@
+//! `tillroll preview`: the real filter code, with the emulator in place of the backend.
+
+use std::{fs, path::Path};
+
+use super::{arguments::Preview, say};
+use crate::{
+    cups,
+    emulator::{self, Profile, Source},
+    error::{During, Result},
+    filter, job,
+    link::Link,
+    printer::{
+        Keyword, Options, Printer, Settings,
+        catalogue::{self, Model},
+        connection::{Connection, seconds_on_wire},
+    },
+    units::Rows,
+};
+
+const BAUD_RATES: [usize; 4] = [9600, 19_200, 38_400, 115_200];
+
+pub fn run(arguments: Preview) -> Result<()> {
+    let model = catalogue::find(&arguments.model)?;
+    let printer = model.printer()?;
+    let is_picture = |word: &&String| word.to_ascii_lowercase().ends_with(".png");
+    let (pictures, options): (Vec<_>, Vec<_>) = arguments.outputs_and_options.iter().partition(is_picture);
+    let options =
+        cups::options::parse(options.iter().map(|option| option.as_str()).collect::<Vec<_>>().join(" ").as_bytes());
+    let uri = arguments.device.as_deref().unwrap_or(if arguments.explain { "serial:" } else { "" });
+    let settings = Settings::resolve(&printer, &Options::default(), &options, Connection::from_uri(uri));
+    let bytes = if options.get("raw").is_some() {
+        fs::read(&arguments.file).during(format_args!("read {}", arguments.file.display()))?
+    } else {
+        capture(&printer, &settings, |link| {
+            job::run(&printer, &settings, link, |job| {
+                filter::print_file(&arguments.file, "", &options, arguments.copies, job)
+            })
+        })?
+    };
+    if let Some(path) = &arguments.bytes {
+        fs::write(path, &bytes).during(format_args!("write {}", path.display()))?;
+    }
+    let machine = emulator::decode(&Profile::of(model)?, &bytes, arguments.explain)?;
+    pictures.iter().try_for_each(|path| machine.paper.save_png(Path::new(path)))?;
+
+    let times = BAUD_RATES.map(|baud| format!("{:.1} s at {baud}", seconds_on_wire(bytes.len(), baud)));
+    say!("mode:  {}", settings.mode.keyword())?;
+    say!("bytes: {}", bytes.len())?;
+    say!("paper: {:.0} mm", printer.dpi.length(Rows(machine.paper.dots.height())).millimetres())?;
+    say!("time:  {} baud", times.join(", "))?;
+    if let Some(cells) = &machine.paper.cells {
+        let defined = cells.iter().filter(|cell| cell.source == Source::Defined).count();
+        say!("cells: {defined} defined (orange), {} reused (blue); black went as graphics", cells.len() - defined)?;
+    }
+    Ok(())
+}
+
+pub fn test_page(model: &Model, picture: Option<&Path>) -> Result<()> {
+    let printer = model.printer()?;
+    let settings = Settings::resolve(&printer, &Options::default(), &Options::default(), Connection::Other);
+    let bytes = capture(&printer, &settings, |link| filter::print_test_page(&printer, &settings, link))?;
+    let machine = emulator::decode(&Profile::of(model)?, &bytes, false)?;
+    picture.map_or(Ok(()), |path| machine.paper.save_png(path))
+}
+
+fn capture(printer: &Printer, settings: &Settings, print: impl FnOnce(&mut Link) -> Result<()>) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    // No printer is waiting, so nothing is paced.
+    let unpaced = Settings { connection: Connection::Other, ..settings.clone() };
+    let mut link = Link::new(printer, &unpaced, &mut bytes, false);
+    print(&mut link).and_then(|()| link.close())?;
+    Ok(bytes)
+}

@@ -1,0 +1,67 @@
+//! CUPS's own administration programs, which know how to ask for a password.
+
+use std::{
+    ffi::OsStr,
+    io::ErrorKind,
+    path::Path,
+    process::{Command, Stdio},
+};
+
+use crate::{
+    cups::scheduler,
+    error::{Error, Result},
+};
+
+/// Only these schemes, so that no network is scanned.
+pub fn list_devices() -> Result<String> {
+    run("lpinfo", &["-l", "--include-schemes", "usb,serial", "--timeout", "10", "-v"].map(OsStr::new))
+}
+
+/// If the queue exists, its PPD defaults as NAME=VALUE. Another driver's queue is never taken over.
+pub fn existing_defaults(name: &str) -> Result<Option<Vec<String>>> {
+    let queues = scheduler::queues()?;
+    let Some((_, driver)) = queues.iter().find(|(queue, _)| queue.eq_ignore_ascii_case(name)) else { return Ok(None) };
+    if !driver.contains(scheduler::DRIVER) {
+        return Err(Error::Setup(format!(
+            "the queue {name} uses another driver ({driver}): choose another --name, or remove it with `lpadmin -x {name}`"
+        )));
+    }
+    let default = |line: &str| {
+        let (option, choices) = (line.split(['/', ':']).next()?, line.rsplit_once(": ")?.1);
+        Some(format!("{option}={}", choices.split(' ').find_map(|choice| choice.strip_prefix('*'))?))
+    };
+    Ok(Some(run("lpoptions", &["-p", name, "-l"].map(OsStr::new))?.lines().filter_map(default).collect()))
+}
+
+pub fn create(name: &str, uri: &str, ppd: &Path, description: &str, options: &[String]) -> Result<()> {
+    let mut arguments = ["-p", name, "-E", "-v", uri, "-D", description, "-P"].map(OsStr::new).to_vec();
+    arguments.push(ppd.as_os_str());
+    // CUPS's default is to pause the queue when the printer is off, and a till cannot wait for someone to resume it.
+    let fixed = ["printer-error-policy=retry-current-job", "printer-is-shared=false"];
+    arguments.extend(
+        fixed.into_iter().chain(options.iter().map(String::as_str)).flat_map(|option| ["-o", option].map(OsStr::new)),
+    );
+    run("lpadmin", &arguments).map(drop)
+}
+
+fn run(program: &str, arguments: &[&OsStr]) -> Result<String> {
+    let start = |path: &Path| Command::new(path).args(arguments).env("LC_ALL", "C").stdin(Stdio::null()).output();
+    // An ordinary user's PATH lacks sbin.
+    let output = match start(Path::new(program)) {
+        Err(error) if error.kind() == ErrorKind::NotFound => start(&Path::new("/usr/sbin").join(program)),
+        output => output,
+    };
+    let output =
+        output.map_err(|cause| Error::Setup(format!("cannot run {program} (is cups-client installed?): {cause}")))?;
+    let messages = String::from_utf8_lossy(&output.stderr);
+    let complaint = messages.lines().rfind(|line| !line.contains("deprecated")).unwrap_or_default();
+    if output.status.success() || complaint.ends_with("Success") {
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    } else if ["Forbidden", "Unauthorized", "authorized"].iter().any(|word| complaint.contains(word)) {
+        Err(Error::Setup(format!(
+            "CUPS does not let you manage printers ({complaint}): run this with sudo, or join the group with `sudo adduser $USER lpadmin` and log in again"
+        )))
+    } else {
+        Err(Error::Setup(format!("{program} failed: {complaint}")))
+    }
+}

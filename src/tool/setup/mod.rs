@@ -1,0 +1,121 @@
+//! `tillroll setup`: from a printer on a cable to a CUPS queue.
+
+mod admin;
+mod devices;
+mod prompt;
+
+use std::io::Write;
+
+use super::{arguments::Setup, install, queue, say};
+use crate::{
+    cups,
+    error::{During, Error, Result},
+    printer::{
+        catalogue::{self, Model},
+        choices, media, ppd_text,
+    },
+};
+use devices::Device;
+
+pub fn run(arguments: Setup) -> Result<()> {
+    let named_model = arguments.model.as_deref().map(catalogue::find).transpose()?;
+    let asks = arguments.device.is_none() || named_model.is_none();
+    let device = match &arguments.device {
+        Some(address) => devices::given(address, named_model.is_none())?,
+        None => choose_device(named_model)?,
+    };
+    let model = match named_model.or(device.model) {
+        Some(model) => model,
+        None => choose_model(&device)?,
+    };
+    let uri = device.uri_for(model, arguments.baud);
+    let name = arguments.name.clone().unwrap_or_else(|| model.id.clone());
+    check_name(&name)?;
+    let options = check_options(model, &arguments.options)?;
+    let existing = admin::existing_defaults(&name)?;
+    let filters = install::needed()?;
+
+    say!("Queue:  {name}{}", if existing.is_some() { " (exists; its options are kept)" } else { "" })?;
+    say!("Model:  {} ({})", model.full_name(), model.id)?;
+    say!("Device: {uri}")?;
+    filters.iter().try_for_each(|(_, place)| say!("Filter: {}", place.display()))?;
+    if arguments.dry_run {
+        return say!("Nothing was changed.");
+    }
+    filters.iter().try_for_each(|(ours, place)| install::copy(ours, place))?;
+    let mut ppd = tempfile::Builder::new().suffix(".ppd").tempfile().during("make a temporary file")?;
+    ppd.write_all(ppd_text::write(model)?.as_bytes()).during("write the PPD")?;
+    let kept =
+        existing.into_iter().flatten().filter(|option| check_options(model, std::slice::from_ref(option)).is_ok());
+    admin::create(&name, &uri, ppd.path(), &model.full_name(), &kept.chain(options).collect::<Vec<_>>())?;
+    say!("Ready. Print with: lp -d {name} FILE")?;
+    if arguments.test_page || asks && prompt::confirm("Print a test page?")? {
+        return queue::print_test_page(Some(&name));
+    }
+    say!("For a test page:   tillroll testpage {name}")
+}
+
+fn choose_device(model: Option<&Model>) -> Result<Device> {
+    let mut devices = devices::attached()?;
+    if devices.is_empty() {
+        say!("CUPS sees no USB or serial printer. Is it plugged in and switched on?")?;
+    }
+    for (index, device) in devices.iter().enumerate() {
+        let known = device.model.map_or(String::new(), |model| format!(" [{}]", model.id));
+        say!("{:>2}. {}{known}  {}", index + 1, device.description, device.uri)?;
+    }
+    let is_likely = |device: &Device| device.model.is_some_and(|found| model.is_none_or(|model| model.id == found.id));
+    let likely: Vec<_> = (0..devices.len()).filter(|&index| is_likely(&devices[index])).collect();
+    let suggestion = if let [only] = likely[..] { Some((only + 1).to_string()) } else { None };
+    let answer = prompt::ask("Which printer? Give its number, or a network printer's address", suggestion, "--device")?;
+    match answer.parse::<usize>() {
+        Ok(number) if (1..=devices.len()).contains(&number) => Ok(devices.swap_remove(number - 1)),
+        Ok(number) => Err(Error::Setup(format!("there is no printer number {number}"))),
+        Err(_) => devices::given(&answer, false),
+    }
+}
+
+fn choose_model(device: &Device) -> Result<&'static Model> {
+    say!("The model at {} is not known. For an unlisted ESC/POS printer, take a generic one.", device.uri)?;
+    let models = catalogue::models();
+    models
+        .iter()
+        .enumerate()
+        .try_for_each(|(index, model)| say!("{:>2}. {:<20} {}", index + 1, model.id, model.full_name()))?;
+    let answer = prompt::ask("Which model? Give its number or name", None, "--model")?;
+    answer
+        .parse::<usize>()
+        .ok()
+        .and_then(|number| models.get(number.wrapping_sub(1)))
+        .map_or_else(|| catalogue::find(&answer), Ok)
+}
+
+fn check_name(name: &str) -> Result<()> {
+    let is_forbidden =
+        |character: char| character.is_whitespace() || character.is_control() || "/\\?'\"#@".contains(character);
+    if name.is_empty() || name.len() > 127 || name.starts_with('-') || name.contains(is_forbidden) {
+        return Err(Error::Setup(format!("{name:?} cannot be a queue's name: use letters, digits, - and _")));
+    }
+    Ok(())
+}
+
+/// Returns each option as the PPD spells it, since lpadmin silently drops any other.
+fn check_options(model: &Model, given: &[String]) -> Result<Vec<String>> {
+    let printer = model.printer()?;
+    let offers = choices::offers(&printer).into_iter().filter(|offer| offer.group != choices::Group::Hidden);
+    let mut known: Vec<(&str, Vec<String>)> =
+        offers.map(|offer| (offer.name, offer.choices.into_iter().map(|(choice, _)| choice).collect())).collect();
+    known.push(("PageSize", media::page_sizes(&printer).into_iter().map(|size| size.name).collect()));
+    let check = |option: &String| {
+        let parsed = cups::options::parse(option.as_bytes());
+        let found = known.iter().find_map(|(name, choices)| Some((name, choices, parsed.get(name)?)));
+        let (name, choices, value) =
+            found.ok_or_else(|| Error::Setup(format!("the {} has no option {option:?}", model.name)))?;
+        let choice = choices.iter().find(|choice| choice.eq_ignore_ascii_case(value));
+        let choice = choice.ok_or_else(|| {
+            Error::Setup(format!("{option:?} is not a choice; the choices are {}", choices.join(", ")))
+        })?;
+        Ok(format!("{name}={choice}"))
+    };
+    given.iter().map(check).collect()
+}
