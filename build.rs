@@ -12,7 +12,7 @@ const HEADERS: &str = "
 
 const FUNCTIONS: &str = "cupsRaster(OpenIO|Close|ReadHeader2|ReadPixels)\
     |ppd(OpenFile|Close|FindAttr|FirstOption|NextOption|LastError|ErrorString)\
-    |cups(ParseOptions|FreeOptions|BackChannelRead|DoFileRequest|LastError|LastErrorString|User)\
+    |cups(ParseOptions|FreeOptions|BackChannelRead|DoIORequest|LastError|LastErrorString|User)\
     |ipp(NewRequest|Delete|AddString|AddInteger|FirstAttribute|NextAttribute)\
     |ippGet(Name|Count|String|Integer)";
 

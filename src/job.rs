@@ -34,7 +34,7 @@ pub struct Job<'a, 'link> {
     has_paper: bool,
     has_sent_paper: bool,
     has_ink: bool,
-    added_dots: usize,
+    changed_dots: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,7 +70,7 @@ pub fn run(
         has_paper: false,
         has_sent_paper: false,
         has_ink: false,
-        added_dots: 0,
+        changed_dots: 0,
     };
     let outcome = print(&mut job).and_then(|()| job.finish());
     // A cancel also kills the programs that feed us, which shows up as other errors.
@@ -195,7 +195,7 @@ impl Job<'_, '_> {
 
     fn send(&mut self, pieces: &Pieces) -> Result<()> {
         self.begin_printing()?;
-        self.added_dots += pieces.added_dots;
+        self.changed_dots += pieces.changed_dots;
         for piece in pieces.iter() {
             if self.stage == Stage::Breaking {
                 self.link.force(piece)?
@@ -239,8 +239,8 @@ impl Job<'_, '_> {
         }
         cancel::check()?;
         self.signal(When::After)?;
-        if self.added_dots > 0 {
-            info!("Added {} dots so that pictures do not act as commands", self.added_dots);
+        if self.changed_dots > 0 {
+            info!("Changed {} dots so that pictures do not act as commands", self.changed_dots);
         }
         self.link.confirm()
     }

@@ -21,6 +21,12 @@ pub fn page(number: u64) {
     info!(target: PAGE, "{number} 1");
 }
 
+/// CUPS keeps this one message after the job has ended, unlike the job's own.
+pub fn lasting_message(message: &str) {
+    info!("{message}");
+    info!(target: ATTR, "marker-message='\"{message}\"'");
+}
+
 pub fn progress(percent: usize) {
     info!(target: ATTR, "job-media-progress={percent}");
 }

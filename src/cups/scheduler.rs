@@ -1,6 +1,6 @@
 //! Requests to the CUPS scheduler that `CUPS_SERVER` names, or the system's.
 
-use std::{ffi::CStr, os::unix::ffi::OsStrExt, path::Path, ptr};
+use std::{ffi::CStr, fs::File, os::fd::AsRawFd, ptr};
 
 use super::{c_string, ffi, owned_string};
 use crate::error::{Error, Result};
@@ -17,6 +17,7 @@ pub struct Queue {
 
 pub struct QueueState {
     pub reasons: Vec<String>,
+    pub lasting_message: String,
     pub is_paused: bool,
     pub waiting_jobs: i32,
 }
@@ -34,7 +35,7 @@ struct Request(*mut ffi::ipp_t);
 
 /// Every queue's name and driver.
 pub fn queues() -> Result<Vec<(String, String)>> {
-    let Response(attributes) = match Request::new(ffi::IPP_OP_CUPS_GET_PRINTERS).send(None) {
+    let Response(attributes) = match Request::new(ffi::IPP_OP_CUPS_GET_PRINTERS).send() {
         // SAFETY: reads a thread-local number.
         Err(_) if unsafe { ffi::cupsLastError() } == ffi::IPP_STATUS_ERROR_NOT_FOUND => return Ok(Vec::new()),
         response => response?,
@@ -64,23 +65,29 @@ impl Queue {
     }
 
     pub fn state(&self) -> Result<QueueState> {
-        let response = self.request(ffi::IPP_OP_GET_PRINTER_ATTRIBUTES).send(None)?;
+        let response = self.request(ffi::IPP_OP_GET_PRINTER_ATTRIBUTES).send()?;
         Ok(QueueState {
             reasons: response.values("printer-state-reasons").to_vec(),
+            lasting_message: response.text("marker-message"),
             is_paused: response.number("printer-state") == ffi::IPP_PSTATE_STOPPED as i32,
             waiting_jobs: response.number("queued-job-count"),
         })
     }
 
     /// Submits a CUPS command file, and returns the job's ID.
-    pub fn submit_commands(&self, title: &str, file: &Path) -> Result<i32> {
+    pub fn submit_commands(&self, title: &str, file: &File) -> Result<i32> {
         let request = self.request(ffi::IPP_OP_PRINT_JOB).string(ffi::IPP_TAG_NAME, c"job-name", title);
         let request = request.string(ffi::IPP_TAG_MIMETYPE, c"document-format", "application/vnd.cups-command");
-        Ok(request.send(Some(file))?.number("job-id"))
+        Ok(request.exchange(Some(file), None)?.number("job-id"))
+    }
+
+    /// Writes the queue's own copy of its PPD, which holds its saved options.
+    pub fn fetch_ppd(&self, file: &File) -> Result<()> {
+        self.request(ffi::IPP_OP_CUPS_GET_PPD).exchange(None, Some(file)).map(drop)
     }
 
     pub fn job(&self, id: i32) -> Result<JobState> {
-        let response = self.request(ffi::IPP_OP_GET_JOB_ATTRIBUTES).job(id).send(None)?;
+        let response = self.request(ffi::IPP_OP_GET_JOB_ATTRIBUTES).job(id).send()?;
         let state = response.number("job-state");
         Ok(JobState {
             succeeded: (state >= STOPPED).then_some(state == COMPLETED),
@@ -89,7 +96,7 @@ impl Queue {
     }
 
     pub fn cancel(&self, id: i32) -> Result<()> {
-        self.request(ffi::IPP_OP_CANCEL_JOB).job(id).send(None).map(drop)
+        self.request(ffi::IPP_OP_CANCEL_JOB).job(id).send().map(drop)
     }
 
     fn request(&self, operation: ffi::ipp_op_t) -> Request {
@@ -133,17 +140,16 @@ impl Request {
         self
     }
 
-    fn send(self, file: Option<&Path>) -> Result<Response> {
-        let file = file.map(|file| c_string(file.as_os_str().as_bytes()));
+    fn send(self) -> Result<Response> {
+        self.exchange(None, None)
+    }
+
+    fn exchange(self, upload: Option<&File>, download: Option<&File>) -> Result<Response> {
+        let [upload, download] = [upload, download].map(|file| file.map_or(-1, File::as_raw_fd));
         let mut attributes = Vec::new();
         // SAFETY: libcups frees the request. The response is copied out, within each attribute's count, then freed.
         unsafe {
-            let response = ffi::cupsDoFileRequest(
-                ptr::null_mut(),
-                self.0,
-                c"/".as_ptr(),
-                file.as_ref().map_or(ptr::null(), |file| file.as_ptr()),
-            );
+            let response = ffi::cupsDoIORequest(ptr::null_mut(), self.0, c"/".as_ptr(), upload, download);
             let mut attribute = ffi::ippFirstAttribute(response);
             while !attribute.is_null() {
                 let value = |index| {

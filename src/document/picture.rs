@@ -14,7 +14,7 @@ use crate::{
         fit::{self, Scaling},
         resample::{self, Edges, Resampler},
     },
-    printer::Fit,
+    printer::{Fit, Halftone},
     units::Rows,
 };
 
@@ -50,7 +50,11 @@ pub fn is_picture(start: &[u8]) -> bool {
 impl Picture {
     pub fn open(path: &Path, request: &Request, job: &Job) -> Result<Picture> {
         request.select(1)?;
-        let grey = turn::turn(read(path)?, request.quarter_turns);
+        let mut grey = turn::turn(read(path)?, request.quarter_turns);
+        if job.settings.halftone == Halftone::Auto {
+            let width = grey.width() as usize;
+            page::levels::stretch_if_print(&mut grey, width);
+        }
         let (width, paper) = (grey.width() as f64, job.settings.width.0 as f64);
         let two_level = grey.iter().all(|&pixel| pixel == 0 || pixel == WHITE);
         let natural = request.pixels_per_inch.map_or(1.0, |pixels| job.printer.dpi.0 as f64 / pixels);

@@ -65,8 +65,12 @@ pub struct Behaviour {
 
 /// What someone standing beside the printer would notice.
 pub enum News {
-    Receipt(Bitmap),
-    Drawer { number: u8, milliseconds: usize },
+    /// With the bytes that have been obeyed since the last.
+    Receipt(Bitmap, usize),
+    Drawer {
+        number: u8,
+        milliseconds: usize,
+    },
     Beep,
     Trouble(Trouble, bool),
     Error(String),
@@ -86,6 +90,7 @@ pub struct Device {
     is_losing_bytes: bool,
     next_chatter: (Instant, usize),
     replies: Vec<u8>,
+    bytes_obeyed: usize,
     pub news: Vec<News>,
 }
 
@@ -105,6 +110,7 @@ impl Device {
             is_losing_bytes: false,
             next_chatter: (Instant::now(), 0),
             replies: Vec::new(),
+            bytes_obeyed: 0,
             news: Vec::new(),
         }
     }
@@ -155,6 +161,7 @@ impl Device {
             }
             let can_print = !self.sensors.offline() && self.busy_until <= now;
             let Some(byte) = can_print.then(|| self.buffer.pop_front()).flatten() else { break };
+            self.bytes_obeyed += 1;
             if let Err(fault) = self.machine.print(&[byte], |_, _| {}) {
                 self.news.push(News::Error(fault.to_string()));
             }
@@ -185,7 +192,7 @@ impl Device {
     /// Tears off whatever has been printed since the last cut.
     pub fn tear_off(&mut self) {
         let paper = self.machine.paper.dots.take_top(usize::MAX);
-        self.news.extend((!paper.is_blank()).then_some(News::Receipt(paper)));
+        self.news.extend((!paper.is_blank()).then(|| News::Receipt(paper, std::mem::take(&mut self.bytes_obeyed))));
     }
 
     pub fn take_replies(&mut self) -> Vec<u8> {
@@ -219,7 +226,7 @@ impl Device {
 
     fn gather_events(&mut self) {
         while let Some(receipt) = self.machine.paper.take_receipt() {
-            self.news.push(News::Receipt(receipt));
+            self.news.push(News::Receipt(receipt, std::mem::take(&mut self.bytes_obeyed)));
         }
         for event in std::mem::take(&mut self.machine.events) {
             match event {

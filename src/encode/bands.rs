@@ -91,7 +91,7 @@ pub fn put_image(printer: &Printer, quality: Quality, band: &[Column], out: &mut
             let column = start + sequence.start / column_bytes * column_bytes;
             end = column + column_bytes;
             if start + sequence.end <= end {
-                out.added_dots += realtime::defuse(printer.dialect, &mut data[column..end]);
+                out.changed_dots += realtime::defuse(printer.dialect, &mut data[column..end]);
                 continue;
             }
         }

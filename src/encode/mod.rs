@@ -107,4 +107,4 @@ impl<'a> Encoder<'a> {
 }
 
 #[cfg(test)]
-pub mod tests;
+mod tests;

@@ -16,8 +16,8 @@ pub struct Piece<'a> {
 pub struct Pieces {
     bytes: Vec<u8>,
     ends: Vec<(usize, Rows)>,
-    /// Dots added so that picture data would not spell a real-time command.
-    pub added_dots: usize,
+    /// Dots changed so that picture data would not spell a real-time command.
+    pub changed_dots: usize,
 }
 
 impl Pieces {

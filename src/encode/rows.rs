@@ -139,7 +139,7 @@ impl<'a> RowCoder<'a> {
             self.put_if_clean(Command::RepeatRow { skip_bytes: skip as u8, row: &row[skip..], times: times as u8 }, out)
         });
         let (_, times) = sent.expect("a header of 0, the length, 1 and 0 spells no sequence");
-        out.added_dots += added * times;
+        out.changed_dots += added * times;
         times
     }
 
@@ -159,7 +159,7 @@ impl<'a> RowCoder<'a> {
                 _ => Command::Raster { stride, rows: &data },
             };
             if self.put_if_clean(command, out) {
-                out.added_dots += added;
+                out.changed_dots += added;
                 return rows.len();
             }
             rows.pop();
@@ -170,7 +170,7 @@ impl<'a> RowCoder<'a> {
         let clean = self.clean_scan_line(row).map(|line| if repeats { ScanLine::PREVIOUS } else { line });
         let line = clean.unwrap_or_else(|| {
             let mut plane = self.plane(row);
-            out.added_dots += realtime::defuse(self.printer.dialect, &mut plane);
+            out.changed_dots += realtime::defuse(self.printer.dialect, &mut plane);
             ScanLine::raw(&plane)
         });
         out.put(Command::ScanLine(self.settings.colour_byte, &line), self.printer);

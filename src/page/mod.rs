@@ -5,6 +5,7 @@
 mod draft;
 pub mod fit;
 mod halftone;
+pub mod levels;
 pub mod resample;
 mod tone;
 pub mod trim;

@@ -212,7 +212,8 @@ fn connection(printer: &Printer) -> Vec<Offer> {
         let heights = [("Auto", "Automatic"), ("Short", "24 rows only"), ("Tall", "Up to 64 rows, unconfirmed")];
         offers.push(offer("GlyphHeight", "Height of reused letters", &heights));
     }
-    if printer.dialect == Dialect::EscPos && printer.white_rows == WhiteRows::Blank {
+    // A feed can stand in for white rows only where its unit is a row.
+    if printer.dialect == Dialect::EscPos && printer.white_rows == WhiteRows::Blank && printer.pitch_units == 1 {
         offers.push(offer(
             "WhiteRows",
             "Gaps between lines",

@@ -73,7 +73,7 @@ fn obey(order: &str, device: &mut Device) {
 
 fn tell(news: News, folder: &Path, receipts: &mut usize) -> Result<()> {
     match news {
-        News::Receipt(dots) => {
+        News::Receipt(dots, bytes) => {
             // Receipts from an earlier run are kept.
             let path = loop {
                 *receipts += 1;
@@ -83,7 +83,7 @@ fn tell(news: News, folder: &Path, receipts: &mut usize) -> Result<()> {
                 }
             };
             Paper { dots, cuts: Vec::new(), cells: None }.save_png(&path)?;
-            say!("receipt {}", path.display())
+            say!("bytes {bytes}\nreceipt {}", path.display())
         }
         News::Drawer { number, milliseconds } => say!("drawer {number} for {milliseconds} ms"),
         News::Beep => say!("beep"),

@@ -1,7 +1,7 @@
 //! `tillroll drawer`, `cut`, `status` and `testpage`: command files sent through a queue, in turn with its jobs.
 
 use std::{
-    io::Write,
+    io::{Seek, Write},
     time::{Duration, Instant},
 };
 
@@ -17,7 +17,7 @@ use crate::{
 const PATIENCE: Duration = Duration::from_secs(20);
 
 pub fn command(name: Option<&str>, title: &str, line: &str) -> Result<()> {
-    run(&Queue::find(name)?, title, line).map(drop)
+    run(&Queue::find(name)?, title, line)
 }
 
 pub fn print_test_page(name: Option<&str>) -> Result<()> {
@@ -31,10 +31,13 @@ pub fn status(name: Option<&str>) -> Result<()> {
     let before = queue.state()?;
     // A job in progress is asking the printer already.
     let is_free = before.waiting_jobs == 0 && !before.is_paused;
-    if is_free && run(&queue, "Status", commands::STATUS)?.contains(commands::SILENT) {
-        return say!("{}: {}", queue.name, commands::SILENT);
+    if is_free {
+        run(&queue, "Status", commands::STATUS)?;
     }
     let state = queue.state()?;
+    if is_free && state.lasting_message.contains(commands::SILENT) {
+        return say!("{}: {}", queue.name, commands::SILENT);
+    }
     let conditions: Vec<_> =
         report::CONDITIONS.iter().filter(|(reason, _)| state.reasons.iter().any(|set| set == reason)).collect();
     for (reason, wording) in &conditions {
@@ -53,19 +56,19 @@ pub fn status(name: Option<&str>) -> Result<()> {
 }
 
 fn submit(queue: &Queue, title: &str, line: &str) -> Result<i32> {
-    let mut file = tempfile::NamedTempFile::new().during("make a temporary file")?;
-    writeln!(file, "{}\n{line}", commands::HEADER).during("write a temporary file")?;
-    queue.submit_commands(title, file.path())
+    let mut file = tempfile::tempfile().during("make a temporary file")?;
+    writeln!(file, "{}\n{line}", commands::HEADER).and_then(|()| file.rewind()).during("write a temporary file")?;
+    queue.submit_commands(title, &file)
 }
 
-/// Waits for a command to be carried out, and returns the filter's last message.
-fn run(queue: &Queue, title: &str, line: &str) -> Result<String> {
+/// Waits for a command to be carried out.
+fn run(queue: &Queue, title: &str, line: &str) -> Result<()> {
     let id = submit(queue, title, line)?;
     let deadline = Instant::now() + PATIENCE;
     loop {
         let job = queue.job(id)?;
         if job.succeeded == Some(true) {
-            return Ok(job.message);
+            return Ok(());
         } else if job.succeeded.is_some() || Instant::now() > deadline {
             queue.cancel(id).ok();
             let cause = if job.message.is_empty() { "the queue is busy or paused" } else { &job.message };

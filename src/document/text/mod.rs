@@ -60,7 +60,8 @@ impl Text {
 
         let width =
             if request.is_sideways() { dpi.dots(Points::from_millimetres(SIDEWAYS_MILLIMETRES)) } else { paper };
-        let columns = ((width.0 as f64 / cell) as usize).max(2);
+        let is_own_size = request.characters_per_inch.is_none() && !request.is_sideways();
+        let columns = if is_own_size { most } else { ((width.0 as f64 / cell) as usize).max(2) };
         let wrap = |page: Vec<String>| page.iter().flat_map(|line| lines::wrap(line, columns)).collect::<Vec<_>>();
         let mut pages: Vec<_> = pages.into_iter().map(wrap).collect();
         if request.is_sideways() {

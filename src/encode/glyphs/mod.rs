@@ -111,7 +111,7 @@ impl<'a> GlyphEncoder<'a> {
         let best = plans
             .into_iter()
             .filter(|plan| rate(plan) <= tolerable)
-            .min_by(|a, b| a.0.pieces.added_dots.cmp(&b.0.pieces.added_dots).then(rate(a).total_cmp(&rate(b))));
+            .min_by(|a, b| a.0.pieces.changed_dots.cmp(&b.0.pieces.changed_dots).then(rate(a).total_cmp(&rate(b))));
         let encoded;
         (encoded, self.state) = best.expect("the smallest plan is within the tolerance");
         encoded

@@ -19,7 +19,7 @@ const ROUNDS: usize = 8;
 const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 const TYPICAL_CELLS: usize = 16;
 /// What it is worth, in bytes, not to change a dot.
-const ADDED_DOT: f32 = 4000.0;
+const CHANGED_DOT: f32 = 4000.0;
 /// Bytes to place a cell, on average: a code, and often a move.
 const PLACING: f32 = 3.6;
 /// The same for a cell that continues a wide letter.
@@ -58,7 +58,7 @@ pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, cache: &Cac
     let rows = window.rows;
     let row_cost = |y: usize| match coder.cost(rows.row(y), y.checked_sub(1).map(|above| rows.row(above))) {
         usize::MAX => f32::INFINITY,
-        bytes if bytes > cost::LINE_HEADER && coder.is_live(rows.row(y)) => bytes as f32 + ADDED_DOT,
+        bytes if bytes > cost::LINE_HEADER && coder.is_live(rows.row(y)) => bytes as f32 + CHANGED_DOT,
         bytes => bytes as f32,
     };
     let row_costs: Vec<f32> = (0..rows.height()).map(row_cost).collect();
@@ -247,7 +247,7 @@ impl Survey {
         if !rules.allows_images() && (live > 0 || too_many || band.len() > rules.right) {
             placing = f32::INFINITY;
         }
-        let fixed = cost::FEED as f32 + live as f32 * ADDED_DOT;
+        let fixed = cost::FEED as f32 + live as f32 * CHANGED_DOT;
         self.candidates.push(Candidate { top, placing, as_images, fixed, uses: first_use..self.uses.len() });
     }
 

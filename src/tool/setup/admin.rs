@@ -8,8 +8,11 @@ use std::{
 };
 
 use crate::{
-    cups::scheduler,
-    error::{Error, Result},
+    cups::{
+        ppd::Ppd,
+        scheduler::{self, Queue},
+    },
+    error::{During, Error, Result},
 };
 
 /// Only these schemes, so that no network is scanned.
@@ -26,11 +29,9 @@ pub fn existing_defaults(name: &str) -> Result<Option<Vec<String>>> {
             "the queue {name} uses another driver ({driver}): choose another --name, or remove it with `lpadmin -x {name}`"
         )));
     }
-    let default = |line: &str| {
-        let (option, choices) = (line.split(['/', ':']).next()?, line.rsplit_once(": ")?.1);
-        Some(format!("{option}={}", choices.split(' ').find_map(|choice| choice.strip_prefix('*'))?))
-    };
-    Ok(Some(run("lpoptions", &["-p", name, "-l"].map(OsStr::new))?.lines().filter_map(default).collect()))
+    let copy = tempfile::NamedTempFile::new().during("make a temporary file")?;
+    Queue { name: name.to_owned() }.fetch_ppd(copy.as_file())?;
+    Ok(Some(Ppd::open(copy.path())?.defaults().iter().map(|(name, value)| format!("{name}={value}")).collect()))
 }
 
 pub fn create(name: &str, uri: &str, ppd: &Path, description: &str, options: &[String]) -> Result<()> {

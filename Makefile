@@ -1,0 +1,80 @@
+PREFIX ?= /usr/local
+DESTDIR ?=
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+FUZZ_SECONDS ?= 300
+
+# CUPS looks for filters in one place, whatever the prefix.
+FILTER_DIR ?= $(shell cups-config --serverbin 2>/dev/null || echo /usr/lib/cups)/filter
+# Set BIN to a folder of built programs to install or package those instead.
+BIN ?= $(CARGO_TARGET_DIR)/release
+DEB_DIR ?= $(CARGO_TARGET_DIR)/deb
+
+FILTERS = rastertotill documenttotill commandtotill
+SHARE = $(DESTDIR)$(PREFIX)/share
+COMPLETIONS = bash-completion/completions/tillroll zsh/vendor-completions/_tillroll fish/vendor_completions.d/tillroll.fish
+
+.PHONY: build packages test demo bench soak fuzz ppds install uninstall deb clean
+
+build: $(BIN)/tillroll
+
+# A file target, so that `sudo make install` after `make` needs no cargo.
+$(CARGO_TARGET_DIR)/release/tillroll: $(wildcard Cargo.* build.rs) ppd/models.toml $(shell find src -name '*.rs' 2>/dev/null)
+	scripts/install-packages build
+	$(CARGO) build --release --locked
+	touch $@
+
+packages:
+	scripts/install-packages build run deb test
+
+test: packages
+	$(CARGO) test --locked
+
+demo:
+	scripts/install-packages build run
+	$(CARGO) test --locked --test demo -- $(CARGO_TARGET_DIR)/demo
+
+bench: packages
+	$(CARGO) bench --locked --bench wire
+
+soak: packages
+	$(CARGO) test --locked --test soak
+
+fuzz:
+	scripts/install-packages build
+	scripts/fuzz $(FUZZ_SECONDS)
+
+ppds:
+	rm -f ppd/*.ppd
+	$(CARGO) run --quiet -- generate --ppds ppd
+	sed -i '/^| Model | Printer /,$$d' docs/models.md
+	$(CARGO) run --quiet -- models --table >> docs/models.md
+
+install: build
+	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" "$(BIN)/tillroll"
+	install -D -m 755 -t "$(DESTDIR)$(FILTER_DIR)" $(FILTERS:%="$(BIN)/%")
+	install -D -m 644 -t "$(SHARE)/ppd/tillroll" ppd/*.ppd
+	set -e; made=$$(mktemp -d); trap 'rm -r "$$made"' EXIT; \
+	"$(BIN)/tillroll" generate --manuals "$$made" --completions "$$made"; \
+	mv "$$made/tillroll.bash" "$$made/tillroll"; \
+	install -D -m 644 -t "$(SHARE)/man/man1" "$$made"/*.1; \
+	for file in $(COMPLETIONS); do install -D -m 644 "$$made/$${file##*/}" "$(SHARE)/$$file"; done
+	for filter in $(FILTERS); do install -D -m 644 man/filters.8 "$(SHARE)/man/man8/$$filter.8"; done
+
+uninstall:
+	rm -f "$(DESTDIR)$(PREFIX)/bin/tillroll" $(FILTERS:%="$(DESTDIR)$(FILTER_DIR)/%") $(COMPLETIONS:%="$(SHARE)/%")
+	rm -f "$(SHARE)"/man/man1/tillroll.1 "$(SHARE)"/man/man1/tillroll-*.1 $(FILTERS:%="$(SHARE)/man/man8/%.8")
+	rm -rf "$(SHARE)/ppd/tillroll"
+
+# Built in a copy, as dpkg-buildpackage writes into its folder and the one above. -d lets Rust come from rustup.
+deb: build
+	scripts/install-packages deb
+	rm -rf "$(DEB_DIR)"
+	mkdir -p "$(DEB_DIR)/source"
+	cp -r Makefile README.md debian docs man ppd "$(DEB_DIR)/source"
+	cd "$(DEB_DIR)/source" && MAKEFLAGS= BIN="$(abspath $(BIN))" CARGO_TARGET_DIR=target dpkg-buildpackage -b -d -us -uc
+	rm -r "$(DEB_DIR)/source"
+	@ls "$(DEB_DIR)"/*.deb
+
+clean:
+	$(CARGO) clean

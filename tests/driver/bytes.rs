@@ -1,0 +1,63 @@
+//! Byte counts are deterministic, so they are guarded here.
+
+use std::process::Command;
+
+use crate::support::{paper::assert_same, *};
+
+/// The sizes of the eight recorded bitmaps as glyph jobs, checked dot for dot, and zj-58's bytes over each.
+fn measure(model: &str, width: u32) -> (Vec<usize>, Vec<f64>) {
+    let measure = |(name, bitmap, peers): (String, _, [usize; 3])| {
+        let bytes = encode(model, "GraphicsMode=Glyphs", &raster::grey(&[&bitmap]));
+        assert_same(&decode(model, &bytes), &bitmap, &format!("{model} {name}"));
+        (bytes.len(), peers[0] as f64 / bytes.len() as f64)
+    };
+    recorded_bitmaps(width).into_iter().map(measure).unzip()
+}
+
+#[track_caller]
+fn assert_no_larger(sizes: &[usize], recorded: [usize; 8]) {
+    assert!(sizes.len() == 8 && sizes.iter().zip(recorded).all(|(&size, recorded)| size <= recorded), "{sizes:?}");
+}
+
+const KITCHEN: usize = 0;
+const LONG: usize = 4;
+
+#[test]
+fn wincor_glyph_jobs_stay_small() {
+    let (th230, ratios) = measure("wincor-th230", 576);
+    assert_no_larger(&th230, [0; 8]);
+    assert!(geometric_mean(&ratios) >= 6.5 && ratios[LONG] >= 12.0, "{ratios:?}");
+    let (th250, ratios) = measure("wincor-th250", 576);
+    assert_no_larger(&th250, [1; 8]);
+    assert!(geometric_mean(&ratios) >= 6.5 && th250[KITCHEN] < th230[KITCHEN], "{ratios:?}");
+}
+
+#[test]
+fn tm_t85_glyph_jobs_stay_small() {
+    let (sizes, ratios) = measure("epson-tm-t85", 512);
+    assert_no_larger(&sizes, [2; 8]);
+    assert!(geometric_mean(&ratios) >= 4.0, "{ratios:?}");
+}
+
+#[test]
+fn the_th250_takes_tall_glyphs_for_tall_lines_unless_told_not_to() {
+    let (_, terms, _) = recorded_bitmaps(576).into_iter().find(|(name, ..)| name == "terms-office").unwrap();
+    let is_tall = |options| {
+        let commands = list("wincor-th250", &encode("wincor-th250", options, &raster::grey(&[&terms])));
+        commands.iter().any(|command| command.starts_with("US &") && !command.contains("of 24 rows"))
+    };
+    assert!(is_tall("GraphicsMode=Glyphs") && !is_tall("GraphicsMode=Glyphs GlyphHeight=Short"));
+}
+
+#[test]
+fn popplers_smoothed_text_still_repeats() {
+    let desk = Desk::new();
+    run(Command::new("pdftoppm")
+        .args(["-gray", "-r", "203", "-png", "-singlefile"])
+        .arg(sample("receipt-sans.pdf"))
+        .arg(desk.path("page")));
+    let raster = raster::grey(&[&paper::open(&desk.path("page.png"))]);
+    let [lines, glyphs] =
+        ["Lines", "Glyphs"].map(|mode| encode("wincor-th230", &format!("GraphicsMode={mode}"), &raster).len());
+    assert!(glyphs * 4 < lines, "{glyphs} against {lines}");
+}

@@ -1,0 +1,117 @@
+//! `Halftone=Auto`, judged by programs that read the paper.
+
+use std::process::Command;
+
+use image::{GrayImage, codecs::jpeg::JpegEncoder, imageops};
+
+use crate::support::{cups::Till, paper::*, *};
+
+const MODEL: &str = "wincor-th230";
+
+/// A stand-in for a photograph: a lit ball on a graded ground, with grain.
+fn photograph() -> GrayImage {
+    GrayImage::from_fn(600, 400, |x, y| {
+        let distance = (f64::from(x) - 300.0).hypot(f64::from(y) - 200.0);
+        let tone = if distance < 130.0 {
+            245.0 - 1.6 * (f64::from(x) - 260.0).hypot(f64::from(y) - 160.0)
+        } else {
+            40.0 + f64::from(x + y) / 6.0
+        };
+        [(tone + f64::from((x * 7 + y * 13) * (x + 3) % 9)) as u8].into()
+    })
+}
+
+fn black_share(paper: &GrayImage) -> f64 {
+    ink(paper).len() as f64 / paper.len() as f64
+}
+
+#[test]
+fn grey_text_is_solid_and_reads() {
+    let paper = Till::new(MODEL, "").print("", &sample("receipt-grey-text.pdf"));
+    let words = read(&paper);
+    for expected in
+        ["Corner Market", "Dark chocolate", "Washing-up liquid", "Frozen peas", "Keep this receipt for returns"]
+    {
+        assert!(words.contains(expected), "{expected} is not in {words}");
+    }
+    let is_ink = |x: u32, y: u32| paper.get_pixel_checked(x, y).is_some_and(|pixel| pixel[0] < 128);
+    let is_speck = |&&(x, y): &&(u32, u32)| {
+        (0..9).filter(|place| is_ink((x + place % 3).wrapping_sub(1), (y + place / 3).wrapping_sub(1))).count() == 1
+    };
+    assert_eq!(ink(&paper).iter().filter(is_speck).count(), 0);
+}
+
+#[test]
+fn codes_scan_even_when_resampled_or_compressed() {
+    let (desk, mut till) = (Desk::new(), Till::new(MODEL, ""));
+    let codes = scan(&till.print("", &sample("receipt-codes.pdf")));
+    assert!(codes.len() >= 2 && codes.iter().any(|code| code.starts_with("QR-Code")), "{codes:?}");
+    assert_eq!(scan(&preview("epson-tm-t85", &sample("receipt-codes.pdf"), "")), codes);
+    for dpi in ["150", "300"] {
+        run(Command::new("pdftoppm")
+            .args(["-r", dpi, "-jpeg", "-jpegopt", "quality=60", "-singlefile"])
+            .arg(sample("receipt-codes.pdf"))
+            .arg(desk.path("page")));
+        assert_eq!(scan(&till.print("", &desk.path("page.jpg"))), codes, "JPEG at {dpi} dpi");
+    }
+
+    run(Command::new("qrencode")
+        .args(["-s", "3", "-o"])
+        .arg(desk.path("small.png"))
+        .arg("https://shop.example/r/69294"));
+    let small = open(&desk.path("small.png"));
+    let dull = GrayImage::from_fn(small.width(), small.height(), |x, y| [50 + small[(x, y)][0] / 5 * 3].into());
+    let mut jpeg = Vec::new();
+    imageops::resize(&dull, 257, 257, imageops::CatmullRom)
+        .write_with_encoder(JpegEncoder::new_with_quality(&mut jpeg, 50))
+        .unwrap();
+    for file in [
+        desk.path("small.png"),
+        desk.save("soft.png", &imageops::resize(&small, 211, 211, imageops::Triangle)),
+        desk.write("dull.jpg", jpeg),
+    ] {
+        assert_eq!(scan(&till.print("", &file)), ["QR-Code:https://shop.example/r/69294"], "{}", file.display());
+    }
+}
+
+#[test]
+fn a_photo_keeps_its_tones_and_follows_brightness_and_contrast() {
+    let (desk, mut till) = (Desk::new(), Till::new(MODEL, ""));
+    let file = desk.save("photo.png", &photograph());
+    let paper = till.print("", &file);
+    assert!(
+        paper.width() == 576 && correlation(&paper, &photograph()) > 0.98,
+        "{}",
+        correlation(&paper, &photograph())
+    );
+    assert!(black_share(&till.print("-o Brightness=150", &file)) < black_share(&paper) - 0.1);
+    let dark_corner = |paper: &GrayImage| black_share(&imageops::crop_imm(paper, 0, 0, 100, 100).to_image());
+    assert!(dark_corner(&till.print("-o Contrast=150", &file)) > dark_corner(&paper) + 0.05);
+}
+
+#[test]
+fn text_beside_a_photo_stays_exact() {
+    let (_, receipt, _) = recorded_bitmaps(576).into_iter().find(|(name, ..)| name == "kitchen-large").unwrap();
+    let mut page = receipt.clone();
+    imageops::overlay(&mut page, &imageops::resize(&photograph(), 130, 400, imageops::Triangle), 440, 100);
+    let paper = decode(MODEL, &encode(MODEL, "", &raster::grey(&[&page])));
+    let part = |picture: &GrayImage, left, width| imageops::crop_imm(picture, left, 100, width, 400).to_image();
+    assert_same(&part(&paper, 0, 440), &part(&receipt, 0, 440), "the text");
+    assert!(correlation(&imageops::blur(&part(&paper, 440, 130), 3.0), &part(&page, 440, 130)) > 0.95);
+}
+
+#[test]
+fn drafts_keep_the_size_and_save_bytes() {
+    let (_, receipt, _) = recorded_bitmaps(512).into_iter().find(|(name, ..)| name == "kitchen-large").unwrap();
+    let raster = raster::grey(&[&receipt]);
+    let full = encode("epson-tm-t85", "", &raster).len();
+    for (quality, share) in [("Draft2x1", 2), ("Draft1x3", 3), ("Draft2x3", 6)] {
+        let bytes = encode("epson-tm-t85", &format!("Quality={quality}"), &raster);
+        let (across, down) = ink_box(&decode("epson-tm-t85", &bytes));
+        assert!(
+            across.len().abs_diff(ink_box(&receipt).0.len()) <= 2 && down.end.abs_diff(receipt.height()) <= 3,
+            "{quality}"
+        );
+        assert!(bytes.len() * share < full * 11 / 10, "{quality}");
+    }
+}

@@ -1,0 +1,16 @@
+//! The programs as their users run them.
+
+mod bad_input;
+mod bytes;
+mod documents;
+mod halftones;
+mod package;
+mod ppds;
+mod queues;
+mod rasters;
+mod status;
+#[path = "../support/mod.rs"]
+mod support;
+mod text;
+mod till;
+mod tool;

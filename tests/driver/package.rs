@@ -1,0 +1,83 @@
+//! `make install` and `make deb`, into folders of their own, with the programs that these tests were built with.
+
+use std::{
+    fs,
+    os::unix::fs::symlink,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use crate::support::{cups::Cups, emulator::Emulator, paper::*, *};
+
+fn make(target: &str, variable: &str, folder: &Path) {
+    let mut command = Command::new("make");
+    command.arg("-C").arg(project("")).arg(target).env_remove("MAKEFLAGS");
+    run(command
+        .arg(format!("BIN={}", Path::new(TOOL).parent().unwrap().display()))
+        .arg(format!("{variable}={}", folder.display())));
+}
+
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
+}
+
+#[test]
+fn install_and_uninstall_honour_destdir() {
+    let desk = Desk::new();
+    make("install", "DESTDIR", &desk.path("a root"));
+    for file in
+        ["usr/local/bin/tillroll", "usr/lib/cups/filter/rastertotill", "usr/local/share/ppd/tillroll/wincor-th230.ppd"]
+    {
+        assert!(desk.path("a root").join(file).is_file(), "{file}");
+    }
+    make("uninstall", "DESTDIR", &desk.path("a root"));
+    assert_eq!(files_in(&desk.path("a root")), Vec::<PathBuf>::new());
+}
+
+#[test]
+fn the_package_installs_prints_and_purges() {
+    let desk = Desk::new();
+    fs::set_permissions(desk.path(""), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+    make("deb", "DEB_DIR", &desk.path("deb"));
+    let package = files_in(&desk.path("deb"))
+        .into_iter()
+        .find(|file| file.extension().is_some_and(|kind| kind == "deb"))
+        .unwrap();
+    run(Command::new("lintian").args(["--fail-on", "error"]).arg(&package));
+
+    let root = desk.path("root");
+    fs::create_dir_all(root.join("var/lib/dpkg")).unwrap();
+    let dpkg = || {
+        let mut command = Command::new("dpkg");
+        command.arg("--root").arg(&root).args([
+            "--force-depends",
+            "--force-not-root",
+            "--force-bad-path",
+            "--log=/dev/null",
+        ]);
+        command
+    };
+    run(dpkg().arg("--install").arg(&package));
+    for file in ["man/man1/tillroll-setup.1.gz", "man/man8/rastertotill.8.gz", "bash-completion/completions/tillroll"] {
+        assert!(root.join("usr/share").join(file).is_file(), "{file}");
+    }
+
+    // CUPS would find the PPDs under /usr/share/ppd. Here they are given to it as its model folder.
+    fs::create_dir(desk.path("data")).unwrap();
+    symlink("/usr/share/cups/mime", desk.path("data/mime")).unwrap();
+    symlink(root.join("usr/share/ppd"), desk.path("data/model")).unwrap();
+    let (cups, mut printer) = (
+        Cups::with(&files_in(&root.join("usr/lib/cups/filter")), &desk.path("data")),
+        Emulator::start("wincor-th230", "--pty"),
+    );
+    let models = text(&run(cups.command("lpinfo").arg("-m")));
+    assert!(models.lines().filter(|line| line.starts_with("tillroll/")).count() >= 25, "{models}");
+    let mut setup = cups.command(root.join("usr/bin/tillroll"));
+    run(setup.current_dir("/").args(["setup", "--name", "till", "--model", "wincor-th230", "--device", &printer.uri]));
+    cups.lp("till", "", &desk.write("receipt.pdf", fs::read(sample("receipt-sans.pdf")).unwrap()));
+    assert_same(&printer.receipt(), &preview("wincor-th230", &sample("receipt-sans.pdf"), ""), "from the package");
+
+    run(dpkg().args(["--purge", "printer-driver-tillroll"]));
+    assert_eq!(files_in(&root.join("usr")), Vec::<PathBuf>::new());
+}

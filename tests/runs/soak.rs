@@ -1,0 +1,104 @@
+//! `make soak`: a till's long day, through a private CUPS and the real backends. Too slow for CI.
+//!
+//! Arguments: the number of mixed jobs, and the number of cancels.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::{collections::HashMap, fs, path::PathBuf, time::Duration};
+
+use proptest::prelude::RngExt;
+use proptest::test_runner::{RngAlgorithm, TestRng};
+use support::{cups::Till, paper::*, *};
+
+/// Model, plain mode and link.
+const TILLS: [(&str, &str, &str); 5] = [
+    ("wincor-th230", "Lines", "--pty"),
+    ("wincor-th250", "Lines", "--replies chatty"),
+    ("epson-tm-t85", "Columns", "--pty --flow xon-xoff"),
+    ("transact-itherm280", "Lines", ""),
+    ("generic-80mm", "Raster", "--replies mute"),
+];
+const OPTIONS: [&str; 5] = ["", "Halftone=Ordered", "Trim=Top", "FeedBeforeCut=10mm", "CashDrawer1=After"];
+const FAULTS: [&str; 3] = ["paper-out", "cover-open", "paper-low"];
+
+fn main() {
+    let count =
+        |index: usize, default: usize| std::env::args().nth(index).map_or(default, |count| count.parse().unwrap());
+    let (jobs, cancels) = (count(1, 1000) / TILLS.len(), count(2, 500) / TILLS.len());
+    std::thread::scope(|scope| {
+        for (seed, (model, plain, link)) in (1..).zip(TILLS) {
+            scope.spawn(move || {
+                let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]);
+                let (receipts, faults) = mixed_jobs(model, plain, link, jobs, &mut random);
+                println!("{model}: {jobs} jobs and {faults} faults; all {receipts} receipts as previewed");
+                let [nothing, part, whole] = cancelled_jobs(model, plain, link, cancels, &mut random);
+                println!("{model}: {cancels} cancels ({nothing} before printing, {part} during, {whole} after); every next job perfect");
+            });
+        }
+    });
+}
+
+fn mixed_jobs(model: &str, plain: &str, link: &str, jobs: usize, random: &mut TestRng) -> (usize, usize) {
+    let mut files: Vec<PathBuf> = fs::read_dir(sample("")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.sort();
+    files.push(project("tests/bitmaps/receipt-codes-512.png"));
+    let mut till = Till::new(model, link);
+    let (mut expected, mut receipts, mut faults) = (HashMap::new(), 0, 0);
+    for job in 0..jobs {
+        let file = &files[random.random_range(0..files.len())];
+        let (option, mode) =
+            (OPTIONS[random.random_range(0..OPTIONS.len())], [plain, "Glyphs"][random.random_range(0..2)]);
+        let options = format!("GraphicsMode={mode} {option}");
+        let copies = 1 + usize::from(random.random_ratio(1, 8));
+        till.cups.lp("till", &format!("-n {copies} -o {}", options.trim().replace(' ', " -o ")), file);
+        if random.random_ratio(1, 10) {
+            std::thread::sleep(Duration::from_millis(random.random_range(0..400)));
+            till.printer.order(FAULTS[random.random_range(0..FAULTS.len())]);
+            std::thread::sleep(Duration::from_millis(random.random_range(0..800)));
+            till.printer.order("clear");
+            faults += 1;
+        }
+        let paper = expected.entry((file, options.clone())).or_insert_with(|| preview(model, file, &options));
+        for _ in 0..copies {
+            assert_same(&till.printer.receipt(), paper, &format!("{model}, job {job}: {} {options}", file.display()));
+            receipts += 1;
+        }
+    }
+    till.cups.wait_until_idle("till");
+    assert_eq!(till.printer.receipts_waiting(), 0);
+    (receipts, faults)
+}
+
+/// Returns how many cancelled jobs printed nothing, a part, and everything.
+fn cancelled_jobs(model: &str, plain: &str, link: &str, cancels: usize, random: &mut TestRng) -> [usize; 3] {
+    let (victim, next) = (sample("receipt-long.pdf"), sample("terms-office.pdf"));
+    let (whole, good) = (preview(model, &victim, ""), preview(model, &next, ""));
+    let mut till = Till::new(model, &format!("{link} --speed 400"));
+    let mut outcomes = [0; 3];
+    for round in 0..cancels {
+        let drawers = till.printer.news("drawer").len();
+        let job = till.cups.lp(
+            "till",
+            &format!("-o CashDrawer1=After -o GraphicsMode={}", [plain, "Glyphs"][round % 2]),
+            &victim,
+        );
+        std::thread::sleep(Duration::from_millis(random.random_range(0..2200)));
+        attempt(till.cups.command("cancel").arg(job));
+        let mut paper = till.print("", &next);
+        let mut outcome = 0;
+        if ink(&paper) != ink(&good) {
+            assert!(is_start_of(&paper, &whole), "{model}, cancel {round}: the stub is not the start of the receipt");
+            outcome = if ink(&paper) == ink(&whole) { 2 } else { 1 };
+            paper = till.printer.receipt();
+        }
+        assert_same(&paper, &good, &format!("{model}, after cancel {round}"));
+        assert!(
+            outcome == 2 || till.printer.news("drawer").len() == drawers,
+            "{model}, cancel {round}: the drawer opened"
+        );
+        outcomes[outcome] += 1;
+        till.cups.wait_until_idle("till");
+    }
+    outcomes
+}

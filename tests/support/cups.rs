@@ -1,0 +1,154 @@
+//! A private cupsd on a Unix socket in a temporary folder. The system's CUPS is not touched.
+
+use std::{
+    fs,
+    os::unix::fs::{PermissionsExt, symlink},
+    path::{Path, PathBuf},
+    process::{Child, Command, Stdio},
+};
+
+use super::*;
+
+const SYSTEM: &str = "/usr/lib/cups";
+
+pub struct Cups {
+    daemon: Child,
+    pub desk: Desk,
+}
+
+/// A program cannot be run while any process has it open for writing, as a child forked during the copy would.
+pub fn install_program(from: &Path, to: &Path) {
+    run(Command::new("install").args(["-m", "755"]).arg(from).arg(to));
+}
+
+impl Cups {
+    pub fn start() -> Cups {
+        Cups::with(&[RASTER_FILTER, DOCUMENT_FILTER, COMMAND_FILTER].map(PathBuf::from), Path::new("/usr/share/cups"))
+    }
+
+    /// With these filters besides the system's stock ones, and this data folder.
+    pub fn with(filters: &[PathBuf], data: &Path) -> Cups {
+        let desk = Desk::new();
+        // Under root, filters and backends run as lp.
+        fs::set_permissions(desk.path(""), PermissionsExt::from_mode(0o755)).unwrap();
+        for folder in ["bin/filter", "bin/backend", "bin/driver", "etc", "spool/tmp", "cache", "state"] {
+            fs::create_dir_all(desk.path(folder)).unwrap();
+        }
+        symlink(format!("{SYSTEM}/daemon"), desk.path("bin/daemon")).unwrap();
+        for stock in fs::read_dir(format!("{SYSTEM}/filter")).expect("CUPS is missing; `make packages` installs it") {
+            let stock = stock.unwrap();
+            if !stock.file_name().to_string_lossy().ends_with("totill") {
+                symlink(stock.path(), desk.path("bin/filter").join(stock.file_name())).unwrap();
+            }
+        }
+        filters.iter().for_each(|filter| install_program(filter, &desk.path("bin/filter")));
+        for backend in ["serial", "socket"] {
+            install_program(&Path::new(SYSTEM).join("backend").join(backend), &desk.path("bin/backend"));
+        }
+        let places = [
+            ("ServerRoot", "etc"),
+            ("ServerBin", "bin"),
+            ("RequestRoot", "spool"),
+            ("TempDir", "spool/tmp"),
+            ("CacheDir", "cache"),
+            ("StateDir", "state"),
+        ];
+        let logs =
+            [("ErrorLog", "error_log"), ("AccessLog", "access_log"), ("PageLog", "page_log"), ("Printcap", "printcap")];
+        let files: String =
+            places.iter().chain(&logs).map(|(key, name)| format!("{key} {}\n", desk.path(name).display())).collect();
+        let files = desk.write("etc/cups-files.conf", format!("{files}DataDir {}\n", data.display()));
+        let settings = "LogLevel debug\nMaxLogSize 0\nBrowsing No\nWebInterface No\nMaxJobs 0\nPreserveJobFiles No\n\
+            <Policy default>\nJobPrivateValues none\n<Limit All>\nOrder deny,allow\n</Limit>\n</Policy>\n";
+        let settings = desk.write("etc/cupsd.conf", format!("Listen {}\n{settings}", desk.path("socket").display()));
+        let mut command = Command::new("/usr/sbin/cupsd");
+        command.arg("-f").arg("-c").arg(settings).arg("-s").arg(files).stdin(Stdio::null());
+        let cups = Cups { daemon: command.spawn().expect("cupsd is missing; `make packages` installs it"), desk };
+        wait_for("cupsd", || {
+            text(&attempt(cups.command("lpstat").arg("-r")).stdout).contains("is running").then_some(())
+        });
+        cups
+    }
+
+    /// A client of this server.
+    pub fn command(&self, program: impl AsRef<Path>) -> Command {
+        let in_sbin = Path::new("/usr/sbin").join(&program);
+        let mut command = Command::new(if in_sbin.exists() { &in_sbin } else { program.as_ref() });
+        command
+            .env("CUPS_SERVER", self.desk.path("socket"))
+            .env("HOME", self.desk.path(""))
+            .env("LC_ALL", "C")
+            .stdin(Stdio::null());
+        command
+    }
+
+    pub fn add_queue(&self, name: &str, model: &str, uri: &str) {
+        run(self.command("lpadmin").args(["-p", name, "-E", "-v", uri, "-P"]).arg(ppd(model)));
+    }
+
+    /// Returns the job's name.
+    #[track_caller]
+    pub fn lp(&self, queue: &str, arguments: &str, file: &Path) -> String {
+        let reply = text(&run(self.command("lp").args(["-d", queue]).args(arguments.split_whitespace()).arg(file)));
+        reply.split_whitespace().nth(3).unwrap().to_owned()
+    }
+
+    pub fn is_idle(&self, queue: &str) -> bool {
+        run(self.command("lpstat").args(["-o", queue])).is_empty()
+    }
+
+    #[track_caller]
+    pub fn wait_until_idle(&self, queue: &str) {
+        wait_for("the queue to empty", || self.is_idle(queue).then_some(()));
+    }
+
+    /// The line of `lpstat` that shows printer-state-reasons.
+    pub fn alerts(&self, queue: &str) -> String {
+        let listing = text(&run(self.command("lpstat").args(["-l", "-p", queue])));
+        listing.lines().find(|line| line.contains("Alerts:")).unwrap_or_default().to_owned()
+    }
+
+    pub fn log(&self) -> String {
+        text(&fs::read(self.desk.path("error_log")).unwrap_or_default())
+    }
+}
+
+impl Drop for Cups {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            let log = self.log();
+            let about_jobs: Vec<_> = log
+                .lines()
+                .filter(|line| line.contains("[Job") && !line.contains("envp[") || line.starts_with('E'))
+                .collect();
+            eprintln!("{}", about_jobs[about_jobs.len().saturating_sub(25)..].join("\n"));
+        }
+        signal(&self.daemon, rustix::process::Signal::TERM);
+        self.daemon.wait().ok();
+    }
+}
+
+pub fn signal(child: &Child, signal: rustix::process::Signal) {
+    rustix::process::kill_process(rustix::process::Pid::from_child(child), signal).ok();
+}
+
+/// A private CUPS with one queue, called `till`, and its printer.
+pub struct Till {
+    pub cups: Cups,
+    pub printer: emulator::Emulator,
+}
+
+impl Till {
+    pub fn new(model: &str, emulator_arguments: &str) -> Till {
+        let (cups, printer) = (Cups::start(), emulator::Emulator::start(model, emulator_arguments));
+        cups.add_queue("till", model, &printer.uri);
+        Till { cups, printer }
+    }
+
+    /// Prints a file with `lp`, and returns its first receipt.
+    #[track_caller]
+    pub fn print(&mut self, arguments: &str, file: &Path) -> GrayImage {
+        self.cups.lp("till", arguments, file);
+        self.printer.receipt()
+    }
+}
