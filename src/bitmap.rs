@@ -84,6 +84,11 @@ pub fn is_white(row: &[u8]) -> bool {
     row.iter().fold(0, |ink, byte| ink | byte) == 0
 }
 
+/// How many runs of equal bytes a row has.
+pub fn byte_runs(row: &[u8]) -> usize {
+    row.iter().zip(row.iter().skip(1)).filter(|(a, b)| a != b).count() + usize::from(!row.is_empty())
+}
+
 /// A row or a band without its white tail.
 pub fn without_white_tail<T: Default + PartialEq>(dots: &[T]) -> &[T] {
     &dots[..dots.iter().rposition(|item| *item != T::default()).map_or(0, |last| last + 1)]

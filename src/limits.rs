@@ -11,11 +11,15 @@ pub const COPIES: u64 = 9_999;
 /// Pixels in an image or a turned page, which are held in memory whole.
 pub const IMAGE_PIXELS: u64 = 110_000_000;
 pub const IMAGE_BYTES: u64 = 384 << 20;
-pub const TEXT_BYTES: u64 = 32 << 20;
+pub const TEXT_BYTES: u64 = 8 << 20;
+pub const TEXT_LINES: u64 = 200_000;
 /// Points across a PDF page: 200 inches, the largest that the format provides for.
 pub const DOCUMENT_WIDTH: u64 = 14_400;
 /// Points down a PDF page: 250 m.
 pub const DOCUMENT_LENGTH: u64 = 708_661;
+
+/// Square points in a PDF page, which bounds the time to draw it: A4's width for the whole length.
+pub const DOCUMENT_AREA: u64 = 500_000_000;
 
 /// Refuses `found` units of `what` if that is more than `limit`.
 pub fn check(what: &str, found: u64, limit: u64, unit: &str) -> Result<()> {

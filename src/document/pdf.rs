@@ -33,6 +33,7 @@ pub fn page_sizes(path: &Path) -> Result<Vec<(Points, Points)>> {
     for &(width, height) in &sizes {
         limits::check("a PDF page's width", width.0 as u64, limits::DOCUMENT_WIDTH, "points")?;
         limits::check("a PDF page's length", height.0 as u64, limits::DOCUMENT_LENGTH, "points")?;
+        limits::check("a PDF page's area", (width.0 * height.0) as u64, limits::DOCUMENT_AREA, "square points")?;
     }
     if sizes.is_empty() { Err(Error::Input("the PDF is damaged: it has no pages".into())) } else { Ok(sizes) }
 }

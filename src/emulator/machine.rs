@@ -35,7 +35,7 @@ struct Modes {
     units: usize,
     pitch_rows: usize,
     left_margin: usize,
-    area_width: Option<usize>,
+    area_width: usize,
     spacing: usize,
     user_set: bool,
     glyphs: HashMap<u8, Glyph>,
@@ -75,8 +75,7 @@ impl Modes {
             units,
             pitch_rows,
             left_margin: 0,
-            // The TM-T85's manual gives two different defaults.
-            area_width: (profile.family != Family::TmT85).then_some(profile.width),
+            area_width: profile.width,
             spacing: 0,
             user_set: false,
             glyphs: HashMap::new(),
@@ -170,9 +169,7 @@ impl Machine {
             }
             Op::LineFeed => self.print_line(self.modes.pitch_rows)?,
             Op::FeedLines(lines) => self.print_line(lines * self.modes.pitch_rows)?,
-            Op::PrintAndFeed(..24) if family.is_wincor() && !self.line.begun => {
-                return Err("the least feed on an empty line is undocumented".into());
-            }
+
             Op::PrintAndFeed(units) => self.print_line(self.rows_in(units))?,
             Op::FeedRows(rows) => self.at_line_start().and_then(|()| self.feed(rows))?,
             Op::LinePitch(units) => {
@@ -187,12 +184,14 @@ impl Machine {
             Op::LeftMargin(dots) => {
                 self.at_line_start().map(|()| self.modes.left_margin = dots.min(self.profile.width))?
             }
-            Op::AreaWidth(dots) => self.at_line_start().map(|()| self.modes.area_width = Some(dots))?,
+            Op::AreaWidth(dots) => self.at_line_start().map(|()| self.modes.area_width = dots)?,
             Op::MoveTo(_) | Op::MoveBy(..0) if family == Family::Clone && self.line.begun => {
                 return Err("some clones ignore it once the line holds data".into());
             }
             Op::MoveTo(x) => self.move_to(Some(x))?,
             Op::MoveBy(dots) => self.move_to(self.line.position.and_then(|x| x.checked_add_signed(dots)))?,
+            Op::SixthOfAnInch => self.modes.pitch_rows = (self.profile.dpi + 3) / 6,
+            Op::Undefine(code) => self.modes.glyphs.retain(|&defined, _| defined != code),
             Op::Spacing(dots) => self.modes.spacing = dots,
             Op::UserSet(_) if family == Family::Th250 && self.line.begun => {
                 return Err("a line has one character set".into());
@@ -203,7 +202,7 @@ impl Machine {
                 let columns = line::columns(data, 3 / dot_height)
                     .map(|dots| if dot_height == 3 { line::tripled(dots) } else { dots });
                 let columns: Vec<_> = columns.flat_map(|dots| [dots].repeat(dot_width)).collect();
-                self.line.place(&columns, columns.len(), 24, self.area()?)?;
+                self.line.place(&columns, columns.len(), 24, self.area())?;
             }
             Op::Compression(on) => self.compression = on,
             Op::LineGraphics(data) if self.compression => self.put_rows(&unpack_bits(data)?, 1)?,
@@ -238,9 +237,8 @@ impl Machine {
         }
     }
 
-    fn area(&self) -> Result<usize, String> {
-        let width = self.modes.area_width.ok_or("the default print area is undocumented, and GS W has not set it")?;
-        Ok(width.min(self.profile.width - self.modes.left_margin))
+    fn area(&self) -> usize {
+        self.modes.area_width.min(self.profile.width - self.modes.left_margin)
     }
 
     fn at_line_start(&self) -> Outcome {
@@ -248,7 +246,7 @@ impl Machine {
     }
 
     fn move_to(&mut self, x: Option<usize>) -> Outcome {
-        let area = self.area()?;
+        let area = self.area();
         self.line.position = Some(x.filter(|&x| x < area).ok_or("the position is outside the print area")?);
         self.line.begun = true;
         Ok(())
@@ -278,7 +276,7 @@ impl Machine {
             return Err("the cell size is unknown without ESC I 2 and ESC [ P 13".into());
         }
         // The TH250's 44 cells end short of its graphics.
-        let right_edge = self.area()?.min(if family == Family::Th250 { 44 * cell } else { usize::MAX });
+        let right_edge = self.area().min(if family == Family::Th250 { 44 * cell } else { usize::MAX });
         let width = cell + self.modes.spacing;
         if code == 0x20 && family == Family::Th250 {
             let height = self.modes.glyphs.values().next().map_or(24, |glyph| glyph.height);
@@ -330,7 +328,7 @@ impl Machine {
 
     fn put_rows(&mut self, row: &[u8], times: usize) -> Outcome {
         self.at_line_start()?;
-        let (area, margin, top) = (self.area()?, self.modes.left_margin, self.paper.dots.height());
+        let (area, margin, top) = (self.area(), self.modes.left_margin, self.paper.dots.height());
         if row.len() > area.div_ceil(8) || (area..row.len() * 8).any(|x| bitmap::dot(row, x)) {
             return Err(format!("a row of {} bytes passes the right edge at {area}", row.len()));
         }

@@ -61,7 +61,10 @@ impl<'a> RowCoder<'a> {
     /// Whether the row holds a real-time sequence that only a changed dot can break.
     pub fn is_live(&self, row: &[u8]) -> bool {
         match self.style {
-            Style::ScanLines => self.clean_scan_line(row).is_none(),
+            Style::ScanLines => {
+                let plane = self.plane(row);
+                realtime::find(self.printer.dialect, &plane).is_some() && protocol::shortest_scan_line(&plane).is_none()
+            }
             _ => realtime::find(self.printer.dialect, row).is_some(),
         }
     }
@@ -80,7 +83,7 @@ impl<'a> RowCoder<'a> {
             }
             Style::Raster | Style::Graphics => inked.len() + 1,
             Style::ScanLines if repeats => cost::LINE_HEADER,
-            Style::ScanLines => cost::LINE_HEADER + 2 * row.chunk_by(|a, b| a == b).count().min(row.len() / 2),
+            Style::ScanLines => cost::LINE_HEADER + 2 * bitmap::byte_runs(row).min(row.len() / 2),
         }
     }
 
@@ -167,19 +170,14 @@ impl<'a> RowCoder<'a> {
     }
 
     fn put_scan_line(&self, row: &[u8], repeats: bool, out: &mut Pieces) {
-        let clean = self.clean_scan_line(row).map(|line| if repeats { ScanLine::PREVIOUS } else { line });
+        let mut plane = self.plane(row);
+        let clean =
+            if repeats && !self.is_live(row) { Some(ScanLine::PREVIOUS) } else { protocol::shortest_scan_line(&plane) };
         let line = clean.unwrap_or_else(|| {
-            let mut plane = self.plane(row);
             out.changed_dots += realtime::defuse(self.printer.dialect, &mut plane);
             ScanLine::raw(&plane)
         });
         out.put(Command::ScanLine(self.settings.colour_byte, &line), self.printer);
-    }
-
-    fn clean_scan_line(&self, row: &[u8]) -> Option<ScanLine> {
-        protocol::scan_lines(&self.plane(row))
-            .into_iter()
-            .find(|line| realtime::find(self.printer.dialect, &line.tail()).is_none())
     }
 
     /// A row at the head's whole width, as the guide does not say what a short one does.

@@ -222,7 +222,9 @@ impl<'a> Link<'a> {
         let mut interval = FIRST_ANSWER;
         let mut next_ask = Instant::now() + interval;
         let mut progress = Instant::now();
-        while let Some(watch) = self.watch.as_ref().filter(|watch| watch.is_stopped() || !done(watch)) {
+        while let Some(watch) =
+            self.watch.as_ref().filter(|watch| watch.is_stopped() || watch.wants_repeat() || !done(watch))
+        {
             cancel::check()?;
             progress = if watch.is_stopped() { Instant::now() } else { progress.max(watch.last_mark) };
             let printing = Duration::from_secs_f64(watch.unconfirmed_paper().0 as f64 / SLOWEST_PAPER);

@@ -10,10 +10,31 @@ use crate::{
 pub struct Draft {
     across: usize,
     down: usize,
-    /// Ink under each coarse pixel, so far.
-    ink: Vec<usize>,
+    /// The ink under each coarse pixel so far.
+    ink: Vec<Ink>,
     rows: usize,
     coarse: Bitmap,
+}
+
+#[derive(Clone, Copy)]
+struct Ink {
+    total: usize,
+    most: u8,
+    least: u8,
+}
+
+impl Ink {
+    const NONE: Ink = Ink { total: 0, most: 0, least: u8::MAX };
+
+    fn add(&mut self, ink: u8) {
+        *self = Ink { total: self.total + usize::from(ink), most: self.most.max(ink), least: self.least.min(ink) };
+    }
+
+    /// An average would lose thin strokes, so an edge that is a third ink counts as all ink.
+    fn coarse(self, area: usize) -> u8 {
+        let is_stroke = self.most - self.least >= 128 && 3 * self.total >= area * usize::from(self.most);
+        if is_stroke { self.most } else { self.total.div_ceil(area) as u8 }
+    }
 }
 
 impl Draft {
@@ -21,7 +42,13 @@ impl Draft {
     pub fn new(quality: Quality, width: Dots) -> Option<Draft> {
         let (Dots(across), Rows(down)) = quality.bit_size();
         let coarse = Bitmap::new(Dots(width.0 / across));
-        (quality != Quality::Full).then(|| Draft { across, down, ink: vec![0; coarse.width().0], rows: 0, coarse })
+        (quality != Quality::Full).then(|| Draft {
+            across,
+            down,
+            ink: vec![Ink::NONE; coarse.width().0],
+            rows: 0,
+            coarse,
+        })
     }
 
     pub fn width(&self) -> Dots {
@@ -30,7 +57,7 @@ impl Draft {
 
     pub fn push(&mut self, grey: &[u8], halftoner: &mut Halftoner, dots: &mut Bitmap) {
         for (ink, pixels) in self.ink.iter_mut().zip(grey.chunks_exact(self.across)) {
-            *ink += pixels.iter().map(|&pixel| usize::from(WHITE - pixel)).sum::<usize>();
+            pixels.iter().for_each(|&pixel| ink.add(WHITE - pixel));
         }
         self.rows += 1;
         if self.rows == self.down {
@@ -49,7 +76,8 @@ impl Draft {
 
     fn end_coarse_row(&mut self, halftoner: &mut Halftoner) {
         let area = self.across * self.down;
-        let row: Vec<u8> = self.ink.iter_mut().map(|ink| WHITE - std::mem::take(ink).div_ceil(area) as u8).collect();
+        let row: Vec<u8> =
+            self.ink.iter_mut().map(|ink| WHITE - std::mem::replace(ink, Ink::NONE).coarse(area)).collect();
         halftoner.push(&row, &mut self.coarse);
         self.rows = 0;
     }

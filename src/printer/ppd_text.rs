@@ -10,7 +10,7 @@ use super::{
 use crate::{error::Result, limits};
 
 /// Cost 0 keeps CUPS's stock filters, which centre, shrink and turn pages, away from these types.
-/// CUPS types UTF-16 text as octet-stream, and text that starts with the right word as source code.
+/// CUPS types UTF-16 text as octet-stream.
 const DOCUMENT_TYPES: &[&str] = &[
     "application/pdf",
     "application/postscript",

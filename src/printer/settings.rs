@@ -63,6 +63,11 @@ pub struct Settings {
 }
 
 impl Settings {
+    pub fn automatic_mode(printer: &Printer, connection: Connection) -> GraphicsMode {
+        let glyphs_pay = connection.is_slow() && printer.glyphs.as_ref().is_some_and(|store| store.automatic);
+        if glyphs_pay { GraphicsMode::Glyphs } else { printer.modes[0] }
+    }
+
     /// Warns of each value that it cannot use, and goes on with the default.
     pub fn resolve(printer: &Printer, defaults: &Options, job: &Options, connection: Connection) -> Settings {
         let translated = aliases::translate(job);
@@ -71,7 +76,7 @@ impl Settings {
         let number = |name| chosen.get(name).and_then(|value| value.parse::<usize>().ok());
 
         let asked_mode = keyword(&chosen, "GraphicsMode");
-        let glyphs_pay = connection.is_slow() && printer.glyphs.as_ref().is_some_and(|store| store.automatic);
+
         let quality = keyword(&chosen, "Quality").unwrap_or(Quality::Full);
         let pack_bits = is("Compression", "PackBits");
         let paper = printer.narrow_width.filter(|_| is("PaperWidth", "Narrow")).unwrap_or(printer.width);
@@ -89,8 +94,7 @@ impl Settings {
             mode: match asked_mode {
                 _ if quality != Quality::Full => GraphicsMode::Columns,
                 Some(mode) => mode,
-                None if glyphs_pay => GraphicsMode::Glyphs,
-                None => printer.modes[0],
+                None => Settings::automatic_mode(printer, connection),
             },
             line_command: match keyword(&chosen, "LineCommand") {
                 _ if pack_bits => LineCommand::LineGraphics,

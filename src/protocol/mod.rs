@@ -6,7 +6,7 @@ pub mod realtime;
 pub mod status;
 mod wincor;
 
-pub use pcos::{ScanLine, scan_lines};
+pub use pcos::{ScanLine, shortest_scan_line};
 pub use wincor::pack_bits;
 
 use crate::{
@@ -132,8 +132,10 @@ pub fn longest_command(printer: &Printer) -> usize {
 /// Appends columns as every dialect lays them out: left to right, each from its top byte down.
 pub fn write_columns(columns: &[Column], height: Rows, out: &mut Vec<u8>) {
     let unused = size_of::<Column>() - height.0 / 8;
+    // Copying whole words and taking back the excess is quicker than copying three bytes.
     for column in columns {
-        out.extend_from_slice(&column.to_be_bytes()[unused..]);
+        out.extend_from_slice(&(column << (8 * unused)).to_be_bytes());
+        out.truncate(out.len() - unused);
     }
 }
 

@@ -32,7 +32,7 @@ impl ScanLine {
     }
 
     /// Its bytes from the length on, which is where an inquiry could hide.
-    pub fn tail(&self) -> Vec<u8> {
+    pub(super) fn tail(&self) -> Vec<u8> {
         [&[self.data.len() as u8 + 1, self.format], &self.data[..]].concat()
     }
 }
@@ -83,24 +83,41 @@ pub fn write(command: Command, out: &mut Vec<u8>) {
     }
 }
 
-/// The self-contained forms of a whole row that fit a command, shortest first.
-pub fn scan_lines(row: &[u8]) -> Vec<ScanLine> {
-    let mut lines = vec![ScanLine::raw(row)];
-    let bytes = row.chunk_by(|a, b| a == b).map(|run| (run[0], run.len()));
-    let byte_runs = split_runs(bytes, 255, 2, |_| true);
-    lines.push(ScanLine {
-        format: BYTE_RUNS,
-        data: byte_runs.iter().flat_map(|&(byte, count)| [count, byte]).collect(),
-    });
-    let bit_runs = split_runs(bit_runs(row).into_iter(), 127, 1, |bit| bit == 0);
-    lines.push(ScanLine { format: BIT_RUNS, data: bit_runs.iter().map(|&(bit, count)| bit << 7 | count).collect() });
-    lines.retain(|line| line.data.len() <= LONGEST_DATA);
-    lines.sort_by_key(|line| line.data.len());
-    lines
+/// The shortest self-contained form of a whole row that spells no inquiry, if there is one.
+pub fn shortest_scan_line(row: &[u8]) -> Option<ScanLine> {
+    let least_byte_runs = 2 * bitmap::byte_runs(row);
+    let least_bit_runs = row.iter().zip(&row[1..]).map(|(a, b)| (a ^ (a << 1 | b >> 7)).count_ones() as usize).sum();
+    let mut formats = [(row.len(), RAW), (least_byte_runs, BYTE_RUNS), (least_bit_runs, BIT_RUNS)];
+    formats.sort_unstable();
+    let mut best: Option<ScanLine> = None;
+    for (least, format) in formats {
+        let to_beat = best.as_ref().map_or(LONGEST_DATA + 1, |line| line.data.len());
+        if least < to_beat {
+            let line = ScanLine { format, data: packed(row, format) };
+            if line.data.len() < to_beat && realtime::find(Dialect::Pcos, &line.tail()).is_none() {
+                best = Some(line);
+            }
+        }
+    }
+    best
+}
+
+fn packed(row: &[u8], format: u8) -> Vec<u8> {
+    match format {
+        BYTE_RUNS => {
+            let runs = row.chunk_by(|a, b| a == b).map(|run| (run[0], run.len()));
+            split_runs(runs, 255, 2, |_| true).into_iter().flat_map(|(byte, count)| [count, byte]).collect()
+        }
+        BIT_RUNS => {
+            let runs = split_runs(bit_runs(row).into_iter(), 127, 1, |bit| bit == 0);
+            runs.into_iter().map(|(bit, count)| bit << 7 | count).collect()
+        }
+        _ => row.to_vec(),
+    }
 }
 
 fn bit_runs(row: &[u8]) -> Vec<(u8, usize)> {
-    let mut runs = Vec::new();
+    let mut runs = Vec::with_capacity(row.len());
     let (mut start, end) = (0, row.len() * 8);
     while start < end {
         let ink = bitmap::dot(row, start);
@@ -126,7 +143,7 @@ fn split_runs(
     bytes_a_run: usize,
     count_stands_alone: impl Fn(u8) -> bool,
 ) -> Vec<(u8, u8)> {
-    let mut split = Vec::new();
+    let mut split = Vec::with_capacity(LONGEST_DATA);
     for (value, count) in runs.flat_map(|(value, length)| in_steps(length, longest).map(move |count| (value, count))) {
         if count == ENQ && count_stands_alone(value) {
             split.extend([(value, 2), (value, 3)]);

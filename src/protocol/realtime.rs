@@ -48,27 +48,19 @@ pub fn defuse(dialect: Dialect, data: &mut [u8]) -> usize {
 
 /// The columns that each hold a whole sequence, so that no way of cutting the band can break it.
 pub fn live_columns(dialect: Dialect, band: &[Column], height: Rows) -> usize {
-    // Every sequence has a lead byte and then one under 20 hex. Few columns do, and this test takes no branch.
-    let suspect = |column: Column| {
-        let leads = match dialect {
-            Dialect::Pcos => bytes_equal(column, ENQ),
-            Dialect::EscPos | Dialect::Wincor => bytes_equal(column, DLE) | bytes_equal(column, GS),
-        };
-        leads >> 8 & bytes_equal(column & in_every_byte(0xE0), 0) & !bytes_equal(column, 0)
+    // Every sequence has a lead byte and then one under 20 hex, which few columns do. DLE and GS differ only in 0D.
+    let (lead, mask) = if dialect == Dialect::Pcos { (ENQ, 0xFF) } else { (DLE, !(DLE ^ GS)) };
+    let is_suspect = |column: Column| {
+        let misses = (column ^ in_every_byte(lead)) & in_every_byte(mask) | column << 8 & in_every_byte(0xE0) | 0xFF;
+        misses.wrapping_sub(in_every_byte(1)) & !misses & in_every_byte(0x80) != 0
     };
-    if band.iter().fold(0, |found, &column| found | suspect(column)) == 0 {
-        return 0;
-    }
-    let is_live = |column: Column| find(dialect, &column.to_be_bytes()[size_of::<Column>() - height.0 / 8..]).is_some();
-    band.iter().filter(|&&column| suspect(column) != 0 && is_live(column)).count()
+    let is_live = |column: Column| {
+        let bytes = column.to_be_bytes();
+        (bytes.len() - height.0 / 8..bytes.len() - 1).any(|start| sequence_at(dialect, &bytes[start..]).is_some())
+    };
+    band.iter().filter(|&&column| is_suspect(column) && is_live(column)).count()
 }
 
 const fn in_every_byte(byte: u8) -> u64 {
     u64::from_ne_bytes([byte; 8])
-}
-
-/// The top bit of each byte of `word` that equals `byte`.
-fn bytes_equal(word: u64, byte: u8) -> u64 {
-    let (different, low) = (word ^ in_every_byte(byte), in_every_byte(0x7F));
-    !(((different & low) + low) | different | low)
 }

@@ -75,14 +75,11 @@ fn itherm() {
 
 #[test]
 fn itherm_rows_take_the_shortest_format_and_never_count_to_enq() {
-    let shortest = |row: &[u8]| scan_lines(row)[0].tail();
+    let shortest = |row: &[u8]| shortest_scan_line(row).unwrap().tail();
     assert_eq!(shortest(&[0; 72]), [3, 8, 72, 0]);
     assert_eq!(shortest(&[0xA5, 0x5A, 0x33]), [4, 0, 0xA5, 0x5A, 0x33]);
-    // Five white dots, six black, and 21 white.
-    assert_eq!(
-        scan_lines(&[0x07, 0xE0, 0, 0]).iter().map(super::ScanLine::tail).find(|tail| tail[1] == 1).unwrap(),
-        [6, 1, 2, 3, 0x86, 1, 20]
-    );
+    // Five white dots, six black, and 85 white.
+    assert_eq!(shortest(&[0x07, 0xE0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]), [6, 1, 2, 3, 0x86, 1, 84]);
 }
 
 #[test]

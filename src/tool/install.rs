@@ -9,6 +9,7 @@ use std::{
 use crate::error::{During, Error, Result};
 
 const FILTERS: [&str; 3] = ["rastertotill", "documenttotill", "commandtotill"];
+const PACKAGED_TOOL: &str = "/usr/bin/tillroll";
 /// Where Debian, and then Fedora and macOS, keep CUPS's programs.
 const SERVER_FOLDERS: [&str; 2] = ["/usr/lib/cups", "/usr/libexec/cups"];
 
@@ -19,12 +20,16 @@ pub fn needed() -> Result<Vec<(PathBuf, PathBuf)>> {
     // With no CUPS here, or another one named, the filters are that server's business.
     let is_elsewhere = env::var_os("CUPS_SERVER").is_some() && env::var_os("CUPS_SERVERBIN").is_none();
     let Some(folder) = folder.filter(|_| !is_elsewhere) else { return Ok(Vec::new()) };
+    // A package's files are not ours to replace.
+    let is_packaged = folder.starts_with("/usr") && Path::new(PACKAGED_TOOL).exists();
     let program = env::current_exe().during("find this program")?;
     let mut needed = Vec::new();
     for name in FILTERS {
         let (ours, theirs) = (program.with_file_name(name), folder.join("filter").join(name));
         match fs::read(&ours) {
-            Ok(bytes) if fs::read(&theirs).ok().as_ref() != Some(&bytes) => needed.push((ours, theirs)),
+            Ok(bytes) if !fs::read(&theirs).is_ok_and(|installed| is_packaged || installed == bytes) => {
+                needed.push((ours, theirs))
+            }
             Err(_) if !theirs.exists() => {
                 return Err(Error::Setup(format!(
                     "{} is missing: install the package, or run `make install`",

@@ -44,7 +44,14 @@ pub fn run(arguments: Preview) -> Result<()> {
     pictures.iter().try_for_each(|path| machine.paper.save_png(Path::new(path)))?;
 
     let times = BAUD_RATES.map(|baud| format!("{:.1} s at {baud}", seconds_on_wire(bytes.len(), baud)));
-    say!("mode:  {}", settings.mode.keyword())?;
+    let on_serial = Settings::automatic_mode(&printer, Connection::from_uri("serial:"));
+    let is_automatic = arguments.device.is_none() && options.get("GraphicsMode").is_none();
+    let hint = if is_automatic && on_serial != settings.mode {
+        " (on a serial link, Glyphs: add --device serial:)"
+    } else {
+        ""
+    };
+    say!("mode:  {}{hint}", settings.mode.keyword())?;
     say!("bytes: {}", bytes.len())?;
     say!("paper: {:.0} mm", printer.dpi.length(Rows(machine.paper.dots.height())).millimetres())?;
     say!("time:  {} baud", times.join(", "))?;

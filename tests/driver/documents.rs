@@ -88,6 +88,18 @@ fn standard_options_keep_working() {
 }
 
 #[test]
+fn a_bad_document_is_named_and_does_not_block_the_till() {
+    let (desk, mut till) = (Desk::new(), Till::new(MODEL, ""));
+    till.cups.lp("till", "", &desk.write("broken.pdf", "%PDF-1.4\nand nothing more"));
+    assert_same(
+        &till.print("", &sample("kitchen-large.pdf")),
+        &preview(MODEL, &sample("kitchen-large.pdf"), ""),
+        "the next job",
+    );
+    assert!(till.cups.log().contains("the PDF is damaged"));
+}
+
+#[test]
 fn each_copy_is_cut() {
     let mut till = Till::new(MODEL, "--pty");
     for file in ["receipt-sans.pdf", "receipt-plain.txt"].map(sample) {

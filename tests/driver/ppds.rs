@@ -49,9 +49,8 @@ fn a_ppd_that_lacks_any_attribute_or_every_option_still_prints() {
     for (model, _) in FIRST_FOUR {
         let full = fs::read_to_string(ppd(model)).unwrap();
         // No PPD has ever lacked the dialect or the head's measures, and nothing could stand in for them.
-        let is_optional = |line: &&str| {
-            line.starts_with("*Tillroll") && !["Dialect", "Dpi", "SetsUnits"].iter().any(|name| line.contains(name))
-        };
+        let is_optional =
+            |line: &&str| line.starts_with("*Tillroll") && !["Dialect", "Dpi"].iter().any(|name| line.contains(name));
         let mut older: Vec<_> =
             full.lines().filter(is_optional).map(|line| (line, full.replace(&format!("{line}\n"), ""))).collect();
         older.push(("the options", full[..full.find("*OpenGroup").unwrap()].to_owned()));

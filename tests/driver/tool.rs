@@ -50,8 +50,8 @@ fn setup_picks_the_model_from_the_id_and_is_safe_to_run_twice() {
     run(&mut tool(&cups, "setup -o cashdrawer1=after"));
     run(&mut tool(&cups, "setup"));
     assert_eq!(devices(&cups), "device for wincor-th230: usb://Wincor/TH230\n");
-    let options = text(&run(cups.command("lpoptions").args(["-p", "wincor-th230", "-l"])));
-    assert!(options.contains("drawer 1: None Before *After"), "{options}");
+    let options = fs::read_to_string(cups.desk.path("etc/ppd/wincor-th230.ppd")).unwrap();
+    assert!(options.contains("*DefaultCashDrawer1: After"), "{options}");
 }
 
 #[test]

@@ -41,7 +41,11 @@ impl Text {
         let file = File::open(path).during("read the text")?;
         limits::check("the text", file.metadata().during("read the text")?.len(), limits::TEXT_BYTES, "bytes")?;
         file.take(limits::TEXT_BYTES).read_to_end(&mut bytes).during("read the text")?;
-        let pages = lines::pages(&decode::decode(&bytes, request.text_encoding)?);
+        let text = decode::decode(&bytes, request.text_encoding)?;
+        let line_ends = text.chars().filter(|character| character.is_control() && *character != '\t').count()
+            - text.matches("\r\n").count();
+        limits::check("the text", line_ends as u64, limits::TEXT_LINES, "lines")?;
+        let pages = lines::pages(&text);
 
         let (dpi, paper) = (job.printer.dpi, job.settings.width);
         let longest = pages.iter().flatten().map(|line| lines::columns(line)).max().unwrap_or(0).max(1);

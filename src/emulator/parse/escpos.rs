@@ -8,7 +8,7 @@ pub fn parse<'a>(family: Family, width: usize, first: u8, reader: &mut Reader<'a
     let wincor = family.is_wincor();
     Ok(match first {
         0x0A => ("LF", Op::LineFeed),
-        0x10 if family == Th250 => return refuse("DLE clears the TH250's line; it is asked with GS EOT".into()),
+
         0x10 => match reader.byte()? {
             0x04 => reader.one_of("DLE EOT", &[1, 2, 3, 4]).map(|_| ("DLE EOT", Op::RealTime))?,
             0x05 => reader.one_of("DLE ENQ", &[1, 2]).map(|_| ("DLE ENQ", Op::RealTime))?,
@@ -16,6 +16,8 @@ pub fn parse<'a>(family: Family, width: usize, first: u8, reader: &mut Reader<'a
         },
         0x11 if wincor => ("DC1", Op::Row { skip: 0, times: 1, data: reader.take(width / 8)? }),
         0x15 if wincor => ("NAK", Op::FeedRows(reader.number()?)),
+        0x17 if family == Th230 => ("ETB", Op::LineFeed),
+        0x19 | 0x1A if wincor => ("legacy cut", Op::Cut { partial: first == 0x1A, feed: None }),
         0x16 if wincor => ("SYN", Op::LinePitch(2 * (24 + reader.number()?))),
         0x1B => escape(family, reader)?,
         0x1D => group(family, width, reader)?,
@@ -42,7 +44,14 @@ fn escape<'a>(family: Family, reader: &mut Reader<'a>) -> Parsed<'a> {
         },
         // Font B and the text styles would act on glyphs.
         b'!' => setting(reader, "ESC !", &[0])?,
+        0x16 if wincor => setting(reader, "ESC SYN", &[0])?,
+        b'M' if !wincor && family != TmT85 => setting(reader, "ESC M", NO_MODE)?,
         b'a' => setting(reader, "ESC a", NO_MODE)?,
+        b't' => reader.byte().map(|_| ("ESC t", Op::Setting))?,
+        b'=' if !wincor => setting(reader, "ESC =", &[1])?,
+        b'c' if !wincor => reader.take(2).map(|_| ("ESC c", Op::Setting))?,
+        b'?' => ("ESC ?", Op::Undefine(reader.byte()?)),
+        b'2' => ("ESC 2", Op::SixthOfAnInch),
         b'r' if wincor => setting(reader, "ESC r", &[0, 1])?,
         b'$' => ("ESC $", Op::MoveTo(reader.word()?)),
         b'\\' => ("ESC \\", Op::MoveBy((reader.word()? as u16 as i16).into())),
@@ -150,6 +159,13 @@ fn group<'a>(family: Family, width: usize, reader: &mut Reader<'a>) -> Parsed<'a
                 return refuse("some clones garble what follows a block of a multiple of 48 rows".into());
             }
             ("GS v 0", Op::Raster { stride, data: reader.take(stride * rows)? })
+        }
+        b'8' if family == TmModern => {
+            reader.one_of("GS 8", b"L")?;
+            match (reader.word()?, reader.word()?) {
+                (length, 0) => function(b'L', width, reader.take(length)?)?,
+                _ => return refuse("GS 8 L is longer than the graphics buffer".into()),
+            }
         }
         b'(' if family == TmModern => {
             let (letter, length) = (reader.one_of("GS (", b"KL")?, reader.word()?);

@@ -25,6 +25,8 @@ pub enum Op<'a> {
     /// Feeds rows without printing.
     FeedRows(usize),
     LinePitch(usize),
+    SixthOfAnInch,
+    Undefine(u8),
     MotionUnits {
         across: usize,
         down: usize,

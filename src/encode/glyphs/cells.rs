@@ -13,6 +13,7 @@ use super::{
 use crate::protocol::{Column, cost};
 
 const ROUNDS: usize = 4;
+const SHAPES_A_BAND: usize = 40;
 /// Bytes, on average, to reach the next cell when it does not adjoin this one.
 const STEP: f32 = 2.8;
 /// The same when it does, and this one is full.
@@ -40,7 +41,7 @@ struct Choices {
 }
 
 pub fn cut<'a>(rules: &Rules, bands: &'a [Vec<Column>], cache: &Cache) -> (Shapes<'a>, Vec<CutBand>) {
-    let mut shapes = Shapes::new(rules, cache);
+    let mut shapes = Shapes::new(rules, cache, bands.len() * SHAPES_A_BAND);
     let mut cut_bands = Vec::new();
     if rules.on_grid() {
         cut_bands.extend(bands.iter().map(|band| cut_on_grid(rules, band, &mut shapes)));
@@ -78,9 +79,10 @@ fn cut_on_grid<'a>(rules: &Rules, band: &'a [Column], shapes: &mut Shapes<'a>) -
 }
 
 /// Where to try cutting a stretch of ink. Each rule looks only at the stretch, so equal letters are cut alike.
-fn cut_points(rules: &Rules, band: &[Column], stretch: Range<usize>) -> Vec<usize> {
+fn cut_points(rules: &Rules, band: &[Column], stretch: Range<usize>, points: &mut Vec<usize>) {
     let cell = rules.cell();
-    let mut points = vec![stretch.start, stretch.end];
+    points.clear();
+    points.extend([stretch.start, stretch.end]);
     if stretch.len() > cell {
         let dots = |x: usize| band[x].count_ones();
         // Letters that only touch, and the ends of the level stroke that joins letters in scripts like Arabic.
@@ -110,16 +112,16 @@ fn cut_points(rules: &Rules, band: &[Column], stretch: Range<usize>) -> Vec<usiz
     points.extend([rules.right - cell].into_iter().filter(|x| stretch.contains(x)));
     points.sort_unstable();
     points.dedup();
-    points
 }
 
 impl Choices {
     fn of<'a>(rules: &Rules, band: &'a [Column], shapes: &mut Shapes<'a>) -> Choices {
-        let mut atoms = Vec::new();
+        let (mut atoms, mut points) = (Vec::with_capacity(2 * SHAPES_A_BAND), Vec::new());
         for stretch in shapes::ink_stretches(band) {
-            atoms.extend(cut_points(rules, band, stretch).windows(2).map(|pair| pair[0]..pair[1]));
+            cut_points(rules, band, stretch, &mut points);
+            atoms.extend(points.windows(2).map(|pair| pair[0]..pair[1]));
         }
-        let mut cells = Vec::new();
+        let mut cells = Vec::with_capacity(2 * atoms.len());
         for (first, atom) in atoms.iter().enumerate() {
             // Near the right edge a cell must start early, and there may be ink in the way.
             let origin = atom.start.min(rules.right - rules.cell());
@@ -172,7 +174,7 @@ impl Choices {
                 offer(index, Way { cost: image.cost + cost::MOVE as f32, ..image });
             }
         }
-        let mut cut = Vec::new();
+        let mut cut = Vec::with_capacity(atoms.len());
         let mut end = atoms.len();
         while end > 0 {
             let way = Some(ways[end]).filter(|way| way.cost.is_finite())?;

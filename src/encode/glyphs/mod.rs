@@ -9,11 +9,12 @@ mod line;
 mod padding;
 mod shapes;
 mod stack;
+mod tops;
 
 use super::{Encoded, Pieces, Window, plain, rows::RowCoder};
 use crate::{
     bitmap,
-    printer::{BAND, GlyphStore, GraphicsMode, NarrowAdvance, Placement, Printer, Settings},
+    printer::{BAND, Dialect, GlyphStore, GraphicsMode, NarrowAdvance, Placement, Printer, Settings},
     protocol::{self, Column, Command},
     units::{Dots, Rows},
 };
@@ -100,7 +101,7 @@ impl<'a> GlyphEncoder<'a> {
             return encoded;
         }
         let smallest = plans.iter().map(|(encoded, _)| encoded.pieces.size()).min().unwrap_or(usize::MAX);
-        if smallest >= least_plain_size(window) {
+        if smallest >= least_plain_size(self.printer.dialect, window) {
             let modes = self.printer.modes.iter().filter(|&&mode| mode != GraphicsMode::Glyphs);
             plans.extend(
                 modes.map(|&mode| (plain::encode(self.printer, self.settings, mode, window), self.state.clone())),
@@ -124,7 +125,7 @@ impl<'a> GlyphEncoder<'a> {
         }
         let mut heights = vec![BAND];
         if self.settings.tall_glyphs {
-            let mut lines: Vec<_> = stack::ink_runs(window.rows).iter().map(|run| run.len()).collect();
+            let mut lines: Vec<_> = tops::ink_runs(window.rows).iter().map(|run| run.len()).collect();
             lines.retain(|height| (BAND.0 / 3..=self.store.tallest.0).contains(height));
             lines.sort_unstable();
             if let Some(&tall) = lines.get(lines.len() * 3 / 4).filter(|&&height| height > BAND.0) {
@@ -172,10 +173,13 @@ impl State {
     }
 }
 
-/// About the least that a plain mode sends: a byte for each run of bytes, in each row unlike its neighbour.
-/// A glyph plan well under this need not be compared with the plain modes.
-fn least_plain_size(window: &Window) -> usize {
+/// About the least that a plain mode sends. A glyph plan under this need not be compared with the plain modes.
+fn least_plain_size(dialect: Dialect, window: &Window) -> usize {
     let rows = window.rows.rows().take(window.due);
+    if dialect == Dialect::EscPos {
+        return rows.map(|row| bitmap::without_white_tail(row).len()).sum();
+    }
+    // The other dialects repeat rows and pack runs.
     let changed = rows.zip(window.rows.rows().skip(1)).filter(|(row, below)| row != below);
-    changed.map(|(row, _)| bitmap::without_white_tail(row).chunk_by(|a, b| a == b).count()).sum()
+    changed.map(|(row, _)| bitmap::byte_runs(bitmap::without_white_tail(row))).sum()
 }

@@ -92,7 +92,8 @@ pub fn lay_out(rules: &Rules, shapes: &Shapes, bands: &[CutBand]) -> Layout {
 }
 
 fn padded(rules: &Rules, shape: &[Column], padding: Padding) -> Vec<Column> {
-    let mut columns = vec![0; padding.left];
+    let mut columns = Vec::with_capacity(rules.cell());
+    columns.resize(padding.left, 0);
     columns.extend(shape);
     if padding.fills_cell {
         columns.resize(rules.cell(), 0);
@@ -165,7 +166,10 @@ impl Neighbours {
             if shape.cached == Some(padding) { 0 } else { (columns * rules.column_bytes()) as isize }
         };
         let paired = || (0..shapes.all.len()).filter(|&id| !self.pairs_of[id].is_empty());
-        for id in (0..SWEEPS).flat_map(|_| paired()) {
+        // One sweep settles a shape that is used once.
+        let repeats = |&id: &ShapeId| self.pairs_of[id].iter().map(|&pair| self.pairs[pair].times).sum::<usize>() > 2;
+        let repeated: Vec<_> = paired().filter(repeats).collect();
+        for id in paired().chain((1..SWEEPS).flat_map(|_| repeated.iter().copied())) {
             let mut best = (isize::MIN, paddings[id]);
             for left in 0..=self.room[id].min(WIDEST_PADDING) {
                 let whole = left + shapes.all[id].columns.len() == rules.cell();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Rules, cache::Cache};
 use crate::protocol::{self, Column, cost, realtime};
@@ -48,14 +48,14 @@ pub struct Shapes<'a> {
 }
 
 impl<'a> Shapes<'a> {
-    pub fn new(rules: &Rules, cache: &Cache) -> Shapes<'a> {
+    pub fn new(rules: &Rules, cache: &Cache, expected: usize) -> Shapes<'a> {
         let describe = |glyph: &[Column]| {
             let ink = ink_span(glyph);
             (glyph[ink.clone()].to_vec(), Padding { left: ink.start, fills_cell: glyph.len() == rules.cell() })
         };
         Shapes {
-            all: Vec::new(),
-            ids: FxHashMap::default(),
+            all: Vec::with_capacity(expected),
+            ids: FxHashMap::with_capacity_and_hasher(expected, FxBuildHasher),
             cached: cache.glyphs().map(describe).collect(),
             bytes: Vec::new(),
         }
@@ -86,8 +86,11 @@ pub fn ink_stretches(band: &[Column]) -> impl Iterator<Item = Range<usize>> {
     let mut edges = [0u64; WIDEST_BAND / 64 + 1];
     let mut before = 0;
     for (index, edge) in edges.iter_mut().enumerate().take(band.len() / 64 + 1) {
-        let columns = band[index * 64..].iter().take(64);
-        let inked = columns.rfold(0u64, |inked, &column| inked << 1 | u64::from(column != 0));
+        let mut flags = [0u8; 64];
+        flags.iter_mut().zip(&band[index * 64..]).for_each(|(flag, &column)| *flag = u8::from(column != 0));
+        // The product gathers eight flags into the top byte.
+        let gather = |flags: &[u8; 8]| u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        let inked = flags.as_chunks().0.iter().rfold(0, |inked, flags| inked << 8 | gather(flags));
         *edge = inked ^ (inked << 1 | before);
         before = inked >> 63;
     }

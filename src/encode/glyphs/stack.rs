@@ -7,14 +7,17 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Rules, cache::Cache, shapes};
+use super::{Rules, cache::Cache, shapes, tops};
 use crate::{
-    bitmap::{self, Bitmap},
     encode::{Window, rows::RowCoder},
     protocol::{Column, cost, realtime},
 };
 
 const ROUNDS: usize = 8;
+const MOST_DRIFTING_TOPS: usize = 1000;
+const DRIFTING_STEP: usize = 4;
+/// Rows that drifting bands may run on before white lets them move.
+const DRIFTING_RUN: usize = 500;
 /// 2^64 over the golden ratio.
 const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 const TYPICAL_CELLS: usize = 16;
@@ -25,14 +28,19 @@ const PLACING: f32 = 3.6;
 /// The same for a cell that continues a wide letter.
 const CONTINUING: f32 = 2.5;
 
+struct Band {
+    top: usize,
+    is_live: bool,
+}
+
 struct Candidate {
     top: usize,
     /// Bytes as glyphs, definitions aside. Infinite if it cannot be sent as glyphs.
     placing: f32,
     /// Bytes as images. Infinite where there are none.
     as_images: f32,
-    /// The end of the line, and the penalty for changed dots.
-    fixed: f32,
+    /// For changed dots. Finding them is slow, so it waits until a path takes this band.
+    penalty: Option<f32>,
     uses: Range<usize>,
 }
 
@@ -62,15 +70,44 @@ pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, cache: &Cac
         bytes => bytes as f32,
     };
     let row_costs: Vec<f32> = (0..rows.height()).map(row_cost).collect();
-    let survey = Survey::of(rules, window, cache);
+    let search = |tops: Vec<usize>| search(rules, window, Survey::of(rules, window, tops, cache), &row_costs);
+    let likely = tops::likely(rows, rules.height.0);
+    let reachable = |wanted: &dyn Fn(usize) -> bool| tops::reachable(rows, rules.height.0, &likely, wanted);
+    let all =
+        if coder.sends_ink() { (0..likely.len()).filter(|&top| likely[top]).collect() } else { reachable(&|_| true) };
+    let bands = if coder.sends_ink() || all.len() <= MOST_DRIFTING_TOPS {
+        search(all)
+    } else {
+        // Bands that drift through a long text repeat little wherever they start, so only some rows are tried,
+        // except on the way to a band that would cost a dot.
+        let bands = search(reachable(&|top| top.is_multiple_of(DRIFTING_STEP)));
+        let live: Vec<_> = bands.iter().filter(|band| band.is_live).map(|band| band.top + rules.height.0).collect();
+        let leads_to_live = |top: usize| live.iter().any(|&end| (top..top + DRIFTING_RUN).contains(&end));
+        if live.is_empty() {
+            bands
+        } else {
+            search(reachable(&|top| top.is_multiple_of(DRIFTING_STEP) || leads_to_live(top)))
+        }
+    };
+    bands.into_iter().map(|band| band.top).take_while(|&top| top < window.due).collect()
+}
 
+fn search(rules: &Rules, window: &Window, mut survey: Survey, row_costs: &[f32]) -> Vec<Band> {
     // At first every candidate counts, which favours the position that the most lines can share.
     let mut counts = survey.count(0..survey.candidates.len());
     let mut shares = vec![1.0; survey.candidates.len()];
     let mut best = (f32::INFINITY, Vec::new());
     for round in 0..ROUNDS {
-        let prices: Vec<f32> = (0..shares.len()).map(|index| survey.price(index, &counts, shares[index])).collect();
-        let (path, rows_cost) = shortest_path(rules, window, &survey, &row_costs, &prices);
+        let mut prices: Vec<f32> = (0..shares.len()).map(|index| survey.price(index, &counts, shares[index])).collect();
+        let (path, rows_cost) = loop {
+            let (path, rows_cost) = shortest_path(rules, window, &survey, row_costs, &prices);
+            let live: Vec<_> =
+                path.iter().copied().filter(|&index| survey.candidates[index].proves_live(rules, window)).collect();
+            if live.is_empty() {
+                break (path, rows_cost);
+            }
+            live.into_iter().for_each(|index| prices[index] = survey.price(index, &counts, shares[index]));
+        };
         let path_counts = survey.count(path.iter().copied());
         let total = rows_cost + path.iter().map(|&index| survey.price(index, &path_counts, 1.0)).sum::<f32>();
         // Earlier paths fade instead of vanishing, so that lines can move to a shared position one after another.
@@ -85,8 +122,8 @@ pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, cache: &Cac
             best = (total, path);
         }
     }
-    let tops = best.1.into_iter().map(|index| survey.candidates[index].top);
-    tops.take_while(|&top| top < window.due).collect()
+    let chosen = best.1.into_iter().map(|index| &survey.candidates[index]);
+    chosen.map(|candidate| Band { top: candidate.top, is_live: candidate.penalty > Some(0.0) }).collect()
 }
 
 /// Returns the candidates on the path, and the cost of the rows between them.
@@ -121,54 +158,29 @@ fn shortest_path(
     (path, rows_cost)
 }
 
-/// The stretches of rows between white ones: text lines, mostly.
-pub fn ink_runs(rows: &Bitmap) -> Vec<Range<usize>> {
-    let mut runs: Vec<Range<usize>> = Vec::new();
-    for (y, _) in rows.rows().enumerate().filter(|(_, row)| !bitmap::is_white(row)) {
-        match runs.last_mut() {
-            Some(run) if run.end == y => run.end += 1,
-            _ => runs.push(y..y + 1),
+impl Candidate {
+    /// Whether a first look finds real-time sequences in it.
+    fn proves_live(&mut self, rules: &Rules, window: &Window) -> bool {
+        if self.penalty.is_some() {
+            return false;
         }
+        let mut band = Vec::new();
+        window.columns.read(self.top, rules.height, &mut band);
+        let live = realtime::live_columns(rules.printer.dialect, &band, rules.height);
+        // Only an image can carry a live column.
+        self.penalty = Some(if live == 0 || rules.allows_images() { live as f32 * CHANGED_DOT } else { f32::INFINITY });
+        live > 0
     }
-    runs
-}
-
-/// The rows worth trying as a band's top. Lines with room around them are never cut through.
-fn likely_tops(rows: &Bitmap, band: usize) -> Vec<usize> {
-    let runs = ink_runs(rows);
-    let mut likely = vec![false; rows.height()];
-    for (index, run) in runs.iter().enumerate() {
-        let nearby = &runs[index.saturating_sub(1)..runs.len().min(index + 2)];
-        let too_close = |pair: &[Range<usize>]| {
-            let pitch = (pair[1].start - pair[0].start).max(pair[1].end - pair[0].end);
-            pitch < band && pair[1].end - pair[0].start > band
-        };
-        let crowded = nearby.windows(2).any(too_close);
-        let tops = if run.len() > band || crowded {
-            (run.start + 1).saturating_sub(band)..run.end
-        } else {
-            run.end.saturating_sub(band)..run.start + 1
-        };
-        likely[tops].fill(true);
-    }
-    // Wherever a band ends, another must be able to take the next ink.
-    for top in 0..likely.len() {
-        let next_ink = runs.get(runs.partition_point(|run| run.end <= top + band)).map(|run| run.start.max(top + band));
-        if let Some(next_ink) = next_ink.filter(|_| likely[top]) {
-            likely[next_ink] = true;
-        }
-    }
-    (0..likely.len()).filter(|&top| likely[top]).collect()
 }
 
 impl Survey {
-    fn of(rules: &Rules, window: &Window, cache: &Cache) -> Survey {
+    fn of(rules: &Rules, window: &Window, tops: Vec<usize>, cache: &Cache) -> Survey {
         let mut survey = Survey::default();
         for glyph in cache.glyphs() {
             let ink = shapes::ink_span(glyph);
             survey.id(&glyph[ink.clone()], if rules.on_grid() { ink.start } else { 0 }, 0.0);
         }
-        let tops = likely_tops(window.rows, rules.height.0);
+
         survey.ids.reserve(tops.len() * TYPICAL_CELLS);
         let mut band = Vec::new();
         for top in tops {
@@ -204,7 +216,9 @@ impl Survey {
     }
 
     fn id(&mut self, columns: &[Column], left: usize, definition_cost: f32) -> u32 {
-        let hash = columns.iter().fold(left as u64, |hash, column| (hash.rotate_left(23) ^ column).wrapping_mul(MIXER));
+        // The products do not wait for each other.
+        let mix = |hash: u64, column: &Column| hash.rotate_left(23).wrapping_add(column.wrapping_mul(MIXER));
+        let hash = columns.iter().fold(left as u64, mix).wrapping_mul(MIXER);
         *self.ids.entry((hash >> 32) as u32).or_insert_with(|| {
             self.definition_costs.push(definition_cost);
             self.latest_use.push(None);
@@ -242,13 +256,13 @@ impl Survey {
                 as_images = image_bytes as f32;
             }
         }
-        let live = realtime::live_columns(rules.printer.dialect, band, rules.height);
+
         let too_many = self.uses.len() - first_use > rules.codes().len();
-        if !rules.allows_images() && (live > 0 || too_many || band.len() > rules.right) {
+        if !rules.allows_images() && (too_many || band.len() > rules.right) {
             placing = f32::INFINITY;
         }
-        let fixed = cost::FEED as f32 + live as f32 * CHANGED_DOT;
-        self.candidates.push(Candidate { top, placing, as_images, fixed, uses: first_use..self.uses.len() });
+        let uses = first_use..self.uses.len();
+        self.candidates.push(Candidate { top, placing, as_images, penalty: None, uses });
     }
 
     fn count(&self, candidates: impl Iterator<Item = usize>) -> Vec<f32> {
@@ -267,6 +281,6 @@ impl Survey {
                 / (counts[used.shape as usize] + used.times * (1.0 - share))
         };
         let as_glyphs = candidate.placing + self.uses[candidate.uses.clone()].iter().map(part).sum::<f32>();
-        candidate.fixed + as_glyphs.min(candidate.as_images)
+        cost::FEED as f32 + candidate.penalty.unwrap_or(0.0) + as_glyphs.min(candidate.as_images)
     }
 }

@@ -56,7 +56,7 @@ impl Tile {
             lightest,
             smooth: range < 128 && percent(24, 240) >= 90,
             toned: percent(3, 252) >= 60,
-            two_tone: darkest < 28 && lightest > 228 && percent(darkest + range / 4, lightest - range / 4) <= 25,
+            two_tone: darkest < 28 && lightest > 228 && percent(32, 224) <= 30,
             region: Region::Drawing,
         }
     }
