@@ -29,7 +29,7 @@ impl Bitmap {
         &self.bytes[y * self.stride()..][..self.stride()]
     }
 
-    pub fn rows(&self) -> impl DoubleEndedIterator<Item = &[u8]> + ExactSizeIterator {
+    pub fn rows(&self) -> std::slice::ChunksExact<'_, u8> {
         self.bytes.chunks_exact(self.stride())
     }
 

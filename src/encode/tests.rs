@@ -316,6 +316,15 @@ fn codes_are_evicted_and_reused_across_windows() {
 }
 
 #[test]
+fn blanks_before_an_image_stay_inside_the_text_area() {
+    check_round_trip(
+        catalogue::find("wincor-th250").unwrap(),
+        "",
+        &Picture::Text(3).draw(576, 76, 12160745274602113097),
+    );
+}
+
+#[test]
 fn a_line_may_hold_more_shapes_than_there_are_codes() {
     let model = catalogue::find("transact-itherm280").unwrap();
     let mut picture = Picture::Blank.draw(576, 240, 0);

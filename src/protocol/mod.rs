@@ -6,7 +6,7 @@ pub mod realtime;
 pub mod status;
 mod wincor;
 
-pub use pcos::{ScanLine, shortest_scan_line};
+pub use pcos::{ScanLine, least_scan_line, shortest_scan_line};
 pub use wincor::pack_bits;
 
 use crate::{

@@ -85,12 +85,8 @@ pub fn write(command: Command, out: &mut Vec<u8>) {
 
 /// The shortest self-contained form of a whole row that spells no inquiry, if there is one.
 pub fn shortest_scan_line(row: &[u8]) -> Option<ScanLine> {
-    let least_byte_runs = 2 * bitmap::byte_runs(row);
-    let least_bit_runs = row.iter().zip(&row[1..]).map(|(a, b)| (a ^ (a << 1 | b >> 7)).count_ones() as usize).sum();
-    let mut formats = [(row.len(), RAW), (least_byte_runs, BYTE_RUNS), (least_bit_runs, BIT_RUNS)];
-    formats.sort_unstable();
     let mut best: Option<ScanLine> = None;
-    for (least, format) in formats {
+    for (least, format) in least_sizes(row) {
         let to_beat = best.as_ref().map_or(LONGEST_DATA + 1, |line| line.data.len());
         if least < to_beat {
             let line = ScanLine { format, data: packed(row, format) };
@@ -100,6 +96,20 @@ pub fn shortest_scan_line(row: &[u8]) -> Option<ScanLine> {
         }
     }
     best
+}
+
+/// No form of the row has fewer data bytes than this.
+pub fn least_scan_line(row: &[u8]) -> usize {
+    least_sizes(row)[0].0
+}
+
+/// Each format with the least that it can take, smallest first.
+fn least_sizes(row: &[u8]) -> [(usize, u8); 3] {
+    let least_byte_runs = 2 * bitmap::byte_runs(row);
+    let least_bit_runs = row.iter().zip(&row[1..]).map(|(a, b)| (a ^ (a << 1 | b >> 7)).count_ones() as usize).sum();
+    let mut formats = [(row.len(), RAW), (least_byte_runs, BYTE_RUNS), (least_bit_runs, BIT_RUNS)];
+    formats.sort_unstable();
+    formats
 }
 
 fn packed(row: &[u8], format: u8) -> Vec<u8> {

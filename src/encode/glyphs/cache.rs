@@ -1,6 +1,9 @@
 //! Which glyph each code holds, and which to give up when a line needs room.
 
-use std::collections::VecDeque;
+use std::{
+    cmp::Reverse,
+    collections::{BinaryHeap, VecDeque},
+};
 
 use rustc_hash::FxHashMap;
 
@@ -68,11 +71,22 @@ impl<'a> Schedule<'a> {
     /// Finds slots for the glyphs that `line` lacks, and returns those slots and glyphs in the order to define them.
     pub fn load(&mut self, line: usize, cache: &mut Cache) -> Vec<(usize, GlyphId)> {
         let mut loaded: Vec<(usize, GlyphId)> = Vec::new();
+        let mut victims = None;
         for glyph in glyphs_on(self.layout, line) {
             if self.slot_of[glyph].is_some() {
                 continue;
             }
-            let slot = self.victim(cache, loaded.last().map(|&(slot, _)| slot + 1));
+            // Consecutive codes share a command, which is worth more than a glyph that one line has used.
+            let is_spare = |&slot: &usize| {
+                cache.slots.get(slot).is_some_and(|held| held.lines <= 1) && self.next_use(slot).is_none()
+            };
+            let slot = loaded.last().map(|&(slot, _)| slot + 1).filter(is_spare).unwrap_or_else(|| {
+                let victims = victims.get_or_insert_with(|| self.victims(cache));
+                let mut slots = std::iter::from_fn(|| victims.pop()).map(|(_, Reverse((_, slot)))| slot);
+                slots
+                    .find(|&slot| self.next_use(slot) != Some(line))
+                    .expect("a line has no more glyphs than there are codes")
+            });
             if let Some(evicted) = self.holder[slot].replace(glyph) {
                 self.slot_of[evicted] = None;
             }
@@ -90,17 +104,14 @@ impl<'a> Schedule<'a> {
         loaded
     }
 
-    /// The slot whose glyph is needed last. This line's glyphs are needed first, so they are safe.
-    fn victim(&self, cache: &Cache, following: Option<usize>) -> usize {
-        let next_use = |slot: usize| self.holder[slot].and_then(|glyph| self.uses[glyph].front().copied());
-        // Consecutive codes share a command, which is worth more than a glyph that one line has used.
-        let spare =
-            |&slot: &usize| slot < cache.slots.len() && next_use(slot).is_none() && cache.slots[slot].lines <= 1;
-        following.filter(spare).unwrap_or_else(|| {
-            let worth =
-                |&slot: &usize| (std::cmp::Reverse(next_use(slot).unwrap_or(usize::MAX)), cache.slots[slot].lines);
-            (0..cache.slots.len()).min_by_key(worth).unwrap_or(0)
-        })
+    fn next_use(&self, slot: usize) -> Option<usize> {
+        self.holder[slot].and_then(|glyph| self.uses[glyph].front().copied())
+    }
+
+    /// Slots in the order to give them up, which is by their next use, latest first. This line's come last.
+    fn victims(&self, cache: &Cache) -> BinaryHeap<(usize, Reverse<(usize, usize)>)> {
+        let rank = |slot: usize| (self.next_use(slot).unwrap_or(usize::MAX), Reverse((cache.slots[slot].lines, slot)));
+        (0..cache.slots.len()).map(rank).collect()
     }
 }
 

@@ -159,7 +159,8 @@ impl<'a> Writer<'a> {
         let pitch = self.rules.cell() + spacing;
         match item {
             Item::Image(span) if span.end == next => Step::Blanks(0),
-            Item::Glyph { origin, glyph } if next > *origin && (next - origin).is_multiple_of(pitch) => {
+            // An image can start further right than a blank may reach.
+            Item::Glyph { origin, glyph } if next <= self.rules.right && (next - origin).is_multiple_of(pitch) => {
                 let advance_is_known =
                     self.rules.narrow_glyphs_fill_cell() || self.layout.glyphs[*glyph].len() == self.rules.cell();
                 let blanks = (next - origin) / pitch - 1;

@@ -15,7 +15,7 @@ use super::{Encoded, Pieces, Window, plain, rows::RowCoder};
 use crate::{
     bitmap,
     printer::{BAND, Dialect, GlyphStore, GraphicsMode, NarrowAdvance, Placement, Printer, Settings},
-    protocol::{self, Column, Command},
+    protocol::{self, Column, Command, cost},
     units::{Dots, Rows},
 };
 use cache::Cache;
@@ -176,10 +176,11 @@ impl State {
 /// About the least that a plain mode sends. A glyph plan under this need not be compared with the plain modes.
 fn least_plain_size(dialect: Dialect, window: &Window) -> usize {
     let rows = window.rows.rows().take(window.due);
-    if dialect == Dialect::EscPos {
-        return rows.map(|row| bitmap::without_white_tail(row).len()).sum();
+    // Where rows can be repeated, only those unlike their neighbour count.
+    let changed = rows.clone().zip(window.rows.rows().skip(1)).filter(|(row, below)| row != below).map(|(row, _)| row);
+    match dialect {
+        Dialect::EscPos => rows.map(|row| bitmap::without_white_tail(row).len()).sum(),
+        Dialect::Wincor => changed.map(|row| bitmap::byte_runs(bitmap::without_white_tail(row))).sum(),
+        Dialect::Pcos => window.due * cost::LINE_HEADER + changed.map(protocol::least_scan_line).sum::<usize>(),
     }
-    // The other dialects repeat rows and pack runs.
-    let changed = rows.zip(window.rows.rows().skip(1)).filter(|(row, below)| row != below);
-    changed.map(|(row, _)| bitmap::byte_runs(bitmap::without_white_tail(row))).sum()
 }
