@@ -100,7 +100,8 @@ impl Ghostscript {
             .skip_while(|line| !line.to_ascii_lowercase().contains("error"));
         // A line that ends in a colon only announces the next.
         let complaint = lines.find(|line| !line.is_empty() && !line.ends_with(':')).map(str::to_owned);
-        if status.success() {
+        // It exits happily after giving up part way through a page.
+        if status.success() && !messages.contains("Page drawing error") {
             return Ok(complaint);
         }
         Err(Error::Input(format!(

@@ -20,8 +20,8 @@ use bands::Columns;
 use glyphs::GlyphEncoder;
 
 /// Long enough to see which letters repeat, short enough that printing starts within 26 cm.
-const GLYPH_WINDOW: usize = 2048;
-const PLAIN_WINDOW: usize = 512;
+const LONG_WINDOW: usize = 2048;
+const SHORT_WINDOW: usize = 512;
 /// The tallest band. Rows this near a window's end wait for the next, unless a band above takes them.
 const LOOK_AHEAD: usize = 64;
 
@@ -72,8 +72,13 @@ impl<'a> Encoder<'a> {
     /// Takes one packed row, and returns pieces when a window is full.
     pub fn push(&mut self, row: &[u8]) -> Option<Pieces> {
         self.waiting.push(row);
-        let full = if self.glyphs.is_some() { GLYPH_WINDOW } else { PLAIN_WINDOW };
-        (self.waiting.height() >= full).then(|| self.encode(full - LOOK_AHEAD))
+        let (full, kept) = match self.settings.mode {
+            GraphicsMode::Glyphs => (LONG_WINDOW, LOOK_AHEAD),
+            // With no rows to fall back on, bands must be steered clear of real-time sequences from far off.
+            GraphicsMode::Columns if self.printer.modes[0] == GraphicsMode::Columns => (LONG_WINDOW, LONG_WINDOW / 2),
+            _ => (SHORT_WINDOW, LOOK_AHEAD),
+        };
+        (self.waiting.height() >= full).then(|| self.encode(full - kept))
     }
 
     /// Returns the pieces for every waiting row, then `feed` of white paper. Glyphs stay cached.

@@ -5,9 +5,8 @@
 use super::{Encoded, Pieces, Window, bands, rows::RowCoder};
 use crate::{
     bitmap,
-    printer::{BAND, BandEnd, GraphicsMode, Printer, Quality, Settings, WhiteRows},
+    printer::{BAND, GraphicsMode, Printer, Quality, Settings, WhiteRows},
     protocol::{Column, Command, realtime},
-    units::Rows,
 };
 
 struct Plain<'a> {
@@ -32,23 +31,6 @@ pub fn encode(printer: &Printer, settings: &Settings, mode: GraphicsMode, window
     Encoded { pieces: plain.pieces, rows: plain.next }
 }
 
-/// Prints the band on the line, and feeds the white below it too where one command does both.
-/// Returns the rows that this covers.
-pub fn end_band(
-    printer: &Printer,
-    window: &Window,
-    top: usize,
-    height: Rows,
-    before: usize,
-    out: &mut Pieces,
-) -> usize {
-    let below = (top + height.0..before).take_while(|&y| bitmap::is_white(window.rows.row(y)));
-    let rows = Rows(height.0 + if printer.band_end == BandEnd::Feed { below.count() } else { 0 });
-    out.put(Command::PrintBand(rows), printer);
-    out.end_line(rows);
-    rows.0
-}
-
 impl Plain<'_> {
     /// Clones get one kind of graphics in a job, as each kind fails on some of them.
     fn may_mix(&self) -> bool {
@@ -63,9 +45,12 @@ impl Plain<'_> {
                     continue;
                 }
                 // Of the bands that cover the row, those that do not lengthen the paper come first.
-                let tops = self.next.max((y + 1).saturating_sub(BAND.0))..=y;
-                let (within, beyond): (Vec<_>, Vec<_>) = tops.partition(|top| top + BAND.0 <= rows.height());
-                if let Some(top) = within.into_iter().rev().chain(beyond).find(|&top| self.read_band(top)) {
+
+                let (within, beyond): (Vec<_>, Vec<_>) =
+                    tops_for(y, self.next).partition(|top| top + BAND.0 <= rows.height());
+                if let Some(top) =
+                    within.into_iter().chain(beyond.into_iter().rev()).find(|&top| self.read_band(top) == 0)
+                {
                     self.put_band(top);
                 }
             }
@@ -78,47 +63,74 @@ impl Plain<'_> {
         if !self.coder.feeds() {
             // Without a feed command, white is a line with nothing on it, so bands keep to a grid.
             while self.next < self.window.due {
-                self.read_band(self.next);
                 self.put_band(self.next);
             }
             return;
         }
-        while let Some(ink) = (self.next..self.window.due).find(|&y| !bitmap::is_white(rows.row(y))) {
-            let may_move = self.settings.quality == Quality::Full;
-            let highest = if may_move { self.next.max(ink.saturating_sub(BAND.0 / 2)) } else { ink };
-            if let Some(top) = (highest..=ink).rev().find(|&top| self.read_band(top)) {
-                self.put_band(top);
-            } else if self.may_mix() && self.coder.sends_ink() && !self.coder.is_live(rows.row(ink)) {
-                self.put_rows_to(ink + 1);
+        let borrows_rows = self.may_mix() && self.coder.sends_ink();
+        let mut known = vec![None; rows.height() + BAND.0];
+        while let Some(ink) = self.next_ink(self.next).filter(|&ink| ink < self.window.due) {
+            let top = if self.settings.quality != Quality::Full {
+                ink
+            } else if !borrows_rows {
+                self.safest_top(self.next, &mut known).1
+            } else if let Some(top) = tops_for(ink, self.next).find(|&top| self.read_band(top) == 0) {
+                top
+            } else if self.coder.is_live(rows.row(ink)) {
+                ink
             } else {
-                self.read_band(ink);
-                self.put_band(ink);
-            }
+                self.put_rows_to(ink + 1);
+                continue;
+            };
+            self.put_band(top);
         }
         self.put_rows_to(self.window.due);
     }
 
-    /// Returns whether the band can be sent without changing a dot.
-    fn read_band(&mut self, top: usize) -> bool {
-        self.window.columns.read(top, BAND, &mut self.band);
-        realtime::live_columns(self.printer.dialect, &self.band, BAND) == 0
+    fn next_ink(&self, from: usize) -> Option<usize> {
+        (from..self.window.rows.height()).find(|&y| !bitmap::is_white(self.window.rows.row(y)))
     }
 
-    /// Sends the band last read, and the rows above it.
+    /// The fewest dots that bands from row `from` on must change, and the first band's top.
+    /// Where lines are close, one band's place fixes many after it, so this looks to the window's end.
+    fn safest_top(&mut self, from: usize, known: &mut [Option<(usize, usize)>]) -> (usize, usize) {
+        let Some(ink) = self.next_ink(from).filter(|_| known[from].is_none()) else {
+            return known[from].unwrap_or_default();
+        };
+        let mut best = (usize::MAX, ink);
+        for top in tops_for(ink, from) {
+            let changed = self.read_band(top) + self.safest_top(top + BAND.0, known).0;
+            best = if changed < best.0 { (changed, top) } else { best };
+            if changed == 0 {
+                break;
+            }
+        }
+        *known[from].insert(best)
+    }
+
+    /// Returns how many dots the band would change.
+    fn read_band(&mut self, top: usize) -> usize {
+        self.window.columns.read(top, BAND, &mut self.band);
+        realtime::live_columns(self.printer.dialect, &self.band, BAND)
+    }
+
+    /// Sends a band, and the rows above it.
     fn put_band(&mut self, top: usize) {
         self.put_rows_to(top);
+        self.window.columns.read(top, BAND, &mut self.band);
         bands::put_image(self.printer, self.settings.quality, &self.band, &mut self.pieces);
-        // If the next band is live, the white is left for it to move up into.
-        let ink = (top + BAND.0..self.window.due).find(|&y| !bitmap::is_white(self.window.rows.row(y)));
-        let before = match ink {
-            Some(ink) if !self.read_band(ink) => top,
-            _ => self.window.due,
-        };
-        self.next = top + end_band(self.printer, self.window, top, BAND, before, &mut self.pieces);
+        self.pieces.put(Command::PrintBand(BAND), self.printer);
+        self.pieces.end_line(BAND);
+        self.next = top + BAND.0;
     }
 
     fn put_rows_to(&mut self, end: usize) {
         self.coder.put(self.window.rows, self.next..end, &mut self.pieces);
         self.next = self.next.max(end);
     }
+}
+
+/// The tops of the bands that cover row `ink` and start no higher than `highest`, lowest first.
+fn tops_for(ink: usize, highest: usize) -> impl Iterator<Item = usize> {
+    (highest.max((ink + 1).saturating_sub(BAND.0))..=ink).rev()
 }

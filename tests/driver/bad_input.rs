@@ -82,6 +82,9 @@ fn bad_setups() {
 fn bad_documents() {
     let desk = Desk::new();
     let pdf = fs::read(sample("receipt-sans.pdf")).unwrap();
+    let mut scribbled = pdf.clone();
+    let content = pdf.windows(6).position(|word| word == b"stream").unwrap();
+    scribbled[content + 200..content + 500].fill(b'x');
     let locked = desk.path("locked.pdf");
     run(Command::new("gs")
         .args(["-q", "-sDEVICE=pdfwrite", "-sOwnerPassword=owner", "-sUserPassword=user", "-o"])
@@ -94,6 +97,7 @@ fn bad_documents() {
     for (bytes, cause) in [
         (&b""[..], "empty"),
         (&pdf[..pdf.len() / 3], "the PDF is damaged"),
+        (&scribbled, "damaged"),
         (&fs::read(locked).unwrap(), "encrypted"),
         (vast.as_bytes(), "over the limit"),
         (b"%!PS\nnosuchoperator\n", "damaged"),

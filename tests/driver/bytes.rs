@@ -40,6 +40,13 @@ fn tm_t85_glyph_jobs_stay_small() {
 }
 
 #[test]
+fn close_lines_in_plain_bands_are_steered_clear_of_real_time_sequences() {
+    for (name, bitmap, _) in recorded_bitmaps(512) {
+        assert_same(&decode("epson-tm-t85", &encode("epson-tm-t85", "", &raster::grey(&[&bitmap]))), &bitmap, &name);
+    }
+}
+
+#[test]
 fn the_th250_takes_tall_glyphs_for_tall_lines_unless_told_not_to() {
     let (_, terms, _) = recorded_bitmaps(576).into_iter().find(|(name, ..)| name == "terms-office").unwrap();
     let is_tall = |options| {

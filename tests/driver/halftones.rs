@@ -26,9 +26,18 @@ fn black_share(paper: &GrayImage) -> f64 {
 }
 
 #[test]
-fn grey_text_is_solid_and_reads() {
-    let paper = Till::new(MODEL, "").print("", &sample("receipt-grey-text.pdf"));
-    let words = read(&paper);
+fn grey_text_is_solid_and_reads_even_when_smoothed_or_compressed() {
+    let (desk, mut till, pdf) = (Desk::new(), Till::new(MODEL, ""), sample("receipt-grey-text.pdf"));
+    assert_reads(&till.print("", &pdf), 0);
+    for (format, name) in [("-png", "page.png"), ("-jpeg", "page.jpg")] {
+        run(Command::new("pdftoppm").args(["-r", "250", format, "-singlefile"]).arg(&pdf).arg(desk.path("page")));
+        assert_reads(&till.print("", &desk.path(name)), 20);
+    }
+}
+
+#[track_caller]
+fn assert_reads(paper: &GrayImage, most_specks: usize) {
+    let words = read(paper);
     for expected in
         ["Corner Market", "Dark chocolate", "Washing-up liquid", "Frozen peas", "Keep this receipt for returns"]
     {
@@ -38,7 +47,8 @@ fn grey_text_is_solid_and_reads() {
     let is_speck = |&&(x, y): &&(u32, u32)| {
         (0..9).filter(|place| is_ink((x + place % 3).wrapping_sub(1), (y + place / 3).wrapping_sub(1))).count() == 1
     };
-    assert_eq!(ink(&paper).iter().filter(is_speck).count(), 0);
+    let specks = ink(paper).iter().filter(is_speck).count();
+    assert!(specks <= most_specks, "{specks} specks");
 }
 
 #[test]

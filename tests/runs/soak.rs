@@ -73,23 +73,21 @@ fn mixed_jobs(model: &str, plain: &str, link: &str, jobs: usize, random: &mut Te
 /// Returns how many cancelled jobs printed nothing, a part, and everything.
 fn cancelled_jobs(model: &str, plain: &str, link: &str, cancels: usize, random: &mut TestRng) -> [usize; 3] {
     let (victim, next) = (sample("receipt-long.pdf"), sample("terms-office.pdf"));
-    let (whole, good) = (preview(model, &victim, ""), preview(model, &next, ""));
+    let modes = [plain, "Glyphs"].map(|mode| format!("GraphicsMode={mode}"));
+    let (wholes, good) = (modes.each_ref().map(|mode| preview(model, &victim, mode)), preview(model, &next, ""));
     let mut till = Till::new(model, &format!("{link} --speed 400"));
     let mut outcomes = [0; 3];
     for round in 0..cancels {
+        let (mode, whole) = (&modes[round % 2], &wholes[round % 2]);
         let drawers = till.printer.news("drawer").len();
-        let job = till.cups.lp(
-            "till",
-            &format!("-o CashDrawer1=After -o GraphicsMode={}", [plain, "Glyphs"][round % 2]),
-            &victim,
-        );
+        let job = till.cups.lp("till", &format!("-o CashDrawer1=After -o {mode}"), &victim);
         std::thread::sleep(Duration::from_millis(random.random_range(0..2200)));
         attempt(till.cups.command("cancel").arg(job));
         let mut paper = till.print("", &next);
         let mut outcome = 0;
         if ink(&paper) != ink(&good) {
-            assert!(is_start_of(&paper, &whole), "{model}, cancel {round}: the stub is not the start of the receipt");
-            outcome = if ink(&paper) == ink(&whole) { 2 } else { 1 };
+            assert!(is_start_of(&paper, whole), "{model}, cancel {round}: the stub is not the start of the receipt");
+            outcome = if ink(&paper) == ink(whole) { 2 } else { 1 };
             paper = till.printer.receipt();
         }
         assert_same(&paper, &good, &format!("{model}, after cancel {round}"));

@@ -14,7 +14,7 @@ mod tops;
 use super::{Encoded, Pieces, Window, plain, rows::RowCoder};
 use crate::{
     bitmap,
-    printer::{BAND, Dialect, GlyphStore, GraphicsMode, NarrowAdvance, Placement, Printer, Settings},
+    printer::{BAND, BandEnd, Dialect, GlyphStore, GraphicsMode, NarrowAdvance, Placement, Printer, Settings},
     protocol::{self, Column, Command, cost},
     units::{Dots, Rows},
 };
@@ -158,7 +158,12 @@ impl<'a> GlyphEncoder<'a> {
             coder.put(window.rows, next..top, &mut pieces);
             writer.put(index, &bands[index], &mut pieces);
             let before = tops.get(index + 1).copied().unwrap_or(window.due);
-            next = top + plain::end_band(self.printer, window, top, height, before, &mut pieces);
+            // Where a feed prints the band, it takes the white below along.
+            let below = (top + height.0..before).take_while(|&y| bitmap::is_white(window.rows.row(y)));
+            let paper = Rows(height.0 + if self.printer.band_end == BandEnd::Feed { below.count() } else { 0 });
+            pieces.put(Command::PrintBand(paper), self.printer);
+            pieces.end_line(paper);
+            next = top + paper.0;
         }
         // A band that could not be cut is sent as rows, like everything else between bands.
         coder.put(window.rows, next..window.due, &mut pieces);

@@ -17,7 +17,7 @@ const LOOK_AHEAD: usize = 6;
 /// How far around a pixel to look for the colour of the stroke that it belongs to.
 const REACH: usize = 3;
 /// A stroke this dark is black, whatever smoothing or compression has made of it.
-const BLACK_STROKE: u8 = 96;
+const BLACK_STROKE: u8 = 64;
 /// The palest stroke that prints. #999 is 153.
 const PALEST_STROKE: u8 = 185;
 /// Thin rules print down to this: #ddd is 221.

@@ -10,6 +10,8 @@ use crate::page::WHITE;
 pub const TILE: usize = 8;
 /// The least difference in grey between text and its backing.
 const TEXT_CONTRAST: u8 = 48;
+/// A photo never starts on a paler tint: compression hides that it is a backing, and it would get few dots anyway.
+const PALEST_PHOTO: u8 = 225;
 /// The least run of tiles that can be a backing.
 const BACKING_TILES: usize = 4;
 
@@ -54,7 +56,7 @@ impl Tile {
         Tile {
             darkest,
             lightest,
-            smooth: range < 128 && percent(24, 240) >= 90,
+            smooth: range < 128 && percent(24, PALEST_PHOTO) >= 90,
             toned: percent(3, 252) >= 60,
             two_tone: darkest < 28 && lightest > 228 && percent(32, 224) <= 30,
             region: Region::Drawing,
