@@ -79,7 +79,9 @@ impl Paper {
                 Source::Defined => ([213, 64, 0], [255, 228, 208]),
                 Source::Reused => ([0, 94, 184], [222, 237, 252]),
             };
-            for (x, y) in rows.clone().flat_map(|y| columns.clone().map(move |x| (x, y))) {
+            for (x, y) in
+                rows.clone().filter(|&y| y < self.dots.height()).flat_map(|y| columns.clone().map(move |x| (x, y)))
+            {
                 pixels[(y * width + x) * 3..][..3].copy_from_slice(if self.dots.get(x, y) { &ink } else { &tint });
             }
         }

@@ -84,8 +84,8 @@ impl Invocation {
 }
 
 impl Marker {
-    pub fn clear_if(&self, printer_is_in_step: bool) {
-        if let Some(path) = self.path.as_ref().filter(|_| printer_is_in_step) {
+    pub fn clear(self) {
+        if let Some(path) = self.path {
             fs::remove_file(path).ok();
         }
     }

@@ -62,9 +62,11 @@ fn run(input: Input, arguments: &[OsString], backend: &mut Backend) -> Result<()
         }),
         Input::Commands => commands::obey(invocation.input()?, printer, settings, &mut link),
     };
-    let was_opened = link.is_open();
+
     let closed = link.close();
-    marker.clear_if(closed.is_ok() && (was_opened || !marker.was_set));
+    if !link.needs_resync() {
+        marker.clear();
+    }
     printed.and(closed)
 }
 

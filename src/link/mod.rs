@@ -57,7 +57,7 @@ pub struct Link<'a> {
     /// `None` when nothing is asked, or nothing more can be heard.
     watch: Option<Watch>,
     pace: Option<Pace>,
-    /// Whether the printer may be in the middle of an earlier job's command.
+    /// Whether the printer may be in the middle of a command that was broken off.
     needs_resync: bool,
     is_open: bool,
     reports_changes: bool,
@@ -86,7 +86,7 @@ impl<'a> Link<'a> {
             return self.command(&[Command::Initialise]);
         }
         let longest = protocol::longest_command(self.printer);
-        let padding = if self.needs_resync { longest } else { self.printer.opening_padding };
+        let padding = if std::mem::take(&mut self.needs_resync) { longest } else { self.printer.opening_padding };
         self.command(&[Command::Padding(padding), Command::Initialise])?;
         self.ask()?;
         self.mark()?;
@@ -161,8 +161,8 @@ impl<'a> Link<'a> {
         Ok(())
     }
 
-    pub fn is_open(&self) -> bool {
-        self.is_open
+    pub fn needs_resync(&self) -> bool {
+        self.needs_resync
     }
 
     pub fn close(&mut self) -> Result<()> {
@@ -265,7 +265,7 @@ impl<'a> Link<'a> {
     /// Never stops part way, cancelled or not: that would leave the printer inside a command.
     fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
-            let written = self.port.write(bytes, cancel::PATIENCE)?;
+            let written = self.port.write(bytes, cancel::PATIENCE).inspect_err(|_| self.needs_resync = true)?;
             if written == 0 {
                 self.listen(Duration::ZERO);
             }

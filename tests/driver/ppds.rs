@@ -44,7 +44,7 @@ fn the_docs_list_every_model_and_option() {
 #[test]
 fn a_ppd_that_lacks_any_attribute_or_every_option_still_prints() {
     let desk = Desk::new();
-    let picture = draw(384, 60, |x, y| x % 14 < 9 && y % 30 < 20 && (x % 14 + y % 30) % 4 < 2);
+    let picture = draw(512, 60, |x, y| x % 14 < 9 && y % 30 < 20 && (x % 14 + y % 30) % 4 < 2);
     let raster = desk.write("job.ras", raster::grey(&[&picture]));
     for (model, _) in FIRST_FOUR {
         let full = fs::read_to_string(ppd(model)).unwrap();

@@ -151,6 +151,22 @@ fn a_raster_that_ends_early_is_printed_so_far_and_cut() {
 }
 
 #[test]
+fn a_job_that_lost_its_link_makes_the_next_one_resync() {
+    let desk = Desk::new();
+    let job = || {
+        let mut command = filter(RASTER_FILTER, "epson-tm-t85", "");
+        command.env("PRINTER", "till").env("TMPDIR", desk.path("")).env("CUPS_SERVERROOT", desk.path(""));
+        command.arg(desk.write("job.ras", small_job()));
+        command
+    };
+    let padding = || run(&mut job()).iter().take_while(|&&byte| byte == 0).count();
+    assert_eq!(padding(), 0);
+    assert!(!attempt(job().stdout(std::io::pipe().unwrap().1)).status.success());
+    assert!(padding() >= 3 * 512);
+    assert_eq!(padding(), 0);
+}
+
+#[test]
 fn resync_finishes_whatever_command_was_left_open() {
     let picture = draw(200, 24, |x, y| (x + y) % 4 == 0);
     for (model, broken) in

@@ -11,6 +11,8 @@ mod shapes;
 mod stack;
 mod tops;
 
+use std::ops::Range;
+
 use super::{Encoded, Pieces, Window, plain, rows::RowCoder};
 use crate::{
     bitmap,
@@ -95,7 +97,8 @@ impl<'a> GlyphEncoder<'a> {
         let rate = |(encoded, state): &(Encoded, State)| {
             (encoded.pieces.size() + closing(state)) as f64 / encoded.rows.clamp(1, window.rows.height().max(1)) as f64
         };
-        let mut plans: Vec<_> = self.heights(window).into_iter().map(|height| self.plan(window, height)).collect();
+        let mut plans: Vec<_> =
+            self.heights(window).into_iter().filter_map(|height| self.plan(window, height)).collect();
         if let Some((encoded, state)) = plans.pop_if(|_| self.settings.insists_on_glyphs) {
             self.state = state;
             return encoded;
@@ -136,7 +139,8 @@ impl<'a> GlyphEncoder<'a> {
         heights
     }
 
-    fn plan(&self, window: &Window, height: Rows) -> (Encoded, State) {
+    /// Returns `None` if some ink fits no band, and the printer has no rows to send it as.
+    fn plan(&self, window: &Window, height: Rows) -> Option<(Encoded, State)> {
         let right = self.settings.width.0 - self.store.right_margin.0;
         let rules = Rules { printer: self.printer, store: self.store, height, right };
         let coder = RowCoder::new(self.printer, self.settings, GraphicsMode::Glyphs);
@@ -153,9 +157,13 @@ impl<'a> GlyphEncoder<'a> {
 
         let mut pieces = Pieces::default();
         let mut writer = line::Writer::new(&rules, &layout, &mut state);
+        let put_rows = |rows: Range<usize>, pieces: &mut Pieces| {
+            let is_possible = coder.sends_ink() || rows.clone().all(|y| bitmap::is_white(window.rows.row(y)));
+            is_possible.then(|| coder.put(window.rows, rows, pieces))
+        };
         let mut next = 0;
         for (index, &top) in tops.iter().enumerate().filter(|&(index, _)| layout.lines[index].is_some()) {
-            coder.put(window.rows, next..top, &mut pieces);
+            put_rows(next..top, &mut pieces)?;
             writer.put(index, &bands[index], &mut pieces);
             let before = tops.get(index + 1).copied().unwrap_or(window.due);
             // Where a feed prints the band, it takes the white below along.
@@ -166,8 +174,8 @@ impl<'a> GlyphEncoder<'a> {
             next = top + paper.0;
         }
         // A band that could not be cut is sent as rows, like everything else between bands.
-        coder.put(window.rows, next..window.due, &mut pieces);
-        (Encoded { pieces, rows: next.max(window.due) }, state)
+        put_rows(next..window.due, &mut pieces)?;
+        Some((Encoded { pieces, rows: next.max(window.due) }, state))
     }
 }
 
