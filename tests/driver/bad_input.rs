@@ -101,7 +101,7 @@ fn bad_documents() {
         (&fs::read(locked).unwrap(), "encrypted"),
         (vast.as_bytes(), "over the limit"),
         (b"%!PS\nnosuchoperator\n", "damaged"),
-        (format!("%!PS\n({}) (r) file\n", project("Cargo.toml").display()).as_bytes(), "damaged"),
+        (b"%!PS\n(%pipe%true) (r) file\n", "invalidfileaccess"),
         (&png[..png.len() / 2], "the image is damaged"),
         (&jpeg[..jpeg.len() / 2], "the image is damaged"),
         (b"P5\n2000000000 2\n255\n", "limit"),

@@ -161,7 +161,7 @@ fn a_job_that_lost_its_link_makes_the_next_one_resync() {
     };
     let padding = || run(&mut job()).iter().take_while(|&&byte| byte == 0).count();
     assert_eq!(padding(), 0);
-    assert!(!attempt(job().stdout(std::io::pipe().unwrap().1)).status.success());
+    assert!(!attempt(job().stdout(std::fs::File::create("/dev/full").unwrap())).status.success());
     assert!(padding() >= 3 * 512);
     assert_eq!(padding(), 0);
 }
