@@ -47,6 +47,10 @@ impl Port for Backend {
         }
     }
 
+    fn is_drained(&self) -> bool {
+        rustix::io::ioctl_fionread(stdout()).ok().is_none_or(|waiting| waiting == 0)
+    }
+
     fn read(&mut self, wait: Duration) -> Option<Vec<u8>> {
         if !self.has_back_channel {
             return None;

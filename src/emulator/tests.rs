@@ -98,7 +98,7 @@ fn undocumented_uses_are_refused_at_their_offset() {
         ("wincor-th230", &format!("{GLYPH} 41"), "1B 4A 17", "fed only 23"),
         ("wincor-th230", "", "1B 26 03 41 41 0E", "wider than its cell"),
         ("wincor-th230", "1B 24 00 00", "1D 56 42 00", "start of a line"),
-        ("wincor-th230", "", "1D 22 33", "unsafe"),
+        ("wincor-th230", "", "1D 22 33", "not for a job"),
         ("wincor-th230", "1B 2A 31 04 00 FF", "10 04 01", "real-time"),
         ("wincor-th230", "", "1B 2A 31 04 00 FF", "middle of a command"),
         ("wincor-th250", &format!("{GLYPH} 41"), "41", "narrow glyph"),

@@ -23,6 +23,7 @@ use watch::Watch;
 
 /// All that a printer that never answers costs a job.
 const FIRST_ANSWER: Duration = Duration::from_millis(250);
+const BACKEND_START: Duration = Duration::from_secs(3);
 /// The wait for any later answer from a printer that is known to give them.
 const LATER_ANSWER: Duration = Duration::from_secs(1);
 /// A printer that reports no fault and confirms nothing for this long is no longer waited for.
@@ -37,6 +38,11 @@ pub trait Port {
 
     /// What the printer sends within `wait`, or `None` if the link is one-way.
     fn read(&mut self, wait: Duration) -> Option<Vec<u8>>;
+
+    /// Whether the far end has taken all that was written.
+    fn is_drained(&self) -> bool {
+        true
+    }
 }
 
 impl Port for Vec<u8> {
@@ -90,6 +96,12 @@ impl<'a> Link<'a> {
         self.command(&[Command::Padding(padding), Command::Initialise])?;
         self.ask()?;
         self.mark()?;
+        // The time that the backend takes to reach the printer is not the printer's silence.
+        let deadline = Instant::now() + BACKEND_START;
+        while self.watch.is_some() && !self.port.is_drained() && Instant::now() < deadline {
+            cancel::check()?;
+            self.listen(Duration::from_millis(2));
+        }
         self.listen_until(FIRST_ANSWER, |watch| watch.confirms || watch.answers > 0)?;
         if self.watch.as_ref().is_some_and(|watch| watch.answers > 0) {
             self.hear_state(0)?;

@@ -21,8 +21,7 @@ pub fn write(command: Command, printer: &Printer, out: &mut Vec<u8>) {
                 out.extend(low_high(printer.width.0));
             }
             if printer.band_end == BandEnd::LineFeed {
-                let MotionUnits(pitch) = MotionUnits((BAND.0 * printer.pitch_units) as u8);
-                out.extend([ESC, b'3', pitch]);
+                out.extend([ESC, b'3', band_pitch(printer).0]);
             }
         }
         Command::Darkness(darkness) => {
@@ -102,4 +101,8 @@ pub fn write(command: Command, printer: &Printer, out: &mut Vec<u8>) {
         Command::Release => {}
         other => debug_assert!(false, "{other:?} is not ESC/POS"),
     }
+}
+
+fn band_pitch(printer: &Printer) -> MotionUnits {
+    MotionUnits((BAND.0 * printer.pitch_units) as u8)
 }

@@ -3,7 +3,6 @@
 use std::{
     fs::File,
     io::{Read, Write},
-    process::Stdio,
 };
 
 use image::{GrayImage, imageops};
@@ -102,13 +101,7 @@ fn output_starts_before_the_page_has_been_read() {
     let (_, long, _) = recorded_bitmaps(576).into_iter().find(|(name, ..)| name == "receipt-long").unwrap();
     let raster = grey(&[&long]);
     for options in ["GraphicsMode=Lines", "GraphicsMode=Glyphs"] {
-        let mut child = filter(RASTER_FILTER, MODEL, options)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        let (mut input, mut output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        let (mut child, mut input, mut output) = start_filter(MODEL, options);
         let reader = std::thread::spawn(move || output.read_exact(&mut [0; 5000]).is_ok());
         // The write fails once the reader has had enough and the filter has stopped.
         input.write_all(&raster[..raster.len() / 2]).ok();

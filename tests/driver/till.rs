@@ -1,9 +1,6 @@
 //! Cutter, drawer and beeper, and what a job leaves behind when it ends early.
 
-use std::{
-    io::{Read, Write},
-    process::Stdio,
-};
+use std::io::{Read, Write};
 
 use crate::support::{cups::signal, paper::*, *};
 
@@ -119,13 +116,7 @@ fn sigterm_ends_at_a_command_with_a_cut_and_no_drawer() {
         let whole = long_receipt(model);
         let raster = raster::grey(&[&whole]);
         let options = format!("GraphicsMode={mode} CashDrawer1=After Compression=PackBits");
-        let mut child = filter(RASTER_FILTER, model, &options)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        let (mut input, mut output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        let (mut child, mut input, mut output) = start_filter(model, &options);
         // The input stalls half way and stays open.
         let writer = std::thread::spawn(move || (input.write_all(&raster[..raster.len() / 2]), input));
         let mut bytes = vec![0; 3001];

@@ -11,7 +11,7 @@ pub mod raster;
 use std::{
     fs,
     path::{Path, PathBuf},
-    process::{Command, Output},
+    process::{Child, ChildStdin, ChildStdout, Command, Output, Stdio},
     time::{Duration, Instant},
 };
 
@@ -123,6 +123,14 @@ pub fn filter(program: &str, model: &str, options: &str) -> Command {
     let mut command = Command::new(program);
     command.args(["1", "user", "title", "1", options]).env("PPD", ppd(model)).env_remove("DEVICE_URI");
     command
+}
+
+/// A running `rastertotill`, with its input and its output.
+pub fn start_filter(model: &str, options: &str) -> (Child, ChildStdin, ChildStdout) {
+    let mut command = filter(RASTER_FILTER, model, options);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let (input, output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+    (child, input, output)
 }
 
 /// The bytes that `rastertotill` makes of a raster.

@@ -145,7 +145,7 @@ impl<'a> Reader<'a> {
         if allowed.contains(&value) {
             Ok(value)
         } else {
-            refuse(format!("{name} {value} is undocumented or unsafe here"))
+            refuse(format!("{name} {value} is undocumented, or not for a job to send"))
         }
     }
 
