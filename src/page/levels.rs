@@ -22,13 +22,15 @@ pub fn stretch_if_print(pixels: &mut [u8], width: usize) {
     let first = commonest(&mut (0..256));
     let second = commonest(&mut (0..256usize).filter(|tone| tone.abs_diff(first) >= LEAST_CONTRAST));
     let (ink, paper) = (first.min(second), first.max(second));
+    let has_two_tones =
+        (near(ink, SPREAD) + near(paper, SPREAD)) as u64 * 100 >= pixels.len() as u64 * TWO_TONE_PERCENT as u64;
+    // On white paper the halftoner copes by itself, and keeps any picture among the print.
+    if !has_two_tones || paper >= usize::from(WHITE) - SPREAD / 2 {
+        return;
+    }
     let is_light = |grey: u8| usize::from(grey) > ink.midpoint(paper);
     let crossings = pixels.windows(2).filter(|pair| is_light(pair[0]) != is_light(pair[1])).count();
-    let is_print = (near(ink, SPREAD) + near(paper, SPREAD)) as u64 * 100
-        >= pixels.len() as u64 * TWO_TONE_PERCENT as u64
-        && crossings >= CROSSINGS_A_ROW * (pixels.len() / width);
-    // On white paper the halftoner copes by itself, and keeps any picture among the print.
-    if is_print && paper < usize::from(WHITE) - SPREAD / 2 {
+    if crossings >= CROSSINGS_A_ROW * (pixels.len() / width) {
         let (black, white) = (ink + SPREAD / 2, paper - SPREAD);
         pixels
             .iter_mut()
