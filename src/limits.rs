@@ -1,6 +1,6 @@
 //! Bounds on outside input. Each is checked before memory is allocated for it.
 
-use crate::error::{Error, Result};
+use crate::error::{DocumentError, Result};
 
 /// Pixels across a raster page or an image: A3 at 1200 dpi.
 pub const PAGE_WIDTH: u64 = 20_000;
@@ -22,9 +22,9 @@ pub const DOCUMENT_LENGTH: u64 = 708_661;
 pub const DOCUMENT_AREA: u64 = 500_000_000;
 
 /// Refuses `found` units of `what` if that is more than `limit`.
-pub fn check(what: &str, found: u64, limit: u64, unit: &str) -> Result<()> {
+pub fn check(what: &str, found: u64, limit: u64, unit: &'static str) -> Result<()> {
     if found > limit {
-        return Err(Error::Input(format!("{what} is {found} {unit}, over the limit of {limit}")));
+        return Err(DocumentError::TooLarge { what: what.to_owned(), found, limit, unit }.into());
     }
     Ok(())
 }

@@ -1,13 +1,13 @@
 //! A filter's way to the backend and back: standard output, and CUPS's back channel.
 
-use std::{io, mem::MaybeUninit, time::Duration};
+use std::{mem::MaybeUninit, time::Duration};
 
 use rustix::{event::PollFlags, io::Errno, stdio::stdout};
 
 use super::ffi;
 use crate::{
     cancel,
-    error::{During, Result},
+    error::{Error, Result},
     link::Port,
 };
 
@@ -43,7 +43,7 @@ impl Port for Backend {
         }
         match rustix::io::write(stdout(), &bytes[..bytes.len().min(PIPE_BYTES)]) {
             Err(Errno::INTR | Errno::AGAIN) => Ok(0),
-            written => written.map_err(io::Error::from).during("write to the printer"),
+            written => written.map_err(|cause| Error::Link(cause.into())),
         }
     }
 

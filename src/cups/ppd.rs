@@ -4,7 +4,7 @@ use std::{os::unix::ffi::OsStrExt, path::Path, ptr};
 
 use super::{c_string, ffi, owned_string};
 use crate::{
-    error::{During, Error, Result},
+    error::{During, PrinterError, Result},
     printer::{ATTRIBUTE_PREFIX, Options, Printer},
 };
 
@@ -20,7 +20,7 @@ impl Ppd {
             if ppd.is_null() {
                 let mut line = 0;
                 let cause = owned_string(ffi::ppdErrorString(ffi::ppdLastError(&mut line))).unwrap_or_default();
-                return Err(Error::Setup(format!("{} is not a valid PPD: {cause} (line {line})", path.display())));
+                return Err(PrinterError::InvalidPpd { path: path.to_owned(), cause, line }.into());
             }
             Ok(Ppd(ppd))
         }

@@ -12,7 +12,7 @@ use std::{
 
 use super::ffi::{self, cups_page_header2_t as Header};
 use crate::{
-    error::{During, Error, Result},
+    error::{DocumentError, During, Error, Result},
     limits,
     page::{WHITE, luma},
 };
@@ -69,6 +69,10 @@ pub fn version(start: &[u8]) -> Option<(u8, bool)> {
     }
 }
 
+fn cut_short(place: String) -> Error {
+ DocumentError::CutShort { format: "raster", place }.into()
+}
+
 impl Source<'_> {
     /// The next `count` bytes, or all that are left. libcups still gets them.
     fn peek(&mut self, count: usize) -> Result<&[u8]> {
@@ -95,8 +99,8 @@ impl<'a> Raster<'a> {
         let input = BufReader::with_capacity(READ_AHEAD, Box::new(input) as Box<dyn Read>);
         let mut source = Box::new(Source { input, peeked: VecDeque::new(), read_ahead: usize::MAX, failure: None });
         let (version, big_endian) = match source.peek(4)? {
-            [] => return Err(Error::Input("the input is empty, not a raster".into())),
-            start => version(start).ok_or_else(|| Error::Input("the input is not a CUPS or PWG raster".into()))?,
+            [] => return Err(DocumentError::Empty.into()),
+            start => version(start).ok_or(DocumentError::Not("a CUPS or PWG raster"))?,
         };
         let source = Box::into_raw(source);
         let raster = Raster {
@@ -112,7 +116,7 @@ impl<'a> Raster<'a> {
             rows_read: 0,
             raw: Vec::new(),
         };
-        if raster.handle.is_null() { Err(Error::Input("libcups cannot open the raster".into())) } else { Ok(raster) }
+        if raster.handle.is_null() { Err(DocumentError::Not("a CUPS or PWG raster").into()) } else { Ok(raster) }
     }
 
     fn source(&mut self) -> &mut Source<'a> {
@@ -124,10 +128,10 @@ impl<'a> Raster<'a> {
     pub fn next_page(&mut self) -> Result<Option<PageFormat>> {
         let (header_bytes, big_endian, page) = (self.header_bytes, self.big_endian, self.pages + 1);
         let format = match self.source().peek(header_bytes)? {
-            [] if page == 1 => return Err(Error::Input("the raster has no pages".into())),
+            [] if page == 1 => return Err(DocumentError::NoPages("raster").into()),
             [] => return Ok(None),
             header if header.len() < header_bytes => {
-                return Err(Error::Input(format!("the raster is cut short in the header of page {page}")));
+                return Err(cut_short(format!(" in the header of page {page}")));
             }
             header => PageFormat::read(header, big_endian, page)?,
         };
@@ -135,7 +139,7 @@ impl<'a> Raster<'a> {
         self.source().read_ahead = if self.compressed { READ_AHEAD.max(2 * format.row_bytes) } else { usize::MAX };
         // SAFETY: the handle is open and the header is a valid place to write one.
         if unsafe { ffi::cupsRasterReadHeader2(self.handle, &mut Header::default()) } == 0 {
-            return Err(Error::Input(format!("libcups rejects the raster header of page {page}")));
+            return Err(DocumentError::RasterHeader { page, fault: "is rejected by libcups".into() }.into());
         }
         (self.pages, self.format, self.rows_read) = (page, Some(format), 0);
         self.raw.resize(format.row_bytes, 0);
@@ -151,8 +155,7 @@ impl<'a> Raster<'a> {
         }
         let format = self.format.filter(|_| read == length).ok_or_else(|| {
             let height = self.format.map_or(0, |format| format.height);
-            Error::Input(format!(
-                "the raster is cut short: page {} ends after {} of {height} rows",
+            cut_short(format!(": page {} ends after {} of {height} rows",
                 self.pages, self.rows_read
             ))
         })?;
@@ -183,7 +186,7 @@ impl PageFormat {
             (field(offset_of!(Header, cupsBitsPerColor)), field(offset_of!(Header, cupsBitsPerPixel)));
         let (space, row_bytes) =
             (field(offset_of!(Header, cupsColorSpace)), field(offset_of!(Header, cupsBytesPerLine)));
-        let refuse = |fault: String| Err(Error::Input(format!("the raster header of page {page} {fault}")));
+        let refuse = |fault: String| Err(DocumentError::RasterHeader { page, fault }.into());
         limits::check(&format!("the width of page {page}"), width, limits::PAGE_WIDTH, "pixels")?;
         limits::check(&format!("the length of page {page}"), height, limits::PAGE_ROWS, "rows")?;
         let (colour, channels, depths): (_, _, &[u64]) = match space as ffi::cups_cspace_t {

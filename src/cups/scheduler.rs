@@ -3,7 +3,7 @@
 use std::{ffi::CStr, fs::File, os::fd::AsRawFd, ptr};
 
 use super::{c_string, ffi, owned_string};
-use crate::error::{Error, Result};
+use crate::error::{QueueError, Result};
 
 /// What the make and model of our queues holds.
 pub const DRIVER: &str = "Tillroll";
@@ -50,18 +50,19 @@ impl Queue {
     pub fn find(name: Option<&str>) -> Result<Queue> {
         let ours: Vec<_> =
             queues()?.into_iter().filter(|(_, driver)| driver.contains(DRIVER)).map(|(name, _)| name).collect();
-        let names = || ours.join(", ");
+        
         let found = match name {
             Some(name) => ours.iter().find(|queue| queue.eq_ignore_ascii_case(name)),
             None => ours.first().filter(|_| ours.len() == 1),
         };
-        found.map(|queue| Queue { name: queue.clone() }).ok_or_else(|| {
-            Error::Setup(match name {
-                _ if ours.is_empty() => "no queue uses Tillroll: run `tillroll setup`".into(),
-                Some(name) => format!("{name:?} is not a Tillroll queue; those are: {}", names()),
-                None => format!("name one of these queues: {}", names()),
-            })
-        })
+        if let Some(queue) = found {
+            return Ok(Queue { name: queue.clone() });
+        }
+        Err(match name {
+            _ if ours.is_empty() => QueueError::NoQueue,
+            Some(name) => QueueError::NotOurs { name: name.to_owned(), ours },
+            None => QueueError::Several(ours),
+        }.into())
     }
 
     pub fn state(&self) -> Result<QueueState> {
@@ -165,8 +166,8 @@ impl Request {
             ffi::ippDelete(response);
             if response.is_null() || ffi::cupsLastError() >= ffi::IPP_STATUS_ERROR_BAD_REQUEST {
                 let cause = owned_string(ffi::cupsLastErrorString()).unwrap_or_default();
-                let hint = if response.is_null() { " (is CUPS running? `lpstat -r` tells)" } else { "" };
-                return Err(Error::Setup(format!("CUPS refused or did not answer: {cause}{hint}")));
+                let error = if response.is_null() { QueueError::NoAnswer } else { QueueError::Refused };
+return Err(error(cause).into());
             }
         }
         Ok(Response(attributes))

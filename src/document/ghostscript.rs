@@ -10,7 +10,7 @@ use std::{
 
 use crate::{
     cancel::Interruptible,
-    error::{During, Error, Result},
+    error::{DocumentError, During, Error, Result},
     limits,
 };
 
@@ -52,7 +52,7 @@ impl Ghostscript {
             .stdout(Stdio::piped())
             .stderr(messages.try_clone().during("make a temporary file")?);
         let mut child = command.spawn().during("run gs (is ghostscript installed?)")?;
-        let pages = child.stdout.take().ok_or_else(|| Error::Setup("Ghostscript has no output".into()))?;
+        let pages = child.stdout.take().expect("its output is piped");
         Ok(Ghostscript { child, pages: BufReader::with_capacity(1 << 16, Interruptible(pages)), messages })
     }
 
@@ -75,7 +75,7 @@ impl Ghostscript {
             .zip(words[2].parse::<u64>().ok())
             .filter(|size| words[0] == "P5" && size.0 > 0 && size.1 > 0);
         let (width, height) = size
-            .ok_or_else(|| Error::Input("the document made Ghostscript write something that is not a page".into()))?;
+            .ok_or_else(|| damaged("it made Ghostscript write something that is not a page".into()))?;
         limits::check("the page's width", width, WIDEST_RENDERING, "dots")?;
         limits::check("the page's length", height, limits::PAGE_ROWS, "rows")?;
         Ok(Some((width as usize, height as usize)))
@@ -104,11 +104,14 @@ impl Ghostscript {
         if status.success() && !messages.contains("Page drawing error") {
             return Ok(complaint);
         }
-        Err(Error::Input(format!(
-            "the document is damaged: Ghostscript says {}",
+        Err(damaged(format!("Ghostscript says {}",
             complaint.unwrap_or(status.to_string())
         )))
     }
+}
+
+pub fn damaged(detail: String) -> Error {
+DocumentError::Damaged { format: "document", detail }.into()
 }
 
 impl Drop for Ghostscript {

@@ -11,7 +11,7 @@ mod turn;
 use std::{fs::File, io::Read, path::Path};
 
 use crate::{
-    error::{During, Error, Result},
+    error::{DocumentError, During, Result},
     job::Job,
 };
 use request::Request;
@@ -36,7 +36,7 @@ pub fn open(path: &Path, claimed_type: &str, request: Request, job: &Job) -> Res
     let has_line = |mark: &[u8]| start.split(|&byte| byte == b'\n' || byte == b'\r').any(|line| line.starts_with(mark));
     let claims = |kind: &str| claimed_type.contains(kind);
     Ok(if start.is_empty() {
-        return Err(Error::Input("the document is empty".into()));
+        return Err(DocumentError::Empty.into());
     } else if start.starts_with(b"%PDF-") || claims("pdf") {
         Box::new(paged::Paged::pdf(path, request, job)?)
     } else if start.starts_with(b"%!")

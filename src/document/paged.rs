@@ -9,9 +9,9 @@ use std::{
 use image::GrayImage;
 use log::warn;
 
-use super::{Document, ghostscript::Ghostscript, pdf, request::Request, turn};
+use super::{Document, ghostscript::{Ghostscript, damaged}, pdf, request::Request, turn};
 use crate::{
-    error::{Error, Result},
+    error::{DocumentError, Result},
     job::Job,
     limits,
     page::{
@@ -88,7 +88,7 @@ impl Paged {
                 Ok(())
             })?;
             if !self.is_pdf && pages == 0 {
-                return Err(Error::Input("the PostScript document draws no pages".into()));
+                return Err(DocumentError::NoPages("PostScript document").into());
             } else if !self.is_pdf {
                 self.order = self.request.select(pages)?;
             }
@@ -124,8 +124,7 @@ impl Paged {
         }
         let complaint = ghostscript.finish()?;
         if numbers.is_some_and(|numbers| number < numbers.end) {
-            return Err(Error::Input(format!(
-                "the document is damaged: page {number} cannot be drawn: {}",
+            return Err(damaged(format!("page {number} cannot be drawn: {}",
                 complaint.unwrap_or_default()
             )));
         }
@@ -186,7 +185,7 @@ impl Document for Paged {
         }
         match complaint {
             Some(complaint) if !job.has_ink() => {
-                return Err(Error::Input(format!("the document is damaged: Ghostscript says {complaint}")));
+                return Err(damaged(format!("Ghostscript says {complaint}")));
             }
             Some(complaint) => warn!("the document is damaged and may be incomplete: Ghostscript says {complaint}"),
             None => {}

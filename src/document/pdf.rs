@@ -7,7 +7,7 @@ use std::{
 };
 
 use crate::{
-    error::{During, Error, Result},
+    error::{DocumentError, During, Result},
     limits,
     units::Points,
 };
@@ -22,11 +22,9 @@ pub fn page_sizes(path: &Path) -> Result<Vec<(Points, Points)>> {
         command.env("LC_ALL", "C").stdin(Stdio::null()).output().during("run pdfinfo (is poppler-utils installed?)")?;
     if !output.status.success() {
         let messages = String::from_utf8_lossy(&output.stderr);
-        return Err(Error::Input(if messages.contains("password") {
-            "the PDF is encrypted and needs a password".into()
-        } else {
-            format!("the PDF is damaged: {}", messages.lines().last().unwrap_or("it cannot be read"))
-        }));
+        if messages.contains("password") { return Err(DocumentError::Encrypted.into()); }
+ let detail = messages.lines().last().unwrap_or("it cannot be read").to_owned();
+ return Err(DocumentError::Damaged { format: "PDF", detail }.into());
     }
     let sizes = parse(&String::from_utf8_lossy(&output.stdout));
     limits::check("the PDF", sizes.len() as u64, limits::PAGES, "pages")?;
@@ -35,7 +33,7 @@ pub fn page_sizes(path: &Path) -> Result<Vec<(Points, Points)>> {
         limits::check("a PDF page's length", height.0 as u64, limits::DOCUMENT_LENGTH, "points")?;
         limits::check("a PDF page's area", (width.0 * height.0) as u64, limits::DOCUMENT_AREA, "square points")?;
     }
-    if sizes.is_empty() { Err(Error::Input("the PDF is damaged: it has no pages".into())) } else { Ok(sizes) }
+    if sizes.is_empty() { Err(DocumentError::NoPages("PDF").into()) } else { Ok(sizes) }
 }
 
 fn parse(report: &str) -> Vec<(Points, Points)> {

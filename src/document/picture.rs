@@ -6,7 +6,7 @@ use image::{DynamicImage, GenericImageView, GrayImage, ImageDecoder, ImageError,
 
 use super::{Document, request::Request, turn};
 use crate::{
-    error::{During, Error, Result},
+    error::{DocumentError, During, Result},
     job::Job,
     limits,
     page::{
@@ -89,15 +89,11 @@ impl Document for Picture {
 }
 
 fn read(path: &Path) -> Result<GrayImage> {
-    let refuse = |error: ImageError| {
-        Error::Input(match error {
-            ImageError::Limits(_) => {
-                format!("the image needs more than the limit of {} MiB", limits::IMAGE_BYTES >> 20)
-            }
-            ImageError::Unsupported(cause) => format!("the image is damaged or of an unsupported kind: {cause}"),
-            cause => format!("the image is damaged: {cause}"),
-        })
-    };
+    let damaged = |detail: String| DocumentError::Damaged { format: "image", detail };
+ let refuse = |error: ImageError| match error {
+ ImageError::Limits(_) => DocumentError::TooCostly { what: "the image", limit: limits::IMAGE_BYTES >> 20, unit: "MiB" },
+ cause => damaged(cause.to_string()),
+ };
     let mut reader = File::open(path)
         .and_then(|file| ImageReader::new(BufReader::new(file)).with_guessed_format())
         .during("read the image")?;
@@ -111,10 +107,10 @@ fn read(path: &Path) -> Result<GrayImage> {
     limits::check("the image", u64::from(width) * u64::from(height), limits::IMAGE_PIXELS, "pixels")?;
     limits::check("the decoded image", decoder.total_bytes(), limits::IMAGE_BYTES, "bytes")?;
     if width == 0 || height == 0 {
-        return Err(Error::Input("the image is damaged: it has no pixels".into()));
+        return Err(damaged("it has no pixels".into()).into());
     }
     if is_jpeg && !jpeg_is_whole(&std::fs::read(path).during("read the image")?) {
-        return Err(Error::Input("the image is damaged: the JPEG is cut short".into()));
+        return Err(damaged("the JPEG is cut short".into()).into());
     }
     let orientation = decoder.orientation().map_err(refuse)?;
     let mut grey = DynamicImage::from(on_white(DynamicImage::from_decoder(decoder).map_err(refuse)?));

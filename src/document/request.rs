@@ -6,7 +6,7 @@ use encoding_rs::Encoding;
 use log::warn;
 
 use crate::{
-    error::{Error, Result},
+    error::{OptionsError, Result},
     page::fit::Scaling,
     printer::Options,
 };
@@ -77,7 +77,7 @@ impl Request {
     pub fn select(&self, pages: usize) -> Result<Vec<usize>> {
         let mut numbers: Vec<_> = (1..=pages).filter(|&number| self.wants(number)).collect();
         if numbers.is_empty() {
-            return Err(Error::Input(format!("the page ranges select none of the document's {pages} pages")));
+            return Err(OptionsError::NoPageSelected(pages).into());
         }
         if self.reversed {
             numbers.reverse();

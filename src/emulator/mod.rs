@@ -26,7 +26,7 @@ pub struct Fault {
 
 impl From<Fault> for crate::error::Error {
     fn from(fault: Fault) -> Self {
-        Self::Input(fault.to_string())
+        Self::Document(fault.into())
     }
 }
 

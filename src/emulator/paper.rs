@@ -6,7 +6,7 @@ use image::{ExtendedColorType, ImageFormat};
 
 use crate::{
     bitmap::{self, Bitmap},
-    error::{Error, Result},
+    error::{During, Result},
     units::Dots,
 };
 
@@ -63,8 +63,7 @@ impl Paper {
         let height = self.dots.height().max(self.cuts.last().map_or(1, |cut| cut.row + 1));
         let channels = if self.cells.is_some() { 3 } else { 1 };
         let mut pixels = Vec::new();
-        let too_long = |_| Error::Input(format!("there is not enough memory to draw {height} rows of paper"));
-        pixels.try_reserve_exact(width * height * channels).map_err(too_long)?;
+        pixels.try_reserve_exact(width * height * channels).during(format_args!("draw {height} rows of paper"))?;
         for row in self.dots.rows() {
             pixels.extend((0..width * channels).map(|index| if bitmap::dot(row, index / channels) { 0 } else { 255 }));
         }
@@ -87,6 +86,6 @@ impl Paper {
         }
         let colour = if channels == 3 { ExtendedColorType::Rgb8 } else { ExtendedColorType::L8 };
         image::save_buffer_with_format(path, &pixels, width as u32, height as u32, colour, ImageFormat::Png)
-            .map_err(|cause| Error::Setup(format!("cannot write {}: {cause}", path.display())))
+            .map_err(std::io::Error::other).during(format_args!("write {}", path.display()))
     }
 }

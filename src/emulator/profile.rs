@@ -1,7 +1,7 @@
 //! Which printer is being emulated.
 
 use crate::{
-    error::{Error, Result},
+    error::{PrinterError, Result},
     printer::catalogue::Model,
 };
 
@@ -38,7 +38,7 @@ impl Profile {
             "tm-modern" => Family::TmModern,
             "clone" => Family::Clone,
             "itherm280" => Family::Itherm,
-            other => return Err(Error::Setup(format!("there is no emulator called {other:?}"))),
+            other => return Err(PrinterError::NoEmulator(other.to_owned()).into()),
         };
         let printer = model.printer()?;
         Ok(Profile { family, width: printer.width.0, dpi: printer.dpi.0, has_cutter: !printer.cuts.is_empty() })

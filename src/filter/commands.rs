@@ -6,7 +6,7 @@ use log::warn;
 
 use crate::{
     cancel::Interruptible,
-    error::{During, Error, Result},
+    error::{DocumentError, During, PrinterError, Result},
     job,
     link::Link,
     printer::{CutMedia, CutType, Keyword, Printer, Settings, When},
@@ -31,7 +31,7 @@ pub fn obey(input: File, printer: &Printer, settings: &Settings, link: &mut Link
     Interruptible(input).take(LONGEST_FILE).read_to_end(&mut bytes).during("read the commands")?;
     let text = String::from_utf8_lossy(&bytes);
     if !text.starts_with(HEADER) {
-        return Err(Error::Input(format!("the input is not a CUPS command file: it does not start with {HEADER}")));
+        return Err(DocumentError::Not("a CUPS command file: it does not start with #CUPS-COMMAND").into());
     }
     // A queue that opens its drawer with every receipt must not open it for a cut or a test page.
     let quiet = Settings { drawers: [When::None; 2], beep: When::None, ..settings.clone() };
@@ -46,14 +46,14 @@ pub fn obey(input: File, printer: &Printer, settings: &Settings, link: &mut Link
         } else if is(DRAWER) {
             let number = argument.unwrap_or("1").parse().ok().filter(|number| (1..=printer.drawers).contains(number));
             let number = number.ok_or_else(|| {
-                Error::Input(format!("{line:?} names no drawer: this printer has {}", printer.drawers))
+                PrinterError::NoSuchDrawer { command: line.to_owned(), drawers: printer.drawers }
             })?;
             let drawers = [1, 2].map(|drawer| if drawer == number { When::Before } else { When::None });
             job::run(printer, &Settings { drawers, ..quiet.clone() }, link, |_| Ok(()))?;
         } else if is(CUT) {
             let asked = argument.map(|kind| CutType::from_keyword(kind).filter(|kind| printer.cuts.contains(kind)));
             let asked = asked
-                .map(|kind| kind.ok_or_else(|| Error::Input(format!("this printer cannot do {line:?}"))))
+                .map(|kind| kind.ok_or_else(|| PrinterError::Unable(line.to_owned())))
                 .transpose()?;
             let cutting =
                 Settings { cut_media: CutMedia::EndOfJob, cut_type: asked.or(quiet.cut_type), ..quiet.clone() };

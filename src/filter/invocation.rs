@@ -10,7 +10,7 @@ use std::{
 
 use crate::{
     cups::{self, ppd::Ppd},
-    error::{During, Error, Result},
+    error::{During, OptionsError, PrinterError, Result},
     limits,
     printer::{Options, Printer, Settings, connection::Connection},
 };
@@ -34,13 +34,13 @@ impl Invocation {
         let (copies, options, file) = match arguments {
             [_, _, _, _, copies, options] => (copies, options, None),
             [_, _, _, _, copies, options, file] => (copies, options, Some(PathBuf::from(file))),
-            _ => return Err(super::usage()),
+            _ => return Err(OptionsError::FilterUsage.into()),
         };
         let copies = copies.to_str().and_then(|copies| copies.parse::<u64>().ok());
-        let copies = copies.ok_or_else(|| Error::Setup("the number of copies is not a number".into()))?.max(1);
+        let copies = copies.ok_or(OptionsError::Copies)?.max(1);
         limits::check("the job", copies, limits::COPIES, "copies")?;
         let path =
-            env::var_os("PPD").ok_or_else(|| Error::Setup("there is no PPD: the PPD variable is not set".into()))?;
+            env::var_os("PPD").ok_or(PrinterError::NoPpd)?;
         let ppd = Ppd::open(Path::new(&path))?;
         let printer = ppd.printer()?;
         let options = cups::options::parse(options.as_bytes());

@@ -13,7 +13,7 @@ use crate::{
     cancel,
     cups::{self, channel::Backend, messages},
     document::{self, request::Request},
-    error::{During, Error, Result},
+    error::{During, Result},
     job::{self, Job},
     link::Link,
     printer::Options,
@@ -84,6 +84,4 @@ fn spool(input: File, file: &mut File) -> Result<()> {
     std::io::copy(&mut cancel::Interruptible(input), file).map(drop).during("spool the job")
 }
 
-fn usage() -> Error {
-    Error::Setup("this is a CUPS filter; its arguments are: job-id user title copies options [file]".into())
-}
+

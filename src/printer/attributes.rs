@@ -5,7 +5,7 @@
 use std::ops::RangeInclusive;
 
 use super::*;
-use crate::error::{Error, Result};
+use crate::error::{PrinterError, Result};
 
 pub const ATTRIBUTE_PREFIX: &str = "Tillroll";
 /// Rises only when an attribute changes its meaning. A new attribute takes a default instead.
@@ -24,13 +24,9 @@ impl Printer {
         let attributes = Attributes(find);
         let version = attributes.number("FormatVersion", 1..=usize::MAX)?.unwrap_or(FORMAT_VERSION);
         if version > FORMAT_VERSION {
-            return Err(Error::Setup(format!(
-                "the PPD has format {version} but this driver reads format {FORMAT_VERSION}: upgrade Tillroll"
-            )));
+            return Err(PrinterError::LaterPpd { found: version, known: FORMAT_VERSION }.into());
         }
-        let dialect = attributes.keyword("Dialect")?.ok_or_else(|| {
-            Error::Setup("the PPD is not a Tillroll PPD (it has no *TillrollDialect): run `tillroll setup`".into())
-        })?;
+        let dialect = attributes.keyword("Dialect")?.ok_or(PrinterError::ForeignPpd)?;
         let (wincor, pcos) = (dialect == Dialect::Wincor, dialect == Dialect::Pcos);
         let dpi = Dpi(attributes.number("Dpi", 100..=255)?.unwrap_or(203));
         let widths = if wincor { WINCOR_WIDTHS } else { WIDTHS };
@@ -82,7 +78,7 @@ impl Attributes<'_> {
     fn parse<T>(&self, name: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
         let Some(value) = (self.0)(name) else { return Ok(None) };
         parse(value.trim()).map(Some).ok_or_else(|| {
-            Error::Setup(format!("the PPD's *{ATTRIBUTE_PREFIX}{name} is {value:?}, but must be {expected}"))
+            PrinterError::Attribute { name: format!("{ATTRIBUTE_PREFIX}{name}"), value, expected: expected.to_owned() }.into()
         })
     }
 

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use toml::{Table, Value};
 
 use super::Printer;
-use crate::error::{Error, Result};
+use crate::error::{OptionsError, Result};
 
 #[derive(Debug)]
 pub struct Model {
@@ -36,7 +36,7 @@ pub fn models() -> &'static [Model] {
 /// Finds a model by its ID, or by its name alone.
 pub fn find(name: &str) -> Result<&'static Model> {
     let named = |model: &&Model| model.id.eq_ignore_ascii_case(name) || model.name.eq_ignore_ascii_case(name);
-    let unknown = || Error::Setup(format!("there is no model {name:?}; `tillroll models` lists them"));
+    let unknown = || OptionsError::UnknownModel(name.to_owned()).into();
     models().iter().find(named).ok_or_else(unknown)
 }
 

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::error::{During, Error, Result};
+use crate::error::{During, QueueError, Result};
 
 const FILTERS: [&str; 3] = ["rastertotill", "documenttotill", "commandtotill"];
 const PACKAGED_TOOL: &str = "/usr/bin/tillroll";
@@ -31,10 +31,7 @@ pub fn needed() -> Result<Vec<(PathBuf, PathBuf)>> {
                 needed.push((ours, theirs))
             }
             Err(_) if !theirs.exists() => {
-                return Err(Error::Setup(format!(
-                    "{} is missing: install the package, or run `make install`",
-                    theirs.display()
-                )));
+                return Err(QueueError::NoFilter(theirs).into());
             }
             _ => {}
         }
@@ -47,11 +44,7 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
     let partial = to.with_extension("new");
     let copied = fs::copy(from, &partial).and_then(|_| fs::set_permissions(&partial, PermissionsExt::from_mode(0o755)));
     match copied.and_then(|()| fs::rename(&partial, to)) {
-        Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => Err(Error::Setup(format!(
-            "only root may install {}: run `sudo {} setup`",
-            to.display(),
-            from.with_file_name("tillroll").display()
-        ))),
+        Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => Err(QueueError::NeedsRoot { filter: to.to_owned(), tool: from.with_file_name("tillroll") }.into()),
         done => done.during(format_args!("install {}", to.display())),
     }
 }

@@ -34,7 +34,7 @@ pub fn main() -> ExitCode {
     match run(Arguments::parse().action) {
         Ok(()) => ExitCode::SUCCESS,
         // Whoever closed the pipe has read enough.
-        Err(Error::Io { cause, .. }) if cause.kind() == io::ErrorKind::BrokenPipe => ExitCode::FAILURE,
+        Err(Error::System { cause, .. }) if cause.kind() == io::ErrorKind::BrokenPipe => ExitCode::FAILURE,
         Err(cause) => {
             error!("{cause}");
             ExitCode::FAILURE

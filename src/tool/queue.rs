@@ -8,7 +8,7 @@ use std::{
 use super::say;
 use crate::{
     cups::scheduler::Queue,
-    error::{During, Error, Result},
+    error::{During, QueueError, Result},
     filter::commands,
     report,
 };
@@ -44,9 +44,9 @@ pub fn status(name: Option<&str>) -> Result<()> {
         say!("{}: {wording} ({reason})", queue.name)?;
     }
     if state.is_paused {
-        return Err(Error::Setup(format!("{0} is paused: `cupsenable {0}` resumes it", queue.name)));
+        return Err(QueueError::Paused(queue.name).into());
     } else if conditions.iter().any(|(reason, _)| reason.ends_with("-error")) {
-        return Err(Error::Setup(format!("{} cannot print", queue.name)));
+        return Err(QueueError::CannotPrint(queue.name).into());
     }
     if is_free {
         say!("{}: Ready", queue.name)
@@ -72,7 +72,7 @@ fn run(queue: &Queue, title: &str, line: &str) -> Result<()> {
         } else if job.succeeded.is_some() || Instant::now() > deadline {
             queue.cancel(id).ok();
             let cause = if job.message.is_empty() { "the queue is busy or paused" } else { &job.message };
-            return Err(Error::Setup(format!("{} did not carry out the command: {cause}", queue.name)));
+            return Err(QueueError::NotCarriedOut { queue: queue.name.clone(), cause: cause.to_owned() }.into());
         }
         std::thread::sleep(Duration::from_millis(50));
     }

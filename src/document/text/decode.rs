@@ -3,18 +3,18 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use log::warn;
 
-use crate::error::{Error, Result};
+use crate::error::{DocumentError, Result};
 
-const ADVICE: &str = "save it as UTF-8, or name its encoding with -o TextEncoding=NAME";
+
 
 pub fn decode(bytes: &[u8], named: Option<&'static Encoding>) -> Result<String> {
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
-        return Err(Error::Input("the text is in UTF-32, which is not supported: save it as UTF-8".into()));
+        return Err(DocumentError::Encoding("is in UTF-32".into()).into());
     }
     let stated = Encoding::for_bom(bytes).or(named.or_else(|| unmarked_utf16(bytes)).map(|encoding| (encoding, 0)));
     let text = match stated {
         Some((encoding, mark)) => strictly(encoding, &bytes[mark..]).ok_or_else(|| {
-            Error::Input(format!("the text is damaged: it is not valid {}; {ADVICE}", encoding.name()))
+            DocumentError::Encoding(format!("is not valid {}", encoding.name()))
         })?,
         None => strictly(UTF_8, bytes).map_or_else(|| as_western(bytes), Ok)?,
     };
@@ -38,9 +38,7 @@ fn is_stray_control(character: char) -> bool {
 fn refuse_if_binary(text: &str) -> Result<()> {
     let controls = text.chars().filter(|&character| is_stray_control(character)).count();
     if controls > 4 && controls * 20 > text.chars().count() {
-        return Err(Error::Input(
-            "the file is not a PDF, PostScript, an image or text; printer commands need `lp -o raw`".into(),
-        ));
+        return Err(DocumentError::Not("a PDF, PostScript, an image or text; printer commands need `lp -o raw`").into());
     }
     Ok(())
 }
@@ -65,9 +63,7 @@ fn as_western(bytes: &[u8]) -> Result<String> {
         )
     });
     if valid > 0 && valid >= invalid {
-        return Err(Error::Input(format!(
-            "the text is UTF-8 in part, but damaged or mixed with another encoding; {ADVICE}"
-        )));
+        return Err(DocumentError::Encoding("is UTF-8 in part, but damaged or mixed with another encoding".into()).into());
     }
     // Western words have an accent here and there. Other scripts' words are all high bytes.
     let runs = bytes.split(u8::is_ascii).filter(|run| run.len() >= 4 && run.iter().any(|byte| *byte != run[0]));
@@ -75,7 +71,7 @@ fn as_western(bytes: &[u8]) -> Result<String> {
     if in_runs * 3 > bytes.iter().filter(|byte| !byte.is_ascii()).count()
         || text.chars().any(|character| ('\u{80}'..='\u{9F}').contains(&character))
     {
-        return Err(Error::Input(format!("the text's encoding is not UTF-8, UTF-16 or Windows-1252; {ADVICE}")));
+        return Err(DocumentError::Encoding("is not in UTF-8, UTF-16 or Windows-1252".into()).into());
     }
     warn!("the text is not UTF-8 and is read as Windows-1252; -o TextEncoding=NAME names another encoding");
     Ok(text)

@@ -8,7 +8,7 @@ use unicode_bidi::{BidiClass, Direction};
 
 use super::lines;
 use crate::{
-    error::{Error, Result},
+    error::{During, Result},
     page::WHITE,
     units::Dots,
 };
@@ -41,7 +41,7 @@ impl Typesetter {
     pub fn new(width: Dots, cell: f64, pitch: f64, columns: usize) -> Result<Typesetter> {
         let mut fonts = FontSystem::new();
         if fonts.db().is_empty() {
-            return Err(Error::Setup("there are no fonts to print text with: install fonts-dejavu-core".into()));
+            return Err(std::io::ErrorKind::NotFound).during("find a font to print text with (install fonts-dejavu-core)");
         }
         fonts.db_mut().set_monospace_family(FONT);
         let size = (cell / ADVANCE).min(pitch / HEIGHT);

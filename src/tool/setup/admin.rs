@@ -12,7 +12,7 @@ use crate::{
         ppd::Ppd,
         scheduler::{self, Queue},
     },
-    error::{During, Error, Result},
+    error::{During, QueueError, Result},
 };
 
 /// Only these schemes, so that no network is scanned.
@@ -25,9 +25,7 @@ pub fn existing_defaults(name: &str) -> Result<Option<Vec<String>>> {
     let queues = scheduler::queues()?;
     let Some((_, driver)) = queues.iter().find(|(queue, _)| queue.eq_ignore_ascii_case(name)) else { return Ok(None) };
     if !driver.contains(scheduler::DRIVER) {
-        return Err(Error::Setup(format!(
-            "the queue {name} uses another driver ({driver}): choose another --name, or remove it with `lpadmin -x {name}`"
-        )));
+        return Err(QueueError::OtherDriver { name: name.to_owned(), driver: driver.clone() }.into());
     }
     let copy = tempfile::NamedTempFile::new().during("make a temporary file")?;
     Queue { name: name.to_owned() }.fetch_ppd(copy.as_file())?;
@@ -45,7 +43,7 @@ pub fn create(name: &str, uri: &str, ppd: &Path, description: &str, options: &[S
     run("lpadmin", &arguments).map(drop)
 }
 
-fn run(program: &str, arguments: &[&OsStr]) -> Result<String> {
+fn run(program: &'static str, arguments: &[&OsStr]) -> Result<String> {
     let start = |path: &Path| Command::new(path).args(arguments).env("LC_ALL", "C").stdin(Stdio::null()).output();
     // An ordinary user's PATH lacks sbin.
     let output = match start(Path::new(program)) {
@@ -53,16 +51,14 @@ fn run(program: &str, arguments: &[&OsStr]) -> Result<String> {
         output => output,
     };
     let output =
-        output.map_err(|cause| Error::Setup(format!("cannot run {program} (is cups-client installed?): {cause}")))?;
+        output.during(format_args!("run {program} (is cups-client installed?)"))?;
     let messages = String::from_utf8_lossy(&output.stderr);
     let complaint = messages.lines().rfind(|line| !line.contains("deprecated")).unwrap_or_default();
     if output.status.success() || complaint.ends_with("Success") {
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     } else if ["Forbidden", "Unauthorized", "authorized"].iter().any(|word| complaint.contains(word)) {
-        Err(Error::Setup(format!(
-            "CUPS does not let you manage printers ({complaint}): run this with sudo, or join the group with `sudo adduser $USER lpadmin` and log in again"
-        )))
+        Err(QueueError::Forbidden(complaint.to_owned()).into())
     } else {
-        Err(Error::Setup(format!("{program} failed: {complaint}")))
+        Err(QueueError::Admin { program, complaint: complaint.to_owned() }.into())
     }
 }

@@ -3,7 +3,7 @@
 use super::admin;
 use crate::{
     cups::messages::one_line,
-    error::{Error, Result},
+    error::{OptionsError, Result},
     printer::catalogue::{self, Model},
 };
 
@@ -28,7 +28,7 @@ pub fn given(address: &str, identify: bool) -> Result<Device> {
         || address.starts_with('-')
         || address.contains(|character: char| character.is_whitespace() || character.is_control())
     {
-        return Err(Error::Setup(format!("{address:?} is not a device URI, a serial port or a host")));
+        return Err(OptionsError::Device(address.to_owned()).into());
     } else if address.starts_with('/') {
         format!("serial:{address}")
     } else if address.contains(":/") {

@@ -9,7 +9,7 @@ use std::io::Write;
 use super::{arguments::Setup, install, queue, say};
 use crate::{
     cups,
-    error::{During, Error, Result},
+    error::{During, OptionsError, Result},
     printer::{
         catalogue::{self, Model},
         choices, media, ppd_text,
@@ -70,7 +70,7 @@ fn choose_device(model: Option<&Model>) -> Result<Device> {
     let answer = prompt::ask("Which printer? Give its number, or a network printer's address", suggestion, "--device")?;
     match answer.parse::<usize>() {
         Ok(number) if (1..=devices.len()).contains(&number) => Ok(devices.swap_remove(number - 1)),
-        Ok(number) => Err(Error::Setup(format!("there is no printer number {number}"))),
+        Ok(number) => Err(OptionsError::DeviceNumber(number).into()),
         Err(_) => devices::given(&answer, false),
     }
 }
@@ -94,7 +94,7 @@ fn check_name(name: &str) -> Result<()> {
     let is_forbidden =
         |character: char| character.is_whitespace() || character.is_control() || "/\\?'\"#@".contains(character);
     if name.is_empty() || name.len() > 127 || name.starts_with('-') || name.contains(is_forbidden) {
-        return Err(Error::Setup(format!("{name:?} cannot be a queue's name: use letters, digits, - and _")));
+        return Err(OptionsError::QueueName(name.to_owned()).into());
     }
     Ok(())
 }
@@ -110,10 +110,10 @@ fn check_options(model: &Model, given: &[String]) -> Result<Vec<String>> {
         let parsed = cups::options::parse(option.as_bytes());
         let found = known.iter().find_map(|(name, choices)| Some((name, choices, parsed.get(name)?)));
         let (name, choices, value) =
-            found.ok_or_else(|| Error::Setup(format!("the {} has no option {option:?}", model.name)))?;
+            found.ok_or_else(|| OptionsError::UnknownOption { model: model.name.clone(), option: option.clone() })?;
         let choice = choices.iter().find(|choice| choice.eq_ignore_ascii_case(value));
         let choice = choice.ok_or_else(|| {
-            Error::Setup(format!("{option:?} is not a choice; the choices are {}", choices.join(", ")))
+            OptionsError::UnknownChoice { option: option.clone(), choices: choices.join(", ") }
         })?;
         Ok(format!("{name}={choice}"))
     };

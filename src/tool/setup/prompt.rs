@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use crate::error::{During, Error, Result};
+use crate::error::{During, OptionsError, Result};
 
 /// `flag` is the way to answer without being asked.
 pub fn ask(question: &str, suggestion: Option<String>, flag: &str) -> Result<String> {
     let shown = suggestion.as_ref().map_or(String::new(), |suggestion| format!(" [{suggestion}]"));
     let answer = read(&format!("{question}{shown}: "))?.filter(|answer| !answer.is_empty());
-    answer.or(suggestion).ok_or_else(|| Error::Setup(format!("no answer was given: say it with {flag}")))
+    answer.or(suggestion).ok_or_else(|| OptionsError::NoAnswer { flag: flag.to_owned() }.into())
 }
 
 /// No answer at all is a no, so that a script wastes no paper.

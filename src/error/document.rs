@@ -1,0 +1,29 @@
+//! The file that was sent is at fault. Sending it again would not help.
+
+#[derive(Debug, thiserror::Error)]
+pub enum DocumentError {
+    #[error("the document is empty")]
+    Empty,
+    /// It is not what this filter reads.
+    #[error("the input is not {0}")]
+    Not(&'static str),
+    #[error("the {format} is damaged: {detail}")]
+    Damaged { format: &'static str, detail: String },
+    #[error("the {format} is cut short{place}")]
+    CutShort { format: &'static str, place: String },
+    #[error("the PDF is encrypted and needs a password")]
+    Encrypted,
+    #[error("the {0} has no pages")]
+    NoPages(&'static str),
+    #[error("the raster header of page {page} {fault}")]
+    RasterHeader { page: u64, fault: String },
+    #[error("the text {0}; save it as UTF-8, or name its encoding with -o TextEncoding=NAME")]
+    Encoding(String),
+    #[error("{what} is {found} {unit}, over the limit of {limit}")]
+    TooLarge { what: String, found: u64, limit: u64, unit: &'static str },
+    #[error("{what} needs more than the limit of {limit} {unit}")]
+    TooCostly { what: &'static str, limit: u64, unit: &'static str },
+    /// Bytes that the emulator will not print.
+    #[error(transparent)]
+    Commands(#[from] crate::emulator::Fault),
+}

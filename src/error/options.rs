@@ -1,0 +1,25 @@
+//! What was asked for is at fault: a job's options, or a program's arguments.
+
+#[derive(Debug, thiserror::Error)]
+pub enum OptionsError {
+    #[error("this is a CUPS filter; its arguments are: job-id user title copies options [file]")]
+    FilterUsage,
+    #[error("the number of copies is not a number")]
+    Copies,
+    #[error("the page ranges select none of the document's {0} pages")]
+    NoPageSelected(usize),
+    #[error("there is no model {0:?}; `tillroll models` lists them")]
+    UnknownModel(String),
+    #[error("the {model} has no option {option:?}")]
+    UnknownOption { model: String, option: String },
+    #[error("{option:?} is not a choice; the choices are {choices}")]
+    UnknownChoice { option: String, choices: String },
+    #[error("{0:?} cannot be a queue's name: use letters, digits, - and _")]
+    QueueName(String),
+    #[error("{0:?} is not a device URI, a serial port or a host")]
+    Device(String),
+    #[error("there is no printer number {0}")]
+    DeviceNumber(usize),
+    #[error("no answer was given: say it with {flag}")]
+    NoAnswer { flag: String },
+}

@@ -1,0 +1,23 @@
+//! The printer is at fault, or the PPD that describes it.
+
+use std::path::PathBuf;
+
+#[derive(Debug, thiserror::Error)]
+pub enum PrinterError {
+    #[error("there is no PPD: the PPD variable is not set")]
+    NoPpd,
+    #[error("{} is not a valid PPD: {cause} (line {line})", path.display())]
+    InvalidPpd { path: PathBuf, cause: String, line: i32 },
+    #[error("the PPD is not a Tillroll PPD (it has no *TillrollDialect): run `tillroll setup`")]
+    ForeignPpd,
+    #[error("the PPD has format {found} but this driver reads format {known}: upgrade Tillroll")]
+    LaterPpd { found: usize, known: usize },
+    #[error("the PPD's *{name} is {value:?}, but must be {expected}")]
+    Attribute { name: String, value: String, expected: String },
+    #[error("there is no emulator called {0:?}")]
+    NoEmulator(String),
+    #[error("{command:?} names no drawer: this printer has {drawers}")]
+    NoSuchDrawer { command: String, drawers: usize },
+    #[error("this printer cannot do {0:?}")]
+    Unable(String),
+}

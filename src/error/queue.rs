@@ -1,0 +1,38 @@
+//! CUPS is at fault: its queue, its scheduler, or how Tillroll is installed in it.
+
+use std::path::PathBuf;
+
+#[derive(Debug, thiserror::Error)]
+pub enum QueueError {
+    #[error("CUPS did not answer: {0} (is CUPS running? `lpstat -r` tells)")]
+    NoAnswer(String),
+    #[error("CUPS refused: {0}")]
+    Refused(String),
+    #[error(
+        "CUPS does not let you manage printers ({0}): run this with sudo, or join the group with \
+         `sudo adduser $USER lpadmin` and log in again"
+    )]
+    Forbidden(String),
+    #[error("{program} failed: {complaint}")]
+    Admin { program: &'static str, complaint: String },
+    #[error("no queue uses Tillroll: run `tillroll setup`")]
+    NoQueue,
+    #[error("{name:?} is not a Tillroll queue; those are: {}", ours.join(", "))]
+    NotOurs { name: String, ours: Vec<String> },
+    #[error("name one of these queues: {}", .0.join(", "))]
+    Several(Vec<String>),
+    #[error(
+        "the queue {name} uses another driver ({driver}): choose another --name, or remove it with `lpadmin -x {name}`"
+    )]
+    OtherDriver { name: String, driver: String },
+    #[error("{0} is paused: `cupsenable {0}` resumes it")]
+    Paused(String),
+    #[error("{0} cannot print")]
+    CannotPrint(String),
+    #[error("{queue} did not carry out the command: {cause}")]
+    NotCarriedOut { queue: String, cause: String },
+    #[error("{} is missing: install the package, or run `make install`", .0.display())]
+    NoFilter(PathBuf),
+    #[error("only root may install {}: run `sudo {} setup`", filter.display(), tool.display())]
+    NeedsRoot { filter: PathBuf, tool: PathBuf },
+}
