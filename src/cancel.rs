@@ -4,7 +4,7 @@ use std::{
     io::{self, Read},
     os::fd::AsFd,
     sync::{
-        Arc, LazyLock,
+        Arc,
         atomic::{AtomicBool, Ordering},
     },
     time::Duration,
@@ -17,21 +17,36 @@ use crate::error::{During, Error, Result};
 /// The longest that a wait goes without looking at the flag.
 pub const PATIENCE: Duration = Duration::from_millis(50);
 
-static REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// Whether the job has been cancelled. Clones share one flag; the default is never set by a signal.
+#[derive(Clone, Default)]
+pub struct Cancel(Arc<AtomicBool>);
 
-pub fn listen() -> Result<()> {
-    for signal in [signal_hook::consts::SIGTERM, signal_hook::consts::SIGINT] {
-        signal_hook::flag::register(signal, Arc::clone(&REQUESTED)).during("listen for signals")?;
+impl Cancel {
+    /// A flag that SIGTERM and SIGINT set. Only a program's entry point makes one.
+    pub fn on_signals() -> Result<Cancel> {
+        let cancel = Cancel::default();
+        for signal in [signal_hook::consts::SIGTERM, signal_hook::consts::SIGINT] {
+            signal_hook::flag::register(signal, Arc::clone(&cancel.0)).during("listen for signals")?;
+        }
+        Ok(cancel)
     }
-    Ok(())
-}
 
-pub fn requested() -> bool {
-    REQUESTED.load(Ordering::Relaxed)
-}
+    #[cfg(test)]
+    pub fn request(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
 
-pub fn check() -> Result<()> {
-    if requested() { Err(Error::Cancelled) } else { Ok(()) }
+    pub fn is_requested(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.is_requested() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub fn interruptible<R>(&self, source: R) -> Interruptible<R> {
+        Interruptible { source, cancel: self.clone() }
+    }
 }
 
 /// Waits until `file` is ready or has failed. Returns false if time ran out or a signal came.
@@ -41,15 +56,31 @@ pub fn is_ready(file: impl AsFd, readiness: PollFlags, wait: Duration) -> bool {
 }
 
 /// A reader that fails once the job is cancelled, even if its source has stalled.
-pub struct Interruptible<R>(pub R);
+pub struct Interruptible<R> {
+    source: R,
+    cancel: Cancel,
+}
 
 impl<R: Read + AsFd> Read for Interruptible<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while !requested() {
-            if is_ready(&self.0, PollFlags::IN, PATIENCE) {
-                return self.0.read(buffer);
+        while !self.cancel.is_requested() {
+            if is_ready(&self.source, PollFlags::IN, PATIENCE) {
+                return self.source.read(buffer);
             }
         }
         Err(io::Error::other(Error::Cancelled))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stalled_read_ends_as_a_cancel() {
+        let (cancel, (reader, _writer)) = (Cancel::default(), io::pipe().unwrap());
+        let mut reader = cancel.interruptible(reader);
+        cancel.request();
+        assert!(matches!(reader.read(&mut [0]).during("read"), Err(Error::Cancelled)));
     }
 }

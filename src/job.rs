@@ -4,7 +4,7 @@ use log::info;
 
 use crate::{
     bitmap::Bitmap,
-    cancel,
+    cancel::Cancel,
     encode::{Encoder, Pieces},
     error::{Error, Result},
     limits,
@@ -74,7 +74,7 @@ pub fn run(
     };
     let outcome = print(&mut job).and_then(|()| job.finish());
     // A cancel also kills the programs that feed us, which shows up as other errors.
-    let outcome = outcome.map_err(|error| if cancel::requested() { Error::Cancelled } else { error });
+    let outcome = outcome.map_err(|error| if job.cancel().is_requested() { Error::Cancelled } else { error });
     if outcome.is_err() {
         // The first error is the one to report; this fails too if the link is gone.
         job.break_off().ok();
@@ -95,7 +95,7 @@ impl Job<'_, '_> {
     }
 
     pub fn push_row(&mut self, grey: &[u8]) -> Result<()> {
-        cancel::check()?;
+        self.cancel().check()?;
         self.page_rows += Rows(1);
         if self.page_rows.0.is_multiple_of(PROGRESS_STEP.0) {
             report::progress((self.page_rows.0 * 100 / self.page_height.0.max(1)).min(100));
@@ -129,6 +129,10 @@ impl Job<'_, '_> {
     pub fn force_receipt(&mut self) -> Result<()> {
         self.has_paper = true;
         self.initialise()
+    }
+
+    pub fn cancel(&self) -> &Cancel {
+        self.link.cancel()
     }
 
     pub fn has_ink(&self) -> bool {
@@ -210,7 +214,7 @@ impl Job<'_, '_> {
     /// Put off until there is something to print, so that a job that fails at once opens no drawer.
     fn begin_printing(&mut self) -> Result<()> {
         if self.stage < Stage::Printing {
-            cancel::check()?;
+            self.cancel().check()?;
             self.stage = Stage::Printing;
             self.signal(When::Before)?;
         }
@@ -237,7 +241,7 @@ impl Job<'_, '_> {
             // A job cancelled while it waits for paper must not have its drawer pulse queued in the printer.
             self.link.confirm()?;
         }
-        cancel::check()?;
+        self.cancel().check()?;
         self.signal(When::After)?;
         if self.changed_dots > 0 {
             info!("Changed {} dots so that pictures do not act as commands", self.changed_dots);
@@ -251,7 +255,7 @@ impl Job<'_, '_> {
             return Ok(());
         }
         self.stage = self.stage.max(Stage::Printing);
-        let drained = if cancel::requested() {
+        let drained = if self.cancel().is_requested() {
             Err(Error::Cancelled)
         } else {
             self.drain_page().and_then(|()| self.end_receipt())

@@ -70,7 +70,7 @@ pub fn version(start: &[u8]) -> Option<(u8, bool)> {
 }
 
 fn cut_short(place: String) -> Error {
- DocumentError::CutShort { format: "raster", place }.into()
+    DocumentError::CutShort { format: "raster", place }.into()
 }
 
 impl Source<'_> {
@@ -155,9 +155,7 @@ impl<'a> Raster<'a> {
         }
         let format = self.format.filter(|_| read == length).ok_or_else(|| {
             let height = self.format.map_or(0, |format| format.height);
-            cut_short(format!(": page {} ends after {} of {height} rows",
-                self.pages, self.rows_read
-            ))
+            cut_short(format!(": page {} ends after {} of {height} rows", self.pages, self.rows_read))
         })?;
         self.rows_read += 1;
         format.to_grey(&self.raw, grey);

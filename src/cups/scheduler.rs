@@ -50,7 +50,7 @@ impl Queue {
     pub fn find(name: Option<&str>) -> Result<Queue> {
         let ours: Vec<_> =
             queues()?.into_iter().filter(|(_, driver)| driver.contains(DRIVER)).map(|(name, _)| name).collect();
-        
+
         let found = match name {
             Some(name) => ours.iter().find(|queue| queue.eq_ignore_ascii_case(name)),
             None => ours.first().filter(|_| ours.len() == 1),
@@ -62,7 +62,8 @@ impl Queue {
             _ if ours.is_empty() => QueueError::NoQueue,
             Some(name) => QueueError::NotOurs { name: name.to_owned(), ours },
             None => QueueError::Several(ours),
-        }.into())
+        }
+        .into())
     }
 
     pub fn state(&self) -> Result<QueueState> {
@@ -167,7 +168,7 @@ impl Request {
             if response.is_null() || ffi::cupsLastError() >= ffi::IPP_STATUS_ERROR_BAD_REQUEST {
                 let cause = owned_string(ffi::cupsLastErrorString()).unwrap_or_default();
                 let error = if response.is_null() { QueueError::NoAnswer } else { QueueError::Refused };
-return Err(error(cause).into());
+                return Err(error(cause).into());
             }
         }
         Ok(Response(attributes))

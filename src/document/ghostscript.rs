@@ -9,7 +9,7 @@ use std::{
 };
 
 use crate::{
-    cancel::Interruptible,
+    cancel::{Cancel, Interruptible},
     error::{DocumentError, During, Error, Result},
     limits,
 };
@@ -25,7 +25,7 @@ pub struct Ghostscript {
 
 impl Ghostscript {
     /// `pages` is for PDF only: a PostScript program has to be run from its start.
-    pub fn start(path: &Path, dpi: f64, pages: Option<RangeInclusive<usize>>) -> Result<Ghostscript> {
+    pub fn start(path: &Path, dpi: f64, pages: Option<RangeInclusive<usize>>, cancel: &Cancel) -> Result<Ghostscript> {
         let messages = tempfile::tempfile().during("make a temporary file")?;
         let mut command = Command::new("gs");
         command.args([
@@ -53,7 +53,7 @@ impl Ghostscript {
             .stderr(messages.try_clone().during("make a temporary file")?);
         let mut child = command.spawn().during("run gs (is ghostscript installed?)")?;
         let pages = child.stdout.take().expect("its output is piped");
-        Ok(Ghostscript { child, pages: BufReader::with_capacity(1 << 16, Interruptible(pages)), messages })
+        Ok(Ghostscript { child, pages: BufReader::with_capacity(1 << 16, cancel.interruptible(pages)), messages })
     }
 
     /// The next page's width and height, once all of the last one's rows are read.
@@ -74,8 +74,8 @@ impl Ghostscript {
             .ok()
             .zip(words[2].parse::<u64>().ok())
             .filter(|size| words[0] == "P5" && size.0 > 0 && size.1 > 0);
-        let (width, height) = size
-            .ok_or_else(|| damaged("it made Ghostscript write something that is not a page".into()))?;
+        let (width, height) =
+            size.ok_or_else(|| damaged("it made Ghostscript write something that is not a page".into()))?;
         limits::check("the page's width", width, WIDEST_RENDERING, "dots")?;
         limits::check("the page's length", height, limits::PAGE_ROWS, "rows")?;
         Ok(Some((width as usize, height as usize)))
@@ -104,14 +104,12 @@ impl Ghostscript {
         if status.success() && !messages.contains("Page drawing error") {
             return Ok(complaint);
         }
-        Err(damaged(format!("Ghostscript says {}",
-            complaint.unwrap_or(status.to_string())
-        )))
+        Err(damaged(format!("Ghostscript says {}", complaint.unwrap_or(status.to_string()))))
     }
 }
 
 pub fn damaged(detail: String) -> Error {
-DocumentError::Damaged { format: "document", detail }.into()
+    DocumentError::Damaged { format: "document", detail }.into()
 }
 
 impl Drop for Ghostscript {

@@ -9,8 +9,15 @@ use std::{
 use image::GrayImage;
 use log::warn;
 
-use super::{Document, ghostscript::{Ghostscript, damaged}, pdf, request::Request, turn};
+use super::{
+    Document,
+    ghostscript::{Ghostscript, damaged},
+    pdf,
+    request::Request,
+    turn,
+};
 use crate::{
+    cancel::Cancel,
     error::{DocumentError, Result},
     job::Job,
     limits,
@@ -30,6 +37,7 @@ const LARGEST_SCALE: f64 = 10.0;
 pub struct Paged {
     path: PathBuf,
     is_pdf: bool,
+    cancel: Cancel,
     request: Request,
     /// Page numbers, in the order to print them.
     order: Vec<usize>,
@@ -63,7 +71,15 @@ impl Paged {
     }
 
     fn unfitted(path: &Path, is_pdf: bool, order: Vec<usize>, request: Request, job: &Job) -> Paged {
-        Paged { path: path.to_owned(), is_pdf, request, order, dpi: job.printer.dpi.0 as f64, shifts: BTreeMap::new() }
+        Paged {
+            path: path.to_owned(),
+            is_pdf,
+            cancel: job.cancel().clone(),
+            request,
+            order,
+            dpi: job.printer.dpi.0 as f64,
+            shifts: BTreeMap::new(),
+        }
     }
 
     /// Draws the pages at `fineness` times the head's resolution to find their ink, and sets the scale and shifts.
@@ -112,7 +128,7 @@ impl Paged {
     fn render(&self, dpi: f64, numbers: Option<Range<usize>>, take: &mut PageTaker) -> Result<Option<String>> {
         let pdf_pages = numbers.clone().filter(|_| self.is_pdf).map(|numbers| numbers.start..=numbers.end - 1);
         let mut number = pdf_pages.as_ref().map_or(1, |pages| *pages.start());
-        let mut ghostscript = Ghostscript::start(&self.path, dpi, pdf_pages)?;
+        let mut ghostscript = Ghostscript::start(&self.path, dpi, pdf_pages, &self.cancel)?;
         while let Some(size) = ghostscript.next_page()? {
             limits::check("the document", number as u64, limits::PAGES, "pages")?;
             if numbers.as_ref().is_none_or(|numbers| numbers.contains(&number)) {
@@ -124,9 +140,7 @@ impl Paged {
         }
         let complaint = ghostscript.finish()?;
         if numbers.is_some_and(|numbers| number < numbers.end) {
-            return Err(damaged(format!("page {number} cannot be drawn: {}",
-                complaint.unwrap_or_default()
-            )));
+            return Err(damaged(format!("page {number} cannot be drawn: {}", complaint.unwrap_or_default())));
         }
         Ok(complaint)
     }

@@ -22,9 +22,11 @@ pub fn page_sizes(path: &Path) -> Result<Vec<(Points, Points)>> {
         command.env("LC_ALL", "C").stdin(Stdio::null()).output().during("run pdfinfo (is poppler-utils installed?)")?;
     if !output.status.success() {
         let messages = String::from_utf8_lossy(&output.stderr);
-        if messages.contains("password") { return Err(DocumentError::Encrypted.into()); }
- let detail = messages.lines().last().unwrap_or("it cannot be read").to_owned();
- return Err(DocumentError::Damaged { format: "PDF", detail }.into());
+        if messages.contains("password") {
+            return Err(DocumentError::Encrypted.into());
+        }
+        let detail = messages.lines().last().unwrap_or("it cannot be read").to_owned();
+        return Err(DocumentError::Damaged { format: "PDF", detail }.into());
     }
     let sizes = parse(&String::from_utf8_lossy(&output.stdout));
     limits::check("the PDF", sizes.len() as u64, limits::PAGES, "pages")?;

@@ -90,10 +90,12 @@ impl Document for Picture {
 
 fn read(path: &Path) -> Result<GrayImage> {
     let damaged = |detail: String| DocumentError::Damaged { format: "image", detail };
- let refuse = |error: ImageError| match error {
- ImageError::Limits(_) => DocumentError::TooCostly { what: "the image", limit: limits::IMAGE_BYTES >> 20, unit: "MiB" },
- cause => damaged(cause.to_string()),
- };
+    let refuse = |error: ImageError| match error {
+        ImageError::Limits(_) => {
+            DocumentError::TooCostly { what: "the image", limit: limits::IMAGE_BYTES >> 20, unit: "MiB" }
+        }
+        cause => damaged(cause.to_string()),
+    };
     let mut reader = File::open(path)
         .and_then(|file| ImageReader::new(BufReader::new(file)).with_guessed_format())
         .during("read the image")?;

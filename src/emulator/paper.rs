@@ -86,6 +86,7 @@ impl Paper {
         }
         let colour = if channels == 3 { ExtendedColorType::Rgb8 } else { ExtendedColorType::L8 };
         image::save_buffer_with_format(path, &pixels, width as u32, height as u32, colour, ImageFormat::Png)
-            .map_err(std::io::Error::other).during(format_args!("write {}", path.display()))
+            .map_err(std::io::Error::other)
+            .during(format_args!("write {}", path.display()))
     }
 }

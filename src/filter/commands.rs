@@ -5,7 +5,6 @@ use std::{fs::File, io::Read};
 use log::warn;
 
 use crate::{
-    cancel::Interruptible,
     error::{DocumentError, During, PrinterError, Result},
     job,
     link::Link,
@@ -28,7 +27,7 @@ const LONGEST_FILE: u64 = 1 << 16;
 
 pub fn obey(input: File, printer: &Printer, settings: &Settings, link: &mut Link) -> Result<()> {
     let mut bytes = Vec::new();
-    Interruptible(input).take(LONGEST_FILE).read_to_end(&mut bytes).during("read the commands")?;
+    link.cancel().interruptible(input).take(LONGEST_FILE).read_to_end(&mut bytes).during("read the commands")?;
     let text = String::from_utf8_lossy(&bytes);
     if !text.starts_with(HEADER) {
         return Err(DocumentError::Not("a CUPS command file: it does not start with #CUPS-COMMAND").into());
@@ -45,16 +44,13 @@ pub fn obey(input: File, printer: &Printer, settings: &Settings, link: &mut Link
             report::lasting_message(if link.state()?.is_some() { ANSWERED } else { SILENT });
         } else if is(DRAWER) {
             let number = argument.unwrap_or("1").parse().ok().filter(|number| (1..=printer.drawers).contains(number));
-            let number = number.ok_or_else(|| {
-                PrinterError::NoSuchDrawer { command: line.to_owned(), drawers: printer.drawers }
-            })?;
+            let number = number
+                .ok_or_else(|| PrinterError::NoSuchDrawer { command: line.to_owned(), drawers: printer.drawers })?;
             let drawers = [1, 2].map(|drawer| if drawer == number { When::Before } else { When::None });
             job::run(printer, &Settings { drawers, ..quiet.clone() }, link, |_| Ok(()))?;
         } else if is(CUT) {
             let asked = argument.map(|kind| CutType::from_keyword(kind).filter(|kind| printer.cuts.contains(kind)));
-            let asked = asked
-                .map(|kind| kind.ok_or_else(|| PrinterError::Unable(line.to_owned())))
-                .transpose()?;
+            let asked = asked.map(|kind| kind.ok_or_else(|| PrinterError::Unable(line.to_owned()))).transpose()?;
             let cutting =
                 Settings { cut_media: CutMedia::EndOfJob, cut_type: asked.or(quiet.cut_type), ..quiet.clone() };
             job::run(printer, &cutting, link, |job| job.force_receipt())?;

@@ -9,6 +9,7 @@ use std::{
 };
 
 use crate::{
+    cancel::Cancel,
     cups::{self, ppd::Ppd},
     error::{During, OptionsError, PrinterError, Result},
     limits,
@@ -39,8 +40,7 @@ impl Invocation {
         let copies = copies.to_str().and_then(|copies| copies.parse::<u64>().ok());
         let copies = copies.ok_or(OptionsError::Copies)?.max(1);
         limits::check("the job", copies, limits::COPIES, "copies")?;
-        let path =
-            env::var_os("PPD").ok_or(PrinterError::NoPpd)?;
+        let path = env::var_os("PPD").ok_or(PrinterError::NoPpd)?;
         let ppd = Ppd::open(Path::new(&path))?;
         let printer = ppd.printer()?;
         let options = cups::options::parse(options.as_bytes());
@@ -57,12 +57,12 @@ impl Invocation {
     }
 
     /// Calls `use_file` with the job as a file, which renderers need.
-    pub fn with_file(&self, use_file: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    pub fn with_file(&self, cancel: &Cancel, use_file: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
         if let Some(path) = &self.file {
             return use_file(path);
         }
         let mut spooled = tempfile::NamedTempFile::new().during("make a temporary file")?;
-        super::spool(self.input()?, spooled.as_file_mut())?;
+        super::spool(self.input()?, spooled.as_file_mut(), cancel)?;
         use_file(spooled.path())
     }
 

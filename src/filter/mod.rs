@@ -10,10 +10,10 @@ use std::{ffi::OsString, fs::File, path::Path, process::ExitCode};
 use log::{error, info};
 
 use crate::{
-    cancel,
+    cancel::Cancel,
     cups::{self, channel::Backend, messages},
     document::{self, request::Request},
-    error::{During, Result},
+    error::{During, Error, Result},
     job::{self, Job},
     link::Link,
     printer::Options,
@@ -32,10 +32,14 @@ pub enum Input {
 pub fn main(input: Input, arguments: Vec<OsString>) -> ExitCode {
     let mut backend = Backend::connect();
     messages::log_to_scheduler();
-    match run(input, &arguments, &mut backend) {
+    let outcome = Cancel::on_signals().and_then(|cancel| {
+        // A cancel also kills the programs around us, which shows up as other errors.
+        run(input, &arguments, &mut backend, &cancel).map_err(|error| cancel.check().err().unwrap_or(error))
+    });
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         // Any other status would make CUPS report a cancelled job as a failed filter.
-        Err(_) if cancel::requested() => {
+        Err(Error::Cancelled) => {
             info!("Cancelled");
             ExitCode::SUCCESS
         }
@@ -46,19 +50,18 @@ pub fn main(input: Input, arguments: Vec<OsString>) -> ExitCode {
     }
 }
 
-fn run(input: Input, arguments: &[OsString], backend: &mut Backend) -> Result<()> {
-    cancel::listen()?;
+fn run(input: Input, arguments: &[OsString], backend: &mut Backend, cancel: &Cancel) -> Result<()> {
     let invocation = Invocation::read(arguments)?;
     let Invocation { printer, settings, options, copies, .. } = &invocation;
     let marker = invocation.mark_unfinished();
-    let mut link = Link::new(printer, settings, backend, marker.was_set);
+    let mut link = Link::new(printer, settings, backend, cancel.clone(), marker.was_set);
     let printed = match input {
         Input::Raster => job::run(printer, settings, &mut link, |job| {
             raster::print(invocation.input()?, invocation.file.is_some(), *copies, job)
         }),
         Input::Document => job::run(printer, settings, &mut link, |job| {
             let claimed_type = std::env::var("CONTENT_TYPE").unwrap_or_default();
-            invocation.with_file(|path| print_file(path, &claimed_type, options, *copies, job))
+            invocation.with_file(cancel, |path| print_file(path, &claimed_type, options, *copies, job))
         }),
         Input::Commands => commands::obey(invocation.input()?, printer, settings, &mut link),
     };
@@ -80,8 +83,6 @@ pub fn print_file(path: &Path, claimed_type: &str, options: &Options, copies: u6
 }
 
 /// Copies a stream into `file`, to be read more than once.
-fn spool(input: File, file: &mut File) -> Result<()> {
-    std::io::copy(&mut cancel::Interruptible(input), file).map(drop).during("spool the job")
+fn spool(input: File, file: &mut File, cancel: &Cancel) -> Result<()> {
+    std::io::copy(&mut cancel.interruptible(input), file).map(drop).during("spool the job")
 }
-
-

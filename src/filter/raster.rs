@@ -6,7 +6,7 @@ use std::{
 };
 
 use crate::{
-    cancel::Interruptible,
+    cancel::Cancel,
     cups::raster::{PageFormat, Raster},
     error::{During, Result},
     job::Job,
@@ -28,18 +28,19 @@ pub fn print(mut input: File, is_first_filter: bool, copies: u64, job: &mut Job)
         super::spool(
             std::mem::replace(&mut input, spooled.try_clone().during("make a temporary file")?),
             &mut spooled,
+            job.cancel(),
         )?;
     }
     let rewound = || (&input).rewind().map(|()| &input).during("read the raster again");
-    let pages = if is_first_filter { None } else { count_pages(rewound()?).ok() };
+    let pages = if is_first_filter { None } else { count_pages(rewound()?, job.cancel()).ok() };
     match pages.filter(|pages| pages.is_multiple_of(copies)) {
         Some(pages) => print_once(rewound()?, pages / copies, job),
         None => (0..copies).try_for_each(|_| print_once(rewound()?, u64::MAX, job)),
     }
 }
 
-fn count_pages(input: &File) -> Result<u64> {
-    let (mut raster, mut row, mut pages) = (Raster::open(Interruptible(input))?, Vec::new(), 0);
+fn count_pages(input: &File, cancel: &Cancel) -> Result<u64> {
+    let (mut raster, mut row, mut pages) = (Raster::open(cancel.interruptible(input))?, Vec::new(), 0);
     while let Some(format) = raster.next_page()? {
         (0..format.height).try_for_each(|_| raster.read_row(&mut row))?;
         pages += 1;
@@ -48,7 +49,7 @@ fn count_pages(input: &File) -> Result<u64> {
 }
 
 fn print_once(input: &File, pages_a_copy: u64, job: &mut Job) -> Result<()> {
-    let mut raster = Raster::open(Interruptible(input))?;
+    let mut raster = Raster::open(job.cancel().interruptible(input))?;
     let (mut row, mut pages) = (Vec::new(), 0u64);
     let mut end_page = |job: &mut Job| {
         pages += 1;

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use log::{debug, warn};
 
 use crate::{
-    cancel,
+    cancel::{self, Cancel},
     encode::Piece,
     error::Result,
     printer::{
@@ -60,6 +60,7 @@ pub struct Link<'a> {
     printer: &'a Printer,
     connection: Connection,
     port: &'a mut dyn Port,
+    cancel: Cancel,
     /// `None` when nothing is asked, or nothing more can be heard.
     watch: Option<Watch>,
     pace: Option<Pace>,
@@ -70,7 +71,13 @@ pub struct Link<'a> {
 }
 
 impl<'a> Link<'a> {
-    pub fn new(printer: &'a Printer, settings: &Settings, port: &'a mut dyn Port, after_broken_job: bool) -> Link<'a> {
+    pub fn new(
+        printer: &'a Printer,
+        settings: &Settings,
+        port: &'a mut dyn Port,
+        cancel: Cancel,
+        after_broken_job: bool,
+    ) -> Link<'a> {
         let connection = settings.connection;
         let pace = printer.network_pace.filter(|_| connection == Connection::Network);
         Link {
@@ -79,6 +86,7 @@ impl<'a> Link<'a> {
             // Whatever is waiting already was meant for an earlier job.
             watch: port.read(Duration::ZERO).filter(|_| settings.ask_status).map(|_| Watch::new(printer.dialect)),
             port,
+            cancel,
             pace: pace.map(|rows_a_second| Pace::new(rows_a_second, printer.buffer)),
             needs_resync: after_broken_job || settings.always_resync,
             is_open: false,
@@ -99,7 +107,7 @@ impl<'a> Link<'a> {
         // The time that the backend takes to reach the printer is not the printer's silence.
         let deadline = Instant::now() + BACKEND_START;
         while self.watch.is_some() && !self.port.is_drained() && Instant::now() < deadline {
-            cancel::check()?;
+            self.cancel.check()?;
             self.listen(Duration::from_millis(2));
         }
         self.listen_until(FIRST_ANSWER, |watch| watch.confirms || watch.answers > 0)?;
@@ -136,11 +144,11 @@ impl<'a> Link<'a> {
         }
         self.wait_until(|watch| !counts || watch.unconfirmed() <= room)?;
         while let Some(delay) = self.pace.as_mut().filter(|_| !counts).and_then(|pace| pace.delay(piece.bytes.len())) {
-            cancel::check()?;
+            self.cancel.check()?;
             self.listen(Duration::ZERO);
             std::thread::sleep(delay.min(cancel::PATIENCE));
         }
-        cancel::check()?;
+        self.cancel.check()?;
         if self.printer.reports_changes && self.confirms() && !std::mem::replace(&mut self.reports_changes, true) {
             self.command(&[Command::ReportChanges(true)])?;
         }
@@ -171,6 +179,10 @@ impl<'a> Link<'a> {
             self.wait_until(|_| true)?;
         }
         Ok(())
+    }
+
+    pub fn cancel(&self) -> &Cancel {
+        &self.cancel
     }
 
     pub fn needs_resync(&self) -> bool {
@@ -237,7 +249,7 @@ impl<'a> Link<'a> {
         while let Some(watch) =
             self.watch.as_ref().filter(|watch| watch.is_stopped() || watch.wants_repeat() || !done(watch))
         {
-            cancel::check()?;
+            self.cancel.check()?;
             progress = if watch.is_stopped() { Instant::now() } else { progress.max(watch.last_mark) };
             let printing = Duration::from_secs_f64(watch.unconfirmed_paper().0 as f64 / SLOWEST_PAPER);
             if progress.elapsed() > LOST_MARK + printing + self.time_on_wire(watch.unconfirmed()) {
@@ -258,7 +270,7 @@ impl<'a> Link<'a> {
     fn listen_until(&mut self, wait: Duration, done: impl Fn(&Watch) -> bool) -> Result<bool> {
         let deadline = Instant::now() + wait;
         while self.watch.as_ref().is_some_and(|watch| !done(watch)) {
-            cancel::check()?;
+            self.cancel.check()?;
             let Some(left) = deadline.checked_duration_since(Instant::now()) else { return Ok(false) };
             self.listen(left.min(cancel::PATIENCE));
         }

@@ -78,7 +78,8 @@ impl Attributes<'_> {
     fn parse<T>(&self, name: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
         let Some(value) = (self.0)(name) else { return Ok(None) };
         parse(value.trim()).map(Some).ok_or_else(|| {
-            PrinterError::Attribute { name: format!("{ATTRIBUTE_PREFIX}{name}"), value, expected: expected.to_owned() }.into()
+            PrinterError::Attribute { name: format!("{ATTRIBUTE_PREFIX}{name}"), value, expected: expected.to_owned() }
+                .into()
         })
     }
 

@@ -6,7 +6,7 @@ use clap::ValueEnum;
 
 use super::{arguments::Emulate, say};
 use crate::{
-    cancel,
+    cancel::Cancel,
     emulator::{
         Paper, Profile,
         device::{Behaviour, Device, Flow, News, Trouble},
@@ -22,7 +22,7 @@ const TEAR_OFF: Duration = Duration::from_millis(700);
 pub fn run(arguments: Emulate) -> Result<()> {
     let profile = Profile::of(catalogue::find(&arguments.model)?)?;
     fs::create_dir_all(&arguments.output).during(format_args!("create {}", arguments.output.display()))?;
-    cancel::listen()?;
+    let cancel = Cancel::on_signals()?;
     let baud = arguments.baud.map(|baud| baud as usize);
     let mut wire = if arguments.pty {
         Wire::pty(baud, arguments.flow == Flow::XonXoff)?
@@ -48,7 +48,7 @@ pub fn run(arguments: Emulate) -> Result<()> {
     }
     let mut receipts = 0;
     loop {
-        let is_last = cancel::requested();
+        let is_last = cancel.is_requested();
         wire.exchange(&mut device)?;
         orders.try_iter().for_each(|order| obey(order.trim(), &mut device));
         if is_last || !profile.has_cutter && device.is_idle() && wire.last_byte.elapsed() > TEAR_OFF {

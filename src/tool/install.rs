@@ -44,7 +44,9 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
     let partial = to.with_extension("new");
     let copied = fs::copy(from, &partial).and_then(|_| fs::set_permissions(&partial, PermissionsExt::from_mode(0o755)));
     match copied.and_then(|()| fs::rename(&partial, to)) {
-        Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => Err(QueueError::NeedsRoot { filter: to.to_owned(), tool: from.with_file_name("tillroll") }.into()),
+        Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => {
+            Err(QueueError::NeedsRoot { filter: to.to_owned(), tool: from.with_file_name("tillroll") }.into())
+        }
         done => done.during(format_args!("install {}", to.display())),
     }
 }

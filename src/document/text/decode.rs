@@ -5,17 +5,14 @@ use log::warn;
 
 use crate::error::{DocumentError, Result};
 
-
-
 pub fn decode(bytes: &[u8], named: Option<&'static Encoding>) -> Result<String> {
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(DocumentError::Encoding("is in UTF-32".into()).into());
     }
     let stated = Encoding::for_bom(bytes).or(named.or_else(|| unmarked_utf16(bytes)).map(|encoding| (encoding, 0)));
     let text = match stated {
-        Some((encoding, mark)) => strictly(encoding, &bytes[mark..]).ok_or_else(|| {
-            DocumentError::Encoding(format!("is not valid {}", encoding.name()))
-        })?,
+        Some((encoding, mark)) => strictly(encoding, &bytes[mark..])
+            .ok_or_else(|| DocumentError::Encoding(format!("is not valid {}", encoding.name())))?,
         None => strictly(UTF_8, bytes).map_or_else(|| as_western(bytes), Ok)?,
     };
     // DOS ends a file with Ctrl-Z, and some programs pad one with NULs.
@@ -63,7 +60,9 @@ fn as_western(bytes: &[u8]) -> Result<String> {
         )
     });
     if valid > 0 && valid >= invalid {
-        return Err(DocumentError::Encoding("is UTF-8 in part, but damaged or mixed with another encoding".into()).into());
+        return Err(
+            DocumentError::Encoding("is UTF-8 in part, but damaged or mixed with another encoding".into()).into()
+        );
     }
     // Western words have an accent here and there. Other scripts' words are all high bytes.
     let runs = bytes.split(u8::is_ascii).filter(|run| run.len() >= 4 && run.iter().any(|byte| *byte != run[0]));

@@ -41,7 +41,8 @@ impl Typesetter {
     pub fn new(width: Dots, cell: f64, pitch: f64, columns: usize) -> Result<Typesetter> {
         let mut fonts = FontSystem::new();
         if fonts.db().is_empty() {
-            return Err(std::io::ErrorKind::NotFound).during("find a font to print text with (install fonts-dejavu-core)");
+            return Err(std::io::ErrorKind::NotFound)
+                .during("find a font to print text with (install fonts-dejavu-core)");
         }
         fonts.db_mut().set_monospace_family(FONT);
         let size = (cell / ADVANCE).min(pitch / HEIGHT);

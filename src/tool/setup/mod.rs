@@ -112,9 +112,8 @@ fn check_options(model: &Model, given: &[String]) -> Result<Vec<String>> {
         let (name, choices, value) =
             found.ok_or_else(|| OptionsError::UnknownOption { model: model.name.clone(), option: option.clone() })?;
         let choice = choices.iter().find(|choice| choice.eq_ignore_ascii_case(value));
-        let choice = choice.ok_or_else(|| {
-            OptionsError::UnknownChoice { option: option.clone(), choices: choices.join(", ") }
-        })?;
+        let choice = choice
+            .ok_or_else(|| OptionsError::UnknownChoice { option: option.clone(), choices: choices.join(", ") })?;
         Ok(format!("{name}={choice}"))
     };
     given.iter().map(check).collect()
