@@ -12,21 +12,23 @@ use super::{
 };
 use crate::{bitmap::Bitmap, page::WHITE, units::Dots};
 
-/// Strips held back, so that text or a photo further down can still decide about them.
+/// Strips held back, about 6 mm, so that text or a photo further down can still decide about them.
 const LOOK_AHEAD: usize = 6;
-/// How far around a pixel to look for the colour of the stroke that it belongs to.
+/// Dots around a pixel in which to look for the grey of its stroke: enough to cross a smoothed edge.
 const REACH: usize = 3;
-/// A stroke this dark is black, whatever smoothing or compression has made of it.
+/// A stroke of a darker grey is black, whatever smoothing or compression has made of it.
 const BLACK_STROKE: u8 = 64;
-/// The palest stroke that prints. #999 is 153.
+/// The grey of the palest stroke that prints. Text in #999 is 153, and thin strokes come out paler than their colour.
 const PALEST_STROKE: u8 = 185;
-/// Thin rules print down to this: #ddd is 221.
+/// The grey of the palest thin rule that prints: #ddd is 221.
 const PALEST_RULE: u8 = 224;
-/// How much a mark must differ from what it stands on.
-const CONTRAST: u8 = 24;
+/// Grey levels by which a mark must be darker than what it stands on, so that compression's ripples stay white.
+const MARK_CONTRAST: u8 = 24;
 
+/// Takes grey rows, and gives their dots [`LOOK_AHEAD`] strips later.
 pub struct Auto {
     width: usize,
+    /// The rows of the strip that is not yet whole.
     filling: Vec<u8>,
     strips: VecDeque<Strip>,
     /// How many strips at the front are printed, and kept only as surroundings.
@@ -73,16 +75,17 @@ impl Auto {
     fn print_strip(&mut self, dots: &mut Bitmap) {
         let strip = &self.strips[self.printed];
         let mut packed = vec![0; dots.stride()];
-        if strip.tiles.is_empty() {
+        if strip.is_black_and_white() {
             self.diffuser.skip_row();
             for row in strip.grey.chunks(self.width) {
                 threshold(row, &mut packed);
                 dots.push(&packed);
             }
         } else {
-            let regions = regions::settled(&self.strips, self.printed);
+            let regions = regions::for_printing(&self.strips, self.printed);
             let has_photo = regions.contains(&Region::Photo);
             let white = vec![WHITE; self.width];
+            // Rows count from the top of the strip above.
             let row_at = |y: usize| {
                 let strip = self.strips.get((self.printed + y / TILE).wrapping_sub(1));
                 strip.and_then(|strip| strip.grey.chunks(self.width).nth(y % TILE)).unwrap_or(&white)
@@ -107,32 +110,25 @@ impl Auto {
 fn make_solid(rows: [&[u8]; 2 * REACH + 1], regions: &[Region]) -> Vec<u8> {
     let (above, row, below) = (rows[0], rows[REACH], rows[2 * REACH]);
     let width = row.len();
-    let padded = |row: &[u8]| [&[WHITE; REACH], row, &[WHITE; REACH]].concat();
-    let darken = |darkest: &mut [u8], other: &[u8]| {
-        darkest.iter_mut().zip(other).for_each(|(darkest, &other)| *darkest = other.min(*darkest))
-    };
-    let mut columns = padded(row);
-    rows.iter().for_each(|other| darken(&mut columns[REACH..], other));
-    let mut strokes = columns[..width].to_vec();
-    (1..=2 * REACH).for_each(|offset| darken(&mut strokes, &columns[offset..]));
-
+    let strokes = darkest_nearby(rows);
     let beside = padded(row);
     let (left, right) = (&beside[..width], &beside[2 * REACH..][..width]);
     let (above, below, strokes) = (&above[..width], &below[..width], &strokes[..width]);
     let on_paper = |x: usize| {
         let (grey, stroke) = (row[x], strokes[x]);
         let surroundings = above[x].min(below[x]).max(left[x].min(right[x]));
-        let is_rule =
-            (stroke > PALEST_STROKE) & (grey <= PALEST_RULE) & (surroundings.saturating_sub(grey) >= CONTRAST);
-        if is_rule | (stroke <= PALEST_STROKE) & is_nearer(grey, stroke, WHITE) { 0 } else { WHITE }
+        // `&` and `|` do not branch, which lets the compiler do many pixels at once.
+        let is_stroke = (stroke <= PALEST_STROKE) & is_nearer(grey, stroke, WHITE);
+        let stands_out = surroundings.saturating_sub(grey) >= MARK_CONTRAST;
+        let is_rule = (stroke > PALEST_STROKE) & (grey <= PALEST_RULE) & stands_out;
+        ink(is_stroke | is_rule)
     };
     let mut solid: Vec<u8> = (0..width).map(on_paper).collect();
     for (tile, &region) in regions.iter().enumerate().filter(|(_, region)| **region != Region::Drawing) {
         for x in tile * TILE..width.min((tile + 1) * TILE) {
-            let ink = |is_ink: bool| if is_ink { 0 } else { WHITE };
             solid[x] = match region {
                 Region::LightBacking(fill) => {
-                    ink(fill.saturating_sub(row[x]) >= CONTRAST && is_nearer(row[x], strokes[x], fill))
+                    ink(fill.saturating_sub(row[x]) >= MARK_CONTRAST && is_nearer(row[x], strokes[x], fill))
                 }
                 Region::DarkBacking(fill) => ink(row[x] <= fill.midpoint(WHITE)),
                 Region::Photo | Region::Drawing => row[x],
@@ -142,7 +138,27 @@ fn make_solid(rows: [&[u8]; 2 * REACH + 1], regions: &[Region]) -> Vec<u8> {
     solid
 }
 
-/// Whether a pixel is more the stroke's than the paper's.
+/// For each pixel of the middle row, the darkest grey within [`REACH`]: that of the stroke that it may be the edge of.
+fn darkest_nearby(rows: [&[u8]; 2 * REACH + 1]) -> Vec<u8> {
+    let darken = |darkest: &mut [u8], other: &[u8]| {
+        darkest.iter_mut().zip(other).for_each(|(darkest, &other)| *darkest = other.min(*darkest))
+    };
+    let mut columns = padded(rows[REACH]);
+    rows.iter().for_each(|other| darken(&mut columns[REACH..], other));
+    let mut darkest = columns[..rows[REACH].len()].to_vec();
+    (1..=2 * REACH).for_each(|offset| darken(&mut darkest, &columns[offset..]));
+    darkest
+}
+
+fn padded(row: &[u8]) -> Vec<u8> {
+    [&[WHITE; REACH], row, &[WHITE; REACH]].concat()
+}
+
+fn ink(is_ink: bool) -> u8 {
+    if is_ink { 0 } else { WHITE }
+}
+
+/// Whether a pixel is more the stroke's than the paper's. A stroke is never black unless twice as dark as its paper.
 fn is_nearer(grey: u8, stroke: u8, paper: u8) -> bool {
     grey <= paper.midpoint(if stroke < BLACK_STROKE.min(paper / 2) { 0 } else { stroke })
 }

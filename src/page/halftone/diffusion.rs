@@ -5,13 +5,14 @@ use crate::{page::WHITE, units::Dots};
 /// A thermal dot spreads past its square, so mid-tones need fewer dots: 50% grey gets 41%.
 const DOT_GAIN: f64 = 1.3;
 
+/// Turns grey rows black and white in place, top to bottom, carrying each pixel's error to its neighbours.
 pub struct Diffuser {
     curve: [u8; 256],
     /// Sixteenths of a grey level owed to this row and the next, with a spare pixel at each end.
     errors: Vec<i32>,
     errors_below: Vec<i32>,
     leftwards: bool,
-    owes: bool,
+    has_errors: bool,
 }
 
 impl Diffuser {
@@ -22,7 +23,7 @@ impl Diffuser {
             errors_below: errors.clone(),
             errors,
             leftwards: false,
-            owes: false,
+            has_errors: false,
         }
     }
 
@@ -52,11 +53,12 @@ impl Diffuser {
         }
         std::mem::swap(&mut self.errors, &mut self.errors_below);
         self.errors_below.fill(0);
-        (self.leftwards, self.owes) = (!self.leftwards, true);
+        (self.leftwards, self.has_errors) = (!self.leftwards, true);
     }
 
+    /// Drops the errors, which must not cross a row that is not diffused.
     pub fn skip_row(&mut self) {
-        if std::mem::take(&mut self.owes) {
+        if std::mem::take(&mut self.has_errors) {
             self.errors.fill(0);
         }
     }

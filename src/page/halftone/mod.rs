@@ -1,4 +1,6 @@
-//! Grey to black and white. Under every method, pure black and pure white come out unchanged.
+//! Grey rows go in, a byte a pixel, and as many rows of dots come out.
+//!
+//! Under every method, pure black and pure white come out unchanged.
 
 mod auto;
 mod diffusion;
@@ -9,6 +11,7 @@ use crate::{bitmap::Bitmap, printer::Halftone, units::Dots};
 use auto::Auto;
 use diffusion::Diffuser;
 
+/// Halftones one page by the method that `Halftone` names.
 pub struct Halftoner {
     method: Method,
     packed: Vec<u8>,
@@ -33,6 +36,7 @@ impl Halftoner {
         Halftoner { method, packed: vec![0; width.bytes()], y: 0 }
     }
 
+    /// Adds to `dots` the rows that are decided, which under `Auto` lag behind those pushed.
     pub fn push(&mut self, grey: &[u8], dots: &mut Bitmap) {
         self.y += 1;
         match &mut self.method {
@@ -62,6 +66,7 @@ impl Halftoner {
         dots.push(&self.packed);
     }
 
+    /// Adds the rows that were held back.
     pub fn finish(&mut self, dots: &mut Bitmap) {
         if let Method::Auto(auto) = &mut self.method {
             auto.finish(dots);
