@@ -4,74 +4,34 @@ use log::warn;
 
 use super::Options;
 
-/// A foreign option, and for each of its values our option and value.
-type Alias = (&'static str, &'static [(&'static str, &'static str, &'static str)]);
+/// Another driver's option, ours, and for each of its values our value.
+type Alias = (&'static str, &'static str, &'static [(&'static str, &'static str)]);
 
 const ALIASES: &[Alias] = &[
-    (
-        "TmxPaperCut",
-        &[
-            ("NoCut", "CutMedia", "None"),
-            ("CutPerJob", "CutMedia", "EndOfJob"),
-            ("CutPerPage", "CutMedia", "EndOfPage"),
-        ],
-    ),
-    (
-        "BlankSpace",
-        &[
-            ("True", "Trim", "None"),
-            ("False", "Trim", "Both"),
-            ("0Print", "Trim", "None"),
-            ("1NoPrint", "Trim", "Both"),
-        ],
-    ),
-    (
-        "TmxPaperReduction",
-        &[("Off", "Trim", "None"), ("Top", "Trim", "Top"), ("Bottom", "Trim", "Bottom"), ("Both", "Trim", "Both")],
-    ),
-    (
-        "TmxBuzzerAndDrawer",
-        &[
-            ("NotUsed", "CashDrawer1", "None"),
-            ("NotUsed", "CashDrawer2", "None"),
-            ("NotUsed", "Beep", "None"),
-            ("InternalBuzzer", "Beep", "Before"),
-            ("ExternalBuzzer", "Beep", "Before"),
-            ("OpenDrawer1", "CashDrawer1", "Before"),
-            ("OpenDrawer2", "CashDrawer2", "Before"),
-        ],
-    ),
+    ("TmxPaperCut", "CutMedia", &[("NoCut", "None"), ("CutPerJob", "EndOfJob"), ("CutPerPage", "EndOfPage")]),
+    ("BlankSpace", "Trim", &[("True", "None"), ("False", "Both"), ("0Print", "None"), ("1NoPrint", "Both")]),
+    ("TmxPaperReduction", "Trim", &[("Off", "None"), ("Top", "Top"), ("Bottom", "Bottom"), ("Both", "Both")]),
+    ("TmxBuzzerAndDrawer", "Beep", &[("NotUsed", "None"), ("InternalBuzzer", "Before"), ("ExternalBuzzer", "Before")]),
+    ("TmxBuzzerAndDrawer", "CashDrawer1", &[("NotUsed", "None"), ("OpenDrawer1", "Before")]),
+    ("TmxBuzzerAndDrawer", "CashDrawer2", &[("NotUsed", "None"), ("OpenDrawer2", "Before")]),
     (
         "CashDrawer1Setting",
-        &[
-            ("None", "CashDrawer1", "None"),
-            ("1BeforePrinting", "CashDrawer1", "Before"),
-            ("1AfterPrinting", "CashDrawer1", "After"),
-            ("0NotCashDrawer1", "CashDrawer1", "None"),
-        ],
+        "CashDrawer1",
+        &[("None", "None"), ("1BeforePrinting", "Before"), ("1AfterPrinting", "After"), ("0NotCashDrawer1", "None")],
     ),
     (
         "CashDrawer2Setting",
-        &[
-            ("None", "CashDrawer2", "None"),
-            ("2BeforePrinting", "CashDrawer2", "Before"),
-            ("2AfterPrinting", "CashDrawer2", "After"),
-            ("0NotCashDrawer2", "CashDrawer2", "None"),
-        ],
+        "CashDrawer2",
+        &[("None", "None"), ("2BeforePrinting", "Before"), ("2AfterPrinting", "After"), ("0NotCashDrawer2", "None")],
     ),
-    (
-        "FeedWhere",
-        &[
-            ("None", "FeedBeforeCut", "0"),
-            ("AfterPage", FEED_AFTER_PAGE, "True"),
-            ("AfterJob", FEED_AFTER_PAGE, "False"),
-        ],
-    ),
+    ("FeedWhere", "FeedBeforeCut", &[("None", "0")]),
+    ("FeedWhere", FEED_AFTER_PAGE, &[("AfterPage", "True"), ("AfterJob", "False")]),
 ];
 
 /// zj-58 can feed after a page that it does not cut, which no option of ours asks for.
 pub const FEED_AFTER_PAGE: &str = "FeedAfterPage";
 
+/// Our options for the foreign ones in `job`. Warns of each value that the other driver lacks too.
 pub fn translate(job: &Options) -> Options {
     let mut ours = Options::default();
     // zj-58's own default distance goes with a place that is given alone.
@@ -83,16 +43,22 @@ pub fn translate(job: &Options) -> Options {
             }
         }
     }
-    for (name, values) in ALIASES {
+    for aliases in ALIASES.chunk_by(|a, b| a.0 == b.0) {
+        let name = aliases[0].0;
         let Some(given) = job.get(name) else { continue };
-        let meanings: Vec<_> = values.iter().filter(|(value, ..)| value.eq_ignore_ascii_case(given)).collect();
-        if meanings.is_empty() {
-            let mut choices: Vec<_> = values.iter().map(|(value, ..)| *value).collect();
-            choices.dedup();
-            warn!("{name}={given:?} is not a choice; the choices are {}", choices.join(", "));
+        let mut choices = Vec::new();
+        for &(_, our_name, values) in aliases {
+            for &(value, our_value) in values {
+                if value.eq_ignore_ascii_case(given) {
+                    ours.set(our_name, our_value);
+                }
+                if !choices.contains(&value) {
+                    choices.push(value);
+                }
+            }
         }
-        for (_, our_name, our_value) in meanings {
-            ours.set(our_name, our_value);
+        if !choices.iter().any(|choice| choice.eq_ignore_ascii_case(given)) {
+            warn!("{name}={given:?} is not a choice; the choices are {}", choices.join(", "));
         }
     }
     ours
