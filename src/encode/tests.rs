@@ -184,9 +184,9 @@ fn sequences(dialect: Dialect, picture: &Bitmap) -> (usize, usize) {
 fn variants(model: &Model) -> Vec<String> {
     let printer = model.printer().unwrap();
     let mut extras = vec![String::new()];
-    for offer in choices::offers(&printer) {
-        if ["LineCommand", "Compression", "ColourByte", "WhiteRows", "GlyphHeight"].contains(&offer.name) {
-            extras.extend(offer.choices[1..].iter().map(|(choice, _)| format!("{}={choice}", offer.name)));
+    for option in choices::listed(&printer) {
+        if ["LineCommand", "Compression", "ColourByte", "WhiteRows", "GlyphHeight"].contains(&option.name) {
+            extras.extend(option.choices[1..].iter().map(|(choice, _)| format!("{}={choice}", option.name)));
         }
     }
     printer

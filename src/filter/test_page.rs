@@ -86,14 +86,14 @@ pub fn print(printer: &Printer, queue: &Settings, link: &mut Link) -> Result<()>
 
 /// The options of each strip. Glyphs come after the plain modes unless they are experimental, and then last.
 fn trials(printer: &Printer) -> Vec<Vec<(&'static str, &'static str)>> {
-    let offers = choices::offers(printer);
+    let listed = choices::listed(printer);
     let mode = |mode: GraphicsMode| ("GraphicsMode", mode.keyword());
     let mut trials: Vec<_> = printer.modes.iter().map(|&each| vec![mode(each)]).collect();
     let is_doubtful = printer.dialect == Dialect::Pcos || printer.white_rows == WhiteRows::Blank;
     let experimental = trials.pop_if(|last| is_doubtful && last[0] == mode(GraphicsMode::Glyphs));
     trials.extend(printer.drafts.iter().map(|&quality: &Quality| vec![("Quality", quality.keyword())]));
     for &(name, value, shown_by) in VARIANTS {
-        if offers.iter().any(|offer| offer.name == name && offer.default != value && offer.accept(value).is_some()) {
+        if listed.iter().any(|option| option.name == name && option.default != value) {
             trials.push(vec![mode(shown_by), (name, value)]);
         }
     }

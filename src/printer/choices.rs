@@ -1,234 +1,125 @@
-//! The options that a printer offers. PPDs are written from this table and jobs are checked against it.
+//! Every option, declared once. PPDs are written from this table, and jobs' settings are read through it.
 
-use std::ops::RangeInclusive;
+use super::{declaration::*, *};
 
-use super::*;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Group {
-    Paper,
-    Till,
-    Picture,
-    Connection,
-    /// Accepted in a job but left out of the PPD.
-    Hidden,
+keywords! {
+    CutMedia { EndOfJob = "After each receipt", EndOfPage = "After each page", None = "Never" }
+    Trim { Both = "Above and below", Top = "Above only", Bottom = "Below only", None = "Keep it all" }
+    Fit { Auto = "Automatically", None = "No, print as it is" }
+    PaperWidth { Full = "Full width", Narrow }
+    When { None = "Never", Before = "Before printing", After = "After printing" }
+    Halftone { Auto = "Automatic", Threshold = "Black or white", Diffusion = "Scattered dots", Ordered = "Dot pattern" }
+    Darkness { Default = "As set in the printer", Lightest, Light, Dark, Darkest }
+    Speed { Default = "As set in the printer", Slow, Medium, Fast }
+    Compression { None = "No", PackBits = "PackBits, unconfirmed" }
+    GlyphHeight { Auto = "Automatic", Short = "24 rows only", Tall = "Up to 64 rows, unconfirmed" }
+    Resync { Auto = "When needed", Always = "Before every job" }
 }
 
-pub struct Offer {
-    pub name: &'static str,
-    pub text: &'static str,
-    pub group: Group,
-    /// Keywords and their wording.
-    pub choices: Vec<(String, String)>,
-    pub default: String,
-    /// Any number in the range is accepted as well, with or without the unit.
-    pub numbers: Option<(RangeInclusive<usize>, &'static str)>,
+/// The three readings of the iTherm manual on how to say black.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ColourByte {
+    Current,
+    AllPlanes,
+    BlackAndWhite,
 }
 
-/// Every option that some printer offers.
-pub const NAMES: &[&str] = &[
-    "CutMedia",
-    "CutType",
-    "FeedBeforeCut",
-    "Trim",
-    "Fit",
-    "PaperWidth",
-    "CashDrawer1",
-    "CashDrawer2",
-    "DrawerPulse",
-    "Beep",
-    "Halftone",
-    "Brightness",
-    "Contrast",
-    "Darkness",
-    "PrintSpeed",
-    "Quality",
-    "GraphicsMode",
-    "LineCommand",
-    "Compression",
-    "ColourByte",
-    "GlyphHeight",
-    "WhiteRows",
-    "AskStatus",
-    "Resync",
-];
+/// Makes a constant of each option, which declares it for a given printer, and lists them in the PPD's order.
+macro_rules! options {
+    ($($group:literal { $($name:ident: $value:ty = $declare:expr;)+ })+) => {
+        $($(pub(super) const $name: fn(&Printer) -> Declaration<$value> = $declare;)+)+
 
-impl Offer {
-    /// The first choice is the default.
-    fn of(group: Group, name: &'static str, text: &'static str, choices: &[(&str, &str)]) -> Offer {
-        let choices: Vec<_> = choices.iter().map(|&(keyword, text)| (keyword.to_owned(), text.to_owned())).collect();
-        let default = choices.first().map(|(keyword, _)| keyword.clone()).unwrap_or_default();
-        Offer { name, text, group, choices, default, numbers: None }
-    }
-
-    fn numbers(mut self, steps: &[usize], default: usize, range: RangeInclusive<usize>, unit: &'static str) -> Offer {
-        let shown = if unit.is_empty() { "percent" } else { unit };
-        self.choices = steps.iter().map(|step| (format!("{step}{unit}"), format!("{step} {shown}"))).collect();
-        self.default = format!("{default}{unit}");
-        self.numbers = Some((range, unit));
-        self
-    }
-
-    /// The keyword, or the bare number, that `value` stands for.
-    pub fn accept(&self, value: &str) -> Option<String> {
-        if let Some((range, unit)) = &self.numbers {
-            let value = value.to_ascii_lowercase();
-            let number: usize = value.strip_suffix(unit).unwrap_or(&value).parse().ok()?;
-            return range.contains(&number).then(|| number.to_string());
+        /// Each group's PPD keyword and wording, with the options that this printer's PPD lists in it.
+        pub fn groups(printer: &Printer) -> Vec<(&'static str, Vec<PpdOption>)> {
+            vec![$(($group, [$($name(printer).listed()),+].into_iter().flatten().collect())),+]
         }
-        let value = match value.to_ascii_lowercase().as_str() {
-            "yes" | "on" if self.is_switch() => "True",
-            "no" | "off" if self.is_switch() => "False",
-            _ => value,
+    };
+}
+
+options! {
+    "Paper/Paper and cutting" {
+        // Without a cutter the option still says when to feed to the tear bar.
+        CUT_MEDIA: CutMedia = |printer| pick_one("CutMedia", "Cut the paper").listed_if(!printer.cuts.is_empty());
+        CUT_TYPE: CutType = |printer| {
+            pick_from("CutType", "Kind of cut", &printer.cuts).listed_if(printer.cuts.len() > 1)
         };
-        self.choices.iter().map(|(keyword, _)| keyword).find(|keyword| keyword.eq_ignore_ascii_case(value)).cloned()
+        FEED_BEFORE_CUT: usize = |printer| {
+            let text =
+                if printer.cuts.is_empty() { "Extra paper before tearing off" } else { "Extra paper before the cut" };
+            number("FeedBeforeCut", text, 0, (0..=100, "mm"), &[0, 3, 6, 10, 15, 20, 30, 40, 50, 75, 100])
+        };
+        TRIM: Trim = |_| pick_one("Trim", "Leave out blank paper");
+        FIT: Fit = |_| pick_one("Fit", "Fit to the roll");
+        PAPER_WIDTH: PaperWidth = |printer| {
+            pick_one("PaperWidth", "Roll in the printer").only_if(printer.narrow_width.is_some())
+        };
     }
-
-    pub fn is_switch(&self) -> bool {
-        self.choices.iter().any(|(keyword, _)| keyword == "True")
+    "Till/Cash drawer and beeper" {
+        CASH_DRAWER_1: When = |printer| pick_one("CashDrawer1", "Open cash drawer 1").only_if(printer.drawers >= 1);
+        CASH_DRAWER_2: When = |printer| pick_one("CashDrawer2", "Open cash drawer 2").only_if(printer.drawers >= 2);
+        // PcOS takes the pulse time from the printer's menu.
+        DRAWER_PULSE: usize = |printer| {
+            number("DrawerPulse", "Drawer pulse", 100, (10..=510, "ms"), &[50, 100, 150, 200, 250, 500])
+                .only_if(printer.drawers > 0 && printer.dialect != Dialect::Pcos)
+        };
+        BEEP: When = |printer| pick_one("Beep", "Beep").only_if(printer.beeper != Beeper::None);
     }
-
-    pub fn describe_choices(&self) -> String {
-        match &self.numbers {
-            Some((range, unit)) => format!("{}{unit} to {}{unit}", range.start(), range.end()),
-            None => self.choices.iter().map(|(keyword, _)| keyword.as_str()).collect::<Vec<_>>().join(", "),
-        }
+    "Picture/Picture" {
+        HALFTONE: Halftone = |_| pick_one("Halftone", "Greys and colours");
+        BRIGHTNESS: usize = |_| percentage("Brightness");
+        CONTRAST: usize = |_| percentage("Contrast");
+        DARKNESS: Darkness = |printer| pick_one("Darkness", "Darkness").only_if(printer.has_darkness);
+        PRINT_SPEED: Speed = |printer| pick_one("PrintSpeed", "Speed").only_if(printer.has_speed);
+        QUALITY: Quality = |printer| {
+            let qualities = [&[Quality::Full], &printer.drafts[..]].concat();
+            pick_from("Quality", "Quality", &qualities).only_if(qualities.len() > 1)
+        };
+    }
+    "Connection/Connection, for installers" {
+        GRAPHICS_MODE: Option<GraphicsMode> = |printer| {
+            let mut modes = vec![(None, "Auto", "Automatic")];
+            for &mode in &printer.modes {
+                let is_proven = mode == GraphicsMode::Glyphs && printer.has_automatic_glyphs();
+                let text = if is_proven { "Reusing letters, fastest" } else { mode.text() };
+                modes.push((Some(mode), mode.keyword(), text));
+            }
+            pick_spelt("GraphicsMode", "Send pictures", &modes)
+        };
+        LINE_COMMAND: LineCommand = |printer| {
+            pick_from("LineCommand", "Row command", &printer.line_commands)
+                .only_if(printer.dialect == Dialect::Wincor && printer.line_commands.len() > 1)
+        };
+        COMPRESSION: Compression = |printer| {
+            let has_line_graphics = printer.line_commands.contains(&LineCommand::LineGraphics);
+            pick_one("Compression", "Compress rows").only_if(printer.dialect == Dialect::Wincor && has_line_graphics)
+        };
+        COLOUR_BYTE: ColourByte = |printer| {
+            let colours = [
+                (ColourByte::Current, "0", "0, current colour"),
+                (ColourByte::AllPlanes, "7", "7, inverted, unconfirmed"),
+                (ColourByte::BlackAndWhite, "16", "16, unconfirmed"),
+            ];
+            pick_spelt("ColourByte", "Code for black", &colours).only_if(printer.dialect == Dialect::Pcos)
+        };
+        GLYPH_HEIGHT: GlyphHeight = |printer| {
+            pick_one("GlyphHeight", "Height of reused letters").only_if(printer.has_tall_glyphs())
+        };
+        // A feed can stand in for white rows only where its unit is a row.
+        WHITE_ROWS: WhiteRows = |printer| {
+            let may_feed = printer.dialect == Dialect::EscPos && printer.pitch_units == 1;
+            pick_from("WhiteRows", "Gaps between lines", &[printer.white_rows, WhiteRows::Feed])
+                .only_if(may_feed && printer.white_rows == WhiteRows::Blank)
+        };
+        ASK_STATUS: bool = |_| boolean("AskStatus", "Watch paper and cover");
+        RESYNC: Resync = |_| pick_one("Resync", "Clear half-sent commands");
     }
 }
 
-pub fn offers(printer: &Printer) -> Vec<Offer> {
-    [paper(printer), till(printer), picture(printer), connection(printer)].into_iter().flatten().collect()
+fn percentage(name: &'static str) -> Declaration<usize> {
+    number(name, name, 100, (0..=200, ""), &[50, 70, 85, 100, 115, 130, 150])
 }
 
-fn paper(printer: &Printer) -> Vec<Offer> {
-    let offer = |name, text, choices: &[_]| Offer::of(Group::Paper, name, text, choices);
-    let has_cutter = !printer.cuts.is_empty();
-    let when = [("EndOfJob", "After each receipt"), ("EndOfPage", "After each page"), ("None", "Never")];
-    // Without a cutter the option still says when to feed to the tear bar.
-    let mut offers =
-        vec![Offer::of(if has_cutter { Group::Paper } else { Group::Hidden }, "CutMedia", "Cut the paper", &when)];
-    if has_cutter {
-        let cuts = worded(&printer.cuts, |cut| match cut {
-            CutType::Partial => "Partial, left hanging",
-            CutType::Full => "Full, right through",
-        });
-        offers.push(Offer::of(
-            if cuts.len() > 1 { Group::Paper } else { Group::Hidden },
-            "CutType",
-            "Kind of cut",
-            &cuts,
-        ));
-    }
-    let feed_text = if has_cutter { "Extra paper before the cut" } else { "Extra paper before tearing off" };
-    let feeds = [0, 3, 6, 10, 15, 20, 30, 40, 50, 75, 100];
-    offers.push(offer("FeedBeforeCut", feed_text, &[]).numbers(&feeds, 0, 0..=100, "mm"));
-    let sides = [("Both", "Above and below"), ("Top", "Above only"), ("Bottom", "Below only"), ("None", "Keep it all")];
-    offers.push(offer("Trim", "Leave out blank paper", &sides));
-    offers.push(offer("Fit", "Fit to the roll", &[("Auto", "Automatically"), ("None", "No, print as it is")]));
-    if printer.narrow_width.is_some() {
-        offers.push(offer("PaperWidth", "Roll in the printer", &[("Full", "Full width"), ("Narrow", "Narrow")]));
-    }
-    offers
-}
-
-fn till(printer: &Printer) -> Vec<Offer> {
-    let offer = |name, text, choices: &[_]| Offer::of(Group::Till, name, text, choices);
-    let when = [("None", "Never"), ("Before", "Before printing"), ("After", "After printing")];
-    let drawers = [("CashDrawer1", "Open cash drawer 1"), ("CashDrawer2", "Open cash drawer 2")];
-    let mut offers: Vec<_> = drawers[..printer.drawers].iter().map(|&(name, text)| offer(name, text, &when)).collect();
-    // PcOS takes the pulse time from the printer's menu.
-    if printer.drawers > 0 && printer.dialect != Dialect::Pcos {
-        let pulses = [50, 100, 150, 200, 250, 500];
-        offers.push(offer("DrawerPulse", "Drawer pulse", &[]).numbers(&pulses, 100, 10..=510, "ms"));
-    }
-    if printer.beeper != Beeper::None {
-        offers.push(offer("Beep", "Beep", &when));
-    }
-    offers
-}
-
-fn picture(printer: &Printer) -> Vec<Offer> {
-    let offer = |name, text, choices: &[_]| Offer::of(Group::Picture, name, text, choices);
-    let halftones = [
-        ("Auto", "Automatic"),
-        ("Threshold", "Black or white"),
-        ("Diffusion", "Scattered dots"),
-        ("Ordered", "Dot pattern"),
-    ];
-    let percents = [50, 70, 85, 100, 115, 130, 150];
-    let mut offers = vec![
-        offer("Halftone", "Greys and colours", &halftones),
-        offer("Brightness", "Brightness", &[]).numbers(&percents, 100, 0..=200, ""),
-        offer("Contrast", "Contrast", &[]).numbers(&percents, 100, 0..=200, ""),
-    ];
-    let as_set = ("Default", "As set in the printer");
-    if printer.has_darkness {
-        let steps = [as_set, ("Lightest", "Lightest"), ("Light", "Light"), ("Dark", "Dark"), ("Darkest", "Darkest")];
-        offers.push(offer("Darkness", "Darkness", &steps));
-    }
-    if printer.has_speed {
-        offers.push(offer("PrintSpeed", "Speed", &[as_set, ("Slow", "Slow"), ("Medium", "Medium"), ("Fast", "Fast")]));
-    }
-    if !printer.drafts.is_empty() {
-        let qualities = worded(&[&[Quality::Full], &printer.drafts[..]].concat(), |quality| match quality {
-            Quality::Full => "Full detail",
-            Quality::Draft2x1 => "Draft, half the detail",
-            Quality::Draft1x3 => "Draft, a third of the detail",
-            Quality::Draft2x3 => "Draft, a sixth of the detail",
-        });
-        offers.push(offer("Quality", "Quality", &qualities));
-    }
-    offers
-}
-
-fn connection(printer: &Printer) -> Vec<Offer> {
-    let offer = |name, text, choices: &[_]| Offer::of(Group::Connection, name, text, choices);
-    let proven_glyphs = printer.glyphs.as_ref().is_some_and(|store| store.automatic);
-    let mut modes = vec![("Auto", "Automatic")];
-    modes.extend(worded(&printer.modes, |mode| match mode {
-        GraphicsMode::Lines => "Row by row",
-        GraphicsMode::Columns => "In bands",
-        GraphicsMode::Raster => "In blocks",
-        GraphicsMode::Graphics => "In buffered blocks",
-        GraphicsMode::Glyphs if proven_glyphs => "Reusing letters, fastest",
-        GraphicsMode::Glyphs => "Reusing letters, experimental",
-    }));
-    let mut offers = vec![offer("GraphicsMode", "Send pictures", &modes)];
-    if printer.dialect == Dialect::Wincor && printer.line_commands.len() > 1 {
-        let commands = worded(&printer.line_commands, |command| match command {
-            LineCommand::LineGraphics => "Line graphics",
-            LineCommand::RepeatRow => "Repeated rows",
-        });
-        offers.push(offer("LineCommand", "Row command", &commands));
-    }
-    if printer.dialect == Dialect::Wincor && printer.line_commands.contains(&LineCommand::LineGraphics) {
-        offers.push(offer("Compression", "Compress rows", &[("None", "No"), ("PackBits", "PackBits, unconfirmed")]));
-    }
-    if printer.dialect == Dialect::Pcos {
-        let colours = [("0", "0, current colour"), ("7", "7, inverted, unconfirmed"), ("16", "16, unconfirmed")];
-        offers.push(offer("ColourByte", "Code for black", &colours));
-    }
-    if printer.glyphs.as_ref().is_some_and(|store| store.tallest > BAND) {
-        let heights = [("Auto", "Automatic"), ("Short", "24 rows only"), ("Tall", "Up to 64 rows, unconfirmed")];
-        offers.push(offer("GlyphHeight", "Height of reused letters", &heights));
-    }
-    // A feed can stand in for white rows only where its unit is a row.
-    if printer.dialect == Dialect::EscPos && printer.white_rows == WhiteRows::Blank && printer.pitch_units == 1 {
-        offers.push(offer(
-            "WhiteRows",
-            "Gaps between lines",
-            &[("Blank", "Send as blank rows"), ("Feed", "Feed, unconfirmed")],
-        ));
-    }
-    offers.push(offer("AskStatus", "Watch paper and cover", &[("True", "Yes"), ("False", "No")]));
-    offers.push(offer(
-        "Resync",
-        "Clear half-sent commands",
-        &[("Auto", "When needed"), ("Always", "Before every job")],
-    ));
-    offers
-}
-
-fn worded<K: Keyword>(keywords: &[K], text: impl Fn(K) -> &'static str) -> Vec<(&'static str, &'static str)> {
-    keywords.iter().map(|&keyword| (keyword.keyword(), text(keyword))).collect()
+/// The options that this printer's PPD lists.
+pub fn listed(printer: &Printer) -> Vec<PpdOption> {
+    groups(printer).into_iter().flat_map(|(_, options)| options).collect()
 }

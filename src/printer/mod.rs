@@ -5,23 +5,25 @@ mod attributes;
 pub mod catalogue;
 pub mod choices;
 pub mod connection;
+mod declaration;
 pub mod media;
 mod options;
 pub mod ppd_text;
 mod settings;
 
 pub use attributes::ATTRIBUTE_PREFIX;
+pub use choices::*;
 pub use options::Options;
 pub use settings::*;
 
 use crate::units::{Dots, Dpi, Rows};
 
-/// Declares an enum whose variants are spelt the same in PPDs and job options.
+/// Declares an enum whose variants are spelt the same in PPDs and job options. `= "text"` words a variant for dialogs.
 macro_rules! keywords {
-    ($($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident),+ $(,)? })+) => {$(
+    ($($(#[$doc:meta])* $name:ident { $($variant:ident $(= $text:literal)?),+ $(,)? })+) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum $name { $($(#[$variant_doc])* $variant),+ }
+        pub enum $name { $($variant),+ }
 
         impl $crate::printer::Keyword for $name {
             const ALL: &[Self] = &[$(Self::$variant),+];
@@ -29,15 +31,23 @@ macro_rules! keywords {
             fn keyword(self) -> &'static str {
                 match self { $(Self::$variant => stringify!($variant)),+ }
             }
+
+            fn text(self) -> &'static str {
+                match self { $(Self::$variant => [$($text,)? stringify!($variant)][0]),+ }
+            }
         }
     )+};
 }
 use keywords;
 
+/// An enum that `keywords!` declared.
 pub trait Keyword: Copy + 'static {
     const ALL: &[Self];
 
     fn keyword(self) -> &'static str;
+
+    /// The wording in a print dialog, which is the keyword unless one was given.
+    fn text(self) -> &'static str;
 
     fn from_keyword(word: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|choice| choice.keyword().eq_ignore_ascii_case(word))
@@ -47,21 +57,32 @@ pub trait Keyword: Copy + 'static {
 keywords! {
     Dialect { EscPos, Wincor, Pcos }
 
-    GraphicsMode { Lines, Columns, Raster, Graphics, Glyphs }
+    GraphicsMode {
+        Lines = "Row by row",
+        Columns = "In bands",
+        Raster = "In blocks",
+        Graphics = "In buffered blocks",
+        Glyphs = "Reusing letters, experimental",
+    }
 
     /// A Wincor printer's command for one row of dots.
-    LineCommand { LineGraphics, RepeatRow }
+    LineCommand { LineGraphics = "Line graphics", RepeatRow = "Repeated rows" }
 
     /// Whether white rows may be skipped with a feed command or must be sent as blank graphics.
-    WhiteRows { Feed, Blank }
+    WhiteRows { Feed = "Feed, unconfirmed", Blank = "Send as blank rows" }
 
     /// What prints a band: LF at a set line pitch, or ESC J.
     BandEnd { LineFeed, Feed }
 
     /// Dots across by rows down that one bit covers.
-    Quality { Full, Draft2x1, Draft1x3, Draft2x3 }
+    Quality {
+        Full = "Full detail",
+        Draft2x1 = "Draft, half the detail",
+        Draft1x3 = "Draft, a third of the detail",
+        Draft2x3 = "Draft, a sixth of the detail",
+    }
 
-    CutType { Partial, Full }
+    CutType { Partial = "Partial, left hanging", Full = "Full, right through" }
 
     Beeper { None, Bell, Melody, Buzzer, Pulses }
 
@@ -145,5 +166,13 @@ impl Quality {
 impl Printer {
     pub fn has(&self, mode: GraphicsMode) -> bool {
         self.modes.contains(&mode)
+    }
+
+    fn has_automatic_glyphs(&self) -> bool {
+        self.glyphs.as_ref().is_some_and(|store| store.automatic)
+    }
+
+    fn has_tall_glyphs(&self) -> bool {
+        self.glyphs.as_ref().is_some_and(|store| store.tallest > BAND)
     }
 }

@@ -4,7 +4,8 @@ use super::{
     ATTRIBUTE_PREFIX, Printer,
     attributes::FORMAT_VERSION,
     catalogue::Model,
-    choices::{self, Group, Offer},
+    choices,
+    declaration::PpdOption,
     media::{self, PageSize},
 };
 use crate::{error::Result, limits};
@@ -28,13 +29,6 @@ const DOCUMENT_TYPES: &[&str] = &[
     "image/x-portable-pixmap",
 ];
 
-const GROUPS: [(Group, &str); 4] = [
-    (Group::Paper, "Paper/Paper and cutting"),
-    (Group::Till, "Till/Cash drawer and beeper"),
-    (Group::Picture, "Picture/Picture"),
-    (Group::Connection, "Connection/Connection, for installers"),
-];
-
 pub fn write(model: &Model) -> Result<String> {
     let printer = model.printer()?;
     let mut lines = identity(model);
@@ -42,14 +36,10 @@ pub fn write(model: &Model) -> Result<String> {
     lines.extend(model.attributes.iter().map(|(key, value)| format!("*{ATTRIBUTE_PREFIX}{key}: \"{value}\"")));
     lines.extend(filters());
     lines.extend(page_setup(&printer));
-    let offers = choices::offers(&printer);
-    for (group, title) in GROUPS {
-        let options: Vec<_> = offers.iter().filter(|offer| offer.group == group).flat_map(option).collect();
-        if !options.is_empty() {
-            lines.push(format!("*OpenGroup: {title}"));
-            lines.extend(options);
-            lines.push(format!("*CloseGroup: {}", title.split('/').next().unwrap_or(title)));
-        }
+    for (title, options) in choices::groups(&printer).iter().filter(|(_, options)| !options.is_empty()) {
+        lines.push(format!("*OpenGroup: {title}"));
+        lines.extend(options.iter().flat_map(entry));
+        lines.push(format!("*CloseGroup: {}", title.split('/').next().unwrap_or(title)));
     }
     Ok(lines.join("\n") + "\n")
 }
@@ -142,15 +132,15 @@ fn page_setup(printer: &Printer) -> Vec<String> {
     lines
 }
 
-fn option(offer: &Offer) -> Vec<String> {
-    let Offer { name, text, default, .. } = offer;
-    let kind = if offer.is_switch() { "Boolean" } else { "PickOne" };
+fn entry(option: &PpdOption) -> Vec<String> {
+    let PpdOption { name, text, choices, default, is_boolean } = option;
+    let kind = if *is_boolean { "Boolean" } else { "PickOne" };
     let mut lines = vec![
         format!("*OpenUI *{name}/{text}: {kind}"),
         format!("*OrderDependency: 20 AnySetup *{name}"),
         format!("*Default{name}: {default}"),
     ];
-    lines.extend(offer.choices.iter().map(|(keyword, text)| format!("*{name} {keyword}/{text}: \"\"")));
+    lines.extend(choices.iter().map(|(keyword, text)| format!("*{name} {keyword}/{text}: \"\"")));
     lines.push(format!("*CloseUI: *{name}"));
     lines
 }

@@ -1,33 +1,9 @@
 //! A job's settings: its own options first, then other drivers' words for them, then the queue's defaults.
 
-use log::warn;
-
-use super::{
-    aliases,
-    choices::{self, Offer},
-    connection::Connection,
-    *,
-};
+use super::{connection::Connection, *};
 use crate::units::Points;
 
-keywords! {
-    Halftone { Auto, Threshold, Diffusion, Ordered }
-    Trim { Both, Top, Bottom, None }
-    Fit { Auto, None }
-    CutMedia { EndOfJob, EndOfPage, None }
-    When { None, Before, After }
-    Darkness { Default, Lightest, Light, Dark, Darkest }
-    Speed { Default, Slow, Medium, Fast }
-}
-
-/// The three readings of the iTherm manual on how to say black.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ColourByte {
-    Current,
-    AllPlanes,
-    BlackAndWhite,
-}
-
+/// What a job asks of its printer. Every value is one that the printer can take.
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub connection: Connection,
@@ -63,93 +39,61 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The mode that `GraphicsMode=Auto` stands for.
     pub fn automatic_mode(printer: &Printer, connection: Connection) -> GraphicsMode {
-        let glyphs_pay = connection.is_slow() && printer.glyphs.as_ref().is_some_and(|store| store.automatic);
-        if glyphs_pay { GraphicsMode::Glyphs } else { printer.modes[0] }
+        if connection.is_slow() && printer.has_automatic_glyphs() { GraphicsMode::Glyphs } else { printer.modes[0] }
     }
 
     /// Warns of each value that it cannot use, and goes on with the default.
     pub fn resolve(printer: &Printer, defaults: &Options, job: &Options, connection: Connection) -> Settings {
         let translated = aliases::translate(job);
-        let chosen = choose(&choices::offers(printer), [job, &translated, defaults]);
-        let is = |name, value| chosen.get(name) == Some(value);
-        let number = |name| chosen.get(name).and_then(|value| value.parse::<usize>().ok());
+        let sources = [job, &translated, defaults];
 
-        let asked_mode = keyword(&chosen, "GraphicsMode");
-
-        let quality = keyword(&chosen, "Quality").unwrap_or(Quality::Full);
-        let pack_bits = is("Compression", "PackBits");
-        let paper = printer.narrow_width.filter(|_| is("PaperWidth", "Narrow")).unwrap_or(printer.width);
+        let asked_mode = GRAPHICS_MODE(printer).choose(sources);
+        let quality = QUALITY(printer).choose(sources);
+        let line_command = LINE_COMMAND(printer).choose(sources);
+        let pack_bits = COMPRESSION(printer).choose(sources) == Compression::PackBits;
+        let paper = match PAPER_WIDTH(printer).choose(sources) {
+            PaperWidth::Full => printer.width,
+            PaperWidth::Narrow => printer.narrow_width.unwrap_or(printer.width),
+        };
         let page = media::printable_width(printer, job).or_else(|| media::printable_width(printer, defaults));
-        let feed = Points::from_millimetres(number("FeedBeforeCut").unwrap_or(0) as f64);
         Settings {
             connection,
             width: page.map_or(paper, |page| page.min(paper)),
-            fit: keyword(&chosen, "Fit").unwrap_or(Fit::Auto),
-            trim: keyword(&chosen, "Trim").unwrap_or(Trim::Both),
-            halftone: keyword(&chosen, "Halftone").unwrap_or(Halftone::Auto),
-            brightness: number("Brightness").unwrap_or(100),
-            contrast: number("Contrast").unwrap_or(100),
+            fit: FIT(printer).choose(sources),
+            trim: TRIM(printer).choose(sources),
+            halftone: HALFTONE(printer).choose(sources),
+            brightness: BRIGHTNESS(printer).choose(sources),
+            contrast: CONTRAST(printer).choose(sources),
             quality,
-            mode: match asked_mode {
-                _ if quality != Quality::Full => GraphicsMode::Columns,
-                Some(mode) => mode,
-                None => Settings::automatic_mode(printer, connection),
+            mode: match quality {
+                Quality::Full => asked_mode.unwrap_or(Settings::automatic_mode(printer, connection)),
+                _ => GraphicsMode::Columns,
             },
-            line_command: match keyword(&chosen, "LineCommand") {
-                _ if pack_bits => LineCommand::LineGraphics,
-                command => command.unwrap_or(printer.line_commands[0]),
-            },
+            line_command: if pack_bits { LineCommand::LineGraphics } else { line_command },
             pack_bits,
-            colour_byte: match chosen.get("ColourByte") {
-                Some("7") => ColourByte::AllPlanes,
-                Some("16") => ColourByte::BlackAndWhite,
-                _ => ColourByte::Current,
+            colour_byte: COLOUR_BYTE(printer).choose(sources),
+            tall_glyphs: match GLYPH_HEIGHT(printer).choose(sources) {
+                // Tall glyphs rest on inference, so GraphicsMode=Auto leaves them alone.
+                GlyphHeight::Auto => printer.has_tall_glyphs() && asked_mode.is_some(),
+                height => height == GlyphHeight::Tall,
             },
-            // Tall glyphs rest on inference, so GraphicsMode=Auto leaves them alone.
-            tall_glyphs: is("GlyphHeight", "Tall") || is("GlyphHeight", "Auto") && asked_mode.is_some(),
             insists_on_glyphs: false,
-            white_rows: keyword(&chosen, "WhiteRows").unwrap_or(printer.white_rows),
-            cut_media: keyword(&chosen, "CutMedia").unwrap_or(CutMedia::EndOfJob),
-            cut_type: keyword(&chosen, "CutType"),
-            feed: printer.dpi.rows(feed),
+            white_rows: WHITE_ROWS(printer).choose(sources),
+            cut_media: CUT_MEDIA(printer).choose(sources),
+            cut_type: Some(CUT_TYPE(printer).choose(sources)).filter(|cut| printer.cuts.contains(cut)),
+            feed: printer.dpi.rows(Points::from_millimetres(FEED_BEFORE_CUT(printer).choose(sources) as f64)),
             feed_after_page: translated.get(aliases::FEED_AFTER_PAGE) == Some("True"),
-            drawers: ["CashDrawer1", "CashDrawer2"].map(|name| keyword(&chosen, name).unwrap_or(When::None)),
-            drawer_milliseconds: number("DrawerPulse").unwrap_or(100),
-            beep: keyword(&chosen, "Beep").unwrap_or(When::None),
-            darkness: keyword(&chosen, "Darkness").unwrap_or(Darkness::Default),
-            speed: keyword(&chosen, "PrintSpeed").unwrap_or(Speed::Default),
-            ask_status: is("AskStatus", "True"),
-            always_resync: is("Resync", "Always"),
+            drawers: [CASH_DRAWER_1, CASH_DRAWER_2].map(|drawer| drawer(printer).choose(sources)),
+            drawer_milliseconds: DRAWER_PULSE(printer).choose(sources),
+            beep: BEEP(printer).choose(sources),
+            darkness: DARKNESS(printer).choose(sources),
+            speed: PRINT_SPEED(printer).choose(sources),
+            ask_status: ASK_STATUS(printer).choose(sources),
+            always_resync: RESYNC(printer).choose(sources) == Resync::Always,
         }
     }
-}
-
-fn keyword<K: Keyword>(chosen: &Options, name: &str) -> Option<K> {
-    K::from_keyword(chosen.get(name)?)
-}
-
-/// One accepted value for each offer, from the first source that has one.
-fn choose(offers: &[Offer], sources: [&Options; 3]) -> Options {
-    let [job, translated, _] = sources;
-    for name in choices::NAMES.iter().filter(|name| offers.iter().all(|offer| offer.name != **name)) {
-        let idle =
-            |value: &str| ["None", "Default", "Full", "Auto"].iter().any(|word| word.eq_ignore_ascii_case(value));
-        if job.get(name).or(translated.get(name)).is_some_and(|value| !idle(value)) {
-            warn!("this printer has no {name} option, so it is ignored");
-        }
-    }
-    let value = |offer: &Offer| {
-        let accepted = sources.iter().filter_map(|source| source.get(offer.name)).find_map(|value| {
-            let accepted = offer.accept(value);
-            if accepted.is_none() {
-                warn!("{}={value:?} is not a choice; the choices are {}", offer.name, offer.describe_choices());
-            }
-            accepted
-        });
-        accepted.or_else(|| offer.accept(&offer.default))
-    };
-    offers.iter().filter_map(|offer| Some((offer.name, value(offer)?))).collect()
 }
 
 #[cfg(test)]

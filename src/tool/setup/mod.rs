@@ -102,9 +102,9 @@ fn check_name(name: &str) -> Result<()> {
 /// Returns each option as the PPD spells it, since lpadmin silently drops any other.
 fn check_options(model: &Model, given: &[String]) -> Result<Vec<String>> {
     let printer = model.printer()?;
-    let offers = choices::offers(&printer).into_iter().filter(|offer| offer.group != choices::Group::Hidden);
+    let listed = choices::listed(&printer).into_iter();
     let mut known: Vec<(&str, Vec<String>)> =
-        offers.map(|offer| (offer.name, offer.choices.into_iter().map(|(choice, _)| choice).collect())).collect();
+        listed.map(|option| (option.name, option.choices.into_iter().map(|(choice, _)| choice).collect())).collect();
     known.push(("PageSize", media::page_sizes(&printer).into_iter().map(|size| size.name).collect()));
     let check = |option: &String| {
         let parsed = cups::options::parse(option.as_bytes());

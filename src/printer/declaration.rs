@@ -1,0 +1,138 @@
+//! What it takes to declare an option: one [`Declaration`] gives its PPD entry, its parser and its default.
+
+use std::ops::RangeInclusive;
+
+use log::warn;
+
+use super::{Keyword, Options};
+
+/// Values that ask for nothing, so a printer without the option gives no warning.
+const IDLE_VALUES: [&str; 4] = ["None", "Default", "Full", "Auto"];
+
+/// An option as a PPD lists it.
+pub struct PpdOption {
+    pub name: &'static str,
+    pub text: &'static str,
+    /// Keywords and their wording.
+    pub choices: Vec<(String, String)>,
+    pub default: String,
+    pub is_boolean: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Support {
+    /// A job that asks for it gets a warning, and the default.
+    Absent,
+    /// Accepted in a job but left out of the PPD.
+    Unlisted,
+    Listed,
+}
+
+type Parser<T> = Box<dyn Fn(&str) -> Option<T>>;
+
+/// An option as one printer has it, with values of type `T`.
+pub struct Declaration<T> {
+    ppd: PpdOption,
+    support: Support,
+    default: T,
+    parse: Parser<T>,
+    /// What `parse` accepts, for warnings.
+    expected: String,
+}
+
+/// An option that takes any keyword of `K`. The first is the default.
+pub fn pick_one<K: Keyword>(name: &'static str, text: &'static str) -> Declaration<K> {
+    pick_from(name, text, K::ALL)
+}
+
+/// An option that takes these keywords. The first is the default, and with none the printer lacks the option.
+pub fn pick_from<K: Keyword>(name: &'static str, text: &'static str, keywords: &[K]) -> Declaration<K> {
+    let choices = if keywords.is_empty() { K::ALL } else { keywords };
+    let choices: Vec<_> = choices.iter().map(|&choice| (choice, choice.keyword(), choice.text())).collect();
+    pick_spelt(name, text, &choices).only_if(!keywords.is_empty())
+}
+
+/// An option whose choices are each a value, its keyword and its wording. The first is the default.
+pub fn pick_spelt<T: Copy + 'static>(
+    name: &'static str,
+    text: &'static str,
+    choices: &[(T, &'static str, &str)],
+) -> Declaration<T> {
+    let (default, default_keyword, _) = choices[0];
+    let (values, keywords): (Vec<_>, Vec<_>) = choices.iter().map(|&(value, keyword, _)| (value, keyword)).unzip();
+    let choices = choices.iter().map(|&(_, keyword, text)| (keyword.to_owned(), text.to_owned())).collect();
+    Declaration {
+        ppd: PpdOption { name, text, choices, default: default_keyword.to_owned(), is_boolean: false },
+        support: Support::Listed,
+        default,
+        expected: keywords.join(", "),
+        parse: Box::new(move |word| Some(values[keywords.iter().position(|known| known.eq_ignore_ascii_case(word))?])),
+    }
+}
+
+/// An option that is on unless it is turned off, in any of CUPS's words.
+pub fn boolean(name: &'static str, text: &'static str) -> Declaration<bool> {
+    let mut option = pick_spelt(name, text, &[(true, "True", "Yes"), (false, "False", "No")]);
+    option.ppd.is_boolean = true;
+    option.parse = Box::new(|word| match word.to_ascii_lowercase().as_str() {
+        "true" | "yes" | "on" => Some(true),
+        "false" | "no" | "off" => Some(false),
+        _ => None,
+    });
+    option
+}
+
+/// An option that takes any number in `range`, with or without its unit. The PPD lists `steps`. No unit is percent.
+pub fn number(
+    name: &'static str,
+    text: &'static str,
+    default: usize,
+    (range, unit): (RangeInclusive<usize>, &'static str),
+    steps: &[usize],
+) -> Declaration<usize> {
+    let shown = if unit.is_empty() { "percent" } else { unit };
+    let choices = steps.iter().map(|step| (format!("{step}{unit}"), format!("{step} {shown}"))).collect();
+    Declaration {
+        ppd: PpdOption { name, text, choices, default: format!("{default}{unit}"), is_boolean: false },
+        support: Support::Listed,
+        default,
+        expected: format!("{}{unit} to {}{unit}", range.start(), range.end()),
+        parse: Box::new(move |word| {
+            let word = word.to_ascii_lowercase();
+            word.strip_suffix(unit).unwrap_or(&word).parse().ok().filter(|number| range.contains(number))
+        }),
+    }
+}
+
+impl<T> Declaration<T> {
+    pub fn only_if(self, is_able: bool) -> Self {
+        if is_able { self } else { Declaration { support: Support::Absent, ..self } }
+    }
+
+    pub fn listed_if(self, is_listed: bool) -> Self {
+        if is_listed { self } else { Declaration { support: self.support.min(Support::Unlisted), ..self } }
+    }
+
+    pub fn listed(self) -> Option<PpdOption> {
+        (self.support == Support::Listed).then_some(self.ppd)
+    }
+
+    /// The first usable value from the job, other drivers' words in it, and the queue; or else the default.
+    pub fn choose(self, [job, aliases, queue]: [&Options; 3]) -> T {
+        let name = self.ppd.name;
+        if self.support == Support::Absent {
+            let is_idle = |value: &str| IDLE_VALUES.iter().any(|idle| idle.eq_ignore_ascii_case(value));
+            if job.get(name).or(aliases.get(name)).is_some_and(|value| !is_idle(value)) {
+                warn!("this printer has no {name} option, so it is ignored");
+            }
+            return self.default;
+        }
+        for value in [job, aliases, queue].into_iter().filter_map(|source| source.get(name)) {
+            match (self.parse)(value) {
+                Some(chosen) => return chosen,
+                None => warn!("{name}={value:?} is not a choice; the choices are {}", self.expected),
+            }
+        }
+        self.default
+    }
+}
