@@ -9,7 +9,7 @@ use crate::{
         catalogue::{self, Model},
         connection::Connection,
     },
-    protocol::status::Parser,
+    protocol,
 };
 
 /// The first byte picks the model.
@@ -28,7 +28,7 @@ pub fn emulator(data: &[u8]) {
 
 pub fn status(data: &[u8]) {
     let Some((model, bytes)) = split(data) else { return };
-    let mut parser = Parser::new(model.printer().unwrap().dialect);
+    let mut parser = protocol::command_set(model.printer().unwrap().dialect).reply_parser();
     for burst in bytes.chunks(17) {
         parser.expect_answer();
         assert!(burst.iter().filter_map(|&byte| parser.push(byte)).count() <= burst.len());

@@ -143,15 +143,14 @@ impl Job<'_, '_> {
         if self.stage == Stage::Untouched {
             self.stage = Stage::Initialised;
             self.link.initialise()?;
-            self.link.command(
-                &[self.encoder.opening(), self.adjustments(self.settings.darkness, self.settings.speed)].concat(),
-            )?;
+            self.link.set_modes(&self.encoder.opening())?;
+            self.link.command(&self.adjustments(self.settings.darkness, self.settings.speed))?;
         }
         Ok(())
     }
 
     /// The commands for those of darkness and speed that the job changes.
-    fn adjustments(&self, darkness: Darkness, speed: Speed) -> Vec<Command<'static>> {
+    fn adjustments(&self, darkness: Darkness, speed: Speed) -> Vec<Command> {
         let darkness = (self.settings.darkness != Darkness::Default).then_some(Command::Darkness(darkness));
         let speed = (self.settings.speed != Speed::Default).then_some(Command::Speed(speed));
         darkness.into_iter().chain(speed).collect()
@@ -229,7 +228,8 @@ impl Job<'_, '_> {
     }
 
     fn restore_modes(&mut self) -> Result<()> {
-        self.link.command(&[self.encoder.closing(), self.adjustments(Darkness::Default, Speed::Default)].concat())
+        self.link.set_modes(&self.encoder.closing())?;
+        self.link.command(&self.adjustments(Darkness::Default, Speed::Default))
     }
 
     fn finish(&mut self) -> Result<()> {

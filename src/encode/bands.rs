@@ -5,8 +5,8 @@ use std::cell::OnceCell;
 use super::Pieces;
 use crate::{
     bitmap::{self, Bitmap},
-    printer::{BAND, Printer, Quality},
-    protocol::{self, Column, Command, realtime},
+    printer::{BAND, Quality},
+    protocol::{self, BandCommands, Column, Realtime},
     units::Rows,
 };
 
@@ -73,7 +73,7 @@ fn transpose(square: &mut [u64; BLOCK]) {
 }
 
 /// Adds a 24-row image to the line, in as many commands as it takes to keep real-time sequences out.
-pub fn put_image(printer: &Printer, quality: Quality, band: &[Column], out: &mut Pieces) {
+pub fn put_image(commands: &dyn BandCommands, realtime: Realtime, quality: Quality, band: &[Column], out: &mut Pieces) {
     let (across, down) = quality.bit_size();
     let height = Rows(BAND.0 / down.0);
     let column_bytes = height.0 / 8;
@@ -87,15 +87,15 @@ pub fn put_image(printer: &Printer, quality: Quality, band: &[Column], out: &mut
     let mut start = 0;
     while start < data.len() {
         let mut end = data.len();
-        if let Some(sequence) = realtime::find(printer.dialect, &data[start..]) {
+        if let Some(sequence) = realtime.find(&data[start..]) {
             let column = start + sequence.start / column_bytes * column_bytes;
             end = column + column_bytes;
             if start + sequence.end <= end {
-                out.changed_dots += realtime::defuse(printer.dialect, &mut data[column..end]);
+                out.changed_dots += realtime.defuse(&mut data[column..end]);
                 continue;
             }
         }
-        out.put(Command::Image(quality, &data[start..end]), printer);
+        commands.image(quality, &data[start..end], &mut out.bytes);
         start = end;
     }
 }

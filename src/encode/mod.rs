@@ -12,8 +12,8 @@ pub use pieces::{Piece, Pieces};
 
 use crate::{
     bitmap::Bitmap,
-    printer::{Dialect, GraphicsMode, LineCommand, Printer, Settings},
-    protocol::Command,
+    printer::{GraphicsMode, Printer, Settings},
+    protocol::{self, CommandSet},
     units::Rows,
 };
 use bands::Columns;
@@ -25,9 +25,16 @@ const SHORT_WINDOW: usize = 512;
 /// The tallest band. Rows this near a window's end wait for the next, unless a band above takes them.
 const LOOK_AHEAD: usize = 64;
 
-pub struct Encoder<'a> {
+/// What the dots are encoded for.
+#[derive(Clone, Copy)]
+struct Target<'a> {
     printer: &'a Printer,
     settings: &'a Settings,
+    commands: &'static dyn CommandSet,
+}
+
+pub struct Encoder<'a> {
+    target: Target<'a>,
     waiting: Bitmap,
     glyphs: Option<GlyphEncoder<'a>>,
 }
@@ -49,33 +56,32 @@ struct Encoded {
 
 impl<'a> Encoder<'a> {
     pub fn new(printer: &'a Printer, settings: &'a Settings) -> Encoder<'a> {
-        let store = printer.glyphs.as_ref().filter(|_| settings.mode == GraphicsMode::Glyphs);
-        let glyphs = store.map(|store| GlyphEncoder::new(printer, settings, store));
-        Encoder { printer, settings, waiting: Bitmap::new(settings.width), glyphs }
+        let target = Target { printer, settings, commands: protocol::command_set(printer.dialect) };
+        let glyphs = if settings.mode == GraphicsMode::Glyphs { GlyphEncoder::new(target) } else { None };
+        Encoder { target, waiting: Bitmap::new(settings.width), glyphs }
     }
 
-    /// The modes that the pieces count on, beyond those that `Initialise` sets.
-    pub fn opening(&self) -> Vec<Command<'static>> {
-        let uses_line_graphics =
-            self.printer.dialect == Dialect::Wincor && self.settings.line_command == LineCommand::LineGraphics;
-        // ESC @ is not known to turn compression off.
-        uses_line_graphics.then_some(Command::PackBits(self.settings.pack_bits)).into_iter().collect()
+    /// Sets the modes that the pieces count on, beyond those that the link's `initialise` sets.
+    pub fn opening(&self) -> Vec<u8> {
+        self.target.commands.opening(self.target.settings)
     }
 
     /// Leaves the modes as another program expects to find them, wherever the pieces were broken off.
-    pub fn closing(&self) -> Vec<Command<'static>> {
-        let mut commands = self.glyphs.as_ref().map(GlyphEncoder::closing).unwrap_or_default();
-        commands.extend(self.settings.pack_bits.then_some(Command::PackBits(false)));
-        commands
+    pub fn closing(&self) -> Vec<u8> {
+        let mut bytes = self.glyphs.as_ref().map(GlyphEncoder::closing).unwrap_or_default();
+        bytes.extend(self.target.commands.closing(self.target.settings));
+        bytes
     }
 
     /// Takes one packed row, and returns pieces when a window is full.
     pub fn push(&mut self, row: &[u8]) -> Option<Pieces> {
         self.waiting.push(row);
-        let (full, kept) = match self.settings.mode {
+        let (full, kept) = match self.target.settings.mode {
             GraphicsMode::Glyphs => (LONG_WINDOW, LOOK_AHEAD),
             // With no rows to fall back on, bands must be steered clear of real-time sequences from far off.
-            GraphicsMode::Columns if self.printer.modes[0] == GraphicsMode::Columns => (LONG_WINDOW, LONG_WINDOW / 2),
+            GraphicsMode::Columns if self.target.printer.modes[0] == GraphicsMode::Columns => {
+                (LONG_WINDOW, LONG_WINDOW / 2)
+            }
             _ => (SHORT_WINDOW, LOOK_AHEAD),
         };
         (self.waiting.height() >= full).then(|| self.encode(full - kept))
@@ -83,15 +89,14 @@ impl<'a> Encoder<'a> {
 
     /// Returns the pieces for every waiting row, then `feed` of white paper. Glyphs stay cached.
     pub fn flush(&mut self, feed: Rows) -> Pieces {
-        // Between pictures PcOS may feed in its own inexact units, and needs a feed to print its last rows.
-        let feeds_itself = self.printer.dialect == Dialect::Pcos;
-        let height = self.waiting.height() + if feeds_itself { 0 } else { feed.0 };
-        self.waiting.resize(height);
-        let mut pieces = self.encode(height);
-        if feeds_itself {
-            pieces.put(Command::Feed(feed), self.printer);
-            pieces.end_line(feed);
+        if self.target.commands.feeds_exactly() {
+            self.waiting.resize(self.waiting.height() + feed.0);
+            return self.encode(self.waiting.height());
         }
+        // Here white rows would be sent as graphics, and after a picture an inexact feed does no harm.
+        let mut pieces = self.encode(self.waiting.height());
+        self.target.commands.feed(feed, &mut pieces.bytes);
+        pieces.end_line(feed);
         pieces
     }
 
@@ -104,7 +109,7 @@ impl<'a> Encoder<'a> {
         let window = Window { rows: &self.waiting, columns: Columns::new(&self.waiting), due };
         let encoded = match &mut self.glyphs {
             Some(glyphs) => glyphs.encode(&window),
-            None => plain::encode(self.printer, self.settings, self.settings.mode, &window),
+            None => plain::encode(self.target, self.target.settings.mode, &window),
         };
         self.waiting.take_top(encoded.rows);
         encoded.pieces

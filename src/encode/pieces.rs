@@ -1,6 +1,6 @@
 //! Encoded bytes, marked where the printer's line is empty.
 
-use crate::{printer::Printer, protocol::Command, units::Rows};
+use crate::units::Rows;
 
 /// Lines are gathered to about this size: small enough to stop promptly, large enough to keep writes few.
 const PIECE_BYTES: usize = 256;
@@ -14,21 +14,15 @@ pub struct Piece<'a> {
 
 #[derive(Default)]
 pub struct Pieces {
-    bytes: Vec<u8>,
+    /// Commands are appended here.
+    pub(super) bytes: Vec<u8>,
+    /// Where each piece ends in `bytes`, and the paper that it takes.
     ends: Vec<(usize, Rows)>,
     /// Dots changed so that picture data would not spell a real-time command.
     pub changed_dots: usize,
 }
 
 impl Pieces {
-    pub fn put(&mut self, command: Command, printer: &Printer) {
-        command.write(printer, &mut self.bytes);
-    }
-
-    pub fn put_bytes(&mut self, bytes: &[u8]) {
-        self.bytes.extend_from_slice(bytes);
-    }
-
     /// Notes that the line is empty again, `paper` further on.
     pub fn end_line(&mut self, paper: Rows) {
         let start = self.ends.iter().rev().nth(1).map_or(0, |&(end, _)| end);
@@ -38,10 +32,6 @@ impl Pieces {
             }
             _ => self.ends.push((self.bytes.len(), paper)),
         }
-    }
-
-    pub fn size(&self) -> usize {
-        self.bytes.len()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Piece<'_>> {

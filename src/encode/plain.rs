@@ -2,89 +2,84 @@
 //!
 //! A real-time sequence in a row is harmless in a band, and the other way round, so each borrows the other for it.
 
-use super::{Encoded, Pieces, Window, bands, rows::RowCoder};
+use super::{Encoded, Pieces, Target, Window, bands, rows::RowCoder};
 use crate::{
     bitmap,
-    printer::{BAND, GraphicsMode, Printer, Quality, Settings, WhiteRows},
-    protocol::{Column, Command, realtime},
+    printer::{BAND, GraphicsMode, Quality, WhiteRows},
+    protocol::{BandCommands, Column},
 };
 
 struct Plain<'a> {
-    printer: &'a Printer,
-    settings: &'a Settings,
+    target: Target<'a>,
     window: &'a Window<'a>,
-    coder: RowCoder<'a>,
+    coder: RowCoder,
     band: Vec<Column>,
     pieces: Pieces,
     /// The first row not yet sent.
     next: usize,
 }
 
-pub fn encode(printer: &Printer, settings: &Settings, mode: GraphicsMode, window: &Window) -> Encoded {
-    let coder = RowCoder::new(printer, settings, mode);
-    let mut plain = Plain { printer, settings, window, coder, band: Vec::new(), pieces: Pieces::default(), next: 0 };
-    if mode == GraphicsMode::Columns {
-        plain.put_bands()
-    } else {
-        plain.put_rows()
+pub fn encode(target: Target, mode: GraphicsMode, window: &Window) -> Encoded {
+    let coder = RowCoder::new(target, mode);
+    let mut plain = Plain { target, window, coder, band: Vec::new(), pieces: Pieces::default(), next: 0 };
+    match target.commands.bands().filter(|_| target.printer.has(GraphicsMode::Columns)) {
+        Some(bands) if mode == GraphicsMode::Columns => plain.put_bands(bands),
+        Some(bands) if plain.may_mix() => plain.put_rows(bands),
+        _ => {}
     }
+    plain.put_rows_to(window.due);
     Encoded { pieces: plain.pieces, rows: plain.next }
 }
 
 impl Plain<'_> {
     /// Clones get one kind of graphics in a job, as each kind fails on some of them.
     fn may_mix(&self) -> bool {
-        self.printer.white_rows == WhiteRows::Feed && self.settings.quality == Quality::Full
+        self.target.printer.white_rows == WhiteRows::Feed && self.target.settings.quality == Quality::Full
     }
 
-    fn put_rows(&mut self) {
+    fn put_rows(&mut self, bands: &dyn BandCommands) {
         let rows = self.window.rows;
-        if self.may_mix() && self.printer.has(GraphicsMode::Columns) {
-            for y in 0..self.window.due {
-                if y < self.next || !self.coder.is_live(rows.row(y)) {
-                    continue;
-                }
-                // Of the bands that cover the row, those that do not lengthen the paper come first.
+        for y in 0..self.window.due {
+            if y < self.next || !self.coder.changes_dots(rows.row(y)) {
+                continue;
+            }
+            // Of the bands that cover the row, those that do not lengthen the paper come first.
 
-                let (within, beyond): (Vec<_>, Vec<_>) =
-                    tops_for(y, self.next).partition(|top| top + BAND.0 <= rows.height());
-                if let Some(top) =
-                    within.into_iter().chain(beyond.into_iter().rev()).find(|&top| self.read_band(top) == 0)
-                {
-                    self.put_band(top);
-                }
+            let (within, beyond): (Vec<_>, Vec<_>) =
+                tops_for(y, self.next).partition(|top| top + BAND.0 <= rows.height());
+            if let Some(top) = within.into_iter().chain(beyond.into_iter().rev()).find(|&top| self.read_band(top) == 0)
+            {
+                self.put_band(bands, top);
             }
         }
-        self.put_rows_to(self.window.due);
     }
 
-    fn put_bands(&mut self) {
+    fn put_bands(&mut self, bands: &dyn BandCommands) {
         let rows = self.window.rows;
-        if !self.coder.feeds() {
+        if !self.coder.skips_white() {
             // Without a feed command, white is a line with nothing on it, so bands keep to a grid.
             while self.next < self.window.due {
-                self.put_band(self.next);
+                self.put_band(bands, self.next);
             }
             return;
         }
         let borrows_rows = self.may_mix() && self.coder.sends_ink();
         let mut known = vec![None; rows.height() + BAND.0];
         while let Some(ink) = self.next_ink(self.next).filter(|&ink| ink < self.window.due) {
-            let top = if self.settings.quality != Quality::Full {
+            let top = if self.target.settings.quality != Quality::Full {
                 ink
             } else if !borrows_rows {
                 self.safest_top(self.next, &mut known).1
             } else if let Some(top) = tops_for(ink, self.next).find(|&top| self.read_band(top) == 0) {
                 top
-            } else if self.coder.is_live(rows.row(ink)) {
+            } else if self.coder.changes_dots(rows.row(ink)) {
                 ink
             } else {
                 self.put_rows_to(ink + 1);
                 continue;
             };
-            self.put_band(top);
+            self.put_band(bands, top);
         }
-        self.put_rows_to(self.window.due);
     }
 
     fn next_ink(&self, from: usize) -> Option<usize> {
@@ -111,15 +106,21 @@ impl Plain<'_> {
     /// Returns how many dots the band would change.
     fn read_band(&mut self, top: usize) -> usize {
         self.window.columns.read(top, BAND, &mut self.band);
-        realtime::live_columns(self.printer.dialect, &self.band, BAND)
+        self.target.commands.realtime().columns_to_change(&self.band, BAND)
     }
 
     /// Sends a band, and the rows above it.
-    fn put_band(&mut self, top: usize) {
+    fn put_band(&mut self, commands: &dyn BandCommands, top: usize) {
         self.put_rows_to(top);
         self.window.columns.read(top, BAND, &mut self.band);
-        bands::put_image(self.printer, self.settings.quality, &self.band, &mut self.pieces);
-        self.pieces.put(Command::PrintBand(BAND), self.printer);
+        bands::put_image(
+            commands,
+            self.target.commands.realtime(),
+            self.target.settings.quality,
+            &self.band,
+            &mut self.pieces,
+        );
+        self.target.commands.print_line(self.target.printer, BAND, &mut self.pieces.bytes);
         self.pieces.end_line(BAND);
         self.next = top + BAND.0;
     }

@@ -16,7 +16,7 @@ use crate::{
         choices,
         tests::settings,
     },
-    protocol::realtime,
+    protocol,
     units::{Dots, Rows},
 };
 
@@ -166,16 +166,15 @@ fn changed_dots(model: &Model, options: &str, picture: &Bitmap) -> usize {
 
 /// The real-time sequences in the picture's rows, and in its columns wherever a band might start.
 fn sequences(dialect: Dialect, picture: &Bitmap) -> (usize, usize) {
-    let in_rows = picture
-        .rows()
-        .map(|row| realtime::defuse(dialect, &mut row.iter().copied().chain([0]).collect::<Vec<_>>()))
-        .sum();
+    let realtime = protocol::command_set(dialect).realtime();
+    let in_rows =
+        picture.rows().map(|row| realtime.defuse(&mut row.iter().copied().chain([0]).collect::<Vec<_>>())).sum();
     let in_column = |x: usize| {
         let columns = (0..picture.height() + BAND.0).scan(0u32, |column, y| {
             *column = *column << 1 | u32::from(y < picture.height() && picture.get(x, y));
             Some(*column)
         });
-        columns.filter(|column| realtime::find(dialect, &column.to_be_bytes()[1..]).is_some()).count()
+        columns.filter(|column| realtime.find(&column.to_be_bytes()[1..]).is_some()).count()
     };
     (in_rows, (0..picture.width().0).map(in_column).sum())
 }

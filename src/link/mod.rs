@@ -15,7 +15,7 @@ use crate::{
         Printer, Settings,
         connection::{Connection, seconds_on_wire},
     },
-    protocol::{self, Command, status::State},
+    protocol::{self, Command, CommandSet, status::State},
     units::Rows,
 };
 use pace::Pace;
@@ -58,6 +58,7 @@ impl Port for Vec<u8> {
 
 pub struct Link<'a> {
     printer: &'a Printer,
+    commands: &'static dyn CommandSet,
     connection: Connection,
     port: &'a mut dyn Port,
     cancel: Cancel,
@@ -80,11 +81,16 @@ impl<'a> Link<'a> {
     ) -> Link<'a> {
         let connection = settings.connection;
         let pace = printer.network_pace.filter(|_| connection == Connection::Network);
+        let commands = protocol::command_set(printer.dialect);
         Link {
             printer,
+            commands,
             connection,
             // Whatever is waiting already was meant for an earlier job.
-            watch: port.read(Duration::ZERO).filter(|_| settings.ask_status).map(|_| Watch::new(printer.dialect)),
+            watch: port
+                .read(Duration::ZERO)
+                .filter(|_| settings.ask_status)
+                .map(|_| Watch::new(commands.reply_parser())),
             port,
             cancel,
             pace: pace.map(|rows_a_second| Pace::new(rows_a_second, printer.buffer)),
@@ -97,11 +103,11 @@ impl<'a> Link<'a> {
     /// Puts the printer in a known state. The first time, also finds out whether it answers.
     pub fn initialise(&mut self) -> Result<()> {
         if std::mem::replace(&mut self.is_open, true) {
-            return self.command(&[Command::Initialise]);
+            return self.set_modes(&self.commands.initialise(self.printer));
         }
-        let longest = protocol::longest_command(self.printer);
+        let longest = self.commands.longest_command(self.printer);
         let padding = if std::mem::take(&mut self.needs_resync) { longest } else { self.printer.opening_padding };
-        self.command(&[Command::Padding(padding), Command::Initialise])?;
+        self.reset(padding)?;
         self.ask()?;
         self.mark()?;
         // The time that the backend takes to reach the printer is not the printer's silence.
@@ -117,7 +123,7 @@ impl<'a> Link<'a> {
             // Real-time requests are answered even inside a command, but a mark is swallowed as its data.
             if !self.listen_until(FIRST_ANSWER, |watch| watch.confirms)? {
                 debug!("the printer answers but confirms nothing; finishing any command left open");
-                self.command(&[Command::Padding(longest), Command::Initialise])?;
+                self.reset(longest)?;
                 self.watch.iter_mut().for_each(Watch::forget_marks);
                 self.mark()?;
                 self.listen_until(LATER_ANSWER + self.time_on_wire(longest), |watch| watch.confirms)?;
@@ -150,7 +156,7 @@ impl<'a> Link<'a> {
         }
         self.cancel.check()?;
         if self.printer.reports_changes && self.confirms() && !std::mem::replace(&mut self.reports_changes, true) {
-            self.command(&[Command::ReportChanges(true)])?;
+            self.set_modes(&self.commands.report_changes(true))?;
         }
         self.force(piece)
     }
@@ -162,8 +168,24 @@ impl<'a> Link<'a> {
         self.write(piece.bytes)
     }
 
+    /// A command that the dialect lacks, which only an edited PPD can offer, costs a warning but not the receipt.
     pub fn command(&mut self, commands: &[Command]) -> Result<()> {
-        self.force(Piece { bytes: &protocol::to_bytes(commands, self.printer), paper: Rows(0) })
+        for &command in commands {
+            match self.commands.command(self.printer, command) {
+                Some(bytes) => self.set_modes(&bytes)?,
+                None => warn!("this printer has no command for {command:?}, though its PPD offers it; it is left out"),
+            }
+        }
+        Ok(())
+    }
+
+    /// Sends whole commands that move no paper, without waiting for anything but the port.
+    pub fn set_modes(&mut self, bytes: &[u8]) -> Result<()> {
+        self.force(Piece { bytes, paper: Rows(0) })
+    }
+
+    fn reset(&mut self, padding: usize) -> Result<()> {
+        self.set_modes(&[protocol::padding(padding), self.commands.initialise(self.printer)].concat())
     }
 
     /// Waits until a printer that answers has printed everything.
@@ -193,8 +215,10 @@ impl<'a> Link<'a> {
         if !std::mem::take(&mut self.is_open) {
             return Ok(());
         }
-        let reports = std::mem::take(&mut self.reports_changes).then_some(Command::ReportChanges(false));
-        self.command(&reports.into_iter().chain([Command::Release]).collect::<Vec<_>>())?;
+        if std::mem::take(&mut self.reports_changes) {
+            self.set_modes(&self.commands.report_changes(false))?;
+        }
+        self.set_modes(&self.commands.release())?;
         // Marks that a cancelled job leaves unread would pass for the next job's.
         let deadline = Instant::now() + 2 * LATER_ANSWER;
         while Instant::now() < deadline && self.watch.as_ref().is_some_and(Watch::awaits_marks) {
@@ -216,18 +240,19 @@ impl<'a> Link<'a> {
 
     fn ask(&mut self) -> Result<()> {
         let Some(watch) = &mut self.watch else { return Ok(()) };
-        let recover = watch.asked().then_some(Command::Recover);
-        self.write(&protocol::to_bytes(
-            &recover.into_iter().chain([Command::AskStatus]).collect::<Vec<_>>(),
-            self.printer,
-        ))
+        if watch.asked()
+            && let Some(recover) = self.commands.recover()
+        {
+            self.write(&recover)?;
+        }
+        self.write(&self.commands.ask_status(self.printer))
     }
 
     fn mark(&mut self) -> Result<()> {
         if !self.watch.as_mut().is_some_and(Watch::marked) {
             return Ok(());
         }
-        self.write(&protocol::to_bytes(&[Command::Mark], self.printer))
+        self.write(&self.commands.mark())
     }
 
     /// Waits for an answer after the first `answers`, and asks again if it needs confirming.

@@ -7,8 +7,7 @@ use std::{
 
 use crate::{
     encode::Piece,
-    printer::Dialect,
-    protocol::status::{Parser, Reply, State},
+    protocol::status::{Reply, ReplyParser, State},
     report,
     units::Rows,
 };
@@ -23,7 +22,7 @@ struct Stretch {
 }
 
 pub struct Watch {
-    parser: Parser,
+    parser: Box<dyn ReplyParser>,
     last_heard: Instant,
     pub state: Option<State>,
     /// A change for the worse that one answer has told of. A stray byte can do that, so it takes two.
@@ -40,9 +39,9 @@ pub struct Watch {
 }
 
 impl Watch {
-    pub fn new(dialect: Dialect) -> Watch {
+    pub fn new(parser: Box<dyn ReplyParser>) -> Watch {
         Watch {
-            parser: Parser::new(dialect),
+            parser,
             last_heard: Instant::now(),
             state: None,
             doubted: None,

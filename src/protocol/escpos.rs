@@ -1,108 +1,268 @@
 //! Epson's ESC/POS, as the TM series and the clones speak it.
 
-use super::*;
-use crate::{
-    printer::{BAND, BandEnd, Beeper, StatusRequest},
-    units::MotionUnits,
-};
+use super::{blocks::Blocks, status::*, *};
+use crate::printer::{BAND, BandEnd, Beeper, StatusRequest, WhiteRows};
 
 const LF: u8 = 0x0A;
-const EOT: u8 = 0x04;
-const ENQ: u8 = 0x05;
+pub const EOT: u8 = 0x04;
+pub const ENQ: u8 = 0x05;
+/// The bytes of GS v 0 before its rows.
+const BLOCK_HEADER: usize = 8;
+/// Text replies end in NUL. One that runs on for more bytes than this was noise.
+const LONGEST_TEXT: usize = 80;
 
-pub fn write(command: Command, printer: &Printer, out: &mut Vec<u8>) {
-    match command {
-        Command::Initialise => {
-            out.extend([ESC, b'@']);
-            if printer.sets_units {
-                // The default vertical unit is half a dot, and the TM-T85's manual gives a 384-dot default area.
-                let dpi = printer.dpi.0 as u8;
-                out.extend([GS, b'P', dpi, dpi, GS, b'L', 0, 0, GS, b'W']);
-                out.extend(low_high(printer.width.0));
+const REALTIME: Realtime = Realtime {
+    leads: &[(DLE, 0x30)],
+    largest_second: 0x14,
+    length_at: |bytes| match bytes {
+        [DLE, EOT, 1..=4, ..] | [DLE, ENQ, 1..=2, ..] => Some(3),
+        // Drawer pulse, power-off, buzzer, status and buffer clear.
+        [DLE, 0x14, 1..=3 | 7 | 8, ..] => Some(3),
+        _ => None,
+    },
+};
+
+pub struct EscPos;
+
+impl CommandSet for EscPos {
+    fn initialise(&self, printer: &Printer) -> Vec<u8> {
+        let mut out = vec![ESC, b'@'];
+        if printer.sets_units {
+            // The default vertical unit is half a dot, and the TM-T85's manual gives a 384-dot default area.
+            let dpi = printer.dpi.0 as u8;
+            out.extend([GS, b'P', dpi, dpi, GS, b'L', 0, 0, GS, b'W']);
+            out.extend(low_high(printer.width.0));
+        }
+        if printer.band_end == BandEnd::LineFeed {
+            out.extend([ESC, b'3', (BAND.0 * printer.pitch_units) as u8]);
+        }
+        out
+    }
+
+    fn command(&self, printer: &Printer, command: Command) -> Option<Vec<u8>> {
+        Some(match command {
+            Command::Darkness(darkness) => {
+                let steps_of_five_percent: i8 = match darkness {
+                    Darkness::Default => 0,
+                    Darkness::Lightest => -6,
+                    Darkness::Light => -3,
+                    Darkness::Dark => 3,
+                    Darkness::Darkest => 6,
+                };
+                vec![GS, b'(', b'K', 2, 0, b'1', steps_of_five_percent as u8]
             }
-            if printer.band_end == BandEnd::LineFeed {
-                out.extend([ESC, b'3', band_pitch(printer).0]);
+            Command::Speed(speed) => {
+                // Nine is the top level on the model with the fewest.
+                let level = match speed {
+                    Speed::Default => 0,
+                    Speed::Slow => 1,
+                    Speed::Medium => 5,
+                    Speed::Fast => 9,
+                };
+                vec![GS, b'(', b'K', 2, 0, b'2', level]
             }
+
+            Command::Cut(CutType::Full) => vec![GS, b'V', 65, 0],
+            Command::Cut(CutType::Partial) => vec![GS, b'V', 66, 0],
+            Command::OpenDrawer { drawer, milliseconds } => {
+                // The pause lets the solenoid cool before a second pulse.
+                let on = (milliseconds / 2).min(255) as u8;
+                vec![ESC, b'p', drawer, on, on.saturating_mul(4).max(100)]
+            }
+            Command::Beep => match printer.beeper {
+                Beeper::Buzzer => vec![ESC, b'(', b'A', 3, 0, 97, 1, 1],
+                Beeper::Pulses => vec![ESC, b'B', 2, 2],
+                Beeper::None | Beeper::Bell | Beeper::Melody => return None,
+            },
+        })
+    }
+
+    fn longest_command(&self, printer: &Printer) -> usize {
+        (3 * printer.width.0).max(printer.block_rows.0 * printer.width.bytes()) + 2 * BLOCK_HEADER
+    }
+
+    fn realtime(&self) -> Realtime {
+        REALTIME
+    }
+
+    fn feed(&self, rows: Rows, out: &mut Vec<u8>) {
+        out.extend(in_steps(rows.0, 255).flat_map(|rows| [ESC, b'J', rows]));
+    }
+
+    fn print_line(&self, printer: &Printer, rows: Rows, out: &mut Vec<u8>) {
+        match printer.band_end {
+            BandEnd::LineFeed => out.push(LF),
+            BandEnd::Feed => self.feed(rows, out),
         }
-        Command::Darkness(darkness) => {
-            let steps_of_five_percent: i8 = match darkness {
-                Darkness::Default => 0,
-                Darkness::Lightest => -6,
-                Darkness::Light => -3,
-                Darkness::Dark => 3,
-                Darkness::Darkest => 6,
-            };
-            out.extend([GS, b'(', b'K', 2, 0, b'1', steps_of_five_percent as u8]);
+    }
+
+    fn rows(&self, printer: &Printer, settings: &Settings, mode: GraphicsMode) -> Option<Box<dyn RowCommands>> {
+        let (is_buffered, width) = (mode == GraphicsMode::Graphics, printer.width);
+        if !is_buffered && !printer.has(GraphicsMode::Raster) {
+            return None;
         }
-        Command::Speed(speed) => {
-            // Nine is the top level on the model with the fewest.
-            let level = match speed {
-                Speed::Default => 0,
-                Speed::Slow => 1,
-                Speed::Medium => 5,
-                Speed::Fast => 9,
-            };
-            out.extend([GS, b'(', b'K', 2, 0, b'2', level]);
-        }
-        Command::PrintBand(_) if printer.band_end == BandEnd::LineFeed => out.push(LF),
-        Command::PrintBand(rows) | Command::Feed(rows) => {
-            out.extend(in_steps(rows.0, 255).flat_map(|rows| [ESC, b'J', rows]))
-        }
-        Command::MoveTo(Dots(x)) => out.extend([[ESC, b'$'], low_high(x)].as_flattened()),
-        Command::Spacing(Dots(dots)) => out.extend([ESC, b' ', dots as u8]),
-        Command::Image(quality, columns) => {
-            let (mode, column_bytes) = match quality {
-                Quality::Full => (33, 3),
-                Quality::Draft2x1 => (32, 3),
-                Quality::Draft1x3 => (1, 1),
-                Quality::Draft2x3 => (0, 1),
-            };
-            out.extend([ESC, b'*', mode]);
-            out.extend(low_high(columns.len() / column_bytes));
-            out.extend(columns);
-        }
-        Command::Raster { stride, rows } => {
-            out.extend([[GS, b'v'], [b'0', 0], low_high(stride), low_high(rows.len() / stride)].as_flattened());
-            out.extend(rows);
-        }
-        Command::Graphics { stride, rows } => {
-            out.extend([GS, b'(', b'L']);
-            out.extend(low_high(10 + rows.len()));
-            out.extend([b'0', 112, b'0', 1, 1, b'1']);
-            out.extend([low_high((stride * 8).min(printer.width.0)), low_high(rows.len() / stride)].as_flattened());
-            out.extend(rows);
-            out.extend([GS, b'(', b'L', 2, 0, b'0', 50]);
-        }
-        Command::UseGlyphs(true) => out.extend([ESC, b'!', 0, ESC, b'%', 1]),
-        Command::UseGlyphs(false) => out.extend([ESC, b'%', 0]),
-        Command::Define { first_code, height, glyphs } => {
-            out.extend([ESC, b'&', 3]);
-            write_glyphs(first_code, height, glyphs, out);
-        }
-        Command::Cut(CutType::Full) => out.extend([GS, b'V', 65, 0]),
-        Command::Cut(CutType::Partial) => out.extend([GS, b'V', 66, 0]),
-        Command::OpenDrawer { drawer, milliseconds } => {
-            // The pause lets the solenoid cool before a second pulse.
-            let on = (milliseconds / 2).min(255) as u8;
-            out.extend([ESC, b'p', drawer, on, on.saturating_mul(4).max(100)]);
-        }
-        Command::Beep => match printer.beeper {
-            Beeper::Buzzer => out.extend([ESC, b'(', b'A', 3, 0, 97, 1, 1]),
-            Beeper::Pulses => out.extend([ESC, b'B', 2, 2]),
-            Beeper::None | Beeper::Bell | Beeper::Melody => {}
-        },
-        Command::AskStatus => {
-            let lead = if printer.status_request == StatusRequest::Gs { GS } else { DLE };
-            out.extend([2, 3, 4].into_iter().flat_map(|subject| [lead, EOT, subject]));
-        }
-        Command::Mark => out.extend([GS, b'r', 1]),
-        Command::ReportChanges(on) => out.extend([GS, b'a', if on { 0x0E } else { 0 }]),
-        Command::Recover => out.extend([DLE, ENQ, 1]),
-        Command::Release => {}
-        other => debug_assert!(false, "{other:?} is not ESC/POS"),
+        Some(Box::new(Blocks {
+            command: move |stride, rows: &[u8]| {
+                if is_buffered { graphics(width, stride, rows) } else { raster(stride, rows) }
+            },
+            header_bytes: BLOCK_HEADER,
+            tallest: printer.block_rows,
+            skips_white: settings.white_rows == WhiteRows::Feed,
+            realtime: REALTIME,
+        }))
+    }
+
+    fn bands(&self) -> Option<&dyn BandCommands> {
+        Some(self)
+    }
+
+    fn glyphs(&self) -> Option<&dyn GlyphCommands> {
+        Some(self)
+    }
+
+    fn ask_status(&self, printer: &Printer) -> Vec<u8> {
+        let lead = if printer.status_request == StatusRequest::Gs { GS } else { DLE };
+        // Why it is offline, its errors, and its paper.
+        vec![lead, EOT, 2, lead, EOT, 3, lead, EOT, 4]
+    }
+
+    fn mark(&self) -> Vec<u8> {
+        vec![GS, b'r', 1]
+    }
+
+    fn report_changes(&self, on: bool) -> Vec<u8> {
+        vec![GS, b'a', if on { 0x0E } else { 0 }]
+    }
+
+    fn recover(&self) -> Option<Vec<u8>> {
+        Some(vec![DLE, ENQ, 1])
+    }
+
+    fn reply_parser(&self) -> Box<dyn ReplyParser> {
+        Box::<Parser>::default()
     }
 }
 
-fn band_pitch(printer: &Printer) -> MotionUnits {
-    MotionUnits((BAND.0 * printer.pitch_units) as u8)
+fn raster(stride: usize, rows: &[u8]) -> Vec<u8> {
+    [&[GS, b'v', b'0', 0][..], &low_high(stride), &low_high(rows.len() / stride), rows].concat()
+}
+
+/// Stores the rows in the print buffer, and prints that.
+fn graphics(head: Dots, stride: usize, rows: &[u8]) -> Vec<u8> {
+    let mut out = vec![GS, b'(', b'L'];
+    out.extend(low_high(10 + rows.len()));
+    out.extend([b'0', 112, b'0', 1, 1, b'1']);
+    out.extend([low_high((stride * 8).min(head.0)), low_high(rows.len() / stride)].as_flattened());
+    out.extend(rows);
+    out.extend([GS, b'(', b'L', 2, 0, b'0', 50]);
+    out
+}
+
+impl BandCommands for EscPos {
+    fn costs(&self) -> BandCosts {
+        BandCosts { image: 5, move_to: 4, set_spacing: 3 }
+    }
+
+    fn image(&self, quality: Quality, columns: &[u8], out: &mut Vec<u8>) {
+        let (mode, column_bytes) = match quality {
+            Quality::Full => (33, 3),
+            Quality::Draft2x1 => (32, 3),
+            Quality::Draft1x3 => (1, 1),
+            Quality::Draft2x3 => (0, 1),
+        };
+        out.extend([ESC, b'*', mode]);
+        out.extend(low_high(columns.len() / column_bytes));
+        out.extend(columns);
+    }
+
+    fn move_to(&self, x: Dots, out: &mut Vec<u8>) {
+        out.extend([[ESC, b'$'], low_high(x.0)].as_flattened());
+    }
+
+    fn set_spacing(&self, spacing: Dots, out: &mut Vec<u8>) {
+        out.extend([ESC, b' ', spacing.0 as u8]);
+    }
+}
+
+impl GlyphCommands for EscPos {
+    fn costs(&self) -> GlyphCosts {
+        GlyphCosts { header: 1, line: 3 }
+    }
+
+    fn use_glyphs(&self, on: bool, out: &mut Vec<u8>) {
+        out.extend_from_slice(if on { &[ESC, b'!', 0, ESC, b'%', 1] } else { &[ESC, b'%', 0] });
+    }
+
+    fn define(&self, _: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>) {
+        out.extend([ESC, b'&', 3]);
+        write_glyphs(first_code, height, glyphs, out);
+    }
+}
+
+#[derive(Default)]
+struct Parser {
+    /// A reply of several bytes, so far.
+    partial: Vec<u8>,
+    /// The answer to the open status request, so far.
+    answer: Option<Vec<u8>>,
+}
+
+impl ReplyParser for Parser {
+    fn expect_answer(&mut self) {
+        self.answer = Some(Vec::new());
+    }
+
+    fn drop_partial(&mut self) {
+        self.partial.clear();
+    }
+
+    fn push(&mut self, byte: u8) -> Option<Reply> {
+        if FLOW_CONTROL.contains(&byte) {
+            return None;
+        }
+        let starts_report = |byte: u8| byte & 0x93 == 0x10;
+        let is_plain = byte & 0x90 == 0;
+        match self.partial[..] {
+            [first, second, paper] if starts_report(first) && is_plain => {
+                self.partial.clear();
+                return Some(Reply::Report(State {
+                    paper_low: paper & 0x03 != 0,
+                    paper_out: paper & 0x0C != 0,
+                    cover_open: first & 0x20 != 0,
+                    cutter_fault: second & 0x08 != 0,
+                }));
+            }
+            [first, ..] if starts_report(first) && !is_plain => self.partial.clear(),
+            [first, ..] => {
+                self.partial.push(byte);
+                if !starts_report(first) && (byte == 0 || self.partial.len() > LONGEST_TEXT) {
+                    self.partial.clear();
+                }
+                return None;
+            }
+            [] => {}
+        }
+        if is_plain {
+            return Some(Reply::Mark);
+        }
+        // 37, 3B and 5F open process IDs, power notices and names.
+        if starts_report(byte) || [0x37, 0x3B, 0x5F].contains(&byte) {
+            self.partial.push(byte);
+        } else if byte & 0x93 == 0x12 {
+            let answer = self.answer.as_mut()?;
+            answer.push(byte);
+            if let [offline, error, paper] = answer[..] {
+                self.answer = None;
+                let cover_open = offline & 0x04 != 0;
+                return Some(Reply::Answer(State {
+                    paper_low: paper & 0x0C != 0,
+                    // The paper sensor is unreliable while the cover is open (TH230 guide p.28).
+                    paper_out: offline & 0x20 != 0 || paper & 0x60 != 0 && !cover_open,
+                    cover_open,
+                    cutter_fault: error & 0x08 != 0,
+                }));
+            }
+        }
+        None
+    }
 }

@@ -1,18 +1,23 @@
-//! Typed commands to bytes, and status bytes to states. No other module holds a printer's byte.
+//! What to say to a printer and what its replies mean. No other module holds a printer's byte.
+//!
+//! In go typed commands, rows and columns; out come bytes and what they cost. Each dialect is one file that
+//! implements [`CommandSet`]. What a dialect may lack is an `Option` there, so that it cannot be written by mistake.
 
+mod blocks;
 mod escpos;
 mod pcos;
-pub mod realtime;
+mod realtime;
 pub mod status;
 mod wincor;
 
-pub use pcos::{ScanLine, least_scan_line, shortest_scan_line};
-pub use wincor::pack_bits;
+pub use realtime::Realtime;
 
 use crate::{
-    printer::{ColourByte, CutType, Darkness, Dialect, Printer, Quality, Speed},
+    bitmap,
+    printer::{CutType, Darkness, Dialect, GlyphStore, GraphicsMode, Printer, Quality, Settings, Speed},
     units::{Dots, Rows},
 };
+use status::ReplyParser;
 
 const ESC: u8 = 0x1B;
 const GS: u8 = 0x1D;
@@ -21,67 +26,19 @@ const DLE: u8 = 0x10;
 /// One column of a band, with the bottom row in bit 0.
 pub type Column = u64;
 
-/// The sizes, in bytes, that the encoder weighs its choices by.
-pub mod cost {
-    pub const MOVE: usize = 4;
-    pub const SPACING: usize = 3;
-    pub const CODE: usize = 1;
-    pub const FEED: usize = 3;
-    /// The width byte in front of a glyph's columns.
-    pub const GLYPH_HEADER: usize = 1;
-    pub const IMAGE_HEADER: usize = 5;
-    pub const LINE_HEADER: usize = 5;
-    pub const REPEAT_HEADER: usize = 6;
-    pub const BLOCK_HEADER: usize = 8;
+pub fn command_set(dialect: Dialect) -> &'static dyn CommandSet {
+    match dialect {
+        Dialect::EscPos => &escpos::EscPos,
+        Dialect::Wincor => &wincor::Wincor,
+        Dialect::Pcos => &pcos::Pcos,
+    }
 }
 
+/// What a job asks of the printer besides paper.
 #[derive(Clone, Copy, Debug)]
-pub enum Command<'a> {
-    /// NULs, which finish a command that an earlier job left open and are ignored otherwise.
-    Padding(usize),
-    /// Resets the printer and sets every mode that graphics depend on.
-    Initialise,
-    /// Undoes what `Initialise` did that would harm another program.
-    Release,
-    PackBits(bool),
+pub enum Command {
     Darkness(Darkness),
     Speed(Speed),
-
-    /// White paper, on an empty line.
-    Feed(Rows),
-    /// Prints the line. A printer whose bands end in LF always feeds 24 rows.
-    PrintBand(Rows),
-    MoveTo(Dots),
-    /// White after each glyph.
-    Spacing(Dots),
-
-    /// Columns added to the line, as bytes.
-    Image(Quality, &'a [u8]),
-    LineGraphics(&'a [u8]),
-    RepeatRow {
-        skip_bytes: u8,
-        row: &'a [u8],
-        times: u8,
-    },
-    Raster {
-        stride: usize,
-        rows: &'a [u8],
-    },
-    Graphics {
-        stride: usize,
-        rows: &'a [u8],
-    },
-    ScanLine(ColourByte, &'a ScanLine),
-
-    UseGlyphs(bool),
-    /// Glyphs for consecutive codes.
-    Define {
-        first_code: u8,
-        height: Rows,
-        glyphs: &'a [&'a [Column]],
-    },
-    Glyph(u8),
-
     /// Feeds to the knife first, in the dialects that can.
     Cut(CutType),
     /// Drawers count from 0.
@@ -90,43 +47,142 @@ pub enum Command<'a> {
         milliseconds: usize,
     },
     Beep,
-
-    /// Answered at once, ahead of the print data.
-    AskStatus,
-    /// Answered when everything before it has printed.
-    Mark,
-    ReportChanges(bool),
-    /// Retries a cut that failed.
-    Recover,
 }
 
-impl Command<'_> {
-    pub fn write(self, printer: &Printer, out: &mut Vec<u8>) {
-        match (self, printer.dialect) {
-            (Command::Padding(count), _) => out.resize(out.len() + count, 0),
-            (Command::Glyph(code), _) => out.push(code),
-            (_, Dialect::EscPos) => escpos::write(self, printer, out),
-            (_, Dialect::Wincor) => wincor::write(self, printer, out),
-            (_, Dialect::Pcos) => pcos::write(self, out),
-        }
+/// A dialect's bytes. `printer` settles what differs between the models that speak it.
+pub trait CommandSet {
+    /// Resets the printer and sets every mode that graphics depend on.
+    fn initialise(&self, printer: &Printer) -> Vec<u8>;
+
+    /// Undoes what `initialise` did that would harm another program.
+    fn release(&self) -> Vec<u8> {
+        Vec::new()
     }
-}
 
-pub fn to_bytes(commands: &[Command], printer: &Printer) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    commands.iter().for_each(|command| command.write(printer, &mut bytes));
-    bytes
-}
-
-/// The most data that one of our commands can leave a printer waiting for.
-pub fn longest_command(printer: &Printer) -> usize {
-    match printer.dialect {
-        Dialect::Pcos => 256,
-        Dialect::Wincor => 3 * printer.width.0 + cost::IMAGE_HEADER,
-        Dialect::EscPos => {
-            (3 * printer.width.0).max(printer.block_rows.0 * printer.width.bytes()) + 2 * cost::BLOCK_HEADER
-        }
+    /// Sets the further modes that one job's settings call for.
+    fn opening(&self, _: &Settings) -> Vec<u8> {
+        Vec::new()
     }
+
+    /// Undoes `opening`.
+    fn closing(&self, _: &Settings) -> Vec<u8> {
+        Vec::new()
+    }
+
+    /// `None` if the printer has no such command.
+    fn command(&self, printer: &Printer, command: Command) -> Option<Vec<u8>>;
+
+    /// The most bytes that one of our commands can leave the printer waiting for.
+    fn longest_command(&self, printer: &Printer) -> usize;
+
+    /// The sequences that must be kept out of pictures.
+    fn realtime(&self) -> Realtime;
+
+    /// White paper, on an empty line.
+    fn feed(&self, rows: Rows, out: &mut Vec<u8>);
+
+    /// Whether `feed` moves the paper by the very rows asked for. If not, it is only used after a picture.
+    fn feeds_exactly(&self) -> bool {
+        true
+    }
+
+    /// Prints the images and glyphs in the line. A printer whose bands do not end in a feed always moves 24 rows.
+    fn print_line(&self, _: &Printer, rows: Rows, out: &mut Vec<u8>) {
+        self.feed(rows, out)
+    }
+
+    /// The row commands of `mode`, or for a mode made of bands, those that the printer has besides.
+    fn rows(&self, printer: &Printer, settings: &Settings, mode: GraphicsMode) -> Option<Box<dyn RowCommands>>;
+
+    /// About the fewest bytes that a row takes without glyphs.
+    fn least_row_bytes(&self, row: &[u8], _repeats: bool) -> usize {
+        bitmap::without_white_tail(row).len()
+    }
+
+    fn bands(&self) -> Option<&dyn BandCommands>;
+
+    fn glyphs(&self) -> Option<&dyn GlyphCommands>;
+
+    /// A request that is answered at once, ahead of the print data.
+    fn ask_status(&self, printer: &Printer) -> Vec<u8>;
+
+    /// A request that is answered when everything before it has printed.
+    fn mark(&self) -> Vec<u8>;
+
+    /// Turns on or off the reports that a printer sends by itself when its state changes.
+    fn report_changes(&self, on: bool) -> Vec<u8>;
+
+    /// Retries a cut that failed, if the dialect can.
+    fn recover(&self) -> Option<Vec<u8>>;
+
+    fn reply_parser(&self) -> Box<dyn ReplyParser>;
+}
+
+/// Commands that print packed rows of dots at once, on an empty line.
+pub trait RowCommands {
+    /// Whether white rows are left to `CommandSet::feed`.
+    fn skips_white(&self) -> bool;
+
+    /// Roughly the bytes that `row` takes after the row `above`.
+    fn cost(&self, row: &[u8], above: Option<&[u8]>) -> usize;
+
+    /// Whether the row spells a real-time sequence that only a changed dot can break.
+    fn changes_dots(&self, row: &[u8]) -> bool;
+
+    /// Writes the first of `rows`, and those after it that go into the same command. `above` was written just before.
+    fn write(&self, rows: &[&[u8]], above: Option<&[u8]>, out: &mut Vec<u8>) -> Written;
+}
+
+/// What one row command covered.
+pub struct Written {
+    pub rows: usize,
+    pub changed_dots: usize,
+}
+
+/// Commands that put images and glyphs at any dot of a line.
+pub trait BandCommands {
+    fn costs(&self) -> BandCosts;
+
+    /// Adds columns, laid out by `write_columns`, at the print position.
+    fn image(&self, quality: Quality, columns: &[u8], out: &mut Vec<u8>);
+
+    fn move_to(&self, x: Dots, out: &mut Vec<u8>);
+
+    /// Sets the white that follows each glyph.
+    fn set_spacing(&self, spacing: Dots, out: &mut Vec<u8>);
+}
+
+/// The bytes that each of the `BandCommands` takes, columns aside.
+#[derive(Clone, Copy)]
+pub struct BandCosts {
+    pub image: usize,
+    pub move_to: usize,
+    pub set_spacing: usize,
+}
+
+/// Commands for user-defined glyphs. A glyph is printed by sending its one-byte code.
+pub trait GlyphCommands {
+    fn costs(&self) -> GlyphCosts;
+
+    /// Chooses between our glyphs and the printer's own font.
+    fn use_glyphs(&self, on: bool, out: &mut Vec<u8>);
+
+    /// Defines glyphs for consecutive codes.
+    fn define(&self, store: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>);
+}
+
+/// In bytes.
+#[derive(Clone, Copy)]
+pub struct GlyphCosts {
+    /// What stands before each glyph's columns in a definition.
+    pub header: usize,
+    /// Printing a line and feeding to the next.
+    pub line: usize,
+}
+
+/// NULs, which finish a command that an earlier job left open and are ignored otherwise.
+pub fn padding(count: usize) -> Vec<u8> {
+    vec![0; count]
 }
 
 /// Appends columns as every dialect lays them out: left to right, each from its top byte down.
@@ -139,7 +195,7 @@ pub fn write_columns(columns: &[Column], height: Rows, out: &mut Vec<u8>) {
     }
 }
 
-/// The part of a definition that the three dialects share.
+/// The part of a definition that the dialects share: the range of codes, then each glyph's width and columns.
 fn write_glyphs(first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>) {
     out.extend([first_code, first_code + (glyphs.len() - 1) as u8]);
     for glyph in glyphs {

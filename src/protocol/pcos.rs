@@ -1,15 +1,23 @@
 //! TransAct's PcOS, the iTherm 280's native language.
 
-use super::*;
-use crate::{bitmap, units::MotionUnits};
+use super::{status::*, *};
+use crate::{printer::ColourByte, units::MotionUnits};
 
-pub const ENQ: u8 = 0x05;
+const SOH: u8 = 0x01;
+const ENQ: u8 = 0x05;
+const ACK: u8 = 0x06;
 const BEL: u8 = 0x07;
+const NAK: u8 = 0x15;
+const ERROR_INQUIRY: u8 = 0x16;
+const MARK: u8 = b'T';
 
+// ESC h's formats. Format 254 is never used: the guide does not say where its index starts.
 const RAW: u8 = 0;
 const BIT_RUNS: u8 = 1;
 const BYTE_RUNS: u8 = 8;
 const SAME_AGAIN: u8 = 255;
+/// The bytes of ESC h before its data, and the most data that it takes.
+const LINE_HEADER: usize = 5;
 const LONGEST_DATA: usize = 253;
 
 /// Feeds count 1/216 inch, and 17 of those are 16 rows almost exactly.
@@ -17,90 +25,188 @@ const FEED_STEP: (MotionUnits, Rows) = (MotionUnits(17), Rows(16));
 /// No pitch is exactly 24 rows. This one never overlaps.
 const BAND_PITCH: MotionUnits = MotionUnits(26);
 
-/// One row in one of ESC h's formats. Format 254 is never used: the guide does not say where its index starts.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ScanLine {
-    format: u8,
-    data: Vec<u8>,
-}
+const REALTIME: Realtime = Realtime {
+    leads: &[(ENQ, 0x07)],
+    largest_second: 0x18,
+    length_at: |bytes| match bytes {
+        // Every inquiry in the guide; 0A resets the printer.
+        [ENQ, 0x01 | 0x03 | 0x04 | 0x08..=0x0B | 0x0E | 0x0F | 0x11 | 0x14..=0x18, ..] => Some(2),
+        _ => None,
+    },
+};
 
-impl ScanLine {
-    pub const PREVIOUS: ScanLine = ScanLine { format: SAME_AGAIN, data: Vec::new() };
+pub struct Pcos;
 
-    pub fn raw(row: &[u8]) -> ScanLine {
-        ScanLine { format: RAW, data: row.to_vec() }
+impl CommandSet for Pcos {
+    fn initialise(&self, _: &Printer) -> Vec<u8> {
+        // Native mode first, as it reinitialises. Then IPCL off, or "&%" in the data could act as a command.
+        vec![ESC, b'y', 2, ESC, b'@', ESC, b'y', 4, ESC, b'a', 0, ESC, b'c', 0, ESC, b'*', 13, 0, 0]
     }
 
-    /// Its bytes from the length on, which is where an inquiry could hide.
-    pub(super) fn tail(&self) -> Vec<u8> {
-        [&[self.data.len() as u8 + 1, self.format], &self.data[..]].concat()
+    fn release(&self) -> Vec<u8> {
+        vec![ESC, b'y', 5]
     }
-}
 
-pub fn write(command: Command, out: &mut Vec<u8>) {
-    match command {
-        Command::Initialise => {
-            // Native mode first, as it reinitialises. Then IPCL off, or "&%" in the data could act as a command.
-            out.extend([ESC, b'y', 2, ESC, b'@', ESC, b'y', 4]);
-            out.extend([ESC, b'a', 0, ESC, b'c', 0, ESC, b'*', 13, 0, 0]);
+    fn command(&self, _: &Printer, command: Command) -> Option<Vec<u8>> {
+        match command {
+            Command::Darkness(_) | Command::Speed(_) => None,
+            Command::Cut(_) => Some(vec![ESC, b'v']),
+            Command::OpenDrawer { drawer, .. } => Some(vec![ESC, b'x', drawer + 1]),
+            Command::Beep => Some(vec![BEL]),
         }
-        Command::Release => out.extend([ESC, b'y', 5]),
-        Command::Feed(rows) => {
-            let (MotionUnits(step), Rows(step_rows)) = FEED_STEP;
-            // Even a feed of nothing is sent, as the last rows wait for a line terminator.
-            let steps = rows.0.div_ceil(step_rows).max(1);
-            out.extend(in_steps(steps, 255 / step as usize).flat_map(|steps| [ESC, b'J', steps * step]));
-        }
+    }
+
+    fn longest_command(&self, _: &Printer) -> usize {
+        256
+    }
+
+    fn realtime(&self) -> Realtime {
+        REALTIME
+    }
+
+    fn feed(&self, rows: Rows, out: &mut Vec<u8>) {
+        let (MotionUnits(step), Rows(step_rows)) = FEED_STEP;
+        // Even a feed of nothing is sent, as the last rows wait for a line terminator.
+        let steps = rows.0.div_ceil(step_rows).max(1);
+        out.extend(in_steps(steps, 255 / step as usize).flat_map(|steps| [ESC, b'J', steps * step]));
+    }
+
+    fn feeds_exactly(&self) -> bool {
+        false
+    }
+
+    fn print_line(&self, _: &Printer, _: Rows, out: &mut Vec<u8>) {
         // Unlike LF and CR, this prints, feeds and returns however the printer is set up.
-        Command::PrintBand(_) => out.extend([ESC, b'd', 1]),
-        Command::ScanLine(colour, line) => {
-            let colour = match colour {
-                ColourByte::Current => 0,
-                ColourByte::AllPlanes => 7,
-                ColourByte::BlackAndWhite => 16,
-            };
-            out.extend([ESC, b'h', colour]);
-            out.extend(line.tail());
-        }
-        Command::UseGlyphs(true) => {
-            // The NLQ font at 13 to the inch, which is 16 dots a cell.
-            out.extend([ESC, b'I', 2, ESC, b'[', b'P', 13, ESC, b'3', BAND_PITCH.0, ESC, b'>', 1]);
-        }
-        Command::UseGlyphs(false) => out.extend([ESC, b'>', 0]),
-        Command::Define { first_code, height, glyphs } => {
-            out.extend([ESC, b'=', 3]);
-            write_glyphs(first_code, height, glyphs, out);
-        }
-        Command::Cut(_) => out.extend([ESC, b'v']),
-        Command::OpenDrawer { drawer, .. } => out.extend([ESC, b'x', drawer + 1]),
-        Command::Beep => out.push(BEL),
-        Command::AskStatus => out.extend([ENQ, status::PCOS_ERROR_INQUIRY]),
-        Command::Mark => out.extend([ESC, b'q', status::PCOS_MARK]),
+        out.extend([ESC, b'd', 1]);
+    }
+
+    fn rows(&self, printer: &Printer, settings: &Settings, _: GraphicsMode) -> Option<Box<dyn RowCommands>> {
+        Some(Box::new(ScanLines { head: printer.width, colour: settings.colour_byte }))
+    }
+
+    fn least_row_bytes(&self, row: &[u8], repeats: bool) -> usize {
+        LINE_HEADER + if repeats { 0 } else { least_sizes(row)[0].0 }
+    }
+
+    fn bands(&self) -> Option<&dyn BandCommands> {
+        None
+    }
+
+    fn glyphs(&self) -> Option<&dyn GlyphCommands> {
+        Some(self)
+    }
+
+    fn ask_status(&self, _: &Printer) -> Vec<u8> {
+        vec![ENQ, ERROR_INQUIRY]
+    }
+
+    fn mark(&self) -> Vec<u8> {
+        vec![ESC, b'q', MARK]
+    }
+
+    fn report_changes(&self, on: bool) -> Vec<u8> {
         // Paper low, paper out, mechanism and cover.
-        Command::ReportChanges(on) => out.extend([ESC, b'w', if on { 0xCC } else { 0 }]),
-        Command::Recover | Command::Darkness(_) | Command::Speed(_) | Command::PackBits(_) => {}
-        other => debug_assert!(false, "{other:?} is not PcOS"),
+        vec![ESC, b'w', if on { 0xCC } else { 0 }]
+    }
+
+    fn recover(&self) -> Option<Vec<u8>> {
+        None
+    }
+
+    fn reply_parser(&self) -> Box<dyn ReplyParser> {
+        Box::<Parser>::default()
     }
 }
 
-/// The shortest self-contained form of a whole row that spells no inquiry, if there is one.
-pub fn shortest_scan_line(row: &[u8]) -> Option<ScanLine> {
-    let mut best: Option<ScanLine> = None;
+impl GlyphCommands for Pcos {
+    fn costs(&self) -> GlyphCosts {
+        GlyphCosts { header: 1, line: 3 }
+    }
+
+    fn use_glyphs(&self, on: bool, out: &mut Vec<u8>) {
+        if on {
+            // The NLQ font at 13 to the inch, which is 16 dots a cell.
+            out.extend([ESC, b'I', 2, ESC, b'[', b'P', 13, ESC, b'3', BAND_PITCH.0]);
+        }
+        out.extend([ESC, b'>', u8::from(on)]);
+    }
+
+    fn define(&self, _: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>) {
+        out.extend([ESC, b'=', 3]);
+        write_glyphs(first_code, height, glyphs, out);
+    }
+}
+
+/// Rows as ESC h, one to a command.
+struct ScanLines {
+    head: Dots,
+    colour: ColourByte,
+}
+
+impl ScanLines {
+    /// A row at the head's whole width, as the guide does not say what a short one does.
+    fn plane(&self, row: &[u8]) -> Vec<u8> {
+        let mut plane = row.to_vec();
+        plane.resize(self.head.bytes(), 0);
+        if self.colour == ColourByte::AllPlanes {
+            plane.iter_mut().for_each(|byte| *byte = !*byte);
+        }
+        plane
+    }
+}
+
+impl RowCommands for ScanLines {
+    fn skips_white(&self) -> bool {
+        false
+    }
+
+    fn cost(&self, row: &[u8], above: Option<&[u8]>) -> usize {
+        LINE_HEADER + if above == Some(row) { 0 } else { 2 * bitmap::byte_runs(row).min(row.len() / 2) }
+    }
+
+    fn changes_dots(&self, row: &[u8]) -> bool {
+        let plane = self.plane(row);
+        REALTIME.find(&plane).is_some() && shortest_scan_line(&plane).is_none()
+    }
+
+    fn write(&self, rows: &[&[u8]], above: Option<&[u8]>, out: &mut Vec<u8>) -> Written {
+        let (mut plane, mut changed_dots) = (self.plane(rows[0]), 0);
+        let line = if above == Some(rows[0]) && !self.changes_dots(rows[0]) {
+            scan_line(SAME_AGAIN, &[])
+        } else if let Some(line) = shortest_scan_line(&plane) {
+            line
+        } else {
+            changed_dots = REALTIME.defuse(&mut plane);
+            scan_line(RAW, &plane)
+        };
+        let colour = match self.colour {
+            ColourByte::Current => 0,
+            ColourByte::AllPlanes => 7,
+            ColourByte::BlackAndWhite => 16,
+        };
+        out.extend([ESC, b'h', colour]);
+        out.extend(line);
+        Written { rows: 1, changed_dots }
+    }
+}
+
+/// ESC h from its length on, which is where an inquiry could hide.
+fn scan_line(format: u8, data: &[u8]) -> Vec<u8> {
+    [&[data.len() as u8 + 1, format], data].concat()
+}
+
+/// The shortest self-contained `scan_line` for a whole row that spells no inquiry, if there is one.
+pub fn shortest_scan_line(row: &[u8]) -> Option<Vec<u8>> {
+    let (mut best, mut to_beat) = (None, LONGEST_DATA + 1);
     for (least, format) in least_sizes(row) {
-        let to_beat = best.as_ref().map_or(LONGEST_DATA + 1, |line| line.data.len());
         if least < to_beat {
-            let line = ScanLine { format, data: packed(row, format) };
-            if line.data.len() < to_beat && realtime::find(Dialect::Pcos, &line.tail()).is_none() {
-                best = Some(line);
+            let data = packed(row, format);
+            if data.len() < to_beat && REALTIME.find(&scan_line(format, &data)).is_none() {
+                (best, to_beat) = (Some(scan_line(format, &data)), data.len());
             }
         }
     }
     best
-}
-
-/// No form of the row has fewer data bytes than this.
-pub fn least_scan_line(row: &[u8]) -> usize {
-    least_sizes(row)[0].0
 }
 
 /// Each format with the least that it can take, smallest first.
@@ -168,4 +274,59 @@ fn split_runs(
         split.insert(long, (split[long].0, 1));
     }
     split
+}
+
+#[derive(Default)]
+struct Parser {
+    /// A reply of several bytes, so far.
+    partial: Vec<u8>,
+    /// Reports tell of one condition at a time.
+    known: State,
+}
+
+impl ReplyParser for Parser {
+    fn drop_partial(&mut self) {
+        self.partial.clear();
+    }
+
+    fn push(&mut self, byte: u8) -> Option<Reply> {
+        if FLOW_CONTROL.contains(&byte) {
+            return None;
+        }
+        self.partial.push(byte);
+        let reply = match self.partial[..] {
+            [SOH | ACK | NAK] => return None,
+            [SOH, MARK] => Some(Reply::Mark),
+            [verdict @ (ACK | NAK), subject @ (0x03 | 0x04 | 0x08 | 0x0E)] => {
+                *match subject {
+                    0x03 => &mut self.known.paper_low,
+                    0x04 => &mut self.known.paper_out,
+                    0x08 => &mut self.known.cover_open,
+                    _ => &mut self.known.cutter_fault,
+                } = verdict == NAK;
+                Some(Reply::Report(self.known))
+            }
+            [ACK, 0x0F | 0x14 | 0x15 | ERROR_INQUIRY | 0x18] => return None,
+            [ACK, subject, length, ref body @ ..] => {
+                // Lengths have 40 added, except the device ID's.
+                let length = if subject == 0x15 { length } else { length.saturating_sub(40) };
+                // Our own inquiry has a one-byte answer, whether the guide means 40 or 40 hex.
+                if body.len() < usize::from(if subject == ERROR_INQUIRY { 1 } else { length }) {
+                    return None;
+                }
+                body.first().filter(|_| subject == ERROR_INQUIRY).map(|bits| {
+                    self.known = State {
+                        paper_low: bits & 0x02 != 0,
+                        paper_out: bits & 0x04 != 0,
+                        cover_open: bits & 0x01 != 0,
+                        cutter_fault: bits & 0x20 != 0,
+                    };
+                    Reply::Answer(self.known)
+                })
+            }
+            _ => None,
+        };
+        self.partial.clear();
+        reply
+    }
 }

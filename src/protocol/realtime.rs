@@ -1,66 +1,78 @@
-//! The sequences that a printer obeys wherever they stand, image and glyph data included.
+//! Finds and breaks the sequences that a printer obeys wherever they stand, image and glyph data included.
 
 use std::ops::Range;
 
-use super::{Column, DLE, GS, pcos::ENQ};
-use crate::{printer::Dialect, units::Rows};
+use super::Column;
+use crate::units::Rows;
 
-/// The length of the sequence that `bytes` start with.
-fn sequence_at(dialect: Dialect, bytes: &[u8]) -> Option<usize> {
-    match (dialect, bytes) {
-        (Dialect::EscPos | Dialect::Wincor, [DLE, 0x04, 1..=4, ..] | [DLE, 0x05, 1..=2, ..]) => Some(3),
-        // Drawer pulse, power-off, buzzer, status and buffer clear.
-        (Dialect::EscPos, [DLE, 0x14, 1..=3 | 7 | 8, ..]) => Some(3),
-        (Dialect::Wincor, [GS, 0x04, 1..=4, ..] | [GS, 0x03, 1..=2, ..]) => Some(3),
-        (Dialect::Wincor, [GS, 0x05, ..]) => Some(2),
-        (Dialect::Wincor, [DLE, 0x0E, 2, 1, 8, ..]) => Some(5),
-        // Every inquiry in the guide; 0A resets the printer.
-        (Dialect::Pcos, [ENQ, 0x01 | 0x03 | 0x04 | 0x08..=0x0B | 0x0E | 0x0F | 0x11 | 0x14..=0x18, ..]) => Some(2),
-        _ => None,
+/// A dialect's real-time sequences, each of two bytes or more.
+#[derive(Clone, Copy)]
+pub struct Realtime {
+    /// Each byte that can start one, with what it is changed to: the same dots and one beside them, starting none.
+    pub(super) leads: &'static [(u8, u8)],
+    /// No sequence's second byte is larger.
+    pub(super) largest_second: u8,
+    /// The length of the sequence that the bytes start with.
+    pub(super) length_at: fn(&[u8]) -> Option<usize>,
+}
+
+impl Realtime {
+    /// The first sequence in `bytes`.
+    pub fn find(&self, bytes: &[u8]) -> Option<Range<usize>> {
+        // Most rows hold no lead byte at all, and a fold finds that out a word at a time.
+        let holds = |lead: u8| bytes.iter().fold(false, |found, &byte| found | (byte == lead));
+        if !self.leads.iter().any(|&(lead, _)| holds(lead)) {
+            return None;
+        }
+        for (start, pair) in bytes.windows(2).enumerate() {
+            if self.defused(pair[0]).is_some()
+                && let Some(length) = (self.length_at)(&bytes[start..])
+            {
+                return Some(start..start + length);
+            }
+        }
+        None
     }
-}
 
-fn may_lead(byte: u8) -> bool {
-    byte == DLE || byte == GS || byte == ENQ
-}
-
-/// The first sequence in `bytes`.
-pub fn find(dialect: Dialect, bytes: &[u8]) -> Option<Range<usize>> {
-    // Most rows hold no lead byte at all, and a fold finds that out a word at a time.
-    if !bytes.iter().fold(false, |found, &byte| found | may_lead(byte)) {
-        return None;
+    /// Appends `command` unless it spells a sequence, and returns whether it did.
+    pub fn append_if_clean(&self, command: &[u8], out: &mut Vec<u8>) -> bool {
+        let is_clean = self.find(command).is_none();
+        if is_clean {
+            out.extend_from_slice(command);
+        }
+        is_clean
     }
-    let mut leads = (0..bytes.len()).filter(|&start| may_lead(bytes[start]));
-    leads.find_map(|start| sequence_at(dialect, &bytes[start..]).map(|length| start..start + length))
-}
 
-/// Breaks every sequence in picture data by adding one dot to it, and returns how many it added.
-pub fn defuse(dialect: Dialect, data: &mut [u8]) -> usize {
-    let (mut done, mut added) = (0, 0);
-    while let Some(sequence) = find(dialect, &data[done..]) {
-        done += sequence.start;
-        // The dot goes beside one that is there. It makes 30, 1F or 07, which start no sequence.
-        data[done] |= if data[done] == DLE { 0x20 } else { 0x02 };
-        added += 1;
+    /// Breaks every sequence in picture data by adding one dot to it, and returns how many it added.
+    pub fn defuse(&self, data: &mut [u8]) -> usize {
+        let (mut done, mut added) = (0, 0);
+        while let Some(sequence) = self.find(&data[done..]) {
+            done += sequence.start;
+            data[done] = self.defused(data[done]).expect("a sequence starts with a lead byte");
+            added += 1;
+        }
+        added
     }
-    added
-}
 
-/// The columns that each hold a whole sequence, so that no way of cutting the band can break it.
-pub fn live_columns(dialect: Dialect, band: &[Column], height: Rows) -> usize {
-    // Every sequence has a lead byte and then one under 20 hex, which few columns do. DLE and GS differ only in 0D.
-    let (lead, mask) = if dialect == Dialect::Pcos { (ENQ, 0xFF) } else { (DLE, !(DLE ^ GS)) };
-    let is_suspect = |column: Column| {
-        let misses = (column ^ in_every_byte(lead)) & in_every_byte(mask) | column << 8 & in_every_byte(0xE0) | 0xFF;
-        misses.wrapping_sub(in_every_byte(1)) & !misses & in_every_byte(0x80) != 0
-    };
-    let is_live = |column: Column| {
-        let bytes = column.to_be_bytes();
-        (bytes.len() - height.0 / 8..bytes.len() - 1).any(|start| sequence_at(dialect, &bytes[start..]).is_some())
-    };
-    band.iter().filter(|&&column| is_suspect(column) && is_live(column)).count()
-}
+    /// How many columns each hold a whole sequence, which no way of cutting the band can break.
+    pub fn columns_to_change(&self, band: &[Column], height: Rows) -> usize {
+        let Some(&(lead, _)) = self.leads.first() else { return 0 };
+        // Few columns have a byte with the bits that all leads share and then a small byte. That test takes a whole
+        // column at once: `misses` has a zero byte at each such place.
+        let shared_bits = self.leads.iter().fold(0xFF, |shared, (other, _)| shared & !(lead ^ other));
+        let large_bits = !(0xFF >> self.largest_second.leading_zeros());
+        let [lead, shared_bits, large_bits, ones, tops] =
+            [lead, shared_bits, large_bits, 0x01, 0x80].map(|byte| Column::from_ne_bytes([byte; 8]));
+        let is_suspect = |column: Column| {
+            let misses = (column ^ lead) & shared_bits | column << 8 & large_bits | 0xFF;
+            misses.wrapping_sub(ones) & !misses & tops != 0
+        };
+        let unused = size_of::<Column>() - height.0 / 8;
+        let holds_sequence = |column: Column| self.find(&column.to_be_bytes()[unused..]).is_some();
+        band.iter().filter(|&&column| is_suspect(column) && holds_sequence(column)).count()
+    }
 
-const fn in_every_byte(byte: u8) -> u64 {
-    u64::from_ne_bytes([byte; 8])
+    fn defused(&self, byte: u8) -> Option<u8> {
+        self.leads.iter().find(|&&(lead, _)| lead == byte).map(|&(_, defused)| defused)
+    }
 }

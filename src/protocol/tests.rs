@@ -1,81 +1,112 @@
 //! Bytes worked out from the fact sheets, so that the encoder and the emulator cannot share a mistake.
 
-use super::{Command::*, *};
-use crate::printer::catalogue::printer;
+use super::{status::*, *};
+use crate::printer::{catalogue::printer, tests::settings};
 
-#[track_caller]
-fn assert_bytes(model: &str, command: Command, expected: &str) {
-    let hex: Vec<_> = to_bytes(&[command], &printer(model)).iter().map(|byte| format!("{byte:02X}")).collect();
-    assert_eq!(hex.join(" "), expected);
+fn model(id: &str) -> (Printer, &'static dyn CommandSet) {
+    let printer = printer(id);
+    let commands = command_set(printer.dialect);
+    (printer, commands)
+}
+
+fn hex(bytes: Vec<u8>) -> String {
+    bytes.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(" ")
+}
+
+fn written(write: impl FnOnce(&mut Vec<u8>)) -> String {
+    let mut bytes = Vec::new();
+    write(&mut bytes);
+    hex(bytes)
+}
+
+fn command(id: &str, command: Command) -> Option<String> {
+    let (printer, commands) = model(id);
+    commands.command(&printer, command).map(hex)
+}
+
+/// The first row command for `rows`, after a row like the first.
+fn rows(id: &str, options: &str, rows: &[&[u8]]) -> String {
+    let (printer, commands) = model(id);
+    let settings = settings(&printer, options);
+    written(|out| _ = commands.rows(&printer, &settings, settings.mode).unwrap().write(rows, Some(rows[0]), out))
+}
+
+fn definition(id: &str, first_code: u8, height: usize, glyphs: &[&[Column]]) -> String {
+    let (printer, commands) = model(id);
+    written(|out| commands.glyphs().unwrap().define(&printer.glyphs.unwrap(), first_code, Rows(height), glyphs, out))
 }
 
 #[test]
 fn th230() {
-    let check = |command, expected| assert_bytes("wincor-th230", command, expected);
-    check(Initialise, "1B 40 1B 33 30 1B 72 00 1D A0 00 00 1F 04 00");
-    check(LineGraphics(&[0x80, 0x01]), "1B 2A 31 02 00 80 01");
-    check(PackBits(true), "1B 2A 62 6D 02");
-    check(RepeatRow { skip_bytes: 2, row: &[0xFF], times: 9 }, "1B 2E 02 01 09 00 FF");
-    check(Feed(Rows(300)), "15 FF 15 2D");
-    check(PrintBand(Rows(24)), "0A");
-    check(UseGlyphs(true), "1D 22 32 1B 21 00 1B 25 01");
-    check(
-        Define { first_code: 0xFE, height: Rows(24), glyphs: &[&[0x80_0001], &[1, 2]] },
-        "1B 26 03 FE FF 01 80 00 01 02 00 00 01 00 00 02",
-    );
-    check(MoveTo(Dots(300)), "1B 24 2C 01");
-    check(Cut(CutType::Partial), "1D 56 42 00");
-    check(OpenDrawer { drawer: 1, milliseconds: 100 }, "1B 70 01 32 C8");
-    check(AskStatus, "10 04 02 10 04 03 10 04 04");
-    check(Speed(crate::printer::Speed::Medium), "1D A0 64 00");
+    let id = "wincor-th230";
+    let (printer, commands) = model(id);
+    assert_eq!(hex(commands.initialise(&printer)), "1B 40 1B 33 30 1B 72 00 1D A0 00 00 1F 04 00");
+    assert_eq!(rows(id, "", &[&[0x80, 0x01]]), "1B 2A 31 02 00 80 01");
+    assert_eq!(hex(commands.opening(&settings(&printer, "Compression=PackBits"))), "1B 2A 62 6D 02");
+    assert_eq!(rows(id, "", &[&[0, 0, 0xFF][..]; 9]), "1B 2E 02 01 09 00 FF");
+    assert_eq!(written(|out| commands.feed(Rows(300), out)), "15 FF 15 2D");
+    assert_eq!(written(|out| commands.print_line(&printer, Rows(24), out)), "0A");
+    assert_eq!(written(|out| commands.glyphs().unwrap().use_glyphs(true, out)), "1D 22 32 1B 21 00 1B 25 01");
+    assert_eq!(definition(id, 0xFE, 24, &[&[0x80_0001], &[1, 2]]), "1B 26 03 FE FF 01 80 00 01 02 00 00 01 00 00 02");
+    assert_eq!(written(|out| commands.bands().unwrap().move_to(Dots(300), out)), "1B 24 2C 01");
+    assert_eq!(command(id, Command::Cut(CutType::Partial)).unwrap(), "1D 56 42 00");
+    assert_eq!(command(id, Command::OpenDrawer { drawer: 1, milliseconds: 100 }).unwrap(), "1B 70 01 32 C8");
+    assert_eq!(hex(commands.ask_status(&printer)), "10 04 02 10 04 03 10 04 04");
+    assert_eq!(command(id, Command::Speed(Speed::Medium)).unwrap(), "1D A0 64 00");
 }
 
 #[test]
 fn th250() {
-    let check = |command, expected| assert_bytes("wincor-th250", command, expected);
-    check(
-        Define { first_code: 0x21, height: Rows(40), glyphs: &[&[0x80_0000_0001]] },
-        "1F 26 28 21 21 01 80 00 00 00 01",
-    );
-    check(PrintBand(Rows(260)), "1B 4A FF 15 05");
-    check(AskStatus, "1D 04 02 1D 04 03 1D 04 04");
-    check(Beep, "1B 07");
+    let id = "wincor-th250";
+    let (printer, commands) = model(id);
+    assert_eq!(definition(id, 0x21, 40, &[&[0x80_0000_0001]]), "1F 26 28 21 21 01 80 00 00 00 01");
+    assert_eq!(written(|out| commands.print_line(&printer, Rows(260), out)), "1B 4A FF 15 05");
+    assert_eq!(hex(commands.ask_status(&printer)), "1D 04 02 1D 04 03 1D 04 04");
+    assert_eq!(command(id, Command::Beep).unwrap(), "1B 07");
 }
 
 #[test]
 fn epson() {
-    assert_bytes("epson-tm-t85", Initialise, "1B 40 1D 50 B4 B4 1D 4C 00 00 1D 57 00 02");
-    assert_bytes("epson-tm-t85", Image(Quality::Full, &[1, 2, 3]), "1B 2A 21 01 00 01 02 03");
-    assert_bytes("epson-tm-t85", Image(Quality::Draft2x3, &[1, 2, 3]), "1B 2A 00 03 00 01 02 03");
-    assert_bytes("epson-tm-t85", Cut(CutType::Full), "1D 56 41 00");
-    assert_bytes("epson-tm-t20", Raster { stride: 1, rows: &[0xAA, 0x55] }, "1D 76 30 00 01 00 02 00 AA 55");
-    assert_bytes(
-        "epson-tm-t20",
-        Graphics { stride: 1, rows: &[0xAA, 0x55] },
-        "1D 28 4C 0C 00 30 70 30 01 01 31 08 00 02 00 AA 55 1D 28 4C 02 00 30 32",
-    );
-    assert_bytes("epson-tm-t20", Beep, "1B 28 41 03 00 61 01 01");
-    assert_bytes("epson-tm-t88v", Darkness(crate::printer::Darkness::Lightest), "1D 28 4B 02 00 31 FA");
-    assert_bytes("generic-58mm", Initialise, "1B 40 1B 33 18");
+    let (t85, commands) = model("epson-tm-t85");
+    let image = |quality| written(|out| commands.bands().unwrap().image(quality, &[1, 2, 3], out));
+    assert_eq!(hex(commands.initialise(&t85)), "1B 40 1D 50 B4 B4 1D 4C 00 00 1D 57 00 02");
+    assert_eq!(image(Quality::Full), "1B 2A 21 01 00 01 02 03");
+    assert_eq!(image(Quality::Draft2x3), "1B 2A 00 03 00 01 02 03");
+    assert_eq!(command("epson-tm-t85", Command::Cut(CutType::Full)).unwrap(), "1D 56 41 00");
+    let block = |options| rows("epson-tm-t20", options, &[&[0xAA], &[0x55]]);
+    assert_eq!(block("GraphicsMode=Raster"), "1D 76 30 00 01 00 02 00 AA 55");
+    assert_eq!(block(""), "1D 28 4C 0C 00 30 70 30 01 01 31 08 00 02 00 AA 55 1D 28 4C 02 00 30 32");
+    assert_eq!(command("epson-tm-t20", Command::Beep).unwrap(), "1B 28 41 03 00 61 01 01");
+    assert_eq!(command("epson-tm-t88v", Command::Darkness(Darkness::Lightest)).unwrap(), "1D 28 4B 02 00 31 FA");
+    assert_eq!(hex(commands.initialise(&printer("generic-58mm"))), "1B 40 1B 33 18");
 }
 
 #[test]
 fn itherm() {
-    let check = |command, expected| assert_bytes("transact-itherm280", command, expected);
-    check(Initialise, "1B 79 02 1B 40 1B 79 04 1B 61 00 1B 63 00 1B 2A 0D 00 00");
-    assert_bytes(
-        "transact-itherm280",
-        ScanLine(ColourByte::BlackAndWhite, &super::ScanLine::PREVIOUS),
-        "1B 68 10 01 FF",
-    );
-    check(Feed(Rows(256)), "1B 4A FF 1B 4A 11");
-    check(Cut(CutType::Full), "1B 76");
-    check(OpenDrawer { drawer: 0, milliseconds: 100 }, "1B 78 01");
+    let id = "transact-itherm280";
+    let (printer, commands) = model(id);
+    assert_eq!(hex(commands.initialise(&printer)), "1B 79 02 1B 40 1B 79 04 1B 61 00 1B 63 00 1B 2A 0D 00 00");
+    assert_eq!(rows(id, "ColourByte=16", &[&[0xFF]]), "1B 68 10 01 FF");
+    assert_eq!(written(|out| commands.feed(Rows(256), out)), "1B 4A FF 1B 4A 11");
+    assert_eq!(command(id, Command::Cut(CutType::Full)).unwrap(), "1B 76");
+    assert_eq!(command(id, Command::OpenDrawer { drawer: 0, milliseconds: 100 }).unwrap(), "1B 78 01");
+}
+
+#[test]
+fn every_model_has_the_commands_that_it_offers() {
+    for model in crate::printer::catalogue::models() {
+        let printer = printer(&model.id);
+        let commands = command_set(printer.dialect);
+        let has = |command| commands.command(&printer, command).is_some();
+        assert!(!printer.has_darkness || has(Command::Darkness(Darkness::Dark)), "{}", model.id);
+        assert!(!printer.has_speed || has(Command::Speed(Speed::Slow)), "{}", model.id);
+        assert!(printer.beeper == crate::printer::Beeper::None || has(Command::Beep), "{}", model.id);
+    }
 }
 
 #[test]
 fn itherm_rows_take_the_shortest_format_and_never_count_to_enq() {
-    let shortest = |row: &[u8]| shortest_scan_line(row).unwrap().tail();
+    let shortest = |row: &[u8]| pcos::shortest_scan_line(row).unwrap();
     assert_eq!(shortest(&[0; 72]), [3, 8, 72, 0]);
     assert_eq!(shortest(&[0xA5, 0x5A, 0x33]), [4, 0, 0xA5, 0x5A, 0x33]);
     // Five white dots, six black, and 85 white.
@@ -84,13 +115,56 @@ fn itherm_rows_take_the_shortest_format_and_never_count_to_enq() {
 
 #[test]
 fn pack_bits_follows_tiff_but_never_sends_80() {
-    assert_eq!(pack_bits(&[1, 2, 2, 3, 7, 7, 7]), [3, 1, 2, 2, 3, 0xFE, 7]);
-    assert_eq!(pack_bits(&[9; 129]), [0x81, 9, 0, 9]);
+    assert_eq!(wincor::pack_bits(&[1, 2, 2, 3, 7, 7, 7]), [3, 1, 2, 2, 3, 0xFE, 7]);
+    assert_eq!(wincor::pack_bits(&[9; 129]), [0x81, 9, 0, 9]);
 }
 
 #[test]
 fn a_sequence_is_broken_by_one_dot() {
     let mut data = [0x10, 0x04, 0x01, 0x10, 0x04, 0x05, 0x1D, 0x05];
-    assert_eq!(realtime::defuse(Dialect::Wincor, &mut data), 2);
+    assert_eq!(command_set(Dialect::Wincor).realtime().defuse(&mut data), 2);
     assert_eq!(data, [0x30, 0x04, 0x01, 0x10, 0x04, 0x05, 0x1F, 0x05]);
+}
+
+fn replies(dialect: Dialect, bytes: &[u8]) -> Vec<Reply> {
+    let mut parser = command_set(dialect).reply_parser();
+    parser.expect_answer();
+    bytes.iter().filter_map(|&byte| parser.push(byte)).collect()
+}
+
+const FINE: State = State { paper_low: false, paper_out: false, cover_open: false, cutter_fault: false };
+
+#[test]
+fn three_real_time_bytes_make_an_answer() {
+    for (bytes, state) in [
+        ([0x12, 0x12, 0x12], FINE),
+        ([0x12, 0x12, 0x1E], State { paper_low: true, ..FINE }),
+        ([0x32, 0x12, 0x72], State { paper_out: true, ..FINE }),
+        ([0x16, 0x12, 0x72], State { cover_open: true, ..FINE }),
+        ([0x52, 0x1A, 0x12], State { cutter_fault: true, ..FINE }),
+    ] {
+        assert_eq!(replies(Dialect::EscPos, &bytes), [Reply::Answer(state)]);
+    }
+}
+
+#[test]
+fn the_tail_of_a_report_or_a_notice_is_not_a_mark() {
+    let [xon, xoff] = FLOW_CONTROL;
+    let bytes = [0x3B, 0x31, 0x00, 0x18, xoff, 0x00, 0x0C, xon, 0x00, 0x5F, b'T', b'H', 0x00, 0x00];
+    assert_eq!(replies(Dialect::Wincor, &bytes), [Reply::Report(State { paper_out: true, ..FINE }), Reply::Mark]);
+}
+
+#[test]
+fn a_real_time_byte_that_nobody_asked_for_is_dropped() {
+    assert_eq!(replies(Dialect::EscPos, &[0x12, 0x12, 0x12, 0x72, 0x72, 0x72]), [Reply::Answer(FINE)]);
+}
+
+#[test]
+fn pcos_replies_are_told_apart() {
+    let bytes = [0x06, 0x16, 41, 0x42, 0x06, 0x14, 42, 0x01, b'T', 0x15, 0x04, 0x06, 0x01, 0x01, b'T'];
+    let low = State { paper_low: true, ..FINE };
+    assert_eq!(
+        replies(Dialect::Pcos, &bytes),
+        [Reply::Answer(low), Reply::Report(State { paper_out: true, ..low }), Reply::Mark]
+    );
 }

@@ -1,71 +1,213 @@
-//! Where the Wincor Nixdorf TH230 and TH250 differ from ESC/POS.
+//! The Wincor Nixdorf TH230 and TH250: ESC/POS with row commands, feeds and real-time sequences of their own.
 
-use super::*;
+use super::{
+    escpos::{ENQ, EOT, EscPos},
+    *,
+};
 use crate::printer::{BAND, Beeper, LineCommand};
 
 const ETX: u8 = 0x03;
 const BEL: u8 = 0x07;
 const NAK: u8 = 0x15;
 const US: u8 = 0x1F;
+/// The bytes of ESC * '1' and of ESC . before the row.
+const LINE_HEADER: usize = 5;
+const REPEAT_HEADER: usize = 6;
+/// Keeps the high byte of ESC .'s count at zero, where it cannot start a real-time sequence.
+const LONGEST_REPEAT: usize = 255;
 /// A control byte of 80 hex is a no-op in TIFF but 129 copies here (TH230 guide p.47), so no run is that long.
 const LONGEST_RUN: usize = 128;
 
-pub fn write(command: Command, printer: &Printer, out: &mut Vec<u8>) {
-    let line_graphics_first = printer.line_commands[0] == LineCommand::LineGraphics;
-    match command {
-        Command::Initialise => {
-            escpos::write(command, printer, out);
-            // ESC @ is not known to reset the colour, the speed cap or the TH230's 6 dots/mm mode.
-            out.extend([ESC, b'r', 0]);
-            write(Command::Speed(Speed::Default), printer, out);
-            if line_graphics_first {
-                out.extend([US, 4, 0]);
-            }
+const REALTIME: Realtime = Realtime {
+    leads: &[(DLE, 0x30), (GS, 0x1F)],
+    largest_second: 0x0E,
+    length_at: |bytes| match bytes {
+        [DLE | GS, EOT, 1..=4, ..] | [DLE, ENQ, 1..=2, ..] | [GS, ETX, 1..=2, ..] => Some(3),
+        [GS, ENQ, ..] => Some(2),
+        [DLE, 0x0E, 2, 1, 8, ..] => Some(5),
+        _ => None,
+    },
+};
+
+pub struct Wincor;
+
+impl CommandSet for Wincor {
+    fn initialise(&self, printer: &Printer) -> Vec<u8> {
+        let mut out = EscPos.initialise(printer);
+        // ESC @ is not known to reset the colour, the speed cap or the TH230's 6 dots/mm mode.
+        out.extend([ESC, b'r', 0]);
+        out.extend(speed_cap(Speed::Default));
+        if printer.line_commands[0] == LineCommand::LineGraphics {
+            out.extend([US, 4, 0]);
         }
-        Command::PackBits(on) => out.extend([ESC, b'*', b'b', b'm', if on { 2 } else { 0 }]),
-        Command::Speed(speed) => {
-            let millimetres_a_second = match speed {
-                Speed::Default => 0,
-                Speed::Slow => 60,
-                Speed::Medium => 100,
-                Speed::Fast => 160,
-            };
-            out.extend([GS, 0xA0, millimetres_a_second, 0]);
+        out
+    }
+
+    fn opening(&self, settings: &Settings) -> Vec<u8> {
+        // ESC @ is not known to turn compression off.
+        if settings.line_command == LineCommand::LineGraphics { compression(settings.pack_bits) } else { Vec::new() }
+    }
+
+    fn closing(&self, settings: &Settings) -> Vec<u8> {
+        if settings.pack_bits { compression(false) } else { Vec::new() }
+    }
+
+    fn command(&self, printer: &Printer, command: Command) -> Option<Vec<u8>> {
+        match command {
+            Command::Darkness(_) => None,
+            Command::Speed(speed) => Some(speed_cap(speed)),
+            Command::Beep if printer.beeper == Beeper::Melody => Some(vec![ESC, b'w', b'n', b'8', 1, 0]),
+            // ESC B would start a logo download.
+            Command::Beep => Some(vec![ESC, BEL]),
+            Command::Cut(_) | Command::OpenDrawer { .. } => EscPos.command(printer, command),
         }
+    }
+
+    fn longest_command(&self, printer: &Printer) -> usize {
+        3 * printer.width.0 + BandCommands::costs(&EscPos).image
+    }
+
+    fn realtime(&self) -> Realtime {
+        REALTIME
+    }
+
+    fn feed(&self, rows: Rows, out: &mut Vec<u8>) {
         // NAK is the one feed whose unit is beyond doubt, and it has no least height.
-        Command::Feed(rows) => out.extend(in_steps(rows.0, 255).flat_map(|rows| [NAK, rows])),
-        Command::PrintBand(rows) => {
-            // What does not fit one command is fed on the empty line.
-            let first = Rows(rows.0.min(255));
-            escpos::write(Command::PrintBand(first), printer, out);
-            write(Command::Feed(Rows(rows.0 - first.0)), printer, out);
-        }
-        Command::LineGraphics(row) => {
-            out.extend([ESC, b'*', b'1']);
-            out.extend(low_high(row.len()));
-            out.extend(row);
-        }
-        Command::RepeatRow { skip_bytes, row, times } => {
-            out.extend([ESC, b'.', skip_bytes, row.len() as u8, times, 0]);
-            out.extend(row);
-        }
-        Command::UseGlyphs(true) => {
+        out.extend(in_steps(rows.0, 255).flat_map(|rows| [NAK, rows]));
+    }
+
+    fn print_line(&self, printer: &Printer, rows: Rows, out: &mut Vec<u8>) {
+        // What does not fit one command is fed on the empty line.
+        let first = rows.min(Rows(255));
+        EscPos.print_line(printer, first, out);
+        self.feed(Rows(rows.0 - first.0), out);
+    }
+
+    fn rows(&self, _: &Printer, settings: &Settings, mode: GraphicsMode) -> Option<Box<dyn RowCommands>> {
+        let Settings { line_command, pack_bits, .. } = *settings;
+        Some(Box::new(Lines { line_command, pack_bits, is_thrifty: mode == GraphicsMode::Glyphs }))
+    }
+
+    fn least_row_bytes(&self, row: &[u8], repeats: bool) -> usize {
+        if repeats { 0 } else { bitmap::byte_runs(bitmap::without_white_tail(row)) }
+    }
+
+    fn bands(&self) -> Option<&dyn BandCommands> {
+        Some(&EscPos)
+    }
+
+    fn glyphs(&self) -> Option<&dyn GlyphCommands> {
+        Some(self)
+    }
+
+    fn ask_status(&self, printer: &Printer) -> Vec<u8> {
+        EscPos.ask_status(printer)
+    }
+
+    fn mark(&self) -> Vec<u8> {
+        EscPos.mark()
+    }
+
+    fn report_changes(&self, on: bool) -> Vec<u8> {
+        EscPos.report_changes(on)
+    }
+
+    fn recover(&self) -> Option<Vec<u8>> {
+        Some(vec![GS, ETX, 1])
+    }
+
+    fn reply_parser(&self) -> Box<dyn ReplyParser> {
+        EscPos.reply_parser()
+    }
+}
+
+fn speed_cap(speed: Speed) -> Vec<u8> {
+    let millimetres_a_second = match speed {
+        Speed::Default => 0,
+        Speed::Slow => 60,
+        Speed::Medium => 100,
+        Speed::Fast => 160,
+    };
+    vec![GS, 0xA0, millimetres_a_second, 0]
+}
+
+fn compression(pack_bits: bool) -> Vec<u8> {
+    vec![ESC, b'*', b'b', b'm', if pack_bits { 2 } else { 0 }]
+}
+
+impl GlyphCommands for Wincor {
+    fn costs(&self) -> GlyphCosts {
+        GlyphCommands::costs(&EscPos)
+    }
+
+    fn use_glyphs(&self, on: bool, out: &mut Vec<u8>) {
+        if on {
             // An earlier program may have pointed definitions at flash.
             out.extend([GS, b'"', b'2']);
-            escpos::write(command, printer, out);
         }
-        Command::Define { first_code, height, glyphs }
-            if printer.glyphs.as_ref().is_some_and(|store| store.tallest > BAND) =>
-        {
-            out.extend([US, b'&', height.0 as u8]);
-            write_glyphs(first_code, height, glyphs, out);
+        EscPos.use_glyphs(on, out);
+    }
+
+    fn define(&self, store: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>) {
+        out.extend(if store.tallest > BAND { [US, b'&', height.0 as u8] } else { [ESC, b'&', 3] });
+        write_glyphs(first_code, height, glyphs, out);
+    }
+}
+
+/// Rows as line graphics (ESC * '1') or as repeated rows (ESC .).
+struct Lines {
+    line_command: LineCommand,
+    pack_bits: bool,
+    /// Whether a lone row may go by whichever command is shorter, not by the one that the job names.
+    is_thrifty: bool,
+}
+
+impl Lines {
+    /// The command for `times` equal rows, and its bytes.
+    fn choose(&self, inked: &[u8], times: usize) -> (LineCommand, usize) {
+        let as_repeat = REPEAT_HEADER + inked.iter().skip_while(|&&byte| byte == 0).count();
+        if self.line_command == LineCommand::LineGraphics {
+            let as_lines = times * (LINE_HEADER + if self.pack_bits { pack_bits(inked).len() } else { inked.len() });
+            if as_lines <= as_repeat || times == 1 && !self.is_thrifty {
+                return (LineCommand::LineGraphics, as_lines);
+            }
         }
-        Command::Beep if printer.beeper == Beeper::Melody => out.extend([ESC, b'w', b'n', b'8', 1, 0]),
-        // ESC B would start a logo download.
-        Command::Beep => out.extend([ESC, BEL]),
-        Command::Recover => out.extend([GS, ETX, 1]),
-        Command::Darkness(_) => {}
-        _ => escpos::write(command, printer, out),
+        (LineCommand::RepeatRow, as_repeat)
+    }
+}
+
+impl RowCommands for Lines {
+    fn skips_white(&self) -> bool {
+        true
+    }
+
+    fn cost(&self, row: &[u8], above: Option<&[u8]>) -> usize {
+        if above == Some(row) { 0 } else { self.choose(bitmap::without_white_tail(row), 1).1 }
+    }
+
+    fn changes_dots(&self, row: &[u8]) -> bool {
+        REALTIME.find(row).is_some()
+    }
+
+    fn write(&self, rows: &[&[u8]], _: Option<&[u8]>, out: &mut Vec<u8>) -> Written {
+        let times = rows.iter().take(LONGEST_REPEAT).take_while(|&&row| row == rows[0]).count();
+        let mut row = bitmap::without_white_tail(rows[0]).to_vec();
+        if self.choose(&row, times).0 == LineCommand::LineGraphics {
+            let data = if self.pack_bits { &pack_bits(&row) } else { &row };
+            if REALTIME.append_if_clean(&[&[ESC, b'*', b'1'][..], &low_high(data.len()), data].concat(), out) {
+                return Written { rows: 1, changed_dots: 0 };
+            }
+        }
+        let added = REALTIME.defuse(&mut row);
+        // The header can spell a sequence too. A wider row or a shorter count changes it.
+        let white = row.iter().take_while(|&&byte| byte == 0).count();
+        for (skip, times) in [(white, times), (white.saturating_sub(1), times), (0, 1)] {
+            let header = [ESC, b'.', skip as u8, (row.len() - skip) as u8, times as u8, 0];
+            if REALTIME.append_if_clean(&[&header, &row[skip..]].concat(), out) {
+                return Written { rows: times, changed_dots: added * times };
+            }
+        }
+        unreachable!("a header of 0, the length, 1 and 0 spells no sequence")
     }
 }
 

@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use super::{
-    Rules,
+    CODE_BYTES, Rules,
     cache::Cache,
     shapes::{self, ShapeId, Shapes},
 };
-use crate::protocol::{Column, cost};
+use crate::protocol::{BandCosts, Column};
 
 const ROUNDS: usize = 4;
 const SHAPES_A_BAND: usize = 40;
@@ -43,20 +43,20 @@ struct Choices {
 pub fn cut<'a>(rules: &Rules, bands: &'a [Vec<Column>], cache: &Cache) -> (Shapes<'a>, Vec<CutBand>) {
     let mut shapes = Shapes::new(rules, cache, bands.len() * SHAPES_A_BAND);
     let mut cut_bands = Vec::new();
-    if rules.on_grid() {
+    let Some(costs) = rules.bands.map(|bands| bands.costs()) else {
         cut_bands.extend(bands.iter().map(|band| cut_on_grid(rules, band, &mut shapes)));
         return (shapes, cut_bands);
-    }
+    };
     let choices: Vec<_> = bands.iter().map(|band| Choices::of(rules, band, &mut shapes)).collect();
     let mut counts = vec![0.0; shapes.all.len()];
     choices.iter().flat_map(|band| &band.cells).for_each(|&(.., shape)| counts[shape] += 1.0);
     for round in 1..=ROUNDS {
         let price = |(shape, count): (&shapes::Shape, &f32)| {
             let definition = if shape.cached.is_some() { 0.0 } else { shape.cost(rules) + DEFINING };
-            cost::CODE as f32 + definition / count.max(1.0)
+            CODE_BYTES as f32 + definition / count.max(1.0)
         };
         let prices: Vec<f32> = shapes.all.iter().zip(&counts).map(price).collect();
-        cut_bands = choices.iter().map(|band| band.cheapest(rules, &prices)).collect();
+        cut_bands = choices.iter().map(|band| band.cheapest(rules, costs, &prices)).collect();
         let kept = if round < ROUNDS - 1 { 0.2 } else { 0.0 };
         counts.iter_mut().for_each(|count| *count *= kept);
         cut_bands
@@ -138,7 +138,7 @@ impl Choices {
         Choices { atoms, cells }
     }
 
-    fn cheapest(&self, rules: &Rules, prices: &[f32]) -> CutBand {
+    fn cheapest(&self, rules: &Rules, costs: BandCosts, prices: &[f32]) -> CutBand {
         #[derive(Clone, Copy)]
         struct Way {
             cost: f32,
@@ -167,11 +167,11 @@ impl Choices {
             }
             if rules.allows_images() {
                 let gap = if index == 0 { 0 } else { atom.start - atoms[index - 1].end };
-                let opened = Way { cost: so_far + cost::IMAGE_HEADER as f32, first: index, shape: None };
+                let opened = Way { cost: so_far + costs.image as f32, first: index, shape: None };
                 image.cost += (column_bytes * gap) as f32;
                 image = if opened.cost < image.cost { opened } else { image };
                 image.cost += (column_bytes * atom.len()) as f32;
-                offer(index, Way { cost: image.cost + cost::MOVE as f32, ..image });
+                offer(index, Way { cost: image.cost + costs.move_to as f32, ..image });
             }
         }
         let mut cut = Vec::with_capacity(atoms.len());

@@ -1,18 +1,18 @@
 //! Writes one line: the glyphs that it lacks, then its cells with the cheapest steps between them.
 
 use super::{
-    Rules, State,
+    CODE_BYTES, Rules, State,
     cache::Schedule,
     padding::{GlyphId, Item, Layout},
 };
 use crate::{
     encode::{Pieces, bands},
     printer::Quality,
-    protocol::{self, Column, Command, cost, realtime},
+    protocol::{BandCommands, BandCosts, Column},
     units::Dots,
 };
 
-/// Keeps a definition within what `protocol::longest_command` allows for.
+/// Keeps a definition within what `longest_command` allows for.
 const DEFINITION_COLUMN_BYTES: usize = 1000;
 
 /// How to get from where one item left the print position to the next item.
@@ -48,49 +48,74 @@ impl<'a> Writer<'a> {
 
     /// Puts the line's contents. The caller prints it.
     pub fn put(&mut self, line: usize, band: &[Column], out: &mut Pieces) {
-        let printer = self.rules.printer;
         let items = self.layout.lines[line].as_deref().unwrap_or_default();
+        match self.rules.bands {
+            Some(commands) => self.put_freely(commands, line, items, band, out),
+            None => self.put_on_grid(line, items, out),
+        }
+    }
+
+    /// Every cell from the left edge on is a glyph or a blank.
+    fn put_on_grid(&mut self, line: usize, items: &[Item], out: &mut Pieces) {
+        let cell = self.rules.cell();
+        let cells = items.last().map_or(0, |last| start(last) / cell + 1);
+        self.load(line, items.len() < cells, &mut out.bytes);
+        let mut codes = vec![self.rules.store.codes[0]; cells];
+        for item in items {
+            let Item::Glyph { origin, glyph } = *item else { unreachable!("a grid allows no images") };
+            codes[origin / cell] = self.rules.codes()[self.schedule.slot(glyph)];
+        }
+        out.bytes.extend(codes);
+    }
+
+    fn put_freely(
+        &mut self,
+        commands: &dyn BandCommands,
+        line: usize,
+        items: &[Item],
+        band: &[Column],
+        out: &mut Pieces,
+    ) {
         let Some(first) = items.first() else { return };
-        let opening = match start(first) {
-            x if self.rules.on_grid() || x == 0 => Step::Blanks(x / self.rules.cell()),
-            _ => Step::Move,
-        };
-        let ways = self.cheapest(items);
+        let opening = if start(first) == 0 { Step::Blanks(0) } else { Step::Move };
+        let ways = self.cheapest(commands.costs(), items);
         let steps = || [opening].into_iter().chain(ways.iter().map(|way| way.onward));
-
-        // Nothing is defined once the line has begun.
-        let loaded = self.schedule.load(line, &mut self.state.cache);
-        if !loaded.is_empty() && self.state.height.replace(self.rules.height).is_none() {
-            out.put(Command::UseGlyphs(true), printer);
-        }
-        let blank = self.rules.store.codes[0];
-        if !self.state.blank_defined && steps().any(|step| matches!(step, Step::Blanks(1..))) {
-            let columns = vec![0; if self.rules.narrow_glyphs_fill_cell() { 1 } else { self.rules.cell() }];
-            out.put(Command::Define { first_code: blank, height: self.rules.height, glyphs: &[&columns] }, printer);
-            self.state.blank_defined = true;
-        }
-        self.define(&loaded, out);
-
+        self.load(line, steps().any(|step| matches!(step, Step::Blanks(1..))), &mut out.bytes);
         for ((item, way), step) in items.iter().zip(&ways).zip(steps()) {
             match step {
-                Step::Blanks(count) => (0..count).for_each(|_| out.put(Command::Glyph(blank), printer)),
-                Step::Move => out.put(Command::MoveTo(Dots(start(item))), printer),
+                Step::Blanks(count) => out.bytes.extend(std::iter::repeat_n(self.rules.store.codes[0], count)),
+                Step::Move => commands.move_to(Dots(start(item)), &mut out.bytes),
             }
             if way.spacing != self.state.spacing.0 {
                 (self.state.spacing, self.state.ever_spaced) = (Dots(way.spacing), true);
-                out.put(Command::Spacing(self.state.spacing), printer);
+                commands.set_spacing(self.state.spacing, &mut out.bytes);
             }
             match item {
-                Item::Glyph { glyph, .. } => {
-                    out.put(Command::Glyph(self.rules.codes()[self.schedule.slot(*glyph)]), printer)
+                Item::Glyph { glyph, .. } => out.bytes.push(self.rules.codes()[self.schedule.slot(*glyph)]),
+                Item::Image(span) => {
+                    bands::put_image(commands, self.rules.realtime, Quality::Full, &band[span.clone()], out)
                 }
-                Item::Image(span) => bands::put_image(printer, Quality::Full, &band[span.clone()], out),
             }
         }
     }
 
-    fn define(&self, mut loaded: &[(usize, GlyphId)], out: &mut Pieces) {
-        let Rules { printer, height, .. } = *self.rules;
+    /// Defines all that the line lacks, as nothing may be defined once it has begun.
+    fn load(&mut self, line: usize, uses_blank: bool, out: &mut Vec<u8>) {
+        let Rules { store, glyphs: commands, height, .. } = *self.rules;
+        let loaded = self.schedule.load(line, &mut self.state.cache);
+        if !loaded.is_empty() && self.state.height.replace(height).is_none() {
+            commands.use_glyphs(true, out);
+        }
+        if uses_blank && !self.state.blank_defined {
+            let columns = vec![0; if self.rules.narrow_glyphs_fill_cell() { 1 } else { self.rules.cell() }];
+            commands.define(store, store.codes[0], height, &[&columns], out);
+            self.state.blank_defined = true;
+        }
+        self.define(&loaded, out);
+    }
+
+    fn define(&self, mut loaded: &[(usize, GlyphId)], out: &mut Vec<u8>) {
+        let Rules { store, glyphs: commands, realtime, height, .. } = *self.rules;
         let most = DEFINITION_COLUMN_BYTES / (self.rules.cell() * self.rules.column_bytes());
         while let Some(&(first_slot, _)) = loaded.first() {
             let consecutive = loaded.iter().zip(first_slot..).take_while(|((slot, _), expected)| slot == expected);
@@ -98,10 +123,10 @@ impl<'a> Writer<'a> {
                 consecutive.take(most).map(|((_, glyph), _)| &self.layout.glyphs[*glyph][..]).collect();
             // No glyph is live alone, but one's last byte and the next one's width can be.
             loop {
-                let define = Command::Define { first_code: self.rules.codes()[first_slot], height, glyphs: &glyphs };
-                let bytes = protocol::to_bytes(&[define], printer);
-                if glyphs.len() == 1 || realtime::find(printer.dialect, &bytes).is_none() {
-                    out.put_bytes(&bytes);
+                let mut bytes = Vec::new();
+                commands.define(store, self.rules.codes()[first_slot], height, &glyphs, &mut bytes);
+                if glyphs.len() == 1 || realtime.find(&bytes).is_none() {
+                    out.extend(bytes);
                     break;
                 }
                 glyphs.pop();
@@ -111,7 +136,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Chooses each item's spacing and the step after it. Spacing lasts, so one choice affects the next.
-    fn cheapest(&self, items: &[Item]) -> Vec<Way> {
+    fn cheapest(&self, costs: BandCosts, items: &[Item]) -> Vec<Way> {
         let home = self.layout.spacing.0;
         let mut history = vec![vec![Way { bytes: 0, spacing: self.state.spacing.0, onward: Step::Move, from: 0 }]];
         for (index, item) in items.iter().enumerate() {
@@ -124,21 +149,21 @@ impl<'a> Writer<'a> {
                 );
                 // The spacing counts as part of the cell, which must not pass the edge.
                 let widest = self.rules.store.widest_spacing.0.min(self.rules.right - origin - self.rules.cell());
-                spacings.retain(|&spacing| spacing <= widest && (spacing == 0 || !self.rules.on_grid()));
+                spacings.retain(|&spacing| spacing <= widest);
                 spacings.sort_unstable();
                 spacings.dedup();
             }
             let way = |spacing: usize| {
-                let change = |way: &Way| if way.spacing == spacing { 0 } else { cost::SPACING };
+                let change = |way: &Way| if way.spacing == spacing { 0 } else { costs.set_spacing };
                 let (bytes, from) =
                     before.iter().enumerate().map(|(from, way)| (way.bytes + change(way), from)).min()?;
-                let onward = next.map_or(Step::Blanks(0), |next| self.step(item, spacing, next));
-                let step_bytes = if let Step::Blanks(count) = onward { count * cost::CODE } else { cost::MOVE };
+                let onward = next.map_or(Step::Blanks(0), |next| self.step(costs, item, spacing, next));
+                let step_bytes = if let Step::Blanks(count) = onward { count * CODE_BYTES } else { costs.move_to };
                 Some(Way { bytes: bytes + step_bytes, spacing, onward, from })
             };
             let mut ways: Vec<Way> = spacings.into_iter().filter_map(way).collect();
             let fewest = ways.iter().map(|way| way.bytes).min().unwrap_or(0);
-            ways.retain(|way| way.bytes < fewest + cost::SPACING);
+            ways.retain(|way| way.bytes < fewest + costs.set_spacing);
             history.push(ways);
         }
         // The next line is likeliest to want the home spacing.
@@ -155,7 +180,7 @@ impl<'a> Writer<'a> {
         chosen
     }
 
-    fn step(&self, item: &Item, spacing: usize, next: usize) -> Step {
+    fn step(&self, costs: BandCosts, item: &Item, spacing: usize, next: usize) -> Step {
         let pitch = self.rules.cell() + spacing;
         match item {
             Item::Image(span) if span.end == next => Step::Blanks(0),
@@ -164,11 +189,7 @@ impl<'a> Writer<'a> {
                 let advance_is_known =
                     self.rules.narrow_glyphs_fill_cell() || self.layout.glyphs[*glyph].len() == self.rules.cell();
                 let blanks = (next - origin) / pitch - 1;
-                if advance_is_known && (blanks < cost::MOVE || self.rules.on_grid()) {
-                    Step::Blanks(blanks)
-                } else {
-                    Step::Move
-                }
+                if advance_is_known && blanks * CODE_BYTES < costs.move_to { Step::Blanks(blanks) } else { Step::Move }
             }
             _ => Step::Move,
         }

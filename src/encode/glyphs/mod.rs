@@ -13,20 +13,28 @@ mod tops;
 
 use std::ops::Range;
 
-use super::{Encoded, Pieces, Window, plain, rows::RowCoder};
+use super::{Encoded, Pieces, Target, Window, plain, rows::RowCoder};
 use crate::{
     bitmap,
-    printer::{BAND, BandEnd, Dialect, GlyphStore, GraphicsMode, NarrowAdvance, Placement, Printer, Settings},
-    protocol::{self, Column, Command, cost},
+    printer::{BAND, BandEnd, GlyphStore, GraphicsMode, NarrowAdvance, Placement},
+    protocol::{BandCommands, Column, GlyphCommands, GlyphCosts, Realtime},
     units::{Dots, Rows},
 };
 use cache::Cache;
 
+/// The bytes that print a glyph once it is defined: its code.
+const CODE_BYTES: usize = 1;
+
 /// The rules that a window's cells are held to.
 #[derive(Clone, Copy)]
 struct Rules<'a> {
-    printer: &'a Printer,
+    target: Target<'a>,
     store: &'a GlyphStore,
+    glyphs: &'a dyn GlyphCommands,
+    /// `None` where cells keep to a grid.
+    bands: Option<&'a dyn BandCommands>,
+    costs: GlyphCosts,
+    realtime: Realtime,
     height: Rows,
     /// No cell reaches past this dot.
     right: usize,
@@ -42,12 +50,12 @@ impl Rules<'_> {
     }
 
     fn on_grid(&self) -> bool {
-        self.store.placement == Placement::Grid
+        self.bands.is_none()
     }
 
     /// ESC * is 24 rows tall, and no manual says how it would line up with taller glyphs.
     fn allows_images(&self) -> bool {
-        self.height == BAND && !self.on_grid() && self.printer.has(GraphicsMode::Columns)
+        self.height == BAND && !self.on_grid() && self.target.printer.has(GraphicsMode::Columns)
     }
 
     fn narrow_glyphs_fill_cell(&self) -> bool {
@@ -72,43 +80,54 @@ struct State {
 }
 
 pub struct GlyphEncoder<'a> {
-    printer: &'a Printer,
-    settings: &'a Settings,
-    store: &'a GlyphStore,
+    /// For 24-row glyphs.
+    rules: Rules<'a>,
     state: State,
 }
 
 impl<'a> GlyphEncoder<'a> {
-    pub fn new(printer: &'a Printer, settings: &'a Settings, store: &'a GlyphStore) -> GlyphEncoder<'a> {
-        let cache = Cache::new(store.codes.len() - 1);
+    /// `None` if the printer has no glyphs.
+    pub fn new(target: Target<'a>) -> Option<GlyphEncoder<'a>> {
+        let (store, glyphs) = (target.printer.glyphs.as_ref()?, target.commands.glyphs()?);
+        let rules = Rules {
+            target,
+            store,
+            glyphs,
+            bands: target.commands.bands().filter(|_| store.placement == Placement::Free),
+            costs: glyphs.costs(),
+            realtime: target.commands.realtime(),
+            height: BAND,
+            right: target.settings.width.0 - store.right_margin.0,
+        };
+        let cache = Cache::new(rules.codes().len());
         let state =
             State { cache, height: None, spacing: Dots(0), ever_spaced: false, blank_defined: store.fixed_blank };
-        GlyphEncoder { printer, settings, store, state }
+        Some(GlyphEncoder { rules, state })
     }
 
-    pub fn closing(&self) -> Vec<Command<'static>> {
-        self.state.closing()
+    pub fn closing(&self) -> Vec<u8> {
+        self.state.closing(&self.rules)
     }
 
     /// The smallest of the glyph plans and the plain modes.
     pub fn encode(&mut self, window: &Window) -> Encoded {
-        let closing = |state: &State| protocol::to_bytes(&state.closing(), self.printer).len();
+        let closing = |state: &State| state.closing(&self.rules).len();
+        let target = self.rules.target;
         // Plans end on different rows, except in a receipt's last window.
         let rate = |(encoded, state): &(Encoded, State)| {
-            (encoded.pieces.size() + closing(state)) as f64 / encoded.rows.clamp(1, window.rows.height().max(1)) as f64
+            (encoded.pieces.bytes.len() + closing(state)) as f64
+                / encoded.rows.clamp(1, window.rows.height().max(1)) as f64
         };
         let mut plans: Vec<_> =
             self.heights(window).into_iter().filter_map(|height| self.plan(window, height)).collect();
-        if let Some((encoded, state)) = plans.pop_if(|_| self.settings.insists_on_glyphs) {
+        if let Some((encoded, state)) = plans.pop_if(|_| self.rules.target.settings.insists_on_glyphs) {
             self.state = state;
             return encoded;
         }
-        let smallest = plans.iter().map(|(encoded, _)| encoded.pieces.size()).min().unwrap_or(usize::MAX);
-        if smallest >= least_plain_size(self.printer.dialect, window) {
-            let modes = self.printer.modes.iter().filter(|&&mode| mode != GraphicsMode::Glyphs);
-            plans.extend(
-                modes.map(|&mode| (plain::encode(self.printer, self.settings, mode, window), self.state.clone())),
-            );
+        let smallest = plans.iter().map(|(encoded, _)| encoded.pieces.bytes.len()).min().unwrap_or(usize::MAX);
+        if smallest >= least_plain_size(target, window) {
+            let modes = target.printer.modes.iter().filter(|&&mode| mode != GraphicsMode::Glyphs);
+            plans.extend(modes.map(|&mode| (plain::encode(target, mode, window), self.state.clone())));
         }
         // Within half a percent, fewer changed dots matter more than fewer bytes.
         let tolerable = plans.iter().map(rate).fold(f64::INFINITY, f64::min) * 1.005;
@@ -127,9 +146,9 @@ impl<'a> GlyphEncoder<'a> {
             return vec![height];
         }
         let mut heights = vec![BAND];
-        if self.settings.tall_glyphs {
+        if self.rules.target.settings.tall_glyphs {
             let mut lines: Vec<_> = tops::ink_runs(window.rows).iter().map(|run| run.len()).collect();
-            lines.retain(|height| (BAND.0 / 3..=self.store.tallest.0).contains(height));
+            lines.retain(|height| (BAND.0 / 3..=self.rules.store.tallest.0).contains(height));
             lines.sort_unstable();
             if let Some(&tall) = lines.get(lines.len() * 3 / 4).filter(|&&height| height > BAND.0) {
                 let fitting = tall.next_multiple_of(8);
@@ -141,9 +160,9 @@ impl<'a> GlyphEncoder<'a> {
 
     /// Returns `None` if some ink fits no band, and the printer has no rows to send it as.
     fn plan(&self, window: &Window, height: Rows) -> Option<(Encoded, State)> {
-        let right = self.settings.width.0 - self.store.right_margin.0;
-        let rules = Rules { printer: self.printer, store: self.store, height, right };
-        let coder = RowCoder::new(self.printer, self.settings, GraphicsMode::Glyphs);
+        let rules = Rules { height, ..self.rules };
+        let Target { printer, commands, .. } = rules.target;
+        let coder = RowCoder::new(rules.target, GraphicsMode::Glyphs);
         let mut state = self.state.clone();
         let tops = stack::place_bands(&rules, window, &coder, &state.cache);
         let read = |&top: &usize| {
@@ -168,8 +187,11 @@ impl<'a> GlyphEncoder<'a> {
             let before = tops.get(index + 1).copied().unwrap_or(window.due);
             // Where a feed prints the band, it takes the white below along.
             let below = (top + height.0..before).take_while(|&y| bitmap::is_white(window.rows.row(y)));
-            let paper = Rows(height.0 + if self.printer.band_end == BandEnd::Feed { below.count() } else { 0 });
-            pieces.put(Command::PrintBand(paper), self.printer);
+            let paper = Rows(
+                height.0
+                    + if printer.band_end == BandEnd::Feed && commands.feeds_exactly() { below.count() } else { 0 },
+            );
+            commands.print_line(printer, paper, &mut pieces.bytes);
             pieces.end_line(paper);
             next = top + paper.0;
         }
@@ -180,20 +202,23 @@ impl<'a> GlyphEncoder<'a> {
 }
 
 impl State {
-    fn closing(&self) -> Vec<Command<'static>> {
-        let spacing = self.ever_spaced.then_some(Command::Spacing(Dots(0)));
-        spacing.into_iter().chain(self.height.map(|_| Command::UseGlyphs(false))).collect()
+    fn closing(&self, rules: &Rules) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        if self.ever_spaced
+            && let Some(bands) = rules.bands
+        {
+            bands.set_spacing(Dots(0), &mut bytes);
+        }
+        if self.height.is_some() {
+            rules.glyphs.use_glyphs(false, &mut bytes);
+        }
+        bytes
     }
 }
 
 /// About the least that a plain mode sends. A glyph plan under this need not be compared with the plain modes.
-fn least_plain_size(dialect: Dialect, window: &Window) -> usize {
-    let rows = window.rows.rows().take(window.due);
-    // Where rows can be repeated, only those unlike their neighbour count.
-    let changed = rows.clone().zip(window.rows.rows().skip(1)).filter(|(row, below)| row != below).map(|(row, _)| row);
-    match dialect {
-        Dialect::EscPos => rows.map(|row| bitmap::without_white_tail(row).len()).sum(),
-        Dialect::Wincor => changed.map(|row| bitmap::byte_runs(bitmap::without_white_tail(row))).sum(),
-        Dialect::Pcos => window.due * cost::LINE_HEADER + changed.map(protocol::least_scan_line).sum::<usize>(),
-    }
+fn least_plain_size(target: Target, window: &Window) -> usize {
+    let rows = window.rows;
+    let repeats = |y: usize| y + 1 == rows.height() || rows.row(y) == rows.row(y + 1);
+    (0..window.due).map(|y| target.commands.least_row_bytes(rows.row(y), repeats(y))).sum()
 }

@@ -13,10 +13,7 @@ use super::{
     cells::{Cell, CutBand},
     shapes::{Padding, ShapeId, Shapes},
 };
-use crate::{
-    protocol::{Column, cost},
-    units::Dots,
-};
+use crate::{protocol::Column, units::Dots};
 
 const WIDEST_PADDING: usize = 6;
 /// How many of the commonest distances between cells are tried as the pitch.
@@ -56,7 +53,10 @@ struct Neighbours {
 }
 
 pub fn lay_out(rules: &Rules, shapes: &Shapes, bands: &[CutBand]) -> Layout {
-    let (paddings, spacing) = if rules.on_grid() { (Vec::new(), Dots(0)) } else { learn(rules, shapes, bands) };
+    let (paddings, spacing) = match rules.bands {
+        Some(commands) => learn(rules, shapes, bands, commands.costs().move_to),
+        None => (Vec::new(), Dots(0)),
+    };
     let mut glyphs = Vec::new();
     let mut ids = FxHashMap::default();
     let mut line = |cells: &Vec<Cell>| {
@@ -101,7 +101,7 @@ fn padded(rules: &Rules, shape: &[Column], padding: Padding) -> Vec<Column> {
     columns
 }
 
-fn learn(rules: &Rules, shapes: &Shapes, bands: &[CutBand]) -> (Vec<Padding>, Dots) {
+fn learn(rules: &Rules, shapes: &Shapes, bands: &[CutBand], move_bytes: usize) -> (Vec<Padding>, Dots) {
     let neighbours = Neighbours::of(rules, shapes, bands);
     let mut distances = vec![0; rules.store.widest_spacing.0.min(2 * rules.cell()) + 1];
     for pair in &neighbours.pairs {
@@ -114,7 +114,7 @@ fn learn(rules: &Rules, shapes: &Shapes, bands: &[CutBand]) -> (Vec<Padding>, Do
     let tries = spacings
         .into_iter()
         .take(PITCHES)
-        .map(|spacing| (neighbours.fit(rules, shapes, rules.cell() + spacing), spacing));
+        .map(|spacing| (neighbours.fit(rules, shapes, rules.cell() + spacing, move_bytes), spacing));
     tries
         .max_by_key(|((_, saving), _)| *saving)
         .map(|((paddings, _), spacing)| (paddings, Dots(spacing)))
@@ -149,7 +149,7 @@ impl Neighbours {
     }
 
     /// Pads one shape at a time to suit its neighbours. Returns the paddings and the bytes that they save.
-    fn fit(&self, rules: &Rules, shapes: &Shapes, pitch: usize) -> (Vec<Padding>, isize) {
+    fn fit(&self, rules: &Rules, shapes: &Shapes, pitch: usize, move_bytes: usize) -> (Vec<Padding>, isize) {
         let start = |(shape, &room): (&super::shapes::Shape, _)| {
             shape.cached.filter(|cached| cached.left <= room).unwrap_or_default()
         };
@@ -158,7 +158,7 @@ impl Neighbours {
             let (left, right) = (paddings[pair.left], paddings[pair.right]);
             let whole = left.fills_cell || left.left + shapes.all[pair.left].columns.len() == rules.cell();
             let in_step = pair.distance + left.left == pitch + right.left && (whole || rules.narrow_glyphs_fill_cell());
-            if in_step { (pair.times * cost::MOVE) as isize } else { 0 }
+            if in_step { (pair.times * move_bytes) as isize } else { 0 }
         };
         let expense = |id: ShapeId, padding: Padding| {
             let shape = &shapes.all[id];

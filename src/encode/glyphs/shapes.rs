@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Rules, cache::Cache};
-use crate::protocol::{self, Column, cost, realtime};
+use crate::protocol::{self, Column};
 
 /// No head is wider.
 const WIDEST_BAND: usize = 1024;
@@ -37,7 +37,7 @@ impl Shape<'_> {
 }
 
 pub fn definition_cost(rules: &Rules, columns: usize) -> f32 {
-    (cost::GLYPH_HEADER + rules.column_bytes() * columns) as f32
+    (rules.costs.header + rules.column_bytes() * columns) as f32
 }
 
 pub struct Shapes<'a> {
@@ -67,7 +67,7 @@ impl<'a> Shapes<'a> {
             self.bytes.clear();
             self.bytes.push(rules.cell() as u8);
             protocol::write_columns(columns, rules.height, &mut self.bytes);
-            let live = realtime::find(rules.printer.dialect, &self.bytes).is_some();
+            let live = rules.realtime.find(&self.bytes).is_some();
             self.all.push(Shape { columns, cached: self.cached.get(columns).copied(), live });
             self.all.len() - 1
         })

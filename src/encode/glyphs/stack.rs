@@ -10,9 +10,11 @@ use rustc_hash::FxHashMap;
 use super::{Rules, cache::Cache, shapes, tops};
 use crate::{
     encode::{Window, rows::RowCoder},
-    protocol::{Column, cost, realtime},
+    protocol::Column,
 };
 
+/// A row of no more bytes than this is all but white, or a repeat, and is not searched for real-time sequences.
+const BARE_ROW_BYTES: usize = 5;
 const ROUNDS: usize = 8;
 const MOST_DRIFTING_TOPS: usize = 1000;
 const DRIFTING_STEP: usize = 4;
@@ -59,15 +61,16 @@ struct Survey {
     /// Each shape's latest entry in `uses`.
     latest_use: Vec<Option<u32>>,
     ids: FxHashMap<u32, u32>,
+    line_bytes: usize,
 }
 
 /// The top row of each band, in order.
 pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, cache: &Cache) -> Vec<usize> {
     let rows = window.rows;
     let row_cost = |y: usize| match coder.cost(rows.row(y), y.checked_sub(1).map(|above| rows.row(above))) {
-        usize::MAX => f32::INFINITY,
-        bytes if bytes > cost::LINE_HEADER && coder.is_live(rows.row(y)) => bytes as f32 + CHANGED_DOT,
-        bytes => bytes as f32,
+        None => f32::INFINITY,
+        Some(bytes) if bytes > BARE_ROW_BYTES && coder.changes_dots(rows.row(y)) => bytes as f32 + CHANGED_DOT,
+        Some(bytes) => bytes as f32,
     };
     let row_costs: Vec<f32> = (0..rows.height()).map(row_cost).collect();
     let search = |tops: Vec<usize>| search(rules, window, Survey::of(rules, window, tops, cache), &row_costs);
@@ -166,7 +169,7 @@ impl Candidate {
         }
         let mut band = Vec::new();
         window.columns.read(self.top, rules.height, &mut band);
-        let live = realtime::live_columns(rules.printer.dialect, &band, rules.height);
+        let live = rules.realtime.columns_to_change(&band, rules.height);
         // Only an image can carry a live column.
         self.penalty = Some(if live == 0 || rules.allows_images() { live as f32 * CHANGED_DOT } else { f32::INFINITY });
         live > 0
@@ -175,7 +178,7 @@ impl Candidate {
 
 impl Survey {
     fn of(rules: &Rules, window: &Window, tops: Vec<usize>, cache: &Cache) -> Survey {
-        let mut survey = Survey::default();
+        let mut survey = Survey { line_bytes: rules.costs.line, ..Survey::default() };
         for glyph in cache.glyphs() {
             let ink = shapes::ink_span(glyph);
             survey.id(&glyph[ink.clone()], if rules.on_grid() { ink.start } else { 0 }, 0.0);
@@ -239,22 +242,22 @@ impl Survey {
             }
         };
         let (mut placing, mut as_images) = (0.0, f32::INFINITY);
-        if rules.on_grid() {
-            shapes::grid_cells(band, rules.cell()).for_each(|cell| add_cell(cell.clone(), cell.start % rules.cell()));
-            placing = band.len().div_ceil(rules.cell()) as f32;
-        } else {
-            let (mut image_bytes, mut end) = (cost::IMAGE_HEADER, 0);
+        if let Some(costs) = rules.bands.map(|bands| bands.costs()) {
+            let (mut image_bytes, mut end) = (costs.image, 0);
             for stretch in shapes::ink_stretches(band) {
                 let starts = stretch.clone().step_by(rules.cell());
                 placing += PLACING + CONTINUING * (starts.len() - 1) as f32;
                 starts.for_each(|start| add_cell(start..stretch.end.min(start + rules.cell()), 0));
-                let gap = (rules.column_bytes() * (stretch.start - end)).min(cost::MOVE + cost::IMAGE_HEADER);
+                let gap = (rules.column_bytes() * (stretch.start - end)).min(costs.move_to + costs.image);
                 image_bytes += gap + rules.column_bytes() * stretch.len();
                 end = stretch.end;
             }
             if rules.allows_images() {
                 as_images = image_bytes as f32;
             }
+        } else {
+            shapes::grid_cells(band, rules.cell()).for_each(|cell| add_cell(cell.clone(), cell.start % rules.cell()));
+            placing = band.len().div_ceil(rules.cell()) as f32;
         }
 
         let too_many = self.uses.len() - first_use > rules.codes().len();
@@ -281,6 +284,6 @@ impl Survey {
                 / (counts[used.shape as usize] + used.times * (1.0 - share))
         };
         let as_glyphs = candidate.placing + self.uses[candidate.uses.clone()].iter().map(part).sum::<f32>();
-        cost::FEED as f32 + candidate.penalty.unwrap_or(0.0) + as_glyphs.min(candidate.as_images)
+        self.line_bytes as f32 + candidate.penalty.unwrap_or(0.0) + as_glyphs.min(candidate.as_images)
     }
 }
