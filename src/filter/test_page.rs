@@ -9,8 +9,7 @@ use crate::{
     link::Link,
     page::WHITE,
     printer::{
-        CutMedia, Dialect, GraphicsMode, Keyword, Options, Printer, Quality, Settings, Trim, WhiteRows, choices,
-        connection::Connection,
+        CutMedia, GraphicsMode, Keyword, Options, Printer, Quality, Settings, Trim, choices, connection::Connection,
     },
     units::{Points, Rows},
 };
@@ -89,7 +88,7 @@ fn trials(printer: &Printer) -> Vec<Vec<(&'static str, &'static str)>> {
     let listed = choices::listed(printer);
     let mode = |mode: GraphicsMode| ("GraphicsMode", mode.keyword());
     let mut trials: Vec<_> = printer.modes.iter().map(|&each| vec![mode(each)]).collect();
-    let is_doubtful = printer.dialect == Dialect::Pcos || printer.white_rows == WhiteRows::Blank;
+    let is_doubtful = printer.glyphs.as_ref().is_some_and(|store| !store.automatic);
     let experimental = trials.pop_if(|last| is_doubtful && last[0] == mode(GraphicsMode::Glyphs));
     trials.extend(printer.drafts.iter().map(|&quality: &Quality| vec![("Quality", quality.keyword())]));
     for &(name, value, shown_by) in VARIANTS {
