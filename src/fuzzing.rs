@@ -2,7 +2,6 @@
 
 use crate::{
     cups,
-    document::request::Request,
     emulator::{self, Profile},
     printer::{
         Options, Settings,
@@ -10,6 +9,7 @@ use crate::{
         connection::Connection,
     },
     protocol,
+    request::Request,
 };
 
 /// The first byte picks the model.

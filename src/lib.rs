@@ -18,12 +18,14 @@ mod filter;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod job;
+mod layout;
 mod limits;
 mod link;
 mod page;
 mod printer;
 mod protocol;
 mod report;
+mod request;
 mod tool;
 mod units;
 

@@ -4,17 +4,16 @@ mod ghostscript;
 mod paged;
 mod pdf;
 mod picture;
-pub mod request;
+
 pub mod text;
-mod turn;
 
 use std::{fs::File, io::Read, path::Path};
 
 use crate::{
     error::{DocumentError, During, Result},
     job::Job,
+    request::Request,
 };
-use request::Request;
 
 /// Enough to hold any type's signature, and the junk that some programs put before a PDF's.
 const SIGNATURE_BYTES: u64 = 1024;

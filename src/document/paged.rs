@@ -20,12 +20,14 @@ use crate::{
     cancel::Cancel,
     error::{DocumentError, Result},
     job::Job,
-    limits,
-    page::{
+    layout::{
         fit::{self, Extent, InkBox, Scaling},
         resample::{Edges, Resampler},
+        turn,
     },
+    limits,
     printer::Fit,
+    request::Request,
     units::Rows,
 };
 

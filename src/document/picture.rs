@@ -4,17 +4,20 @@ use std::{fs::File, io::BufReader, path::Path};
 
 use image::{DynamicImage, GenericImageView, GrayImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
-use super::{Document, request::Request, turn};
+use super::Document;
 use crate::{
     error::{DocumentError, During, Result},
     job::Job,
-    limits,
-    page::{
-        self, WHITE,
+    layout::{
         fit::{self, Scaling},
+        levels,
         resample::{self, Edges, Resampler},
+        turn,
     },
+    limits,
+    page::{self, WHITE},
     printer::{Fit, Halftone},
+    request::Request,
     units::Rows,
 };
 
@@ -53,7 +56,7 @@ impl Picture {
         let mut grey = turn::turn(read(path)?, request.quarter_turns);
         if job.settings.halftone == Halftone::Auto {
             let width = grey.width() as usize;
-            page::levels::stretch_if_print(&mut grey, width);
+            levels::stretch_if_print(&mut grey, width);
         }
         let (width, paper) = (grey.width() as f64, job.settings.width.0 as f64);
         let two_level = grey.iter().all(|&pixel| pixel == 0 || pixel == WHITE);

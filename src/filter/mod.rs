@@ -12,11 +12,12 @@ use log::{error, info};
 use crate::{
     cancel::Cancel,
     cups::{self, channel::Backend, messages},
-    document::{self, request::Request},
+    document,
     error::{During, Error, Result},
     job::{self, Job},
     link::Link,
     printer::Options,
+    request::Request,
 };
 use invocation::Invocation;
 

@@ -10,7 +10,7 @@ use crate::{
     cups::raster::{PageFormat, Raster},
     error::{During, Result},
     job::Job,
-    page::{
+    layout::{
         fit::{self, Extent, InkBox, Scaling},
         resample::{Edges, Resampler},
     },

@@ -1,12 +1,11 @@
-//! Grey rows to dots: fit, tone, halftone and trim. Knows no printer commands.
+//! Grey rows to dots: tone, halftone and trim. Knows no printer commands.
 //!
 //! A grey row has a byte a pixel, with 0 for black and 255 for white.
 
 mod draft;
-pub mod fit;
+
 mod halftone;
-pub mod levels;
-pub mod resample;
+
 mod tone;
 pub mod trim;
 

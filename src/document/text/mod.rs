@@ -10,13 +10,15 @@ use image::GrayImage;
 
 pub use typeset::Typesetter;
 
-use super::{Document, request::Request, turn};
+use super::Document;
 use crate::{
     error::{During, Result},
     job::Job,
+    layout::turn,
     limits,
     page::WHITE,
     printer::{BAND, CutMedia},
+    request::Request,
     units::{Points, Rows},
 };
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::WHITE;
+use crate::page::WHITE;
 
 /// Paler than this is not content: a page's tinted background must not keep it from being cropped.
 const PALEST_INK: u8 = 235;

@@ -7,7 +7,7 @@ use log::warn;
 
 use crate::{
     error::{OptionsError, Result},
-    page::fit::Scaling,
+    layout::fit::Scaling,
     printer::Options,
 };
 

@@ -1,6 +1,6 @@
 //! Scans and snapshots of print: dull ink on dull paper, which is made black on white before it is halftoned.
 
-use super::WHITE;
+use crate::page::WHITE;
 
 /// How far grain and compression scatter one tone.
 const SPREAD: usize = 22;
