@@ -13,8 +13,6 @@ use super::{
     Document,
     ghostscript::{Ghostscript, damaged},
     pdf,
-    request::Request,
-    turn,
 };
 use crate::{
     cancel::Cancel,
