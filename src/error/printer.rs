@@ -14,6 +14,10 @@ pub enum PrinterError {
     LaterPpd { found: usize, known: usize },
     #[error("the PPD's *{name} is {value:?}, but must be {expected}")]
     Attribute { name: String, value: String, expected: String },
+    #[error("models.toml: {0}")]
+    Catalogue(toml::de::Error),
+    #[error("models.toml: the model {model}: {cause}")]
+    Model { model: String, cause: String },
     #[error("there is no emulator called {0:?}")]
     NoEmulator(String),
     #[error("{command:?} names no drawer: this printer has {drawers}")]

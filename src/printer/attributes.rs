@@ -1,11 +1,13 @@
-//! Reads a printer's abilities from the `*Tillroll...` attributes of its PPD.
+//! A printer's attributes, from `models.toml` or the `*Tillroll...` lines of a PPD, become a [`Printer`].
 //!
 //! A queue keeps its copy of the PPD across upgrades, so every attribute but the dialect has a cautious default.
 
 use std::ops::RangeInclusive;
 
+use serde::Deserialize;
+
 use super::*;
-use crate::error::{PrinterError, Result};
+use crate::error::{Error, PrinterError, Result};
 
 pub const ATTRIBUTE_PREFIX: &str = "Tillroll";
 /// Rises only when an attribute changes its meaning. A new attribute takes a default instead.
@@ -14,91 +16,116 @@ pub const FORMAT_VERSION: usize = 1;
 /// ESC * counts at most 1023 columns.
 const WIDTHS: RangeInclusive<usize> = 96..=1016;
 /// ESC . starts at most 72 bytes in.
-const WINCOR_WIDTHS: RangeInclusive<usize> = 96..=576;
+const WINCOR_WIDTH: usize = 576;
 
-struct Attributes<'a>(&'a dyn Fn(&str) -> Option<String>);
+/// Gives the text of a PPD's attribute, which is named without its prefix.
+type Find<'a> = &'a dyn Fn(&str) -> Option<String>;
+
+/// Declares each attribute's key, field and type, and a number's range.
+macro_rules! attributes {
+    ($($key:literal $field:ident: $value:ty $(= $range:expr)?,)+) => {
+        /// The attributes that were given, with no defaults.
+        #[derive(Debug, Default, Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub struct Attributes { $(#[serde(rename = $key)] $field: Option<$value>),+ }
+
+        impl Attributes {
+            fn from_ppd(find: Find) -> Result<Attributes> {
+                Ok(Attributes { $($field: read(find, $key)?),+ })
+            }
+
+            fn check_ranges(&self) -> Result<()> {
+                $($(within($key, self.$field, $range)?;)?)+
+                Ok(())
+            }
+        }
+    };
+}
+
+// docs/adding-a-printer.md explains each. A number with no range here has one that depends on the printer.
+attributes! {
+    "BandEnd" band_end: BandEnd,
+    "Beeper" beeper: Beeper,
+    "BlockRows" block_rows: usize = 1..=255,
+    "Buffer" buffer: usize = 256..=1 << 20,
+    "Cuts" cuts: Vec<CutType>,
+    "CutterDistance" cutter_distance: usize = 0..=1000,
+    "Darkness" darkness: bool,
+    "Dialect" dialect: Dialect,
+    "Dpi" dpi: usize = 100..=255,
+    "Drafts" drafts: Vec<Quality>,
+    "Drawers" drawers: usize = 0..=2,
+    "GlyphCell" glyph_cell: usize = 8..=16,
+    "GlyphCodes" glyph_codes: String,
+    "GlyphFixedBlank" glyph_fixed_blank: bool,
+    "GlyphHeight" glyph_height: usize,
+    "GlyphMargin" glyph_margin: usize = 0..=32,
+    "GlyphNarrowAdvance" glyph_narrow_advance: NarrowAdvance,
+    "GlyphPlacement" glyph_placement: Placement,
+    "GlyphSpacing" glyph_spacing: usize = 0..=255,
+    "GlyphsAutomatic" glyphs_automatic: bool,
+    "LineCommands" line_commands: Vec<LineCommand>,
+    "Modes" modes: Vec<GraphicsMode>,
+    "NarrowWidth" narrow_width: usize,
+    "NetworkPace" network_pace: usize = 1..=10_000,
+    "OpeningPadding" opening_padding: usize = 0..=4096,
+    "PitchUnits" pitch_units: usize = 1..=2,
+    "ReportsChanges" reports_changes: bool,
+    "SetsUnits" sets_units: bool,
+    "Speed" speed: bool,
+    "StatusRequest" status_request: StatusRequest,
+    "WhiteRows" white_rows: WhiteRows,
+    "Width" width: usize,
+}
 
 impl Printer {
-    /// `find` returns the value of an attribute named without its prefix.
-    pub fn from_attributes(find: &dyn Fn(&str) -> Option<String>) -> Result<Printer> {
-        let attributes = Attributes(find);
-        let version = attributes.number("FormatVersion", 1..=usize::MAX)?.unwrap_or(FORMAT_VERSION);
-        if version > FORMAT_VERSION {
-            return Err(PrinterError::LaterPpd { found: version, known: FORMAT_VERSION }.into());
+    /// The printer that a PPD describes.
+    pub fn from_attributes(find: Find) -> Result<Printer> {
+        match within("FormatVersion", read(find, "FormatVersion")?, 1..=usize::MAX)? {
+            Some(found) if found > FORMAT_VERSION => Err(PrinterError::LaterPpd { found, known: FORMAT_VERSION })?,
+            _ => Attributes::from_ppd(find)?.printer(),
         }
-        let dialect = attributes.keyword("Dialect")?.ok_or(PrinterError::ForeignPpd)?;
-        let (wincor, pcos) = (dialect == Dialect::Wincor, dialect == Dialect::Pcos);
-        let dpi = Dpi(attributes.number("Dpi", 100..=255)?.unwrap_or(203));
-        let widths = if wincor { WINCOR_WIDTHS } else { WIDTHS };
-        let width = Dots(attributes.number("Width", widths)?.unwrap_or(if dpi.0 == 180 { 512 } else { 576 }));
-        let modes = attributes.modes(dialect)?;
-        let glyphs = modes.contains(&GraphicsMode::Glyphs).then(|| attributes.glyph_store(dialect)).transpose()?;
-        let cuts = attributes.keywords("Cuts")?.unwrap_or(vec![CutType::Partial]);
-        let unfed_distance = if pcos || cuts.is_empty() { 200 } else { 0 };
-        Ok(Printer {
-            dialect,
-            dpi,
-            width,
-            narrow_width: attributes.number("NarrowWidth", *WIDTHS.start()..=width.0)?.map(Dots),
-            line_commands: attributes
-                .keywords("LineCommands")?
-                .filter(|commands| !commands.is_empty())
-                .unwrap_or(vec![LineCommand::RepeatRow]),
-            drafts: attributes
-                .keywords("Drafts")?
-                .filter(|_| modes.contains(&GraphicsMode::Columns))
-                .unwrap_or_default(),
-            modes,
-            white_rows: attributes.keyword("WhiteRows")?.unwrap_or(WhiteRows::Feed),
-            band_end: attributes.keyword("BandEnd")?.unwrap_or(BandEnd::LineFeed),
-            pitch_units: attributes.number("PitchUnits", 1..=2)?.unwrap_or(if wincor { 2 } else { 1 }),
-            sets_units: attributes.flag("SetsUnits")?.unwrap_or(dialect == Dialect::EscPos),
-            block_rows: Rows(attributes.number("BlockRows", 1..=255)?.unwrap_or(24)),
-            opening_padding: attributes.number("OpeningPadding", 0..=4096)?.unwrap_or(0),
-            glyphs,
-            cuts,
-            cutter_distance: Rows(attributes.number("CutterDistance", 0..=1000)?.unwrap_or(unfed_distance)),
-            drawers: attributes.number("Drawers", 0..=2)?.unwrap_or(2),
-            beeper: attributes.keyword("Beeper")?.unwrap_or(Beeper::None),
-            has_darkness: attributes.flag("Darkness")?.unwrap_or(false),
-            has_speed: attributes.flag("Speed")?.unwrap_or(false),
-            status_request: attributes.keyword("StatusRequest")?.unwrap_or(if wincor {
-                StatusRequest::Gs
-            } else {
-                StatusRequest::Dle
-            }),
-            reports_changes: attributes.flag("ReportsChanges")?.unwrap_or(false),
-            buffer: attributes.number("Buffer", 256..=1 << 20)?.unwrap_or(3072),
-            network_pace: attributes.number("NetworkPace", 1..=10_000)?,
-        })
     }
 }
 
-impl Attributes<'_> {
-    fn parse<T>(&self, name: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
-        let Some(value) = (self.0)(name) else { return Ok(None) };
-        parse(value.trim()).map(Some).ok_or_else(|| {
-            PrinterError::Attribute { name: format!("{ATTRIBUTE_PREFIX}{name}"), value, expected: expected.to_owned() }
-                .into()
+impl Attributes {
+    /// Checks the attributes against each other, and fills in the defaults.
+    pub fn printer(&self) -> Result<Printer> {
+        let dialect = self.dialect.ok_or(PrinterError::ForeignPpd)?;
+        self.check_ranges()?;
+        let (wincor, pcos) = (dialect == Dialect::Wincor, dialect == Dialect::Pcos);
+        let dpi = self.dpi.unwrap_or(203);
+        let widths = if wincor { *WIDTHS.start()..=WINCOR_WIDTH } else { WIDTHS };
+        let width = within("Width", self.width, widths)?.unwrap_or(if dpi == 180 { 512 } else { 576 });
+        let modes = self.modes(dialect)?;
+        let line_commands = self.line_commands.clone().filter(|commands| !commands.is_empty());
+        let cuts = self.cuts.clone().unwrap_or(vec![CutType::Partial]);
+        Ok(Printer {
+            dialect,
+            dpi: Dpi(dpi),
+            width: Dots(width),
+            narrow_width: within("NarrowWidth", self.narrow_width, *WIDTHS.start()..=width)?.map(Dots),
+            line_commands: line_commands.unwrap_or(vec![LineCommand::RepeatRow]),
+            drafts: self.drafts.clone().filter(|_| modes.contains(&GraphicsMode::Columns)).unwrap_or_default(),
+            glyphs: modes.contains(&GraphicsMode::Glyphs).then(|| self.glyph_store(dialect)).transpose()?,
+            modes,
+            white_rows: self.white_rows.unwrap_or(WhiteRows::Feed),
+            band_end: self.band_end.unwrap_or(BandEnd::LineFeed),
+            pitch_units: self.pitch_units.unwrap_or(if wincor { 2 } else { 1 }),
+            sets_units: self.sets_units.unwrap_or(dialect == Dialect::EscPos),
+            block_rows: Rows(self.block_rows.unwrap_or(24)),
+            opening_padding: self.opening_padding.unwrap_or(0),
+            cutter_distance: Rows(self.cutter_distance.unwrap_or(if pcos || cuts.is_empty() { 200 } else { 0 })),
+            cuts,
+            drawers: self.drawers.unwrap_or(2),
+            beeper: self.beeper.unwrap_or(Beeper::None),
+            has_darkness: self.darkness.unwrap_or(false),
+            has_speed: self.speed.unwrap_or(false),
+            status_request: self.status_request.unwrap_or(if wincor { StatusRequest::Gs } else { StatusRequest::Dle }),
+            reports_changes: self.reports_changes.unwrap_or(false),
+            buffer: self.buffer.unwrap_or(3072),
+            network_pace: self.network_pace,
         })
-    }
-
-    fn number(&self, name: &str, range: RangeInclusive<usize>) -> Result<Option<usize>> {
-        let expected = format!("a number from {} to {}", range.start(), range.end());
-        self.parse(name, &expected, |text| text.parse().ok().filter(|number| range.contains(number)))
-    }
-
-    fn flag(&self, name: &str) -> Result<Option<bool>> {
-        self.parse(name, "True or False", |text| text.to_ascii_lowercase().parse().ok())
-    }
-
-    fn keyword<K: Keyword>(&self, name: &str) -> Result<Option<K>> {
-        self.parse(name, &format!("one of {}", listed(K::ALL)), K::from_keyword)
-    }
-
-    fn keywords<K: Keyword>(&self, name: &str) -> Result<Option<Vec<K>>> {
-        let expected = format!("any of {}", listed(K::ALL));
-        self.parse(name, &expected, |text| text.split_whitespace().map(K::from_keyword).collect())
     }
 
     fn modes(&self, dialect: Dialect) -> Result<Vec<GraphicsMode>> {
@@ -108,12 +135,12 @@ impl Attributes<'_> {
             Dialect::Wincor => &[Lines, Columns, Glyphs],
             Dialect::Pcos => &[Lines, Glyphs],
         };
-        let expected = format!("any of {}, and not start with Glyphs", listed(possible));
-        let modes = self.parse("Modes", &expected, |text| {
-            let modes: Vec<_> = text.split_whitespace().map(GraphicsMode::from_keyword).collect::<Option<_>>()?;
-            (*modes.first()? != Glyphs && modes.iter().all(|mode| possible.contains(mode))).then_some(modes)
-        })?;
-        Ok(modes.unwrap_or(vec![possible[0]]))
+        let modes = self.modes.clone().unwrap_or(vec![possible[0]]);
+        if modes.first().is_none_or(|&first| first == Glyphs) || modes.iter().any(|mode| !possible.contains(mode)) {
+            let expected = format!("any of {}, and not start with Glyphs", joined(possible, ", "));
+            return Err(fault("Modes", joined(&modes, " "), expected));
+        }
+        Ok(modes)
     }
 
     fn glyph_store(&self, dialect: Dialect) -> Result<GlyphStore> {
@@ -127,23 +154,78 @@ impl Attributes<'_> {
             let (first, last): (u8, u8) = (first.parse().ok()?, last.parse().ok()?);
             (first >= 0x20 && last > first).then_some(first..=last)
         };
-        let placement = self.keyword("GlyphPlacement")?.filter(|_| dialect != Dialect::Pcos);
+        let codes = match &self.glyph_codes {
+            Some(text) => code_range(text).ok_or_else(|| fault("GlyphCodes", text, "a range such as 32-126"))?,
+            None => codes,
+        };
         Ok(GlyphStore {
-            cell: Dots(self.number("GlyphCell", 8..=16)?.unwrap_or(cell)),
-            codes: self.parse("GlyphCodes", "a range such as 32-126", code_range)?.unwrap_or(codes).collect(),
-            tallest: Rows(self.number("GlyphHeight", 24..=tallest)?.unwrap_or(24) / 8 * 8),
-            right_margin: Dots(self.number("GlyphMargin", 0..=32)?.unwrap_or(4)),
-            placement: placement.unwrap_or(Placement::Grid),
-            narrow_advance: self.keyword("GlyphNarrowAdvance")?.unwrap_or(NarrowAdvance::Unknown),
-            widest_spacing: Dots(self.number("GlyphSpacing", 0..=255)?.unwrap_or(0)),
-            fixed_blank: self.flag("GlyphFixedBlank")?.unwrap_or(dialect == Dialect::Wincor),
-            automatic: self.flag("GlyphsAutomatic")?.unwrap_or(false),
+            cell: Dots(self.glyph_cell.unwrap_or(cell)),
+            codes: codes.collect(),
+            tallest: Rows(within("GlyphHeight", self.glyph_height, 24..=tallest)?.unwrap_or(24) / 8 * 8),
+            right_margin: Dots(self.glyph_margin.unwrap_or(4)),
+            placement: self.glyph_placement.filter(|_| dialect != Dialect::Pcos).unwrap_or(Placement::Grid),
+            narrow_advance: self.glyph_narrow_advance.unwrap_or(NarrowAdvance::Unknown),
+            widest_spacing: Dots(self.glyph_spacing.unwrap_or(0)),
+            fixed_blank: self.glyph_fixed_blank.unwrap_or(dialect == Dialect::Wincor),
+            automatic: self.glyphs_automatic.unwrap_or(false),
         })
     }
 }
 
-fn listed<K: Keyword>(keywords: &[K]) -> String {
-    keywords.iter().map(|keyword| keyword.keyword()).collect::<Vec<_>>().join(", ")
+/// A type that a PPD's text can give. The error says what the text must be.
+trait FromPpd: Sized {
+    fn from_ppd(text: &str) -> std::result::Result<Self, String>;
+}
+
+impl FromPpd for usize {
+    fn from_ppd(text: &str) -> std::result::Result<Self, String> {
+        text.parse().map_err(|_| "a number".into())
+    }
+}
+
+impl FromPpd for bool {
+    fn from_ppd(text: &str) -> std::result::Result<Self, String> {
+        text.to_ascii_lowercase().parse().map_err(|_| "True or False".into())
+    }
+}
+
+impl FromPpd for String {
+    fn from_ppd(text: &str) -> std::result::Result<Self, String> {
+        Ok(text.into())
+    }
+}
+
+impl<K: Keyword> FromPpd for K {
+    fn from_ppd(text: &str) -> std::result::Result<Self, String> {
+        K::from_keyword(text).ok_or_else(|| format!("one of {}", joined(K::ALL, ", ")))
+    }
+}
+
+impl<K: Keyword> FromPpd for Vec<K> {
+    fn from_ppd(text: &str) -> std::result::Result<Self, String> {
+        let keywords: Option<_> = text.split_whitespace().map(K::from_keyword).collect();
+        keywords.ok_or_else(|| format!("any of {}", joined(K::ALL, ", ")))
+    }
+}
+
+fn read<T: FromPpd>(find: Find, key: &str) -> Result<Option<T>> {
+    find(key).map(|text| T::from_ppd(text.trim()).map_err(|expected| fault(key, text, expected))).transpose()
+}
+
+fn within(key: &str, number: Option<usize>, range: RangeInclusive<usize>) -> Result<Option<usize>> {
+    if let Some(number) = number.filter(|number| !range.contains(number)) {
+        return Err(fault(key, number, format!("a number from {} to {}", range.start(), range.end())));
+    }
+    Ok(number)
+}
+
+fn fault(key: &str, value: impl ToString, expected: impl Into<String>) -> Error {
+    let name = format!("{ATTRIBUTE_PREFIX}{key}");
+    PrinterError::Attribute { name, value: value.to_string(), expected: expected.into() }.into()
+}
+
+fn joined<K: Keyword>(keywords: &[K], separator: &str) -> String {
+    keywords.iter().map(|keyword| keyword.keyword()).collect::<Vec<_>>().join(separator)
 }
 
 #[cfg(test)]

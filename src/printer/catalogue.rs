@@ -1,13 +1,23 @@
 //! The known models, from `ppd/models.toml`, which is built into the tool so that it needs no checkout.
 
-use std::sync::LazyLock;
+use std::{collections::BTreeMap, error::Error, sync::LazyLock};
 
+use serde::Deserialize;
 use toml::{Table, Value};
 
-use super::Printer;
-use crate::error::{OptionsError, Result};
+use super::{Printer, attributes::Attributes};
+use crate::error::{OptionsError, PrinterError, Result};
 
-#[derive(Debug)]
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    family: BTreeMap<String, Table>,
+    model: Vec<Table>,
+}
+
+/// An entry, with its families' keys filled in.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Model {
     pub id: String,
     pub maker: String,
@@ -20,17 +30,29 @@ pub struct Model {
     pub serial: String,
     /// IEEE 1284 IDs. The first goes into the PPD.
     pub device_ids: Vec<String>,
+    /// If there are any, these words in an ID's model or description identify it instead.
+    #[serde(default)]
     device_words: Vec<String>,
-    pub attributes: Vec<(String, String)>,
+    #[serde(skip)]
+    attributes: Attributes,
+    /// The same attributes, as its PPD spells them.
+    #[serde(skip)]
+    pub ppd_attributes: Vec<(String, String)>,
 }
 
 pub fn models() -> &'static [Model] {
-    static MODELS: LazyLock<Vec<Model>> = LazyLock::new(|| {
-        let file: Table = include_str!("../../ppd/models.toml").parse().expect("the built-in model list is valid TOML");
-        let entries = file.get("model").and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_table);
-        entries.map(|entry| Model::from_entry(&with_inherited_keys(entry, &file))).collect()
-    });
+    static MODELS: LazyLock<Vec<Model>> =
+        LazyLock::new(|| parse(include_str!("../../ppd/models.toml")).unwrap_or_else(|error| panic!("{error}")));
     &MODELS
+}
+
+fn parse(text: &str) -> std::result::Result<Vec<Model>, PrinterError> {
+    let file: File = toml::from_str(text).map_err(PrinterError::Catalogue)?;
+    let model = |entry: Table| {
+        let model = entry.get("id").and_then(Value::as_str).unwrap_or("with no id").to_owned();
+        Model::new(entry, file.family.clone()).map_err(|cause| PrinterError::Model { model, cause: cause.to_string() })
+    };
+    file.model.into_iter().map(model).collect()
 }
 
 /// Finds a model by its ID, or by its name alone.
@@ -60,30 +82,29 @@ fn field(device_id: &str, keys: [&str; 2]) -> String {
     values.next().map(|(_, value)| value.to_ascii_lowercase().replace([' ', '-', '_'], "")).unwrap_or_default()
 }
 
-fn with_inherited_keys(entry: &Table, file: &Table) -> Table {
-    let family = entry.get("like").and_then(|name| file.get("family")?.get(name.as_str()?)?.as_table());
-    let mut keys = family.map(|family| with_inherited_keys(family, file)).unwrap_or_default();
-    keys.extend(entry.clone());
-    keys
+fn ppd_value(value: &Value) -> String {
+    match value {
+        Value::Array(words) => words.iter().map(ppd_value).collect::<Vec<_>>().join(" "),
+        Value::Boolean(flag) => if *flag { "True" } else { "False" }.to_owned(),
+        Value::Integer(number) => number.to_string(),
+        word => word.as_str().unwrap_or_default().to_owned(),
+    }
 }
 
 impl Model {
-    fn from_entry(entry: &Table) -> Model {
-        let string = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-        let text = |key| entry.get(key).map(string).unwrap_or_default();
-        let list = |key| entry.get(key).and_then(Value::as_array).into_iter().flatten().map(string).collect();
-        let attributes = entry.iter().filter(|(key, _)| key.starts_with(|first: char| first.is_ascii_uppercase()));
-        Model {
-            id: text("id"),
-            maker: text("maker"),
-            name: text("name"),
-            basis: text("basis"),
-            emulator: text("emulator"),
-            serial: text("serial"),
-            device_ids: list("device_ids"),
-            device_words: list("device_words"),
-            attributes: attributes.map(|(key, value)| (key.clone(), string(value))).collect(),
+    fn new(mut keys: Table, mut families: BTreeMap<String, Table>) -> std::result::Result<Model, Box<dyn Error>> {
+        // Each family serves once, so a circle ends in an error.
+        while let Some(like) = keys.remove("like") {
+            let family = like.as_str().and_then(|name| families.remove(name));
+            let family = family.ok_or_else(|| format!("`like` names no further family: {}", ppd_value(&like)))?;
+            keys = family.into_iter().chain(keys).collect();
         }
+        let (capitalised, rest): (Table, Table) =
+            keys.into_iter().partition(|(key, _)| key.starts_with(char::is_uppercase));
+        let ppd_attributes = capitalised.iter().map(|(key, value)| (key.clone(), ppd_value(value))).collect();
+        let model = Model { attributes: capitalised.try_into()?, ppd_attributes, ..rest.try_into()? };
+        model.printer()?;
+        Ok(model)
     }
 
     pub fn full_name(&self) -> String {
@@ -91,9 +112,7 @@ impl Model {
     }
 
     pub fn printer(&self) -> Result<Printer> {
-        Printer::from_attributes(&|name| {
-            self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.clone())
-        })
+        self.attributes.printer()
     }
 }
 
@@ -114,6 +133,20 @@ mod tests {
                 assert!(!text.is_empty(), "{model:?}");
             }
             assert_eq!(identify(&model.device_ids[0]).map(|found| &found.id), Some(&model.id));
+        }
+    }
+
+    #[test]
+    fn a_wrong_entry_is_named_with_its_key() {
+        let acme = |line| {
+            let models = include_str!("../../ppd/models.toml");
+            let entry = "id = 'acme'\nlike = 'th230'\nname = 'R80'\ndevice_ids = []\nbasis = 'A guess'";
+            parse(&format!("{models}[[model]]\n{entry}\n{line}")).map(|mut models| models.pop().unwrap())
+        };
+        assert_eq!(acme("Width = 512").unwrap().printer().unwrap().width.0, 512);
+        for line in ["Width = '512'", "Width = 9", "Widht = 512", "Cuts = ['Half']", "maker = 1", "make = 'Acme'"] {
+            let error = acme(line).unwrap_err().to_string();
+            assert!(error.contains("acme") && error.contains(line.split(' ').next().unwrap()), "{error}");
         }
     }
 

@@ -22,7 +22,7 @@ use crate::units::{Dots, Dpi, Rows};
 macro_rules! keywords {
     ($($(#[$doc:meta])* $name:ident { $($variant:ident $(= $text:literal)?),+ $(,)? })+) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
         pub enum $name { $($variant),+ }
 
         impl $crate::printer::Keyword for $name {

@@ -33,7 +33,7 @@ pub fn write(model: &Model) -> Result<String> {
     let printer = model.printer()?;
     let mut lines = identity(model);
     lines.push(format!("*{ATTRIBUTE_PREFIX}FormatVersion: \"{FORMAT_VERSION}\""));
-    lines.extend(model.attributes.iter().map(|(key, value)| format!("*{ATTRIBUTE_PREFIX}{key}: \"{value}\"")));
+    lines.extend(model.ppd_attributes.iter().map(|(key, value)| format!("*{ATTRIBUTE_PREFIX}{key}: \"{value}\"")));
     lines.extend(filters());
     lines.extend(page_setup(&printer));
     for (title, options) in choices::groups(&printer).iter().filter(|(_, options)| !options.is_empty()) {
