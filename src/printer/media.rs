@@ -1,4 +1,4 @@
-//! Page sizes: those a PPD offers, and the width that a size's name asks for.
+//! Page sizes: those that a PPD lists, and the width that a size's name asks for.
 
 use super::{Options, Printer};
 use crate::units::{Dots, Points};
@@ -6,7 +6,12 @@ use crate::units::{Dots, Points};
 const ROLL_LENGTHS: [usize; 6] = [297, 100, 150, 200, 1000, 3000];
 /// A roll named by its paper (58 or 80 mm) is wider than what the head prints of it.
 const NARROW_PAPER: std::ops::RangeInclusive<f64> = 57.0..=60.0;
-const NARROW_PRINT_MILLIMETRES: f64 = 48.0;
+/// What a 384-dot head prints of it.
+const NARROW_PRINT_MILLIMETRES: f64 = 48.05;
+/// Millimetres by which a full-width size may fall short of the head: zj-58 calls 72 mm 70.
+const SHORTFALL: f64 = 3.0;
+/// The most millimetres by which a roll passes the head, as 82.5 mm paper does. Anything wider is a sheet.
+const ROLL_MARGINS: f64 = 12.0;
 const NARROWEST: Dots = Dots(64);
 
 pub struct PageSize {
@@ -40,18 +45,24 @@ pub fn page_sizes(printer: &Printer) -> Vec<PageSize> {
     full.into_iter().chain(narrow).chain([sheet("A4", 595.0, 842.0), sheet("Letter", 612.0, 792.0)]).collect()
 }
 
-/// The dots that the page size in `options` leaves for printing, if it names a size with a width.
+/// The dots that the page size in `options` leaves for printing, if it names a roll.
+///
+/// A sheet says nothing of the roll in the printer: Qt and LibreOffice name A4 unasked.
 pub fn printable_width(printer: &Printer, options: &Options) -> Option<Dots> {
     let names = ["PageSize", "media", "PageRegion"].into_iter().find_map(|name| options.get(name))?;
+    let head = printer.dpi.width(printer.width).millimetres();
+    let dots = |millimetres| printer.dpi.dots(Points::from_millimetres(millimetres));
     names.split(',').find_map(|name| {
-        if let Some(size) = page_sizes(printer).iter().find(|size| size.name.eq_ignore_ascii_case(name)) {
-            return Some(printer.dpi.dots(size.width).min(printer.width));
-        }
-        let millimetres = named_width(&name.to_ascii_lowercase())?.millimetres();
-        let dots = |millimetres| printer.dpi.dots(Points::from_millimetres(millimetres));
-        let width = if NARROW_PAPER.contains(&millimetres.round()) {
-            printer.narrow_width.unwrap_or(dots(NARROW_PRINT_MILLIMETRES + 0.05))
-        } else if dots(millimetres + 3.0) >= printer.width {
+        let listed = page_sizes(printer).into_iter().find(|size| size.name.eq_ignore_ascii_case(name));
+        let listed = listed.map(|size| size.width);
+        let millimetres = listed.or_else(|| named_width(&name.to_ascii_lowercase()))?.millimetres();
+        let width = if millimetres > head + ROLL_MARGINS {
+            return None;
+        } else if listed.is_some() {
+            dots(millimetres)
+        } else if NARROW_PAPER.contains(&millimetres.round()) {
+            printer.narrow_width.unwrap_or(dots(NARROW_PRINT_MILLIMETRES))
+        } else if dots(millimetres + SHORTFALL) >= printer.width {
             printer.width
         } else {
             dots(millimetres)
@@ -92,7 +103,7 @@ mod tests {
         for (model, name, dots) in [
             ("wincor-th230", "72x297mm", Some(576)),
             ("wincor-th230", "51x297mm", Some(408)),
-            ("wincor-th230", "A4", Some(576)),
+            ("wincor-th230", "A4", None),
             ("wincor-th230", "RP58x2000", Some(408)),
             ("wincor-th230", "RP82.5x297", Some(576)),
             ("wincor-th230", "X70MMY3276MM", Some(576)),
@@ -102,7 +113,7 @@ mod tests {
             ("wincor-th230", "Custom.1e999x1mm", None),
             ("wincor-th230", "Tabloid", None),
             ("generic-58mm", "RP58x200", Some(384)),
-            ("generic-58mm", "RP80x200", Some(384)),
+            ("generic-58mm", "RP80x200", None),
             ("epson-tm-t85", "X70MMY65MM", Some(512)),
         ] {
             let options = Options::from_iter([("media", name)]);

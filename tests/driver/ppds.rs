@@ -2,7 +2,7 @@
 
 use std::{fs, process::Command};
 
-use crate::support::{paper::*, *};
+use crate::support::{cups::Till, paper::*, *};
 
 fn ppd_names(folder: &std::path::Path) -> Vec<String> {
     let names = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
@@ -73,4 +73,32 @@ fn the_filter_acts_on_attributes_and_defaults_not_on_the_name() {
     let bytes = run(filter(RASTER_FILTER, "generic-80mm", "").env("PPD", desk.write("edited.ppd", edited)).arg(raster));
     assert_eq!(ink_box(&decode("generic-80mm", &bytes)).0, 1..447);
     assert!(list("generic-80mm", &bytes).contains(&"GS V full cut".to_owned()));
+}
+
+#[test]
+fn a_narrow_queue_stays_narrow_when_a_job_names_a_sheet() {
+    let (model, receipt) = ("wincor-th230", sample("kitchen-large.pdf"));
+    let [full, narrow] = ["", "PaperWidth=Narrow"].map(|options| preview(model, &receipt, options));
+    assert!(ink_box(&narrow).0.end <= 408 && ink_box(&full).0.end > 408);
+    for saved in ["PageSize=51x297mm", "PaperWidth=Narrow"] {
+        let mut till = Till::new(model, "");
+        run(till.cups.command("lpadmin").args(["-p", "till", "-o", saved]));
+        for sheet in [
+            "media=A4",
+            "media=iso_a4_210x297mm",
+            "media=na_legal_8.5x14in",
+            "media=A6",
+            "PageSize=Letter",
+            "PageRegion=A4",
+            "PageSize=Custom.210x297mm",
+            "media=Custom.612x792",
+        ] {
+            assert_same(&till.print(&format!("-o {sheet}"), &receipt), &narrow, &format!("{saved}, then {sheet}"));
+        }
+        // PaperWidth says what is in the printer, so no page size widens it.
+        let expected = if saved == "PaperWidth=Narrow" { &narrow } else { &full };
+        for roll in ["PageSize=72x297mm", "media=RP80x200", "media=Custom.80x200mm"] {
+            assert_same(&till.print(&format!("-o {roll}"), &receipt), expected, &format!("{saved}, then {roll}"));
+        }
+    }
 }
