@@ -2,7 +2,12 @@
 
 use std::{fs, process::Command};
 
-use crate::support::{cups::Till, paper::*, *};
+use crate::support::{
+    cups::{Cups, Till},
+    emulator::Emulator,
+    paper::*,
+    *,
+};
 
 fn ppd_names(folder: &std::path::Path) -> Vec<String> {
     let names = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
@@ -101,4 +106,32 @@ fn a_narrow_queue_stays_narrow_when_a_job_names_a_sheet() {
             assert_same(&till.print(&format!("-o {roll}"), &receipt), expected, &format!("{saved}, then {roll}"));
         }
     }
+}
+
+#[test]
+fn a_queue_with_a_released_ppd_and_saved_options_still_prints() {
+    let (cups, documents) = (Cups::start(), ["receipt-grey-text.pdf", "receipt-plain.txt"].map(sample));
+    for (model, saved) in [
+        ("wincor-th230", "PageSize=51x297mm GraphicsMode=Glyphs FeedBeforeCut=10mm CashDrawer1=After"),
+        ("epson-tm-t88v", "Quality=Draft2x1 Trim=Bottom Darkness=Dark CashDrawer1=Before DrawerPulse=200ms"),
+        ("transact-itherm280", "PaperWidth=Narrow ColourByte=16 Fit=None CashDrawer2=After"),
+        ("generic-80mm", "Halftone=Ordered Brightness=85 CutType=Full FeedBeforeCut=20mm CashDrawer1=After"),
+    ] {
+        let mut printer = Emulator::start(model, "");
+        let released = project(&format!("tests/ppds/format-1/{model}.ppd"));
+        run(cups.command("lpadmin").args(["-p", model, "-E", "-v", &printer.uri, "-P"]).arg(released));
+        run(cups.command("lpadmin").args(["-p", model]).args(saved.split(' ').flat_map(|option| ["-o", option])));
+        for document in &documents {
+            let (context, expected) = (format!("{model} {}", document.display()), preview(model, document, saved));
+            assert!(expected != preview(model, document, ""), "{context}: the saved options change nothing");
+            cups.lp(model, "", document);
+            let paper = printer.receipt();
+            assert_same(&paper, &expected, &context);
+            // Preview adds a row for the cut's mark.
+            assert_eq!(paper.height() + 1, expected.height(), "{context}");
+        }
+        wait_for("a drawer pulse for each job", || (printer.news("drawer").len() == documents.len()).then_some(()));
+    }
+    let log = cups.log();
+    assert_eq!(log.lines().find(|line| line.starts_with(['E', 'W']) && line.contains("[Job")), None);
 }
