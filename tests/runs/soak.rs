@@ -86,8 +86,11 @@ fn cancelled_jobs(model: &str, plain: &str, link: &str, cancels: usize, random: 
         let mut paper = till.print("", &next);
         let mut outcome = 0;
         if ink(&paper) != ink(&good) {
-            assert!(is_start_of(&paper, whole), "{model}, cancel {round}: the stub is not the start of the receipt");
-            outcome = if ink(&paper) == ink(whole) { 2 } else { 1 };
+            // A cancel before the first dot has been sent may still cut.
+            if !ink(&paper).is_empty() {
+                assert!(is_start_of(&paper, whole), "{model}, cancel {round}: the stub is not the receipt's start");
+                outcome = if ink(&paper) == ink(whole) { 2 } else { 1 };
+            }
             paper = till.printer.receipt();
         }
         assert_same(&paper, &good, &format!("{model}, after cancel {round}"));
@@ -98,5 +101,6 @@ fn cancelled_jobs(model: &str, plain: &str, link: &str, cancels: usize, random: 
         outcomes[outcome] += 1;
         till.cups.wait_until_idle("till");
     }
+    assert!(cancels < 10 || outcomes[1] > 0, "{model}: no cancel came during printing: {outcomes:?}");
     outcomes
 }

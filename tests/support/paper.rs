@@ -38,9 +38,11 @@ pub fn lines(paper: &GrayImage) -> Vec<Range<u32>> {
     lines
 }
 
+/// Both have the same black dots, and some: two blank papers would agree whatever had gone wrong.
 #[track_caller]
 pub fn assert_same(paper: &GrayImage, expected: &GrayImage, context: &str) {
     let (printed, wanted) = (ink(paper), ink(expected));
+    assert!(!wanted.is_empty(), "{context}: the expected paper is blank");
     let first_difference = printed.iter().zip(&wanted).find(|(printed, wanted)| printed != wanted);
     assert!(
         printed == wanted,
@@ -50,9 +52,11 @@ pub fn assert_same(paper: &GrayImage, expected: &GrayImage, context: &str) {
     );
 }
 
-/// Whether `paper` is the start of `whole`, cut short.
+/// Whether `paper` has ink, and is `whole` down to its last inked row.
 pub fn is_start_of(paper: &GrayImage, whole: &GrayImage) -> bool {
-    ink(whole).starts_with(&ink(paper))
+    let printed = ink(paper);
+    let Some(&(_, last_row)) = printed.last() else { return false };
+    ink(whole).into_iter().take_while(|&(_, y)| y <= last_row).eq(printed)
 }
 
 /// With the white margins that real paper has.
