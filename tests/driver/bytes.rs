@@ -65,6 +65,7 @@ fn popplers_smoothed_text_still_repeats() {
         .arg(desk.path("page")));
     let raster = raster::grey(&[&paper::open(&desk.path("page.png"))]);
     let [lines, glyphs] =
-        ["Lines", "Glyphs"].map(|mode| encode("wincor-th230", &format!("GraphicsMode={mode}"), &raster).len());
-    assert!(glyphs * 4 < lines, "{glyphs} against {lines}");
+        ["Lines", "Glyphs"].map(|mode| encode("wincor-th230", &format!("GraphicsMode={mode}"), &raster));
+    assert_same(&decode("wincor-th230", &glyphs), &decode("wincor-th230", &lines), "glyphs");
+    assert!(glyphs.len() * 4 < lines.len(), "{} against {}", glyphs.len(), lines.len());
 }

@@ -94,7 +94,8 @@ fn a_photo_keeps_its_tones_and_follows_brightness_and_contrast() {
         "{}",
         correlation(&paper, &photograph())
     );
-    assert!(black_share(&till.print("-o Brightness=150", &file)) < black_share(&paper) - 0.1);
+    let brighter = till.print("-o Brightness=150", &file);
+    assert!(black_share(&brighter) < black_share(&paper) - 0.1 && correlation(&brighter, &photograph()) > 0.9);
     let dark_corner = |paper: &GrayImage| black_share(&imageops::crop_imm(paper, 0, 0, 100, 100).to_image());
     assert!(dark_corner(&till.print("-o Contrast=150", &file)) > dark_corner(&paper) + 0.05);
 }

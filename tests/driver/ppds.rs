@@ -37,11 +37,11 @@ fn the_docs_list_every_model_and_option() {
     let docs = fs::read_to_string(project("docs/options.md")).unwrap()
         + &fs::read_to_string(project("docs/adding-a-printer.md")).unwrap();
     for name in ppd_names(&project("ppd")) {
-        for line in fs::read_to_string(project("ppd").join(name)).unwrap().lines() {
-            let name = line
-                .strip_prefix("*OrderDependency: 20 AnySetup *")
-                .or(line.strip_prefix("*Tillroll").and_then(|rest| rest.split(':').next()));
-            assert!(name.is_none_or(|name| docs.contains(&format!("`{name}`"))), "{line} is not documented");
+        let ppd = fs::read_to_string(project("ppd").join(name)).unwrap();
+        for prefix in ["*OrderDependency: 20 AnySetup *", "*Tillroll"] {
+            let names: Vec<_> = ppd.lines().filter_map(|line| line.strip_prefix(prefix)?.split(':').next()).collect();
+            assert!(!names.is_empty(), "no line starts with {prefix}");
+            names.iter().for_each(|name| assert!(docs.contains(&format!("`{name}`")), "{name} is not documented"));
         }
     }
 }
@@ -132,6 +132,5 @@ fn a_queue_with_a_released_ppd_and_saved_options_still_prints() {
         }
         wait_for("a drawer pulse for each job", || (printer.news("drawer").len() == documents.len()).then_some(()));
     }
-    let log = cups.log();
-    assert_eq!(log.lines().find(|line| line.starts_with(['E', 'W']) && line.contains("[Job")), None);
+    assert_eq!(cups.job_complaints(), [""; 0]);
 }

@@ -72,7 +72,7 @@ fn a_mute_printer_is_no_error() {
             link,
         );
         till.cups.wait_until_idle("till");
-        assert!(till.cups.log().lines().all(|line| !(line.starts_with(['E', 'W']) && line.contains("[Job"))));
+        assert_eq!(till.cups.job_complaints(), [""; 0]);
     }
 }
 
@@ -99,6 +99,8 @@ fn asking_can_be_turned_off() {
     till.print("-o AskStatus=False", &sample("kitchen-large.pdf"));
     till.cups.wait_until_idle("till");
     assert!(!till.cups.alerts("till").contains("media-low"));
+    till.print("", &sample("kitchen-large.pdf"));
+    wait_for_alert(&till, "media-low", true);
 }
 
 #[test]
@@ -131,6 +133,7 @@ fn a_cancelled_job_is_cut_and_the_next_is_perfect() {
         till.printer.order("clear");
         let (stub, whole) = (till.printer.receipt(), preview(model, &long, ""));
         assert!(is_start_of(&stub, &whole) && stub.height() < whole.height() / 2, "{model}");
+        assert!(stub.height() >= 700, "{model}: the stub lacks rows that had printed before the paper ran out");
         assert_same(&till.print("", &next), &preview(model, &next, ""), model);
         assert_eq!(till.printer.news("drawer"), [""; 0]);
     }

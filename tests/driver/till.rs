@@ -97,11 +97,13 @@ fn long_receipt(model: &str) -> image::GrayImage {
 }
 
 #[track_caller]
-fn assert_ends_tidily(model: &str, bytes: &[u8], whole: &image::GrayImage) {
+fn assert_ends_tidily(model: &str, has_glyphs: bool, bytes: &[u8], whole: &image::GrayImage) {
     let paper = decode(model, bytes);
     assert!(is_start_of(&paper, whole) && paper.height() < whole.height(), "{model}");
     assert!(matches!(&actions(model, bytes)[..], [ink, cut] if ink == "ink" && cut.ends_with("cut")), "{model}");
     let commands = list(model, bytes);
+    let turns_glyphs_on = |command: &String| ["ESC % on", "ESC > on"].contains(&command.as_str());
+    assert_eq!(commands.iter().any(turns_glyphs_on), has_glyphs, "{model}");
     for mode in ["ESC % ", "ESC > ", "ESC * b m "] {
         assert!(
             commands.iter().rfind(|command| command.starts_with(mode)).is_none_or(|last| last.ends_with("off")),
@@ -125,7 +127,7 @@ fn sigterm_ends_at_a_command_with_a_cut_and_no_drawer() {
         output.read_to_end(&mut bytes).unwrap();
         assert!(child.wait().unwrap().success());
         drop(writer.join());
-        assert_ends_tidily(model, &bytes, &whole);
+        assert_ends_tidily(model, mode == "Glyphs", &bytes, &whole);
     }
 }
 
@@ -137,7 +139,7 @@ fn a_raster_that_ends_early_is_printed_so_far_and_cut() {
         let output =
             attempt(filter(RASTER_FILTER, model, "GraphicsMode=Glyphs CashDrawer1=Before CashDrawer2=After").arg(file));
         assert!(!output.status.success() && text(&output.stderr).contains("ERROR: the raster is cut short"));
-        assert_ends_tidily(model, &output.stdout, &whole);
+        assert_ends_tidily(model, true, &output.stdout, &whole);
     }
 }
 

@@ -133,6 +133,7 @@ fn the_test_page_shows_each_mode_and_variant_safest_first() {
 #[test]
 fn every_models_test_page_is_accepted_by_its_emulator() {
     let (desk, models) = (Desk::new(), text(&run(Command::new(TOOL).arg("models"))));
+    assert!(models.lines().count() >= 25, "{models}");
     for model in models.lines().filter_map(|line| line.split(' ').next()) {
         run(Command::new(TOOL).args(["testpage", "--model", model, "-o"]).arg(desk.path("page.png")));
         assert!(lines(&open(&desk.path("page.png"))).len() > 10, "{model}");

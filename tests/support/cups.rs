@@ -105,11 +105,19 @@ impl Cups {
     /// The line of `lpstat` that shows printer-state-reasons.
     pub fn alerts(&self, queue: &str) -> String {
         let listing = text(&run(self.command("lpstat").args(["-l", "-p", queue])));
-        listing.lines().find(|line| line.contains("Alerts:")).unwrap_or_default().to_owned()
+        listing.lines().find(|line| line.contains("Alerts:")).expect("lpstat shows no alerts line").to_owned()
     }
 
     pub fn log(&self) -> String {
         text(&fs::read(self.desk.path("error_log")).unwrap_or_default())
+    }
+
+    /// The errors and warnings that jobs have logged. Fails if no job has logged anything.
+    #[track_caller]
+    pub fn job_complaints(&self) -> Vec<String> {
+        let log = self.log();
+        assert!(log.contains("[Job"), "the log shows no job");
+        log.lines().filter(|line| line.starts_with(['E', 'W']) && line.contains("[Job")).map(str::to_owned).collect()
     }
 }
 

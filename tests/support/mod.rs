@@ -183,7 +183,9 @@ pub fn recorded_bitmaps(width: u32) -> Vec<(String, GrayImage, [usize; 3])> {
             [2, 3, 4].map(|index| fields[index].parse().unwrap()),
         ))
     };
-    table.lines().filter_map(entry).collect()
+    let bitmaps: Vec<_> = table.lines().filter_map(entry).collect();
+    assert!(!bitmaps.is_empty(), "no bitmap is recorded at {width} dots");
+    bitmaps
 }
 
 pub fn geometric_mean(ratios: &[f64]) -> f64 {
