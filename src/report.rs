@@ -1,12 +1,6 @@
-//! What the scheduler is told about a job, as `log` records whose targets `cups::messages` knows.
-
-use log::info;
+//! What whoever runs a job is told of it, besides plain warnings, which go through `log`.
 
 use crate::protocol::status::State;
-
-pub const PAGE: &str = "tillroll::report::PAGE";
-pub const STATE: &str = "tillroll::report::STATE";
-pub const ATTR: &str = "tillroll::report::ATTR";
 
 /// Each condition's printer-state-reason and its wording.
 pub const CONDITIONS: [(&str, &str); 4] = [
@@ -16,34 +10,26 @@ pub const CONDITIONS: [(&str, &str); 4] = [
     ("cutter-jam-error", "The cutter is jammed"),
 ];
 
-pub fn page(number: u64) {
-    info!("Printing page {number}");
-    info!(target: PAGE, "{number} 1");
+/// Whether each of `CONDITIONS` holds.
+pub fn conditions(state: State) -> [bool; 4] {
+    [state.paper_low, state.paper_out, state.cover_open, state.cutter_fault]
 }
 
-/// CUPS keeps this one message after the job has ended, unlike the job's own.
-pub fn lasting_message(message: &str) {
-    info!("{message}");
-    info!(target: ATTR, "marker-message='\"{message}\"'");
+/// Each method does nothing unless it is overridden.
+pub trait Report {
+    /// A page has begun. Pages count from 1.
+    fn page(&self, _number: u64) {}
+
+    /// How much of the page has been read.
+    fn progress(&self, _percent: usize) {}
+
+    /// The printer has told its state. `before` is what it last told in this job.
+    fn state(&self, _before: Option<State>, _now: State) {}
+
+    /// A message that stays after the job has ended.
+    fn lasting_message(&self, _message: &str) {}
 }
 
-pub fn progress(percent: usize) {
-    info!(target: ATTR, "job-media-progress={percent}");
-}
+pub struct Unreported;
 
-/// With nothing known before, every reason is set or cleared, as an earlier job may have left one standing.
-pub fn state(before: Option<State>, now: State) {
-    let flags = |state: State| [state.paper_low, state.paper_out, state.cover_open, state.cutter_fault];
-    for (index, (reason, wording)) in CONDITIONS.into_iter().enumerate() {
-        let holds = flags(now)[index];
-        if before.is_none_or(|before| flags(before)[index] != holds) {
-            info!(target: STATE, "{}{reason}", if holds { '+' } else { '-' });
-            if holds {
-                info!("{wording}");
-            }
-        }
-    }
-    if before.is_some_and(State::stops_printing) && !now.stops_printing() {
-        info!("Printing again");
-    }
-}
+impl Report for Unreported {}

@@ -1,10 +1,13 @@
-//! Writes `log` records as the lines that filter(7) defines.
+//! Writes `log` records and a job's reports as the lines that filter(7) defines.
 
 use std::io::Write;
 
-use log::{Level, LevelFilter};
+use log::{Level, LevelFilter, info};
 
-use crate::report;
+use crate::{
+    protocol::status::State,
+    report::{self, Report},
+};
 
 /// The scheduler splits a longer line, and would read its second half as a message of its own.
 const LONGEST: usize = 900;
@@ -20,14 +23,11 @@ fn logger(level: LevelFilter) -> env_logger::Builder {
 pub fn log_to_scheduler() {
     let mut builder = logger(LevelFilter::Debug);
     builder.format(|out, record| {
-        let prefix = match (record.target(), record.level()) {
-            (report::PAGE, _) => "PAGE",
-            (report::STATE, _) => "STATE",
-            (report::ATTR, _) => "ATTR",
-            (_, Level::Error) => "ERROR",
-            (_, Level::Warn) => "WARNING",
-            (_, Level::Info) => "INFO",
-            (_, Level::Debug | Level::Trace) => "DEBUG",
+        let prefix = match record.level() {
+            Level::Error => "ERROR",
+            Level::Warn => "WARNING",
+            Level::Info => "INFO",
+            Level::Debug | Level::Trace => "DEBUG",
         };
         writeln!(out, "{prefix}: {}", one_line(&record.args().to_string()))
     });
@@ -42,6 +42,47 @@ pub fn log_to_terminal() {
         writeln!(out, "tillroll: {level}: {}", one_line(&record.args().to_string()))
     });
     builder.try_init().ok();
+}
+
+/// Reports to the scheduler that started this filter.
+pub struct ToScheduler;
+
+impl Report for ToScheduler {
+    fn page(&self, number: u64) {
+        info!("Printing page {number}");
+        tell("PAGE", &format!("{number} 1"));
+    }
+
+    fn progress(&self, percent: usize) {
+        tell("ATTR", &format!("job-media-progress={percent}"));
+    }
+
+    fn state(&self, before: Option<State>, now: State) {
+        for (index, (reason, wording)) in report::CONDITIONS.into_iter().enumerate() {
+            let holds = report::conditions(now)[index];
+            // At first every reason is set or cleared, as an earlier job may have left one standing.
+            if before.is_none_or(|before| report::conditions(before)[index] != holds) {
+                tell("STATE", &format!("{}{reason}", if holds { '+' } else { '-' }));
+                if holds {
+                    info!("{wording}");
+                }
+            }
+        }
+        if before.is_some_and(State::stops_printing) && !now.stops_printing() {
+            info!("Printing again");
+        }
+    }
+
+    fn lasting_message(&self, message: &str) {
+        info!("{message}");
+        // CUPS keeps this one attribute after the job has ended, unlike the job's own message.
+        tell("ATTR", &format!("marker-message='\"{message}\"'"));
+    }
+}
+
+/// In one write, as the backend shares the pipe.
+fn tell(prefix: &str, text: &str) {
+    std::io::stderr().write_all(format!("{prefix}: {}\n", one_line(text)).as_bytes()).ok();
 }
 
 /// Keeps a user's text from starting a line of its own.

@@ -9,7 +9,7 @@ use crate::{
     bitmap::{self, Bitmap},
     emulator::{self, Profile},
     job,
-    link::Link,
+    link::{Link, Surroundings},
     printer::{
         BAND, Dialect, GraphicsMode, Keyword,
         catalogue::{self, Model},
@@ -132,7 +132,7 @@ fn encode(model: &Model, options: &str, pages: &[&Bitmap]) -> Vec<u8> {
     let printer = model.printer().unwrap();
     let settings = settings(&printer, &format!("Trim=None CutMedia=None {options}"));
     let mut bytes = Vec::new();
-    let mut link = Link::new(&printer, &settings, &mut bytes, crate::cancel::Cancel::default(), false);
+    let mut link = Link::new(&printer, &settings, Surroundings::capturing(&mut bytes), false);
     let print = |job: &mut job::Job, page: &Bitmap| {
         job.start_page(Rows(page.height()))?;
         let grey = |row| (0..page.width().0).map(|x| if bitmap::dot(row, x) { 0 } else { 255 }).collect::<Vec<u8>>();

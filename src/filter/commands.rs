@@ -9,7 +9,6 @@ use crate::{
     job,
     link::Link,
     printer::{CutMedia, CutType, Keyword, Printer, Settings, When},
-    report,
 };
 
 pub const HEADER: &str = "#CUPS-COMMAND";
@@ -41,7 +40,7 @@ pub fn obey(input: File, printer: &Printer, settings: &Settings, link: &mut Link
         if is(SELF_TEST) {
             super::print_test_page(printer, &quiet, link)?;
         } else if is(STATUS) || is("ReportLevels") {
-            report::lasting_message(if link.state()?.is_some() { ANSWERED } else { SILENT });
+            link.report().lasting_message(if link.state()?.is_some() { ANSWERED } else { SILENT });
         } else if is(DRAWER) {
             let number = argument.unwrap_or("1").parse().ok().filter(|number| (1..=printer.drawers).contains(number));
             let number = number

@@ -15,7 +15,7 @@ use crate::{
     document,
     error::{During, Error, Result},
     job::{self, Job},
-    link::Link,
+    link::{Link, Surroundings, SystemClock},
     printer::Options,
     request::Request,
 };
@@ -55,7 +55,9 @@ fn run(input: Input, arguments: &[OsString], backend: &mut Backend, cancel: &Can
     let invocation = Invocation::read(arguments)?;
     let Invocation { printer, settings, options, copies, .. } = &invocation;
     let marker = invocation.mark_unfinished();
-    let mut link = Link::new(printer, settings, backend, cancel.clone(), marker.was_set);
+    let around =
+        Surroundings { port: backend, clock: &SystemClock, report: &messages::ToScheduler, cancel: cancel.clone() };
+    let mut link = Link::new(printer, settings, around, marker.was_set);
     let printed = match input {
         Input::Raster => job::run(printer, settings, &mut link, |job| {
             raster::print(invocation.input()?, invocation.file.is_some(), *copies, job)

@@ -12,7 +12,6 @@ use crate::{
     page::{Page, trim::Trimmer},
     printer::{CutMedia, Darkness, Printer, Settings, Speed, When},
     protocol::Command,
-    report,
     units::Rows,
 };
 
@@ -89,7 +88,7 @@ impl Job<'_, '_> {
         self.pages += 1;
         limits::check("the job", self.pages, limits::PAGES, "pages")?;
         self.initialise()?;
-        report::page(self.pages);
+        self.link.report().page(self.pages);
         (self.page, self.page_height, self.page_rows) = (Some(Page::new(self.settings)), height, Rows(0));
         Ok(())
     }
@@ -98,7 +97,7 @@ impl Job<'_, '_> {
         self.cancel().check()?;
         self.page_rows += Rows(1);
         if self.page_rows.0.is_multiple_of(PROGRESS_STEP.0) {
-            report::progress((self.page_rows.0 * 100 / self.page_height.0.max(1)).min(100));
+            self.link.report().progress((self.page_rows.0 * 100 / self.page_height.0.max(1)).min(100));
         }
         self.page.iter_mut().for_each(|page| page.push(grey, &mut self.dots));
         self.encode_dots()
@@ -106,7 +105,7 @@ impl Job<'_, '_> {
 
     pub fn end_page(&mut self) -> Result<()> {
         self.drain_page()?;
-        report::progress(100);
+        self.link.report().progress(100);
         match self.settings.cut_media {
             CutMedia::EndOfPage => self.end_receipt(),
             _ if self.settings.feed_after_page => self.end_strip(self.settings.feed),

@@ -1,9 +1,12 @@
 //! The conversation with the printer: sends pieces no faster than it can take them, and listens between them.
 
 mod pace;
+mod surroundings;
 mod watch;
 
-use std::time::{Duration, Instant};
+pub use surroundings::{Clock, Port, Surroundings, SystemClock};
+
+use std::time::Duration;
 
 use log::{debug, warn};
 
@@ -16,6 +19,7 @@ use crate::{
         connection::{Connection, seconds_on_wire},
     },
     protocol::{self, Command, CommandSet, status::State},
+    report::Report,
     units::Rows,
 };
 use pace::Pace;
@@ -31,40 +35,17 @@ const LOST_MARK: Duration = Duration::from_secs(10);
 /// Slower than any printer here, in rows a second.
 const SLOWEST_PAPER: f64 = 100.0;
 
-/// The way to the printer, and perhaps back.
-pub trait Port {
-    /// Writes some of `bytes`, or none if there is no room within `wait`.
-    fn write(&mut self, bytes: &[u8], wait: Duration) -> Result<usize>;
-
-    /// What the printer sends within `wait`, or `None` if the link is one-way.
-    fn read(&mut self, wait: Duration) -> Option<Vec<u8>>;
-
-    /// Whether the far end has taken all that was written.
-    fn is_drained(&self) -> bool {
-        true
-    }
-}
-
-impl Port for Vec<u8> {
-    fn write(&mut self, bytes: &[u8], _: Duration) -> Result<usize> {
-        self.extend_from_slice(bytes);
-        Ok(bytes.len())
-    }
-
-    fn read(&mut self, _: Duration) -> Option<Vec<u8>> {
-        None
-    }
-}
-
 pub struct Link<'a> {
     printer: &'a Printer,
     commands: &'static dyn CommandSet,
     connection: Connection,
     port: &'a mut dyn Port,
+    clock: &'a dyn Clock,
+    report: &'a dyn Report,
     cancel: Cancel,
     /// `None` when nothing is asked, or nothing more can be heard.
     watch: Option<Watch>,
-    pace: Option<Pace>,
+    pace: Pace,
     /// Whether the printer may be in the middle of a command that was broken off.
     needs_resync: bool,
     is_open: bool,
@@ -75,12 +56,11 @@ impl<'a> Link<'a> {
     pub fn new(
         printer: &'a Printer,
         settings: &Settings,
-        port: &'a mut dyn Port,
-        cancel: Cancel,
+        around: Surroundings<'a>,
         after_broken_job: bool,
     ) -> Link<'a> {
+        let Surroundings { port, clock, report, cancel } = around;
         let connection = settings.connection;
-        let pace = printer.network_pace.filter(|_| connection == Connection::Network);
         let commands = protocol::command_set(printer.dialect);
         Link {
             printer,
@@ -90,10 +70,12 @@ impl<'a> Link<'a> {
             watch: port
                 .read(Duration::ZERO)
                 .filter(|_| settings.ask_status)
-                .map(|_| Watch::new(commands.reply_parser())),
+                .map(|_| Watch::new(commands.reply_parser(), clock.now())),
             port,
+            clock,
+            report,
             cancel,
-            pace: pace.map(|rows_a_second| Pace::new(rows_a_second, printer.buffer)),
+            pace: Pace::new(printer, connection),
             needs_resync: after_broken_job || settings.always_resync,
             is_open: false,
             reports_changes: false,
@@ -111,8 +93,8 @@ impl<'a> Link<'a> {
         self.ask()?;
         self.mark()?;
         // The time that the backend takes to reach the printer is not the printer's silence.
-        let deadline = Instant::now() + BACKEND_START;
-        while self.watch.is_some() && !self.port.is_drained() && Instant::now() < deadline {
+        let deadline = self.clock.now() + BACKEND_START;
+        while self.watch.is_some() && !self.port.is_drained() && self.clock.now() < deadline {
             self.cancel.check()?;
             self.listen(Duration::from_millis(2));
         }
@@ -149,10 +131,10 @@ impl<'a> Link<'a> {
             self.mark()?;
         }
         self.wait_until(|watch| !counts || watch.unconfirmed() <= room)?;
-        while let Some(delay) = self.pace.as_mut().filter(|_| !counts).and_then(|pace| pace.delay(piece.bytes.len())) {
+        while let Some(delay) = self.pace.delay(piece.bytes.len(), self.clock.now()).filter(|_| !counts) {
             self.cancel.check()?;
             self.listen(Duration::ZERO);
-            std::thread::sleep(delay.min(cancel::PATIENCE));
+            self.clock.sleep(delay.min(cancel::PATIENCE));
         }
         self.cancel.check()?;
         if self.printer.reports_changes && self.confirms() && !std::mem::replace(&mut self.reports_changes, true) {
@@ -163,7 +145,7 @@ impl<'a> Link<'a> {
 
     /// Sends a piece without waiting for anything but the port.
     pub fn force(&mut self, piece: Piece) -> Result<()> {
-        self.pace.iter_mut().for_each(|pace| pace.sent(piece));
+        self.pace.sent(piece, self.clock.now());
         self.watch.iter_mut().for_each(|watch| watch.sent(piece));
         self.write(piece.bytes)
     }
@@ -207,6 +189,10 @@ impl<'a> Link<'a> {
         &self.cancel
     }
 
+    pub fn report(&self) -> &'a dyn Report {
+        self.report
+    }
+
     pub fn needs_resync(&self) -> bool {
         self.needs_resync
     }
@@ -220,8 +206,8 @@ impl<'a> Link<'a> {
         }
         self.set_modes(&self.commands.release())?;
         // Marks that a cancelled job leaves unread would pass for the next job's.
-        let deadline = Instant::now() + 2 * LATER_ANSWER;
-        while Instant::now() < deadline && self.watch.as_ref().is_some_and(Watch::awaits_marks) {
+        let deadline = self.clock.now() + 2 * LATER_ANSWER;
+        while self.clock.now() < deadline && self.watch.as_ref().is_some_and(Watch::awaits_marks) {
             self.listen(cancel::PATIENCE);
         }
         Ok(())
@@ -269,21 +255,21 @@ impl<'a> Link<'a> {
     /// Waits for `done`, and for as long as the printer reports a fault, asking after it meanwhile.
     fn wait_until(&mut self, done: impl Fn(&Watch) -> bool) -> Result<()> {
         let mut interval = FIRST_ANSWER;
-        let mut next_ask = Instant::now() + interval;
-        let mut progress = Instant::now();
+        let mut next_ask = self.clock.now() + interval;
+        let mut progress = self.clock.now();
         while let Some(watch) =
             self.watch.as_ref().filter(|watch| watch.is_stopped() || watch.wants_repeat() || !done(watch))
         {
             self.cancel.check()?;
-            progress = if watch.is_stopped() { Instant::now() } else { progress.max(watch.last_mark) };
+            progress = if watch.is_stopped() { self.clock.now() } else { progress.max(watch.last_mark) };
             let printing = Duration::from_secs_f64(watch.unconfirmed_paper().0 as f64 / SLOWEST_PAPER);
-            if progress.elapsed() > LOST_MARK + printing + self.time_on_wire(watch.unconfirmed()) {
+            if self.clock.now() - progress > LOST_MARK + printing + self.time_on_wire(watch.unconfirmed()) {
                 warn!("the printer has stopped confirming what it prints; going on without it");
                 self.watch = None;
-            } else if Instant::now() >= next_ask || watch.wants_repeat() {
+            } else if self.clock.now() >= next_ask || watch.wants_repeat() {
                 // Requests that queue up behind a full buffer must not overfill it.
                 interval = (interval * 2).min(if watch.is_answer_due() { LOST_MARK } else { LATER_ANSWER });
-                next_ask = Instant::now() + interval;
+                next_ask = self.clock.now() + interval;
                 self.ask()?;
             }
             self.listen(cancel::PATIENCE);
@@ -293,10 +279,10 @@ impl<'a> Link<'a> {
 
     /// Returns whether `done` came about within `wait`.
     fn listen_until(&mut self, wait: Duration, done: impl Fn(&Watch) -> bool) -> Result<bool> {
-        let deadline = Instant::now() + wait;
+        let deadline = self.clock.now() + wait;
         while self.watch.as_ref().is_some_and(|watch| !done(watch)) {
             self.cancel.check()?;
-            let Some(left) = deadline.checked_duration_since(Instant::now()) else { return Ok(false) };
+            let Some(left) = deadline.checked_duration_since(self.clock.now()) else { return Ok(false) };
             self.listen(left.min(cancel::PATIENCE));
         }
         Ok(true)
@@ -305,7 +291,7 @@ impl<'a> Link<'a> {
     fn listen(&mut self, wait: Duration) {
         if let Some(watch) = &mut self.watch {
             match self.port.read(wait) {
-                Some(bytes) => watch.hear(&bytes),
+                Some(bytes) => watch.hear(&bytes, self.clock.now(), self.report),
                 None => self.watch = None,
             }
         }

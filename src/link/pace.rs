@@ -5,37 +5,39 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crate::encode::Piece;
+use crate::{
+    encode::Piece,
+    printer::{Printer, connection::Connection},
+};
 
 pub struct Pace {
-    rows_a_second: usize,
+    /// Zero where the port has flow control, so that nothing is ever held back.
+    row_time: Duration,
     buffer: usize,
     /// The size of each piece in the printer, and when it will have printed.
     waiting: VecDeque<(usize, Instant)>,
 }
 
 impl Pace {
-    pub fn new(rows_a_second: usize, buffer: usize) -> Pace {
-        Pace { rows_a_second, buffer, waiting: VecDeque::new() }
+    pub fn new(printer: &Printer, connection: Connection) -> Pace {
+        let row_time = match (connection, printer.network_pace) {
+            (Connection::Network, Some(rows_a_second)) => Duration::from_secs(1) / rows_a_second as u32,
+            _ => Duration::ZERO,
+        };
+        Pace { row_time, buffer: printer.buffer, waiting: VecDeque::new() }
     }
 
-    pub fn sent(&mut self, piece: Piece) {
-        let now = self.forget_printed();
+    pub fn sent(&mut self, piece: Piece, now: Instant) {
+        self.waiting.retain(|&(_, printed)| printed > now);
         let start = self.waiting.back().map_or(now, |&(_, printed)| printed);
-        let printing = Duration::from_secs_f64(piece.paper.0 as f64 / self.rows_a_second as f64);
-        self.waiting.push_back((piece.bytes.len(), start + printing));
+        self.waiting.push_back((piece.bytes.len(), start + self.row_time * piece.paper.0 as u32));
     }
 
     /// How long to wait before asking again, if `bytes` more would not fit.
-    pub fn delay(&mut self, bytes: usize) -> Option<Duration> {
-        let now = self.forget_printed();
-        let held: usize = self.waiting.iter().map(|&(bytes, _)| bytes).sum();
-        self.waiting.front().filter(|_| held + bytes > self.buffer).map(|&(_, printed)| printed - now)
-    }
-
-    fn forget_printed(&mut self) -> Instant {
-        let now = Instant::now();
+    pub fn delay(&mut self, bytes: usize, now: Instant) -> Option<Duration> {
         self.waiting.retain(|&(_, printed)| printed > now);
-        now
+        let held: usize = self.waiting.iter().map(|&(bytes, _)| bytes).sum();
+        let &(_, first_printed) = self.waiting.front()?;
+        (held + bytes > self.buffer).then(|| first_printed - now)
     }
 }

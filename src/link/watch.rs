@@ -8,7 +8,7 @@ use std::{
 use crate::{
     encode::Piece,
     protocol::status::{Reply, ReplyParser, State},
-    report,
+    report::Report,
     units::Rows,
 };
 
@@ -39,16 +39,16 @@ pub struct Watch {
 }
 
 impl Watch {
-    pub fn new(parser: Box<dyn ReplyParser>) -> Watch {
+    pub fn new(parser: Box<dyn ReplyParser>, now: Instant) -> Watch {
         Watch {
             parser,
-            last_heard: Instant::now(),
+            last_heard: now,
             state: None,
             doubted: None,
             answer_due: false,
             answers: 0,
             confirms: false,
-            last_mark: Instant::now(),
+            last_mark: now,
             marked: VecDeque::new(),
             unmarked: Stretch::default(),
             recover: false,
@@ -78,35 +78,33 @@ impl Watch {
         std::mem::take(&mut self.recover)
     }
 
-    pub fn hear(&mut self, bytes: &[u8]) {
+    pub fn hear(&mut self, bytes: &[u8], now: Instant, report: &dyn Report) {
         if bytes.is_empty() {
-            if self.last_heard.elapsed() > GAP {
+            if now - self.last_heard > GAP {
                 self.parser.drop_partial();
             }
             return;
         }
-        self.last_heard = Instant::now();
+        self.last_heard = now;
         for &byte in bytes {
             match self.parser.push(byte) {
-                Some(Reply::Mark) if self.marked.pop_front().is_some() => {
-                    (self.confirms, self.last_mark) = (true, Instant::now())
-                }
+                Some(Reply::Mark) if self.marked.pop_front().is_some() => (self.confirms, self.last_mark) = (true, now),
                 Some(Reply::Answer(state)) => {
                     (self.answers, self.answer_due) = (self.answers + 1, false);
                     if state == State::default() || [self.state, self.doubted].contains(&Some(state)) {
-                        self.believe(state);
+                        self.believe(state, report);
                     } else {
                         self.doubted = Some(state);
                     }
                 }
-                Some(Reply::Report(state)) => self.believe(state),
+                Some(Reply::Report(state)) => self.believe(state, report),
                 Some(Reply::Mark) | None => {}
             }
         }
     }
 
-    fn believe(&mut self, state: State) {
-        report::state(self.state, state);
+    fn believe(&mut self, state: State, report: &dyn Report) {
+        report.state(self.state, state);
         // Whoever closes the cover on a jam has cleared it, but the printer waits to be told.
         self.recover |= state.cutter_fault && !state.cover_open && self.state.is_some_and(|before| before.cover_open);
         (self.state, self.doubted) = (Some(state), None);

@@ -4,12 +4,11 @@ use std::{fs, path::Path};
 
 use super::{arguments::Preview, say};
 use crate::{
-    cancel::Cancel,
     cups,
     emulator::{self, Profile, Source},
     error::{During, Result},
     filter, job,
-    link::Link,
+    link::{Link, Surroundings},
     printer::{
         Keyword, Options, Printer, Settings,
         catalogue::{self, Model},
@@ -75,7 +74,7 @@ fn capture(printer: &Printer, settings: &Settings, print: impl FnOnce(&mut Link)
     let mut bytes = Vec::new();
     // No printer is waiting, so nothing is paced.
     let unpaced = Settings { connection: Connection::Other, ..settings.clone() };
-    let mut link = Link::new(printer, &unpaced, &mut bytes, Cancel::default(), false);
+    let mut link = Link::new(printer, &unpaced, Surroundings::capturing(&mut bytes), false);
     print(&mut link).and_then(|()| link.close())?;
     Ok(bytes)
 }

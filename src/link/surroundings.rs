@@ -1,0 +1,66 @@
+//! All that a link touches outside itself, so that a test can replace any of it.
+
+use std::time::{Duration, Instant};
+
+use crate::{
+    cancel::Cancel,
+    error::Result,
+    report::{Report, Unreported},
+};
+
+pub struct Surroundings<'a> {
+    pub port: &'a mut dyn Port,
+    pub clock: &'a dyn Clock,
+    pub report: &'a dyn Report,
+    pub cancel: Cancel,
+}
+
+impl Surroundings<'_> {
+    /// Collects the bytes, with no printer to answer and nobody to tell or to cancel.
+    pub fn capturing(bytes: &mut Vec<u8>) -> Surroundings<'_> {
+        Surroundings { port: bytes, clock: &SystemClock, report: &Unreported, cancel: Cancel::default() }
+    }
+}
+
+/// The way to the printer, and perhaps back. Time that it spends waiting must show on the link's clock.
+pub trait Port {
+    /// Writes some of `bytes`, or none if there is no room within `wait`.
+    fn write(&mut self, bytes: &[u8], wait: Duration) -> Result<usize>;
+
+    /// What the printer sends within `wait`, or `None` if the link is one-way.
+    fn read(&mut self, wait: Duration) -> Option<Vec<u8>>;
+
+    /// Whether the far end has taken all that was written.
+    fn is_drained(&self) -> bool {
+        true
+    }
+}
+
+impl Port for Vec<u8> {
+    fn write(&mut self, bytes: &[u8], _: Duration) -> Result<usize> {
+        self.extend_from_slice(bytes);
+        Ok(bytes.len())
+    }
+
+    fn read(&mut self, _: Duration) -> Option<Vec<u8>> {
+        None
+    }
+}
+
+pub trait Clock {
+    fn now(&self) -> Instant;
+
+    fn sleep(&self, time: Duration);
+}
+
+pub struct SystemClock;
+
+impl Clock for SystemClock {
+    fn now(&self) -> Instant {
+        Instant::now()
+    }
+
+    fn sleep(&self, time: Duration) {
+        std::thread::sleep(time)
+    }
+}
