@@ -152,6 +152,19 @@ impl<'a> Link<'a> {
         Ok(())
     }
 
+    /// Sends a till program's own bytes as they are, with nothing before or after them.
+    /// Where its commands end is unknown, so a cancel leaves the next job to resync.
+    #[cfg_attr(not(test), expect(dead_code, reason = "no filter passes a job through yet"))]
+    pub fn pass_through(&mut self, mut bytes: &[u8]) -> Result<()> {
+        while !bytes.is_empty() {
+            self.cancel.check().inspect_err(|_| self.phase = Phase::Broken)?;
+            bytes = &bytes[self.write_some(bytes)?..];
+            // Replies are to the till's own requests. Left unread, they would hold up the backend.
+            self.port.read(Duration::ZERO);
+        }
+        Ok(())
+    }
+
     /// Waits until a printer that answers has printed everything.
     pub fn confirm(&mut self) -> Result<()> {
         self.listen(Duration::ZERO);
