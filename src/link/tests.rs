@@ -1,0 +1,217 @@
+//! Drives the link through its states, with a scripted TH230 and a clock that moves only when the link waits.
+
+use std::{
+    cell::{Cell, OnceCell, RefCell},
+    time::Instant,
+};
+
+use super::*;
+use crate::printer::{catalogue::printer, tests::settings};
+
+const ASK: &[u8] = b"\x10\x04\x02\x10\x04\x03\x10\x04\x04";
+const MARK: &[u8] = b"\x1Dr\x01";
+const RECOVER: &[u8] = b"\x1D\x03\x01";
+const FINE: [u8; 3] = [0x12, 0x12, 0x12];
+const PAPER_OUT: [u8; 3] = [0x32, 0x12, 0x72];
+const SERIAL: Connection = Connection::Serial { baud: 19_200 };
+const PIECE: Piece = Piece { bytes: &[0xFF; 1000], paper: Rows(480) };
+
+/// The port, the clock and the report in one.
+#[derive(Default)]
+struct Bench {
+    start: OnceCell<Instant>,
+    elapsed: Cell<Duration>,
+    /// The answers to the coming status requests. The last one stays.
+    answers: RefCell<Vec<[u8; 3]>>,
+    confirms: Cell<bool>,
+    /// How many more bytes the port takes before it stalls, and whether it then fails instead.
+    room: Cell<Option<usize>>,
+    fails: bool,
+    cancel_after: Option<Duration>,
+    cancel: Cancel,
+    written: RefCell<Vec<u8>>,
+    replies: RefCell<Vec<u8>>,
+    states: RefCell<Vec<State>>,
+}
+
+impl Bench {
+    fn answering(answers: &[[u8; 3]]) -> Bench {
+        Bench { answers: answers.to_vec().into(), confirms: true.into(), ..Bench::default() }
+    }
+
+    fn run(&self, connection: Connection, options: &str, test: impl FnOnce(&mut Link)) {
+        let printer = printer("wincor-th230");
+        let settings = Settings { connection, ..settings(&printer, options) };
+        let around = Surroundings { port: &mut &*self, clock: self, report: self, cancel: self.cancel.clone() };
+        test(&mut Link::new(&printer, &settings, around, false))
+    }
+
+    fn count(&self, command: &[u8]) -> usize {
+        self.written.borrow().windows(command.len()).filter(|bytes| *bytes == command).count()
+    }
+
+    fn seconds(&self) -> f64 {
+        self.elapsed.get().as_secs_f64()
+    }
+}
+
+impl Port for &Bench {
+    fn write(&mut self, bytes: &[u8], wait: Duration) -> Result<usize> {
+        let bytes = &bytes[..bytes.len().min(self.room.get().unwrap_or(usize::MAX))];
+        self.room.set(self.room.get().map(|room| room - bytes.len()));
+        self.written.borrow_mut().extend(bytes);
+        let mut answers = self.answers.borrow_mut();
+        if bytes.is_empty() && self.fails {
+            return Err(Error::Link(io::ErrorKind::ConnectionReset.into()));
+        } else if bytes.is_empty() {
+            self.sleep(wait);
+        } else if bytes == MARK && self.confirms.get() {
+            self.replies.borrow_mut().push(0);
+        } else if bytes.ends_with(ASK) && !answers.is_empty() {
+            self.replies.borrow_mut().extend(if answers.len() > 1 { answers.remove(0) } else { answers[0] });
+        }
+        Ok(bytes.len())
+    }
+
+    fn read(&mut self, wait: Duration) -> Option<Vec<u8>> {
+        if self.replies.borrow().is_empty() {
+            self.sleep(wait);
+        }
+        Some(self.replies.take())
+    }
+}
+
+impl Clock for Bench {
+    fn now(&self) -> Instant {
+        *self.start.get_or_init(|| SystemClock.now()) + self.elapsed.get()
+    }
+
+    fn sleep(&self, time: Duration) {
+        self.elapsed.set(self.elapsed.get() + time);
+        if self.cancel_after.is_some_and(|after| self.elapsed.get() >= after) {
+            self.cancel.request();
+        }
+    }
+}
+
+impl Report for Bench {
+    fn state(&self, before: Option<State>, now: State) {
+        self.states.borrow_mut().extend((before != Some(now)).then_some(now));
+    }
+}
+
+fn print(link: &mut Link, pieces: usize) -> Result<()> {
+    link.initialise()?;
+    (0..pieces).try_for_each(|_| link.send(PIECE))?;
+    link.confirm()
+}
+
+#[test]
+fn a_mute_printer_costs_one_short_wait_and_none_if_it_is_not_asked() {
+    for (options, contact, seconds, requests) in
+        [("", Contact::Unheard, 0.25, 1), ("AskStatus=False", Contact::Deaf, 0.0, 0)]
+    {
+        let bench = Bench::default();
+        bench.run(SERIAL, options, |link| {
+            print(link, 9).unwrap();
+            assert_eq!((link.phase, link.watch.contact), (Phase::Open, contact));
+        });
+        assert_eq!((bench.seconds(), bench.count(ASK), bench.count(MARK)), (seconds, requests, requests));
+    }
+}
+
+#[test]
+fn a_printer_that_confirms_reports_changes_until_the_link_closes() {
+    let bench = Bench::answering(&[FINE]);
+    bench.run(SERIAL, "", |link| {
+        print(link, 9).unwrap();
+        assert_eq!((link.phase, link.watch.contact), (Phase::Reporting, Contact::Confirming));
+        link.close().unwrap();
+        assert_eq!(link.phase, Phase::Closed);
+    });
+    assert_eq!((bench.seconds(), bench.count(b"\x1Da\x0E")), (0.0, 1));
+    assert!(bench.written.borrow().ends_with(b"\x1Da\0"));
+}
+
+#[test]
+fn a_swallowed_mark_is_followed_by_padding() {
+    let bench = Bench { confirms: false.into(), ..Bench::answering(&[FINE]) };
+    bench.run(SERIAL, "", |link| {
+        link.initialise().unwrap();
+        assert_eq!(link.watch.contact, Contact::Answering);
+    });
+    assert_eq!((bench.count(&[0; 3 * 576 + 5]), bench.count(MARK)), (1, 2));
+}
+
+#[test]
+fn when_marks_stop_a_buffer_at_most_is_sent_until_the_link_gives_up_on_them() {
+    for (cancel_after, pieces, contact) in [(Some(LOST_MARK), 3, Contact::Confirming), (None, 9, Contact::Deaf)] {
+        let bench = Bench { cancel_after, ..Bench::answering(&[FINE]) };
+        bench.run(SERIAL, "", |link| {
+            link.initialise().unwrap();
+            bench.confirms.set(false);
+            assert_eq!(print(link, 9).is_err(), cancel_after.is_some());
+            assert_eq!(link.watch.contact, contact);
+        });
+        assert_eq!(bench.count(&[0xFF]), pieces * PIECE.bytes.len());
+    }
+}
+
+#[test]
+fn a_fault_is_believed_on_the_second_answer_and_waited_out_however_long() {
+    let (fine, out) = (State::default(), State { paper_out: true, ..State::default() });
+    for (bad_answers, states, least_seconds) in [(1, vec![fine], 0.0), (600, vec![out, fine], 590.0)] {
+        let bench = Bench::answering(&[vec![PAPER_OUT; bad_answers], vec![FINE]].concat());
+        bench.run(SERIAL, "", |link| {
+            print(link, 1).unwrap();
+            assert_eq!(link.watch.contact, Contact::Confirming);
+        });
+        assert_eq!(bench.states.take(), states);
+        assert!(bench.seconds() >= least_seconds);
+    }
+}
+
+#[test]
+fn a_jammed_cut_is_retried_once_the_cover_has_closed() {
+    let (jammed, open) = ([0x52, 0x1A, 0x12], [0x56, 0x1A, 0x12]);
+    for (middle, retries) in [(jammed, 0), (open, 1)] {
+        let bench = Bench::answering(&[jammed, jammed, middle, middle, jammed, jammed, FINE]);
+        bench.run(SERIAL, "", |link| print(link, 1).unwrap());
+        assert_eq!(bench.count(RECOVER), retries);
+    }
+}
+
+#[test]
+fn a_silent_network_port_is_paced_by_the_clock() {
+    // A piece is a second of paper, and the buffer holds three.
+    for (connection, seconds) in [(Connection::Network, 7.0), (Connection::Other, 0.0)] {
+        let bench = Bench::default();
+        bench.run(connection, "AskStatus=False", |link| print(link, 10).unwrap());
+        assert!((bench.seconds() - seconds).abs() < 0.01, "{} s", bench.seconds());
+    }
+}
+
+#[test]
+fn nothing_follows_a_failed_write() {
+    let bench = Bench { room: Some(500).into(), fails: true, ..Bench::default() };
+    bench.run(SERIAL, "", |link| {
+        assert!(matches!(print(link, 1), Err(Error::Link(_))));
+        bench.room.set(None);
+        assert!(link.initialise().is_err() && link.close().is_ok() && link.needs_resync());
+    });
+    assert_eq!(bench.written.borrow().len(), 500);
+}
+
+#[test]
+fn a_tills_own_bytes_go_alone_and_stop_at_a_cancel() {
+    let bytes = [b"\x1B@Tea\n", ASK].concat();
+    for (room, cancelled) in [(bytes.len(), false), (4, true)] {
+        let bench = Bench { room: Some(room).into(), cancel_after: Some(LOST_MARK), ..Bench::answering(&[PAPER_OUT]) };
+        bench.run(SERIAL, "", |link| {
+            assert_eq!(matches!(link.pass_through(&bytes), Err(Error::Cancelled)), cancelled);
+            link.close().unwrap();
+            assert_eq!(link.needs_resync(), cancelled);
+        });
+        assert_eq!((&bench.written.take()[..], bench.states.take()), (&bytes[..room], vec![]));
+    }
+}
