@@ -101,6 +101,8 @@ fn cancelled_jobs(model: &str, plain: &str, link: &str, cancels: usize, random: 
         outcomes[outcome] += 1;
         till.cups.wait_until_idle("till");
     }
-    assert!(cancels < 10 || outcomes[1] > 0, "{model}: no cancel came during printing: {outcomes:?}");
+    // Nothing holds back a job to a mute printer, so it is sent whole before a cancel can come.
+    let can_be_caught = cancels >= 10 && !link.contains("mute");
+    assert!(!can_be_caught || outcomes[1] > 0, "{model}: no cancel came during printing: {outcomes:?}");
     outcomes
 }
