@@ -1,4 +1,4 @@
-//! Bytes to paper: a strict printer, written from the fact sheets.
+//! Bytes to paper: a strict printer, written from the facts in `docs/printers/`.
 //!
 //! It shares no constants or logic with `protocol`, so that it can disagree with it. Where a manual is silent it
 //! refuses, with the byte offset, anything that two readings would print differently.

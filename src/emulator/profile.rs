@@ -5,7 +5,7 @@ use crate::{
     printer::catalogue::Model,
 };
 
-/// A command set, as a fact sheet describes it.
+/// A command set, as `docs/printers/` describes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     Th230,
@@ -62,7 +62,7 @@ impl Family {
         if self.is_wincor() { 0xFF } else { 0x7E }
     }
 
-    /// Rows between the head and the knife. No sheet has the iTherm's, so it gets the longest of the others'.
+    /// Rows between the head and the knife. No manual has the iTherm's, so it gets the longest of the others'.
     pub fn knife_distance(self) -> usize {
         match self {
             Family::Th230 => 136,

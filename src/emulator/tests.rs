@@ -1,4 +1,4 @@
-//! Byte vectors worked out from the fact sheets, with no help from the encoder.
+//! Byte vectors worked out from `docs/printers/`, with no help from the encoder.
 
 use super::*;
 use crate::printer::catalogue;

@@ -1,4 +1,4 @@
-//! Bytes worked out from the fact sheets, so that the encoder and the emulator cannot share a mistake.
+//! Bytes worked out from `docs/printers/`, so that the encoder and the emulator cannot share a mistake.
 
 use super::{status::*, *};
 use crate::printer::{catalogue::printer, tests::settings};

@@ -1,4 +1,4 @@
-//! The commands of the Wincor, Epson and clone sheets.
+//! The commands in `wincor.md`, `epson.md` and `clones.md`, under `docs/printers/`.
 
 use super::{Family, Family::*, Op, Parsed, Reader, refuse};
 

@@ -1,4 +1,4 @@
-//! The commands of the iTherm 280 sheet.
+//! The commands in `docs/printers/itherm.md`.
 
 use super::{Family, Op, Parsed, Reader, Stop, refuse};
 
