@@ -17,6 +17,7 @@ pub const FORMAT_VERSION: usize = 1;
 const WIDTHS: RangeInclusive<usize> = 96..=1016;
 /// ESC . starts at most 72 bytes in.
 const WINCOR_WIDTH: usize = 576;
+const CODE_RANGE: &str = "a range such as 32-126";
 
 /// Gives the text of a PPD's attribute, which is named without its prefix.
 type Find<'a> = &'a dyn Fn(&str) -> Option<String>;
@@ -56,7 +57,7 @@ attributes! {
     "Drafts" drafts: Vec<Quality>,
     "Drawers" drawers: usize = 0..=2,
     "GlyphCell" glyph_cell: usize = 8..=16,
-    "GlyphCodes" glyph_codes: String,
+    "GlyphCodes" glyph_codes: RangeInclusive<u8>,
     "GlyphFixedBlank" glyph_fixed_blank: bool,
     "GlyphHeight" glyph_height: usize,
     "GlyphMargin" glyph_margin: usize = 0..=32,
@@ -149,18 +150,13 @@ impl Attributes {
             Dialect::Wincor => (13, 0x20..=0xFF, 64),
             Dialect::Pcos => (16, 0x27..=0x46, 24),
         };
-        let code_range = |text: &str| {
-            let (first, last) = text.split_once('-')?;
-            let (first, last): (u8, u8) = (first.parse().ok()?, last.parse().ok()?);
-            (first >= 0x20 && last > first).then_some(first..=last)
-        };
-        let codes = match &self.glyph_codes {
-            Some(text) => code_range(text).ok_or_else(|| fault("GlyphCodes", text, "a range such as 32-126"))?,
-            None => codes,
-        };
+        let (first, last) = self.glyph_codes.clone().unwrap_or(codes).into_inner();
+        if first < 0x20 || last <= first {
+            return Err(fault("GlyphCodes", format!("{first}-{last}"), CODE_RANGE));
+        }
         Ok(GlyphStore {
             cell: Dots(self.glyph_cell.unwrap_or(cell)),
-            codes: codes.collect(),
+            codes: (first..=last).collect(),
             tallest: Rows(within("GlyphHeight", self.glyph_height, 24..=tallest)?.unwrap_or(24) / 8 * 8),
             right_margin: Dots(self.glyph_margin.unwrap_or(4)),
             placement: self.glyph_placement.filter(|_| dialect != Dialect::Pcos).unwrap_or(Placement::Grid),
@@ -189,9 +185,10 @@ impl FromPpd for bool {
     }
 }
 
-impl FromPpd for String {
+impl FromPpd for RangeInclusive<u8> {
     fn from_ppd(text: &str) -> std::result::Result<Self, String> {
-        Ok(text.into())
+        let ends = text.split_once('-').and_then(|(first, last)| Some(first.parse().ok()?..=last.parse().ok()?));
+        ends.ok_or_else(|| CODE_RANGE.into())
     }
 }
 
