@@ -40,6 +40,7 @@ pub struct Model {
     pub ppd_attributes: Vec<(String, String)>,
 }
 
+/// In the file's order. The file is built in, so a fault in it stops the tests and `make ppds`, never a user.
 pub fn models() -> &'static [Model] {
     static MODELS: LazyLock<Vec<Model>> =
         LazyLock::new(|| parse(include_str!("../../ppd/models.toml")).unwrap_or_else(|error| panic!("{error}")));

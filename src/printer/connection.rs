@@ -12,6 +12,7 @@ pub enum Connection {
 }
 
 impl Connection {
+    /// A serial URI that names no speed is taken as 9600 baud.
     pub fn from_uri(uri: &str) -> Connection {
         let (scheme, rest) = uri.split_once(':').unwrap_or_default();
         match scheme.to_ascii_lowercase().as_str() {

@@ -1,4 +1,6 @@
 //! What a printer can do and what a job asks of it, as plain typed values.
+//!
+//! A model's attributes give a [`Printer`]. With the queue's and the job's [`Options`] it gives [`Settings`].
 
 mod aliases;
 mod attributes;
@@ -55,6 +57,7 @@ pub trait Keyword: Copy + 'static {
 }
 
 keywords! {
+    /// A command language, which `docs/printers/` describes.
     Dialect { EscPos, Wincor, Pcos }
 
     GraphicsMode {
@@ -84,6 +87,7 @@ keywords! {
 
     CutType { Partial = "Partial, left hanging", Full = "Full, right through" }
 
+    /// The command that beeps: BEL, the TH230's stored melody, Epson's ESC ( A, or the clones' ESC B.
     Beeper { None, Bell, Melody, Buzzer, Pulses }
 
     /// Whether cells can be put at any dot, or only side by side from the left edge.
@@ -99,6 +103,7 @@ keywords! {
 /// The height of an ESC * band and of an ordinary glyph.
 pub const BAND: Rows = Rows(24);
 
+/// What a model can do, with every default filled in.
 #[derive(Clone, Debug)]
 pub struct Printer {
     pub dialect: Dialect,
@@ -116,6 +121,7 @@ pub struct Printer {
     pub pitch_units: usize,
     /// Whether to set motion units and margins, whose defaults differ between Epson models.
     pub sets_units: bool,
+    /// The most rows in a raster block.
     pub block_rows: Rows,
     /// NULs that open every job, where the manual asks for them.
     pub opening_padding: usize,
@@ -136,6 +142,7 @@ pub struct Printer {
     pub network_pace: Option<usize>,
 }
 
+/// The printer's user-defined characters, and the rules for placing them.
 #[derive(Clone, Debug)]
 pub struct GlyphStore {
     pub cell: Dots,

@@ -1,4 +1,4 @@
-//! Writes a model's PPD.
+//! A model goes in, and the text of its PPD comes out: identity, attributes, filters, page sizes and options.
 
 use super::{
     ATTRIBUTE_PREFIX, Printer,
