@@ -6,12 +6,10 @@ const HEADERS: &str = "
 #define _PPD_DEPRECATED
 #include <cups/cups.h>
 #include <cups/ppd.h>
-#include <cups/raster.h>
 #include <cups/sidechannel.h>
 ";
 
-const FUNCTIONS: &str = "cupsRaster(OpenIO|Close|ReadHeader2|ReadPixels)\
-    |ppd(OpenFile|Close|FindAttr|FirstOption|NextOption|LastError|ErrorString)\
+const FUNCTIONS: &str = "ppd(OpenFile|Close|FindAttr|FirstOption|NextOption|LastError|ErrorString)\
     |cups(ParseOptions|FreeOptions|BackChannelRead|DoIORequest|LastError|LastErrorString|User)\
     |ipp(NewRequest|Delete|AddString|AddInteger|FirstAttribute|NextAttribute)\
     |ippGet(Name|Count|String|Integer)";

@@ -41,5 +41,5 @@ pub fn options(data: &[u8]) {
     let connection = Connection::from_uri(&String::from_utf8_lossy(text));
     let settings = Settings::resolve(&printer, &Options::default(), &options, connection);
     assert!(printer.has(settings.mode) && (64..=printer.width.0).contains(&settings.width.0));
-    assert!(Request::new(&options).select(9).ok().is_none_or(|pages| pages.len() <= 9));
+    assert!(Request::new(&options, 1).selection.among(9).ok().is_none_or(|pages| pages.len() <= 9));
 }

@@ -1,8 +1,8 @@
 //! A CUPS driver for thermal receipt printers.
 //!
 //! ```text
-//! document or raster -> grey rows -> dots -> bands -> commands -> bytes -> CUPS backend
-//! document/   cups/      page/       page/   encode/  protocol/   link/
+//! file -> pages -> grey rows on the roll -> dots -> in order -> commands -> bytes -> CUPS backend
+//!        document/ layout/                 page/   job/        encode/     protocol/ link/
 //! ```
 //!
 //! The library exists for its four programs, whose entry points are all that it makes public.
@@ -22,6 +22,7 @@ mod layout;
 mod limits;
 mod link;
 mod page;
+mod print;
 mod printer;
 mod protocol;
 mod report;

@@ -6,6 +6,14 @@ use crate::error::{DocumentError, Result};
 pub const PAGE_WIDTH: u64 = 20_000;
 /// Rows in one page: 250 m of paper at 203 dpi.
 pub const PAGE_ROWS: u64 = 2_000_000;
+/// Pixels in a raster page: the longest page at the width of a roll. Compressed, a few bytes can stand for them all.
+pub const RASTER_PIXELS: u64 = 1_300_000_000;
+/// Pixels in all the pages that are read twice, which bounds the time before they print: 2,500 of A4.
+pub const JOB_PIXELS: u64 = 10_000_000_000;
+/// Rows in one copy of a job: 1 km of paper at 203 dpi.
+pub const JOB_ROWS: u64 = 8_000_000;
+/// What may be copied from a pipe to disk.
+pub const PIPED_BYTES: u64 = 2 << 30;
 pub const PAGES: u64 = 100_000;
 pub const COPIES: u64 = 9_999;
 /// Pixels in an image or a turned page, which are held in memory whole.
@@ -27,4 +35,9 @@ pub fn check(what: &str, found: u64, limit: u64, unit: &'static str) -> Result<(
         return Err(DocumentError::TooLarge { what: what.to_owned(), found, limit, unit }.into());
     }
     Ok(())
+}
+
+/// Refuses `what` once it has taken more than `limit` bytes, with no knowing how many more it would.
+pub fn check_cost(what: &'static str, bytes: u64, limit: u64) -> Result<()> {
+    if bytes > limit { Err(DocumentError::TooCostly { what, limit: limit >> 20, unit: "MiB" }.into()) } else { Ok(()) }
 }

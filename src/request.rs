@@ -1,4 +1,4 @@
-//! CUPS's standard options for pages and geometry, which its stock filters would otherwise obey.
+//! CUPS's standard options for pages, copies and geometry, which its stock filters would otherwise obey.
 
 use std::ops::RangeInclusive;
 
@@ -7,17 +7,13 @@ use log::warn;
 
 use crate::{
     error::{OptionsError, Result},
-    layout::fit::Scaling,
     printer::Options,
 };
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {
-    /// Empty for all pages.
-    ranges: Vec<RangeInclusive<usize>>,
-    /// The remainder that a wanted page's number leaves when halved.
-    parity: Option<usize>,
-    reversed: bool,
+    pub selection: Selection,
+    pub order: Order,
     /// Anticlockwise.
     pub quarter_turns: usize,
     pub scaling: Option<Scaling>,
@@ -27,9 +23,35 @@ pub struct Request {
     pub text_encoding: Option<&'static Encoding>,
 }
 
+/// Which pages to print. The default is all.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    ranges: Vec<RangeInclusive<usize>>,
+    /// The remainder that a wanted page's number leaves when halved.
+    parity: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Order {
+    pub copies: u64,
+    /// Whether each copy is finished before the next, instead of each page being repeated.
+    pub collated: bool,
+    pub reversed: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scaling {
+    /// At this multiple of its own size, or smaller if the content would not fit.
+    AtMost(f64),
+    /// At this multiple of its own size, even if that clips it.
+    Exactly(f64),
+    /// Until the content takes this share of the paper's width.
+    Fill(f64),
+}
+
 impl Request {
     /// Warns of each value that it cannot use, and goes on without it.
-    pub fn new(options: &Options) -> Request {
+    pub fn new(options: &Options, copies: u64) -> Request {
         let number = |name: &str, range: RangeInclusive<f64>| {
             let expected = format!("a number from {} to {}", range.start(), range.end());
             checked(options, name, &expected, |value| value.parse().ok().filter(|number| range.contains(number)))
@@ -39,9 +61,10 @@ impl Request {
                 choices.iter().position(|choice| choice.eq_ignore_ascii_case(value))
             })
         };
-        let is_on = |name: &str| {
-            options.get(name).is_some_and(|value| ["true", "yes", "on"].contains(&value.to_ascii_lowercase().as_str()))
+        let is_any = |name: &str, values: &[&str]| {
+            options.get(name).is_some_and(|given| values.iter().any(|value| value.eq_ignore_ascii_case(given)))
         };
+        let is_on = |name: &str| is_any(name, &["true", "yes", "on"]);
         if options.get("number-up").is_some_and(|pages| pages != "1") {
             warn!("number-up is ignored: a roll has no sheets to share");
         }
@@ -53,9 +76,16 @@ impl Request {
         let exact = number("natural-scaling", 1.0..=1000.0).map(|percent| Scaling::Exactly(percent / 100.0));
         let share = number("scaling", 1.0..=800.0).map(|percent| Scaling::Fill(percent / 100.0));
         Request {
-            ranges: checked(options, "page-ranges", "ranges such as 1-3,5", parse_ranges).unwrap_or_default(),
-            parity: choice("page-set", &["even", "odd", "all"]).filter(|&index| index < 2),
-            reversed: choice("outputorder", &["normal", "reverse"]) == Some(1),
+            selection: Selection {
+                ranges: checked(options, "page-ranges", "ranges such as 1-3,5", parse_ranges).unwrap_or_default(),
+                parity: choice("page-set", &["even", "odd", "all"]).filter(|&index| index < 2),
+            },
+            order: Order {
+                copies,
+                collated: !is_any("collate", &["false", "no", "off"])
+                    && !is_any("multiple-document-handling", &["separate-documents-uncollated-copies"]),
+                reversed: choice("outputorder", &["normal", "reverse"]) == Some(1),
+            },
             quarter_turns: if is_on("landscape") { 1 } else { turns.unwrap_or(0) },
             // Browsers send print-scaling=none to mean "I have done it", so that alone never clips a page.
             scaling: exact.or(share).or(fills.then_some(Scaling::Fill(1.0))),
@@ -68,25 +98,28 @@ impl Request {
         }
     }
 
-    pub fn wants(&self, number: usize) -> bool {
+    pub fn is_sideways(&self) -> bool {
+        self.quarter_turns % 2 == 1
+    }
+}
+
+impl Selection {
+    /// Pages count from 1.
+    pub fn has(&self, number: usize) -> bool {
         (self.ranges.is_empty() || self.ranges.iter().any(|range| range.contains(&number)))
             && self.parity.is_none_or(|parity| number % 2 == parity)
     }
 
-    /// The wanted page numbers, from 1, in the order to print them.
-    pub fn select(&self, pages: usize) -> Result<Vec<usize>> {
-        let mut numbers: Vec<_> = (1..=pages).filter(|&number| self.wants(number)).collect();
-        if numbers.is_empty() {
-            return Err(OptionsError::NoPageSelected(pages).into());
-        }
-        if self.reversed {
-            numbers.reverse();
-        }
-        Ok(numbers)
+    /// The wanted numbers in a document of so many pages. To want none is an error.
+    pub fn among(&self, pages: usize) -> Result<Vec<usize>> {
+        let numbers: Vec<_> = (1..=pages).filter(|&number| self.has(number)).collect();
+        if numbers.is_empty() { Err(OptionsError::NoPageSelected(pages).into()) } else { Ok(numbers) }
     }
+}
 
-    pub fn is_sideways(&self) -> bool {
-        self.quarter_turns % 2 == 1
+impl Default for Order {
+    fn default() -> Order {
+        Order { copies: 1, collated: true, reversed: false }
     }
 }
 
@@ -114,10 +147,10 @@ mod tests {
 
     #[test]
     fn pages_are_selected_as_cups_would() {
-        let select = |options: &[(&str, &str)]| Request::new(&options.iter().copied().collect()).select(6).ok();
-        assert_eq!(select(&[("page-ranges", "-2,5-")]), Some(vec![1, 2, 5, 6]));
-        assert_eq!(select(&[("page-set", "even"), ("outputorder", "reverse")]), Some(vec![6, 4, 2]));
-        assert_eq!(select(&[("page-ranges", "two")]), Some(vec![1, 2, 3, 4, 5, 6]));
-        assert_eq!(select(&[("page-ranges", "7-9")]), None);
+        let select = |option: (&str, &str)| Request::new(&[option].into_iter().collect(), 1).selection.among(6).ok();
+        assert_eq!(select(("page-ranges", "-2,5-")), Some(vec![1, 2, 5, 6]));
+        assert_eq!(select(("page-set", "even")), Some(vec![2, 4, 6]));
+        assert_eq!(select(("page-ranges", "two")), Some(vec![1, 2, 3, 4, 5, 6]));
+        assert_eq!(select(("page-ranges", "7-9")), None);
     }
 }

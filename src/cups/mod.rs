@@ -7,7 +7,7 @@ mod ffi;
 pub mod messages;
 pub mod options;
 pub mod ppd;
-pub mod raster;
+
 pub mod scheduler;
 
 use std::ffi::{CStr, CString, c_char};

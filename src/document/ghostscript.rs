@@ -21,6 +21,9 @@ pub struct Ghostscript {
     child: Child,
     pages: BufReader<Interruptible<ChildStdout>>,
     messages: File,
+    /// The current page's width, and its rows still to be read.
+    width: usize,
+    rows_left: usize,
 }
 
 impl Ghostscript {
@@ -53,11 +56,21 @@ impl Ghostscript {
             .stderr(messages.try_clone().during("make a temporary file")?);
         let mut child = command.spawn().during("run gs (is ghostscript installed?)")?;
         let pages = child.stdout.take().expect("its output is piped");
-        Ok(Ghostscript { child, pages: BufReader::with_capacity(1 << 16, cancel.interruptible(pages)), messages })
+        Ok(Ghostscript {
+            child,
+            pages: BufReader::with_capacity(1 << 16, cancel.interruptible(pages)),
+            messages,
+            width: 0,
+            rows_left: 0,
+        })
     }
 
-    /// The next page's width and height, once all of the last one's rows are read.
+    /// The next page's width and height.
     pub fn next_page(&mut self) -> Result<Option<(usize, usize)>> {
+        let mut skipped = Vec::new();
+        while self.rows_left > 0 {
+            self.read_row(&mut skipped)?;
+        }
         let mut words = Vec::new();
         // The header is P5, the width, the height and 255, with a comment line among them.
         while words.len() < 4 {
@@ -78,10 +91,13 @@ impl Ghostscript {
             size.ok_or_else(|| damaged("it made Ghostscript write something that is not a page".into()))?;
         limits::check("the page's width", width, WIDEST_RENDERING, "dots")?;
         limits::check("the page's length", height, limits::PAGE_ROWS, "rows")?;
-        Ok(Some((width as usize, height as usize)))
+        (self.width, self.rows_left) = (width as usize, height as usize);
+        Ok(Some((self.width, self.rows_left)))
     }
 
-    pub fn read_row(&mut self, row: &mut [u8]) -> Result<()> {
+    pub fn read_row(&mut self, row: &mut Vec<u8>) -> Result<()> {
+        row.resize(self.width, 0);
+        self.rows_left -= 1;
         self.pages.read_exact(row).during("read a page from Ghostscript")
     }
 

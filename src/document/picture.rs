@@ -1,34 +1,21 @@
-//! Image files: upright, on white, and as wide as the paper.
+//! Image files, upright and on white.
 
 use std::{fs::File, io::BufReader, path::Path};
 
 use image::{DynamicImage, GenericImageView, GrayImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
-use super::Document;
+use super::{Document, Page, Source, input::Input};
 use crate::{
     error::{DocumentError, During, Result},
-    job::Job,
-    layout::{
-        fit::{self, Scaling},
-        levels,
-        resample::{self, Edges, Resampler},
-        turn,
-    },
     limits,
     page::{self, WHITE},
-    printer::{Fit, Halftone},
-    request::Request,
-    units::Rows,
+    request::Selection,
 };
 
-/// A black and white image this close to the paper's width was made for it, and would only be blurred by scaling.
-const MADE_FOR_THE_PAPER: f64 = 0.85;
-
 pub struct Picture {
-    grey: GrayImage,
-    scale: f64,
-    edges: Edges,
-    shift: isize,
+    unread: Option<GrayImage>,
+    current: GrayImage,
+    rows_read: usize,
 }
 
 pub fn is_picture(start: &[u8]) -> bool {
@@ -51,43 +38,29 @@ pub fn is_picture(start: &[u8]) -> bool {
 }
 
 impl Picture {
-    pub fn open(path: &Path, request: &Request, job: &Job) -> Result<Picture> {
-        request.select(1)?;
-        let mut grey = turn::turn(read(path)?, request.quarter_turns);
-        if job.settings.halftone == Halftone::Auto {
-            let width = grey.width() as usize;
-            levels::stretch_if_print(&mut grey, width);
-        }
-        let (width, paper) = (grey.width() as f64, job.settings.width.0 as f64);
-        let two_level = grey.iter().all(|&pixel| pixel == 0 || pixel == WHITE);
-        let natural = request.pixels_per_inch.map_or(1.0, |pixels| job.printer.dpi.0 as f64 / pixels);
-        let scale = match request.scaling {
-            Some(Scaling::Exactly(scale)) => natural * scale,
-            Some(Scaling::Fill(share)) => paper / width * share,
-            _ if job.settings.fit == Fit::None => natural,
-            _ if request.pixels_per_inch.is_some() => natural.min(paper / width),
-            _ if two_level && (paper * MADE_FOR_THE_PAPER..=paper).contains(&width) => 1.0,
-            _ => paper / width,
-        };
-        let spare = job.settings.width.0.saturating_sub(resample::scaled(grey.width() as usize, scale));
-        let shift = if job.settings.fit == Fit::None { 0 } else { spare as isize / 2 };
-        Ok(Picture { grey, scale, edges: if two_level { Edges::Hard } else { Edges::Soft }, shift })
+    pub fn open(input: &Input, selection: &Selection) -> Result<Picture> {
+        selection.among(1)?;
+        Ok(Picture { unread: Some(read(input.path())?), current: GrayImage::default(), rows_read: 0 })
     }
 }
 
 impl Document for Picture {
-    fn print(&mut self, job: &mut Job) -> Result<()> {
-        let (width, paper) = (self.grey.width() as usize, job.settings.width.0);
-        let mut resampler = Resampler::new(width, self.grey.height() as usize, self.scale, 0..paper, self.edges);
-        job.start_page(Rows(resampler.height()))?;
-        let mut placed = vec![0; paper];
-        for row in self.grey.chunks(width) {
-            resampler.push(row, &mut |row| {
-                fit::place(row, self.shift, &mut placed);
-                job.push_row(&placed)
-            })?;
-        }
-        job.end_page()
+    fn next_page(&mut self) -> Result<Option<Page>> {
+        let Some(picture) = self.unread.take() else { return Ok(None) };
+        let (width, height) = (picture.width() as usize, picture.height() as usize);
+        (self.current, self.rows_read) = (picture, 0);
+        Ok(Some(Page { number: 1, width, height, source: Source::Picture }))
+    }
+
+    fn read_row(&mut self, grey: &mut Vec<u8>) -> Result<()> {
+        let width = self.current.width() as usize;
+        self.current.as_raw()[self.rows_read * width..][..width].clone_into(grey);
+        self.rows_read += 1;
+        Ok(())
+    }
+
+    fn read_whole(&mut self, _: Page) -> Result<GrayImage> {
+        Ok(std::mem::take(&mut self.current))
     }
 }
 

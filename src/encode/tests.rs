@@ -17,7 +17,7 @@ use crate::{
         tests::settings,
     },
     protocol,
-    units::{Dots, Rows},
+    units::Dots,
 };
 
 /// One model of each family, which together have every command.
@@ -134,10 +134,9 @@ fn encode(model: &Model, options: &str, pages: &[&Bitmap]) -> Vec<u8> {
     let mut bytes = Vec::new();
     let mut link = Link::new(&printer, &settings, Surroundings::capturing(&mut bytes), false);
     let print = |job: &mut job::Job, page: &Bitmap| {
-        job.start_page(Rows(page.height()))?;
-        let grey = |row| (0..page.width().0).map(|x| if bitmap::dot(row, x) { 0 } else { 255 }).collect::<Vec<u8>>();
-        page.rows().try_for_each(|row| job.push_row(&grey(row)))?;
-        job.end_page()
+        let grey =
+            |row| (0..settings.width.0).map(move |x| if x < page.width().0 && bitmap::dot(row, x) { 0 } else { 255 });
+        crate::page::Halftoning::new(&settings, job).push_page(&page.rows().flat_map(grey).collect::<Vec<u8>>())
     };
     job::run(&printer, &settings, &mut link, |job| pages.iter().try_for_each(|page| print(job, page))).unwrap();
     link.close().unwrap();

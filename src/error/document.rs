@@ -16,7 +16,7 @@ pub enum DocumentError {
     #[error("the {0} has no pages")]
     NoPages(&'static str),
     #[error("the raster header of page {page} {fault}")]
-    RasterHeader { page: u64, fault: String },
+    RasterHeader { page: usize, fault: String },
     #[error("the text {0}; save it as UTF-8, or name its encoding with -o TextEncoding=NAME")]
     Encoding(String),
     #[error("{what} is {found} {unit}, over the limit of {limit}")]

@@ -11,6 +11,7 @@ use std::{
 use crate::{
     cancel::Cancel,
     cups::{self, ppd::Ppd},
+    document::input::{self, Input},
     error::{During, OptionsError, PrinterError, Result},
     limits,
     printer::{Options, Printer, Settings, connection::Connection},
@@ -56,14 +57,12 @@ impl Invocation {
         }
     }
 
-    /// Calls `use_file` with the job as a file, which renderers need.
-    pub fn with_file(&self, cancel: &Cancel, use_file: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-        if let Some(path) = &self.file {
-            return use_file(path);
+    /// The job as a file, which renderers need.
+    pub fn whole_input(&self, cancel: &Cancel) -> Result<Input> {
+        match &self.file {
+            Some(path) => Input::open(path, cancel),
+            None => input::spool(cancel.interruptible(self.input()?)).map(Input::Spooled),
         }
-        let mut spooled = tempfile::NamedTempFile::new().during("make a temporary file")?;
-        super::spool(self.input()?, spooled.as_file_mut(), cancel)?;
-        use_file(spooled.path())
     }
 
     /// Under CUPS only, whose temporary folder is private to its filters.

@@ -2,21 +2,20 @@
 
 pub mod commands;
 mod invocation;
-mod raster;
+
 mod test_page;
 
-use std::{ffi::OsString, fs::File, path::Path, process::ExitCode};
+use std::{ffi::OsString, process::ExitCode};
 
 use log::{error, info};
 
 use crate::{
     cancel::Cancel,
-    cups::{self, channel::Backend, messages},
-    document,
-    error::{During, Error, Result},
-    job::{self, Job},
+    cups::{channel::Backend, messages},
+    document::{self, raster::Raster},
+    error::{Error, Result},
     link::{Link, Surroundings, SystemClock},
-    printer::Options,
+    print,
     request::Request,
 };
 use invocation::Invocation;
@@ -54,18 +53,19 @@ pub fn main(input: Input, arguments: Vec<OsString>) -> ExitCode {
 fn run(input: Input, arguments: &[OsString], backend: &mut Backend, cancel: &Cancel) -> Result<()> {
     let invocation = Invocation::read(arguments)?;
     let Invocation { printer, settings, options, copies, .. } = &invocation;
+    let request = Request::new(options, *copies);
     let marker = invocation.mark_unfinished();
     let around =
         Surroundings { port: backend, clock: &SystemClock, report: &messages::ToScheduler, cancel: cancel.clone() };
     let mut link = Link::new(printer, settings, around, marker.was_set);
     let printed = match input {
-        Input::Raster => job::run(printer, settings, &mut link, |job| {
-            raster::print(invocation.input()?, invocation.file.is_some(), *copies, job)
-        }),
-        Input::Document => job::run(printer, settings, &mut link, |job| {
+        Input::Raster => Raster::open(cancel.interruptible(invocation.input()?), request.selection.clone())
+            .and_then(|mut raster| print::document(&mut raster, &request, printer, settings, &mut link)),
+        Input::Document => {
             let claimed_type = std::env::var("CONTENT_TYPE").unwrap_or_default();
-            invocation.with_file(cancel, |path| print_file(path, &claimed_type, options, *copies, job))
-        }),
+            document::open(invocation.whole_input(cancel)?, &claimed_type, &request, printer, settings, cancel)
+                .and_then(|mut document| print::document(document.as_mut(), &request, printer, settings, &mut link))
+        }
         Input::Commands => commands::obey(invocation.input()?, printer, settings, &mut link),
     };
 
@@ -74,18 +74,4 @@ fn run(input: Input, arguments: &[OsString], backend: &mut Backend, cancel: &Can
         marker.clear();
     }
     printed.and(closed)
-}
-
-/// Prints any file that `lp` could be given.
-pub fn print_file(path: &Path, claimed_type: &str, options: &Options, copies: u64, job: &mut Job) -> Result<()> {
-    if cups::raster::version(&document::signature(path)?).is_some() {
-        return raster::print(File::open(path).during("read the raster")?, true, copies, job);
-    }
-    let mut document = document::open(path, claimed_type, Request::new(options), job)?;
-    (0..copies).try_for_each(|_| document.print(job).and_then(|()| job.end_receipt()))
-}
-
-/// Copies a stream into `file`, to be read more than once.
-fn spool(input: File, file: &mut File, cancel: &Cancel) -> Result<()> {
-    std::io::copy(&mut cancel.interruptible(input), file).map(drop).during("spool the job")
 }

@@ -5,13 +5,13 @@
 use crate::{
     document::text::Typesetter,
     error::Result,
-    job::{self, Job},
+    job,
     link::Link,
-    page::WHITE,
+    page::{Halftoning, WHITE},
     printer::{
         CutMedia, GraphicsMode, Keyword, Options, Printer, Quality, Settings, Trim, choices, connection::Connection,
     },
-    units::{Points, Rows},
+    units::Points,
 };
 
 const CELL: usize = 12;
@@ -49,7 +49,9 @@ pub fn print(printer: &Printer, queue: &Settings, link: &mut Link) -> Result<()>
     let typesetter =
         |scale: usize| Typesetter::new(queue.width, (CELL * scale / 2) as f64, (PITCH * scale / 2) as f64, columns);
     let mut painter = Painter { width: queue.width.0, small: typesetter(2)?, large: typesetter(4)? };
-    let mut send = |settings: &Settings, rows: Vec<u8>| job::run(printer, settings, link, |job| page(job, &rows));
+    let mut send = |settings: &Settings, rows: Vec<u8>| {
+        job::run(printer, settings, link, |job| Halftoning::new(settings, job).push_page(&rows))
+    };
 
     let size = format!("{} dots at {} dpi", queue.width.0, printer.dpi.0);
     let heading = painter.text(&[
@@ -98,13 +100,6 @@ fn trials(printer: &Printer) -> Vec<Vec<(&'static str, &'static str)>> {
     }
     trials.extend(experimental);
     trials
-}
-
-fn page(job: &mut Job, rows: &[u8]) -> Result<()> {
-    let width = job.settings.width.0;
-    job.start_page(Rows(rows.len() / width))?;
-    rows.chunks(width).try_for_each(|row| job.push_row(row))?;
-    job.end_page()
 }
 
 impl Painter {

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use crate::page::WHITE;
+use crate::{page::WHITE, request::Scaling};
 
 /// Paler than this is not content: a page's tinted background must not keep it from being cropped.
 const PALEST_INK: u8 = 235;
 /// A page this little wider than the paper is the paper, with its width rounded.
 const ROUNDING: f64 = 2.0;
+/// `fit-to-page` does not blow a small mark up past this.
+const LARGEST_SCALE: f64 = 10.0;
 /// A page up to this much wider than the head is a roll with its margins, and keeps its centre.
 const ROLL_WITH_MARGINS: f64 = 1.25;
 
@@ -18,16 +20,6 @@ pub struct Extent {
     pub ink: Option<Range<f64>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Scaling {
-    /// At this multiple of its own size, or smaller if the content would not fit.
-    AtMost(f64),
-    /// At this multiple of its own size, even if that clips it.
-    Exactly(f64),
-    /// Until the content takes this share of the paper's width.
-    Fill(f64),
-}
-
 /// Where the pages go: a dot at `x` on page `n` prints at `x * scale + shifts[n]`.
 #[derive(Debug, PartialEq)]
 pub struct Fitting {
@@ -35,8 +27,8 @@ pub struct Fitting {
     pub shifts: Vec<isize>,
 }
 
-pub fn fits(page_width: f64, paper: usize) -> bool {
-    page_width <= paper as f64 + ROUNDING
+pub fn fits(page_width: usize, paper: usize) -> bool {
+    page_width as f64 <= paper as f64 + ROUNDING
 }
 
 pub fn fit(pages: &[Extent], paper: usize, scaling: Scaling) -> Fitting {
@@ -54,7 +46,7 @@ pub fn fit(pages: &[Extent], paper: usize, scaling: Scaling) -> Fitting {
         Scaling::AtMost(scale) if widest * scale <= paper => scale,
         Scaling::AtMost(_) => filling,
         Scaling::Exactly(scale) => scale,
-        Scaling::Fill(share) => filling * share,
+        Scaling::Fill(share) => (filling * share).min(LARGEST_SCALE),
     };
     let shift = |page: &Extent| {
         let centred = ((paper - page.width * scale) / 2.0).trunc();

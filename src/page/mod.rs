@@ -1,60 +1,90 @@
-//! Grey rows to dots: tone, halftone and trim. Knows no printer commands.
+//! Grey rows go in, and rows of dots come out: tone, then halftone. Knows no placement and no printer commands.
 //!
-//! A grey row has a byte a pixel, with 0 for black and 255 for white.
+//! A grey row has a byte a pixel, with 0 for black and 255 for white. A row of dots is packed as in `bitmap`.
 
 mod draft;
-
 mod halftone;
-
 mod tone;
-pub mod trim;
 
-use crate::{bitmap::Bitmap, printer::Settings, units::Dots};
+use crate::{bitmap::Bitmap, error::Result, printer::Settings, units::Rows};
 use draft::Draft;
 use halftone::Halftoner;
 use tone::Tone;
 
 pub const WHITE: u8 = 255;
 
-/// One page on its way from grey to dots.
-pub struct Page {
-    row: Vec<u8>,
-    tone: Option<Tone>,
-    draft: Option<Draft>,
-    halftoner: Halftoner,
+/// The next stage down. It takes pages a row at a time, each as wide as the paper.
+pub trait PageSink {
+    /// A page may end before it has had `height` rows.
+    fn start_page(&mut self, height: Rows) -> Result<()>;
+
+    fn push_row(&mut self, row: &[u8]) -> Result<()>;
+
+    fn end_page(&mut self) -> Result<()>;
 }
 
-impl Page {
-    pub fn new(settings: &Settings) -> Page {
-        let draft = Draft::new(settings.quality, settings.width);
-        Page {
-            row: vec![WHITE; settings.width.0],
-            tone: Tone::new(settings.brightness, settings.contrast),
-            halftoner: Halftoner::new(settings.halftone, draft.as_ref().map_or(settings.width, Draft::width)),
-            draft,
-        }
+/// Takes grey rows, and gives `out` their dots some rows later.
+pub struct Halftoning<'a> {
+    settings: &'a Settings,
+    out: &'a mut dyn PageSink,
+    tone: Option<Tone>,
+    toned: Vec<u8>,
+    page: Option<(Halftoner, Option<Draft>)>,
+    dots: Bitmap,
+}
+
+impl<'a> Halftoning<'a> {
+    pub fn new(settings: &'a Settings, out: &'a mut dyn PageSink) -> Halftoning<'a> {
+        let tone = Tone::new(settings.brightness, settings.contrast);
+        Halftoning { settings, out, tone, toned: Vec::new(), page: None, dots: Bitmap::new(settings.width) }
     }
 
-    /// Takes a row, padded or cut to the paper's width. Dots come out some rows later.
-    pub fn push(&mut self, grey: &[u8], dots: &mut Bitmap) {
-        let Dots(width) = dots.width();
-        let given = grey.len().min(width);
-        self.row[..given].copy_from_slice(&grey[..given]);
-        self.row[given..].fill(WHITE);
-        if let Some(tone) = &self.tone {
-            tone.apply(&mut self.row);
-        }
-        match &mut self.draft {
-            Some(draft) => draft.push(&self.row, &mut self.halftoner, dots),
-            None => self.halftoner.push(&self.row, dots),
-        }
+    /// Takes a whole page, as its rows one after another.
+    pub fn push_page(&mut self, grey: &[u8]) -> Result<()> {
+        let mut rows = grey.chunks(self.settings.width.0);
+        self.start_page(Rows(rows.len()))?;
+        rows.try_for_each(|row| self.push_row(row))?;
+        self.end_page()
     }
 
-    pub fn finish(mut self, dots: &mut Bitmap) {
-        match self.draft {
-            Some(draft) => draft.finish(&mut self.halftoner, dots),
-            None => self.halftoner.finish(dots),
+    fn pass_dots_on(&mut self) -> Result<()> {
+        self.dots.rows().try_for_each(|row| self.out.push_row(row))?;
+        self.dots.resize(0);
+        Ok(())
+    }
+}
+
+impl PageSink for Halftoning<'_> {
+    fn start_page(&mut self, height: Rows) -> Result<()> {
+        let Settings { quality, width, halftone, .. } = *self.settings;
+        let draft = Draft::new(quality, width);
+        self.page = Some((Halftoner::new(halftone, draft.as_ref().map_or(width, Draft::width)), draft));
+        self.out.start_page(height)
+    }
+
+    fn push_row(&mut self, row: &[u8]) -> Result<()> {
+        let row = match &self.tone {
+            Some(tone) => {
+                row.clone_into(&mut self.toned);
+                tone.apply(&mut self.toned);
+                &self.toned
+            }
+            None => row,
+        };
+        match self.page.as_mut().expect("rows come only once their page has begun") {
+            (halftoner, Some(draft)) => draft.push(row, halftoner, &mut self.dots),
+            (halftoner, None) => halftoner.push(row, &mut self.dots),
         }
+        self.pass_dots_on()
+    }
+
+    fn end_page(&mut self) -> Result<()> {
+        match self.page.take().expect("a page ends only once it has begun") {
+            (mut halftoner, Some(draft)) => draft.finish(&mut halftoner, &mut self.dots),
+            (mut halftoner, None) => halftoner.finish(&mut self.dots),
+        }
+        self.pass_dots_on()?;
+        self.out.end_page()
     }
 }
 

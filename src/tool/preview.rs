@@ -4,16 +4,20 @@ use std::{fs, path::Path};
 
 use super::{arguments::Preview, say};
 use crate::{
+    cancel::Cancel,
     cups,
+    document::{self, input::Input},
     emulator::{self, Profile, Source},
     error::{During, Result},
-    filter, job,
+    filter,
     link::{Link, Surroundings},
+    print,
     printer::{
         Keyword, Options, Printer, Settings,
         catalogue::{self, Model},
         connection::{Connection, seconds_on_wire},
     },
+    request::Request,
     units::Rows,
 };
 
@@ -31,11 +35,10 @@ pub fn run(arguments: Preview) -> Result<()> {
     let bytes = if options.get("raw").is_some() {
         fs::read(&arguments.file).during(format_args!("read {}", arguments.file.display()))?
     } else {
-        capture(&printer, &settings, |link| {
-            job::run(&printer, &settings, link, |job| {
-                filter::print_file(&arguments.file, "", &options, arguments.copies, job)
-            })
-        })?
+        let (request, cancel) = (Request::new(&options, arguments.copies), Cancel::default());
+        let mut document =
+            document::open(Input::open(&arguments.file, &cancel)?, "", &request, &printer, &settings, &cancel)?;
+        capture(&printer, &settings, |link| print::document(document.as_mut(), &request, &printer, &settings, link))?
     };
     if let Some(path) = &arguments.bytes {
         fs::write(path, &bytes).during(format_args!("write {}", path.display()))?;

@@ -92,7 +92,7 @@ fn copies_are_made_once_and_each_is_cut() {
         )
     };
     assert_eq!(cuts(&[&page, &page], true), (2, 20));
-    assert_eq!(cuts(&[&page, &page], false), (2, 10));
+    assert_eq!(cuts(&[&page, &page], false), (2, 20));
     assert_eq!(cuts(&[&page], false), (2, 10));
 }
 

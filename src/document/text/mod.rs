@@ -4,22 +4,18 @@ mod decode;
 mod lines;
 mod typeset;
 
-use std::{fs::File, io::Read, path::Path};
-
-use image::GrayImage;
+use std::{collections::VecDeque, io::Read, vec};
 
 pub use typeset::Typesetter;
 
-use super::Document;
+use super::{Document, Page, Source, input::Input};
 use crate::{
     error::{During, Result},
-    job::Job,
-    layout::turn,
     limits,
     page::WHITE,
-    printer::{BAND, CutMedia},
+    printer::{BAND, CutMedia, Printer, Settings},
     request::Request,
-    units::{Points, Rows},
+    units::Points,
 };
 
 /// The columns that till programs assume, by the least printed width in millimetres that has them.
@@ -29,27 +25,33 @@ const USUAL_CELL: usize = 12;
 const SIDEWAYS_MILLIMETRES: f64 = 297.0;
 
 pub struct Text {
-    /// Each page's lines.
-    pages: Vec<Vec<String>>,
+    /// The lines of each page still to come, with its number.
+    pages: vec::IntoIter<(usize, Vec<String>)>,
     typesetter: Typesetter,
     /// Rows from one line to the next.
     pitch: f64,
-    quarter_turns: usize,
+    /// The current page's lines, how many of them have been set, and the last one's rows still to be read.
+    lines: Vec<String>,
+    lines_set: usize,
+    rows: VecDeque<u8>,
 }
 
 impl Text {
-    pub fn open(path: &Path, request: Request, job: &Job) -> Result<Text> {
-        let mut bytes = Vec::new();
-        let file = File::open(path).during("read the text")?;
-        limits::check("the text", file.metadata().during("read the text")?.len(), limits::TEXT_BYTES, "bytes")?;
-        file.take(limits::TEXT_BYTES).read_to_end(&mut bytes).during("read the text")?;
+    pub fn open(input: &Input, request: &Request, printer: &Printer, settings: &Settings) -> Result<Text> {
+        limits::check(
+            "the text",
+            input.file()?.metadata().during("read the text")?.len(),
+            limits::TEXT_BYTES,
+            "bytes",
+        )?;
+        let bytes = input.start(limits::TEXT_BYTES)?;
         let text = decode::decode(&bytes, request.text_encoding)?;
         let line_ends = text.chars().filter(|character| character.is_control() && *character != '\t').count()
             - text.matches("\r\n").count();
         limits::check("the text", line_ends as u64, limits::TEXT_LINES, "lines")?;
         let pages = lines::pages(&text);
 
-        let (dpi, paper) = (job.printer.dpi, job.settings.width);
+        let (dpi, paper) = (printer.dpi, settings.width);
         let longest = pages.iter().flatten().map(|line| lines::columns(line)).max().unwrap_or(0).max(1);
         let millimetres = dpi.width(paper).millimetres();
         let most = COLUMNS
@@ -57,7 +59,7 @@ impl Text {
             .find(|(least, _)| millimetres >= *least)
             .map_or(paper.0 / USUAL_CELL, |&(_, columns)| columns);
         // At the printer's own cell width, each letter is one glyph and needs no move.
-        let own_cell = job.printer.glyphs.as_ref().map_or(USUAL_CELL, |store| store.cell.0.min(USUAL_CELL + 1));
+        let own_cell = printer.glyphs.as_ref().map_or(USUAL_CELL, |store| store.cell.0.min(USUAL_CELL + 1));
         let fitting_cell = if request.is_sideways() { own_cell } else { own_cell.min(paper.0 / longest.min(most)) };
         let cell = request.characters_per_inch.map_or(fitting_cell as f64, |characters| dpi.0 as f64 / characters);
         let natural_pitch =
@@ -74,43 +76,42 @@ impl Text {
             let lines_across = ((paper.0 as f64 / pitch) as usize).max(1);
             pages = pages.iter().flat_map(|page| page.chunks(lines_across).map(<[_]>::to_vec)).collect();
         }
+        let selected = request.selection.among(pages.len())?;
         let mut pages: Vec<_> =
-            request.select(pages.len())?.into_iter().map(|number| std::mem::take(&mut pages[number - 1])).collect();
-        // On one strip a form feed only ends the line.
-        if job.settings.cut_media != CutMedia::EndOfPage && !request.is_sideways() {
-            pages = vec![pages.concat()];
+            selected.into_iter().map(|number| (number, std::mem::take(&mut pages[number - 1]))).collect();
+        // On one strip a form feed only ends the line, so the job sees a single page and cannot reverse it.
+        if settings.cut_media != CutMedia::EndOfPage && !request.is_sideways() {
+            if request.order.reversed {
+                pages.reverse();
+            }
+            pages = vec![(1, pages.into_iter().flat_map(|(_, lines)| lines).collect())];
         }
         let typesetter = Typesetter::new(width, cell, pitch, longest.min(columns))?;
-        Ok(Text { pages, typesetter, pitch, quarter_turns: request.quarter_turns })
+        Ok(Text { pages: pages.into_iter(), typesetter, pitch, lines: Vec::new(), lines_set: 0, rows: VecDeque::new() })
+    }
+
+    /// The row that a line starts on.
+    fn top(&self, line: usize) -> usize {
+        (line as f64 * self.pitch).round() as usize
     }
 }
 
 impl Document for Text {
-    fn print(&mut self, job: &mut Job) -> Result<()> {
-        for lines in &self.pages {
-            let top = |line: usize| (line as f64 * self.pitch).round() as usize;
-            let (width, height) = (self.typesetter.width(), top(lines.len()));
-            let mut turned = Vec::new();
-            if self.quarter_turns != 0 {
-                turn::check_size(width, height)?;
-            }
-            job.start_page(Rows(if self.quarter_turns % 2 == 1 { width } else { height }))?;
-            for (index, line) in lines.iter().enumerate() {
-                let mut rows = self.typesetter.set(line);
-                rows.resize(width * (top(index + 1) - top(index)), WHITE);
-                if self.quarter_turns == 0 {
-                    rows.chunks(width).try_for_each(|row| job.push_row(row))?
-                } else {
-                    turned.extend(rows)
-                }
-            }
-            if let Some(page) = GrayImage::from_raw(width as u32, height as u32, turned).filter(|page| !page.is_empty())
-            {
-                let page = turn::turn(page, self.quarter_turns);
-                page.chunks(page.width() as usize).try_for_each(|row| job.push_row(row))?;
-            }
-            job.end_page()?;
+    fn next_page(&mut self) -> Result<Option<Page>> {
+        let Some((number, lines)) = self.pages.next() else { return Ok(None) };
+        let page = Page { number, width: self.typesetter.width(), height: self.top(lines.len()), source: Source::Text };
+        (self.lines, self.lines_set, self.rows) = (lines, 0, VecDeque::new());
+        Ok(Some(page))
+    }
+
+    fn read_row(&mut self, grey: &mut Vec<u8>) -> Result<()> {
+        let width = self.typesetter.width();
+        if self.rows.is_empty() {
+            let mut rows = self.typesetter.set(&self.lines[self.lines_set]);
+            rows.resize(width * (self.top(self.lines_set + 1) - self.top(self.lines_set)), WHITE);
+            (self.rows, self.lines_set) = (rows.into(), self.lines_set + 1);
         }
-        Ok(())
+        grey.resize(width, WHITE);
+        self.rows.read_exact(grey).during("set the text")
     }
 }

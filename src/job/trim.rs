@@ -41,10 +41,11 @@ impl Trimmer {
         self.page_has_ink = false;
     }
 
-    /// Returns the white still to be printed, and starts a new strip.
-    pub fn end_strip(&mut self) -> Rows {
-        (self.strip_has_ink, self.trimmed) = (false, 0);
-        Rows(std::mem::take(&mut self.kept))
+    /// Starts a new strip. Returns the white still to be printed, or `None` if the last one had no rows at all.
+    pub fn end_strip(&mut self) -> Option<Rows> {
+        let (had_ink, white) = (std::mem::take(&mut self.strip_has_ink), std::mem::take(&mut self.kept));
+        self.trimmed = 0;
+        (had_ink || white > 0).then_some(Rows(white))
     }
 
     fn settle(&mut self, trim: bool) {
@@ -65,7 +66,7 @@ mod tests {
             whites.extend(rows.iter().filter_map(|row| trimmer.push(row)));
             trimmer.end_page();
         }
-        whites.into_iter().chain([trimmer.end_strip()]).map(|rows| rows.0).collect()
+        whites.into_iter().chain(trimmer.end_strip()).map(|rows| rows.0).collect()
     }
 
     #[test]

@@ -1,0 +1,56 @@
+//! A job's bytes as a file that can be read twice and named to another program, however they came.
+
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::{Path, PathBuf},
+};
+
+use tempfile::NamedTempFile;
+
+use crate::{
+    cancel::Cancel,
+    error::{During, Result},
+    limits,
+};
+
+pub enum Input {
+    /// An absolute path, which no program can take for an option.
+    Named(PathBuf),
+    Spooled(NamedTempFile),
+}
+
+/// Copies a stream to a temporary file.
+pub fn spool(stream: impl Read) -> Result<NamedTempFile> {
+    let mut file = NamedTempFile::new().during("make a temporary file")?;
+    let bytes = io::copy(&mut stream.take(limits::PIPED_BYTES + 1), &mut file).during("spool the job")?;
+    limits::check_cost("the piped job", bytes, limits::PIPED_BYTES).map(|()| file)
+}
+
+impl Input {
+    /// Spools anything but a plain file: `/dev/stdin` can be read only once, and is another file to another program.
+    pub fn open(path: &Path, cancel: &Cancel) -> Result<Input> {
+        let file = File::open(path).during(format_args!("read {}", path.display()))?;
+        match path.canonicalize() {
+            Ok(path) if path.is_file() => Ok(Input::Named(path)),
+            _ => spool(cancel.interruptible(file)).map(Input::Spooled),
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        match self {
+            Input::Named(path) => path,
+            Input::Spooled(file) => file.path(),
+        }
+    }
+
+    pub fn file(&self) -> Result<File> {
+        File::open(self.path()).during("read the document")
+    }
+
+    /// The first `count` bytes, or all that there are.
+    pub fn start(&self, count: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.file()?.take(count).read_to_end(&mut bytes).map(|_| bytes).during("read the document")
+    }
+}
