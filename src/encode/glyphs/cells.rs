@@ -7,7 +7,6 @@ use std::ops::Range;
 
 use super::{
     CODE_BYTES, Rules,
-    cache::Cache,
     shapes::{self, ShapeId, Shapes},
 };
 use crate::protocol::{BandCosts, Column};
@@ -40,8 +39,8 @@ struct Choices {
     cells: Vec<(usize, usize, ShapeId)>,
 }
 
-pub fn cut<'a>(rules: &Rules, bands: &'a [Vec<Column>], cache: &Cache) -> (Shapes<'a>, Vec<CutBand>) {
-    let mut shapes = Shapes::new(rules, cache, bands.len() * SHAPES_A_BAND);
+pub fn cut<'a>(rules: &Rules, bands: &'a [Vec<Column>], held: &[&[Column]]) -> (Shapes<'a>, Vec<CutBand>) {
+    let mut shapes = Shapes::new(rules, held, bands.len() * SHAPES_A_BAND);
     let mut cut_bands = Vec::new();
     let Some(costs) = rules.bands.map(|bands| bands.costs()) else {
         cut_bands.extend(bands.iter().map(|band| cut_on_grid(rules, band, &mut shapes)));

@@ -164,14 +164,15 @@ impl<'a> GlyphEncoder<'a> {
         let Target { printer, commands, .. } = rules.target;
         let coder = RowCoder::new(rules.target, GraphicsMode::Glyphs);
         let mut state = self.state.clone();
-        let tops = stack::place_bands(&rules, window, &coder, &state.cache);
+        let held: Vec<_> = self.state.cache.glyphs().collect();
+        let tops = stack::place_bands(&rules, window, &coder, &held);
         let read = |&top: &usize| {
             let mut band = Vec::new();
             window.columns.read(top, height, &mut band);
             band
         };
         let bands: Vec<Vec<Column>> = tops.iter().map(read).collect();
-        let (shapes, cut_bands) = cells::cut(&rules, &bands, &state.cache);
+        let (shapes, cut_bands) = cells::cut(&rules, &bands, &held);
         let layout = padding::lay_out(&rules, &shapes, &cut_bands);
 
         let mut pieces = Pieces::default();

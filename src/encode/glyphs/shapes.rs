@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Rules, cache::Cache};
+use super::Rules;
 use crate::protocol::{self, Column};
 
 /// No head is wider.
@@ -48,7 +48,8 @@ pub struct Shapes<'a> {
 }
 
 impl<'a> Shapes<'a> {
-    pub fn new(rules: &Rules, cache: &Cache, expected: usize) -> Shapes<'a> {
+    /// `held` are the glyphs in the printer.
+    pub fn new(rules: &Rules, held: &[&[Column]], expected: usize) -> Shapes<'a> {
         let describe = |glyph: &[Column]| {
             let ink = ink_span(glyph);
             (glyph[ink.clone()].to_vec(), Padding { left: ink.start, fills_cell: glyph.len() == rules.cell() })
@@ -56,7 +57,7 @@ impl<'a> Shapes<'a> {
         Shapes {
             all: Vec::with_capacity(expected),
             ids: FxHashMap::with_capacity_and_hasher(expected, FxBuildHasher),
-            cached: cache.glyphs().map(describe).collect(),
+            cached: held.iter().copied().map(describe).collect(),
             bytes: Vec::new(),
         }
     }

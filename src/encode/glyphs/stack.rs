@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Rules, cache::Cache, shapes, tops};
+use super::{Rules, shapes, tops};
 use crate::{
     encode::{Window, rows::RowCoder},
     protocol::Column,
@@ -65,7 +65,7 @@ struct Survey {
 }
 
 /// The top row of each band, in order.
-pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, cache: &Cache) -> Vec<usize> {
+pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, held: &[&[Column]]) -> Vec<usize> {
     let rows = window.rows;
     let row_cost = |y: usize| match coder.cost(rows.row(y), y.checked_sub(1).map(|above| rows.row(above))) {
         None => f32::INFINITY,
@@ -73,7 +73,7 @@ pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, cache: &Cac
         Some(bytes) => bytes as f32,
     };
     let row_costs: Vec<f32> = (0..rows.height()).map(row_cost).collect();
-    let search = |tops: Vec<usize>| search(rules, window, Survey::of(rules, window, tops, cache), &row_costs);
+    let search = |tops: Vec<usize>| search(rules, window, Survey::of(rules, window, tops, held), &row_costs);
     let likely = tops::likely(rows, rules.height.0);
     let reachable = |wanted: &dyn Fn(usize) -> bool| tops::reachable(rows, rules.height.0, &likely, wanted);
     let all =
@@ -177,9 +177,9 @@ impl Candidate {
 }
 
 impl Survey {
-    fn of(rules: &Rules, window: &Window, tops: Vec<usize>, cache: &Cache) -> Survey {
+    fn of(rules: &Rules, window: &Window, tops: Vec<usize>, held: &[&[Column]]) -> Survey {
         let mut survey = Survey { line_bytes: rules.costs.line, ..Survey::default() };
-        for glyph in cache.glyphs() {
+        for glyph in held {
             let ink = shapes::ink_span(glyph);
             survey.id(&glyph[ink.clone()], if rules.on_grid() { ink.start } else { 0 }, 0.0);
         }
