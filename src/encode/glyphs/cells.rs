@@ -42,7 +42,7 @@ struct Choices {
 pub fn cut<'a>(rules: &Rules, bands: &'a [Vec<Column>], held: &[&[Column]]) -> (Shapes<'a>, Vec<CutBand>) {
     let mut shapes = Shapes::new(rules, held, bands.len() * SHAPES_A_BAND);
     let mut cut_bands = Vec::new();
-    let Some(costs) = rules.bands.map(|bands| bands.costs()) else {
+    let Some(costs) = rules.band_costs() else {
         cut_bands.extend(bands.iter().map(|band| cut_on_grid(rules, band, &mut shapes)));
         return (shapes, cut_bands);
     };
@@ -51,7 +51,8 @@ pub fn cut<'a>(rules: &Rules, bands: &'a [Vec<Column>], held: &[&[Column]]) -> (
     choices.iter().flat_map(|band| &band.cells).for_each(|&(.., shape)| counts[shape] += 1.0);
     for round in 1..=ROUNDS {
         let price = |(shape, count): (&shapes::Shape, &f32)| {
-            let definition = if shape.cached.is_some() { 0.0 } else { shape.cost(rules) + DEFINING };
+            let definition =
+                if shape.cached.is_some() { 0.0 } else { rules.definition_bytes(shape.columns.len()) + DEFINING };
             CODE_BYTES as f32 + definition / count.max(1.0)
         };
         let prices: Vec<f32> = shapes.all.iter().zip(&counts).map(price).collect();

@@ -9,6 +9,7 @@ mod line;
 mod padding;
 mod shapes;
 mod stack;
+mod survey;
 mod tops;
 
 use std::ops::Range;
@@ -17,7 +18,7 @@ use super::{Encoded, Pieces, Target, Window, plain, rows::RowCoder};
 use crate::{
     bitmap,
     printer::{BAND, BandEnd, GlyphStore, GraphicsMode, NarrowAdvance, Placement},
-    protocol::{BandCommands, Column, GlyphCommands, GlyphCosts, Realtime},
+    protocol::{BandCommands, BandCosts, Column, GlyphCommands, GlyphCosts, Realtime},
     units::{Dots, Rows},
 };
 use cache::Cache;
@@ -47,6 +48,16 @@ impl Rules<'_> {
 
     fn column_bytes(&self) -> usize {
         self.height.0 / 8
+    }
+
+    /// What a glyph of so many columns adds to a definition.
+    fn definition_bytes(&self, columns: usize) -> f32 {
+        (self.costs.header + self.column_bytes() * columns) as f32
+    }
+
+    /// `None` on a grid.
+    fn band_costs(&self) -> Option<BandCosts> {
+        self.bands.map(|bands| bands.costs())
     }
 
     fn on_grid(&self) -> bool {

@@ -29,17 +29,6 @@ pub struct Shape<'a> {
     pub live: bool,
 }
 
-impl Shape<'_> {
-    /// The bytes still to be spent before it can be printed by its code.
-    pub fn cost(&self, rules: &Rules) -> f32 {
-        if self.cached.is_some() { 0.0 } else { definition_cost(rules, self.columns.len()) }
-    }
-}
-
-pub fn definition_cost(rules: &Rules, columns: usize) -> f32 {
-    (rules.costs.header + rules.column_bytes() * columns) as f32
-}
-
 pub struct Shapes<'a> {
     pub all: Vec<Shape<'a>>,
     ids: FxHashMap<&'a [Column], ShapeId>,

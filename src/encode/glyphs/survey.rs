@@ -1,0 +1,163 @@
+//! Estimates what each of many candidate bands would cost, far more quickly than cutting them could.
+//!
+//! In go the candidates' top rows; out come their bytes, given how often each shape is expected in the window.
+//! Shapes are known by their hashes here. A collision costs bytes, never dots.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::{Rules, shapes};
+use crate::{encode::Window, protocol::Column};
+
+/// Bytes to place a cell, on average: a code, and a move about two times in three.
+const FIRST_CELL_BYTES: f32 = 3.6;
+/// The same for a cell that continues a wide letter, which needs a move less often.
+const NEXT_CELL_BYTES: f32 = 2.5;
+/// New shapes in a band, for reserving memory.
+const SHAPES_A_BAND: usize = 16;
+/// 2^64 over the golden ratio, which spreads a column's bits over the hash.
+const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+
+struct Candidate {
+    /// Bytes as glyphs, without the definitions that other candidates share. Infinite if it cannot be glyphs.
+    own_bytes: f32,
+    /// Bytes as images. Infinite where there are none.
+    image_bytes: f32,
+    /// Its part of `Survey::uses`.
+    uses: Range<usize>,
+}
+
+/// How often one candidate has one shape.
+struct ShapeUse {
+    shape: u32,
+    times: f32,
+}
+
+#[derive(Default)]
+pub struct Survey {
+    candidates: Vec<Candidate>,
+    uses: Vec<ShapeUse>,
+    /// By shape. Nothing for those that the printer holds.
+    definition_bytes: Vec<f32>,
+    /// Each shape's latest entry in `uses`.
+    latest_use: Vec<Option<u32>>,
+    shape_by_hash: FxHashMap<u32, u32>,
+}
+
+impl Survey {
+    /// Candidates go by their index in `tops`. `held` are the glyphs in the printer.
+    pub fn of(rules: &Rules, window: &Window, tops: &[usize], held: &[&[Column]]) -> Survey {
+        let mut survey = Survey::default();
+        survey.shape_by_hash.reserve(tops.len() * SHAPES_A_BAND);
+        for glyph in held {
+            let ink = shapes::ink_span(glyph);
+            survey.shape(&glyph[ink.clone()], if rules.on_grid() { ink.start } else { 0 }, 0.0);
+        }
+        let mut band = Vec::new();
+        for &top in tops {
+            window.columns.read(top, rules.height, &mut band);
+            survey.add_candidate(rules, &band);
+        }
+        survey.keep_shared_shapes();
+        survey
+    }
+
+    /// How often these candidates have each shape.
+    pub fn count_shapes(&self, candidates: impl Iterator<Item = usize>) -> Vec<f32> {
+        let mut counts = vec![0.0; self.definition_bytes.len()];
+        for used in candidates.flat_map(|index| &self.uses[self.candidates[index].uses.clone()]) {
+            counts[used.shape as usize] += used.times;
+        }
+        counts
+    }
+
+    /// A candidate's bytes, with each definition split among all its uses. `counts` includes `share` of its own.
+    pub fn bytes(&self, index: usize, counts: &[f32], share: f32) -> f32 {
+        let candidate = &self.candidates[index];
+        let mut definitions = 0.0;
+        for &ShapeUse { shape, times } in &self.uses[candidate.uses.clone()] {
+            let all_uses = counts[shape as usize] + times * (1.0 - share);
+            definitions += self.definition_bytes[shape as usize] * times / all_uses;
+        }
+        (candidate.own_bytes + definitions).min(candidate.image_bytes)
+    }
+
+    fn add_candidate(&mut self, rules: &Rules, band: &[Column]) {
+        let first_use = self.uses.len();
+        let mut add_cell = |cell: Range<usize>, left: usize| {
+            let shape = self.shape(&band[cell.clone()], left, rules.definition_bytes(left + cell.len()));
+            match self.latest_use[shape as usize] {
+                Some(latest) if latest as usize >= first_use => self.uses[latest as usize].times += 1.0,
+                _ => {
+                    self.latest_use[shape as usize] = Some(self.uses.len() as u32);
+                    self.uses.push(ShapeUse { shape, times: 1.0 });
+                }
+            }
+        };
+        let (mut own_bytes, mut image_bytes) = (0.0, 0);
+        if let Some(costs) = rules.band_costs() {
+            let mut end = 0;
+            image_bytes += costs.image;
+            for stretch in shapes::ink_stretches(band) {
+                let starts = stretch.clone().step_by(rules.cell());
+                own_bytes += FIRST_CELL_BYTES + NEXT_CELL_BYTES * (starts.len() - 1) as f32;
+                starts.for_each(|start| add_cell(start..stretch.end.min(start + rules.cell()), 0));
+                // A gap goes as white columns, or as a move and a new image.
+                image_bytes += (rules.column_bytes() * (stretch.start - end)).min(costs.move_to + costs.image);
+                image_bytes += rules.column_bytes() * stretch.len();
+                end = stretch.end;
+            }
+        } else {
+            shapes::grid_cells(band, rules.cell()).for_each(|cell| add_cell(cell.clone(), cell.start % rules.cell()));
+            // A code for every cell, blank or not.
+            own_bytes = band.len().div_ceil(rules.cell()) as f32;
+        }
+
+        let uses = first_use..self.uses.len();
+        let (own_bytes, image_bytes) = if rules.allows_images() {
+            (own_bytes, image_bytes as f32)
+        } else if uses.len() <= rules.codes().len() && band.len() <= rules.right {
+            (own_bytes, f32::INFINITY)
+        } else {
+            (f32::INFINITY, f32::INFINITY)
+        };
+        self.candidates.push(Candidate { own_bytes, image_bytes, uses });
+    }
+
+    /// The number of the shape that these columns make, `left` dots into a cell.
+    fn shape(&mut self, columns: &[Column], left: usize, definition_bytes: f32) -> u32 {
+        // Quicker than a usual hash, as the products do not wait for each other.
+        let mix = |hash: u64, column: &Column| hash.rotate_left(23).wrapping_add(column.wrapping_mul(MIXER));
+        let hash = columns.iter().fold(left as u64, mix).wrapping_mul(MIXER);
+        *self.shape_by_hash.entry((hash >> 32) as u32).or_insert_with(|| {
+            self.definition_bytes.push(definition_bytes);
+            self.latest_use.push(None);
+            self.definition_bytes.len() as u32 - 1
+        })
+    }
+
+    /// Renumbers the shapes without those that cost the same in every round: held already, or in one candidate only.
+    fn keep_shared_shapes(&mut self) {
+        let counts = self.count_shapes(0..self.candidates.len());
+        let mut renumbered = vec![None; counts.len()];
+        let (mut shared_uses, mut shared_bytes) = (Vec::new(), Vec::new());
+        for candidate in &mut self.candidates {
+            let first = shared_uses.len();
+            for &ShapeUse { shape, times } in &self.uses[candidate.uses.clone()] {
+                let bytes = self.definition_bytes[shape as usize];
+                if bytes == 0.0 || counts[shape as usize] == times {
+                    candidate.own_bytes += bytes;
+                    continue;
+                }
+                let shape = *renumbered[shape as usize].get_or_insert_with(|| {
+                    shared_bytes.push(bytes);
+                    shared_bytes.len() as u32 - 1
+                });
+                shared_uses.push(ShapeUse { shape, times });
+            }
+            candidate.uses = first..shared_uses.len();
+        }
+        (self.uses, self.definition_bytes) = (shared_uses, shared_bytes);
+    }
+}
