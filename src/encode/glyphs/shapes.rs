@@ -1,4 +1,4 @@
-//! Shapes: runs of columns that start and end with ink, wherever they stand.
+//! Shapes: runs of columns that start and end with ink. Columns go in, and equal runs come out with one number.
 
 use std::ops::Range;
 
@@ -7,9 +7,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Rules;
 use crate::protocol::{self, Column};
 
-/// No head is wider.
+/// In dots. No head is wider.
 const WIDEST_BAND: usize = 1024;
 
+/// An index into `Shapes::all`.
 pub type ShapeId = usize;
 
 /// How a shape sits in its cell.
@@ -26,13 +27,15 @@ pub struct Shape<'a> {
     /// How the printer holds it already.
     pub cached: Option<Padding>,
     /// Whether its bytes spell a real-time sequence, so that it cannot be a glyph.
-    pub live: bool,
+    pub spells_sequence: bool,
 }
 
+/// The distinct shapes of one window.
 pub struct Shapes<'a> {
     pub all: Vec<Shape<'a>>,
     ids: FxHashMap<&'a [Column], ShapeId>,
     cached: FxHashMap<Vec<Column>, Padding>,
+    /// Scratch space.
     bytes: Vec<u8>,
 }
 
@@ -57,8 +60,8 @@ impl<'a> Shapes<'a> {
             self.bytes.clear();
             self.bytes.push(rules.cell() as u8);
             protocol::write_columns(columns, rules.height, &mut self.bytes);
-            let live = rules.realtime.find(&self.bytes).is_some();
-            self.all.push(Shape { columns, cached: self.cached.get(columns).copied(), live });
+            let spells_sequence = rules.realtime.find(&self.bytes).is_some();
+            self.all.push(Shape { columns, cached: self.cached.get(columns).copied(), spells_sequence });
             self.all.len() - 1
         })
     }
