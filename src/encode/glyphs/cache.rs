@@ -7,7 +7,7 @@ use std::{
 
 use rustc_hash::FxHashMap;
 
-use super::padding::{GlyphId, Item, Layout};
+use super::padding::{GlyphId, GlyphLines, Item};
 use crate::protocol::Column;
 
 #[derive(Clone, Default)]
@@ -35,7 +35,7 @@ impl Cache {
 
 /// The cache, with the knowledge of one window's lines.
 pub struct Schedule<'a> {
-    layout: &'a Layout,
+    layout: &'a GlyphLines,
     slot_of: Vec<Option<usize>>,
     holder: Vec<Option<GlyphId>>,
     /// The lines still to come that use each glyph.
@@ -43,7 +43,7 @@ pub struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(layout: &'a Layout, cache: &Cache) -> Schedule<'a> {
+    pub fn new(layout: &'a GlyphLines, cache: &Cache) -> Schedule<'a> {
         let held: FxHashMap<_, _> =
             cache.slots.iter().enumerate().filter_map(|(index, slot)| Some((slot.glyph.as_deref()?, index))).collect();
         let slot_of: Vec<_> = layout.glyphs.iter().map(|glyph| held.get(&glyph[..]).copied()).collect();
@@ -115,7 +115,7 @@ impl<'a> Schedule<'a> {
     }
 }
 
-fn glyphs_on(layout: &Layout, line: usize) -> impl Iterator<Item = GlyphId> {
+fn glyphs_on(layout: &GlyphLines, line: usize) -> impl Iterator<Item = GlyphId> {
     layout.lines[line].iter().flatten().filter_map(|item| match item {
         Item::Glyph { glyph, .. } => Some(*glyph),
         Item::Image(_) => None,

@@ -3,7 +3,7 @@
 use super::{
     CODE_BYTES, Rules, State,
     cache::Schedule,
-    padding::{GlyphId, Item, Layout},
+    padding::{GlyphId, GlyphLines, Item},
 };
 use crate::{
     encode::{Pieces, bands},
@@ -35,13 +35,13 @@ struct Way {
 
 pub struct Writer<'a> {
     rules: &'a Rules<'a>,
-    layout: &'a Layout,
+    layout: &'a GlyphLines,
     state: &'a mut State,
     schedule: Schedule<'a>,
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(rules: &'a Rules<'a>, layout: &'a Layout, state: &'a mut State) -> Writer<'a> {
+    pub fn new(rules: &'a Rules<'a>, layout: &'a GlyphLines, state: &'a mut State) -> Writer<'a> {
         let schedule = Schedule::new(layout, &state.cache);
         Writer { rules, layout, state, schedule }
     }
