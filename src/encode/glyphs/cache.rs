@@ -1,4 +1,6 @@
 //! Which glyph each code holds, and which to give up when a line needs room.
+//!
+//! In go a window's lines, one at a time; out come the glyphs to define for each, and their codes.
 
 use std::{
     cmp::Reverse,
@@ -28,6 +30,7 @@ impl Cache {
         Cache { slots: vec![Slot::default(); codes] }
     }
 
+    /// What the printer holds.
     pub fn glyphs(&self) -> impl Iterator<Item = &[Column]> {
         self.slots.iter().filter_map(|slot| slot.glyph.as_deref())
     }
@@ -36,7 +39,9 @@ impl Cache {
 /// The cache, with the knowledge of one window's lines.
 pub struct Schedule<'a> {
     layout: &'a GlyphLines,
+    /// By glyph.
     slot_of: Vec<Option<usize>>,
+    /// By slot. `None` also where the slot holds a glyph that this window does not use.
     holder: Vec<Option<GlyphId>>,
     /// The lines still to come that use each glyph.
     uses: Vec<VecDeque<usize>>,
@@ -48,11 +53,11 @@ impl<'a> Schedule<'a> {
             cache.slots.iter().enumerate().filter_map(|(index, slot)| Some((slot.glyph.as_deref()?, index))).collect();
         let slot_of: Vec<_> = layout.glyphs.iter().map(|glyph| held.get(&glyph[..]).copied()).collect();
         let mut holder = vec![None; cache.slots.len()];
-        slot_of
-            .iter()
-            .enumerate()
-            .filter_map(|(glyph, slot)| Some((glyph, (*slot)?)))
-            .for_each(|(glyph, slot)| holder[slot] = Some(glyph));
+        for (glyph, slot) in slot_of.iter().enumerate() {
+            if let Some(slot) = *slot {
+                holder[slot] = Some(glyph);
+            }
+        }
         let mut schedule = Schedule { layout, slot_of, holder, uses: vec![VecDeque::new(); layout.glyphs.len()] };
         for line in 0..layout.lines.len() {
             for glyph in glyphs_on(layout, line) {
@@ -77,16 +82,16 @@ impl<'a> Schedule<'a> {
                 continue;
             }
             // Consecutive codes share a command, which is worth more than a glyph that one line has used.
-            let is_spare = |&slot: &usize| {
-                cache.slots.get(slot).is_some_and(|held| held.lines <= 1) && self.next_use(slot).is_none()
+            let slot = match loaded.last() {
+                Some(&(previous, _)) if self.is_spare(previous + 1, cache) => previous + 1,
+                _ => loop {
+                    let victim = victims.get_or_insert_with(|| self.victims(cache)).pop();
+                    let (_, Reverse((_, slot))) = victim.expect("a line has no more glyphs than there are codes");
+                    if self.next_use(slot) != Some(line) {
+                        break slot;
+                    }
+                },
             };
-            let slot = loaded.last().map(|&(slot, _)| slot + 1).filter(is_spare).unwrap_or_else(|| {
-                let victims = victims.get_or_insert_with(|| self.victims(cache));
-                let mut slots = std::iter::from_fn(|| victims.pop()).map(|(_, Reverse((_, slot)))| slot);
-                slots
-                    .find(|&slot| self.next_use(slot) != Some(line))
-                    .expect("a line has no more glyphs than there are codes")
-            });
             if let Some(evicted) = self.holder[slot].replace(glyph) {
                 self.slot_of[evicted] = None;
             }
@@ -104,11 +109,15 @@ impl<'a> Schedule<'a> {
         loaded
     }
 
+    fn is_spare(&self, slot: usize, cache: &Cache) -> bool {
+        cache.slots.get(slot).is_some_and(|held| held.lines <= 1) && self.next_use(slot).is_none()
+    }
+
     fn next_use(&self, slot: usize) -> Option<usize> {
         self.holder[slot].and_then(|glyph| self.uses[glyph].front().copied())
     }
 
-    /// Slots in the order to give them up, which is by their next use, latest first. This line's come last.
+    /// Slots in the order to give them up: the latest next use first, and then the least used.
     fn victims(&self, cache: &Cache) -> BinaryHeap<(usize, Reverse<(usize, usize)>)> {
         let rank = |slot: usize| (self.next_use(slot).unwrap_or(usize::MAX), Reverse((cache.slots[slot].lines, slot)));
         (0..cache.slots.len()).map(rank).collect()

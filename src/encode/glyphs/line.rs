@@ -1,4 +1,6 @@
 //! Writes one line: the glyphs that it lacks, then its cells with the cheapest steps between them.
+//!
+//! In go the line's items; out come commands, and the printer's state is brought up to date.
 
 use super::{
     CODE_BYTES, Rules, State,
@@ -14,6 +16,8 @@ use crate::{
 
 /// Keeps a definition within what `longest_command` allows for.
 const DEFINITION_COLUMN_BYTES: usize = 1000;
+/// Bytes that it is worth to end a line in the window's usual spacing: the next line will probably pay three for it.
+const USUAL_SPACING_BYTES: usize = 2;
 
 /// How to get from where one item left the print position to the next item.
 #[derive(Clone, Copy)]
@@ -22,17 +26,19 @@ enum Step {
     Move,
 }
 
-/// One way to write the line as far as some item.
+/// A spacing for one item, with the cheapest line that leads up to it.
 #[derive(Clone, Copy)]
-struct Way {
-    bytes: usize,
-    /// The spacing in force for that item.
+struct Choice {
     spacing: usize,
+    /// The step after the item.
     onward: Step,
-    /// Its place among the ways to the item before.
-    from: usize,
+    /// For all steps and changes of spacing so far.
+    bytes: usize,
+    /// An index among the choices for the item before.
+    previous: usize,
 }
 
+/// Writes one window's lines, in order.
 pub struct Writer<'a> {
     rules: &'a Rules<'a>,
     layout: &'a GlyphLines,
@@ -78,16 +84,16 @@ impl<'a> Writer<'a> {
     ) {
         let Some(first) = items.first() else { return };
         let opening = if start(first) == 0 { Step::Blanks(0) } else { Step::Move };
-        let ways = self.cheapest(commands.costs(), items);
-        let steps = || [opening].into_iter().chain(ways.iter().map(|way| way.onward));
+        let choices = self.cheapest(commands.costs(), items);
+        let steps = || [opening].into_iter().chain(choices.iter().map(|choice| choice.onward));
         self.load(line, steps().any(|step| matches!(step, Step::Blanks(1..))), &mut out.bytes);
-        for ((item, way), step) in items.iter().zip(&ways).zip(steps()) {
+        for ((item, choice), step) in items.iter().zip(&choices).zip(steps()) {
             match step {
                 Step::Blanks(count) => out.bytes.extend(std::iter::repeat_n(self.rules.store.codes[0], count)),
                 Step::Move => commands.move_to(Dots(start(item)), &mut out.bytes),
             }
-            if way.spacing != self.state.spacing.0 {
-                (self.state.spacing, self.state.ever_spaced) = (Dots(way.spacing), true);
+            if choice.spacing != self.state.spacing.0 {
+                (self.state.spacing, self.state.ever_spaced) = (Dots(choice.spacing), true);
                 commands.set_spacing(self.state.spacing, &mut out.bytes);
             }
             match item {
@@ -121,7 +127,7 @@ impl<'a> Writer<'a> {
             let consecutive = loaded.iter().zip(first_slot..).take_while(|((slot, _), expected)| slot == expected);
             let mut glyphs: Vec<_> =
                 consecutive.take(most).map(|((_, glyph), _)| &self.layout.glyphs[*glyph][..]).collect();
-            // No glyph is live alone, but one's last byte and the next one's width can be.
+            // No glyph spells a real-time sequence alone, but one's last byte and the next one's width can.
             loop {
                 let mut bytes = Vec::new();
                 commands.define(store, self.rules.codes()[first_slot], height, &glyphs, &mut bytes);
@@ -136,45 +142,38 @@ impl<'a> Writer<'a> {
     }
 
     /// Chooses each item's spacing and the step after it. Spacing lasts, so one choice affects the next.
-    fn cheapest(&self, costs: BandCosts, items: &[Item]) -> Vec<Way> {
-        let home = self.layout.spacing.0;
-        let mut history = vec![vec![Way { bytes: 0, spacing: self.state.spacing.0, onward: Step::Move, from: 0 }]];
+    fn cheapest(&self, costs: BandCosts, items: &[Item]) -> Vec<Choice> {
+        let (cell, usual) = (self.rules.cell(), self.layout.spacing.0);
+        let mut table = vec![vec![Choice { spacing: self.state.spacing.0, onward: Step::Move, bytes: 0, previous: 0 }]];
         for (index, item) in items.iter().enumerate() {
-            let next = items.get(index + 1).map(start);
-            let before = &history[index];
-            let mut spacings: Vec<usize> = before.iter().map(|way| way.spacing).collect();
+            let (before, next) = (&table[index], items.get(index + 1).map(start));
+            let mut spacings: Vec<usize> = before.iter().map(|choice| choice.spacing).collect();
             if let Item::Glyph { origin, .. } = item {
-                spacings.extend(
-                    [0, home].into_iter().chain(next.and_then(|next| next.checked_sub(origin + self.rules.cell()))),
-                );
+                spacings.extend([0, usual]);
+                spacings.extend(next.and_then(|next| next.checked_sub(origin + cell)));
                 // The spacing counts as part of the cell, which must not pass the edge.
-                let widest = self.rules.store.widest_spacing.0.min(self.rules.right - origin - self.rules.cell());
+                let widest = self.rules.store.widest_spacing.0.min(self.rules.right - origin - cell);
                 spacings.retain(|&spacing| spacing <= widest);
                 spacings.sort_unstable();
                 spacings.dedup();
             }
-            let way = |spacing: usize| {
-                let change = |way: &Way| if way.spacing == spacing { 0 } else { costs.set_spacing };
-                let (bytes, from) =
-                    before.iter().enumerate().map(|(from, way)| (way.bytes + change(way), from)).min()?;
+            let mut choices = Vec::with_capacity(spacings.len());
+            for spacing in spacings {
+                let (previous, bytes) = cheapest_for(before, spacing, costs.set_spacing);
                 let onward = next.map_or(Step::Blanks(0), |next| self.step(costs, item, spacing, next));
                 let step_bytes = if let Step::Blanks(count) = onward { count * CODE_BYTES } else { costs.move_to };
-                Some(Way { bytes: bytes + step_bytes, spacing, onward, from })
-            };
-            let mut ways: Vec<Way> = spacings.into_iter().filter_map(way).collect();
-            let fewest = ways.iter().map(|way| way.bytes).min().unwrap_or(0);
-            ways.retain(|way| way.bytes < fewest + costs.set_spacing);
-            history.push(ways);
+                choices.push(Choice { spacing, onward, bytes: bytes + step_bytes, previous });
+            }
+            // A choice that is a whole change of spacing behind can never catch up.
+            let fewest = choices.iter().map(|choice| choice.bytes).min().unwrap_or(0);
+            choices.retain(|choice| choice.bytes < fewest + costs.set_spacing);
+            table.push(choices);
         }
-        // The next line is likeliest to want the home spacing.
-        let last = &history[items.len()];
-        let mut index = (0..last.len())
-            .min_by_key(|&index| last[index].bytes + if last[index].spacing == home { 0 } else { 2 })
-            .unwrap_or(0);
-        let mut chosen: Vec<Way> = Vec::new();
-        for ways in history[1..].iter().rev() {
-            chosen.push(ways[index]);
-            index = ways[index].from;
+        let (mut index, _) = cheapest_for(&table[items.len()], usual, USUAL_SPACING_BYTES);
+        let mut chosen = Vec::new();
+        for choices in table[1..].iter().rev() {
+            chosen.push(choices[index]);
+            index = choices[index].previous;
         }
         chosen.reverse();
         chosen
@@ -194,6 +193,12 @@ impl<'a> Writer<'a> {
             _ => Step::Move,
         }
     }
+}
+
+/// The index of the choice from which `spacing` is cheapest, and its bytes with the change, if it takes one.
+fn cheapest_for(choices: &[Choice], spacing: usize, change_bytes: usize) -> (usize, usize) {
+    let bytes = |choice: &Choice| choice.bytes + if choice.spacing == spacing { 0 } else { change_bytes };
+    choices.iter().map(bytes).enumerate().min_by_key(|&(_, bytes)| bytes).expect("every item has a choice")
 }
 
 fn start(item: &Item) -> usize {
