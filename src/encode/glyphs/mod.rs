@@ -1,6 +1,7 @@
 //! Glyph bands: each shape that repeats is sent once, and afterwards as a code and a position.
 //!
-//! A window goes through five steps. `stack` places bands down the page, `cells` cuts each band into cells,
+//! A window of rows goes in, and its commands come out, in five steps.
+//! `stack` places bands down the page, `cells` cuts each band into cells,
 //! `padding` aligns shapes with the printer's pitch, `cache` gives them codes, and `line` writes them out.
 
 mod cache;
@@ -22,6 +23,13 @@ use crate::{
     units::{Dots, Rows},
 };
 use cache::Cache;
+
+/// Plans within this factor of the smallest count as equal, and the one that changes the fewest dots is sent.
+const SIZE_TOLERANCE: f64 = 1.005;
+/// In rows. A shorter run of ink is a rule or an accent, not a line of text.
+const SHORTEST_TEXT: usize = 8;
+/// Tall glyphs are sized to hold this share of a window's lines, so that one heading does not decide.
+const LINES_HELD_PERCENT: usize = 75;
 
 /// The bytes that print a glyph once it is defined: its code.
 const CODE_BYTES: usize = 1;
@@ -86,10 +94,18 @@ struct State {
     /// Fixed by the first glyph, as no manual says that heights may be mixed.
     height: Option<Rows>,
     spacing: Dots,
+    /// Stays set, as a cancel can break off a window at any spacing.
     ever_spaced: bool,
     blank_defined: bool,
 }
 
+/// One way to send a window, and what the printer would hold after it.
+struct Plan {
+    encoded: Encoded,
+    state: State,
+}
+
+/// Keeps the printer's glyphs from one window to the next.
 pub struct GlyphEncoder<'a> {
     /// For 24-row glyphs.
     rules: Rules<'a>,
@@ -116,39 +132,39 @@ impl<'a> GlyphEncoder<'a> {
         Some(GlyphEncoder { rules, state })
     }
 
+    /// Puts back the spacing and the font.
     pub fn closing(&self) -> Vec<u8> {
         self.state.closing(&self.rules)
     }
 
     /// The smallest of the glyph plans and the plain modes.
     pub fn encode(&mut self, window: &Window) -> Encoded {
-        let closing = |state: &State| state.closing(&self.rules).len();
-        let target = self.rules.target;
-        // Plans end on different rows, except in a receipt's last window.
-        let rate = |(encoded, state): &(Encoded, State)| {
-            (encoded.pieces.bytes.len() + closing(state)) as f64
-                / encoded.rows.clamp(1, window.rows.height().max(1)) as f64
-        };
         let mut plans: Vec<_> =
             self.heights(window).into_iter().filter_map(|height| self.plan(window, height)).collect();
-        if let Some((encoded, state)) = plans.pop_if(|_| self.rules.target.settings.insists_on_glyphs) {
-            self.state = state;
-            return encoded;
+        let tallest = plans.pop_if(|_| self.rules.target.settings.insists_on_glyphs);
+        let plan = tallest.unwrap_or_else(|| self.best_or_plain(plans, window));
+        self.state = plan.state;
+        plan.encoded
+    }
+
+    fn best_or_plain(&self, mut plans: Vec<Plan>, window: &Window) -> Plan {
+        let target = self.rules.target;
+        let least_plain = least_plain_size(target, window);
+        if plans.iter().all(|plan| plan.encoded.pieces.bytes.len() >= least_plain) {
+            for &mode in target.printer.modes.iter().filter(|&&mode| mode != GraphicsMode::Glyphs) {
+                plans.push(Plan { encoded: plain::encode(target, mode, window), state: self.state.clone() });
+            }
         }
-        let smallest = plans.iter().map(|(encoded, _)| encoded.pieces.bytes.len()).min().unwrap_or(usize::MAX);
-        if smallest >= least_plain_size(target, window) {
-            let modes = target.printer.modes.iter().filter(|&&mode| mode != GraphicsMode::Glyphs);
-            plans.extend(modes.map(|&mode| (plain::encode(target, mode, window), self.state.clone())));
-        }
-        // Within half a percent, fewer changed dots matter more than fewer bytes.
-        let tolerable = plans.iter().map(rate).fold(f64::INFINITY, f64::min) * 1.005;
-        let best = plans
-            .into_iter()
-            .filter(|plan| rate(plan) <= tolerable)
-            .min_by(|a, b| a.0.pieces.changed_dots.cmp(&b.0.pieces.changed_dots).then(rate(a).total_cmp(&rate(b))));
-        let encoded;
-        (encoded, self.state) = best.expect("the smallest plan is within the tolerance");
-        encoded
+        // Plans end on different rows, except in a receipt's last window.
+        let bytes_a_row = |plan: &Plan| {
+            let bytes = plan.encoded.pieces.bytes.len() + plan.state.closing(&self.rules).len();
+            bytes as f64 / plan.encoded.rows.clamp(1, window.rows.height().max(1)) as f64
+        };
+        let tolerable = plans.iter().map(bytes_a_row).fold(f64::INFINITY, f64::min) * SIZE_TOLERANCE;
+        plans.retain(|plan| bytes_a_row(plan) <= tolerable);
+        plans.sort_by(|a, b| bytes_a_row(a).total_cmp(&bytes_a_row(b)));
+        let best = plans.into_iter().min_by_key(|plan| plan.encoded.pieces.changed_dots);
+        best.expect("the smallest plan is within the tolerance")
     }
 
     /// 24 rows, and where most text is taller, the two heights that would hold its typical line.
@@ -159,9 +175,9 @@ impl<'a> GlyphEncoder<'a> {
         let mut heights = vec![BAND];
         if self.rules.target.settings.tall_glyphs {
             let mut lines: Vec<_> = tops::ink_runs(window.rows).iter().map(|run| run.len()).collect();
-            lines.retain(|height| (BAND.0 / 3..=self.rules.store.tallest.0).contains(height));
+            lines.retain(|height| (SHORTEST_TEXT..=self.rules.store.tallest.0).contains(height));
             lines.sort_unstable();
-            if let Some(&tall) = lines.get(lines.len() * 3 / 4).filter(|&&height| height > BAND.0) {
+            if let Some(&tall) = lines.get(lines.len() * LINES_HELD_PERCENT / 100).filter(|&&height| height > BAND.0) {
                 let fitting = tall.next_multiple_of(8);
                 heights.extend([fitting - 8, fitting].map(Rows).into_iter().filter(|&height| height > BAND));
             }
@@ -170,7 +186,7 @@ impl<'a> GlyphEncoder<'a> {
     }
 
     /// Returns `None` if some ink fits no band, and the printer has no rows to send it as.
-    fn plan(&self, window: &Window, height: Rows) -> Option<(Encoded, State)> {
+    fn plan(&self, window: &Window, height: Rows) -> Option<Plan> {
         let rules = Rules { height, ..self.rules };
         let Target { printer, commands, .. } = rules.target;
         let coder = RowCoder::new(rules.target, GraphicsMode::Glyphs);
@@ -209,7 +225,7 @@ impl<'a> GlyphEncoder<'a> {
         }
         // A band that could not be cut is sent as rows, like everything else between bands.
         put_rows(next..window.due, &mut pieces)?;
-        Some((Encoded { pieces, rows: next.max(window.due) }, state))
+        Some(Plan { encoded: Encoded { pieces, rows: next.max(window.due) }, state })
     }
 }
 

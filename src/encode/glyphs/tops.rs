@@ -1,4 +1,4 @@
-//! The rows that a band might start on.
+//! The rows that a band might start on. In go a window's rows and a band's height; out come the tops worth pricing.
 
 use std::ops::Range;
 
