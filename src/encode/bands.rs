@@ -1,4 +1,4 @@
-//! Bands: rows turned on their side, a word to a column, and sent as ESC * images.
+//! Bands: rows turned on their side, a word to a column, and sent as images.
 
 use std::cell::OnceCell;
 

@@ -1,6 +1,7 @@
 //! Dots to commands: chooses bands and how to send each.
 //!
-//! Rows gather in a window. A full window is planned as a whole and sent, so memory does not grow with the page.
+//! In go packed rows; out come [`Pieces`] for the link. Rows gather in a window. A full window is planned as a whole
+//! and sent, so memory does not grow with the page. The dialect is known only by what it has and what that costs.
 
 mod bands;
 mod glyphs;
@@ -19,8 +20,9 @@ use crate::{
 use bands::Columns;
 use glyphs::GlyphEncoder;
 
-/// Long enough to see which letters repeat, short enough that printing starts within 26 cm.
+/// In rows: long enough to see which letters repeat, short enough that printing starts within 26 cm.
 const LONG_WINDOW: usize = 2048;
+/// In rows, for modes that need not look far ahead.
 const SHORT_WINDOW: usize = 512;
 /// The tallest band. Rows this near a window's end wait for the next, unless a band above takes them.
 const LOOK_AHEAD: usize = 64;

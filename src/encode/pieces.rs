@@ -12,6 +12,7 @@ pub struct Piece<'a> {
     pub paper: Rows,
 }
 
+/// The commands for one window, in pieces.
 #[derive(Default)]
 pub struct Pieces {
     /// Commands are appended here.

@@ -1,4 +1,4 @@
-//! The plain modes: all rows, or all bands.
+//! The plain modes: a window goes in, and comes out as all rows or all bands.
 //!
 //! A real-time sequence in a row is harmless in a band, and the other way round, so each borrows the other for it.
 
@@ -9,10 +9,18 @@ use crate::{
     protocol::{BandCommands, Column},
 };
 
+/// The fewest dots that bands from some row on must change, and where the first of those bands starts.
+#[derive(Clone, Copy, Default)]
+struct Safest {
+    changed_dots: usize,
+    top: usize,
+}
+
 struct Plain<'a> {
     target: Target<'a>,
     window: &'a Window<'a>,
     coder: RowCoder,
+    /// The columns of the band last read.
     band: Vec<Column>,
     pieces: Pieces,
     /// The first row not yet sent.
@@ -37,23 +45,22 @@ impl Plain<'_> {
         self.target.printer.white_rows == WhiteRows::Feed && self.target.settings.quality == Quality::Full
     }
 
+    /// Sends as far as the last row that needs a band to keep its dots.
     fn put_rows(&mut self, bands: &dyn BandCommands) {
         let rows = self.window.rows;
         for y in 0..self.window.due {
-            if y < self.next || !self.coder.changes_dots(rows.row(y)) {
-                continue;
-            }
-            // Of the bands that cover the row, those that do not lengthen the paper come first.
-
-            let (within, beyond): (Vec<_>, Vec<_>) =
-                tops_for(y, self.next).partition(|top| top + BAND.0 <= rows.height());
-            if let Some(top) = within.into_iter().chain(beyond.into_iter().rev()).find(|&top| self.read_band(top) == 0)
-            {
-                self.put_band(bands, top);
+            if y >= self.next && self.coder.changes_dots(rows.row(y)) {
+                // Of the bands that cover the row, those that lengthen the paper least come first.
+                let mut tops: Vec<_> = tops_for(y, self.next).collect();
+                tops.sort_by_key(|top| (top + BAND.0).saturating_sub(rows.height()));
+                if let Some(top) = tops.into_iter().find(|&top| self.dots_changed_by_band(top) == 0) {
+                    self.put_band(bands, top);
+                }
             }
         }
     }
 
+    /// Sends as far as the last ink that is due.
     fn put_bands(&mut self, bands: &dyn BandCommands) {
         let rows = self.window.rows;
         if !self.coder.skips_white() {
@@ -69,8 +76,8 @@ impl Plain<'_> {
             let top = if self.target.settings.quality != Quality::Full {
                 ink
             } else if !borrows_rows {
-                self.safest_top(self.next, &mut known).1
-            } else if let Some(top) = tops_for(ink, self.next).find(|&top| self.read_band(top) == 0) {
+                self.safest_top(self.next, &mut known).top
+            } else if let Some(top) = tops_for(ink, self.next).find(|&top| self.dots_changed_by_band(top) == 0) {
                 top
             } else if self.coder.changes_dots(rows.row(ink)) {
                 ink
@@ -86,25 +93,27 @@ impl Plain<'_> {
         (from..self.window.rows.height()).find(|&y| !bitmap::is_white(self.window.rows.row(y)))
     }
 
-    /// The fewest dots that bands from row `from` on must change, and the first band's top.
     /// Where lines are close, one band's place fixes many after it, so this looks to the window's end.
-    fn safest_top(&mut self, from: usize, known: &mut [Option<(usize, usize)>]) -> (usize, usize) {
-        let Some(ink) = self.next_ink(from).filter(|_| known[from].is_none()) else {
-            return known[from].unwrap_or_default();
-        };
-        let mut best = (usize::MAX, ink);
+    /// `known` keeps the result for each row.
+    fn safest_top(&mut self, from: usize, known: &mut [Option<Safest>]) -> Safest {
+        if let Some(safest) = known[from] {
+            return safest;
+        }
+        let Some(ink) = self.next_ink(from) else { return Safest::default() };
+        let mut best = Safest { changed_dots: usize::MAX, top: ink };
         for top in tops_for(ink, from) {
-            let changed = self.read_band(top) + self.safest_top(top + BAND.0, known).0;
-            best = if changed < best.0 { (changed, top) } else { best };
-            if changed == 0 {
+            let changed_dots = self.dots_changed_by_band(top) + self.safest_top(top + BAND.0, known).changed_dots;
+            if changed_dots < best.changed_dots {
+                best = Safest { changed_dots, top };
+            }
+            if changed_dots == 0 {
                 break;
             }
         }
         *known[from].insert(best)
     }
 
-    /// Returns how many dots the band would change.
-    fn read_band(&mut self, top: usize) -> usize {
+    fn dots_changed_by_band(&mut self, top: usize) -> usize {
         self.window.columns.read(top, BAND, &mut self.band);
         self.target.commands.realtime().columns_to_change(&self.band, BAND)
     }
