@@ -185,10 +185,6 @@ impl BandCommands for EscPos {
 }
 
 impl GlyphCommands for EscPos {
-    fn costs(&self) -> GlyphCosts {
-        GlyphCosts { header: 1, line: 3 }
-    }
-
     fn use_glyphs(&self, on: bool, out: &mut Vec<u8>) {
         out.extend_from_slice(if on { &[ESC, b'!', 0, ESC, b'%', 1] } else { &[ESC, b'%', 0] });
     }

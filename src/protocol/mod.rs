@@ -162,7 +162,10 @@ pub struct BandCosts {
 
 /// Commands for user-defined glyphs. A glyph is printed by sending its one-byte code.
 pub trait GlyphCommands {
-    fn costs(&self) -> GlyphCosts;
+    /// The default is for definitions made by `write_glyphs`, and lines that end in a three-byte feed.
+    fn costs(&self) -> GlyphCosts {
+        GlyphCosts { header: 1, line: 3 }
+    }
 
     /// Chooses between our glyphs and the printer's own font.
     fn use_glyphs(&self, on: bool, out: &mut Vec<u8>);

@@ -119,10 +119,6 @@ impl CommandSet for Pcos {
 }
 
 impl GlyphCommands for Pcos {
-    fn costs(&self) -> GlyphCosts {
-        GlyphCosts { header: 1, line: 3 }
-    }
-
     fn use_glyphs(&self, on: bool, out: &mut Vec<u8>) {
         if on {
             // The NLQ font at 13 to the inch, which is 16 dots a cell.

@@ -136,10 +136,6 @@ fn compression(pack_bits: bool) -> Vec<u8> {
 }
 
 impl GlyphCommands for Wincor {
-    fn costs(&self) -> GlyphCosts {
-        GlyphCommands::costs(&EscPos)
-    }
-
     fn use_glyphs(&self, on: bool, out: &mut Vec<u8>) {
         if on {
             // An earlier program may have pointed definitions at flash.
