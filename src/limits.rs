@@ -1,6 +1,11 @@
 //! Bounds on outside input. Each is checked before memory is allocated for it.
 
-use crate::error::{DocumentError, Result};
+use std::time::Duration;
+
+use crate::{
+    error::{DocumentError, Error, Result},
+    units::Points,
+};
 
 /// Pixels across a raster page or an image: A3 at 1200 dpi.
 pub const PAGE_WIDTH: u64 = 20_000;
@@ -25,9 +30,15 @@ pub const TEXT_LINES: u64 = 200_000;
 pub const DOCUMENT_WIDTH: u64 = 14_400;
 /// Points down a PDF page: 250 m.
 pub const DOCUMENT_LENGTH: u64 = 708_661;
-
 /// Square points in a PDF page, which bounds the time to draw it: A4's width for the whole length.
 pub const DOCUMENT_AREA: u64 = 500_000_000;
+/// The longest that the renderer may go without giving a row. A receipt's page takes a tenth of a second.
+pub const PAGE_TIME: Duration = Duration::from_secs(20);
+/// The longest that it may be waited for in one run through a document.
+pub const DOCUMENT_TIME: Duration = Duration::from_secs(600);
+/// Its address space, and the size of each file that it writes.
+pub const RENDERER_BYTES: u64 = 1 << 30;
+pub const MESSAGE_BYTES: u64 = 16 << 20;
 
 /// Refuses `found` units of `what` if that is more than `limit`.
 pub fn check(what: &str, found: u64, limit: u64, unit: &'static str) -> Result<()> {
@@ -39,5 +50,16 @@ pub fn check(what: &str, found: u64, limit: u64, unit: &'static str) -> Result<(
 
 /// Refuses `what` once it has taken more than `limit` bytes, with no knowing how many more it would.
 pub fn check_cost(what: &'static str, bytes: u64, limit: u64) -> Result<()> {
-    if bytes > limit { Err(DocumentError::TooCostly { what, limit: limit >> 20, unit: "MiB" }.into()) } else { Ok(()) }
+    if bytes > limit { Err(too_costly(what, limit)) } else { Ok(()) }
+}
+
+pub fn too_costly(what: &'static str, bytes: u64) -> Error {
+    DocumentError::TooCostly { what, limit: bytes >> 20, unit: "MiB" }.into()
+}
+
+/// Checks a PDF or PostScript page.
+pub fn check_page(width: Points, length: Points) -> Result<()> {
+    check("a page's width", width.0 as u64, DOCUMENT_WIDTH, "points")?;
+    check("a page's length", length.0 as u64, DOCUMENT_LENGTH, "points")?;
+    check("a page's area", (width.0 * length.0) as u64, DOCUMENT_AREA, "square points")
 }

@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 pub mod channel;
+pub mod child;
 mod ffi;
 pub mod messages;
 pub mod options;

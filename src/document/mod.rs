@@ -8,6 +8,7 @@ mod paged;
 mod pdf;
 mod picture;
 pub mod raster;
+mod subprocess;
 pub mod text;
 
 use image::GrayImage;

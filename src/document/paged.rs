@@ -35,7 +35,7 @@ pub struct Paged {
 
 impl Paged {
     pub fn pdf(input: Input, selection: Selection, dpi: Dpi, cancel: &Cancel) -> Result<Paged> {
-        let sizes = pdf::page_sizes(input.path())?;
+        let sizes = pdf::page_sizes(input.path(), cancel)?;
         let page = |number: usize| {
             let (width, height) = sizes[number - 1];
             Page { number, width: dpi.dots(width).0, height: dpi.dots(height).0, source: Source::Drawing }
@@ -61,7 +61,7 @@ impl Paged {
         Ok((ghostscript, first.unwrap_or(1) - 1))
     }
 
-    fn finish(&mut self, ghostscript: Ghostscript, drawn: usize) -> Result<()> {
+    fn finish(&mut self, mut ghostscript: Ghostscript, drawn: usize) -> Result<()> {
         self.complaint = ghostscript.finish()?;
         match self.last_pdf_page() {
             Some(last) if drawn < last => {

@@ -1,40 +1,36 @@
 //! Asks Poppler's `pdfinfo` about a PDF. It is far quicker than drawing it, and says plainly what is wrong.
 
-use std::{
-    collections::BTreeMap,
-    path::Path,
-    process::{Command, Stdio},
-};
+use std::{collections::BTreeMap, io::Read, path::Path, process::Command};
 
+use super::subprocess::Subprocess;
 use crate::{
+    cancel::Cancel,
     error::{DocumentError, During, Result},
     limits,
     units::Points,
 };
 
+/// Holds two lines for each of the most pages that a job may have.
+const REPORT_BYTES: u64 = 32 << 20;
+
 /// Each page's width and height, as it is shown.
-pub fn page_sizes(path: &Path) -> Result<Vec<(Points, Points)>> {
+pub fn page_sizes(path: &Path, cancel: &Cancel) -> Result<Vec<(Points, Points)>> {
     let mut command = Command::new("pdfinfo");
-    command
-        .args(["-f", "1", "-l", &(limits::PAGES + 1).to_string()])
-        .arg(std::path::absolute(path).during("find the document")?);
-    let output =
-        command.env("LC_ALL", "C").stdin(Stdio::null()).output().during("run pdfinfo (is poppler-utils installed?)")?;
-    if !output.status.success() {
-        let messages = String::from_utf8_lossy(&output.stderr);
+    command.args(["-f", "1", "-l", &(limits::PAGES + 1).to_string()]).arg(path).env("LC_ALL", "C");
+    let (mut pdfinfo, mut report) = (Subprocess::start(command, "poppler-utils", cancel)?, Vec::new());
+    pdfinfo.by_ref().take(REPORT_BYTES + 1).read_to_end(&mut report).during("read from pdfinfo")?;
+    limits::check_cost("describing the PDF", report.len() as u64, REPORT_BYTES)?;
+    let (status, messages) = pdfinfo.finish()?;
+    if !status.success() {
         if messages.contains("password") {
             return Err(DocumentError::Encrypted.into());
         }
         let detail = messages.lines().last().unwrap_or("it cannot be read").to_owned();
         return Err(DocumentError::Damaged { format: "PDF", detail }.into());
     }
-    let sizes = parse(&String::from_utf8_lossy(&output.stdout));
+    let sizes = parse(&String::from_utf8_lossy(&report));
     limits::check("the PDF", sizes.len() as u64, limits::PAGES, "pages")?;
-    for &(width, height) in &sizes {
-        limits::check("a PDF page's width", width.0 as u64, limits::DOCUMENT_WIDTH, "points")?;
-        limits::check("a PDF page's length", height.0 as u64, limits::DOCUMENT_LENGTH, "points")?;
-        limits::check("a PDF page's area", (width.0 * height.0) as u64, limits::DOCUMENT_AREA, "square points")?;
-    }
+    sizes.iter().try_for_each(|&(width, height)| limits::check_page(width, height))?;
     if sizes.is_empty() { Err(DocumentError::NoPages("PDF").into()) } else { Ok(sizes) }
 }
 
