@@ -7,6 +7,7 @@ mod blocks;
 mod escpos;
 mod pcos;
 mod realtime;
+pub mod recognise;
 pub mod status;
 mod wincor;
 
