@@ -1,43 +1,82 @@
-//! Finds a text file's encoding, or says why it cannot.
+//! Bytes go in, and text comes out: finds the encoding, or says why it cannot.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, KOI8_U, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use log::warn;
 
+use super::terminal;
 use crate::error::{DocumentError, Result};
 
+/// Unicode text may have this many stray control characters, or one in this many characters.
+const FEW_STRAYS: usize = 4;
+const CHARACTERS_A_STRAY: usize = 20;
+/// Any bytes are valid in some old encoding, so such text is allowed fewer. Noise has one in nine.
+const LEGACY_BYTES_A_STRAY: usize = 50;
+/// Enough for a guess at an encoding.
+const GUESSING_BYTES: usize = 1 << 16;
+
+/// Whether the bytes have no control codes but those of text and of terminals.
+pub fn is_plain(bytes: &[u8]) -> bool {
+    let bytes = without_padding(bytes);
+    !bytes.is_empty() && stray_bytes(bytes) == 0
+}
+
+/// Whether the bytes are UTF-16, or text with a few control codes that can be left out.
+pub fn is_nearly_plain(bytes: &[u8]) -> bool {
+    let has_few_strays = |text: &[u8]| {
+        let (text, strays) = (without_padding(text), stray_bytes(without_padding(text)));
+        strays < text.len()
+            && (strays <= FEW_STRAYS && 2 * strays < text.len() || strays * CHARACTERS_A_STRAY <= text.len())
+    };
+    match unmarked_utf16(bytes).and_then(|encoding| strictly(encoding, bytes)) {
+        Some(text) => has_few_strays(text.as_bytes()),
+        None if str::from_utf8(bytes).is_ok() => has_few_strays(bytes),
+        None => stray_bytes(without_padding(bytes)) * LEGACY_BYTES_A_STRAY <= bytes.len(),
+    }
+}
+
+pub fn has_byte_order_mark(bytes: &[u8]) -> bool {
+    Encoding::for_bom(bytes).is_some_and(|(encoding, _)| encoding != UTF_8) || is_utf32(bytes)
+}
+
 pub fn decode(bytes: &[u8], named: Option<&'static Encoding>) -> Result<String> {
-    if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
+    if is_utf32(bytes) {
         return Err(DocumentError::Encoding("is in UTF-32".into()).into());
     }
     let stated = Encoding::for_bom(bytes).or(named.or_else(|| unmarked_utf16(bytes)).map(|encoding| (encoding, 0)));
     let text = match stated {
         Some((encoding, mark)) => strictly(encoding, &bytes[mark..])
             .ok_or_else(|| DocumentError::Encoding(format!("is not valid {}", encoding.name())))?,
-        None => strictly(UTF_8, bytes).map_or_else(|| as_western(bytes), Ok)?,
+        None => strictly(UTF_8, bytes).map_or_else(|| as_guessed(bytes), Ok)?,
     };
-    // DOS ends a file with Ctrl-Z, and some programs pad one with NULs.
-    let text = text.trim_end_matches(['\x1A', '\0']);
-    refuse_if_binary(text)?;
+    let text = terminal::without_codes(without_padding(text.as_bytes()));
+    let mut text = String::from_utf8_lossy(&text).into_owned();
     if text.chars().any(is_stray_control) {
-        warn!("control characters in the text are left out; printer commands need `lp -o raw`");
+        warn!("control characters in the text are left out; if they are printer commands, use `lp -o raw`");
     }
-    Ok(text.chars().filter(|&character| !is_stray_control(character) && character != '\u{FEFF}').collect())
+    text.retain(|character| !is_stray_control(character) && character != '\u{FEFF}');
+    Ok(text)
 }
 
 fn strictly(encoding: &'static Encoding, bytes: &[u8]) -> Option<String> {
     encoding.decode_without_bom_handling_and_without_replacement(bytes).map(String::from)
 }
 
+fn is_utf32(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF")
+}
+
+/// DOS ends a file with Ctrl-Z, and some programs pad one with NULs.
+fn without_padding(bytes: &[u8]) -> &[u8] {
+    &bytes[..bytes.iter().rposition(|&byte| byte != 0x1A && byte != 0).map_or(0, |last| last + 1)]
+}
+
 fn is_stray_control(character: char) -> bool {
     character.is_control() && !matches!(character, '\n' | '\r' | '\t' | '\x0B' | '\x0C' | '\u{85}')
 }
 
-fn refuse_if_binary(text: &str) -> Result<()> {
-    let controls = text.chars().filter(|&character| is_stray_control(character)).count();
-    if controls > 4 && controls * 20 > text.chars().count() {
-        return Err(DocumentError::Not("a PDF, PostScript, an image or text; printer commands need `lp -o raw`").into());
-    }
-    Ok(())
+fn stray_bytes(bytes: &[u8]) -> usize {
+    terminal::without_codes(bytes).iter().filter(|byte| byte.is_ascii() && is_stray_control(char::from(**byte))).count()
 }
 
 /// In UTF-16 the digits, blanks and line ends of any script put a NUL on the same side of each pair.
@@ -49,35 +88,54 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     is_likely.then_some(if big > little { UTF_16BE } else { UTF_16LE })
 }
 
-/// Any bytes are valid Windows-1252, so look for the signs that these are something else.
-fn as_western(bytes: &[u8]) -> Result<String> {
-    let text = WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned();
-    refuse_if_binary(&text)?;
-    let (valid, invalid) = bytes.utf8_chunks().fold((0, 0), |(valid, invalid), chunk| {
-        (
-            valid + chunk.valid().chars().filter(|character| !character.is_ascii()).count(),
-            invalid + chunk.invalid().len().min(1),
-        )
-    });
-    if valid > 0 && valid >= invalid {
+fn as_guessed(bytes: &[u8]) -> Result<String> {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+        invalid += usize::from(!chunk.invalid().is_empty());
+    }
+    if valid >= invalid {
         return Err(
             DocumentError::Encoding("is UTF-8 in part, but damaged or mixed with another encoding".into()).into()
         );
     }
-    // Western words have an accent here and there. Other scripts' words are all high bytes.
+    // The detector takes "£" for Polish "Ł", so it is asked only about text that cannot be Western.
+    let guess =
+        if is_western(bytes) { Some(WINDOWS_1252) } else { Some(detect(bytes)).filter(|&it| it != WINDOWS_1252) };
+    let Some((encoding, text)) = guess.and_then(|encoding| Some((encoding, strictly(encoding, bytes)?))) else {
+        return Err(DocumentError::Encoding("is in an encoding that cannot be told".into()).into());
+    };
+    warn!("the text is not UTF-8 and is read as {}; -o TextEncoding=NAME names another encoding", encoding.name());
+    Ok(text)
+}
+
+/// Western words have an accent here and there. Other scripts' words are all high bytes.
+fn is_western(bytes: &[u8]) -> bool {
     let runs = bytes.split(u8::is_ascii).filter(|run| run.len() >= 4 && run.iter().any(|byte| *byte != run[0]));
     let in_runs: usize = runs.map(<[u8]>::len).sum();
-    if in_runs * 3 > bytes.iter().filter(|byte| !byte.is_ascii()).count()
-        || text.chars().any(|character| ('\u{80}'..='\u{9F}').contains(&character))
-    {
-        return Err(DocumentError::Encoding("is not in UTF-8, UTF-16 or Windows-1252".into()).into());
+    let is_unassigned = |byte: &u8| [0x81, 0x8D, 0x8F, 0x90, 0x9D].contains(byte);
+    in_runs * 3 <= bytes.iter().filter(|byte| !byte.is_ascii()).count() && !bytes.iter().any(is_unassigned)
+}
+
+fn detect(bytes: &[u8]) -> &'static Encoding {
+    let guess = |sample: &[u8]| {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(sample, sample.len() == bytes.len());
+        detector.guess(None, Utf8Detection::Deny)
+    };
+    let sample = &bytes[..bytes.len().min(GUESSING_BYTES)];
+    let first = guess(sample);
+    if first != KOI8_U || sample.iter().any(|&byte| byte >= 0xE0) {
+        return first;
     }
-    warn!("the text is not UTF-8 and is read as Windows-1252; -o TextEncoding=NAME names another encoding");
-    Ok(text)
+    // Tills often print only capitals, which in Windows's Cyrillic and Greek are KOI8's small letters.
+    guess(&sample.iter().map(|&byte| if byte >= 0xC0 { byte + 0x20 } else { byte }).collect::<Vec<_>>())
 }
 
 #[cfg(test)]
 mod tests {
+    use encoding_rs::*;
+
     use super::*;
 
     const TEXT: &str = "Caf\u{e9} cr\u{e8}me 3,50 \u{20ac}\n";
@@ -95,18 +153,37 @@ mod tests {
             utf16(u16::to_be_bytes, TEXT),
             WINDOWS_1252.encode(TEXT).0.into(),
             format!("{TEXT}\x1A").into(),
+            format!("\x1B[1;32m{TEXT}\x1B(B\x1B[m").into(),
         ] {
             assert_eq!(decode(&bytes, None).unwrap(), TEXT, "{bytes:?}");
         }
     }
 
     #[test]
-    fn other_encodings_are_refused_unless_named() {
-        let russian = "\u{418}\u{442}\u{43e}\u{433}\u{43e} 5\n";
-        let bytes = encoding_rs::WINDOWS_1251.encode(russian).0;
+    fn old_encodings_are_guessed() {
+        let (russian, greek) = ("Хлеб 45.00\nМолоко 80.00\nИТОГО 125.00\n", "Ψωμί 1,20\nΓάλα 1,50\nΣΥΝΟΛΟ 2,70\n");
+        for (text, encoding) in [
+            (russian, WINDOWS_1251),
+            (russian, IBM866),
+            (russian, KOI8_R),
+            (&russian.to_uppercase(), WINDOWS_1251),
+            (greek, WINDOWS_1253),
+            ("ΨΩΜΙ 1,20\nΓΑΛΑ 1,50\nΣΥΝΟΛΟ 2,70\nΕΥΧΑΡΙΣΤΟΥΜΕ\n", WINDOWS_1253),
+            ("绿茶 8.00\n面包 12.00\n合计 20.00\n谢谢惠顾，欢迎再次光临\n", GBK),
+            ("綠茶 8\n麵包 12\n合計 20\n", BIG5),
+            ("お茶 120円\nおにぎり 150円\n合計 270円\n", SHIFT_JIS),
+            ("녹차 1,500\n김밥 3,000\n합계 4,500\n", EUC_KR),
+            ("Tea £2.50\nTOTAL £2.50\n", WINDOWS_1252),
+        ] {
+            assert_eq!(decode(&encoding.encode(text).0, None).unwrap(), text, "{}", encoding.name());
+        }
+    }
+
+    #[test]
+    fn what_cannot_be_told_is_refused_unless_named() {
+        let bytes = WINDOWS_1251.encode("Итого 5\n").0;
         assert!(decode(&bytes, None).unwrap_err().to_string().contains("TextEncoding"));
-        assert_eq!(decode(&bytes, Some(encoding_rs::WINDOWS_1251)).unwrap(), russian);
+        assert_eq!(decode(&bytes, Some(WINDOWS_1251)).unwrap(), "Итого 5\n");
         assert!(decode(&[TEXT.as_bytes(), b"\xE9"].concat(), None).unwrap_err().to_string().contains("mixed"));
-        assert!(decode(b"\x1B@\x1Ba\x01\x1DV\x01\x1B!\x01", None).unwrap_err().to_string().contains("-o raw"));
     }
 }

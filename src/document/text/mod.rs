@@ -2,6 +2,7 @@
 
 mod decode;
 mod lines;
+mod terminal;
 mod typeset;
 
 use std::{collections::VecDeque, io::Read, vec};
