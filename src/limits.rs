@@ -26,6 +26,8 @@ pub const IMAGE_PIXELS: u64 = 110_000_000;
 pub const IMAGE_BYTES: u64 = 384 << 20;
 pub const TEXT_BYTES: u64 = 8 << 20;
 pub const TEXT_LINES: u64 = 200_000;
+/// Characters that share one letter's place. Unicode's own bound for safe streams is 30 marks.
+pub const LETTER_CHARACTERS: u64 = 32;
 /// Points across a PDF page: 200 inches, the largest that the format provides for.
 pub const DOCUMENT_WIDTH: u64 = 14_400;
 /// Points down a PDF page: 250 m.

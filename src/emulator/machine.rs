@@ -299,7 +299,7 @@ impl Machine {
 
     fn feed(&mut self, rows: usize) -> Outcome {
         let height = self.paper.dots.height() + rows;
-        limits::check("the paper", height as u64, limits::PAGE_ROWS, "rows").map_err(|error| error.to_string())?;
+        limits::check("the paper", height as u64, limits::JOB_ROWS, "rows").map_err(|error| error.to_string())?;
         self.paper.dots.resize(height);
         self.rows_fed += rows;
         Ok(())

@@ -107,7 +107,7 @@ fn undocumented_uses_are_refused_at_their_offset() {
         ("generic-80mm", "", "1D 76 30 00 01 00 30 00", "48 rows"),
         ("transact-itherm280", "1B 2A 0D 00 00", "1B 68 00 01 FF", "no previous row"),
         ("transact-itherm280", "1B 2A 0D 00 00 1B 68 00 03 08 48 00", "1B 76", "terminator"),
-        ("wincor-th250", &"1B 2E 00 01 FF FF 01 ".repeat(30), "1B 2E 00 01 FF FF 01", "over the limit"),
+        ("wincor-th250", &"1B 2E 00 01 FF FF 01 ".repeat(122), "1B 2E 00 01 FF FF 01", "over the limit"),
     ] {
         let fault =
             print(model, &format!("{setup} {offending}")).err().unwrap_or_else(|| panic!("{offending} was accepted"));

@@ -104,6 +104,15 @@ impl Layout<'_> {
             }
             _ => measured.unwrap_or(Placement::shifted(0)),
         };
+        // Text is one page however long, and has its own limit.
+        if page.source != Source::Text {
+            limits::check(
+                "the page",
+                resample::scaled(height, placement.scale) as u64,
+                limits::PAGE_ROWS,
+                "rows long",
+            )?;
+        }
         self.place(pixels, (width, height), placement, out)
     }
 
@@ -119,9 +128,7 @@ impl Layout<'_> {
             (scale != 1.0).then(|| Resampler::new(width, height, scale, cropped..cropped + self.paper(), edges));
         // The resampler crops as it scales.
         let shift = if resampler.is_some() { shift.max(0) } else { shift };
-        let length = resampler.as_ref().map_or(height, Resampler::height);
-        limits::check("the page", length as u64, limits::PAGE_ROWS, "rows long")?;
-        out.start_page(Rows(length))?;
+        out.start_page(Rows(resampler.as_ref().map_or(height, Resampler::height)))?;
         let (mut row, mut placed) = (Vec::new(), vec![0; self.paper()]);
         let mut emit = |row: &[u8]| {
             fit::place(row, shift, &mut placed);

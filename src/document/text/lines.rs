@@ -4,6 +4,8 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
+use crate::{error::Result, limits};
+
 const TAB_STOP: usize = 8;
 
 /// Each letter with its marks, and the columns that it takes.
@@ -16,10 +18,13 @@ pub fn columns(text: &str) -> usize {
 }
 
 /// Splits at form feeds and at every kind of line end, with tabs as blanks and no blanks at a line's end.
-pub fn pages(text: &str) -> Vec<Vec<String>> {
+pub fn pages(text: &str) -> Result<Vec<Vec<String>>> {
     // A doubled CR comes from converting a file's line ends twice.
-    let text: String = text.replace("\r\r\n", "\n").replace("\r\n", "\n").nfc().collect();
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
     let text = text.replace(['\r', '\x0B', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
+    limits::check("the text", text.matches(['\n', '\x0C']).count() as u64, limits::TEXT_LINES, "lines")?;
+    limits::check("a letter with its marks", most_in_one_place(&text), limits::LETTER_CHARACTERS, "characters")?;
+    let text: String = text.nfc().collect();
     let page = |(index, page): (usize, &str)| {
         // A form feed on a line of its own adds no blank line.
         let page = if index > 0 { page.strip_prefix('\n').unwrap_or(page) } else { page };
@@ -27,7 +32,20 @@ pub fn pages(text: &str) -> Vec<Vec<String>> {
     };
     let mut pages: Vec<_> = text.split('\x0C').enumerate().map(page).filter(|page| !page.is_empty()).collect();
     pages.extend(pages.is_empty().then(Vec::new));
-    pages
+    Ok(pages)
+}
+
+/// The most characters that stand on one letter: its marks, and whatever follows without moving on.
+fn most_in_one_place(text: &str) -> u64 {
+    if text.is_ascii() {
+        return 1;
+    }
+    let (mut here, mut most) = (0, 0);
+    for (cluster, columns) in clusters(text) {
+        here = cluster.chars().count() as u64 + if columns == 0 && !cluster.is_ascii() { here } else { 0 };
+        most = most.max(here);
+    }
+    most
 }
 
 fn expand_tabs(line: &str) -> String {
@@ -69,7 +87,7 @@ mod tests {
 
     #[test]
     fn line_ends_tabs_and_form_feeds_are_understood() {
-        assert_eq!(pages("a\tb \r\n\r\nc\rd\n\x0C\ne\x0C"), [vec!["a       b", "", "c", "d"], vec!["e"]]);
+        assert_eq!(pages("a\tb \r\n\r\nc\rd\n\x0C\ne\x0C").unwrap(), [vec!["a       b", "", "c", "d"], vec!["e"]]);
     }
 
     #[test]

@@ -47,10 +47,7 @@ impl Text {
         )?;
         let bytes = input.start(limits::TEXT_BYTES)?;
         let text = decode::decode(&bytes, request.text_encoding)?;
-        let line_ends = text.chars().filter(|character| character.is_control() && *character != '\t').count()
-            - text.matches("\r\n").count();
-        limits::check("the text", line_ends as u64, limits::TEXT_LINES, "lines")?;
-        let pages = lines::pages(&text);
+        let pages = lines::pages(&text)?;
 
         let (dpi, paper) = (printer.dpi, settings.width);
         let longest = pages.iter().flatten().map(|line| lines::columns(line)).max().unwrap_or(0).max(1);

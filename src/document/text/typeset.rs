@@ -18,6 +18,8 @@ const FONT: &str = "DejaVu Sans Mono";
 const ADVANCE: f64 = 0.602;
 const HEIGHT: f64 = 1.17;
 const BASELINE: f64 = 0.93;
+/// More different letters than any receipt has. Past this the drawn ones are forgotten, which bounds memory.
+const KEPT_LETTERS: usize = 4096;
 
 /// Ink as offsets from the pen on the baseline, with how much of each dot it covers.
 struct Drawing {
@@ -92,6 +94,9 @@ impl Typesetter {
         for (letter, columns) in lines::clusters(text).filter(|&(_, columns)| columns > 0) {
             let room = columns as f64 * self.cell;
             if !self.letters.contains_key(letter) {
+                if self.letters.len() == KEPT_LETTERS {
+                    self.letters.clear();
+                }
                 let drawing = self.draw(letter, room);
                 self.letters.insert(letter.to_owned(), drawing);
             }
