@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, Read},
+    io::{self, Read, Seek, SeekFrom},
     path::{Path, PathBuf},
 };
 
@@ -46,6 +46,20 @@ impl Input {
 
     pub fn file(&self) -> Result<File> {
         File::open(self.path()).during("read the document")
+    }
+
+    pub fn length(&self) -> Result<u64> {
+        Ok(self.file()?.metadata().during("read the document")?.len())
+    }
+
+    /// The file without its first `junk` bytes, from which a PDF's offsets would not count.
+    pub fn after(self, junk: usize) -> Result<Input> {
+        if junk == 0 {
+            return Ok(self);
+        }
+        let mut file = self.file()?;
+        file.seek(SeekFrom::Start(junk as u64)).during("read the document")?;
+        spool(file).map(Input::Spooled)
     }
 
     /// The first `count` bytes, or all that there are.

@@ -2,8 +2,10 @@
 //!
 //! A document draws the pages that a job selects, in its own order. Their size and place are `layout`'s business.
 
+pub mod banner;
 mod ghostscript;
 pub mod input;
+pub mod kind;
 mod paged;
 mod pdf;
 mod picture;

@@ -7,10 +7,14 @@ pub enum DocumentError {
     /// It is not what this filter reads.
     #[error("the input is not {0}")]
     Not(&'static str),
+    #[error("the file is {format}, which cannot be printed: {advice}")]
+    Unsupported { format: String, advice: &'static str },
     #[error("the {format} is damaged: {detail}")]
     Damaged { format: &'static str, detail: String },
     #[error("the {format} is cut short{place}")]
     CutShort { format: &'static str, place: String },
+    #[error("the command was not carried out, as its time ran out")]
+    Expired,
     #[error("the PDF is encrypted and needs a password")]
     Encrypted,
     #[error("the {0} has no pages")]
