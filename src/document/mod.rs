@@ -108,8 +108,8 @@ pub fn open(
         || start.starts_with(b"\x1B%-12345X") && has_line(b"%!")
     {
         Box::new(paged::Paged::postscript(input, selection, printer.dpi, cancel))
-    } else if picture::is_picture(&start) || claimed_type.starts_with("image/") {
-        Box::new(picture::Picture::open(&input, &selection)?)
+    } else if let Ok(kind::Kind::Picture(format)) = kind::of_file(&input, kind::Hint::None) {
+        Box::new(picture::Picture::open(input, format, &selection)?)
     } else {
         Box::new(text::Text::open(&input, request, printer, settings)?)
     })

@@ -1,55 +1,63 @@
-//! Image files, upright and on white.
+//! Image files, upright and on white. A TIFF can have many pages.
 
-use std::{fs::File, io::BufReader, path::Path};
+use std::{
+    io::{BufRead, BufReader, Cursor, Seek},
+    vec,
+};
 
 use image::{DynamicImage, GenericImageView, GrayImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
+use tiff::tags::Tag;
 
 use super::{Document, Page, Source, input::Input};
 use crate::{
-    error::{DocumentError, During, Result},
+    error::{DocumentError, Error, Result},
     limits,
     page::{self, WHITE},
     request::Selection,
 };
 
 pub struct Picture {
-    unread: Option<GrayImage>,
+    input: Input,
+    format: ImageFormat,
+    /// The numbers of the pages still to come.
+    numbers: vec::IntoIter<usize>,
+    tiff: Option<Tiff>,
     current: GrayImage,
     rows_read: usize,
 }
 
-pub fn is_picture(start: &[u8]) -> bool {
-    match image::guess_format(start) {
-        // These two signatures are letters that a text can start with.
-        Ok(ImageFormat::Bmp) => start.get(6..10) == Some(&[0; 4]),
-        Ok(ImageFormat::Pnm) => {
-            let mut lines = start
-                .get(2..)
-                .unwrap_or_default()
-                .split(|&byte| byte == b'\n')
-                .filter(|line| !line.trim_ascii().is_empty() && !line.starts_with(b"#"));
-            start.get(2).is_some_and(u8::is_ascii_whitespace)
-                && lines
-                    .next()
-                    .is_some_and(|size| size.iter().all(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace()))
-        }
-        format => format.is_ok_and(|format| format.reading_enabled()),
-    }
+/// The image decoder reads only the page that the header points to, so the header is pointed at each in turn.
+struct Tiff {
+    bytes: Vec<u8>,
+    /// Where each page's directory is.
+    pages: Vec<u64>,
 }
 
 impl Picture {
-    pub fn open(input: &Input, selection: &Selection) -> Result<Picture> {
-        selection.among(1)?;
-        Ok(Picture { unread: Some(read(input.path())?), current: GrayImage::default(), rows_read: 0 })
+    pub fn open(input: Input, format: ImageFormat, selection: &Selection) -> Result<Picture> {
+        let whole = || {
+            limits::check("the image file", input.length()?, limits::IMAGE_BYTES, "bytes")?;
+            input.start(limits::IMAGE_BYTES)
+        };
+        if format == ImageFormat::Jpeg && !jpeg_is_whole(&whole()?) {
+            return Err(damaged("the JPEG is cut short"));
+        }
+        let tiff = if format == ImageFormat::Tiff { Some(Tiff::new(whole()?)?) } else { None };
+        let numbers = selection.among(tiff.as_ref().map_or(1, |tiff| tiff.pages.len()))?.into_iter();
+        Ok(Picture { input, format, numbers, tiff, current: GrayImage::default(), rows_read: 0 })
     }
 }
 
 impl Document for Picture {
     fn next_page(&mut self) -> Result<Option<Page>> {
-        let Some(picture) = self.unread.take() else { return Ok(None) };
-        let (width, height) = (picture.width() as usize, picture.height() as usize);
-        (self.current, self.rows_read) = (picture, 0);
-        Ok(Some(Page { number: 1, width, height, source: Source::Picture }))
+        let Some(number) = self.numbers.next() else { return Ok(None) };
+        self.rows_read = 0;
+        self.current = match &mut self.tiff {
+            Some(tiff) => read(Cursor::new(tiff.pointed_at(number)), self.format)?,
+            None => read(BufReader::new(self.input.file()?), self.format)?,
+        };
+        let (width, height) = (self.current.width() as usize, self.current.height() as usize);
+        Ok(Some(Page { number, width, height, source: Source::Picture }))
     }
 
     fn read_row(&mut self, grey: &mut Vec<u8>) -> Result<()> {
@@ -64,18 +72,48 @@ impl Document for Picture {
     }
 }
 
-fn read(path: &Path) -> Result<GrayImage> {
-    let damaged = |detail: String| DocumentError::Damaged { format: "image", detail };
-    let refuse = |error: ImageError| match error {
-        ImageError::Limits(_) => {
-            DocumentError::TooCostly { what: "the image", limit: limits::IMAGE_BYTES >> 20, unit: "MiB" }
+impl Tiff {
+    fn new(bytes: Vec<u8>) -> Result<Tiff> {
+        /// In NewSubfileType: a thumbnail, or a transparency mask.
+        const NOT_A_PAGE: u32 = 0b101;
+        let mut decoder = tiff::decoder::Decoder::new(Cursor::new(&bytes)).map_err(damaged)?;
+        let mut pages = Vec::new();
+        for images in 1.. {
+            limits::check("the TIFF", images, limits::PAGES, "pages")?;
+            let role = decoder.find_tag_unsigned::<u32>(Tag::NewSubfileType).map_err(damaged)?.unwrap_or(0);
+            pages.extend(decoder.ifd_pointer().filter(|_| role & NOT_A_PAGE == 0).map(|pointer| pointer.0));
+            if !decoder.more_images() {
+                break;
+            }
+            decoder.next_image().map_err(damaged)?;
         }
-        cause => damaged(cause.to_string()),
+        if pages.is_empty() { Err(DocumentError::NoPages("TIFF").into()) } else { Ok(Tiff { bytes, pages }) }
+    }
+
+    fn pointed_at(&mut self, number: usize) -> &[u8] {
+        const BIG_TIFF: u8 = 43;
+        let (is_big_endian, offset) = (self.bytes[0] == b'M', self.pages[number - 1].to_le_bytes());
+        // The pointer is as many bytes long as it is from the start.
+        let size = if self.bytes[2..4].contains(&BIG_TIFF) { 8 } else { 4 };
+        let pointer = &mut self.bytes[size..2 * size];
+        pointer.copy_from_slice(&offset[..size]);
+        if is_big_endian {
+            pointer.reverse();
+        }
+        &self.bytes
+    }
+}
+
+fn read(bytes: impl BufRead + Seek, format: ImageFormat) -> Result<GrayImage> {
+    let refuse = |error: ImageError| match error {
+        ImageError::Limits(_) => limits::too_costly("the image", limits::IMAGE_BYTES),
+        ImageError::Unsupported(cause) => super::kind::unsupported(
+            &format!("a kind of image that cannot be read ({cause})"),
+            "save it as JPEG or PNG",
+        ),
+        cause => damaged(cause),
     };
-    let mut reader = File::open(path)
-        .and_then(|file| ImageReader::new(BufReader::new(file)).with_guessed_format())
-        .during("read the image")?;
-    let is_jpeg = reader.format() == Some(ImageFormat::Jpeg);
+    let mut reader = ImageReader::with_format(bytes, format);
     let mut memory = Limits::default();
     memory.max_alloc = Some(limits::IMAGE_BYTES);
     reader.limits(memory);
@@ -85,15 +123,16 @@ fn read(path: &Path) -> Result<GrayImage> {
     limits::check("the image", u64::from(width) * u64::from(height), limits::IMAGE_PIXELS, "pixels")?;
     limits::check("the decoded image", decoder.total_bytes(), limits::IMAGE_BYTES, "bytes")?;
     if width == 0 || height == 0 {
-        return Err(damaged("it has no pixels".into()).into());
-    }
-    if is_jpeg && !jpeg_is_whole(&std::fs::read(path).during("read the image")?) {
-        return Err(damaged("the JPEG is cut short".into()).into());
+        return Err(damaged("it has no pixels"));
     }
     let orientation = decoder.orientation().map_err(refuse)?;
     let mut grey = DynamicImage::from(on_white(DynamicImage::from_decoder(decoder).map_err(refuse)?));
     grey.apply_orientation(orientation);
     Ok(grey.into_luma8())
+}
+
+fn damaged(detail: impl ToString) -> Error {
+    DocumentError::Damaged { format: "image", detail: detail.to_string() }.into()
 }
 
 /// The decoder would fill in a missing end with grey. Scan data cannot hold markers, so this search is sound.
