@@ -2,6 +2,7 @@
 
 mod decode;
 mod lines;
+mod markup;
 mod terminal;
 mod typeset;
 
@@ -47,7 +48,7 @@ impl Text {
             "bytes",
         )?;
         let bytes = input.start(limits::TEXT_BYTES)?;
-        let text = decode::decode(&bytes, request.text_encoding)?;
+        let text = markup::as_plain_text(decode::decode(&bytes, request.text_encoding)?)?;
         let pages = lines::pages(&text)?;
 
         let (dpi, paper) = (printer.dpi, settings.width);
