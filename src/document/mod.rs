@@ -111,6 +111,6 @@ pub fn open(
     } else if let Ok(kind::Kind::Picture(format)) = kind::of_file(&input, kind::Hint::None) {
         Box::new(picture::Picture::open(input, format, &selection)?)
     } else {
-        Box::new(text::Text::open(&input, request, printer, settings)?)
+        Box::new(text::Text::new(&text::read(&input, request)?, request, printer, settings)?)
     })
 }

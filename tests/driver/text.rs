@@ -52,6 +52,15 @@ fn cpi_and_lpi_are_obeyed() {
 }
 
 #[test]
+fn text_is_scaled_as_asked() {
+    let (desk, mut till) = (Desk::new(), Till::new(MODEL, ""));
+    let file = desk.write("line.txt", "HHHHHHHHHH\n");
+    let options = ["", "-o natural-scaling=200", "-o scaling=50", "-o fit-to-page"];
+    let widths = options.map(|options| ink_box(&till.print(options, &file)).0.end);
+    assert!(widths.iter().zip([130, 260, 288, 576]).all(|(width, wanted)| width.abs_diff(wanted) < 9), "{widths:?}");
+}
+
+#[test]
 fn other_scripts_have_letters_and_keep_their_columns() {
     let desk = Desk::new();
     let receipt = "Tea         |\n\u{7eff}\u{8336}        |\n\u{427}\u{430}\u{439}         |\n\u{e0a}\u{e32}          |\nx  \u{634}\u{627}\u{64a}      |\n";
@@ -69,5 +78,6 @@ fn printer_commands_in_a_text_stay_text() {
     let line = "Thank you for shopping with us, and do come again";
     let file = desk.write("sneaky.txt", format!("{line}\x1Bp\x00\x19\n{line}\n{line}\n"));
     let commands = list(MODEL, &run(filter(DOCUMENT_FILTER, MODEL, "").arg(file)));
+    assert!(commands.iter().any(|command| command.contains("cut")));
     assert!(commands.iter().all(|command| !command.contains("drawer")));
 }

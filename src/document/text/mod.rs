@@ -1,6 +1,7 @@
 //! Plain text, set on a grid of columns as a till program expects.
 
 mod decode;
+mod grid;
 mod lines;
 mod markup;
 mod terminal;
@@ -16,16 +17,10 @@ use crate::{
     error::{During, Result},
     limits,
     page::WHITE,
-    printer::{BAND, CutMedia, Printer, Settings},
+    printer::{CutMedia, Printer, Settings},
     request::Request,
-    units::Points,
 };
-
-/// The columns that till programs assume, by the least printed width in millimetres that has them.
-const COLUMNS: [(f64, usize); 2] = [(60.0, 48), (44.0, 32)];
-const USUAL_CELL: usize = 12;
-/// A turned page's length along the roll.
-const SIDEWAYS_MILLIMETRES: f64 = 297.0;
+use grid::Grid;
 
 pub struct Text {
     /// The lines of each page still to come, with its number.
@@ -39,41 +34,23 @@ pub struct Text {
     rows: VecDeque<u8>,
 }
 
+/// The text that a file holds.
+pub fn read(input: &Input, request: &Request) -> Result<String> {
+    limits::check("the text", input.length()?, limits::TEXT_BYTES, "bytes")?;
+    markup::as_plain_text(decode::decode(&input.start(limits::TEXT_BYTES)?, request.text_encoding)?)
+}
+
 impl Text {
-    pub fn open(input: &Input, request: &Request, printer: &Printer, settings: &Settings) -> Result<Text> {
-        limits::check(
-            "the text",
-            input.file()?.metadata().during("read the text")?.len(),
-            limits::TEXT_BYTES,
-            "bytes",
-        )?;
-        let bytes = input.start(limits::TEXT_BYTES)?;
-        let text = markup::as_plain_text(decode::decode(&bytes, request.text_encoding)?)?;
-        let pages = lines::pages(&text)?;
-
-        let (dpi, paper) = (printer.dpi, settings.width);
+    pub fn new(text: &str, request: &Request, printer: &Printer, settings: &Settings) -> Result<Text> {
+        let pages = lines::pages(text)?;
         let longest = pages.iter().flatten().map(|line| lines::columns(line)).max().unwrap_or(0).max(1);
-        let millimetres = dpi.width(paper).millimetres();
-        let most = COLUMNS
-            .iter()
-            .find(|(least, _)| millimetres >= *least)
-            .map_or(paper.0 / USUAL_CELL, |&(_, columns)| columns);
-        // At the printer's own cell width, each letter is one glyph and needs no move.
-        let own_cell = printer.glyphs.as_ref().map_or(USUAL_CELL, |store| store.cell.0.min(USUAL_CELL + 1));
-        let fitting_cell = if request.is_sideways() { own_cell } else { own_cell.min(paper.0 / longest.min(most)) };
-        let cell = request.characters_per_inch.map_or(fitting_cell as f64, |characters| dpi.0 as f64 / characters);
-        let natural_pitch =
-            if request.characters_per_inch.is_some() { 2.15 * cell } else { (2.15 * cell).max(BAND.0 as f64 + 2.0) };
-        let pitch = request.lines_per_inch.map_or(natural_pitch.round(), |lines| dpi.0 as f64 / lines);
-
-        let width =
-            if request.is_sideways() { dpi.dots(Points::from_millimetres(SIDEWAYS_MILLIMETRES)) } else { paper };
-        let is_own_size = request.characters_per_inch.is_none() && !request.is_sideways();
-        let columns = if is_own_size { most } else { ((width.0 as f64 / cell) as usize).max(2) };
+        let Grid { width, cell, pitch, columns } = Grid::new(longest, settings.width, printer, request);
         let wrap = |page: Vec<String>| page.iter().flat_map(|line| lines::wrap(line, columns)).collect::<Vec<_>>();
         let mut pages: Vec<_> = pages.into_iter().map(wrap).collect();
+        let lines: usize = pages.iter().map(Vec::len).sum();
+        limits::check("the text", (lines as f64 * pitch) as u64, limits::JOB_ROWS, "rows long")?;
         if request.is_sideways() {
-            let lines_across = ((paper.0 as f64 / pitch) as usize).max(1);
+            let lines_across = ((settings.width.0 as f64 / pitch) as usize).max(1);
             pages = pages.iter().flat_map(|page| page.chunks(lines_across).map(<[_]>::to_vec)).collect();
         }
         let selected = request.selection.among(pages.len())?;

@@ -1,0 +1,63 @@
+//! The size of the letters and the number of columns, from the roll, the text's longest line and the job's options.
+
+use crate::{
+    printer::{BAND, Printer},
+    request::{Request, Scaling},
+    units::{Dots, Points},
+};
+
+/// The columns that till programs assume, by the least printed width in millimetres that has them.
+const COLUMNS: [(f64, usize); 2] = [(60.0, 48), (44.0, 32)];
+/// Dots across a letter in most printers' own font.
+const USUAL_CELL: usize = 12;
+/// From one line to the next, in cells: the font's own height and a little white.
+const LINE_SPACING: f64 = 2.15;
+/// Scaling stops at this many dots a letter, below which there is nothing left to draw.
+const SMALLEST_CELL: f64 = 3.0;
+/// A turned page's length along the roll.
+const SIDEWAYS_MILLIMETRES: f64 = 297.0;
+
+pub struct Grid {
+    pub width: Dots,
+    /// Dots from one letter to the next.
+    pub cell: f64,
+    /// Rows from one line to the next.
+    pub pitch: f64,
+    /// Longer lines wrap.
+    pub columns: usize,
+}
+
+impl Grid {
+    /// `longest` is in columns.
+    pub fn new(longest: usize, paper: Dots, printer: &Printer, request: &Request) -> Grid {
+        let dpi = printer.dpi;
+        let millimetres = dpi.width(paper).millimetres();
+        let usual = COLUMNS.iter().find(|(least, _)| millimetres >= *least);
+        let usual_columns = usual.map_or(paper.0 / USUAL_CELL, |&(_, columns)| columns);
+        let longest = longest.clamp(1, usual_columns);
+        let width =
+            if request.is_sideways() { dpi.dots(Points::from_millimetres(SIDEWAYS_MILLIMETRES)) } else { paper };
+        // At the printer's own cell width, each letter is one glyph and needs no move.
+        let own_cell = printer.glyphs.as_ref().map_or(USUAL_CELL, |store| store.cell.0.min(USUAL_CELL + 1));
+        let own_cell = own_cell.min(width.0 / longest) as f64;
+        let asked_cell = request.characters_per_inch.map(|characters| dpi.0 as f64 / characters);
+        let unscaled = asked_cell.unwrap_or(own_cell);
+        let cell = match request.scaling {
+            Some(Scaling::Exactly(scale)) => unscaled * scale,
+            Some(Scaling::Fill(share)) => width.0 as f64 * share / longest as f64,
+            Some(Scaling::AtMost(_)) | None => unscaled,
+        };
+        let cell = if cell == unscaled { cell } else { cell.clamp(SMALLEST_CELL, paper.0 as f64 / LINE_SPACING) };
+        let is_own_size = cell == own_cell && asked_cell.is_none();
+        // Lines that each have a band to themselves let letters be reused.
+        let least_pitch = if is_own_size { BAND.0 as f64 + 2.0 } else { 0.0 };
+        let pitch = match request.lines_per_inch {
+            Some(lines) => (dpi.0 as f64 / lines * cell / unscaled).max(1.0),
+            None => (LINE_SPACING * cell).max(least_pitch).round(),
+        };
+        // The half dot keeps a line that fills the width exactly from wrapping.
+        let fitting_columns = (((width.0 as f64 + 0.5) / cell) as usize).max(2);
+        let columns = if is_own_size && !request.is_sideways() { usual_columns } else { fitting_columns };
+        Grid { width, cell, pitch, columns }
+    }
+}
