@@ -52,7 +52,7 @@ pub fn obey(input: File, printer: &Printer, settings: &Settings, link: &mut Link
             let asked = asked.map(|kind| kind.ok_or_else(|| PrinterError::Unable(line.to_owned()))).transpose()?;
             let cutting =
                 Settings { cut_media: CutMedia::EndOfJob, cut_type: asked.or(quiet.cut_type), ..quiet.clone() };
-            job::run(printer, &cutting, link, |job| job.force_receipt())?;
+            job::run(printer, &cutting, link, |job| job.force_receipt(|| Ok(())))?;
         } else {
             warn!("{command:?} is not a command; the commands are {SELF_TEST}, {STATUS}, {DRAWER} and {CUT}");
         }

@@ -24,6 +24,7 @@ pub struct Job<'a, 'link> {
     printer: &'a Printer,
     settings: &'a Settings,
     link: &'a mut Link<'link>,
+    gate: &'a mut dyn Gate,
     state: State,
     trimmer: Trimmer,
     encoder: Encoder<'a>,
@@ -45,6 +46,20 @@ enum State {
     InReceipt,
 }
 
+/// Has the last word on drawers and the beep, as one job in the queue can be run many times.
+pub trait Gate {
+    /// Asked just before they would be sent.
+    fn admits(&mut self, when: When) -> Result<bool>;
+}
+
+pub struct Ungated;
+
+impl Gate for Ungated {
+    fn admits(&mut self, _: When) -> Result<bool> {
+        Ok(true)
+    }
+}
+
 /// Runs `print` as a job.
 pub fn run(
     printer: &Printer,
@@ -52,10 +67,21 @@ pub fn run(
     link: &mut Link,
     print: impl FnOnce(&mut Job) -> Result<()>,
 ) -> Result<()> {
+    run_gated(printer, settings, link, &mut Ungated, print)
+}
+
+pub fn run_gated(
+    printer: &Printer,
+    settings: &Settings,
+    link: &mut Link,
+    gate: &mut dyn Gate,
+    print: impl FnOnce(&mut Job) -> Result<()>,
+) -> Result<()> {
     let mut job = Job {
         printer,
         settings,
         link,
+        gate,
         state: State::Untouched,
         trimmer: Trimmer::new(settings.trim),
         encoder: Encoder::new(printer, settings),
@@ -104,9 +130,10 @@ impl PageSink for Job<'_, '_> {
 }
 
 impl Job<'_, '_> {
-    /// Makes the job feed and cut although it prints nothing.
-    pub fn force_receipt(&mut self) -> Result<()> {
+    /// Makes the job feed and cut although it prints nothing, if `check` passes once the printer is ready.
+    pub fn force_receipt(&mut self, check: impl FnOnce() -> Result<()>) -> Result<()> {
         self.open()?;
+        check()?;
         self.state = State::InReceipt;
         Ok(())
     }
@@ -185,7 +212,11 @@ impl Job<'_, '_> {
         let milliseconds = self.settings.drawer_milliseconds;
         let drawers = (0..).zip(self.settings.drawers).filter(|&(_, wanted)| wanted == when);
         let drawers = drawers.map(|(drawer, _)| Command::OpenDrawer { drawer, milliseconds });
-        self.link.command(&drawers.chain((self.settings.beep == when).then_some(Command::Beep)).collect::<Vec<_>>())
+        let commands: Vec<_> = drawers.chain((self.settings.beep == when).then_some(Command::Beep)).collect();
+        if !commands.is_empty() && self.gate.admits(when)? {
+            self.link.command(&commands)?;
+        }
+        Ok(())
     }
 
     /// Sets those of darkness and speed that the job changes.
