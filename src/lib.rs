@@ -32,21 +32,21 @@ mod units;
 
 use std::{env::args_os, process::ExitCode};
 
-use filter::Input;
+use filter::Filter;
 
 /// Runs `rastertotill`, the filter for CUPS and PWG raster.
 pub fn run_raster_filter() -> ExitCode {
-    filter::main(Input::Raster, args_os().collect())
+    filter::main(Filter::Raster, args_os().collect())
 }
 
-/// Runs `documenttotill`, the filter for PDF, PostScript, images and text.
+/// Runs `documenttotill`, the filter for any file: it goes by what the file holds.
 pub fn run_document_filter() -> ExitCode {
-    filter::main(Input::Document, args_os().collect())
+    filter::main(Filter::Document, args_os().collect())
 }
 
 /// Runs `commandtotill`, the filter for CUPS command files.
 pub fn run_command_filter() -> ExitCode {
-    filter::main(Input::Commands, args_os().collect())
+    filter::main(Filter::Commands, args_os().collect())
 }
 
 /// Runs the `tillroll` command.

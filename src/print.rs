@@ -1,9 +1,11 @@
-//! The way from a document to the link, which the filters and `preview` share. Each stage hands its rows to the next.
+//! The way from a file's content to the link, which the filters and `preview` share. Each stage hands its rows on.
+
+use std::io::Read;
 
 use crate::{
-    document::Document,
-    error::Result,
-    job::{self, copies},
+    document::{Content, Document, input::Input},
+    error::{During, Result},
+    job::{self, Gate, copies},
     layout::Layout,
     link::Link,
     page::Halftoning,
@@ -11,15 +13,39 @@ use crate::{
     request::Request,
 };
 
-pub fn document(
-    document: &mut dyn Document,
-    request: &Request,
-    printer: &Printer,
-    settings: &Settings,
-    link: &mut Link,
-) -> Result<()> {
-    let layout = Layout { dpi: printer.dpi, settings, request };
-    job::run(printer, settings, link, |job| {
-        copies::print(request.order, job, |dots| layout.lay_out(document, &mut Halftoning::new(settings, dots)))
-    })
+const PASSING_BYTES: usize = 1 << 16;
+
+pub struct Printing<'a, 'link> {
+    pub printer: &'a Printer,
+    pub settings: &'a Settings,
+    pub link: &'a mut Link<'link>,
+    pub gate: &'a mut dyn Gate,
+}
+
+impl Printing<'_, '_> {
+    pub fn content(&mut self, content: Content, request: &Request) -> Result<()> {
+        match content {
+            Content::Pages(mut document) => self.document(document.as_mut(), request),
+            Content::Commands(input) => (1..=request.order.copies).try_for_each(|copy| self.commands(&input, copy)),
+        }
+    }
+
+    pub fn document(&mut self, document: &mut dyn Document, request: &Request) -> Result<()> {
+        let settings = self.settings;
+        let layout = Layout { dpi: self.printer.dpi, settings, request };
+        job::run_gated(self.printer, settings, self.link, self.gate, |job| {
+            copies::print(request.order, job, |dots| layout.lay_out(document, &mut Halftoning::new(settings, dots)))
+        })
+    }
+
+    fn commands(&mut self, input: &Input, copy: u64) -> Result<()> {
+        self.link.report().page(copy);
+        let (mut file, mut bytes) = (input.file()?, vec![0; PASSING_BYTES]);
+        loop {
+            match file.read(&mut bytes).during("read the commands")? {
+                0 => return Ok(()),
+                count => self.link.pass_through(&bytes[..count])?,
+            }
+        }
+    }
 }

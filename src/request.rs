@@ -65,9 +65,7 @@ impl Request {
             options.get(name).is_some_and(|given| values.iter().any(|value| value.eq_ignore_ascii_case(given)))
         };
         let is_on = |name: &str| is_any(name, &["true", "yes", "on"]);
-        if options.get("number-up").is_some_and(|pages| pages != "1") {
-            warn!("number-up is ignored: a roll has no sheets to share");
-        }
+
         let orientations =
             ["3", "4", "6", "5", "portrait", "landscape", "reverse-portrait", "reverse-landscape", "7", "none"];
         let turns = choice("orientation-requested", &orientations).filter(|&index| index < 8).map(|index| index % 4);
@@ -104,6 +102,10 @@ impl Request {
 }
 
 impl Selection {
+    pub fn range(numbers: RangeInclusive<usize>) -> Selection {
+        Selection { ranges: vec![numbers], parity: None }
+    }
+
     /// Pages count from 1.
     pub fn has(&self, number: usize) -> bool {
         (self.ranges.is_empty() || self.ranges.iter().any(|range| range.contains(&number)))

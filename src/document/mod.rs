@@ -17,14 +17,12 @@ use image::GrayImage;
 
 use crate::{
     cancel::Cancel,
-    error::{DocumentError, Result},
-    printer::{Printer, Settings},
+    error::{DocumentError, Error, Result},
+    printer::{Options, Printer, Settings},
     request::Request,
 };
 use input::Input;
-
-/// Enough to hold any type's signature, and the junk that some programs put before a PDF's.
-const SIGNATURE_BYTES: u64 = 1024;
+use kind::{Hint, Kind};
 
 /// A page whose rows are ready to be read. Its size is in pixels.
 #[derive(Clone, Copy)]
@@ -83,34 +81,49 @@ pub trait Document {
     }
 }
 
-/// Opens a file by what it holds. `claimed_type` is the MIME type that CUPS gave it, perhaps from its name alone.
-pub fn open(
-    input: Input,
-    claimed_type: &str,
-    request: &Request,
-    printer: &Printer,
-    settings: &Settings,
-    cancel: &Cancel,
-) -> Result<Box<dyn Document>> {
-    let start = input.start(SIGNATURE_BYTES)?;
-    let has_line = |mark: &[u8]| start.split(|&byte| byte == b'\n' || byte == b'\r').any(|line| line.starts_with(mark));
-    let claims = |kind: &str| claimed_type.contains(kind);
-    let selection = request.selection.clone();
-    Ok(if start.is_empty() {
-        return Err(DocumentError::Empty.into());
-    } else if raster::has_signature(&start) {
-        Box::new(raster::Raster::open(cancel.interruptible(input.file()?), selection)?)
-    } else if start.starts_with(b"%PDF-") || claims("pdf") {
-        Box::new(paged::Paged::pdf(input, selection, printer.dpi, cancel)?)
-    } else if start.starts_with(b"%!")
-        || start.starts_with(b"\x04%!")
-        || claims("postscript")
-        || start.starts_with(b"\x1B%-12345X") && has_line(b"%!")
-    {
-        Box::new(paged::Paged::postscript(input, selection, printer.dpi, cancel))
-    } else if let Ok(kind::Kind::Picture(format)) = kind::of_file(&input, kind::Hint::None) {
-        Box::new(picture::Picture::open(input, format, &selection)?)
-    } else {
-        Box::new(text::Text::new(&text::read(&input, request)?, request, printer, settings)?)
-    })
+/// What a file turns out to hold.
+pub enum Content {
+    Pages(Box<dyn Document>),
+    /// A till program's own commands, for the printer as they are.
+    Commands(Input),
+}
+
+/// What opening a document takes besides the file.
+pub struct Opener<'a> {
+    pub options: &'a Options,
+    pub request: &'a Request,
+    pub printer: &'a Printer,
+    pub settings: &'a Settings,
+    pub owner: &'a banner::Owner,
+    pub cancel: &'a Cancel,
+}
+
+impl Opener<'_> {
+    pub fn open(&self, input: Input, hint: Hint) -> Result<Content> {
+        let Opener { options, request, printer, settings, owner, cancel } = *self;
+        // Text in these encodings is full of control bytes.
+        let is_wide =
+            hint != Hint::Raw && request.text_encoding.is_some_and(|encoding| !encoding.is_ascii_compatible());
+        let kind = match kind::of_file(&input, hint) {
+            Ok(Kind::Commands) | Err(Error::Document(DocumentError::Unsupported { .. })) if is_wide => Kind::Text,
+            kind => kind?,
+        };
+        kind::warn_of_ignored(options, kind, printer);
+        let selection = request.selection.clone();
+        Ok(Content::Pages(match kind {
+            Kind::Commands => return Ok(Content::Commands(input)),
+            Kind::Raster => Box::new(raster::Raster::open(cancel.interruptible(input.file()?), selection)?),
+            Kind::Pdf(junk) => Box::new(paged::Paged::pdf(input.after(junk)?, selection, printer.dpi, cancel)?),
+            Kind::PostScript(junk) => {
+                Box::new(paged::Paged::postscript(input.after(junk)?, selection, printer.dpi, cancel))
+            }
+            Kind::Picture(format) => Box::new(picture::Picture::open(input, format, &selection)?),
+            Kind::Text => Box::new(text::Text::new(&text::read(&input, request)?, request, printer, settings)?),
+            Kind::Banner => {
+                let banner = input.start(kind::SIGNATURE_BYTES)?;
+                let text = banner::text(&String::from_utf8_lossy(&banner), owner, settings.width, printer.dpi);
+                Box::new(text::Text::new(&text, &Request::default(), printer, settings)?)
+            }
+        }))
+    }
 }

@@ -154,7 +154,6 @@ impl<'a> Link<'a> {
 
     /// Sends a till program's own bytes as they are, with nothing before or after them.
     /// Where its commands end is unknown, so a cancel leaves the next job to resync.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no filter passes a job through yet"))]
     pub fn pass_through(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
             self.cancel.check().inspect_err(|_| self.phase = Phase::Broken)?;

@@ -2,16 +2,19 @@
 
 use std::{fs, path::Path};
 
+use log::warn;
+
 use super::{arguments::Preview, say};
 use crate::{
     cancel::Cancel,
     cups,
-    document::{self, input::Input},
+    document::{Content, Opener, banner::Owner, input::Input, kind::Hint},
     emulator::{self, Profile, Source},
     error::{During, Result},
     filter,
+    job::Ungated,
     link::{Link, Surroundings},
-    print,
+    print::Printing,
     printer::{
         Keyword, Options, Printer, Settings,
         catalogue::{self, Model},
@@ -21,6 +24,7 @@ use crate::{
     units::Rows,
 };
 
+const UNTOUCHED: &str = "printer commands, sent untouched";
 const BAUD_RATES: [usize; 4] = [9600, 19_200, 38_400, 115_200];
 
 pub fn run(arguments: Preview) -> Result<()> {
@@ -32,29 +36,41 @@ pub fn run(arguments: Preview) -> Result<()> {
         cups::options::parse(options.iter().map(|option| option.as_str()).collect::<Vec<_>>().join(" ").as_bytes());
     let uri = arguments.device.as_deref().unwrap_or(if arguments.explain { "serial:" } else { "" });
     let settings = Settings::resolve(&printer, &Options::default(), &options, Connection::from_uri(uri));
-    let bytes = if options.get("raw").is_some() {
-        fs::read(&arguments.file).during(format_args!("read {}", arguments.file.display()))?
-    } else {
-        let (request, cancel) = (Request::new(&options, arguments.copies), Cancel::default());
-        let mut document =
-            document::open(Input::open(&arguments.file, &cancel)?, "", &request, &printer, &settings, &cancel)?;
-        capture(&printer, &settings, |link| print::document(document.as_mut(), &request, &printer, &settings, link))?
-    };
+    let (request, cancel) = (Request::new(&options, arguments.copies), Cancel::default());
+    let hint = if options.get("raw").is_some() { Hint::Raw } else { Hint::from_name(&arguments.file) };
+    let (printer, settings, owner) = (&printer, &settings, &Owner::default());
+    let opener = Opener { options: &options, request: &request, printer, settings, owner, cancel: &cancel };
+    let content = opener.open(Input::open(&arguments.file, &cancel)?, hint)?;
+    let is_untouched = matches!(content, Content::Commands(_));
+    let bytes = capture(printer, settings, |link| {
+        Printing { printer, settings, link, gate: &mut Ungated }.content(content, &request)
+    })?;
     if let Some(path) = &arguments.bytes {
         fs::write(path, &bytes).during(format_args!("write {}", path.display()))?;
     }
-    let machine = emulator::decode(&Profile::of(model)?, &bytes, arguments.explain)?;
+    let machine = match emulator::decode(&Profile::of(model)?, &bytes, arguments.explain) {
+        // The emulator has no fonts, and a till may use any command that its printer has.
+        Err(fault) if is_untouched && hint != Hint::Raw => {
+            warn!("the emulator cannot draw these commands ({fault})");
+            return say!("mode:  {UNTOUCHED}\nbytes: {}", bytes.len());
+        }
+        machine => machine?,
+    };
     pictures.iter().try_for_each(|path| machine.paper.save_png(Path::new(path)))?;
 
     let times = BAUD_RATES.map(|baud| format!("{:.1} s at {baud}", seconds_on_wire(bytes.len(), baud)));
-    let on_serial = Settings::automatic_mode(&printer, Connection::from_uri("serial:"));
+    let on_serial = Settings::automatic_mode(printer, Connection::from_uri("serial:"));
     let is_automatic = arguments.device.is_none() && options.get("GraphicsMode").is_none();
     let hint = if is_automatic && on_serial != settings.mode {
         " (on a serial link, Glyphs: add --device serial:)"
     } else {
         ""
     };
-    say!("mode:  {}{hint}", settings.mode.keyword())?;
+    if is_untouched {
+        say!("mode:  {UNTOUCHED}")?
+    } else {
+        say!("mode:  {}{hint}", settings.mode.keyword())?
+    }
     say!("bytes: {}", bytes.len())?;
     say!("paper: {:.0} mm", printer.dpi.length(Rows(machine.paper.dots.height())).millimetres())?;
     say!("time:  {} baud", times.join(", "))?;

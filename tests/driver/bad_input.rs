@@ -10,10 +10,11 @@ use crate::support::{paper::draw, raster::*, *};
 const MODEL: &str = "wincor-th230";
 
 #[track_caller]
-fn assert_refused(command: &mut Command, cause: &str) {
-    // Refusing must not take memory either.
+pub fn assert_refused(command: &mut Command, cause: &str) {
+    // Refusing must not take memory, time or disk either.
     let mut limited = Command::new("prlimit");
-    limited.arg(format!("--as={}", 512 << 20)).arg(command.get_program()).args(command.get_args()).stdin(Stdio::null());
+    limited.args([format!("--as={}", 512 << 20), format!("--fsize={}", 64 << 20), "--cpu=30".into()]);
+    limited.arg(command.get_program()).args(command.get_args()).stdin(Stdio::null());
     limited.env_remove("PPD").envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
     let output = attempt(&mut limited);
     let messages = text(&output.stderr);
@@ -132,11 +133,10 @@ fn a_users_text_never_starts_a_message_line() {
         .arg(desk.path(&forged[..20]))
         .env("PPD", ppd(MODEL));
     let messages = text(&attempt(&mut command).stderr);
-    assert_eq!(messages.lines().count(), 2, "{messages}");
+    let starts = ["WARNING: Trim=", "WARNING: cpi=", "ERROR: cannot read "];
+    assert_eq!(messages.lines().count(), starts.len(), "{messages}");
     assert!(
-        messages
-            .lines()
-            .all(|line| line.len() < 1000 && (line.starts_with("WARNING: ") || line.starts_with("ERROR: "))),
+        messages.lines().zip(starts).all(|(line, start)| line.len() < 1000 && line.starts_with(start)),
         "{messages}"
     );
 }

@@ -63,6 +63,7 @@ fn white_is_trimmed_as_asked() {
 #[test]
 fn a_blank_job_uses_no_paper() {
     let commands = list(MODEL, &encode(MODEL, "", &grey(&[&draw(576, 500, |_, _| false)])));
+    assert!(commands.iter().any(|command| command == "ESC @"));
     assert!(commands.iter().all(|command| !command.contains("cut") && !command.starts_with("NAK")), "{commands:?}");
 }
 
@@ -81,9 +82,9 @@ fn an_over_wide_raster_is_cropped_or_shrunk_but_never_clipped() {
 #[test]
 fn copies_are_made_once_and_each_is_cut() {
     let (desk, page) = (Desk::new(), pattern(50, 5));
-    let cuts = |pages: &[&GrayImage], from_file: bool| {
+    let cuts = |pages: &[&GrayImage], from_file: bool, content_type: &str| {
         let mut command = std::process::Command::new(RASTER_FILTER);
-        command.args(["1", "user", "title", "2", ""]).env("PPD", ppd(MODEL));
+        command.args(["1", "user", "title", "2", ""]).env("PPD", ppd(MODEL)).env("CONTENT_TYPE", content_type);
         let path = desk.write("job.ras", grey(pages));
         let bytes = run(if from_file { command.arg(path) } else { command.stdin(File::open(path).unwrap()) });
         (
@@ -91,9 +92,12 @@ fn copies_are_made_once_and_each_is_cut() {
             ink_box(&decode(MODEL, &bytes)).1.end,
         )
     };
-    assert_eq!(cuts(&[&page, &page], true), (2, 20));
-    assert_eq!(cuts(&[&page, &page], false), (2, 20));
-    assert_eq!(cuts(&[&page], false), (2, 10));
+    assert_eq!(cuts(&[&page, &page], true, ""), (2, 20));
+    assert_eq!(cuts(&[&page, &page], false, ""), (2, 20));
+    assert_eq!(cuts(&[&page, &page], false, "image/pwg-raster"), (2, 20));
+    // A stock filter has made the raster, and the copies with it.
+    assert_eq!(cuts(&[&page, &page], false, "application/postscript"), (2, 10));
+    assert_eq!(cuts(&[&page], false, "application/postscript"), (2, 10));
 }
 
 #[test]

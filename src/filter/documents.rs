@@ -1,0 +1,80 @@
+//! `documenttotill` and `rastertotill`: opens the job's file for what it is, and prints it.
+
+use std::env;
+
+use super::invocation::Invocation;
+use crate::{
+    document::{
+        Document, Opener,
+        banner::Owner,
+        kind::{self, Hint, Kind},
+        raster::{self, Raster},
+    },
+    error::Result,
+    limits,
+    print::Printing,
+    request::{Request, Selection},
+};
+
+pub const RAW: &str = "application/vnd.cups-raw";
+/// The types of a job that was a raster when it came, or none outside CUPS.
+const RASTERS: [&str; 4] = ["", "application/vnd.cups-raster", "image/pwg-raster", "image/urf"];
+
+pub fn print_any(invocation: &Invocation, is_raw: bool, printing: &mut Printing) -> Result<()> {
+    let Invocation { printer, settings, options, content_type, .. } = invocation;
+    let (request, cancel) = (request(invocation)?, printing.link.cancel());
+    let owner = Owner {
+        job: format!("{}-{}", env::var("PRINTER").unwrap_or("job".into()), invocation.job_id),
+        user: invocation.user.clone(),
+        title: invocation.title.clone(),
+    };
+    let hint = match content_type.as_str() {
+        _ if is_raw => Hint::Raw,
+        "text/plain" => Hint::Text,
+        _ => invocation.file.as_deref().map_or(Hint::None, Hint::from_name),
+    };
+    let opener = Opener { options, request: &request, printer, settings, owner: &owner, cancel };
+    let content = opener.open(invocation.whole_input(cancel)?, hint)?;
+    printing.content(content, &request)
+}
+
+pub fn print_raster(invocation: &Invocation, printing: &mut Printing) -> Result<()> {
+    let cancel = printing.link.cancel().clone();
+    if invocation.file.as_ref().is_some_and(|path| path.is_file()) {
+        // CUPS goes by a raster's first four bytes, which a text can start with too.
+        if raster::has_signature(&invocation.whole_input(&cancel)?.start(4)?) {
+            return print_any(invocation, false, printing);
+        }
+    } else if invocation.file.is_none() && !RASTERS.contains(&invocation.content_type.as_str()) {
+        return print_converted(invocation, printing);
+    }
+    let request = request(invocation)?;
+    let mut raster = Raster::open(cancel.interruptible(invocation.input()?), request.selection.clone())?;
+    kind::warn_of_ignored(&invocation.options, Kind::Raster, &invocation.printer);
+    printing.document(&mut raster, &request)
+}
+
+/// A raster that CUPS's stock filters made, as they still do for some types on a queue with an older PPD.
+/// They have obeyed the options, and if the pages divide by the copies they have made those too.
+fn print_converted(invocation: &Invocation, printing: &mut Printing) -> Result<()> {
+    let cancel = printing.link.cancel().clone();
+    let (input, copies) = (invocation.whole_input(&cancel)?, request(invocation)?.order.copies as usize);
+    let open = |selection| Raster::open(cancel.interruptible(input.file()?), selection);
+    let (mut counted, mut pages) = (open(Selection::default())?, 0usize);
+    while let Ok(Some(_)) = counted.next_page() {
+        pages += 1;
+    }
+    let each = pages / copies;
+    for copy in 0..copies {
+        let is_made = copies > 1 && pages > 0 && pages.is_multiple_of(copies);
+        let selection =
+            if is_made { Selection::range(copy * each + 1..=(copy + 1) * each) } else { Selection::default() };
+        printing.document(&mut open(selection)?, &Request::default())?;
+    }
+    Ok(())
+}
+
+fn request(invocation: &Invocation) -> Result<Request> {
+    limits::check("the job", invocation.copies, limits::COPIES, "copies")?;
+    Ok(Request::new(&invocation.options, invocation.copies))
+}
