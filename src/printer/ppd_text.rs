@@ -10,23 +10,13 @@ use super::{
 };
 use crate::{error::Result, limits};
 
-/// Cost 0 keeps CUPS's stock filters, which centre, shrink and turn pages, away from these types.
-/// CUPS types UTF-16 text as octet-stream.
-const DOCUMENT_TYPES: &[&str] = &[
-    "application/pdf",
-    "application/postscript",
-    "application/vnd.cups-pdf",
-    "application/octet-stream",
-    "text/plain",
-    "image/gif",
-    "image/jpeg",
-    "image/png",
-    "image/tiff",
-    "image/x-bitmap",
-    "image/x-portable-anymap",
-    "image/x-portable-bitmap",
-    "image/x-portable-graymap",
-    "image/x-portable-pixmap",
+/// Each type's filter. The first line to cover a type stands. These are `*cupsFilter` lines, which reach the printer
+/// in one step and so win a tie with CUPS's stock filters and its raw path; `*cupsFilter2` lines take two, and lose.
+const ROUTES: [(&str, &str); 4] = [
+    ("application/vnd.cups-raster", "rastertotill"),
+    ("image/pwg-raster", "rastertotill"),
+    ("application/vnd.cups-command", "commandtotill"),
+    ("*/*", "documenttotill"),
 ];
 
 pub fn write(model: &Model) -> Result<String> {
@@ -80,18 +70,14 @@ fn identity(model: &Model) -> Vec<String> {
 }
 
 fn filters() -> Vec<String> {
-    let route = |source: &str, filter: &str| format!("*cupsFilter2: \"{source} application/vnd.tillroll 0 {filter}\"");
     let mut lines = vec![
         "*cupsVersion: 2.4".to_owned(),
         "*cupsManualCopies: True".to_owned(),
         // The socket backend would otherwise wait on an SNMP agent that these printers lack.
         "*cupsSNMPSupplies: False".to_owned(),
         "*cupsCommands: \"PrintSelfTestPage ReportStatus\"".to_owned(),
-        route("application/vnd.cups-raster", "rastertotill"),
-        route("image/pwg-raster", "rastertotill"),
-        route("application/vnd.cups-command", "commandtotill"),
     ];
-    lines.extend(DOCUMENT_TYPES.iter().map(|source| route(source, "documenttotill")));
+    lines.extend(ROUTES.map(|(source, filter)| format!("*cupsFilter: \"{source} 0 {filter}\"")));
     lines
 }
 
