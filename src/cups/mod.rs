@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+pub mod backend_pipe;
 pub mod channel;
 pub mod child;
 mod ffi;

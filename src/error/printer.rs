@@ -20,8 +20,4 @@ pub enum PrinterError {
     Model { model: String, cause: String },
     #[error("there is no emulator called {0:?}")]
     NoEmulator(String),
-    #[error("{command:?} names no drawer: this printer has {drawers}")]
-    NoSuchDrawer { command: String, drawers: usize },
-    #[error("this printer cannot do {0:?}")]
-    Unable(String),
 }

@@ -1,14 +1,20 @@
 //! CUPS command files: the self-test page, status, the drawer and the cutter.
 
-use std::{fs::File, io::Read};
+use std::{
+    io::Read,
+    time::{Duration, SystemTime},
+};
 
 use log::warn;
 
+use super::invocation::Invocation;
 use crate::{
-    error::{DocumentError, During, PrinterError, Result},
-    job,
-    link::Link,
-    printer::{CutMedia, CutType, Keyword, Printer, Settings, When},
+    cancel::Cancel,
+    cups::backend_pipe,
+    error::{DocumentError, During, OptionsError, Result},
+    job::{self, Gate},
+    print::Printing,
+    printer::{CutMedia, CutType, Keyword, Settings, When},
 };
 
 pub const HEADER: &str = "#CUPS-COMMAND";
@@ -18,44 +24,87 @@ pub const STATUS: &str = "ReportStatus";
 pub const DRAWER: &str = "OpenDrawer";
 /// Takes Full or Partial, or nothing for the queue's default.
 pub const CUT: &str = "CutPaper";
+/// Takes seconds from the job's creation, after which the commands that follow are not carried out.
+pub const WITHIN: &str = "Within";
 
 pub const ANSWERED: &str = "The printer answers";
 pub const SILENT: &str = "The printer does not answer status requests";
 
 const LONGEST_FILE: u64 = 1 << 16;
 
-pub fn obey(input: File, printer: &Printer, settings: &Settings, link: &mut Link) -> Result<()> {
+/// Lets a pulse go only while the printer can be reached in time. It would otherwise wait in the pipe.
+struct InTime<'a> {
+    deadline: Option<SystemTime>,
+    cancel: Cancel,
+    /// Asked for the file's first pulse only, as a file may name both drawers.
+    job: &'a mut dyn Gate,
+    is_first_try: Option<bool>,
+}
+
+pub fn obey(invocation: &Invocation, printing: &mut Printing) -> Result<()> {
+    let Printing { printer, settings, link, gate } = printing;
     let mut bytes = Vec::new();
-    link.cancel().interruptible(input).take(LONGEST_FILE).read_to_end(&mut bytes).during("read the commands")?;
+    let mut input = link.cancel().interruptible(invocation.input()?).take(LONGEST_FILE);
+    input.read_to_end(&mut bytes).during("read the commands")?;
     let text = String::from_utf8_lossy(&bytes);
     if !text.starts_with(HEADER) {
         return Err(DocumentError::Not("a CUPS command file: it does not start with #CUPS-COMMAND").into());
     }
     // A queue that opens its drawer with every receipt must not open it for a cut or a test page.
-    let quiet = Settings { drawers: [When::None; 2], beep: When::None, ..settings.clone() };
+    let quiet = Settings { drawers: [When::None; 2], beep: When::None, ..(*settings).clone() };
+    let mut gate = InTime { deadline: None, cancel: link.cancel().clone(), job: *gate, is_first_try: None };
     for line in text.lines().filter(|line| !line.starts_with('#')) {
         let mut words = line.split_whitespace();
         let (Some(command), argument) = (words.next(), words.next()) else { continue };
         let is = |name: &str| command.eq_ignore_ascii_case(name);
-        if is(SELF_TEST) {
+        let refusal = |choices: String| OptionsError::UnknownChoice { option: line.to_owned(), choices };
+        gate.wait()?;
+        if is(WITHIN) {
+            let seconds = argument.and_then(|seconds| seconds.parse::<u32>().ok());
+            let seconds = seconds.ok_or_else(|| refusal("whole seconds".into()))?;
+            gate.deadline = invocation.created().checked_add(Duration::from_secs(seconds.into()));
+        } else if is(SELF_TEST) {
             super::print_test_page(printer, &quiet, link)?;
         } else if is(STATUS) || is("ReportLevels") {
-            link.report().lasting_message(if link.state()?.is_some() { ANSWERED } else { SILENT });
+            // Silence means nothing until the backend has reached the printer.
+            let mut answers = link.state()?.is_some();
+            if !answers && !backend_pipe::is_taken() {
+                gate.wait()?;
+                answers = link.state()?.is_some();
+            }
+            link.report().lasting_message(if answers { ANSWERED } else { SILENT });
         } else if is(DRAWER) {
             let number = argument.unwrap_or("1").parse().ok().filter(|number| (1..=printer.drawers).contains(number));
-            let number = number
-                .ok_or_else(|| PrinterError::NoSuchDrawer { command: line.to_owned(), drawers: printer.drawers })?;
+            let number = number.ok_or_else(|| refusal(format!("this printer's {} drawers", printer.drawers)))?;
             let drawers = [1, 2].map(|drawer| if drawer == number { When::Before } else { When::None });
-            job::run(printer, &Settings { drawers, ..quiet.clone() }, link, |_| Ok(()))?;
+            job::run_gated(printer, &Settings { drawers, ..quiet.clone() }, link, &mut gate, |_| Ok(()))?;
         } else if is(CUT) {
+            let cuts =
+                || printer.cuts.iter().map(|cut| cut.keyword()).chain(["none at all"]).collect::<Vec<_>>().join(", ");
             let asked = argument.map(|kind| CutType::from_keyword(kind).filter(|kind| printer.cuts.contains(kind)));
-            let asked = asked.map(|kind| kind.ok_or_else(|| PrinterError::Unable(line.to_owned()))).transpose()?;
-            let cutting =
-                Settings { cut_media: CutMedia::EndOfJob, cut_type: asked.or(quiet.cut_type), ..quiet.clone() };
-            job::run(printer, &cutting, link, |job| job.force_receipt(|| Ok(())))?;
+            let cut_type = asked.map(|kind| kind.ok_or_else(|| refusal(cuts()))).transpose()?.or(quiet.cut_type);
+            let cutting = Settings { cut_media: CutMedia::EndOfJob, cut_type, ..quiet.clone() };
+            job::run(printer, &cutting, link, |job| job.force_receipt(|| gate.wait()))?;
         } else {
-            warn!("{command:?} is not a command; the commands are {SELF_TEST}, {STATUS}, {DRAWER} and {CUT}");
+            warn!("{command:?} is not a command; the commands are {SELF_TEST}, {STATUS}, {DRAWER}, {CUT} and {WITHIN}");
         }
     }
     Ok(())
+}
+
+impl InTime<'_> {
+    /// Without a deadline there is nothing to wait for.
+    fn wait(&self) -> Result<()> {
+        self.deadline.map_or(Ok(()), |deadline| backend_pipe::wait_until_taken(&self.cancel, Some(deadline)))
+    }
+}
+
+impl Gate for InTime<'_> {
+    fn admits(&mut self, when: When) -> Result<bool> {
+        self.wait()?;
+        match self.is_first_try {
+            Some(is_first) => Ok(is_first),
+            None => Ok(*self.is_first_try.insert(self.job.admits(when)?)),
+        }
+    }
 }

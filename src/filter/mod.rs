@@ -56,7 +56,7 @@ fn run(filter: Filter, invocation: &Invocation, memory: &Memory, backend: &mut B
     let printed = match filter {
         Filter::Raster => documents::print_raster(invocation, &mut printing),
         Filter::Document => documents::print_any(invocation, is_raw, &mut printing),
-        Filter::Commands => commands::obey(invocation.input()?, printer, settings, printing.link),
+        Filter::Commands => commands::obey(invocation, &mut printing),
     };
     let closed = link.close();
     if !link.needs_resync() {
