@@ -9,6 +9,7 @@ use crate::error::{QueueError, Result};
 pub const DRIVER: &str = "Tillroll";
 /// IPP's job states from "stopped" on are final, and "completed" alone is a success.
 const STOPPED: i32 = 6;
+const ABORTED: i32 = 8;
 const COMPLETED: i32 = 9;
 
 pub struct Queue {
@@ -18,14 +19,28 @@ pub struct Queue {
 pub struct QueueState {
     pub reasons: Vec<String>,
     pub lasting_message: String,
-    pub is_paused: bool,
-    pub waiting_jobs: i32,
+    pub activity: Activity,
+    /// What the last job said.
+    pub message: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Activity {
+    Idle,
+    Printing,
+    Paused,
 }
 
 pub struct JobState {
-    /// `None` while the job is pending or printing.
+    pub id: i32,
+    /// `None` while the job is pending, held or printing.
     pub succeeded: Option<bool>,
     pub message: String,
+    pub documents: usize,
+    /// Whether CUPS went by the file, since the client named no type.
+    pub is_format_guessed: bool,
+    /// Seconds since it ended, by the scheduler's clock.
+    pub age: i32,
 }
 
 /// A response's attributes, with numbers as text.
@@ -35,14 +50,50 @@ struct Request(*mut ffi::ipp_t);
 
 /// Every queue's name and driver.
 pub fn queues() -> Result<Vec<(String, String)>> {
-    let Response(attributes) = match Request::new(ffi::IPP_OP_CUPS_GET_PRINTERS).send() {
+    let response = match Request::new(ffi::IPP_OP_CUPS_GET_PRINTERS).send() {
         // SAFETY: reads a thread-local number.
         Err(_) if unsafe { ffi::cupsLastError() } == ffi::IPP_STATUS_ERROR_NOT_FOUND => return Ok(Vec::new()),
         response => response?,
     };
-    // Attributes without a name separate the printers.
-    let printers = attributes.split(|(name, _)| name.is_empty()).map(|printer| Response(printer.to_vec()));
-    Ok(printers.map(|printer| (printer.text("printer-name"), printer.text("printer-make-and-model"))).collect())
+    Ok(response
+        .groups()
+        .map(|printer| (printer.text("printer-name"), printer.text("printer-make-and-model")))
+        .collect())
+}
+
+pub fn job(id: i32) -> Result<JobState> {
+    Request::on_job(ffi::IPP_OP_GET_JOB_ATTRIBUTES, id, &user()).send().map(|response| JobState::from(&response))
+}
+
+pub fn cancel(id: i32) -> Result<()> {
+    Request::on_job(ffi::IPP_OP_CANCEL_JOB, id, &user()).send().map(drop)
+}
+
+/// Ends a job as failed, with its message kept. CUPS's usual policy lets only a job's owner do that.
+pub fn abort(id: i32, owner: &str) -> Result<()> {
+    let request = Request::on_job(ffi::IPP_OP_SET_JOB_ATTRIBUTES, id, owner);
+    // SAFETY: libcups copies the name.
+    unsafe { ffi::ippAddInteger(request.0, ffi::IPP_TAG_JOB, ffi::IPP_TAG_ENUM, c"job-state".as_ptr(), ABORTED) };
+    request.send().map(drop)
+}
+
+fn user() -> String {
+    // SAFETY: cupsUser returns a string that libcups owns.
+    unsafe { owned_string(ffi::cupsUser()) }.unwrap_or_default()
+}
+
+impl From<&Response> for JobState {
+    fn from(job: &Response) -> JobState {
+        let state = job.number("job-state");
+        JobState {
+            id: job.number("job-id"),
+            succeeded: (state >= STOPPED).then_some(state == COMPLETED),
+            message: job.text("job-printer-state-message"),
+            documents: job.number("number-of-documents") as usize,
+            is_format_guessed: !job.values("document-format-detected").is_empty(),
+            age: job.number("job-printer-up-time").saturating_sub(job.number("time-at-completed")),
+        }
+    }
 }
 
 impl Queue {
@@ -71,8 +122,12 @@ impl Queue {
         Ok(QueueState {
             reasons: response.values("printer-state-reasons").to_vec(),
             lasting_message: response.text("marker-message"),
-            is_paused: response.number("printer-state") == ffi::IPP_PSTATE_STOPPED as i32,
-            waiting_jobs: response.number("queued-job-count"),
+            activity: match response.number("printer-state") as ffi::ipp_pstate_e {
+                ffi::IPP_PSTATE_STOPPED => Activity::Paused,
+                ffi::IPP_PSTATE_PROCESSING => Activity::Printing,
+                _ => Activity::Idle,
+            },
+            message: response.text("printer-state-message"),
         })
     }
 
@@ -88,30 +143,18 @@ impl Queue {
         self.request(ffi::IPP_OP_CUPS_GET_PPD).exchange(None, Some(file)).map(drop)
     }
 
-    pub fn job(&self, id: i32) -> Result<JobState> {
-        let response = self.request(ffi::IPP_OP_GET_JOB_ATTRIBUTES).job(id).send()?;
-        let state = response.number("job-state");
-        Ok(JobState {
-            succeeded: (state >= STOPPED).then_some(state == COMPLETED),
-            message: response.text("job-printer-state-message"),
-        })
-    }
-
-    pub fn cancel(&self, id: i32) -> Result<()> {
-        self.request(ffi::IPP_OP_CANCEL_JOB).job(id).send().map(drop)
+    /// `which` is a value of IPP's which-jobs, such as "aborted".
+    pub fn jobs(&self, which: &str) -> Result<Vec<JobState>> {
+        let request = self.request(ffi::IPP_OP_GET_JOBS).string(ffi::IPP_TAG_KEYWORD, c"which-jobs", which);
+        let response = request.string(ffi::IPP_TAG_KEYWORD, c"requested-attributes", "all").send()?;
+        Ok(response.groups().map(|job| JobState::from(&job)).filter(|job| job.id > 0).collect())
     }
 
     fn request(&self, operation: ffi::ipp_op_t) -> Request {
         let escape =
             |byte: u8| if byte.is_ascii_alphanumeric() { char::from(byte).to_string() } else { format!("%{byte:02X}") };
         let uri = format!("ipp://localhost/printers/{}", self.name.bytes().map(escape).collect::<String>());
-        // SAFETY: cupsUser returns a string that libcups owns.
-        let user = unsafe { owned_string(ffi::cupsUser()) }.unwrap_or_default();
-        Request::new(operation).string(ffi::IPP_TAG_URI, c"printer-uri", &uri).string(
-            ffi::IPP_TAG_NAME,
-            c"requesting-user-name",
-            &user,
-        )
+        Request::new(operation).on(c"printer-uri", &uri, &user())
     }
 }
 
@@ -136,10 +179,12 @@ impl Request {
         self
     }
 
-    fn job(self, id: i32) -> Request {
-        // SAFETY: libcups copies the name.
-        unsafe { ffi::ippAddInteger(self.0, ffi::IPP_TAG_OPERATION, ffi::IPP_TAG_INTEGER, c"job-id".as_ptr(), id) };
-        self
+    fn on(self, name: &CStr, uri: &str, user: &str) -> Request {
+        self.string(ffi::IPP_TAG_URI, name, uri).string(ffi::IPP_TAG_NAME, c"requesting-user-name", user)
+    }
+
+    fn on_job(operation: ffi::ipp_op_t, id: i32, user: &str) -> Request {
+        Request::new(operation).on(c"job-uri", &format!("ipp://localhost/jobs/{id}"), user)
     }
 
     fn send(self) -> Result<Response> {
@@ -176,6 +221,11 @@ impl Request {
 }
 
 impl Response {
+    /// Each printer's or job's own attributes, between those that have no name.
+    fn groups(&self) -> impl Iterator<Item = Response> {
+        self.0.split(|(name, _)| name.is_empty()).map(|group| Response(group.to_vec()))
+    }
+
     fn values(&self, name: &str) -> &[String] {
         self.0.iter().find(|(key, _)| key == name).map_or(&[], |(_, values)| values)
     }

@@ -27,6 +27,8 @@ pub enum QueueError {
     OtherDriver { name: String, driver: String },
     #[error("{0} is paused: `cupsenable {0}` resumes it")]
     Paused(String),
+    #[error("{queue} cannot reach its printer: is it plugged in and switched on? CUPS says: {message}")]
+    Unreachable { queue: String, message: String },
     #[error("{0} cannot print")]
     CannotPrint(String),
     #[error("{queue} did not carry out the command: {cause}")]
