@@ -80,6 +80,11 @@ impl Report for ToScheduler {
     }
 }
 
+/// The backend has failed, and the job will be tried again. The scheduler clears this when a try ends.
+pub fn unreachable() {
+    tell("STATE", "+connecting-to-device");
+}
+
 /// In one write, as the backend shares the pipe.
 fn tell(prefix: &str, text: &str) {
     std::io::stderr().write_all(format!("{prefix}: {}\n", one_line(text)).as_bytes()).ok();

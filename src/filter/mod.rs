@@ -4,6 +4,7 @@ pub mod commands;
 mod documents;
 mod invocation;
 mod memory;
+mod queued;
 mod test_page;
 
 use std::{ffi::OsString, process::ExitCode};
@@ -20,6 +21,7 @@ use crate::{
 };
 use invocation::Invocation;
 use memory::Memory;
+use queued::QueuedJob;
 
 pub use test_page::print as print_test_page;
 
@@ -39,19 +41,37 @@ pub fn main(filter: Filter, arguments: Vec<OsString>) -> ExitCode {
         Err(cause) => return log_end(&Err(cause)),
     };
     let memory = Memory::of_queue();
-    let outcome = run(filter, &invocation, &memory, &mut backend, &cancel);
+    let mut job = QueuedJob::of(&invocation, &memory, &cancel);
+    let outcome = run(filter, &invocation, job.as_mut(), &memory, &mut backend, &cancel);
     // A cancel also kills the programs around us, which shows up as other errors.
     let outcome = outcome.map_err(|error| cancel.check().err().unwrap_or(error));
-    log_end(&outcome)
+    let status = log_end(&outcome);
+    if let Some(job) = job {
+        job.end(&outcome);
+    }
+    status
 }
 
-fn run(filter: Filter, invocation: &Invocation, memory: &Memory, backend: &mut Backend, cancel: &Cancel) -> Result<()> {
+fn run(
+    filter: Filter,
+    invocation: &Invocation,
+    mut job: Option<&mut QueuedJob>,
+    memory: &Memory,
+    backend: &mut Backend,
+    cancel: &Cancel,
+) -> Result<()> {
+    if let Some(job) = &mut job {
+        job.begin()?;
+    }
     let Invocation { printer, settings, content_type, .. } = invocation;
-    let is_raw = content_type == documents::RAW;
+    let is_raw = content_type == documents::RAW && job.as_ref().is_none_or(|job| job.is_marked_raw());
     let around =
         Surroundings { port: backend, clock: &SystemClock, report: &messages::ToScheduler, cancel: cancel.clone() };
     let mut link = Link::new(printer, settings, around, memory.mark_unfinished());
-    let gate: &mut dyn Gate = &mut Ungated;
+    let gate: &mut dyn Gate = match job {
+        Some(job) => job,
+        None => &mut Ungated,
+    };
     let mut printing = Printing { printer, settings, link: &mut link, gate };
     let printed = match filter {
         Filter::Raster => documents::print_raster(invocation, &mut printing),

@@ -1,0 +1,141 @@
+//! A job as the scheduler runs it: file by file, and again whenever the backend fails.
+//!
+//! This keeps such a job to one drawer pulse and one try in five seconds, and takes a refused one out of the queue.
+
+use std::{
+    env,
+    path::{Path, PathBuf},
+    time::{Duration, Instant, SystemTime},
+};
+
+use log::{debug, error, info};
+
+use super::{invocation::Invocation, memory::Memory};
+use crate::{
+    cancel::{Cancel, PATIENCE},
+    cups::{backend_pipe, messages, scheduler},
+    document::{input::Input, kind},
+    error::{Error, Result},
+    job::Gate,
+    printer::{Keyword, When},
+};
+
+/// CUPS starts a job again the moment that it ends, so only the filter can make it wait.
+const RETRY_INTERVAL: Duration = Duration::from_secs(5);
+
+pub struct QueuedJob<'a> {
+    id: i32,
+    uuid: String,
+    owner: String,
+    /// The file's place among the job's, from 1. Unknown on standard input, as after CUPS has unzipped it.
+    place: Option<(PathBuf, usize)>,
+    is_job_sheet: bool,
+    started: Instant,
+    memory: &'a Memory,
+    cancel: &'a Cancel,
+}
+
+impl<'a> QueuedJob<'a> {
+    /// `None` unless a scheduler started this filter, as only it gives a job a UUID.
+    pub fn of(invocation: &Invocation, memory: &'a Memory, cancel: &'a Cancel) -> Option<QueuedJob<'a>> {
+        env::var_os("CUPS_SERVER")?;
+        let uuid = invocation.options.get("job-uuid")?.replace(|letter: char| !letter.is_ascii_alphanumeric(), "");
+        let id = invocation.job_id.parse().ok()?;
+        let place = invocation.file.as_ref().and_then(|path| {
+            let number = path.file_name()?.to_str()?.strip_prefix(&format!("d{id:05}-"))?.parse().ok()?;
+            Some((path.clone(), number))
+        });
+        let is_job_sheet = env::var("CUPS_FILETYPE").is_ok_and(|kind| kind == "job-sheet");
+        let uuid = format!("{id}-{uuid}");
+        Some(QueuedJob {
+            id,
+            uuid,
+            owner: invocation.user.clone(),
+            place,
+            is_job_sheet,
+            started: Instant::now(),
+            memory,
+            cancel,
+        })
+    }
+
+    /// Holds back a try that comes too soon after one whose backend failed only when the filter had ended.
+    pub fn begin(&mut self) -> Result<()> {
+        if self.place.as_ref().is_some_and(|&(_, number)| number == 1) {
+            let now = || SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+            let last = self.memory.recall(&self.uuid, "tried").and_then(|millis| millis.parse().ok());
+            if let Some(last) = last.map(Duration::from_millis) {
+                self.sleep(RETRY_INTERVAL.saturating_sub(now().saturating_sub(last)))?;
+            }
+            self.memory.note(&self.uuid, "tried", &now().as_millis().to_string());
+            self.started = Instant::now();
+        }
+        Ok(())
+    }
+
+    /// Whether the job was sent with `-o raw`. CUPS also guesses that type, from two bytes.
+    pub fn is_marked_raw(&self) -> bool {
+        scheduler::job(self.id).ok().is_none_or(|job| !job.is_format_guessed)
+    }
+
+    /// Call last, once `outcome` has been logged. A refused job that only stopped would stay in the queue, and a
+    /// client that shares the queue would wait on it for ever.
+    pub fn end(&self, outcome: &Result<()>) {
+        if let Err(refusal @ (Error::Document(_) | Error::Options(_))) = outcome {
+            self.memory.note(&self.uuid, "refused", &messages::one_line(&refusal.to_string()));
+        }
+        let taken = backend_pipe::wait_until_taken(self.cancel, None);
+        if matches!((outcome, &taken), (Err(Error::Link(_)), _) | (_, Err(Error::Link(_)))) {
+            messages::unreachable();
+            self.sleep(RETRY_INTERVAL.saturating_sub(self.started.elapsed())).ok();
+        } else if let Some(refusal) = self.memory.recall(&self.uuid, "refused")
+            && taken.is_ok()
+            && self.is_last_file()
+        {
+            // A later file's messages have taken its place.
+            if outcome.is_ok() {
+                error!("{refusal}");
+            }
+            scheduler::abort(self.id, &self.owner)
+                .unwrap_or_else(|cause| debug!("the job stays in the queue: {cause}"));
+        }
+    }
+
+    fn is_last_file(&self) -> bool {
+        let number = self.place.as_ref().map_or(1, |&(_, number)| number);
+        scheduler::job(self.id).is_ok_and(|job| job.documents == number)
+    }
+
+    /// Whether a later file of the job has pages of its own, after which the drawer can open instead.
+    fn has_later_pages(&self) -> bool {
+        let Some((path, number)) = &self.place else { return false };
+        let kind_of = |path: &Path| kind::of_file(&Input::open(path, self.cancel)?, kind::Hint::None);
+        let later = (number + 1..).map(|number| path.with_file_name(format!("d{:05}-{number:03}", self.id)));
+        let mut kinds = later.take_while(|path| path.exists()).filter_map(|path| kind_of(&path).ok());
+        kinds.any(|kind| !matches!(kind, kind::Kind::Banner | kind::Kind::Commands))
+    }
+
+    fn sleep(&self, time: Duration) -> Result<()> {
+        let end = Instant::now() + time;
+        while let Some(left) = end.checked_duration_since(Instant::now()) {
+            self.cancel.check()?;
+            std::thread::sleep(left.min(PATIENCE));
+        }
+        Ok(())
+    }
+}
+
+impl Gate for QueuedJob<'_> {
+    fn admits(&mut self, when: When) -> Result<bool> {
+        if self.is_job_sheet || when == When::After && self.has_later_pages() {
+            return Ok(false);
+        } else if self.memory.recall(&self.uuid, when.keyword()).is_some() {
+            info!("The drawer and the beeper have had their turn in this job");
+            return Ok(false);
+        }
+        // A try that never reached the printer must not use the turn up.
+        backend_pipe::wait_until_taken(self.cancel, None)?;
+        self.memory.note(&self.uuid, when.keyword(), "sent");
+        Ok(true)
+    }
+}
