@@ -105,6 +105,12 @@ pub struct Setup {
     /// A default for the queue, such as CashDrawer1=After
     #[arg(short = 'o', value_name = "NAME=VALUE")]
     pub options: Vec<String>,
+    /// Let phones and other computers print to the queue, with no driver of their own
+    #[arg(long)]
+    pub share: bool,
+    /// Stop sharing the queue
+    #[arg(long, conflicts_with = "share")]
+    pub no_share: bool,
     /// Print the test page without asking
     #[arg(long)]
     pub test_page: bool,

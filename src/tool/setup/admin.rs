@@ -36,11 +36,23 @@ pub fn create(name: &str, uri: &str, ppd: &Path, description: &str, options: &[S
     let mut arguments = ["-p", name, "-E", "-v", uri, "-D", description, "-P"].map(OsStr::new).to_vec();
     arguments.push(ppd.as_os_str());
     // CUPS's default is to pause the queue when the printer is off, and a till cannot wait for someone to resume it.
-    let fixed = ["printer-error-policy=retry-current-job", "printer-is-shared=false"];
+    let fixed = ["printer-error-policy=retry-current-job"];
     arguments.extend(
         fixed.into_iter().chain(options.iter().map(String::as_str)).flat_map(|option| ["-o", option].map(OsStr::new)),
     );
     run("lpadmin", &arguments).map(drop)
+}
+
+/// Makes CUPS answer the local network. Returns false for a server that `CUPS_SERVER` names, which is its owner's to open.
+pub fn open_to_network() -> Result<bool> {
+    if std::env::var_os("CUPS_SERVER").is_some() {
+        return Ok(false);
+    }
+    // A change restarts CUPS, so none is made if none is needed.
+    if !run("cupsctl", &[])?.lines().any(|line| line == "_share_printers=1") {
+        run("cupsctl", &[OsStr::new("--share-printers")])?;
+    }
+    Ok(true)
 }
 
 fn run(program: &'static str, arguments: &[&OsStr]) -> Result<String> {

@@ -45,9 +45,23 @@ pub fn run(arguments: Setup) -> Result<()> {
     filters.iter().try_for_each(|(ours, place)| install::copy(ours, place))?;
     let mut ppd = tempfile::Builder::new().suffix(".ppd").tempfile().during("make a temporary file")?;
     ppd.write_all(ppd_text::write(model)?.as_bytes()).during("write the PPD")?;
+    // CUPS would share a new queue unasked. One that exists stays as it is.
+    let sharing = (arguments.share || arguments.no_share || existing.is_none())
+        .then(|| format!("printer-is-shared={}", arguments.share));
     let kept =
         existing.into_iter().flatten().filter(|option| check_options(model, std::slice::from_ref(option)).is_ok());
-    admin::create(&name, &uri, ppd.path(), &model.full_name(), &kept.chain(options).collect::<Vec<_>>())?;
+    admin::create(
+        &name,
+        &uri,
+        ppd.path(),
+        &model.full_name(),
+        &kept.chain(options).chain(sharing).collect::<Vec<_>>(),
+    )?;
+    if arguments.share && admin::open_to_network()? {
+        say!("Shared. CUPS now offers its shared queues to the local network, on port 631.")?;
+    } else if arguments.share {
+        say!("Shared. If that server does not answer the network yet, run there: cupsctl --share-printers")?;
+    }
     say!("Ready. Print with: lp -d {name} FILE")?;
     if arguments.test_page || asks && prompt::confirm("Print a test page?")? {
         return queue::print_test_page(Some(&name));
