@@ -1,7 +1,8 @@
-//! A private cupsd on a Unix socket in a temporary folder. The system's CUPS is not touched.
+//! A private cupsd on a Unix socket in a temporary folder, and a loopback port. The system's CUPS is not touched.
 
 use std::{
     fs,
+    net::TcpListener,
     os::unix::fs::{PermissionsExt, symlink},
     path::{Path, PathBuf},
     process::{Child, Command, Stdio},
@@ -14,6 +15,7 @@ const SYSTEM: &str = "/usr/lib/cups";
 pub struct Cups {
     daemon: Child,
     pub desk: Desk,
+    pub port: u16,
 }
 
 /// A program cannot be run while any process has it open for writing, as a child forked during the copy would.
@@ -42,7 +44,7 @@ impl Cups {
             }
         }
         filters.iter().for_each(|filter| install_program(filter, &desk.path("bin/filter")));
-        for backend in ["serial", "socket"] {
+        for backend in ["ipp", "serial", "socket"] {
             install_program(&Path::new(SYSTEM).join("backend").join(backend), &desk.path("bin/backend"));
         }
         let places = [
@@ -59,11 +61,15 @@ impl Cups {
             places.iter().chain(&logs).map(|(key, name)| format!("{key} {}\n", desk.path(name).display())).collect();
         let files = desk.write("etc/cups-files.conf", format!("{files}DataDir {}\n", data.display()));
         let settings = "LogLevel debug\nMaxLogSize 0\nBrowsing No\nWebInterface No\nMaxJobs 0\nPreserveJobFiles No\n\
-            <Policy default>\nJobPrivateValues none\n<Limit All>\nOrder deny,allow\n</Limit>\n</Policy>\n";
-        let settings = desk.write("etc/cupsd.conf", format!("Listen {}\n{settings}", desk.path("socket").display()));
+            <Policy default>\nJobPrivateValues none\n\
+            <Limit Set-Job-Attributes Cancel-Job>\nRequire user @OWNER @SYSTEM\nOrder deny,allow\n</Limit>\n\
+            <Limit All>\nOrder deny,allow\n</Limit>\n</Policy>\n";
+        let port = TcpListener::bind("127.0.0.1:0").and_then(|free| free.local_addr()).unwrap().port();
+        let listening = format!("Listen {}\nListen 127.0.0.1:{port}\n", desk.path("socket").display());
+        let settings = desk.write("etc/cupsd.conf", listening + settings);
         let mut command = Command::new("/usr/sbin/cupsd");
         command.arg("-f").arg("-c").arg(settings).arg("-s").arg(files).stdin(Stdio::null());
-        let cups = Cups { daemon: command.spawn().expect("cupsd is missing; `make packages` installs it"), desk };
+        let cups = Cups { daemon: command.spawn().expect("cupsd is missing; `make packages` installs it"), desk, port };
         wait_for("cupsd", || {
             text(&attempt(cups.command("lpstat").arg("-r")).stdout).contains("is running").then_some(())
         });
@@ -89,8 +95,28 @@ impl Cups {
     /// Returns the job's name.
     #[track_caller]
     pub fn lp(&self, queue: &str, arguments: &str, file: &Path) -> String {
-        let reply = text(&run(self.command("lp").args(["-d", queue]).args(arguments.split_whitespace()).arg(file)));
-        reply.split_whitespace().nth(3).unwrap().to_owned()
+        job_name(self.command("lp").args(["-d", queue]).args(arguments.split_whitespace()).arg(file))
+    }
+
+    /// Like `lp`, but CUPS does not learn the file's name.
+    #[track_caller]
+    pub fn lp_piped(&self, queue: &str, arguments: &str, file: &Path) -> String {
+        let file = fs::File::open(file).unwrap();
+        job_name(self.command("lp").args(["-d", queue]).args(arguments.split_whitespace()).stdin(file))
+    }
+
+    /// Waits for a job to leave the queue, and returns its state and what `lpstat` says of it.
+    #[track_caller]
+    pub fn ending(&self, job: &str) -> String {
+        let entry = wait_for(job, || {
+            let listing = text(&run(self.command("lpstat").args(["-W", "completed", "-l", "-o"])));
+            let entry = listing.split(&format!("{job} ")).nth(1)?.split("queued for").next()?;
+            Some(entry.to_owned())
+        });
+        let uri = format!("ipp://127.0.0.1:{}/jobs/{}", self.port, job.rsplit('-').next().unwrap());
+        let attributes = text(&attempt(Command::new("ipptool").args(["-tv", &uri, "get-job-attributes.test"])).stdout);
+        let state = attributes.lines().find(|line| line.contains("job-state (")).expect("the job has no state");
+        format!("{state}{entry}")
     }
 
     pub fn is_idle(&self, queue: &str) -> bool {
@@ -119,6 +145,11 @@ impl Cups {
         assert!(log.contains("[Job"), "the log shows no job");
         log.lines().filter(|line| line.starts_with(['E', 'W']) && line.contains("[Job")).map(str::to_owned).collect()
     }
+}
+
+#[track_caller]
+fn job_name(lp: &mut Command) -> String {
+    text(&run(lp)).split_whitespace().nth(3).unwrap().to_owned()
 }
 
 impl Drop for Cups {

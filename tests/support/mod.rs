@@ -7,6 +7,7 @@ pub mod cups;
 pub mod emulator;
 pub mod paper;
 pub mod raster;
+pub mod recorder;
 
 use std::{
     fs,

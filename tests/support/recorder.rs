@@ -1,0 +1,44 @@
+//! A network printer that never answers, and keeps what each connection brings.
+
+use std::{
+    io::Read,
+    net::{TcpListener, TcpStream},
+    sync::mpsc::{self, Receiver},
+    time::Duration,
+};
+
+pub struct Recorder {
+    pub uri: String,
+    connections: Receiver<Vec<u8>>,
+}
+
+impl Recorder {
+    pub fn start() -> Recorder {
+        Recorder::resetting(0, 0)
+    }
+
+    /// Resets its first `times` connections, each once it has read `bytes` and left the rest.
+    pub fn resetting(times: usize, bytes: u64) -> Recorder {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let uri = format!("socket://{}", listener.local_addr().unwrap());
+        let (sender, connections) = mpsc::channel();
+        let record = move |(index, stream): (usize, TcpStream)| {
+            let mut taken = Vec::new();
+            stream.take(if index < times { bytes } else { u64::MAX }).read_to_end(&mut taken).ok();
+            sender.send(taken)
+        };
+        std::thread::spawn(move || listener.incoming().flatten().enumerate().try_for_each(record));
+        Recorder { uri, connections }
+    }
+
+    /// The bytes of the next connection that brings any.
+    #[track_caller]
+    pub fn job(&self) -> Vec<u8> {
+        loop {
+            let bytes = self.connections.recv_timeout(Duration::from_secs(90)).expect("no job came");
+            if !bytes.is_empty() {
+                return bytes;
+            }
+        }
+    }
+}
