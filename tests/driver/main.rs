@@ -5,6 +5,7 @@ mod bytes;
 mod documents;
 mod halftones;
 mod limits;
+mod once;
 mod package;
 mod ppds;
 mod queues;
