@@ -26,6 +26,7 @@ $(CARGO_TARGET_DIR)/release/tillroll: $(wildcard Cargo.* build.rs) ppd/models.to
 
 packages:
 	scripts/install-packages build run deb test
+	scripts/install-python "$(CARGO_TARGET_DIR)/python"
 
 test: packages
 	$(CARGO) test --locked

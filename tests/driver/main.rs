@@ -4,6 +4,7 @@ mod bad_input;
 mod bytes;
 mod documents;
 mod halftones;
+mod kinds;
 mod limits;
 mod once;
 mod package;
