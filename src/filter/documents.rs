@@ -1,16 +1,17 @@
 //! `documenttotill` and `rastertotill`: opens the job's file for what it is, and prints it.
 
-use std::env;
+use std::{env, io, path::Path};
 
 use super::invocation::Invocation;
 use crate::{
     document::{
         Document, Opener,
         banner::Owner,
+        input::Input,
         kind::{self, Hint, Kind},
         raster::{self, Raster},
     },
-    error::Result,
+    error::{During, Result},
     limits,
     print::Printing,
     request::{Request, Selection},
@@ -21,6 +22,18 @@ pub const RAW: &str = "application/vnd.cups-raw";
 const RASTERS: [&str; 4] = ["", "application/vnd.cups-raster", "image/pwg-raster", "image/urf"];
 
 pub fn print_any(invocation: &Invocation, is_raw: bool, printing: &mut Printing) -> Result<()> {
+    print_file(invocation, invocation.whole_input(printing.link.cancel())?, is_raw, printing)
+}
+
+/// Prints the job's own file, instead of what a stock filter has made of it for a sheet of paper.
+pub fn print_original(invocation: &Invocation, path: &Path, printing: &mut Printing) -> Result<()> {
+    let cancel = printing.link.cancel().clone();
+    print_file(invocation, Input::open(path, &cancel)?, false, printing)?;
+    // The stock filter would fail the job if nobody read its output.
+    io::copy(&mut cancel.interruptible(invocation.input()?), &mut io::sink()).map(drop).during("read standard input")
+}
+
+fn print_file(invocation: &Invocation, input: Input, is_raw: bool, printing: &mut Printing) -> Result<()> {
     let Invocation { printer, settings, options, content_type, .. } = invocation;
     let (request, cancel) = (request(invocation)?, printing.link.cancel());
     let owner = Owner {
@@ -34,7 +47,7 @@ pub fn print_any(invocation: &Invocation, is_raw: bool, printing: &mut Printing)
         _ => invocation.file.as_deref().map_or(Hint::None, Hint::from_name),
     };
     let opener = Opener { options, request: &request, printer, settings, owner: &owner, cancel };
-    let content = opener.open(invocation.whole_input(cancel)?, hint)?;
+    let content = opener.open(input, hint)?;
     printing.content(content, &request)
 }
 

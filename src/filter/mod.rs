@@ -65,6 +65,7 @@ fn run(
     }
     let Invocation { printer, settings, content_type, .. } = invocation;
     let is_raw = content_type == documents::RAW && job.as_ref().is_none_or(|job| job.is_marked_raw());
+    let original = job.as_ref().filter(|_| filter == Filter::Document).and_then(|job| job.original());
     let around =
         Surroundings { port: backend, clock: &SystemClock, report: &messages::ToScheduler, cancel: cancel.clone() };
     let mut link = Link::new(printer, settings, around, memory.mark_unfinished());
@@ -75,7 +76,10 @@ fn run(
     let mut printing = Printing { printer, settings, link: &mut link, gate };
     let printed = match filter {
         Filter::Raster => documents::print_raster(invocation, &mut printing),
-        Filter::Document => documents::print_any(invocation, is_raw, &mut printing),
+        Filter::Document => match original {
+            Some(path) => documents::print_original(invocation, &path, &mut printing),
+            None => documents::print_any(invocation, is_raw, &mut printing),
+        },
         Filter::Commands => commands::obey(invocation, &mut printing),
     };
     let closed = link.close();

@@ -78,6 +78,18 @@ impl<'a> QueuedJob<'a> {
         scheduler::job(self.id).ok().is_none_or(|job| !job.is_format_guessed)
     }
 
+    /// The file as it was given, if a stock filter now stands between it and us, as on a queue with an older PPD.
+    /// CUPS does not say which of several files is running, so only a job of one is found.
+    pub fn original(&self) -> Option<PathBuf> {
+        const GZIP: [u8; 2] = [0x1F, 0x8B];
+        if self.place.is_some() || scheduler::job(self.id).ok()?.documents != 1 {
+            return None;
+        }
+        let path = Path::new(&env::var_os("CUPS_REQUESTROOT")?).join(format!("d{:05}-001", self.id));
+        let start = Input::open(&path, self.cancel).and_then(|input| input.start(2)).ok()?;
+        (start != GZIP).then_some(path)
+    }
+
     /// Call last, once `outcome` has been logged. A refused job that only stopped would stay in the queue, and a
     /// client that shares the queue would wait on it for ever.
     pub fn end(&self, outcome: &Result<()>) {

@@ -10,13 +10,14 @@ use super::{
 };
 use crate::{error::Result, limits};
 
+pub const ANY_TYPE: &str = "*/*";
 /// Each type's filter. The first line to cover a type stands. These are `*cupsFilter` lines, which reach the printer
 /// in one step and so win a tie with CUPS's stock filters and its raw path; `*cupsFilter2` lines take two, and lose.
 const ROUTES: [(&str, &str); 4] = [
     ("application/vnd.cups-raster", "rastertotill"),
     ("image/pwg-raster", "rastertotill"),
     ("application/vnd.cups-command", "commandtotill"),
-    ("*/*", "documenttotill"),
+    (ANY_TYPE, "documenttotill"),
 ];
 
 pub fn write(model: &Model) -> Result<String> {

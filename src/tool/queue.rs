@@ -13,6 +13,7 @@ use crate::{
     cups::scheduler::{self, Activity, Queue, QueueState},
     error::{During, QueueError, Result},
     filter::commands,
+    printer::ppd_text::ANY_TYPE,
     report,
 };
 
@@ -40,6 +41,12 @@ pub fn status(name: Option<&str>) -> Result<()> {
     let queue = Queue::find(name)?;
     if let Some(job) = queue.jobs("aborted")?.iter().filter(|job| job.age < RECENT).max_by_key(|job| job.id) {
         warn!("{}-{} was not printed: {}", queue.name, job.id, job.message);
+    }
+    if has_older_ppd(&queue) {
+        warn!(
+            "{0} has an older PPD, so CUPS sends it files of unknown types unchecked: run `tillroll setup --name {0}`",
+            queue.name
+        );
     }
     // A job in progress is asking the printer already.
     let mut contact = Contact::default();
@@ -69,6 +76,12 @@ pub fn status(name: Option<&str>) -> Result<()> {
         let waiting = queue.jobs("not-completed")?.iter().filter(|job| job.succeeded.is_none()).count();
         say!("{}: Printing; {waiting} jobs in the queue", queue.name)
     }
+}
+
+fn has_older_ppd(queue: &Queue) -> bool {
+    let Ok(file) = tempfile::NamedTempFile::new() else { return false };
+    let ppd = queue.fetch_ppd(file.as_file()).ok().and_then(|()| std::fs::read(file.path()).ok());
+    ppd.is_some_and(|ppd| !String::from_utf8_lossy(&ppd).contains(&format!("\"{ANY_TYPE} ")))
 }
 
 /// Watches whether the queue's backend reaches its printer.

@@ -49,8 +49,8 @@ fn awkward_documents(desk: &Desk) -> Vec<(PathBuf, &'static str)> {
     files
 }
 
-fn print_both_ways(till: &mut Till, file: &std::path::Path) -> GrayImage {
-    let expected = preview(MODEL, file, "");
+fn print_both_ways(till: &mut Till, model: &str, file: &std::path::Path) -> GrayImage {
+    let expected = preview(model, file, "");
     assert_same(&till.print("", file), &expected, &format!("{} by name", file.display()));
     till.cups.lp_piped("till", "", file);
     assert_same(&till.printer.receipt(), &expected, &format!("{} piped", file.display()));
@@ -61,13 +61,13 @@ fn print_both_ways(till: &mut Till, file: &std::path::Path) -> GrayImage {
 fn every_document_prints_as_previewed_by_name_and_piped() {
     let (desk, mut till) = (Desk::new(), Till::new(MODEL, ""));
     for (file, words) in awkward_documents(&desk) {
-        let found = read(&print_both_ways(&mut till, &file)).split_whitespace().collect::<Vec<_>>().join(" ");
+        let found = read(&print_both_ways(&mut till, MODEL, &file)).split_whitespace().collect::<Vec<_>>().join(" ");
         assert!(found.contains(words), "{}: {found}", file.display());
     }
-    assert_eq!(scan(&print_both_ways(&mut till, &sample("receipt-codes.pdf"))).len(), 2);
+    assert_eq!(scan(&print_both_ways(&mut till, MODEL, &sample("receipt-codes.pdf"))).len(), 2);
     let samples = fs::read_dir(sample("")).unwrap().map(|entry| entry.unwrap().path());
     for file in samples.chain(["three-pages.tif", "four-pages.pwg"].map(job)) {
-        print_both_ways(&mut till, &file);
+        print_both_ways(&mut till, MODEL, &file);
     }
     let warnings = till.cups.job_complaints();
     assert!(warnings.len() == 2 && warnings.iter().all(|line| line.contains("from a browser")), "{warnings:?}");
@@ -176,4 +176,22 @@ fn preview_reads_a_pipe_from_its_start() {
         run(shell.arg(sample(name)).arg(desk.path("paper.png")));
         assert_same(&open(&desk.path("paper.png")), &preview(MODEL, &sample(name), ""), name);
     }
+}
+
+#[test]
+fn an_older_ppd_gets_past_the_stock_filters_and_is_named_by_status() {
+    let model = "epson-tm-t88v";
+    let (desk, mut till) = (Desk::new(), Till::new(model, ""));
+    let status = |cups: &Cups| text(&attempt(cups.command(TOOL).arg("status")).stderr);
+    assert_eq!(status(&till.cups), "");
+    run(till.cups.command("lpadmin").args(["-p", "till", "-P"]).arg(project("tests/ppds/format-1/epson-tm-t88v.ppd")));
+    assert!(status(&till.cups).contains("older PPD"));
+    let files = ["no-page-size.ps", "logo.eps", "starts-with-slashes.txt"].map(job);
+    for file in files.into_iter().chain(["/usr/share/cups/data/testprint".into()]) {
+        print_both_ways(&mut till, model, &file);
+    }
+    let zipped = desk.write("logo.gz", run(Command::new("gzip").arg("-c").arg(sample("kitchen-large.pdf"))));
+    assert_same(&till.print("", &zipped), &preview(model, &sample("kitchen-large.pdf"), ""), "zipped");
+    till.cups.wait_until_idle("till");
+    assert_eq!(till.cups.job_complaints(), [""; 0]);
 }
