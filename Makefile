@@ -42,7 +42,7 @@ soak: packages
 	$(CARGO) test --locked --test soak
 
 fuzz:
-	scripts/install-packages build
+	scripts/install-packages build run
 	scripts/fuzz $(FUZZ_SECONDS)
 
 ppds:

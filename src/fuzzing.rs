@@ -1,16 +1,35 @@
-//! Entry points for the targets in `.fuzz/`. They exist only under cargo-fuzz.
+//! The properties that the targets in `.fuzz/` hold any input to. Each panics if one fails.
+
+use std::io::Cursor;
+
+use encoding_rs::UTF_16BE;
 
 use crate::{
     cups,
-    emulator::{self, Profile},
+    document::{
+        Document,
+        kind::{self, Hint, Kind},
+        raster::Raster,
+        text::{decode::decode, lines},
+    },
+    emulator::{self, Machine, Profile},
+    error::Error,
+    job::Ungated,
+    link::{Link, Surroundings},
+    print::Printing,
     printer::{
         Options, Settings,
         catalogue::{self, Model},
         connection::Connection,
     },
     protocol,
-    request::Request,
+    request::{Request, Selection},
 };
+
+const XON: u8 = 0x11;
+const XOFF: u8 = 0x13;
+/// A few bytes of raster can stand for more pixels than the fuzzer has time for.
+const MOST_PIXELS: usize = 1 << 16;
 
 /// The first byte picks the model.
 fn split(data: &[u8]) -> Option<(&'static Model, &[u8])> {
@@ -18,28 +37,150 @@ fn split(data: &[u8]) -> Option<(&'static Model, &[u8])> {
     data.split_first().map(|(&index, rest)| (&models[usize::from(index) % models.len()], rest))
 }
 
+/// The paper and the verdict do not depend on how the bytes arrive, nor on whether cells are noted.
 pub fn emulator(data: &[u8]) {
-    if let Some((model, bytes)) = split(data)
-        && let Err(fault) = emulator::decode(&Profile::of(model).unwrap(), bytes, true)
-    {
-        assert!(fault.offset <= bytes.len());
+    let Some((model, bytes)) = split(data) else { return };
+    let profile = Profile::of(model).unwrap();
+    let mut fed = Machine::new(profile.clone());
+    let verdict = bytes.chunks(7).try_for_each(|burst| fed.print(burst, |_, _| {})).and_then(|()| fed.finish());
+    match emulator::decode(&profile, bytes, true) {
+        Ok(whole) => {
+            assert_eq!(verdict, Ok(()));
+            assert!(whole.paper.dots == fed.paper.dots);
+            assert!(whole.paper.cuts.iter().map(|cut| cut.row).eq(fed.paper.cuts.iter().map(|cut| cut.row)));
+        }
+        Err(fault) => assert_eq!(verdict.map_err(|fault| fault.offset), Err(fault.offset)),
     }
 }
 
+/// Flow control changes no reply, and after a silence no noise keeps the next mark from being heard.
 pub fn status(data: &[u8]) {
     let Some((model, bytes)) = split(data) else { return };
-    let mut parser = protocol::command_set(model.printer().unwrap().dialect).reply_parser();
+    let new_parser = || protocol::command_set(model.printer().unwrap().dialect).reply_parser();
+    let (mut quiet, mut throttled) = (new_parser(), new_parser());
     for burst in bytes.chunks(17) {
-        parser.expect_answer();
-        assert!(burst.iter().filter_map(|&byte| parser.push(byte)).count() <= burst.len());
+        quiet.expect_answer();
+        throttled.expect_answer();
+        for &byte in burst {
+            assert_eq!([XOFF, XON].map(|control| throttled.push(control)), [None; 2]);
+            assert_eq!(throttled.push(byte), quiet.push(byte));
+        }
+    }
+    // Whatever a new parser takes for a mark, one that has heard all this must too.
+    let mut fresh = new_parser();
+    quiet.drop_partial();
+    for &byte in bytes {
+        let is_mark = |reply| reply == Some(protocol::status::Reply::Mark);
+        assert_eq!(is_mark(quiet.push(byte)), is_mark(fresh.push(byte)));
     }
 }
 
+/// No option asks for what the printer lacks, or for a size that is no number.
 pub fn options(data: &[u8]) {
     let Some((model, text)) = split(data) else { return };
     let (printer, options) = (model.printer().unwrap(), cups::options::parse(text));
     let connection = Connection::from_uri(&String::from_utf8_lossy(text));
     let settings = Settings::resolve(&printer, &Options::default(), &options, connection);
     assert!(printer.has(settings.mode) && (64..=printer.width.0).contains(&settings.width.0));
-    assert!(Request::new(&options, 1).selection.among(9).ok().is_none_or(|pages| pages.len() <= 9));
+    assert!(settings.cut_type.is_none_or(|cut| printer.cuts.contains(&cut)));
+    let request = Request::new(&options, 1);
+    let sizes = [request.pixels_per_inch, request.characters_per_inch, request.lines_per_inch];
+    assert!(sizes.into_iter().flatten().all(|size| size.is_finite() && size >= 1.0));
+}
+
+/// Text is never sent raw or refused, a till's job always passes, and a name decides next to nothing.
+pub fn kind(bytes: &[u8]) {
+    let of = |bytes: &[u8]| kind::of(bytes, Hint::None).ok();
+    let (found, named) = (of(bytes), kind::of(bytes, Hint::Text).ok());
+    assert!(found == named || (found, named) == (Some(Kind::Commands), Some(Kind::Text)));
+    if let Some(Kind::Pdf(junk)) = found {
+        assert!(bytes[junk..].starts_with(b"%PDF-"));
+    }
+    let mut words = String::from_utf8_lossy(bytes).replace(|letter: char| letter.is_control() && letter != '\n', "");
+    words.push('\n');
+    assert!(of(words.as_bytes()).is_some_and(|kind| kind != Kind::Commands));
+    if !words.contains("%PDF-") {
+        assert_eq!(of(format!("Shop {words}").as_bytes()), Some(Kind::Text));
+        assert_eq!(of(format!("Shop {words}\x1DV\x01").as_bytes()), Some(Kind::Commands));
+        assert_eq!(of(&[b"\x1B@", bytes].concat()), Some(Kind::Commands));
+    }
+}
+
+/// Decoded text holds no command, reads the same in each form of Unicode, and wraps without loss.
+pub fn text(bytes: &[u8]) {
+    let Ok(text) = decode(bytes, None) else { return };
+    assert!(text.chars().all(|letter| !letter.is_control() || letter.is_whitespace()));
+    let marked = format!("\u{FEFF}{text}");
+    let little: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let big: Vec<u8> = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
+    for (bytes, named) in [(marked.as_bytes(), None), (&little, None), (&big, Some(UTF_16BE))] {
+        assert_eq!(decode(bytes, named).unwrap(), text);
+    }
+    for line in lines::pages(&text).into_iter().flatten().flatten() {
+        let wrapped = lines::wrap(&line, 32);
+        assert!(wrapped.iter().all(|part| lines::columns(part) <= 32 || lines::clusters(part).count() == 1));
+        assert_eq!(wrapped.concat().replace(char::is_whitespace, ""), line.replace(char::is_whitespace, ""));
+    }
+}
+
+/// Half a raster gives the start of its rows. Whole or damaged, what is sent for it is a job that the printer takes.
+pub fn raster(data: &[u8]) {
+    let Some((model, bytes)) = split(data) else { return };
+    let (Some(mut document), Some(all)) = (open(bytes), rows_of(bytes)) else { return };
+    assert!(all.starts_with(&rows_of(&bytes[..bytes.len() / 2]).unwrap()));
+
+    let (printer, mut sent) = (&model.printer().unwrap(), Vec::new());
+    let settings = &Settings::resolve(printer, &Options::default(), &Options::default(), Connection::Other);
+    let mut link = Link::new(printer, settings, Surroundings::capturing(&mut sent), false);
+    let mut printing = Printing { printer, settings, link: &mut link, gate: &mut Ungated };
+    let outcome = printing.document(&mut document, &Request::default());
+    assert!(matches!(outcome, Ok(()) | Err(Error::Document(_))));
+    link.close().unwrap();
+    emulator::decode(&Profile::of(model).unwrap(), &sent, false).unwrap();
+}
+
+fn open(raster: &[u8]) -> Option<Raster> {
+    Raster::open(Cursor::new(raster.to_vec()), Selection::default()).ok()
+}
+
+/// The rows before any damage, or `None` if there are too many.
+fn rows_of(raster: &[u8]) -> Option<Vec<Vec<u8>>> {
+    let (mut rows, mut row, mut pixels) = (Vec::new(), Vec::new(), 0);
+    let mut raster = open(raster);
+    while let Some(raster) = &mut raster
+        && let Ok(Some(page)) = raster.next_page()
+    {
+        pixels += page.width * page.height;
+        if pixels > MOST_PIXELS {
+            return None;
+        }
+        for _ in 0..page.height {
+            if raster.read_row(&mut row).is_err() {
+                return Some(rows);
+            }
+            assert_eq!(row.len(), page.width);
+            rows.push(row.clone());
+        }
+    }
+    Some(rows)
+}
+
+#[cfg(test)]
+mod tests {
+    /// The fuzzer needs a nightly toolchain, so this keeps its properties compiling and true of plain cases.
+    #[test]
+    fn the_properties_hold_for_ordinary_input() {
+        let mut raster = b"\0UNIRAST\0\0\0\0\x01\x08\0".to_vec();
+        raster.resize(13 + 32, 0);
+        (raster[13 + 15], raster[13 + 19], raster[13 + 23]) = (8, 3, 203);
+        raster.extend([2, 3, 0, 128]);
+        assert_eq!(super::rows_of(&raster[1..]).unwrap(), [[0, 0, 0, 0, 255, 255, 255, 255]; 3]);
+        for input in
+            [&raster[..], b"\0\x1B@\x1BJ\x08\x1DV\x01", b"\x01cpi=12 CutType=Full Caf\xE9\r\n", b"\x02\x12\x12\x12\0"]
+        {
+            for property in [super::emulator, super::status, super::options, super::kind, super::text, super::raster] {
+                property(input);
+            }
+        }
+    }
 }

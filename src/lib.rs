@@ -15,7 +15,7 @@ mod emulator;
 mod encode;
 mod error;
 mod filter;
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, test))]
 pub mod fuzzing;
 mod job;
 mod layout;

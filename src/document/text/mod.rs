@@ -1,8 +1,8 @@
 //! Plain text, set on a grid of columns as a till program expects.
 
-mod decode;
+pub mod decode;
 mod grid;
-mod lines;
+pub mod lines;
 mod markup;
 mod terminal;
 mod typeset;
