@@ -22,20 +22,27 @@ pub const RAW: &str = "application/vnd.cups-raw";
 const RASTERS: [&str; 4] = ["", "application/vnd.cups-raster", "image/pwg-raster", "image/urf"];
 
 pub fn print_any(invocation: &Invocation, is_raw: bool, printing: &mut Printing) -> Result<()> {
-    print_file(invocation, invocation.whole_input(printing.link.cancel())?, is_raw, printing)
+    let request = request(invocation)?;
+    print_file(invocation, request, invocation.whole_input(printing.link.cancel())?, is_raw, printing)
 }
 
 /// Prints the job's own file, instead of what a stock filter has made of it for a sheet of paper.
 pub fn print_original(invocation: &Invocation, path: &Path, printing: &mut Printing) -> Result<()> {
     let cancel = printing.link.cancel().clone();
-    print_file(invocation, Input::open(path, &cancel)?, false, printing)?;
+    print_file(invocation, request(invocation)?, Input::open(path, &cancel)?, false, printing)?;
     // The stock filter would fail the job if nobody read its output.
     io::copy(&mut cancel.interruptible(invocation.input()?), &mut io::sink()).map(drop).during("read standard input")
 }
 
-fn print_file(invocation: &Invocation, input: Input, is_raw: bool, printing: &mut Printing) -> Result<()> {
+fn print_file(
+    invocation: &Invocation,
+    request: Request,
+    input: Input,
+    is_raw: bool,
+    printing: &mut Printing,
+) -> Result<()> {
     let Invocation { printer, settings, options, content_type, .. } = invocation;
-    let (request, cancel) = (request(invocation)?, printing.link.cancel());
+    let cancel = printing.link.cancel();
     let owner = Owner {
         job: format!("{}-{}", env::var("PRINTER").unwrap_or("job".into()), invocation.job_id),
         user: invocation.user.clone(),
