@@ -7,7 +7,7 @@ use super::{
     line::{self, Line},
     paper::{Cell, Cut, Paper, Source},
     parse::{self, Command, Op, Stop},
-    profile::{Family, Profile},
+    profile::{Family, Profile, Quirk},
     realtime::Scanner,
 };
 use crate::{bitmap, limits, units::Dots};
@@ -23,6 +23,7 @@ pub enum Event {
     ReportChanges(bool),
 }
 
+#[derive(PartialEq)]
 struct Glyph {
     columns: Vec<u64>,
     height: usize,
@@ -30,6 +31,7 @@ struct Glyph {
 }
 
 /// What ESC @ resets.
+#[derive(PartialEq)]
 struct Modes {
     /// Motion units in an inch, down the paper.
     units: usize,
@@ -55,11 +57,17 @@ pub struct Machine {
     line: Line,
     /// Not known to be reset by ESC @.
     compression: bool,
+    /// False while it is deselected, or an iTherm is in its Epson emulation.
+    pub is_heeding: bool,
+    /// With two-colour paper, the row of line graphics that waits for its black plane.
+    colour_plane: Option<Vec<u8>>,
     /// The iTherm's last scan line, while nothing has come between.
     previous_row: Option<Vec<u8>>,
     scanner: Scanner,
     /// The start of a command that is not all here yet.
     pending: Vec<u8>,
+    /// The least that it will take.
+    needed: usize,
     offset: usize,
 }
 
@@ -96,9 +104,16 @@ impl Machine {
             modes: Modes::new(&profile),
             line: Line::new(),
             compression: false,
+            is_heeding: !profile.is(if profile.family == Family::Itherm {
+                Quirk::EpsonEmulation
+            } else {
+                Quirk::Deselected
+            }),
+            colour_plane: None,
             previous_row: None,
             scanner: Scanner::new(profile.family),
             pending: Vec::new(),
+            needed: 0,
             offset: 0,
             profile,
         }
@@ -107,12 +122,20 @@ impl Machine {
     /// Carries out every command that `bytes` complete, showing each to `observe` with its offset.
     /// After a fault the rest of `bytes` is dropped, and printing can go on with the next call.
     pub fn print(&mut self, bytes: &[u8], mut observe: impl FnMut(usize, &Command)) -> Result<(), Fault> {
+        self.pending.extend_from_slice(bytes);
+        if self.pending.len() < self.needed {
+            return Ok(());
+        }
+        self.needed = 0;
         let mut input = mem::take(&mut self.pending);
-        input.extend_from_slice(bytes);
         let mut rest = &input[..];
         while !rest.is_empty() {
-            let outcome = match parse::next(self.profile.family, self.profile.width, rest) {
-                Err(Stop::Incomplete) => break,
+            let next = if self.is_heeding { parse::next } else { parse::next_unheeding };
+            let outcome = match next(self.profile.family, self.profile.width, rest) {
+                Err(Stop::Incomplete(needed)) => {
+                    self.needed = needed;
+                    break;
+                }
                 Err(Stop::Refused(reason)) => Err(Fault { offset: self.offset, reason }),
                 Ok(command) => {
                     observe(self.offset, &command);
@@ -141,10 +164,16 @@ impl Machine {
         Err(Fault { offset: self.offset, reason: reason.into() })
     }
 
+    /// Whether the next program finds the modes as it would after switching on.
+    #[cfg(test)]
+    pub fn has_first_modes(&self) -> bool {
+        self.modes == Modes::new(&self.profile) && !self.compression
+    }
+
     /// Returns the command's length.
     fn carry_out(&mut self, command: Command, bytes: &[u8]) -> Result<usize, Fault> {
         let Command { name, op, length } = command;
-        for (index, &byte) in bytes[..length].iter().enumerate() {
+        for (index, &byte) in bytes[..length].iter().enumerate().filter(|_| self.is_heeding) {
             if let Some((_, span)) =
                 self.scanner.push(byte).filter(|_| !matches!(op, Op::RealTime) || index + 1 < length)
             {
@@ -160,8 +189,12 @@ impl Machine {
         let family = self.profile.family;
         match op {
             Op::Setting | Op::RealTime => {}
-            Op::Initialise => {
-                (self.modes, self.line, self.previous_row) = (Modes::new(&self.profile), Line::new(), None)
+            Op::Initialise => self.initialise(),
+            Op::Select(on) => {
+                self.is_heeding = on;
+                if family == Family::Itherm {
+                    self.initialise();
+                }
             }
             Op::Character(code) => self.put_character(code)?,
             Op::LineFeed | Op::PrintAndFeed(_) if family == Family::Itherm && self.line.begun => {
@@ -192,6 +225,7 @@ impl Machine {
             Op::MoveBy(dots) => self.move_to(self.line.position.and_then(|x| x.checked_add_signed(dots)))?,
             Op::SixthOfAnInch => self.modes.pitch_rows = (self.profile.dpi + 3) / 6,
             Op::Undefine(code) => self.modes.glyphs.retain(|&defined, _| defined != code),
+            Op::UndefineAll => self.modes.glyphs.clear(),
             Op::Spacing(dots) => self.modes.spacing = dots,
             Op::UserSet(_) if family == Family::Th250 && self.line.begun => {
                 return Err("a line has one character set".into());
@@ -205,8 +239,8 @@ impl Machine {
                 self.line.place(&columns, columns.len(), 24, self.area())?;
             }
             Op::Compression(on) => self.compression = on,
-            Op::LineGraphics(data) if self.compression => self.put_rows(&unpack_bits(data)?, 1)?,
-            Op::LineGraphics(data) => self.put_rows(data, 1)?,
+            Op::LineGraphics(data) if self.compression => self.put_line_graphics(unpack_bits(data)?)?,
+            Op::LineGraphics(data) => self.put_line_graphics(data.to_vec())?,
             Op::Row { skip, times, data } => self.put_rows(&[&vec![0; skip], data].concat(), times)?,
             Op::Raster { stride, data } => data.chunks(stride).try_for_each(|row| self.put_rows(row, 1))?,
             Op::StoreGraphics { stride, data } => self.modes.stored_graphics = Some((stride, data.to_vec())),
@@ -226,6 +260,15 @@ impl Machine {
             Op::ReportChanges(on) => self.events.push(Event::ReportChanges(on)),
         }
         Ok(())
+    }
+
+    fn initialise(&mut self) {
+        let before = mem::replace(&mut self.modes, Modes::new(&self.profile));
+        (self.line, self.previous_row, self.colour_plane) = (Line::new(), None, None);
+        // The iTherm's guide does not say that ESC @ touches its glyphs.
+        if self.profile.family == Family::Itherm {
+            (self.modes.glyphs, self.modes.user_set) = (before.glyphs, before.user_set);
+        }
     }
 
     fn rows_in(&self, units: usize) -> usize {
@@ -342,6 +385,19 @@ impl Machine {
         self.paper.dots.resize(top);
         (0..times).for_each(|_| self.paper.dots.push(&placed));
         Ok(())
+    }
+
+    /// With two-colour paper, two commands make one row (TH230 guide p.47).
+    fn put_line_graphics(&mut self, mut row: Vec<u8>) -> Outcome {
+        if self.profile.is(Quirk::TwoColour) && self.profile.family == Family::Th230 {
+            let Some(colour) = self.colour_plane.take() else {
+                self.colour_plane = Some(row);
+                return Ok(());
+            };
+            row.resize(row.len().max(colour.len()), 0);
+            row.iter_mut().zip(colour).for_each(|(black, colour)| *black |= colour);
+        }
+        self.put_rows(&row, 1)
     }
 
     fn put_scan_line(&mut self, inverted: bool, format: u8, data: &[u8]) -> Outcome {

@@ -14,7 +14,7 @@ pub mod serve;
 
 pub use machine::{Event, Machine};
 pub use paper::{Paper, Source};
-pub use profile::Profile;
+pub use profile::{Profile, Quirk};
 
 /// Something that the printer would not do, or that its manual does not promise.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]

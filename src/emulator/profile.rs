@@ -19,12 +19,24 @@ pub enum Family {
     Itherm,
 }
 
+/// How a printer was set up or left, which no job can see.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Quirk {
+    /// A till has left it deselected, to write to a customer display
+    Deselected,
+    /// A TH230 is set for two-colour paper
+    TwoColour,
+    /// An iTherm starts in its Epson emulation
+    EpsonEmulation,
+}
+
 #[derive(Clone, Debug)]
 pub struct Profile {
     pub family: Family,
     pub width: usize,
     pub dpi: usize,
     pub has_cutter: bool,
+    pub quirks: Vec<Quirk>,
 }
 
 impl Profile {
@@ -41,7 +53,12 @@ impl Profile {
             other => return Err(PrinterError::NoEmulator(other.to_owned()).into()),
         };
         let printer = model.printer()?;
-        Ok(Profile { family, width: printer.width.0, dpi: printer.dpi.0, has_cutter: !printer.cuts.is_empty() })
+        let has_cutter = !printer.cuts.is_empty();
+        Ok(Profile { family, width: printer.width.0, dpi: printer.dpi.0, has_cutter, quirks: Vec::new() })
+    }
+
+    pub fn is(&self, quirk: Quirk) -> bool {
+        self.quirks.contains(&quirk)
     }
 }
 

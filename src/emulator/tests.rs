@@ -115,3 +115,18 @@ fn undocumented_uses_are_refused_at_their_offset() {
         assert_eq!(fault.offset, setup.split_whitespace().count(), "{fault}");
     }
 }
+
+#[test]
+fn a_printer_set_aside_ignores_all_until_it_is_called_back() {
+    let row = "1B 2E 00 01 01 00 80";
+    assert_paper("wincor-th230", &format!("1B 3D 02 {row} 1B 40 {row} 1B 3D 01 {row}"), 1, &[(0, 0)]);
+    assert_paper("transact-itherm280", "1B 79 03 1B 4A 11 1B 79 02 1B 4A 22", 32, &[]);
+}
+
+#[test]
+fn two_colour_paper_makes_one_row_of_two() {
+    let profile =
+        Profile { quirks: vec![Quirk::TwoColour], ..Profile::of(catalogue::find("wincor-th230").unwrap()).unwrap() };
+    let paper = decode(&profile, b"\x1B*1\x01\x00\x80\x1B*1\x01\x00\x01", false).unwrap().paper.dots;
+    assert_eq!((paper.height(), paper.row(0)[0]), (1, 0x81));
+}

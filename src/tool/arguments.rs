@@ -4,7 +4,10 @@ use std::{path::PathBuf, time::Duration};
 
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
-use crate::emulator::device::{Flow, Manner, Script, Trouble};
+use crate::emulator::{
+    Quirk,
+    device::{Flow, Manner, Script, Trouble},
+};
 
 /// Sets up, tests and emulates thermal receipt printers under CUPS
 #[derive(Parser)]
@@ -199,6 +202,9 @@ pub struct Emulate {
     pub flow: Flow,
     #[arg(long, value_enum, default_value_t = Manner::Normal)]
     pub replies: Manner,
+    /// How it was set up, or left by another program
+    #[arg(long, value_enum)]
+    pub quirk: Vec<Quirk>,
     /// Start a fault after ROW rows of paper, and end it after SECONDS; such as paper-out@300+2
     #[arg(long, value_name = "FAULT@ROW[+SECONDS]", value_parser = script)]
     pub fault: Vec<Script>,

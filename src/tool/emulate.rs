@@ -20,7 +20,7 @@ use crate::{
 const TEAR_OFF: Duration = Duration::from_millis(700);
 
 pub fn run(arguments: Emulate) -> Result<()> {
-    let profile = Profile::of(catalogue::find(&arguments.model)?)?;
+    let profile = Profile { quirks: arguments.quirk, ..Profile::of(catalogue::find(&arguments.model)?)? };
     fs::create_dir_all(&arguments.output).during(format_args!("create {}", arguments.output.display()))?;
     let cancel = Cancel::on_signals()?;
     let baud = arguments.baud.map(|baud| baud as usize);

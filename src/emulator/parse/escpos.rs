@@ -48,7 +48,7 @@ fn escape<'a>(family: Family, reader: &mut Reader<'a>) -> Parsed<'a> {
         b'M' if !wincor && family != TmT85 => setting(reader, "ESC M", NO_MODE)?,
         b'a' => setting(reader, "ESC a", NO_MODE)?,
         b't' => reader.byte().map(|_| ("ESC t", Op::Setting))?,
-        b'=' if !wincor => setting(reader, "ESC =", &[1])?,
+        b'=' => ("ESC =", Op::Select(reader.one_of("ESC =", &[1, 2, 3])? & 1 == 1)),
         b'c' if !wincor => reader.take(2).map(|_| ("ESC c", Op::Setting))?,
         b'?' => ("ESC ?", Op::Undefine(reader.byte()?)),
         b'2' => ("ESC 2", Op::SixthOfAnInch),

@@ -17,6 +17,8 @@ pub enum Op<'a> {
     /// A real-time command, which the receiver has already obeyed.
     RealTime,
     Initialise,
+    /// Whether the printer heeds what follows: ESC =, or the iTherm's choice of native mode.
+    Select(bool),
     Character(u8),
     LineFeed,
     /// Prints, and feeds in motion units.
@@ -27,6 +29,7 @@ pub enum Op<'a> {
     LinePitch(usize),
     SixthOfAnInch,
     Undefine(u8),
+    UndefineAll,
     MotionUnits {
         across: usize,
         down: usize,
@@ -94,8 +97,8 @@ pub struct Command<'a> {
 }
 
 pub enum Stop {
-    /// The command is not all here yet.
-    Incomplete,
+    /// The command is not all here yet, and takes at least so many bytes.
+    Incomplete(usize),
     Refused(String),
 }
 
@@ -115,6 +118,15 @@ pub fn next(family: Family, width: usize, bytes: &[u8]) -> Result<Command<'_>, S
     Ok(Command { name, op, length: reader.position })
 }
 
+/// As `next`, for a printer that is deselected or in another emulation. It heeds only the command that ends that.
+pub fn next_unheeding(family: Family, width: usize, bytes: &[u8]) -> Result<Command<'_>, Stop> {
+    let lead = [0x1B, if family == Family::Itherm { b'y' } else { b'=' }];
+    if lead.starts_with(bytes) || bytes.starts_with(&lead) {
+        return next(family, width, bytes);
+    }
+    Ok(Command { name: "ignored", op: Op::Setting, length: 1 })
+}
+
 struct Reader<'a> {
     bytes: &'a [u8],
     position: usize,
@@ -122,8 +134,9 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn take(&mut self, count: usize) -> Result<&'a [u8], Stop> {
-        let taken = self.bytes.get(self.position..self.position + count).ok_or(Stop::Incomplete)?;
-        self.position += count;
+        let end = self.position + count;
+        let taken = self.bytes.get(self.position..end).ok_or(Stop::Incomplete(end))?;
+        self.position = end;
         Ok(taken)
     }
 
@@ -184,7 +197,9 @@ impl fmt::Display for Command<'_> {
             Op::LeftMargin(n) | Op::AreaWidth(n) | Op::MoveTo(n) | Op::Spacing(n) => n.to_string(),
             Op::MoveBy(n) => n.to_string(),
             Op::MotionUnits { across, down } => format!("{across} {down}"),
-            Op::UserSet(on) | Op::Compression(on) | Op::ReportChanges(on) => (if *on { "on" } else { "off" }).into(),
+            Op::Select(on) | Op::UserSet(on) | Op::Compression(on) | Op::ReportChanges(on) => {
+                (if *on { "on" } else { "off" }).into()
+            }
             Op::Define { height, first, glyphs } => {
                 format!("{} glyphs of {height} rows from code {first:02X}", glyphs.len())
             }

@@ -19,8 +19,9 @@ fn escape<'a>(reader: &mut Reader<'a>) -> Parsed<'a> {
     };
     Ok(match reader.byte()? {
         b'@' => ("ESC @", Op::Initialise),
-        b'y' => match reader.one_of("ESC y", &[2, 4, 5, 6, 7])? {
-            2 => ("ESC y 2", Op::Initialise),
+        b'y' => match reader.one_of("ESC y", &[2, 3, 4, 5, 6, 7])? {
+            2 => ("ESC y 2", Op::Select(true)),
+            3 => ("ESC y 3", Op::Select(false)),
             _ => ("ESC y", Op::Setting),
         },
         b'a' => exactly(reader, "ESC a", &[0], Op::Setting)?,
@@ -38,6 +39,7 @@ fn escape<'a>(reader: &mut Reader<'a>) -> Parsed<'a> {
             reader.one_of("ESC = height", &[3])?;
             ("ESC =", reader.glyphs(Family::Itherm, 24)?)
         }
+        b'$' => ("ESC $", Op::UndefineAll),
         b'v' => ("ESC v", Op::Cut { partial: false, feed: None }),
         b'x' => ("ESC x", Op::Drawer { number: reader.one_of("ESC x", &[1, 2, b'1', b'2'])? % 4, milliseconds: 150 }),
         b'q' => ("ESC q", Op::Mark(reader.byte()?)),
