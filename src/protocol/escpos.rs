@@ -26,7 +26,8 @@ pub struct EscPos;
 
 impl CommandSet for EscPos {
     fn initialise(&self, printer: &Printer) -> Vec<u8> {
-        let mut out = vec![ESC, b'@'];
+        // A till may have deselected the printer to write to its customer display. It then ignores even ESC @.
+        let mut out = vec![ESC, b'=', 1, ESC, b'@'];
         if printer.sets_units {
             // The default vertical unit is half a dot, and the TM-T85's manual gives a 384-dot default area.
             let dpi = printer.dpi.0 as u8;

@@ -218,4 +218,6 @@ fn in_steps(total: usize, step: usize) -> impl Iterator<Item = u8> {
 }
 
 #[cfg(test)]
+mod neighbours;
+#[cfg(test)]
 mod tests;

@@ -40,7 +40,7 @@ fn definition(id: &str, first_code: u8, height: usize, glyphs: &[&[Column]]) -> 
 fn th230() {
     let id = "wincor-th230";
     let (printer, commands) = model(id);
-    assert_eq!(hex(commands.initialise(&printer)), "1B 40 1B 33 30 1B 72 00 1D A0 00 00 1F 04 00");
+    assert_eq!(hex(commands.initialise(&printer)), "1B 3D 01 1B 40 1B 33 30 1B 72 00 1D A0 00 00 1F 04 00");
     assert_eq!(rows(id, "", &[&[0x80, 0x01]]), "1B 2A 31 02 00 80 01");
     assert_eq!(hex(commands.opening(&settings(&printer, "Compression=PackBits"))), "1B 2A 62 6D 02");
     assert_eq!(rows(id, "", &[&[0, 0, 0xFF][..]; 9]), "1B 2E 02 01 09 00 FF");
@@ -69,7 +69,7 @@ fn th250() {
 fn epson() {
     let (t85, commands) = model("epson-tm-t85");
     let image = |quality| written(|out| commands.bands().unwrap().image(quality, &[1, 2, 3], out));
-    assert_eq!(hex(commands.initialise(&t85)), "1B 40 1D 50 B4 B4 1D 4C 00 00 1D 57 00 02");
+    assert_eq!(hex(commands.initialise(&t85)), "1B 3D 01 1B 40 1D 50 B4 B4 1D 4C 00 00 1D 57 00 02");
     assert_eq!(image(Quality::Full), "1B 2A 21 01 00 01 02 03");
     assert_eq!(image(Quality::Draft2x3), "1B 2A 00 03 00 01 02 03");
     assert_eq!(command("epson-tm-t85", Command::Cut(CutType::Full)).unwrap(), "1D 56 41 00");
@@ -78,7 +78,7 @@ fn epson() {
     assert_eq!(block(""), "1D 28 4C 0C 00 30 70 30 01 01 31 08 00 02 00 AA 55 1D 28 4C 02 00 30 32");
     assert_eq!(command("epson-tm-t20", Command::Beep).unwrap(), "1B 28 41 03 00 61 01 01");
     assert_eq!(command("epson-tm-t88v", Command::Darkness(Darkness::Lightest)).unwrap(), "1D 28 4B 02 00 31 FA");
-    assert_eq!(hex(commands.initialise(&printer("generic-58mm"))), "1B 40 1B 33 18");
+    assert_eq!(hex(commands.initialise(&printer("generic-58mm"))), "1B 3D 01 1B 40 1B 33 18");
 }
 
 #[test]

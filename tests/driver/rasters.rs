@@ -136,9 +136,9 @@ fn escpost_render_agrees() {
         let profile = escpost_profiles::resolver::resolve(profile).unwrap();
         let picture = draw(384, 200, |x, y| !(60..97).contains(&y) && (x == 0 || (x / 3 + y / 2) % 5 == 0));
         for mode in modes {
-            let rendered =
-                escpost_render::render(&encode(model, &format!("GraphicsMode={mode}"), &grey(&[&picture])), profile)
-                    .unwrap();
+            let bytes = encode(model, &format!("GraphicsMode={mode}"), &grey(&[&picture]));
+            // It does not know ESC =.
+            let rendered = escpost_render::render(bytes.strip_prefix(b"\x1B=\x01").unwrap(), profile).unwrap();
             let surface = &rendered.sheets[0].surface;
             assert_same(
                 &draw(surface.width(), surface.height(), |x, y| surface.is_printed(x, y)),
