@@ -68,11 +68,9 @@ impl<'a> Encoder<'a> {
         self.target.commands.opening(self.target.settings)
     }
 
-    /// Leaves the modes as another program expects to find them, wherever the pieces were broken off.
+    /// Puts back those that the link's `close` does not.
     pub fn closing(&self) -> Vec<u8> {
-        let mut bytes = self.glyphs.as_ref().map(GlyphEncoder::closing).unwrap_or_default();
-        bytes.extend(self.target.commands.closing(self.target.settings));
-        bytes
+        self.target.commands.closing(self.target.settings)
     }
 
     /// Takes one packed row, and returns pieces when a window is full.

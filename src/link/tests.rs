@@ -130,7 +130,7 @@ fn a_printer_that_confirms_reports_changes_until_the_link_closes() {
         assert_eq!(link.phase, Phase::Closed);
     });
     assert_eq!((bench.seconds(), bench.count(b"\x1Da\x0E")), (0.0, 1));
-    assert!(bench.written.borrow().ends_with(b"\x1Da\0"));
+    assert!(bench.written.borrow().ends_with(b"\x1Da\0\x1B@"));
 }
 
 #[test]

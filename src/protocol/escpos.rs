@@ -40,6 +40,10 @@ impl CommandSet for EscPos {
         out
     }
 
+    fn release(&self) -> Vec<u8> {
+        vec![ESC, b'@']
+    }
+
     fn command(&self, printer: &Printer, command: Command) -> Option<Vec<u8>> {
         Some(match command {
             Command::Darkness(darkness) => {
@@ -186,8 +190,8 @@ impl BandCommands for EscPos {
 }
 
 impl GlyphCommands for EscPos {
-    fn use_glyphs(&self, on: bool, out: &mut Vec<u8>) {
-        out.extend_from_slice(if on { &[ESC, b'!', 0, ESC, b'%', 1] } else { &[ESC, b'%', 0] });
+    fn use_glyphs(&self, out: &mut Vec<u8>) {
+        out.extend([ESC, b'!', 0, ESC, b'%', 1]);
     }
 
     fn define(&self, _: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>) {

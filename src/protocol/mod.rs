@@ -55,17 +55,15 @@ pub trait CommandSet {
     /// Resets the printer and sets every mode that graphics depend on.
     fn initialise(&self, printer: &Printer) -> Vec<u8>;
 
-    /// Undoes what `initialise` did that would harm another program.
-    fn release(&self) -> Vec<u8> {
-        Vec::new()
-    }
+    /// Leaves the modes of `initialise`, the bands and the glyphs as they are after switching on.
+    fn release(&self) -> Vec<u8>;
 
     /// Sets the further modes that one job's settings call for.
     fn opening(&self, _: &Settings) -> Vec<u8> {
         Vec::new()
     }
 
-    /// Undoes `opening`.
+    /// Undoes what the settings called for, where `release` is not known to.
     fn closing(&self, _: &Settings) -> Vec<u8> {
         Vec::new()
     }
@@ -168,8 +166,8 @@ pub trait GlyphCommands {
         GlyphCosts { header: 1, line: 3 }
     }
 
-    /// Chooses between our glyphs and the printer's own font.
-    fn use_glyphs(&self, on: bool, out: &mut Vec<u8>);
+    /// Comes before the first definition, and chooses our glyphs over the printer's own font.
+    fn use_glyphs(&self, out: &mut Vec<u8>);
 
     /// Defines glyphs for consecutive codes.
     fn define(&self, store: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>);

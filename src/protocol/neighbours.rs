@@ -52,3 +52,13 @@ fn a_printer_left_deselected_is_selected() {
         print(&model.id, &[Quirk::Deselected], &[], "");
     }
 }
+
+#[test]
+fn every_mode_is_put_back() {
+    for model in catalogue::models() {
+        for mode in model.printer().unwrap().modes {
+            let options = format!("GraphicsMode={} Compression=PackBits", mode.keyword());
+            assert!(print(&model.id, &[], &[], &options).has_first_modes(), "{} {options}", model.id);
+        }
+    }
+}

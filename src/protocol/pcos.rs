@@ -44,7 +44,11 @@ impl CommandSet for Pcos {
     }
 
     fn release(&self) -> Vec<u8> {
-        vec![ESC, b'y', 5]
+        vec![ESC, b'@', ESC, b'y', 5]
+    }
+
+    fn closing(&self, settings: &Settings) -> Vec<u8> {
+        if settings.mode == GraphicsMode::Glyphs { vec![ESC, b'>', 0, ESC, b'$'] } else { Vec::new() }
     }
 
     fn command(&self, _: &Printer, command: Command) -> Option<Vec<u8>> {
@@ -119,12 +123,9 @@ impl CommandSet for Pcos {
 }
 
 impl GlyphCommands for Pcos {
-    fn use_glyphs(&self, on: bool, out: &mut Vec<u8>) {
-        if on {
-            // The NLQ font at 13 to the inch, which is 16 dots a cell.
-            out.extend([ESC, b'I', 2, ESC, b'[', b'P', 13, ESC, b'3', BAND_PITCH.0]);
-        }
-        out.extend([ESC, b'>', u8::from(on)]);
+    fn use_glyphs(&self, out: &mut Vec<u8>) {
+        // The NLQ font at 13 to the inch, which is 16 dots a cell.
+        out.extend([ESC, b'I', 2, ESC, b'[', b'P', 13, ESC, b'3', BAND_PITCH.0, ESC, b'>', 1]);
     }
 
     fn define(&self, _: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>) {

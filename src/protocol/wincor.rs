@@ -43,6 +43,10 @@ impl CommandSet for Wincor {
         out
     }
 
+    fn release(&self) -> Vec<u8> {
+        EscPos.release()
+    }
+
     fn opening(&self, settings: &Settings) -> Vec<u8> {
         // ESC @ is not known to turn compression off.
         if settings.line_command == LineCommand::LineGraphics { compression(settings.pack_bits) } else { Vec::new() }
@@ -136,12 +140,10 @@ fn compression(pack_bits: bool) -> Vec<u8> {
 }
 
 impl GlyphCommands for Wincor {
-    fn use_glyphs(&self, on: bool, out: &mut Vec<u8>) {
-        if on {
-            // An earlier program may have pointed definitions at flash.
-            out.extend([GS, b'"', b'2']);
-        }
-        EscPos.use_glyphs(on, out);
+    fn use_glyphs(&self, out: &mut Vec<u8>) {
+        // An earlier program may have pointed definitions at flash.
+        out.extend([GS, b'"', b'2']);
+        EscPos.use_glyphs(out);
     }
 
     fn define(&self, store: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>) {

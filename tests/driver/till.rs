@@ -104,7 +104,9 @@ fn assert_ends_tidily(model: &str, has_glyphs: bool, bytes: &[u8], whole: &image
     let commands = list(model, bytes);
     let turns_glyphs_on = |command: &String| ["ESC % on", "ESC > on"].contains(&command.as_str());
     assert_eq!(commands.iter().any(turns_glyphs_on), has_glyphs, "{model}");
-    for mode in ["ESC % ", "ESC > ", "ESC * b m "] {
+    let last_cut = commands.iter().rposition(|command| command.ends_with("cut")).unwrap();
+    assert!(commands[last_cut..].contains(&"ESC @".to_owned()), "{model}");
+    for mode in ["ESC > ", "ESC * b m "] {
         assert!(
             commands.iter().rfind(|command| command.starts_with(mode)).is_none_or(|last| last.ends_with("off")),
             "{model} {mode}"

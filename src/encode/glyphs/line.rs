@@ -93,7 +93,7 @@ impl<'a> Writer<'a> {
                 Step::Move => commands.move_to(Dots(start(item)), &mut out.bytes),
             }
             if choice.spacing != self.state.spacing.0 {
-                (self.state.spacing, self.state.ever_spaced) = (Dots(choice.spacing), true);
+                self.state.spacing = Dots(choice.spacing);
                 commands.set_spacing(self.state.spacing, &mut out.bytes);
             }
             match item {
@@ -110,7 +110,7 @@ impl<'a> Writer<'a> {
         let Rules { store, glyphs: commands, height, .. } = *self.rules;
         let loaded = self.schedule.load(line, &mut self.state.cache);
         if !loaded.is_empty() && self.state.height.replace(height).is_none() {
-            commands.use_glyphs(true, out);
+            commands.use_glyphs(out);
         }
         if uses_blank && !self.state.blank_defined {
             let columns = vec![0; if self.rules.narrow_glyphs_fill_cell() { 1 } else { self.rules.cell() }];

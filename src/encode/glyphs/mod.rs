@@ -94,8 +94,6 @@ struct State {
     /// Fixed by the first glyph, as no manual says that heights may be mixed.
     height: Option<Rows>,
     spacing: Dots,
-    /// Stays set, as a cancel can break off a window at any spacing.
-    ever_spaced: bool,
     blank_defined: bool,
 }
 
@@ -127,14 +125,8 @@ impl<'a> GlyphEncoder<'a> {
             right: target.settings.width.0 - store.right_margin.0,
         };
         let cache = Cache::new(rules.codes().len());
-        let state =
-            State { cache, height: None, spacing: Dots(0), ever_spaced: false, blank_defined: store.fixed_blank };
+        let state = State { cache, height: None, spacing: Dots(0), blank_defined: store.fixed_blank };
         Some(GlyphEncoder { rules, state })
-    }
-
-    /// Puts back the spacing and the font.
-    pub fn closing(&self) -> Vec<u8> {
-        self.state.closing(&self.rules)
     }
 
     /// The smallest of the glyph plans and the plain modes.
@@ -157,8 +149,7 @@ impl<'a> GlyphEncoder<'a> {
         }
         // Plans end on different rows, except in a receipt's last window.
         let bytes_a_row = |plan: &Plan| {
-            let bytes = plan.encoded.pieces.bytes.len() + plan.state.closing(&self.rules).len();
-            bytes as f64 / plan.encoded.rows.clamp(1, window.rows.height().max(1)) as f64
+            plan.encoded.pieces.bytes.len() as f64 / plan.encoded.rows.clamp(1, window.rows.height().max(1)) as f64
         };
         let tolerable = plans.iter().map(bytes_a_row).fold(f64::INFINITY, f64::min) * SIZE_TOLERANCE;
         plans.retain(|plan| bytes_a_row(plan) <= tolerable);
@@ -226,21 +217,6 @@ impl<'a> GlyphEncoder<'a> {
         // A band that could not be cut is sent as rows, like everything else between bands.
         put_rows(next..window.due, &mut pieces)?;
         Some(Plan { encoded: Encoded { pieces, rows: next.max(window.due) }, state })
-    }
-}
-
-impl State {
-    fn closing(&self, rules: &Rules) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        if self.ever_spaced
-            && let Some(bands) = rules.bands
-        {
-            bands.set_spacing(Dots(0), &mut bytes);
-        }
-        if self.height.is_some() {
-            rules.glyphs.use_glyphs(false, &mut bytes);
-        }
-        bytes
     }
 }
 
