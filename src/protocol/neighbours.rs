@@ -62,3 +62,9 @@ fn every_mode_is_put_back() {
         }
     }
 }
+
+#[test]
+fn an_itherms_full_glyph_store_is_cleared() {
+    let full = [&b"\x1B=\x03\x50\x6F"[..], &[0; 32]].concat();
+    print("transact-itherm280", &[], &full, "GraphicsMode=Glyphs");
+}

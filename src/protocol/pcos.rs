@@ -124,6 +124,8 @@ impl CommandSet for Pcos {
 
 impl GlyphCommands for Pcos {
     fn use_glyphs(&self, out: &mut Vec<u8>) {
+        // ESC @ is not known to empty the store, which holds only 32.
+        out.extend([ESC, b'$']);
         // The NLQ font at 13 to the inch, which is 16 dots a cell.
         out.extend([ESC, b'I', 2, ESC, b'[', b'P', 13, ESC, b'3', BAND_PITCH.0, ESC, b'>', 1]);
     }
