@@ -60,6 +60,7 @@ pub struct Link<'a> {
     printer: &'a Printer,
     commands: &'static dyn CommandSet,
     connection: Connection,
+    release: Vec<u8>,
     port: &'a mut dyn Port,
     clock: &'a dyn Clock,
     report: &'a dyn Report,
@@ -83,7 +84,8 @@ impl<'a> Link<'a> {
         let contact = if is_two_way && settings.ask_status { Contact::Unheard } else { Contact::Deaf };
         let phase = if after_broken_job || settings.always_resync { Phase::Unsynced } else { Phase::Closed };
         let (watch, pace) = (Watch::new(contact, commands.reply_parser(), clock.now()), Pace::new(printer, connection));
-        Link { printer, commands, connection, port, clock, report, cancel, phase, watch, pace }
+        let release = commands.release(settings);
+        Link { printer, commands, connection, release, port, clock, report, cancel, phase, watch, pace }
     }
 
     pub fn cancel(&self) -> &Cancel {
@@ -195,7 +197,7 @@ impl<'a> Link<'a> {
             Phase::Reporting => self.set_modes(&self.commands.report_changes(false))?,
             Phase::Open => {}
         }
-        self.set_modes(&self.commands.release())?;
+        self.set_modes(&self.release.clone())?;
         self.phase = Phase::Closed;
         // Marks that a cancelled job leaves unread would pass for the next job's.
         let deadline = self.clock.now() + 2 * LATER_ANSWER;

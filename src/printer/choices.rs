@@ -13,6 +13,7 @@ keywords! {
     Speed { Default = "As set in the printer", Slow, Medium, Fast }
     Compression { None = "No", PackBits = "PackBits, unconfirmed" }
     GlyphHeight { Auto = "Automatic", Short = "24 rows only", Tall = "Up to 64 rows, unconfirmed" }
+    Emulation { Native = "Native mode", Epson = "Epson emulation" }
     Resync { Auto = "When needed", Always = "Before every job" }
 }
 
@@ -109,6 +110,10 @@ options! {
             let may_feed = printer.dialect == Dialect::EscPos && printer.pitch_units == 1;
             pick_from("WhiteRows", "Gaps between lines", &[printer.white_rows, WhiteRows::Feed])
                 .only_if(may_feed && printer.white_rows == WhiteRows::Blank)
+        };
+        // No inquiry tells which one the printer was in.
+        EMULATION_AFTER_JOB: Emulation = |printer| {
+            pick_one("EmulationAfterJob", "Leave the printer in").only_if(printer.dialect == Dialect::Pcos)
         };
         ASK_STATUS: bool = |_| boolean("AskStatus", "Watch paper and cover");
         RESYNC: Resync = |_| pick_one("Resync", "Clear half-sent commands");

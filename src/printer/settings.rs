@@ -34,6 +34,7 @@ pub struct Settings {
     pub beep: When,
     pub darkness: Darkness,
     pub speed: Speed,
+    pub emulation_after_job: Emulation,
     pub ask_status: bool,
     pub always_resync: bool,
 }
@@ -90,6 +91,7 @@ impl Settings {
             beep: BEEP(printer).choose(sources),
             darkness: DARKNESS(printer).choose(sources),
             speed: PRINT_SPEED(printer).choose(sources),
+            emulation_after_job: EMULATION_AFTER_JOB(printer).choose(sources),
             ask_status: ASK_STATUS(printer).choose(sources),
             always_resync: RESYNC(printer).choose(sources) == Resync::Always,
         }

@@ -40,7 +40,7 @@ impl CommandSet for EscPos {
         out
     }
 
-    fn release(&self) -> Vec<u8> {
+    fn release(&self, _: &Settings) -> Vec<u8> {
         vec![ESC, b'@']
     }
 

@@ -56,7 +56,7 @@ pub trait CommandSet {
     fn initialise(&self, printer: &Printer) -> Vec<u8>;
 
     /// Leaves the modes of `initialise`, the bands and the glyphs as they are after switching on.
-    fn release(&self) -> Vec<u8>;
+    fn release(&self, settings: &Settings) -> Vec<u8>;
 
     /// Sets the further modes that one job's settings call for.
     fn opening(&self, _: &Settings) -> Vec<u8> {

@@ -68,3 +68,10 @@ fn an_itherms_full_glyph_store_is_cleared() {
     let full = [&b"\x1B=\x03\x50\x6F"[..], &[0; 32]].concat();
     print("transact-itherm280", &[], &full, "GraphicsMode=Glyphs");
 }
+
+#[test]
+fn an_itherm_goes_back_to_its_epson_emulation_if_the_queue_says_so() {
+    for (options, is_native) in [("", true), ("EmulationAfterJob=Epson", false)] {
+        assert_eq!(print("transact-itherm280", &[Quirk::EpsonEmulation], &[], options).is_heeding, is_native);
+    }
+}

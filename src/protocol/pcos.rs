@@ -1,7 +1,10 @@
 //! TransAct's PcOS, the iTherm 280's native language.
 
 use super::{status::*, *};
-use crate::{printer::ColourByte, units::MotionUnits};
+use crate::{
+    printer::{ColourByte, Emulation},
+    units::MotionUnits,
+};
 
 const SOH: u8 = 0x01;
 const ENQ: u8 = 0x05;
@@ -43,8 +46,12 @@ impl CommandSet for Pcos {
         vec![ESC, b'y', 2, ESC, b'@', ESC, b'y', 4, ESC, b'a', 0, ESC, b'c', 0, ESC, b'*', 13, 0, 0]
     }
 
-    fn release(&self) -> Vec<u8> {
-        vec![ESC, b'@', ESC, b'y', 5]
+    fn release(&self, settings: &Settings) -> Vec<u8> {
+        let mut out = vec![ESC, b'@', ESC, b'y', 5];
+        if settings.emulation_after_job == Emulation::Epson {
+            out.extend([ESC, b'y', 3]);
+        }
+        out
     }
 
     fn closing(&self, settings: &Settings) -> Vec<u8> {

@@ -43,8 +43,8 @@ impl CommandSet for Wincor {
         out
     }
 
-    fn release(&self) -> Vec<u8> {
-        EscPos.release()
+    fn release(&self, settings: &Settings) -> Vec<u8> {
+        EscPos.release(settings)
     }
 
     fn opening(&self, settings: &Settings) -> Vec<u8> {
