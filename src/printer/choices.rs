@@ -87,7 +87,7 @@ options! {
             pick_spelt("GraphicsMode", "Send pictures", &modes)
         };
         LINE_COMMAND: LineCommand = |printer| {
-            pick_from("LineCommand", "Row command", &printer.line_commands)
+            pick_one("LineCommand", "Row command")
                 .only_if(printer.dialect == Dialect::Wincor && printer.line_commands.len() > 1)
         };
         COMPRESSION: Compression = |printer| {

@@ -69,7 +69,7 @@ keywords! {
     }
 
     /// A Wincor printer's command for one row of dots.
-    LineCommand { LineGraphics = "Line graphics", RepeatRow = "Repeated rows" }
+    LineCommand { RepeatRow = "Repeated rows", LineGraphics = "Line graphics, unconfirmed" }
 
     /// Whether white rows may be skipped with a feed command or must be sent as blank graphics.
     WhiteRows { Feed = "Feed, unconfirmed", Blank = "Send as blank rows" }
@@ -112,7 +112,6 @@ pub struct Printer {
     pub narrow_width: Option<Dots>,
     /// The first is the plainest.
     pub modes: Vec<GraphicsMode>,
-    /// The first is the best documented.
     pub line_commands: Vec<LineCommand>,
     pub drafts: Vec<Quality>,
     pub white_rows: WhiteRows,

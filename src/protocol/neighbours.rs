@@ -75,3 +75,10 @@ fn an_itherm_goes_back_to_its_epson_emulation_if_the_queue_says_so() {
         assert_eq!(print("transact-itherm280", &[Quirk::EpsonEmulation], &[], options).is_heeding, is_native);
     }
 }
+
+#[test]
+fn a_th230_set_for_two_colour_paper_prints_every_row() {
+    for options in ["", "GraphicsMode=Glyphs"] {
+        print("wincor-th230", &[Quirk::TwoColour], &[], options);
+    }
+}

@@ -41,7 +41,7 @@ fn th230() {
     let id = "wincor-th230";
     let (printer, commands) = model(id);
     assert_eq!(hex(commands.initialise(&printer)), "1B 3D 01 1B 40 1B 33 30 1B 72 00 1D A0 00 00 1F 04 00");
-    assert_eq!(rows(id, "", &[&[0x80, 0x01]]), "1B 2A 31 02 00 80 01");
+    assert_eq!(rows(id, "LineCommand=LineGraphics", &[&[0x80, 0x01]]), "1B 2A 31 02 00 80 01");
     assert_eq!(hex(commands.opening(&settings(&printer, "Compression=PackBits"))), "1B 2A 62 6D 02");
     assert_eq!(rows(id, "", &[&[0, 0, 0xFF][..]; 9]), "1B 2E 02 01 09 00 FF");
     assert_eq!(written(|out| commands.feed(Rows(300), out)), "15 FF 15 2D");

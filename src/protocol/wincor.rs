@@ -4,7 +4,7 @@ use super::{
     escpos::{ENQ, EOT, EscPos},
     *,
 };
-use crate::printer::{BAND, Beeper, LineCommand};
+use crate::printer::{BAND, Beeper, LineCommand, StatusRequest};
 
 const ETX: u8 = 0x03;
 const BEL: u8 = 0x07;
@@ -37,7 +37,7 @@ impl CommandSet for Wincor {
         // ESC @ is not known to reset the colour, the speed cap or the TH230's 6 dots/mm mode.
         out.extend([ESC, b'r', 0]);
         out.extend(speed_cap(Speed::Default));
-        if printer.line_commands[0] == LineCommand::LineGraphics {
+        if is_th230(printer) {
             out.extend([US, 4, 0]);
         }
         out
@@ -123,6 +123,11 @@ impl CommandSet for Wincor {
     fn reply_parser(&self) -> Box<dyn ReplyParser> {
         EscPos.reply_parser()
     }
+}
+
+/// Of the two, only the TH230 can be asked with DLE, and every PPD says which lead to use.
+fn is_th230(printer: &Printer) -> bool {
+    printer.status_request == StatusRequest::Dle
 }
 
 fn speed_cap(speed: Speed) -> Vec<u8> {

@@ -134,3 +134,13 @@ fn a_queue_with_a_released_ppd_and_saved_options_still_prints() {
     }
     assert_eq!(cups.job_complaints(), [""; 0]);
 }
+
+#[test]
+fn a_released_th230_ppd_prints_whole_rows_on_two_colour_paper() {
+    let (model, cups, receipt) = ("wincor-th230", Cups::start(), sample("kitchen-large.pdf"));
+    let mut printer = Emulator::start(model, "--quirk two-colour --quirk deselected");
+    let released = project("tests/ppds/format-1/wincor-th230.ppd");
+    run(cups.command("lpadmin").args(["-p", "till", "-E", "-v", &printer.uri, "-P"]).arg(released));
+    cups.lp("till", "", &receipt);
+    assert_same(&printer.receipt(), &preview(model, &receipt, ""), model);
+}
