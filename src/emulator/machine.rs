@@ -174,9 +174,8 @@ impl Machine {
     fn carry_out(&mut self, command: Command, bytes: &[u8]) -> Result<usize, Fault> {
         let Command { name, op, length } = command;
         for (index, &byte) in bytes[..length].iter().enumerate().filter(|_| self.is_heeding) {
-            if let Some((_, span)) =
-                self.scanner.push(byte).filter(|_| !matches!(op, Op::RealTime) || index + 1 < length)
-            {
+            let is_meant = matches!(op, Op::Select(_)) || matches!(op, Op::RealTime) && index + 1 == length;
+            if let Some((_, span)) = self.scanner.push(byte).filter(|_| !is_meant) {
                 let reason = format!("the bytes of {name} spell a real-time command");
                 return Err(Fault { offset: self.offset + index + 1 - span, reason });
             }

@@ -14,6 +14,8 @@ pub enum RealTime {
     Inquiry(u8),
     /// Drawer pulse, buzzer, buffer clear or power-off.
     Action,
+    /// ESC =, which a customer display in the line obeys wherever it stands.
+    Select,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,6 +47,7 @@ impl Scanner {
                 .contains(&id)
                 .then_some((RealTime::Inquiry(id), 2)),
             _ if self.family == Family::Itherm => None,
+            [.., 0x1B, 0x3D] => Some((RealTime::Select, 2)),
             [.., 0x10, 0x04, n @ 1..=4] => Some((RealTime::Status(n), 3)),
             [.., 0x10, 0x05, n @ 1..=2] => Some((RealTime::Recover(n), 3)),
             [.., 0x1D, 0x04, n @ 1..=4] if wincor => Some((RealTime::Status(n), 3)),
@@ -88,7 +91,7 @@ impl Sensors {
                 ]
             }
             RealTime::Inquiry(id) => verdict(false, id),
-            RealTime::Recover(_) | RealTime::Action => Vec::new(),
+            RealTime::Recover(_) | RealTime::Action | RealTime::Select => Vec::new(),
         }
     }
 

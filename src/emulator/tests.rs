@@ -100,6 +100,7 @@ fn undocumented_uses_are_refused_at_their_offset() {
         ("wincor-th230", "1B 24 00 00", "1D 56 42 00", "start of a line"),
         ("wincor-th230", "", "1D 22 33", "not for a job"),
         ("wincor-th230", "1B 2A 31 04 00 FF", "10 04 01", "real-time"),
+        ("epson-tm-t20", "1D 76 30 00 02 00 01 00", "1B 3D", "real-time"),
         ("wincor-th230", "", "1B 2A 31 04 00 FF", "middle of a command"),
         ("wincor-th250", &format!("{GLYPH} 41"), "41", "narrow glyph"),
         ("wincor-th250", "", "10 00", "unknown command"),

@@ -70,7 +70,11 @@ impl<'a> Encoder<'a> {
 
     /// Puts back those that the link's `close` does not.
     pub fn closing(&self) -> Vec<u8> {
-        self.target.commands.closing(self.target.settings)
+        let mut bytes = self.target.commands.closing(self.target.settings);
+        if let Some(glyphs) = &self.glyphs {
+            glyphs.close(&mut bytes);
+        }
+        bytes
     }
 
     /// Takes one packed row, and returns pieces when a window is full.

@@ -32,7 +32,8 @@ const FAMILIES: [&str; 8] = [
     "generic-58mm",
 ];
 
-const SEQUENCES: [&[u8]; 12] = [
+const SEQUENCES: [&[u8]; 13] = [
+    &[0x1B, 0x3D],
     &[0x10, 0x04, 0x01],
     &[0x10, 0x04, 0x04],
     &[0x10, 0x05, 0x02],
@@ -369,4 +370,16 @@ fn a_second_copy_defines_nothing_again() {
     };
     assert!(definitions(&[&page]) > 0);
     assert_eq!(definitions(&[&page, &page]), definitions(&[&page]));
+}
+
+#[test]
+fn a_feed_of_27_rows_and_a_glyphs_code_do_not_spell_a_select() {
+    // Each line repeats a letter of its own from the left edge, so one starts with the code for "=".
+    let mut picture = Picture::Blank.draw(512, 27 * 80, 0);
+    for (line, x, y) in (0..80).flat_map(|line| (0..480).flat_map(move |x| (0..24).map(move |y| (line, x, y)))) {
+        if x % 12 < 8 && (y < 12 || (line % 40 + 128) >> (x % 12) & 1 == 1) {
+            picture.set(x, 27 * line + y);
+        }
+    }
+    assert_eq!(changed_dots(catalogue::find("epson-tm-t85").unwrap(), "GraphicsMode=Glyphs", &picture), 0);
 }

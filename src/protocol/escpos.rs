@@ -11,16 +11,26 @@ const BLOCK_HEADER: usize = 8;
 /// Text replies end in NUL. One that runs on for more bytes than this was noise.
 const LONGEST_TEXT: usize = 80;
 
+pub(super) const ESC_LEAD: Lead = Lead { byte: ESC, defused: 0x3B, largest_second: b'p' };
+
 const REALTIME: Realtime = Realtime {
-    leads: &[(DLE, 0x30)],
-    largest_second: 0x14,
+    leads: &[Lead { byte: DLE, defused: 0x30, largest_second: 0x14 }, ESC_LEAD],
     length_at: |bytes| match bytes {
         [DLE, EOT, 1..=4, ..] | [DLE, ENQ, 1..=2, ..] => Some(3),
         // Drawer pulse, power-off, buzzer, status and buffer clear.
         [DLE, 0x14, 1..=3 | 7 | 8, ..] => Some(3),
-        _ => None,
+        _ => escape_length(bytes),
     },
 };
+
+/// A customer display in the line obeys ESC = wherever it stands, and takes what follows for itself.
+pub(super) fn escape_length(bytes: &[u8]) -> Option<usize> {
+    match bytes {
+        [ESC, b'=', ..] => Some(2),
+        [ESC, b'p', 0 | 1 | b'0' | b'1', ..] => Some(3),
+        _ => None,
+    }
+}
 
 pub struct EscPos;
 

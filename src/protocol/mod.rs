@@ -11,6 +11,7 @@ pub mod recognise;
 pub mod status;
 mod wincor;
 
+use realtime::Lead;
 pub use realtime::Realtime;
 
 use crate::{
@@ -168,6 +169,9 @@ pub trait GlyphCommands {
 
     /// Comes before the first definition, and chooses our glyphs over the printer's own font.
     fn use_glyphs(&self, out: &mut Vec<u8>);
+
+    /// Undoes `use_glyphs`, where `CommandSet::release` is not known to.
+    fn drop_glyphs(&self, _: &mut Vec<u8>) {}
 
     /// Defines glyphs for consecutive codes.
     fn define(&self, store: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>);

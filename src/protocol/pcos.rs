@@ -29,11 +29,14 @@ const FEED_STEP: (MotionUnits, Rows) = (MotionUnits(17), Rows(16));
 const BAND_PITCH: MotionUnits = MotionUnits(26);
 
 const REALTIME: Realtime = Realtime {
-    leads: &[(ENQ, 0x07)],
-    largest_second: 0x18,
+    leads: &[
+        Lead { byte: ENQ, defused: 0x07, largest_second: 0x18 },
+        Lead { byte: ESC, defused: 0x3B, largest_second: b'x' },
+    ],
     length_at: |bytes| match bytes {
         // Every inquiry in the guide; 0A resets the printer.
         [ENQ, 0x01 | 0x03 | 0x04 | 0x08..=0x0B | 0x0E | 0x0F | 0x11 | 0x14..=0x18, ..] => Some(2),
+        [ESC, b'x', 1 | 2 | b'1' | b'2', ..] => Some(3),
         _ => None,
     },
 };
@@ -52,10 +55,6 @@ impl CommandSet for Pcos {
             out.extend([ESC, b'y', 3]);
         }
         out
-    }
-
-    fn closing(&self, settings: &Settings) -> Vec<u8> {
-        if settings.mode == GraphicsMode::Glyphs { vec![ESC, b'>', 0, ESC, b'$'] } else { Vec::new() }
     }
 
     fn command(&self, _: &Printer, command: Command) -> Option<Vec<u8>> {
@@ -135,6 +134,10 @@ impl GlyphCommands for Pcos {
         out.extend([ESC, b'$']);
         // The NLQ font at 13 to the inch, which is 16 dots a cell.
         out.extend([ESC, b'I', 2, ESC, b'[', b'P', 13, ESC, b'3', BAND_PITCH.0, ESC, b'>', 1]);
+    }
+
+    fn drop_glyphs(&self, out: &mut Vec<u8>) {
+        out.extend([ESC, b'>', 0, ESC, b'$']);
     }
 
     fn define(&self, _: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>) {

@@ -1,4 +1,6 @@
 //! Finds and breaks the sequences that a printer obeys wherever they stand, image and glyph data included.
+//!
+//! A drawer pulse counts as one too, as a printer that restarts inside a picture reads the rest as commands.
 
 use std::ops::Range;
 
@@ -8,12 +10,18 @@ use crate::units::Rows;
 /// A dialect's real-time sequences, each of two bytes or more.
 #[derive(Clone, Copy)]
 pub struct Realtime {
-    /// Each byte that can start one, with what it is changed to: the same dots and one beside them, starting none.
-    pub(super) leads: &'static [(u8, u8)],
-    /// No sequence's second byte is larger.
-    pub(super) largest_second: u8,
+    pub(super) leads: &'static [Lead],
     /// The length of the sequence that the bytes start with.
     pub(super) length_at: fn(&[u8]) -> Option<usize>,
+}
+
+/// A byte that can start a sequence.
+pub(super) struct Lead {
+    pub byte: u8,
+    /// What it is changed to: the same dots and one beside them, starting none.
+    pub defused: u8,
+    /// No second byte after it is larger.
+    pub largest_second: u8,
 }
 
 impl Realtime {
@@ -21,7 +29,7 @@ impl Realtime {
     pub fn find(&self, bytes: &[u8]) -> Option<Range<usize>> {
         // Most rows hold no lead byte at all, and a fold finds that out a word at a time.
         let holds = |lead: u8| bytes.iter().fold(false, |found, &byte| found | (byte == lead));
-        if !self.leads.iter().any(|&(lead, _)| holds(lead)) {
+        if !self.leads.iter().any(|lead| holds(lead.byte)) {
             return None;
         }
         for (start, pair) in bytes.windows(2).enumerate() {
@@ -32,6 +40,12 @@ impl Realtime {
             }
         }
         None
+    }
+
+    /// Whether `byte` would complete a sequence after the byte `before`, or if that is unknown, after any.
+    pub fn is_completed_by(&self, before: Option<u8>, byte: u8) -> bool {
+        let mut leads = self.leads.iter().filter(|lead| before.is_none_or(|before| before == lead.byte));
+        leads.any(|lead| (self.length_at)(&[lead.byte, byte]).is_some())
     }
 
     /// Appends `command` unless it spells a sequence, and returns whether it did.
@@ -56,23 +70,28 @@ impl Realtime {
 
     /// How many columns each hold a whole sequence, which no way of cutting the band can break.
     pub fn columns_to_change(&self, band: &[Column], height: Rows) -> usize {
-        let Some(&(lead, _)) = self.leads.first() else { return 0 };
-        // Few columns have a byte with the bits that all leads share and then a small byte. That test takes a whole
-        // column at once: `misses` has a zero byte at each such place.
-        let shared_bits = self.leads.iter().fold(0xFF, |shared, (other, _)| shared & !(lead ^ other));
-        let large_bits = !(0xFF >> self.largest_second.leading_zeros());
-        let [lead, shared_bits, large_bits, ones, tops] =
-            [lead, shared_bits, large_bits, 0x01, 0x80].map(|byte| Column::from_ne_bytes([byte; 8]));
-        let is_suspect = |column: Column| {
-            let misses = (column ^ lead) & shared_bits | column << 8 & large_bits | 0xFF;
-            misses.wrapping_sub(ones) & !misses & tops != 0
-        };
         let unused = size_of::<Column>() - height.0 / 8;
-        let holds_sequence = |column: Column| self.find(&column.to_be_bytes()[unused..]).is_some();
-        band.iter().filter(|&&column| is_suspect(column) && holds_sequence(column)).count()
+        let mut count = 0;
+        for Lead { byte, largest_second, .. } in self.leads {
+            // Few columns have the lead and then a small byte. That test takes a whole column at once: `misses` has a
+            // zero byte at each such place.
+            let large_bits = !(0xFF >> largest_second.leading_zeros());
+            let [lead, large_bits, ones, tops] =
+                [*byte, large_bits, 0x01, 0x80].map(|byte| Column::from_ne_bytes([byte; 8]));
+            let is_suspect = |column: Column| {
+                let misses = column ^ lead | column << 8 & large_bits | 0xFF;
+                misses.wrapping_sub(ones) & !misses & tops != 0
+            };
+            let starts_sequence = |bytes: &[u8]| self.find(bytes).is_some_and(|found| bytes[found.start] == *byte);
+            count += band
+                .iter()
+                .filter(|&&column| is_suspect(column) && starts_sequence(&column.to_be_bytes()[unused..]))
+                .count();
+        }
+        count
     }
 
     fn defused(&self, byte: u8) -> Option<u8> {
-        self.leads.iter().find(|&&(lead, _)| lead == byte).map(|&(_, defused)| defused)
+        self.leads.iter().find(|lead| lead.byte == byte).map(|lead| lead.defused)
     }
 }

@@ -124,6 +124,9 @@ fn a_sequence_is_broken_by_one_dot() {
     let mut data = [0x10, 0x04, 0x01, 0x10, 0x04, 0x05, 0x1D, 0x05];
     assert_eq!(command_set(Dialect::Wincor).realtime().defuse(&mut data), 2);
     assert_eq!(data, [0x30, 0x04, 0x01, 0x10, 0x04, 0x05, 0x1F, 0x05]);
+    let mut data = [0x1B, b'=', 0x1B, b'p', 0x00, 0x1B, b'p', 0x02];
+    assert_eq!(command_set(Dialect::EscPos).realtime().defuse(&mut data), 2);
+    assert_eq!(data, [0x3B, b'=', 0x3B, b'p', 0x00, 0x1B, b'p', 0x02]);
 }
 
 fn replies(dialect: Dialect, bytes: &[u8]) -> Vec<Reply> {

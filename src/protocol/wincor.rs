@@ -1,7 +1,7 @@
 //! The Wincor Nixdorf TH230 and TH250: ESC/POS with row commands, feeds and real-time sequences of their own.
 
 use super::{
-    escpos::{ENQ, EOT, EscPos},
+    escpos::{ENQ, EOT, ESC_LEAD, EscPos, escape_length},
     *,
 };
 use crate::printer::{BAND, Beeper, LineCommand, StatusRequest};
@@ -19,13 +19,16 @@ const LONGEST_REPEAT: usize = 255;
 const LONGEST_RUN: usize = 128;
 
 const REALTIME: Realtime = Realtime {
-    leads: &[(DLE, 0x30), (GS, 0x1F)],
-    largest_second: 0x0E,
+    leads: &[
+        Lead { byte: DLE, defused: 0x30, largest_second: 0x0E },
+        Lead { byte: GS, defused: 0x1F, largest_second: ENQ },
+        ESC_LEAD,
+    ],
     length_at: |bytes| match bytes {
         [DLE | GS, EOT, 1..=4, ..] | [DLE, ENQ, 1..=2, ..] | [GS, ETX, 1..=2, ..] => Some(3),
         [GS, ENQ, ..] => Some(2),
         [DLE, 0x0E, 2, 1, 8, ..] => Some(5),
-        _ => None,
+        _ => escape_length(bytes),
     },
 };
 

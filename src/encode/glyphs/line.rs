@@ -10,7 +10,7 @@ use super::{
 use crate::{
     encode::{Pieces, bands},
     printer::Quality,
-    protocol::{BandCommands, BandCosts, Column},
+    protocol::{self, BandCommands, BandCosts, Column},
     units::Dots,
 };
 
@@ -71,7 +71,15 @@ impl<'a> Writer<'a> {
             let Item::Glyph { origin, glyph } = *item else { unreachable!("a grid allows no images") };
             codes[origin / cell] = self.rules.codes()[self.schedule.slot(glyph)];
         }
-        out.bytes.extend(codes);
+        codes.into_iter().for_each(|code| self.put_code(code, &mut out.bytes));
+    }
+
+    /// A code can complete a real-time sequence that the last byte of a feed, a spacing or a picture began.
+    fn put_code(&self, code: u8, out: &mut Vec<u8>) {
+        if self.rules.realtime.is_completed_by(out.last().copied(), code) {
+            out.extend(protocol::padding(1));
+        }
+        out.push(code);
     }
 
     fn put_freely(
@@ -97,7 +105,9 @@ impl<'a> Writer<'a> {
                 commands.set_spacing(self.state.spacing, &mut out.bytes);
             }
             match item {
-                Item::Glyph { glyph, .. } => out.bytes.push(self.rules.codes()[self.schedule.slot(*glyph)]),
+                Item::Glyph { glyph, .. } => {
+                    self.put_code(self.rules.codes()[self.schedule.slot(*glyph)], &mut out.bytes)
+                }
                 Item::Image(span) => {
                     bands::put_image(commands, self.rules.realtime, Quality::Full, &band[span.clone()], out)
                 }

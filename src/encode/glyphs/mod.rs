@@ -129,6 +129,12 @@ impl<'a> GlyphEncoder<'a> {
         Some(GlyphEncoder { rules, state })
     }
 
+    pub fn close(&self, out: &mut Vec<u8>) {
+        if self.state.height.is_some() {
+            self.rules.glyphs.drop_glyphs(out);
+        }
+    }
+
     /// The smallest of the glyph plans and the plain modes.
     pub fn encode(&mut self, window: &Window) -> Encoded {
         let mut plans: Vec<_> =
