@@ -28,7 +28,7 @@ pub struct Model {
     pub emulator: String,
     /// Its factory serial settings, as the options of a `serial:` URI.
     pub serial: String,
-    /// IEEE 1284 IDs. The first goes into the PPD.
+    /// IEEE 1284 IDs. The first goes into the PPD. A variant that gives another model's ID has none.
     pub device_ids: Vec<String>,
     /// If there are any, these words in an ID's model or description identify it instead.
     #[serde(default)]
@@ -130,9 +130,19 @@ mod tests {
     #[test]
     fn every_model_is_found_by_its_device_id() {
         assert!(models().len() >= 25);
-        for model in models() {
+        for model in models().iter().filter(|model| !model.device_ids.is_empty()) {
             assert_eq!(identify(&model.device_ids[0]).map(|found| &found.id), Some(&model.id));
         }
+    }
+
+    #[test]
+    fn variants_have_their_own_heads_and_speeds() {
+        for (id, width, dpi) in
+            [("epson-tm-t20ii-42col", 546, 203), ("epson-tm-t70-203dpi", 576, 203), ("epson-tm-t70", 512, 180)]
+        {
+            assert_eq!((printer(id).width.0, printer(id).dpi.0), (width, dpi), "{id}");
+        }
+        assert!(find("epson-tm-t88iv").unwrap().serial.starts_with("baud=9600+"));
     }
 
     #[test]

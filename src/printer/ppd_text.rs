@@ -54,8 +54,7 @@ fn identity(model: &Model) -> Vec<String> {
 *ModelName: "{full_name}"
 *ShortNickName: "{short_name}"
 *NickName: "{full_name}, Tillroll"
-*1284DeviceID: "{device_id}"
-*PSVersion: "(3010.000) 0"
+{device_id}*PSVersion: "(3010.000) 0"
 *LanguageLevel: "3"
 *ColorDevice: False
 *DefaultColorSpace: Gray
@@ -65,7 +64,7 @@ fn identity(model: &Model) -> Vec<String> {
 *TTRasterizer: Type42"#,
         maker = model.maker,
         name = model.name,
-        device_id = model.device_ids.first().map_or("", String::as_str),
+        device_id = model.device_ids.first().map(|id| format!("*1284DeviceID: \"{id}\"\n")).unwrap_or_default(),
     );
     vec![header]
 }
