@@ -47,10 +47,20 @@ struct Modes {
     sixteen_dot_pitch: bool,
 }
 
+/// How often a job has done what no manual forbids and none confirms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Liberties {
+    pub moves_left: usize,
+    /// Cells beyond the number of columns in a line.
+    pub surplus_cells: usize,
+    pub redefinitions: usize,
+}
+
 pub struct Machine {
     profile: Profile,
     pub paper: Paper,
     pub events: Vec<Event>,
+    pub liberties: Liberties,
     /// Rows that have passed the head, including receipts taken away.
     pub rows_fed: usize,
     modes: Modes,
@@ -100,6 +110,7 @@ impl Machine {
         Machine {
             paper: Paper::new(Dots(profile.width)),
             events: Vec::new(),
+            liberties: Liberties::default(),
             rows_fed: 0,
             modes: Modes::new(&profile),
             line: Line::new(),
@@ -289,6 +300,7 @@ impl Machine {
 
     fn move_to(&mut self, x: Option<usize>) -> Outcome {
         let area = self.area();
+        self.liberties.moves_left += usize::from(x < self.line.position);
         self.line.position = Some(x.filter(|&x| x < area).ok_or("the position is outside the print area")?);
         self.line.begun = true;
         Ok(())
@@ -302,9 +314,8 @@ impl Machine {
             if self.line.codes.contains(&code) {
                 return Err(format!("code {code:02X} is redefined while the unprinted line uses it"));
             }
-            self.modes
-                .glyphs
-                .insert(code, Glyph { columns: line::columns(data, height / 8).collect(), height, printed: false });
+            let glyph = Glyph { columns: line::columns(data, height / 8).collect(), height, printed: false };
+            self.liberties.redefinitions += usize::from(self.modes.glyphs.insert(code, glyph).is_some());
         }
         if self.profile.family == Family::Itherm && self.modes.glyphs.len() > 32 {
             return Err("the store holds 32 glyphs".into());
@@ -336,6 +347,7 @@ impl Machine {
             ink.map(|ink| (span.start + ink..span.start + bitmap::without_white_tail(&glyph.columns).len(), source)),
         );
         self.line.codes.push(code);
+        self.liberties.surplus_cells += usize::from(self.line.codes.len() > self.profile.width / cell);
         Ok(())
     }
 

@@ -148,7 +148,11 @@ fn encode(model: &Model, options: &str, pages: &[&Bitmap]) -> Vec<u8> {
 fn changed_dots(model: &Model, options: &str, picture: &Bitmap) -> usize {
     let bytes = encode(model, options, &[picture]);
     let decoded = emulator::decode(&Profile::of(model).unwrap(), &bytes, false);
-    let paper = decoded.unwrap_or_else(|fault| panic!("{} {options}: {fault}", model.id)).paper.dots;
+    let machine = decoded.unwrap_or_else(|fault| panic!("{} {options}: {fault}", model.id));
+    let (paper, liberties) = (machine.paper.dots, machine.liberties);
+    if options.contains("GlyphOverlap=False") {
+        assert_eq!((liberties.moves_left, liberties.surplus_cells), (0, 0), "{} {options}", model.id);
+    }
     assert!(
         (picture.height()..picture.height() + 64).contains(&paper.height()),
         "{} {options}: {paper:?} for {picture:?}",
@@ -184,7 +188,9 @@ fn variants(model: &Model) -> Vec<String> {
     let printer = model.printer().unwrap();
     let mut extras = vec![String::new()];
     for option in choices::listed(&printer) {
-        if ["LineCommand", "Compression", "ColourByte", "WhiteRows", "GlyphHeight"].contains(&option.name) {
+        if ["LineCommand", "Compression", "ColourByte", "WhiteRows", "GlyphHeight", "GlyphOverlap"]
+            .contains(&option.name)
+        {
             extras.extend(option.choices[1..].iter().map(|(choice, _)| format!("{}={choice}", option.name)));
         }
     }

@@ -105,6 +105,10 @@ options! {
         GLYPH_HEIGHT: GlyphHeight = |printer| {
             pick_one("GlyphHeight", "Height of reused letters").only_if(printer.has_tall_glyphs())
         };
+        GLYPH_OVERLAP: bool = |printer| {
+            let is_free = printer.glyphs.as_ref().is_some_and(|store| store.placement == Placement::Free);
+            boolean("GlyphOverlap", "Overlap reused letters, unconfirmed").only_if(is_free)
+        };
         // A feed can stand in for white rows only where its unit is a row.
         WHITE_ROWS: WhiteRows = |printer| {
             let may_feed = printer.dialect == Dialect::EscPos && printer.pitch_units == 1;

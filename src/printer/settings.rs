@@ -21,6 +21,8 @@ pub struct Settings {
     pub pack_bits: bool,
     pub colour_byte: ColourByte,
     pub tall_glyphs: bool,
+    /// Whether a cell may start on the white of the one before, which takes a move to the left.
+    pub overlaps_glyphs: bool,
     /// For the test page: the tallest glyphs are used even where something else is smaller.
     pub insists_on_glyphs: bool,
     pub white_rows: WhiteRows,
@@ -84,6 +86,7 @@ impl Settings {
                 GlyphHeight::Auto => printer.has_tall_glyphs() && asked_mode.is_some(),
                 height => height == GlyphHeight::Tall,
             },
+            overlaps_glyphs: GLYPH_OVERLAP(printer).choose(sources),
             insists_on_glyphs: false,
             white_rows: WHITE_ROWS(printer).choose(sources),
             cut_media: CUT_MEDIA(printer).choose(sources),

@@ -147,10 +147,14 @@ impl Choices {
         for (first, slice) in slices.iter().enumerate() {
             // Near the right edge a cell must start early, and there may be ink in the way.
             let origin = slice.start.min(rules.right - rules.cell());
-            if first > 0 && slices[first - 1].end > origin {
+            if first > 0 && slices[first - 1].end > origin || origin < slice.start && !rules.cells_may_overlap() {
                 continue;
             }
             for last in (first..slices.len()).take_while(|&last| slices[last].end <= origin + rules.cell()) {
+                let covers_next = slices.get(last + 1).is_some_and(|next| next.start < origin + rules.cell());
+                if covers_next && !rules.cells_may_overlap() {
+                    continue;
+                }
                 let shape = shapes.id(rules, &band[slice.start..slices[last].end]);
                 if !shapes.all[shape].spells_sequence {
                     cells.push((first, last, shape));

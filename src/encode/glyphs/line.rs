@@ -162,7 +162,9 @@ impl<'a> Writer<'a> {
                 spacings.extend([0, usual]);
                 spacings.extend(next.and_then(|next| next.checked_sub(origin + cell)));
                 // The spacing counts as part of the cell, which must not pass the edge.
-                let widest = self.rules.store.widest_spacing.0.min(self.rules.right - origin - cell);
+                let limit =
+                    next.filter(|_| !self.rules.cells_may_overlap()).unwrap_or(usize::MAX).min(self.rules.right);
+                let widest = self.rules.store.widest_spacing.0.min(limit - origin - cell);
                 spacings.retain(|&spacing| spacing <= widest);
                 spacings.sort_unstable();
                 spacings.dedup();

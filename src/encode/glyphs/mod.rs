@@ -77,6 +77,11 @@ impl Rules<'_> {
         self.height == BAND && !self.on_grid() && self.target.printer.has(GraphicsMode::Columns)
     }
 
+    /// If not, the print position never moves left, and so no line has more cells than columns.
+    fn cells_may_overlap(&self) -> bool {
+        self.target.settings.overlaps_glyphs
+    }
+
     fn narrow_glyphs_fill_cell(&self) -> bool {
         self.store.narrow_advance == NarrowAdvance::Cell
     }

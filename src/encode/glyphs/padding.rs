@@ -118,7 +118,12 @@ impl Neighbours {
             let mut previous: Option<&Cell> = None;
             for cell in cells {
                 if let Some(shape) = cell.shape {
-                    room[shape] = room[shape].min(cell.span.start - previous.map_or(0, |previous| previous.span.end));
+                    let taken = match previous {
+                        Some(Cell { span, shape: Some(_) }) if !rules.cells_may_overlap() => span.start + rules.cell(),
+                        Some(previous) => previous.span.end,
+                        None => 0,
+                    };
+                    room[shape] = room[shape].min(cell.span.start - taken);
                     if let Some(Cell { span, shape: Some(left) }) = previous {
                         *times.entry((*left, shape, cell.span.start - span.start)).or_insert(0) += 1;
                     }
