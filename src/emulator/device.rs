@@ -1,4 +1,6 @@
 //! The printer around the machine: a finite buffer, paper that takes time, sensors, and replies.
+//!
+//! It has no clock of its own, so that a simulation can give it one.
 
 use std::{
     collections::VecDeque,
@@ -6,7 +8,7 @@ use std::{
 };
 
 use super::{
-    Event, Machine, Profile,
+    Event, Fault, Machine, Profile, Quirk,
     profile::Family,
     realtime::{RealTime, Scanner, Sensors},
 };
@@ -16,13 +18,17 @@ const XON: u8 = 0x11;
 const XOFF: u8 = 0x13;
 /// Room kept for what is already on the wire when the printer says stop.
 const HEADROOM: usize = 64;
+/// From switching on, or a reset, until the printer takes data.
+const BOOT: Duration = Duration::from_secs(2);
 const CHATTER_INTERVAL: Duration = Duration::from_millis(40);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Flow {
-    /// Stops taking bytes when full, as USB, TCP and DTR/DSR do
+    /// Stops taking bytes when full, as USB and TCP do
     Hardware,
-    /// Does the same, and sends XOFF and XON
+    /// Also stops taking them during a fault and while it is off, as DTR/DSR does
+    Dtr,
+    /// Sends XOFF when full and during a fault, and XON afterwards
     XonXoff,
     /// Takes every byte, and loses those it has no room for
     None,
@@ -34,7 +40,7 @@ pub enum Manner {
     Normal,
     /// Never sends a byte
     Mute,
-    /// Also sends flow control, notices and status that nobody asked for
+    /// Also sends flow control, names and status that nobody asked for
     Chatty,
 }
 
@@ -44,6 +50,10 @@ pub enum Trouble {
     PaperOut,
     CoverOpen,
     CutterJam,
+    Overheat,
+    /// Only switching off and on ends it, on a real printer.
+    Fatal,
+    PowerOff,
 }
 
 /// Trouble that starts when so many rows have been fed, and may end by itself.
@@ -73,16 +83,21 @@ pub enum News {
     },
     Beep,
     Trouble(Trouble, bool),
-    Error(String),
+    /// With the number of bytes that it had taken before.
+    Error(Fault),
 }
 
 pub struct Device {
-    family: Family,
+    profile: Profile,
     behaviour: Behaviour,
     machine: Machine,
     scanner: Scanner,
     buffer: VecDeque<u8>,
     sensors: Sensors,
+    /// What its replies say. An iTherm's stand still in a serious error (guide p.178).
+    told: Sensors,
+    power: Power,
+    now: Instant,
     endings: Vec<(Instant, Trouble)>,
     busy_until: Instant,
     reports_changes: bool,
@@ -91,102 +106,177 @@ pub struct Device {
     next_chatter: (Instant, usize),
     replies: Vec<u8>,
     bytes_obeyed: usize,
+    /// Every byte that has arrived, kept or not.
+    pub bytes_received: usize,
     pub news: Vec<News>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Power {
+    Off,
+    BootingUntil(Instant),
+    On,
+}
+
 impl Device {
-    pub fn new(profile: &Profile, behaviour: Behaviour) -> Device {
+    pub fn new(profile: &Profile, behaviour: Behaviour, now: Instant) -> Device {
         Device {
-            family: profile.family,
+            profile: profile.clone(),
             behaviour,
             machine: Machine::new(profile.clone()),
             scanner: Scanner::new(profile.family),
             buffer: VecDeque::new(),
             sensors: Sensors::default(),
+            told: Sensors::default(),
+            power: Power::On,
+            now,
             endings: Vec::new(),
-            busy_until: Instant::now(),
+            busy_until: now,
             reports_changes: false,
             has_sent_xoff: false,
             is_losing_bytes: false,
-            next_chatter: (Instant::now(), 0),
+            next_chatter: (now, 0),
             replies: Vec::new(),
             bytes_obeyed: 0,
+            bytes_received: 0,
             news: Vec::new(),
         }
     }
 
     /// How many bytes the link may deliver now.
     pub fn room(&self) -> usize {
-        if self.behaviour.flow == Flow::None { usize::MAX } else { self.behaviour.buffer - self.buffer.len() }
+        match self.behaviour.flow {
+            Flow::None => usize::MAX,
+            Flow::Dtr if self.power != Power::On || self.sensors.offline() => 0,
+            _ => self.behaviour.buffer - self.buffer.len(),
+        }
+    }
+
+    pub fn is_switched_off(&self) -> bool {
+        self.power == Power::Off
     }
 
     pub fn is_idle(&self) -> bool {
-        self.buffer.is_empty() && !self.sensors.offline()
+        self.power == Power::On && self.buffer.is_empty() && !self.sensors.offline()
     }
 
     pub fn receive(&mut self, bytes: &[u8]) {
         for &byte in bytes {
-            match self.scanner.push(byte) {
-                Some((RealTime::Recover(kind), _)) if self.sensors.cutter_jam => {
-                    self.buffer.retain(|_| kind == 1);
-                    self.set(Trouble::CutterJam, false);
-                }
-                Some((command, _)) => self.replies.extend(self.sensors.answer(command)),
-                None => {}
+            // In its Epson emulation an iTherm knows no inquiries.
+            let is_listening = self.machine.is_heeding || self.profile.family != Family::Itherm;
+            if let Some((command, _)) = self.scanner.push(byte).filter(|_| self.power == Power::On && is_listening) {
+                self.obey_at_once(command);
             }
-            if self.buffer.len() == self.behaviour.buffer {
-                self.work();
+            if self.buffer.len() == self.behaviour.buffer || !is_listening {
+                self.work(self.now);
             }
             let is_full = self.buffer.len() == self.behaviour.buffer;
-            if !is_full {
+            if is_full && !self.is_losing_bytes {
+                let reason = "the receive buffer overflowed, and bytes were lost".into();
+                self.news.push(News::Error(Fault { offset: self.bytes_received, reason }));
+            } else if !is_full && self.power == Power::On {
                 self.buffer.push_back(byte);
-            } else if !self.is_losing_bytes {
-                self.news.push(News::Error("the receive buffer overflowed, and bytes were lost".into()));
             }
             self.is_losing_bytes = is_full;
+            self.bytes_received += 1;
+        }
+    }
+
+    fn obey_at_once(&mut self, command: RealTime) {
+        match command {
+            RealTime::Recover(kind) if self.sensors.cutter_jam => {
+                self.buffer.retain(|_| kind == 1);
+                self.set(Trouble::CutterJam, false);
+            }
+            // The iTherm's one way out of a jam, and "all data will be lost" (guide p.178).
+            RealTime::Inquiry(10) => {
+                self.set(Trouble::PowerOff, true);
+                self.set(Trouble::PowerOff, false);
+            }
+            _ if self.sensors.offline() && self.profile.is(Quirk::SilentOffline) => {}
+            _ => self.replies.extend(self.told.answer(command, self.profile.family)),
         }
     }
 
     /// Prints as much as time and the sensors allow.
-    pub fn work(&mut self) {
-        let now = Instant::now();
+    pub fn work(&mut self, now: Instant) {
+        self.now = now;
         for (_, trouble) in self.endings.extract_if(.., |(end, _)| *end <= now).collect::<Vec<_>>() {
             self.set(trouble, false);
         }
-        loop {
+        if matches!(self.power, Power::BootingUntil(end) if end <= now) {
+            self.power = Power::On;
+            if self.profile.is(Quirk::PowerNotice) && self.profile.family != Family::Itherm {
+                self.replies.extend([0x3B, 0x31, 0x00]);
+            }
+        }
+        self.start_scripts();
+        while !self.sensors.offline()
+            && self.busy_until <= now
+            && let Some(byte) = self.buffer.pop_front()
+        {
             let fed = self.machine.rows_fed;
-            for script in self.behaviour.scripts.extract_if(.., |script| script.row <= fed).collect::<Vec<_>>() {
-                self.endings.extend(script.lasts.map(|lasts| (now + lasts, script.trouble)));
-                self.set(script.trouble, true);
-            }
-            let can_print = !self.sensors.offline() && self.busy_until <= now;
-            let Some(byte) = can_print.then(|| self.buffer.pop_front()).flatten() else { break };
             self.bytes_obeyed += 1;
-            if let Err(fault) = self.machine.print(&[byte], |_, _| {}) {
-                self.news.push(News::Error(fault.to_string()));
-            }
-            if let Some(speed) = self.behaviour.rows_a_second.filter(|_| self.machine.rows_fed > fed) {
-                // A late start is forgiven, as this is called only every few milliseconds.
-                let start = self.busy_until.max(now - Duration::from_millis(10));
-                self.busy_until = start + Duration::from_secs_f64((self.machine.rows_fed - fed) as f64 / speed as f64);
+            if let Err(Fault { reason, .. }) = self.machine.print(&[byte], |_, _| {}) {
+                let offset = self.bytes_received - self.buffer.len() - 1;
+                self.news.push(News::Error(Fault { offset, reason }));
             }
             self.gather_events();
+            if self.machine.rows_fed > fed {
+                if let Some(speed) = self.behaviour.rows_a_second {
+                    // A late start is forgiven, as this is called only every few milliseconds.
+                    let start = self.busy_until.max(now - Duration::from_millis(10));
+                    self.busy_until =
+                        start + Duration::from_secs_f64((self.machine.rows_fed - fed) as f64 / speed as f64);
+                }
+                self.start_scripts();
+            }
+        }
+    }
+
+    fn start_scripts(&mut self) {
+        let fed = self.machine.rows_fed;
+        for script in self.behaviour.scripts.extract_if(.., |script| script.row <= fed).collect::<Vec<_>>() {
+            self.endings.extend(script.lasts.map(|lasts| (self.now + lasts, script.trouble)));
+            self.set(script.trouble, true);
         }
     }
 
     pub fn set(&mut self, trouble: Trouble, holds: bool) {
-        let before = self.sensors;
-        *match trouble {
+        let sensor = match trouble {
             Trouble::PaperLow => &mut self.sensors.paper_low,
             Trouble::PaperOut => &mut self.sensors.paper_out,
             Trouble::CoverOpen => &mut self.sensors.cover_open,
             Trouble::CutterJam => &mut self.sensors.cutter_jam,
-        } = holds;
-        if self.sensors != before {
-            self.news.push(News::Trouble(trouble, holds));
-            self.replies
-                .extend(self.reports_changes.then(|| self.sensors.report(before, self.family)).into_iter().flatten());
+            Trouble::Overheat => &mut self.sensors.overheated,
+            Trouble::Fatal => &mut self.sensors.fatal,
+            Trouble::PowerOff => return self.switch(holds),
+        };
+        if std::mem::replace(sensor, holds) == holds {
+            return;
         }
+        self.news.push(News::Trouble(trouble, holds));
+        let is_serious = |sensors: Sensors| sensors.cutter_jam || sensors.fatal;
+        if self.profile.family != Family::Itherm || !is_serious(self.told) || !is_serious(self.sensors) {
+            let before = std::mem::replace(&mut self.told, self.sensors);
+            if self.reports_changes {
+                self.replies.extend(self.told.report(before, self.profile.family));
+            }
+        }
+    }
+
+    fn switch(&mut self, off: bool) {
+        if off == self.is_switched_off() {
+            return;
+        }
+        self.news.push(News::Trouble(Trouble::PowerOff, off));
+        self.power = if off { Power::Off } else { Power::BootingUntil(self.now + BOOT) };
+        self.reports_changes = false;
+        self.buffer.clear();
+        self.replies.clear();
+        self.machine.restart();
+        self.set(Trouble::CutterJam, false);
+        self.set(Trouble::Fatal, false);
     }
 
     /// Tears off whatever has been printed since the last cut.
@@ -196,14 +286,18 @@ impl Device {
     }
 
     pub fn take_replies(&mut self) -> Vec<u8> {
-        let wants_stop = self.room() < HEADROOM || self.has_sent_xoff && self.buffer.len() > self.behaviour.buffer / 2;
+        if self.power != Power::On {
+            return Vec::new();
+        }
+        let is_full = self.room() < HEADROOM || self.has_sent_xoff && self.buffer.len() > self.behaviour.buffer / 2;
+        let wants_stop = is_full || self.sensors.offline();
         if self.behaviour.flow == Flow::XonXoff && std::mem::replace(&mut self.has_sent_xoff, wants_stop) != wants_stop
         {
             self.replies.push(if wants_stop { XOFF } else { XON });
         }
         match self.behaviour.manner {
             Manner::Mute => self.replies.retain(|&byte| byte == XON || byte == XOFF),
-            Manner::Chatty if Instant::now() >= self.next_chatter.0 => self.chatter(),
+            Manner::Chatty if self.now >= self.next_chatter.0 => self.chatter(),
             _ => {}
         }
         std::mem::take(&mut self.replies)
@@ -211,13 +305,13 @@ impl Device {
 
     fn chatter(&mut self) {
         let turn = self.next_chatter.1;
-        self.next_chatter = (Instant::now() + CHATTER_INTERVAL, turn + 1);
-        self.replies.extend(match (turn % 5, self.family) {
+        self.next_chatter = (self.now + CHATTER_INTERVAL, turn + 1);
+        self.replies.extend(match (turn % 5, self.profile.family) {
             (0, _) if !self.has_sent_xoff => vec![XOFF, XON],
             (1, Family::Itherm) => vec![0x15, 0x01],
             (_, Family::Itherm) => vec![0x06, 0x0F, 42, 0x42, 0x40],
-            (1, _) => vec![0x3B, 0x31, 0x00],
-            (2, _) => self.sensors.report(self.sensors, self.family),
+            (1, _) => b"\x37\x220001\0".to_vec(),
+            (2, family) => self.told.report(self.told, family),
             // With the drawer's pin high, this looks like "cover open" to someone who asked a different question.
             (3, _) => vec![0x16],
             _ => b"_TILL\0".to_vec(),
@@ -225,20 +319,21 @@ impl Device {
     }
 
     fn gather_events(&mut self) {
+        let family = self.profile.family;
         while let Some(receipt) = self.machine.paper.take_receipt() {
             self.news.push(News::Receipt(receipt, std::mem::take(&mut self.bytes_obeyed)));
         }
-        for event in std::mem::take(&mut self.machine.events) {
+        for event in self.machine.events.drain(..) {
             match event {
                 Event::Drawer { number, milliseconds } => self.news.push(News::Drawer { number, milliseconds }),
                 Event::Beep => self.news.push(News::Beep),
-                Event::Mark(id) if self.family == Family::Itherm => self.replies.extend([0x01, id]),
-                Event::Mark(_) => self.replies.push(self.sensors.queued_answer(self.family)),
+                Event::Mark(id) if family == Family::Itherm => self.replies.extend([0x01, id]),
+                Event::Mark(_) => self.replies.push(self.sensors.queued_answer(family)),
                 Event::ReportChanges(on) => {
                     self.reports_changes = on;
                     // The TH250 alone sends no first report.
-                    if on && self.family != Family::Th250 {
-                        self.replies.extend(self.sensors.report(self.sensors, self.family));
+                    if on && family != Family::Th250 {
+                        self.replies.extend(self.told.report(self.told, family));
                     }
                 }
             }

@@ -163,6 +163,14 @@ impl Machine {
         Ok(())
     }
 
+    /// Forgets all but the paper, as at power-on.
+    pub fn restart(&mut self) {
+        let mut profile = self.profile.clone();
+        profile.quirks.retain(|&quirk| quirk != Quirk::Deselected);
+        let before = mem::replace(self, Machine::new(profile));
+        (self.paper, self.rows_fed, self.offset) = (before.paper, before.rows_fed, before.offset);
+    }
+
     /// Checks that a job has left nothing half done.
     pub fn finish(&self) -> Result<(), Fault> {
         let reason = if !self.pending.is_empty() {
@@ -278,6 +286,8 @@ impl Machine {
         // The iTherm's guide does not say that ESC @ touches its glyphs.
         if self.profile.family == Family::Itherm {
             (self.modes.glyphs, self.modes.user_set) = (before.glyphs, before.user_set);
+        } else if !self.profile.family.is_wincor() {
+            self.events.push(Event::ReportChanges(false));
         }
     }
 

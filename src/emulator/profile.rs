@@ -28,6 +28,10 @@ pub enum Quirk {
     TwoColour,
     /// An iTherm starts in its Epson emulation
     EpsonEmulation,
+    /// It announces that it has been switched on, which an iTherm cannot
+    PowerNotice,
+    /// It answers no request while it has a fault
+    SilentOffline,
 }
 
 #[derive(Clone, Debug)]

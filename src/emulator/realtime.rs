@@ -24,6 +24,9 @@ pub struct Sensors {
     pub paper_out: bool,
     pub cover_open: bool,
     pub cutter_jam: bool,
+    pub overheated: bool,
+    /// An error that only a restart ends.
+    pub fatal: bool,
 }
 
 /// Watches a stream as the printer's receiver does, with no idea where commands begin.
@@ -66,29 +69,39 @@ fn bits(flags: &[(bool, u8)]) -> u8 {
 
 impl Sensors {
     pub fn offline(self) -> bool {
-        self.paper_out || self.cover_open || self.cutter_jam
+        self.paper_out || self.cover_open || self.cutter_jam || self.overheated || self.fatal
     }
 
-    pub fn answer(self, command: RealTime) -> Vec<u8> {
-        let Sensors { paper_low, paper_out, cover_open, cutter_jam } = self;
+    /// The error bits, which DLE EOT 3 and an automatic report share.
+    fn errors(self, family: Family) -> u8 {
+        let Sensors { paper_out, cover_open, cutter_jam, overheated, fatal, .. } = self;
+        match family {
+            Family::Th230 => bits(&[(cutter_jam, 0x08), (overheated || fatal, 0x40)]),
+            // As an owner measured on a TM-T20III.
+            Family::TmModern if paper_out || cover_open => 0x08 | bits(&[(fatal, 0x20), (overheated, 0x40)]),
+            _ => bits(&[(cutter_jam, 0x08), (fatal, 0x20), (overheated, 0x40)]),
+        }
+    }
+
+    pub fn answer(self, command: RealTime, family: Family) -> Vec<u8> {
+        let Sensors { paper_low, paper_out, cover_open, cutter_jam, overheated, fatal } = self;
+        let has_error = cutter_jam || overheated || fatal;
         let verdict = |trouble: bool, id: u8| vec![if trouble { 0x15 } else { 0x06 }, id];
         match command {
             RealTime::Status(1) => vec![0x12 | bits(&[(self.offline(), 0x08)])],
-            RealTime::Status(2) => vec![0x12 | bits(&[(cover_open, 0x04), (paper_out, 0x20), (cutter_jam, 0x40)])],
-            RealTime::Status(3) => vec![0x12 | bits(&[(cutter_jam, 0x08)])],
+            RealTime::Status(2) => vec![0x12 | bits(&[(cover_open, 0x04), (paper_out, 0x20), (has_error, 0x40)])],
+            // The TH230 leaves two bits undefined, so they are set.
+            RealTime::Status(3) => vec![0x12 | self.errors(family) | bits(&[(family == Family::Th230, 0x24)])],
             RealTime::Status(_) => vec![0x12 | bits(&[(paper_low, 0x0C), (paper_out, 0x60)])],
             RealTime::Summary => vec![0x80 | bits(&[(paper_low, 0x03), (cover_open, 0x04), (self.offline(), 0x48)])],
             RealTime::Inquiry(id @ 3) => verdict(paper_low, id),
             RealTime::Inquiry(id @ 4) => verdict(paper_out, id),
             RealTime::Inquiry(id @ 8) => verdict(cover_open, id),
-            RealTime::Inquiry(id @ 14) => verdict(cutter_jam, id),
+            RealTime::Inquiry(id @ 14) => verdict(cutter_jam || fatal, id),
+            // The guide gives heat no bit.
             RealTime::Inquiry(id @ 22) => {
-                vec![
-                    0x06,
-                    id,
-                    41,
-                    0x40 | bits(&[(cover_open, 0x01), (paper_low, 0x02), (paper_out, 0x04), (cutter_jam, 0x20)]),
-                ]
+                let paper = bits(&[(cover_open, 0x01), (paper_low, 0x02), (paper_out, 0x04)]);
+                vec![0x06, id, 41, 0x40 | paper | bits(&[(cutter_jam, 0xA0), (fatal, 0x80)])]
             }
             RealTime::Inquiry(id) => verdict(false, id),
             RealTime::Recover(_) | RealTime::Action | RealTime::Select => Vec::new(),
@@ -107,16 +120,14 @@ impl Sensors {
     /// What the printer sends unasked when its state changes from `before`.
     pub fn report(self, before: Sensors, family: Family) -> Vec<u8> {
         if family == Family::Itherm {
-            let changed = |&id: &u8| self.answer(RealTime::Inquiry(id)) != before.answer(RealTime::Inquiry(id));
-            return [3, 4, 8, 14]
-                .into_iter()
-                .filter(changed)
-                .flat_map(|id| self.answer(RealTime::Inquiry(id)))
-                .collect();
+            let answers = |sensors: Sensors| [3, 4, 8, 14].map(|id| sensors.answer(RealTime::Inquiry(id), family));
+            let changed = answers(self).into_iter().zip(answers(before)).filter(|(now, before)| now != before);
+            return changed.flat_map(|(now, _)| now).collect();
         }
         vec![
             0x10 | bits(&[(self.offline(), 0x08), (self.cover_open, 0x20)]),
-            bits(&[(self.cutter_jam, 0x08)]),
+            // The TH230 sets 40 for any fault (guide p.161).
+            self.errors(family) | bits(&[(family == Family::Th230 && self.offline(), 0x40)]),
             bits(&[(self.paper_low, 0x03), (self.paper_out, 0x0C)]),
             0,
         ]

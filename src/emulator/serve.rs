@@ -75,7 +75,13 @@ impl Wire {
 
     /// Moves bytes both ways for a moment.
     pub fn exchange(&mut self, device: &mut Device) -> Result<()> {
-        device.work();
+        device.work(Instant::now());
+        if self.listener.is_some() && device.is_switched_off() {
+            // A network printer takes its connection with it.
+            self.stream = None;
+            std::thread::sleep(TICK);
+            return Ok(());
+        }
         let replies = device.take_replies();
         let allowed = self.allowance().min(device.room());
         let Some(stream) = &mut self.stream else { return self.accept() };

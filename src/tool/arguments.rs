@@ -173,9 +173,11 @@ pub struct Decode {
     pub list: bool,
 }
 
+pub const TROUBLES: &str = "paper-low, paper-out, cover-open, cutter-jam, overheat, fatal and power-off";
+
 #[derive(Args)]
-#[command(after_help = "A line on standard input starts a fault (paper-low, paper-out, cover-open, cutter-jam), \
-    ends one (clear paper-out) or ends all (clear).")]
+#[command(after_help = format!("The faults are {TROUBLES}. A line on standard input starts one (paper-out), \
+    ends one (clear paper-out) or ends all (clear)."))]
 pub struct Emulate {
     /// A model that `tillroll models` lists
     #[arg(long)]
@@ -217,8 +219,7 @@ fn script(text: &str) -> Result<Script, String> {
         seconds.parse::<f32>().ok().filter(|seconds| (0.0..1e6).contains(seconds)).map(Duration::from_secs_f32)
     };
     Ok(Script {
-        trouble: Trouble::from_str(trouble, true)
-            .map_err(|_| "the faults are paper-low, paper-out, cover-open and cutter-jam")?,
+        trouble: Trouble::from_str(trouble, true).map_err(|_| format!("the faults are {TROUBLES}"))?,
         row: row.parse().map_err(|_| format!("{row:?} is not a row"))?,
         lasts: seconds
             .map(|seconds| duration(seconds).ok_or(format!("{seconds:?} is not a number of seconds")))

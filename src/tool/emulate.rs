@@ -1,10 +1,18 @@
 //! `tillroll emulate`. It prints a line for each thing that happens, so that a script can follow it.
 
-use std::{fs, io, path::Path, sync::mpsc, time::Duration};
+use std::{
+    fs, io,
+    path::Path,
+    sync::mpsc,
+    time::{Duration, Instant},
+};
 
 use clap::ValueEnum;
 
-use super::{arguments::Emulate, say};
+use super::{
+    arguments::{Emulate, TROUBLES},
+    say,
+};
 use crate::{
     cancel::Cancel,
     emulator::{
@@ -36,7 +44,7 @@ pub fn run(arguments: Emulate) -> Result<()> {
         manner: arguments.replies,
         scripts: arguments.fault,
     };
-    let mut device = Device::new(&profile, behaviour);
+    let mut device = Device::new(&profile, behaviour, Instant::now());
     say!("listening {}", wire.uri)?;
 
     let (sender, orders) = mpsc::channel();
@@ -52,7 +60,7 @@ pub fn run(arguments: Emulate) -> Result<()> {
         wire.exchange(&mut device)?;
         orders.try_iter().for_each(|order| obey(order.trim(), &mut device));
         if is_last || !profile.has_cutter && device.is_idle() && wire.last_byte.elapsed() > TEAR_OFF {
-            device.work();
+            device.work(Instant::now());
             device.tear_off();
         }
         device.news.drain(..).try_for_each(|news| tell(news, &arguments.output, &mut receipts))?;
@@ -67,7 +75,7 @@ fn obey(order: &str, device: &mut Device) {
     match Trouble::from_str(name, true) {
         Ok(trouble) => device.set(trouble, holds),
         Err(_) if order == "clear" => Trouble::value_variants().iter().for_each(|&trouble| device.set(trouble, false)),
-        Err(_) => log::warn!("{order:?} is not paper-low, paper-out, cover-open, cutter-jam or clear"),
+        Err(_) => log::warn!("{order:?} is not one of {TROUBLES}, or clear"),
     }
 }
 
@@ -91,6 +99,6 @@ fn tell(news: News, folder: &Path, receipts: &mut usize) -> Result<()> {
             let name = trouble.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
             say!("{} {name}", if holds { "fault" } else { "cleared" })
         }
-        News::Error(reason) => say!("error {reason}"),
+        News::Error(fault) => say!("error {} (byte {})", fault.reason, fault.offset),
     }
 }

@@ -4,7 +4,9 @@ use super::{Family, Op, Parsed, Reader, Stop, refuse};
 
 pub fn parse<'a>(first: u8, reader: &mut Reader<'a>) -> Parsed<'a> {
     Ok(match first {
-        0x05 => reader.one_of("ENQ", &[1, 3, 4, 8, 9, 11, 14, 15, 20, 21, 22, 24]).map(|_| ("ENQ", Op::RealTime))?,
+        0x05 => {
+            reader.one_of("ENQ", &[1, 3, 4, 8, 9, 10, 11, 14, 15, 20, 21, 22, 24]).map(|_| ("ENQ", Op::RealTime))?
+        }
         0x07 => ("BEL", Op::Beep),
         0x0A => ("LF", Op::LineFeed),
         0x1B => escape(reader)?,
