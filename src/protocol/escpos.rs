@@ -121,7 +121,7 @@ impl CommandSet for EscPos {
                 if is_buffered { graphics(width, stride, rows) } else { raster(stride, rows) }
             },
             header_bytes: BLOCK_HEADER,
-            tallest: printer.block_rows,
+            tallest: tallest_block(printer, settings),
             skips_white: settings.white_rows == WhiteRows::Feed,
             realtime: REALTIME,
         }))
@@ -156,6 +156,12 @@ impl CommandSet for EscPos {
     fn reply_parser(&self) -> Box<dyn ReplyParser> {
         Box::<Parser>::default()
     }
+}
+
+/// A slow link keeps to the printer's buffer, and two blocks should fit: one on the wire while the other prints.
+fn tallest_block(printer: &Printer, settings: &Settings) -> Rows {
+    let fitting = (printer.buffer / printer.width.bytes()).max(2);
+    if settings.connection.is_slow() && printer.block_rows.0 > fitting { Rows(fitting / 2) } else { printer.block_rows }
 }
 
 fn raster(stride: usize, rows: &[u8]) -> Vec<u8> {

@@ -69,3 +69,15 @@ fn popplers_smoothed_text_still_repeats() {
     assert_same(&decode("wincor-th230", &glyphs), &decode("wincor-th230", &lines), "glyphs");
     assert!(glyphs.len() * 4 < lines.len(), "{} against {}", glyphs.len(), lines.len());
 }
+
+#[test]
+fn no_block_for_a_serial_line_is_larger_than_half_the_buffer() {
+    let (desk, photo) = (Desk::new(), paper::draw(576, 300, |x, y| (x / 2 * (x / 2) + y / 2 * (y / 2) / 3) % 5 < 2));
+    let mut command = filter(RASTER_FILTER, "epson-tm-t20", "GraphicsMode=Graphics");
+    let bytes = run(command.env("DEVICE_URI", "serial:/dev/null").arg(desk.write("job.ras", raster::grey(&[&photo]))));
+    assert_same(&decode("epson-tm-t20", &bytes), &photo, "on a serial line");
+    let rows = |command: &String| command.split(" rows of ").next()?.rsplit(' ').next()?.parse::<usize>().ok();
+    let tallest =
+        list("epson-tm-t20", &bytes).iter().filter(|command| command.contains(" rows of ")).filter_map(rows).max();
+    assert!(tallest.is_some_and(|rows| rows * 72 <= 1536), "{tallest:?}");
+}

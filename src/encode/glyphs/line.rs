@@ -11,7 +11,7 @@ use crate::{
     encode::{Pieces, bands},
     printer::Quality,
     protocol::{self, BandCommands, BandCosts, Column},
-    units::Dots,
+    units::{Dots, Rows},
 };
 
 /// Keeps a definition within what `longest_command` allows for.
@@ -65,7 +65,7 @@ impl<'a> Writer<'a> {
     fn put_on_grid(&mut self, line: usize, items: &[Item], out: &mut Pieces) {
         let cell = self.rules.cell();
         let cells = items.last().map_or(0, |last| start(last) / cell + 1);
-        self.load(line, items.len() < cells, &mut out.bytes);
+        self.load(line, items.len() < cells, out);
         let mut codes = vec![self.rules.store.codes[0]; cells];
         for item in items {
             let Item::Glyph { origin, glyph } = *item else { unreachable!("a grid allows no images") };
@@ -94,7 +94,7 @@ impl<'a> Writer<'a> {
         let opening = if start(first) == 0 { Step::Blanks(0) } else { Step::Move };
         let choices = self.cheapest(commands.costs(), items);
         let steps = || [opening].into_iter().chain(choices.iter().map(|choice| choice.onward));
-        self.load(line, steps().any(|step| matches!(step, Step::Blanks(1..))), &mut out.bytes);
+        self.load(line, steps().any(|step| matches!(step, Step::Blanks(1..))), out);
         for ((item, choice), step) in items.iter().zip(&choices).zip(steps()) {
             match step {
                 Step::Blanks(count) => out.bytes.extend(std::iter::repeat_n(self.rules.store.codes[0], count)),
@@ -116,21 +116,21 @@ impl<'a> Writer<'a> {
     }
 
     /// Defines all that the line lacks, as nothing may be defined once it has begun.
-    fn load(&mut self, line: usize, uses_blank: bool, out: &mut Vec<u8>) {
+    fn load(&mut self, line: usize, uses_blank: bool, out: &mut Pieces) {
         let Rules { store, glyphs: commands, height, .. } = *self.rules;
         let loaded = self.schedule.load(line, &mut self.state.cache);
         if !loaded.is_empty() && self.state.height.replace(height).is_none() {
-            commands.use_glyphs(out);
+            commands.use_glyphs(&mut out.bytes);
         }
         if uses_blank && !self.state.blank_defined {
             let columns = vec![0; if self.rules.narrow_glyphs_fill_cell() { 1 } else { self.rules.cell() }];
-            commands.define(store, store.codes[0], height, &[&columns], out);
+            commands.define(store, store.codes[0], height, &[&columns], &mut out.bytes);
             self.state.blank_defined = true;
         }
         self.define(&loaded, out);
     }
 
-    fn define(&self, mut loaded: &[(usize, GlyphId)], out: &mut Vec<u8>) {
+    fn define(&self, mut loaded: &[(usize, GlyphId)], out: &mut Pieces) {
         let Rules { store, glyphs: commands, realtime, height, .. } = *self.rules;
         let most = DEFINITION_COLUMN_BYTES / (self.rules.cell() * self.rules.column_bytes());
         while let Some(&(first_slot, _)) = loaded.first() {
@@ -142,7 +142,9 @@ impl<'a> Writer<'a> {
                 let mut bytes = Vec::new();
                 commands.define(store, self.rules.codes()[first_slot], height, &glyphs, &mut bytes);
                 if glyphs.len() == 1 || realtime.find(&bytes).is_none() {
-                    out.extend(bytes);
+                    out.bytes.extend(bytes);
+                    // A line of tall glyphs with its definitions would not fit the printer's buffer as one piece.
+                    out.end_line(Rows(0));
                     break;
                 }
                 glyphs.pop();
