@@ -1,6 +1,6 @@
 //! A filter's way to the backend and back: standard output, and CUPS's back channel.
 
-use std::{mem::MaybeUninit, time::Duration};
+use std::{mem::MaybeUninit, os::fd::BorrowedFd, time::Duration};
 
 use rustix::{event::PollFlags, io::Errno, stdio::stdout};
 
@@ -55,10 +55,15 @@ impl Port for Backend {
         if !self.has_back_channel {
             return None;
         }
+        // libcups reads even when its wait has run out, which hangs on a channel that blocks.
+        // SAFETY: `connect` found it open, and nothing closes it.
+        if !cancel::is_ready(unsafe { BorrowedFd::borrow_raw(BACK_CHANNEL) }, PollFlags::IN, wait) {
+            return Some(Vec::new());
+        }
         let mut bytes = vec![0u8; 1024];
         // SAFETY: libcups writes at most `len` bytes.
-        let count = unsafe { ffi::cupsBackChannelRead(bytes.as_mut_ptr().cast(), bytes.len(), wait.as_secs_f64()) };
-        // A timeout is -1, and 0 means that the backend has closed the channel.
+        let count = unsafe { ffi::cupsBackChannelRead(bytes.as_mut_ptr().cast(), bytes.len(), 0.0) };
+        // Finding nothing is -1, and 0 means that the backend has closed the channel.
         self.has_back_channel = count != 0;
         bytes.truncate(count.try_into().unwrap_or(0));
         self.has_back_channel.then_some(bytes)
