@@ -310,7 +310,7 @@ impl Machine {
 
     fn move_to(&mut self, x: Option<usize>) -> Outcome {
         let area = self.area();
-        self.liberties.moves_left += usize::from(x < self.line.position);
+        self.liberties.moves_left += usize::from(x < Some(self.line.columns.len()));
         self.line.position = Some(x.filter(|&x| x < area).ok_or("the position is outside the print area")?);
         self.line.begun = true;
         Ok(())

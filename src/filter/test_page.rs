@@ -9,20 +9,25 @@ use crate::{
     link::Link,
     page::{Halftoning, WHITE},
     printer::{
-        CutMedia, GraphicsMode, Keyword, Options, Printer, Quality, Settings, Trim, choices, connection::Connection,
+        BAND, CutMedia, GraphicsMode, Keyword, Options, Printer, Settings, Trim, choices, connection::Connection,
     },
-    units::Points,
+    units::{Dots, Points},
 };
 
 const CELL: usize = 12;
 const PITCH: usize = 27;
+/// Letters this close share cells' white, so that a line moves left and holds more cells than it has columns.
+const NARROW_CELL: usize = 8;
+/// A strip has so few codes that it must redefine some, as a long receipt does.
+const STRIP_CODES: usize = 14;
 const SAMPLE: &str = "Tea 2.50 Tea 2.50 Jam 2.05";
+const NARROW_SAMPLES: [&str; 2] = ["bdhknq", "BDHKNR"];
 const LARGE_SAMPLE: &str = "Tea 2 Tea 2 Tea";
 
 /// Options that rest on an unconfirmed reading of a manual, each with the mode that shows it.
 const VARIANTS: &[(&str, &str, GraphicsMode)] = &[
     ("WhiteRows", "Feed", GraphicsMode::Raster),
-    ("LineCommand", "RepeatRow", GraphicsMode::Lines),
+    ("GlyphOverlap", "False", GraphicsMode::Glyphs),
     ("LineCommand", "LineGraphics", GraphicsMode::Lines),
     ("ColourByte", "7", GraphicsMode::Lines),
     ("ColourByte", "16", GraphicsMode::Lines),
@@ -33,25 +38,14 @@ const VARIANTS: &[(&str, &str, GraphicsMode)] = &[
 struct Painter {
     width: usize,
     small: Typesetter,
+    narrow: Typesetter,
     large: Typesetter,
 }
 
 pub fn print(printer: &Printer, queue: &Settings, link: &mut Link) -> Result<()> {
-    let styled = |options: &[(&str, &str)]| {
-        let settings =
-            Settings::resolve(printer, &Options::default(), &options.iter().copied().collect(), Connection::Other);
-        let Settings { width, darkness, speed, .. } = *queue;
-        Settings { width, darkness, speed, trim: Trim::None, cut_media: CutMedia::None, ..settings }
-    };
     // The queue's colour byte may be the only one that prints at all.
-    let plain = Settings { colour_byte: queue.colour_byte, ..styled(&[]) };
-    let columns = queue.width.0 / CELL;
-    let typesetter =
-        |scale: usize| Typesetter::new(queue.width, (CELL * scale / 2) as f64, (PITCH * scale / 2) as f64, columns);
-    let mut painter = Painter { width: queue.width.0, small: typesetter(2)?, large: typesetter(4)? };
-    let mut send = |settings: &Settings, rows: Vec<u8>| {
-        job::run(printer, settings, link, |job| Halftoning::new(settings, job).push_page(&rows))
-    };
+    let plain = Settings { colour_byte: queue.colour_byte, ..styled(printer, queue, &[]) };
+    let mut painter = Painter::new(queue.width)?;
 
     let size = format!("{} dots at {} dpi", queue.width.0, printer.dpi.0);
     let heading = painter.text(&[
@@ -62,17 +56,13 @@ pub fn print(printer: &Printer, queue: &Settings, link: &mut Link) -> Result<()>
     let ramp = [
         painter.text(&["Black fades evenly to white:"]),
         painter.ramp(),
-        painter.text(&["", "Each strip should match strip 1."]),
+        painter.text(&["Each strip should match strip 1."]),
     ];
-    send(&plain, [heading, painter.ruler(printer), ramp.concat()].concat())?;
-    for (index, options) in trials(printer).iter().enumerate() {
-        let mut label: Vec<String> = options.iter().map(|(name, value)| format!("   {name}={value}")).collect();
-        label[0].replace_range(..2, &format!("{:<2}", index + 1));
-        send(&plain, painter.text(&[""].into_iter().chain(label.iter().map(String::as_str)).collect::<Vec<_>>()))?;
-        let mut settings = styled(options);
-        settings.tall_glyphs = options.contains(&("GlyphHeight", "Tall"));
-        settings.insists_on_glyphs = true;
-        send(&settings, painter.strip())?;
+    send(printer, &plain, link, &[heading, painter.ruler(printer), ramp.concat()].concat())?;
+    let strip = painter.strip(printer);
+    for (number, options) in (1..).zip(trials(printer)) {
+        send(printer, &plain, link, &painter.label(number, &options))?;
+        send_strip(printer, queue, &options, link, &strip)?;
     }
     let advice = [
         "",
@@ -82,7 +72,34 @@ pub fn print(printer: &Printer, queue: &Settings, link: &mut Link) -> Result<()>
         "this page with the model.",
     ];
     let last = Settings { cut_media: CutMedia::EndOfJob, cut_type: queue.cut_type, feed: queue.feed, ..plain };
-    send(&last, painter.text(&advice))
+    send(printer, &last, link, &painter.text(&advice))
+}
+
+fn styled(printer: &Printer, queue: &Settings, options: &[(&str, &str)]) -> Settings {
+    let settings =
+        Settings::resolve(printer, &Options::default(), &options.iter().copied().collect(), Connection::Other);
+    let Settings { connection, width, darkness, speed, .. } = *queue;
+    Settings { connection, width, darkness, speed, trim: Trim::None, cut_media: CutMedia::None, ..settings }
+}
+
+fn send(printer: &Printer, settings: &Settings, link: &mut Link, rows: &[u8]) -> Result<()> {
+    job::run(printer, settings, link, |job| Halftoning::new(settings, job).push_page(rows))
+}
+
+fn send_strip(
+    printer: &Printer,
+    queue: &Settings,
+    options: &[(&str, &str)],
+    link: &mut Link,
+    rows: &[u8],
+) -> Result<()> {
+    let tall_glyphs = options.contains(&("GlyphHeight", "Tall"));
+    let settings = Settings { tall_glyphs, insists_on_glyphs: true, ..styled(printer, queue, options) };
+    let mut printer = printer.clone();
+    if let Some(store) = printer.glyphs.as_mut().filter(|_| !tall_glyphs) {
+        store.codes.truncate(STRIP_CODES);
+    }
+    send(&printer, &settings, link, rows)
 }
 
 /// The options of each strip. Glyphs come after the plain modes unless they are experimental, and then last.
@@ -92,7 +109,6 @@ fn trials(printer: &Printer) -> Vec<Vec<(&'static str, &'static str)>> {
     let mut trials: Vec<_> = printer.modes.iter().map(|&each| vec![mode(each)]).collect();
     let is_doubtful = printer.glyphs.as_ref().is_some_and(|store| !store.automatic);
     let experimental = trials.pop_if(|last| is_doubtful && last[0] == mode(GraphicsMode::Glyphs));
-    trials.extend(printer.drafts.iter().map(|&quality: &Quality| vec![("Quality", quality.keyword())]));
     for &(name, value, shown_by) in VARIANTS {
         if listed.iter().any(|option| option.name == name && option.default != value) {
             trials.push(vec![mode(shown_by), (name, value)]);
@@ -103,6 +119,31 @@ fn trials(printer: &Printer) -> Vec<Vec<(&'static str, &'static str)>> {
 }
 
 impl Painter {
+    fn new(width: Dots) -> Result<Painter> {
+        let typesetter = |cell: usize, pitch: usize| Typesetter::new(width, cell as f64, pitch as f64, width.0 / cell);
+        Ok(Painter {
+            width: width.0,
+            small: typesetter(CELL, PITCH)?,
+            narrow: typesetter(NARROW_CELL, PITCH)?,
+            large: typesetter(2 * CELL, 2 * PITCH)?,
+        })
+    }
+
+    /// The strip's number and options, on one line if they fit.
+    fn label(&mut self, number: usize, options: &[(&str, &str)]) -> Vec<u8> {
+        let mut lines = vec![format!("{number}")];
+        for (name, value) in options {
+            let (option, last) = (format!(" {name}={value}"), lines.len() - 1);
+            if lines[last].len() + option.len() <= self.width / CELL {
+                lines[last] += &option;
+            } else {
+                lines.push(format!(" {option}"));
+            }
+        }
+        let gap = self.drawing(PITCH / 2, |_, _| WHITE);
+        [gap, self.text(&lines.iter().map(String::as_str).collect::<Vec<_>>())].concat()
+    }
+
     fn text(&mut self, lines: &[&str]) -> Vec<u8> {
         let mut line = |text: &&str| {
             let mut rows = self.small.set(text);
@@ -138,13 +179,47 @@ impl Painter {
     }
 
     /// Repeated letters for the cache, a gap that must be fed, and a slope that shows any step between bands.
-    fn strip(&mut self) -> Vec<u8> {
-        let large = self.large.set(LARGE_SAMPLE);
-        let slope =
-            self.drawing(
-                50,
-                |x, y| if (2..48).contains(&y) && (x + y) % (4 * CELL) < 4 && x < 30 * CELL { 0 } else { WHITE },
-            );
-        [self.text(&[SAMPLE, SAMPLE]), large, slope].concat()
+    fn strip(&mut self, printer: &Printer) -> Vec<u8> {
+        let mut rows = self.text(&[SAMPLE]);
+        for letters in NARROW_SAMPLES {
+            let mut line = self.narrow.set(&letters.repeat((self.width - 2 * CELL) / NARROW_CELL / letters.len()));
+            line.resize(self.width * PITCH, WHITE);
+            rows.extend(line);
+        }
+        if printer.glyphs.as_ref().is_some_and(|store| store.tallest > BAND) {
+            rows.extend(self.large.set(LARGE_SAMPLE));
+        }
+        let is_on_slope = |x: usize, y: usize| y >= 2 && (x + y) % (4 * CELL) < 4 && x < 30 * CELL;
+        rows.extend(self.drawing(36, |x, y| if is_on_slope(x, y) { 0 } else { WHITE }));
+        rows
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        emulator::{self, Profile},
+        link::Surroundings,
+        printer::{catalogue, tests::settings},
+    };
+
+    #[test]
+    fn one_strip_takes_every_liberty_with_glyphs_and_another_only_redefines_them() {
+        for id in ["wincor-th230", "wincor-th250", "epson-tm-t85", "epson-tm-t20"] {
+            let (printer, profile) = (catalogue::printer(id), Profile::of(catalogue::find(id).unwrap()).unwrap());
+            let queue = settings(&printer, "");
+            let strip = Painter::new(queue.width).unwrap().strip(&printer);
+            let glyphs = ("GraphicsMode", "Glyphs");
+            for (options, overlaps) in [(vec![glyphs], true), (vec![glyphs, ("GlyphOverlap", "False")], false)] {
+                assert!(trials(&printer).contains(&options));
+                let mut bytes = Vec::new();
+                let mut link = Link::new(&printer, &queue, Surroundings::capturing(&mut bytes), false);
+                send_strip(&printer, &queue, &options, &mut link, &strip).unwrap();
+                let taken = emulator::decode(&profile, &bytes, false).unwrap().liberties;
+                let seen = [taken.moves_left > 0, taken.surplus_cells > 0, taken.redefinitions > 0];
+                assert_eq!(seen, [overlaps, overlaps, true], "{id} {options:?}: {taken:?}");
+            }
+        }
     }
 }

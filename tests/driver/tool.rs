@@ -113,7 +113,10 @@ fn drawer_cut_and_status_work_on_a_queue() {
 #[test]
 fn the_test_page_shows_each_mode_and_variant_safest_first() {
     for (model, labels) in [
-        ("wincor-th250", &["=Lines", "=Columns", "=Glyphs", "=Draft2x3", "=LineGraphics", "=Tall", "=PackBits"][..]),
+        (
+            "wincor-th250",
+            &["=Lines", "=Columns", "=Glyphs", "Overlap=False", "=LineGraphics", "=Tall", "=PackBits"][..],
+        ),
         ("transact-itherm280", &["=Lines", "ColourByte=7", "ColourByte=16", "=Glyphs"]),
         ("generic-80mm", &["=Raster", "=Columns", "WhiteRows=Feed", "=Glyphs"]),
     ] {
