@@ -14,11 +14,13 @@ use crate::{
     page::PageSink,
     printer::{CutMedia, Darkness, Printer, Settings, Speed, When},
     protocol::Command,
-    units::Rows,
+    units::{Points, Rows},
 };
 use trim::Trimmer;
 
 const PROGRESS_STEP: Rows = Rows(512);
+/// The least white above a cut. With none the knife falls on the last inked row, give or take its play.
+const CUT_MARGIN_MILLIMETRES: f64 = 3.0;
 
 pub struct Job<'a, 'link> {
     printer: &'a Printer,
@@ -195,7 +197,12 @@ impl Job<'_, '_> {
     fn last_feed(&self) -> Rows {
         let Settings { feed, feed_after_page, cut_media, .. } = *self.settings;
         let feed = if feed_after_page && cut_media != CutMedia::EndOfPage { Rows(0) } else { feed };
-        if cut_media == CutMedia::None { feed } else { feed + self.printer.cutter_distance }
+        let margin = Rows(self.cut_margin().0.saturating_sub(self.trimmer.white_below().0));
+        if cut_media == CutMedia::None { feed } else { margin + feed + self.printer.cutter_distance }
+    }
+
+    fn cut_margin(&self) -> Rows {
+        self.printer.dpi.rows(Points::from_millimetres(CUT_MARGIN_MILLIMETRES))
     }
 
     fn cut(&mut self) -> Result<()> {

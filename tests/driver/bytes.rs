@@ -25,17 +25,17 @@ const LONG: usize = 4;
 #[test]
 fn wincor_glyph_jobs_stay_small() {
     let (th230, ratios) = measure("wincor-th230", 576);
-    assert_no_larger(&th230, [5787, 6279, 7089, 7596, 22427, 13034, 6969, 5948]);
+    assert_no_larger(&th230, [5783, 6275, 7085, 7592, 22423, 12914, 6965, 5944]);
     assert!(geometric_mean(&ratios) >= 6.5 && ratios[LONG] >= 12.0, "{ratios:?}");
     let (th250, ratios) = measure("wincor-th250", 576);
-    assert_no_larger(&th250, [5734, 6301, 7125, 7669, 22903, 14032, 7004, 5439]);
+    assert_no_larger(&th250, [5736, 6300, 7124, 7668, 22902, 13914, 7003, 5438]);
     assert!(geometric_mean(&ratios) >= 6.5 && th250[KITCHEN] < th230[KITCHEN], "{ratios:?}");
 }
 
 #[test]
 fn tm_t85_glyph_jobs_stay_small() {
     let (sizes, ratios) = measure("epson-tm-t85", 512);
-    assert_no_larger(&sizes, [9686, 6387, 6391, 8917, 114300, 19362, 6688, 4680]);
+    assert_no_larger(&sizes, [9685, 6386, 6390, 8916, 114299, 19361, 6687, 4679]);
     assert!(geometric_mean(&ratios) >= 4.0, "{ratios:?}");
 }
 

@@ -27,7 +27,7 @@ fn receipts_print_at_their_own_size_from_first_ink_to_last() {
     for (name, recorded, _) in recorded_bitmaps(576).into_iter().filter(|(name, ..)| name.starts_with("receipt")) {
         let paper = till.print("", &sample(&format!("{name}.pdf")));
         assert_size(&paper, ink_box(&recorded).0.len() as f64, recorded.height().into());
-        assert_eq!(paper.height(), ink_box(&paper).1.end, "{name}");
+        assert_eq!(paper.height(), ink_box(&paper).1.end + CUT_MARGIN, "{name}");
     }
 }
 

@@ -88,16 +88,20 @@ fn codes_scan_even_when_resampled_or_compressed() {
 fn a_photo_keeps_its_tones_and_follows_brightness_and_contrast() {
     let (desk, mut till) = (Desk::new(), Till::new(MODEL, ""));
     let file = desk.save("photo.png", &photograph());
-    let paper = till.print("", &file);
+    let mut print = |options| {
+        let paper = till.print(options, &file);
+        imageops::crop_imm(&paper, 0, 0, paper.width(), paper.height() - CUT_MARGIN).to_image()
+    };
+    let paper = print("");
     assert!(
         paper.width() == 576 && correlation(&paper, &photograph()) > 0.98,
         "{}",
         correlation(&paper, &photograph())
     );
-    let brighter = till.print("-o Brightness=150", &file);
+    let brighter = print("-o Brightness=150");
     assert!(black_share(&brighter) < black_share(&paper) - 0.1 && correlation(&brighter, &photograph()) > 0.9);
     let dark_corner = |paper: &GrayImage| black_share(&imageops::crop_imm(paper, 0, 0, 100, 100).to_image());
-    assert!(dark_corner(&till.print("-o Contrast=150", &file)) > dark_corner(&paper) + 0.05);
+    assert!(dark_corner(&print("-o Contrast=150")) > dark_corner(&paper) + 0.05);
 }
 
 #[test]

@@ -52,9 +52,12 @@ fn standard_input_works_and_pages_are_reported() {
 #[test]
 fn white_is_trimmed_as_asked() {
     let raster = grey(&[&draw(200, 300, |_, y| (100..110).contains(&y))]);
-    for (options, top, length) in
-        [("", 0, 10), ("Trim=Top", 0, 200), ("Trim=Bottom", 100, 110), ("Trim=None", 100, 300)]
-    {
+    for (options, top, length) in [
+        ("", 0, 10 + CUT_MARGIN),
+        ("Trim=Top", 0, 200),
+        ("Trim=Bottom", 100, 110 + CUT_MARGIN),
+        ("Trim=None", 100, 300),
+    ] {
         let paper = decode(MODEL, &encode(MODEL, options, &raster));
         assert_eq!((ink_box(&paper).1.start, paper.height() - 1), (top, length), "{options}");
     }
@@ -92,12 +95,12 @@ fn copies_are_made_once_and_each_is_cut() {
             ink_box(&decode(MODEL, &bytes)).1.end,
         )
     };
-    assert_eq!(cuts(&[&page, &page], true, ""), (2, 20));
-    assert_eq!(cuts(&[&page, &page], false, ""), (2, 20));
-    assert_eq!(cuts(&[&page, &page], false, "image/pwg-raster"), (2, 20));
+    assert_eq!(cuts(&[&page, &page], true, ""), (2, 20 + CUT_MARGIN));
+    assert_eq!(cuts(&[&page, &page], false, ""), (2, 20 + CUT_MARGIN));
+    assert_eq!(cuts(&[&page, &page], false, "image/pwg-raster"), (2, 20 + CUT_MARGIN));
     // A stock filter has made the raster, and the copies with it.
-    assert_eq!(cuts(&[&page, &page], false, "application/postscript"), (2, 10));
-    assert_eq!(cuts(&[&page], false, "application/postscript"), (2, 10));
+    assert_eq!(cuts(&[&page, &page], false, "application/postscript"), (2, 10 + CUT_MARGIN));
+    assert_eq!(cuts(&[&page], false, "application/postscript"), (2, 10 + CUT_MARGIN));
 }
 
 #[test]
@@ -124,7 +127,7 @@ fn a_whole_roll_prints() {
     let desk = Desk::new();
     let bytes = desk.write("roll.bin", encode(MODEL, "Halftone=Threshold", &roll));
     let summary = run(std::process::Command::new(TOOL).args(["decode", "--model", MODEL]).arg(bytes));
-    assert_eq!(text(&summary), "paper: 100099 mm\ncuts: 1\n");
+    assert_eq!(text(&summary), "paper: 100102 mm\ncuts: 1\n");
 }
 
 #[test]

@@ -60,6 +60,22 @@ fn the_feed_is_as_long_as_asked_and_the_knife_clears_the_ink() {
 }
 
 #[test]
+fn three_millimetres_are_left_below_the_last_ink_also_with_an_old_ppd() {
+    let (desk, page) = (Desk::new(), draw(64, 100, |_, y| y < 48));
+    for (model, rows) in [("wincor-th230", 24), ("epson-tm-t88v", 21), ("generic-80mm", 24)] {
+        for ppd in [ppd(model), project(&format!("tests/ppds/format-1/{model}.ppd"))] {
+            // White that the page keeps counts towards it.
+            for (options, white) in [("", rows), ("FeedBeforeCut=3mm", 2 * rows), ("Trim=None", 52)] {
+                let job = desk.write("job.ras", raster::grey(&[&page]));
+                let paper = decode(model, &run(filter(RASTER_FILTER, model, options).env("PPD", &ppd).arg(job)));
+                // The cut is drawn on a row of its own.
+                assert_eq!(paper.height(), 48 + white + 1, "{model} {options}");
+            }
+        }
+    }
+}
+
+#[test]
 fn darkness_and_speed_are_set_for_the_job_and_put_back() {
     let bytes = encode("epson-tm-t88v", "Darkness=Dark PrintSpeed=Slow", &small_job());
     let settings: Vec<_> = bytes

@@ -154,7 +154,7 @@ fn preview_reports_the_cost_and_explains_the_cache() {
     let said = text(&run(command.arg("-o").arg(desk.path("paper.png"))));
     let bytes = fs::read(desk.path("job.bin")).unwrap().len();
     assert!(
-        said.contains(&format!("bytes: {bytes}\npaper: 152 mm\ntime:  {:.1} s at 9600", bytes as f64 / 960.0)),
+        said.contains(&format!("bytes: {bytes}\npaper: 155 mm\ntime:  {:.1} s at 9600", bytes as f64 / 960.0)),
         "{said}"
     );
     let picture = image::open(desk.path("paper.png")).unwrap().into_rgb8();

@@ -6,6 +6,9 @@ use image::{GrayImage, imageops};
 
 use super::{Desk, attempt, run, text};
 
+/// The white rows above a cut, at 203 dpi.
+pub const CUT_MARGIN: u32 = 24;
+
 pub fn open(path: &Path) -> GrayImage {
     image::open(path).unwrap_or_else(|cause| panic!("{}: {cause}", path.display())).into_luma8()
 }
