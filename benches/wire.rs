@@ -28,6 +28,7 @@ const PLAIN_MODES: [&[&str]; 5] =
 fn main() {
     let desk = Desk::new();
     MODELS.iter().for_each(|&(model, width)| bytes(&desk, model, width));
+    MODELS[..4].iter().for_each(|&(model, width)| without_overlap(model, width));
     renderers(&desk);
     processor(&desk);
     delays();
@@ -64,6 +65,15 @@ fn raster_job(model: &str, mode: &str, raster: &Path) -> Command {
     let mut command = filter(RASTER_FILTER, model, &format!("GraphicsMode={mode}"));
     command.arg(raster);
     command
+}
+
+fn without_overlap(model: &str, width: u32) {
+    let ratio = |(_, bitmap, peers): (String, GrayImage, [usize; 3])| {
+        peers[0] as f64
+            / encode(model, "GraphicsMode=Glyphs GlyphOverlap=False", &raster::grey(&[&bitmap])).len() as f64
+    };
+    let ratios: Vec<_> = recorded_bitmaps(width).into_iter().map(ratio).collect();
+    println!("{model}, GlyphOverlap=False: {:.2} against zj-58", geometric_mean(&ratios));
 }
 
 fn bytes(desk: &Desk, model: &str, width: u32) {
