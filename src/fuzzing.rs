@@ -56,7 +56,8 @@ pub fn emulator(data: &[u8]) {
 /// Flow control changes no reply, and after a silence no noise keeps the next mark from being heard.
 pub fn status(data: &[u8]) {
     let Some((model, bytes)) = split(data) else { return };
-    let new_parser = || protocol::command_set(model.printer().unwrap().dialect).reply_parser();
+    let printer = model.printer().unwrap();
+    let new_parser = || protocol::command_set(printer.dialect).reply_parser(&printer);
     let (mut quiet, mut throttled) = (new_parser(), new_parser());
     for burst in bytes.chunks(17) {
         quiet.expect_answer();

@@ -3,16 +3,29 @@
 use crate::protocol::status::State;
 
 /// Each condition's printer-state-reason and its wording.
-pub const CONDITIONS: [(&str, &str); 4] = [
+pub const CONDITIONS: [(&str, &str); 7] = [
     ("media-low-warning", "The paper is low"),
     ("media-empty-error", "The paper has run out"),
     ("cover-open-error", "The cover is open"),
-    ("cutter-jam-error", "The cutter is jammed"),
+    ("cutter-jam-error", "The cutter is jammed: open the cover, clear it and close the cover"),
+    (
+        "fuser-over-temp-error",
+        "The head is too hot or the voltage is wrong: if it lasts, switch the printer off and on",
+    ),
+    ("other-error", "The printer has an error that it cannot clear: switch it off and on"),
+    STALLED,
 ];
 
-/// Whether each of `CONDITIONS` holds.
-pub fn conditions(state: State) -> [bool; 4] {
-    [state.paper_low, state.paper_out, state.cover_open, state.cutter_fault]
+/// The one condition that the printer does not tell of itself.
+pub const STALLED: (&str, &str) = (
+    "timed-out-error",
+    "The printer is not responding: check its paper, cover, power and cable, and after a jam switch it off and on",
+);
+
+/// Whether each of `CONDITIONS` but the last holds.
+pub fn conditions(state: State) -> [bool; 6] {
+    let State { paper_low, paper_out, cover_open, cutter_fault, overheated, needs_restart } = state;
+    [paper_low, paper_out, cover_open, cutter_fault, overheated, needs_restart && !cutter_fault]
 }
 
 /// Each method does nothing unless it is overridden.
@@ -25,6 +38,9 @@ pub trait Report {
 
     /// The printer has told its state. `before` is what it last told in this job.
     fn state(&self, _before: Option<State>, _now: State) {}
+
+    /// The job has stopped getting anywhere, for no cause that would end by itself; or that is over.
+    fn stall(&self, _is_stalled: bool) {}
 
     /// A message that stays after the job has ended.
     fn lasting_message(&self, _message: &str) {}

@@ -16,6 +16,7 @@ const BACK_CHANNEL: libc::c_int = 3;
 const PIPE_BYTES: usize = 4096;
 
 pub struct Backend {
+    is_under_cups: bool,
     has_back_channel: bool,
 }
 
@@ -32,7 +33,7 @@ impl Backend {
             // What waits in the pipe cannot be cancelled, and the default holds half a minute of serial data.
             rustix::pipe::fcntl_setpipe_size(stdout(), 2 * PIPE_BYTES).ok();
         }
-        Backend { has_back_channel }
+        Backend { is_under_cups: has_back_channel, has_back_channel }
     }
 }
 
@@ -47,8 +48,14 @@ impl Port for Backend {
         }
     }
 
-    fn is_drained(&self) -> bool {
-        rustix::io::ioctl_fionread(stdout()).ok().is_none_or(|waiting| waiting == 0)
+    fn backlog(&self) -> usize {
+        let waiting = if self.is_under_cups { rustix::io::ioctl_fionread(stdout()).unwrap_or(0) } else { 0 };
+        // With no event asked for, only a closed pipe is ready.
+        if waiting == 0 || cancel::is_ready(stdout(), PollFlags::empty(), Duration::ZERO) {
+            0
+        } else {
+            waiting as usize
+        }
     }
 
     fn read(&mut self, wait: Duration) -> Option<Vec<u8>> {

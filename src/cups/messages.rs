@@ -58,19 +58,19 @@ impl Report for ToScheduler {
     }
 
     fn state(&self, before: Option<State>, now: State) {
-        for (index, (reason, wording)) in report::CONDITIONS.into_iter().enumerate() {
-            let holds = report::conditions(now)[index];
+        for (index, holds) in report::conditions(now).into_iter().enumerate() {
             // At first every reason is set or cleared, as an earlier job may have left one standing.
             if before.is_none_or(|before| report::conditions(before)[index] != holds) {
-                tell("STATE", &format!("{}{reason}", if holds { '+' } else { '-' }));
-                if holds {
-                    info!("{wording}");
-                }
+                show(report::CONDITIONS[index], holds);
             }
         }
         if before.is_some_and(State::stops_printing) && !now.stops_printing() {
             info!("Printing again");
         }
+    }
+
+    fn stall(&self, is_stalled: bool) {
+        show(report::STALLED, is_stalled);
     }
 
     fn lasting_message(&self, message: &str) {
@@ -83,6 +83,13 @@ impl Report for ToScheduler {
 /// The backend has failed, and the job will be tried again. The scheduler clears this when a try ends.
 pub fn unreachable() {
     tell("STATE", "+connecting-to-device");
+}
+
+fn show((reason, wording): (&str, &str), holds: bool) {
+    tell("STATE", &format!("{}{reason}", if holds { '+' } else { '-' }));
+    if holds {
+        info!("{wording}");
+    }
 }
 
 /// In one write, as the backend shares the pipe.

@@ -30,6 +30,9 @@ pub enum Error {
     /// This computer lacks a file, a program or room.
     #[error("cannot {action}: {cause}")]
     System { action: String, cause: io::Error },
+    /// The link tells the job, which prints the receipt again.
+    #[error("the printer has restarted")]
+    Restarted,
     #[error("the job was cancelled")]
     Cancelled,
 }

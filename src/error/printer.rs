@@ -18,6 +18,8 @@ pub enum PrinterError {
     Catalogue(toml::de::Error),
     #[error("models.toml: the model {model}: {cause}")]
     Model { model: String, cause: String },
+    #[error("the printer restarted {0} times in one receipt: check its power supply and cable, and print again")]
+    KeepsRestarting(usize),
     #[error("there is no emulator called {0:?}")]
     NoEmulator(String),
 }

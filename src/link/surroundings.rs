@@ -30,9 +30,9 @@ pub trait Port {
     /// What the printer sends within `wait`, or `None` if the link is one-way.
     fn read(&mut self, wait: Duration) -> Option<Vec<u8>>;
 
-    /// Whether the far end has taken all that was written.
-    fn is_drained(&self) -> bool {
-        true
+    /// How many of the bytes written the far end has yet to take, if it is still there and that can be known.
+    fn backlog(&self) -> usize {
+        0
     }
 }
 

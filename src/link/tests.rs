@@ -6,13 +6,17 @@ use std::{
 };
 
 use super::*;
-use crate::printer::{catalogue::printer, tests::settings};
+use crate::{
+    printer::{catalogue::printer, tests::settings},
+    protocol::status::State,
+};
 
 const ASK: &[u8] = b"\x10\x04\x02\x10\x04\x03\x10\x04\x04";
 const MARK: &[u8] = b"\x1Dr\x01";
 const RECOVER: &[u8] = b"\x1D\x03\x01";
 const FINE: [u8; 3] = [0x12, 0x12, 0x12];
 const PAPER_OUT: [u8; 3] = [0x32, 0x12, 0x72];
+const MINUTE: Duration = Duration::from_secs(60);
 const SERIAL: Connection = Connection::Serial { baud: 19_200 };
 const PIECE: Piece = Piece { bytes: &[0xFF; 1000], paper: Rows(480) };
 
@@ -32,6 +36,7 @@ struct Bench {
     written: RefCell<Vec<u8>>,
     replies: RefCell<Vec<u8>>,
     states: RefCell<Vec<State>>,
+    stalls: RefCell<Vec<bool>>,
 }
 
 impl Bench {
@@ -98,6 +103,10 @@ impl Report for Bench {
     fn state(&self, before: Option<State>, now: State) {
         self.states.borrow_mut().extend((before != Some(now)).then_some(now));
     }
+
+    fn stall(&self, is_stalled: bool) {
+        self.stalls.borrow_mut().push(is_stalled);
+    }
 }
 
 fn print(link: &mut Link, pieces: usize) -> Result<()> {
@@ -144,16 +153,34 @@ fn a_swallowed_mark_is_followed_by_padding() {
 }
 
 #[test]
-fn when_marks_stop_a_buffer_at_most_is_sent_until_the_link_gives_up_on_them() {
-    for (cancel_after, pieces, contact) in [(Some(LOST_MARK), 3, Contact::Confirming), (None, 9, Contact::Deaf)] {
-        let bench = Bench { cancel_after, ..Bench::answering(&[FINE]) };
-        bench.run(SERIAL, "", |link| {
+fn when_marks_stop_a_buffer_at_most_is_sent_and_the_job_waits_with_a_reason() {
+    let bench = Bench { cancel_after: Some(10 * MINUTE), ..Bench::answering(&[FINE]) };
+    bench.run(SERIAL, "", |link| {
+        link.initialise().unwrap();
+        bench.confirms.set(false);
+        assert!(matches!(print(link, 9), Err(Error::Cancelled)));
+        link.close().unwrap();
+        assert!(link.needs_resync());
+    });
+    assert_eq!((bench.count(&[0xFF]), bench.stalls.take()), (3 * PIECE.bytes.len(), vec![true, false]));
+}
+
+#[test]
+fn a_lost_mark_means_a_restart_only_after_a_silence() {
+    for (silence, has_restarted) in [(Duration::ZERO, false), (Duration::from_secs(3), true)] {
+        let bench = Bench::answering(&[FINE]);
+        bench.run(Connection::Network, "", |link| {
             link.initialise().unwrap();
             bench.confirms.set(false);
-            assert_eq!(print(link, 9).is_err(), cancel_after.is_some());
-            assert_eq!(link.watch.contact, contact);
+            (0..2).try_for_each(|_| link.send(PIECE)).unwrap();
+            bench.sleep(silence);
+            bench.confirms.set(true);
+            assert_eq!(
+                link.confirm().map_err(|error| matches!(error, Error::Restarted)).err(),
+                has_restarted.then_some(true)
+            );
+            print(link, 9).unwrap();
         });
-        assert_eq!(bench.count(&[0xFF]), pieces * PIECE.bytes.len());
     }
 }
 
@@ -206,7 +233,7 @@ fn nothing_follows_a_failed_write() {
 fn a_tills_own_bytes_go_alone_and_stop_at_a_cancel() {
     let bytes = [b"\x1B@Tea\n", ASK].concat();
     for (room, cancelled) in [(bytes.len(), false), (4, true)] {
-        let bench = Bench { room: Some(room).into(), cancel_after: Some(LOST_MARK), ..Bench::answering(&[PAPER_OUT]) };
+        let bench = Bench { room: Some(room).into(), cancel_after: Some(MINUTE), ..Bench::answering(&[PAPER_OUT]) };
         bench.run(SERIAL, "", |link| {
             assert_eq!(matches!(link.pass_through(&bytes), Err(Error::Cancelled)), cancelled);
             link.close().unwrap();

@@ -1,20 +1,17 @@
-//! What is known about the printer. In go its replies and notes of what was sent; out come its state, and how much
-//! of the job it has yet to confirm.
+//! What is known about the printer. In go its replies; out come its state, and whether it can have lost the job.
 
-use std::{
-    collections::VecDeque,
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 
+use super::marks::Marks;
 use crate::{
-    encode::Piece,
     protocol::status::{Reply, ReplyParser, State},
     report::Report,
-    units::Rows,
 };
 
 /// A reply's bytes are never this far apart.
 const GAP: Duration = Duration::from_millis(200);
+/// Switching off and on is taken to last three seconds at least, of which one may pass before we ask.
+pub const RESTART: Duration = Duration::from_secs(2);
 
 /// How much the printer tells us. A link moves down this list, and never back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,133 +22,167 @@ pub enum Contact {
     Answering,
     /// Marks come back, so it is known what has printed.
     Confirming,
-    /// Nothing is asked or heard: the link is one-way, the job says not to ask, or the marks have stopped.
+    /// Nothing is asked or heard: the link is one-way, or the job says not to ask.
     Deaf,
 }
 
-/// A part of the job between two marks.
-#[derive(Clone, Copy, Default)]
-pub struct Stretch {
-    pub bytes: usize,
-    pub paper: Rows,
+/// Whether the printer has restarted since it last confirmed everything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Restart {
+    No,
+    /// It had a fault, or was not heard for long enough. It has restarted if marks are lost.
+    Possible,
+    /// A serial printer was out of reach. It holds the line while it is off, so even that need not lose a mark.
+    /// Only its own report of a fault's end says otherwise, as a restart turns reports off.
+    Presumed,
+    Certain,
 }
 
 pub struct Watch {
     pub contact: Contact,
+    pub marks: Marks,
+    pub restart: Restart,
     parser: Box<dyn ReplyParser>,
-    last_heard: Instant,
-    /// As last believed.
+    pub last_heard: Instant,
+    /// As last believed, and since when.
     pub state: Option<State>,
+    pub last_change: Instant,
     /// A change for the worse that one answer has told of. A stray byte can do that, so it takes two.
     pub doubted: Option<State>,
-    /// How many status requests have been answered, and whether the latest is still open.
+    /// Whether the printer's last report of its own was of a fault that it leaves unaided.
+    has_reported_fault: bool,
+    /// How many status requests have been answered, and when the last was.
     pub answers: usize,
+    pub last_answer: Instant,
+    pub last_request: Instant,
     pub is_answer_due: bool,
+    /// When the first request since the printer last told anything should have reached it.
+    awaited_since: Option<Instant>,
     /// Whether the next request should retry a failed cut.
-    should_recover: bool,
-    pub last_mark: Instant,
-    /// What was sent before each mark that has not come back, and since the last.
-    marked: VecDeque<Stretch>,
-    pub unmarked: Stretch,
+    pub should_resume: bool,
 }
 
 impl Watch {
     pub fn new(contact: Contact, parser: Box<dyn ReplyParser>, now: Instant) -> Watch {
         Watch {
             contact,
+            marks: Marks::new(now),
+            restart: Restart::No,
             parser,
             last_heard: now,
             state: None,
+            last_change: now,
             doubted: None,
+            has_reported_fault: false,
             answers: 0,
+            last_answer: now,
+            last_request: now,
             is_answer_due: false,
-            should_recover: false,
-            last_mark: now,
-            marked: VecDeque::new(),
-            unmarked: Stretch::default(),
+            awaited_since: None,
+            should_resume: false,
         }
     }
 
-    /// What was heard before can no longer be relied on.
-    pub fn go_deaf(&mut self) {
-        (self.contact, self.state, self.doubted, self.answers) = (Contact::Deaf, None, None, 0);
-    }
-
-    pub fn sent(&mut self, piece: Piece) {
-        self.unmarked.bytes += piece.bytes.len();
-        self.unmarked.paper += piece.paper;
-    }
-
-    pub fn marked(&mut self) {
-        self.marked.push_back(std::mem::take(&mut self.unmarked));
-    }
-
-    pub fn forget_marks(&mut self) {
-        self.marked.clear();
-    }
-
-    /// Notes a status request, and returns whether a failed cut should be retried with it.
-    pub fn asked(&mut self) -> bool {
+    /// Notes a status request that should reach the printer by `due`.
+    pub fn asked(&mut self, now: Instant, due: Instant) {
         self.parser.expect_answer();
-        self.is_answer_due = true;
-        std::mem::take(&mut self.should_recover)
+        (self.last_request, self.is_answer_due, self.should_resume) = (now, true, false);
+        self.awaited_since.get_or_insert(due);
     }
 
     /// Takes what one read of the port gave, which may be nothing.
     pub fn hear(&mut self, bytes: &[u8], now: Instant, report: &dyn Report) {
+        if (now - self.last_heard).max(self.silent_for(now)) > RESTART && self.contact == Contact::Confirming {
+            self.suspect(Restart::Possible);
+        }
         if !bytes.is_empty() {
             self.last_heard = now;
         } else if now - self.last_heard > GAP {
             self.parser.drop_partial();
         }
         for &byte in bytes {
-            match self.parser.push(byte) {
-                Some(Reply::Mark) if self.marked.pop_front().is_some() => {
-                    (self.contact, self.last_mark) = (Contact::Confirming, now)
+            let reply = self.parser.push(byte);
+            let is_idle_talk = reply.is_none_or(|reply| Some(reply) == self.state.map(Reply::Report));
+            if !is_idle_talk {
+                self.awaited_since = None;
+            }
+            match reply {
+                Some(Reply::Mark) if self.marks.came_back(now) => self.contact = Contact::Confirming,
+                Some(Reply::Answer(state)) => self.hear_answer(state, now, report),
+                Some(Reply::Report(state)) => self.hear_report(state, now, report),
+                // It may have been waiting since before the job. The first mark will tell.
+                Some(Reply::SwitchedOn) if self.contact == Contact::Unheard => {
+                    (self.contact, self.restart) = (Contact::Confirming, Restart::Possible)
                 }
-                Some(Reply::Answer(state)) => self.hear_answer(state, report),
-                Some(Reply::Report(state)) => self.believe(state, report),
+                Some(Reply::SwitchedOn) => self.restart = Restart::Certain,
                 Some(Reply::Mark) | None => {}
             }
         }
     }
 
-    fn hear_answer(&mut self, state: State, report: &dyn Report) {
+    fn hear_answer(&mut self, state: State, now: Instant, report: &dyn Report) {
         if self.contact == Contact::Unheard {
             self.contact = Contact::Answering;
         }
-        (self.answers, self.is_answer_due) = (self.answers + 1, false);
+        (self.answers, self.last_answer, self.is_answer_due) = (self.answers + 1, now, false);
         if state == State::default() || [self.state, self.doubted].contains(&Some(state)) {
-            self.believe(state, report);
+            self.believe(state, now, report);
         } else {
             self.doubted = Some(state);
         }
     }
 
-    fn believe(&mut self, state: State, report: &dyn Report) {
+    fn hear_report(&mut self, state: State, now: Instant, report: &dyn Report) {
+        if self.has_reported_fault && !state.stops_printing() && self.restart == Restart::Presumed {
+            self.restart = Restart::Possible;
+        }
+        self.has_reported_fault = state.ends_unaided();
+        self.believe(state, now, report);
+    }
+
+    fn believe(&mut self, state: State, now: Instant, report: &dyn Report) {
         report.state(self.state, state);
+        let before = self.state.unwrap_or_default();
         // Whoever closes the cover on a jam has cleared it, but the printer waits to be told.
-        let cover_closed = !state.cover_open && self.state.is_some_and(|before| before.cover_open);
-        self.should_recover |= state.cutter_fault && cover_closed;
+        self.should_resume |= state.cutter_fault && (before.cover_open || before.paper_out);
+        if before.needs_restart && !state.needs_restart {
+            self.suspect(Restart::Certain);
+        } else if state.stops_printing() {
+            self.suspect(Restart::Possible);
+        }
+        if state != before {
+            self.last_change = now;
+        }
         (self.state, self.doubted) = (Some(state), None);
+    }
+
+    pub fn suspect(&mut self, restart: Restart) {
+        self.restart = self.restart.max(restart);
+    }
+
+    /// Call when nothing that was sent so far is counted on any more.
+    pub fn start_afresh(&mut self) {
+        (self.restart, self.has_reported_fault) = (Restart::No, false);
+        self.marks.forget(true);
     }
 
     pub fn is_stopped(&self) -> bool {
         self.state.is_some_and(State::stops_printing)
     }
 
-    /// Whether a doubted answer has yet to be asked for again.
-    pub fn wants_repeat(&self) -> bool {
-        self.doubted.is_some() && !self.is_answer_due
+    /// Whether nothing more should be sent until all is confirmed.
+    pub fn is_unsure(&self) -> bool {
+        self.restart != Restart::No || self.marks.may_have_strays
     }
 
-    pub fn awaits_marks(&self) -> bool {
-        self.contact == Contact::Confirming && !self.marked.is_empty() && !self.is_stopped()
+    /// Whether a request should go without waiting its turn.
+    pub fn wants_request(&self) -> bool {
+        self.doubted.is_some() && !self.is_answer_due || self.should_resume
     }
 
-    pub fn unconfirmed(&self) -> Stretch {
-        let add =
-            |sum: Stretch, more: &Stretch| Stretch { bytes: sum.bytes + more.bytes, paper: sum.paper + more.paper };
-        self.marked.iter().fold(self.unmarked, add)
+    /// How long a printer that is known to answer has failed to.
+    pub fn silent_for(&self, now: Instant) -> Duration {
+        let since = self.awaited_since.filter(|_| self.answers > 0);
+        since.map_or(Duration::ZERO, |since| now.saturating_duration_since(since))
     }
 }

@@ -10,6 +10,10 @@ pub const ENQ: u8 = 0x05;
 const BLOCK_HEADER: usize = 8;
 /// Text replies end in NUL. One that runs on for more bytes than this was noise.
 const LONGEST_TEXT: usize = 80;
+/// The error bits, which DLE EOT 3 and an automatic report share.
+const CUTTER_ERROR: u8 = 0x08;
+pub const UNRECOVERABLE: u8 = 0x20;
+const SELF_CLEARING: u8 = 0x40;
 
 pub(super) const ESC_LEAD: Lead = Lead { byte: ESC, defused: 0x3B, largest_second: b'p' };
 
@@ -92,8 +96,8 @@ impl CommandSet for EscPos {
         })
     }
 
-    fn longest_command(&self, printer: &Printer) -> usize {
-        (3 * printer.width.0).max(printer.block_rows.0 * printer.width.bytes()) + 2 * BLOCK_HEADER
+    fn longest_command(&self, printer: &Printer, settings: &Settings) -> usize {
+        (3 * printer.width.0).max(tallest_block(printer, settings).0 * printer.width.bytes()) + 2 * BLOCK_HEADER
     }
 
     fn realtime(&self) -> Realtime {
@@ -149,12 +153,12 @@ impl CommandSet for EscPos {
         vec![GS, b'a', if on { 0x0E } else { 0 }]
     }
 
-    fn recover(&self) -> Option<Vec<u8>> {
-        Some(vec![DLE, ENQ, 1])
+    fn recovery(&self) -> Option<Recovery> {
+        Some(Recovery::Resume(vec![DLE, ENQ, 1]))
     }
 
-    fn reply_parser(&self) -> Box<dyn ReplyParser> {
-        Box::<Parser>::default()
+    fn reply_parser(&self, _: &Printer) -> Box<dyn ReplyParser> {
+        Box::new(Parser::new(UNRECOVERABLE))
     }
 }
 
@@ -216,12 +220,28 @@ impl GlyphCommands for EscPos {
     }
 }
 
-#[derive(Default)]
-struct Parser {
+pub struct Parser {
+    /// The error bit for what only a restart ends, or 0 if the printer has none.
+    unrecoverable: u8,
     /// A reply of several bytes, so far.
     partial: Vec<u8>,
     /// The answer to the open status request, so far.
     answer: Option<Vec<u8>>,
+}
+
+impl Parser {
+    pub fn new(unrecoverable: u8) -> Parser {
+        Parser { unrecoverable, partial: Vec::new(), answer: None }
+    }
+
+    /// Adds `errors` to what the sensors say. With the cover open or the paper out, a TM-T20III sets the cutter's bit
+    /// and a TH230 the self-clearing one.
+    fn with_errors(&self, sensed: State, errors: u8) -> State {
+        let has_cause = sensed.cover_open || sensed.paper_out;
+        let cutter_fault = errors & CUTTER_ERROR != 0 && !has_cause;
+        let overheated = errors & SELF_CLEARING != 0 && !has_cause && !cutter_fault;
+        State { cutter_fault, overheated, needs_restart: errors & self.unrecoverable != 0 && !has_cause, ..sensed }
+    }
 }
 
 impl ReplyParser for Parser {
@@ -242,12 +262,17 @@ impl ReplyParser for Parser {
         match self.partial[..] {
             [first, second, paper] if starts_report(first) && is_plain => {
                 self.partial.clear();
-                return Some(Reply::Report(State {
+                let sensed = State {
                     paper_low: paper & 0x03 != 0,
                     paper_out: paper & 0x0C != 0,
                     cover_open: first & 0x20 != 0,
-                    cutter_fault: second & 0x08 != 0,
-                }));
+                    ..State::default()
+                };
+                return Some(Reply::Report(self.with_errors(sensed, second)));
+            }
+            [0x3B, 0x31] if byte == 0 => {
+                self.partial.clear();
+                return Some(Reply::SwitchedOn);
             }
             [first, ..] if starts_report(first) && !is_plain => self.partial.clear(),
             [first, ..] => {
@@ -271,13 +296,14 @@ impl ReplyParser for Parser {
             if let [offline, error, paper] = answer[..] {
                 self.answer = None;
                 let cover_open = offline & 0x04 != 0;
-                return Some(Reply::Answer(State {
+                let sensed = State {
                     paper_low: paper & 0x0C != 0,
                     // The paper sensor is unreliable while the cover is open (TH230 guide p.28).
                     paper_out: offline & 0x20 != 0 || paper & 0x60 != 0 && !cover_open,
                     cover_open,
-                    cutter_fault: error & 0x08 != 0,
-                }));
+                    ..State::default()
+                };
+                return Some(Reply::Answer(self.with_errors(sensed, error)));
             }
         }
         None

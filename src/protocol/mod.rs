@@ -19,7 +19,7 @@ use crate::{
     printer::{CutType, Darkness, Dialect, GlyphStore, GraphicsMode, Printer, Quality, Settings, Speed},
     units::{Dots, Rows},
 };
-use status::ReplyParser;
+use status::{Recovery, ReplyParser};
 
 const ESC: u8 = 0x1B;
 const GS: u8 = 0x1D;
@@ -73,7 +73,7 @@ pub trait CommandSet {
     fn command(&self, printer: &Printer, command: Command) -> Option<Vec<u8>>;
 
     /// The most bytes that one of our commands can leave the printer waiting for.
-    fn longest_command(&self, printer: &Printer) -> usize;
+    fn longest_command(&self, printer: &Printer, settings: &Settings) -> usize;
 
     /// The sequences that must be kept out of pictures.
     fn realtime(&self) -> Realtime;
@@ -112,10 +112,14 @@ pub trait CommandSet {
     /// Turns on or off the reports that a printer sends by itself when its state changes.
     fn report_changes(&self, on: bool) -> Vec<u8>;
 
-    /// Retries a cut that failed, if the dialect can.
-    fn recover(&self) -> Option<Vec<u8>>;
+    fn recovery(&self) -> Option<Recovery>;
 
-    fn reply_parser(&self) -> Box<dyn ReplyParser>;
+    /// For a printer that can start up in a language without our requests: brings it back, and resets it.
+    fn wake(&self) -> Option<Vec<u8>> {
+        None
+    }
+
+    fn reply_parser(&self, printer: &Printer) -> Box<dyn ReplyParser>;
 }
 
 /// Commands that print packed rows of dots at once, on an empty line.

@@ -11,6 +11,7 @@ const ENQ: u8 = 0x05;
 const ACK: u8 = 0x06;
 const BEL: u8 = 0x07;
 const NAK: u8 = 0x15;
+const RESET: u8 = 0x0A;
 const ERROR_INQUIRY: u8 = 0x16;
 const MARK: u8 = b'T';
 
@@ -66,7 +67,7 @@ impl CommandSet for Pcos {
         }
     }
 
-    fn longest_command(&self, _: &Printer) -> usize {
+    fn longest_command(&self, _: &Printer, _: &Settings) -> usize {
         256
     }
 
@@ -119,11 +120,16 @@ impl CommandSet for Pcos {
         vec![ESC, b'w', if on { 0xCC } else { 0 }]
     }
 
-    fn recover(&self) -> Option<Vec<u8>> {
-        None
+    fn recovery(&self) -> Option<Recovery> {
+        // The one way out of a jam, and it loses all data (guide p.178).
+        Some(Recovery::Reset(vec![ENQ, RESET]))
     }
 
-    fn reply_parser(&self) -> Box<dyn ReplyParser> {
+    fn wake(&self) -> Option<Vec<u8>> {
+        Some(vec![ESC, b'y', 2])
+    }
+
+    fn reply_parser(&self, _: &Printer) -> Box<dyn ReplyParser> {
         Box::<Parser>::default()
     }
 }
@@ -329,6 +335,8 @@ impl ReplyParser for Parser {
                         paper_out: bits & 0x04 != 0,
                         cover_open: bits & 0x01 != 0,
                         cutter_fault: bits & 0x20 != 0,
+                        overheated: false,
+                        needs_restart: bits & 0xA0 != 0,
                     };
                     Reply::Answer(self.known)
                 })

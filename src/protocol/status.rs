@@ -10,12 +10,29 @@ pub struct State {
     pub paper_out: bool,
     pub cover_open: bool,
     pub cutter_fault: bool,
+    /// The head is too hot, or on some printers the voltage is wrong. Printing resumes by itself.
+    pub overheated: bool,
+    /// An error that only a restart ends.
+    pub needs_restart: bool,
 }
 
 impl State {
     pub fn stops_printing(self) -> bool {
-        self.paper_out || self.cover_open || self.cutter_fault
+        self.ends_unaided() || self.cutter_fault || self.needs_restart
     }
+
+    /// Whether there is a fault after which the printer goes on with no word from us.
+    pub fn ends_unaided(self) -> bool {
+        self.paper_out || self.cover_open || self.overheated
+    }
+}
+
+/// A dialect's command for getting out of an error.
+pub enum Recovery {
+    /// Retries a failed cut, and loses nothing.
+    Resume(Vec<u8>),
+    /// Restarts the printer.
+    Reset(Vec<u8>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +43,8 @@ pub enum Reply {
     Report(State),
     /// The answer to `mark`.
     Mark,
+    /// The notice that some printers are set to send at power-on.
+    SwitchedOn,
 }
 
 /// Turns the bytes from a printer into replies.

@@ -129,13 +129,21 @@ fn a_sequence_is_broken_by_one_dot() {
     assert_eq!(data, [0x3B, b'=', 0x3B, b'p', 0x00, 0x1B, b'p', 0x02]);
 }
 
-fn replies(dialect: Dialect, bytes: &[u8]) -> Vec<Reply> {
-    let mut parser = command_set(dialect).reply_parser();
+fn replies(model: &str, bytes: &[u8]) -> Vec<Reply> {
+    let printer = crate::printer::catalogue::printer(model);
+    let mut parser = command_set(printer.dialect).reply_parser(&printer);
     parser.expect_answer();
     bytes.iter().filter_map(|&byte| parser.push(byte)).collect()
 }
 
-const FINE: State = State { paper_low: false, paper_out: false, cover_open: false, cutter_fault: false };
+const FINE: State = State {
+    paper_low: false,
+    paper_out: false,
+    cover_open: false,
+    cutter_fault: false,
+    overheated: false,
+    needs_restart: false,
+};
 
 #[test]
 fn three_real_time_bytes_make_an_answer() {
@@ -145,8 +153,23 @@ fn three_real_time_bytes_make_an_answer() {
         ([0x32, 0x12, 0x72], State { paper_out: true, ..FINE }),
         ([0x16, 0x12, 0x72], State { cover_open: true, ..FINE }),
         ([0x52, 0x1A, 0x12], State { cutter_fault: true, ..FINE }),
+        ([0x52, 0x52, 0x12], State { overheated: true, ..FINE }),
+        ([0x52, 0x32, 0x12], State { needs_restart: true, ..FINE }),
     ] {
-        assert_eq!(replies(Dialect::EscPos, &bytes), [Reply::Answer(state)]);
+        assert_eq!(replies("epson-tm-t20iii", &bytes), [Reply::Answer(state)]);
+    }
+}
+
+#[test]
+fn an_error_bit_that_comes_with_a_cause_or_is_undefined_is_no_error() {
+    // The first two are as an owner measured them.
+    for (model, bytes, reply) in [
+        ("epson-tm-t20iii", &[0x3C, 0x08, 0x00, 0x0F][..], Reply::Report(State { cover_open: true, ..FINE })),
+        ("epson-tm-t20iii", &[0x1C, 0x08, 0x0C, 0x0F], Reply::Report(State { paper_out: true, ..FINE })),
+        ("wincor-th230", &[0x18, 0x48, 0x00, 0x00], Reply::Report(State { cutter_fault: true, ..FINE })),
+        ("wincor-th230", &[0x12, 0x36, 0x12], Reply::Answer(FINE)),
+    ] {
+        assert_eq!(replies(model, bytes), [reply]);
     }
 }
 
@@ -154,12 +177,15 @@ fn three_real_time_bytes_make_an_answer() {
 fn the_tail_of_a_report_or_a_notice_is_not_a_mark() {
     let [xon, xoff] = FLOW_CONTROL;
     let bytes = [0x3B, 0x31, 0x00, 0x18, xoff, 0x00, 0x0C, xon, 0x00, 0x5F, b'T', b'H', 0x00, 0x00];
-    assert_eq!(replies(Dialect::Wincor, &bytes), [Reply::Report(State { paper_out: true, ..FINE }), Reply::Mark]);
+    assert_eq!(
+        replies("wincor-th230", &bytes),
+        [Reply::SwitchedOn, Reply::Report(State { paper_out: true, ..FINE }), Reply::Mark]
+    );
 }
 
 #[test]
 fn a_real_time_byte_that_nobody_asked_for_is_dropped() {
-    assert_eq!(replies(Dialect::EscPos, &[0x12, 0x12, 0x12, 0x72, 0x72, 0x72]), [Reply::Answer(FINE)]);
+    assert_eq!(replies("epson-tm-t20iii", &[0x12, 0x12, 0x12, 0x72, 0x72, 0x72]), [Reply::Answer(FINE)]);
 }
 
 #[test]
@@ -167,7 +193,7 @@ fn pcos_replies_are_told_apart() {
     let bytes = [0x06, 0x16, 41, 0x42, 0x06, 0x14, 42, 0x01, b'T', 0x15, 0x04, 0x06, 0x01, 0x01, b'T'];
     let low = State { paper_low: true, ..FINE };
     assert_eq!(
-        replies(Dialect::Pcos, &bytes),
+        replies("transact-itherm280", &bytes),
         [Reply::Answer(low), Reply::Report(State { paper_out: true, ..low }), Reply::Mark]
     );
 }

@@ -1,7 +1,7 @@
 //! The Wincor Nixdorf TH230 and TH250: ESC/POS with row commands, feeds and real-time sequences of their own.
 
 use super::{
-    escpos::{ENQ, EOT, ESC_LEAD, EscPos, escape_length},
+    escpos::{ENQ, EOT, ESC_LEAD, EscPos, Parser, UNRECOVERABLE, escape_length},
     *,
 };
 use crate::printer::{BAND, Beeper, LineCommand, StatusRequest};
@@ -70,7 +70,7 @@ impl CommandSet for Wincor {
         }
     }
 
-    fn longest_command(&self, printer: &Printer) -> usize {
+    fn longest_command(&self, printer: &Printer, _: &Settings) -> usize {
         3 * printer.width.0 + BandCommands::costs(&EscPos).image
     }
 
@@ -119,12 +119,13 @@ impl CommandSet for Wincor {
         EscPos.report_changes(on)
     }
 
-    fn recover(&self) -> Option<Vec<u8>> {
-        Some(vec![GS, ETX, 1])
+    fn recovery(&self) -> Option<Recovery> {
+        Some(Recovery::Resume(vec![GS, ETX, 1]))
     }
 
-    fn reply_parser(&self) -> Box<dyn ReplyParser> {
-        EscPos.reply_parser()
+    fn reply_parser(&self, printer: &Printer) -> Box<dyn ReplyParser> {
+        // The TH230 leaves that bit undefined (guide p.27).
+        Box::new(Parser::new(if is_th230(printer) { 0 } else { UNRECOVERABLE }))
     }
 }
 

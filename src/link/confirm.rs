@@ -1,0 +1,178 @@
+//! Finding out what has printed: the first contact, room in the printer's buffer, and marks that do not come back.
+
+use std::time::Duration;
+
+use log::debug;
+
+use super::{
+    Link,
+    wait::{FIRST_ANSWER, LATER_ANSWER},
+    watch::{Contact, RESTART, Restart},
+};
+use crate::{
+    error::{Error, Result},
+    printer::connection::Connection,
+    protocol,
+};
+
+/// The longest wait for the backend to take the first bytes, and how often that is looked for.
+const BACKEND_START: Duration = Duration::from_secs(3);
+const BACKEND_POLL: Duration = Duration::from_millis(2);
+/// Marks to a buffer's worth of bytes, so that room is confirmed before the printer runs dry.
+const MARKS_A_BUFFER: usize = 3;
+/// What a serial line is kept supplied with. All that waits beyond it would go to a printer that has restarted.
+const SERIAL_LEAD: Duration = Duration::from_millis(200);
+/// More marks than a cancelled job leaves in the printer.
+const MOST_STRAYS: usize = 12;
+/// The first and the longest wait for a mark before more are sent after it.
+const FIRST_PROBE: Duration = Duration::from_secs(2);
+const SLOWEST_PROBE: Duration = Duration::from_secs(60);
+/// More padding than this would only fill a printer that has stopped without saying so.
+const PADDED_PROBES: usize = 2;
+/// Finishes a status request that a full buffer cut short.
+const REQUEST_PADDING: usize = 2;
+
+impl Link<'_> {
+    /// Waits until the printer has printed everything, or if it cannot tell us, until the backend has it all.
+    pub fn confirm(&mut self) -> Result<()> {
+        self.listen(Duration::ZERO);
+        self.wait_until(|link| link.is_confirming() || link.line.backlog == 0)?;
+        if self.is_confirming() {
+            if self.watch.marks.unconfirmed().bytes == 0 {
+                return Ok(());
+            }
+            self.catch_up()?;
+        }
+        // Some printers return a mark once they have read it, and stop only afterwards.
+        if self.watch.answers > 0 && self.state()?.is_some_and(|state| state.stops_printing()) {
+            return if self.is_confirming() { self.catch_up() } else { self.wait_out_faults() };
+        }
+        Ok(())
+    }
+
+    /// Call before the link is left alone, as nothing would then notice a serial printer's restart among the bytes.
+    pub fn rest(&mut self) -> Result<()> {
+        if self.is_serial() && self.is_confirming() { self.catch_up() } else { Ok(()) }
+    }
+
+    /// Call after the link was left alone. If that was long enough for a restart, modes and glyphs may be gone.
+    pub fn has_kept_modes(&mut self) -> Result<bool> {
+        let last_heard = self.watch.last_heard;
+        if !self.is_serial() || !self.is_confirming() || self.clock.now() - last_heard < FIRST_ANSWER {
+            return Ok(true);
+        }
+        self.catch_up()?;
+        Ok(self.clock.now() - last_heard < RESTART)
+    }
+
+    /// Takes the link from `Unheard` as far as the printer allows.
+    pub(super) fn make_contact(&mut self) -> Result<()> {
+        if self.watch.contact == Contact::Deaf {
+            return Ok(());
+        }
+        self.ask()?;
+        self.mark()?;
+        // The time that the backend takes to reach the printer is not the printer's silence.
+        let deadline = self.clock.now() + BACKEND_START;
+        while self.watch.contact == Contact::Unheard && self.port.backlog() > 0 && self.clock.now() < deadline {
+            self.cancel.check()?;
+            self.listen(BACKEND_POLL);
+        }
+        self.listen_until(FIRST_ANSWER, |watch| watch.contact != Contact::Unheard)?;
+        if self.watch.answers == 0 {
+            return Ok(());
+        }
+        self.settle_doubt()?;
+        self.wait_out_faults()?;
+        if self.listen_until(FIRST_ANSWER, |watch| watch.contact == Contact::Confirming)? {
+            return Ok(());
+        }
+        // Real-time requests are answered even inside a command, but a mark is swallowed as its data.
+        debug!("the printer answers but confirms nothing; finishing any command left open");
+        self.start_afresh()
+    }
+
+    /// Resets a printer that may be inside a command, or have lost all that it was sent.
+    pub(super) fn start_afresh(&mut self) -> Result<()> {
+        self.watch.start_afresh();
+        self.wait_out_faults()?;
+        self.watch.restart = Restart::No;
+        self.reset(self.longest_command)?;
+        self.mark()?;
+        let wait = LATER_ANSWER + self.line.time_for(self.longest_command);
+        self.listen_until(wait, |watch| watch.contact == Contact::Confirming)?;
+        if self.is_confirming() { self.catch_up() } else { Ok(()) }
+    }
+
+    pub(super) fn wait_for_confirmed_room(&mut self, bytes: usize) -> Result<()> {
+        let (buffer, marks) = (self.printer.buffer, &self.watch.marks);
+        let fits = |link: &Link| link.watch.marks.unconfirmed().bytes <= buffer.saturating_sub(bytes);
+        if marks.unmarked.bytes > 0 && (!fits(self) || marks.unmarked.bytes + bytes > buffer / MARKS_A_BUFFER) {
+            self.mark()?;
+        }
+        let has_room = |link: &Link| fits(link) && link.line.time_for(link.line.backlog) <= SERIAL_LEAD;
+        let patience = FIRST_PROBE + self.printing_time();
+        if !self.wait_for_marks(patience, |link| has_room(link) || link.watch.is_unsure())? || self.watch.is_unsure() {
+            self.catch_up()?;
+        }
+        Ok(())
+    }
+
+    /// Waits until all that was sent has printed, or fails with `Error::Restarted` if it has not and never will.
+    fn catch_up(&mut self) -> Result<()> {
+        if self.watch.restart != Restart::No {
+            self.write(&protocol::padding(REQUEST_PADDING))?;
+        }
+        // It also waits in a printer that has a fault, so that a restart cannot go unnoticed.
+        self.mark()?;
+        let patience = FIRST_PROBE + if self.watch.is_unsure() { Duration::ZERO } else { self.printing_time() };
+        let is_settled = |link: &Link| link.watch.marks.outstanding() == 0 || link.watch.marks.may_have_strays;
+        if !self.wait_for_marks(patience, is_settled)? || self.watch.marks.may_have_strays {
+            self.probe()?;
+        }
+        self.wait_out_faults()?;
+        // Marks that go missing while the printer is heard all along were lost on their way back.
+        let has_lost_marks = self.watch.marks.outstanding() > 0;
+        if self.watch.restart >= Restart::Presumed || self.watch.restart == Restart::Possible && has_lost_marks {
+            self.watch.restart = Restart::Certain;
+            return Err(Error::Restarted);
+        }
+        self.watch.restart = Restart::No;
+        self.watch.marks.forget(false);
+        Ok(())
+    }
+
+    /// Returns when every mark that will ever come back has. Time cannot tell a lost mark from a slow one, but a
+    /// count can: once more have returned than were out, the printer has reached those that are sent here.
+    fn probe(&mut self) -> Result<()> {
+        let marks = &self.watch.marks;
+        let burst = marks.outstanding() + if marks.may_have_strays { MOST_STRAYS } else { 0 } + 1;
+        let (enough, mut patience) = (marks.returned + burst, FIRST_PROBE);
+        for round in 0.. {
+            (0..burst).try_for_each(|_| self.mark())?;
+            if self.wait_for_marks(patience, |link| link.watch.marks.returned >= enough)? {
+                break;
+            }
+            patience = (2 * patience).min(SLOWEST_PROBE);
+            if round < PADDED_PROBES && self.watch.is_unsure() {
+                // The rest of a picture, read as commands, can leave one open.
+                self.write(&protocol::padding(self.longest_command))?;
+            }
+        }
+        let are_all_back = |link: &Link| link.watch.marks.outstanding() == 0 && !link.watch.marks.may_have_strays;
+        self.wait_for_marks(FIRST_ANSWER, are_all_back).map(drop)
+    }
+
+    fn mark(&mut self) -> Result<()> {
+        self.watch.marks.marked(self.clock.now());
+        self.write(&self.commands.mark())
+    }
+
+    pub(super) fn is_confirming(&self) -> bool {
+        self.watch.contact == Contact::Confirming
+    }
+
+    pub(super) fn is_serial(&self) -> bool {
+        matches!(self.connection, Connection::Serial { .. })
+    }
+}

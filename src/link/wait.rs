@@ -1,0 +1,202 @@
+//! Waiting: listens, asks after the printer meanwhile, helps it out of a jam, and shows when nothing moves.
+
+use std::time::{Duration, Instant};
+
+use super::{
+    Link, Phase,
+    watch::{Contact, RESTART, Restart, Watch},
+};
+use crate::{
+    cancel::PATIENCE,
+    error::{Error, Result},
+    protocol::status::{Recovery, State},
+};
+
+/// All that a printer that never answers costs a job.
+pub const FIRST_ANSWER: Duration = Duration::from_millis(250);
+/// The wait for any later answer from a printer that is known to give them.
+pub const LATER_ANSWER: Duration = Duration::from_secs(1);
+/// Lets earlier answers arrive before one is checked, as their bytes would be taken for the start of the next.
+const ANSWER_TAIL: Duration = Duration::from_millis(50);
+/// A job that gets nowhere for this long, and knows no cause, says so.
+const STALL: Duration = Duration::from_secs(10);
+/// Slower than any printer here, in rows a second.
+const SLOWEST_PAPER: f64 = 100.0;
+/// Requests take room in a stopped printer's buffer, so each waits for this share of the wait so far, within bounds.
+const REQUEST_SHARE: u32 = 8;
+const QUICKEST_REQUESTS: Duration = Duration::from_millis(500);
+const SLOWEST_REQUESTS: Duration = Duration::from_secs(10);
+/// Often enough to see the cover open while someone clears a jam.
+const JAM_REQUESTS: Duration = Duration::from_secs(2);
+/// Between resets of a printer that knows no other way out of an error.
+const RESET_INTERVAL: Duration = Duration::from_secs(10);
+/// How long a printer may be silent about a fault before it is taken to have restarted in another language.
+const SILENT_FAULT: Duration = Duration::from_secs(60);
+const FIRST_POLL: Duration = Duration::from_millis(1);
+
+impl Link<'_> {
+    /// Asks for the printer's state without printing or waiting for a fault to clear.
+    pub fn state(&mut self) -> Result<Option<State>> {
+        let answers = self.watch.answers;
+        self.ask()?;
+        if self.listen_until(LATER_ANSWER, |watch| watch.answers > answers)? {
+            self.settle_doubt()?;
+        }
+        Ok(self.watch.state)
+    }
+
+    pub(super) fn ask(&mut self) -> Result<()> {
+        if self.watch.contact == Contact::Deaf {
+            return Ok(());
+        }
+        self.help_along()?;
+        let now = self.clock.now();
+        self.watch.asked(now, self.line.clear_at.max(now));
+        self.write(&self.commands.ask_status(self.printer))
+    }
+
+    /// Sends what the printer needs to get out of an error or a silence, if anything.
+    fn help_along(&mut self) -> Result<()> {
+        let (now, state) = (self.clock.now(), self.watch.state.unwrap_or_default());
+        let unchanged_for = now - self.watch.last_change;
+        let longest_silence = if state.ends_unaided() { SILENT_FAULT } else { RESET_INTERVAL };
+        if self.watch.silent_for(now).min(unchanged_for) > longest_silence
+            && let Some(command) = self.commands.wake()
+        {
+            (self.watch.last_change, self.watch.restart) = (now, Restart::Certain);
+            return self.write(&command);
+        }
+        let is_stuck = state.needs_restart && !self.watch.is_answer_due && unchanged_for > RESET_INTERVAL;
+        match self.commands.recovery() {
+            Some(Recovery::Resume(command)) if self.watch.should_resume => self.write(&command),
+            Some(Recovery::Reset(command)) if is_stuck => {
+                self.watch.last_change = now;
+                self.write(&command)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Asks again if the last answer needs a second to be believed.
+    pub(super) fn settle_doubt(&mut self) -> Result<()> {
+        if self.watch.doubted.is_some() {
+            self.listen_until(ANSWER_TAIL, |_| false)?;
+            self.ask()?;
+            self.listen_until(LATER_ANSWER, |watch| watch.doubted.is_none())?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn wait_out_faults(&mut self) -> Result<()> {
+        self.wait_until(|link| !link.watch.is_stopped() && !link.watch.wants_request())
+    }
+
+    /// Waits for `done`, or returns false when the printer has said that all is well, yet returned no mark, for
+    /// `patience` after everything could have reached it.
+    pub(super) fn wait_for_marks(&mut self, patience: Duration, done: impl Fn(&Link) -> bool) -> Result<bool> {
+        let mut since = self.line.clear_at.max(self.clock.now());
+        self.wait_until(|link| {
+            let (watch, now) = (&link.watch, link.clock.now());
+            let is_hindered = watch.is_stopped() || link.line.held_for(now) > QUICKEST_REQUESTS;
+            if is_hindered || watch.silent_for(now) > LATER_ANSWER {
+                since = link.line.clear_at.max(now);
+            }
+            let last_well = if watch.answers > 0 { watch.last_answer } else { now };
+            done(link) || last_well > since.max(watch.marks.last_progress) + patience
+        })?;
+        Ok(done(self))
+    }
+
+    /// Waits for `done` however long it takes, and asks after the printer meanwhile.
+    pub(super) fn wait_until(&mut self, mut done: impl FnMut(&Link) -> bool) -> Result<()> {
+        let start = self.clock.now();
+        loop {
+            if self.watch.restart == Restart::Certain {
+                return Err(Error::Restarted);
+            } else if done(self) {
+                return Ok(());
+            }
+            self.cancel.check()?;
+            self.check_intact()?;
+            let now = self.clock.now();
+            if self.is_request_due(start, now) {
+                self.ask()?;
+            }
+            self.listen((now - start).clamp(FIRST_POLL, PATIENCE));
+        }
+    }
+
+    fn is_request_due(&self, start: Instant, now: Instant) -> bool {
+        let watch = &self.watch;
+        let is_queued = watch.is_answer_due && self.line.backlog > 0;
+        let interval = match watch.state {
+            _ if watch.wants_request() => return now >= self.line.clear_at.max(watch.last_answer) + ANSWER_TAIL,
+            _ if watch.contact == Contact::Unheard && !watch.is_stopped() || is_queued => return false,
+            _ if watch.is_answer_due && watch.answers > 0 => watch.silent_for(now) / REQUEST_SHARE,
+            Some(state) if state.cutter_fault => ((now - watch.last_change) / REQUEST_SHARE).min(JAM_REQUESTS),
+            _ => (now - start.max(watch.last_change).max(watch.marks.last_progress)) / REQUEST_SHARE,
+        };
+        let last_sign =
+            if watch.is_stopped() { watch.last_request } else { watch.last_request.max(watch.marks.last_progress) };
+        now - last_sign >= interval.clamp(QUICKEST_REQUESTS, SLOWEST_REQUESTS)
+    }
+
+    /// Returns false if `wait` runs out while `done` could still come about.
+    pub(super) fn listen_until(&mut self, wait: Duration, done: impl Fn(&Watch) -> bool) -> Result<bool> {
+        let deadline = self.clock.now() + wait;
+        while self.watch.contact != Contact::Deaf && !done(&self.watch) {
+            self.cancel.check()?;
+            self.check_intact()?;
+            let left = deadline.saturating_duration_since(self.clock.now());
+            if left.is_zero() {
+                return Ok(false);
+            }
+            self.listen(left.min(PATIENCE));
+        }
+        Ok(true)
+    }
+
+    pub(super) fn listen(&mut self, wait: Duration) {
+        if self.watch.contact == Contact::Deaf {
+            self.clock.sleep(wait);
+        } else {
+            match self.port.read(wait) {
+                Some(bytes) => self.watch.hear(&bytes, self.clock.now(), self.report),
+                None if self.watch.contact == Contact::Unheard && self.watch.state.is_none() => {
+                    self.watch.contact = Contact::Deaf
+                }
+                // The backend has ended, and with it the chance to learn what has printed.
+                None => self.phase = Phase::Broken,
+            }
+        }
+        self.look_for_stall();
+    }
+
+    pub(super) fn look_for_stall(&mut self) {
+        let now = self.clock.now();
+        self.line.observe(self.port.backlog(), now);
+        let stuck_for = self.line.held_for(now).max(self.watch.silent_for(now));
+        if self.is_serial() && self.is_confirming() && stuck_for.min(now - self.watch.last_heard) > RESTART {
+            self.watch.suspect(Restart::Presumed);
+        }
+        let (watch, marks) = (&self.watch, &self.watch.marks);
+        let is_mark_overdue = self.is_confirming()
+            && marks.outstanding() > 0
+            && !watch.is_stopped()
+            && now - marks.last_progress.max(watch.last_change)
+                > STALL + self.printing_time() + self.line.time_for(marks.unconfirmed().bytes);
+        let is_explained = watch.state.is_some_and(State::ends_unaided);
+        self.show_stall((stuck_for > STALL || is_mark_overdue) && !is_explained);
+    }
+
+    pub(super) fn show_stall(&mut self, is_stalled: bool) {
+        if std::mem::replace(&mut self.is_stalled, is_stalled) != is_stalled {
+            self.report.stall(is_stalled);
+        }
+    }
+
+    /// The longest that the unconfirmed part can take to print.
+    pub(super) fn printing_time(&self) -> Duration {
+        Duration::from_secs_f64(self.watch.marks.unconfirmed().paper.0 as f64 / SLOWEST_PAPER)
+    }
+}
