@@ -79,16 +79,32 @@ impl<'a> Encoder<'a> {
 
     /// Takes one packed row, and returns pieces when a window is full.
     pub fn push(&mut self, row: &[u8]) -> Option<Pieces> {
+        let fills_window = self.is_one_row_short();
         self.waiting.push(row);
-        let (full, kept) = match self.target.settings.mode {
+        let (full, kept) = self.window_rows();
+        fills_window.then(|| self.encode(full - kept))
+    }
+
+    /// Whether the next `push` will return pieces.
+    pub fn is_one_row_short(&self) -> bool {
+        self.waiting.height() + 1 >= self.window_rows().0
+    }
+
+    /// The rows in a full window, and how many of them wait for the next.
+    fn window_rows(&self) -> (usize, usize) {
+        match self.target.settings.mode {
             GraphicsMode::Glyphs => (LONG_WINDOW, LOOK_AHEAD),
             // With no rows to fall back on, bands must be steered clear of real-time sequences from far off.
             GraphicsMode::Columns if self.target.printer.modes[0] == GraphicsMode::Columns => {
                 (LONG_WINDOW, LONG_WINDOW / 2)
             }
             _ => (SHORT_WINDOW, LOOK_AHEAD),
-        };
-        (self.waiting.height() >= full).then(|| self.encode(full - kept))
+        }
+    }
+
+    /// For a printer that has been reset.
+    pub fn forget_glyphs(&mut self) {
+        self.glyphs = self.glyphs.take().and_then(|_| GlyphEncoder::new(self.target));
     }
 
     /// Returns the pieces for every waiting row, then `feed` of white paper. Glyphs stay cached.

@@ -2,6 +2,8 @@
 //! around them, and the printer is left tidy however the job ends.
 
 pub mod copies;
+mod journal;
+mod reprint;
 mod trim;
 
 use log::info;
@@ -16,6 +18,7 @@ use crate::{
     protocol::Command,
     units::{Points, Rows},
 };
+use journal::{Journal, Step};
 use trim::Trimmer;
 
 const PROGRESS_STEP: Rows = Rows(512);
@@ -30,6 +33,9 @@ pub struct Job<'a, 'link> {
     state: State,
     trimmer: Trimmer,
     encoder: Encoder<'a>,
+    journal: Journal,
+    /// How often this receipt has been broken off by a restart.
+    stubs: usize,
     pages: u64,
     /// The current page's height, and its rows so far.
     progress: (Rows, Rows),
@@ -46,6 +52,8 @@ enum State {
     BetweenReceipts,
     /// There is paper to cut.
     InReceipt,
+    /// The cut has been sent, but the printer has yet to confirm the receipt.
+    Cut,
 }
 
 /// Has the last word on drawers and the beep, as one job in the queue can be run many times.
@@ -87,14 +95,16 @@ pub fn run_gated(
         state: State::Untouched,
         trimmer: Trimmer::new(settings.trim),
         encoder: Encoder::new(printer, settings),
+        journal: Journal::default(),
+        stubs: 0,
         pages: 0,
         progress: Default::default(),
         changed_dots: 0,
     };
     let outcome = print(&mut job).and_then(|()| job.finish());
-    if outcome.is_err() {
+    if let Err(cause) = &outcome {
         // The first error is the one to report; this fails too if the link is gone.
-        job.break_off().ok();
+        job.break_off(cause).ok();
     }
     outcome
 }
@@ -117,7 +127,7 @@ impl PageSink for Job<'_, '_> {
             self.link.report().progress((rows.0 * 100 / height.0.max(1)).min(100));
         }
         let Some(white) = self.trimmer.push(row) else { return Ok(()) };
-        self.encode(white, Some(row))
+        self.put_rows(white, Some(row))
     }
 
     fn end_page(&mut self) -> Result<()> {
@@ -125,7 +135,10 @@ impl PageSink for Job<'_, '_> {
         self.link.report().progress(100);
         match self.settings.cut_media {
             CutMedia::EndOfPage => self.end_receipt(),
-            _ if self.settings.feed_after_page => self.end_strip(self.settings.feed),
+            _ if self.settings.feed_after_page => {
+                self.end_strip(self.settings.feed)?;
+                self.persist(|job| job.link.rest())
+            }
             _ => Ok(()),
         }
     }
@@ -143,11 +156,18 @@ impl Job<'_, '_> {
     fn open(&mut self) -> Result<()> {
         if self.state == State::Untouched {
             self.state = State::Opened;
-            self.link.initialise()?;
-            self.link.set_modes(&self.encoder.opening())?;
-            self.adjust(self.settings.darkness, self.settings.speed)?;
+            match self.set_up() {
+                Err(Error::Restarted) => self.start_over()?,
+                outcome => outcome?,
+            }
         }
         Ok(())
+    }
+
+    fn set_up(&mut self) -> Result<()> {
+        self.link.initialise()?;
+        self.link.set_modes(&self.encoder.opening())?;
+        self.adjust(self.settings.darkness, self.settings.speed)
     }
 
     fn begin_printing(&mut self) -> Result<()> {
@@ -158,13 +178,27 @@ impl Job<'_, '_> {
         Ok(())
     }
 
-    fn encode(&mut self, white: Rows, inked: Option<&[u8]>) -> Result<()> {
-        for row in std::iter::repeat_n(&[][..], white.0).chain(inked) {
-            if let Some(pieces) = self.encoder.push(row) {
+    fn put_rows(&mut self, white: Rows, inked: Option<&[u8]>) -> Result<()> {
+        std::iter::repeat_n(&[][..], white.0).chain(inked).try_for_each(|row| self.take(Step::Row(row)))
+    }
+
+    fn encode(&mut self, step: Step) -> Result<()> {
+        let will_send = matches!(step, Step::Flush(_)) || self.encoder.is_one_row_short();
+        if will_send && !self.link.has_kept_modes()? {
+            self.encoder.forget_glyphs();
+            self.set_up()?;
+        }
+        match step {
+            Step::Row(row) => {
+                let Some(pieces) = self.encoder.push(row) else { return Ok(()) };
                 self.send(&pieces)?;
+                self.link.rest()
+            }
+            Step::Flush(feed) => {
+                let pieces = self.encoder.flush(feed);
+                self.send(&pieces)
             }
         }
-        Ok(())
     }
 
     fn send(&mut self, pieces: &Pieces) -> Result<()> {
@@ -180,18 +214,21 @@ impl Job<'_, '_> {
     /// Sends every row so far, and then `feed`. Blank pages that were trimmed away get no feed.
     fn end_strip(&mut self, feed: Rows) -> Result<()> {
         match self.trimmer.end_strip() {
-            Some(white) => self.encode(white, None)?,
+            Some(white) => self.put_rows(white, None)?,
             None if self.state != State::InReceipt => return Ok(()),
             None => {}
         }
-        let pieces = self.encoder.flush(feed);
-        self.send(&pieces)
+        self.take(Step::Flush(feed))
     }
 
-    /// Ends a copy.
+    /// Ends a copy. Only a printer that has confirmed everything is known not to have restarted, so this waits.
     fn end_receipt(&mut self) -> Result<()> {
         self.end_strip(self.last_feed())?;
-        self.cut()
+        if self.state == State::InReceipt {
+            self.persist(|job| job.cut().and_then(|()| job.link.confirm()))?;
+            (self.state, self.journal, self.stubs) = (State::BetweenReceipts, Journal::default(), 0);
+        }
+        Ok(())
     }
 
     fn last_feed(&self) -> Rows {
@@ -209,7 +246,7 @@ impl Job<'_, '_> {
         if self.state != State::InReceipt {
             return Ok(());
         }
-        self.state = State::BetweenReceipts;
+        self.state = State::Cut;
         let cut = self.settings.cut_type.filter(|_| self.settings.cut_media != CutMedia::None);
         self.link.command(cut.map(Command::Cut).as_slice())
     }
@@ -242,27 +279,24 @@ impl Job<'_, '_> {
         self.open()?;
         self.end_receipt()?;
         self.begin_printing()?;
-        self.restore_modes()?;
-        if self.settings.drawers.contains(&When::After) {
-            // A job cancelled while it waits for paper must not have its drawer pulse queued in the printer.
-            self.link.confirm()?;
-        }
+        // The receipt is confirmed, so a job cancelled while it waits for paper has no pulse queued in the printer.
         self.signal(When::After)?;
         if self.changed_dots > 0 {
             info!("Changed {} dots so that pictures do not act as commands", self.changed_dots);
         }
-        self.link.confirm()
+        self.persist(|job| job.restore_modes().and_then(|()| job.link.confirm()))
     }
 
     /// After bad input, what was read is still printed. After a cancel the rest is dropped. No drawer opens.
-    fn break_off(&mut self) -> Result<()> {
+    fn break_off(&mut self, cause: &Error) -> Result<()> {
         match self.state {
             State::Untouched => return Ok(()),
             State::Opened => self.state = State::BetweenReceipts,
-            State::BetweenReceipts | State::InReceipt => {}
+            State::BetweenReceipts | State::InReceipt | State::Cut => {}
         }
-        let drained = if self.link.cancel().is_requested() { Err(Error::Cancelled) } else { self.end_receipt() };
-        if drained.is_err() && self.state == State::InReceipt {
+        let can_go_on = !self.link.cancel().is_requested() && !matches!(cause, Error::Printer(_));
+        let is_drained = can_go_on && self.end_receipt().is_ok();
+        if !is_drained && self.state == State::InReceipt {
             self.encoder.discard();
             // Nothing waits for the printer any more.
             self.encoder.flush(self.last_feed()).iter().try_for_each(|piece| self.link.force(piece))?;

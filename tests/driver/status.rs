@@ -1,5 +1,7 @@
 //! Faults, silence and noise, through the real cupsd and the real serial and socket backends.
 
+use std::{io::Read, process::Stdio};
+
 use crate::support::{cups::Till, paper::*, *};
 
 const LINKS: [&str; 2] = ["--pty", ""];
@@ -50,6 +52,79 @@ fn a_jam_is_retried_when_the_cover_closes() {
     till.printer.order("clear cover-open");
     assert_same(&till.printer.receipt(), &preview("epson-tm-t85", &sample("receipt-sans.pdf"), ""), "after the jam");
     wait_for_alert(&till, "cutter-jam-error", false);
+}
+
+#[test]
+fn heat_is_waited_out() {
+    survives("wincor-th230", "--pty", "overheat@400", "fuser-over-temp-error");
+    survives("epson-tm-t88iii", "", "overheat@1000", "fuser-over-temp-error");
+}
+
+#[test]
+fn a_cutter_bit_that_comes_with_an_open_cover_is_no_jam() {
+    let till = Till::new("epson-tm-t20iii", "--fault cover-open@300");
+    till.cups.lp("till", "", &sample("receipt-sans.pdf"));
+    wait_for_alert(&till, "cover-open-error", true);
+    assert!(!till.cups.log().contains("STATE: +cutter"));
+}
+
+/// After `mend`, the printer has lost the job. It cuts off a stub and prints the receipt whole, with one drawer pulse.
+fn prints_again(model: &str, emulator: &str, reasons: &[&str], mend: &[&str]) {
+    let (mut till, receipt) = (Till::new(model, emulator), sample("receipt-sans.pdf"));
+    till.cups.lp("till", "-o CashDrawer1=Before", &receipt);
+    reasons.iter().for_each(|reason| wait_for_alert(&till, reason, true));
+    assert!(!till.cups.is_idle("till"));
+    mend.iter().for_each(|order| till.printer.order(order));
+    till.cups.wait_until_idle("till");
+    let slips = wait_for("two slips", || Some(till.printer.news("receipt")).filter(|slips| slips.len() == 2));
+    assert_same(&open(slips[1]["receipt ".len()..].as_ref()), &preview(model, &receipt, ""), model);
+    assert_eq!(till.printer.news("drawer").len(), 1, "{model}");
+    assert!(till.cups.alerts("till").ends_with("none"), "{model}: {}", till.cups.alerts("till"));
+}
+
+#[test]
+fn a_receipt_is_printed_again_after_a_power_cycle() {
+    prints_again("wincor-th230", "--pty --fault power-off@400", &["timed-out-error"], &["clear"]);
+    prints_again("epson-tm-t20", "--pty --quirk power-notice --fault power-off@400+0", &[], &[]);
+}
+
+#[test]
+fn an_unrecoverable_error_holds_the_job_until_the_printer_is_restarted() {
+    prints_again("epson-tm-t88iii", "--pty --fault fatal@1000", &["other-error"], &["power-off", "clear"]);
+}
+
+#[test]
+fn a_jammed_itherm_is_reset() {
+    prints_again("transact-itherm280", "--fault cutter-jam@400", &["cutter-jam-error"], &[]);
+}
+
+#[test]
+fn a_jam_behind_xoff_is_shown_and_a_power_cycle_ends_it() {
+    let reasons = ["cutter-jam-error", "timed-out-error"];
+    prints_again("epson-tm-t85", "--pty --flow xon-xoff --fault cutter-jam@400", &reasons, &["power-off", "clear"]);
+}
+
+#[test]
+fn a_line_that_is_held_shows_why_the_job_waits() {
+    survives("wincor-th230", "--pty --flow xon-xoff", "paper-out@400", "media-empty-error");
+    survives("generic-80mm", "--pty --flow dtr --replies mute", "paper-out@100", "timed-out-error");
+}
+
+#[test]
+fn a_blocking_back_channel_holds_up_neither_the_job_nor_a_cancel() {
+    let (desk, (back_channel, _backend)) = (Desk::new(), std::io::pipe().unwrap());
+    let long = draw(576, 4000, |x, y| (x + y) % 3 == 0);
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", r#"exec "$0" 1 user title 1 "" "$1" 3<&0"#, RASTER_FILTER]);
+    command.arg(desk.write("job.ras", raster::grey(&[&long]))).env("PPD", ppd("generic-80mm"));
+    let mut filter = command.stdin(back_channel).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut output = filter.stdout.take().unwrap();
+    let reader = std::thread::spawn(move || (output.read_exact(&mut [0; 20_000]), output));
+    wait_for("the job's first rows", || reader.is_finished().then_some(()));
+    // Nothing reads the rest, as when a printer holds the line.
+    cups::signal(&filter, rustix::process::Signal::TERM);
+    assert!(wait_for("the filter to stop", || filter.try_wait().unwrap()).success());
+    reader.join().unwrap().0.unwrap();
 }
 
 #[test]

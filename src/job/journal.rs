@@ -1,0 +1,75 @@
+//! What the encoder was given since the printer last confirmed a receipt, kept in case it must be printed again.
+
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+
+use tempfile::SpooledTempFile;
+
+use crate::{
+    bitmap,
+    error::{During, Result},
+    units::Rows,
+};
+
+/// An ordinary receipt fits, and never touches the disk.
+const MEMORY_BYTES: usize = 1 << 18;
+/// Stands in place of a row's length, which is at most 127 bytes.
+const FLUSH: u8 = 0xFF;
+const ACTION: &str = "keep the receipt to print it again";
+
+#[derive(Clone, Copy)]
+pub enum Step<'a> {
+    Row(&'a [u8]),
+    /// Sends every row so far, and then feeds.
+    Flush(Rows),
+}
+
+pub struct Journal {
+    /// A full disk must not stop a receipt, so its error waits until the journal is needed.
+    file: io::Result<BufWriter<SpooledTempFile>>,
+    steps: usize,
+}
+
+impl Default for Journal {
+    fn default() -> Journal {
+        Journal { file: Ok(BufWriter::new(SpooledTempFile::new(MEMORY_BYTES))), steps: 0 }
+    }
+}
+
+impl Journal {
+    pub fn record(&mut self, step: Step) {
+        let Ok(file) = &mut self.file else { return };
+        let (kind, bytes) = match step {
+            Step::Row(row) => {
+                let inked = bitmap::without_white_tail(row);
+                (inked.len() as u8, inked)
+            }
+            Step::Flush(feed) => (FLUSH, &feed.0.to_ne_bytes()[..]),
+        };
+        match file.write_all(&[kind]).and_then(|()| file.write_all(bytes)) {
+            Ok(()) => self.steps += 1,
+            Err(cause) => self.file = Err(cause),
+        }
+    }
+
+    pub fn replay(&mut self, mut take: impl FnMut(Step) -> Result<()>) -> Result<()> {
+        let file = self.file.as_mut().map_err(|cause| io::Error::from(cause.kind())).during(ACTION)?;
+        file.rewind().during(ACTION)?;
+        let (mut reader, mut bytes) = (BufReader::new(file.get_mut()), Vec::new());
+        let replayed = (0..self.steps).try_for_each(|_| take(read_step(&mut reader, &mut bytes).during(ACTION)?));
+        file.seek(SeekFrom::End(0)).during(ACTION)?;
+        replayed
+    }
+}
+
+fn read_step<'a>(reader: &mut impl Read, row: &'a mut Vec<u8>) -> io::Result<Step<'a>> {
+    let mut kind = [0];
+    reader.read_exact(&mut kind)?;
+    if kind == [FLUSH] {
+        let mut feed = [0; size_of::<usize>()];
+        reader.read_exact(&mut feed)?;
+        return Ok(Step::Flush(Rows(usize::from_ne_bytes(feed))));
+    }
+    row.resize(kind[0].into(), 0);
+    reader.read_exact(row)?;
+    Ok(Step::Row(row))
+}
