@@ -3,6 +3,8 @@ DESTDIR ?=
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 FUZZ_SECONDS ?= 300
+# A range of simulated jobs, or one to be told in full.
+SEEDS ?= 0..100000
 
 # CUPS looks for filters in one place, whatever the prefix.
 FILTER_DIR ?= $(shell cups-config --serverbin 2>/dev/null || echo /usr/lib/cups)/filter
@@ -14,7 +16,7 @@ FILTERS = rastertotill documenttotill commandtotill
 SHARE = $(DESTDIR)$(PREFIX)/share
 COMPLETIONS = bash-completion/completions/tillroll zsh/vendor-completions/_tillroll fish/vendor_completions.d/tillroll.fish
 
-.PHONY: build packages test demo bench soak fuzz ppds install uninstall deb clean
+.PHONY: build packages test demo bench soak soak-cups simulate fuzz ppds install uninstall deb clean
 
 build: $(BIN)/tillroll
 
@@ -39,7 +41,14 @@ bench: packages
 	$(CARGO) bench --locked --bench wire
 
 soak: packages
+	$(CARGO) test --locked --no-run --lib --test soak
+	$(MAKE) -j 2 simulate soak-cups
+
+soak-cups:
 	$(CARGO) test --locked --test soak
+
+simulate:
+	SEEDS=$(SEEDS) $(CARGO) test --locked --lib simulation -- --ignored --nocapture
 
 fuzz:
 	scripts/install-packages build run

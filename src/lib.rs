@@ -27,6 +27,8 @@ mod printer;
 mod protocol;
 mod report;
 mod request;
+#[cfg(test)]
+mod simulation;
 mod tool;
 mod units;
 

@@ -297,7 +297,7 @@ impl Device {
         }
         match self.behaviour.manner {
             Manner::Mute => self.replies.retain(|&byte| byte == XON || byte == XOFF),
-            Manner::Chatty if self.now >= self.next_chatter.0 => self.chatter(),
+            Manner::Chatty if self.machine.is_heeding && self.now >= self.next_chatter.0 => self.chatter(),
             _ => {}
         }
         std::mem::take(&mut self.replies)
@@ -311,7 +311,7 @@ impl Device {
             (1, Family::Itherm) => vec![0x15, 0x01],
             (_, Family::Itherm) => vec![0x06, 0x0F, 42, 0x42, 0x40],
             (1, _) => b"\x37\x220001\0".to_vec(),
-            (2, family) => self.told.report(self.told, family),
+            (2, family) if self.reports_changes => self.told.report(self.told, family),
             // With the drawer's pin high, this looks like "cover open" to someone who asked a different question.
             (3, _) => vec![0x16],
             _ => b"_TILL\0".to_vec(),
@@ -338,5 +338,25 @@ impl Device {
                 }
             }
         }
+    }
+}
+
+/// What the simulation looks at.
+#[cfg(test)]
+impl Device {
+    pub fn rows_fed(&self) -> usize {
+        self.machine.rows_fed
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.power == Power::On
+    }
+
+    pub fn is_printing(&self) -> bool {
+        !self.buffer.is_empty() && !self.sensors.offline()
+    }
+
+    pub fn reports_changes(&self) -> bool {
+        self.reports_changes
     }
 }

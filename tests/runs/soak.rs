@@ -20,7 +20,7 @@ const TILLS: [(&str, &str, &str); 5] = [
     ("generic-80mm", "Raster", "--replies mute"),
 ];
 const OPTIONS: [&str; 5] = ["", "Halftone=Ordered", "Trim=Top", "FeedBeforeCut=10mm", "CashDrawer1=After"];
-const FAULTS: [&str; 3] = ["paper-out", "cover-open", "paper-low"];
+const FAULTS: [&str; 4] = ["paper-out", "cover-open", "paper-low", "overheat"];
 
 fn main() {
     let count =

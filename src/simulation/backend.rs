@@ -1,0 +1,185 @@
+//! CUPS's backends, as their source has them: the pipe from the filter, the way to the printer, and the way back.
+
+use std::{collections::VecDeque, time::Duration};
+
+use super::scenario::Route;
+use crate::emulator::device::{Device, Flow};
+
+/// As `cups::channel` sets it.
+const PIPE_BYTES: usize = 8192;
+const USB_TRANSFER: usize = 8192;
+/// What TCP takes without the printer having read any of it.
+const SOCKET_BYTES: usize = 65_536;
+/// The USB backend sleeps this long after a read that found nothing.
+const USB_READ_PAUSE: Duration = Duration::from_millis(250);
+const XON: u8 = 0x11;
+const XOFF: u8 = 0x13;
+
+/// What ails the connection.
+#[derive(Clone, Copy, Default)]
+pub struct Weather {
+    pub loses_replies: bool,
+    pub delays_replies: bool,
+    pub is_stalled: bool,
+}
+
+pub struct Backend {
+    route: Route,
+    flow: Flow,
+    pub pipe: VecDeque<u8>,
+    /// Taken from the pipe, and not yet at the printer.
+    sending: VecDeque<u8>,
+    /// Whether a serial write has begun. DSR is looked at only before each.
+    is_writing: bool,
+    /// The part of a byte that a serial line has carried.
+    carried: f64,
+    has_xoff: bool,
+    /// Replies that the backend has not read, and those that the filter has not.
+    unread: Vec<u8>,
+    pub back_channel: Vec<u8>,
+    next_read: Duration,
+    life: Life,
+    pub has_been_full: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Life {
+    Stopped,
+    /// The USB and socket backends wait for the printer to be on.
+    Connecting,
+    Connected,
+    /// The connection is gone, which the backend finds out when it next writes.
+    Dropped,
+    Failed,
+}
+
+impl Backend {
+    pub fn new(route: Route, flow: Flow) -> Backend {
+        let (pipe, sending, unread, back_channel) = Default::default();
+        let (next_read, life) = (Duration::ZERO, Life::Stopped);
+        Backend {
+            route,
+            flow,
+            pipe,
+            sending,
+            is_writing: false,
+            carried: 0.0,
+            has_xoff: false,
+            unread,
+            back_channel,
+            next_read,
+            life,
+            has_been_full: false,
+        }
+    }
+
+    pub fn start(&mut self) {
+        self.life = if self.is_serial() { Life::Connected } else { Life::Connecting };
+    }
+
+    pub fn stop(&mut self) {
+        *self = Backend { has_xoff: self.has_xoff, ..Backend::new(self.route, self.flow) };
+    }
+
+    pub fn drop_connection(&mut self) {
+        if self.life == Life::Connected {
+            self.life = Life::Dropped;
+            self.sending.clear();
+            self.unread.clear();
+        }
+    }
+
+    pub fn is_serial(&self) -> bool {
+        matches!(self.route, Route::Serial { .. })
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.life == Life::Failed
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.pipe.is_empty() && self.sending.is_empty()
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> usize {
+        let count = bytes.len().min(PIPE_BYTES - self.pipe.len());
+        self.pipe.extend(&bytes[..count]);
+        self.has_been_full |= count == 0;
+        count
+    }
+
+    /// Moves bytes both ways for `time`, which ends `now`. Returns whether any went to the printer.
+    pub fn work(&mut self, device: &mut Device, weather: Weather, time: Duration, now: Duration) -> bool {
+        match self.life {
+            Life::Connecting if device.is_on() => self.life = Life::Connected,
+            Life::Dropped if !self.pipe.is_empty() => self.life = Life::Failed,
+            _ => {}
+        }
+        let received = device.bytes_received;
+        match self.route {
+            _ if self.life != Life::Connected || weather.is_stalled => {}
+            Route::Serial { baud } => self.send_serial(device, baud, time),
+            Route::Socket => self.send_freely(device, SOCKET_BYTES),
+            Route::Usb | Route::OneWay => self.send_freely(device, USB_TRANSFER),
+        }
+        self.read(device, weather, now);
+        device.bytes_received > received
+    }
+
+    fn take(&mut self, bytes: usize) {
+        self.sending.extend(self.pipe.drain(..bytes.min(self.pipe.len())));
+    }
+
+    fn deliver(&mut self, device: &mut Device, bytes: usize) -> usize {
+        let bytes: Vec<_> = self.sending.drain(..bytes.min(self.sending.len())).collect();
+        device.receive(&bytes);
+        bytes.len()
+    }
+
+    /// A tenth of a second's bytes at a time, each drained before anything else is done.
+    fn send_serial(&mut self, device: &mut Device, baud: usize, time: Duration) {
+        self.carried = self.carried.fract() + time.as_secs_f64() * baud as f64 / 10.0;
+        while self.carried >= 1.0 && !self.is_empty() {
+            if self.sending.is_empty() {
+                self.take(baud / 100);
+                self.is_writing = false;
+            }
+            self.is_writing |= self.flow != Flow::Dtr || device.room() >= self.sending.len();
+            let room = if self.flow == Flow::XonXoff { device.room() } else { usize::MAX };
+            if !self.is_writing || self.has_xoff || room == 0 {
+                break;
+            }
+            self.carried -= self.deliver(device, room.min(self.carried as usize)) as f64;
+        }
+    }
+
+    fn send_freely(&mut self, device: &mut Device, held: usize) {
+        if self.sending.is_empty() || self.route == Route::Socket {
+            self.take(held - self.sending.len());
+        }
+        self.deliver(device, device.room());
+    }
+
+    fn read(&mut self, device: &mut Device, weather: Weather, now: Duration) {
+        // Over USB, replies wait in the printer until someone reads them, even the next job.
+        if self.route == Route::Usb && (self.life != Life::Connected || now < self.next_read) {
+            return;
+        }
+        let mut replies = device.take_replies();
+        if self.flow == Flow::XonXoff {
+            self.has_xoff =
+                replies.iter().rfind(|byte| [XON, XOFF].contains(byte)).map_or(self.has_xoff, |&last| last == XOFF);
+            replies.retain(|byte| ![XON, XOFF].contains(byte));
+        }
+        if replies.is_empty() {
+            self.next_read = now + USB_READ_PAUSE;
+        }
+        if self.life == Life::Connected && self.route != Route::OneWay && !weather.loses_replies {
+            self.unread.extend(replies);
+        }
+        let is_held = self.is_serial() && !self.sending.is_empty() && (self.has_xoff || !self.is_writing);
+        if !is_held && !weather.delays_replies && !weather.is_stalled {
+            self.back_channel.append(&mut self.unread);
+        }
+    }
+}

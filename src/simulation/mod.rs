@@ -1,0 +1,187 @@
+//! The real job, encoder and link against the emulator, in virtual time. `docs/status.md` has the method.
+//!
+//! A seed makes a [`Scenario`]: a till, a job with its mishaps, and a plain job after it. Each `emulator` that
+//! `models.toml` names gets an equal share, so a new dialect takes its place here by itself.
+
+mod backend;
+mod roll;
+mod scenario;
+mod world;
+
+use std::{cell::RefCell, collections::BTreeMap, time::Duration};
+
+use crate::{
+    bitmap::Bitmap,
+    error::{Error, PrinterError, Result},
+    job::{self, Gate},
+    link::{Clock, Link, Surroundings},
+    page::PageSink,
+    printer::{Settings, When},
+    units::Rows,
+};
+use scenario::Scenario;
+use world::World;
+
+/// How long CUPS lets a cancelled job's backend go on.
+const KILL_DELAY: Duration = Duration::from_secs(30);
+const RETRY_INTERVAL: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Ending {
+    Completed,
+    Cancelled,
+    /// The printer restarted so often that the job gave up.
+    Failed,
+}
+
+/// What the queue's filters remember from one run to the next.
+#[derive(Default)]
+struct Memory {
+    is_unfinished: bool,
+    has_signalled: bool,
+    /// Within one try the job itself must keep to one pulse.
+    had_signalled: bool,
+}
+
+impl Gate for Memory {
+    fn admits(&mut self, _: When) -> Result<bool> {
+        self.has_signalled = true;
+        Ok(!self.had_signalled)
+    }
+}
+
+/// How often each thing has happened.
+type Tally = BTreeMap<&'static str, usize>;
+
+struct Till<'a> {
+    scenario: &'a Scenario,
+    world: RefCell<World<'a>>,
+    memory: Memory,
+}
+
+impl Till<'_> {
+    fn run_filter(&mut self, settings: &Settings, receipts: &[Bitmap]) -> Result<()> {
+        let (world, Scenario { printer, pause, .. }) = (&self.world, self.scenario);
+        let cancel = world.borrow_mut().start_try();
+        let around = Surroundings { port: &mut &*world, clock: world, report: world, cancel };
+        let mut link = Link::new(printer, settings, around, self.memory.is_unfinished);
+        self.memory.had_signalled = self.memory.has_signalled;
+        let printed = job::run_gated(printer, settings, &mut link, &mut self.memory, |job| {
+            for receipt in receipts {
+                job.start_page(Rows(receipt.height()))?;
+                for (y, row) in receipt.rows().enumerate() {
+                    if y + 1 == receipt.height() {
+                        world.sleep(*pause);
+                    }
+                    job.push_row(row)?;
+                }
+                job.end_page()?;
+            }
+            Ok(())
+        });
+        let closed = link.close();
+        self.memory.is_unfinished = link.needs_resync();
+        world.borrow_mut().end_filter();
+        printed.and(closed)
+    }
+
+    /// Runs a job as the scheduler does, again whenever the backend fails.
+    fn print(&mut self, settings: &Settings, receipts: &[Bitmap]) -> Ending {
+        loop {
+            let outcome = self.run_filter(settings, receipts);
+            let world = self.world.get_mut();
+            if outcome.is_ok() && world.is_watched {
+                world.tear_off();
+                world.roll.assert_holds(receipts, "when the filter ended");
+            }
+            let has_backend_failed = !world.end_backend(KILL_DELAY);
+            match outcome {
+                _ if world.is_cancelled() => return Ending::Cancelled,
+                Err(Error::Printer(PrinterError::KeepsRestarting(_))) => return Ending::Failed,
+                Ok(()) if !has_backend_failed => return Ending::Completed,
+                Ok(()) | Err(Error::Link(_)) if has_backend_failed => world.pass(RETRY_INTERVAL),
+                other => panic!("the filter ended with {other:?}"),
+            }
+        }
+    }
+}
+
+fn simulate(scenario: &Scenario, tally: &mut Tally) {
+    let mut count = |what, happened: bool| *tally.entry(what).or_default() += usize::from(happened);
+    let mut till = Till { scenario, world: RefCell::new(World::new(scenario)), memory: Memory::default() };
+    let ending = till.print(&scenario.settings, &scenario.receipts);
+    let world = till.world.get_mut();
+    let (was_watched, had_loss) = (world.is_watched, world.has_lost_data);
+    // Nothing can tell a printer that is off from a mute one, so the next job never meets that.
+    world.calm_down(scenario.is_next_job_prompt);
+    assert_eq!(till.print(&scenario.next_settings, &scenario.next_receipts), Ending::Completed, "the next job");
+    let world = till.world.get_mut();
+    let is_next_known = world.is_watched || !world.has_lost_data;
+    world.calm_down(false);
+    world.tear_off();
+
+    let (roll, has_loss) = (&world.roll, world.has_lost_data);
+    let is_known = was_watched || !has_loss;
+    let mut due = if ending == Ending::Completed && is_known { scenario.receipts.clone() } else { Vec::new() };
+    due.extend(scenario.next_receipts.iter().filter(|_| is_next_known).cloned());
+    roll.assert_holds(&due, "in the end");
+    assert!(ending != Ending::Failed || had_loss, "the job gave up on a printer that never restarted");
+    assert!(roll.drawer_pulses <= 1, "the drawer opened {} times", roll.drawer_pulses);
+    let repeats = roll.inked_slips().saturating_sub(scenario.receipts.len() + scenario.next_receipts.len());
+    if !has_loss {
+        assert_eq!(roll.refusals, [""; 0], "the printer lost nothing, yet refused bytes");
+        assert!(repeats == 0 || world.may_repeat, "a receipt was printed again for no reason");
+        let pulses = usize::from(scenario.settings.drawers[0] != When::None);
+        assert!(ending != Ending::Completed || roll.drawer_pulses == pulses, "the drawer stayed shut");
+    } else if was_watched && world.tries == 2 {
+        let most = world.restarts * scenario.printer.buffer;
+        assert!(roll.refusals.len() <= most.max(scenario.printer.buffer), "{} bytes of garbage", roll.refusals.len());
+    }
+    assert!(!world.is_stalled, "a stall still shows");
+
+    count("jobs", true);
+    count("jobs completed", ending == Ending::Completed);
+    count("jobs completed but unknowable", ending == Ending::Completed && !is_known);
+    count("jobs cancelled", ending == Ending::Cancelled);
+    count("jobs given up", ending == Ending::Failed);
+    count("jobs tried again by the scheduler", world.tries > 2);
+    count("jobs with a restart", world.restarts > 0);
+    count("jobs with garbage on a stub", was_watched && !roll.refusals.is_empty());
+    count("jobs printed again after a loss", has_loss && repeats > 0);
+    count("jobs printed again needlessly", !has_loss && repeats > 0);
+    count("next jobs unknowable", !is_next_known);
+    world.happened.iter().for_each(|mishap| count(mishap.name(), true));
+}
+
+fn run(seeds: impl Iterator<Item = u64>) -> Tally {
+    let (mut tally, mut failures) = (Tally::new(), Vec::new());
+    for seed in seeds {
+        let scenario = Scenario::new(seed);
+        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| simulate(&scenario, &mut tally))).is_err() {
+            eprintln!("seed {seed} failed: {scenario}\n");
+            failures.push(seed);
+        }
+    }
+    assert!(failures.is_empty(), "seeds {failures:?} failed; `make simulate SEEDS=N` runs one, and tells its story");
+    tally
+}
+
+#[test]
+fn a_few_hundred_jobs_survive_their_mishaps() {
+    let tally = run(0..400);
+    assert!(tally["jobs printed again after a loss"] > 0 && tally["jobs cancelled"] > 0, "{tally:#?}");
+}
+
+/// `SEEDS` is one seed, or a range such as `0..1000`.
+#[test]
+#[ignore = "`make simulate` runs it"]
+fn many_jobs_survive_their_mishaps() {
+    let seeds = std::env::var("SEEDS").expect("SEEDS is not set");
+    let number = |text: &str| text.parse::<u64>().expect("SEEDS is not a number or a range");
+    match seeds.split_once("..") {
+        Some((first, end)) => {
+            run(number(first)..number(end)).iter().for_each(|(what, count)| println!("{count:7} {what}"))
+        }
+        None => simulate(&Scenario { is_told: true, ..Scenario::new(number(&seeds)) }, &mut Tally::new()),
+    }
+}

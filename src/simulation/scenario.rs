@@ -1,0 +1,224 @@
+//! What a seed stands for: a printer, the way to it, two jobs, and what goes wrong in the first.
+
+use std::{collections::BTreeMap, fmt, sync::LazyLock, time::Duration};
+
+use proptest::{
+    prelude::RngExt,
+    test_runner::{RngAlgorithm, TestRng},
+};
+
+use crate::{
+    bitmap::Bitmap,
+    emulator::{
+        Profile, Quirk,
+        device::{Behaviour, Flow, Manner, Trouble},
+    },
+    printer::{Keyword, Printer, Settings, catalogue, connection::Connection, tests::settings},
+    units::Dots,
+};
+
+/// A model's name, and how the driver and the emulator each know it.
+type Model = (&'static str, Printer, Profile);
+
+static FAMILIES: LazyLock<Vec<Vec<Model>>> = LazyLock::new(|| {
+    let mut families = BTreeMap::<_, Vec<Model>>::new();
+    for model in catalogue::models() {
+        let entry = (model.id.as_str(), model.printer().unwrap(), Profile::of(model).unwrap());
+        families.entry(&model.emulator).or_default().push(entry);
+    }
+    families.into_values().collect()
+});
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    Serial {
+        baud: usize,
+    },
+    Socket,
+    Usb,
+    /// USB with no way back.
+    OneWay,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mishap {
+    Printer(Trouble),
+    LostReplies,
+    LateReplies,
+    StalledLine,
+    DroppedConnection,
+    Cancel,
+}
+
+/// A mishap that starts `delay` after so many rows have printed.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    pub mishap: Mishap,
+    pub row: usize,
+    pub delay: Duration,
+    pub lasts: Duration,
+}
+
+const MISHAPS: [(Mishap, &str); 12] = [
+    (Mishap::Printer(Trouble::PaperLow), "mishaps: paper low"),
+    (Mishap::Printer(Trouble::PaperOut), "mishaps: paper out"),
+    (Mishap::Printer(Trouble::CoverOpen), "mishaps: cover open"),
+    (Mishap::Printer(Trouble::CutterJam), "mishaps: jam"),
+    (Mishap::Printer(Trouble::Overheat), "mishaps: heat"),
+    (Mishap::Printer(Trouble::Fatal), "mishaps: unrecoverable error"),
+    (Mishap::Printer(Trouble::PowerOff), "mishaps: power cycle"),
+    (Mishap::LostReplies, "mishaps: lost replies"),
+    (Mishap::LateReplies, "mishaps: late replies"),
+    (Mishap::StalledLine, "mishaps: stalled line"),
+    (Mishap::DroppedConnection, "mishaps: dropped connection"),
+    (Mishap::Cancel, "mishaps: cancel"),
+];
+
+impl Mishap {
+    pub fn name(self) -> &'static str {
+        MISHAPS.iter().find(|(mishap, _)| *mishap == self).unwrap().1
+    }
+}
+
+pub struct Scenario {
+    pub model: &'static str,
+    pub printer: Printer,
+    pub profile: Profile,
+    pub behaviour: Behaviour,
+    pub route: Route,
+    pub settings: Settings,
+    pub receipts: Vec<Bitmap>,
+    /// How long the renderer leaves the job waiting in each page.
+    pub pause: Duration,
+    pub plans: Vec<Plan>,
+    pub next_settings: Settings,
+    pub next_receipts: Vec<Bitmap>,
+    /// Whether the next job starts while the first one's faults last.
+    pub is_next_job_prompt: bool,
+    /// Whether to print all that happens.
+    pub is_told: bool,
+}
+
+struct Dice(TestRng);
+
+impl Dice {
+    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[self.0.random_range(0..choices.len())].clone()
+    }
+
+    fn one_in(&mut self, odds: u32) -> bool {
+        self.0.random_ratio(1, odds)
+    }
+
+    /// Between a tenth of one of `longest`, in milliseconds, and all of it.
+    fn time(&mut self, longest: &[u64]) -> Duration {
+        let longest = self.pick(longest);
+        Duration::from_millis(self.0.random_range(longest / 10..=longest))
+    }
+
+    /// Lines of letters, and perhaps a picture. All dots come in twos, which spell no real-time sequence, so the
+    /// paper must match exactly.
+    fn receipt(&mut self, width: Dots, lines: usize) -> Bitmap {
+        let (mut dots, pitch) = (Bitmap::new(width), self.pick(&[24, 30]));
+        dots.resize((lines - 1) * pitch + 20);
+        let mut blot =
+            |x: usize, y: usize| [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(right, down)| dots.set(x + right, y + down));
+        let alphabet: Vec<u64> = (0..8).map(|_| self.0.random::<u64>() | 1 | 1 << 49).collect();
+        for top in (0..lines).map(|line| line * pitch) {
+            let is_picture = self.one_in(8);
+            for cell in 0..self.0.random_range(4..(width.0 - 8) / 12) {
+                let letter = if is_picture { self.0.random::<u64>() | 1 | 1 << 49 } else { self.pick(&alphabet) };
+                for bit in (0..50).filter(|bit| letter >> bit & 1 == 1) {
+                    blot(cell * 12 + bit % 5 * 2, top + bit / 5 * 2);
+                }
+            }
+        }
+        dots
+    }
+
+    fn plan(&mut self, rows: usize) -> Plan {
+        let (mishap, _) = self.pick(&MISHAPS);
+        let lasts = match mishap {
+            Mishap::Printer(Trouble::PowerOff) => Duration::from_secs(1) + self.time(&[1000, 30_000]),
+            Mishap::Printer(_) => self.time(&[2000, 20_000, 20_000, 200_000]),
+            _ => self.time(&[500, 3000, 30_000]),
+        };
+        let row = if self.one_in(10) { self.pick(&[0, rows]) } else { self.0.random_range(0..=rows) };
+        Plan { mishap, row, delay: self.time(&[0, 0, 300, 5000]), lasts }
+    }
+}
+
+impl Scenario {
+    pub fn new(seed: u64) -> Scenario {
+        let key: Vec<u8> = seed.to_le_bytes().repeat(4);
+        let mut dice = Dice(TestRng::from_seed(RngAlgorithm::ChaCha, &key));
+        let family = &FAMILIES[dice.0.random_range(0..FAMILIES.len())];
+        let (model, printer, mut profile) = dice.pick(family);
+        for quirk in
+            [Quirk::Deselected, Quirk::TwoColour, Quirk::EpsonEmulation, Quirk::PowerNotice, Quirk::SilentOffline]
+        {
+            profile.quirks.extend(dice.one_in(4).then_some(quirk));
+        }
+
+        let serial = Route::Serial { baud: dice.pick(&[9600, 19_200, 38_400, 115_200]) };
+        let route =
+            dice.pick(&[serial, serial, serial, serial, Route::Socket, Route::Socket, Route::Usb, Route::OneWay]);
+        let manner =
+            dice.pick(&[Manner::Normal, Manner::Normal, Manner::Normal, Manner::Normal, Manner::Chatty, Manner::Mute]);
+        let (connection, flow) = match route {
+            Route::Serial { baud } if manner == Manner::Mute => {
+                (Connection::Serial { baud }, dice.pick(&[Flow::Dtr, Flow::XonXoff]))
+            }
+            Route::Serial { baud } => (Connection::Serial { baud }, dice.pick(&[Flow::Dtr, Flow::XonXoff, Flow::None])),
+            Route::Socket if printer.network_pace.is_some() => (Connection::Network, Flow::None),
+            Route::Socket => (Connection::Network, Flow::Hardware),
+            Route::Usb | Route::OneWay => (Connection::Other, Flow::Hardware),
+        };
+        let rows_a_second = Some(dice.pick(&[500, 1200, 2400]));
+        let behaviour = Behaviour { buffer: 4096, rows_a_second, flow, manner, scripts: Vec::new() };
+
+        let mut styled = |extra: &[&str]| {
+            let (mode, extra) = (dice.pick(&printer.modes).keyword(), dice.pick(extra));
+            let options = format!("GraphicsMode={mode} CutMedia=EndOfPage {extra}");
+            Settings { connection, ..settings(&printer, &options) }
+        };
+        let (settings, next_settings) = (styled(&["", "CashDrawer1=Before", "CashDrawer1=After"]), styled(&[""]));
+        // One receipt in thirty is longer than a short window, and one in three hundred than a long one.
+        let lines = if dice.one_in(300) {
+            90
+        } else if dice.one_in(30) {
+            24
+        } else {
+            dice.0.random_range(1..=7)
+        };
+        let receipts: Vec<_> = (0..dice.pick(&[1, 1, 1, 2])).map(|_| dice.receipt(settings.width, lines)).collect();
+        let rows = receipts.iter().map(Bitmap::height).sum();
+        Scenario {
+            model,
+            profile,
+            behaviour,
+            route,
+            pause: dice.time(&[0, 0, 0, 0, 1000, 8000]),
+            plans: (0..dice.pick(&[0, 1, 1, 1, 2, 2, 2, 3])).map(|_| dice.plan(rows)).collect(),
+            next_receipts: vec![dice.receipt(settings.width, 1)],
+            is_next_job_prompt: dice.one_in(2),
+            is_told: false,
+            printer,
+            settings,
+            receipts,
+            next_settings,
+        }
+    }
+}
+
+impl fmt::Display for Scenario {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Scenario { model, route, receipts, pause, plans, .. } = self;
+        let (Behaviour { flow, manner, .. }, quirks, mode) =
+            (&self.behaviour, &self.profile.quirks, self.settings.mode);
+        write!(
+            out,
+            "{model} {quirks:?} {manner:?}, {route:?} {flow:?}, {mode:?} {receipts:?}, pause {pause:?}, {plans:?}"
+        )
+    }
+}

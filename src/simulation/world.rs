@@ -1,0 +1,389 @@
+//! All that is around the filter: the clock, the backend, the printer, and someone who mends its faults.
+
+use std::{
+    cell::RefCell,
+    io::ErrorKind,
+    mem,
+    time::{Duration, Instant},
+};
+
+use super::{
+    backend::{Backend, Weather},
+    roll::Roll,
+    scenario::{Mishap, Plan, Scenario},
+};
+use crate::{
+    cancel::Cancel,
+    emulator::{
+        Quirk,
+        device::{Device, Flow, Manner, News, Trouble},
+    },
+    error::{Error, Result},
+    link::{Clock, Port},
+    printer::Dialect,
+    protocol::{
+        self,
+        status::{Reply, ReplyParser, State},
+    },
+    report::Report,
+};
+
+/// The clock's step while bytes or paper move, and otherwise.
+const BUSY_TICK: Duration = Duration::from_millis(10);
+const IDLE_TICK: Duration = Duration::from_millis(50);
+/// The longest that a filter may wait, with no paper moving, before a reason shows.
+const LONGEST_UNEXPLAINED: Duration = Duration::from_secs(45);
+/// Every mishap is long over by then.
+const FOR_EVER: Duration = Duration::from_secs(1800);
+/// How long it takes to clear a jam, and to switch off and on.
+const HANDLING: Duration = Duration::from_secs(4);
+/// How long after that a printer that is still stuck gets switched off.
+const GIVING_UP: Duration = Duration::from_secs(30);
+
+#[derive(Clone, Copy, Debug)]
+enum Event {
+    Start(Plan),
+    Set(Mishap, bool),
+    RestartIfStuck,
+}
+
+pub struct World<'a> {
+    scenario: &'a Scenario,
+    epoch: Instant,
+    now: Duration,
+    device: Device,
+    backend: Backend,
+    weather: Weather,
+    is_moving: bool,
+    /// Mishaps that wait for their row, and events that wait for their time.
+    plans: Vec<Plan>,
+    events: Vec<(Duration, Event)>,
+    troubles: Vec<Trouble>,
+    cancel: Cancel,
+    /// While a filter runs: when paper last moved or a reason last showed, and the rows fed by then.
+    last_sign: Option<(Duration, usize)>,
+    state: State,
+    parser: Box<dyn ReplyParser>,
+    has_written: bool,
+    has_passed_mark: bool,
+
+    pub roll: Roll,
+    pub happened: Vec<Mishap>,
+    pub tries: usize,
+    pub restarts: usize,
+    pub is_stalled: bool,
+    /// Whether the printer had confirmed a mark when this try began to print. If not, it might as well be mute.
+    pub is_watched: bool,
+    /// Whether bytes have been lost on their way or in the printer.
+    pub has_lost_data: bool,
+    /// Whether something has happened that a link cannot tell from a restart.
+    pub may_repeat: bool,
+}
+
+impl<'a> World<'a> {
+    pub fn new(scenario: &'a Scenario) -> World<'a> {
+        // The device looks a little way back.
+        let epoch = Instant::now() + Duration::from_secs(1);
+        let world = World {
+            scenario,
+            epoch,
+            now: Duration::ZERO,
+            device: Device::new(&scenario.profile, scenario.behaviour.clone(), epoch),
+            backend: Backend::new(scenario.route, scenario.behaviour.flow),
+            weather: Weather::default(),
+            is_moving: false,
+            plans: scenario.plans.clone(),
+            events: Vec::new(),
+            troubles: Vec::new(),
+            cancel: Cancel::default(),
+            last_sign: None,
+            state: State::default(),
+            parser: protocol::command_set(scenario.printer.dialect).reply_parser(&scenario.printer),
+            has_written: false,
+            has_passed_mark: false,
+            roll: Roll::new(scenario.profile.has_cutter),
+            happened: Vec::new(),
+            tries: 0,
+            restarts: 0,
+            is_stalled: false,
+            is_watched: false,
+            has_lost_data: false,
+            may_repeat: false,
+        };
+        world.tell(format_args!("{scenario}"));
+        world
+    }
+
+    fn tell(&self, what: std::fmt::Arguments) {
+        if self.scenario.is_told {
+            println!("{:8.3} {what}", self.now.as_secs_f64());
+        }
+    }
+
+    pub fn start_try(&mut self) -> Cancel {
+        self.tell(format_args!("the filter starts"));
+        (self.tries, self.is_watched, self.has_passed_mark) = (self.tries + 1, false, false);
+        (self.last_sign, self.has_written) = (Some((self.now, 0)), false);
+        self.backend.start();
+        self.tick(Duration::ZERO);
+        self.cancel.clone()
+    }
+
+    pub fn end_filter(&mut self) {
+        self.tell(format_args!("the filter ends"));
+        self.last_sign = None;
+    }
+
+    /// Lets the backend finish, and returns whether it did so without failing.
+    pub fn end_backend(&mut self, kill_delay: Duration) -> bool {
+        let mut deadline = None;
+        while !self.backend.is_empty() && !self.backend.has_failed() && deadline.is_none_or(|end| self.now < end) {
+            deadline = deadline.or(self.is_cancelled().then_some(self.now + kill_delay));
+            self.tick(IDLE_TICK);
+        }
+        let has_finished = self.backend.is_empty();
+        self.has_lost_data |= !has_finished || self.has_broken_off();
+        self.roll.is_left_uncut |= self.has_lost_data && (!self.is_watched || !has_finished || self.is_cancelled());
+        self.backend.stop();
+        has_finished
+    }
+
+    /// Whether a cancel came while the line was held, so that the filter may have stopped inside a command.
+    fn has_broken_off(&self) -> bool {
+        self.is_cancelled() && self.backend.has_been_full
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.is_requested()
+    }
+
+    /// Drops the mishaps that have not begun, and waits for the end of all others, or only of those that lose data.
+    pub fn calm_down(&mut self, is_prompt: bool) {
+        self.plans.clear();
+        self.events.retain(|(_, event)| !matches!(event, Event::Start(_)));
+        self.cancel = Cancel::default();
+        loop {
+            let is_at_risk = self.is_stuck() || !self.device.is_on() || self.weather.loses_replies;
+            let is_calm =
+                self.device.is_idle() && self.events.iter().all(|(_, event)| matches!(event, Event::RestartIfStuck));
+            if !is_at_risk && (is_prompt || is_calm) {
+                return;
+            }
+            self.tick(IDLE_TICK);
+        }
+    }
+
+    pub fn tear_off(&mut self) {
+        if !self.roll.has_cutter {
+            self.device.tear_off();
+        }
+        self.gather_news();
+    }
+
+    pub fn pass(&mut self, time: Duration) {
+        let end = self.now + time;
+        while self.now < end {
+            self.tick(end - self.now);
+        }
+    }
+
+    fn tick(&mut self, longest: Duration) {
+        let time = longest.min(if self.is_moving { BUSY_TICK } else { IDLE_TICK });
+        self.now += time;
+        assert!(self.now < FOR_EVER, "the job waits for ever");
+        let (now, fed) = (self.now, self.device.rows_fed());
+        let begun = self.plans.extract_if(.., |plan| plan.row <= fed);
+        self.events.extend(begun.map(|plan| (now + plan.delay, Event::Start(plan))));
+        while let Some(index) = self.events.iter().position(|&(time, _)| time <= now) {
+            let (_, event) = self.events.remove(index);
+            self.happen(event);
+        }
+        let has_sent = self.backend.work(&mut self.device, self.weather, time, now);
+        self.device.work(self.epoch + now);
+        self.is_moving = has_sent || self.device.is_printing();
+        self.gather_news();
+
+        if let Some((since, rows)) = &mut self.last_sign {
+            if mem::replace(rows, fed) != fed || self.is_stalled || self.state.stops_printing() {
+                *since = now;
+            }
+            assert!(now - *since < LONGEST_UNEXPLAINED, "the job waits with no reason showing");
+        }
+    }
+
+    fn gather_news(&mut self) {
+        for news in mem::take(&mut self.device.news) {
+            match &news {
+                News::Trouble(trouble, holds) => {
+                    self.troubles.retain(|other| other != trouble);
+                    self.troubles.extend(holds.then_some(*trouble));
+                    if (*trouble, *holds) == (Trouble::PowerOff, true) {
+                        (self.restarts, self.has_lost_data) = (self.restarts + 1, true);
+                        self.roll.is_left_uncut |= self.last_sign.is_none() || !self.is_watched;
+                    }
+                }
+                News::Error(fault) => {
+                    self.tell(format_args!("refused: {fault}"));
+                    // Without flow control, only the printer's replies keep its buffer from overflowing. One that is
+                    // taken to have restarted is sent more, and then the receipt again.
+                    self.has_lost_data |= fault.reason.contains("overflowed") && (!self.is_watched || self.may_repeat);
+                }
+                News::Receipt(dots, _) => self.tell(format_args!("cut: {dots:?}")),
+                News::Drawer { .. } | News::Beep => {}
+            }
+            self.roll.note(news);
+        }
+    }
+
+    fn is_stuck(&self) -> bool {
+        self.troubles.contains(&Trouble::CutterJam) || self.troubles.contains(&Trouble::Fatal)
+    }
+
+    fn later(&mut self, delay: Duration, event: Event) {
+        self.events.push((self.now + delay, event));
+    }
+
+    fn happen(&mut self, event: Event) {
+        self.tell(format_args!("{event:?}"));
+        let (cover, power) = (Mishap::Printer(Trouble::CoverOpen), Mishap::Printer(Trouble::PowerOff));
+        match event {
+            Event::Start(Plan { mishap, lasts, .. }) => {
+                self.happened.push(mishap);
+                self.may_repeat |= self.passes_for_restart(mishap, lasts);
+                self.set(mishap, true);
+                if mishap == Mishap::Printer(Trouble::CutterJam) {
+                    self.later(lasts, Event::Set(cover, true));
+                    self.later(lasts + HANDLING, Event::Set(cover, false));
+                }
+                match mishap {
+                    Mishap::Printer(Trouble::CutterJam | Trouble::Fatal) => {
+                        self.later(lasts + GIVING_UP, Event::RestartIfStuck)
+                    }
+                    _ => self.later(lasts, Event::Set(mishap, false)),
+                }
+            }
+            Event::Set(mishap, holds) => self.set(mishap, holds),
+            Event::RestartIfStuck if self.is_stuck() => {
+                self.set(power, true);
+                self.later(HANDLING, Event::Set(power, false));
+            }
+            Event::RestartIfStuck => {}
+        }
+    }
+
+    fn set(&mut self, mishap: Mishap, holds: bool) {
+        match mishap {
+            Mishap::Printer(trouble) => {
+                self.device.set(trouble, holds);
+                if trouble == Trouble::PowerOff && holds && !self.backend.is_serial() {
+                    self.backend.drop_connection();
+                }
+            }
+            Mishap::LostReplies => self.weather.loses_replies = holds,
+            Mishap::LateReplies => self.weather.delays_replies = holds,
+            Mishap::StalledLine => self.weather.is_stalled = holds,
+            Mishap::DroppedConnection if holds => {
+                self.has_lost_data = true;
+                self.backend.drop_connection();
+            }
+            Mishap::Cancel if holds => self.cancel.request(),
+            Mishap::DroppedConnection | Mishap::Cancel => {}
+        }
+    }
+
+    /// The cases that `docs/status.md` lists under needless reprints.
+    fn passes_for_restart(&self, mishap: Mishap, lasts: Duration) -> bool {
+        let Scenario { printer, profile, behaviour, .. } = self.scenario;
+        match mishap {
+            Mishap::LostReplies => true,
+            // An iTherm that stays silent is reset, in case it has started up in its Epson emulation.
+            _ if printer.dialect == Dialect::Pcos && lasts > Duration::from_secs(10) => true,
+            _ if !self.backend.is_serial() || behaviour.manner == Manner::Mute => false,
+            Mishap::LateReplies | Mishap::StalledLine => true,
+            Mishap::Printer(Trouble::PaperLow) | Mishap::DroppedConnection | Mishap::Cancel => false,
+            Mishap::Printer(trouble) => {
+                let is_out_of_reach = behaviour.flow != Flow::None || profile.is(Quirk::SilentOffline);
+                let has_no_bit = trouble == Trouble::Overheat && printer.dialect == Dialect::Pcos;
+                let is_jam = trouble == Trouble::CutterJam;
+                is_out_of_reach && (!self.device.reports_changes() || has_no_bit || is_jam)
+            }
+        }
+    }
+}
+
+impl Port for &RefCell<World<'_>> {
+    fn write(&mut self, bytes: &[u8], wait: Duration) -> Result<usize> {
+        let mut world = self.borrow_mut();
+        if world.backend.has_failed() {
+            return Err(Error::Link(ErrorKind::BrokenPipe.into()));
+        }
+        let written = world.backend.write(bytes);
+        if written == 0 {
+            world.tick(wait);
+        } else {
+            world.tell(format_args!("> {written} {:02X?}", &bytes[..written.min(12)]));
+            (world.is_moving, world.has_written) = (true, true);
+        }
+        Ok(written)
+    }
+
+    fn read(&mut self, wait: Duration) -> Option<Vec<u8>> {
+        let mut world = self.borrow_mut();
+        let end = world.now + wait;
+        while world.backend.back_channel.is_empty() && !world.backend.has_failed() && world.now < end {
+            let left = end - world.now;
+            world.tick(left);
+        }
+        let bytes = mem::take(&mut world.backend.back_channel);
+        if !bytes.is_empty() {
+            world.tell(format_args!("< {bytes:02X?}"));
+        }
+        // What comes before the first write is an earlier job's.
+        let has_written = world.has_written;
+        for &byte in bytes.iter().filter(|_| has_written) {
+            world.has_passed_mark |= world.parser.push(byte) == Some(Reply::Mark);
+        }
+        (!bytes.is_empty() || !world.backend.has_failed()).then_some(bytes)
+    }
+
+    fn backlog(&self) -> usize {
+        let backend = &self.borrow().backend;
+        if backend.has_failed() { 0 } else { backend.pipe.len() }
+    }
+}
+
+impl Clock for RefCell<World<'_>> {
+    fn now(&self) -> Instant {
+        self.borrow().epoch + self.borrow().now
+    }
+
+    fn sleep(&self, time: Duration) {
+        self.borrow_mut().pass(time)
+    }
+}
+
+impl Report for RefCell<World<'_>> {
+    fn page(&self, number: u64) {
+        let mut world = self.borrow_mut();
+        if number == 1 {
+            world.is_watched = world.has_passed_mark;
+        }
+    }
+
+    fn state(&self, _: Option<State>, now: State) {
+        let mut world = self.borrow_mut();
+        if mem::replace(&mut world.state, now) != now {
+            world.tell(format_args!("{now:?}"));
+            let has_jammed = world
+                .happened
+                .iter()
+                .any(|mishap| matches!(mishap, Mishap::Printer(Trouble::CutterJam | Trouble::Fatal)));
+            assert!(has_jammed || !now.cutter_fault && !now.needs_restart, "{now:?} is a false alarm");
+        }
+    }
+
+    fn stall(&self, is_stalled: bool) {
+        self.borrow().tell(format_args!("stalled: {is_stalled}"));
+        self.borrow_mut().is_stalled = is_stalled;
+    }
+}
