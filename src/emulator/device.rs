@@ -295,9 +295,10 @@ impl Device {
         {
             self.replies.push(if wants_stop { XOFF } else { XON });
         }
+        let is_silent = !self.machine.is_heeding || self.sensors.offline() && self.profile.is(Quirk::SilentOffline);
         match self.behaviour.manner {
             Manner::Mute => self.replies.retain(|&byte| byte == XON || byte == XOFF),
-            Manner::Chatty if self.machine.is_heeding && self.now >= self.next_chatter.0 => self.chatter(),
+            Manner::Chatty if !is_silent && self.now >= self.next_chatter.0 => self.chatter(),
             _ => {}
         }
         std::mem::take(&mut self.replies)

@@ -107,7 +107,7 @@ impl Watch {
                 self.awaited_since = None;
             }
             match reply {
-                Some(Reply::Mark) if self.marks.came_back(now) => self.contact = Contact::Confirming,
+                Some(Reply::Mark) => self.hear_mark(now),
                 Some(Reply::Answer(state)) => self.hear_answer(state, now, report),
                 Some(Reply::Report(state)) => self.hear_report(state, now, report),
                 // It may have been waiting since before the job. The first mark will tell.
@@ -115,8 +115,16 @@ impl Watch {
                     (self.contact, self.restart) = (Contact::Confirming, Restart::Possible)
                 }
                 Some(Reply::SwitchedOn) => self.restart = Restart::Certain,
-                Some(Reply::Mark) | None => {}
+                None => {}
             }
+        }
+    }
+
+    fn hear_mark(&mut self, now: Instant) {
+        // Our request went first. If it has no answer, an earlier job may have taken the printer for mute too.
+        self.marks.may_have_strays |= self.marks.returned == 0 && self.answers == 0;
+        if self.marks.came_back(now) {
+            self.contact = Contact::Confirming;
         }
     }
 
