@@ -18,6 +18,8 @@ pub enum OptionsError {
     QueueName(String),
     #[error("{0:?} is not a device URI, a serial port or a host")]
     Device(String),
+    #[error("{} is no port that CUPS can print to: for a USB printer, run setup without --device", .0.display())]
+    NoPort(std::path::PathBuf),
     #[error("there is no printer number {0}")]
     DeviceNumber(usize),
     #[error("no answer was given: say it with {flag}")]

@@ -15,6 +15,8 @@ pub enum QueueError {
     Forbidden(String),
     #[error("{program} failed: {complaint}")]
     Admin { program: &'static str, complaint: String },
+    #[error("CUPS has no {scheme} backend: {remedy}")]
+    NoBackend { scheme: String, remedy: &'static str },
     #[error("no queue uses Tillroll: run `tillroll setup`")]
     NoQueue,
     #[error("{name:?} is not a Tillroll queue; those are: {}", ours.join(", "))]

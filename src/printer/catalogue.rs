@@ -76,11 +76,16 @@ pub fn identify(device_id: &str) -> Option<&'static Model> {
     })
 }
 
-/// A field of a device ID, without the case, blanks and hyphens that makers vary.
-fn field(device_id: &str, keys: [&str; 2]) -> String {
+/// A field of a device ID, `squeezed`.
+pub fn field(device_id: &str, keys: [&str; 2]) -> String {
     let fields = device_id.split(';').filter_map(|field| field.split_once(':'));
     let mut values = fields.filter(|(key, _)| keys.iter().any(|wanted| wanted.eq_ignore_ascii_case(key.trim())));
-    values.next().map(|(_, value)| value.to_ascii_lowercase().replace([' ', '-', '_'], "")).unwrap_or_default()
+    values.next().map(|(_, value)| squeezed(value)).unwrap_or_default()
+}
+
+/// A name without the case, blanks and hyphens that makers vary.
+pub fn squeezed(name: &str) -> String {
+    name.to_ascii_lowercase().replace([' ', '-', '_'], "")
 }
 
 fn ppd_value(value: &Value) -> String {

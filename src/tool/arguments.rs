@@ -99,7 +99,7 @@ pub struct Setup {
     /// A model that `tillroll models` lists [default: from the printer's ID]
     #[arg(long)]
     pub model: Option<String>,
-    /// A CUPS device URI, a serial port such as /dev/ttyUSB0, or a network printer's HOST or HOST:PORT
+    /// A CUPS device URI, a port such as /dev/ttyUSB0 or /dev/usb/lp0, a Bluetooth address, or HOST[:PORT]
     #[arg(long)]
     pub device: Option<String>,
     /// The serial port's speed [default: the model's factory setting]

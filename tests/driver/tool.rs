@@ -65,6 +65,53 @@ fn setup_asks_what_it_cannot_know() {
 }
 
 #[test]
+fn setup_offers_the_likeliest_models_first_but_takes_none_on_a_hint() {
+    let cups = cups_that_sees(r#"direct usb://EPSON/UB-U03II "EPSON UB-U03II" "EPSON UB-U03II" "" """#);
+    let said = failure(&mut tool(&cups, "setup"));
+    assert!(said.contains("Likeliest:\n 1. epson-tm-t88iv") && said.contains("--model"), "{said}");
+    run(tool(&cups, "setup").stdin(fs::File::open(cups.desk.write("answers", "\n1\nn\n")).unwrap()));
+    assert_eq!(devices(&cups), "device for epson-tm-t88iv: usb://EPSON/UB-U03II\n");
+}
+
+#[test]
+fn a_printer_that_only_calls_itself_an_epson_gets_what_clones_print() {
+    let cups = cups_that_sees(r#"direct usb://EPSON/TM-T88V "EPSON TM-T88V" "TM-T88V" "MFG:EPSON;MDL:TM-T88V;" """#);
+    let mode = |queue: &str| {
+        let ppd = fs::read_to_string(cups.desk.path(&format!("etc/ppd/{queue}.ppd"))).unwrap();
+        ppd.lines().find_map(|line| line.strip_prefix("*DefaultGraphicsMode: ")).unwrap().to_owned()
+    };
+    let said = text(&run(&mut tool(&cups, "setup --name claimed")));
+    assert!(mode("claimed") == "Raster" && said.contains("lpadmin -p claimed -o GraphicsMode=Auto"), "{said}");
+    run(&mut tool(&cups, "setup --name named --model epson-tm-t88v"));
+    run(&mut tool(&cups, "setup --name named"));
+    assert_eq!(mode("named"), "Auto");
+    run(&mut tool(&cups, "setup --name other --model generic-80mm --device usb://EPSON/TM-T88V"));
+    run(&mut tool(&cups, "setup --name other"));
+    assert_eq!(mode("other"), "Raster");
+}
+
+#[test]
+fn setup_makes_a_kernel_printer_port_or_a_bluetooth_one_work_or_says_how() {
+    let (cups, model, receipt) = (Cups::start(), "generic-80mm", sample("kitchen-large.pdf"));
+    let setup =
+        |name: &str, device: &str| tool(&cups, &format!("setup --name {name} --model {model} --device {device}"));
+    assert!(failure(&mut setup("a", "/dev/usb/lp0")).contains("no parallel backend: install the cups-filters"));
+    assert!(failure(&mut setup("a", "00:11:62:AB:CD:12")).contains("install the bluez-cups"));
+    let absent = cups.desk.path("rfcomm7").display().to_string();
+    assert!(text(&run(setup("a", &absent).arg("--dry-run"))).contains("sudo rfcomm bind 7"));
+
+    install_program(Path::new("/usr/lib/cups/backend/parallel"), &cups.desk.path("bin/backend"));
+    for name in ["lp0", "rfcomm0"] {
+        let mut printer = Emulator::start(model, "--pty");
+        let pty = printer.uri["serial:".len()..].split('?').next().unwrap();
+        std::os::unix::fs::symlink(pty, cups.desk.path(name)).unwrap();
+        run(&mut setup(name, &cups.desk.path(name).display().to_string()));
+        cups.lp(name, "", &receipt);
+        assert_same(&printer.receipt(), &preview(model, &receipt, ""), name);
+    }
+}
+
+#[test]
 fn setup_refuses_what_would_do_harm_and_says_what_to_do() {
     let cups = Cups::start();
     run(cups.command("lpadmin").args(["-p", "office", "-v", "socket://127.0.0.1:9"]));

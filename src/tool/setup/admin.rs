@@ -20,8 +20,15 @@ pub fn list_devices() -> Result<String> {
     run("lpinfo", &["-l", "--include-schemes", "usb,serial", "--timeout", "10", "-v"].map(OsStr::new))
 }
 
-/// If the queue exists, its PPD defaults as NAME=VALUE. Another driver's queue is never taken over.
-pub fn existing_defaults(name: &str) -> Result<Option<Vec<String>>> {
+pub struct Existing {
+    /// Its PPD's nickname.
+    pub driver: String,
+    /// Its PPD's defaults, as NAME=VALUE.
+    pub defaults: Vec<String>,
+}
+
+/// Another driver's queue is never taken over.
+pub fn existing(name: &str) -> Result<Option<Existing>> {
     let queues = scheduler::queues()?;
     let Some((_, driver)) = queues.iter().find(|(queue, _)| queue.eq_ignore_ascii_case(name)) else { return Ok(None) };
     if !driver.contains(scheduler::DRIVER) {
@@ -29,7 +36,8 @@ pub fn existing_defaults(name: &str) -> Result<Option<Vec<String>>> {
     }
     let copy = tempfile::NamedTempFile::new().during("make a temporary file")?;
     Queue { name: name.to_owned() }.fetch_ppd(copy.as_file())?;
-    Ok(Some(Ppd::open(copy.path())?.defaults().iter().map(|(name, value)| format!("{name}={value}")).collect()))
+    let defaults = Ppd::open(copy.path())?.defaults().iter().map(|(name, value)| format!("{name}={value}")).collect();
+    Ok(Some(Existing { driver: driver.clone(), defaults }))
 }
 
 pub fn create(name: &str, uri: &str, ppd: &Path, description: &str, options: &[String]) -> Result<()> {
@@ -69,6 +77,15 @@ fn run(program: &'static str, arguments: &[&OsStr]) -> Result<String> {
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     } else if ["Forbidden", "Unauthorized", "authorized"].iter().any(|word| complaint.contains(word)) {
         Err(QueueError::Forbidden(complaint.to_owned()).into())
+    } else if let Some((_, scheme)) = complaint.split_once("Bad device-uri scheme") {
+        let scheme = scheme.trim_matches([' ', '"', '.']).to_owned();
+        let remedy = match scheme.as_str() {
+            "serial" | "parallel" => "install the cups-filters package",
+            "bluetooth" => "install the bluez-cups package, or run `sudo rfcomm bind 0 ADDRESS` and give /dev/rfcomm0",
+            "usb" | "socket" => "install the cups package",
+            _ => "give a port such as /dev/ttyUSB0, a network printer's host, or a URI that `lpinfo -v` lists",
+        };
+        Err(QueueError::NoBackend { scheme, remedy }.into())
     } else {
         Err(QueueError::Admin { program, complaint: complaint.to_owned() }.into())
     }

@@ -1,10 +1,16 @@
 //! The printers that CUPS sees, and device URIs for them.
 
-use super::admin;
+use std::path::Path;
+
+use super::{
+    admin,
+    identity::Identity,
+    nodes::{self, Node},
+};
 use crate::{
     cups::messages::one_line,
     error::{OptionsError, Result},
-    printer::catalogue::{self, Model},
+    printer::catalogue::Model,
 };
 
 const RAW_PRINTING_PORT: u16 = 9100;
@@ -12,7 +18,7 @@ const RAW_PRINTING_PORT: u16 = 9100;
 pub struct Device {
     pub uri: String,
     pub description: String,
-    pub model: Option<&'static Model>,
+    pub identity: Identity,
     /// Whether the user wrote out the URI, whose serial settings then stand.
     is_given: bool,
 }
@@ -21,18 +27,27 @@ pub fn attached() -> Result<Vec<Device>> {
     Ok(parse(&admin::list_devices()?))
 }
 
-/// A URI, a serial port's path, or a host. `identify` looks a USB printer up to learn its model.
+/// A URI, a port's path, a Bluetooth address or a host. `identify` looks a USB printer up to learn its model.
 pub fn given(address: &str, identify: bool) -> Result<Device> {
+    // CUPS refuses the first kind of URI, and its USB backend no longer takes the second.
+    let path = ["file://", "file:", "usb:"].iter().find_map(|scheme| address.strip_prefix(scheme));
+    let address = path.filter(|path| path.starts_with("/dev/")).unwrap_or(address);
     let has_port = address.rsplit_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_ok());
+    let is_byte = |part: &str| part.len() == 2 && u8::from_str_radix(part, 16).is_ok();
     let uri = if address.is_empty()
         || address.starts_with('-')
         || address.contains(|character: char| character.is_whitespace() || character.is_control())
     {
         return Err(OptionsError::Device(address.to_owned()).into());
     } else if address.starts_with('/') {
-        format!("serial:{address}")
+        match address.split_once('?') {
+            Some(_) => format!("serial:{address}"),
+            None => nodes::uri(Path::new(address))?,
+        }
     } else if address.contains(":/") {
         address.to_owned()
+    } else if address.split(':').count() == 6 && address.split(':').all(is_byte) {
+        format!("bluetooth://{}", address.replace(':', ""))
     } else if address.parse::<std::net::Ipv6Addr>().is_ok() {
         format!("socket://[{address}]:{RAW_PRINTING_PORT}")
     } else if has_port {
@@ -41,11 +56,23 @@ pub fn given(address: &str, identify: bool) -> Result<Device> {
         format!("socket://{address}:{RAW_PRINTING_PORT}")
     };
     let seen = if identify && uri.starts_with("usb:") { attached()? } else { Vec::new() };
-    let model = seen.iter().find(|device| device.uri == uri).and_then(|device| device.model);
-    Ok(Device { description: uri.clone(), uri, model, is_given: true })
+    let identity = match seen.into_iter().find(|device| device.uri == uri) {
+        Some(device) => device.identity,
+        None => Identity::of(&node(&uri).and_then(nodes::device_id).unwrap_or_default(), &uri),
+    };
+    Ok(Device { description: uri.clone(), uri, identity, is_given: true })
+}
+
+/// The file that a URI names.
+fn node(uri: &str) -> Option<&Path> {
+    uri.strip_prefix("serial:").or(uri.strip_prefix("parallel:"))?.split('?').next().map(Path::new)
 }
 
 impl Device {
+    pub fn advice(&self) -> Option<String> {
+        node(&self.uri).and_then(nodes::advice)
+    }
+
     pub fn uri_for(&self, model: &Model, baud: Option<u32>) -> String {
         if !self.uri.starts_with("serial:") {
             return self.uri.clone();
@@ -56,9 +83,11 @@ impl Device {
             .split_once('?')
             .map_or((&self.uri[..], ""), |(port, given)| (port, if self.is_given { given } else { "" }));
         let baud = baud.map(|baud| format!("baud={baud}")).unwrap_or_default();
+        let is_bluetooth = node(&self.uri).is_some_and(|path| matches!(Node::of(path), Node::Rfcomm(_)));
+        let factory = if is_bluetooth { nodes::BLUETOOTH_SETTINGS } else { &model.serial };
         let mut settings: Vec<&str> = Vec::new();
         let name = |setting: &str| setting.split('=').next().map(str::to_owned);
-        for setting in [&model.serial, given, &baud]
+        for setting in [factory, given, &baud]
             .into_iter()
             .flat_map(|list| list.split(['+', '&']))
             .filter(|setting| !setting.is_empty())
@@ -82,13 +111,9 @@ fn parse(listing: &str) -> Vec<Device> {
                 .map(str::trim)
                 .unwrap_or_default()
         };
-        let (uri, maker_and_model) = (field("uri"), field("make-and-model"));
-        // A printer without an ID still has a product name.
-        let by_name = || catalogue::identify(&format!("MDL:{};", maker_and_model.rsplit(' ').next()?));
-        let model =
-            catalogue::identify(field("device-id")).or_else(|| by_name().filter(|_| field("device-id").is_empty()));
+        let (uri, identity) = (field("uri"), Identity::of(field("device-id"), field("uri")));
         let is_ours = uri.starts_with("usb:/") || uri.starts_with("serial:/");
-        is_ours.then(|| Device { uri: one_line(uri), description: one_line(field("info")), model, is_given: false })
+        is_ours.then(|| Device { uri: one_line(uri), description: one_line(field("info")), identity, is_given: false })
     };
     format!("\n{listing}").split("\nDevice:").filter_map(device).collect()
 }
@@ -96,6 +121,7 @@ fn parse(listing: &str) -> Vec<Device> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::printer::catalogue;
 
     #[test]
     fn addresses_become_uris_with_the_models_serial_settings() {
@@ -107,6 +133,11 @@ mod tests {
                 Some(115_200),
                 "serial:/dev/ttyS1?baud=115200+bits=8+parity=none+flow=soft+stop=2",
             ),
+            ("/dev/rfcomm0", None, "serial:/dev/rfcomm0?baud=115200+bits=8+parity=none+flow=none"),
+            ("/dev/usb/lp0", None, "parallel:/dev/usb/lp0"),
+            ("file:///dev/usb/lp1", None, "parallel:/dev/usb/lp1"),
+            ("usb:/dev/usb/lp0", None, "parallel:/dev/usb/lp0"),
+            ("00:11:62:AB:CD:12", None, "bluetooth://001162ABCD12"),
             ("till.example", None, "socket://till.example:9100"),
             ("127.0.0.1:9101", None, "socket://127.0.0.1:9101"),
             ("::1", None, "socket://[::1]:9100"),
@@ -114,6 +145,8 @@ mod tests {
         ] {
             assert_eq!(given(address, false).unwrap().uri_for(model, baud), uri);
         }
-        assert!(given("-x", false).is_err());
+        for address in ["-x", "/dev", "/dev/bus/usb/001/004"] {
+            assert!(given(address, false).is_err(), "{address}");
+        }
     }
 }

@@ -2,6 +2,8 @@
 
 mod admin;
 mod devices;
+mod identity;
+mod nodes;
 mod prompt;
 
 use std::io::Write;
@@ -11,8 +13,11 @@ use crate::{
     cups,
     error::{During, OptionsError, Result},
     printer::{
+        Dialect, GraphicsMode, Keyword, Settings,
         catalogue::{self, Model},
-        choices, media, ppd_text,
+        choices,
+        connection::Connection,
+        media, ppd_text,
     },
 };
 use devices::Device;
@@ -24,7 +29,7 @@ pub fn run(arguments: Setup) -> Result<()> {
         Some(address) => devices::given(address, named_model.is_none())?,
         None => choose_device(named_model)?,
     };
-    let model = match named_model.or(device.model) {
+    let model = match named_model.or(device.identity.model) {
         Some(model) => model,
         None => choose_model(&device)?,
     };
@@ -32,13 +37,25 @@ pub fn run(arguments: Setup) -> Result<()> {
     let name = arguments.name.clone().unwrap_or_else(|| model.id.clone());
     check_name(&name)?;
     let options = check_options(model, &arguments.options)?;
-    let existing = admin::existing_defaults(&name)?;
+    let existing = admin::existing(&name)?;
     let filters = install::needed()?;
+    // Only its owner's word, or a queue that has this model already, says that a printer is what it claims to be.
+    let is_only_claimed = named_model.is_none()
+        && device.identity.model.is_some()
+        && !existing.as_ref().is_some_and(|queue| queue.driver.starts_with(&format!("{},", model.full_name())))
+        && !options.iter().any(|option| option.starts_with("GraphicsMode="));
+    let caution = mode_for_clones(model, &uri)?.filter(|_| is_only_claimed);
 
     say!("Queue:  {name}{}", if existing.is_some() { " (exists; its options are kept)" } else { "" })?;
     say!("Model:  {} ({})", model.full_name(), model.id)?;
     say!("Device: {uri}")?;
     filters.iter().try_for_each(|(_, place)| say!("Filter: {}", place.display()))?;
+    device.advice().iter().try_for_each(|advice| say!("Note:   {advice}"))?;
+    if let Some(caution) = &caution {
+        say!("Note:   Clones give this name too, so the queue gets {caution}.")?;
+        say!("        If its case says {}, run: lpadmin -p {name} -o GraphicsMode=Auto", model.maker)?;
+        say!("        If not, run setup again with: --name {name} --model generic-80mm")?;
+    }
     if arguments.dry_run {
         return say!("Nothing was changed.");
     }
@@ -48,14 +65,16 @@ pub fn run(arguments: Setup) -> Result<()> {
     // CUPS would share a new queue unasked. One that exists stays as it is.
     let sharing = (arguments.share || arguments.no_share || existing.is_none())
         .then(|| format!("printer-is-shared={}", arguments.share));
-    let kept =
-        existing.into_iter().flatten().filter(|option| check_options(model, std::slice::from_ref(option)).is_ok());
+    let kept = existing
+        .into_iter()
+        .flat_map(|queue| queue.defaults)
+        .filter(|option| check_options(model, std::slice::from_ref(option)).is_ok());
     admin::create(
         &name,
         &uri,
         ppd.path(),
         &model.full_name(),
-        &kept.chain(options).chain(sharing).collect::<Vec<_>>(),
+        &kept.chain(caution).chain(options).chain(sharing).collect::<Vec<_>>(),
     )?;
     if arguments.share && admin::open_to_network()? {
         say!("Shared. CUPS now offers its shared queues to the local network, on port 631.")?;
@@ -69,17 +88,34 @@ pub fn run(arguments: Setup) -> Result<()> {
     say!("For a test page:   tillroll testpage {name}")
 }
 
+/// The option that keeps an ESC/POS queue to what clones print, if it would otherwise send glyphs or GS ( L.
+fn mode_for_clones(model: &Model, uri: &str) -> Result<Option<String>> {
+    let printer = model.printer()?;
+    let is_risky = |mode: &GraphicsMode| matches!(mode, GraphicsMode::Graphics | GraphicsMode::Glyphs);
+    let is_needed =
+        printer.dialect == Dialect::EscPos && is_risky(&Settings::automatic_mode(&printer, Connection::from_uri(uri)));
+    let plain = printer.modes.iter().find(|mode| is_needed && !is_risky(mode));
+    Ok(plain.map(|mode| format!("GraphicsMode={}", mode.keyword())))
+}
+
 fn choose_device(model: Option<&Model>) -> Result<Device> {
     let mut devices = devices::attached()?;
     if devices.is_empty() {
         say!("CUPS sees no USB or serial printer. Is it plugged in and switched on?")?;
     }
     for (index, device) in devices.iter().enumerate() {
-        let known = device.model.map_or(String::new(), |model| format!(" [{}]", model.id));
+        let known = device.identity.model.map_or(String::new(), |model| format!(" [{}]", model.id));
         say!("{:>2}. {}{known}  {}", index + 1, device.description, device.uri)?;
     }
-    let is_likely = |device: &Device| device.model.is_some_and(|found| model.is_none_or(|model| model.id == found.id));
-    let likely: Vec<_> = (0..devices.len()).filter(|&index| is_likely(&devices[index])).collect();
+    let is_likely = |device: &Device| {
+        let mut found = device.identity.model.iter().chain(&device.identity.likely);
+        found.any(|found| model.is_none_or(|model| model.id == found.id))
+    };
+    let mut likely: Vec<_> = (0..devices.len()).filter(|&index| is_likely(&devices[index])).collect();
+    // A printer that is known goes before those that only hint.
+    if likely.iter().any(|&index| devices[index].identity.model.is_some()) {
+        likely.retain(|&index| devices[index].identity.model.is_some());
+    }
     let suggestion = if let [only] = likely[..] { Some((only + 1).to_string()) } else { None };
     let answer = prompt::ask("Which printer? Give its number, or a network printer's address", suggestion, "--device")?;
     match answer.parse::<usize>() {
@@ -91,17 +127,19 @@ fn choose_device(model: Option<&Model>) -> Result<Device> {
 
 fn choose_model(device: &Device) -> Result<&'static Model> {
     say!("The model at {} is not known. For an unlisted ESC/POS printer, take a generic one.", device.uri)?;
-    let models = catalogue::models();
-    models
-        .iter()
-        .enumerate()
-        .try_for_each(|(index, model)| say!("{:>2}. {:<20} {}", index + 1, model.id, model.full_name()))?;
-    let answer = prompt::ask("Which model? Give its number or name", None, "--model")?;
-    answer
-        .parse::<usize>()
-        .ok()
-        .and_then(|number| models.get(number.wrapping_sub(1)))
-        .map_or_else(|| catalogue::find(&answer), Ok)
+    let likely = &device.identity.likely;
+    let others = catalogue::models().iter().filter(|model| likely.iter().all(|listed| listed.id != model.id));
+    let models: Vec<_> = likely.iter().copied().chain(others).collect();
+    for (index, model) in models.iter().enumerate() {
+        if !likely.is_empty() && [0, likely.len()].contains(&index) {
+            say!("{}", if index == 0 { "Likeliest:" } else { "Others:" })?;
+        }
+        say!("{:>2}. {:<22} {}", index + 1, model.id, model.full_name())?;
+    }
+    let hint = likely.first().map_or(String::new(), |model| format!(" (likeliest: 1, {})", model.id));
+    let answer = prompt::ask(&format!("Which model? Give its number or name{hint}"), None, "--model")?;
+    let numbered = answer.parse::<usize>().ok().and_then(|number| models.get(number.wrapping_sub(1)).copied());
+    numbered.map_or_else(|| catalogue::find(&answer), Ok)
 }
 
 fn check_name(name: &str) -> Result<()> {

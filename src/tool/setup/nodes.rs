@@ -1,0 +1,74 @@
+//! Files under /dev: which CUPS backend drives each, and what its owner should know.
+
+use std::{
+    fs,
+    os::unix::fs::FileTypeExt,
+    path::{Path, PathBuf},
+};
+
+use crate::error::{OptionsError, Result};
+
+/// Bluetooth has its own flow control and no DSR to wait for. One was measured at 16 KB a second.
+pub const BLUETOOTH_SETTINGS: &str = "baud=115200+bits=8+parity=none+flow=none";
+
+pub enum Node {
+    Serial,
+    /// A Bluetooth serial port, by its number.
+    Rfcomm(u32),
+    /// The kernel's `lp` or `usblp`. CUPS's USB backend takes no such file, but its parallel one writes to any.
+    Printer,
+}
+
+impl Node {
+    /// By its name, or that of the file that it links to.
+    pub fn of(path: &Path) -> Node {
+        let numbered = |prefix: &str| {
+            let number = |path: &Path| path.file_name()?.to_str()?.strip_prefix(prefix)?.parse::<u32>().ok();
+            number(path).or_else(|| number(&target(path)))
+        };
+        if let Some(number) = numbered("rfcomm") {
+            Node::Rfcomm(number)
+        } else if numbered("lp").or(numbered("usblp")).is_some() {
+            Node::Printer
+        } else {
+            Node::Serial
+        }
+    }
+}
+
+pub fn uri(path: &Path) -> Result<String> {
+    let is_other_file = fs::metadata(path).is_ok_and(|file| !file.file_type().is_char_device());
+    if is_other_file || target(path).starts_with("/dev/bus/usb") {
+        return Err(OptionsError::NoPort(path.to_owned()).into());
+    }
+    let scheme = if matches!(Node::of(path), Node::Printer) { "parallel" } else { "serial" };
+    Ok(format!("{scheme}:{}", path.display()))
+}
+
+/// The IEEE 1284 ID that `usblp` read when the printer was plugged in.
+pub fn device_id(path: &Path) -> Option<String> {
+    let name = target(path).strip_prefix("/dev/usb").ok()?.to_owned();
+    fs::read_to_string(Path::new("/sys/class/usbmisc").join(name).join("device/ieee1284_id")).ok()
+}
+
+pub fn advice(path: &Path) -> Option<String> {
+    let shown = path.display();
+    match (Node::of(path), path.exists()) {
+        (Node::Rfcomm(number), false) => Some(format!(
+            "{shown} does not exist yet. Pair the printer with bluetoothctl, and after each boot run: \
+             sudo rfcomm bind {number} ADDRESS"
+        )),
+        (Node::Printer, false) => {
+            Some(format!("{shown} does not exist now. Switch the printer on; for USB, also run: sudo modprobe usblp"))
+        }
+        (Node::Printer, true) => Some(format!(
+            "CUPS reads no status from {shown}. For a USB printer, setup without --device offers a way that can."
+        )),
+        (Node::Serial, false) => Some(format!("{shown} does not exist now. Jobs will wait until it does.")),
+        (Node::Serial | Node::Rfcomm(_), true) => None,
+    }
+}
+
+fn target(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
