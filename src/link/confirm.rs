@@ -21,9 +21,9 @@ const BACKEND_POLL: Duration = Duration::from_millis(2);
 /// Marks to a buffer's worth of bytes, so that room is confirmed before the printer runs dry.
 const MARKS_A_BUFFER: usize = 3;
 /// What a serial line is kept supplied with. All that waits beyond it would go to a printer that has restarted.
-const SERIAL_LEAD: Duration = Duration::from_millis(200);
+pub const SERIAL_LEAD: Duration = Duration::from_millis(200);
 /// More marks than a cancelled job leaves in the printer.
-const MOST_STRAYS: usize = 12;
+pub const MOST_STRAYS: usize = 12;
 /// The first and the longest wait for a mark before more are sent after it.
 const FIRST_PROBE: Duration = Duration::from_secs(2);
 const SLOWEST_PROBE: Duration = Duration::from_secs(60);
@@ -52,13 +52,13 @@ impl Link<'_> {
 
     /// Call before the link is left alone, as nothing would then notice a serial printer's restart among the bytes.
     pub fn rest(&mut self) -> Result<()> {
-        if self.is_serial() && self.is_confirming() { self.catch_up() } else { Ok(()) }
+        if self.is_checked_in_pauses() { self.catch_up() } else { Ok(()) }
     }
 
     /// Call after the link was left alone. If that was long enough for a restart, modes and glyphs may be gone.
     pub fn has_kept_modes(&mut self) -> Result<bool> {
         let last_heard = self.watch.last_heard;
-        if !self.is_serial() || !self.is_confirming() || self.clock.now() - last_heard < FIRST_ANSWER {
+        if !self.is_checked_in_pauses() || self.clock.now() - last_heard < FIRST_ANSWER {
             return Ok(true);
         }
         self.catch_up()?;
@@ -166,6 +166,11 @@ impl Link<'_> {
     fn mark(&mut self) -> Result<()> {
         self.watch.marks.marked(self.clock.now());
         self.write(&self.commands.mark())
+    }
+
+    /// A count of marks shows a restart by itself.
+    fn is_checked_in_pauses(&self) -> bool {
+        self.is_serial() && self.is_confirming() && !self.commands.counts_marks()
     }
 
     pub(super) fn is_confirming(&self) -> bool {

@@ -8,6 +8,7 @@
 //! `initialise` must come next.
 
 mod confirm;
+mod counted;
 mod line;
 mod marks;
 mod pace;
@@ -138,8 +139,10 @@ impl<'a> Link<'a> {
     /// Sends a piece when the printer has room for it. Once cancelled, it sends nothing.
     pub fn send(&mut self, piece: Piece) -> Result<()> {
         self.listen(Duration::ZERO);
-        // USB has flow control of its own, and CUPS's backend reads from it too seldom to keep up with marks.
-        if self.is_confirming() && self.connection != Connection::Other {
+        if self.is_confirming() && self.commands.counts_marks() {
+            self.wait_for_asked_room()?;
+        } else if self.is_confirming() && self.connection != Connection::Other {
+            // USB has flow control of its own, and CUPS's backend reads from it too seldom to keep up with marks.
             self.wait_for_confirmed_room(piece.bytes.len())?;
         } else {
             self.wait_for_reckoned_room(piece.bytes.len())?;
@@ -210,6 +213,7 @@ impl<'a> Link<'a> {
         };
         let deadline = self.clock.now() + LAST_MARKS;
         while expects_marks(self)
+            && !self.commands.counts_marks()
             && !self.watch.is_stopped()
             && self.phase != Phase::Broken
             && self.clock.now() < deadline

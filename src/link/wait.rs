@@ -23,8 +23,8 @@ const STALL: Duration = Duration::from_secs(10);
 /// Slower than any printer here, in rows a second.
 const SLOWEST_PAPER: f64 = 100.0;
 /// Requests take room in a stopped printer's buffer, so each waits for this share of the wait so far, within bounds.
-const REQUEST_SHARE: u32 = 8;
-const QUICKEST_REQUESTS: Duration = Duration::from_millis(500);
+pub const REQUEST_SHARE: u32 = 8;
+pub const QUICKEST_REQUESTS: Duration = Duration::from_millis(500);
 const SLOWEST_REQUESTS: Duration = Duration::from_secs(10);
 /// Often enough to see the cover open while someone clears a jam.
 const JAM_REQUESTS: Duration = Duration::from_secs(2);
@@ -122,6 +122,7 @@ impl Link<'_> {
             if self.is_request_due(start, now) {
                 self.ask()?;
             }
+            self.ask_for_count()?;
             self.listen((now - start).clamp(FIRST_POLL, PATIENCE));
         }
     }
@@ -151,6 +152,7 @@ impl Link<'_> {
             if left.is_zero() {
                 return Ok(false);
             }
+            self.ask_for_count()?;
             self.listen(left.min(PATIENCE));
         }
         Ok(true)

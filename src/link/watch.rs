@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use super::marks::Marks;
+use super::{confirm::MOST_STRAYS, marks::Marks};
 use crate::{
-    protocol::status::{Reply, ReplyParser, State},
+    protocol::status::{MARK_COUNTS, Reply, ReplyParser, State},
     report::Report,
 };
 
@@ -41,6 +41,8 @@ pub enum Restart {
 pub struct Watch {
     pub contact: Contact,
     pub marks: Marks,
+    /// The printer's own count of them, if it keeps one.
+    count: Option<usize>,
     pub restart: Restart,
     parser: Box<dyn ReplyParser>,
     pub last_heard: Instant,
@@ -67,6 +69,7 @@ impl Watch {
         Watch {
             contact,
             marks: Marks::new(now),
+            count: None,
             restart: Restart::No,
             parser,
             last_heard: now,
@@ -109,6 +112,12 @@ impl Watch {
             match reply {
                 Some(Reply::Mark) => self.hear_mark(now),
                 Some(Reply::Answer(state)) => self.hear_answer(state, now, report),
+                Some(Reply::Counted(state, count)) => {
+                    // No stray byte can pass for one of these, so one is enough.
+                    self.doubted = Some(state);
+                    self.hear_answer(state, now, report);
+                    self.hear_count(count, now);
+                }
                 Some(Reply::Report(state)) => self.hear_report(state, now, report),
                 // It may have been waiting since before the job. The first mark will tell.
                 Some(Reply::SwitchedOn) if self.contact == Contact::Unheard => {
@@ -137,6 +146,25 @@ impl Watch {
             self.believe(state, now, report);
         } else {
             self.doubted = Some(state);
+        }
+    }
+
+    /// A count that has moved further than our marks can take it has started again from zero.
+    fn hear_count(&mut self, count: usize, now: Instant) {
+        let Some(before) = self.count.replace(count) else { return };
+        let mut returned = (count + MARK_COUNTS - before) % MARK_COUNTS;
+        let most = self.marks.outstanding() + if self.marks.may_have_strays { MOST_STRAYS } else { 0 };
+        if returned > most || count < before && before + self.marks.outstanding() < MARK_COUNTS {
+            if self.contact == Contact::Confirming && !self.marks.may_have_strays {
+                return self.suspect(Restart::Certain);
+            }
+            // The job before ended by zeroing it.
+            returned = count;
+        }
+        for _ in 0..returned {
+            if self.marks.came_back(now) {
+                self.contact = Contact::Confirming;
+            }
         }
     }
 

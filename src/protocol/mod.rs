@@ -109,6 +109,12 @@ pub trait CommandSet {
     /// A request that is answered when everything before it has printed.
     fn mark(&self) -> Vec<u8>;
 
+    /// Whether a mark gets no reply of its own, but is counted in the answers to `ask_status`. Such a mark stops the
+    /// paper, so none is sent inside a receipt.
+    fn counts_marks(&self) -> bool {
+        false
+    }
+
     /// Turns on or off the reports that a printer sends by itself when its state changes.
     fn report_changes(&self, on: bool) -> Vec<u8>;
 

@@ -3,6 +3,8 @@
 /// XON and XOFF, which can fall in the middle of any reply.
 pub(super) const FLOW_CONTROL: [u8; 2] = [0x11, 0x13];
 
+pub const MARK_COUNTS: usize = 32;
+
 /// The conditions that a printer tells of. The default is all well.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct State {
@@ -43,6 +45,8 @@ pub enum Reply {
     Report(State),
     /// The answer to `mark`.
     Mark,
+    /// A state, asked for or not, with the printer's count of marks, which wraps at `MARK_COUNTS`.
+    Counted(State, usize),
     /// The notice that some printers are set to send at power-on.
     SwitchedOn,
 }

@@ -1,0 +1,34 @@
+//! Printers that only count their marks: they are asked until the count has moved, and are not paced by marks.
+
+use std::time::Duration;
+
+use super::{
+    Link,
+    confirm::SERIAL_LEAD,
+    wait::{LATER_ANSWER, QUICKEST_REQUESTS, REQUEST_SHARE},
+};
+use crate::error::Result;
+
+impl Link<'_> {
+    /// Asks for the count if marks are out, the less often the longer they take.
+    pub(super) fn ask_for_count(&mut self) -> Result<()> {
+        let (watch, now) = (&self.watch, self.clock.now());
+        let is_awaited = self.commands.counts_marks() && watch.marks.outstanding() > 0 && watch.answers > 0;
+        let interval = ((now - watch.marks.last_progress) / REQUEST_SHARE).min(QUICKEST_REQUESTS);
+        if is_awaited && !watch.is_answer_due && !watch.is_stopped() && now - watch.last_request >= interval {
+            self.ask()?;
+        }
+        Ok(())
+    }
+
+    /// The port's flow control sets the pace. Requests between the pieces show a fault or a restart.
+    pub(super) fn wait_for_asked_room(&mut self) -> Result<()> {
+        if !self.watch.is_answer_due && self.clock.now() - self.watch.last_request >= QUICKEST_REQUESTS {
+            self.ask()?;
+        }
+        self.wait_until(|link| {
+            let silence = if link.is_serial() { link.watch.silent_for(link.clock.now()) } else { Duration::ZERO };
+            !link.watch.is_stopped() && link.line.time_for(link.line.backlog) <= SERIAL_LEAD && silence <= LATER_ANSWER
+        })
+    }
+}
