@@ -101,6 +101,8 @@ pub struct Device {
     endings: Vec<(Instant, Trouble)>,
     busy_until: Instant,
     reports_changes: bool,
+    /// A Star's count of ETBs.
+    marks: u8,
     has_sent_xoff: bool,
     is_losing_bytes: bool,
     next_chatter: (Instant, usize),
@@ -133,6 +135,7 @@ impl Device {
             endings: Vec::new(),
             busy_until: now,
             reports_changes: false,
+            marks: 0,
             has_sent_xoff: false,
             is_losing_bytes: false,
             next_chatter: (now, 0),
@@ -194,6 +197,7 @@ impl Device {
                 self.set(Trouble::PowerOff, false);
             }
             _ if self.sensors.offline() && self.profile.is(Quirk::SilentOffline) => {}
+            RealTime::Frame => self.replies.extend(self.told.frame(self.marks, self.profile.family)),
             _ => self.replies.extend(self.told.answer(command, self.profile.family)),
         }
     }
@@ -206,7 +210,10 @@ impl Device {
         }
         if matches!(self.power, Power::BootingUntil(end) if end <= now) {
             self.power = Power::On;
-            if self.profile.is(Quirk::PowerNotice) && self.profile.family != Family::Itherm {
+            if self.profile.is(Quirk::PowerNotice)
+                && self.profile.family != Family::Itherm
+                && !self.profile.family.is_star()
+            {
                 self.replies.extend([0x3B, 0x31, 0x00]);
             }
         }
@@ -260,9 +267,16 @@ impl Device {
         if self.profile.family != Family::Itherm || !is_serious(self.told) || !is_serious(self.sensors) {
             let before = std::mem::replace(&mut self.told, self.sensors);
             if self.reports_changes {
-                self.replies.extend(self.told.report(before, self.profile.family));
+                self.report(before);
             }
         }
+    }
+
+    fn report(&mut self, before: Sensors) {
+        let family = self.profile.family;
+        let report =
+            if family.is_star() { self.told.frame(self.marks, family) } else { self.told.report(before, family) };
+        self.replies.extend(report);
     }
 
     fn switch(&mut self, off: bool) {
@@ -271,7 +285,7 @@ impl Device {
         }
         self.news.push(News::Trouble(Trouble::PowerOff, off));
         self.power = if off { Power::Off } else { Power::BootingUntil(self.now + BOOT) };
-        self.reports_changes = false;
+        (self.reports_changes, self.marks) = (false, 0);
         self.buffer.clear();
         self.replies.clear();
         self.machine.restart();
@@ -309,6 +323,7 @@ impl Device {
         self.next_chatter = (self.now + CHATTER_INTERVAL, turn + 1);
         self.replies.extend(match (turn % 5, self.profile.family) {
             (0, _) if !self.has_sent_xoff => vec![XOFF, XON],
+            (_, family) if family.is_star() => self.told.frame(self.marks, family),
             (1, Family::Itherm) => vec![0x15, 0x01],
             (_, Family::Itherm) => vec![0x06, 0x0F, 42, 0x42, 0x40],
             (1, _) => b"\x37\x220001\0".to_vec(),
@@ -324,17 +339,24 @@ impl Device {
         while let Some(receipt) = self.machine.paper.take_receipt() {
             self.news.push(News::Receipt(receipt, std::mem::take(&mut self.bytes_obeyed)));
         }
-        for event in self.machine.events.drain(..) {
+        for event in std::mem::take(&mut self.machine.events) {
             match event {
                 Event::Drawer { number, milliseconds } => self.news.push(News::Drawer { number, milliseconds }),
                 Event::Beep => self.news.push(News::Beep),
                 Event::Mark(id) if family == Family::Itherm => self.replies.extend([0x01, id]),
+                Event::Mark(_) if family.is_star() => {
+                    self.marks = (self.marks + 1) % 32;
+                    if self.reports_changes {
+                        self.report(self.told);
+                    }
+                }
+                Event::ZeroMarks => self.marks = 0,
                 Event::Mark(_) => self.replies.push(self.sensors.queued_answer(family)),
                 Event::ReportChanges(on) => {
                     self.reports_changes = on;
-                    // The TH250 alone sends no first report.
-                    if on && family != Family::Th250 {
-                        self.replies.extend(self.told.report(self.told, family));
+                    // The TH250 and the Stars send no first report.
+                    if on && family != Family::Th250 && !family.is_star() {
+                        self.report(self.told);
                     }
                 }
             }

@@ -1,5 +1,7 @@
 //! Carries out commands, one at a time.
 
+mod star;
+
 use std::{collections::HashMap, mem};
 
 use super::{
@@ -20,6 +22,7 @@ pub enum Event {
     Drawer { number: u8, milliseconds: usize },
     Beep,
     Mark(u8),
+    ZeroMarks,
     ReportChanges(bool),
 }
 
@@ -65,6 +68,7 @@ pub struct Machine {
     pub rows_fed: usize,
     modes: Modes,
     line: Line,
+    star: star::Star,
     /// Not known to be reset by ESC @.
     compression: bool,
     /// False while it is deselected, or an iTherm is in its Epson emulation.
@@ -114,12 +118,12 @@ impl Machine {
             rows_fed: 0,
             modes: Modes::new(&profile),
             line: Line::new(),
+            star: star::Star::default(),
             compression: false,
-            is_heeding: !profile.is(if profile.family == Family::Itherm {
-                Quirk::EpsonEmulation
-            } else {
-                Quirk::Deselected
-            }),
+            is_heeding: match profile.family {
+                Family::Itherm => !profile.is(Quirk::EpsonEmulation),
+                family => family.is_star() || !profile.is(Quirk::Deselected),
+            },
             colour_plane: None,
             previous_row: None,
             scanner: Scanner::new(profile.family),
@@ -175,7 +179,11 @@ impl Machine {
     pub fn finish(&self) -> Result<(), Fault> {
         let reason = if !self.pending.is_empty() {
             "the job ends in the middle of a command"
-        } else if self.line.begun || self.previous_row.is_some() || self.modes.stored_graphics.is_some() {
+        } else if self.line.begun
+            || self.previous_row.is_some()
+            || self.modes.stored_graphics.is_some()
+            || self.star.has_unprinted_rows()
+        {
             "the job ends with dots that were never printed"
         } else {
             return Ok(());
@@ -186,7 +194,7 @@ impl Machine {
     /// Whether the next program finds the modes as it would after switching on.
     #[cfg(test)]
     pub fn has_first_modes(&self) -> bool {
-        self.modes == Modes::new(&self.profile) && !self.compression
+        self.modes == Modes::new(&self.profile) && !self.compression && self.star.is_as_switched_on()
     }
 
     /// Returns the command's length.
@@ -205,8 +213,10 @@ impl Machine {
 
     fn apply(&mut self, op: Op) -> Outcome {
         let family = self.profile.family;
+        self.star.check_mode(&op, family)?;
         match op {
             Op::Setting | Op::RealTime => {}
+            Op::Star(op) => self.apply_star(op)?,
             Op::Initialise => self.initialise(),
             Op::Select(on) => {
                 self.is_heeding = on;
@@ -286,7 +296,7 @@ impl Machine {
         // The iTherm's guide does not say that ESC @ touches its glyphs.
         if self.profile.family == Family::Itherm {
             (self.modes.glyphs, self.modes.user_set) = (before.glyphs, before.user_set);
-        } else if !self.profile.family.is_wincor() {
+        } else if !self.profile.family.is_wincor() && !self.profile.family.is_star() {
             self.events.push(Event::ReportChanges(false));
         }
     }

@@ -17,6 +17,11 @@ pub enum Family {
     /// Behaves as the measured NT-5890K does: ESC J and moves within a line cannot be trusted.
     Clone,
     Itherm,
+    /// Has raster mode, and no fonts or logos.
+    Tsp100,
+    /// Star's line mode, with raster mode within it.
+    StarLine,
+    StarPrnt,
 }
 
 /// How a printer was set up or left, which no job can see.
@@ -54,6 +59,9 @@ impl Profile {
             "tm-modern" => Family::TmModern,
             "clone" => Family::Clone,
             "itherm280" => Family::Itherm,
+            "tsp100" => Family::Tsp100,
+            "star-line" => Family::StarLine,
+            "starprnt" => Family::StarPrnt,
             other => return Err(PrinterError::NoEmulator(other.to_owned()).into()),
         };
         let printer = model.printer()?;
@@ -69,6 +77,10 @@ impl Profile {
 impl Family {
     pub fn is_wincor(self) -> bool {
         matches!(self, Family::Th230 | Family::Th250)
+    }
+
+    pub fn is_star(self) -> bool {
+        matches!(self, Family::Tsp100 | Family::StarLine | Family::StarPrnt)
     }
 
     pub fn cell_width(self) -> usize {
@@ -89,6 +101,7 @@ impl Family {
             Family::Th230 => 136,
             Family::Th250 => 144,
             Family::Itherm => 152,
+            Family::Tsp100 | Family::StarLine | Family::StarPrnt => 88,
             _ => 106,
         }
     }

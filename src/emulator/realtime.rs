@@ -12,6 +12,8 @@ pub enum RealTime {
     Recover(u8),
     /// A PcOS inquiry.
     Inquiry(u8),
+    /// A Star's ESC ACK SOH.
+    Frame,
     /// Drawer pulse, buzzer, buffer clear or power-off.
     Action,
     /// ESC =, which a customer display in the line obeys wherever it stands.
@@ -49,7 +51,9 @@ impl Scanner {
             [.., 0x05, id] if self.family == Family::Itherm => [1, 3, 4, 8, 9, 10, 11, 14, 15, 17, 20, 21, 22, 23, 24]
                 .contains(&id)
                 .then_some((RealTime::Inquiry(id), 2)),
-            _ if self.family == Family::Itherm => None,
+            [.., 0x1B, 0x06, 0x01] if self.family.is_star() => Some((RealTime::Frame, 3)),
+            [.., 0x1B, 0x06, 0x18] if self.family.is_star() => Some((RealTime::Action, 3)),
+            _ if self.family == Family::Itherm || self.family.is_star() => None,
             [.., 0x1B, 0x3D] => Some((RealTime::Select, 2)),
             [.., 0x10, 0x04, n @ 1..=4] => Some((RealTime::Status(n), 3)),
             [.., 0x10, 0x05, n @ 1..=2] => Some((RealTime::Recover(n), 3)),
@@ -104,7 +108,23 @@ impl Sensors {
                 vec![0x06, id, 41, 0x40 | paper | bits(&[(cutter_jam, 0xA0), (fatal, 0x80)])]
             }
             RealTime::Inquiry(id) => verdict(false, id),
-            RealTime::Recover(_) | RealTime::Action | RealTime::Select => Vec::new(),
+            RealTime::Recover(_) | RealTime::Action | RealTime::Select | RealTime::Frame => Vec::new(),
+        }
+    }
+
+    /// A Star's status, with its count of ETBs. The StarPRNT one is in its network form.
+    pub fn frame(self, count: u8, family: Family) -> Vec<u8> {
+        let state = [
+            bits(&[(self.offline(), 0x08), (self.cover_open, 0x20)]),
+            bits(&[(self.cutter_jam, 0x08), (self.fatal, 0x20), (self.overheated, 0x40)]),
+            0,
+            bits(&[(self.paper_out, 0x08), (self.paper_low && family != Family::Tsp100, 0x04)]),
+            0,
+            count % 8 * 2 + count / 8 * 32,
+        ];
+        match family {
+            Family::StarPrnt => [&[0x29, 0x8A][..], &state, &[0, 0, 0, 0x06, 0, 0]].concat(),
+            _ => [&[0x23, 0x06][..], &state, &[0]].concat(),
         }
     }
 

@@ -65,12 +65,12 @@ impl<'a> Encoder<'a> {
 
     /// Sets the modes that the pieces count on, beyond those that the link's `initialise` sets.
     pub fn opening(&self) -> Vec<u8> {
-        self.target.commands.opening(self.target.settings)
+        self.target.commands.opening(self.target.printer, self.target.settings)
     }
 
     /// Puts back those that the link's `close` does not.
     pub fn closing(&self) -> Vec<u8> {
-        let mut bytes = self.target.commands.closing(self.target.settings);
+        let mut bytes = self.target.commands.closing(self.target.printer, self.target.settings);
         if let Some(glyphs) = &self.glyphs {
             glyphs.close(&mut bytes);
         }
@@ -83,6 +83,12 @@ impl<'a> Encoder<'a> {
         self.waiting.push(row);
         let (full, kept) = self.window_rows();
         fills_window.then(|| self.encode(full - kept))
+    }
+
+    /// Whether the rows further down can bear on how a row is sent: not with only row commands and exact feeds.
+    pub fn looks_ahead(&self) -> bool {
+        let commands = self.target.commands;
+        commands.bands().is_some() || commands.glyphs().is_some() || !commands.feeds_exactly()
     }
 
     /// Whether the next `push` will return pieces.

@@ -21,7 +21,7 @@ use crate::{
 };
 
 /// One model of each family, which together have every command.
-const FAMILIES: [&str; 8] = [
+const FAMILIES: [&str; 11] = [
     "wincor-th230",
     "wincor-th250",
     "epson-tm-t85",
@@ -30,9 +30,14 @@ const FAMILIES: [&str; 8] = [
     "epson-tm-t88v",
     "generic-80mm",
     "generic-58mm",
+    "star-tsp143",
+    "star-tsp847ii",
+    "star-mc-print3",
 ];
 
-const SEQUENCES: [&[u8]; 13] = [
+const SEQUENCES: [&[u8]; 15] = [
+    &[0x1B, 0x06, 0x01],
+    &[0x1B, 0x06, 0x18],
     &[0x1B, 0x3D],
     &[0x10, 0x04, 0x01],
     &[0x10, 0x04, 0x04],

@@ -22,6 +22,8 @@ use journal::{Journal, Step};
 use trim::Trimmer;
 
 const PROGRESS_STEP: Rows = Rows(512);
+/// A gap that is sent in one go is held in memory.
+const LONGEST_WHOLE_GAP: Rows = Rows(9999);
 /// The least white above a cut. With none the knife falls on the last inked row, give or take its play.
 const CUT_MARGIN_MILLIMETRES: f64 = 3.0;
 
@@ -166,8 +168,8 @@ impl Job<'_, '_> {
 
     fn set_up(&mut self) -> Result<()> {
         self.link.initialise()?;
-        self.link.set_modes(&self.encoder.opening())?;
-        self.adjust(self.settings.darkness, self.settings.speed)
+        self.adjust(self.settings.darkness, self.settings.speed)?;
+        self.link.set_modes(&self.encoder.opening())
     }
 
     fn begin_printing(&mut self) -> Result<()> {
@@ -178,7 +180,11 @@ impl Job<'_, '_> {
         Ok(())
     }
 
-    fn put_rows(&mut self, white: Rows, inked: Option<&[u8]>) -> Result<()> {
+    fn put_rows(&mut self, mut white: Rows, inked: Option<&[u8]>) -> Result<()> {
+        // A window that ends inside a gap makes two feeds of it. With no use for a window, each ends at a gap instead.
+        if inked.is_some() && (1..=LONGEST_WHOLE_GAP.0).contains(&white.0) && !self.encoder.looks_ahead() {
+            self.take(Step::Flush(std::mem::take(&mut white)))?;
+        }
         std::iter::repeat_n(&[][..], white.0).chain(inked).try_for_each(|row| self.take(Step::Row(row)))
     }
 
@@ -247,8 +253,9 @@ impl Job<'_, '_> {
             return Ok(());
         }
         self.state = State::Cut;
-        let cut = self.settings.cut_type.filter(|_| self.settings.cut_media != CutMedia::None);
-        self.link.command(cut.map(Command::Cut).as_slice())
+        let cut =
+            self.settings.cut_type.map(Command::Cut).or(self.printer.has_tear_feed.then_some(Command::FeedToTearBar));
+        self.link.command(cut.filter(|_| self.settings.cut_media != CutMedia::None).as_slice())
     }
 
     fn signal(&mut self, when: When) -> Result<()> {
@@ -256,7 +263,8 @@ impl Job<'_, '_> {
         let milliseconds = self.settings.drawer_milliseconds;
         let drawers = (0..).zip(self.settings.drawers).filter(|&(_, wanted)| wanted == when);
         let drawers = drawers.map(|(drawer, _)| Command::OpenDrawer { drawer, milliseconds });
-        let commands: Vec<_> = drawers.chain((self.settings.beep == when).then_some(Command::Beep)).collect();
+        let commands: Vec<_> =
+            drawers.chain((self.settings.beep == when).then_some(Command::Beep(self.settings.buzz))).collect();
         if !commands.is_empty() && self.gate.admits(when)? {
             self.link.command(&commands)?;
         }

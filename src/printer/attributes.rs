@@ -45,6 +45,7 @@ macro_rules! attributes {
 
 // docs/adding-a-printer.md explains each. A number with no range here has one that depends on the printer.
 attributes! {
+    "Area" area: usize = 0..=6,
     "BandEnd" band_end: BandEnd,
     "Beeper" beeper: Beeper,
     "BlockRows" block_rows: usize = 1..=255,
@@ -52,6 +53,7 @@ attributes! {
     "Cuts" cuts: Vec<CutType>,
     "CutterDistance" cutter_distance: usize = 0..=1000,
     "Darkness" darkness: bool,
+    "Darknesses" darknesses: Vec<Darkness>,
     "Dialect" dialect: Dialect,
     "Dpi" dpi: usize = 100..=255,
     "Drafts" drafts: Vec<Quality>,
@@ -67,6 +69,7 @@ attributes! {
     "GlyphsAutomatic" glyphs_automatic: bool,
     "LineCommands" line_commands: Vec<LineCommand>,
     "Modes" modes: Vec<GraphicsMode>,
+    "NarrowArea" narrow_area: usize = 0..=6,
     "NarrowWidth" narrow_width: usize,
     "NetworkPace" network_pace: usize = 1..=10_000,
     "OpeningPadding" opening_padding: usize = 0..=4096,
@@ -74,7 +77,9 @@ attributes! {
     "ReportsChanges" reports_changes: bool,
     "SetsUnits" sets_units: bool,
     "Speed" speed: bool,
+    "Speeds" speeds: Vec<Speed>,
     "StatusRequest" status_request: StatusRequest,
+    "TopMargin" top_margin: bool,
     "WhiteRows" white_rows: WhiteRows,
     "Width" width: usize,
 }
@@ -101,11 +106,14 @@ impl Attributes {
         let modes = self.modes(dialect)?;
         let line_commands = self.line_commands.clone().filter(|commands| !commands.is_empty());
         let cuts = self.cuts.clone().unwrap_or(vec![CutType::Partial]);
+        let has_tear_feed = dialect == Dialect::StarRaster && cuts.is_empty();
+        let needs_feed = pcos || cuts.is_empty() && !has_tear_feed;
         Ok(Printer {
             dialect,
             dpi: Dpi(dpi),
             width: Dots(width),
             narrow_width: within("NarrowWidth", self.narrow_width, *WIDTHS.start()..=width)?.map(Dots),
+            area_codes: [self.area, self.narrow_area].map(|code| code.map(|code| code as u8)),
             line_commands: line_commands.unwrap_or(vec![LineCommand::RepeatRow]),
             drafts: self.drafts.clone().filter(|_| modes.contains(&GraphicsMode::Columns)).unwrap_or_default(),
             glyphs: modes.contains(&GraphicsMode::Glyphs).then(|| self.glyph_store(dialect)).transpose()?,
@@ -116,12 +124,16 @@ impl Attributes {
             sets_units: self.sets_units.unwrap_or(dialect == Dialect::EscPos),
             block_rows: Rows(self.block_rows.unwrap_or(24)),
             opening_padding: self.opening_padding.unwrap_or(0),
-            cutter_distance: Rows(self.cutter_distance.unwrap_or(if pcos || cuts.is_empty() { 200 } else { 0 })),
+            cutter_distance: Rows(self.cutter_distance.unwrap_or(if needs_feed { 200 } else { 0 })),
             cuts,
+            has_tear_feed,
+            has_top_margin: self.top_margin.unwrap_or(false),
             drawers: self.drawers.unwrap_or(2),
             beeper: self.beeper.unwrap_or(Beeper::None),
             has_darkness: self.darkness.unwrap_or(false),
             has_speed: self.speed.unwrap_or(false),
+            darknesses: levels(Darkness::Default, &self.darknesses),
+            speeds: levels(Speed::Default, &self.speeds),
             status_request: self.status_request.unwrap_or(if wincor { StatusRequest::Gs } else { StatusRequest::Dle }),
             reports_changes: self.reports_changes.unwrap_or(false),
             buffer: self.buffer.unwrap_or(3072),
@@ -135,6 +147,8 @@ impl Attributes {
             Dialect::EscPos => &[Columns, Raster, Graphics, Glyphs],
             Dialect::Wincor => &[Lines, Columns, Glyphs],
             Dialect::Pcos => &[Lines, Glyphs],
+            Dialect::StarRaster => &[Lines],
+            Dialect::StarPrnt => &[Raster],
         };
         let modes = self.modes.clone().unwrap_or(vec![possible[0]]);
         if modes.first().is_none_or(|&first| first == Glyphs) || modes.iter().any(|mode| !possible.contains(mode)) {
@@ -149,6 +163,7 @@ impl Attributes {
             Dialect::EscPos => (12, 0x20..=0x7E, 24),
             Dialect::Wincor => (13, 0x20..=0xFF, 64),
             Dialect::Pcos => (16, 0x27..=0x46, 24),
+            Dialect::StarRaster | Dialect::StarPrnt => return Err(fault("Modes", "Glyphs", "without Glyphs")),
         };
         let (first, last) = self.glyph_codes.clone().unwrap_or(codes).into_inner();
         if first < 0x20 || last <= first {
@@ -166,6 +181,12 @@ impl Attributes {
             automatic: self.glyphs_automatic.unwrap_or(false),
         })
     }
+}
+
+/// `default`, and then the levels that are listed, or else all.
+fn levels<K: Keyword + PartialEq>(default: K, listed: &Option<Vec<K>>) -> Vec<K> {
+    let is_offered = |level: &K| *level == default || listed.as_ref().is_none_or(|listed| listed.contains(level));
+    K::ALL.iter().copied().filter(is_offered).collect()
 }
 
 /// A type that a PPD's text can give. The error says what the text must be.

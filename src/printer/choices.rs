@@ -17,6 +17,9 @@ keywords! {
     Resync { Auto = "When needed", Always = "Before every job" }
 }
 
+/// Millimetres of blank paper between a Star's knife and its head, which take no reverse feed.
+pub const PLAIN_TOP_MARGIN: usize = 11;
+
 /// The three readings of the iTherm manual on how to say black.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ColourByte {
@@ -49,6 +52,11 @@ options! {
                 if printer.cuts.is_empty() { "Extra paper before tearing off" } else { "Extra paper before the cut" };
             number("FeedBeforeCut", text, 0, (0..=100, "mm"), &[0, 3, 6, 10, 15, 20, 30, 40, 50, 75, 100])
         };
+        TOP_MARGIN: usize = |printer| {
+            let steps = [2, 3, 4, 5, 6, 7, 8, 9, 10, PLAIN_TOP_MARGIN];
+            number("TopMargin", "Paper above the print", PLAIN_TOP_MARGIN, (2..=PLAIN_TOP_MARGIN, "mm"), &steps)
+                .only_if(printer.has_top_margin)
+        };
         TRIM: Trim = |_| pick_one("Trim", "Leave out blank paper");
         FIT: Fit = |_| pick_one("Fit", "Fit to the roll");
         PAPER_WIDTH: PaperWidth = |printer| {
@@ -64,13 +72,23 @@ options! {
                 .only_if(printer.drawers > 0 && printer.dialect != Dialect::Pcos)
         };
         BEEP: When = |printer| pick_one("Beep", "Beep").only_if(printer.beeper != Beeper::None);
+        BEEP_PORT: u8 = |printer| {
+            let ports = [(1, "1", "In place of drawer 1"), (2, "2", "In place of drawer 2")];
+            pick_spelt("BeepPort", "Buzzer's socket", &ports).only_if(printer.has_port_buzzer())
+        };
+        BEEP_LENGTH: usize = |printer| beep_time("BeepLength", "Length of a beep").only_if(printer.has_port_buzzer());
+        BEEP_PAUSE: usize = |printer| beep_time("BeepPause", "Pause after a beep").only_if(printer.has_port_buzzer());
+        BEEP_COUNT: usize = |printer| {
+            number("BeepCount", "Number of beeps", 1, (1..=20, "x"), &[1, 2, 3, 5, 10, 15, 20])
+                .only_if(printer.has_port_buzzer())
+        };
     }
     "Picture/Picture" {
         HALFTONE: Halftone = |_| pick_one("Halftone", "Greys and colours");
         BRIGHTNESS: usize = |_| percentage("Brightness");
         CONTRAST: usize = |_| percentage("Contrast");
-        DARKNESS: Darkness = |printer| pick_one("Darkness", "Darkness").only_if(printer.has_darkness);
-        PRINT_SPEED: Speed = |printer| pick_one("PrintSpeed", "Speed").only_if(printer.has_speed);
+        DARKNESS: Darkness = |printer| pick_from("Darkness", "Darkness", &printer.darknesses).only_if(printer.has_darkness);
+        PRINT_SPEED: Speed = |printer| pick_from("PrintSpeed", "Speed", &printer.speeds).only_if(printer.has_speed);
         QUALITY: Quality = |printer| {
             let qualities = [&[Quality::Full], &printer.drafts[..]].concat();
             pick_from("Quality", "Quality", &qualities).only_if(qualities.len() > 1)
@@ -122,6 +140,10 @@ options! {
         ASK_STATUS: bool = |_| boolean("AskStatus", "Watch paper and cover");
         RESYNC: Resync = |_| pick_one("Resync", "Clear half-sent commands");
     }
+}
+
+fn beep_time(name: &'static str, text: &'static str) -> Declaration<usize> {
+    number(name, text, 200, (20..=5000, "ms"), &[20, 40, 100, 200, 500, 1000, 2000, 5000])
 }
 
 fn percentage(name: &'static str) -> Declaration<usize> {

@@ -58,7 +58,7 @@ pub trait Keyword: Copy + 'static {
 
 keywords! {
     /// A command language, which `docs/printers/` describes.
-    Dialect { EscPos, Wincor, Pcos }
+    Dialect { EscPos, Wincor, Pcos, StarRaster, StarPrnt }
 
     GraphicsMode {
         Lines = "Row by row",
@@ -87,8 +87,9 @@ keywords! {
 
     CutType { Partial = "Partial, left hanging", Full = "Full, right through" }
 
-    /// The command that beeps: BEL, the TH230's stored melody, Epson's ESC ( A, or the clones' ESC B.
-    Beeper { None, Bell, Melody, Buzzer, Pulses }
+    /// The command that beeps: BEL, the TH230's stored melody, Epson's ESC ( A, or the clones' ESC B. For a buzzer
+    /// on a Star's drawer port it is ESC GS EM DC2, or ESC * r V.
+    Beeper { None, Bell, Melody, Buzzer, Pulses, Port, RasterPort }
 
     /// Whether cells can be put at any dot, or only side by side from the left edge.
     Placement { Free, Grid }
@@ -110,6 +111,8 @@ pub struct Printer {
     pub dpi: Dpi,
     pub width: Dots,
     pub narrow_width: Option<Dots>,
+    /// What selects the full and the narrow print area, where a job has to.
+    pub area_codes: [Option<u8>; 2],
     /// The first is the plainest.
     pub modes: Vec<GraphicsMode>,
     pub line_commands: Vec<LineCommand>,
@@ -129,10 +132,17 @@ pub struct Printer {
     pub cuts: Vec<CutType>,
     /// The feed that brings the last row past the knife or tear bar, where the cut command does not.
     pub cutter_distance: Rows,
+    /// Whether a command feeds to the tear bar, which then stands in for the cut.
+    pub has_tear_feed: bool,
+    /// Whether it can feed backwards, to shorten the blank paper above a receipt.
+    pub has_top_margin: bool,
     pub drawers: usize,
     pub beeper: Beeper,
     pub has_darkness: bool,
     pub has_speed: bool,
+    /// The choices, where it has those commands.
+    pub darknesses: Vec<Darkness>,
+    pub speeds: Vec<Speed>,
     pub status_request: StatusRequest,
     pub reports_changes: bool,
     /// Bytes that may wait unprinted in the printer.
@@ -172,6 +182,10 @@ impl Quality {
 impl Printer {
     pub fn has(&self, mode: GraphicsMode) -> bool {
         self.modes.contains(&mode)
+    }
+
+    pub fn has_port_buzzer(&self) -> bool {
+        matches!(self.beeper, Beeper::Port | Beeper::RasterPort)
     }
 
     fn has_automatic_glyphs(&self) -> bool {

@@ -3,6 +3,16 @@
 use super::{connection::Connection, *};
 use crate::units::Points;
 
+/// How a buzzer on the drawer port sounds. Other beepers have one sound.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Buzz {
+    /// 1 or 2.
+    pub port: u8,
+    pub on_milliseconds: usize,
+    pub off_milliseconds: usize,
+    pub count: usize,
+}
+
 /// What a job asks of its printer. Every value is one that the printer can take.
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -30,10 +40,13 @@ pub struct Settings {
     /// `None` without a cutter.
     pub cut_type: Option<CutType>,
     pub feed: Rows,
+    /// In millimetres, if the paper is to be fed backwards.
+    pub top_margin: Option<usize>,
     pub feed_after_page: bool,
     pub drawers: [When; 2],
     pub drawer_milliseconds: usize,
     pub beep: When,
+    pub buzz: Buzz,
     pub darkness: Darkness,
     pub speed: Speed,
     pub emulation_after_job: Emulation,
@@ -92,10 +105,17 @@ impl Settings {
             cut_media: CUT_MEDIA(printer).choose(sources),
             cut_type: Some(CUT_TYPE(printer).choose(sources)).filter(|cut| printer.cuts.contains(cut)),
             feed: printer.dpi.rows(Points::from_millimetres(FEED_BEFORE_CUT(printer).choose(sources) as f64)),
+            top_margin: Some(TOP_MARGIN(printer).choose(sources)).filter(|&margin| margin < PLAIN_TOP_MARGIN),
             feed_after_page: translated.get(aliases::FEED_AFTER_PAGE) == Some("True"),
             drawers: [CASH_DRAWER_1, CASH_DRAWER_2].map(|drawer| drawer(printer).choose(sources)),
             drawer_milliseconds: DRAWER_PULSE(printer).choose(sources),
             beep: BEEP(printer).choose(sources),
+            buzz: Buzz {
+                port: BEEP_PORT(printer).choose(sources),
+                on_milliseconds: BEEP_LENGTH(printer).choose(sources),
+                off_milliseconds: BEEP_PAUSE(printer).choose(sources),
+                count: BEEP_COUNT(printer).choose(sources),
+            },
             darkness: DARKNESS(printer).choose(sources),
             speed: PRINT_SPEED(printer).choose(sources),
             emulation_after_job: EMULATION_AFTER_JOB(printer).choose(sources),

@@ -88,10 +88,11 @@ impl CommandSet for EscPos {
                 let on = (milliseconds / 2).min(255) as u8;
                 vec![ESC, b'p', drawer, on, on.saturating_mul(4).max(100)]
             }
-            Command::Beep => match printer.beeper {
+            Command::FeedToTearBar => return None,
+            Command::Beep(_) => match printer.beeper {
                 Beeper::Buzzer => vec![ESC, b'(', b'A', 3, 0, 97, 1, 1],
                 Beeper::Pulses => vec![ESC, b'B', 2, 2],
-                Beeper::None | Beeper::Bell | Beeper::Melody => return None,
+                Beeper::None | Beeper::Bell | Beeper::Melody | Beeper::Port | Beeper::RasterPort => return None,
             },
         })
     }

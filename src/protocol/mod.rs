@@ -8,6 +8,9 @@ mod escpos;
 mod pcos;
 mod realtime;
 pub mod recognise;
+mod star;
+mod star_prnt;
+mod star_raster;
 pub mod status;
 mod wincor;
 
@@ -16,7 +19,7 @@ pub use realtime::Realtime;
 
 use crate::{
     bitmap,
-    printer::{CutType, Darkness, Dialect, GlyphStore, GraphicsMode, Printer, Quality, Settings, Speed},
+    printer::{Buzz, CutType, Darkness, Dialect, GlyphStore, GraphicsMode, Printer, Quality, Settings, Speed},
     units::{Dots, Rows},
 };
 use status::{Recovery, ReplyParser};
@@ -33,6 +36,8 @@ pub fn command_set(dialect: Dialect) -> &'static dyn CommandSet {
         Dialect::EscPos => &escpos::EscPos,
         Dialect::Wincor => &wincor::Wincor,
         Dialect::Pcos => &pcos::Pcos,
+        Dialect::StarRaster => &star_raster::StarRaster,
+        Dialect::StarPrnt => &star_prnt::StarPrnt,
     }
 }
 
@@ -43,12 +48,13 @@ pub enum Command {
     Speed(Speed),
     /// Feeds to the knife first, in the dialects that can.
     Cut(CutType),
+    FeedToTearBar,
     /// Drawers count from 0.
     OpenDrawer {
         drawer: u8,
         milliseconds: usize,
     },
-    Beep,
+    Beep(Buzz),
 }
 
 /// A dialect's bytes. `printer` settles what differs between the models that speak it.
@@ -59,13 +65,13 @@ pub trait CommandSet {
     /// Leaves the modes of `initialise`, the bands and the glyphs as they are after switching on.
     fn release(&self, settings: &Settings) -> Vec<u8>;
 
-    /// Sets the further modes that one job's settings call for.
-    fn opening(&self, _: &Settings) -> Vec<u8> {
+    /// Sets the further modes that one job's settings call for, after its darkness and speed.
+    fn opening(&self, _: &Printer, _: &Settings) -> Vec<u8> {
         Vec::new()
     }
 
     /// Undoes what the settings called for, where `release` is not known to.
-    fn closing(&self, _: &Settings) -> Vec<u8> {
+    fn closing(&self, _: &Printer, _: &Settings) -> Vec<u8> {
         Vec::new()
     }
 

@@ -60,10 +60,10 @@ impl CommandSet for Pcos {
 
     fn command(&self, _: &Printer, command: Command) -> Option<Vec<u8>> {
         match command {
-            Command::Darkness(_) | Command::Speed(_) => None,
+            Command::Darkness(_) | Command::Speed(_) | Command::FeedToTearBar => None,
             Command::Cut(_) => Some(vec![ESC, b'v']),
             Command::OpenDrawer { drawer, .. } => Some(vec![ESC, b'x', drawer + 1]),
-            Command::Beep => Some(vec![BEL]),
+            Command::Beep(_) => Some(vec![BEL]),
         }
     }
 

@@ -42,7 +42,7 @@ fn th230() {
     let (printer, commands) = model(id);
     assert_eq!(hex(commands.initialise(&printer)), "1B 3D 01 1B 40 1B 33 30 1B 72 00 1D A0 00 00 1F 04 00");
     assert_eq!(rows(id, "LineCommand=LineGraphics", &[&[0x80, 0x01]]), "1B 2A 31 02 00 80 01");
-    assert_eq!(hex(commands.opening(&settings(&printer, "Compression=PackBits"))), "1B 2A 62 6D 02");
+    assert_eq!(hex(commands.opening(&printer, &settings(&printer, "Compression=PackBits"))), "1B 2A 62 6D 02");
     assert_eq!(rows(id, "", &[&[0, 0, 0xFF][..]; 9]), "1B 2E 02 01 09 00 FF");
     assert_eq!(written(|out| commands.feed(Rows(300), out)), "15 FF 15 2D");
     assert_eq!(written(|out| commands.print_line(&printer, Rows(24), out)), "0A");
@@ -62,7 +62,7 @@ fn th250() {
     assert_eq!(definition(id, 0x21, 40, &[&[0x80_0000_0001]]), "1F 26 28 21 21 01 80 00 00 00 01");
     assert_eq!(written(|out| commands.print_line(&printer, Rows(260), out)), "1B 4A FF 15 05");
     assert_eq!(hex(commands.ask_status(&printer)), "1D 04 02 1D 04 03 1D 04 04");
-    assert_eq!(command(id, Command::Beep).unwrap(), "1B 07");
+    assert_eq!(command(id, Command::Beep(Buzz::default())).unwrap(), "1B 07");
 }
 
 #[test]
@@ -76,7 +76,7 @@ fn epson() {
     let block = |options| rows("epson-tm-t20", options, &[&[0xAA], &[0x55]]);
     assert_eq!(block("GraphicsMode=Raster"), "1D 76 30 00 01 00 02 00 AA 55");
     assert_eq!(block(""), "1D 28 4C 0C 00 30 70 30 01 01 31 08 00 02 00 AA 55 1D 28 4C 02 00 30 32");
-    assert_eq!(command("epson-tm-t20", Command::Beep).unwrap(), "1B 28 41 03 00 61 01 01");
+    assert_eq!(command("epson-tm-t20", Command::Beep(Buzz::default())).unwrap(), "1B 28 41 03 00 61 01 01");
     assert_eq!(command("epson-tm-t88v", Command::Darkness(Darkness::Lightest)).unwrap(), "1D 28 4B 02 00 31 FA");
     assert_eq!(hex(commands.initialise(&printer("generic-58mm"))), "1B 3D 01 1B 40 1B 33 18");
 }
@@ -100,7 +100,7 @@ fn every_model_has_the_commands_that_it_offers() {
         let has = |command| commands.command(&printer, command).is_some();
         assert!(!printer.has_darkness || has(Command::Darkness(Darkness::Dark)), "{}", model.id);
         assert!(!printer.has_speed || has(Command::Speed(Speed::Slow)), "{}", model.id);
-        assert!(printer.beeper == crate::printer::Beeper::None || has(Command::Beep), "{}", model.id);
+        assert!(printer.beeper == crate::printer::Beeper::None || has(Command::Beep(Buzz::default())), "{}", model.id);
     }
 }
 
@@ -196,4 +196,56 @@ fn pcos_replies_are_told_apart() {
         replies("transact-itherm280", &bytes),
         [Reply::Answer(low), Reply::Report(State { paper_out: true, ..low }), Reply::Mark]
     );
+}
+
+#[test]
+fn star_raster_mode() {
+    let id = "star-tsp143";
+    let (printer, commands) = model(id);
+    assert_eq!(hex(commands.initialise(&printer)), "1B 2A 72 52 1B 2A 72 41 1B 2A 72 42 1B 40 1B 1E 61 30");
+    assert_eq!(
+        hex(commands.opening(&printer, &settings(&printer, "PaperWidth=Narrow CashDrawer1=After PrintSpeed=Slow"))),
+        "1B 1E 41 01 1B 07 0A 14 1B 2A 72 41 1B 2A 72 50 30 00 1B 2A 72 45 31 00 1B 2A 72 46 31 33 00 1B 2A 72 51 32 00"
+    );
+    assert_eq!(rows(id, "", &[&[0, 0x80, 0]]), "62 02 00 00 80");
+    assert_eq!(written(|out| commands.feed(Rows(300), out)), "1B 2A 72 59 33 30 30 00");
+    assert_eq!(command(id, Command::Cut(CutType::Partial)).unwrap(), "62 01 00 00 1B 0C 00");
+    let drawer = Command::OpenDrawer { drawer: 1, milliseconds: 100 };
+    assert_eq!(command(id, drawer).unwrap(), "1B 0C 04 1B 2A 72 44 32 00");
+    assert_eq!(command(id, Command::Darkness(Darkness::Darkest)).unwrap(), "1B 1E 64 30");
+    let beep = Command::Beep(Buzz { port: 2, count: 15, ..Buzz::default() });
+    assert_eq!(command(id, beep).unwrap(), "1B 0C 04 1B 1D 19 12 32 0F 00");
+    assert_eq!(command("star-tsp654ii", beep).unwrap(), "1B 0C 04 1B 2A 72 56 32 31 35 00");
+}
+
+#[test]
+fn starprnt() {
+    let id = "star-mc-print3";
+    let (printer, commands) = model(id);
+    let opening = commands.opening(&printer, &settings(&printer, "Beep=After BeepLength=500 TopMargin=3mm"));
+    assert_eq!(hex(opening), "1B 1E 41 00 1B 1D 19 11 31 19 0A 1B 1E 54 03");
+    assert_eq!(rows(id, "", &[&[1, 0, 0], &[0, 2, 0]]), "1B 1D 53 01 02 00 02 00 00 01 00 00 02");
+    assert_eq!(written(|out| commands.feed(Rows(300), out)), "1B 49 FF 1B 49 2D");
+    assert_eq!(command(id, Command::Cut(CutType::Partial)).unwrap(), "1B 64 33");
+    assert_eq!(command(id, Command::OpenDrawer { drawer: 1, milliseconds: 100 }).unwrap(), "1A");
+    assert_eq!(command(id, Command::Speed(Speed::Slow)).unwrap(), "1B 1E 72 32");
+}
+
+#[test]
+fn frames_that_owners_captured_from_their_stars_are_read() {
+    let (printer, commands) = model("star-tsp143");
+    let mut parser = commands.reply_parser(&printer);
+    let frames = "23 06 00 00 00 00 00 00 00  23 06 02 00 00 00 00 02 00  23 86 08 00 00 08 00 02 00 00 00 \
+        29 8A 00 00 00 00 00 04 00 00 00 06 00 00  23 06 13 28 11 00 00 00 00 6E 00";
+    let bytes = frames.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap());
+    let well = State::default();
+    let expected = [
+        (well, 0),
+        (well, 1),
+        (State { paper_out: true, ..well }, 1),
+        (well, 2),
+        (State { cover_open: true, ..well }, 31),
+    ];
+    let replies: Vec<_> = bytes.filter_map(|byte| parser.push(byte)).collect();
+    assert_eq!(replies, expected.map(|(state, count)| Reply::Counted(state, count)));
 }

@@ -50,22 +50,22 @@ impl CommandSet for Wincor {
         EscPos.release(settings)
     }
 
-    fn opening(&self, settings: &Settings) -> Vec<u8> {
+    fn opening(&self, _: &Printer, settings: &Settings) -> Vec<u8> {
         // ESC @ is not known to turn compression off.
         if settings.line_command == LineCommand::LineGraphics { compression(settings.pack_bits) } else { Vec::new() }
     }
 
-    fn closing(&self, settings: &Settings) -> Vec<u8> {
+    fn closing(&self, _: &Printer, settings: &Settings) -> Vec<u8> {
         if settings.pack_bits { compression(false) } else { Vec::new() }
     }
 
     fn command(&self, printer: &Printer, command: Command) -> Option<Vec<u8>> {
         match command {
-            Command::Darkness(_) => None,
+            Command::Darkness(_) | Command::FeedToTearBar => None,
             Command::Speed(speed) => Some(speed_cap(speed)),
-            Command::Beep if printer.beeper == Beeper::Melody => Some(vec![ESC, b'w', b'n', b'8', 1, 0]),
+            Command::Beep(_) if printer.beeper == Beeper::Melody => Some(vec![ESC, b'w', b'n', b'8', 1, 0]),
             // ESC B would start a logo download.
-            Command::Beep => Some(vec![ESC, BEL]),
+            Command::Beep(_) => Some(vec![ESC, BEL]),
             Command::Cut(_) | Command::OpenDrawer { .. } => EscPos.command(printer, command),
         }
     }

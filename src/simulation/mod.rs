@@ -126,7 +126,9 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     due.extend(scenario.next_receipts.iter().filter(|_| is_next_known).cloned());
     roll.assert_holds(&due, "in the end");
     assert!(ending != Ending::Failed || had_loss, "the job gave up on a printer that never restarted");
-    assert!(roll.drawer_pulses <= 1, "the drawer opened {} times", roll.drawer_pulses);
+    // To a Star that has restarted inside a picture, a single byte of it is a drawer pulse.
+    let may_be_stray = scenario.profile.family.is_star() && !roll.refusals.is_empty() && has_loss;
+    assert!(roll.drawer_pulses <= 1 || may_be_stray, "the drawer opened {} times", roll.drawer_pulses);
     let repeats = roll.inked_slips().saturating_sub(scenario.receipts.len() + scenario.next_receipts.len());
     if !has_loss {
         assert_eq!(roll.refusals, [""; 0], "the printer lost nothing, yet refused bytes");

@@ -166,7 +166,8 @@ impl Scenario {
         let manner =
             dice.pick(&[Manner::Normal, Manner::Normal, Manner::Normal, Manner::Normal, Manner::Chatty, Manner::Mute]);
         let (connection, flow) = match route {
-            Route::Serial { baud } if manner == Manner::Mute => {
+            // Only marks can stand in for flow control, and a Star's are not sent inside a receipt.
+            Route::Serial { baud } if manner == Manner::Mute || profile.family.is_star() => {
                 (Connection::Serial { baud }, dice.pick(&[Flow::Dtr, Flow::XonXoff]))
             }
             Route::Serial { baud } => (Connection::Serial { baud }, dice.pick(&[Flow::Dtr, Flow::XonXoff, Flow::None])),

@@ -66,6 +66,8 @@ pub struct World<'a> {
     parser: Box<dyn ReplyParser>,
     has_written: bool,
     has_passed_mark: bool,
+    /// The first count of marks that this try has heard.
+    first_count: Option<usize>,
 
     pub roll: Roll,
     pub happened: Vec<Mishap>,
@@ -101,6 +103,7 @@ impl<'a> World<'a> {
             parser: protocol::command_set(scenario.printer.dialect).reply_parser(&scenario.printer),
             has_written: false,
             has_passed_mark: false,
+            first_count: None,
             roll: Roll::new(scenario.profile.has_cutter),
             happened: Vec::new(),
             tries: 0,
@@ -123,7 +126,7 @@ impl<'a> World<'a> {
     pub fn start_try(&mut self) -> Cancel {
         self.tell(format_args!("the filter starts"));
         (self.tries, self.is_watched, self.has_passed_mark) = (self.tries + 1, false, false);
-        (self.last_sign, self.has_written) = (Some((self.now, 0)), false);
+        (self.last_sign, self.has_written, self.first_count) = (Some((self.now, 0)), false, None);
         self.backend.start();
         self.tick(Duration::ZERO);
         self.cancel.clone()
@@ -341,7 +344,10 @@ impl Port for &RefCell<World<'_>> {
         // What comes before the first write is an earlier job's.
         let has_written = world.has_written;
         for &byte in bytes.iter().filter(|_| has_written) {
-            world.has_passed_mark |= world.parser.push(byte) == Some(Reply::Mark);
+            world.has_passed_mark |= match world.parser.push(byte) {
+                Some(Reply::Counted(_, count)) => count != *world.first_count.get_or_insert(count) && count > 0,
+                reply => reply == Some(Reply::Mark),
+            };
         }
         (!bytes.is_empty() || !world.backend.has_failed()).then_some(bytes)
     }

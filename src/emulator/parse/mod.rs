@@ -2,8 +2,10 @@
 
 mod escpos;
 mod pcos;
+mod star;
 
 pub use pcos::unpack;
+pub use star::{EndMode, StarOp};
 
 use std::fmt;
 
@@ -88,6 +90,7 @@ pub enum Op<'a> {
     /// A request that is answered when the printer reaches it.
     Mark(u8),
     ReportChanges(bool),
+    Star(StarOp<'a>),
 }
 
 pub struct Command<'a> {
@@ -111,6 +114,7 @@ pub fn next(family: Family, width: usize, bytes: &[u8]) -> Result<Command<'_>, S
             reader.position = bytes.iter().take_while(|&&byte| byte == 0).count();
             ("NUL", Op::Setting)
         }
+        first if family.is_star() => star::parse(family, first, &mut reader)?,
         code @ 0x20.. => ("character", Op::Character(code)),
         first if family == Family::Itherm => pcos::parse(first, &mut reader)?,
         first => escpos::parse(family, width, first, &mut reader)?,
@@ -213,6 +217,7 @@ impl fmt::Display for Command<'_> {
             Op::Cut { partial, .. } => (if *partial { "partial cut" } else { "full cut" }).into(),
             Op::Drawer { number, milliseconds } => format!("drawer {number} for {milliseconds} ms"),
             Op::Beep => "beep".into(),
+            Op::Star(op) if !op.to_string().is_empty() => op.to_string(),
             _ if self.name == "NUL" => format!("{} times", self.length),
             _ => return write!(out, "{}", self.name),
         };

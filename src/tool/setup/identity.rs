@@ -91,6 +91,13 @@ mod tests {
             ("", "usb://STMicroelectronics/POS80%20Printer%20USB", "generic-80mm"),
             ("MFG:STMicroelectronics;MDL:POS58 Printer USB;", "", "generic-58mm"),
             ("", "usb://CITIZEN/CT-S310II?serial=00000000", "citizen-ct-s310ii"),
+            ("MFG:Star;CMD:STAR;MDL:TSP143 (STR_T-001);CLS:PRINTER;", "", "star-tsp143"),
+            ("MFG:Star;CMD:STAR;MDL:TSP143GT (STR_T-001);CLS:PRINTER;", "", "star-tsp143"),
+            ("MFG:Star;CMD:STAR;MDL:TSP654II (STR_T-001);CLS:PRINTER;", "", "star-tsp654ii"),
+            ("", "usb://Star/Star%20TSP143IV-UE", "star-tsp143"),
+            ("", "usb://Star/MCP20%20(STR-001)?serial=1", "star-mc-print2"),
+            ("", "usb://Star/mC-Print3", "star-mc-print3"),
+            ("", "usb://Star/mPOP", "star-mpop"),
             ("", "usb://BIXOLON/SRP-350III", "bixolon-srp-350iii"),
         ] {
             let model = Identity::of(device_id, uri).model;
@@ -108,6 +115,8 @@ mod tests {
             ("", "usb://EPSON/EPSON%20UB-U03II", &["epson-tm-t88iv", "epson-tm-t88iii"]),
             ("MFG:EPSON;MDL:UB-U03II;", "", &["epson-tm-t88iv"]),
             ("MFG:EPSON;CMD:ESC/POS;MDL:TM-T20IIIL;", "", &["epson-tm-t20iii"]),
+            ("MFG:Star;MDL:TSP654 (ESP-001);", "", &["generic-80mm", "generic-58mm", "star-tsp654ii"]),
+            ("MFG:Star;CMD:STAR;MDL:TSP651 (STR_T-001);", "", &["star-tsp654ii"]),
             ("MFG:EPSON;CMD:ESCPL2,BDC;MDL:Stylus Photo R300;", "", &[]),
             ("", "serial:/dev/ttyS0", &[]),
         ] {

@@ -1,0 +1,131 @@
+//! What Star's raster mode and StarPRNT share: settings, the buzzer, and status. `docs/printers/star.md` has the facts.
+
+use super::{status::*, *};
+use crate::printer::{Beeper, When};
+
+pub const RS: u8 = 0x1E;
+pub const BEL: u8 = 0x07;
+const ACK: u8 = 0x06;
+const EM: u8 = 0x19;
+const ETB: u8 = 0x17;
+/// The units of a drawer's and of a buzzer's times.
+const PULSE_MILLISECONDS: usize = 10;
+const BUZZ_MILLISECONDS: usize = 20;
+/// The drawer's own time, in those units. It is also the pause that lets the solenoid cool.
+const USUAL_PULSE: u8 = 20;
+/// The shortest status frame, and the place of the count of marks in longer ones.
+const SHORTEST_FRAME: usize = 7;
+const COUNT_BYTE: usize = 7;
+
+/// No manual says whether the status request and the reset act inside a picture.
+pub const REALTIME: Realtime = Realtime {
+    leads: &[Lead { byte: ESC, defused: 0x3B, largest_second: ACK }],
+    length_at: |bytes| matches!(bytes, [ESC, ACK, 0x01 | 0x18, ..]).then_some(3),
+};
+
+pub const ASK_STATUS: [u8; 3] = [ESC, ACK, 1];
+pub const MARK: [u8; 1] = [ETB];
+/// Automatic status goes off: it must not be on while the printer is asked, and over USB it can flood the backend.
+pub const INITIALISE: [u8; 6] = [ESC, b'@', ESC, RS, b'a', b'0'];
+/// Zeroes the count of marks, so that the next job's is far from wrapping, and puts back the stored automatic status.
+pub const RELEASE: [u8; 8] = [ESC, RS, b'E', 0, ESC, RS, b'a', 0x10];
+
+/// The print area, and the times that the job's drawer and buzzer commands will use.
+pub fn opening(printer: &Printer, settings: &Settings) -> Vec<u8> {
+    let mut out = print_area(printer, is_narrow(printer, settings));
+    if settings.drawers[0] != When::None {
+        let on = (settings.drawer_milliseconds / PULSE_MILLISECONDS).clamp(1, 127) as u8;
+        out.extend([ESC, BEL, on, on.max(USUAL_PULSE)]);
+    }
+    if settings.beep != When::None && printer.has_port_buzzer() {
+        let Buzz { port, on_milliseconds, off_milliseconds, .. } = settings.buzz;
+        let [on, off] = [on_milliseconds, off_milliseconds].map(|time| (time / BUZZ_MILLISECONDS) as u8);
+        out.extend([ESC, GS, EM, 0x11, b'0' + port, on, off]);
+    }
+    out
+}
+
+/// A reset is not known to undo these.
+pub fn closing(printer: &Printer, settings: &Settings) -> Vec<u8> {
+    let mut out = if is_narrow(printer, settings) { print_area(printer, false) } else { Vec::new() };
+    if settings.drawers[0] != When::None {
+        out.extend([ESC, BEL, USUAL_PULSE, USUAL_PULSE]);
+    }
+    out
+}
+
+fn is_narrow(printer: &Printer, settings: &Settings) -> bool {
+    printer.narrow_width.is_some_and(|narrow| settings.width <= narrow)
+}
+
+fn print_area(printer: &Printer, is_narrow: bool) -> Vec<u8> {
+    printer.area_codes[usize::from(is_narrow)].map_or(Vec::new(), |code| vec![ESC, RS, b'A', code])
+}
+
+pub fn darkness(darkness: Darkness) -> Vec<u8> {
+    let level = match darkness {
+        Darkness::Darkest => b'0',
+        Darkness::Dark => b'1',
+        Darkness::Default => b'3',
+        Darkness::Light => b'5',
+        Darkness::Lightest => b'6',
+    };
+    vec![ESC, RS, b'd', level]
+}
+
+pub fn speed_digit(speed: Speed) -> u8 {
+    match speed {
+        Speed::Default | Speed::Fast => b'0',
+        Speed::Medium => b'1',
+        Speed::Slow => b'2',
+    }
+}
+
+pub fn buzz(printer: &Printer, buzz: Buzz) -> Option<Vec<u8>> {
+    (printer.beeper == Beeper::Port).then(|| vec![ESC, GS, EM, 0x12, b'0' + buzz.port, buzz.count as u8, 0])
+}
+
+/// Reads status frames. What follows one on a network port starts none, and so is skipped.
+#[derive(Default)]
+pub struct Parser {
+    frame: Vec<u8>,
+}
+
+/// A number that a frame spreads over bits 1 to 3, 5 and 6.
+fn spread(byte: u8) -> usize {
+    usize::from(byte >> 1 & 0x07 | byte >> 2 & 0x18)
+}
+
+impl ReplyParser for Parser {
+    fn drop_partial(&mut self) {
+        self.frame.clear();
+    }
+
+    fn push(&mut self, byte: u8) -> Option<Reply> {
+        if FLOW_CONTROL.contains(&byte) {
+            return None;
+        }
+        let length = |first: u8| spread(first) & 0x0F;
+        if byte & 0x91 == 0x01 && length(byte) >= SHORTEST_FRAME {
+            self.frame = vec![byte];
+        } else if byte & 0x11 == 0 && !self.frame.is_empty() {
+            self.frame.push(byte);
+        } else {
+            self.frame.clear();
+        }
+        if self.frame.len() < length(*self.frame.first()?) {
+            return None;
+        }
+        let frame = std::mem::take(&mut self.frame);
+        let (printer, errors, head, paper) = (frame[2], frame[3], frame[4], frame[5]);
+        let state = State {
+            paper_low: paper & 0x06 != 0,
+            paper_out: paper & 0x08 != 0,
+            cover_open: printer & 0x20 != 0 || head & 0x02 != 0,
+            cutter_fault: errors & 0x08 != 0,
+            overheated: errors & 0x40 != 0,
+            needs_restart: errors & 0x24 != 0,
+        };
+        Some(frame.get(COUNT_BYTE).map_or(Reply::Answer(state), |&count| Reply::Counted(state, spread(count))))
+    }
+}
