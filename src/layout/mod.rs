@@ -4,10 +4,12 @@
 //! (`measure`), and again to be cropped and shrunk by the scale that suits them all (`fit`).
 
 mod fit;
-mod levels;
 mod measure;
 mod picture;
+mod rect;
 mod resample;
+mod slab;
+mod tone;
 mod turn;
 
 use std::collections::BTreeMap;
@@ -19,11 +21,16 @@ use crate::{
     error::Result,
     limits,
     page::PageSink,
-    printer::{Fit, Settings},
+    printer::{Fit, Halftone, Settings},
     request::{Request, Scaling},
     units::{Dpi, Rows},
 };
 use resample::{Edges, Resampler};
+use slab::Slabs;
+use tone::Fills;
+
+/// Pixels of a page that are cleaned together as it streams through: half a metre of the roll.
+const STREAMED_PIXELS: usize = 2_400_000;
 
 /// The roll, and what the job asks of its pages.
 pub struct Layout<'a> {
@@ -38,12 +45,6 @@ struct Placement {
     scale: f64,
     shift: isize,
     edges: Edges,
-}
-
-/// A page's rows, once it is turned.
-enum Pixels<'a> {
-    Streamed(&'a mut dyn Document),
-    Held(GrayImage),
 }
 
 impl Layout<'_> {
@@ -91,14 +92,15 @@ impl Layout<'_> {
         out: &mut dyn PageSink,
     ) -> Result<()> {
         let (width, height) = self.turned(page);
-        let mut pixels = if page.source == Source::Picture || self.quarter_turns(page) > 0 {
+        let mut held = None;
+        if page.source == Source::Picture || self.quarter_turns(page) > 0 {
             turn::check_size(width, height)?;
-            Pixels::Held(turn::turn(document.read_whole(page)?, self.quarter_turns(page)))
-        } else {
-            Pixels::Streamed(document)
-        };
-        let placement = match (page.source, &mut pixels) {
-            (Source::Picture, Pixels::Held(picture)) => picture::prepare(self, picture),
+            let mut whole = document.read_whole(page)?;
+            self.clean(&mut whole, page);
+            held = Some(turn::turn(whole, self.quarter_turns(page)));
+        }
+        let placement = match (page.source, &held) {
+            (Source::Picture, Some(picture)) => picture::place(self, picture),
             (Source::Drawing, _) if self.settings.fit != Fit::None => {
                 measured.unwrap_or(Placement::shifted((self.paper() as isize - width as isize) / 2))
             }
@@ -113,12 +115,42 @@ impl Layout<'_> {
                 "rows long",
             )?;
         }
-        self.place(pixels, (width, height), placement, out)
+        if let Some(whole) = held {
+            return self.place([Ok(whole)].into_iter(), (width, height), placement, out);
+        }
+        // Rows that need no cleaning do not wait for the rest of their slab.
+        let slabs = Slabs::new(document, page, if self.is_cleaned(page) { STREAMED_PIXELS } else { 1 });
+        let cleaned = slabs.map(|slab| {
+            let mut slab = slab?;
+            self.clean(&mut slab, page);
+            Ok(slab)
+        });
+        self.place(cleaned, (width, height), placement, out)
+    }
+
+    fn is_cleaned(&self, page: Page) -> bool {
+        let is_made_for_roll = match page.source {
+            Source::Text => true,
+            Source::Raster { .. } => page.width <= self.paper(),
+            Source::Drawing | Source::Picture => false,
+        };
+        self.settings.halftone == Halftone::Auto && !is_made_for_roll
+    }
+
+    fn clean(&self, grey: &mut GrayImage, page: Page) {
+        if self.is_cleaned(page) {
+            tone::clean(
+                grey,
+                page.source,
+                Some(self.dpi.0 as f64).filter(|_| page.source != Source::Picture),
+                Fills::Keep,
+            );
+        }
     }
 
     fn place(
         &self,
-        mut pixels: Pixels,
+        slabs: impl Iterator<Item = Result<GrayImage>>,
         (width, height): (usize, usize),
         Placement { scale, shift, edges }: Placement,
         out: &mut dyn PageSink,
@@ -129,22 +161,21 @@ impl Layout<'_> {
         // The resampler crops as it scales.
         let shift = if resampler.is_some() { shift.max(0) } else { shift };
         out.start_page(Rows(resampler.as_ref().map_or(height, Resampler::height)))?;
-        let (mut row, mut placed) = (Vec::new(), vec![0; self.paper()]);
+        let mut placed = vec![0; self.paper()];
         let mut emit = |row: &[u8]| {
             fit::place(row, shift, &mut placed);
             out.push_row(&placed)
         };
-        for y in 0..height {
-            let row = match &mut pixels {
-                Pixels::Held(page) => &page.as_raw()[y * width..][..width],
-                Pixels::Streamed(document) => match document.read_row(&mut row) {
-                    Ok(()) => &row,
-                    Err(damage) => return out.end_page().and(Err(damage)),
-                },
+        for slab in slabs {
+            let slab = match slab {
+                Ok(slab) => slab,
+                Err(damage) => return out.end_page().and(Err(damage)),
             };
-            match &mut resampler {
-                Some(resampler) => resampler.push(row, &mut emit)?,
-                None => emit(row)?,
+            for row in slab.chunks(width) {
+                match &mut resampler {
+                    Some(resampler) => resampler.push(row, &mut emit)?,
+                    None => emit(row)?,
+                }
             }
         }
         out.end_page()

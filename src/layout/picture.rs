@@ -3,24 +3,17 @@
 use image::GrayImage;
 
 use super::{
-    Layout, Placement, levels,
+    Layout, Placement,
     resample::{self, Edges},
 };
-use crate::{
-    page::WHITE,
-    printer::{Fit, Halftone},
-    request::Scaling,
-};
+use crate::{page::WHITE, printer::Fit, request::Scaling};
 
 /// A black and white image this close to the paper's width was made for it, and would only be blurred by scaling.
 const MADE_FOR_THE_PAPER: f64 = 0.85;
 
-/// Cleans the picture if it is a scan, and places it.
-pub fn prepare(layout: &Layout, picture: &mut GrayImage) -> Placement {
+pub fn place(layout: &Layout, picture: &GrayImage) -> Placement {
     let (Layout { settings, request, .. }, pixels) = (layout, picture.width() as usize);
-    if settings.halftone == Halftone::Auto {
-        levels::stretch_if_print(picture, pixels);
-    }
+
     let (width, paper) = (pixels as f64, layout.paper() as f64);
     let two_level = picture.iter().all(|&pixel| pixel == 0 || pixel == WHITE);
     let natural = request.pixels_per_inch.map_or(1.0, |pixels| layout.dpi.0 as f64 / pixels);

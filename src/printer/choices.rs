@@ -5,7 +5,7 @@ use super::{declaration::*, *};
 keywords! {
     CutMedia { EndOfJob = "After each receipt", EndOfPage = "After each page", None = "Never" }
     Trim { Both = "Above and below", Top = "Above only", Bottom = "Below only", None = "Keep it all" }
-    Fit { Auto = "Automatically", None = "No, print as it is" }
+    Fit { Auto = "Automatically", Shrink = "Only shrink the page", None = "No, print as it is" }
     PaperWidth { Full = "Full width", Narrow }
     When { None = "Never", Before = "Before printing", After = "After printing" }
     Halftone { Auto = "Automatic", Threshold = "Black or white", Diffusion = "Scattered dots", Ordered = "Dot pattern" }
