@@ -1,11 +1,34 @@
 //! A page's greys go in, and come out as black marks on white paper, but for its pictures.
+//!
+//! Pictures are found by their `shading` and set aside. The rest is cut into `flats`, whose `roles` say which are
+//! `grounds`. Those are taken away, and what stood on them becomes `ink`.
 
-mod levels;
+mod flats;
+mod grounds;
+mod ink;
+mod outline;
+mod roles;
+mod sets;
+mod shading;
 
-use image::GrayImage;
+use image::{GrayImage, imageops};
 
-use super::rect::Rect;
-use crate::document::Source;
+use super::rect::{Rect, Span};
+use crate::{document::Source, page::WHITE};
+use flats::Flats;
+use grounds::Grounds;
+use roles::Role;
+
+const MILLIMETRES_PER_INCH: f64 = 25.4;
+/// An image's shorter side is taken for a sheet's width in millimetres, within these pixels to the millimetre.
+const SHEET_WIDTH: f64 = 200.0;
+const IMAGE_RESOLUTIONS: (f64, f64) = (5.0, 12.0);
+/// Millimetres: thicker than a rule or a stroke of body text, thinner than the margin that a fill leaves its text.
+const THINNEST_FLAT: f64 = 0.6;
+/// An image whose pictures cover this share of it is one picture.
+const WHOLE_PICTURE: f64 = 0.7;
+/// A page with less than this share of black is not a dark page.
+const LEAST_DARK_PAGE: f64 = 0.6;
 
 /// What becomes of a fill that has text on it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,14 +36,113 @@ pub enum Fills {
     /// The page keeps its layout, so light text may stay on a black bar.
     Keep,
     /// Words will be moved, so every one of them must be black on white.
+    #[allow(dead_code, reason = "only pages that keep their layout are cleaned so far")]
     Clear,
 }
 
+/// How fine a page's detail is, in size and in tone.
+#[derive(Clone, Copy)]
+struct Grain {
+    per_millimetre: f64,
+    /// Whether compression or a scanner has put ripples in it.
+    is_noisy: bool,
+    /// The most levels between neighbouring pixels of one flat.
+    step: u8,
+    /// The fewest levels between a mark and its ground.
+    faintest: u8,
+}
+
 /// Cleans a page, or a slab of a long one. Returns where its pictures are, which keep their tones.
-pub fn clean(page: &mut GrayImage, source: Source, _pixels_per_inch: Option<f64>, _fills: Fills) -> Vec<Rect> {
-    if source == Source::Picture {
-        let width = page.width() as usize;
-        levels::stretch_if_print(page, width);
+pub fn clean(page: &mut GrayImage, source: Source, pixels_per_inch: Option<f64>, fills: Fills) -> Vec<Rect> {
+    if page.is_empty() || fills == Fills::Keep && needs_nothing(page, source) {
+        return Vec::new();
     }
-    Vec::new()
+    let assumed =
+        (f64::from(page.width().min(page.height())) / SHEET_WIDTH).clamp(IMAGE_RESOLUTIONS.0, IMAGE_RESOLUTIONS.1);
+    let per_millimetre = pixels_per_inch.map_or(assumed, |pixels| pixels / MILLIMETRES_PER_INCH);
+    let mut pictures = shading::find(page, per_millimetre);
+    let covered: f64 = pictures.iter().map(|area| f64::from(area.width()) * f64::from(area.height())).sum();
+    if source == Source::Picture && covered >= page.len() as f64 * WHOLE_PICTURE {
+        return vec![Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) }];
+    }
+    let mut set_aside: Vec<_> = pictures.iter().map(|&area| (area, take_out(page, area))).collect();
+
+    let grain = Grain::of(page, per_millimetre);
+    let flats = Flats::find(page, grain);
+    let roles = roles::decide(page, &flats, grain, fills);
+    let mut shapes = Vec::new();
+    for (flat, _) in flats.all.iter().zip(&roles.of).filter(|(_, role)| **role == Role::Shape) {
+        shading::add_merging(&mut shapes, flat.bounds);
+    }
+    set_aside.splice(..0, shapes.iter().map(|&area| (area, copy(page, area))));
+    let bars = Grounds { flats: &flats, roles: &roles, grain }.remove(page);
+    ink::blacken(page, grain);
+    let pixels: &mut [u8] = page;
+    bars.into_iter().for_each(|bar| pixels[bar].iter_mut().for_each(|pixel| *pixel = WHITE - *pixel));
+
+    for (area, picture) in set_aside {
+        imageops::replace(page, &picture, area.x.start.into(), area.y.start.into());
+    }
+    shapes.into_iter().for_each(|area| shading::add_merging(&mut pictures, area));
+    pictures
+}
+
+/// Whether a page is black and white already, and either an image or too light to be a dark page.
+fn needs_nothing(page: &GrayImage, source: Source) -> bool {
+    let width = page.width() as usize;
+    let is_dark = |row: &[u8]| {
+        let white = row.iter().map(|&pixel| u32::from(pixel & 1)).sum::<u32>();
+        f64::from(white) < width as f64 * (1.0 - LEAST_DARK_PAGE)
+    };
+    page.chunks(width).all(is_black_and_white)
+        && (source == Source::Picture || !page.chunks(width).step_by(16).any(is_dark))
+}
+
+fn is_black_and_white(grey: &[u8]) -> bool {
+    grey.iter().fold(0, |others, pixel| others | pixel.wrapping_add(1) & 0xFE) == 0
+}
+
+fn copy(page: &GrayImage, area: Rect) -> GrayImage {
+    imageops::crop_imm(page, area.x.start as u32, area.y.start as u32, area.width() as u32, area.height() as u32)
+        .to_image()
+}
+
+/// Returns an area's pixels, and leaves the ground around it in their place.
+fn take_out(page: &mut GrayImage, area: Rect) -> GrayImage {
+    let (picture, ground) = (copy(page, area), shading::tone_around(page, area).unwrap_or(WHITE));
+    let width = page.width() as usize;
+    for row in page.chunks_mut(width).take(area.y.end as usize).skip(area.y.start as usize) {
+        row[area.x.start as usize..area.x.end as usize].fill(ground);
+    }
+    picture
+}
+
+impl Grain {
+    fn of(page: &GrayImage, per_millimetre: f64) -> Grain {
+        /// Every so many rows are looked at. It shares no factor with the side of a JPEG's blocks.
+        const ROW_STEP: usize = 7;
+        /// Levels: a smaller peak or dip is a ripple, and a larger step is an edge.
+        const RIPPLE: u8 = 12;
+        /// A noisy page has a ripple for every so many edges.
+        const EDGES_A_RIPPLE: u32 = 4;
+        let (mut ripples, mut edges) = (0u64, 0u64);
+        for row in page.chunks(page.width() as usize).step_by(ROW_STEP).filter(|row| row.len() > 2) {
+            let (mut row_ripples, mut row_edges) = (0u32, 0u32);
+            for ((&left, &pixel), &right) in row.iter().zip(&row[1..]).zip(&row[2..]) {
+                let stands_out = (pixel > left.max(right)) | (pixel < left.min(right));
+                row_ripples += u32::from(stands_out & (pixel.abs_diff(left).max(pixel.abs_diff(right)) <= RIPPLE));
+                row_edges += u32::from(pixel.abs_diff(left) > RIPPLE);
+            }
+            (ripples, edges) = (ripples + u64::from(row_ripples), edges + u64::from(row_edges));
+        }
+        let is_noisy = ripples * u64::from(EDGES_A_RIPPLE) > edges;
+        // Rules in #eee are 17 levels off white. The ripples of a JPEG at quality 60 reach about 35.
+        let (step, faintest) = if is_noisy { (8, 36) } else { (3, 16) };
+        Grain { per_millimetre, is_noisy, step, faintest }
+    }
+
+    /// In pixels.
+    fn thinnest_flat(self) -> usize {
+        ((THINNEST_FLAT * self.per_millimetre).round() as usize).max(3)
+    }
 }

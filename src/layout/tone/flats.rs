@@ -1,0 +1,138 @@
+//! Finds the page's flats: connected areas of one tone, or of a tone that changes gently.
+
+use std::ops::Range;
+
+use image::GrayImage;
+
+use super::{Grain, sets::Sets};
+use crate::layout::rect::{Rect, Span};
+
+/// Pixels compared at once in the search for a run's end.
+const STRIDE: usize = 16;
+const NO_FLAT: u32 = u32::MAX;
+
+/// Part of a row, wider than the stroke of body text, with no edge in it.
+#[derive(Clone, Copy)]
+pub struct Run {
+    start: u32,
+    end: u32,
+    flat: u32,
+}
+
+pub struct Flat {
+    pub bounds: Rect,
+    pub area: u64,
+    pub runs: u64,
+    pub darkest: u8,
+    pub lightest: u8,
+    /// Its tones, each counted once for every pixel.
+    tone_sum: u64,
+}
+
+pub struct Flats {
+    runs: Vec<Run>,
+    /// Where each row's runs start, and where the last one's end.
+    rows: Vec<usize>,
+    pub all: Vec<Flat>,
+}
+
+impl Run {
+    pub fn pixels(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// Its index in [`Flats::all`].
+    pub fn flat(self) -> usize {
+        self.flat as usize
+    }
+}
+
+impl Flat {
+    pub fn tone(&self) -> u8 {
+        ((self.tone_sum + self.area / 2) / self.area) as u8
+    }
+
+    pub fn box_area(&self) -> u64 {
+        self.bounds.width() as u64 * self.bounds.height() as u64
+    }
+}
+
+impl Flats {
+    pub fn find(page: &GrayImage, grain: Grain) -> Flats {
+        let (mut runs, mut rows, mut sets) = (Vec::new(), vec![0], Sets::default());
+        let (mut above, mut first_above): (&[u8], usize) = (&[], 0);
+        for row in page.chunks(page.width() as usize) {
+            let first = runs.len();
+            push_runs(row, grain, &mut runs);
+            sets.grow_to(runs.len());
+            let (mut upper, mut lower) = (first_above, first);
+            while upper < first && lower < runs.len() {
+                let (start, end) = (runs[upper].start.max(runs[lower].start), runs[upper].end.min(runs[lower].end));
+                let middle = start.midpoint(end) as usize;
+                if start < end && above[middle].abs_diff(row[middle]) <= grain.step {
+                    sets.join(upper, lower);
+                }
+                if runs[upper].end == end { upper += 1 } else { lower += 1 }
+            }
+            rows.push(runs.len());
+            (above, first_above) = (row, first);
+        }
+        let mut flats = Flats { runs, rows, all: Vec::new() };
+        flats.gather(page, sets, grain.thinnest_flat());
+        flats
+    }
+
+    /// Makes a flat of each set of runs that is at least `thinnest` rows tall.
+    fn gather(&mut self, page: &GrayImage, mut sets: Sets, thinnest: usize) {
+        let Flats { runs, rows, all } = self;
+        // A set's leader is its first run, so any run this far down shows that the set is tall enough.
+        for y in thinnest - 1..rows.len() - 1 {
+            for index in rows[y]..rows[y + 1] {
+                let leader = sets.leader(index);
+                if leader < rows[y + 2 - thinnest] && runs[leader].flat == NO_FLAT {
+                    runs[leader].flat = all.len() as u32;
+                    let bounds = Rect { x: Span::new(i32::MAX, 0), y: Span::new(i32::MAX, 0) };
+                    all.push(Flat { bounds, area: 0, runs: 0, darkest: u8::MAX, lightest: 0, tone_sum: 0 });
+                }
+            }
+        }
+        for (y, row) in page.chunks(page.width() as usize).enumerate() {
+            for index in rows[y]..rows[y + 1] {
+                runs[index].flat = runs[sets.leader(index)].flat;
+                let Run { start, end, flat } = runs[index];
+                let Some(flat) = all.get_mut(flat as usize) else { continue };
+                let tones = [start + 1, start.midpoint(end), end - 2].map(|x| row[x as usize]);
+                let place = Rect { x: Span::new(start as i32, end as i32), y: Span::new(y as i32, y as i32 + 1) };
+                flat.bounds = flat.bounds.union(place);
+                flat.area += u64::from(end - start);
+                flat.runs += 1;
+                flat.tone_sum += u64::from(end - start) * u64::from(tones[1]);
+                flat.darkest = tones.into_iter().fold(flat.darkest, u8::min);
+                flat.lightest = tones.into_iter().fold(flat.lightest, u8::max);
+            }
+        }
+    }
+
+    /// The runs of row `y` that are part of a flat, from the left.
+    pub fn row(&self, y: usize) -> impl Iterator<Item = Run> {
+        self.runs[self.rows[y]..self.rows[y + 1]].iter().copied().filter(|run| run.flat != NO_FLAT)
+    }
+}
+
+fn push_runs(row: &[u8], grain: Grain, runs: &mut Vec<Run>) {
+    let (mut start, shortest) = (0, grain.thinnest_flat());
+    while start < row.len() {
+        let mut end = start + 1;
+        while end < row.len() && row[end].abs_diff(row[end - 1]) <= grain.step {
+            let same = [row[end]; STRIDE];
+            end += 1;
+            while row[end..].first_chunk() == Some(&same) {
+                end += STRIDE;
+            }
+        }
+        if end - start >= shortest {
+            runs.push(Run { start: start as u32, end: end as u32, flat: NO_FLAT });
+        }
+        start = end;
+    }
+}

@@ -1,0 +1,57 @@
+//! Marks of any grey on white paper become black, and their smoothed edges become the share that they cover.
+//!
+//! A pixel's fate depends only on the pixels around it, so a letter has the same dots wherever it stands.
+
+use std::collections::VecDeque;
+
+use image::GrayImage;
+
+use super::{Grain, grounds::spread, is_black_and_white};
+use crate::page::WHITE;
+
+/// Pixels around one in which to look for the grey of its stroke: enough to cross a smoothed edge.
+const REACH: usize = 3;
+/// A stroke of a darker grey is black already, whatever smoothing or compression has made of it.
+const BLACK_STROKE: u8 = 64;
+/// Pixels that are passed over together if they have no grey.
+const STRIDE: usize = 32;
+
+pub fn blacken(page: &mut GrayImage, grain: Grain) {
+    let (width, height) = (page.width() as usize, page.height() as usize);
+    let (table, pixels): (_, &mut [u8]) = (table(grain), page);
+    // The rows just above that have been changed, as they were.
+    let mut changed = VecDeque::<(usize, Vec<u8>)>::new();
+    for y in 0..height {
+        let row = |y: usize| &pixels[y * width..][..width];
+        if is_black_and_white(row(y)) {
+            continue;
+        }
+        changed.retain(|(above, _)| above + REACH >= y);
+        let mut columns = row(y).to_vec();
+        for near in y.saturating_sub(REACH)..height.min(y + REACH + 1) {
+            let original = changed.iter().find(|(above, _)| *above == near).map_or(row(near), |(_, row)| row);
+            columns.iter_mut().zip(original).for_each(|(darkest, &pixel)| *darkest = pixel.min(*darkest));
+        }
+        changed.push_back((y, row(y).to_vec()));
+        let strokes = spread(&columns, REACH, u8::min);
+        for (pixels, strokes) in pixels[y * width..][..width].chunks_mut(STRIDE).zip(strokes.chunks(STRIDE)) {
+            if !is_black_and_white(pixels) {
+                for (pixel, &stroke) in pixels.iter_mut().zip(strokes) {
+                    *pixel = table[usize::from(stroke)][usize::from(*pixel)];
+                }
+            }
+        }
+    }
+}
+
+/// What each grey becomes, by the grey of its stroke.
+fn table(grain: Grain) -> Vec<[u8; 256]> {
+    let inked = |stroke: u8, grey: u8| match grey {
+        _ if WHITE - stroke < grain.faintest || WHITE - grey < grain.faintest / 2 => WHITE,
+        _ if stroke < BLACK_STROKE && WHITE - grey < grain.faintest => WHITE,
+        ..BLACK_STROKE => 0,
+        _ if stroke < BLACK_STROKE => grey,
+        _ => (u32::from(grey.saturating_sub(stroke)) * 255 / u32::from(WHITE - stroke)) as u8,
+    };
+    (0..=WHITE).map(|stroke| std::array::from_fn(|grey| inked(stroke, grey as u8))).collect()
+}

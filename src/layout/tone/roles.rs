@@ -1,0 +1,217 @@
+//! Decides what each flat is: a ground that other things stand on, a mark, or a shape that stays grey.
+//!
+//! A flat is judged against the ground that it lies on, so the largest go first. Contrasts are in grey levels.
+
+use std::cmp::Reverse;
+
+use image::GrayImage;
+
+use super::{
+    Fills, Grain,
+    flats::{Flat, Flats},
+    outline::{self, MARK_CONTRAST, Outline},
+};
+use crate::page::WHITE;
+
+/// A box or a very large letter of less contrast is a tint or a watermark.
+const TINT_CONTRAST: u8 = 72;
+/// Millimetres: the tallest pale letter that is a heading rather than a watermark.
+const TALLEST_PALE_LETTER: f64 = 12.0;
+/// Millimetres: a box that is thicker both ways is no letter's stem, and one that is longer is no dash.
+const THICKEST_STEM: f64 = 3.0;
+const LONGEST_DASH: f64 = 15.0;
+/// Millimetres: a long box that is no thicker is a rule.
+const THICKEST_RULE: f64 = 1.2;
+/// Millimetres: an empty box that is thicker both ways keeps its grey.
+const THICKEST_SOLID_BOX: f64 = 6.0;
+/// Millimetres: a fill this long both ways is a panel or a backdrop.
+const PANEL: f64 = 30.0;
+/// The share of its bounds that a box fills, with room for rounded corners.
+const BOX_SHARE: f64 = 0.93;
+/// The greatest share of a fill that its text covers. A code or a grid is half gaps or more.
+const TEXT_SHARE: f64 = 0.4;
+/// A row through a word crosses this many strokes, and a row through one bold letter fewer gaps.
+const WORD_STROKES: u64 = 4;
+/// The widest that the strokes of a word, and of a lone letter, are on average, as shares of their fill's height.
+const WORD_STROKE_WIDTH: f64 = 0.25;
+const LETTER_STROKE_WIDTH: f64 = 0.16;
+/// A panel's runs are this many times as long as its text's strokes. A code's are as long as its gaps.
+const PANEL_RUNS: u64 = 5;
+/// A dark fill is the page's own colour if it covers this share of it, or of its width for a panel's length.
+const DARK_PAGE_AREA: f64 = 0.5;
+const DARK_PAGE_WIDTH: f64 = 0.7;
+/// No lighter fill is printed black behind its text.
+const PALEST_BAR: u8 = 150;
+/// A darker flat is black ink, whatever its shape.
+const BLACK: u8 = 48;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Mark,
+    /// Becomes white, and what stands on it black.
+    Ground,
+    /// A ground that becomes black, and what stands on it white.
+    Bar,
+    /// Keeps its tones.
+    Shape,
+}
+
+pub struct Roles {
+    pub of: Vec<Role>,
+    /// The ground that each flat lies on, unless that is the paper itself.
+    pub parents: Vec<Option<usize>>,
+}
+
+impl Role {
+    pub fn is_ground(self) -> bool {
+        matches!(self, Role::Ground | Role::Bar)
+    }
+}
+
+struct Judged<'a> {
+    flat: &'a Flat,
+    outline: &'a Outline,
+    /// The tone of the ground that it lies on.
+    around: u8,
+    grain: Grain,
+}
+
+pub fn decide(page: &GrayImage, flats: &Flats, grain: Grain, fills: Fills) -> Roles {
+    // The paper is most of the work and needs no measuring, unless something as large could lie under it.
+    let is_white = |flat: &Flat| WHITE - flat.tone() < grain.faintest;
+    let largest_tinted = flats.all.iter().filter(|flat| !is_white(flat)).map(Flat::box_area).max().unwrap_or(0);
+    let is_wanted = |flat: &Flat| !is_white(flat) || flat.box_area() < largest_tinted;
+    let outlines = outline::measure(page, flats, grain, |index| is_wanted(&flats.all[index]));
+
+    let mut order: Vec<usize> = (0..flats.all.len()).collect();
+    order.sort_by_key(|&index| Reverse(flats.all[index].box_area()));
+    let mut roles = Roles { of: vec![Role::Mark; order.len()], parents: vec![None; order.len()] };
+    for &index in &order {
+        let (flat, parent) = (&flats.all[index], roles.ground_under(index, flats));
+        let around = parent.map_or(WHITE, |parent| flats.all[parent].tone());
+        let judged = Judged { flat, outline: &outlines[index], around, grain };
+        roles.parents[index] = parent;
+        roles.of[index] = match judged.role(page) {
+            Role::Ground if flat.tone().abs_diff(around) < grain.faintest => {
+                parent.map_or(Role::Ground, |parent| roles.of[parent])
+            }
+            Role::Ground if fills == Fills::Keep && judged.is_bar(page) => Role::Bar,
+            role => role,
+        };
+    }
+    for index in order {
+        if !roles.of[index].is_ground() && is_box(&flats.all[index], &outlines[index]) {
+            roles.follow_cell_beside(index, flats, grain);
+        }
+    }
+    roles
+}
+
+impl Roles {
+    /// The smallest ground that goes round a flat.
+    fn ground_under(&self, index: usize, flats: &Flats) -> Option<usize> {
+        let inner = flats.all[index].bounds;
+        let goes_round = |&other: &usize| flats.all[other].bounds.union(inner) == flats.all[other].bounds;
+        let in_row = flats.row(inner.y.middle() as usize).map(|run| run.flat());
+        let grounds = in_row.filter(|&other| self.of[other].is_ground()).filter(goes_round);
+        grounds.min_by_key(|&other| flats.all[other].box_area())
+    }
+
+    /// An empty cell in a table's header goes the way of the cells that have text.
+    fn follow_cell_beside(&mut self, index: usize, flats: &Flats, grain: Grain) {
+        let cell = &flats.all[index];
+        let is_alike =
+            |other: &Flat| other.bounds.y == cell.bounds.y && other.tone().abs_diff(cell.tone()) <= grain.step;
+        let mut in_row = flats.row(cell.bounds.y.middle() as usize).map(|run| run.flat());
+        if let Some(other) = in_row.find(|&other| self.of[other].is_ground() && is_alike(&flats.all[other])) {
+            self.of[index] = self.of[other];
+        }
+    }
+}
+
+fn is_box(flat: &Flat, outline: &Outline) -> bool {
+    outline.is_closed() && outline.hull as f64 >= flat.box_area() as f64 * BOX_SHARE
+}
+
+impl Judged<'_> {
+    fn role(&self, page: &GrayImage) -> Role {
+        let Judged { flat, outline, around, grain } = *self;
+        let contrast = flat.tone().abs_diff(around);
+        if contrast < grain.faintest || self.has_marks_of_a_third_tone() || self.has_text() || self.is_backdrop(page) {
+            return Role::Ground;
+        }
+        let (thickness, length) = self.millimetres();
+        let is_solid_box = is_box(flat, outline) && outline.strokes == 0;
+        if contrast < TINT_CONTRAST {
+            let is_tint = is_solid_box && (thickness > THICKEST_STEM || length > LONGEST_DASH);
+            let is_large = f64::from(flat.bounds.height()) / grain.per_millimetre > TALLEST_PALE_LETTER;
+            return if thickness > THICKEST_RULE && (is_tint || is_large) { Role::Ground } else { Role::Mark };
+        }
+        // The stem of a very large letter is a box too, but a tall one.
+        let is_block = is_solid_box && flat.bounds.width() * 2 > flat.bounds.height() && flat.tone() > BLACK;
+        let is_shaded = flat.lightest - flat.darkest >= TINT_CONTRAST;
+        if thickness > THICKEST_SOLID_BOX && (is_block || is_shaded) { Role::Shape } else { Role::Mark }
+    }
+
+    /// Its shorter side and its longer one.
+    fn millimetres(&self) -> (f64, f64) {
+        let [width, height] = [self.flat.bounds.width(), self.flat.bounds.height()].map(f64::from);
+        (width.min(height) / self.grain.per_millimetre, width.max(height) / self.grain.per_millimetre)
+    }
+
+    /// Whether something stands on it that is not just the ground showing through, and that ink would swallow.
+    fn has_marks_of_a_third_tone(&self) -> bool {
+        let Outline { darker_touches, lighter_touches, .. } = *self.outline;
+        let touches = if self.flat.tone() < self.around { darker_touches } else { lighter_touches };
+        // Compression rings at a letter's own edges.
+        let is_ringing = self.grain.is_noisy && !self.outline.is_closed() && self.outline.most_strokes < WORD_STROKES;
+        touches >= 3 * self.grain.thinnest_flat() as u64 && !is_ringing
+    }
+
+    fn has_text(&self) -> bool {
+        let Judged { flat, outline, .. } = *self;
+        let (width, height) = (flat.bounds.width() as u64, flat.bounds.height() as u64);
+        if outline.strokes == 0 {
+            return false;
+        }
+        let has_words = outline.most_strokes >= WORD_STROKES;
+        // A convex outline goes out and back once on each side.
+        let is_plain = outline.is_closed() && outline.wander <= 2 * width && outline.hull * 3 >= flat.box_area() * 2;
+        if flat.tone() > self.around && is_plain && has_words {
+            // A light card on a dark page, which may hold a code.
+            return true;
+        }
+        let stroke = outline.stroke_area as f64 / outline.strokes as f64;
+        let is_sparse = (outline.stroke_area as f64) < outline.hull as f64 * TEXT_SHARE;
+        let is_thin = if has_words {
+            stroke <= height as f64 * WORD_STROKE_WIDTH
+        } else {
+            width >= height && stroke <= height as f64 * LETTER_STROKE_WIDTH
+        };
+        let is_lettering = outline.changing_rows as f64 >= (2.0 * stroke).min(self.grain.per_millimetre).max(4.0);
+        let is_roomy = flat.area / flat.runs >= PANEL_RUNS * stroke.ceil() as u64;
+        let is_panel = outline.most_strokes >= 2 * WORD_STROKES && is_roomy;
+        is_sparse && is_lettering && (is_plain && is_thin || is_panel)
+    }
+
+    /// A broad surround to cards that hold the text, or an empty fill over much of a sheet.
+    fn is_backdrop(&self, page: &GrayImage) -> bool {
+        let Judged { flat, outline, grain, .. } = *self;
+        let is_broad = (flat.area / flat.runs) as f64 > THICKEST_SOLID_BOX * grain.per_millimetre;
+        let is_boxed = outline.hull as f64 >= flat.box_area() as f64 * BOX_SHARE;
+        let is_surround = outline.most_strokes >= 2 * WORD_STROKES && outline.changing_rows > outline.most_strokes;
+        let is_all = flat.box_area() == page.len() as u64;
+        let is_wash = outline.strokes == 0 && flat.tone() > BLACK && !is_all && self.millimetres().0 > 3.0 * PANEL;
+        self.millimetres().0 > PANEL && is_broad && is_boxed && (is_surround || is_wash)
+    }
+
+    /// Whether it is a dark fill with light text, on a page that is not dark itself.
+    fn is_bar(&self, page: &GrayImage) -> bool {
+        let Judged { flat, outline, around, grain } = *self;
+        let is_page = flat.box_area() as f64 >= page.len() as f64 * DARK_PAGE_AREA
+            || f64::from(flat.bounds.width()) >= f64::from(page.width()) * DARK_PAGE_WIDTH
+                && f64::from(flat.bounds.height()) > PANEL * grain.per_millimetre;
+        let is_dark = flat.tone() <= PALEST_BAR && around.saturating_sub(flat.tone()) >= MARK_CONTRAST;
+        is_dark && around > PALEST_BAR && outline.darker_touches < outline.lighter_touches && !is_page
+    }
+}

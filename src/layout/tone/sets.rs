@@ -1,0 +1,25 @@
+//! Disjoint sets of indices, for finding what is connected.
+
+#[derive(Default)]
+pub struct Sets(Vec<u32>);
+
+impl Sets {
+    /// Each new index starts in a set of its own.
+    pub fn grow_to(&mut self, count: usize) {
+        self.0.extend(self.0.len() as u32..count as u32);
+    }
+
+    /// The lowest index in the set.
+    pub fn leader(&mut self, mut index: usize) -> usize {
+        while self.0[index] as usize != index {
+            self.0[index] = self.0[self.0[index] as usize];
+            index = self.0[index] as usize;
+        }
+        index
+    }
+
+    pub fn join(&mut self, one: usize, other: usize) {
+        let (one, other) = (self.leader(one), self.leader(other));
+        self.0[one.max(other)] = one.min(other) as u32;
+    }
+}
