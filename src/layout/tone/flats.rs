@@ -69,7 +69,7 @@ impl Flats {
             while upper < first && lower < runs.len() {
                 let (start, end) = (runs[upper].start.max(runs[lower].start), runs[upper].end.min(runs[lower].end));
                 let middle = start.midpoint(end) as usize;
-                if start < end && above[middle].abs_diff(row[middle]) <= grain.step {
+                if start < end && grain.joins(above[middle], row[middle]) {
                     sets.join(upper, lower);
                 }
                 if runs[upper].end == end { upper += 1 } else { lower += 1 }
@@ -123,7 +123,7 @@ fn push_runs(row: &[u8], grain: Grain, runs: &mut Vec<Run>) {
     let (mut start, shortest) = (0, grain.thinnest_flat());
     while start < row.len() {
         let mut end = start + 1;
-        while end < row.len() && row[end].abs_diff(row[end - 1]) <= grain.step {
+        while end < row.len() && grain.joins(row[end - 1], row[end]) {
             let same = [row[end]; STRIDE];
             end += 1;
             while row[end..].first_chunk() == Some(&same) {

@@ -46,9 +46,7 @@ impl Grounds<'_> {
 
     fn tones(&self, y: usize, row: &[u8], bars: &mut Vec<Range<usize>>) -> Tones {
         let runs = || self.flats.row(y).filter(|run| self.roles.of[run.flat()].is_ground());
-        if runs().all(|run| self.flats.all[run.flat()].darkest == WHITE && self.roles.parents[run.flat()].is_none())
-            || runs().all(|run| self.ancestry(Some(run.flat())).all(|flat| self.flats.all[flat].darkest == WHITE))
-        {
+        if runs().all(|run| self.ancestry(Some(run.flat())).all(|flat| self.flats.all[flat].darkest == WHITE)) {
             return None;
         }
         let mut tones = row.to_vec();

@@ -34,14 +34,32 @@ pub fn blacken(page: &mut GrayImage, grain: Grain) {
         }
         changed.push_back((y, row(y).to_vec()));
         let strokes = spread(&columns, REACH, u8::min);
-        for (pixels, strokes) in pixels[y * width..][..width].chunks_mut(STRIDE).zip(strokes.chunks(STRIDE)) {
-            if !is_black_and_white(pixels) {
-                for (pixel, &stroke) in pixels.iter_mut().zip(strokes) {
-                    *pixel = table[usize::from(stroke)][usize::from(*pixel)];
-                }
+        for start in (0..width).step_by(STRIDE) {
+            let stride = start..width.min(start + STRIDE);
+            if is_black_and_white(&pixels[y * width..][stride.clone()]) {
+                continue;
+            }
+            for x in stride {
+                let inked = table[usize::from(strokes[x])][usize::from(pixels[y * width + x])];
+                let is_faint = inked != WHITE && WHITE - strokes[x] < 2 * grain.faintest;
+                pixels[y * width + x] = if is_faint && is_alone(pixels, width, (x, y), grain) { WHITE } else { inked };
             }
         }
     }
+}
+
+/// Whether no mark crosses two squares drawn round a pixel. A faint speck is a flaw, where a faint stroke is print.
+fn is_alone(pixels: &[u8], width: usize, (x, y): (usize, usize), grain: Grain) -> bool {
+    let is_mark = |across: isize, down: isize| {
+        let place = x.checked_add_signed(across).filter(|&x| x < width).zip(y.checked_add_signed(down));
+        place.and_then(|(x, y)| pixels.get(y * width + x)).is_some_and(|&pixel| WHITE - pixel >= grain.faintest)
+    };
+    let is_crossed = |reach: isize| {
+        let mut along = (0..=reach).flat_map(|step| [step, -step]);
+        along.any(|step| is_mark(reach, step) || is_mark(step, reach) || is_mark(-reach, step) || is_mark(step, -reach))
+    };
+    let reach = grain.thinnest_flat() as isize;
+    !is_crossed(reach) && !is_crossed(2 * reach)
 }
 
 /// What each grey becomes, by the grey of its stroke.

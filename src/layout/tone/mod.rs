@@ -1,13 +1,15 @@
 //! A page's greys go in, and come out as black marks on white paper, but for its pictures.
 //!
-//! Pictures are found by their `shading` and set aside. The rest is cut into `flats`, whose `roles` say which are
-//! `grounds`. Those are taken away, and what stood on them becomes `ink`.
+//! Pictures are found by their `shading` and set aside, and one that is a `scan` of print is redrawn. The rest is cut
+//! into `flats`, whose `roles` say which are `grounds`. Those are taken away, and what stood on them becomes `ink`.
 
 mod flats;
 mod grounds;
 mod ink;
+mod levels;
 mod outline;
 mod roles;
+mod scan;
 mod sets;
 mod shading;
 
@@ -63,9 +65,20 @@ pub fn clean(page: &mut GrayImage, source: Source, pixels_per_inch: Option<f64>,
     let mut pictures = shading::find(page, per_millimetre);
     let covered: f64 = pictures.iter().map(|area| f64::from(area.width()) * f64::from(area.height())).sum();
     if source == Source::Picture && covered >= page.len() as f64 * WHOLE_PICTURE {
-        return vec![Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) }];
+        let Some(print) = as_print(page) else {
+            return vec![Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) }];
+        };
+        *page = print;
+        return Vec::new();
     }
-    let mut set_aside: Vec<_> = pictures.iter().map(|&area| (area, take_out(page, area))).collect();
+    let mut set_aside = Vec::new();
+    pictures.retain(|&area| {
+        let picture = take_out(page, area);
+        let print = as_print(&picture);
+        let is_picture = print.is_none();
+        set_aside.push((area, print.unwrap_or(picture)));
+        is_picture
+    });
 
     let grain = Grain::of(page, per_millimetre);
     let flats = Flats::find(page, grain);
@@ -85,6 +98,11 @@ pub fn clean(page: &mut GrayImage, source: Source, pixels_per_inch: Option<f64>,
     }
     shapes.into_iter().for_each(|area| shading::add_merging(&mut pictures, area));
     pictures
+}
+
+/// A shaded area as black on white, unless it is a picture. Dithering has two tones, but only up close.
+fn as_print(area: &GrayImage) -> Option<GrayImage> {
+    if is_black_and_white(area) { None } else { scan::as_print(area).or_else(|| levels::as_print(area)) }
 }
 
 /// Whether a page is black and white already, and either an image or too light to be a dark page.
@@ -139,6 +157,13 @@ impl Grain {
         // Rules in #eee are 17 levels off white. The ripples of a JPEG at quality 60 reach about 35.
         let (step, faintest) = if is_noisy { (8, 36) } else { (3, 16) };
         Grain { per_millimetre, is_noisy, step, faintest }
+    }
+
+    /// Whether neighbouring pixels are of one flat. Among pale tones that takes in the steep side of a shadow.
+    fn joins(self, one: u8, other: u8) -> bool {
+        const PALE: u8 = 176;
+        const SHADOW_STEP: u8 = 12;
+        one.abs_diff(other) <= if one.min(other) >= PALE { SHADOW_STEP } else { self.step }
     }
 
     /// In pixels.

@@ -1,0 +1,38 @@
+//! Dull ink on dull, even paper, such as a scanned code or drawing, is made black on white.
+
+use image::GrayImage;
+
+/// How far grain and compression scatter one tone.
+const SPREAD: usize = 22;
+const LEAST_CONTRAST: usize = 80;
+/// A photograph has far less than this share of its pixels at two tones.
+const TWO_TONE_PERCENT: usize = 80;
+/// Print crosses between its tones at least this often in a row, on average. Two plain areas do not.
+const CROSSINGS_A_ROW: usize = 4;
+
+/// The picture with its two tones stretched to black and white, if it has just two.
+pub fn as_print(picture: &GrayImage) -> Option<GrayImage> {
+    let (pixels, width) = (picture.as_raw(), picture.width() as usize);
+    let mut counts = [0usize; 256];
+    pixels.iter().for_each(|&grey| counts[usize::from(grey)] += 1);
+    let near = |tone: usize, spread: usize| {
+        counts[tone.saturating_sub(spread)..=(tone + spread).min(255)].iter().sum::<usize>()
+    };
+    let commonest =
+        |tones: &mut dyn Iterator<Item = usize>| tones.max_by_key(|&tone| (near(tone, 2), counts[tone])).unwrap_or(0);
+    let first = commonest(&mut (0..256));
+    let second = commonest(&mut (0..256usize).filter(|tone| tone.abs_diff(first) >= LEAST_CONTRAST));
+    let (ink, paper) = (first.min(second), first.max(second));
+    let has_two_tones =
+        (near(ink, SPREAD) + near(paper, SPREAD)) as u64 * 100 >= pixels.len() as u64 * TWO_TONE_PERCENT as u64;
+    let is_light = |grey: u8| usize::from(grey) > ink.midpoint(paper);
+    let crossings = || pixels.windows(2).filter(|pair| is_light(pair[0]) != is_light(pair[1])).count();
+    if !has_two_tones || crossings() < CROSSINGS_A_ROW * (pixels.len() / width) {
+        return None;
+    }
+    let (black, white, mut print) = (ink + SPREAD / 2, paper - SPREAD, picture.clone());
+    print
+        .iter_mut()
+        .for_each(|grey| *grey = ((usize::from(*grey).clamp(black, white) - black) * 255 / (white - black)) as u8);
+    Some(print)
+}

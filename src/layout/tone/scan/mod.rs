@@ -1,0 +1,165 @@
+//! Print on an uneven ground, such as a photographed receipt, becomes straight and black on white.
+//!
+//! It is told from other pictures by its letters: many `blots` in rows, on one `sheet` in gently changing `light`.
+
+mod blots;
+mod light;
+mod sheet;
+
+use image::{GrayImage, imageops};
+
+use crate::page::WHITE;
+use blots::Blots;
+use sheet::{Extent, Sheet};
+
+/// A picture is studied at about this many pixels, or fewer than four times as many.
+const STUDIED_PIXELS: f64 = 700_000.0;
+/// Pixels: a picture with a shorter side holds no line of print.
+const SHORTEST_SIDE: u32 = 24;
+/// Half the thickest stroke, as a share of the picture's shorter side and at least in pixels.
+const STROKE_SHARE: f64 = 1.0 / 60.0;
+const LEAST_STROKE: usize = 6;
+/// Half the thickest stroke of a letter, in its heights.
+const LETTER_STROKE: f64 = 0.35;
+/// The depths of a shadow, as shares of the letters'. Dense print blurs to less, and a solid logo has more.
+const SHADOW_DEPTHS: (f64, f64) = (0.35, 0.8);
+/// Pixels around one in which to look for the depth of its stroke.
+const REACH: usize = 2;
+/// The least depth of ink, out of 255. Faded thermal print has about twice this.
+const FAINTEST: u8 = 30;
+/// The least share of letters among the blots. Leaves, gravel and crowds fall into rows by chance far less often.
+const LETTER_SHARE: f64 = 0.45;
+/// The fewest letters on a sheet that is all the picture, as a banner is, and the share of it that counts as all.
+const BANNER: (usize, f64) = (4, 0.9);
+/// The fewest letters on a sheet among other things, and its least share of the picture. A shop sign has less.
+const RECEIPT: (usize, f64) = (24, 0.08);
+/// Such a sheet's text spans this share of it. A caption across a sky does not.
+const TEXT_SHARE: f64 = 0.15;
+/// Degrees: straightening a smaller tilt would only blur.
+const LEAST_TILT: f64 = 0.5;
+
+/// The picture as black print on white, if print is what it shows.
+pub fn as_print(picture: &GrayImage) -> Option<GrayImage> {
+    let shorter = picture.width().min(picture.height());
+    if shorter < SHORTEST_SIDE {
+        return None;
+    }
+    let factor = ((picture.len() as f64 / STUDIED_PIXELS).sqrt() as u32).clamp(1, shorter / SHORTEST_SIDE);
+    // Close up, the letters of a worn head fall apart into dots.
+    let mut factors = [factor, 2 * factor].into_iter().filter(|factor| shorter / factor >= SHORTEST_SIDE);
+    let study = factors.find_map(|factor| {
+        let mut small = light::reduced(picture, factor);
+        let dark = Study::of(&small, factor, false);
+        imageops::invert(&mut small);
+        // The gaps between letters look like letters of the other kind, but fewer.
+        dark.into_iter().chain(Study::of(&small, factor, true)).max_by_key(Study::weight)
+    })?;
+    Some(study.redraw(picture))
+}
+
+struct Study {
+    /// The picture's pixels along the side of one of the study's.
+    factor: u32,
+    is_light_on_dark: bool,
+    bare: GrayImage,
+    /// The depth of the deepest ink near each pixel.
+    deepest: GrayImage,
+    blots: Blots,
+    sheet: Sheet,
+}
+
+impl Study {
+    fn of(small: &GrayImage, factor: u32, is_light_on_dark: bool) -> Option<Study> {
+        let stroke = (f64::from(small.width().min(small.height())) * STROKE_SHARE) as usize;
+        let bare = light::bare(small, stroke.max(LEAST_STROKE));
+        let mut depths = small.clone();
+        depths.iter_mut().zip(bare.iter()).for_each(|(pixel, &light)| *pixel = light::depth(*pixel, light));
+        let deepest = light::spread(&depths, REACH, u8::max);
+        let mut blots = Blots::find(&depths, &deepest, FAINTEST);
+        let sheet = Sheet::find(&mut blots, &bare)?;
+        let mut study =
+            Some(Study { factor, is_light_on_dark, bare, deepest, blots, sheet }).filter(Study::is_print)?;
+        study.allow_for_creases(small);
+        Some(study)
+    }
+
+    /// Now that the letters are known, what is thicker and paler than their strokes is a shadow.
+    fn allow_for_creases(&mut self, small: &GrayImage) {
+        let close = light::bare(small, (self.sheet.height * LETTER_STROKE).ceil() as usize);
+        let depth = |share: f64| (f64::from(self.sheet.depth) * share) as u8;
+        let shadows = depth(SHADOW_DEPTHS.0)..depth(SHADOW_DEPTHS.1);
+        for ((wide, &close), deepest) in self.bare.iter_mut().zip(close.iter()).zip(self.deepest.iter_mut()) {
+            let shadow = light::depth(close, *wide);
+            if shadows.contains(&shadow) {
+                (*wide, *deepest) = (close, deepest.saturating_sub(shadow).max(depth(SHADOW_DEPTHS.1)));
+            }
+        }
+    }
+
+    fn is_print(&self) -> bool {
+        let Study { blots, sheet, bare, .. } = self;
+        let (letters, share, (width, height)) = (blots.letters().count(), sheet.share(), sheet.text.size());
+        let is_banner = letters >= BANNER.0 && share >= BANNER.1;
+        let is_filled = width * height >= bare.len() as f64 * share * TEXT_SHARE;
+        let is_receipt = letters >= RECEIPT.0 && share >= RECEIPT.1 && is_filled;
+        (is_banner || is_receipt) && sheet.share_of_letters(blots) >= LETTER_SHARE
+    }
+
+    fn weight(&self) -> usize {
+        self.blots.letters().map(|blot| usize::from(blot.depth)).sum()
+    }
+
+    fn redraw(&self, picture: &GrayImage) -> GrayImage {
+        let printed = self.sheet.printed(&self.blots);
+        let mut inked = GrayImage::new(self.bare.width(), self.bare.height());
+        for (pixels, _) in self.blots.runs.iter().filter(|(_, blot)| printed[*blot]) {
+            (*inked)[pixels.clone()].fill(1);
+        }
+        // With room for the smoothed edges.
+        let inked = light::spread(&inked, 1, u8::max);
+        let place = self.straightening(&printed);
+        let factor = self.factor as f32;
+        GrayImage::from_fn(picture.width(), picture.height(), |x, y| {
+            let (x, y) = place(x as f32 + 0.5, y as f32 + 0.5);
+            let studied = ((x / factor) as u32, (y / factor) as u32);
+            if x < 0.0 || y < 0.0 || inked.get_pixel_checked(studied.0, studied.1).is_none_or(|ink| ink[0] == 0) {
+                return [WHITE].into();
+            }
+            let (x, y) = (
+                (x - 0.5).clamp(0.0, (picture.width() - 1) as f32),
+                (y - 0.5).clamp(0.0, (picture.height() - 1) as f32),
+            );
+            let grey = imageops::interpolate_bilinear(picture, x, y).map_or(WHITE, |pixel| pixel[0]);
+            let grey = if self.is_light_on_dark { WHITE - grey } else { grey };
+            let cover = f32::from(light::depth(grey, self.bare[studied][0]))
+                / f32::from(self.deepest[studied][0].max(FAINTEST));
+            [shade(cover)].into()
+        })
+    }
+
+    /// Where in the picture each pixel of the straight one comes from. It is shrunk if its corners would be cut off.
+    fn straightening(&self, printed: &[bool]) -> impl Fn(f32, f32) -> (f32, f32) {
+        let tilt = if self.sheet.tilt.abs() < LEAST_TILT.to_radians() { 0.0 } else { self.sheet.tilt };
+        let ink = self.blots.all.iter().zip(printed).filter(|(_, printed)| **printed).map(|(blot, _)| blot.bounds);
+        let ink = Extent::of(ink, tilt);
+        let (frame, (width, height)) = (self.bare.dimensions(), ink.size());
+        let frame = (f64::from(frame.0), f64::from(frame.1));
+        let step = (width / frame.0).max(height / frame.1).max(1.0);
+        let origin = |start: f64, length: f64, frame: f64| {
+            if tilt == 0.0 { 0.0 } else { ((start + (length - frame * step) / 2.0) * f64::from(self.factor)) as f32 }
+        };
+        let (left, top) = (origin(ink.0[0], width, frame.0), origin(ink.0[1], height, frame.1));
+        let (sine, cosine) = (tilt as f32).sin_cos();
+        move |x, y| {
+            let (x, y) = (left + x * step as f32, top + y * step as f32);
+            (x * cosine - y * sine, x * sine + y * cosine)
+        }
+    }
+}
+
+/// The grey for a share of a stroke's depth. A lens blurs far more than smoothing does, so edges are steepened.
+fn shade(cover: f32) -> u8 {
+    /// The shares that are white and black. Their middle is under a half, as thin strokes blur paler than thick.
+    const EDGE: (f32, f32) = (0.2, 0.7);
+    (f32::from(WHITE) * (EDGE.1 - cover) / (EDGE.1 - EDGE.0)) as u8
+}

@@ -1,0 +1,214 @@
+//! The sheet that the letters are on: where it lies, how it is tilted, and which other blots belong to it.
+
+use image::GrayImage;
+
+use super::{
+    blots::{Blot, Blots, LOWEST_LETTER},
+    light,
+};
+use crate::layout::rect::Rect;
+
+/// Pixels along the side of the cells in which the sheet is followed.
+const CELL: u32 = 3;
+/// In percent: the most that the light changes from cell to cell on a sheet, and the least of its usual light.
+const LIGHT_STEP: u32 = 5;
+const DEEPEST_SHADOW: u32 = 40;
+/// Degrees: the steepest tilt that is looked for, and in what steps.
+const STEEPEST: f64 = 20.0;
+const TILT_STEP: f64 = 0.2;
+/// Fewer letters say too little about the tilt.
+const LETTERS_TO_TILT: usize = 20;
+/// Shares of the letters' depth: that of ink, and that of a faded letter or a point beside others.
+const INK_DEPTH: f64 = 0.62;
+const FADED_DEPTH: f64 = 0.3;
+/// In letter heights: how far from a word a blot is still beside it, across and down.
+const BESIDE: (f64, f64) = (3.0, 0.4);
+/// A blot this many letters long that covers less of its box, or is this many times as long as wide, is a line.
+const LINE_LENGTH: f64 = 3.0;
+const LINE_COVER: f64 = 0.2;
+const LINE_SHAPE: i32 = 8;
+
+pub struct Sheet {
+    /// Radians by which its lines fall from left to right.
+    pub tilt: f64,
+    /// Of its usual letter.
+    pub height: f64,
+    pub depth: u8,
+    /// The box round its letters once it is straight.
+    pub text: Extent,
+    /// A pixel for each cell, which is not 0 on the sheet.
+    cells: GrayImage,
+}
+
+/// Left, top, right and bottom.
+#[derive(Clone, Copy)]
+pub struct Extent(pub [f64; 4]);
+
+impl Extent {
+    /// Round `boxes` once they are turned back by `tilt`.
+    pub fn of(boxes: impl Iterator<Item = Rect>, tilt: f64) -> Extent {
+        let (sine, cosine) = tilt.sin_cos();
+        let corners =
+            boxes.flat_map(|Rect { x, y }| [(x.start, y.start), (x.end, y.start), (x.start, y.end), (x.end, y.end)]);
+        Extent(corners.fold([f64::MAX, f64::MAX, f64::MIN, f64::MIN], |[left, top, right, bottom], (x, y)| {
+            let (x, y) = (f64::from(x), f64::from(y));
+            let (x, y) = (x * cosine + y * sine, y * cosine - x * sine);
+            [left.min(x), top.min(y), right.max(x), bottom.max(y)]
+        }))
+    }
+
+    pub fn size(self) -> (f64, f64) {
+        (self.0[2] - self.0[0], self.0[3] - self.0[1])
+    }
+
+    fn holds(self, Extent(inner): Extent, margin: f64) -> bool {
+        (0..2).all(|axis| inner[axis] >= self.0[axis] - margin && inner[axis + 2] <= self.0[axis + 2] + margin)
+    }
+}
+
+fn median<T: Ord + Copy>(values: impl Iterator<Item = T>) -> Option<T> {
+    let mut values: Vec<T> = values.collect();
+    values.sort_unstable();
+    values.get(values.len() / 2).copied()
+}
+
+fn middle(blot: &Blot) -> (u32, u32) {
+    (blot.bounds.x.middle() as u32, blot.bounds.y.middle() as u32)
+}
+
+impl Sheet {
+    /// Also unmarks the blots that only look like letters, in the grain of a table or a sleeve.
+    pub fn find(blots: &mut Blots, bare: &GrayImage) -> Option<Sheet> {
+        // Grain makes many shallow letters, so the deeper half speak for the print.
+        let middling = median(blots.letters().map(|blot| blot.depth))?;
+        let deep = || blots.letters().filter(|blot| blot.depth >= middling);
+        let (depth, height) =
+            (median(deep().map(|blot| blot.depth))?, median(deep().map(|blot| blot.bounds.height()))?);
+        let dimmest = (u32::from(median(deep().map(|blot| bare[middle(blot)][0]))?) * DEEPEST_SHADOW / 100) as u8;
+        for blot in &mut blots.all {
+            blot.is_letter &=
+                f64::from(blot.depth) >= f64::from(depth) * FADED_DEPTH && bare[middle(blot)][0] >= dimmest;
+        }
+        let tilt = tilt(blots, f64::from(height));
+        let inked = || blots.letters().filter(|blot| f64::from(blot.depth) >= f64::from(depth) * INK_DEPTH);
+        let text = Extent::of(inked().map(|blot| blot.bounds), tilt);
+        let cells = follow(&light::reduced(bare, CELL), inked().map(middle).collect(), dimmest);
+        Some(Sheet { tilt, height: height.into(), depth, text, cells })
+    }
+
+    /// The share of the picture that it covers.
+    pub fn share(&self) -> f64 {
+        self.cells.iter().filter(|&&cell| cell != 0).count() as f64 / self.cells.len() as f64
+    }
+
+    /// The share of the blots among its text that are letters, specks aside.
+    pub fn share_of_letters(&self, blots: &Blots) -> f64 {
+        let is_rival = |blot: &&Blot| {
+            blot.bounds.height() >= LOWEST_LETTER && self.is_deep(blot, FADED_DEPTH) && self.is_among_text(blot)
+        };
+        let rivals = || blots.all.iter().filter(is_rival);
+        rivals().filter(|blot| blot.is_letter).count() as f64 / rivals().count().max(1) as f64
+    }
+
+    /// For each blot, whether it is printed on the sheet.
+    pub fn printed(&self, blots: &Blots) -> Vec<bool> {
+        let mut beside_words = GrayImage::new(self.cells.width() + 1, self.cells.height() + 1);
+        let is_word = |blot: &Blot| blot.is_letter && (self.is_among_text(blot) || self.is_clear_of_edge(blot));
+        for Blot { bounds, .. } in blots.all.iter().filter(|blot| is_word(blot)) {
+            let (x, y) =
+                (bounds.x.grown((self.height * BESIDE.0) as i32), bounds.y.grown((self.height * BESIDE.1) as i32));
+            for y in y.start.max(0) as u32 / CELL..(y.end as u32 / CELL + 1).min(beside_words.height()) {
+                for x in x.start.max(0) as u32 / CELL..(x.end as u32 / CELL + 1).min(beside_words.width()) {
+                    beside_words[(x, y)][0] = 1;
+                }
+            }
+        }
+        let is_printed = |blot: &Blot| {
+            let (width, height) = (blot.bounds.width(), blot.bounds.height());
+            let length = f64::from(width.max(height)) / self.height;
+            let is_line = length > LINE_LENGTH
+                && (blot.cover() < LINE_COVER || width.max(height) > LINE_SHAPE * width.min(height));
+            let is_beside_word = beside_words[(middle(blot).0 / CELL, middle(blot).1 / CELL)][0] != 0;
+            if is_word(blot) {
+                true
+            } else if self.is_among_text(blot) {
+                let is_faded_letter = (is_beside_word || self.is_clear_of_edge(blot))
+                    && length <= LINE_LENGTH
+                    && self.is_deep(blot, FADED_DEPTH);
+                let is_ink = self.is_deep(blot, INK_DEPTH)
+                    && (self.is_clear_of_edge(blot) || is_beside_word || !is_line && length > 1.0);
+                is_faded_letter || is_ink
+            } else {
+                let is_bar = is_line && blot.cover() >= LINE_COVER && length < LINE_LENGTH * LINE_LENGTH;
+                let is_mark = is_beside_word || length > BESIDE.1;
+                self.is_deep(blot, INK_DEPTH) && is_mark && (!is_line || is_bar) && self.is_clear_of_edge(blot)
+            }
+        };
+        blots.all.iter().map(is_printed).collect()
+    }
+
+    fn is_deep(&self, blot: &Blot, share: f64) -> bool {
+        f64::from(blot.depth) >= f64::from(self.depth) * share
+    }
+
+    fn is_among_text(&self, blot: &Blot) -> bool {
+        self.text.holds(Extent::of([blot.bounds].into_iter(), self.tilt), self.height)
+    }
+
+    /// Whether the sheet goes all round a blot. What lies along its edge is a shadow, or the table.
+    fn is_clear_of_edge(&self, blot: &Blot) -> bool {
+        let margin = (self.height / 2.0) as i32 + CELL as i32;
+        let (x, y) = (blot.bounds.x.grown(margin), blot.bounds.y.grown(margin));
+        let is_on = |x: i32, y: i32| {
+            self.cells.get_pixel_checked(x as u32 / CELL, y as u32 / CELL).is_some_and(|cell| cell[0] != 0)
+        };
+        [x.start, x.middle(), x.end].into_iter().all(|x| is_on(x, y.start) && is_on(x, y.end))
+            && is_on(x.start, y.middle())
+            && is_on(x.end, y.middle())
+    }
+}
+
+/// The tilt at which the letters' feet fall into the fewest lines.
+fn tilt(blots: &Blots, height: f64) -> f64 {
+    let feet: Vec<_> =
+        blots.letters().map(|blot| (f64::from(blot.bounds.x.middle()), f64::from(blot.bounds.y.end))).collect();
+    if feet.len() < LETTERS_TO_TILT {
+        return 0.0;
+    }
+    let farthest = feet.iter().map(|(x, y)| x + y).fold(0.0, f64::max);
+    let sharpness = |tilt: f64| {
+        let ((sine, cosine), line) = (tilt.sin_cos(), height / 4.0);
+        let mut lines = vec![0.0; (2.0 * farthest / line) as usize + 2];
+        for (x, y) in &feet {
+            let place = (y * cosine - x * sine + farthest) / line;
+            lines[place as usize] += 1.0 - place.fract();
+            lines[place as usize + 1] += place.fract();
+        }
+        lines.windows(2).map(|pair| (pair[0] + pair[1]).powi(2)).sum::<f64>()
+    };
+    let steps = (STEEPEST / TILT_STEP) as i32;
+    let tilts = (-steps..=steps).map(|step| (f64::from(step) * TILT_STEP).to_radians());
+    tilts.map(|tilt| (sharpness(tilt), tilt)).max_by(|one, other| one.0.total_cmp(&other.0)).map_or(0.0, |best| best.1)
+}
+
+/// Spreads from the pixels in `frontier` for as long as the light changes gently.
+fn follow(light: &GrayImage, mut frontier: Vec<(u32, u32)>, dimmest: u8) -> GrayImage {
+    let mut cells = GrayImage::new(light.width(), light.height());
+    frontier
+        .iter_mut()
+        .for_each(|(x, y)| (*x, *y) = ((*x / CELL).min(light.width() - 1), (*y / CELL).min(light.height() - 1)));
+    while let Some((x, y)) = frontier.pop() {
+        let here = light[(x, y)][0];
+        for (x, y) in [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)] {
+            if let Some(&image::Luma([there])) = light.get_pixel_checked(x, y)
+                && cells[(x, y)][0] == 0
+                && there >= dimmest
+                && u32::from(here.abs_diff(there)) * 100 <= u32::from(here) * LIGHT_STEP
+            {
+                cells[(x, y)][0] = 1;
+                frontier.push((x, y));
+            }
+        }
+    }
+    cells
+}
