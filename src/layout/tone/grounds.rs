@@ -38,7 +38,7 @@ impl Grounds<'_> {
                 window.pop_front();
             }
             if window.iter().any(Option::is_some) {
-                subtract(&mut pixels[y * width..][..width], &window);
+                subtract(&mut pixels[y * width..][..width], &window, y.min(BLEND), self.grain);
             }
         }
         bars
@@ -113,8 +113,9 @@ impl Grounds<'_> {
     }
 }
 
-/// A pixel between the tones of the grounds around it is only their edge, and no mark.
-fn subtract(row: &mut [u8], window: &VecDeque<Tones>) {
+/// A pixel between the tones of the grounds around it is only their edge, and no mark. `own` is the row's
+/// place in `window`.
+fn subtract(row: &mut [u8], window: &VecDeque<Tones>, own: usize, grain: Grain) {
     let white = vec![WHITE; row.len()];
     let (mut darkest, mut lightest) = (white.clone(), vec![0; row.len()]);
     for tones in window {
@@ -124,7 +125,14 @@ fn subtract(row: &mut [u8], window: &VecDeque<Tones>) {
         }
     }
     let (darkest, lightest) = (spread(&darkest, BLEND, u8::min), spread(&lightest, BLEND, u8::max));
-    for ((pixel, darkest), lightest) in row.iter_mut().zip(darkest).zip(lightest) {
+    let own = window[own].as_ref().unwrap_or(&white);
+    for (((pixel, darkest), lightest), &own) in row.iter_mut().zip(darkest).zip(lightest).zip(own) {
+        // Light text can come right up to a dark fill's edge. `&` does not branch, so many pixels are done at once.
+        let is_reversed = !grain.is_noisy
+            & (own < WHITE / 2)
+            & (lightest > WHITE / 2)
+            & (*pixel >= lightest.saturating_sub(grain.faintest));
+        let lightest = if is_reversed { own } else { lightest };
         *pixel = WHITE - darkest.saturating_sub(*pixel).max(pixel.saturating_sub(lightest));
     }
 }

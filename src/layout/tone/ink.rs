@@ -48,6 +48,27 @@ pub fn blacken(page: &mut GrayImage, grain: Grain) {
     }
 }
 
+/// Makes a tint that another program has dithered plain again: no dot or hole is left on its own.
+pub fn drop_lone_dots(page: &mut GrayImage) {
+    let (width, height) = (page.width() as usize, page.height() as usize);
+    let pixels: &mut [u8] = page;
+    let mut above = pixels[..width].to_vec();
+    for y in 1..height.saturating_sub(1) {
+        let (row, below) = pixels[y * width..][..2 * width].split_at_mut(width);
+        let original = row.to_vec();
+        if is_black_and_white(row) {
+            let others = above.iter().zip(&*below);
+            let darkest = spread(&others.clone().map(|(above, below)| above & below).collect::<Vec<_>>(), 1, u8::min);
+            let lightest = spread(&others.map(|(above, below)| above | below).collect::<Vec<_>>(), 1, u8::max);
+            for x in 1..width - 1 {
+                let (left, right) = (original[x - 1], original[x + 1]);
+                row[x] = row[x].max(darkest[x] & left & right).min(lightest[x] | left | right);
+            }
+        }
+        above = original;
+    }
+}
+
 /// Whether no mark crosses two squares drawn round a pixel. A faint speck is a flaw, where a faint stroke is print.
 fn is_alone(pixels: &[u8], width: usize, (x, y): (usize, usize), grain: Grain) -> bool {
     let is_mark = |across: isize, down: isize| {

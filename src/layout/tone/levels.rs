@@ -2,6 +2,8 @@
 
 use image::GrayImage;
 
+use crate::page::WHITE;
+
 /// How far grain and compression scatter one tone.
 const SPREAD: usize = 22;
 const LEAST_CONTRAST: usize = 80;
@@ -27,7 +29,9 @@ pub fn as_print(picture: &GrayImage) -> Option<GrayImage> {
         (near(ink, SPREAD) + near(paper, SPREAD)) as u64 * 100 >= pixels.len() as u64 * TWO_TONE_PERCENT as u64;
     let is_light = |grey: u8| usize::from(grey) > ink.midpoint(paper);
     let crossings = || pixels.windows(2).filter(|pair| is_light(pair[0]) != is_light(pair[1])).count();
-    if !has_two_tones || crossings() < CROSSINGS_A_ROW * (pixels.len() / width) {
+    // On white paper the halftoner copes by itself, and keeps any picture among the print.
+    let is_dull = paper < usize::from(WHITE) - SPREAD / 2;
+    if !has_two_tones || !is_dull || crossings() < CROSSINGS_A_ROW * (pixels.len() / width) {
         return None;
     }
     let (black, white, mut print) = (ink + SPREAD / 2, paper - SPREAD, picture.clone());

@@ -62,9 +62,10 @@ pub fn clean(page: &mut GrayImage, source: Source, pixels_per_inch: Option<f64>,
     let assumed =
         (f64::from(page.width().min(page.height())) / SHEET_WIDTH).clamp(IMAGE_RESOLUTIONS.0, IMAGE_RESOLUTIONS.1);
     let per_millimetre = pixels_per_inch.map_or(assumed, |pixels| pixels / MILLIMETRES_PER_INCH);
-    let mut pictures = shading::find(page, per_millimetre);
+    let is_photo = source == Source::Picture && shading::is_all_shaded(page);
+    let mut pictures = if is_photo { Vec::new() } else { shading::find(page, per_millimetre) };
     let covered: f64 = pictures.iter().map(|area| f64::from(area.width()) * f64::from(area.height())).sum();
-    if source == Source::Picture && covered >= page.len() as f64 * WHOLE_PICTURE {
+    if is_photo || source == Source::Picture && covered >= page.len() as f64 * WHOLE_PICTURE {
         let Some(print) = as_print(page) else {
             return vec![Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) }];
         };
@@ -74,12 +75,15 @@ pub fn clean(page: &mut GrayImage, source: Source, pixels_per_inch: Option<f64>,
     let mut set_aside = Vec::new();
     pictures.retain(|&area| {
         let picture = take_out(page, area);
-        let print = as_print(&picture);
+        let print = if shading::has_paper(&picture) { None } else { as_print(&picture) };
         let is_picture = print.is_none();
         set_aside.push((area, print.unwrap_or(picture)));
         is_picture
     });
 
+    if matches!(source, Source::Raster { .. }) && fills == Fills::Clear {
+        ink::drop_lone_dots(page);
+    }
     let grain = Grain::of(page, per_millimetre);
     let flats = Flats::find(page, grain);
     let roles = roles::decide(page, &flats, grain, fills);

@@ -11,7 +11,7 @@ use super::{
     flats::{Flat, Flats},
     outline::{self, MARK_CONTRAST, Outline},
 };
-use crate::page::WHITE;
+use crate::{layout::rect::Rect, page::WHITE};
 
 /// A box or a very large letter of less contrast is a tint or a watermark.
 const TINT_CONTRAST: u8 = 72;
@@ -104,6 +104,7 @@ pub fn decide(page: &GrayImage, flats: &Flats, grain: Grain, fills: Fills) -> Ro
             roles.follow_cell_beside(index, flats, grain);
         }
     }
+    roles.gather_watermarks(flats, &outlines, grain);
     roles
 }
 
@@ -115,6 +116,30 @@ impl Roles {
         let in_row = flats.row(inner.y.middle() as usize).map(|run| run.flat());
         let grounds = in_row.filter(|&other| self.of[other].is_ground()).filter(goes_round);
         grounds.min_by_key(|&other| flats.all[other].box_area())
+    }
+
+    /// The text over a watermark cuts small pieces off it, which go the way of the large ones.
+    fn gather_watermarks(&mut self, flats: &Flats, outlines: &[Outline], grain: Grain) {
+        let is_pale = |index: usize| {
+            let around = self.parents[index].map_or(WHITE, |parent| flats.all[parent].tone());
+            (grain.faintest..TINT_CONTRAST).contains(&flats.all[index].tone().abs_diff(around))
+        };
+        let pale: Vec<usize> = (0..self.of.len()).filter(|&index| is_pale(index)).collect();
+        let mut watermarks: [Option<Rect>; 256] = [None; 256];
+        for &index in pale.iter().filter(|&&index| self.of[index] == Role::Ground) {
+            let (flat, known) = (&flats.all[index], &mut watermarks[usize::from(flats.all[index].tone())]);
+            if (outlines[index].hull as f64) < flat.box_area() as f64 * BOX_SHARE {
+                *known = Some(known.map_or(flat.bounds, |known| known.union(flat.bounds)));
+            }
+        }
+        let reach = (PANEL * grain.per_millimetre) as i32;
+        for index in pale {
+            let piece = flats.all[index].bounds;
+            let is_near = |mark: Rect| mark.x.overlap(piece.x) > -reach && mark.y.overlap(piece.y) > -reach;
+            if watermarks[usize::from(flats.all[index].tone())].is_some_and(is_near) {
+                self.of[index] = Role::Ground;
+            }
+        }
     }
 
     /// An empty cell in a table's header goes the way of the cells that have text.
@@ -177,7 +202,8 @@ impl Judged<'_> {
         let has_words = outline.most_strokes >= WORD_STROKES;
         // A convex outline goes out and back once on each side.
         let is_plain = outline.is_closed() && outline.wander <= 2 * width && outline.hull * 3 >= flat.box_area() * 2;
-        if flat.tone() > self.around && is_plain && has_words {
+        let is_letter_shaped = width < height && outline.most_strokes < 2 * WORD_STROKES;
+        if flat.tone() > self.around && is_plain && has_words && !is_letter_shaped {
             // A light card on a dark page, which may hold a code.
             return true;
         }

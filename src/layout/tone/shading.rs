@@ -3,7 +3,10 @@
 use image::GrayImage;
 
 use super::is_black_and_white;
-use crate::layout::rect::{Rect, Span};
+use crate::{
+    layout::rect::{Rect, Span},
+    page::WHITE,
+};
 
 /// Millimetres along the side of the cells that a page is searched in.
 const CELL: f64 = 1.5;
@@ -24,6 +27,8 @@ const INNER_CELLS: usize = 2;
 const CLEAR_PERCENT: usize = 94;
 /// An area with this share at one tone is a fill with print on it, in percent.
 const FILL_PERCENT: usize = 55;
+/// A photo has less than this share at exactly the tone of its surroundings, in percent.
+const LEVEL_PERCENT: usize = 22;
 /// Levels by which compression scatters one tone.
 const SCATTER: usize = 5;
 
@@ -113,6 +118,27 @@ fn pixels(page: &GrayImage, area: Rect, step: usize) -> impl Iterator<Item = u8>
 fn is_fill(page: &GrayImage, area: Rect) -> bool {
     let is_dithered = pixels(page, area, 3).all(|grey| is_black_and_white(&[grey]));
     !is_dithered && commonest(pixels(page, area, 3)).1 >= FILL_PERCENT
+}
+
+/// Whether a camera or a scanner made all of an image. What a program draws has wide areas of exactly one tone.
+pub fn is_all_shaded(image: &GrayImage) -> bool {
+    /// Pixels between those compared, which spans the flat blocks of a JPEG, and between the places looked at.
+    const APART: u32 = 9;
+    const STEP: usize = 5;
+    let (mut places, mut level) = (0usize, 0);
+    for y in (APART..image.height()).step_by(STEP) {
+        for x in (APART..image.width()).step_by(STEP) {
+            let [here, left, above] = [(x, y), (x - APART, y), (x, y - APART)].map(|place| image[place][0]);
+            let is_ink_or_paper = here == 0 || here == WHITE;
+            (places, level) = (places + 1, level + usize::from(is_ink_or_paper || here == left && here == above));
+        }
+    }
+    level * 100 < places * LEVEL_PERCENT
+}
+
+/// Whether an area takes in bare white paper, as a picture does that has grown over the text beside it.
+pub fn has_paper(area: &GrayImage) -> bool {
+    area.iter().filter(|&&grey| grey == WHITE).count() * 100 >= area.len() * LEVEL_PERCENT
 }
 
 /// Moves each side out until it meets a clear line.

@@ -29,12 +29,18 @@ const REACH: usize = 2;
 const FAINTEST: u8 = 30;
 /// The least share of letters among the blots. Leaves, gravel and crowds fall into rows by chance far less often.
 const LETTER_SHARE: f64 = 0.45;
+/// The least share of letters that have paper above and below, where a texture has more of itself.
+const PAPER_SHARE: f64 = 0.6;
+/// The least share of a banner's ink that is in letters.
+const INK_SHARE: f64 = 0.5;
 /// The fewest letters on a sheet that is all the picture, as a banner is, and the share of it that counts as all.
 const BANNER: (usize, f64) = (4, 0.9);
 /// The fewest letters on a sheet among other things, and its least share of the picture. A shop sign has less.
 const RECEIPT: (usize, f64) = (24, 0.08);
 /// Such a sheet's text spans this share of it. A caption across a sky does not.
 const TEXT_SHARE: f64 = 0.15;
+/// Its picture is this many letters long at least. Coins or cakes in rows are larger.
+const LINES: f64 = 16.0;
 /// Degrees: straightening a smaller tilt would only blur.
 const LEAST_TILT: f64 = 0.5;
 
@@ -77,8 +83,8 @@ impl Study {
         let deepest = light::spread(&depths, REACH, u8::max);
         let mut blots = Blots::find(&depths, &deepest, FAINTEST);
         let sheet = Sheet::find(&mut blots, &bare)?;
-        let mut study =
-            Some(Study { factor, is_light_on_dark, bare, deepest, blots, sheet }).filter(Study::is_print)?;
+        let mut study = Some(Study { factor, is_light_on_dark, bare, deepest, blots, sheet })
+            .filter(|study| study.is_print(&depths))?;
         study.allow_for_creases(small);
         Some(study)
     }
@@ -96,13 +102,16 @@ impl Study {
         }
     }
 
-    fn is_print(&self) -> bool {
+    fn is_print(&self, depths: &GrayImage) -> bool {
         let Study { blots, sheet, bare, .. } = self;
         let (letters, share, (width, height)) = (blots.letters().count(), sheet.share(), sheet.text.size());
-        let is_banner = letters >= BANNER.0 && share >= BANNER.1;
+        let is_banner = letters >= BANNER.0 && share >= BANNER.1 && sheet.share_of_ink(blots) >= INK_SHARE;
         let is_filled = width * height >= bare.len() as f64 * share * TEXT_SHARE;
-        let is_receipt = letters >= RECEIPT.0 && share >= RECEIPT.1 && is_filled;
-        (is_banner || is_receipt) && sheet.share_of_letters(blots) >= LETTER_SHARE
+        let is_small = sheet.height * LINES <= f64::from(bare.width().max(bare.height()));
+        let is_receipt = letters >= RECEIPT.0 && share >= RECEIPT.1 && is_filled && is_small;
+        (is_banner || is_receipt)
+            && sheet.share_of_letters(blots) >= LETTER_SHARE
+            && sheet.share_on_paper(blots, depths) >= PAPER_SHARE
     }
 
     fn weight(&self) -> usize {

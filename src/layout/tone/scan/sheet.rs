@@ -21,8 +21,12 @@ const LETTERS_TO_TILT: usize = 20;
 /// Shares of the letters' depth: that of ink, and that of a faded letter or a point beside others.
 const INK_DEPTH: f64 = 0.62;
 const FADED_DEPTH: f64 = 0.3;
+/// The greatest depth of the paper's own grain, as a share of a letter's.
+const PAPER_DEPTH: f64 = 0.15;
 /// In letter heights: how far from a word a blot is still beside it, across and down.
 const BESIDE: (f64, f64) = (3.0, 0.4);
+/// In letter heights: less is dirt, and more may be a module of a code.
+const SPECK: f64 = 0.18;
 /// A blot this many letters long that covers less of its box, or is this many times as long as wide, is a line.
 const LINE_LENGTH: f64 = 3.0;
 const LINE_COVER: f64 = 0.2;
@@ -110,6 +114,28 @@ impl Sheet {
         rivals().filter(|blot| blot.is_letter).count() as f64 / rivals().count().max(1) as f64
     }
 
+    /// The share of the ink in all the picture that is in letters.
+    pub fn share_of_ink(&self, blots: &Blots) -> f64 {
+        let ink = || blots.all.iter().filter(|blot| self.is_deep(blot, FADED_DEPTH));
+        let in_letters: usize = ink().filter(|blot| blot.is_letter).map(|blot| blot.area).sum();
+        in_letters as f64 / ink().map(|blot| blot.area).sum::<usize>().max(1) as f64
+    }
+
+    /// The share of its letters that have bare paper just above and below them.
+    pub fn share_on_paper(&self, blots: &Blots, depths: &GrayImage) -> f64 {
+        let is_on_paper = |blot: &&Blot| {
+            let Rect { x, y } = blot.bounds;
+            let is_bare = |y: i32| {
+                let row = (x.start..x.end).filter_map(|x| depths.get_pixel_checked(x as u32, y as u32));
+                row.map(|depth| f64::from(depth[0])).sum::<f64>()
+                    <= f64::from(blot.depth) * f64::from(x.length()) * PAPER_DEPTH
+            };
+            let around = y.grown(1 + y.length() / 10);
+            is_bare(around.start - 1) && is_bare(around.end)
+        };
+        blots.letters().filter(is_on_paper).count() as f64 / blots.letters().count().max(1) as f64
+    }
+
     /// For each blot, whether it is printed on the sheet.
     pub fn printed(&self, blots: &Blots) -> Vec<bool> {
         let mut beside_words = GrayImage::new(self.cells.width() + 1, self.cells.height() + 1);
@@ -140,7 +166,7 @@ impl Sheet {
                 is_faded_letter || is_ink
             } else {
                 let is_bar = is_line && blot.cover() >= LINE_COVER && length < LINE_LENGTH * LINE_LENGTH;
-                let is_mark = is_beside_word || length > BESIDE.1;
+                let is_mark = is_beside_word || length > SPECK;
                 self.is_deep(blot, INK_DEPTH) && is_mark && (!is_line || is_bar) && self.is_clear_of_edge(blot)
             }
         };
