@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use image::imageops;
+
 use crate::support::{cups::Till, paper::*, *};
 
 const MODEL: &str = "wincor-th230";
@@ -39,6 +41,51 @@ fn lines_wrap_only_past_the_papers_columns() {
         let line_count = |length| lines(&preview(model, &desk.write("line.txt", "H".repeat(length)), "")).len();
         assert_eq!([columns, columns + 1].map(line_count), [1, 2], "{model}");
     }
+}
+
+#[test]
+fn a_receipt_for_more_columns_loses_blanks_and_keeps_its_lines() {
+    let mut till = Till::new("generic-58mm", "");
+    let file = project("tests/pages/columns.txt");
+    let paper = till.print("", &file);
+    let (words, rows) = (read(&paper), lines(&paper));
+    assert!(rows.len() == 7 && words.lines().any(|line| line == "Almond bun 2.10"), "{words}");
+    let right_edge = |line: usize| ink_box(&imageops::crop_imm(&paper, 0, rows[line].start, 384, 14).to_image()).0.end;
+    assert!([2, 3, 4, 6].iter().all(|&line| right_edge(line) > 378));
+    assert!(lines(&till.print("-o Fit=Shrink", &file)).len() > 10);
+}
+
+#[test]
+fn letters_narrow_before_a_row_wraps_and_keep_their_height() {
+    let desk = Desk::new();
+    for (model, item) in [
+        ("generic-58mm", "Seeded sourdough loaf with some olives"),
+        (MODEL, "Seeded sourdough loaf with some olives and rosemary from here"),
+        ("epson-tm-t85", "Seeded sourdough loaf with some olives and rosemary from here"),
+    ] {
+        let item = &item[..item.rfind(' ').unwrap()];
+        let columns = if model == "generic-58mm" { 42 } else { 64 };
+        let amount = &"123456789.50"[12 + item.len() + 1 - columns..];
+        let receipt = format!("{item} {amount}\nTOTAL{amount:>0$}\n", columns - 5);
+        let paper = preview(model, &desk.write("wide.txt", receipt), "");
+        let (words, rows) = (read(&paper), lines(&paper));
+        assert!(rows.len() == 2 && rows[1].len() >= 12, "{model}: {rows:?}");
+        let first = words.lines().next().unwrap_or_default();
+        assert!(first.starts_with("Seeded sourdough loaf with") && first.ends_with(amount), "{model}: {words}");
+    }
+}
+
+#[test]
+fn prose_wraps_and_an_amount_stays_with_its_item() {
+    let desk = Desk::new();
+    let prose = desk.write(
+        "prose.txt",
+        "Keep this receipt for any returns. We hope to see you again soon.\nThank you for shopping with us today\n",
+    );
+    assert_same(&preview("generic-58mm", &prose, ""), &preview("generic-58mm", &prose, "Fit=Shrink"), "prose");
+    let row = desk.write("row.txt", "Seeded sourdough loaf with some rosemary      13.40\n");
+    let words = read(&preview("generic-58mm", &row, ""));
+    assert!(words.lines().any(|line| line.replace(',', ".") == "rosemary 13.40"), "{words}");
 }
 
 #[test]

@@ -21,10 +21,14 @@ pub struct Grid {
     pub width: Dots,
     /// Dots from one letter to the next.
     pub cell: f64,
+    /// The cell that the letters are as tall as. If it is wider, they are narrowed.
+    pub letter: f64,
     /// Rows from one line to the next.
     pub pitch: f64,
     /// Longer lines wrap.
     pub columns: usize,
+    /// Whether the job leaves the size of the letters to the roll.
+    pub is_usual: bool,
 }
 
 impl Grid {
@@ -57,7 +61,19 @@ impl Grid {
         };
         // The half dot keeps a line that fills the width exactly from wrapping.
         let fitting_columns = (((width.0 as f64 + 0.5) / cell) as usize).max(2);
-        let columns = if is_own_size && !request.is_sideways() { usual_columns } else { fitting_columns };
-        Grid { width, cell, pitch, columns }
+        let is_usual = is_own_size && !request.is_sideways();
+        let columns = if is_usual { usual_columns } else { fitting_columns };
+        Grid { width, cell, letter: cell, pitch, columns, is_usual }
+    }
+
+    /// The columns of a printer's own narrow font, which is three quarters as wide: 42 for 32, and 64 for 48.
+    pub fn most_columns(&self) -> usize {
+        self.columns * 4 / 3
+    }
+
+    pub fn narrow_to(&mut self, columns: usize) {
+        if columns > self.columns {
+            (self.cell, self.columns) = (self.cell.min((self.width.0 / columns) as f64), columns);
+        }
     }
 }

@@ -4,6 +4,7 @@ pub mod decode;
 mod grid;
 pub mod lines;
 mod markup;
+mod narrow;
 mod terminal;
 mod typeset;
 
@@ -17,7 +18,7 @@ use crate::{
     error::{During, Result},
     limits,
     page::WHITE,
-    printer::{CutMedia, Printer, Settings},
+    printer::{CutMedia, Fit, Printer, Settings},
     request::Request,
 };
 use grid::Grid;
@@ -42,10 +43,17 @@ pub fn read(input: &Input, request: &Request) -> Result<String> {
 
 impl Text {
     pub fn new(text: &str, request: &Request, printer: &Printer, settings: &Settings) -> Result<Text> {
-        let pages = lines::pages(text)?;
-        let longest = pages.iter().flatten().map(|line| lines::columns(line)).max().unwrap_or(0).max(1);
-        let Grid { width, cell, pitch, columns } = Grid::new(longest, settings.width, printer, request);
-        let wrap = |page: Vec<String>| page.iter().flat_map(|line| lines::wrap(line, columns)).collect::<Vec<_>>();
+        let mut pages = lines::pages(text)?;
+        let longest =
+            |pages: &[Vec<String>]| pages.iter().flatten().map(|line| lines::columns(line)).fold(1, usize::max);
+        let mut grid = Grid::new(longest(&pages), settings.width, printer, request);
+        let may_narrow = settings.fit == Fit::Auto && grid.is_usual;
+        if may_narrow && longest(&pages) > grid.columns {
+            grid.narrow_to(narrow::narrow(pages.iter_mut().flatten(), grid.columns, grid.most_columns()));
+        }
+        let (Grid { width, cell, pitch, columns, letter, .. }, longest) = (grid, longest(&pages));
+        let wrap_line = if may_narrow { narrow::wrap } else { lines::wrap };
+        let wrap = |page: Vec<String>| page.iter().flat_map(|line| wrap_line(line, columns)).collect::<Vec<_>>();
         let mut pages: Vec<_> = pages.into_iter().map(wrap).collect();
         let lines: usize = pages.iter().map(Vec::len).sum();
         limits::check("the text", (lines as f64 * pitch) as u64, limits::JOB_ROWS, "rows long")?;
@@ -63,7 +71,7 @@ impl Text {
             }
             pages = vec![(1, pages.into_iter().flat_map(|(_, lines)| lines).collect())];
         }
-        let typesetter = Typesetter::new(width, cell, pitch, longest.min(columns))?;
+        let typesetter = Typesetter::new(width, letter, pitch, longest.min(columns))?.narrowed_to(cell);
         Ok(Text { pages: pages.into_iter(), typesetter, pitch, lines: Vec::new(), lines_set: 0, rows: VecDeque::new() })
     }
 

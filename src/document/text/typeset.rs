@@ -33,10 +33,26 @@ pub struct Typesetter {
     width: usize,
     cell: f64,
     size: f64,
+    /// The share of their own width that letters have.
+    narrowing: f64,
     /// The columns that a right-to-left line is mirrored in.
     columns: usize,
     letters: HashMap<String, Drawing>,
     has_warned: bool,
+}
+
+impl Drawing {
+    /// Shares each dot's ink between the two that it now lies across.
+    fn narrowed(self, share: f64) -> Drawing {
+        let spread = |(x, y, cover): (i32, i32, u8)| {
+            let left = f64::from(x) * share;
+            let first = (left.floor() + 1.0 - left).min(share);
+            // Thinner stems would break up at half cover, so they keep some of their weight.
+            let ink = |part: f64| (f64::from(cover) * part / share.sqrt()).round() as u8;
+            [(left.floor() as i32, y, ink(first)), (left.floor() as i32 + 1, y, ink(share - first))]
+        };
+        Drawing { ink: self.ink.into_iter().flat_map(spread).collect(), width: self.width * share }
+    }
 }
 
 impl Typesetter {
@@ -54,10 +70,16 @@ impl Typesetter {
             width: width.0,
             cell,
             size,
+            narrowing: 1.0,
             columns,
             letters: HashMap::new(),
             has_warned: false,
         })
+    }
+
+    /// Sets letters of the same height in a narrower cell.
+    pub fn narrowed_to(self, cell: f64) -> Typesetter {
+        Typesetter { cell, narrowing: cell / self.cell, ..self }
     }
 
     pub fn width(&self) -> usize {
@@ -146,13 +168,16 @@ impl Typesetter {
                 });
             }
         }
+        if self.narrowing < 1.0 {
+            drawing = drawing.narrowed(self.narrowing);
+        }
         drawing.ink.retain(|&(.., cover)| cover > 0);
         drawing
     }
 }
 
 /// Whether a letter's form or place depends on its neighbours: right-to-left, Indic and South-East Asian scripts.
-fn needs_shaping(character: char) -> bool {
+pub fn needs_shaping(character: char) -> bool {
     matches!(unicode_bidi::bidi_class(character), BidiClass::R | BidiClass::AL)
         || matches!(character, '\u{900}'..='\u{109F}' | '\u{1780}'..='\u{18AF}')
 }
