@@ -4,7 +4,7 @@ use std::io::Read;
 
 use crate::{
     document::{Content, Document, input::Input},
-    error::{During, Result},
+    error::{DocumentError, During, Result},
     job::{self, Gate, copies},
     layout::Layout,
     link::Link,
@@ -34,7 +34,14 @@ impl Printing<'_, '_> {
         let settings = self.settings;
         let layout = Layout { dpi: self.printer.dpi, settings, request };
         job::run_gated(self.printer, settings, self.link, self.gate, |job| {
-            copies::print(request.order, job, |dots| layout.lay_out(document, &mut Halftoning::new(settings, dots)))
+            copies::print(request.order, job, |dots| {
+                let mut halftoning = Halftoning::new(settings, dots);
+                layout.lay_out(document, &mut halftoning)?;
+                if document.has_shown_marks() && !halftoning.has_inked() {
+                    return Err(DocumentError::NothingPrinted.into());
+                }
+                Ok(())
+            })
         })
     }
 

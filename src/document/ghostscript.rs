@@ -7,7 +7,7 @@ use std::{
     process::Command,
 };
 
-use super::subprocess::Subprocess;
+use super::{colour::Greys, subprocess::Subprocess};
 use crate::{
     cancel::Cancel,
     error::{DocumentError, During, Error, Result},
@@ -18,6 +18,12 @@ use crate::{
 const READ_BYTES: usize = 1 << 16;
 /// No line of a page's header is longer.
 const HEADER_LINE_BYTES: u64 = 256;
+/// Ghostscript fills every pixel that a shape touches, which makes each bar of a code a pixel too wide. Filling only
+/// those whose middle it covers would lose hairlines, so shapes are smoothed instead, and cut at half cover later.
+/// Text is not smoothed, and keeps its dots.
+const SMOOTH_SHAPES: &str = "-dGraphicsAlphaBits=4";
+/// From this resolution a pixel more on a bar is harmless, and smoothing can triple the time to draw a page.
+const FINE_DPI: f64 = 360.0;
 
 pub struct Ghostscript {
     pages: BufReader<Subprocess>,
@@ -25,6 +31,8 @@ pub struct Ghostscript {
     /// The current page's width, and its rows still to be read.
     width: usize,
     rows_left: usize,
+    colours: Vec<u8>,
+    greys: Greys,
 }
 
 impl Ghostscript {
@@ -32,7 +40,7 @@ impl Ghostscript {
     pub fn start(path: &Path, dpi: f64, pages: Option<RangeInclusive<usize>>, cancel: &Cancel) -> Result<Ghostscript> {
         let mut command = Command::new("gs");
         command.args(["-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", "-sstdout=%stderr", "-sOutputFile=-"]);
-        command.args(["-sDEVICE=pgmraw", "-dUseCropBox", "-dEPSCrop", &format!("-r{dpi:.4}")]);
+        command.args(["-sDEVICE=ppmraw", "-dUseCropBox", "-dEPSCrop", &format!("-r{dpi:.4}")]);
         match pages {
             Some(pages) => {
                 command.args([format!("-dFirstPage={}", pages.start()), format!("-dLastPage={}", pages.end())])
@@ -40,19 +48,24 @@ impl Ghostscript {
             // For programs that name no size: holds both A4 and Letter.
             None => command.args(["-dDEVICEWIDTHPOINTS=612", "-dDEVICEHEIGHTPOINTS=842"]),
         };
+        command.args((dpi < FINE_DPI).then_some(SMOOTH_SHAPES));
+        // Smoothing a vast page would fill the disk before its size was known, so one is shown blank at once, to be
+        // refused. The margin is for rounding.
+        let too_wide = limits::DOCUMENT_WIDTH * 21 / 20;
+        let show_if_vast = format!("currentpagedevice /PageSize get 0 get {too_wide} gt {{ copypage }} if");
+        command.args(["-c", &format!("<< /Install {{ {show_if_vast} }} >> setpagedevice")]);
         command.arg("-f").arg(path);
         let pages = BufReader::with_capacity(READ_BYTES, Subprocess::start(command, "ghostscript", cancel)?);
-        Ok(Ghostscript { pages, dpi, width: 0, rows_left: 0 })
+        Ok(Ghostscript { pages, dpi, width: 0, rows_left: 0, colours: Vec::new(), greys: Greys::default() })
     }
 
     /// The next page's width and height.
     pub fn next_page(&mut self) -> Result<Option<(usize, usize)>> {
-        let mut skipped = Vec::new();
         while self.rows_left > 0 {
-            self.read_row(&mut skipped)?;
+            self.read_colours()?;
         }
         let mut words = Vec::new();
-        // The header is P5, the width, the height and 255, with a comment line among them.
+        // The header is P6, the width, the height and 255, with a comment line among them.
         while words.len() < 4 {
             let mut line = Vec::new();
             let mut header = self.pages.by_ref().take(HEADER_LINE_BYTES);
@@ -63,21 +76,28 @@ impl Ghostscript {
                 String::from_utf8_lossy(&line).split('#').take(1).flat_map(str::split_whitespace).map(str::to_owned),
             );
         }
-        let length = |word: &str| word.parse::<usize>().ok().filter(|&length| length > 0 && words[0] == "P5");
+        let length = |word: &str| word.parse::<usize>().ok().filter(|&length| length > 0 && words[0] == "P6");
         let (Some(width), Some(height)) = (length(&words[1]), length(&words[2])) else {
             return Err(damaged("it made Ghostscript write something that is not a page".into()));
         };
         // Only the renderer knows the true size: PostScript sets its own, and a PDF can scale its unit.
         let points = |pixels: usize| Points::from_inches((pixels - 1) as f64 / self.dpi);
         limits::check_page(points(width), points(height))?;
-        (self.width, self.rows_left) = (width, height);
+        (self.width, self.rows_left, self.greys) = (width, height, Greys::default());
         Ok(Some((width, height)))
     }
 
     pub fn read_row(&mut self, row: &mut Vec<u8>) -> Result<()> {
+        self.read_colours()?;
         row.resize(self.width, 0);
+        self.greys.convert(&self.colours, row);
+        Ok(())
+    }
+
+    fn read_colours(&mut self) -> Result<()> {
+        self.colours.resize(3 * self.width, 0);
         self.rows_left -= 1;
-        match self.pages.read_exact(row) {
+        match self.pages.read_exact(&mut self.colours) {
             Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => {
                 self.finish().and(Err(damaged("Ghostscript stopped part way through a page".into())))
             }

@@ -3,6 +3,7 @@
 //! A document draws the pages that a job selects, in its own order. Their size and place are `layout`'s business.
 
 pub mod banner;
+mod colour;
 mod ghostscript;
 pub mod input;
 pub mod kind;
@@ -75,10 +76,23 @@ pub trait Document {
         None
     }
 
+    /// Whether the rows read so far show anything that a person could see.
+    fn has_shown_marks(&self) -> bool {
+        false
+    }
+
     /// Call when all has been printed, to hear of damage that did not stop the reading.
     fn close(&mut self) -> Result<()> {
         Ok(())
     }
+}
+
+/// Whether a row has a mark that stands out from the rest of it, or is dark all along.
+fn shows_marks(grey: &[u8]) -> bool {
+    /// Levels: less is a tint that a screen hardly shows.
+    const VISIBLE: u8 = 12;
+    let (darkest, lightest) = grey.iter().fold((u8::MAX, 0), |(low, high), &pixel| (low.min(pixel), high.max(pixel)));
+    lightest.saturating_sub(darkest) >= VISIBLE || darkest < u8::MAX / 2
 }
 
 /// What a file turns out to hold.

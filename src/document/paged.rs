@@ -6,13 +6,12 @@ use super::{
     Document, Page, Source,
     ghostscript::{Ghostscript, damaged},
     input::Input,
-    pdf,
+    pdf, shows_marks,
 };
 use crate::{
     cancel::Cancel,
     error::{DocumentError, Result},
     limits,
-    page::WHITE,
     request::Selection,
     units::Dpi,
 };
@@ -92,7 +91,7 @@ impl Document for Paged {
     fn read_row(&mut self, grey: &mut Vec<u8>) -> Result<()> {
         let (ghostscript, _) = self.run.as_mut().expect("rows are read only once their page has begun");
         ghostscript.read_row(grey)?;
-        self.has_ink = self.has_ink || grey.iter().any(|&pixel| pixel != WHITE);
+        self.has_ink = self.has_ink || shows_marks(grey);
         Ok(())
     }
 
@@ -103,6 +102,10 @@ impl Document for Paged {
 
     fn outline(&self) -> Option<Vec<Page>> {
         self.outline.clone()
+    }
+
+    fn has_shown_marks(&self) -> bool {
+        self.has_ink
     }
 
     fn close(&mut self) -> Result<()> {

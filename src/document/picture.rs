@@ -8,11 +8,11 @@ use std::{
 use image::{DynamicImage, GenericImageView, GrayImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 use tiff::tags::Tag;
 
-use super::{Document, Page, Source, input::Input};
+use super::{Document, Page, Source, colour::Greys, input::Input, shows_marks};
 use crate::{
     error::{DocumentError, Error, Result},
     limits,
-    page::{self, WHITE},
+    page::WHITE,
     request::Selection,
 };
 
@@ -24,6 +24,7 @@ pub struct Picture {
     tiff: Option<Tiff>,
     current: GrayImage,
     rows_read: usize,
+    has_marks: bool,
 }
 
 /// The image decoder reads only the page that the header points to, so the header is pointed at each in turn.
@@ -44,7 +45,7 @@ impl Picture {
         }
         let tiff = if format == ImageFormat::Tiff { Some(Tiff::new(whole()?)?) } else { None };
         let numbers = selection.among(tiff.as_ref().map_or(1, |tiff| tiff.pages.len()))?.into_iter();
-        Ok(Picture { input, format, numbers, tiff, current: GrayImage::default(), rows_read: 0 })
+        Ok(Picture { input, format, numbers, tiff, current: GrayImage::default(), rows_read: 0, has_marks: false })
     }
 }
 
@@ -57,6 +58,7 @@ impl Document for Picture {
             None => read(BufReader::new(self.input.file()?), self.format)?,
         };
         let (width, height) = (self.current.width() as usize, self.current.height() as usize);
+        self.has_marks = self.has_marks || self.current.chunks(width).any(shows_marks);
         Ok(Some(Page { number, width, height, source: Source::Picture }))
     }
 
@@ -69,6 +71,10 @@ impl Document for Picture {
 
     fn read_whole(&mut self, _: Page) -> Result<GrayImage> {
         Ok(std::mem::take(&mut self.current))
+    }
+
+    fn has_shown_marks(&self) -> bool {
+        self.has_marks
     }
 }
 
@@ -149,12 +155,23 @@ fn jpeg_is_whole(bytes: &[u8]) -> bool {
 }
 
 fn on_white(image: DynamicImage) -> GrayImage {
-    let grey = |[red, green, blue, alpha]: [u8; 4]| {
-        let ink = u32::from(WHITE - page::luma(red, green, blue));
-        WHITE - ((ink * u32::from(alpha) + 127) / 255) as u8
-    };
-    match image {
-        DynamicImage::ImageLuma8(image) => image,
-        image => GrayImage::from_fn(image.width(), image.height(), |x, y| [grey(image.get_pixel(x, y).0)].into()),
+    if let DynamicImage::ImageLuma8(grey) = image {
+        return grey;
     }
+    let (mut grey, mut greys) = (GrayImage::new(image.width(), image.height()), Greys::default());
+    let (width, mut colours) = (image.width() as usize, Vec::new());
+    for (y, row) in grey.chunks_mut(width).enumerate() {
+        if let DynamicImage::ImageRgb8(opaque) = &image {
+            greys.convert(&opaque.as_raw()[3 * width * y..][..3 * width], row);
+            continue;
+        }
+        colours.clear();
+        for x in 0..image.width() {
+            let [red, green, blue, alpha] = image.get_pixel(x, y as u32).0;
+            let blend = |light: u8| WHITE - ((u32::from(WHITE - light) * u32::from(alpha) + 127) / 255) as u8;
+            colours.extend([red, green, blue].map(blend));
+        }
+        greys.convert(&colours, row);
+    }
+    grey
 }

@@ -19,6 +19,10 @@ pub enum DocumentError {
     Encrypted,
     #[error("the {0} has no pages")]
     NoPages(&'static str),
+    #[error(
+        "nothing on the page would print, as it is too pale or lies off the roll: darken it, or try -o Halftone=Diffusion"
+    )]
+    NothingPrinted,
     #[error("the raster header of page {page} {fault}")]
     RasterHeader { page: usize, fault: String },
     #[error("the text {0}; save it as UTF-8, or name its encoding with -o TextEncoding=NAME")]

@@ -31,12 +31,21 @@ pub struct Halftoning<'a> {
     toned: Vec<u8>,
     page: Option<(Halftoner, Option<Draft>)>,
     dots: Bitmap,
+    has_inked: bool,
 }
 
 impl<'a> Halftoning<'a> {
     pub fn new(settings: &'a Settings, out: &'a mut dyn PageSink) -> Halftoning<'a> {
         let tone = Tone::new(settings.brightness, settings.contrast);
-        Halftoning { settings, out, tone, toned: Vec::new(), page: None, dots: Bitmap::new(settings.width) }
+        Halftoning {
+            settings,
+            out,
+            tone,
+            toned: Vec::new(),
+            page: None,
+            dots: Bitmap::new(settings.width),
+            has_inked: false,
+        }
     }
 
     /// Takes a whole page, as its rows one after another.
@@ -47,7 +56,13 @@ impl<'a> Halftoning<'a> {
         self.end_page()
     }
 
+    /// Whether any dot so far was black.
+    pub fn has_inked(&self) -> bool {
+        self.has_inked
+    }
+
     fn pass_dots_on(&mut self) -> Result<()> {
+        self.has_inked = self.has_inked || !self.dots.is_blank();
         self.dots.rows().try_for_each(|row| self.out.push_row(row))?;
         self.dots.resize(0);
         Ok(())

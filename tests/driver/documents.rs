@@ -81,7 +81,7 @@ fn standard_options_keep_working() {
     assert_size(&till.print("-o orientation-requested=5", &page), dots(40.0), dots(100.0));
     assert_size(&till.print("-o natural-scaling=50", &page), dots(50.0), dots(20.0));
     assert_size(&till.print("-o fit-to-page", &page), 574.0, 229.6);
-    assert_size(&till.print("-o media=Custom.25x100mm", &page), 198.0, 79.2);
+    assert_size(&till.print("-o media=Custom.25x100mm", &page), 196.0, 78.4);
     assert_size(&till.print("-o media=A4", &page), dots(100.0), dots(40.0));
     let a4 = desk.pdf("a4.pdf", &[(595.0, 842.0, "72 700 400 36 rectfill")]);
     assert_eq!(ink_box(&till.print("-o Fit=None", &a4)).0, 203..576);

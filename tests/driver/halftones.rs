@@ -9,7 +9,7 @@ use crate::support::{cups::Till, paper::*, *};
 const MODEL: &str = "wincor-th230";
 
 /// A stand-in for a photograph: a lit ball on a graded ground, with grain.
-fn photograph() -> GrayImage {
+pub fn photograph() -> GrayImage {
     GrayImage::from_fn(600, 400, |x, y| {
         let distance = (f64::from(x) - 300.0).hypot(f64::from(y) - 200.0);
         let tone = if distance < 130.0 {
@@ -21,7 +21,7 @@ fn photograph() -> GrayImage {
     })
 }
 
-fn black_share(paper: &GrayImage) -> f64 {
+pub fn black_share(paper: &GrayImage) -> f64 {
     ink(paper).len() as f64 / paper.len() as f64
 }
 
@@ -82,6 +82,22 @@ fn codes_scan_even_when_resampled_or_compressed() {
     ] {
         assert_eq!(scan(&till.print("", &file)), ["QR-Code:https://shop.example/r/69294"], "{}", file.display());
     }
+}
+
+#[test]
+fn vector_bars_keep_their_widths_and_hairlines_still_print() {
+    let (desk, mut till) = (Desk::new(), Till::new(MODEL, ""));
+    assert_eq!(scan(&till.print("", &project("tests/pages/fatbars.pdf"))), ["CODE-128:QF20261221004217"]);
+
+    for module in [0.22, 0.23, 0.24].map(|millimetres| millimetres * 72.0 / 25.4) {
+        let bars = format!("0 1 99 {{ {module} 2 mul mul 20 add 10 {module} 30 rectfill }} for");
+        let paper = till.print("", &desk.pdf("bars.pdf", &[(204.0, 50.0, &bars)]));
+        let (across, down) = ink_box(&paper);
+        let black = ink(&paper).len() as f64 / (across.len() * down.len()) as f64;
+        assert!((0.46..0.57).contains(&black), "{black} of the code is black");
+    }
+    let hairlines = "0 1 9 { 5.07 mul 5 add 10 exch 150 0.1 rectfill } for";
+    assert_eq!(lines(&till.print("", &desk.pdf("hairlines.pdf", &[(204.0, 60.0, hairlines)]))).len(), 10);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use std::{
     io::{self, BufRead, BufReader, Read, Seek},
 };
 
-use super::{Document, Page, Source, input};
+use super::{Document, Page, Source, input, shows_marks};
 use crate::{
     error::{DocumentError, During, Error, Result},
     limits,
@@ -36,6 +36,7 @@ pub struct Raster {
     /// The last row as it was sent, and how many more times it stands.
     raw: Vec<u8>,
     repeats: u8,
+    has_marks: bool,
 }
 
 /// Whether `start` has a raster's first four bytes, which are also letters.
@@ -63,6 +64,7 @@ impl Raster {
             rows_left: 0,
             raw,
             repeats: 0,
+            has_marks: false,
         })
     }
 
@@ -139,7 +141,13 @@ impl Document for Raster {
     }
 
     fn read_row(&mut self, grey: &mut Vec<u8>) -> Result<()> {
-        self.advance().map(|format| format.to_grey(&self.raw, grey))
+        self.advance()?.to_grey(&self.raw, grey);
+        self.has_marks = self.has_marks || shows_marks(grey);
+        Ok(())
+    }
+
+    fn has_shown_marks(&self) -> bool {
+        self.has_marks
     }
 
     /// A pipe cannot be read twice, so the rest waits on disk. It stays compressed, and takes no more room than it did.

@@ -13,6 +13,8 @@ use crate::page::WHITE;
 const REACH: usize = 3;
 /// A stroke of a darker grey is black already, whatever smoothing or compression has made of it.
 const BLACK_STROKE: u8 = 64;
+/// Ghostscript's grey for half cover. It grows each shape by a quarter of a pixel, which leaving these white undoes.
+const HALF_COVER: u8 = 118;
 /// Pixels that are passed over together if they have no grey.
 const STRIDE: usize = 32;
 
@@ -89,6 +91,8 @@ fn table(grain: Grain) -> Vec<[u8; 256]> {
         _ if WHITE - stroke < grain.faintest || WHITE - grey < grain.faintest / 2 => WHITE,
         _ if stroke < BLACK_STROKE && WHITE - grey < grain.faintest => WHITE,
         ..BLACK_STROKE => 0,
+        HALF_COVER if grain.is_drawn && stroke < BLACK_STROKE => WHITE - HALF_COVER,
+        _ if grey.saturating_sub(stroke) < (WHITE - stroke) / 8 => 0,
         _ if stroke < BLACK_STROKE => grey,
         _ => (u32::from(grey.saturating_sub(stroke)) * 255 / u32::from(WHITE - stroke)) as u8,
     };

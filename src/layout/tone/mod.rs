@@ -46,6 +46,7 @@ pub enum Fills {
 #[derive(Clone, Copy)]
 struct Grain {
     per_millimetre: f64,
+    is_drawn: bool,
     /// Whether compression or a scanner has put ripples in it.
     is_noisy: bool,
     /// The most levels between neighbouring pixels of one flat.
@@ -72,6 +73,14 @@ pub fn clean(page: &mut GrayImage, source: Source, pixels_per_inch: Option<f64>,
         *page = print;
         return Vec::new();
     }
+    // A blurred code is all shading, but for the margin that shows it to have two tones.
+    if source == Source::Picture
+        && covered >= page.len() as f64 * WHOLE_PICTURE / 2.0
+        && let Some(print) = levels::as_print(page)
+    {
+        *page = print;
+        return Vec::new();
+    }
     let mut set_aside = Vec::new();
     pictures.retain(|&area| {
         let picture = take_out(page, area);
@@ -84,7 +93,7 @@ pub fn clean(page: &mut GrayImage, source: Source, pixels_per_inch: Option<f64>,
     if matches!(source, Source::Raster { .. }) && fills == Fills::Clear {
         ink::drop_lone_dots(page);
     }
-    let grain = Grain::of(page, per_millimetre);
+    let grain = Grain::of(page, source, per_millimetre);
     let flats = Flats::find(page, grain);
     let roles = roles::decide(page, &flats, grain, fills);
     let mut shapes = Vec::new();
@@ -140,7 +149,7 @@ fn take_out(page: &mut GrayImage, area: Rect) -> GrayImage {
 }
 
 impl Grain {
-    fn of(page: &GrayImage, per_millimetre: f64) -> Grain {
+    fn of(page: &GrayImage, source: Source, per_millimetre: f64) -> Grain {
         /// Every so many rows are looked at. It shares no factor with the side of a JPEG's blocks.
         const ROW_STEP: usize = 7;
         /// Levels: a smaller peak or dip is a ripple, and a larger step is an edge.
@@ -160,7 +169,7 @@ impl Grain {
         let is_noisy = ripples * u64::from(EDGES_A_RIPPLE) > edges;
         // Rules in #eee are 17 levels off white. The ripples of a JPEG at quality 60 reach about 35.
         let (step, faintest) = if is_noisy { (8, 36) } else { (3, 16) };
-        Grain { per_millimetre, is_noisy, step, faintest }
+        Grain { per_millimetre, is_drawn: source == Source::Drawing, is_noisy, step, faintest }
     }
 
     /// Whether neighbouring pixels are of one flat. Among pale tones that takes in the steep side of a shadow.
@@ -175,3 +184,6 @@ impl Grain {
         ((THINNEST_FLAT * self.per_millimetre).round() as usize).max(3)
     }
 }
+
+#[cfg(test)]
+mod tests;
