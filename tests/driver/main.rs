@@ -16,4 +16,5 @@ mod status;
 mod support;
 mod text;
 mod till;
+mod tones;
 mod tool;
