@@ -119,7 +119,7 @@ impl Link<'_> {
     }
 
     /// Waits until all that was sent has printed, or fails with `Error::Restarted` if it has not and never will.
-    fn catch_up(&mut self) -> Result<()> {
+    pub(super) fn catch_up(&mut self) -> Result<()> {
         if self.watch.restart != Restart::No {
             self.write(&protocol::padding(REQUEST_PADDING))?;
         }

@@ -23,6 +23,10 @@ impl Link<'_> {
 
     /// The port's flow control sets the pace. Requests between the pieces show a fault or a restart.
     pub(super) fn wait_for_asked_room(&mut self) -> Result<()> {
+        if self.watch.marks.may_have_strays {
+            // Among an earlier job's marks, a count that starts again would not show a restart.
+            self.catch_up()?;
+        }
         if !self.watch.is_answer_due && self.clock.now() - self.watch.last_request >= QUICKEST_REQUESTS {
             self.ask()?;
         }

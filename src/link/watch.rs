@@ -155,7 +155,7 @@ impl Watch {
         let mut returned = (count + MARK_COUNTS - before) % MARK_COUNTS;
         let most = self.marks.outstanding() + if self.marks.may_have_strays { MOST_STRAYS } else { 0 };
         if returned > most || count < before && before + self.marks.outstanding() < MARK_COUNTS {
-            if self.contact == Contact::Confirming && !self.marks.may_have_strays {
+            if self.contact == Contact::Confirming && (!self.marks.may_have_strays || self.restart != Restart::No) {
                 return self.suspect(Restart::Certain);
             }
             // The job before ended by zeroing it.
