@@ -2,7 +2,7 @@
 
 use log::warn;
 
-use super::Options;
+use super::{Options, Printer, star_words};
 
 /// Another driver's option, ours, and for each of its values our value.
 type Alias = (&'static str, &'static str, &'static [(&'static str, &'static str)]);
@@ -32,8 +32,9 @@ const ALIASES: &[Alias] = &[
 pub const FEED_AFTER_PAGE: &str = "FeedAfterPage";
 
 /// Our options for the foreign ones in `job`. Warns of each value that the other driver lacks too.
-pub fn translate(job: &Options) -> Options {
+pub fn translate(printer: &Printer, job: &Options) -> Options {
     let mut ours = Options::default();
+    star_words::translate(printer, job, &mut ours);
     // zj-58's own default distance goes with a place that is given alone.
     if let Some(value) = job.get("FeedDist").or(job.get("FeedWhere").map(|_| "2feed9mm")) {
         match value.to_ascii_lowercase().split_once("feed") {

@@ -68,7 +68,8 @@ options! {
         CASH_DRAWER_2: When = |printer| pick_one("CashDrawer2", "Open cash drawer 2").only_if(printer.drawers >= 2);
         // PcOS takes the pulse time from the printer's menu.
         DRAWER_PULSE: usize = |printer| {
-            number("DrawerPulse", "Drawer pulse", 100, (10..=510, "ms"), &[50, 100, 150, 200, 250, 500])
+            let longest = if matches!(printer.dialect, Dialect::StarRaster | Dialect::StarPrnt) { 1270 } else { 510 };
+            number("DrawerPulse", "Drawer pulse", 100, (10..=longest, "ms"), &[50, 100, 150, 200, 250, 500])
                 .only_if(printer.drawers > 0 && printer.dialect != Dialect::Pcos)
         };
         BEEP: When = |printer| pick_one("Beep", "Beep").only_if(printer.beeper != Beeper::None);

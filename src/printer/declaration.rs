@@ -118,16 +118,24 @@ impl<T> Declaration<T> {
     }
 
     /// The first usable value from the job, other drivers' words in it, and the queue; or else the default.
-    pub fn choose(self, [job, aliases, queue]: [&Options; 3]) -> T {
+    pub fn choose(self, [job, aliases, queue]: [&Options; 3]) -> T
+    where
+        T: PartialEq,
+    {
         let name = self.ppd.name;
         if self.support == Support::Absent {
             let is_idle = |value: &str| IDLE_VALUES.iter().any(|idle| idle.eq_ignore_ascii_case(value));
-            if job.get(name).or(aliases.get(name)).is_some_and(|value| !is_idle(value)) {
+            let is_default = |value: &str| (self.parse)(value).is_some_and(|chosen| chosen == self.default);
+            let translated = aliases.get(name);
+            if !translated.is_some_and(is_default) && job.get(name).or(translated).is_some_and(|value| !is_idle(value))
+            {
                 warn!("this printer has no {name} option, so it is ignored");
             }
             return self.default;
         }
-        for value in [job, aliases, queue].into_iter().filter_map(|source| source.get(name)) {
+        // Another driver can have an option of the same name, with values of its own.
+        let own = job.get(name).filter(|value| aliases.get(name).is_none() || (self.parse)(value).is_some());
+        for value in [own, aliases.get(name), queue.get(name)].into_iter().flatten() {
             match (self.parse)(value) {
                 Some(chosen) => return chosen,
                 None => warn!("{name}={value:?} is not a choice; the choices are {}", self.expected),

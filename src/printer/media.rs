@@ -71,12 +71,12 @@ pub fn printable_width(printer: &Printer, options: &Options) -> Option<Dots> {
     })
 }
 
-/// Reads zj-58's `X48MMY105MM`, Epson's `RP80x200`, CUPS's `Custom.72x100mm` and IPP's `om_roll_72x100mm`.
+/// Reads zj-58's `X48MMY105MM`, Star's `X50D8MMY30MM`, Epson's `RP80x200`, CUPS's `Custom.72x100mm` and IPP's `om_roll_72x100mm`.
 fn named_width(name: &str) -> Option<Points> {
     let number = |text: &str| text.parse::<f64>().ok().filter(|number| number.is_finite() && *number > 0.0);
     if let Some((width, _)) = name.strip_prefix('x').and_then(|rest| rest.split_once("mmy")) {
         // zj-58 names the 384-dot head 48 mm, a shade under its true width.
-        return number(width).map(|width| Points::from_millimetres(width + 0.05));
+        return number(&width.replace('d', ".")).map(|width| Points::from_millimetres(width + 0.05));
     }
     if let Some((width, _)) = name.strip_prefix("rp").and_then(|rest| rest.split_once('x')) {
         return number(width).map(Points::from_millimetres);

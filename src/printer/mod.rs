@@ -12,6 +12,7 @@ pub mod media;
 mod options;
 pub mod ppd_text;
 mod settings;
+mod star_words;
 
 pub use attributes::ATTRIBUTE_PREFIX;
 pub use choices::*;

@@ -62,7 +62,7 @@ impl Settings {
 
     /// Warns of each value that it cannot use, and goes on with the default.
     pub fn resolve(printer: &Printer, defaults: &Options, job: &Options, connection: Connection) -> Settings {
-        let translated = aliases::translate(job);
+        let translated = aliases::translate(printer, job);
         let sources = [job, &translated, defaults];
 
         let asked_mode = GRAPHICS_MODE(printer).choose(sources);
