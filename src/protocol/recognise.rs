@@ -6,6 +6,7 @@
 use super::{DLE, ESC, GS};
 
 const FS: u8 = 0x1C;
+const RS: u8 = 0x1E;
 const US: u8 = 0x1F;
 const ENQ: u8 = 0x05;
 const BEL: u8 = 0x07;
@@ -31,11 +32,12 @@ type Syntax = fn(&[u8]) -> Option<usize>;
 pub fn find_commands(bytes: &[u8]) -> Finding {
     // NULs are how a job is opened on a TH230.
     let bytes = &bytes[bytes.iter().take_while(|&&byte| byte == 0).count()..];
-    let is_lone_byte_command = matches!(bytes.trim_ascii(), [BEL] | [.., b'\n' | b'\r', EM] | [EM]);
-    if bytes.starts_with(&[ESC, b'@']) || is_lone_byte_command && read(bytes, escpos).1 <= 1 {
+    let is_lone_byte_command = matches!(bytes.trim_ascii(), [BEL | FS] | [.., b'\n' | b'\r', EM] | [EM]);
+    let is_opened = matches!(bytes, [ESC, b'@', ..] | [ESC, b'*', b'r', b'A' | b'R', ..]);
+    if is_opened || is_lone_byte_command && read(bytes, escpos).1 <= 1 {
         return Finding::Commands;
     }
-    read(bytes, escpos).0.max(read(bytes, pcos).0)
+    read(bytes, escpos).0.max(read(bytes, pcos).0).max(read(bytes, star).0)
 }
 
 /// Returns what one dialect makes of the bytes, and how many stray ones it saw.
@@ -61,7 +63,7 @@ fn read(bytes: &[u8], syntax: Syntax) -> (Finding, usize) {
         }
     }
     let is_buried = last_command.start > 0 && !bytes[last_command.end..].trim_ascii().is_empty();
-    let is_pulse = matches!(bytes[last_command], [ESC, b'p' | b'x', ..] | [DLE, 0x14, 1, ..]);
+    let is_pulse = matches!(bytes[last_command], [ESC, b'p' | b'x', ..] | [DLE, 0x14, 1, ..] | [ESC, BEL, _, _, BEL]);
     let finding = match commands {
         _ if commands == 0 || strays > commands => Finding::NoCommands,
         1 if is_buried && is_pulse => Finding::BuriedPulse,
@@ -127,6 +129,39 @@ fn pcos(bytes: &[u8]) -> Option<usize> {
         [ESC, b'=', column_bytes @ 2..=3, ..] => glyphs(bytes, column_bytes)?,
         _ => return None,
     })
+}
+
+/// Star's line mode, raster mode and StarPRNT.
+fn star(bytes: &[u8]) -> Option<usize> {
+    Some(match *bytes {
+        [ESC, b'*', b'r', b'A'..=b'C' | b'R', ..] => with_rows(bytes, 4),
+        [ESC, b'*', b'r', b'D'..=b'm', ..] => with_rows(bytes, to_nul(bytes, 4)?),
+        [ESC, 0x0C, 0 | 4, ..] => with_rows(bytes, 3),
+        [ESC, b'@' | b'0' | b'4' | b'5' | b'E' | b'F', ..] => 2,
+        [ESC, 0x06, 0x01, ..] => 3,
+        [ESC, b' ' | b'-' | b'I' | b'J' | b'Q' | b'R' | b'W' | b'a' | b'd' | b'h' | b'l' | b'z', ..] => 3,
+        [ESC, BEL, 1..=127, 1..=127, BEL, ..] => 5,
+        [ESC, BEL | b'i' | b's', ..] | [ESC, RS, b'A'..=b'z', ..] | [ESC, GS, b'a' | b't', ..] => 4,
+        [ESC, GS, b'A' | b'R', ..] | [ESC, FS, b'p', ..] => 5,
+        [ESC, GS, 0x03 | BEL, ..] | [ESC, GS, b'y', b'S', ..] => 6,
+        [ESC, GS, EM, 0x11 | 0x12, ..] => 7,
+        [ESC, GS, b'y', b'P', ..] => 4,
+        [ESC, GS, b'y', b'D', b'1', _, low, high, ..] => 8 + word(low, high),
+        [ESC, GS, b'S', 1, a, b, c, d, ..] => 9 + word(a, b) * word(c, d),
+        [ESC, b'X', low, high, ..] => 4 + 3 * word(low, high),
+        [ESC, b'k', length, 0, ..] => 4 + 24 * usize::from(length),
+        [ESC, b'b', _, _, _, _, ref code @ ..] => 7 + code.iter().take(256).position(|&byte| byte == RS)?,
+        _ => return None,
+    })
+}
+
+/// A raster command of `length` bytes, and the rows after it. Those start with a letter, so are known only here.
+fn with_rows(bytes: &[u8], mut length: usize) -> usize {
+    while let Some(&[b'b' | b'k', row, 0]) = bytes.get(length..length + 3) {
+        length += 3 + usize::from(row);
+    }
+    // Only the start of a file is looked at.
+    length.min(bytes.len())
 }
 
 fn word(low: u8, high: u8) -> usize {

@@ -53,6 +53,12 @@ fn commands_are_known_in_each_dialect_wherever_they_stand() {
             b"\x1Bx\x01",
             b"\x1B[P\x0DTea\r\n",
             b"\x07",
+            b"\x1B*rA\x1B*rP0\0b\x04\0\x01\x02\x03\x04",
+            b"\x1B\x1Ea\0\x1B*rAb\x08\0\x01\x02\x03\x04\x01\x02\x03\x04\x1B*rB",
+            b"\x1B\x1DS\x01\x04\0\x02\0\0\x01\x02\x03\x04\x01\x02\x03\x04",
+            b"\x1B\x1Da\x01SHOP\n\x1B\x1Cp\x01\0",
+            b"\x1B\x07\x14\x14\x07",
+            b"\x1C",
         ],
     );
 }
