@@ -1,5 +1,6 @@
 //! Carries out commands, one at a time.
 
+mod logo;
 mod star;
 
 use std::{collections::HashMap, mem};
@@ -41,6 +42,7 @@ struct Modes {
     pitch_rows: usize,
     left_margin: usize,
     area_width: usize,
+    is_centred: bool,
     spacing: usize,
     user_set: bool,
     glyphs: HashMap<u8, Glyph>,
@@ -71,6 +73,7 @@ pub struct Machine {
     star: star::Star,
     /// Not known to be reset by ESC @.
     compression: bool,
+    chosen_logo: u8,
     /// False while it is deselected, or an iTherm is in its Epson emulation.
     pub is_heeding: bool,
     /// With two-colour paper, the row of line graphics that waits for its black plane.
@@ -98,6 +101,7 @@ impl Modes {
             pitch_rows,
             left_margin: 0,
             area_width: profile.width,
+            is_centred: false,
             spacing: 0,
             user_set: false,
             glyphs: HashMap::new(),
@@ -120,6 +124,7 @@ impl Machine {
             line: Line::new(),
             star: star::Star::default(),
             compression: false,
+            chosen_logo: 0,
             is_heeding: match profile.family {
                 Family::Itherm => !profile.is(Quirk::EpsonEmulation),
                 family => family.is_star() || !profile.is(Quirk::Deselected),
@@ -194,7 +199,10 @@ impl Machine {
     /// Whether the next program finds the modes as it would after switching on.
     #[cfg(test)]
     pub fn has_first_modes(&self) -> bool {
-        self.modes == Modes::new(&self.profile) && !self.compression && self.star.is_as_switched_on()
+        self.modes == Modes::new(&self.profile)
+            && !self.compression
+            && self.chosen_logo == 0
+            && self.star.is_as_switched_on()
     }
 
     /// Returns the command's length.
@@ -216,6 +224,12 @@ impl Machine {
         self.star.check_mode(&op, family)?;
         match op {
             Op::Setting | Op::RealTime => {}
+            Op::Character(_) | Op::Image { .. } | Op::Raster { .. } | Op::ScanLine { .. } if self.modes.is_centred => {
+                return Err("only a logo is centred here".into());
+            }
+            Op::Centre(on) => self.at_line_start().map(|()| self.modes.is_centred = on)?,
+            Op::ChooseLogo(number) => self.chosen_logo = number,
+            Op::Logo(name) => self.print_logo(&name.unwrap_or(self.chosen_logo.to_string()))?,
             Op::Star(op) => self.apply_star(op)?,
             Op::Initialise => self.initialise(),
             Op::Select(on) => {

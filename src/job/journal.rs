@@ -12,8 +12,9 @@ use crate::{
 
 /// An ordinary receipt fits, and never touches the disk.
 const MEMORY_BYTES: usize = 1 << 18;
-/// Stands in place of a row's length, which is at most 127 bytes.
+/// These stand in place of a row's length, which is at most 127 bytes.
 const FLUSH: u8 = 0xFF;
+const LOGO: u8 = 0xFE;
 const ACTION: &str = "keep the receipt to print it again";
 
 #[derive(Clone, Copy)]
@@ -21,6 +22,7 @@ pub enum Step<'a> {
     Row(&'a [u8]),
     /// Sends every row so far, and then feeds.
     Flush(Rows),
+    Logo,
 }
 
 pub struct Journal {
@@ -44,6 +46,7 @@ impl Journal {
                 (inked.len() as u8, inked)
             }
             Step::Flush(feed) => (FLUSH, &feed.0.to_ne_bytes()[..]),
+            Step::Logo => (LOGO, &[][..]),
         };
         match file.write_all(&[kind]).and_then(|()| file.write_all(bytes)) {
             Ok(()) => self.steps += 1,
@@ -64,7 +67,9 @@ impl Journal {
 fn read_step<'a>(reader: &mut impl Read, row: &'a mut Vec<u8>) -> io::Result<Step<'a>> {
     let mut kind = [0];
     reader.read_exact(&mut kind)?;
-    if kind == [FLUSH] {
+    if kind == [LOGO] {
+        return Ok(Step::Logo);
+    } else if kind == [FLUSH] {
         let mut feed = [0; size_of::<usize>()];
         reader.read_exact(&mut feed)?;
         return Ok(Step::Flush(Rows(usize::from_ne_bytes(feed))));

@@ -3,6 +3,7 @@
 
 pub mod copies;
 mod journal;
+mod logo;
 mod reprint;
 mod trim;
 
@@ -38,6 +39,8 @@ pub struct Job<'a, 'link> {
     journal: Journal,
     /// How often this receipt has been broken off by a restart.
     stubs: usize,
+    /// Whether this receipt has been given its logo.
+    has_logo: bool,
     pages: u64,
     /// The current page's height, and its rows so far.
     progress: (Rows, Rows),
@@ -99,6 +102,7 @@ pub fn run_gated(
         encoder: Encoder::new(printer, settings),
         journal: Journal::default(),
         stubs: 0,
+        has_logo: false,
         pages: 0,
         progress: Default::default(),
         changed_dots: 0,
@@ -181,6 +185,9 @@ impl Job<'_, '_> {
     }
 
     fn put_rows(&mut self, mut white: Rows, inked: Option<&[u8]>) -> Result<()> {
+        if inked.is_some() || white > Rows(0) {
+            white += self.head_receipt()?;
+        }
         // A window that ends inside a gap makes two feeds of it. With no use for a window, each ends at a gap instead.
         if inked.is_some() && (1..=LONGEST_WHOLE_GAP.0).contains(&white.0) && !self.encoder.looks_ahead() {
             self.take(Step::Flush(std::mem::take(&mut white)))?;
@@ -189,7 +196,7 @@ impl Job<'_, '_> {
     }
 
     fn encode(&mut self, step: Step) -> Result<()> {
-        let will_send = matches!(step, Step::Flush(_)) || self.encoder.is_one_row_short();
+        let will_send = matches!(step, Step::Flush(_) | Step::Logo) || self.encoder.is_one_row_short();
         if will_send && !self.link.has_kept_modes()? {
             self.encoder.forget_glyphs();
             self.set_up()?;
@@ -200,6 +207,7 @@ impl Job<'_, '_> {
                 self.send(&pieces)?;
                 self.link.rest()
             }
+            Step::Logo => self.print_logo(),
             Step::Flush(feed) => {
                 let pieces = self.encoder.flush(feed);
                 self.send(&pieces)
@@ -230,6 +238,7 @@ impl Job<'_, '_> {
     /// Ends a copy. Only a printer that has confirmed everything is known not to have restarted, so this waits.
     fn end_receipt(&mut self) -> Result<()> {
         self.end_strip(self.last_feed())?;
+        self.has_logo = false;
         if self.state == State::InReceipt {
             self.persist(|job| job.cut().and_then(|()| job.link.confirm()))?;
             (self.state, self.journal, self.stubs) = (State::BetweenReceipts, Journal::default(), 0);

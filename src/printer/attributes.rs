@@ -68,6 +68,7 @@ attributes! {
     "GlyphSpacing" glyph_spacing: usize = 0..=255,
     "GlyphsAutomatic" glyphs_automatic: bool,
     "LineCommands" line_commands: Vec<LineCommand>,
+    "Logos" logos: Vec<LogoKind>,
     "Modes" modes: Vec<GraphicsMode>,
     "NarrowArea" narrow_area: usize = 0..=6,
     "NarrowWidth" narrow_width: usize,
@@ -117,6 +118,7 @@ impl Attributes {
             line_commands: line_commands.unwrap_or(vec![LineCommand::RepeatRow]),
             drafts: self.drafts.clone().filter(|_| modes.contains(&GraphicsMode::Columns)).unwrap_or_default(),
             glyphs: modes.contains(&GraphicsMode::Glyphs).then(|| self.glyph_store(dialect)).transpose()?,
+            logos: self.logos(dialect, &modes)?,
             modes,
             white_rows: self.white_rows.unwrap_or(WhiteRows::Feed),
             band_end: self.band_end.unwrap_or(BandEnd::LineFeed),
@@ -156,6 +158,24 @@ impl Attributes {
             return Err(fault("Modes", joined(&modes, " "), expected));
         }
         Ok(modes)
+    }
+
+    /// In ESC/POS, FS p came with GS v 0 and keys with GS ( L, so the modes tell for a PPD that does not say.
+    fn logos(&self, dialect: Dialect, modes: &[GraphicsMode]) -> Result<Vec<LogoKind>> {
+        use LogoKind::*;
+        let (possible, usual): (&[LogoKind], usize) = match dialect {
+            Dialect::EscPos if modes.contains(&GraphicsMode::Graphics) => (&[Number, Key], 2),
+            Dialect::EscPos => (&[Number, Key], modes.contains(&GraphicsMode::Raster).into()),
+            Dialect::Wincor => (&[Number, Key], 1),
+            Dialect::Pcos => (&[Name], 1),
+            Dialect::StarRaster => (&[Number], 0),
+            Dialect::StarPrnt => (&[Number], 1),
+        };
+        let logos = self.logos.clone().unwrap_or(possible[..usual].to_vec());
+        if logos.iter().any(|kind| !possible.contains(kind)) {
+            return Err(fault("Logos", joined(&logos, " "), format!("any of {}", joined(possible, ", "))));
+        }
+        Ok(logos)
     }
 
     fn glyph_store(&self, dialect: Dialect) -> Result<GlyphStore> {

@@ -85,6 +85,7 @@ options! {
         };
     }
     "Picture/Picture" {
+        LOGO: Option<Logo> = logo::declare;
         HALFTONE: Halftone = |_| pick_one("Halftone", "Greys and colours");
         BRIGHTNESS: usize = |_| percentage("Brightness");
         CONTRAST: usize = |_| percentage("Contrast");

@@ -104,7 +104,24 @@ pub fn number(
     }
 }
 
+/// An option that takes more values than the PPD can list. The first that it lists is the default.
+pub fn open_ended<T: Default>(
+    name: &'static str,
+    text: &'static str,
+    choices: &[(&str, &str)],
+    expected: String,
+    parse: impl Fn(&str) -> Option<T> + 'static,
+) -> Declaration<T> {
+    let choices: Vec<_> = choices.iter().map(|&(keyword, text)| (keyword.to_owned(), text.to_owned())).collect();
+    let ppd = PpdOption { name, text, default: choices[0].0.clone(), choices, is_boolean: false };
+    Declaration { ppd, support: Support::Listed, default: T::default(), expected, parse: Box::new(parse) }
+}
+
 impl<T> Declaration<T> {
+    pub fn takes(&self, value: &str) -> bool {
+        self.support != Support::Absent && (self.parse)(value).is_some()
+    }
+
     pub fn only_if(self, is_able: bool) -> Self {
         if is_able { self } else { Declaration { support: Support::Absent, ..self } }
     }

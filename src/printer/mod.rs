@@ -8,6 +8,7 @@ pub mod catalogue;
 pub mod choices;
 pub mod connection;
 mod declaration;
+mod logo;
 pub mod media;
 mod options;
 pub mod ppd_text;
@@ -16,6 +17,7 @@ mod star_words;
 
 pub use attributes::ATTRIBUTE_PREFIX;
 pub use choices::*;
+pub use logo::{Logo, LogoKind};
 pub use options::Options;
 pub use settings::*;
 
@@ -129,6 +131,8 @@ pub struct Printer {
     /// NULs that open every job, where the manual asks for them.
     pub opening_padding: usize,
     pub glyphs: Option<GlyphStore>,
+    /// Empty if it stores none.
+    pub logos: Vec<LogoKind>,
     /// The first is the default. Empty without a cutter.
     pub cuts: Vec<CutType>,
     /// The feed that brings the last row past the knife or tear bar, where the cut command does not.
@@ -183,6 +187,10 @@ impl Quality {
 impl Printer {
     pub fn has(&self, mode: GraphicsMode) -> bool {
         self.modes.contains(&mode)
+    }
+
+    pub fn takes_logo(&self, word: &str) -> bool {
+        LOGO(self).takes(word)
     }
 
     pub fn has_port_buzzer(&self) -> bool {

@@ -21,6 +21,7 @@ pub struct Settings {
     pub width: Dots,
     pub fit: Fit,
     pub trim: Trim,
+    pub logo: Option<Logo>,
     pub halftone: Halftone,
     /// In percent: 100 changes nothing.
     pub brightness: usize,
@@ -83,6 +84,7 @@ impl Settings {
             width: page.map_or(paper, |page| page.min(paper)),
             fit: FIT(printer).choose(sources),
             trim: TRIM(printer).choose(sources),
+            logo: LOGO(printer).choose(sources),
             halftone: HALFTONE(printer).choose(sources),
             brightness: BRIGHTNESS(printer).choose(sources),
             contrast: CONTRAST(printer).choose(sources),

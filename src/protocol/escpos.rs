@@ -97,6 +97,15 @@ impl CommandSet for EscPos {
         })
     }
 
+    fn logo(&self, printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>> {
+        let print = match *logo {
+            Logo::Number(number) => vec![FS, b'p', number, 0],
+            Logo::Key([first, second]) => vec![GS, b'(', b'L', 6, 0, b'0', 69, first, second, 1, 1],
+            Logo::Name(_) => return None,
+        };
+        Some([centring(printer, settings), print].concat())
+    }
+
     fn longest_command(&self, printer: &Printer, settings: &Settings) -> usize {
         (3 * printer.width.0).max(tallest_block(printer, settings).0 * printer.width.bytes()) + 2 * BLOCK_HEADER
     }
@@ -161,6 +170,15 @@ impl CommandSet for EscPos {
     fn reply_parser(&self, _: &Printer) -> Box<dyn ReplyParser> {
         Box::new(Parser::new(UNRECOVERABLE))
     }
+}
+
+/// Centres what follows on the width that the job prints on.
+pub(super) fn centring(printer: &Printer, settings: &Settings) -> Vec<u8> {
+    let mut out = vec![ESC, b'a', 1];
+    if settings.width < printer.width {
+        out.extend([[GS, b'W'], low_high(settings.width.0)].as_flattened());
+    }
+    out
 }
 
 /// A slow link keeps to the printer's buffer, and two blocks should fit: one on the wire while the other prints.

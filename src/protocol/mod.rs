@@ -19,12 +19,13 @@ pub use realtime::Realtime;
 
 use crate::{
     bitmap,
-    printer::{Buzz, CutType, Darkness, Dialect, GlyphStore, GraphicsMode, Printer, Quality, Settings, Speed},
+    printer::{Buzz, CutType, Darkness, Dialect, GlyphStore, GraphicsMode, Logo, Printer, Quality, Settings, Speed},
     units::{Dots, Rows},
 };
 use status::{Recovery, ReplyParser};
 
 const ESC: u8 = 0x1B;
+const FS: u8 = 0x1C;
 const GS: u8 = 0x1D;
 const DLE: u8 = 0x10;
 
@@ -77,6 +78,10 @@ pub trait CommandSet {
 
     /// `None` if the printer has no such command.
     fn command(&self, printer: &Printer, command: Command) -> Option<Vec<u8>>;
+
+    /// Prints a stored logo, centred, after `closing`. It may leave any mode changed, and the glyphs gone.
+    /// `None` for a kind of logo that the dialect lacks.
+    fn logo(&self, printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>>;
 
     /// The most bytes that one of our commands can leave the printer waiting for.
     fn longest_command(&self, printer: &Printer, settings: &Settings) -> usize;

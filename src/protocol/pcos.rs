@@ -67,6 +67,14 @@ impl CommandSet for Pcos {
         }
     }
 
+    fn logo(&self, _: &Printer, _: &Settings, logo: &Logo) -> Option<Vec<u8>> {
+        let Logo::Name(name) = logo else { return None };
+        // A stored picture is a macro (guide p.134, 252). The feed prints what it leaves waiting.
+        let mut out = [&[ESC, b'a', 1, ESC, 0x1F, b'r'], name.as_bytes(), &[0]].concat();
+        self.feed(Rows(0), &mut out);
+        Some(out)
+    }
+
     fn longest_command(&self, _: &Printer, _: &Settings) -> usize {
         256
     }

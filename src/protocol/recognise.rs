@@ -3,9 +3,8 @@
 //! The bytes are split into commands by each dialect's syntax, so that the dots inside a picture count for nothing.
 //! Text has no commands, and other binary files have far more stray control bytes than commands.
 
-use super::{DLE, ESC, GS};
+use super::{DLE, ESC, FS, GS};
 
-const FS: u8 = 0x1C;
 const RS: u8 = 0x1E;
 const US: u8 = 0x1F;
 const ENQ: u8 = 0x05;

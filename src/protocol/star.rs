@@ -54,6 +54,12 @@ pub fn closing(printer: &Printer, settings: &Settings) -> Vec<u8> {
     out
 }
 
+pub fn logo(printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>> {
+    let Logo::Number(number) = *logo else { return None };
+    let print = vec![ESC, GS, b'a', 1, ESC, FS, b'p', number, 0];
+    Some([print_area(printer, is_narrow(printer, settings)), print].concat())
+}
+
 fn is_narrow(printer: &Printer, settings: &Settings) -> bool {
     printer.narrow_width.is_some_and(|narrow| settings.width <= narrow)
 }

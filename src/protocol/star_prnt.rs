@@ -43,6 +43,10 @@ impl CommandSet for StarPrnt {
         }
     }
 
+    fn logo(&self, printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>> {
+        star::logo(printer, settings, logo)
+    }
+
     fn longest_command(&self, printer: &Printer, _: &Settings) -> usize {
         BLOCK_HEADER + printer.block_rows.0 * printer.width.bytes()
     }

@@ -86,6 +86,10 @@ impl CommandSet for StarRaster {
         }
     }
 
+    fn logo(&self, printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>> {
+        star::logo(printer, settings, logo)
+    }
+
     fn longest_command(&self, printer: &Printer, _: &Settings) -> usize {
         ROW_HEADER + printer.width.bytes()
     }

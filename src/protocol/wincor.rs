@@ -1,7 +1,7 @@
 //! The Wincor Nixdorf TH230 and TH250: ESC/POS with row commands, feeds and real-time sequences of their own.
 
 use super::{
-    escpos::{ENQ, EOT, ESC_LEAD, EscPos, Parser, UNRECOVERABLE, escape_length},
+    escpos::{ENQ, EOT, ESC_LEAD, EscPos, Parser, UNRECOVERABLE, centring, escape_length},
     *,
 };
 use crate::printer::{BAND, Beeper, LineCommand, StatusRequest};
@@ -68,6 +68,12 @@ impl CommandSet for Wincor {
             Command::Beep(_) => Some(vec![ESC, BEL]),
             Command::Cut(_) | Command::OpenDrawer { .. } => EscPos.command(printer, command),
         }
+    }
+
+    fn logo(&self, printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>> {
+        let Logo::Number(number) = *logo else { return EscPos.logo(printer, settings, logo) };
+        // The choice holds until the next, and a logo is fetched from flash when it changes (TH230 guide p.90).
+        Some([centring(printer, settings), vec![GS, b'#', number, GS, b'/', 0, GS, b'#', 0]].concat())
     }
 
     fn longest_command(&self, printer: &Printer, _: &Settings) -> usize {

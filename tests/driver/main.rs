@@ -6,6 +6,7 @@ mod documents;
 mod halftones;
 mod kinds;
 mod limits;
+mod logos;
 mod once;
 mod package;
 mod ppds;

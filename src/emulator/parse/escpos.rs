@@ -20,6 +20,10 @@ pub fn parse<'a>(family: Family, width: usize, first: u8, reader: &mut Reader<'a
         0x19 | 0x1A if wincor => ("legacy cut", Op::Cut { partial: first == 0x1A, feed: None }),
         0x16 if wincor => ("SYN", Op::LinePitch(2 * (24 + reader.number()?))),
         0x1B => escape(family, reader)?,
+        0x1C if matches!(family, TmT88iii | TmModern | Clone) => {
+            reader.one_of("FS", b"p")?;
+            reader.numbered_logo("FS p")?
+        }
         0x1D => group(family, width, reader)?,
         0x1F if wincor => match reader.byte()? {
             0x04 if family == Th230 => reader.one_of("US EOT", &[0]).map(|_| ("US EOT", Op::Setting))?,
@@ -46,7 +50,7 @@ fn escape<'a>(family: Family, reader: &mut Reader<'a>) -> Parsed<'a> {
         b'!' => setting(reader, "ESC !", &[0])?,
         0x16 if wincor => setting(reader, "ESC SYN", &[0])?,
         b'M' if !wincor && family != TmT85 => setting(reader, "ESC M", NO_MODE)?,
-        b'a' => setting(reader, "ESC a", NO_MODE)?,
+        b'a' => reader.alignment("ESC a")?,
         b't' => reader.byte().map(|_| ("ESC t", Op::Setting))?,
         b'=' => ("ESC =", Op::Select(reader.one_of("ESC =", &[1, 2, 3])? & 1 == 1)),
         b'c' if !wincor => reader.take(2).map(|_| ("ESC c", Op::Setting))?,
@@ -132,6 +136,12 @@ fn group<'a>(family: Family, width: usize, reader: &mut Reader<'a>) -> Parsed<'a
         0x05 if wincor => ("GS ENQ", Op::RealTime),
         // 31 and 33 would point downloads at flash.
         b'"' if wincor => reader.one_of("GS \"", b"02").map(|_| ("GS \"", Op::Setting))?,
+        b'#' if wincor => ("GS #", Op::ChooseLogo(reader.byte()?)),
+        b'/' if wincor => reader.one_of("GS /", NO_MODE).map(|_| ("GS /", Op::Logo(None)))?,
+        b'(' if family == Th230 => match reader.take(3)? {
+            [b'L', 6, 0] => function(b'L', width, reader.take(6)?)?,
+            _ => return reader.unknown(),
+        },
         0x82 if wincor => ("GS 82", Op::Row { skip: 0, times: 1, data: reader.take(width / 8)? }),
         0xA0 if wincor => match reader.word()? {
             0 | 21..=180 => ("GS A0", Op::Setting),
@@ -178,6 +188,9 @@ fn group<'a>(family: Family, width: usize, reader: &mut Reader<'a>) -> Parsed<'a
 fn function(letter: u8, width: usize, body: &[u8]) -> Parsed<'_> {
     Ok(match (letter, body) {
         (b'K', [b'1', 0..=8 | 250..=255] | [b'2', 0..=9]) => ("GS ( K", Op::Setting),
+        (b'L', &[b'0', 69, first @ 0x20..=0x7E, second @ 0x20..=0x7E, 1, 1]) => {
+            ("GS ( L 69", Op::Logo(Some(format!("\"{}{}\"", char::from(first), char::from(second)))))
+        }
         (b'L', [b'0', 2 | 50]) => ("GS ( L 50", Op::PrintGraphics),
         (b'L', [b'0', 112, b'0', 1, 1, b'1', x_low, x_high, y_low, y_high, data @ ..]) => {
             let dots = usize::from(u16::from_le_bytes([*x_low, *x_high]));

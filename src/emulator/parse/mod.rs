@@ -90,6 +90,10 @@ pub enum Op<'a> {
     /// A request that is answered when the printer reaches it.
     Mark(u8),
     ReportChanges(bool),
+    Centre(bool),
+    ChooseLogo(u8),
+    /// Prints a stored logo: the one named, or else the one chosen.
+    Logo(Option<String>),
     Star(StarOp<'a>),
 }
 
@@ -166,6 +170,18 @@ impl<'a> Reader<'a> {
         }
     }
 
+    fn alignment(&mut self, name: &'static str) -> Parsed<'a> {
+        Ok((name, Op::Centre(self.one_of(name, &[0, 1, b'0', b'1'])? & 1 == 1)))
+    }
+
+    /// A logo's number, and its size.
+    fn numbered_logo(&mut self, name: &'static str) -> Parsed<'a> {
+        match *self.take(2)? {
+            [number @ 1..=255, 0 | b'0'] => Ok((name, Op::Logo(Some(number.to_string())))),
+            _ => self.unknown(),
+        }
+    }
+
     fn unknown<T>(&self) -> Result<T, Stop> {
         let hex: Vec<_> = self.bytes[..self.position].iter().map(|byte| format!("{byte:02X}")).collect();
         refuse(format!("unknown command {} for this printer", hex.join(" ")))
@@ -201,7 +217,7 @@ impl fmt::Display for Command<'_> {
             Op::LeftMargin(n) | Op::AreaWidth(n) | Op::MoveTo(n) | Op::Spacing(n) => n.to_string(),
             Op::MoveBy(n) => n.to_string(),
             Op::MotionUnits { across, down } => format!("{across} {down}"),
-            Op::Select(on) | Op::UserSet(on) | Op::Compression(on) | Op::ReportChanges(on) => {
+            Op::Select(on) | Op::Centre(on) | Op::UserSet(on) | Op::Compression(on) | Op::ReportChanges(on) => {
                 (if *on { "on" } else { "off" }).into()
             }
             Op::Define { height, first, glyphs } => {
@@ -217,6 +233,8 @@ impl fmt::Display for Command<'_> {
             Op::Cut { partial, .. } => (if *partial { "partial cut" } else { "full cut" }).into(),
             Op::Drawer { number, milliseconds } => format!("drawer {number} for {milliseconds} ms"),
             Op::Beep => "beep".into(),
+            Op::ChooseLogo(number) => number.to_string(),
+            Op::Logo(name) => format!("logo {}", name.as_deref().unwrap_or("as chosen")),
             Op::Star(op) if !op.to_string().is_empty() => op.to_string(),
             _ if self.name == "NUL" => format!("{} times", self.length),
             _ => return write!(out, "{}", self.name),

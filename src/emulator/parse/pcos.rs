@@ -26,7 +26,11 @@ fn escape<'a>(reader: &mut Reader<'a>) -> Parsed<'a> {
             3 => ("ESC y 3", Op::Select(false)),
             _ => ("ESC y", Op::Setting),
         },
-        b'a' => exactly(reader, "ESC a", &[0], Op::Setting)?,
+        b'a' => reader.alignment("ESC a")?,
+        // The user store's other commands write flash.
+        0x1F => {
+            reader.one_of("ESC US", b"r").and_then(|_| name(reader)).map(|name| ("ESC US r", Op::Logo(Some(name))))?
+        }
         b'c' => exactly(reader, "ESC c", &[0], Op::Setting)?,
         // The other resolutions, and column graphics, are resampled.
         b'*' => exactly(reader, "ESC *", &[13, 0, 0], Op::ScanMode)?,
@@ -48,6 +52,18 @@ fn escape<'a>(reader: &mut Reader<'a>) -> Parsed<'a> {
         b'w' => ("ESC w", Op::ReportChanges(reader.byte()? != 0)),
         _ => return reader.unknown(),
     })
+}
+
+/// Up to 15 characters, and then NUL.
+fn name(reader: &mut Reader) -> Result<String, Stop> {
+    let mut name = String::new();
+    loop {
+        match reader.byte()? {
+            0 if !name.is_empty() => return Ok(name),
+            letter if letter.is_ascii_alphanumeric() && name.len() < 15 => name.push(letter.into()),
+            _ => return reader.unknown(),
+        }
+    }
 }
 
 fn scan_line<'a>(reader: &mut Reader<'a>) -> Result<Op<'a>, Stop> {

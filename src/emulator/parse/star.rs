@@ -103,6 +103,7 @@ fn escape<'a>(family: Family, reader: &mut Reader<'a>) -> Parsed<'a> {
             _ => star("ESC FF EOT", StarOp::EndDocument),
         },
         _ if !has_text => return reader.unknown(),
+        0x1C => reader.one_of("ESC FS", b"p").and_then(|_| reader.numbered_logo("ESC FS p"))?,
         b'I' => ("ESC I", Op::FeedRows(reader.number()?)),
         b'J' => ("ESC J", Op::FeedRows(2 * reader.number()?)),
         b'd' => {
@@ -132,7 +133,7 @@ fn group<'a>(family: Family, reader: &mut Reader<'a>) -> Parsed<'a> {
             [1 | 3 | 4, 0, 0] => ("ESC GS ETX", Op::Setting),
             _ => return reader.unknown(),
         },
-        b'a' if family != Family::Tsp100 => reader.one_of("ESC GS a", &[0, b'0']).map(|_| ("ESC GS a", Op::Setting))?,
+        b'a' if family != Family::Tsp100 => reader.alignment("ESC GS a")?,
         b'S' if family != Family::Tsp100 => {
             reader.one_of("ESC GS S", &[1])?;
             let (stride, rows) = (reader.word()?, reader.word()?);

@@ -15,6 +15,8 @@ use crate::{
     error::{During, QueueError, Result},
 };
 
+pub const UNLISTED_LOGO: &str = "Logo-default";
+
 /// Only these schemes, so that no network is scanned.
 pub fn list_devices() -> Result<String> {
     run("lpinfo", &["-l", "--include-schemes", "usb,serial", "--timeout", "10", "-v"].map(OsStr::new))
@@ -49,6 +51,10 @@ pub fn create(name: &str, uri: &str, ppd: &Path, description: &str, options: &[S
         fixed.into_iter().chain(options.iter().map(String::as_str)).flat_map(|option| ["-o", option].map(OsStr::new)),
     );
     run("lpadmin", &arguments).map(drop)
+}
+
+pub fn forget(name: &str, default: &str) -> Result<()> {
+    run("lpadmin", &["-p", name, "-R", default].map(OsStr::new)).map(drop)
 }
 
 /// Makes CUPS answer the local network. Returns false for a server that `CUPS_SERVER` names, which is its owner's to open.

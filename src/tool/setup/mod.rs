@@ -65,6 +65,7 @@ pub fn run(arguments: Setup) -> Result<()> {
     // CUPS would share a new queue unasked. One that exists stays as it is.
     let sharing = (arguments.share || arguments.no_share || existing.is_none())
         .then(|| format!("printer-is-shared={}", arguments.share));
+    let names_listed_logo = options.iter().any(|option| option.starts_with("Logo="));
     let kept = existing
         .into_iter()
         .flat_map(|queue| queue.defaults)
@@ -76,6 +77,9 @@ pub fn run(arguments: Setup) -> Result<()> {
         &model.full_name(),
         &kept.chain(caution).chain(options).chain(sharing).collect::<Vec<_>>(),
     )?;
+    if names_listed_logo {
+        admin::forget(&name, admin::UNLISTED_LOGO)?;
+    }
     if arguments.share && admin::open_to_network()? {
         say!("Shared. CUPS now offers its shared queues to the local network, on port 631.")?;
     } else if arguments.share {
@@ -164,6 +168,11 @@ fn check_options(model: &Model, given: &[String]) -> Result<Vec<String>> {
         let (name, choices, value) =
             found.ok_or_else(|| OptionsError::UnknownOption { model: model.name.clone(), option: option.clone() })?;
         let choice = choices.iter().find(|choice| choice.eq_ignore_ascii_case(value));
+        if choice.is_none() && *name == "Logo" && printer.takes_logo(value) {
+            // No PPD can list every logo, but CUPS gives each job a queue's `-default` values.
+            let escaped: String = value.chars().flat_map(|letter| ['\\', letter]).collect();
+            return Ok(format!("{}={escaped}", admin::UNLISTED_LOGO));
+        }
         let choice = choice
             .ok_or_else(|| OptionsError::UnknownChoice { option: option.clone(), choices: choices.join(", ") })?;
         Ok(format!("{name}={choice}"))

@@ -1,0 +1,32 @@
+//! Puts the printer's stored logo at the top of each receipt.
+
+use super::{Job, State, journal::Step};
+use crate::{encode::Piece, error::Result, protocol, units::Rows};
+
+/// The white between a logo and the first ink, about that between two lines of text.
+const GAP: Rows = Rows(12);
+/// A logo's height cannot be asked for. The link waits for paper as long as the tallest that a Wincor stores.
+const ASSUMED_HEIGHT: Rows = Rows(512);
+
+impl Job<'_, '_> {
+    /// Call before each row. Returns the white to add above it.
+    pub(super) fn head_receipt(&mut self) -> Result<Rows> {
+        if self.settings.logo.is_none() || std::mem::replace(&mut self.has_logo, true) {
+            return Ok(Rows(0));
+        }
+        self.take(Step::Logo).map(|()| GAP)
+    }
+
+    /// No row waits at the top of a receipt, so the printer's line is empty.
+    pub(super) fn print_logo(&mut self) -> Result<()> {
+        let commands = protocol::command_set(self.printer.dialect);
+        let logo = self.settings.logo.as_ref().and_then(|logo| commands.logo(self.printer, self.settings, logo));
+        let Some(logo) = logo else { return Ok(()) };
+        self.begin_printing()?;
+        self.link.send(Piece { bytes: &[self.encoder.closing(), logo].concat(), paper: ASSUMED_HEIGHT })?;
+        self.state = State::InReceipt;
+        // On some printers a logo takes the glyphs' memory, and an iTherm's can set any mode.
+        self.encoder.forget_glyphs();
+        self.set_up()
+    }
+}
