@@ -208,7 +208,9 @@ impl Machine {
     /// Returns the command's length.
     fn carry_out(&mut self, command: Command, bytes: &[u8]) -> Result<usize, Fault> {
         let Command { name, op, length } = command;
-        for (index, &byte) in bytes[..length].iter().enumerate().filter(|_| self.is_heeding) {
+        // Star's own driver lets rows spell its status request.
+        let is_watched = self.is_heeding && !self.profile.family.is_star();
+        for (index, &byte) in bytes[..length].iter().enumerate().filter(|_| is_watched) {
             let is_meant = matches!(op, Op::Select(_)) || matches!(op, Op::RealTime) && index + 1 == length;
             if let Some((_, span)) = self.scanner.push(byte).filter(|_| !is_meant) {
                 let reason = format!("the bytes of {name} spell a real-time command");

@@ -52,7 +52,6 @@ impl Scanner {
                 .contains(&id)
                 .then_some((RealTime::Inquiry(id), 2)),
             [.., 0x1B, 0x06, 0x01] if self.family.is_star() => Some((RealTime::Frame, 3)),
-            [.., 0x1B, 0x06, 0x18] if self.family.is_star() => Some((RealTime::Action, 3)),
             _ if self.family == Family::Itherm || self.family.is_star() => None,
             [.., 0x1B, 0x3D] => Some((RealTime::Select, 2)),
             [.., 0x10, 0x04, n @ 1..=4] => Some((RealTime::Status(n), 3)),

@@ -17,11 +17,8 @@ const USUAL_PULSE: u8 = 20;
 const SHORTEST_FRAME: usize = 7;
 const COUNT_BYTE: usize = 7;
 
-/// No manual says whether the status request and the reset act inside a picture.
-pub const REALTIME: Realtime = Realtime {
-    leads: &[Lead { byte: ESC, defused: 0x3B, largest_second: ACK }],
-    length_at: |bytes| matches!(bytes, [ESC, ACK, 0x01 | 0x18, ..]).then_some(3),
-};
+/// Star's own driver sends rows as they are, though ordinary text spells the status request and the reset.
+pub const REALTIME: Realtime = Realtime { leads: &[], length_at: |_| None };
 
 pub const ASK_STATUS: [u8; 3] = [ESC, ACK, 1];
 pub const MARK: [u8; 1] = [ETB];

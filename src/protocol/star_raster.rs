@@ -153,16 +153,15 @@ impl RowCommands for StarRaster {
         ROW_HEADER + bitmap::without_white_tail(row).len()
     }
 
-    fn changes_dots(&self, row: &[u8]) -> bool {
-        REALTIME.find(row).is_some()
+    fn changes_dots(&self, _: &[u8]) -> bool {
+        false
     }
 
     fn write(&self, rows: &[&[u8]], _: Option<&[u8]>, out: &mut Vec<u8>) -> Written {
         let row = bitmap::without_white_tail(rows[0]);
         out.push(b'b');
         out.extend(low_high(row.len()));
-        let start = out.len();
         out.extend(row);
-        Written { rows: 1, changed_dots: REALTIME.defuse(&mut out[start..]) }
+        Written { rows: 1, changed_dots: 0 }
     }
 }
