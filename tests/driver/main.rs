@@ -12,6 +12,7 @@ mod package;
 mod ppds;
 mod queues;
 mod rasters;
+mod star;
 mod status;
 #[path = "../support/mod.rs"]
 mod support;
