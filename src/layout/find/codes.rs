@@ -1,0 +1,182 @@
+//! Takes bar codes and 2D codes out of a page's marks, and measures their modules. Nothing is decoded.
+
+use std::{cmp::Reverse, ops::RangeInclusive};
+
+use image::GrayImage;
+
+use super::marks::{self, Mark, Neighbours};
+use crate::layout::rect::{Axis, Rect, Span};
+
+/// The shortest Code 128 has 13 bars.
+const FEWEST_BARS: usize = 13;
+/// No symbology has a space wider than this many of its bars. A table's rules are further apart.
+const WIDEST_SPACE: i32 = 10;
+/// The share of ink in each ninth of a 2D code.
+const DENSITY: RangeInclusive<f64> = 0.22..=0.8;
+/// The least changes between black and white along a line through a 2D code. Letters have fewer from top to bottom.
+const FEWEST_EDGES: f64 = 6.5;
+/// Only so many of the largest marks are tried as parts of 2D codes, which bounds the time.
+const MOST_SEEDS: usize = 300;
+
+#[derive(Clone, Copy)]
+pub struct Code {
+    /// The way that a bar code is read. A 2D code has none.
+    pub axis: Option<Axis>,
+    /// The narrowest bar or cell, in pixels.
+    pub module: f64,
+    /// The pixels by which every bar is wider than it was drawn. A renderer inks each pixel that a bar touches.
+    pub spread: usize,
+}
+
+/// `capital` is the height of the page's usual text, in pixels.
+pub fn take(marks: &mut Vec<Mark>, page: &GrayImage, capital: f64) -> Vec<(Rect, Code)> {
+    let mut codes = Vec::new();
+    for axis in [Axis::Across, Axis::Down] {
+        for bars in rows_of_bars(marks, page, axis, capital) {
+            let code = measure(Some(axis), &[lengths(page, bars, axis, 0.4)]);
+            codes.push((absorb(marks, bars), code));
+        }
+    }
+    let mut seeds: Vec<_> =
+        marks.iter().filter(|mark| is_seed(mark, capital)).map(|mark| (mark.rect, stroke(mark))).collect();
+    seeds.sort_by_key(|(rect, _)| Reverse(rect.area()));
+    for (seed, stroke) in seeds.into_iter().take(MOST_SEEDS) {
+        if !codes.iter().any(|(code, _)| code.meets(seed))
+            && let Some(matrix) = grow_matrix(seed, stroke, marks, page)
+        {
+            let lines: Vec<_> =
+                (1..16).map(|line| lengths(page, matrix, Axis::Across, f64::from(line) / 16.0)).collect();
+            codes.push((absorb(marks, matrix), measure(None, &lines)));
+        }
+    }
+    codes
+}
+
+/// Removes every mark that reaches into `rect`, and returns the box around them all.
+pub fn absorb(marks: &mut Vec<Mark>, mut rect: Rect) -> Rect {
+    // A frame's box holds everything, but its ink is elsewhere.
+    let is_in = |mark: &Mark, rect: Rect| {
+        mark.rect.meets(rect)
+            && mark.rect.area() <= 4 * rect.area()
+            && mark.runs.iter().any(|run| rect.y.has(run.y) && rect.x.overlap(run.x) > 0)
+    };
+    loop {
+        let inside = marks::take(marks, |_, mark| is_in(mark, rect));
+        if inside.is_empty() {
+            return rect;
+        }
+        rect = inside.iter().fold(rect, |rect, mark| rect.union(mark.rect));
+    }
+}
+
+fn rows_of_bars(marks: &[Mark], page: &GrayImage, axis: Axis, capital: f64) -> Vec<Rect> {
+    let is_bar = |mark: &&Mark| {
+        let rect = mark.rect.along(axis);
+        mark.density() >= 0.7 && rect.height() >= 2 * rect.width() && f64::from(rect.height()) >= 0.8 * capital
+    };
+    let bars: Vec<_> = marks.iter().filter(is_bar).map(|mark| mark.rect.along(axis)).collect();
+    let reach =
+        |index: usize| (bars[index].height() * 3 / 4).min((WIDEST_SPACE * bars[index].width()).max(capital as i32));
+    let is_level = |a: usize, b: usize| {
+        let (a, b) = (bars[a].y, bars[b].y);
+        4 * a.overlap(b) >= 3 * a.length().max(b.length())
+    };
+    let chains = Neighbours::new(&bars, 4 * capital as i32).chains(reach, is_level);
+    let around = |chain: Vec<usize>| Rect::around(chain.into_iter().map(|index| bars[index]));
+    let mut rows: Vec<_> = chains
+        .into_iter()
+        .filter(|chain| chain.len() >= FEWEST_BARS)
+        .filter_map(around)
+        .map(|row| row.along(axis))
+        .collect();
+    // Bars that touch a frame or a bearer bar are one mark.
+    let is_comb = |mark: &&Mark| {
+        let line = |share| lengths(page, mark.rect, axis, share);
+        mark.density() > 0.3
+            && mark.runs.len() > 10 * FEWEST_BARS
+            && line(0.4).len() > 2 * FEWEST_BARS
+            && line(0.4) == line(0.6)
+    };
+    rows.extend(marks.iter().filter(is_comb).map(|mark| mark.rect));
+    rows
+}
+
+fn is_seed(mark: &Mark, capital: f64) -> bool {
+    f64::from(mark.rect.width().min(mark.rect.height())) >= 1.3 * capital && mark.density() >= 0.15
+}
+
+/// The width of a mark's thinner strokes.
+fn stroke(mark: &Mark) -> i32 {
+    super::percentile(mark.runs.iter().map(|run| run.x.length()), 25).unwrap_or(1)
+}
+
+/// Adds to a mark all that stands within a module or two of it, for as long as the whole looks like a code.
+fn grow_matrix(seed: Rect, stroke: i32, marks: &[Mark], page: &GrayImage) -> Option<Rect> {
+    /// A round adds at least a module on each side, and usually dozens.
+    const MOST_ROUNDS: usize = 24;
+    let (mut rect, mut matrix) = (seed, None);
+    for _ in 0..MOST_ROUNDS {
+        if is_matrix(page, rect) {
+            matrix = Some(rect);
+        }
+        let reach = rect.grown(stroke * 3 / 2 + 1);
+        let near = marks.iter().filter(|mark| mark.rect.meets(reach) && mark.density() >= 0.15);
+        let grown = near.fold(rect, |rect, mark| rect.union(mark.rect));
+        if grown == rect || grown.width() > 12 * grown.height() {
+            break;
+        }
+        rect = grown;
+    }
+    matrix
+}
+
+/// Whether a box is evenly half black, busy both ways, and has no white line through it as text has.
+fn is_matrix(page: &GrayImage, rect: Rect) -> bool {
+    const LINES: i32 = 24;
+    let (mut edges, mut ink) = ([0; 2], [[0; 3]; 3]);
+    for line in 0..LINES {
+        let share = (f64::from(line) + 0.5) / f64::from(LINES);
+        edges[1] += lengths(page, rect, Axis::Down, share).len();
+        edges[0] += lengths(page, rect, Axis::Across, share).len();
+        let y = rect.y.start + (share * f64::from(rect.height())) as i32;
+        for x in rect.x.start..rect.x.end {
+            let ninth = &mut ink[(line * 3 / LINES) as usize][((x - rect.x.start) * 3 / rect.width()) as usize];
+            *ninth += i32::from(marks::is_ink(page[(x as u32, y as u32)][0]));
+        }
+    }
+    let has_ink = |y: i32| (rect.x.start..rect.x.end).any(|x| marks::is_ink(page[(x as u32, y as u32)][0]));
+    edges.iter().all(|&edges| edges as f64 >= FEWEST_EDGES * f64::from(LINES))
+        && ink
+            .as_flattened()
+            .iter()
+            .all(|&ink| DENSITY.contains(&(f64::from(ink * 9) / f64::from(LINES * rect.width()))))
+        && (rect.y.start..rect.y.end).filter(|&y| !has_ink(y)).count() as i32 * 8 < rect.height()
+}
+
+/// The black and white lengths in turn, from the first ink to the last, on a line `share` of the way through a box.
+fn lengths(page: &GrayImage, rect: Rect, axis: Axis, share: f64) -> Vec<i32> {
+    let Rect { x: Span { start, end }, y } = rect.along(axis);
+    let line = y.start + (share * f64::from(y.length())) as i32;
+    let place = |at: i32| if axis == Axis::Across { (at as u32, line as u32) } else { (line as u32, at as u32) };
+    let pixels: Vec<_> = (start..end).map(|at| marks::is_ink(page[place(at)][0])).skip_while(|ink| !ink).collect();
+    let mut lengths: Vec<_> = pixels.chunk_by(|a, b| a == b).map(|run| run.len() as i32).collect();
+    if pixels.last() == Some(&false) {
+        lengths.pop();
+    }
+    lengths
+}
+
+/// Ink may have spread, so bars and spaces are measured apart. Counting modules over the whole length refines it.
+fn measure(axis: Option<Axis>, lines: &[Vec<i32>]) -> Code {
+    let narrow = |colour: usize| {
+        let lengths = || lines.iter().flat_map(|line| line.iter().skip(colour).step_by(2).copied());
+        let least = super::percentile(lengths(), 10).unwrap_or(1);
+        let narrow: Vec<_> = lengths().filter(|&length| length <= (least * 3 / 2).max(least + 1)).collect();
+        f64::from(narrow.iter().sum::<i32>().max(1)) / narrow.len().max(1) as f64
+    };
+    let rough = narrow(0).midpoint(narrow(1));
+    let pairs = || lines.iter().flat_map(|line| line.chunks_exact(2)).map(|pair| f64::from(pair[0] + pair[1]));
+    let modules: f64 = pairs().map(|pair| (pair / rough).round().max(2.0)).sum();
+    let module = if modules > 0.0 { pairs().sum::<f64>() / modules } else { rough };
+    Code { axis, module, spread: ((narrow(0) - narrow(1)) / 2.0).min(module / 3.0).round() as usize }
+}
