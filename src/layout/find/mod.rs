@@ -1,0 +1,314 @@
+//! A cleaned page goes in, and what stands on it comes out: phrases of words, figures, codes and rules.
+//!
+//! Only pixels are looked at, so a PDF, a screenshot and a raster are all read alike.
+
+mod codes;
+mod marks;
+mod phrases;
+mod rules;
+mod script;
+
+pub use codes::Code;
+pub use marks::Mark;
+pub use rules::Rule;
+pub use script::{Direction, Figures};
+
+use image::GrayImage;
+
+use super::rect::{Axis, Rect, Span};
+use marks::Neighbours;
+use phrases::Phrase;
+
+/// Marks shorter than this, in pixels, cannot be letters.
+const SHORTEST_LETTER: i32 = 4;
+/// With fewer letters than this in its phrases, a page is a drawing.
+const FEWEST_LETTERS: usize = 8;
+/// More marks than a page of the smallest print has. They are a dithered picture's, and would take long to group.
+const MOST_MARKS: usize = 60_000;
+const MOST_RULES: usize = 2_000;
+/// Sizes this close to that of the usual text are it, measured on other letters.
+const SAME_SIZE: f64 = 1.13;
+
+/// The height of small letters over that of capitals.
+const SMALL_LETTERS: std::ops::Range<f64> = 0.64..0.82;
+
+pub struct Content {
+    pub items: Vec<Item>,
+    pub rules: Vec<Rule>,
+    /// Stamps and flourishes that lie over the text, and would tie it together.
+    pub overlays: Vec<Item>,
+    /// The height of the usual capitals in pixels, if there is text.
+    pub capital: Option<f64>,
+    pub direction: Direction,
+    /// Their height if the text runs up or down the page.
+    pub sideways_capital: Option<f64>,
+}
+
+/// Something that is placed as a whole, unless it is wrapped between its words.
+pub struct Item {
+    pub rect: Rect,
+    pub baseline: i32,
+    pub kind: Kind,
+    /// From the left. A figure or a code is one word.
+    pub words: Vec<Word>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Text(Text),
+    /// A picture, a logo or a lone sign.
+    Figure,
+    Code(Code),
+}
+
+#[derive(Clone, Copy)]
+pub struct Text {
+    /// The height of its capitals, in pixels.
+    pub size: f64,
+    pub direction: Option<Direction>,
+    pub figures: Figures,
+}
+
+pub struct Word {
+    pub rect: Rect,
+    /// From the left. With none, the word is all the pixels in its box.
+    pub marks: Vec<Mark>,
+}
+
+impl Content {
+    /// `pictures` are kept whole, with all that is on them. Returns `None` for a page that is too busy to be print.
+    pub fn of(page: &GrayImage, pictures: &[Rect]) -> Option<Content> {
+        let mut marks = marks::of_page(page, pictures).filter(|marks| marks.len() <= MOST_MARKS)?;
+        let rough = rough_capital(&marks);
+        let codes = codes::take(&mut marks, page, rough);
+        let mut items: Vec<_> = codes.into_iter().map(|(rect, code)| Item::area(rect, Kind::Code(code))).collect();
+        let rough = rough_capital(&marks);
+        let mut rules = rules::take(&mut marks, rough);
+        if rules.len() > MOST_RULES {
+            return None;
+        }
+        items.extend(pictures.iter().map(|&picture| Item::area(codes::absorb(&mut marks, picture), Kind::Figure)));
+        let mut items = merge_overlapping(items);
+        rules.retain(|rule| !items.iter().any(|item| item.rect.holds(rule.rect)));
+        let overlays = take_overlays(&mut marks, rough);
+        let upright = upright_text(&marks, rough);
+        let is_sideways = 2 * upright.iter().map(Vec::len).sum::<usize>() > marks.len();
+        let widths = upright.iter().flatten().map(|&index| marks[index].rect.width());
+        let sideways_capital = percentile(widths, 80).filter(|_| is_sideways).map(f64::from);
+        items.extend(take_groups(&mut marks, upright));
+
+        let phrases = phrases::group(marks, &rules, rough);
+        let capital = usual_size(&phrases);
+        let direction = usual_direction(&phrases);
+        items.extend(phrases.into_iter().map(|phrase| Item::text(phrase, capital.unwrap_or(rough))));
+        rules.retain(|rule| !items.iter_mut().any(|item| item.take_underline(rule)));
+        Some(Content { items, rules, overlays, capital, direction, sideways_capital })
+    }
+
+    /// The box around everything.
+    pub fn extent(&self) -> Option<Rect> {
+        let items = self.items.iter().chain(&self.overlays).map(|item| item.rect);
+        Rect::around(items.chain(self.rules.iter().map(|rule| rule.rect)))
+    }
+
+    pub fn has_code(&self) -> bool {
+        self.items.iter().any(|item| matches!(item.kind, Kind::Code(_)))
+    }
+}
+
+impl Item {
+    fn area(rect: Rect, kind: Kind) -> Item {
+        Item { rect, baseline: rect.y.end, kind, words: vec![Word { rect, marks: Vec::new() }] }
+    }
+
+    fn figure(marks: Vec<Mark>) -> Option<Item> {
+        let word = Word::new(marks)?;
+        Some(Item { rect: word.rect, baseline: word.rect.y.end, kind: Kind::Figure, words: vec![word] })
+    }
+
+    fn text(phrase: Phrase, capital: f64) -> Item {
+        let (Phrase { rect, baseline, .. }, measured) = (&phrase, script::size(&phrase));
+        let (rect, baseline, marks) = (*rect, *baseline, phrase.marks.len());
+        // A phrase may have no tall letter, or be only a dash. Capitals and figures have no tails.
+        let has_tail = f64::from(rect.y.end - baseline) > 0.25 * measured;
+        let is_usual = match measured / capital {
+            share if SMALL_LETTERS.contains(&share) && (marks < 5 || has_tail && script::is_of_one_height(&phrase)) => {
+                true
+            }
+            share => (1.0 / SAME_SIZE..SAME_SIZE).contains(&share) || share < 1.0 && marks < 3 || share < 0.4,
+        };
+        let size = if is_usual { capital } else { measured };
+        if size > 3.0 * capital && marks < 3 || size > 6.0 * capital {
+            return Item {
+                rect,
+                baseline: rect.y.end,
+                kind: Kind::Figure,
+                words: vec![Word { rect, marks: phrase.marks }],
+            };
+        }
+        let direction = script::direction(&phrase).map(|(direction, _)| direction);
+        let kind = Kind::Text(Text { size, direction, figures: script::figures(&phrase) });
+        Item { rect, baseline, kind, words: script::words(phrase) }
+    }
+
+    /// Shares out among the words a rule that underlines or strikes them, so that it goes where they go.
+    fn take_underline(&mut self, rule: &Rule) -> bool {
+        let Kind::Text(Text { size, .. }) = self.kind else { return false };
+        let rows = Span::new(self.baseline - (0.7 * size) as i32, self.baseline + (0.35 * size) as i32);
+        let reach = self.rect.x.grown((0.6 * size) as i32);
+        if rule.axis == Axis::Down || rule.dash.is_some() || !(Rect { x: reach, y: rows }).holds(rule.rect) {
+            return false;
+        }
+        let starts: Vec<_> = self.words.iter().skip(1).map(|word| word.rect.x.start).chain([self.rect.x.end]).collect();
+        for (word, next) in self.words.iter_mut().zip(starts).filter(|(word, _)| word.rect.x.overlap(rule.rect.x) > 0) {
+            let x = Span::new(word.rect.x.start.max(rule.rect.x.start), next.min(rule.rect.x.end));
+            // In short lengths, as a long web address may be broken.
+            let lengths = (x.start..x.end)
+                .step_by(size as usize + 1)
+                .map(|start| Span::new(start, x.end.min(start + size as i32 + 1)));
+            word.marks.extend(lengths.map(|x| Mark::solid(Rect { x, y: rule.rect.y })));
+            word.marks.sort_by_key(|mark| mark.rect.x.start);
+            word.rect.y = word.rect.y.union(rule.rect.y);
+        }
+        self.rect.y = self.rect.y.union(rule.rect.y);
+        true
+    }
+
+    pub fn as_text(&self) -> Option<Text> {
+        if let Kind::Text(text) = self.kind { Some(text) } else { None }
+    }
+
+    pub fn is_figure(&self) -> bool {
+        matches!(self.kind, Kind::Figure)
+    }
+
+    pub fn figures(&self) -> Figures {
+        self.as_text().map_or(Figures::None, |text| text.figures)
+    }
+
+    /// Whether one of its words is a number with decimals.
+    pub fn is_amount(&self, word: &Word) -> bool {
+        self.as_text().is_some_and(|text| script::has_decimals(&word.marks, self.baseline, text.size as i32))
+    }
+
+    pub fn marks(&self) -> usize {
+        self.words.iter().map(|word| word.marks.len()).sum()
+    }
+
+    /// The rows that say which line it is on. Tails and accents reach into other lines.
+    pub fn core(&self) -> Span {
+        match self.kind {
+            Kind::Text(text) => {
+                Span::new((self.baseline - (0.85 * text.size) as i32).min(self.baseline - 1), self.baseline)
+            }
+            Kind::Figure | Kind::Code(_) => self.rect.y,
+        }
+    }
+}
+
+impl Word {
+    fn new(marks: Vec<Mark>) -> Option<Word> {
+        Some(Word { rect: Rect::around(marks.iter().map(|mark| mark.rect))?, marks })
+    }
+}
+
+/// The value that so many percent of `values` are below.
+pub fn percentile(values: impl Iterator<Item = i32>, percent: usize) -> Option<i32> {
+    let mut values: Vec<_> = values.collect();
+    let index = (values.len() * percent / 100).min(values.len().checked_sub(1)?);
+    Some(*values.select_nth_unstable(index).1)
+}
+
+/// Good enough to tell rules and codes from letters, before there are lines to measure.
+fn rough_capital(marks: &[Mark]) -> f64 {
+    let is_letter = |mark: &&Mark| mark.rect.height() >= SHORTEST_LETTER && (0.15..0.85).contains(&mark.density());
+    percentile(marks.iter().filter(is_letter).map(|mark| mark.rect.height()), 70).map_or(20.0, f64::from)
+}
+
+fn usual_size(phrases: &[Phrase]) -> Option<f64> {
+    let lines = phrases.iter().filter(|phrase| phrase.marks.len() >= 3 && phrase.height >= SHORTEST_LETTER);
+    // A long line of small print does not outvote a receipt's short lines.
+    let votes = lines.flat_map(|line| std::iter::repeat_n(script::size(line).round() as i32, line.marks.len().min(20)));
+    let sizes: Vec<_> = votes.collect();
+    percentile(sizes.iter().copied(), 50).filter(|_| sizes.len() >= FEWEST_LETTERS).map(f64::from)
+}
+
+fn usual_direction(phrases: &[Phrase]) -> Direction {
+    let (mut leftwards, mut rightwards) = (0, 0);
+    for (direction, letters) in phrases.iter().filter_map(script::direction) {
+        *(if direction == Direction::RightToLeft { &mut leftwards } else { &mut rightwards }) += letters.min(20);
+    }
+    // Arabic and Hebrew pages have Latin names and addresses on them, and seldom the other way round.
+    if 2 * leftwards > rightwards { Direction::RightToLeft } else { Direction::LeftToRight }
+}
+
+/// Areas are copied whole, so two that overlap must be one.
+fn merge_overlapping(areas: Vec<Item>) -> Vec<Item> {
+    let mut merged: Vec<Item> = Vec::new();
+    for mut area in areas {
+        while let Some(index) = merged.iter().position(|other| other.rect.meets(area.rect)) {
+            let other = merged.remove(index);
+            area = Item::area(
+                other.rect.union(area.rect),
+                if let Kind::Code(_) = other.kind { other.kind } else { area.kind },
+            );
+        }
+        merged.push(area);
+    }
+    merged
+}
+
+/// Large, thin marks with much text inside their boxes.
+fn take_overlays(marks: &mut Vec<Mark>, capital: f64) -> Vec<Item> {
+    let rects: Vec<_> = marks.iter().map(|mark| mark.rect).collect();
+    let is_overlay = |mark: &Mark| {
+        f64::from(mark.rect.height()) >= 5.0 * capital
+            && mark.density() < 0.12
+            && rects.iter().filter(|&&rect| mark.rect.holds(rect)).count() > 40
+    };
+    marks::take(marks, |_, mark| is_overlay(mark)).into_iter().filter_map(|mark| Item::figure(vec![mark])).collect()
+}
+
+/// Words that run up or down the page: marks much closer above each other than lines of text ever are.
+fn upright_text(marks: &[Mark], capital: f64) -> Vec<Vec<usize>> {
+    let tight = |axis: Axis, gap: f64| {
+        let rects: Vec<_> = marks.iter().map(|mark| mark.rect.along(axis)).collect();
+        let follows = |a: usize, b: usize| {
+            let (a, b) = (rects[a], rects[b]);
+            2 * a.y.overlap(b.y) > a.height().max(b.height())
+                && b.height() >= SHORTEST_LETTER
+                && b.x.start >= a.x.end - 1
+        };
+        Neighbours::new(&rects, 2 * capital as i32)
+            .chains(|index| (gap * f64::from(rects[index].height())) as i32, follows)
+    };
+    let mut in_line = vec![false; marks.len()];
+    tight(Axis::Across, 0.35)
+        .into_iter()
+        .filter(|chain| chain.len() >= 3)
+        .flatten()
+        .for_each(|index| in_line[index] = true);
+    let is_upright = |chain: &Vec<usize>| {
+        chain.len() >= 4 && 2 * chain.iter().filter(|&&index| in_line[index]).count() < chain.len()
+    };
+    tight(Axis::Down, 0.35).into_iter().filter(is_upright).collect()
+}
+
+/// Makes figures of groups of marks, with all that continues them up and down.
+fn take_groups(marks: &mut Vec<Mark>, groups: Vec<Vec<usize>>) -> Vec<Item> {
+    let rects: Vec<_> =
+        groups.iter().filter_map(|group| Rect::around(group.iter().map(|&index| marks[index].rect))).collect();
+    let mut figures = Vec::new();
+    for mut rect in rects {
+        let mut taken = Vec::new();
+        loop {
+            let reach = Rect { x: rect.x.grown(rect.width() / 3), y: rect.y.grown(rect.width()) };
+            let near = marks::take(marks, |_, mark| reach.meets(mark.rect) && reach.x.holds(mark.rect.x));
+            let Some(grown) = Rect::around(near.iter().map(|mark| mark.rect)) else { break };
+            rect.y = rect.y.union(grown.y);
+            taken.extend(near);
+        }
+        figures.extend(Item::figure(taken));
+    }
+    figures
+}

@@ -1,0 +1,241 @@
+//! Reads a phrase by its shapes alone: where its words end, which way it runs, and whether it is an amount.
+//!
+//! Lengths are in heights of the phrase's tall letters.
+
+use std::ops::Range;
+
+use super::{Word, marks::Mark, percentile, phrases::Phrase};
+use crate::layout::rect::{Rect, Span};
+
+/// The narrowest blank, which is Times's. To miss a blank is harmless, and to invent one could split a word.
+const NARROWEST_BLANK: f64 = 0.33;
+/// Figures all take the same room, so there is this much white between two ones, or a one and a point.
+const BETWEEN_NARROW_FIGURES: f64 = 0.56;
+/// From the middle of one figure to the next, at most.
+const FIGURE_PITCH: f64 = 0.98;
+/// Strokes that a line down through the ink crosses, on average: 2 for Korean and 2.8 for Chinese. Latin has about 1.7.
+const IDEOGRAPH_STROKES: f64 = 1.95;
+/// Some Latin words and numbers cross as many. But more than this share of their marks stands on the baseline.
+const IDEOGRAPH_ALIGNED_PERCENT: usize = 55;
+/// A shorter run of ideographs is a name or a label, and stays whole.
+const LONGEST_UNBROKEN: i32 = 4;
+/// An ideograph needs more dots than a capital. This is the height of a capital that is as easy to read.
+const IDEOGRAPH_AS_CAPITAL: f64 = 0.78;
+/// The fullest row of Arabic, along its baseline, over the fullest above it. Latin has a second along the top of its
+/// small letters, and stays below this range. Within it the script is in doubt.
+const CURSIVE_PEAK: Range<f64> = 1.6..2.0;
+/// Most Hebrew letters are a stroke along the top and down the right, and few are closed. The lean is the share of ink
+/// top right, less that bottom left, less a part of the share of closed letters. In six fonts, Latin and Cyrillic
+/// measured under 0.03 and Hebrew over 0.1.
+const HEBREW_LEAN: Range<f64> = 0.03..0.07;
+const CLOSED_WEIGHT: f64 = 0.25;
+/// Their usual width, as a share of their height.
+const HEBREW_WIDTH_PERCENT: i32 = 68;
+/// Less than this says nothing of the script.
+const FEWEST_LETTERS: usize = 6;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    LeftToRight,
+    RightToLeft,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Figures {
+    None,
+    /// A short phrase with no small letters: a number, a date, or a word in capitals.
+    Perhaps,
+    /// It has a point or a comma, and two or three figures after it.
+    Amount,
+}
+
+fn share(phrase: &Phrase, share: f64) -> i32 {
+    (share * f64::from(phrase.height)).round() as i32
+}
+
+fn letters(phrase: &Phrase) -> impl Iterator<Item = &Mark> {
+    phrase.marks.iter().filter(|mark| mark.rect.height() >= share(phrase, 0.45))
+}
+
+/// The height of its capitals, or what stands for that.
+pub fn size(phrase: &Phrase) -> f64 {
+    f64::from(phrase.height)
+        * if is_ideographic(&phrase.marks, phrase.baseline, phrase.height) { IDEOGRAPH_AS_CAPITAL } else { 1.0 }
+}
+
+fn is_ideographic(marks: &[Mark], baseline: i32, height: i32) -> bool {
+    let columns: i32 = Span::merge(marks.iter().map(|mark| mark.rect.x), 0).iter().map(|part| part.length()).sum();
+    let parts = marks.iter().filter(|mark| 4 * mark.rect.height().max(mark.rect.width()) >= height);
+    let aligned = parts.clone().filter(|mark| (mark.rect.y.end - baseline).abs() <= (height / 25).max(1)).count();
+    columns >= 3 * height / 2
+        && 100 * aligned < IDEOGRAPH_ALIGNED_PERCENT * parts.count()
+        && marks.iter().map(top_edge).sum::<i64>() as f64 >= IDEOGRAPH_STROKES * f64::from(columns)
+}
+
+/// The pixels of a mark that have white above them.
+fn top_edge(mark: &Mark) -> i64 {
+    let (mut covered, mut above) = (0, &mark.runs[..0]);
+    for row in mark.runs.chunk_by(|a, b| a.y == b.y) {
+        // A photograph's rows are not worth comparing run by run.
+        covered += row.iter().flat_map(|run| above.iter().take(64).map(|it| it.x.overlap(run.x).max(0))).sum::<i32>();
+        above = row;
+    }
+    mark.area - i64::from(covered)
+}
+
+/// Which way the phrase runs, and how many letters say so.
+pub fn direction(phrase: &Phrase) -> Option<(Direction, usize)> {
+    let count = (phrase.rect.width() * 3 / (2 * phrase.height)) as usize;
+    if count < FEWEST_LETTERS || phrase.marks.len() < 3 {
+        return None;
+    }
+    let is_ideographic = is_ideographic(&phrase.marks, phrase.baseline, phrase.height);
+    let (peak, lean) = (cursive_peak(phrase), if is_ideographic { 0.0 } else { hebrew_lean(phrase) });
+    if peak >= CURSIVE_PEAK.end || lean >= HEBREW_LEAN.end {
+        return Some((Direction::RightToLeft, count));
+    }
+    // Figures are written the same way in every script.
+    let is_sure = peak < CURSIVE_PEAK.start && lean < HEBREW_LEAN.start && figures(phrase) == Figures::None;
+    is_sure.then_some((Direction::LeftToRight, count))
+}
+
+fn cursive_peak(phrase: &Phrase) -> f64 {
+    let mut rows = vec![0; phrase.rect.height() as usize];
+    for run in phrase.marks.iter().flat_map(|mark| &mark.runs) {
+        rows[(run.y - phrase.rect.y.start) as usize] += run.x.length();
+    }
+    // The upper rows are those well above the stroke that joins the letters.
+    let parting = (phrase.baseline - share(phrase, 0.4) - phrase.rect.y.start).clamp(0, rows.len() as i32);
+    let (upper, lower) = rows.split_at(parting as usize);
+    let fullest = |rows: &[i32]| f64::from(rows.iter().copied().max().unwrap_or(0).max(1));
+    // An underline or a row of serifs is full too, but the letters on it are apart.
+    let joined = letters(phrase).filter(|mark| mark.rect.width() >= mark.rect.height()).map(|mark| mark.rect.width());
+    if 3 * joined.sum::<i32>() >= phrase.rect.width() { fullest(lower) / fullest(upper) } else { 0.0 }
+}
+
+fn hebrew_lean(phrase: &Phrase) -> f64 {
+    let (mut count, mut closed, mut lean) = (0, 0, 0.0);
+    for mark in letters(phrase) {
+        let (left, right) =
+            (Span::new(i32::MIN / 2, mark.rect.x.middle()), Span::new(mark.rect.x.middle(), i32::MAX / 2));
+        let corner = |run: &super::marks::Run| {
+            if run.y < mark.rect.y.middle() { run.x.overlap(right).max(0) } else { -run.x.overlap(left).max(0) }
+        };
+        lean += f64::from(mark.runs.iter().map(corner).sum::<i32>()) / mark.area as f64;
+        (count, closed) = (count + 1, closed + usize::from(mark.holes > 0));
+    }
+    // Ones, twos and slashes lean the same way, but are narrower.
+    let width = percentile(letters(phrase).map(|mark| 100 * mark.rect.width() / mark.rect.height()), 60);
+    let lean = (lean - CLOSED_WEIGHT * closed as f64) / count.max(1) as f64;
+    if width >= Some(HEBREW_WIDTH_PERCENT) && count >= FEWEST_LETTERS { lean } else { lean.min(HEBREW_LEAN.start) }
+}
+
+pub fn figures(phrase: &Phrase) -> Figures {
+    /// "USD 1,234,567.00".
+    const LONGEST: i32 = 14;
+    let has_small_letters =
+        letters(phrase).filter(|mark| !is_tall(mark.rect, phrase.baseline, phrase.height)).count() > 2;
+    if phrase.rect.width() > LONGEST * phrase.height {
+        Figures::None
+    } else if has_decimals(&phrase.marks, phrase.baseline, phrase.height) {
+        Figures::Amount
+    } else if has_small_letters || letters(phrase).all(|mark| !is_tall(mark.rect, phrase.baseline, phrase.height)) {
+        Figures::None
+    } else {
+        Figures::Perhaps
+    }
+}
+
+pub fn is_of_one_height(phrase: &Phrase) -> bool {
+    letters(phrase).all(|mark| is_tall(mark.rect, phrase.baseline, phrase.height))
+}
+
+fn is_tall(letter: Rect, baseline: i32, height: i32) -> bool {
+    6 * (baseline - letter.y.start) >= 5 * height
+}
+
+/// Whether there is a figure, a point and two or three figures, and then no other figure or point close by.
+pub fn has_decimals(marks: &[Mark], baseline: i32, height: i32) -> bool {
+    let sign = |mark: &Mark| match mark.rect {
+        rect if is_tall(rect, baseline, height) && 2 * rect.height() > height => b'0',
+        rect if 3 * (baseline - rect.y.start) <= height && 2 * rect.width() <= height => b'.',
+        _ => b' ',
+    };
+    let mut signs = Vec::new();
+    for (index, mark) in marks.iter().enumerate() {
+        let is_apart = index > 0 && 3 * (mark.rect.x.start - marks[index - 1].rect.x.end) > height;
+        signs.extend((is_apart && signs.ends_with(b".00")).then_some(b' '));
+        signs.push(sign(mark));
+    }
+    signs.split(|&sign| sign == b' ').any(|number| number.ends_with(b"0.00") || number.ends_with(b"0.000"))
+}
+
+/// The phrase's words from the left. Each ideograph is one, as a line may break after any.
+pub fn words(phrase: Phrase) -> Vec<Word> {
+    let letters = Span::merge(phrase.marks.iter().map(|mark| mark.rect.x), 0);
+    let ends = word_ends(&letters, &phrase);
+    let (baseline, height, mut words) = (phrase.baseline, phrase.height, Vec::new());
+    for marks in split(phrase.marks, &ends) {
+        let length = Rect::around(marks.iter().map(|mark| mark.rect)).map_or(0, Rect::width);
+        if length > LONGEST_UNBROKEN * height && is_ideographic(&marks, baseline, height) {
+            let ends = ideograph_ends(&marks, height);
+            words.extend(split(marks, &ends).into_iter().filter_map(Word::new));
+        } else {
+            words.extend(Word::new(marks));
+        }
+    }
+    words
+}
+
+fn split(marks: Vec<Mark>, ends: &[i32]) -> Vec<Vec<Mark>> {
+    let mut parts: Vec<Vec<Mark>> = (0..=ends.len()).map(|_| Vec::new()).collect();
+    for mark in marks {
+        parts[ends.partition_point(|&end| end <= mark.rect.x.start)].push(mark);
+    }
+    parts
+}
+
+fn word_ends(letters: &[Span], phrase: &Phrase) -> Vec<i32> {
+    let gap = |pair: &[Span]| pair[1].start - pair[0].end;
+    let step = |pair: &[Span]| pair[1].middle() - pair[0].middle();
+    let pairs = || letters.windows(2);
+    let pitch = percentile(pairs().map(step), 40).unwrap_or(1).max(1);
+    let is_on_pitch = |pair: &&[Span]| 7 * ((step(pair) + pitch / 2) % pitch - pitch / 2).abs() <= pitch;
+    let is_typewriter = letters.len() >= 5 && 10 * pairs().filter(is_on_pitch).count() >= 9 * (letters.len() - 1);
+    // In joined-up writing most gaps are blanks.
+    let is_joined = percentile(letters.iter().map(|letter| letter.length()), 70) > Some(share(phrase, 1.2));
+    let usual_gap = if is_joined { 0 } else { percentile(pairs().map(gap), 40).unwrap_or(0) };
+    let least = share(phrase, NARROWEST_BLANK).max(2 * usual_gap).max(2);
+    let usual_blank = percentile(pairs().map(gap).filter(|&gap| gap >= least), 50).unwrap_or(least);
+    let is_blank = |pair: &&[Span]| {
+        let is_narrow = |letter: &Span| letter.length() <= share(phrase, 0.42);
+        let is_figures = || {
+            let is_figure = |letter: &Span| {
+                let mark = &phrase.marks[phrase.marks.partition_point(|mark| mark.rect.x.start < letter.start)];
+                is_tall(mark.rect, phrase.baseline, phrase.height)
+            };
+            step(pair) <= share(phrase, FIGURE_PITCH) && pair.iter().all(is_figure)
+        };
+        if is_typewriter {
+            return 2 * step(pair) > 3 * pitch && gap(pair) >= share(phrase, NARROWEST_BLANK);
+        }
+        gap(pair) >= least.max(usual_blank * 7 / 10).min(share(phrase, 0.9))
+            && (!pair.iter().all(is_narrow) && !is_figures() || gap(pair) >= share(phrase, BETWEEN_NARROW_FIGURES))
+    };
+    pairs().filter(is_blank).map(|pair| pair[0].end).collect()
+}
+
+/// An ideograph can be in several parts, which together are about square.
+fn ideograph_ends(marks: &[Mark], height: i32) -> Vec<i32> {
+    let parts = Span::merge(marks.iter().map(|mark| mark.rect.x), 0);
+    let (mut ends, mut start) = (Vec::new(), parts[0].start);
+    for pair in parts.windows(2) {
+        let is_whole = |part: Span| 5 * part.length() >= 4 * height;
+        // Figures and Latin letters among ideographs stay together.
+        if 5 * (pair[1].end - start) > 6 * height && (is_whole(pair[0]) || is_whole(pair[1])) {
+            ends.push(pair[0].end);
+            start = pair[1].start;
+        }
+    }
+    ends
+}
