@@ -1,0 +1,172 @@
+//! A part of a page, and the rows and columns that its white gaps make.
+
+use crate::layout::{
+    find::{Direction, Figures, Item, Kind, Rule, percentile},
+    rect::{Axis, Rect, Span},
+};
+
+/// The white that a scanner needs on each side of a bar code, and all round a 2D code, in modules.
+const QUIET_BARS: f64 = 10.0;
+const QUIET_CELLS: f64 = 4.0;
+
+/// So many capital heights of text, about 15 letters, are believed against the rest of the page.
+const TELLING_LENGTH: i32 = 10;
+
+#[derive(Clone)]
+pub struct Region<'a> {
+    /// At least one.
+    pub items: Vec<&'a Item>,
+    /// Each with the part of it that lies here.
+    pub rules: Vec<(&'a Rule, Rect)>,
+}
+
+/// Items with white all across the region above and below them.
+#[derive(Clone)]
+pub struct Row<'a> {
+    /// From the left.
+    pub items: Vec<&'a Item>,
+    pub rect: Rect,
+    /// The stretches across that they cover.
+    pub cells: Vec<Span>,
+}
+
+impl<'a> Region<'a> {
+    /// The box around the items.
+    pub fn extent(&self) -> Rect {
+        extent(&self.items)
+    }
+
+    /// The rows that the items and the rules across take.
+    pub fn down(&self) -> Span {
+        self.rules(Axis::Across).fold(self.extent().y, |rows, (_, rect)| rows.union(rect.y))
+    }
+
+    pub fn rules(&self, axis: Axis) -> impl Iterator<Item = (&'a Rule, Rect)> {
+        self.rules.iter().copied().filter(move |(rule, _)| rule.axis == axis)
+    }
+
+    /// The rules down that are worth their room: those among the items, and a box that is all here.
+    pub fn sides(&self) -> Vec<(&'a Rule, Rect)> {
+        let (extent, down) = (self.extent(), self.down());
+        let beside =
+            self.rules(Axis::Down).filter(|(_, rect)| 2 * rect.y.overlap(extent.y) > rect.height().min(self.size()));
+        let beside: Vec<_> = beside.collect();
+        let is_grid = beside.iter().any(|(_, rect)| extent.x.holds(rect.x));
+        let kept = beside.into_iter().filter(|(rule, _)| is_grid || down.grown(self.size()).holds(rule.rect.y));
+        kept.map(|(rule, rect)| (rule, Rect { x: rect.x, y: rect.y.within(down) })).collect()
+    }
+
+    /// The height of its usual capitals in pixels, or of whatever it has instead.
+    pub fn size(&self) -> i32 {
+        size(&self.items)
+    }
+
+    pub fn rows(&self) -> Vec<Row<'a>> {
+        rows(&self.items)
+    }
+
+    pub fn columns(&self) -> Vec<Span> {
+        Span::merge(self.items.iter().map(|item| item.rect.x), 0)
+    }
+
+    /// The parts between `cuts` across, from the left. A rule across is shared among them.
+    pub fn part_across(&self, cut: i32) -> [Region<'a>; 2] {
+        [Span::new(i32::MIN / 2, cut), Span::new(cut, i32::MAX / 2)].map(|side| {
+            let items: Vec<_> = self.items.iter().copied().filter(|item| side.has(item.rect.x.middle())).collect();
+            let Rect { x, y } = extent(&items);
+            let (near, other) = (y.grown(3 * size(&items)), self.extent().y);
+            // Each side has the rules that are near its own lines, and that reach them.
+            let is_here = |(rule, rect): &(&Rule, Rect)| match rule.axis {
+                Axis::Across => rect.x.overlap(x) > 0 && (near.has(rect.y.start) || !other.has(rect.y.start)),
+                Axis::Down => x.holds(rect.x),
+            };
+            let rules = self.rules.iter().copied().filter(is_here);
+            Region {
+                items,
+                rules: rules.map(|(rule, rect)| (rule, Rect { x: rect.x.within(side), y: rect.y })).collect(),
+            }
+        })
+    }
+
+    /// A region for each group of rows. A rule between two goes with the nearer.
+    pub fn part_down(&self, groups: &[&[Row<'a>]]) -> Vec<Region<'a>> {
+        let items = |rows: &&[Row<'a>]| rows.iter().flat_map(|row| row.items.iter().copied()).collect::<Vec<_>>();
+        let groups: Vec<_> = groups.iter().map(items).collect();
+        let mut cuts = vec![i32::MIN / 2];
+        for pair in groups.windows(2) {
+            let between = Span::new(extent(&pair[0]).y.end, extent(&pair[1]).y.start);
+            let rules = self.rules(Axis::Across).map(|(_, rect)| rect.y.middle()).filter(|&y| between.has(y));
+            let mut stops: Vec<_> = rules.chain([between.start, between.end]).collect();
+            stops.sort_unstable();
+            let widest = stops.windows(2).max_by_key(|stops| stops[1] - stops[0]);
+            cuts.push(widest.map_or(between.end, |stops| stops[0].midpoint(stops[1])));
+        }
+        cuts.push(i32::MAX / 2);
+        let region = |(items, cuts): (Vec<&'a Item>, &[i32])| {
+            let band = Span::new(cuts[0], cuts[1]);
+            let is_here = |(rule, rect): &&(&Rule, Rect)| {
+                if rule.axis == Axis::Across { band.has(rect.y.middle()) } else { band.overlap(rect.y) > 0 }
+            };
+            Region { items, rules: self.rules.iter().filter(is_here).copied().collect() }
+        };
+        groups.into_iter().zip(cuts.windows(2)).map(region).collect()
+    }
+
+    /// Whether a rule runs between two rows, over the place `x`.
+    pub fn is_ruled_between(&self, above: &Row, below: &Row, x: i32) -> bool {
+        let between = Span::new(above.rect.y.middle(), below.rect.y.middle());
+        self.rules(Axis::Across).any(|(_, rect)| between.has(rect.y.start) && rect.x.has(x))
+    }
+}
+
+impl Row<'_> {
+    /// The white above it.
+    pub fn gap_below(&self, above: &Row) -> i32 {
+        let core = |row: &Row| row.items.iter().map(|item| item.core()).reduce(Span::union).unwrap_or(row.rect.y);
+        core(self).start - core(above).end
+    }
+
+    pub fn has_amount(&self) -> bool {
+        self.items.iter().any(|item| item.figures() == Figures::Amount)
+    }
+}
+
+pub fn extent(items: &[&Item]) -> Rect {
+    Rect::around(items.iter().map(|item| item.rect)).expect("a region, a row and a cell each have an item")
+}
+
+pub fn size(items: &[&Item]) -> i32 {
+    let text = percentile(items.iter().filter_map(|item| item.as_text()).map(|text| text.size as i32), 50);
+    text.or_else(|| items.iter().map(|item| item.rect.height() / 4).min()).unwrap_or(1).max(1)
+}
+
+pub fn rows<'a>(items: &[&'a Item]) -> Vec<Row<'a>> {
+    let bands = Span::merge(items.iter().map(|item| item.core()), -1);
+    let mut rows = vec![Vec::new(); bands.len()];
+    for &item in items {
+        rows[bands.partition_point(|band| band.start <= item.core().start) - 1].push(item);
+    }
+    let row = |mut items: Vec<&'a Item>| {
+        items.sort_by_key(|item| item.rect.x.start);
+        Row { rect: extent(&items), cells: Span::merge(items.iter().map(|item| item.rect.x), 0), items }
+    };
+    rows.into_iter().filter(|items| !items.is_empty()).map(row).collect()
+}
+
+/// The way that their text runs: the `usual` way, unless the shapes of enough of it say otherwise.
+pub fn direction(items: &[&Item], usual: Direction) -> Direction {
+    let width = |direction| -> i32 {
+        let running = items.iter().filter(|item| item.as_text().is_some_and(|text| text.direction == Some(direction)));
+        running.map(|item| item.rect.width()).sum()
+    };
+    let other = if usual == Direction::LeftToRight { Direction::RightToLeft } else { Direction::LeftToRight };
+    if width(other) > width(usual).max(TELLING_LENGTH * size(items)) { other } else { usual }
+}
+
+/// An item's box with the white that belongs to it.
+pub fn with_quiet_zone(item: &Item) -> Rect {
+    let Kind::Code(code) = item.kind else { return item.rect };
+    let Some(axis) = code.axis else { return item.rect.grown((QUIET_CELLS * code.module) as i32) };
+    let Rect { x, y } = item.rect.along(axis);
+    Rect { x: x.grown((QUIET_BARS * code.module) as i32), y }.along(axis)
+}
