@@ -1,0 +1,156 @@
+//! Keeps a region's layout, and takes white out from between its columns. Rules across shorten with it.
+
+use super::{
+    Roll,
+    block::{Block, Cutting, Piece},
+    region::{self, Region},
+};
+use crate::layout::{
+    account::Step,
+    rect::{Axis, Span},
+};
+
+/// The least white between two columns, and between a column and a rule, in capital heights.
+pub const GUTTER: f64 = 0.9;
+pub const BESIDE_A_RULE: f64 = 0.3;
+
+/// Says where each place on one axis goes. Stretches with ink keep their length at a scale, and the white gives way.
+struct Squeeze {
+    /// Each with the dot that it starts at.
+    stretches: Vec<(Span, f64)>,
+    scale: f64,
+}
+
+/// A region's columns of ink, and the least white between each two. All in pixels.
+struct Columns {
+    stretches: Vec<Span>,
+    least_gaps: Vec<f64>,
+}
+
+impl Squeeze {
+    /// `gap` is given each gap's index and its length in dots, and returns what is left of it.
+    fn new(stretches: &[Span], scale: f64, gap: impl Fn(usize, f64) -> f64) -> Squeeze {
+        let mut placed: Vec<(Span, f64)> = Vec::new();
+        for (index, &stretch) in stretches.iter().enumerate() {
+            let start = placed.last().map_or(0.0, |&(last, start)| {
+                start + f64::from(last.length()) * scale + gap(index - 1, f64::from(stretch.start - last.end) * scale)
+            });
+            placed.push((stretch, start));
+        }
+        Squeeze { stretches: placed, scale }
+    }
+
+    fn place(&self, at: i32) -> f64 {
+        let index = self.stretches.partition_point(|(stretch, _)| stretch.start <= at).max(1) - 1;
+        let (stretch, start) = self.stretches[index];
+        // Whole dots keep every letter's own dots at a scale of one.
+        let within = |at: i32| start.floor() + f64::from(at - stretch.start) * self.scale;
+        match self.stretches.get(index + 1) {
+            Some(&(next, next_start)) if at > stretch.end => {
+                let share = f64::from(at - stretch.end) / f64::from(next.start - stretch.end);
+                within(stretch.end) + share * (next_start - within(stretch.end))
+            }
+            _ => within(at),
+        }
+    }
+
+    fn span(&self, span: Span) -> Span {
+        Span::new(self.place(span.start).round() as i32, self.place(span.end).round() as i32)
+    }
+}
+
+impl Columns {
+    fn of(region: &Region) -> Columns {
+        let sides: Vec<_> = region.sides().into_iter().map(|(_, rect)| rect.x).collect();
+        let items = region.items.iter().map(|item| region::with_quiet_zone(item).x);
+        let stretches = Span::merge(items.chain(sides.iter().copied()), 0);
+        let least = |pair: &[Span]| {
+            let has_rule = sides.iter().any(|side| side.end == pair[0].end || side.start == pair[1].start);
+            let least = f64::from(region.size()) * if has_rule { BESIDE_A_RULE } else { GUTTER };
+            least.min(f64::from(pair[1].start - pair[0].end))
+        };
+        Columns { least_gaps: stretches.windows(2).map(least).collect(), stretches }
+    }
+
+    fn extent(&self) -> Span {
+        self.stretches[0].union(self.stretches[self.stretches.len() - 1])
+    }
+
+    /// Their width if no gap is left wider than `widest`.
+    fn width(&self, widest: f64) -> f64 {
+        let gaps = self.stretches.windows(2).zip(&self.least_gaps);
+        let white: f64 = gaps.map(|(pair, &least)| f64::from(pair[1].start - pair[0].end).min(widest.max(least))).sum();
+        white + f64::from(self.stretches.iter().map(|stretch| stretch.length()).sum::<i32>())
+    }
+}
+
+/// The largest scale at which the region fits as it is.
+pub fn scale_as_it_is(region: &Region, roll: &Roll) -> f64 {
+    f64::from(roll.width) / f64::from(Columns::of(region).extent().length())
+}
+
+/// The largest scale at which it fits with the least white.
+pub fn scale_at_narrowest(region: &Region, roll: &Roll) -> f64 {
+    f64::from(roll.width) / Columns::of(region).width(0.0)
+}
+
+/// `frame` is the stretch of the page that the roll stands for. The region's margins in it are the first to go.
+pub fn arrange<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> Block<'a> {
+    let (columns, room) = (Columns::of(region), f64::from(roll.width) / scale);
+    let extent = columns.extent();
+    let widest_gap = largest(0.0, f64::from(extent.length()), |widest| columns.width(widest) <= room);
+    let gap = |index: usize, gap: f64| gap.min(widest_gap.max(columns.least_gaps[index]) * scale);
+    let across = Squeeze::new(&columns.stretches, scale, gap);
+    let left = indent(extent, frame, (room - columns.width(widest_gap)).max(0.0), room) * scale;
+
+    let rules = region.rules(Axis::Across).map(|(_, rect)| rect.y);
+    let rows = Span::merge(region.items.iter().map(|item| region::with_quiet_zone(item).y).chain(rules), 0);
+    let down = Squeeze::new(&rows, scale, |_, gap| roll.white(gap).into());
+
+    let mut block = Block::default();
+    for item in &region.items {
+        let baseline = down.place(item.baseline).round() as i32;
+        for word in &item.words {
+            let start = left.floor() + across.place(word.rect.x.start);
+            block.pieces.push(Cutting::of(item, word).at(start, baseline, scale));
+        }
+    }
+    for (rule, rect) in region.rules(Axis::Across) {
+        let mut length = across.span(rect.x).moved(left as i32).within(Span::new(0, roll.width));
+        if length.length() < roll.scales.capitals(2.0) as i32 {
+            // It stood in a margin that has gone.
+            length = length.grown(roll.scales.capitals(2.0) as i32).within(Span::new(0, roll.width));
+        }
+        block.pieces.push(Piece::rule(rule, length, down.span(rect.y).start, scale));
+    }
+    for (rule, rect) in region.sides() {
+        let place = (left as i32 + across.span(rect.x).start).min(roll.width - 1);
+        block.pieces.push(Piece::rule(rule, down.span(rect.y), place, scale));
+    }
+    if f64::from(extent.length()) > room + 1.0 { block.did(Step::Narrowed) } else { block }
+}
+
+/// The white to leave on the left, out of `spare`, so that `extent` stands on the roll as it does in its frame.
+fn indent(extent: Span, frame: Span, spare: f64, room: f64) -> f64 {
+    let frame = frame.union(extent);
+    let (left, right) = (f64::from(extent.start - frame.start), f64::from(frame.end - extent.end));
+    if f64::from(frame.length()) <= room {
+        left + (room - f64::from(frame.length())) / 2.0
+    } else if left + right > 0.0 {
+        spare * left / (left + right)
+    } else {
+        0.0
+    }
+}
+
+/// The largest value up to `high` that `fits`, or else `low`.
+fn largest(mut low: f64, mut high: f64, fits: impl Fn(f64) -> bool) -> f64 {
+    if fits(high) {
+        return high;
+    }
+    while high - low > 0.01 {
+        let middle = low.midpoint(high);
+        *(if fits(middle) { &mut low } else { &mut high }) = middle;
+    }
+    low
+}
