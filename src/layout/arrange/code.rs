@@ -1,0 +1,38 @@
+//! Sets a code on a line of its own, with a whole number of dots to each module.
+
+use super::{
+    Roll,
+    block::{Block, Cutting, Part, Piece},
+    region,
+    scales::least_module,
+};
+use crate::layout::{
+    account::Step,
+    find::{Code, Item},
+    rect::{Axis, Rect, Span},
+};
+
+pub fn arrange<'a>(item: &'a Item, code: Code, roll: &Roll) -> Block<'a> {
+    let width = f64::from(roll.width);
+    let (least, wanted) =
+        (least_module(code), (roll.scales.own.unwrap_or(0.0).max(roll.scales.base) * code.module).round());
+    // The paper's own margin makes up the quiet zone of a code that nearly fills the head.
+    let fitting = |across: i32| width / f64::from(across) * code.module;
+    let (roomy, tight) = (fitting(region::with_quiet_zone(item).width()), fitting(item.rect.width()));
+    if tight < least && code.axis == Some(Axis::Across) {
+        return turned(item, wanted.max(least) / code.module, roll);
+    }
+    let module = wanted.min(roomy.floor()).max(least).min(if tight >= least { tight.floor() } else { tight });
+    let scale = module / code.module;
+    let left = ((width - f64::from(item.rect.width()) * scale) / 2.0).floor();
+    Block { pieces: vec![Cutting::of(item, &item.words[0]).at(left, 0, scale)], ..Block::default() }
+}
+
+fn turned<'a>(item: &'a Item, scale: f64, roll: &Roll) -> Block<'a> {
+    let scaled = |length: i32| (f64::from(length) * scale).round() as i32;
+    // Bars that are shorter scan as well.
+    let across = scaled(item.rect.height()).min(roll.width);
+    let to =
+        Rect { x: Span::new(0, across).moved((roll.width - across) / 2), y: Span::new(0, scaled(item.rect.width())) };
+    Block { pieces: vec![Piece { part: Part::Turned(item), scale, to }], ..Block::default() }.did(Step::Turned)
+}
