@@ -11,6 +11,8 @@ use crate::{
 pub const PAGE_WIDTH: u64 = 20_000;
 /// Rows in one page: 250 m of paper at 203 dpi.
 pub const PAGE_ROWS: u64 = 2_000_000;
+/// Rows that one sheet may become when it is laid out for the roll, which are held in memory: 12 m.
+pub const ARRANGED_ROWS: u64 = 100_000;
 /// Pixels in a raster page: the longest page at the width of a roll. Compressed, a few bytes can stand for them all.
 pub const RASTER_PIXELS: u64 = 1_300_000_000;
 /// Pixels in all the pages that are read twice, which bounds the time before they print: 2,500 of A4.

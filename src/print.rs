@@ -32,7 +32,7 @@ impl Printing<'_, '_> {
 
     pub fn document(&mut self, document: &mut dyn Document, request: &Request) -> Result<()> {
         let settings = self.settings;
-        let layout = Layout { dpi: self.printer.dpi, settings, request };
+        let layout = Layout { dpi: self.printer.dpi, settings, request, report: self.link.report() };
         job::run_gated(self.printer, settings, self.link, self.gate, |job| {
             copies::print(request.order, job, |dots| {
                 let mut halftoning = Halftoning::new(settings, dots);

@@ -33,6 +33,9 @@ pub trait Report {
     /// A page has begun. Pages count from 1.
     fn page(&self, _number: u64) {}
 
+    /// What was done to a page of the document to suit it to the roll.
+    fn laid_out(&self, _page: usize, _account: &str) {}
+
     /// How much of the page has been read.
     fn progress(&self, _percent: usize) {}
 

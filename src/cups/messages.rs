@@ -53,6 +53,10 @@ impl Report for ToScheduler {
         tell("PAGE", &format!("{number} 1"));
     }
 
+    fn laid_out(&self, page: usize, account: &str) {
+        info!("Page {page}: {account}");
+    }
+
     fn progress(&self, percent: usize) {
         tell("ATTR", &format!("job-media-progress={percent}"));
     }

@@ -9,7 +9,7 @@ const PALEST_INK: u8 = 235;
 /// A page this little wider than the paper is the paper, with its width rounded.
 const ROUNDING: f64 = 2.0;
 /// `fit-to-page` does not blow a small mark up past this.
-const LARGEST_SCALE: f64 = 10.0;
+pub const LARGEST_SCALE: f64 = 10.0;
 /// A page up to this much wider than the head is a roll with its margins, and keeps its centre.
 const ROLL_WITH_MARGINS: f64 = 1.25;
 
@@ -74,6 +74,10 @@ pub struct InkBox {
 }
 
 impl InkBox {
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
     pub fn push(&mut self, grey: &[u8]) {
         self.rows += 1;
         if grey.iter().fold(WHITE, |darkest, &pixel| darkest.min(pixel)) > PALEST_INK {

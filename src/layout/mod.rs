@@ -1,16 +1,23 @@
 //! A document's pages go in, and grey rows as wide as the roll come out.
 //!
-//! A page that fits streams through. From the first that does not, pages are read twice: once to find their ink
-//! (`measure`), and again to be cropped and shrunk by the scale that suits them all (`fit`).
+//! A page that fits streams through (`whole`). From the first that does not, pages are read twice. The `survey` finds
+//! what is on them and makes one plan: to crop and scale them `whole`, or to `rearrange` their words for the roll.
 
+mod account;
+mod arrange;
+mod find;
 mod fit;
-mod measure;
+mod gaps;
+mod paint;
 mod picture;
+mod rearrange;
 mod rect;
 mod resample;
 mod slab;
+mod survey;
 mod tone;
 mod turn;
+mod whole;
 
 use std::collections::BTreeMap;
 
@@ -19,15 +26,21 @@ use image::GrayImage;
 use crate::{
     document::{Document, Page, Source},
     error::Result,
-    limits,
     page::PageSink,
-    printer::{Fit, Halftone, Settings},
+    printer::{Fit, Halftone, Settings, Trim},
+    report::Report,
     request::{Request, Scaling},
-    units::{Dpi, Rows},
+    units::Dpi,
 };
-use resample::{Edges, Resampler};
+use account::{Account, Step};
+use find::Content;
+use fit::InkBox;
+use gaps::GapCloser;
+use rect::Rect;
 use slab::Slabs;
+use survey::Plan;
 use tone::Fills;
+use whole::Placement;
 
 /// Pixels of a page that are cleaned together as it streams through: half a metre of the roll.
 const STREAMED_PIXELS: usize = 2_400_000;
@@ -37,148 +50,151 @@ pub struct Layout<'a> {
     pub dpi: Dpi,
     pub settings: &'a Settings,
     pub request: &'a Request,
-}
-
-/// Where a page goes: a pixel at `x` prints at `x * scale + shift`.
-#[derive(Clone, Copy)]
-struct Placement {
-    scale: f64,
-    shift: isize,
-    edges: Edges,
+    pub report: &'a dyn Report,
 }
 
 impl Layout<'_> {
     /// Gives `out` every page. After damaged input, it has had all that could be read.
     pub fn lay_out(&self, document: &mut dyn Document, out: &mut dyn PageSink) -> Result<()> {
         // Known sizes save starting a renderer only to stop it.
-        let mut measured = match document.outline() {
+        let mut plan = match document.outline() {
             Some(outline) => self.plan(&outline, document)?,
             None => None,
         };
-        let mut is_planned = measured.is_some();
+        let mut is_first = true;
         while let Some(page) = document.next_page()? {
-            if !is_planned && let Some(placements) = self.plan(&[page], document)? {
-                (measured, is_planned) = (Some(placements), true);
-                continue;
+            if plan.is_none() {
+                plan = self.plan(&[page], document)?;
+                if plan.is_some() {
+                    continue;
+                }
             }
-            let placement = measured.as_ref().and_then(|placements| placements.get(&page.number));
-            self.print(page, placement.copied(), document, out)?;
+            let account = match &plan {
+                _ if page.source == Source::Picture => picture::page(self, page, self.hold(page, document)?, out)?,
+                &Some(Plan::Rearranged { own, size }) => {
+                    self.closing_gaps(page, out, |out| rearrange::page(self, page, own, size, document, out))?
+                }
+                _ if self.quarter_turns(page) > 0 => {
+                    let mut held = self.hold(page, document)?;
+                    self.clean(&mut held, page);
+                    self.print_whole(page, &plan, [Ok(turn::turn(held, self.quarter_turns(page)))].into_iter(), out)?
+                }
+                _ => {
+                    // Rows that need no cleaning do not wait for the rest of their slab.
+                    let pixels = if self.is_made_for_roll(page) { 1 } else { STREAMED_PIXELS };
+                    let mut slabs = Slabs::new(document, page, pixels).peekable();
+                    if is_first
+                        && plan.is_none()
+                        && slabs.peek().is_some_and(|slab| self.is_worth_enlarging(page, slab))
+                    {
+                        plan = Some(survey::plan(self, page, page.width, document)?);
+                        continue;
+                    }
+                    let cleaned = slabs.map(|slab| {
+                        let mut slab = slab?;
+                        self.clean(&mut slab, page);
+                        Ok(slab)
+                    });
+                    self.print_whole(page, &plan, cleaned, out)?
+                }
+            };
+            if !self.is_made_for_roll(page) {
+                self.report.laid_out(page.number, &account.close(page.number, self.dpi));
+            }
+            is_first = false;
         }
         document.close()
     }
 
-    /// If `pages` cannot be placed as they are, goes back to the first and returns the placements from there on.
-    fn plan(&self, pages: &[Page], document: &mut dyn Document) -> Result<Option<BTreeMap<usize, Placement>>> {
+    /// If `pages` cannot be placed as they are, goes back to the first and returns the plan from there on.
+    fn plan(&self, pages: &[Page], document: &mut dyn Document) -> Result<Option<Plan>> {
         let (Some(&first), Some(widest)) = (pages.first(), pages.iter().map(|&page| self.turned(page).0).max()) else {
             return Ok(None);
         };
         match (first.source, self.settings.fit, self.request.scaling) {
             (Source::Drawing, Fit::None, Some(Scaling::Exactly(zoom))) => {
-                document.back_to(first, zoom).map(|()| Some(BTreeMap::new()))
+                document.back_to(first, zoom).map(|()| Some(Plan::Whole(BTreeMap::new())))
             }
             (Source::Picture | Source::Text, ..) | (_, Fit::None, _) => Ok(None),
             (Source::Raster { .. }, ..) if widest <= self.paper() => Ok(None),
             // Without an outline, a later page may be wider than this one.
             (Source::Drawing, _, None) if fit::fits(widest, self.paper()) && document.outline().is_some() => Ok(None),
-            _ => measure::placements(self, first, widest, document).map(Some),
+            _ => survey::plan(self, first, widest, document).map(Some),
         }
     }
 
-    fn print(
+    fn print_whole(
         &self,
         page: Page,
-        measured: Option<Placement>,
-        document: &mut dyn Document,
+        plan: &Option<Plan>,
+        slabs: impl Iterator<Item = Result<GrayImage>>,
         out: &mut dyn PageSink,
-    ) -> Result<()> {
-        let (width, height) = self.turned(page);
-        let mut held = None;
-        if page.source == Source::Picture || self.quarter_turns(page) > 0 {
-            turn::check_size(width, height)?;
-            let mut whole = document.read_whole(page)?;
-            self.clean(&mut whole, page);
-            held = Some(turn::turn(whole, self.quarter_turns(page)));
-        }
-        let placement = match (page.source, &held) {
-            (Source::Picture, Some(picture)) => picture::place(self, picture),
-            (Source::Drawing, _) if self.settings.fit != Fit::None => {
-                measured.unwrap_or(Placement::shifted((self.paper() as isize - width as isize) / 2))
-            }
-            _ => measured.unwrap_or(Placement::shifted(0)),
-        };
-        // Text is one page however long, and has its own limit.
-        if page.source != Source::Text {
-            limits::check(
-                "the page",
-                resample::scaled(height, placement.scale) as u64,
-                limits::PAGE_ROWS,
-                "rows long",
-            )?;
-        }
-        if let Some(whole) = held {
-            return self.place([Ok(whole)].into_iter(), (width, height), placement, out);
-        }
-        // Rows that need no cleaning do not wait for the rest of their slab.
-        let slabs = Slabs::new(document, page, if self.is_cleaned(page) { STREAMED_PIXELS } else { 1 });
-        let cleaned = slabs.map(|slab| {
-            let mut slab = slab?;
-            self.clean(&mut slab, page);
-            Ok(slab)
-        });
-        self.place(cleaned, (width, height), placement, out)
+    ) -> Result<Account> {
+        let is_centred = page.source == Source::Drawing && self.settings.fit != Fit::None;
+        let shift = if is_centred { (self.paper() as isize - self.turned(page).0 as isize) / 2 } else { 0 };
+        let planned = if let Some(Plan::Whole(placements)) = plan { placements.get(&page.number) } else { None };
+        let placement = planned.copied().unwrap_or(Placement::shifted(shift));
+        self.closing_gaps(page, out, |out| whole::page(self, page, placement, slabs, out))
     }
 
-    fn is_cleaned(&self, page: Page) -> bool {
-        let is_made_for_roll = match page.source {
+    /// Whether the top of a page that fits is tiny print with room to spare.
+    fn is_worth_enlarging(&self, page: Page, slab: &Result<GrayImage>) -> bool {
+        let (Ok(slab), true) = (slab, self.is_automatic(page) && page.source == Source::Drawing) else { return false };
+        // Most receipts fill their width, which is far quicker to see than the size of their letters.
+        let mut ink = InkBox::default();
+        let has_room = |row: &[u8]| {
+            ink.push(row);
+            ink.across.as_ref().is_none_or(|ink| ink.len() as f64 * rearrange::LEAST_ENLARGEMENT <= self.paper() as f64)
+        };
+        slab.chunks(page.width).all(has_room)
+            && Content::of(slab, &[]).is_some_and(|content| rearrange::is_tiny_with_room(&content, 1.0, self.paper()))
+    }
+
+    fn closing_gaps(
+        &self,
+        page: Page,
+        out: &mut dyn PageSink,
+        print: impl FnOnce(&mut dyn PageSink) -> Result<Account>,
+    ) -> Result<Account> {
+        if !self.is_automatic(page) || self.is_made_for_roll(page) || self.settings.trim == Trim::None {
+            return print(out);
+        }
+        let mut closer = GapCloser::new(self.dpi, out);
+        let mut account = print(&mut closer)?;
+        account.steps.extend(closer.has_closed.then_some(Step::Closed));
+        Ok(account)
+    }
+
+    fn hold(&self, page: Page, document: &mut dyn Document) -> Result<GrayImage> {
+        turn::check_size(page.width, page.height)?;
+        document.read_whole(page)
+    }
+
+    /// For a page that keeps its layout. Returns where its pictures are.
+    fn clean(&self, grey: &mut GrayImage, page: Page) -> Vec<Rect> {
+        if self.settings.halftone != Halftone::Auto || self.is_made_for_roll(page) {
+            return Vec::new();
+        }
+        let pixels_per_inch = match page.source {
+            Source::Raster { dpi } => Some(dpi as f64),
+            Source::Drawing | Source::Text => Some(self.dpi.0 as f64),
+            Source::Picture => None,
+        };
+        tone::clean(grey, page.source, pixels_per_inch, Fills::Keep)
+    }
+
+    /// Whether the job leaves the page's size and layout to us. A raster takes no scaling.
+    fn is_automatic(&self, page: Page) -> bool {
+        self.settings.fit == Fit::Auto
+            && (self.request.scaling.is_none() || matches!(page.source, Source::Raster { .. }))
+    }
+
+    fn is_made_for_roll(&self, page: Page) -> bool {
+        match page.source {
             Source::Text => true,
             Source::Raster { .. } => page.width <= self.paper(),
             Source::Drawing | Source::Picture => false,
-        };
-        self.settings.halftone == Halftone::Auto && !is_made_for_roll
-    }
-
-    fn clean(&self, grey: &mut GrayImage, page: Page) {
-        if self.is_cleaned(page) {
-            tone::clean(
-                grey,
-                page.source,
-                Some(self.dpi.0 as f64).filter(|_| page.source != Source::Picture),
-                Fills::Keep,
-            );
         }
-    }
-
-    fn place(
-        &self,
-        slabs: impl Iterator<Item = Result<GrayImage>>,
-        (width, height): (usize, usize),
-        Placement { scale, shift, edges }: Placement,
-        out: &mut dyn PageSink,
-    ) -> Result<()> {
-        let cropped = shift.min(0).unsigned_abs();
-        let mut resampler =
-            (scale != 1.0).then(|| Resampler::new(width, height, scale, cropped..cropped + self.paper(), edges));
-        // The resampler crops as it scales.
-        let shift = if resampler.is_some() { shift.max(0) } else { shift };
-        out.start_page(Rows(resampler.as_ref().map_or(height, Resampler::height)))?;
-        let mut placed = vec![0; self.paper()];
-        let mut emit = |row: &[u8]| {
-            fit::place(row, shift, &mut placed);
-            out.push_row(&placed)
-        };
-        for slab in slabs {
-            let slab = match slab {
-                Ok(slab) => slab,
-                Err(damage) => return out.end_page().and(Err(damage)),
-            };
-            for row in slab.chunks(width) {
-                match &mut resampler {
-                    Some(resampler) => resampler.push(row, &mut emit)?,
-                    None => emit(row)?,
-                }
-            }
-        }
-        out.end_page()
     }
 
     /// In dots.
@@ -194,11 +210,5 @@ impl Layout<'_> {
     /// The page's width and height on the roll, before scaling.
     fn turned(&self, page: Page) -> (usize, usize) {
         if self.quarter_turns(page) % 2 == 1 { (page.height, page.width) } else { (page.width, page.height) }
-    }
-}
-
-impl Placement {
-    fn shifted(shift: isize) -> Placement {
-        Placement { scale: 1.0, shift, edges: Edges::Hard }
     }
 }

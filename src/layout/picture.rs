@@ -1,31 +1,116 @@
-//! Images, which have no size of their own and so are made as wide as the paper.
+//! Images, which have no size of their own. What is on them is made as wide as the paper, or else rearranged.
+
+use std::ops::Range;
 
 use image::GrayImage;
 
 use super::{
-    Layout, Placement,
+    Layout,
+    account::Account,
+    arrange::{self, LARGEST, LEGIBLE},
+    find::{Content, Kind},
+    fit::{InkBox, LARGEST_SCALE},
+    rearrange,
     resample::{self, Edges},
+    turn,
+    whole::{self, Placement},
 };
-use crate::{page::WHITE, printer::Fit, request::Scaling};
+use crate::{
+    document::Page,
+    error::Result,
+    page::{PageSink, WHITE},
+    printer::Fit,
+    request::Scaling,
+};
 
-/// A black and white image this close to the paper's width was made for it, and would only be blurred by scaling.
+/// An image this close to the paper's width was made for it. If it is black and white, scaling would only blur it.
 const MADE_FOR_THE_PAPER: f64 = 0.85;
+/// Margins that take less than this share of the width are part of the picture.
+const SLIGHT_MARGINS: f64 = 0.1;
 
-pub fn place(layout: &Layout, picture: &GrayImage) -> Placement {
-    let (Layout { settings, request, .. }, pixels) = (layout, picture.width() as usize);
+/// An image with fewer letters than this is a logo, whose parts belong together.
+const FEWEST_LETTERS: usize = 30;
+/// Print in an image stays whole down to this many dots, as its lines are less sure than a drawing's.
+const SMALLEST_WHOLE: f64 = LEGIBLE - 0.5;
 
+pub fn page(layout: &Layout, page: Page, mut picture: GrayImage, out: &mut dyn PageSink) -> Result<Account> {
+    let is_two_level = picture.iter().all(|&pixel| pixel == 0 || pixel == WHITE);
+    let mut placement = across_the_paper(layout, layout.turned(page).0, is_two_level);
+    let is_dot_for_dot = is_two_level && placement.scale == 1.0;
+    let pictures = if is_dot_for_dot { Vec::new() } else { layout.clean(&mut picture, page) };
+    let is_photo =
+        pictures.iter().any(|it| 10 * it.area() >= 9 * i64::from(picture.width()) * i64::from(picture.height()));
+    let is_free =
+        layout.is_automatic(page) && layout.request.pixels_per_inch.is_none() && layout.quarter_turns(page) == 0;
+    if is_free && !is_dot_for_dot && !is_photo {
+        let mut cleared = picture.clone();
+        let content = rearrange::read(layout, &mut cleared, page.source, None);
+        placement = without_margins(layout, &picture, content.as_ref(), placement);
+        if let Some(content) = content.filter(|content| is_too_small(content, placement.scale)) {
+            return layout.closing_gaps(page, out, |out| rearrange::picture(layout, &cleared, &content, out));
+        }
+    }
+    let turned = [Ok(turn::turn(picture, layout.quarter_turns(page)))].into_iter();
+    if is_dot_for_dot || is_photo {
+        return whole::page(layout, page, placement, turned, out);
+    }
+    layout.closing_gaps(page, out, |out| whole::page(layout, page, placement, turned, out))
+}
+
+fn is_made_for(paper: usize, pixels: usize) -> bool {
+    (paper as f64 * MADE_FOR_THE_PAPER..=paper as f64).contains(&(pixels as f64))
+}
+
+fn across_the_paper(layout: &Layout, pixels: usize, is_two_level: bool) -> Placement {
+    let Layout { settings, request, .. } = layout;
     let (width, paper) = (pixels as f64, layout.paper() as f64);
-    let two_level = picture.iter().all(|&pixel| pixel == 0 || pixel == WHITE);
     let natural = request.pixels_per_inch.map_or(1.0, |pixels| layout.dpi.0 as f64 / pixels);
     let scale = match request.scaling {
         Some(Scaling::Exactly(scale)) => natural * scale,
         Some(Scaling::Fill(share)) => paper / width * share,
         _ if settings.fit == Fit::None => natural,
         _ if request.pixels_per_inch.is_some() => natural.min(paper / width),
-        _ if two_level && (paper * MADE_FOR_THE_PAPER..=paper).contains(&width) => 1.0,
+        _ if is_two_level && is_made_for(layout.paper(), pixels) => 1.0,
         _ => paper / width,
     };
     let spare = layout.paper().saturating_sub(resample::scaled(pixels, scale));
     let shift = if settings.fit == Fit::None { 0 } else { spare as isize / 2 };
-    Placement { scale, shift, edges: if two_level { Edges::Hard } else { Edges::Soft } }
+    Placement { scale, edges: if is_two_level { Edges::Hard } else { Edges::Soft }, ..Placement::shifted(shift) }
+}
+
+/// Makes the ink as wide as the paper, in place of the whole image.
+fn without_margins(layout: &Layout, picture: &GrayImage, content: Option<&Content>, plain: Placement) -> Placement {
+    let (width, paper) = (picture.width() as usize, layout.paper() as f64);
+    let capital = content.and_then(|content| content.sideways_capital.or(content.capital));
+    let placed = |scale: f64, shift: isize| Placement { scale, shift, capital: capital.map(|it| it * scale), ..plain };
+    let is_as_meant = is_made_for(layout.paper(), width) && capital.is_none_or(|capital| capital >= LEGIBLE);
+    let Some(ink) =
+        inked(picture, content).filter(|ink| ink.len() as f64 <= (1.0 - SLIGHT_MARGINS) * width as f64 && !is_as_meant)
+    else {
+        return placed(plain.scale, plain.shift);
+    };
+    let largest = capital.map_or(LARGEST_SCALE, |capital| LARGEST / capital);
+    // Scaled ink can round outwards by a dot on each side.
+    let scale = ((paper - 2.0) / ink.len() as f64).min(largest);
+    if scale <= plain.scale {
+        return placed(plain.scale, plain.shift);
+    }
+    placed(scale, ((paper - (ink.start + ink.end) as f64 * scale) / 2.0).round() as isize)
+}
+
+/// The columns that hold ink, or the white that a code needs.
+fn inked(picture: &GrayImage, content: Option<&Content>) -> Option<Range<usize>> {
+    let mut ink = InkBox::default();
+    picture.chunks(picture.width() as usize).for_each(|row| ink.push(row));
+    let quiet = content.iter().flat_map(|content| &content.items).map(|item| arrange::with_quiet_zone(item).x);
+    Some(quiet.fold(ink.across?, |ink, it| ink.start.min(it.start.max(0) as usize)..ink.end.max(it.end as usize)))
+}
+
+fn is_too_small(content: &Content, scale: f64) -> bool {
+    let letters: usize = content.items.iter().filter(|item| item.as_text().is_some()).map(|item| item.marks()).sum();
+    let has_small_code = content.items.iter().any(|item| {
+        matches!(item.kind, Kind::Code(code) if code.module * scale < arrange::least_module(code).min(code.module))
+    });
+    let has_small_print = letters >= FEWEST_LETTERS && content.capital.is_some_and(|it| it * scale < SMALLEST_WHOLE);
+    content.sideways_capital.is_none() && (has_small_print || has_small_code)
 }

@@ -2,7 +2,9 @@
 
 use std::{collections::VecDeque, ops::Range};
 
-use crate::error::Result;
+use image::GrayImage;
+
+use crate::{error::Result, page::WHITE};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Edges {
@@ -34,6 +36,29 @@ pub fn scaled(length: usize, scale: f64) -> usize {
     ((length as f64 * scale).round() as usize).max(1)
 }
 
+/// Scales a small picture, whose corner lands `offset` across and down from that of the first new pixel.
+pub fn patch(source: &GrayImage, scale: f64, offset: (f64, f64), edges: Edges) -> GrayImage {
+    let taps = |length: u32, offset: f64| -> Vec<Tap> {
+        let count = (f64::from(length) * scale + offset).round().max(1.0) as u32;
+        (0..count).map(|index| Tap::new(f64::from(index) - offset, scale, length as usize, edges)).collect()
+    };
+    let (columns, rows) = (taps(source.width(), offset.0), taps(source.height(), offset.1));
+    let mut scaled = GrayImage::from_pixel(columns.len() as u32, rows.len() as u32, [WHITE].into());
+    let mut sums = vec![0.0; source.width() as usize];
+    for (row, down) in scaled.chunks_mut(columns.len()).zip(rows) {
+        sums.fill(0.0);
+        for (weight, from) in down.weights.iter().zip(source.chunks(sums.len()).skip(down.first)) {
+            sums.iter_mut().zip(from).for_each(|(sum, &grey)| *sum += weight * f32::from(grey));
+        }
+        for (grey, across) in row.iter_mut().zip(&columns) {
+            *grey =
+                across.weights.iter().zip(&sums[across.first..]).fold(0.5, |sum, (weight, grey)| sum + weight * grey)
+                    as u8;
+        }
+    }
+    scaled
+}
+
 impl Resampler {
     /// Makes the `wanted` columns of a picture of this size at `scale`.
     pub fn new(width: usize, height: usize, scale: f64, wanted: Range<usize>, edges: Edges) -> Resampler {
@@ -43,16 +68,12 @@ impl Resampler {
             source_height: height,
             height: scaled(height, scale),
             columns: (wanted.start..wanted.end.min(scaled(width, scale)))
-                .map(|x| Tap::new(x, scale, width, edges))
+                .map(|x| Tap::new(x as f64, scale, width, edges))
                 .collect(),
             rows: VecDeque::new(),
             rows_dropped: 0,
             rows_made: 0,
         }
-    }
-
-    pub fn height(&self) -> usize {
-        self.height
     }
 
     /// Takes a source row, and gives `emit` each new row that it completes.
@@ -61,7 +82,7 @@ impl Resampler {
             |tap: &Tap| tap.weights.iter().zip(&row[tap.first..]).map(|(weight, &grey)| weight * f32::from(grey)).sum();
         self.rows.push_back(self.columns.iter().map(across).collect());
         while self.rows_made < self.height {
-            let tap = Tap::new(self.rows_made, self.scale, self.source_height, self.edges);
+            let tap = Tap::new(self.rows_made as f64, self.scale, self.source_height, self.edges);
             let spent = (tap.first - self.rows_dropped).min(self.rows.len());
             self.rows.drain(..spent);
             self.rows_dropped += spent;
@@ -81,9 +102,9 @@ impl Resampler {
 
 impl Tap {
     /// Averages the stretch of source that the new pixel covers. Widening it to a whole pixel makes that a blend.
-    fn new(index: usize, scale: f64, length: usize, edges: Edges) -> Tap {
+    fn new(place: f64, scale: f64, length: usize, edges: Edges) -> Tap {
         let reach = if edges == Edges::Soft { (0.5 / scale).max(0.5) } else { 0.5 / scale };
-        let centre = (index as f64 + 0.5) / scale;
+        let centre = (place + 0.5) / scale;
         let first = ((centre - reach).max(0.0) as usize).min(length - 1);
         let end = ((centre + reach).ceil() as usize).clamp(first + 1, length);
         let overlap = |x: usize| ((x as f64 + 1.0).min(centre + reach) - (x as f64).max(centre - reach)).max(1e-9);

@@ -1,6 +1,6 @@
 //! `tillroll preview`: the real filter code, with the emulator in place of the backend.
 
-use std::{fs, path::Path};
+use std::{cell::RefCell, fs, path::Path};
 
 use log::warn;
 
@@ -20,12 +20,23 @@ use crate::{
         catalogue::{self, Model},
         connection::{Connection, seconds_on_wire},
     },
+    report::{Report, Unreported},
     request::Request,
     units::Rows,
 };
 
 const UNTOUCHED: &str = "printer commands, sent untouched";
 const BAUD_RATES: [usize; 4] = [9600, 19_200, 38_400, 115_200];
+
+/// What was done to each page, in words.
+#[derive(Default)]
+struct Accounts(RefCell<Vec<(usize, String)>>);
+
+impl Report for Accounts {
+    fn laid_out(&self, page: usize, account: &str) {
+        self.0.borrow_mut().push((page, account.to_owned()));
+    }
+}
 
 pub fn run(arguments: Preview) -> Result<()> {
     let model = catalogue::find(&arguments.model)?;
@@ -42,7 +53,8 @@ pub fn run(arguments: Preview) -> Result<()> {
     let opener = Opener { options: &options, request: &request, printer, settings, owner, cancel: &cancel };
     let content = opener.open(Input::open(&arguments.file, &cancel)?, hint)?;
     let is_untouched = matches!(content, Content::Commands(_));
-    let bytes = capture(printer, settings, |link| {
+    let accounts = Accounts::default();
+    let bytes = capture(printer, settings, &accounts, |link| {
         Printing { printer, settings, link, gate: &mut Ungated }.content(content, &request)
     })?;
     if let Some(path) = &arguments.bytes {
@@ -71,6 +83,12 @@ pub fn run(arguments: Preview) -> Result<()> {
     } else {
         say!("mode:  {}{hint}", settings.mode.keyword())?
     }
+    for pages in accounts.0.take().chunk_by(|(_, account), (_, next)| account == next) {
+        match pages {
+            [(first, account), .., (last, _)] => say!("pages: {first} to {last}: {account}")?,
+            pages => pages.iter().try_for_each(|(page, account)| say!("page:  {page}: {account}"))?,
+        }
+    }
     say!("bytes: {}", bytes.len())?;
     say!("paper: {:.0} mm", printer.dpi.length(Rows(machine.paper.dots.height())).millimetres())?;
     say!("time:  {} baud", times.join(", "))?;
@@ -84,16 +102,21 @@ pub fn run(arguments: Preview) -> Result<()> {
 pub fn test_page(model: &Model, picture: Option<&Path>) -> Result<()> {
     let printer = model.printer()?;
     let settings = Settings::resolve(&printer, &Options::default(), &Options::default(), Connection::Other);
-    let bytes = capture(&printer, &settings, |link| filter::print_test_page(&printer, &settings, link))?;
+    let bytes = capture(&printer, &settings, &Unreported, |link| filter::print_test_page(&printer, &settings, link))?;
     let machine = emulator::decode(&Profile::of(model)?, &bytes, false)?;
     picture.map_or(Ok(()), |path| machine.paper.save_png(path))
 }
 
-fn capture(printer: &Printer, settings: &Settings, print: impl FnOnce(&mut Link) -> Result<()>) -> Result<Vec<u8>> {
+fn capture(
+    printer: &Printer,
+    settings: &Settings,
+    report: &dyn Report,
+    print: impl FnOnce(&mut Link) -> Result<()>,
+) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     // No printer is waiting, so nothing is paced.
     let unpaced = Settings { connection: Connection::Other, ..settings.clone() };
-    let mut link = Link::new(printer, &unpaced, Surroundings::capturing(&mut bytes), false);
+    let mut link = Link::new(printer, &unpaced, Surroundings { report, ..Surroundings::capturing(&mut bytes) }, false);
     print(&mut link).and_then(|()| link.close())?;
     Ok(bytes)
 }

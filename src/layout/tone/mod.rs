@@ -38,7 +38,6 @@ pub enum Fills {
     /// The page keeps its layout, so light text may stay on a black bar.
     Keep,
     /// Words will be moved, so every one of them must be black on white.
-    #[allow(dead_code, reason = "only pages that keep their layout are cleaned so far")]
     Clear,
 }
 
@@ -156,8 +155,14 @@ impl Grain {
         const RIPPLE: u8 = 12;
         /// A noisy page has a ripple for every so many edges.
         const EDGES_A_RIPPLE: u32 = 4;
-        let (mut ripples, mut edges) = (0u64, 0u64);
-        for row in page.chunks(page.width() as usize).step_by(ROW_STEP).filter(|row| row.len() > 2) {
+        let (mut ripples, mut edges, mut row) = (0u64, 0u64, Vec::new());
+        for pixels in page.chunks(page.width() as usize).step_by(ROW_STEP) {
+            // A picture on a page is drawn with each of its pixels repeated.
+            pixels.clone_into(&mut row);
+            row.dedup();
+            if row.len() <= 2 {
+                continue;
+            }
             let (mut row_ripples, mut row_edges) = (0u32, 0u32);
             for ((&left, &pixel), &right) in row.iter().zip(&row[1..]).zip(&row[2..]) {
                 let stands_out = (pixel > left.max(right)) | (pixel < left.min(right));
