@@ -80,10 +80,25 @@ pub fn scan(paper: &GrayImage) -> Vec<String> {
 
 /// The text that tesseract reads.
 pub fn read(paper: &GrayImage) -> String {
+    tesseract(paper, "txt")
+}
+
+/// Each word that tesseract reads, with its columns and rows.
+pub fn words(paper: &GrayImage) -> Vec<(String, Range<u32>, Range<u32>)> {
+    let word = |line: &str| {
+        let fields: Vec<_> = line.split('\t').collect();
+        let [left, top, width, height] = [6, 7, 8, 9].map(|index| fields[index].parse::<u32>().unwrap());
+        let (left, top) = (left.saturating_sub(40), top.saturating_sub(40));
+        (fields[11].to_owned(), left..left + width, top..top + height)
+    };
+    tesseract(paper, "tsv").lines().filter(|line| line.starts_with('5')).map(word).collect()
+}
+
+fn tesseract(paper: &GrayImage, format: &str) -> String {
     let desk = Desk::new();
     text(&run(Command::new("tesseract")
         .arg(desk.save("paper.png", &framed(paper)))
-        .args(["-", "--psm", "6"])
+        .args(["-", "--psm", "6", format])
         .env("OMP_THREAD_LIMIT", "1")))
 }
 

@@ -1,0 +1,285 @@
+//! Pages that were not made for the roll, judged by programs that read the paper.
+
+use std::{
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use image::{GrayImage, imageops};
+
+use crate::support::{cups::Till, paper::*, *};
+
+const WIDE: &str = "epson-tm-t20";
+const NARROW: &str = "generic-58mm";
+const A4: (f64, f64) = (595.0, 842.0);
+const BAKERY: [&str; 5] = ["Rye loaf 3.40", "Almond bun 2.10", "Oat biscuits 4.25", "Plum jam 5.60", "TOTAL 15.35"];
+
+fn page(name: &str) -> PathBuf {
+    project("tests/pages").join(name)
+}
+
+/// PostScript that sets each text at its place, in points from the top left of an A4 page.
+fn set(font: &str, size: f64, texts: &[(f64, f64, &str)]) -> String {
+    let show = |(x, y, text): &(f64, f64, &str)| format!("{x} {} moveto ({text}) show\n", A4.1 - y);
+    format!("/{font} findfont {size} scalefont setfont\n{}", texts.iter().map(show).collect::<String>())
+}
+
+fn on_a4(desk: &Desk, drawing: &str) -> PathBuf {
+    desk.pdf("page.pdf", &[(A4.0, A4.1, drawing)])
+}
+
+/// What `preview` says, warnings included.
+fn said(model: &str, file: &Path, options: &str) -> String {
+    let output = attempt(Command::new(TOOL).args(["preview", "--model", model, "-o", options]).arg(file));
+    text(&[output.stdout, output.stderr].concat())
+}
+
+/// Each of `lines` is within one line of the paper, in this order.
+#[track_caller]
+fn assert_lines(paper: &GrayImage, lines: &[&str]) {
+    let words = read(paper);
+    let mut printed = words.lines().map(|line| line.replace(' ', ""));
+    for line in lines {
+        assert!(printed.any(|printed| printed.contains(&line.replace(' ', ""))), "{line} is not in place in\n{words}");
+    }
+}
+
+/// The height of a word's box, as tesseract finds it.
+#[track_caller]
+fn height_of(paper: &GrayImage, word: &str) -> u32 {
+    let found = words(paper).into_iter().find(|(text, ..)| text == word);
+    found.unwrap_or_else(|| panic!("{word} is not in {}", read(paper))).2.len() as u32
+}
+
+#[test]
+fn a_receipt_is_legible_whatever_is_around_it() {
+    let mut till = Till::new(WIDE, "");
+    for (name, longest) in [
+        ("gap.pdf", 700),
+        ("header.pdf", 800),
+        ("wide.pdf", 600),
+        ("backdrop.pdf", 600),
+        ("unprinted-box.pdf", 600),
+        ("imagemargin.png", 600),
+    ] {
+        for paper in [till.print("", &page(name)), preview(NARROW, &page(name), "")] {
+            assert_lines(&paper, &BAKERY);
+            assert!(height_of(&paper, "TOTAL") >= 14 && ink_box(&paper).1.end < longest, "{name}");
+        }
+    }
+    assert_lines(&till.print("", &page("header.pdf")), &["9:30 AM", "TOTAL", "127.0.0.1"]);
+    assert!(till.cups.log().contains("Page 1: margins cropped, columns narrowed"));
+}
+
+#[test]
+fn an_invoice_keeps_its_addresses_rows_and_sentences() {
+    let sentence = "Orders for events must be confirmed two working days ahead. Anything collected after closing time";
+    for model in [WIDE, NARROW] {
+        let paper = preview(model, &page("invoice.pdf"), "");
+        assert_lines(
+            &paper,
+            &["Unit Four, Mill Lane", "Rye loaf 4 3.40 0% 13.60", "Almond bun 12", "76.80", "TOTAL 115.60"],
+        );
+        let words = read(&paper).split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(words.contains("Billed to Marrowby Hall") && words.contains(sentence), "{words}");
+        assert!(height_of(&paper, "TOTAL") >= 14);
+        assert!(!said(model, &page("invoice.pdf"), "").contains("warning"));
+    }
+}
+
+#[test]
+fn a_wide_raster_and_a_screenshot_are_laid_out_like_the_page() {
+    let (desk, mut till) = (Desk::new(), Till::new(WIDE, ""));
+    run(Command::new("pdftoppm")
+        .args(["-r", "203", "-gray", "-png", "-singlefile"])
+        .arg(page("wide.pdf"))
+        .arg(desk.path("wide")));
+    let raster = desk.write("wide.ras", raster::grey(&[&open(&desk.path("wide.png"))]));
+    for file in [raster, desk.path("wide.png")] {
+        let paper = till.print("", &file);
+        assert_lines(&paper, &BAKERY);
+        assert!(height_of(&paper, "TOTAL") >= 14);
+    }
+}
+
+#[test]
+fn addresses_are_stacked_but_amounts_never_leave_their_items() {
+    let desk = Desk::new();
+    let rows = |top: f64, rows: &[(&'static str, &'static str)]| -> Vec<_> {
+        let row = |(index, &(left, right)): (usize, _)| {
+            [(40.0, left), (400.0, right)].map(|(x, text)| (x, top + 14.0 * index as f64, text))
+        };
+        rows.iter().enumerate().flat_map(row).collect()
+    };
+    let addresses = rows(
+        60.0,
+        &[
+            ("Harbour Provisions Company", "Northern Lantern Theatre"),
+            ("Fourteen Chandlers Passage", "Stage Door, Market Square"),
+        ],
+    );
+    // Two columns of about one width, which only the amounts tell from the addresses.
+    let items = [
+        ("Smoked almonds from the orchard by the weir", "USD 1,204.50"),
+        ("Candles of beeswax for the long tables", "USD 12,310.00"),
+    ];
+    let paper = preview(NARROW, &on_a4(&desk, &set("Helvetica", 11.0, &[addresses, rows(140.0, &items)].concat())), "");
+    assert_lines(
+        &paper,
+        &[
+            "Harbour Provisions Company",
+            "Fourteen Chandlers Passage",
+            "Northern Lantern Theatre",
+            "Stage Door, Market Square",
+        ],
+    );
+    let words = read(&paper);
+    for (item, amount) in [("Smoked", "1,204.50"), ("Candles", "12,310.00")] {
+        assert!(words.lines().any(|line| line.starts_with(item) && line.ends_with(amount)), "{words}");
+    }
+}
+
+#[test]
+fn no_word_or_number_is_split_in_any_kind_of_type() {
+    let desk = Desk::new();
+    let sentence =
+        "Return 1111 items within 11 days with the original till slip 2015 to little William in Illinois today";
+    for font in ["Helvetica", "Times-Roman", "Courier", "Helvetica-Bold"] {
+        // Each width breaks the line at other places.
+        for width in [36, 41, 48] {
+            let options = format!("media=Custom.{width}x200mm");
+            let paper = preview(WIDE, &on_a4(&desk, &set(font, 9.0, &[(20.0, 100.0, sentence)])), &options);
+            let words = read(&paper);
+            let lengths: Vec<_> =
+                words.lines().map(|line| line.replace(' ', "").chars().count()).filter(|&it| it > 0).collect();
+            let sums = |lengths: Vec<usize>| {
+                lengths.into_iter().scan(0, |sum, it| Some(std::mem::replace(sum, *sum + it) + it)).collect::<Vec<_>>()
+            };
+            let word_ends = sums(sentence.split(' ').map(str::len).collect());
+            assert!(
+                lengths.len() > 1 && sums(lengths).iter().all(|end| word_ends.contains(end)),
+                "{font} on {width} mm:\n{words}"
+            );
+        }
+    }
+}
+
+#[test]
+fn arabic_and_hebrew_wrap_from_the_right() {
+    let desk = Desk::new();
+    let arabic = "شكرا لتسوقكم معنا يمكن استبدال البضاعة خلال سبعة أيام مع الفاتورة الأصلية";
+    let hebrew = "תודה שקניתם אצלנו ניתן להחליף את המוצרים בתוך שבוע עם החשבונית המקורית";
+    for sentence in [arabic, hebrew] {
+        // Set as one long line, which then is the picture to lay out. The numbers show the order.
+        let line = desk.write("line.txt", sentence.replacen(' ', " 2468 ", 1) + " 3579\n");
+        let set = imageops::rotate90(&preview(WIDE, &line, "landscape cpi=12"));
+        let (across, down) = ink_box(&set);
+        let cut = imageops::crop_imm(&set, across.start, down.start, across.len() as u32, down.len() as u32).to_image();
+        let mut sheet = GrayImage::from_pixel(1700, 200, [255].into());
+        imageops::overlay(&mut sheet, &draw(cut.width(), cut.height(), |x, y| cut[(x, y)][0] < 128), 60, 80);
+        let paper = preview(NARROW, &desk.save("sheet.png", &sheet), "");
+        let line =
+            |rows: &std::ops::Range<u32>| imageops::crop_imm(&paper, 0, rows.start, 384, rows.len() as u32).to_image();
+        let lines: Vec<_> = lines(&paper).iter().filter(|rows| rows.len() > 8).map(line).collect();
+        let (first, last) = (read(&lines[0]), read(&lines[lines.len() - 1]));
+        assert!(first.contains("2468") && last.contains("3579") && lines.len() > 1, "{first} {last}");
+        assert!(ink_box(&lines[lines.len() - 1]).0.end > 375, "the last line starts at the right");
+    }
+}
+
+#[test]
+fn tiny_print_is_enlarged() {
+    for model in [NARROW, WIDE] {
+        let paper = preview(model, &page("narrow.pdf"), "");
+        assert_lines(&paper, &BAKERY);
+        assert!(ink_box(&paper).0.len() >= 300 && height_of(&paper, "TOTAL") >= 14);
+    }
+}
+
+/// PostScript for a Code 39 symbol of digits.
+fn code_39(digits: &str, module: f64) -> String {
+    const WIDE_PARTS: [u16; 11] = [0x034, 0x121, 0x061, 0x160, 0x031, 0x130, 0x070, 0x025, 0x124, 0x064, 0x094];
+    let (mut bars, mut x) = (String::new(), 30.0);
+    for index in [10].into_iter().chain(digits.bytes().map(|digit| usize::from(digit - b'0'))).chain([10]) {
+        for part in 0..10 {
+            let width = if part < 9 && WIDE_PARTS[index] >> (8 - part) & 1 == 1 { 3.0 * module } else { module };
+            if part % 2 == 0 {
+                bars += &format!("{x} 640 {width} 40 rectfill ");
+            }
+            x += width;
+        }
+    }
+    bars
+}
+
+#[test]
+fn codes_still_scan_moved_or_turned() {
+    let desk = Desk::new();
+    let title =
+        set("Helvetica", 12.0, &[(30.0, 100.0, "Parcel for the night porter"), (420.0, 100.0, "Collect by Friday")]);
+    for model in [WIDE, NARROW] {
+        assert_eq!(scan(&preview(model, &page("smallcode.pdf"), "")).len(), 1, "{model}");
+        for (digits, is_turned) in [("2468", false), ("1234567890123456789012", true)] {
+            let file = on_a4(&desk, &format!("{title}{}", code_39(digits, 1.3)));
+            assert_eq!(scan(&preview(model, &file, "")), [format!("CODE-39:{digits}")]);
+            assert_eq!(said(model, &file, "").contains("a bar code turned"), is_turned);
+        }
+    }
+}
+
+#[test]
+fn what_cannot_be_made_legible_is_warned_of() {
+    let desk = Desk::new();
+    let cells: Vec<_> = (0..36)
+        .map(|cell| (20.0 + 46.0 * f64::from(cell % 12), 100.0 + 16.0 * f64::from(cell / 12), "1234.56"))
+        .collect();
+    assert!(
+        said(NARROW, &on_a4(&desk, &set("Helvetica", 9.0, &cells)), "")
+            .contains("warning: page 1 has a table too wide")
+    );
+
+    let lines: Vec<_> = (0..35)
+        .map(|line| (40.0, 260.0 + 16.0 * f64::from(line), "Goods remain our property until paid for"))
+        .collect();
+    let sideways = format!("842 0 translate 90 rotate 0 250 translate {}", set("Helvetica", 10.0, &lines));
+    assert!(said(WIDE, &on_a4(&desk, &sideways), "").contains("hard to read"));
+
+    run(Command::new("qrencode").args(["-s", "5", "-o"]).arg(desk.path("code.png")).arg("till ".repeat(560)));
+    assert!(said(WIDE, &desk.path("code.png"), "media=Custom.30x100mm").contains("too fine to scan"));
+}
+
+#[test]
+fn a_page_that_fits_keeps_its_dots_and_only_long_gaps_close() {
+    let desk = Desk::new();
+    for name in ["receipt-sans.pdf", "receipt-codes.pdf", "receipt-on-a4.pdf"] {
+        assert_same(&preview(WIDE, &sample(name), ""), &preview(WIDE, &sample(name), "Fit=Shrink"), name);
+    }
+    // The gaps are 28 mm and 32 mm.
+    let bars = desk
+        .pdf("bars.pdf", &[(200.0, 400.0, "10 380 180 5 rectfill 10 295.6 180 5 rectfill 10 199.9 180 5 rectfill")]);
+    let gaps = |options: &str| -> Vec<_> {
+        lines(&preview(WIDE, &bars, options)).windows(2).map(|pair| (pair[1].start - pair[0].end + 4) / 8).collect()
+    };
+    assert_eq!(
+        [gaps(""), gaps("Trim=None"), gaps("Fit=Shrink"), gaps("Fit=None")],
+        [[28, 10], [28, 32], [28, 32], [28, 32]]
+    );
+}
+
+#[test]
+fn shrink_and_explicit_scaling_keep_the_layout() {
+    for options in ["Fit=Shrink", "fit-to-page"] {
+        let paper = preview(WIDE, &page("wide.pdf"), options);
+        assert!(ink_box(&paper).1.len() < 140 && ink_box(&paper).0.len() > 570, "{options}");
+    }
+}
+
+#[test]
+fn letters_that_were_scaled_and_moved_are_still_reused() {
+    let bytes = |mode: &str| -> usize {
+        let said =
+            said("wincor-th230", &sample("terms-office.pdf"), &format!("media=Custom.48x297mm GraphicsMode={mode}"));
+        said.lines().find_map(|line| line.strip_prefix("bytes: ")?.parse().ok()).unwrap()
+    };
+    assert!(bytes("Glyphs") * 3 < bytes("Lines"), "{} against {}", bytes("Glyphs"), bytes("Lines"));
+}
