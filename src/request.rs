@@ -137,7 +137,8 @@ fn checked<T>(options: &Options, name: &str, expected: &str, parse: impl Fn(&str
 fn parse_ranges(text: &str) -> Option<Vec<RangeInclusive<usize>>> {
     let range = |text: &str| {
         let (first, last) = text.split_once('-').unwrap_or((text, text));
-        let bound = |text: &str, open: usize| if text.is_empty() { Some(open) } else { text.trim().parse().ok() };
+        let number = |text: &str| text.trim().parse::<u64>().ok().map(|page| page.try_into().unwrap_or(usize::MAX));
+        let bound = |text: &str, open: usize| if text.is_empty() { Some(open) } else { number(text) };
         Some(bound(first, 1)?..=bound(last, usize::MAX)?).filter(|_| !text.is_empty())
     };
     text.split(',').map(range).collect()
