@@ -14,6 +14,8 @@ const FUNCTIONS: &str = "ppd(OpenFile|Close|FindAttr|FirstOption|NextOption|Last
     |ipp(NewRequest|Delete|AddString|AddInteger|FirstAttribute|NextAttribute)\
     |ippGet(Name|Count|String|Integer)";
 
+const PACKAGES: &str = "libcups2-dev and libclang-dev on Debian, cups-devel and clang-devel on Fedora";
+
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-link-lib=cups");
@@ -25,7 +27,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .derive_default(true)
         .generate_comments(false)
         .generate()
-        .map_err(|cause| format!("cannot read the CUPS headers (install libcups2-dev and libclang-dev): {cause}"))?
+        .map_err(|cause| format!("cannot read the CUPS headers (install {PACKAGES}): {cause}"))?
         .write_to_file(PathBuf::from(env::var("OUT_DIR")?).join("cups.rs"))?;
     Ok(())
 }

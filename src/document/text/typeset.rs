@@ -59,8 +59,9 @@ impl Typesetter {
     pub fn new(width: Dots, cell: f64, pitch: f64, columns: usize) -> Result<Typesetter> {
         let mut fonts = FontSystem::new();
         if fonts.db().is_empty() {
-            return Err(std::io::ErrorKind::NotFound)
-                .during("find a font to print text with (install fonts-dejavu-core)");
+            return Err(std::io::ErrorKind::NotFound).during(
+                "find a font to print text with (install the DejaVu fonts, such as Debian's fonts-dejavu-core)",
+            );
         }
         fonts.db_mut().set_monospace_family(FONT);
         let size = (cell / ADVANCE).min(pitch / HEIGHT);
@@ -158,7 +159,9 @@ impl Typesetter {
             for glyph in run.glyphs {
                 if glyph.glyph_id == 0 && !std::mem::replace(&mut self.has_warned, true) {
                     let letter = text.get(glyph.start..glyph.end).unwrap_or(text);
-                    warn!("no font has {letter:?}, which prints as a box: install fonts-noto-core and fonts-noto-cjk");
+                    warn!(
+                        "no font has {letter:?}, which prints as a box: install the Noto fonts for its script, such as Debian's fonts-noto-core or fonts-noto-cjk"
+                    );
                 }
                 // Whole dots only, so that a letter has the same dots each time.
                 let placed = glyph.physical(((glyph.x - left).round() - glyph.x, 0.0), 1.0);

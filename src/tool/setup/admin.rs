@@ -76,7 +76,7 @@ fn run(program: &'static str, arguments: &[&OsStr]) -> Result<String> {
         Err(error) if error.kind() == ErrorKind::NotFound => start(&Path::new("/usr/sbin").join(program)),
         output => output,
     };
-    let output = output.during(format_args!("run {program} (is cups-client installed?)"))?;
+    let output = output.during(format_args!("run {program} (are CUPS's client programs installed?)"))?;
     let messages = String::from_utf8_lossy(&output.stderr);
     let complaint = messages.lines().rfind(|line| !line.contains("deprecated")).unwrap_or_default();
     if output.status.success() || complaint.ends_with("Success") {
