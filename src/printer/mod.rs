@@ -185,6 +185,12 @@ impl Quality {
 }
 
 impl Printer {
+    /// A TH230 set for two-colour paper makes one row of every two line graphics (guide p.47). Where an earlier PPD
+    /// has them as its own default, nobody chose them.
+    pub fn has_outdated_line_command(&self) -> bool {
+        self.line_commands[0] == LineCommand::LineGraphics
+    }
+
     pub fn has(&self, mode: GraphicsMode) -> bool {
         self.modes.contains(&mode)
     }

@@ -68,10 +68,7 @@ impl Settings {
 
         let asked_mode = GRAPHICS_MODE(printer).choose(sources);
         let quality = QUALITY(printer).choose(sources);
-        // A TH230 set for two-colour paper makes one row of every two line graphics (guide p.47). Where an earlier PPD
-        // has them as its own default, nobody chose them.
-        let is_inherited = printer.line_commands[0] == LineCommand::LineGraphics;
-        let saved = if is_inherited { &Options::default() } else { defaults };
+        let saved = if printer.has_outdated_line_command() { &Options::default() } else { defaults };
         let line_command = LINE_COMMAND(printer).choose([job, &translated, saved]);
         let pack_bits = COMPRESSION(printer).choose(sources) == Compression::PackBits;
         let paper = match PAPER_WIDTH(printer).choose(sources) {

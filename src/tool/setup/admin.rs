@@ -38,7 +38,11 @@ pub fn existing(name: &str) -> Result<Option<Existing>> {
     }
     let copy = tempfile::NamedTempFile::new().during("make a temporary file")?;
     Queue { name: name.to_owned() }.fetch_ppd(copy.as_file())?;
-    let defaults = Ppd::open(copy.path())?.defaults().iter().map(|(name, value)| format!("{name}={value}")).collect();
+    let ppd = Ppd::open(copy.path())?;
+    let mut defaults: Vec<_> = ppd.defaults().iter().map(|(name, value)| format!("{name}={value}")).collect();
+    if ppd.printer().is_ok_and(|printer| printer.has_outdated_line_command()) {
+        defaults.retain(|option| !option.starts_with("LineCommand="));
+    }
     Ok(Some(Existing { driver: driver.clone(), defaults }))
 }
 
