@@ -8,10 +8,11 @@ SEEDS ?= 0..100000
 
 # CUPS looks for filters in one place, whatever the prefix.
 FILTER_DIR ?= $(shell cups-config --serverbin 2>/dev/null || echo /usr/lib/cups)/filter
-# Set BIN to a folder of built programs to install or package those instead.
-BIN ?= $(CARGO_TARGET_DIR)/release
 DEB_DIR ?= $(CARGO_TARGET_DIR)/deb
+# Set BIN to a folder with a built tillroll to install or package that instead.
+BIN ?= $(CARGO_TARGET_DIR)/release
 
+SOURCES = $(wildcard Cargo.* build.rs) ppd/models.toml $(shell find src -name '*.rs' 2>/dev/null)
 FILTERS = rastertotill documenttotill commandtotill
 SHARE = $(DESTDIR)$(PREFIX)/share
 COMPLETIONS = bash-completion/completions/tillroll zsh/vendor-completions/_tillroll fish/vendor_completions.d/tillroll.fish
@@ -20,11 +21,12 @@ COMPLETIONS = bash-completion/completions/tillroll zsh/vendor-completions/_tillr
 
 build: $(BIN)/tillroll
 
-# A file target, so that `sudo make install` after `make` needs no cargo.
-$(CARGO_TARGET_DIR)/release/tillroll: $(wildcard Cargo.* build.rs) ppd/models.toml $(shell find src -name '*.rs' 2>/dev/null)
+# A file target, so that `sudo make install` after `make` needs no cargo. Under a filter's name, it is that filter.
+$(CARGO_TARGET_DIR)/release/tillroll: $(SOURCES)
 	scripts/install-packages build
-	$(CARGO) build --release --locked
+	$(CARGO) build --release --locked --bin tillroll
 	touch $@
+	for filter in $(FILTERS); do ln -f $@ $(@D)/$$filter; done
 
 packages:
 	scripts/install-packages build run deb test
@@ -60,9 +62,12 @@ ppds:
 	sed -i '/^| Model | Printer /,$$d' docs/models.md
 	$(CARGO) run --quiet -- models --table >> docs/models.md
 
+# The one program lies among the filters, where AppArmor and SELinux expect them, and its four names are links.
 install: build
-	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" "$(BIN)/tillroll"
-	install -D -m 755 -t "$(DESTDIR)$(FILTER_DIR)" $(FILTERS:%="$(BIN)/%")
+	install -D -m 755 -t "$(DESTDIR)$(FILTER_DIR)" "$(BIN)/tillroll"
+	for filter in $(FILTERS); do ln -sf tillroll "$(DESTDIR)$(FILTER_DIR)/$$filter"; done
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	ln -sfr "$(DESTDIR)$(FILTER_DIR)/tillroll" "$(DESTDIR)$(PREFIX)/bin/tillroll"
 	install -D -m 644 -t "$(SHARE)/ppd/tillroll" ppd/*.ppd
 	set -e; made=$$(mktemp -d); trap 'rm -r "$$made"' EXIT; \
 	"$(BIN)/tillroll" generate --manuals "$$made" --completions "$$made"; \
@@ -72,7 +77,8 @@ install: build
 	for filter in $(FILTERS); do install -D -m 644 man/filters.8 "$(SHARE)/man/man8/$$filter.8"; done
 
 uninstall:
-	rm -f "$(DESTDIR)$(PREFIX)/bin/tillroll" $(FILTERS:%="$(DESTDIR)$(FILTER_DIR)/%") $(COMPLETIONS:%="$(SHARE)/%")
+	rm -f "$(DESTDIR)$(PREFIX)/bin/tillroll" $(COMPLETIONS:%="$(SHARE)/%")
+	rm -f "$(DESTDIR)$(FILTER_DIR)/tillroll" $(FILTERS:%="$(DESTDIR)$(FILTER_DIR)/%")
 	rm -f "$(SHARE)"/man/man1/tillroll.1 "$(SHARE)"/man/man1/tillroll-*.1 $(FILTERS:%="$(SHARE)/man/man8/%.8")
 	rm -rf "$(SHARE)/ppd/tillroll"
 

@@ -55,3 +55,13 @@ pub fn run_command_filter() -> ExitCode {
 pub fn run_tool() -> ExitCode {
     tool::main()
 }
+
+/// Runs the filter that this program was started as, or else the command. So one file can be installed for all four.
+pub fn run_by_name() -> ExitCode {
+    match cups::program::path().as_deref().and_then(|path| path.file_name()?.to_str()) {
+        Some("rastertotill") => run_raster_filter(),
+        Some("documenttotill") => run_document_filter(),
+        Some("commandtotill") => run_command_filter(),
+        _ => run_tool(),
+    }
+}

@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    tillroll::run_tool()
+    tillroll::run_by_name()
 }

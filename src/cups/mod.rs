@@ -9,7 +9,7 @@ mod ffi;
 pub mod messages;
 pub mod options;
 pub mod ppd;
-
+pub mod program;
 pub mod scheduler;
 
 use std::ffi::{CStr, CString, c_char};

@@ -2,7 +2,7 @@
 
 use std::{
     fs,
-    os::unix::fs::symlink,
+    os::unix::{fs::symlink, process::CommandExt},
     path::{Path, PathBuf},
     process::Command,
 };
@@ -12,6 +12,8 @@ use crate::support::{cups::Cups, emulator::Emulator, paper::*, *};
 fn make(target: &str, variable: &str, folder: &Path) {
     let mut command = Command::new("make");
     command.arg("-C").arg(project("")).arg(target).env_remove("MAKEFLAGS");
+    // Packing with xz would take longer than all the rest.
+    command.env("DPKG_DEB_COMPRESSOR_TYPE", "gzip").env("DPKG_DEB_COMPRESSOR_LEVEL", "1");
     run(command
         .arg(format!("BIN={}", Path::new(TOOL).parent().unwrap().display()))
         .arg(format!("{variable}={}", folder.display())));
@@ -33,6 +35,24 @@ fn install_and_uninstall_honour_destdir() {
     }
     make("uninstall", "DESTDIR", &desk.path("a root"));
     assert_eq!(files_in(&desk.path("a root")), Vec::<PathBuf>::new());
+}
+
+#[test]
+fn the_tool_is_each_filter_under_its_name() {
+    let desk = Desk::new();
+    let commands = desk.write("commands", "#CUPS-COMMAND\nOpenDrawer 1\n");
+    for (own, file) in [
+        (RASTER_FILTER, project("tests/jobs/four-pages.pwg")),
+        (DOCUMENT_FILTER, project("tests/jobs/logo.eps")),
+        (COMMAND_FILTER, commands),
+    ] {
+        let link = desk.path("").join(Path::new(own).file_name().unwrap());
+        symlink(TOOL, &link).unwrap();
+        // CUPS gives the queue's name as the program's, and a queue can be called anything.
+        let [linked, own] = [link.to_str().unwrap(), own]
+            .map(|program| run(filter(program, "generic-80mm", "").arg0("tillroll").arg(&file)));
+        assert!(!own.is_empty() && linked == own, "{}", link.display());
+    }
 }
 
 #[test]
@@ -67,10 +87,10 @@ fn the_package_installs_prints_and_purges() {
     fs::create_dir(desk.path("data")).unwrap();
     symlink("/usr/share/cups/mime", desk.path("data/mime")).unwrap();
     symlink(root.join("usr/share/ppd"), desk.path("data/model")).unwrap();
-    let (cups, mut printer) = (
-        Cups::with(&files_in(&root.join("usr/lib/cups/filter")), &desk.path("data")),
-        Emulator::start("wincor-th230", "--pty"),
-    );
+    let (cups, mut printer) = (Cups::with(&[], &desk.path("data")), Emulator::start("wincor-th230", "--pty"));
+    for filter in files_in(&root.join("usr/lib/cups/filter")) {
+        symlink(&filter, cups.desk.path("bin/filter").join(filter.file_name().unwrap())).unwrap();
+    }
     let models = text(&run(cups.command("lpinfo").arg("-m")));
     assert!(models.lines().filter(|line| line.starts_with("tillroll/")).count() >= 25, "{models}");
     let mut setup = cups.command(root.join("usr/bin/tillroll"));

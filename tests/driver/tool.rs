@@ -131,8 +131,15 @@ fn setup_refuses_what_would_do_harm_and_says_what_to_do() {
 fn a_tool_without_a_package_installs_its_filters_and_prints() {
     let (cups, mut printer) = (Cups::with(&[], Path::new("/usr/share/cups")), Emulator::start("epson-tm-t20", ""));
     let setup = format!("setup --name till --model epson-tm-t20 --device {} --test-page", printer.uri);
+    let filters = cups.desk.path("bin/filter");
+    std::fs::write(filters.join("commandtotill"), "an earlier version").unwrap();
     run(tool(&cups, &setup).env("CUPS_SERVERBIN", cups.desk.path("bin")).current_dir(cups.desk.path("")));
     assert!(read(&printer.receipt()).contains("GraphicsMode=Raster"));
+    for name in ["rastertotill", "documenttotill", "commandtotill"] {
+        assert_eq!(std::fs::read_link(filters.join(name)).unwrap(), Path::new("tillroll"));
+    }
+    let again = text(&run(tool(&cups, &setup).arg("--dry-run").env("CUPS_SERVERBIN", cups.desk.path("bin"))));
+    assert!(!again.contains("Filter:"), "{again}");
 }
 
 #[test]

@@ -49,7 +49,7 @@ pub fn run(arguments: Setup) -> Result<()> {
     say!("Queue:  {name}{}", if existing.is_some() { " (exists; its options are kept)" } else { "" })?;
     say!("Model:  {} ({})", model.full_name(), model.id)?;
     say!("Device: {uri}")?;
-    filters.iter().try_for_each(|(_, place)| say!("Filter: {}", place.display()))?;
+    filters.iter().try_for_each(|place| say!("Filter: {}", place.display()))?;
     device.advice().iter().try_for_each(|advice| say!("Note:   {advice}"))?;
     if let Some(caution) = &caution {
         say!("Note:   Clones give this name too, so the queue gets {caution}.")?;
@@ -59,7 +59,7 @@ pub fn run(arguments: Setup) -> Result<()> {
     if arguments.dry_run {
         return say!("Nothing was changed.");
     }
-    filters.iter().try_for_each(|(ours, place)| install::copy(ours, place))?;
+    install::filters(&filters)?;
     let mut ppd = tempfile::Builder::new().suffix(".ppd").tempfile().during("make a temporary file")?;
     ppd.write_all(ppd_text::write(model)?.as_bytes()).during("write the PPD")?;
     // CUPS would share a new queue unasked. One that exists stays as it is.
