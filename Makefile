@@ -37,7 +37,7 @@ test: packages
 
 demo:
 	scripts/install-packages build run
-	$(CARGO) test --locked --test demo -- $(CARGO_TARGET_DIR)/demo
+	$(CARGO) test --locked --profile demo --test demo -- $(CARGO_TARGET_DIR)/demo
 
 bench: packages
 	$(CARGO) bench --locked --bench wire
