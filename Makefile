@@ -5,38 +5,49 @@ CARGO_TARGET_DIR ?= target
 FUZZ_SECONDS ?= 300
 # A range of simulated jobs, or one to be told in full.
 SEEDS ?= 0..100000
+# A package's build sets this to `true`, as it may install nothing.
+NEED ?= scripts/install-packages
 
 # CUPS looks for filters in one place, whatever the prefix.
 FILTER_DIR ?= $(shell cups-config --serverbin 2>/dev/null || echo /usr/lib/cups)/filter
 DEB_DIR ?= $(CARGO_TARGET_DIR)/deb
+DIST_DIR ?= $(CARGO_TARGET_DIR)/dist
 # Set BIN to a folder with a built tillroll to install or package that instead.
 BIN ?= $(CARGO_TARGET_DIR)/release
 
+# The source tarball carries its crates.
+ifneq ($(wildcard vendor),)
+VENDORED = --offline --config 'source.crates-io.replace-with="vendor"' --config 'source.vendor.directory="vendor"'
+endif
+
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+TARBALL = $(DIST_DIR)/tillroll-$(VERSION).tar.gz
 SOURCES = $(wildcard Cargo.* build.rs) ppd/models.toml $(shell find src -name '*.rs' 2>/dev/null)
 FILTERS = rastertotill documenttotill commandtotill
 SHARE = $(DESTDIR)$(PREFIX)/share
 COMPLETIONS = bash-completion/completions/tillroll zsh/vendor-completions/_tillroll fish/vendor_completions.d/tillroll.fish
 
-.PHONY: build packages test demo bench soak soak-cups simulate fuzz ppds install uninstall deb clean
+.PHONY: build packages test demo bench soak soak-cups simulate fuzz ppds copyright install uninstall
+.PHONY: deb dist deb-source clean
 
 build: $(BIN)/tillroll
 
 # A file target, so that `sudo make install` after `make` needs no cargo. Under a filter's name, it is that filter.
 $(CARGO_TARGET_DIR)/release/tillroll: $(SOURCES)
-	scripts/install-packages build
-	$(CARGO) build --release --locked --bin tillroll
+	$(NEED) build
+	$(CARGO) build --release --locked --bin tillroll $(VENDORED)
 	touch $@
 	for filter in $(FILTERS); do ln -f $@ $(@D)/$$filter; done
 
 packages:
-	scripts/install-packages build run deb test
+	$(NEED) build run deb test
 	scripts/install-python "$(CARGO_TARGET_DIR)/python"
 
 test: packages
 	$(CARGO) test --locked
 
 demo:
-	scripts/install-packages build run
+	$(NEED) build run
 	$(CARGO) test --locked --profile demo --test demo -- $(CARGO_TARGET_DIR)/demo
 
 bench: packages
@@ -53,7 +64,7 @@ simulate:
 	SEEDS=$(SEEDS) $(CARGO) test --locked --lib simulation -- --ignored --nocapture
 
 fuzz:
-	scripts/install-packages build run
+	$(NEED) build run
 	scripts/fuzz $(FUZZ_SECONDS)
 
 ppds:
@@ -61,6 +72,9 @@ ppds:
 	$(CARGO) run --quiet -- generate --ppds ppd
 	sed -i '/^| Model | Printer /,$$d' docs/models.md
 	$(CARGO) run --quiet -- models --table >> docs/models.md
+
+copyright:
+	scripts/crates copyright
 
 # The one program lies among the filters, where AppArmor and SELinux expect them, and its four names are links.
 install: build
@@ -84,13 +98,28 @@ uninstall:
 
 # Built in a copy, as dpkg-buildpackage writes into its folder and the one above. -d lets Rust come from rustup.
 deb: build
-	scripts/install-packages deb
+	$(NEED) deb
 	rm -rf "$(DEB_DIR)"
 	mkdir -p "$(DEB_DIR)/source"
 	cp -r Makefile README.md debian docs man ppd "$(DEB_DIR)/source"
 	cd "$(DEB_DIR)/source" && MAKEFLAGS= BIN="$(abspath $(BIN))" CARGO_TARGET_DIR=target dpkg-buildpackage -b -d -us -uc
 	rm -r "$(DEB_DIR)/source"
 	@ls "$(DEB_DIR)"/*.deb
+
+# The files that git tracks, as they are now, and the crates.
+dist:
+	$(NEED) dist
+	rm -rf "$(DIST_DIR)"
+	mkdir -p "$(DIST_DIR)/tillroll-$(VERSION)"
+	git ls-files -z -- ':!.gitignore' | xargs -0 cp --parents -t "$(DIST_DIR)/tillroll-$(VERSION)"
+	scripts/crates vendor "$(DIST_DIR)/tillroll-$(VERSION)"
+	tar -C "$(DIST_DIR)" --sort=name --owner=0 --group=0 --mtime="@$$(git log -1 --format=%ct)" -czf "$(TARBALL)" \
+		tillroll-$(VERSION)
+	@ls "$(TARBALL)"
+
+deb-source: dist
+	$(NEED) deb
+	cd "$(DIST_DIR)" && dpkg-source --build tillroll-$(VERSION)
 
 clean:
 	$(CARGO) clean

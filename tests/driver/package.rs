@@ -56,6 +56,13 @@ fn the_tool_is_each_filter_under_its_name() {
 }
 
 #[test]
+fn the_packages_have_this_version_and_credit_every_crate() {
+    let version = env!("CARGO_PKG_VERSION");
+    assert!(fs::read_to_string(project("debian/changelog")).unwrap().starts_with(&format!("tillroll ({version}) ")));
+    run(Command::new(project("scripts/crates")).args(["copyright", "--check"]));
+}
+
+#[test]
 fn the_package_installs_prints_and_purges() {
     let desk = Desk::new();
     fs::set_permissions(desk.path(""), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
@@ -64,7 +71,7 @@ fn the_package_installs_prints_and_purges() {
         .into_iter()
         .find(|file| file.extension().is_some_and(|kind| kind == "deb"))
         .unwrap();
-    run(Command::new("lintian").args(["--fail-on", "error"]).arg(&package));
+    run(Command::new("lintian").args(["--fail-on", "error,warning"]).arg(&package));
 
     let root = desk.path("root");
     fs::create_dir_all(root.join("var/lib/dpkg")).unwrap();
