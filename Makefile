@@ -12,7 +12,21 @@ NEED ?= scripts/install-packages
 FILTER_DIR ?= $(shell cups-config --serverbin 2>/dev/null || echo /usr/lib/cups)/filter
 DEB_DIR ?= $(CARGO_TARGET_DIR)/deb
 DIST_DIR ?= $(CARGO_TARGET_DIR)/dist
-# Set BIN to a folder with a built tillroll to install or package that instead.
+CROSS_DIR ?= $(CARGO_TARGET_DIR)/cross
+
+NATIVE_ARCH := $(shell dpkg --print-architecture 2>/dev/null)
+ARCH ?= $(NATIVE_ARCH)
+ARM_ARCHES = arm64 armhf
+QEMU_arm64 = qemu-aarch64
+QEMU_armhf = qemu-arm
+
+# Set BIN to a folder with a built tillroll to install or package that instead. RUNNER is what it takes to run it here.
+ifneq ($(filter-out $(NATIVE_ARCH),$(filter $(ARM_ARCHES),$(ARCH))),)
+BIN ?= $(CROSS_DIR)/$(ARCH)/bin
+SYSROOT = $(abspath $(CROSS_DIR))/$(ARCH)/sysroot
+RUNNER = $(QEMU_$(ARCH)) -L "$(SYSROOT)"
+CROSS_ENVIRONMENT = SYSROOT="$(SYSROOT)" RUNNER='$(RUNNER)' RUSTC_PACKAGE="$$(cat "$(abspath $(CROSS_DIR))/rust/package")"
+endif
 BIN ?= $(CARGO_TARGET_DIR)/release
 
 # The source tarball carries its crates.
@@ -38,6 +52,10 @@ $(CARGO_TARGET_DIR)/release/tillroll: $(SOURCES)
 	$(CARGO) build --release --locked --bin tillroll $(VENDORED)
 	touch $@
 	for filter in $(FILTERS); do ln -f $@ $(@D)/$$filter; done
+
+$(ARM_ARCHES:%=$(CROSS_DIR)/%/bin/tillroll): $(CROSS_DIR)/%/bin/tillroll: $(SOURCES)
+	$(NEED) build $*
+	CARGO="$(CARGO)" scripts/cross-build $* "$(CROSS_DIR)"
 
 packages:
 	$(NEED) build run deb test
@@ -84,7 +102,7 @@ install: build
 	ln -sfr "$(DESTDIR)$(FILTER_DIR)/tillroll" "$(DESTDIR)$(PREFIX)/bin/tillroll"
 	install -D -m 644 -t "$(SHARE)/ppd/tillroll" ppd/*.ppd
 	set -e; made=$$(mktemp -d); trap 'rm -r "$$made"' EXIT; \
-	"$(BIN)/tillroll" generate --manuals "$$made" --completions "$$made"; \
+	$(RUNNER) "$(BIN)/tillroll" generate --manuals "$$made" --completions "$$made"; \
 	mv "$$made/tillroll.bash" "$$made/tillroll"; \
 	install -D -m 644 -t "$(SHARE)/man/man1" "$$made"/*.1; \
 	for file in $(COMPLETIONS); do install -D -m 644 "$$made/$${file##*/}" "$(SHARE)/$$file"; done
@@ -96,15 +114,18 @@ uninstall:
 	rm -f "$(SHARE)"/man/man1/tillroll.1 "$(SHARE)"/man/man1/tillroll-*.1 $(FILTERS:%="$(SHARE)/man/man8/%.8")
 	rm -rf "$(SHARE)/ppd/tillroll"
 
-# Built in a copy, as dpkg-buildpackage writes into its folder and the one above. -d lets Rust come from rustup.
+# Packs the program that `make` built, in a copy, as dpkg-buildpackage writes into its folder and the one above.
+# -d lets Rust come from rustup.
 deb: build
+	$(if $(filter $(NATIVE_ARCH) $(ARM_ARCHES),$(ARCH)),,$(error ARCH must be $(NATIVE_ARCH) or one of $(ARM_ARCHES)))
 	$(NEED) deb
-	rm -rf "$(DEB_DIR)"
+	rm -rf "$(DEB_DIR)/source" "$(DEB_DIR)"/*_$(ARCH).*
 	mkdir -p "$(DEB_DIR)/source"
-	cp -r Makefile README.md debian docs man ppd "$(DEB_DIR)/source"
-	cd "$(DEB_DIR)/source" && MAKEFLAGS= BIN="$(abspath $(BIN))" CARGO_TARGET_DIR=target dpkg-buildpackage -b -d -us -uc
+	cp -r Cargo.toml Makefile README.md debian docs man ppd "$(DEB_DIR)/source"
+	cd "$(DEB_DIR)/source" && MAKEFLAGS= ARCH= BIN="$(abspath $(BIN))" CARGO_TARGET_DIR=target $(CROSS_ENVIRONMENT) \
+		dpkg-buildpackage --host-arch $(ARCH) -b -d -us -uc
 	rm -r "$(DEB_DIR)/source"
-	@ls "$(DEB_DIR)"/*.deb
+	@ls "$(DEB_DIR)"/*_$(ARCH).deb
 
 # The files that git tracks, as they are now, and the crates.
 dist:
