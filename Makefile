@@ -42,7 +42,7 @@ SHARE = $(DESTDIR)$(PREFIX)/share
 COMPLETIONS = bash-completion/completions/tillroll zsh/vendor-completions/_tillroll fish/vendor_completions.d/tillroll.fish
 
 .PHONY: build packages test demo bench soak soak-cups simulate fuzz ppds copyright install uninstall
-.PHONY: deb dist deb-source clean
+.PHONY: deb dist deb-source test-arm clean
 
 build: $(BIN)/tillroll
 
@@ -141,6 +141,11 @@ dist:
 deb-source: dist
 	$(NEED) deb
 	cd "$(DIST_DIR)" && dpkg-source --build tillroll-$(VERSION)
+
+test-arm: deb
+	$(NEED) run test
+	for arch in $(ARM_ARCHES); do $(MAKE) deb ARCH=$$arch || exit; done
+	scripts/test-arm "$(DEB_DIR)" "$(CROSS_DIR)"
 
 clean:
 	$(CARGO) clean
