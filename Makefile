@@ -12,7 +12,9 @@ NEED ?= scripts/install-packages
 FILTER_DIR ?= $(shell cups-config --serverbin 2>/dev/null || echo /usr/lib/cups)/filter
 DEB_DIR ?= $(CARGO_TARGET_DIR)/deb
 DIST_DIR ?= $(CARGO_TARGET_DIR)/dist
+RPM_DIR ?= $(CARGO_TARGET_DIR)/rpm
 CROSS_DIR ?= $(CARGO_TARGET_DIR)/cross
+ZSH_COMPLETIONS ?= zsh/vendor-completions
 
 NATIVE_ARCH := $(shell dpkg --print-architecture 2>/dev/null)
 ARCH ?= $(NATIVE_ARCH)
@@ -39,10 +41,10 @@ TARBALL = $(DIST_DIR)/tillroll-$(VERSION).tar.gz
 SOURCES = $(wildcard Cargo.* build.rs) ppd/models.toml $(shell find src -name '*.rs' 2>/dev/null)
 FILTERS = rastertotill documenttotill commandtotill
 SHARE = $(DESTDIR)$(PREFIX)/share
-COMPLETIONS = bash-completion/completions/tillroll zsh/vendor-completions/_tillroll fish/vendor_completions.d/tillroll.fish
+COMPLETIONS = bash-completion/completions/tillroll $(ZSH_COMPLETIONS)/_tillroll fish/vendor_completions.d/tillroll.fish
 
 .PHONY: build packages test demo bench soak soak-cups simulate fuzz ppds copyright install uninstall
-.PHONY: deb dist deb-source test-arm clean
+.PHONY: deb dist deb-source rpm test-arm clean
 
 build: $(BIN)/tillroll
 
@@ -141,6 +143,11 @@ dist:
 deb-source: dist
 	$(NEED) deb
 	cd "$(DIST_DIR)" && dpkg-source --build tillroll-$(VERSION)
+
+# Only where rpm keeps the system's packages can it check the spec's BuildRequires.
+rpm: dist
+	$(NEED) build rpm
+	MAKEFLAGS= rpmbuild -ta $(if $(NATIVE_ARCH),--nodeps) --define "_topdir $(abspath $(RPM_DIR))" "$(TARBALL)"
 
 test-arm: deb
 	$(NEED) run test

@@ -59,6 +59,8 @@ fn the_tool_is_each_filter_under_its_name() {
 fn the_packages_have_this_version_and_credit_every_crate() {
     let version = env!("CARGO_PKG_VERSION");
     assert!(fs::read_to_string(project("debian/changelog")).unwrap().starts_with(&format!("tillroll ({version}) ")));
+    let spec = fs::read_to_string(project("tillroll.spec")).unwrap();
+    assert_eq!(spec.lines().find_map(|line| line.strip_prefix("Version:")).map(str::trim), Some(version));
     run(Command::new(project("scripts/crates")).args(["copyright", "--check"]));
 }
 
