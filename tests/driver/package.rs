@@ -65,6 +65,24 @@ fn the_packages_have_this_version_and_credit_every_crate() {
 }
 
 #[test]
+fn only_an_upgrade_from_the_first_release_drops_the_th230s_row_command() {
+    let root = Desk::new();
+    fs::create_dir_all(root.path("etc/cups/ppd")).unwrap();
+    let released = fs::read_to_string(project("tests/ppds/format-1/wincor-th230.ppd")).unwrap();
+    let mended = released.replace("*DefaultLineCommand: LineGraphics", "*DefaultLineCommand: RepeatRow");
+    assert_ne!(mended, released);
+    let other_driver = released.replace(", Tillroll", "");
+    for (earlier, before, after) in
+        [("0.1.0", &released, &mended), ("0.2.0", &released, &released), ("0.1.0", &other_driver, &other_driver)]
+    {
+        let ppd = root.write("etc/cups/ppd/till.ppd", before);
+        let mut script = Command::new("sh");
+        run(script.arg(project("debian/postinst")).args(["configure", earlier]).env("DPKG_ROOT", root.path("")));
+        assert!(fs::read_to_string(ppd).unwrap() == *after, "from {earlier}");
+    }
+}
+
+#[test]
 fn the_package_installs_prints_and_purges() {
     let desk = Desk::new();
     fs::set_permissions(desk.path(""), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
@@ -83,12 +101,18 @@ fn the_package_installs_prints_and_purges() {
             "--force-depends",
             "--force-not-root",
             "--force-bad-path",
+            "--force-script-chrootless",
             "--log=/dev/null",
         ]);
         command
     };
     run(dpkg().arg("--install").arg(&package));
-    for file in ["man/man1/tillroll-setup.1.gz", "man/man8/rastertotill.8.gz", "bash-completion/completions/tillroll"] {
+    for file in [
+        "man/man1/tillroll-setup.1.gz",
+        "man/man8/rastertotill.8.gz",
+        "bash-completion/completions/tillroll",
+        "cups/ppd-updaters/printer-driver-tillroll.ppd-updater",
+    ] {
         assert!(root.join("usr/share").join(file).is_file(), "{file}");
     }
 
@@ -106,6 +130,18 @@ fn the_package_installs_prints_and_purges() {
     run(setup.current_dir("/").args(["setup", "--name", "till", "--model", "wincor-th230", "--device", &printer.uri]));
     cups.lp("till", "", &desk.write("receipt.pdf", fs::read(sample("receipt-sans.pdf")).unwrap()));
     assert_same(&printer.receipt(), &preview("wincor-th230", &sample("receipt-sans.pdf"), ""), "from the package");
+
+    // CUPS gives a queue the PPD whose name ends as its own does. `make test-upgrade` lets it.
+    let names: Vec<_> = models.lines().filter_map(|line| line.strip_prefix("tillroll/")?.split_once(' ')).collect();
+    for file in files_in(&project("tests/ppds/format-1"))
+        .into_iter()
+        .chain(names.iter().map(|(file, _)| project("ppd").join(file)))
+    {
+        let ppd = fs::read_to_string(&file).unwrap();
+        let nickname = ppd.lines().find_map(|line| line.strip_prefix("*NickName: ")).unwrap().trim_matches('"');
+        let found: Vec<_> = names.iter().filter(|(_, name)| name.ends_with(nickname)).map(|(file, _)| *file).collect();
+        assert_eq!(found, [file.file_name().unwrap()], "{nickname}");
+    }
 
     run(dpkg().args(["--purge", "printer-driver-tillroll"]));
     assert_eq!(files_in(&root.join("usr")), Vec::<PathBuf>::new());
