@@ -44,7 +44,7 @@ SHARE = $(DESTDIR)$(PREFIX)/share
 COMPLETIONS = bash-completion/completions/tillroll $(ZSH_COMPLETIONS)/_tillroll fish/vendor_completions.d/tillroll.fish
 
 .PHONY: build packages test demo bench soak soak-cups simulate fuzz ppds copyright install uninstall
-.PHONY: deb dist deb-source rpm test-arm clean
+.PHONY: deb dist deb-source rpm test-arm test-upgrade clean
 
 build: $(BIN)/tillroll
 
@@ -153,6 +153,10 @@ test-arm: deb
 	$(NEED) run test
 	for arch in $(ARM_ARCHES); do $(MAKE) deb ARCH=$$arch || exit; done
 	scripts/test-arm "$(DEB_DIR)" "$(CROSS_DIR)"
+
+test-upgrade: deb
+	$(NEED) run upgrade
+	scripts/test-upgrade "$(DEB_DIR)"/*_$(ARCH).deb "$(CARGO_TARGET_DIR)/released"
 
 clean:
 	$(CARGO) clean
