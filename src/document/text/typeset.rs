@@ -2,19 +2,21 @@
 
 use std::collections::HashMap;
 
-use cosmic_text::{Attrs, Buffer, Color, Family, FontSystem, Metrics, Shaping, SwashCache, Wrap};
+use cosmic_text::{Buffer, Color, Metrics, Shaping, SwashCache, Wrap};
 use log::warn;
 use unicode_bidi::{BidiClass, Direction};
 
-use super::lines;
+use super::{
+    fonts::{self, Fonts},
+    lines,
+};
 use crate::{
     error::{During, Result},
     page::WHITE,
     units::Dots,
 };
 
-const FONT: &str = "DejaVu Sans Mono";
-/// That font's advance, and the height that its accents and tails span, in ems.
+/// The usual font's advance, and the height that its accents and tails span, in ems.
 const ADVANCE: f64 = 0.602;
 const HEIGHT: f64 = 1.17;
 const BASELINE: f64 = 0.93;
@@ -28,7 +30,7 @@ struct Drawing {
 }
 
 pub struct Typesetter {
-    fonts: FontSystem,
+    fonts: Fonts,
     glyphs: SwashCache,
     width: usize,
     cell: f64,
@@ -57,13 +59,12 @@ impl Drawing {
 
 impl Typesetter {
     pub fn new(width: Dots, cell: f64, pitch: f64, columns: usize) -> Result<Typesetter> {
-        let mut fonts = FontSystem::new();
-        if fonts.db().is_empty() {
+        let fonts = Fonts::new();
+        if fonts.system.db().is_empty() {
             return Err(std::io::ErrorKind::NotFound).during(
                 "find a font to print text with (install the DejaVu fonts, such as Debian's fonts-dejavu-core)",
             );
         }
-        fonts.db_mut().set_monospace_family(FONT);
         let size = (cell / ADVANCE).min(pitch / HEIGHT);
         Ok(Typesetter {
             fonts,
@@ -148,10 +149,15 @@ impl Typesetter {
 
     fn draw_at(&mut self, text: &str, size: f64) -> Drawing {
         let size = size.max(1.0) as f32;
-        let mut buffer = Buffer::new(&mut self.fonts, Metrics::new(size, size));
+        let mut buffer = Buffer::new(&mut self.fonts.system, Metrics::new(size, size));
         buffer.set_wrap(Wrap::None);
-        buffer.set_text(text, &Attrs::new().family(Family::Name(FONT)), Shaping::Advanced, None);
-        buffer.shape_until_scroll(&mut self.fonts, false);
+        buffer.set_text(text, &fonts::usual(), Shaping::Advanced, None);
+        buffer.shape_until_scroll(&mut self.fonts.system, false);
+        let lacks_letters = buffer.layout_runs().flat_map(|run| run.glyphs).any(|glyph| glyph.glyph_id == 0);
+        if lacks_letters && self.fonts.load_all() {
+            self.glyphs = SwashCache::new();
+            return self.draw_at(text, size.into());
+        }
         let mut drawing = Drawing { ink: Vec::new(), width: 0.0 };
         for run in buffer.layout_runs().take(1) {
             drawing.width = run.line_w.into();
@@ -165,10 +171,15 @@ impl Typesetter {
                 }
                 // Whole dots only, so that a letter has the same dots each time.
                 let placed = glyph.physical(((glyph.x - left).round() - glyph.x, 0.0), 1.0);
-                self.glyphs.with_pixels(&mut self.fonts, placed.cache_key, Color::rgb(0, 0, 0), |x, y, colour| {
-                    let darkness = u32::from(WHITE - crate::page::luma(colour.r(), colour.g(), colour.b()));
-                    drawing.ink.push((placed.x + x, placed.y + y, (darkness * u32::from(colour.a()) / 255) as u8));
-                });
+                self.glyphs.with_pixels(
+                    &mut self.fonts.system,
+                    placed.cache_key,
+                    Color::rgb(0, 0, 0),
+                    |x, y, colour| {
+                        let darkness = u32::from(WHITE - crate::page::luma(colour.r(), colour.g(), colour.b()));
+                        drawing.ink.push((placed.x + x, placed.y + y, (darkness * u32::from(colour.a()) / 255) as u8));
+                    },
+                );
             }
         }
         if self.narrowing < 1.0 {
