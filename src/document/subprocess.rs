@@ -18,6 +18,8 @@ use crate::{
 
 /// The start of the messages is kept, as the first complaint is the one that explains.
 const KEPT_MESSAGE_BYTES: usize = 1 << 16;
+/// Lets the program write a few hundred rows without waiting for each to be read. Linux allows anyone this much.
+const PIPE_BYTES: usize = 1 << 20;
 
 /// Reading gives the program's output. Only time spent waiting for it counts, so a slow printer uses none.
 pub struct Subprocess {
@@ -41,8 +43,10 @@ impl Subprocess {
         cups::child::confine(&mut command, limits::RENDERER_BYTES);
         let program = command.get_program().display().to_string();
         let mut child = command.spawn().during(format_args!("run {program} (is {package} installed?)"))?;
+        let output = child.stdout.take().expect("its output is piped");
+        rustix::pipe::fcntl_setpipe_size(&output, PIPE_BYTES).ok();
         Ok(Subprocess {
-            output: child.stdout.take().expect("its output is piped"),
+            output,
             errors: child.stderr.take(),
             child,
             messages: Vec::new(),
