@@ -106,6 +106,10 @@ impl Selection {
         Selection { ranges: vec![numbers], parity: None }
     }
 
+    pub fn is_all(&self) -> bool {
+        self.ranges.is_empty() && self.parity.is_none()
+    }
+
     /// Pages count from 1.
     pub fn has(&self, number: usize) -> bool {
         (self.ranges.is_empty() || self.ranges.iter().any(|range| range.contains(&number)))

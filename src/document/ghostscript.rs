@@ -25,6 +25,13 @@ const SMOOTH_SHAPES: &str = "-dGraphicsAlphaBits=4";
 /// From this resolution a pixel more on a bar is harmless, and smoothing can triple the time to draw a page.
 const FINE_DPI: f64 = 360.0;
 
+pub enum Language {
+    /// These pages, or all.
+    Pdf(Option<RangeInclusive<usize>>),
+    /// A program has to be run from its start.
+    PostScript,
+}
+
 pub struct Ghostscript {
     pages: BufReader<Subprocess>,
     dpi: f64,
@@ -36,17 +43,17 @@ pub struct Ghostscript {
 }
 
 impl Ghostscript {
-    /// `pages` is for PDF only: a PostScript program has to be run from its start.
-    pub fn start(path: &Path, dpi: f64, pages: Option<RangeInclusive<usize>>, cancel: &Cancel) -> Result<Ghostscript> {
+    pub fn start(path: &Path, dpi: f64, language: Language, cancel: &Cancel) -> Result<Ghostscript> {
         let mut command = Command::new("gs");
         command.args(["-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", "-sstdout=%stderr", "-sOutputFile=-"]);
         command.args(["-sDEVICE=ppmraw", "-dUseCropBox", "-dEPSCrop", &format!("-r{dpi:.4}")]);
-        match pages {
-            Some(pages) => {
+        match language {
+            Language::Pdf(None) => &mut command,
+            Language::Pdf(Some(pages)) => {
                 command.args([format!("-dFirstPage={}", pages.start()), format!("-dLastPage={}", pages.end())])
             }
             // For programs that name no size: holds both A4 and Letter.
-            None => command.args(["-dDEVICEWIDTHPOINTS=612", "-dDEVICEHEIGHTPOINTS=842"]),
+            Language::PostScript => command.args(["-dDEVICEWIDTHPOINTS=612", "-dDEVICEHEIGHTPOINTS=842"]),
         };
         command.args((dpi < FINE_DPI).then_some(SMOOTH_SHAPES));
         // Smoothing a vast page would fill the disk before its size was known, so one is shown blank at once, to be

@@ -4,7 +4,7 @@ use log::warn;
 
 use super::{
     Document, Page, Source,
-    ghostscript::{Ghostscript, damaged},
+    ghostscript::{Ghostscript, Language, damaged},
     input::Input,
     pdf, shows_marks,
 };
@@ -28,35 +28,44 @@ pub struct Paged {
     zoom: f64,
     /// Ghostscript, and the number of the last page that it began.
     run: Option<(Ghostscript, usize)>,
+    /// Ghostscript, if it has been started ahead of need to draw every page at its own size.
+    early: Option<Ghostscript>,
     complaint: Option<String>,
     has_ink: bool,
 }
 
 impl Paged {
     pub fn pdf(input: Input, selection: Selection, dpi: Dpi, cancel: &Cancel) -> Result<Paged> {
+        // It starts while pdfinfo reads the file, and has to wait until its pages are taken.
+        let start = || Ghostscript::start(input.path(), dpi.0 as f64, Language::Pdf(None), cancel);
+        let early = selection.is_all().then(start).transpose()?;
         let sizes = pdf::page_sizes(input.path(), cancel)?;
         let page = |number: usize| {
             let (width, height) = sizes[number - 1];
             Page { number, width: dpi.dots(width).0, height: dpi.dots(height).0, source: Source::Drawing }
         };
         let outline = selection.among(sizes.len())?.into_iter().map(page).collect();
-        Ok(Paged { outline: Some(outline), ..Paged::postscript(input, selection, dpi, cancel) })
+        Ok(Paged { outline: Some(outline), early, ..Paged::postscript(input, selection, dpi, cancel) })
     }
 
     pub fn postscript(input: Input, selection: Selection, dpi: Dpi, cancel: &Cancel) -> Paged {
         let cancel = cancel.clone();
-        let (outline, run, complaint) = (None, None, None);
-        Paged { input, selection, dpi, cancel, outline, first: 1, zoom: 1.0, run, complaint, has_ink: false }
+        let (outline, run, early, complaint) = (None, None, None, None);
+        Paged { input, selection, dpi, cancel, outline, first: 1, zoom: 1.0, run, early, complaint, has_ink: false }
     }
 
     fn last_pdf_page(&self) -> Option<usize> {
         Some(self.outline.as_ref()?.last()?.number)
     }
 
-    fn start(&self) -> Result<(Ghostscript, usize)> {
+    fn start(&mut self) -> Result<(Ghostscript, usize)> {
+        if let Some(early) = self.early.take().filter(|_| self.first == 1 && self.zoom == 1.0) {
+            return Ok((early, 0));
+        }
         let first = self.outline.iter().flatten().map(|page| page.number).find(|&number| number >= self.first);
         let pages = first.zip(self.last_pdf_page()).map(|(first, last)| first..=last);
-        let ghostscript = Ghostscript::start(self.input.path(), self.dpi.0 as f64 * self.zoom, pages, &self.cancel)?;
+        let language = if pages.is_some() { Language::Pdf(pages) } else { Language::PostScript };
+        let ghostscript = Ghostscript::start(self.input.path(), self.dpi.0 as f64 * self.zoom, language, &self.cancel)?;
         Ok((ghostscript, first.unwrap_or(1) - 1))
     }
 
@@ -80,7 +89,8 @@ impl Document for Paged {
         while let Some((width, height)) = ghostscript.next_page()? {
             number += 1;
             limits::check("the document", number as u64, limits::PAGES, "pages")?;
-            if number >= self.first && self.selection.has(number) {
+            let is_in_outline = self.last_pdf_page().is_none_or(|last| number <= last);
+            if number >= self.first && self.selection.has(number) && is_in_outline {
                 self.run = Some((ghostscript, number));
                 return Ok(Some(Page { number, width, height, source: Source::Drawing }));
             }
