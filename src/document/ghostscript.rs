@@ -55,13 +55,15 @@ impl Ghostscript {
             // For programs that name no size: holds both A4 and Letter.
             Language::PostScript => command.args(["-dDEVICEWIDTHPOINTS=612", "-dDEVICEHEIGHTPOINTS=842"]),
         };
+        // This skips the garbage collection that ends its start-up. `vmreclaim` turns later ones on again.
+        command.arg("-dNOGC");
         command.args((dpi < FINE_DPI).then_some(SMOOTH_SHAPES));
         // Smoothing a vast page would fill the disk before its size was known, so one is shown blank at once, to be
         // refused. The margin is for rounding.
         let too_wide = limits::DOCUMENT_WIDTH * 21 / 20;
         let show_if_vast = format!("currentpagedevice /PageSize get 0 get {too_wide} gt {{ copypage }} if");
         command.args(["-c", &format!("<< /Install {{ {show_if_vast} }} >> setpagedevice")]);
-        command.arg("-f").arg(path);
+        command.args(["0 vmreclaim", "-f"]).arg(path);
         let pages = BufReader::with_capacity(READ_BYTES, Subprocess::start(command, "ghostscript", cancel)?);
         Ok(Ghostscript { pages, dpi, width: 0, rows_left: 0, colours: Vec::new(), greys: Greys::default() })
     }
