@@ -31,6 +31,7 @@ impl Printing<'_, '_> {
     }
 
     pub fn document(&mut self, document: &mut dyn Document, request: &Request) -> Result<()> {
+        self.link.hail()?;
         let settings = self.settings;
         let layout = Layout { dpi: self.printer.dpi, settings, request, report: self.link.report() };
         job::run_gated(self.printer, settings, self.link, self.gate, |job| {

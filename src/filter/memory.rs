@@ -3,12 +3,16 @@
 use std::{
     env,
     fs::{self, File},
+    hash::{DefaultHasher, Hash, Hasher},
     io::ErrorKind,
     os::unix::ffi::OsStrExt,
     path::{Path, PathBuf},
+    time::{Duration, SystemTime},
 };
 
 use log::debug;
+
+use crate::link::Reputation;
 
 /// Notes on so many jobs outlast any one of them, even where CUPS lets others pass a job that it will retry.
 const KEPT_NOTES: usize = 200;
@@ -19,6 +23,8 @@ pub struct Memory {
     unfinished: Option<PathBuf>,
     /// A line for each note: a job's UUID, the note's name and its value.
     notes: Option<PathBuf>,
+    /// One line: the device, and `answers`, or `mute` and the time in milliseconds.
+    reputation: Option<PathBuf>,
 }
 
 impl Memory {
@@ -33,7 +39,7 @@ impl Memory {
         };
         // A restart of CUPS empties the temporary folder, and then runs the unfinished job again.
         let lasting = |name| file("CUPS_CACHEDIR", name).or_else(|| file("TMPDIR", name));
-        Memory { unfinished: lasting("unfinished"), notes: lasting("jobs") }
+        Memory { unfinished: lasting("unfinished"), notes: lasting("jobs"), reputation: lasting("printer") }
     }
 
     /// Returns whether the mark was still there from an earlier job.
@@ -48,25 +54,66 @@ impl Memory {
         }
     }
 
+    /// A queue that has been pointed at another device starts anew.
+    pub fn reputation(&self) -> Reputation {
+        let line = read(&self.reputation);
+        match line.strip_prefix(&device()).unwrap_or_default().split_whitespace().collect::<Vec<_>>()[..] {
+            ["answers"] => Reputation::Answers,
+            ["mute", millis] => millis.parse().map_or(Reputation::Unknown, |millis| {
+                // A clock that has been set back says nothing of how long ago it was.
+                Reputation::Mute { ago: now().checked_sub(Duration::from_millis(millis)).unwrap_or(Duration::MAX) }
+            }),
+            _ => Reputation::Unknown,
+        }
+    }
+
+    pub fn note_reputation(&self, reputation: Reputation) {
+        let words = match reputation {
+            Reputation::Unknown => "unknown".to_owned(),
+            Reputation::Answers => "answers".to_owned(),
+            Reputation::Mute { ago } => format!("mute {}", now().saturating_sub(ago).as_millis()),
+        };
+        write(&self.reputation, &format!("{} {words}\n", device()));
+    }
+
     pub fn recall(&self, job: &str, name: &str) -> Option<String> {
         let key = format!("{job} {name} ");
         self.lines().iter().find_map(|line| line.strip_prefix(&key)).map(str::to_owned)
     }
 
-    /// A full disk must not stop a receipt, so a note that cannot be written is only logged.
     pub fn note(&self, job: &str, name: &str, value: &str) {
-        let Some(path) = &self.notes else { return };
         let key = format!("{job} {name} ");
         let older = self.lines().into_iter().filter(|line| !line.starts_with(&key)).take(KEPT_NOTES);
         let lines: Vec<_> = [format!("{key}{value}")].into_iter().chain(older).collect();
-        let draft = path.with_extension("new");
-        if let Err(cause) = fs::write(&draft, lines.join("\n")).and_then(|()| fs::rename(&draft, path)) {
-            debug!("cannot write {}: {cause}", path.display());
-        }
+        write(&self.notes, &lines.join("\n"));
     }
 
     fn lines(&self) -> Vec<String> {
-        let text = self.notes.as_ref().and_then(|path| fs::read_to_string(path).ok()).unwrap_or_default();
-        text.lines().map(str::to_owned).collect()
+        read(&self.notes).lines().map(str::to_owned).collect()
+    }
+}
+
+/// Stands for the queue's device URI, which can hold a password.
+fn device() -> String {
+    let mut hasher = DefaultHasher::new();
+    env::var_os("DEVICE_URI").hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
+}
+
+/// Since 1970.
+pub fn now() -> Duration {
+    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
+}
+
+fn read(path: &Option<PathBuf>) -> String {
+    path.as_ref().and_then(|path| fs::read_to_string(path).ok()).unwrap_or_default()
+}
+
+/// A full disk must not stop a receipt, so what cannot be written is only logged.
+fn write(path: &Option<PathBuf>, text: &str) {
+    let Some(path) = path else { return };
+    let draft = path.with_extension("new");
+    if let Err(cause) = fs::write(&draft, text).and_then(|()| fs::rename(&draft, path)) {
+        debug!("cannot write {}: {cause}", path.display());
     }
 }

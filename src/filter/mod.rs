@@ -69,8 +69,9 @@ fn run(
     let around =
         Surroundings { port: backend, clock: &SystemClock, report: &messages::ToScheduler, cancel: cancel.clone() };
     let mut link = Link::new(printer, settings, around, memory.mark_unfinished());
-    let gate: &mut dyn Gate = match job {
-        Some(job) => job,
+    link.recall(memory.reputation());
+    let gate: &mut dyn Gate = match &mut job {
+        Some(job) => *job,
         None => &mut Ungated,
     };
     let mut printing = Printing { printer, settings, link: &mut link, gate };
@@ -83,6 +84,12 @@ fn run(
         Filter::Commands => commands::obey(invocation, &mut printing),
     };
     let closed = link.close();
+    if let Some(reputation) = link.news() {
+        memory.note_reputation(reputation);
+    }
+    if let Some(job) = job {
+        job.has_only_hailed = link.has_only_hailed();
+    }
     if !link.needs_resync() {
         memory.mark_finished();
     }

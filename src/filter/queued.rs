@@ -5,12 +5,15 @@
 use std::{
     env,
     path::{Path, PathBuf},
-    time::{Duration, Instant, SystemTime},
+    time::{Duration, Instant},
 };
 
 use log::{debug, error, info};
 
-use super::{invocation::Invocation, memory::Memory};
+use super::{
+    invocation::Invocation,
+    memory::{Memory, now},
+};
 use crate::{
     cancel::{Cancel, PATIENCE},
     cups::{backend_pipe, messages, scheduler},
@@ -30,6 +33,8 @@ pub struct QueuedJob<'a> {
     /// The file's place among the job's, from 1. Unknown on standard input, as after CUPS has unzipped it.
     place: Option<(PathBuf, usize)>,
     is_job_sheet: bool,
+    /// Whether the printer was only greeted. A refused job then need not wait for one that is off.
+    pub has_only_hailed: bool,
     started: Instant,
     memory: &'a Memory,
     cancel: &'a Cancel,
@@ -53,6 +58,7 @@ impl<'a> QueuedJob<'a> {
             owner: invocation.user.clone(),
             place,
             is_job_sheet,
+            has_only_hailed: false,
             started: Instant::now(),
             memory,
             cancel,
@@ -62,7 +68,6 @@ impl<'a> QueuedJob<'a> {
     /// Holds back a try that comes too soon after one whose backend failed only when the filter had ended.
     pub fn begin(&mut self) -> Result<()> {
         if self.place.as_ref().is_some_and(|&(_, number)| number == 1) {
-            let now = || SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
             let last = self.memory.recall(&self.uuid, "tried").and_then(|millis| millis.parse().ok());
             if let Some(last) = last.map(Duration::from_millis) {
                 self.sleep(RETRY_INTERVAL.saturating_sub(now().saturating_sub(last)))?;
@@ -96,7 +101,7 @@ impl<'a> QueuedJob<'a> {
         if let Err(refusal @ (Error::Document(_) | Error::Options(_))) = outcome {
             self.memory.note(&self.uuid, "refused", &messages::one_line(&refusal.to_string()));
         }
-        let taken = backend_pipe::wait_until_taken(self.cancel, None);
+        let taken = if self.has_only_hailed { Ok(()) } else { backend_pipe::wait_until_taken(self.cancel, None) };
         if matches!((outcome, &taken), (Err(Error::Link(_)), _) | (_, Err(Error::Link(_)))) {
             messages::unreachable();
             self.sleep(RETRY_INTERVAL.saturating_sub(self.started.elapsed())).ok();

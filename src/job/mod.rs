@@ -49,7 +49,7 @@ pub struct Job<'a, 'link> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
-    /// Nothing is sent until a page has proved readable.
+    /// Nothing but a greeting is sent until a page has proved readable.
     Untouched,
     /// The printer is ready. Drawers wait until there is something to print, so a job that fails at once opens none.
     Opened,
@@ -120,6 +120,7 @@ impl PageSink for Job<'_, '_> {
         self.pages += 1;
         limits::check("the job", self.pages, limits::PAGES, "pages")?;
         self.open()?;
+        self.settle_receipt()?;
         self.link.report().page(self.pages);
         self.progress = (height, Rows(0));
         Ok(())
@@ -241,6 +242,21 @@ impl Job<'_, '_> {
         self.has_logo = false;
         if self.state == State::InReceipt {
             self.persist(|job| job.cut().and_then(|()| job.link.confirm()))?;
+            if !self.link.is_overdue() {
+                self.settle_receipt()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets go of a receipt that has been cut. A printer that has never answered is waited for only here, before
+    /// whatever follows.
+    fn settle_receipt(&mut self) -> Result<()> {
+        if self.state == State::Cut {
+            self.persist(|job| match job.state {
+                State::Cut => job.link.hear_out(),
+                _ => job.cut().and_then(|()| job.link.confirm()),
+            })?;
             (self.state, self.journal, self.stubs) = (State::BetweenReceipts, Journal::default(), 0);
         }
         Ok(())
@@ -274,7 +290,11 @@ impl Job<'_, '_> {
         let drawers = drawers.map(|(drawer, _)| Command::OpenDrawer { drawer, milliseconds });
         let commands: Vec<_> =
             drawers.chain((self.settings.beep == when).then_some(Command::Beep(self.settings.buzz))).collect();
-        if !commands.is_empty() && self.gate.admits(when)? {
+        if commands.is_empty() {
+            return Ok(());
+        }
+        self.settle_receipt()?;
+        if self.gate.admits(when)? {
             self.link.command(&commands)?;
         }
         Ok(())
@@ -301,7 +321,13 @@ impl Job<'_, '_> {
         if self.changed_dots > 0 {
             info!("Changed {} dots so that pictures do not act as commands", self.changed_dots);
         }
-        self.persist(|job| job.restore_modes().and_then(|()| job.link.confirm()))
+        self.persist(|job| {
+            // A receipt that was not settled may have been printed again.
+            job.cut()?;
+            job.restore_modes()?;
+            job.link.confirm()?;
+            job.link.sign_off()
+        })
     }
 
     /// After bad input, what was read is still printed. After a cancel the rest is dropped. No drawer opens.

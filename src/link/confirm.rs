@@ -1,11 +1,10 @@
-//! Finding out what has printed: the first contact, room in the printer's buffer, and marks that do not come back.
+//! Finding out what has printed: room in the printer's buffer, and marks that do not come back.
 
 use std::time::Duration;
 
-use log::debug;
-
 use super::{
     Link,
+    greeting::Stage,
     wait::{FIRST_ANSWER, LATER_ANSWER},
     watch::{Contact, RESTART, Restart},
 };
@@ -15,9 +14,6 @@ use crate::{
     protocol,
 };
 
-/// The longest wait for the backend to take the first bytes, and how often that is looked for.
-const BACKEND_START: Duration = Duration::from_secs(3);
-const BACKEND_POLL: Duration = Duration::from_millis(2);
 /// Marks to a buffer's worth of bytes, so that room is confirmed before the printer runs dry.
 const MARKS_A_BUFFER: usize = 3;
 /// What a serial line is kept supplied with. All that waits beyond it would go to a printer that has restarted.
@@ -37,6 +33,11 @@ impl Link<'_> {
     pub fn confirm(&mut self) -> Result<()> {
         self.listen(Duration::ZERO);
         self.wait_until(|link| link.is_confirming() || link.line.backlog == 0)?;
+        match self.greeting.stage {
+            Stage::Postponed | Stage::Overdue if self.has_heard() => self.make_late_contact()?,
+            Stage::Postponed => self.greeting.stage = Stage::Overdue,
+            Stage::Unsent | Stage::Sent(_) | Stage::Overdue | Stage::Done => {}
+        }
         if self.is_confirming() {
             if self.watch.marks.unconfirmed().bytes == 0 {
                 return Ok(());
@@ -63,33 +64,6 @@ impl Link<'_> {
         }
         self.catch_up()?;
         Ok(self.clock.now() - last_heard < RESTART)
-    }
-
-    /// Takes the link from `Unheard` as far as the printer allows.
-    pub(super) fn make_contact(&mut self) -> Result<()> {
-        if self.watch.contact == Contact::Deaf {
-            return Ok(());
-        }
-        self.ask()?;
-        self.mark()?;
-        // The time that the backend takes to reach the printer is not the printer's silence.
-        let deadline = self.clock.now() + BACKEND_START;
-        while self.watch.contact == Contact::Unheard && self.port.backlog() > 0 && self.clock.now() < deadline {
-            self.cancel.check()?;
-            self.listen(BACKEND_POLL);
-        }
-        self.listen_until(FIRST_ANSWER, |watch| watch.contact != Contact::Unheard)?;
-        if self.watch.answers == 0 {
-            return Ok(());
-        }
-        self.settle_doubt()?;
-        self.wait_out_faults()?;
-        if self.listen_until(FIRST_ANSWER, |watch| watch.contact == Contact::Confirming)? {
-            return Ok(());
-        }
-        // Real-time requests are answered even inside a command, but a mark is swallowed as its data.
-        debug!("the printer answers but confirms nothing; finishing any command left open");
-        self.start_afresh()
     }
 
     /// Resets a printer that may be inside a command, or have lost all that it was sent.
@@ -163,7 +137,7 @@ impl Link<'_> {
         self.wait_for_marks(FIRST_ANSWER, are_all_back).map(drop)
     }
 
-    fn mark(&mut self) -> Result<()> {
+    pub(super) fn mark(&mut self) -> Result<()> {
         self.watch.marks.marked(self.clock.now());
         self.write(&self.commands.mark())
     }

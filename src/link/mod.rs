@@ -9,6 +9,7 @@
 
 mod confirm;
 mod counted;
+mod greeting;
 mod line;
 mod marks;
 mod pace;
@@ -16,6 +17,7 @@ mod surroundings;
 mod wait;
 mod watch;
 
+pub use greeting::Reputation;
 pub use surroundings::{Clock, Port, Surroundings, SystemClock};
 
 use std::{io, time::Duration};
@@ -31,6 +33,7 @@ use crate::{
     report::Report,
     units::Rows,
 };
+use greeting::Greeting;
 use line::Line;
 use pace::Pace;
 use watch::{Contact, Restart, Watch};
@@ -42,7 +45,7 @@ const LAST_BYTES: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Phase {
-    /// Before `initialise`, and after `close`.
+    /// Before `hail` or `initialise`, and after `close`.
     Closed,
     /// Closed, but an earlier job may have left the printer inside a command, or with marks to return.
     Unsynced,
@@ -64,6 +67,7 @@ pub struct Link<'a> {
     report: &'a dyn Report,
     cancel: Cancel,
     phase: Phase,
+    greeting: Greeting,
     watch: Watch,
     line: Line,
     pace: Pace,
@@ -81,8 +85,8 @@ impl<'a> Link<'a> {
         let Surroundings { port, clock, report, cancel } = around;
         let (commands, connection) = (protocol::command_set(printer.dialect), settings.connection);
         // Whatever is waiting already was meant for an earlier job.
-        let is_two_way = port.read(Duration::ZERO).is_some();
-        let contact = if is_two_way && settings.ask_status { Contact::Unheard } else { Contact::Deaf };
+        let waiting = port.read(Duration::ZERO);
+        let contact = if waiting.is_some() && settings.ask_status { Contact::Unheard } else { Contact::Deaf };
         let phase = if after_broken_job || settings.always_resync { Phase::Unsynced } else { Phase::Closed };
         let mut watch = Watch::new(contact, commands.reply_parser(printer), clock.now());
         watch.marks.may_have_strays = after_broken_job;
@@ -97,6 +101,7 @@ impl<'a> Link<'a> {
             report,
             cancel,
             phase,
+            greeting: Greeting::new(waiting.is_some_and(|bytes| !bytes.is_empty())),
             watch,
             line: Line::new(connection, clock.now()),
             pace: Pace::new(printer, connection),
@@ -125,14 +130,13 @@ impl<'a> Link<'a> {
 
     /// Puts the printer in a known state. The first time, also finds out whether it answers.
     pub fn initialise(&mut self) -> Result<()> {
-        let padding = match self.phase {
-            Phase::Closed => self.printer.opening_padding,
-            Phase::Unsynced => self.longest_command,
+        match self.phase {
+            Phase::Closed => self.open(self.printer.opening_padding)?,
+            Phase::Unsynced => self.open(self.longest_command)?,
+            Phase::Open if self.has_only_hailed() => {}
             Phase::Open | Phase::Reporting if self.watch.restart == Restart::Certain => return self.start_afresh(),
             Phase::Open | Phase::Reporting | Phase::Broken => return self.reset(0),
-        };
-        self.phase = Phase::Open;
-        self.reset(padding)?;
+        }
         self.make_contact()
     }
 
@@ -195,7 +199,7 @@ impl<'a> Link<'a> {
     pub fn close(&mut self) -> Result<()> {
         let closed = match self.phase {
             Phase::Closed | Phase::Unsynced | Phase::Broken => Ok(()),
-            Phase::Open | Phase::Reporting => self.release(),
+            Phase::Open | Phase::Reporting => self.wait_for_unused_answers().and(self.release()),
         };
         self.show_stall(false);
         closed

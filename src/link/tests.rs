@@ -34,6 +34,9 @@ struct Bench {
     cancel_after: Option<Duration>,
     cancel: Cancel,
     written: RefCell<Vec<u8>>,
+    last_write: Cell<Duration>,
+    /// No reply arrives before this.
+    heard_from: Duration,
     replies: RefCell<Vec<u8>>,
     states: RefCell<Vec<State>>,
     stalls: RefCell<Vec<bool>>,
@@ -65,6 +68,7 @@ impl Port for &Bench {
         let bytes = &bytes[..bytes.len().min(self.room.get().unwrap_or(usize::MAX))];
         self.room.set(self.room.get().map(|room| room - bytes.len()));
         self.written.borrow_mut().extend(bytes);
+        self.last_write.set(self.elapsed.get());
         let mut answers = self.answers.borrow_mut();
         if bytes.is_empty() && self.fails {
             return Err(Error::Link(io::ErrorKind::ConnectionReset.into()));
@@ -79,8 +83,9 @@ impl Port for &Bench {
     }
 
     fn read(&mut self, wait: Duration) -> Option<Vec<u8>> {
-        if self.replies.borrow().is_empty() {
+        if self.replies.borrow().is_empty() || self.elapsed.get() < self.heard_from {
             self.sleep(wait);
+            return Some(Vec::new());
         }
         Some(self.replies.take())
     }
@@ -127,6 +132,77 @@ fn a_mute_printer_costs_one_short_wait_and_none_if_it_is_not_asked() {
         });
         assert_eq!((bench.seconds(), bench.count(ASK), bench.count(MARK)), (seconds, requests, requests));
     }
+}
+
+#[test]
+fn the_wait_passes_while_the_page_is_drawn_unless_that_takes_long() {
+    for (drawing, seconds, requests) in [(0.125, 0.25, 1), (0.5, 0.5, 1), (2.0, 2.25, 2)] {
+        let bench = Bench::default();
+        bench.run(SERIAL, "", |link| {
+            link.hail().unwrap();
+            bench.sleep(Duration::from_secs_f64(drawing));
+            print(link, 1).unwrap();
+        });
+        assert_eq!((bench.seconds(), bench.count(ASK)), (seconds, requests));
+    }
+}
+
+#[test]
+fn paper_that_runs_out_while_a_slow_page_is_drawn_is_seen_before_it_is_sent() {
+    let bench = Bench { cancel_after: Some(MINUTE), ..Bench::answering(&[FINE, PAPER_OUT]) };
+    bench.run(Connection::Other, "", |link| {
+        link.hail().unwrap();
+        bench.sleep(Duration::from_secs(2));
+        assert!(matches!(print(link, 1), Err(Error::Cancelled)));
+    });
+    assert_eq!(bench.count(&[0xFF]), 0);
+}
+
+#[test]
+fn a_printer_known_to_be_mute_is_waited_for_only_after_the_last_byte() {
+    let mute_now = Some(Reputation::Mute { ago: Duration::ZERO });
+    for (connection, reputation, last_byte, end, news) in [
+        (Connection::Other, Reputation::Unknown, 0.25, 0.25, mute_now),
+        (Connection::Other, Reputation::Mute { ago: MINUTE }, 0.0, 0.25, mute_now),
+        (Connection::Other, Reputation::Mute { ago: MINUTE / 60 }, 0.0, 0.02, None),
+        (Connection::Other, Reputation::Answers, 0.25, 0.25, None),
+        // These have no flow control to count on.
+        (SERIAL, Reputation::Mute { ago: MINUTE }, 0.25, 0.25, mute_now),
+        (Connection::Network, Reputation::Mute { ago: MINUTE }, 0.25, 0.25, mute_now),
+    ] {
+        let bench = Bench::default();
+        bench.run(connection, "", |link| {
+            link.recall(reputation);
+            print(link, 1).and_then(|()| link.sign_off()).and_then(|()| link.close()).unwrap();
+            assert_eq!(link.news(), news);
+        });
+        assert_eq!((bench.last_write.get().as_secs_f64(), bench.seconds()), (last_byte, end), "{reputation:?}");
+    }
+}
+
+#[test]
+fn a_printer_that_was_mute_and_answers_after_the_last_byte_holds_the_job_until_it_has_printed() {
+    let answers = [vec![PAPER_OUT; 60], vec![FINE]].concat();
+    let bench = Bench { heard_from: Duration::from_millis(200), ..Bench::answering(&answers) };
+    bench.run(Connection::Other, "", |link| {
+        link.recall(Reputation::Mute { ago: MINUTE });
+        print(link, 1).unwrap();
+        assert_eq!(bench.seconds(), 0.0);
+        link.sign_off().and_then(|()| link.close()).unwrap();
+        assert_eq!((link.phase, link.news()), (Phase::Closed, Some(Reputation::Answers)));
+    });
+    assert_eq!(bench.states.take(), [State { paper_out: true, ..State::default() }, State::default()]);
+}
+
+#[test]
+fn a_printer_that_was_mute_and_has_swallowed_the_first_mark_gets_the_receipt_again() {
+    let bench = Bench { heard_from: Duration::from_millis(200), confirms: false.into(), ..Bench::answering(&[FINE]) };
+    bench.run(Connection::Other, "", |link| {
+        link.recall(Reputation::Mute { ago: MINUTE });
+        print(link, 1).unwrap();
+        bench.confirms.set(true);
+        assert!(matches!(link.sign_off(), Err(Error::Restarted)));
+    });
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::{
     protocol::status::{Recovery, State},
 };
 
-/// All that a printer that never answers costs a job.
+/// The most that a printer that never answers costs a job.
 pub const FIRST_ANSWER: Duration = Duration::from_millis(250);
 /// The wait for any later answer from a printer that is known to give them.
 pub const LATER_ANSWER: Duration = Duration::from_secs(1);
@@ -32,7 +32,7 @@ const JAM_REQUESTS: Duration = Duration::from_secs(2);
 const RESET_INTERVAL: Duration = Duration::from_secs(10);
 /// How long a printer may be silent about a fault before it is taken to have restarted in another language.
 const SILENT_FAULT: Duration = Duration::from_secs(60);
-const FIRST_POLL: Duration = Duration::from_millis(1);
+const FIRST_POLL: Duration = Duration::from_micros(250);
 
 impl Link<'_> {
     /// Asks for the printer's state without printing or waiting for a fault to clear.
@@ -177,6 +177,9 @@ impl Link<'_> {
     pub(super) fn look_for_stall(&mut self) {
         let now = self.clock.now();
         self.line.observe(self.port.backlog(), now);
+        if self.line.backlog == 0 {
+            self.greeting.note_taken(now);
+        }
         let stuck_for = self.line.held_for(now).max(self.watch.silent_for(now));
         if self.is_serial() && self.is_confirming() && stuck_for.min(now - self.watch.last_heard) > RESTART {
             self.watch.suspect(Restart::Presumed);

@@ -8,13 +8,17 @@ mod roll;
 mod scenario;
 mod world;
 
-use std::{cell::RefCell, collections::BTreeMap, time::Duration};
+use std::{
+    cell::RefCell,
+    collections::BTreeMap,
+    time::{Duration, Instant},
+};
 
 use crate::{
     bitmap::Bitmap,
     error::{Error, PrinterError, Result},
     job::{self, Gate},
-    link::{Clock, Link, Surroundings},
+    link::{Clock, Link, Reputation, Surroundings},
     page::PageSink,
     printer::{Settings, When},
     units::Rows,
@@ -24,6 +28,8 @@ use world::World;
 
 /// How long CUPS lets a cancelled job's backend go on.
 const KILL_DELAY: Duration = Duration::from_secs(30);
+/// `docs/status.md` lets a printer that was silent so lately pass for mute again.
+const FRESH_SILENCE: Duration = Duration::from_secs(5);
 const RETRY_INTERVAL: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,9 +44,21 @@ enum Ending {
 #[derive(Default)]
 struct Memory {
     is_unfinished: bool,
+    reputation: Reputation,
+    /// When the reputation was noted.
+    noted: Option<Instant>,
     has_signalled: bool,
     /// Within one try the job itself must keep to one pulse.
     had_signalled: bool,
+}
+
+impl Memory {
+    fn reputation(&self, now: Instant) -> Reputation {
+        match (self.reputation, self.noted) {
+            (Reputation::Mute { .. }, Some(noted)) => Reputation::Mute { ago: now - noted },
+            (reputation, _) => reputation,
+        }
+    }
 }
 
 impl Gate for Memory {
@@ -61,12 +79,20 @@ struct Till<'a> {
 
 impl Till<'_> {
     fn run_filter(&mut self, settings: &Settings, receipts: &[Bitmap]) -> Result<()> {
-        let (world, Scenario { printer, pause, .. }) = (&self.world, self.scenario);
+        let (world, Scenario { printer, drawing, pause, .. }) = (&self.world, self.scenario);
         let cancel = world.borrow_mut().start_try();
         let around = Surroundings { port: &mut &*world, clock: world, report: world, cancel };
         let mut link = Link::new(printer, settings, around, self.memory.is_unfinished);
+        let reputation = self.memory.reputation(world.now());
+        link.recall(reputation);
+        world.borrow_mut().is_hurried = matches!(reputation, Reputation::Mute { .. })
+            && !self.memory.is_unfinished
+            && !self.scenario.needs_answers();
+        let hailed = link.hail();
+        world.sleep(*drawing);
         self.memory.had_signalled = self.memory.has_signalled;
         let printed = job::run_gated(printer, settings, &mut link, &mut self.memory, |job| {
+            hailed?;
             for receipt in receipts {
                 job.start_page(Rows(receipt.height()))?;
                 for (y, row) in receipt.rows().enumerate() {
@@ -81,7 +107,16 @@ impl Till<'_> {
         });
         let closed = link.close();
         self.memory.is_unfinished = link.needs_resync();
-        world.borrow_mut().end_filter();
+        if let Some(news) = link.news() {
+            (self.memory.reputation, self.memory.noted) = (news, Some(world.now()));
+        }
+        let mut world = world.borrow_mut();
+        world.end_filter();
+        let is_given_time = !world.is_hurried || matches!(reputation, Reputation::Mute { ago } if ago >= FRESH_SILENCE);
+        if self.scenario.can_answer() && world.happened.is_empty() && world.tries == 1 && is_given_time {
+            assert!(world.is_watched, "a printer that answers was taken for mute");
+            assert_eq!(self.memory.reputation, Reputation::Answers);
+        }
         printed.and(closed)
     }
 
@@ -108,10 +143,14 @@ impl Till<'_> {
 
 fn simulate(scenario: &Scenario, tally: &mut Tally) {
     let mut count = |what, happened: bool| *tally.entry(what).or_default() += usize::from(happened);
-    let mut till = Till { scenario, world: RefCell::new(World::new(scenario)), memory: Memory::default() };
+    let mut till = Till {
+        scenario,
+        world: RefCell::new(World::new(scenario)),
+        memory: Memory { reputation: scenario.reputation, ..Memory::default() },
+    };
     let ending = till.print(&scenario.settings, &scenario.receipts);
     let world = till.world.get_mut();
-    let (was_watched, had_loss) = (world.is_watched, world.has_lost_data);
+    let (was_watched, was_hurried, had_loss) = (world.is_watched, world.is_hurried, world.has_lost_data);
     // Nothing can tell a printer that is off from a mute one, so the next job never meets that.
     world.calm_down(scenario.is_next_job_prompt);
     assert_eq!(till.print(&scenario.next_settings, &scenario.next_receipts), Ending::Completed, "the next job");
@@ -146,6 +185,7 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     count("jobs completed but unknowable", ending == Ending::Completed && !is_known);
     count("jobs cancelled", ending == Ending::Cancelled);
     count("jobs given up", ending == Ending::Failed);
+    count("jobs sent unasked and then confirmed", was_hurried && was_watched && ending == Ending::Completed);
     count("jobs tried again by the scheduler", world.tries > 2);
     count("jobs with a restart", world.restarts > 0);
     count("jobs with garbage on a stub", was_watched && !roll.refusals.is_empty());
@@ -172,6 +212,7 @@ fn run(seeds: impl Iterator<Item = u64>) -> Tally {
 fn a_few_hundred_jobs_survive_their_mishaps() {
     let tally = run(0..400);
     assert!(tally["jobs printed again after a loss"] > 0 && tally["jobs cancelled"] > 0, "{tally:#?}");
+    assert!(tally["jobs sent unasked and then confirmed"] > 0, "{tally:#?}");
 }
 
 /// `SEEDS` is one seed, or a range such as `0..1000`.

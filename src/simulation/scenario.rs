@@ -13,6 +13,7 @@ use crate::{
         Profile, Quirk,
         device::{Behaviour, Flow, Manner, Trouble},
     },
+    link::Reputation,
     printer::{Keyword, Printer, Settings, catalogue, connection::Connection, tests::settings},
     units::Dots,
 };
@@ -88,6 +89,10 @@ pub struct Scenario {
     pub route: Route,
     pub settings: Settings,
     pub receipts: Vec<Bitmap>,
+    /// What the queue remembers of the printer. Any printer may have taken a mute one's place.
+    pub reputation: Reputation,
+    /// How long the first page takes to draw.
+    pub drawing: Duration,
     /// How long the renderer leaves the job waiting in each page.
     pub pause: Duration,
     pub plans: Vec<Plan>,
@@ -203,6 +208,12 @@ impl Scenario {
             plans: (0..dice.pick(&[0, 1, 1, 1, 2, 2, 2, 3])).map(|_| dice.plan(rows)).collect(),
             next_receipts: vec![dice.receipt(settings.width, 1)],
             is_next_job_prompt: dice.one_in(2),
+            reputation: [
+                Reputation::Unknown,
+                Reputation::Answers,
+                Reputation::Mute { ago: dice.time(&[4000, 600_000, 600_000]) },
+            ][dice.pick(&[0, 1, 2, 2])],
+            drawing: dice.time(&[0, 0, 300, 5000]),
             is_told: false,
             printer,
             settings,
@@ -210,16 +221,26 @@ impl Scenario {
             next_settings,
         }
     }
+
+    pub fn can_answer(&self) -> bool {
+        self.behaviour.manner != Manner::Mute && self.route != Route::OneWay
+    }
+
+    /// Whether the link is one on which every job waits for an answer first.
+    pub fn needs_answers(&self) -> bool {
+        self.behaviour.flow != Flow::Hardware
+    }
 }
 
 impl fmt::Display for Scenario {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Scenario { model, route, receipts, pause, plans, .. } = self;
+        let Scenario { model, route, receipts, reputation, drawing, pause, plans, .. } = self;
         let (Behaviour { flow, manner, .. }, quirks, mode) =
             (&self.behaviour, &self.profile.quirks, self.settings.mode);
         write!(
             out,
-            "{model} {quirks:?} {manner:?}, {route:?} {flow:?}, {mode:?} {receipts:?}, pause {pause:?}, {plans:?}"
+            "{model} {quirks:?} {manner:?}, {route:?} {flow:?}, {mode:?} {receipts:?}, \
+             {reputation:?}, drawing {drawing:?}, pause {pause:?}, {plans:?}"
         )
     }
 }

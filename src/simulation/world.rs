@@ -76,6 +76,8 @@ pub struct World<'a> {
     pub is_stalled: bool,
     /// Whether the printer had confirmed a mark when this try began to print. If not, it might as well be mute.
     pub is_watched: bool,
+    /// Whether this try takes the printer for mute. It is then watched from whenever it confirms a mark.
+    pub is_hurried: bool,
     /// Whether bytes have been lost on their way or in the printer.
     pub has_lost_data: bool,
     /// Whether something has happened that a link cannot tell from a restart.
@@ -110,6 +112,7 @@ impl<'a> World<'a> {
             restarts: 0,
             is_stalled: false,
             is_watched: false,
+            is_hurried: false,
             has_lost_data: false,
             may_repeat: false,
         };
@@ -349,6 +352,7 @@ impl Port for &RefCell<World<'_>> {
                 reply => reply == Some(Reply::Mark),
             };
         }
+        world.is_watched |= world.is_hurried && world.has_passed_mark;
         (!bytes.is_empty() || !world.backend.has_failed()).then_some(bytes)
     }
 

@@ -3,6 +3,7 @@
 mod bad_input;
 mod bytes;
 mod documents;
+mod greetings;
 mod halftones;
 mod kinds;
 mod layout;

@@ -1,0 +1,254 @@
+//! The first contact: a status request and a mark, sent early, and the wait for their answers.
+//!
+//! A printer that has never answered is sent its job first and waited for afterwards. If it speaks up after all, the
+//! job is confirmed before anything follows it.
+
+use std::time::{Duration, Instant};
+
+use log::debug;
+
+use super::{
+    Link, Phase,
+    wait::{FIRST_ANSWER, LATER_ANSWER},
+    watch::{Contact, Restart},
+};
+use crate::{error::Result, printer::connection::Connection, protocol};
+
+/// The longest wait for the backend to take the first bytes, and how often that is looked for.
+const BACKEND_START: Duration = Duration::from_secs(3);
+const BACKEND_POLL: Duration = Duration::from_millis(2);
+/// As much of that wait as comes before a page is drawn. Ghostscript takes longer to start.
+const EARLY_BACKEND_START: Duration = Duration::from_millis(50);
+/// An older greeting is repeated, as the printer may have been switched on or run out of paper since.
+const FRESH_GREETING: Duration = Duration::from_secs(1);
+/// So soon after a printer was heard to be silent, it gets only the time for a prompt answer. A run of jobs then
+/// does not queue behind the waits.
+const FRESH_SILENCE: Duration = Duration::from_secs(5);
+const PROMPT_ANSWER: Duration = Duration::from_millis(20);
+
+/// What earlier jobs have found out about a printer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Reputation {
+    #[default]
+    Unknown,
+    /// It has answered once, and is always waited for.
+    Answers,
+    /// It never has. The last whole wait for it was this long ago.
+    Mute { ago: Duration },
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stage {
+    #[default]
+    Unsent,
+    Sent(Instant),
+    /// Printing has begun without the wait for an answer.
+    Postponed,
+    /// And has ended without it.
+    Overdue,
+    Done,
+}
+
+#[derive(Default)]
+pub struct Greeting {
+    pub stage: Stage,
+    reputation: Reputation,
+    /// When the backend was first seen to have taken it. Time before that is not the printer's silence.
+    taken: Option<Instant>,
+    has_waited_in_full: bool,
+    /// Whether replies to an earlier job were waiting.
+    has_found_replies: bool,
+}
+
+impl Greeting {
+    pub fn new(has_found_replies: bool) -> Greeting {
+        Greeting { has_found_replies, ..Greeting::default() }
+    }
+
+    pub fn note_taken(&mut self, now: Instant) {
+        if self.stage != Stage::Unsent {
+            self.taken.get_or_insert(now);
+        }
+    }
+}
+
+impl Link<'_> {
+    /// Call before anything is sent.
+    pub fn recall(&mut self, reputation: Reputation) {
+        // Without flow control only answers keep a printer from being overrun. A serial one is silent when it is off.
+        let is_paced = self.connection == Connection::Network && self.printer.network_pace.is_some();
+        let must_wait = self.connection.is_slow()
+            || is_paced
+            || self.watch.marks.may_have_strays
+            || self.greeting.has_found_replies;
+        if reputation == Reputation::Answers || !must_wait {
+            self.greeting.reputation = reputation;
+        }
+    }
+
+    /// What this link has found out, if it is news.
+    pub fn news(&self) -> Option<Reputation> {
+        match self.greeting.reputation {
+            Reputation::Answers => None,
+            _ if self.has_heard() => Some(Reputation::Answers),
+            _ => self.greeting.has_waited_in_full.then_some(Reputation::Mute { ago: Duration::ZERO }),
+        }
+    }
+
+    /// Greets the printer ahead of `initialise`, so that it can answer while the first page is drawn.
+    pub fn hail(&mut self) -> Result<()> {
+        if self.phase != Phase::Closed || self.watch.contact != Contact::Unheard {
+            return Ok(());
+        }
+        self.open(self.printer.opening_padding)?;
+        // Nothing watches the backend meanwhile, and a silence counts only from when it is seen to have the bytes.
+        if self.greeting.reputation == Reputation::Unknown {
+            self.wait_for_backend(EARLY_BACKEND_START)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Whether all that has been sent is a greeting, which can be lost.
+    pub fn has_only_hailed(&self) -> bool {
+        matches!(self.greeting.stage, Stage::Sent(_))
+    }
+
+    /// Whether `confirm` has returned without the wait for a first answer, which `hear_out` must make up for.
+    pub fn is_overdue(&self) -> bool {
+        self.greeting.stage == Stage::Overdue
+    }
+
+    /// Like `hear_out`, but nothing more is to be printed. The last bytes go first, unless they zero a count of marks.
+    pub fn sign_off(&mut self) -> Result<()> {
+        if self.is_overdue() && !self.commands.counts_marks() {
+            self.release()?;
+        }
+        self.hear_out()
+    }
+
+    /// Ends a wait that was postponed, and confirms all that was sent if the printer answers after all.
+    pub fn hear_out(&mut self) -> Result<()> {
+        if !self.is_overdue() {
+            return Ok(());
+        }
+        let is_fresh = matches!(self.greeting.reputation, Reputation::Mute { ago } if ago < FRESH_SILENCE);
+        self.wait_for_first_answer(if is_fresh { PROMPT_ANSWER } else { FIRST_ANSWER })?;
+        if !self.has_heard() {
+            self.greeting.stage = Stage::Done;
+            return Ok(());
+        }
+        if matches!(self.phase, Phase::Closed | Phase::Unsynced) {
+            self.phase = Phase::Open;
+            self.reset(0)?;
+        }
+        self.confirm()
+    }
+
+    pub(super) fn open(&mut self, padding: usize) -> Result<()> {
+        self.phase = Phase::Open;
+        self.reset(padding)?;
+        self.greet()
+    }
+
+    fn greet(&mut self) -> Result<()> {
+        (self.greeting.stage, self.greeting.taken) = (Stage::Unsent, None);
+        if self.watch.contact != Contact::Deaf {
+            self.ask()?;
+            self.mark()?;
+        }
+        self.greeting.stage = Stage::Sent(self.clock.now());
+        Ok(())
+    }
+
+    /// Takes the link from `Unheard` as far as the printer allows.
+    pub(super) fn make_contact(&mut self) -> Result<()> {
+        self.listen(Duration::ZERO);
+        if matches!(self.greeting.stage, Stage::Sent(sent) if self.clock.now() - sent > FRESH_GREETING) {
+            self.greet_again()?;
+        }
+        if matches!(self.greeting.reputation, Reputation::Mute { .. }) && self.watch.contact == Contact::Unheard {
+            debug!("the printer has never answered, so it is waited for only after printing");
+            self.greeting.stage = Stage::Postponed;
+            return Ok(());
+        }
+        self.greeting.stage = Stage::Done;
+        self.wait_for_backend(BACKEND_START)?;
+        self.wait_for_first_answer(FIRST_ANSWER)?;
+        if self.watch.answers == 0 || self.has_returned_first_mark()? {
+            return Ok(());
+        }
+        self.start_afresh()
+    }
+
+    fn greet_again(&mut self) -> Result<()> {
+        self.greeting.stage = Stage::Done;
+        self.reset(0)?;
+        if self.watch.answers > 0 {
+            return self.state().map(drop);
+        }
+        self.watch.marks.forget(true);
+        self.greet()
+    }
+
+    /// The same for a printer that was taken for mute, and has been sent a receipt.
+    pub(super) fn make_late_contact(&mut self) -> Result<()> {
+        self.greeting.stage = Stage::Done;
+        if self.watch.answers == 0 || self.has_returned_first_mark()? {
+            return Ok(());
+        }
+        if self.commands.counts_marks() {
+            // The end of an earlier job may have zeroed the count, which hides a mark.
+            self.watch.marks.forget(true);
+        } else {
+            // If the mark is lost and not only slow, so is the start of the receipt.
+            self.watch.suspect(Restart::Possible);
+        }
+        self.write(&protocol::padding(self.longest_command))?;
+        self.mark()?;
+        self.listen_until(LATER_ANSWER + self.printing_time(), |watch| watch.contact == Contact::Confirming)?;
+        if self.is_confirming() { self.catch_up() } else { Ok(()) }
+    }
+
+    /// For a job that has failed. Answers to its greeting would pass for the next job's.
+    pub(super) fn wait_for_unused_answers(&mut self) -> Result<()> {
+        if !self.has_only_hailed() && !self.is_overdue() || self.cancel.is_requested() {
+            return Ok(());
+        }
+        self.listen(Duration::ZERO);
+        if self.line.backlog == 0 { self.wait_for_first_answer(FIRST_ANSWER) } else { Ok(()) }
+    }
+
+    fn has_returned_first_mark(&mut self) -> Result<bool> {
+        self.settle_doubt()?;
+        self.wait_out_faults()?;
+        let has_returned = self.listen_until(FIRST_ANSWER, |watch| watch.contact == Contact::Confirming)?;
+        if !has_returned {
+            // Real-time requests are answered even inside a command, but a mark is swallowed as its data.
+            debug!("the printer answers but confirms nothing; finishing any command left open");
+        }
+        Ok(has_returned)
+    }
+
+    fn wait_for_backend(&mut self, longest: Duration) -> Result<()> {
+        let deadline = self.clock.now() + longest;
+        while self.watch.contact == Contact::Unheard && self.greeting.taken.is_none() && self.clock.now() < deadline {
+            self.cancel.check()?;
+            self.listen(if self.port.backlog() > 0 { BACKEND_POLL } else { Duration::ZERO });
+        }
+        Ok(())
+    }
+
+    fn wait_for_first_answer(&mut self, wait: Duration) -> Result<()> {
+        self.listen(Duration::ZERO);
+        let waited = self.greeting.taken.map(|taken| self.clock.now() - taken);
+        let left = wait.saturating_sub(waited.unwrap_or_default());
+        let is_silent = !self.listen_until(left, |watch| watch.contact != Contact::Unheard)?;
+        self.greeting.has_waited_in_full = is_silent && waited.is_some_and(|waited| waited + left >= FIRST_ANSWER);
+        Ok(())
+    }
+
+    pub(super) fn has_heard(&self) -> bool {
+        matches!(self.watch.contact, Contact::Answering | Contact::Confirming) || self.watch.state.is_some()
+    }
+}
