@@ -10,7 +10,7 @@ const HEADERS: &str = "
 ";
 
 const FUNCTIONS: &str = "ppd(OpenFile|Close|FindAttr|FirstOption|NextOption|LastError|ErrorString)\
-    |cups(ParseOptions|FreeOptions|BackChannelRead|DoIORequest|LastError|LastErrorString|User)\
+    |cups(ParseOptions|FreeOptions|BackChannelRead|SideChannel(Read|Write)|DoIORequest|LastError|LastErrorString|User)\
     |ipp(NewRequest|Delete|AddString|AddInteger|FirstAttribute|NextAttribute)\
     |ippGet(Name|Count|String|Integer)";
 

@@ -1,8 +1,12 @@
-//! A filter's way to the backend and back: standard output, and CUPS's back channel.
+//! A filter's way to the backend and back: standard output, and CUPS's back and side channels.
 
-use std::{mem::MaybeUninit, os::fd::BorrowedFd, time::Duration};
+use std::{mem::MaybeUninit, os::fd::BorrowedFd, ptr, time::Duration};
 
-use rustix::{event::PollFlags, io::Errno, stdio::stdout};
+use rustix::{
+    event::{PollFd, PollFlags, Timespec},
+    io::Errno,
+    stdio::stdout,
+};
 
 use super::ffi;
 use crate::{
@@ -12,29 +16,71 @@ use crate::{
 };
 
 const BACK_CHANNEL: libc::c_int = 3;
+const SIDE_CHANNEL: libc::c_int = 4;
 /// A pipe that polls as writable takes this much without blocking.
 const PIPE_BYTES: usize = 4096;
 
 pub struct Backend {
     is_under_cups: bool,
     has_back_channel: bool,
+    side: Side,
+}
+
+/// How far the side channel has got with the question of whether the link is two-way.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Unasked,
+    /// Nothing waits for the answer, as a backend gives none until it has found the printer, and some never do.
+    Asked,
+    /// It has answered, the printer has, or there is no such channel.
+    Done,
 }
 
 impl Backend {
     /// Call before opening any file: outside CUPS, the first file opened would take the back channel's number.
     pub fn connect() -> Backend {
-        let mut status = MaybeUninit::<libc::stat>::uninit();
-        // SAFETY: fstat accepts any number, and fills in `status` when it succeeds.
-        let kind = unsafe {
-            (libc::fstat(BACK_CHANNEL, status.as_mut_ptr()) == 0).then(|| status.assume_init().st_mode & libc::S_IFMT)
+        let has_back_channel = matches!(file_type(BACK_CHANNEL), Some(libc::S_IFIFO | libc::S_IFSOCK));
+        let side = if has_back_channel && file_type(SIDE_CHANNEL) == Some(libc::S_IFSOCK) {
+            Side::Unasked
+        } else {
+            Side::Done
         };
-        let has_back_channel = matches!(kind, Some(libc::S_IFIFO | libc::S_IFSOCK));
         if has_back_channel {
             // What waits in the pipe cannot be cancelled, and the default holds half a minute of serial data.
             rustix::pipe::fcntl_setpipe_size(stdout(), 2 * PIPE_BYTES).ok();
         }
-        Backend { is_under_cups: has_back_channel, has_back_channel }
+        Backend { is_under_cups: has_back_channel, has_back_channel, side }
     }
+
+    /// Waits for either channel, and returns whether the back channel is ready.
+    fn poll(&mut self, wait: Duration) -> bool {
+        let open = if self.side == Side::Asked { &[BACK_CHANNEL, SIDE_CHANNEL][..] } else { &[BACK_CHANNEL] };
+        // SAFETY: `connect` found them open, and nothing closes them.
+        let borrow = |&channel| PollFd::from_borrowed_fd(unsafe { BorrowedFd::borrow_raw(channel) }, PollFlags::IN);
+        let mut channels: Vec<_> = open.iter().map(borrow).collect();
+        // An interrupted wait is simply a short one.
+        rustix::event::poll(&mut channels, Timespec::try_from(wait).ok().as_ref()).ok();
+        let [has_reply, has_word] = [0, 1].map(|index| channels.get(index).is_some_and(|it| !it.revents().is_empty()));
+        if has_reply || has_word {
+            self.side = Side::Done;
+            self.has_back_channel = has_reply || !says_one_way();
+        }
+        has_reply
+    }
+}
+
+fn file_type(descriptor: libc::c_int) -> Option<libc::mode_t> {
+    let mut status = MaybeUninit::<libc::stat>::uninit();
+    // SAFETY: fstat accepts any number, and fills in `status` when it succeeds.
+    unsafe { (libc::fstat(descriptor, status.as_mut_ptr()) == 0).then(|| status.assume_init().st_mode & libc::S_IFMT) }
+}
+
+/// Reads the side channel's next message.
+fn says_one_way() -> bool {
+    let (mut command, mut status, mut is_two_way, mut length) = (0, 0, 1, 1);
+    // SAFETY: libcups writes at most `length` bytes of data.
+    let outcome = unsafe { ffi::cupsSideChannelRead(&mut command, &mut status, &mut is_two_way, &mut length, 0.0) };
+    (outcome, command, status, length, is_two_way) == (0, ffi::CUPS_SC_CMD_GET_BIDI, ffi::CUPS_SC_STATUS_OK, 1, 0)
 }
 
 impl Port for Backend {
@@ -45,6 +91,16 @@ impl Port for Backend {
         match rustix::io::write(stdout(), &bytes[..bytes.len().min(PIPE_BYTES)]) {
             Err(Errno::INTR | Errno::AGAIN) => Ok(0),
             written => written.map_err(|cause| Error::Link(cause.into())),
+        }
+    }
+
+    fn ask_if_two_way(&mut self) {
+        if self.side == Side::Unasked {
+            // SAFETY: the message has no data.
+            let outcome = unsafe {
+                ffi::cupsSideChannelWrite(ffi::CUPS_SC_CMD_GET_BIDI, ffi::CUPS_SC_STATUS_NONE, ptr::null(), 0, 0.0)
+            };
+            self.side = if outcome == 0 { Side::Asked } else { Side::Done };
         }
     }
 
@@ -63,9 +119,8 @@ impl Port for Backend {
             return None;
         }
         // libcups reads even when its wait has run out, which hangs on a channel that blocks.
-        // SAFETY: `connect` found it open, and nothing closes it.
-        if !cancel::is_ready(unsafe { BorrowedFd::borrow_raw(BACK_CHANNEL) }, PollFlags::IN, wait) {
-            return Some(Vec::new());
+        if !self.poll(wait) {
+            return self.has_back_channel.then(Vec::new);
         }
         let mut bytes = vec![0u8; 1024];
         // SAFETY: libcups writes at most `len` bytes.

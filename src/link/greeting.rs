@@ -154,6 +154,7 @@ impl Link<'_> {
     fn greet(&mut self) -> Result<()> {
         (self.greeting.stage, self.greeting.taken) = (Stage::Unsent, None);
         if self.watch.contact != Contact::Deaf {
+            self.port.ask_if_two_way();
             self.ask()?;
             self.mark()?;
         }

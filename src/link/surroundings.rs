@@ -30,6 +30,9 @@ pub trait Port {
     /// What the printer sends within `wait`, or `None` if the link is one-way.
     fn read(&mut self, wait: Duration) -> Option<Vec<u8>>;
 
+    /// Has the far end say whether it can hear the printer at all. If not, `read` gives `None` from then on.
+    fn ask_if_two_way(&mut self) {}
+
     /// How many of the bytes written the far end has yet to take, if it is still there and that can be known.
     fn backlog(&self) -> usize {
         0

@@ -93,6 +93,11 @@ impl Backend {
         matches!(self.route, Route::Serial { .. })
     }
 
+    /// The USB backend serves the side channel once it has found the printer.
+    pub fn says_one_way(&self) -> bool {
+        self.route == Route::OneWay && self.life == Life::Connected
+    }
+
     pub fn has_failed(&self) -> bool {
         self.life == Life::Failed
     }

@@ -37,7 +37,7 @@ pub enum Route {
     },
     Socket,
     Usb,
-    /// USB with no way back.
+    /// USB with no way back, which the side channel may tell.
     OneWay,
 }
 
@@ -89,6 +89,8 @@ pub struct Scenario {
     pub route: Route,
     pub settings: Settings,
     pub receipts: Vec<Bitmap>,
+    /// Whether the backend answers on the side channel.
+    pub has_side_channel: bool,
     /// What the queue remembers of the printer. Any printer may have taken a mute one's place.
     pub reputation: Reputation,
     /// How long the first page takes to draw.
@@ -208,6 +210,7 @@ impl Scenario {
             plans: (0..dice.pick(&[0, 1, 1, 1, 2, 2, 2, 3])).map(|_| dice.plan(rows)).collect(),
             next_receipts: vec![dice.receipt(settings.width, 1)],
             is_next_job_prompt: dice.one_in(2),
+            has_side_channel: dice.one_in(2),
             reputation: [
                 Reputation::Unknown,
                 Reputation::Answers,

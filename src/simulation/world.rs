@@ -65,6 +65,7 @@ pub struct World<'a> {
     state: State,
     parser: Box<dyn ReplyParser>,
     has_written: bool,
+    is_asked_if_two_way: bool,
     has_passed_mark: bool,
     /// The first count of marks that this try has heard.
     first_count: Option<usize>,
@@ -104,6 +105,7 @@ impl<'a> World<'a> {
             state: State::default(),
             parser: protocol::command_set(scenario.printer.dialect).reply_parser(&scenario.printer),
             has_written: false,
+            is_asked_if_two_way: false,
             has_passed_mark: false,
             first_count: None,
             roll: Roll::new(scenario.profile.has_cutter),
@@ -130,6 +132,7 @@ impl<'a> World<'a> {
         self.tell(format_args!("the filter starts"));
         (self.tries, self.is_watched, self.has_passed_mark) = (self.tries + 1, false, false);
         (self.last_sign, self.has_written, self.first_count) = (Some((self.now, 0)), false, None);
+        self.is_asked_if_two_way = false;
         self.backend.start();
         self.tick(Duration::ZERO);
         self.cancel.clone()
@@ -335,6 +338,9 @@ impl Port for &RefCell<World<'_>> {
 
     fn read(&mut self, wait: Duration) -> Option<Vec<u8>> {
         let mut world = self.borrow_mut();
+        if world.is_asked_if_two_way && world.backend.says_one_way() {
+            return None;
+        }
         let end = world.now + wait;
         while world.backend.back_channel.is_empty() && !world.backend.has_failed() && world.now < end {
             let left = end - world.now;
@@ -354,6 +360,11 @@ impl Port for &RefCell<World<'_>> {
         }
         world.is_watched |= world.is_hurried && world.has_passed_mark;
         (!bytes.is_empty() || !world.backend.has_failed()).then_some(bytes)
+    }
+
+    fn ask_if_two_way(&mut self) {
+        let mut world = self.borrow_mut();
+        world.is_asked_if_two_way = world.scenario.has_side_channel;
     }
 
     fn backlog(&self) -> usize {

@@ -1,8 +1,11 @@
-//! The first contact: what a queue remembers of its printer.
+//! The first contact: what a queue remembers of its printer, and what the side channel says of the link.
 
 use std::{
-    fs, io,
+    fs,
+    io::{self, Read, Write},
     net::{Shutdown, TcpListener, TcpStream},
+    os::{fd::OwnedFd, unix::net::UnixStream},
+    process::{Command, Stdio},
 };
 
 use crate::support::{cups::Cups, emulator::Emulator, paper::*, recorder::Recorder, *};
@@ -73,4 +76,29 @@ fn a_damaged_image_leaves_the_queue_though_the_printer_is_off() {
     let whole = fs::read(project("tests/pages/logo.png")).unwrap();
     let ending = cups.ending(&cups.lp("till", "", &desk.write("half.png", &whole[..whole.len() / 2])));
     assert!(ending.contains("aborted"), "{ending}");
+}
+
+#[test]
+fn a_link_that_the_side_channel_calls_one_way_is_not_listened_to() {
+    const GET_BIDI: u8 = 3;
+    let desk = Desk::new();
+    let long = desk.write("job.ras", raster::grey(&[&draw(576, 4000, |x, y| (x + y) % 3 == 0)]));
+    for is_two_way in [false, true] {
+        let ((back_channel, mut replies), (side_channel, mut backend)) =
+            (io::pipe().unwrap(), UnixStream::pair().unwrap());
+        let mut command = Command::new("sh");
+        command.args(["-c", r#"exec "$0" 1 user title 1 "" "$1" 3<&0 4<&2 2>"$2""#, RASTER_FILTER]);
+        command.arg(&long).arg(desk.path("log")).env("PPD", ppd("generic-80mm"));
+        command.stdin(back_channel).stderr(OwnedFd::from(side_channel)).stdout(Stdio::piped());
+        let mut filter = command.spawn().unwrap();
+        let (mut output, mut request) = (filter.stdout.take().unwrap(), [0; 4]);
+        backend.read_exact(&mut request).unwrap();
+        assert_eq!(request, [GET_BIDI, 0, 0, 0]);
+        backend.write_all(&[GET_BIDI, 1, 0, 1, is_two_way.into()]).unwrap();
+        output.read_exact(&mut [0; 40_000]).unwrap();
+        replies.write_all(&[0x12; 3]).unwrap();
+        io::copy(&mut output, &mut io::sink()).unwrap();
+        assert!(filter.wait().unwrap().success());
+        assert_eq!(fs::read_to_string(desk.path("log")).unwrap().contains("STATE: -media-empty"), is_two_way);
+    }
 }
