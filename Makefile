@@ -72,6 +72,7 @@ demo:
 
 bench: packages
 	$(CARGO) bench --locked --bench wire
+	$(CARGO) bench --locked --bench time
 
 soak: packages
 	$(CARGO) test --locked --no-run --lib --test soak

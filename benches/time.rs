@@ -1,0 +1,178 @@
+//! `make bench`: time to the last byte, and what layout costs. `docs/speed.md` has the method.
+//!
+//! Files given as arguments are timed to their last byte in place of all that.
+
+#[path = "../tests/support/mod.rs"]
+mod support;
+
+use std::{
+    env,
+    io::Read,
+    net::TcpListener,
+    path::{Path, PathBuf},
+    process::{Command, Stdio},
+    time::Instant,
+};
+
+use image::{Rgb, RgbImage, codecs::jpeg::JpegEncoder};
+use support::{cups::Cups, *};
+
+const MODEL: &str = "generic-80mm";
+const RUNS: usize = 21;
+/// For jobs that take seconds.
+const FEW_RUNS: usize = 3;
+const A4: (f64, f64) = (595.0, 842.0);
+const ROLL: (f64, f64) = (204.0, 842.0);
+
+fn main() {
+    let given: Vec<_> = env::args_os().skip(1).map(PathBuf::from).filter(|path| path.is_file()).collect();
+    if !given.is_empty() {
+        return last_bytes(&given.into_iter().map(|file| (file, None)).collect::<Vec<_>>());
+    }
+    let desk = Desk::new();
+    last_bytes(&[
+        (sample("receipt-sans.pdf"), Some(0.8)),
+        (sample("receipt-plain.txt"), Some(0.3)),
+        (photo(&desk), Some(1.0)),
+    ]);
+    pages_that_fit();
+    dense_pages(&desk);
+}
+
+fn median(mut figures: Vec<f64>) -> f64 {
+    figures.sort_by(f64::total_cmp);
+    figures[figures.len() / 2]
+}
+
+fn milliseconds(since: Instant) -> f64 {
+    since.elapsed().as_secs_f64() * 1000.0
+}
+
+fn verdict(figure: f64, target: f64) -> String {
+    format!("{target} {}", if figure <= target { "met" } else { "MISSED" })
+}
+
+/// Milliseconds from its start to its end.
+fn time(command: &mut Command) -> f64 {
+    let start = Instant::now();
+    assert!(command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success(), "{command:?}");
+    milliseconds(start)
+}
+
+/// The median time of each. They take turns, so that other work on the computer slows them alike.
+fn times<const N: usize>(runs: usize, mut commands: [Command; N]) -> [f64; N] {
+    let rounds: Vec<_> = (0..runs).map(|_| commands.each_mut().map(time)).collect();
+    std::array::from_fn(|index| median(rounds.iter().map(|round| round[index]).collect()))
+}
+
+/// Peak resident memory in MiB: the filter's or Ghostscript's, whichever is more.
+fn memory(command: &Command) -> f64 {
+    let mut timed = Command::new("/usr/bin/time");
+    timed.args(["-f", "%M"]).arg(command.get_program()).args(command.get_args());
+    timed.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    text(&attempt(&mut timed).stderr).lines().last().unwrap().parse::<f64>().unwrap() / 1024.0
+}
+
+fn job(file: &Path, options: &str) -> Command {
+    let mut command = filter(DOCUMENT_FILTER, MODEL, options);
+    command.arg(file);
+    command
+}
+
+/// Shading with grain in it, 600 by 400, which compresses about as a photograph does.
+fn photo(desk: &Desk) -> PathBuf {
+    let light = |x: u32, y: u32, channel: u32| {
+        let wave = |across: f64, down: f64| (f64::from(x) / across + f64::from(y) / down + f64::from(channel)).sin();
+        let grain = (x * 600 + y).wrapping_mul(0x9E37_79B9).rotate_left(13).wrapping_mul(0x85EB_CA6B) >> 28;
+        (120.0 + 50.0 * wave(90.0, 70.0) + 35.0 * wave(-23.0, 31.0) + 15.0 * wave(5.0, 7.0)) as u8 + grain as u8
+    };
+    let mut bytes = Vec::new();
+    let pixels = RgbImage::from_fn(600, 400, |x, y| Rgb([0, 1, 2].map(|channel| light(x, y, channel))));
+    JpegEncoder::new_with_quality(&mut bytes, 90).encode_image(&pixels).unwrap();
+    desk.write("photo.jpg", bytes)
+}
+
+fn last_bytes(files: &[(PathBuf, Option<f64>)]) {
+    println!("Milliseconds from starting lp to a mute USB printer's last byte; median of {RUNS}");
+    println!("document            first job  later jobs  cupsfilter  share  target");
+    let (cups, printer) = (Cups::start(), TcpListener::bind("127.0.0.1:0").unwrap());
+    // With no USB device here, CUPS's socket backend stands in under that name.
+    cups::install_program(&cups.desk.path("bin/backend/socket"), &cups.desk.path("bin/backend/usb"));
+    for (index, (file, target)) in files.iter().enumerate() {
+        let queue = format!("till{index}");
+        cups.add_queue(&queue, MODEL, &format!("usb://{}", printer.local_addr().unwrap()));
+        let print = || {
+            let start = Instant::now();
+            let mut lp = cups.command("lp").args(["-d", &queue]).arg(file).stdout(Stdio::null()).spawn().unwrap();
+            let ((mut stream, _), mut last_byte) = (printer.accept().unwrap(), 0.0);
+            while stream.read(&mut [0; 1 << 16]).unwrap() > 0 {
+                last_byte = milliseconds(start);
+            }
+            drop(stream);
+            assert!(lp.wait().unwrap().success());
+            cups.wait_until_idle(&queue);
+            last_byte
+        };
+        let mut stock = Command::new("/usr/sbin/cupsfilter");
+        stock.args(["-m", "application/vnd.cups-raster", "-p"]).arg(ppd(MODEL)).arg(file);
+        let first = print();
+        let (ours, stock): (Vec<_>, Vec<_>) = (0..RUNS).map(|_| (print(), time(&mut stock))).unzip();
+        let (name, ours, stock) = (file.file_name().unwrap().to_string_lossy(), median(ours), median(stock));
+        let (share, verdict) = (ours / stock, target.map(|target| verdict(ours / stock, target)).unwrap_or_default());
+        println!("{name:<19} {first:>9.0} {ours:>11.0} {stock:>11.0} {share:>6.2}  {verdict}");
+    }
+    let log = cups.log();
+    assert!(!log.lines().any(|line| line.starts_with('E') && line.contains("[Job")), "a job failed: {log}");
+}
+
+fn pages_that_fit() {
+    println!("\nMilliseconds for documenttotill on pages that fit; median of {RUNS}");
+    println!("document            Fit=Auto  Fit=Shrink  Fit=None  added %  target");
+    for name in
+        ["receipt-sans.pdf", "receipt-codes.pdf", "receipt-grey-text.pdf", "receipt-long.pdf", "kitchen-large.pdf"]
+    {
+        let [auto, shrink, none] =
+            times(RUNS, ["", "Fit=Shrink", "Fit=None"].map(|options| job(&sample(name), options)));
+        let added = 100.0 * (auto / shrink.min(none) - 1.0);
+        println!("{name:<21} {auto:>6.0} {shrink:>11.0} {none:>9.0} {added:>8.0}  {}", verdict(added, 20.0));
+    }
+}
+
+/// PostScript for a page full of 9-point lines, each as many words as fit beside two amounts.
+fn dense((width, height): (f64, f64), is_table: bool) -> String {
+    const WORDS: [&str; 9] = ["Quality", "of", "goods", "delivered", "Invoice", "within", "thirty", "days", "Payment"];
+    let margin = if width == A4.0 { 40.0 } else { 6.0 };
+    let mut page = "/Helvetica 9 selectfont\n".to_owned();
+    for line in 0..((height - 2.0 * margin) / 11.0) as usize {
+        let y = height - margin - 11.0 * (line + 1) as f64;
+        let room = width - 2.0 * margin - if is_table { 90.0 } else { 0.0 };
+        let words: Vec<_> =
+            (0..(room / 31.0) as usize).map(|word| WORDS[(line * 7 + word * (1 + line % 2)) % 9]).collect();
+        page += &format!("{margin} {y} moveto ({}) show\n", words.join(" "));
+        for x in [75.0, 30.0].into_iter().filter(|_| is_table) {
+            page += &format!("{} {y} moveto ({}.{:02}) show\n", width - margin - x, 100 + line * 7, line);
+        }
+    }
+    page
+}
+
+fn dense_pages(desk: &Desk) {
+    println!("\ndocumenttotill on dense pages: one, then 3 against 30; median of {FEW_RUNS}");
+    println!("page          ms  target         MiB  target      growth  target     MiB of 3  of 30  target");
+    for (name, size, is_table) in [("A4 prose", A4, false), ("A4 table", A4, true), ("roll table", ROLL, true)] {
+        let drawing = dense(size, is_table);
+        let jobs = [1, 3, 30]
+            .map(|pages| job(&desk.pdf(&format!("{pages}.pdf"), &vec![(size.0, size.1, &*drawing); pages]), ""));
+        let ([memory, short_memory, long_memory], [one, short, long]) =
+            (jobs.each_ref().map(memory), times(FEW_RUNS, jobs));
+        let growth = long / short;
+        println!(
+            "{name:<10} {one:>5.0}  {:<11} {memory:>6.1}  {:<10} {growth:>6.1}x  {:<10} {short_memory:>8.1} {long_memory:>6.1}  {}",
+            verdict(one, 1000.0),
+            verdict(memory, 100.0),
+            verdict(growth, 10.0),
+            // The allocator's own scatter is within a twentieth.
+            verdict(long_memory / short_memory, 1.05),
+        );
+    }
+}
