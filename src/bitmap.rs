@@ -1,5 +1,7 @@
 //! Packed black and white rows: the leftmost dot is the top bit, and 1 is black.
 
+use std::ops::Range;
+
 use crate::units::Dots;
 
 #[derive(Clone, PartialEq, Eq)]
@@ -58,6 +60,18 @@ impl Bitmap {
     pub fn set(&mut self, x: usize, y: usize) {
         let stride = self.stride();
         set_dot(&mut self.bytes[y * stride..], x);
+    }
+
+    /// The stretches of rows between white ones: text lines, mostly.
+    pub fn ink_runs(&self) -> Vec<Range<usize>> {
+        let mut runs: Vec<Range<usize>> = Vec::new();
+        for (y, _) in self.rows().enumerate().filter(|(_, row)| !is_white(row)) {
+            match runs.last_mut() {
+                Some(run) if run.end == y => run.end += 1,
+                _ => runs.push(y..y + 1),
+            }
+        }
+        runs
     }
 
     pub fn is_blank(&self) -> bool {

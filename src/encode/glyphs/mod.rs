@@ -176,7 +176,7 @@ impl<'a> GlyphEncoder<'a> {
         }
         let mut heights = vec![BAND];
         if self.rules.target.settings.tall_glyphs {
-            let mut lines: Vec<_> = tops::ink_runs(window.rows).iter().map(|run| run.len()).collect();
+            let mut lines: Vec<_> = window.rows.ink_runs().iter().map(|run| run.len()).collect();
             lines.retain(|height| (SHORTEST_TEXT..=self.rules.store.tallest.0).contains(height));
             lines.sort_unstable();
             if let Some(&tall) = lines.get(lines.len() * LINES_HELD_PERCENT / 100).filter(|&&height| height > BAND.0) {

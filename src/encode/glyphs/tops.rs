@@ -4,21 +4,9 @@ use std::ops::Range;
 
 use crate::bitmap::{self, Bitmap};
 
-/// The stretches of rows between white ones: text lines, mostly.
-pub fn ink_runs(rows: &Bitmap) -> Vec<Range<usize>> {
-    let mut runs: Vec<Range<usize>> = Vec::new();
-    for (y, _) in rows.rows().enumerate().filter(|(_, row)| !bitmap::is_white(row)) {
-        match runs.last_mut() {
-            Some(run) if run.end == y => run.end += 1,
-            _ => runs.push(y..y + 1),
-        }
-    }
-    runs
-}
-
 /// Which rows are worth trying as a band's top. Lines with room around them are never cut through.
 pub fn likely(rows: &Bitmap, band: usize) -> Vec<bool> {
-    let runs = ink_runs(rows);
+    let runs = rows.ink_runs();
     let mut likely = vec![false; rows.height()];
     for (index, run) in runs.iter().enumerate() {
         let nearby = &runs[index.saturating_sub(1)..runs.len().min(index + 2)];
