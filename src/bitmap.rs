@@ -74,6 +74,15 @@ impl Bitmap {
         runs
     }
 
+    /// One row with a dot wherever any of these has one.
+    pub fn shadow(&self, rows: Range<usize>) -> Vec<u8> {
+        let mut shadow = vec![0; self.stride()];
+        for y in rows {
+            shadow.iter_mut().zip(self.row(y)).for_each(|(shadow, byte)| *shadow |= byte);
+        }
+        shadow
+    }
+
     pub fn is_blank(&self) -> bool {
         is_white(&self.bytes)
     }
@@ -87,6 +96,11 @@ impl std::fmt::Debug for Bitmap {
 
 pub fn dot(row: &[u8], x: usize) -> bool {
     row[x / 8] & (0x80 >> (x % 8)) != 0
+}
+
+/// The black dots in a row.
+pub fn count(row: &[u8]) -> usize {
+    row.iter().map(|byte| byte.count_ones() as usize).sum()
 }
 
 pub fn set_dot(row: &mut [u8], x: usize) {

@@ -7,7 +7,7 @@ use crate::{
     bitmap::{self, Bitmap},
     printer::{BAND, Quality},
     protocol::{self, BandCommands, Column, Realtime},
-    units::Rows,
+    units::{Dots, Rows},
 };
 
 const BLOCK: usize = Column::BITS as usize;
@@ -70,6 +70,31 @@ fn transpose(square: &mut [u64; BLOCK]) {
         size /= 2;
         mask ^= mask << size;
     }
+}
+
+/// Adds a band to an empty line as images, and moves over the white that takes more bytes to send than to skip.
+pub fn put_inked_parts(
+    commands: &dyn BandCommands,
+    realtime: Realtime,
+    quality: Quality,
+    band: &[Column],
+    out: &mut Pieces,
+) {
+    let ((across, down), costs) = (quality.bit_size(), commands.costs());
+    let column_bytes = BAND.0 / down.0 / 8;
+    let is_white = |columns: &[Column]| columns.iter().all(|&column| column == 0);
+    // The image that is being gathered.
+    let (mut start, mut end) = (0, 0);
+    for (x, columns) in (0..).step_by(across.0).zip(band.chunks(across.0)).filter(|(_, columns)| !is_white(columns)) {
+        let skipping = costs.move_to + if end > 0 { costs.image } else { 0 };
+        if (x - end) / across.0 * column_bytes > skipping {
+            put_image(commands, realtime, quality, &band[start..end], out);
+            commands.move_to(Dots(x), &mut out.bytes);
+            start = x;
+        }
+        end = x + columns.len();
+    }
+    put_image(commands, realtime, quality, &band[start..end], out);
 }
 
 /// Adds a 24-row image to the line, in as many commands as it takes to keep real-time sequences out.

@@ -5,7 +5,7 @@
 use super::{Encoded, Pieces, Target, Window, bands, rows::RowCoder};
 use crate::{
     bitmap,
-    printer::{BAND, GraphicsMode, Quality, WhiteRows},
+    printer::{BAND, GraphicsMode, Placement, Quality, WhiteRows},
     protocol::{BandCommands, Column},
 };
 
@@ -122,13 +122,9 @@ impl Plain<'_> {
     fn put_band(&mut self, commands: &dyn BandCommands, top: usize) {
         self.put_rows_to(top);
         self.window.columns.read(top, BAND, &mut self.band);
-        bands::put_image(
-            commands,
-            self.target.commands.realtime(),
-            self.target.settings.quality,
-            &self.band,
-            &mut self.pieces,
-        );
+        let is_free = self.target.printer.glyphs.as_ref().is_some_and(|store| store.placement == Placement::Free);
+        let put = if is_free { bands::put_inked_parts } else { bands::put_image };
+        put(commands, self.target.commands.realtime(), self.target.settings.quality, &self.band, &mut self.pieces);
         self.target.commands.print_line(self.target.printer, BAND, &mut self.pieces.bytes);
         self.pieces.end_line(BAND);
         self.next = top + BAND.0;

@@ -81,3 +81,13 @@ fn no_block_for_a_serial_line_is_larger_than_half_the_buffer() {
         list("epson-tm-t20", &bytes).iter().filter(|command| command.contains(" rows of ")).filter_map(rows).max();
     assert!(tallest.is_some_and(|rows| rows * 72 <= 1536), "{tallest:?}");
 }
+
+#[test]
+fn no_default_sends_more_than_zj_58() {
+    for (model, width) in DEFAULTS {
+        for (name, bitmap, peers) in recorded_bitmaps(width) {
+            let size = encode(model, "", &raster::grey(&[&bitmap])).len();
+            assert!(size <= peers[0], "{model} {name}: {size} against {}", peers[0]);
+        }
+    }
+}

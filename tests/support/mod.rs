@@ -31,6 +31,18 @@ pub const FIRST_FOUR: [(&str, &str); 4] = [
     ("transact-itherm280", "Lines"),
 ];
 
+/// A model for each default way of sending rows, with its width.
+pub const DEFAULTS: [(&str, u32); 8] = [
+    ("wincor-th230", 576),
+    ("epson-tm-t85", 512),
+    ("epson-tm-t88iii", 512),
+    ("epson-tm-t20", 576),
+    ("transact-itherm280", 576),
+    ("generic-80mm", 576),
+    ("star-tsp143", 576),
+    ("star-mc-print3", 576),
+];
+
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }

@@ -235,5 +235,12 @@ impl<'a> GlyphEncoder<'a> {
 fn least_plain_size(target: Target, window: &Window) -> usize {
     let rows = window.rows;
     let repeats = |y: usize| y + 1 == rows.height() || rows.row(y) == rows.row(y + 1);
-    (0..window.due).map(|y| target.commands.least_row_bytes(rows.row(y), repeats(y))).sum()
+    let as_rows = (0..window.due).map(|y| target.commands.least_row_bytes(rows.row(y), repeats(y))).sum();
+    if !target.printer.has(GraphicsMode::Columns) {
+        return as_rows;
+    }
+    // Wherever a band starts, its columns cover two of a grid's at most.
+    let inked_columns = |top: usize| bitmap::count(&rows.shadow(top..window.due.min(top + BAND.0)));
+    let grid_columns: usize = (0..window.due).step_by(BAND.0).map(inked_columns).sum();
+    (grid_columns * BAND.0 / 8 / 2).min(as_rows)
 }
