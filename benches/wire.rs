@@ -30,6 +30,7 @@ fn main() {
     MODELS.iter().for_each(|&(model, width)| bytes(&desk, model, width));
     MODELS[..4].iter().for_each(|&(model, width)| without_overlap(model, width));
     renderers(&desk);
+    defaults();
     processor(&desk);
     delays();
 }
@@ -94,6 +95,38 @@ fn bytes(desk: &Desk, model: &str, width: u32) {
         ratios.push(zj);
     }
     println!("geometric mean {:>14.2}", geometric_mean(&ratios));
+    if model.starts_with("wincor") {
+        at_least("the mean", geometric_mean(&ratios), 8.2);
+        at_least("the worst bitmap", least(&ratios), 5.0);
+    } else if model == "epson-tm-t20" {
+        at_least("the mean", geometric_mean(&ratios), 7.5);
+    }
+}
+
+fn least(ratios: &[f64]) -> f64 {
+    ratios.iter().copied().fold(f64::INFINITY, f64::min)
+}
+
+fn at_least(what: &str, figure: f64, target: f64) {
+    println!(
+        "target for {what}: at least {target}; {figure:.2} is {}",
+        if figure >= target { "met" } else { "MISSED" }
+    );
+}
+
+fn defaults() {
+    println!("\nDefault options on USB; zj-58's bytes over ours");
+    println!("model                 mean  worst");
+    let mut worst = Vec::new();
+    for (model, width) in DEFAULTS {
+        let ratio = |(_, bitmap, peers): (String, GrayImage, [usize; 3])| {
+            peers[0] as f64 / encode(model, "", &raster::grey(&[&bitmap])).len() as f64
+        };
+        let ratios: Vec<_> = recorded_bitmaps(width).into_iter().map(ratio).collect();
+        println!("{model:<19} {:>6.2} {:>6.2}", geometric_mean(&ratios), least(&ratios));
+        worst.push(least(&ratios));
+    }
+    at_least("the worst default", least(&worst), 1.0);
 }
 
 fn renderers(desk: &Desk) {
@@ -134,6 +167,9 @@ fn processor(desk: &Desk) {
             println!(
                 "{model:<19} {mode:<9} {ghostscript:>6.0} {short:>7.1} {share:>5.0}% {long:>8.0} {growth:>6.1}x {memory:>8.1}"
             );
+            if *mode == "Glyphs" {
+                println!("target for the share: under 20%; {}", if share < 20.0 { "met" } else { "MISSED" });
+            }
         }
     }
 }
