@@ -61,6 +61,7 @@ pub struct Link<'a> {
     commands: &'static dyn CommandSet,
     connection: Connection,
     release: Vec<u8>,
+    opening_padding: usize,
     longest_command: usize,
     port: &'a mut dyn Port,
     clock: &'a dyn Clock,
@@ -95,6 +96,7 @@ impl<'a> Link<'a> {
             commands,
             connection,
             release: commands.release(settings),
+            opening_padding: commands.opening_padding(printer, settings),
             longest_command: commands.longest_command(printer, settings),
             port,
             clock,
@@ -131,7 +133,7 @@ impl<'a> Link<'a> {
     /// Puts the printer in a known state. The first time, also finds out whether it answers.
     pub fn initialise(&mut self) -> Result<()> {
         match self.phase {
-            Phase::Closed => self.open(self.printer.opening_padding)?,
+            Phase::Closed => self.open(self.opening_padding)?,
             Phase::Unsynced => self.open(self.longest_command)?,
             Phase::Open if self.has_only_hailed() => {}
             Phase::Open | Phase::Reporting if self.watch.restart == Restart::Certain => return self.start_afresh(),

@@ -63,6 +63,11 @@ pub trait CommandSet {
     /// Resets the printer and sets every mode that graphics depend on.
     fn initialise(&self, printer: &Printer) -> Vec<u8>;
 
+    /// The NULs that open a job although the one before it ended well.
+    fn opening_padding(&self, printer: &Printer, _: &Settings) -> usize {
+        printer.opening_padding
+    }
+
     /// Leaves the modes of `initialise`, the bands and the glyphs as they are after switching on.
     fn release(&self, settings: &Settings) -> Vec<u8>;
 

@@ -46,6 +46,12 @@ impl CommandSet for Wincor {
         out
     }
 
+    fn opening_padding(&self, printer: &Printer, settings: &Settings) -> usize {
+        // The guide asks for them before line graphics (p.47). Without those, they would be 2% of a glyph job.
+        let is_thrifty = settings.mode == GraphicsMode::Glyphs && settings.line_command != LineCommand::LineGraphics;
+        if is_thrifty { 0 } else { printer.opening_padding }
+    }
+
     fn release(&self, settings: &Settings) -> Vec<u8> {
         EscPos.release(settings)
     }
