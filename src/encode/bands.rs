@@ -24,6 +24,12 @@ impl<'a> Columns<'a> {
         Columns { rows, blocks: vec![OnceCell::new(); rows.height().div_ceil(BLOCK) + 1] }
     }
 
+    pub fn band(&self, top: usize, height: Rows) -> Vec<Column> {
+        let mut band = Vec::new();
+        self.read(top, height, &mut band);
+        band
+    }
+
     /// Fills `band` with the columns of the band at `top`, without its white tail.
     pub fn read(&self, top: usize, height: Rows, band: &mut Vec<Column>) {
         let (index, offset, unused) = (top / BLOCK, top % BLOCK, BLOCK - height.0);

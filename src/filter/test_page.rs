@@ -20,7 +20,7 @@ const PITCH: usize = 27;
 const NARROW_CELL: usize = 8;
 /// A strip has so few codes that it must redefine some, as a long receipt does.
 const STRIP_CODES: usize = 14;
-const SAMPLE: &str = "Tea 2.50 Tea 2.50 Jam 2.05";
+const SAMPLES: [&str; 2] = ["Tea 2.50 Tea 2.50 Jam 2.05", "Fig 7.98 Fig 7.98 Fig 4.36"];
 const NARROW_SAMPLES: [&str; 2] = ["bdhknq", "BDHKNR"];
 const LARGE_SAMPLE: &str = "Tea 2 Tea 2 Tea";
 
@@ -180,7 +180,7 @@ impl Painter {
 
     /// Repeated letters for the cache, a gap that must be fed, and a slope that shows any step between bands.
     fn strip(&mut self, printer: &Printer) -> Vec<u8> {
-        let mut rows = self.text(&[SAMPLE]);
+        let mut rows = self.text(&SAMPLES);
         for letters in NARROW_SAMPLES {
             let mut line = self.narrow.set(&letters.repeat((self.width - 2 * CELL) / NARROW_CELL / letters.len()));
             line.resize(self.width * PITCH, WHITE);

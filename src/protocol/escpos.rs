@@ -226,6 +226,10 @@ impl BandCommands for EscPos {
     fn set_spacing(&self, spacing: Dots, out: &mut Vec<u8>) {
         out.extend([ESC, b' ', spacing.0 as u8]);
     }
+
+    fn set_margin(&self, margin: Dots, out: &mut Vec<u8>) {
+        out.extend([[GS, b'L'], low_high(margin.0)].as_flattened());
+    }
 }
 
 impl GlyphCommands for EscPos {

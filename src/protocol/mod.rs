@@ -176,6 +176,9 @@ pub trait BandCommands {
 
     /// Sets the white that follows each glyph.
     fn set_spacing(&self, spacing: Dots, out: &mut Vec<u8>);
+
+    /// Sets where lines start and moves count from, on an empty line. It takes the bytes of a move.
+    fn set_margin(&self, margin: Dots, out: &mut Vec<u8>);
 }
 
 /// The bytes that each of the `BandCommands` takes, columns aside.

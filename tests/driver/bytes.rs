@@ -25,10 +25,10 @@ const LONG: usize = 4;
 #[test]
 fn wincor_glyph_jobs_stay_small() {
     let (th230, ratios) = measure("wincor-th230", 576);
-    assert_no_larger(&th230, [5783, 6275, 7085, 7592, 22423, 12914, 6965, 5944]);
+    assert_no_larger(&th230, [5588, 5969, 6724, 7196, 17990, 12951, 6643, 5547]);
     assert!(geometric_mean(&ratios) >= 6.5 && ratios[LONG] >= 12.0, "{ratios:?}");
     let (th250, ratios) = measure("wincor-th250", 576);
-    assert_no_larger(&th250, [5736, 6300, 7124, 7668, 22902, 13914, 7003, 5438]);
+    assert_no_larger(&th250, [5636, 6056, 6885, 7282, 18620, 13869, 6798, 5217]);
     assert!(geometric_mean(&ratios) >= 6.5 && th250[KITCHEN] < th230[KITCHEN], "{ratios:?}");
 }
 

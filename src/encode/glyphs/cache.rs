@@ -9,7 +9,7 @@ use std::{
 
 use rustc_hash::FxHashMap;
 
-use super::padding::{GlyphId, GlyphLines, Item};
+use super::items::{GlyphId, GlyphLines, Item};
 use crate::protocol::Column;
 
 #[derive(Clone, Default)]

@@ -2,10 +2,12 @@
 //!
 //! In go the line's items; out come commands, and the printer's state is brought up to date.
 
+use std::ops::Range;
+
 use super::{
     CODE_BYTES, Rules, State,
     cache::Schedule,
-    padding::{GlyphId, GlyphLines, Item},
+    items::{GlyphId, GlyphLines, Item},
 };
 use crate::{
     encode::{Pieces, bands},
@@ -17,7 +19,11 @@ use crate::{
 /// Keeps a definition within what `longest_command` allows for.
 const DEFINITION_COLUMN_BYTES: usize = 1000;
 /// Bytes that it is worth to end a line in the window's usual spacing: the next line will probably pay three for it.
-const USUAL_SPACING_BYTES: usize = 2;
+pub const USUAL_SPACING_BYTES: usize = 2;
+/// How many lines ahead have a say in the left margin.
+const MARGIN_LINES: usize = 8;
+/// Setting a margin and clearing it again take a move each, so fewer lines than this gain nothing.
+const LEAST_LINES_AT_MARGIN: usize = 3;
 
 /// How to get from where one item left the print position to the next item.
 #[derive(Clone, Copy)]
@@ -34,7 +40,7 @@ struct Choice {
     onward: Step,
     /// For all steps and changes of spacing so far.
     bytes: usize,
-    /// An index among the choices for the item before.
+    /// The index of the choice for the item before.
     previous: usize,
 }
 
@@ -44,20 +50,57 @@ pub struct Writer<'a> {
     layout: &'a GlyphLines,
     state: &'a mut State,
     schedule: Schedule<'a>,
+    /// The left margin, in dots.
+    margin: usize,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(rules: &'a Rules<'a>, layout: &'a GlyphLines, state: &'a mut State) -> Writer<'a> {
         let schedule = Schedule::new(layout, &state.cache);
-        Writer { rules, layout, state, schedule }
+        Writer { rules, layout, state, schedule, margin: 0 }
     }
 
-    /// Puts the line's contents. The caller prints it.
-    pub fn put(&mut self, line: usize, band: &[Column], out: &mut Pieces) {
+    /// Rows, and whatever follows the window, count from the paper's edge.
+    pub fn clear_margin(&mut self, out: &mut Pieces) {
+        self.set_margin(0, out);
+    }
+
+    fn set_margin(&mut self, margin: usize, out: &mut Pieces) {
+        if let Some(commands) = self.rules.bands.filter(|_| margin != self.margin) {
+            commands.set_margin(Dots(margin), &mut out.bytes);
+            self.margin = margin;
+        }
+    }
+
+    /// Puts the line's contents. The caller prints it. `following` are the lines that come before any inked row does.
+    pub fn put(&mut self, line: usize, following: Range<usize>, band: &[Column], out: &mut Pieces) {
         let items = self.layout.lines[line].as_deref().unwrap_or_default();
         match self.rules.bands {
-            Some(commands) => self.put_freely(commands, line, items, band, out),
+            Some(commands) => {
+                self.choose_margin(line, following, out);
+                self.put_freely(commands, line, items, band, out)
+            }
             None => self.put_on_grid(line, items, out),
+        }
+    }
+
+    /// A line that starts at the margin needs no move to its first item.
+    fn choose_margin(&mut self, line: usize, following: Range<usize>, out: &mut Pieces) {
+        let indent = |line: usize| self.layout.lines[line].as_ref()?.first().map(start);
+        let Some(own) = indent(line) else { return };
+        let usual = self.layout.habits.margin;
+        let coming = [own].into_iter().chain(following.filter_map(indent).take(MARGIN_LINES));
+        if coming.take_while(|&next| next >= usual).filter(|&next| next == usual).count() >= LEAST_LINES_AT_MARGIN {
+            self.set_margin(usual, out);
+        } else if own < self.margin {
+            self.set_margin(own, out);
+        }
+    }
+
+    fn set_spacing(&mut self, commands: &dyn BandCommands, spacing: usize, out: &mut Pieces) {
+        if spacing != self.state.spacing.0 {
+            self.state.spacing = Dots(spacing);
+            commands.set_spacing(self.state.spacing, &mut out.bytes);
         }
     }
 
@@ -91,19 +134,16 @@ impl<'a> Writer<'a> {
         out: &mut Pieces,
     ) {
         let Some(first) = items.first() else { return };
-        let opening = if start(first) == 0 { Step::Blanks(0) } else { Step::Move };
+        let opening = if start(first) == self.margin { Step::Blanks(0) } else { Step::Move };
         let choices = self.cheapest(commands.costs(), items);
         let steps = || [opening].into_iter().chain(choices.iter().map(|choice| choice.onward));
         self.load(line, steps().any(|step| matches!(step, Step::Blanks(1..))), out);
         for ((item, choice), step) in items.iter().zip(&choices).zip(steps()) {
             match step {
                 Step::Blanks(count) => out.bytes.extend(std::iter::repeat_n(self.rules.store.codes[0], count)),
-                Step::Move => commands.move_to(Dots(start(item)), &mut out.bytes),
+                Step::Move => commands.move_to(Dots(start(item) - self.margin), &mut out.bytes),
             }
-            if choice.spacing != self.state.spacing.0 {
-                self.state.spacing = Dots(choice.spacing);
-                commands.set_spacing(self.state.spacing, &mut out.bytes);
-            }
+            self.set_spacing(commands, choice.spacing, out);
             match item {
                 Item::Glyph { glyph, .. } => {
                     self.put_code(self.rules.codes()[self.schedule.slot(*glyph)], &mut out.bytes)
@@ -155,11 +195,14 @@ impl<'a> Writer<'a> {
 
     /// Chooses each item's spacing and the step after it. Spacing lasts, so one choice affects the next.
     fn cheapest(&self, costs: BandCosts, items: &[Item]) -> Vec<Choice> {
-        let (cell, usual) = (self.rules.cell(), self.layout.spacing.0);
-        let mut table = vec![vec![Choice { spacing: self.state.spacing.0, onward: Step::Move, bytes: 0, previous: 0 }]];
+        let (cell, usual) = (self.rules.cell(), self.layout.habits.spacing);
+        let mut table = vec![Choice { spacing: self.state.spacing.0, onward: Step::Move, bytes: 0, previous: 0 }];
+        // The choices for the item before are those from `first` on.
+        let (mut first, mut spacings, mut choices) = (0, Vec::new(), Vec::new());
         for (index, item) in items.iter().enumerate() {
-            let (before, next) = (&table[index], items.get(index + 1).map(start));
-            let mut spacings: Vec<usize> = before.iter().map(|choice| choice.spacing).collect();
+            let (before, next) = (&table[first..], items.get(index + 1).map(start));
+            spacings.clear();
+            spacings.extend(before.iter().map(|choice| choice.spacing));
             if let Item::Glyph { origin, .. } = item {
                 spacings.extend([0, usual]);
                 spacings.extend(next.and_then(|next| next.checked_sub(origin + cell)));
@@ -171,23 +214,22 @@ impl<'a> Writer<'a> {
                 spacings.sort_unstable();
                 spacings.dedup();
             }
-            let mut choices = Vec::with_capacity(spacings.len());
-            for spacing in spacings {
+            for &spacing in &spacings {
                 let (previous, bytes) = cheapest_for(before, spacing, costs.set_spacing);
                 let onward = next.map_or(Step::Blanks(0), |next| self.step(costs, item, spacing, next));
                 let step_bytes = if let Step::Blanks(count) = onward { count * CODE_BYTES } else { costs.move_to };
-                choices.push(Choice { spacing, onward, bytes: bytes + step_bytes, previous });
+                choices.push(Choice { spacing, onward, bytes: bytes + step_bytes, previous: first + previous });
             }
             // A choice that is a whole change of spacing behind can never catch up.
             let fewest = choices.iter().map(|choice| choice.bytes).min().unwrap_or(0);
-            choices.retain(|choice| choice.bytes < fewest + costs.set_spacing);
-            table.push(choices);
+            first = table.len();
+            table.extend(choices.drain(..).filter(|choice| choice.bytes < fewest + costs.set_spacing));
         }
-        let (mut index, _) = cheapest_for(&table[items.len()], usual, USUAL_SPACING_BYTES);
-        let mut chosen = Vec::new();
-        for choices in table[1..].iter().rev() {
-            chosen.push(choices[index]);
-            index = choices[index].previous;
+        let mut index = first + cheapest_for(&table[first..], usual, USUAL_SPACING_BYTES).0;
+        let mut chosen = Vec::with_capacity(items.len());
+        while index > 0 {
+            chosen.push(table[index]);
+            index = table[index].previous;
         }
         chosen.reverse();
         chosen

@@ -1,13 +1,15 @@
 //! Glyph bands: each shape that repeats is sent once, and afterwards as a code and a position.
 //!
 //! A window of rows goes in, and its commands come out, in five steps.
-//! `stack` places bands down the page, `cells` cuts each band into cells,
-//! `padding` aligns shapes with the printer's pitch, `cache` gives them codes, and `line` writes them out.
+//! `stack` places bands down the page, `cells` finds the ways to cut each, `fitting` chooses among those,
+//! `cache` gives the glyphs codes, and `line` writes them out.
 
 mod cache;
 mod cells;
+mod fitting;
+mod items;
 mod line;
-mod padding;
+mod path;
 mod shapes;
 mod stack;
 mod survey;
@@ -190,43 +192,48 @@ impl<'a> GlyphEncoder<'a> {
     /// Returns `None` if some ink fits no band, and the printer has no rows to send it as.
     fn plan(&self, window: &Window, height: Rows) -> Option<Plan> {
         let rules = Rules { height, ..self.rules };
-        let Target { printer, commands, .. } = rules.target;
         let coder = RowCoder::new(rules.target, GraphicsMode::Glyphs);
         let mut state = self.state.clone();
         let held: Vec<_> = self.state.cache.glyphs().collect();
         let tops = stack::place_bands(&rules, window, &coder, &held);
-        let read = |&top: &usize| {
-            let mut band = Vec::new();
-            window.columns.read(top, height, &mut band);
-            band
-        };
-        let bands: Vec<Vec<Column>> = tops.iter().map(read).collect();
-        let (shapes, cut_bands) = cells::cut(&rules, &bands, &held);
-        let layout = padding::lay_out(&rules, &shapes, &cut_bands);
+        let bands: Vec<Vec<Column>> = tops.iter().map(|&top| window.columns.band(top, height)).collect();
+        let layout = items::lay_out(&rules, &bands, &held);
+
+        // A band that could not be cut is sent as rows, like everything else between bands.
+        let placed: Vec<usize> = (0..tops.len()).filter(|&index| layout.lines[index].is_some()).collect();
+        let is_white = |y: &usize| bitmap::is_white(window.rows.row(*y));
+        let gaps: Vec<Range<usize>> = (0..placed.len())
+            .map(|at| tops[placed[at]] + height.0..placed.get(at + 1).map_or(window.due, |&next| tops[next]))
+            .collect();
+        let whites: Vec<usize> = gaps.iter().map(|gap| gap.clone().take_while(is_white).count()).collect();
 
         let mut pieces = Pieces::default();
         let mut writer = line::Writer::new(&rules, &layout, &mut state);
-        let put_rows = |rows: Range<usize>, pieces: &mut Pieces| {
-            let is_possible = coder.sends_ink() || rows.clone().all(|y| bitmap::is_white(window.rows.row(y)));
-            is_possible.then(|| coder.put(window.rows, rows, pieces))
+        let put_rows = |rows: Range<usize>, writer: &mut line::Writer, pieces: &mut Pieces| {
+            let has_ink = !rows.clone().all(|y| is_white(&y));
+            if has_ink {
+                writer.clear_margin(pieces);
+            }
+            (coder.sends_ink() || !has_ink).then(|| coder.put(window.rows, rows, pieces))
         };
         let mut next = 0;
-        for (index, &top) in tops.iter().enumerate().filter(|&(index, _)| layout.lines[index].is_some()) {
-            put_rows(next..top, &mut pieces)?;
-            writer.put(index, &bands[index], &mut pieces);
-            let before = tops.get(index + 1).copied().unwrap_or(window.due);
+        for (at, &index) in placed.iter().enumerate() {
+            put_rows(next..tops[index], &mut writer, &mut pieces)?;
+            let last_before_ink = (at..placed.len()).find(|&at| whites[at] < gaps[at].len());
+            let following = index + 1..last_before_ink.map_or(tops.len(), |at| placed[at] + 1);
+            writer.put(index, following, &bands[index], &mut pieces);
             // Where a feed prints the band, it takes the white below along.
-            let below = (top + height.0..before).take_while(|&y| bitmap::is_white(window.rows.row(y)));
-            let paper = Rows(
-                height.0
-                    + if printer.band_end == BandEnd::Feed && commands.feeds_exactly() { below.count() } else { 0 },
-            );
+            let Target { printer, commands, .. } = rules.target;
+            let takes_white = printer.band_end == BandEnd::Feed && commands.feeds_exactly();
+            let paper = height + Rows(if takes_white { whites[at] } else { 0 });
             commands.print_line(printer, paper, &mut pieces.bytes);
+            if at + 1 == placed.len() {
+                writer.clear_margin(&mut pieces);
+            }
             pieces.end_line(paper);
-            next = top + paper.0;
+            next = tops[index] + paper.0;
         }
-        // A band that could not be cut is sent as rows, like everything else between bands.
-        put_rows(next..window.due, &mut pieces)?;
+        put_rows(next..window.due, &mut writer, &mut pieces)?;
         Some(Plan { encoded: Encoded { pieces, rows: next.max(window.due) }, state })
     }
 }

@@ -18,14 +18,24 @@ pub type ShapeId = usize;
 pub struct Padding {
     /// White columns before it.
     pub left: usize,
-    /// Whether white columns after it make the glyph a whole cell wide.
+    /// Whether white columns after it make the glyph a whole cell wide, where a narrow one's advance is unknown.
     pub fills_cell: bool,
+}
+
+impl Padding {
+    pub fn index(self) -> usize {
+        2 * self.left + usize::from(self.fills_cell)
+    }
+
+    pub fn from_index(index: usize) -> Padding {
+        Padding { left: index / 2, fills_cell: index % 2 == 1 }
+    }
 }
 
 pub struct Shape<'a> {
     pub columns: &'a [Column],
-    /// How the printer holds it already.
-    pub cached: Option<Padding>,
+    /// The paddings that the printer holds it in already, as a bit at each one's index.
+    pub held: u64,
     /// Whether its bytes spell a real-time sequence, so that it cannot be a glyph.
     pub spells_sequence: bool,
 }
@@ -34,7 +44,7 @@ pub struct Shape<'a> {
 pub struct Shapes<'a> {
     pub all: Vec<Shape<'a>>,
     ids: FxHashMap<&'a [Column], ShapeId>,
-    cached: FxHashMap<Vec<Column>, Padding>,
+    held: FxHashMap<Vec<Column>, u64>,
     /// Scratch space.
     bytes: Vec<u8>,
 }
@@ -42,14 +52,17 @@ pub struct Shapes<'a> {
 impl<'a> Shapes<'a> {
     /// `held` are the glyphs in the printer.
     pub fn new(rules: &Rules, held: &[&[Column]], expected: usize) -> Shapes<'a> {
-        let describe = |glyph: &[Column]| {
+        let mut paddings = FxHashMap::default();
+        for glyph in held {
             let ink = ink_span(glyph);
-            (glyph[ink.clone()].to_vec(), Padding { left: ink.start, fills_cell: glyph.len() == rules.cell() })
-        };
+            let fills_cell = glyph.len() == rules.cell() && !rules.narrow_glyphs_fill_cell();
+            *paddings.entry(glyph[ink.clone()].to_vec()).or_default() |=
+                1 << Padding { left: ink.start, fills_cell }.index();
+        }
         Shapes {
             all: Vec::with_capacity(expected),
             ids: FxHashMap::with_capacity_and_hasher(expected, FxBuildHasher),
-            cached: held.iter().copied().map(describe).collect(),
+            held: paddings,
             bytes: Vec::new(),
         }
     }
@@ -61,7 +74,7 @@ impl<'a> Shapes<'a> {
             self.bytes.push(rules.cell() as u8);
             protocol::write_columns(columns, rules.height, &mut self.bytes);
             let spells_sequence = rules.realtime.find(&self.bytes).is_some();
-            self.all.push(Shape { columns, cached: self.cached.get(columns).copied(), spells_sequence });
+            self.all.push(Shape { columns, held: self.held.get(columns).copied().unwrap_or(0), spells_sequence });
             self.all.len() - 1
         })
     }

@@ -1,0 +1,79 @@
+//! Turns bands into glyphs and images. In go the bands' columns; out come the glyphs and the lines made of them.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    Rules,
+    cells::{self, Cell, SHAPES_A_BAND},
+    fitting,
+    path::Habits,
+    shapes::{Padding, Shapes},
+};
+use crate::protocol::Column;
+
+/// An index into `GlyphLines::glyphs`.
+pub type GlyphId = usize;
+
+/// Part of a line: a glyph whose cell starts at the dot `origin`, or those of the band's columns that go as an image.
+pub enum Item {
+    Glyph { origin: usize, glyph: GlyphId },
+    Image(Range<usize>),
+}
+
+/// A window's bands as glyphs and images.
+pub struct GlyphLines {
+    /// Each glyph's columns, padding included.
+    pub glyphs: Vec<Vec<Column>>,
+    /// `None` for a band that must go as rows.
+    pub lines: Vec<Option<Vec<Item>>>,
+    /// What the paddings were chosen for.
+    pub habits: Habits,
+}
+
+/// `held` are the glyphs in the printer.
+pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]]) -> GlyphLines {
+    let mut shapes = Shapes::new(rules, held, bands.len() * SHAPES_A_BAND);
+    let (cut_bands, habits) = match rules.band_costs() {
+        Some(costs) => fitting::cut(rules, costs, bands, &mut shapes),
+        None => (bands.iter().map(|band| cells::cut_on_grid(rules, band, &mut shapes)).collect(), Habits::default()),
+    };
+    let mut glyphs = Vec::new();
+    let mut ids = FxHashMap::default();
+    let mut line = |cells: &[Cell]| {
+        let (mut items, mut on_line) = (Vec::with_capacity(cells.len()), Vec::with_capacity(cells.len()));
+        for Cell { span, glyph } in cells {
+            if let Some((shape, padding)) = *glyph {
+                let glyph = *ids.entry((shape, padding)).or_insert_with(|| {
+                    glyphs.push(padded(rules, shapes.all[shape].columns, padding));
+                    glyphs.len() - 1
+                });
+                // A line can hold more distinct shapes than there are codes.
+                let is_new = !on_line.contains(&glyph);
+                if !is_new || on_line.len() < rules.codes().len() {
+                    on_line.extend(is_new.then_some(glyph));
+                    items.push(Item::Glyph { origin: span.start - padding.left, glyph });
+                    continue;
+                }
+            }
+            if !rules.allows_images() {
+                return None;
+            }
+            items.push(Item::Image(span.clone()));
+        }
+        Some(items)
+    };
+    let lines = cut_bands.iter().map(|band| line(band.as_ref()?)).collect();
+    GlyphLines { glyphs, lines, habits }
+}
+
+fn padded(rules: &Rules, shape: &[Column], padding: Padding) -> Vec<Column> {
+    let mut columns = Vec::with_capacity(rules.cell());
+    columns.resize(padding.left, 0);
+    columns.extend(shape);
+    if padding.fills_cell {
+        columns.resize(rules.cell(), 0);
+    }
+    columns
+}
