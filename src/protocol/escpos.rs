@@ -230,6 +230,14 @@ impl BandCommands for EscPos {
     fn set_margin(&self, margin: Dots, out: &mut Vec<u8>) {
         out.extend([[GS, b'L'], low_high(margin.0)].as_flattened());
     }
+
+    fn set_pitch(&self, printer: &Printer, pitch: Rows, out: &mut Vec<u8>) {
+        out.extend([ESC, b'3', (pitch.0 * printer.pitch_units) as u8]);
+    }
+
+    fn feed_line(&self, out: &mut Vec<u8>) {
+        out.push(LF);
+    }
 }
 
 impl GlyphCommands for EscPos {

@@ -179,6 +179,12 @@ pub trait BandCommands {
 
     /// Sets where lines start and moves count from, on an empty line. It takes the bytes of a move.
     fn set_margin(&self, margin: Dots, out: &mut Vec<u8>);
+
+    /// Sets the rows that `feed_line` moves. It takes the bytes of a change of spacing.
+    fn set_pitch(&self, printer: &Printer, pitch: Rows, out: &mut Vec<u8>);
+
+    /// Prints the line and moves on by the pitch, in one byte.
+    fn feed_line(&self, out: &mut Vec<u8>);
 }
 
 /// The bytes that each of the `BandCommands` takes, columns aside.

@@ -2,10 +2,11 @@
 //!
 //! A window of rows goes in, and its commands come out, in five steps.
 //! `stack` places bands down the page, `cells` finds the ways to cut each, `fitting` chooses among those,
-//! `cache` gives the glyphs codes, and `line` writes them out.
+//! `cache` gives the glyphs codes, and `line` and `feeds` write them out.
 
 mod cache;
 mod cells;
+mod feeds;
 mod fitting;
 mod items;
 mod line;
@@ -20,7 +21,7 @@ use std::ops::Range;
 use super::{Encoded, Pieces, Target, Window, plain, rows::RowCoder};
 use crate::{
     bitmap,
-    printer::{BAND, BandEnd, GlyphStore, GraphicsMode, NarrowAdvance, Placement},
+    printer::{BAND, GlyphStore, GraphicsMode, NarrowAdvance, Placement},
     protocol::{BandCommands, BandCosts, Column, GlyphCommands, GlyphCosts, Realtime},
     units::{Dots, Rows},
 };
@@ -206,6 +207,7 @@ impl<'a> GlyphEncoder<'a> {
             .map(|at| tops[placed[at]] + height.0..placed.get(at + 1).map_or(window.due, |&next| tops[next]))
             .collect();
         let whites: Vec<usize> = gaps.iter().map(|gap| gap.clone().take_while(is_white).count()).collect();
+        let mut feeds = feeds::Feeds::new(&rules, &whites);
 
         let mut pieces = Pieces::default();
         let mut writer = line::Writer::new(&rules, &layout, &mut state);
@@ -222,11 +224,7 @@ impl<'a> GlyphEncoder<'a> {
             let last_before_ink = (at..placed.len()).find(|&at| whites[at] < gaps[at].len());
             let following = index + 1..last_before_ink.map_or(tops.len(), |at| placed[at] + 1);
             writer.put(index, following, &bands[index], &mut pieces);
-            // Where a feed prints the band, it takes the white below along.
-            let Target { printer, commands, .. } = rules.target;
-            let takes_white = printer.band_end == BandEnd::Feed && commands.feeds_exactly();
-            let paper = height + Rows(if takes_white { whites[at] } else { 0 });
-            commands.print_line(printer, paper, &mut pieces.bytes);
+            let paper = feeds.print_line(at, &mut pieces.bytes);
             if at + 1 == placed.len() {
                 writer.clear_margin(&mut pieces);
             }
