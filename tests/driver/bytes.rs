@@ -33,6 +33,11 @@ fn wincor_glyph_jobs_stay_small() {
 }
 
 #[test]
+fn tm_t20_glyph_jobs_stay_small() {
+    assert_no_larger(&measure("epson-tm-t20", 576).0, [5696, 6531, 7127, 9289, 17956, 14626, 6900, 5714]);
+}
+
+#[test]
 fn tm_t85_glyph_jobs_stay_small() {
     let (sizes, ratios) = measure("epson-tm-t85", 512);
     assert_no_larger(&sizes, [9685, 6386, 6390, 8916, 114299, 19361, 6687, 4679]);

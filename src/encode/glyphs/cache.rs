@@ -45,10 +45,12 @@ pub struct Schedule<'a> {
     holder: Vec<Option<GlyphId>>,
     /// The lines still to come that use each glyph.
     uses: Vec<VecDeque<usize>>,
+    /// Whether the receipt ends with this window.
+    is_last: bool,
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(layout: &'a GlyphLines, cache: &Cache) -> Schedule<'a> {
+    pub fn new(layout: &'a GlyphLines, cache: &Cache, is_last: bool) -> Schedule<'a> {
         let held: FxHashMap<_, _> =
             cache.slots.iter().enumerate().filter_map(|(index, slot)| Some((slot.glyph.as_deref()?, index))).collect();
         let slot_of: Vec<_> = layout.glyphs.iter().map(|glyph| held.get(&glyph[..]).copied()).collect();
@@ -58,7 +60,8 @@ impl<'a> Schedule<'a> {
                 holder[slot] = Some(glyph);
             }
         }
-        let mut schedule = Schedule { layout, slot_of, holder, uses: vec![VecDeque::new(); layout.glyphs.len()] };
+        let mut schedule =
+            Schedule { layout, slot_of, holder, uses: vec![VecDeque::new(); layout.glyphs.len()], is_last };
         for line in 0..layout.lines.len() {
             for glyph in glyphs_on(layout, line) {
                 if schedule.uses[glyph].back() != Some(&line) {
@@ -82,22 +85,31 @@ impl<'a> Schedule<'a> {
                 continue;
             }
             // Consecutive codes share a command, which is worth more than a glyph that one line has used.
-            let slot = match loaded.last() {
-                Some(&(previous, _)) if self.is_spare(previous + 1, cache) => previous + 1,
-                _ => loop {
+            let following = loaded.last().map(|&(slot, _)| slot + 1).filter(|&slot| self.is_spare(slot, cache));
+            let slot = following.or_else(|| self.longest_spare_run(cache)).unwrap_or_else(|| {
+                loop {
                     let victim = victims.get_or_insert_with(|| self.victims(cache)).pop();
                     let (_, Reverse((_, slot))) = victim.expect("a line has no more glyphs than there are codes");
                     if self.next_use(slot) != Some(line) {
                         break slot;
                     }
-                },
-            };
-            if let Some(evicted) = self.holder[slot].replace(glyph) {
-                self.slot_of[evicted] = None;
-            }
-            self.slot_of[glyph] = Some(slot);
-            cache.slots[slot] = Slot { glyph: Some(self.layout.glyphs[glyph].clone()), lines: 0 };
+                }
+            });
+            self.assign(slot, glyph, cache);
             loaded.push((slot, glyph));
+        }
+        // The coming lines' glyphs share the last command, as far as the codes after it are spare.
+        if let Some(&(mut slot, _)) = loaded.last() {
+            for glyph in (line + 1..self.layout.lines.len()).flat_map(|coming| glyphs_on(self.layout, coming)) {
+                if !self.is_spare(slot + 1, cache) {
+                    break;
+                }
+                if self.slot_of[glyph].is_none() {
+                    slot += 1;
+                    self.assign(slot, glyph, cache);
+                    loaded.push((slot, glyph));
+                }
+            }
         }
         for glyph in glyphs_on(self.layout, line) {
             if self.uses[glyph].front() == Some(&line) {
@@ -109,8 +121,31 @@ impl<'a> Schedule<'a> {
         loaded
     }
 
+    fn assign(&mut self, slot: usize, glyph: GlyphId, cache: &mut Cache) {
+        if let Some(evicted) = self.holder[slot].replace(glyph) {
+            self.slot_of[evicted] = None;
+        }
+        self.slot_of[glyph] = Some(slot);
+        cache.slots[slot] = Slot { glyph: Some(self.layout.glyphs[glyph].clone()), lines: 0 };
+    }
+
     fn is_spare(&self, slot: usize, cache: &Cache) -> bool {
-        cache.slots.get(slot).is_some_and(|held| held.lines <= 1) && self.next_use(slot).is_none()
+        cache.slots.get(slot).is_some_and(|held| held.lines <= 1 || self.is_last) && self.next_use(slot).is_none()
+    }
+
+    /// Where the slots never used start, or else the longest run of spare ones.
+    fn longest_spare_run(&self, cache: &Cache) -> Option<usize> {
+        if let Some(unused) = cache.slots.iter().position(|slot| slot.glyph.is_none()) {
+            return Some(unused);
+        }
+        let (mut best, mut longest, mut length) = (None, 0, 0);
+        for slot in (0..cache.slots.len()).rev() {
+            length = if self.is_spare(slot, cache) { length + 1 } else { 0 };
+            if length > longest {
+                (best, longest) = (Some(slot), length);
+            }
+        }
+        best
     }
 
     fn next_use(&self, slot: usize) -> Option<usize> {

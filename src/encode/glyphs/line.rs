@@ -55,8 +55,8 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(rules: &'a Rules<'a>, layout: &'a GlyphLines, state: &'a mut State) -> Writer<'a> {
-        let schedule = Schedule::new(layout, &state.cache);
+    pub fn new(rules: &'a Rules<'a>, layout: &'a GlyphLines, state: &'a mut State, is_last: bool) -> Writer<'a> {
+        let schedule = Schedule::new(layout, &state.cache, is_last);
         Writer { rules, layout, state, schedule, margin: 0 }
     }
 

@@ -210,7 +210,7 @@ impl<'a> GlyphEncoder<'a> {
         let mut feeds = feeds::Feeds::new(&rules, &whites);
 
         let mut pieces = Pieces::default();
-        let mut writer = line::Writer::new(&rules, &layout, &mut state);
+        let mut writer = line::Writer::new(&rules, &layout, &mut state, window.due == window.rows.height());
         let put_rows = |rows: Range<usize>, writer: &mut line::Writer, pieces: &mut Pieces| {
             let has_ink = !rows.clone().all(|y| is_white(&y));
             if has_ink {
