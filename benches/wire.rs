@@ -30,6 +30,7 @@ fn main() {
     MODELS.iter().for_each(|&(model, width)| bytes(&desk, model, width));
     MODELS[..4].iter().for_each(|&(model, width)| without_overlap(model, width));
     renderers(&desk);
+    own_text();
     defaults();
     processor(&desk);
     delays();
@@ -112,6 +113,13 @@ fn at_least(what: &str, figure: f64, target: f64) {
         "target for {what}: at least {target}; {figure:.2} is {}",
         if figure >= target { "met" } else { "MISSED" }
     );
+}
+
+fn own_text() {
+    let [lines, glyphs] = ["GraphicsMode=Lines", "GraphicsMode=Glyphs"]
+        .map(|options| on_serial_line("transact-itherm280", options, &sample("receipt-plain.txt")).len());
+    println!("\ntransact-itherm280, receipt-plain.txt: {lines} bytes as Lines, {glyphs} as Glyphs");
+    at_least("Lines over Glyphs", lines as f64 / glyphs as f64, 3.0);
 }
 
 fn defaults() {

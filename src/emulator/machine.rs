@@ -49,7 +49,7 @@ struct Modes {
     stored_graphics: Option<(usize, Vec<u8>)>,
     scan_mode: bool,
     letter_quality: bool,
-    sixteen_dot_pitch: bool,
+    cell_width: Option<usize>,
 }
 
 /// How often a job has done what no manual forbids and none confirms.
@@ -108,7 +108,7 @@ impl Modes {
             stored_graphics: None,
             scan_mode: false,
             letter_quality: false,
-            sixteen_dot_pitch: false,
+            cell_width: None,
         }
     }
 }
@@ -295,7 +295,7 @@ impl Machine {
             Op::ScanMode => self.modes.scan_mode = true,
             Op::ScanLine { inverted, format, data } => self.put_scan_line(inverted, format, data)?,
             Op::LetterQuality => self.modes.letter_quality = true,
-            Op::SixteenDotPitch => self.modes.sixteen_dot_pitch = true,
+            Op::CellWidth(dots) => self.at_line_start().map(|()| self.modes.cell_width = Some(dots))?,
             Op::Cut { partial, feed } => self.cut(partial, feed)?,
             Op::Drawer { number, milliseconds } => self.events.push(Event::Drawer { number, milliseconds }),
             Op::Beep => self.events.push(Event::Beep),
@@ -360,9 +360,9 @@ impl Machine {
     }
 
     fn put_character(&mut self, code: u8) -> Outcome {
-        let (family, cell) = (self.profile.family, self.profile.family.cell_width());
-        if family == Family::Itherm && !(self.modes.letter_quality && self.modes.sixteen_dot_pitch) {
-            return Err("the cell size is unknown without ESC I 2 and ESC [ P 13".into());
+        let (family, cell) = (self.profile.family, self.modes.cell_width.unwrap_or(self.profile.family.cell_width()));
+        if family == Family::Itherm && !(self.modes.letter_quality && self.modes.cell_width.is_some()) {
+            return Err("the cell size is unknown without ESC I 2 and ESC [ P".into());
         }
         // The TH250's 44 cells end short of its graphics.
         let right_edge = self.area().min(if family == Family::Th250 { 44 * cell } else { usize::MAX });
@@ -373,6 +373,9 @@ impl Machine {
         }
         let glyph = self.modes.glyphs.get_mut(&code).filter(|_| self.modes.user_set);
         let glyph = glyph.ok_or_else(|| format!("code {code:02X} is undefined, and would print a built-in letter"))?;
+        if glyph.columns.len() > cell {
+            return Err(format!("a glyph of {} columns is wider than its cell", glyph.columns.len()));
+        }
         let span = self.line.place(&glyph.columns, width, glyph.height, right_edge)?;
         if glyph.columns.len() < cell && matches!(family, Family::Th250 | Family::Itherm) {
             self.line.position = None;

@@ -193,7 +193,7 @@ fn variants(model: &Model) -> Vec<String> {
     let printer = model.printer().unwrap();
     let mut extras = vec![String::new()];
     for option in choices::listed(&printer) {
-        if ["LineCommand", "Compression", "ColourByte", "WhiteRows", "GlyphHeight", "GlyphOverlap"]
+        if ["LineCommand", "Compression", "ColourByte", "WhiteRows", "GlyphHeight", "GlyphWidth", "GlyphOverlap"]
             .contains(&option.name)
         {
             extras.extend(option.choices[1..].iter().map(|(choice, _)| format!("{}={choice}", option.name)));

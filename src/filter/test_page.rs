@@ -33,6 +33,7 @@ const VARIANTS: &[(&str, &str, GraphicsMode)] = &[
     ("ColourByte", "16", GraphicsMode::Lines),
     ("GlyphHeight", "Tall", GraphicsMode::Glyphs),
     ("Compression", "PackBits", GraphicsMode::Lines),
+    ("GlyphWidth", "Standard", GraphicsMode::Glyphs),
 ];
 
 struct Painter {

@@ -13,6 +13,7 @@ keywords! {
     Speed { Default = "As set in the printer", Slow, Medium, Fast }
     Compression { None = "No", PackBits = "PackBits, unconfirmed" }
     GlyphHeight { Auto = "Automatic", Short = "24 rows only", Tall = "Up to 64 rows, unconfirmed" }
+    GlyphWidth { Auto = "To suit the text, unconfirmed", Standard = "16 dots only" }
     Emulation { Native = "Native mode", Epson = "Epson emulation" }
     Resync { Auto = "When needed", Always = "Before every job" }
 }
@@ -124,6 +125,9 @@ options! {
         };
         GLYPH_HEIGHT: GlyphHeight = |printer| {
             pick_one("GlyphHeight", "Height of reused letters").only_if(printer.has_tall_glyphs())
+        };
+        GLYPH_WIDTH: GlyphWidth = |printer| {
+            pick_one("GlyphWidth", "Width of reused letters").only_if(printer.dialect == Dialect::Pcos)
         };
         GLYPH_OVERLAP: bool = |printer| {
             let is_free = printer.glyphs.as_ref().is_some_and(|store| store.placement == Placement::Free);

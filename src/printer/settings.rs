@@ -32,6 +32,8 @@ pub struct Settings {
     pub pack_bits: bool,
     pub colour_byte: ColourByte,
     pub tall_glyphs: bool,
+    /// Whether a cell may be narrower than the standard one, where the printer can be set to that.
+    pub fits_glyph_width: bool,
     /// Whether a cell may start on the white of the one before, which takes a move to the left.
     pub overlaps_glyphs: bool,
     /// For the test page: the tallest glyphs are used even where something else is smaller.
@@ -98,6 +100,7 @@ impl Settings {
                 GlyphHeight::Auto => printer.has_tall_glyphs() && asked_mode.is_some(),
                 height => height == GlyphHeight::Tall,
             },
+            fits_glyph_width: GLYPH_WIDTH(printer).choose(sources) == GlyphWidth::Auto,
             overlaps_glyphs: GLYPH_OVERLAP(printer).choose(sources),
             insists_on_glyphs: false,
             white_rows: WHITE_ROWS(printer).choose(sources),

@@ -241,7 +241,7 @@ impl BandCommands for EscPos {
 }
 
 impl GlyphCommands for EscPos {
-    fn use_glyphs(&self, out: &mut Vec<u8>) {
+    fn use_glyphs(&self, _: Dots, out: &mut Vec<u8>) {
         out.extend([ESC, b'!', 0, ESC, b'%', 1]);
     }
 

@@ -26,6 +26,8 @@ const LONGEST_DATA: usize = 253;
 
 /// Feeds count 1/216 inch, and 17 of those are 16 rows almost exactly.
 const FEED_STEP: (MotionUnits, Rows) = (MotionUnits(17), Rows(16));
+/// What ESC [ P divides among the cells.
+const PITCH_DOTS_AN_INCH: usize = 208;
 /// No pitch is exactly 24 rows. This one never overlaps.
 const BAND_PITCH: MotionUnits = MotionUnits(26);
 
@@ -143,11 +145,17 @@ impl CommandSet for Pcos {
 }
 
 impl GlyphCommands for Pcos {
-    fn use_glyphs(&self, out: &mut Vec<u8>) {
+    fn other_cells(&self) -> &[Dots] {
+        // These come out the same whether an inch has 208 dots, as in the guide's table, or 203.
+        &[Dots(13), Dots(12)]
+    }
+
+    fn use_glyphs(&self, cell: Dots, out: &mut Vec<u8>) {
         // ESC @ is not known to empty the store, which holds only 32.
         out.extend([ESC, b'$']);
-        // The NLQ font at 13 to the inch, which is 16 dots a cell.
-        out.extend([ESC, b'I', 2, ESC, b'[', b'P', 13, ESC, b'3', BAND_PITCH.0, ESC, b'>', 1]);
+        // The NLQ font, at a pitch that holds however wide its glyphs may be (guide p.279-280).
+        let cells_an_inch = (PITCH_DOTS_AN_INCH / cell.0) as u8;
+        out.extend([ESC, b'I', 2, ESC, b'[', b'P', cells_an_inch, ESC, b'3', BAND_PITCH.0, ESC, b'>', 1]);
     }
 
     fn drop_glyphs(&self, out: &mut Vec<u8>) {

@@ -161,10 +161,10 @@ fn compression(pack_bits: bool) -> Vec<u8> {
 }
 
 impl GlyphCommands for Wincor {
-    fn use_glyphs(&self, out: &mut Vec<u8>) {
+    fn use_glyphs(&self, cell: Dots, out: &mut Vec<u8>) {
         // An earlier program may have pointed definitions at flash.
         out.extend([GS, b'"', b'2']);
-        EscPos.use_glyphs(out);
+        EscPos.use_glyphs(cell, out);
     }
 
     fn define(&self, store: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>) {

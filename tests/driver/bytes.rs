@@ -96,3 +96,14 @@ fn no_default_sends_more_than_zj_58() {
         }
     }
 }
+
+#[test]
+fn the_itherm_takes_our_text_in_a_third_of_its_rows_bytes() {
+    let (model, text) = ("transact-itherm280", sample("receipt-plain.txt"));
+    let [lines, glyphs, standard] = ["Lines", "Glyphs", "Glyphs GlyphWidth=Standard"]
+        .map(|mode| on_serial_line(model, &format!("GraphicsMode={mode}"), &text));
+    assert_same(&decode(model, &glyphs), &decode(model, &lines), "glyphs");
+    assert!(3 * glyphs.len() <= lines.len(), "{} against {}", glyphs.len(), lines.len());
+    let pitches = |bytes: &[u8]| bytes.windows(4).find(|bytes| bytes.starts_with(b"\x1B[P")).map(|bytes| bytes[3]);
+    assert_eq!([pitches(&glyphs), pitches(&standard)], [Some(16), Some(13)]);
+}

@@ -152,6 +152,12 @@ pub fn encode(model: &str, options: &str, raster: &[u8]) -> Vec<u8> {
     run(filter(RASTER_FILTER, model, options).arg(Desk::new().write("job.ras", raster)))
 }
 
+/// The bytes that `documenttotill` makes of a file for a serial line.
+#[track_caller]
+pub fn on_serial_line(model: &str, options: &str, file: &Path) -> Vec<u8> {
+    run(filter(DOCUMENT_FILTER, model, options).env("DEVICE_URI", "serial:/dev/null").arg(file))
+}
+
 /// The paper that the emulator makes of a job's bytes.
 #[track_caller]
 pub fn decode(model: &str, bytes: &[u8]) -> GrayImage {

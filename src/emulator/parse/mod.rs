@@ -74,9 +74,9 @@ pub enum Op<'a> {
         format: u8,
         data: &'a [u8],
     },
-    /// The iTherm's NLQ font, and its 13 cpi pitch.
+    /// The iTherm's NLQ font, and its pitch in dots.
     LetterQuality,
-    SixteenDotPitch,
+    CellWidth(usize),
     /// `feed` is `None` for a cut where the paper stands.
     Cut {
         partial: bool,

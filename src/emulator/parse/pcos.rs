@@ -39,7 +39,15 @@ fn escape<'a>(reader: &mut Reader<'a>) -> Parsed<'a> {
         b'3' => ("ESC 3", Op::LinePitch(reader.number()?)),
         b'd' => ("ESC d", Op::FeedLines(reader.number()?)),
         b'I' => reader.one_of("ESC I", &[2, 3]).map(|_| ("ESC I", Op::LetterQuality))?,
-        b'[' => exactly(reader, "ESC [ P", &[b'P', 13], Op::SixteenDotPitch)?,
+        b'[' => {
+            reader.one_of("ESC [", b"P")?;
+            let dots = match reader.one_of("ESC [ P", &[13, 16, 17])? {
+                13 => 16,
+                16 => 13,
+                _ => 12,
+            };
+            ("ESC [ P", Op::CellWidth(dots))
+        }
         b'>' => ("ESC >", Op::UserSet(reader.one_of("ESC >", &[0, 1, b'0', b'1'])? % 2 == 1)),
         b'=' => {
             reader.one_of("ESC = height", &[3])?;

@@ -160,7 +160,7 @@ impl<'a> Writer<'a> {
         let Rules { store, glyphs: commands, height, .. } = *self.rules;
         let loaded = self.schedule.load(line, &mut self.state.cache);
         if !loaded.is_empty() && self.state.height.replace(height).is_none() {
-            commands.use_glyphs(&mut out.bytes);
+            commands.use_glyphs(self.rules.cell, &mut out.bytes);
         }
         if uses_blank && !self.state.blank_defined {
             let columns = vec![0; if self.rules.narrow_glyphs_fill_cell() { 1 } else { self.rules.cell() }];

@@ -18,6 +18,8 @@ mod tops;
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::{Encoded, Pieces, Target, Window, plain, rows::RowCoder};
 use crate::{
     bitmap,
@@ -48,13 +50,14 @@ struct Rules<'a> {
     costs: GlyphCosts,
     realtime: Realtime,
     height: Rows,
+    cell: Dots,
     /// No cell reaches past this dot.
     right: usize,
 }
 
 impl Rules<'_> {
     fn cell(&self) -> usize {
-        self.store.cell.0
+        self.cell.0
     }
 
     fn column_bytes(&self) -> usize {
@@ -99,7 +102,7 @@ impl Rules<'_> {
 #[derive(Clone)]
 struct State {
     cache: Cache,
-    /// Fixed by the first glyph, as no manual says that heights may be mixed.
+    /// Fixed by the first glyph, like the cell, as no manual says that heights may be mixed.
     height: Option<Rows>,
     spacing: Dots,
     blank_defined: bool,
@@ -130,6 +133,7 @@ impl<'a> GlyphEncoder<'a> {
             costs: glyphs.costs(),
             realtime: target.commands.realtime(),
             height: BAND,
+            cell: store.cell,
             right: target.settings.width.0 - store.right_margin.0,
         };
         let cache = Cache::new(rules.codes().len());
@@ -145,6 +149,9 @@ impl<'a> GlyphEncoder<'a> {
 
     /// The smallest of the glyph plans and the plain modes.
     pub fn encode(&mut self, window: &Window) -> Encoded {
+        if self.state.height.is_none() {
+            self.rules.cell = self.fitting_cell(window);
+        }
         let mut plans: Vec<_> =
             self.heights(window).into_iter().filter_map(|height| self.plan(window, height)).collect();
         let tallest = plans.pop_if(|_| self.rules.target.settings.insists_on_glyphs);
@@ -170,6 +177,19 @@ impl<'a> GlyphEncoder<'a> {
         plans.sort_by(|a, b| bytes_a_row(a).total_cmp(&bytes_a_row(b)));
         let best = plans.into_iter().min_by_key(|plan| plan.encoded.pieces.changed_dots);
         best.expect("the smallest plan is within the tolerance")
+    }
+
+    /// Of the cells that the printer can be set to, the one whose grid cuts the lines into the fewest shapes.
+    fn fitting_cell(&self, window: &Window) -> Dots {
+        let (standard, others) = (self.rules.store.cell, self.rules.glyphs.other_cells());
+        if others.is_empty() || !self.rules.target.settings.fits_glyph_width {
+            return standard;
+        }
+        let read = |run: &Range<usize>| window.columns.band(run.start, BAND);
+        let bands: Vec<_> = window.rows.ink_runs().iter().map(read).collect();
+        let columns_to_define =
+            |cell: &Dots| bands.iter().flat_map(|band| band.chunks(cell.0)).collect::<FxHashSet<_>>().len() * cell.0;
+        [standard].into_iter().chain(others.iter().copied()).min_by_key(columns_to_define).unwrap_or(standard)
     }
 
     /// 24 rows, and where most text is taller, the two heights that would hold its typical line.
