@@ -30,6 +30,7 @@ fn main() {
     MODELS.iter().for_each(|&(model, width)| bytes(&desk, model, width));
     MODELS[..4].iter().for_each(|&(model, width)| without_overlap(model, width));
     renderers(&desk);
+    close_lines();
     own_text();
     defaults();
     processor(&desk);
@@ -113,6 +114,21 @@ fn at_least(what: &str, figure: f64, target: f64) {
         "target for {what}: at least {target}; {figure:.2} is {}",
         if figure >= target { "met" } else { "MISSED" }
     );
+}
+
+fn close_lines() {
+    println!("\nepson-tm-t85 on a serial line, from the PDFs; ratios are zj-58's bytes over ours");
+    println!("sample           bytes  ratio  SpreadLines=False  ratio");
+    let mut ratios = Vec::new();
+    for (name, _, peers) in recorded_bitmaps(512) {
+        let [spread, close] = ["", "SpreadLines=False"]
+            .map(|options| on_serial_line("epson-tm-t85", options, &sample(&format!("{name}.pdf"))).len());
+        let [ratio, close_ratio] = [spread, close].map(|size| peers[0] as f64 / size as f64);
+        println!("{name:<15} {spread:>6} {ratio:>6.2} {close:>18} {close_ratio:>6.2}");
+        ratios.push(ratio);
+    }
+    println!("geometric mean {:>14.2}", geometric_mean(&ratios));
+    at_least("the worst PDF", least(&ratios), 4.5);
 }
 
 fn own_text() {

@@ -5,11 +5,11 @@ use std::io::Read;
 use crate::{
     document::{Content, Document, input::Input},
     error::{DocumentError, During, Result},
-    job::{self, Gate, copies},
+    job::{self, Gate, copies, spacing::Spacing},
     layout::Layout,
     link::Link,
-    page::Halftoning,
-    printer::{Printer, Settings},
+    page::{Halftoning, PageSink},
+    printer::{Fit, Printer, Settings},
     request::Request,
 };
 
@@ -34,14 +34,20 @@ impl Printing<'_, '_> {
         self.link.hail()?;
         let settings = self.settings;
         let layout = Layout { dpi: self.printer.dpi, settings, request, report: self.link.report() };
-        job::run_gated(self.printer, settings, self.link, self.gate, |job| {
+        let printer = self.printer;
+        let is_exact = settings.fit == Fit::None || request.lines_per_inch.is_some();
+        let spreads_lines = settings.spreads_lines && document.may_spread_lines() && !is_exact;
+        let mut draw = |dots: &mut dyn PageSink| {
+            let mut halftoning = Halftoning::new(settings, dots);
+            layout.lay_out(document, &mut halftoning)?;
+            if document.has_shown_marks() && !halftoning.has_inked() {
+                return Err(DocumentError::NothingPrinted.into());
+            }
+            Ok(())
+        };
+        job::run_gated(printer, settings, self.link, self.gate, |job| {
             copies::print(request.order, job, |dots| {
-                let mut halftoning = Halftoning::new(settings, dots);
-                layout.lay_out(document, &mut halftoning)?;
-                if document.has_shown_marks() && !halftoning.has_inked() {
-                    return Err(DocumentError::NothingPrinted.into());
-                }
-                Ok(())
+                if spreads_lines { draw(&mut Spacing::new(printer, settings, dots)) } else { draw(dots) }
             })
         })
     }

@@ -76,6 +76,11 @@ pub trait Document {
         None
     }
 
+    /// Whether the white between its lines of text is ours to widen.
+    fn may_spread_lines(&self) -> bool {
+        false
+    }
+
     /// Whether the rows read so far show anything that a person could see.
     fn has_shown_marks(&self) -> bool {
         false

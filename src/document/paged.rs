@@ -84,6 +84,10 @@ impl Paged {
 }
 
 impl Document for Paged {
+    fn may_spread_lines(&self) -> bool {
+        true
+    }
+
     fn next_page(&mut self) -> Result<Option<Page>> {
         let (mut ghostscript, mut number) = self.run.take().map_or_else(|| self.start(), Ok)?;
         while let Some((width, height)) = ghostscript.next_page()? {

@@ -5,6 +5,7 @@ pub mod copies;
 mod journal;
 mod logo;
 mod reprint;
+pub mod spacing;
 mod trim;
 
 use log::info;

@@ -129,6 +129,9 @@ options! {
         GLYPH_WIDTH: GlyphWidth = |printer| {
             pick_one("GlyphWidth", "Width of reused letters").only_if(printer.dialect == Dialect::Pcos)
         };
+        SPREAD_LINES: bool = |printer| {
+            boolean("SpreadLines", "Spread close lines on a slow link").only_if(printer.has_automatic_glyphs())
+        };
         GLYPH_OVERLAP: bool = |printer| {
             let is_free = printer.glyphs.as_ref().is_some_and(|store| store.placement == Placement::Free);
             boolean("GlyphOverlap", "Overlap reused letters, unconfirmed").only_if(is_free)

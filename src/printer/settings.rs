@@ -34,6 +34,8 @@ pub struct Settings {
     pub tall_glyphs: bool,
     /// Whether a cell may be narrower than the standard one, where the printer can be set to that.
     pub fits_glyph_width: bool,
+    /// Whether white rows may be added between a document's close lines of text.
+    pub spreads_lines: bool,
     /// Whether a cell may start on the white of the one before, which takes a move to the left.
     pub overlaps_glyphs: bool,
     /// For the test page: the tallest glyphs are used even where something else is smaller.
@@ -78,6 +80,10 @@ impl Settings {
             PaperWidth::Narrow => printer.narrow_width.unwrap_or(printer.width),
         };
         let page = media::printable_width(printer, job).or_else(|| media::printable_width(printer, defaults));
+        let mode = match quality {
+            Quality::Full => asked_mode.unwrap_or(Settings::automatic_mode(printer, connection)),
+            _ => GraphicsMode::Columns,
+        };
         Settings {
             connection,
             width: page.map_or(paper, |page| page.min(paper)),
@@ -88,10 +94,7 @@ impl Settings {
             brightness: BRIGHTNESS(printer).choose(sources),
             contrast: CONTRAST(printer).choose(sources),
             quality,
-            mode: match quality {
-                Quality::Full => asked_mode.unwrap_or(Settings::automatic_mode(printer, connection)),
-                _ => GraphicsMode::Columns,
-            },
+            mode,
             line_command: if pack_bits { LineCommand::LineGraphics } else { line_command },
             pack_bits,
             colour_byte: COLOUR_BYTE(printer).choose(sources),
@@ -101,6 +104,10 @@ impl Settings {
                 height => height == GlyphHeight::Tall,
             },
             fits_glyph_width: GLYPH_WIDTH(printer).choose(sources) == GlyphWidth::Auto,
+            spreads_lines: SPREAD_LINES(printer).choose(sources)
+                && printer.has_automatic_glyphs()
+                && mode == GraphicsMode::Glyphs
+                && connection.is_slow(),
             overlaps_glyphs: GLYPH_OVERLAP(printer).choose(sources),
             insists_on_glyphs: false,
             white_rows: WHITE_ROWS(printer).choose(sources),

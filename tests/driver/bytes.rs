@@ -1,6 +1,8 @@
 //! Byte counts are deterministic, so they are guarded here.
 
-use std::process::Command;
+use std::{path::Path, process::Command};
+
+use image::GrayImage;
 
 use crate::support::{paper::assert_same, *};
 
@@ -106,4 +108,39 @@ fn the_itherm_takes_our_text_in_a_third_of_its_rows_bytes() {
     assert!(3 * glyphs.len() <= lines.len(), "{} against {}", glyphs.len(), lines.len());
     let pitches = |bytes: &[u8]| bytes.windows(4).find(|bytes| bytes.starts_with(b"\x1B[P")).map(|bytes| bytes[3]);
     assert_eq!([pitches(&glyphs), pitches(&standard)], [Some(16), Some(13)]);
+}
+
+/// The paper's rows that have ink.
+fn inked_rows(paper: &GrayImage) -> Vec<&[u8]> {
+    paper.chunks(paper.width() as usize).filter(|row| row.contains(&0)).collect()
+}
+
+#[test]
+fn no_sample_pdf_gets_less_than_four_and_a_half_times_on_a_tm_t85() {
+    for (name, _, peers) in recorded_bitmaps(512) {
+        let [spread, close] = ["", "SpreadLines=False"]
+            .map(|options| on_serial_line("epson-tm-t85", options, &sample(&format!("{name}.pdf"))));
+        assert!(9 * spread.len() <= 2 * peers[0], "{name}: {} against {}", spread.len(), peers[0]);
+        assert!(spread == close || 2 * spread.len() <= close.len(), "{name}: {} for {}", spread.len(), close.len());
+        let [spread, close] = [spread, close].map(|bytes| decode("epson-tm-t85", &bytes));
+        assert!(inked_rows(&spread) == inked_rows(&close), "{name} changed more than its white");
+        assert!(spread.height() * 4 <= close.height() * 5, "{name} grew to {} rows", spread.height());
+    }
+}
+
+#[test]
+fn lines_are_not_spread_in_rasters_pictures_or_boxes_nor_on_a_fast_link() {
+    let (desk, model) = (Desk::new(), "epson-tm-t85");
+    let (_, bitmap, _) = recorded_bitmaps(512).into_iter().find(|(name, ..)| name == "receipt-mono").unwrap();
+    let text = "/Courier 8 selectfont 0 1 39 { dup 8.1 mul 20 add 8 exch moveto (Penne 500 g in a bag  4 x ) show \
+                7919 mul 1000003 add dup mul 20 string cvs show } for";
+    let page = |name, drawing: &str| desk.pdf(name, &[(204.0, 360.0, &format!("{text} {drawing}"))]);
+    let is_spread = |file: &Path| on_serial_line(model, "", file) != on_serial_line(model, "SpreadLines=False", file);
+    assert!(is_spread(&page("bare.pdf", "")));
+    assert!(!is_spread(&page("box.pdf", "3 10 198 340 rectstroke")));
+    assert!(!is_spread(&page("dashed.pdf", "[6 2] 0 setdash 3 10 198 340 rectstroke")));
+    assert!(!is_spread(&desk.write("job.ras", raster::grey(&[&bitmap]))));
+    assert!(!is_spread(&desk.save("picture.png", &bitmap)));
+    let on_usb = |options| run(filter(DOCUMENT_FILTER, model, options).arg(desk.path("bare.pdf")));
+    assert!(on_usb("GraphicsMode=Glyphs") == on_usb("GraphicsMode=Glyphs SpreadLines=False"));
 }

@@ -83,6 +83,10 @@ impl Text {
 }
 
 impl Document for Text {
+    fn may_spread_lines(&self) -> bool {
+        true
+    }
+
     fn next_page(&mut self) -> Result<Option<Page>> {
         let Some((number, lines)) = self.pages.next() else { return Ok(None) };
         let page = Page { number, width: self.typesetter.width(), height: self.top(lines.len()), source: Source::Text };
