@@ -8,8 +8,8 @@ use crate::{
     job::{self, Gate, copies, spacing::Spacing},
     layout::Layout,
     link::Link,
-    page::{Halftoning, PageSink},
-    printer::{Fit, Printer, Settings},
+    page::{Halftoning, PageSink, letters::Letters},
+    printer::{Fit, Halftone, Printer, Settings},
     request::Request,
 };
 
@@ -37,9 +37,15 @@ impl Printing<'_, '_> {
         let printer = self.printer;
         let is_exact = settings.fit == Fit::None || request.lines_per_inch.is_some();
         let spreads_lines = settings.spreads_lines && document.may_spread_lines() && !is_exact;
+        // In every mode, so that the mode never changes the paper.
+        let settles_letters = document.is_raster() && settings.halftone == Halftone::Auto && printer.glyphs.is_some();
         let mut draw = |dots: &mut dyn PageSink| {
             let mut halftoning = Halftoning::new(settings, dots);
-            layout.lay_out(document, &mut halftoning)?;
+            if settles_letters {
+                layout.lay_out(document, &mut Letters::new(settings.width, &mut halftoning))?;
+            } else {
+                layout.lay_out(document, &mut halftoning)?;
+            }
             if document.has_shown_marks() && !halftoning.has_inked() {
                 return Err(DocumentError::NothingPrinted.into());
             }

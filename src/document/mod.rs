@@ -76,6 +76,11 @@ pub trait Document {
         None
     }
 
+    /// Whether another program has drawn the pages for the printer.
+    fn is_raster(&self) -> bool {
+        false
+    }
+
     /// Whether the white between its lines of text is ours to widen.
     fn may_spread_lines(&self) -> bool {
         false

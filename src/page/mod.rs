@@ -4,6 +4,7 @@
 
 mod draft;
 mod halftone;
+pub mod letters;
 mod tone;
 
 use crate::{bitmap::Bitmap, error::Result, printer::Settings, units::Rows};

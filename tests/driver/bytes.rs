@@ -1,6 +1,6 @@
 //! Byte counts are deterministic, so they are guarded here.
 
-use std::{path::Path, process::Command};
+use std::{collections::HashMap, path::Path, process::Command};
 
 use image::GrayImage;
 
@@ -74,7 +74,7 @@ fn popplers_smoothed_text_still_repeats() {
     let [lines, glyphs] =
         ["Lines", "Glyphs"].map(|mode| encode("wincor-th230", &format!("GraphicsMode={mode}"), &raster));
     assert_same(&decode("wincor-th230", &glyphs), &decode("wincor-th230", &lines), "glyphs");
-    assert!(glyphs.len() * 4 < lines.len(), "{} against {}", glyphs.len(), lines.len());
+    assert!(glyphs.len() * 6 < lines.len(), "{} against {}", glyphs.len(), lines.len());
 }
 
 #[test]
@@ -143,4 +143,39 @@ fn lines_are_not_spread_in_rasters_pictures_or_boxes_nor_on_a_fast_link() {
     assert!(!is_spread(&desk.save("picture.png", &bitmap)));
     let on_usb = |options| run(filter(DOCUMENT_FILTER, model, options).arg(desk.path("bare.pdf")));
     assert!(on_usb("GraphicsMode=Glyphs") == on_usb("GraphicsMode=Glyphs SpreadLines=False"));
+}
+
+#[test]
+fn a_smoothed_letter_never_takes_another_letters_shape() {
+    const LETTERS: &str = "6808359BOQcoeIl1";
+    let desk = Desk::new();
+    // Each letter eight times along a line of its own, at every fraction of a dot.
+    for points in [4, 5, 7, 10] {
+        let line = |(row, letter): (usize, char)| {
+            format!("0 1 7 {{ 20.04 mul 10 add {} moveto ({letter}) show }} for ", 310 - 18 * row)
+        };
+        let drawing =
+            format!("/Helvetica {points} selectfont {}", LETTERS.char_indices().map(line).collect::<String>());
+        let pdf = desk.pdf("letters.pdf", &[(200.0, 330.0, &drawing)]);
+        run(Command::new("pdftoppm")
+            .args(["-gray", "-r", "203", "-png", "-singlefile"])
+            .arg(pdf)
+            .arg(desk.path("page")));
+        let raster = raster::grey(&[&paper::open(&desk.path("page.png"))]);
+        let paper = decode("wincor-th230", &encode("wincor-th230", "Trim=None Fit=None", &raster));
+        let mut owners = HashMap::new();
+        for (row, letter) in LETTERS.char_indices() {
+            let top = (20 + 18 * row as u32 - 12) * 203 / 72;
+            for left in (0..8).map(|place| 14 + place * 56) {
+                let places = (0..56).flat_map(|x| (0..45).map(move |y| (x, y)));
+                let dots: Vec<_> = places.filter(|(x, y)| paper.get_pixel(left + x, top + y)[0] == 0).collect();
+                let (first, highest) = (dots[0].0, dots.iter().map(|dot| dot.1).min().unwrap());
+                let shape: Vec<_> = dots.iter().map(|(x, y)| (x - first, y - highest)).collect();
+                // In this font these two are one shape.
+                let letter = if letter == 'I' { 'l' } else { letter };
+                assert_eq!(*owners.entry(shape).or_insert(letter), letter, "at {points} points");
+            }
+        }
+        assert!(points < 7 || owners.len() <= 2 * LETTERS.len(), "{} shapes at {points} points", owners.len());
+    }
 }

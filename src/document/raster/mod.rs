@@ -114,6 +114,10 @@ impl Raster {
 }
 
 impl Document for Raster {
+    fn is_raster(&self) -> bool {
+        true
+    }
+
     fn next_page(&mut self) -> Result<Option<Page>> {
         loop {
             while self.rows_left > 0 {

@@ -80,7 +80,7 @@ fn bayer(x: usize, y: usize) -> u8 {
     rank as u8 * 4 + 2
 }
 
-fn is_black_and_white(grey: &[u8]) -> bool {
+pub fn is_black_and_white(grey: &[u8]) -> bool {
     grey.iter().fold(0, |others, pixel| others | pixel.wrapping_add(1) & 0xFE) == 0
 }
 
