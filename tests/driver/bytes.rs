@@ -21,7 +21,7 @@ fn assert_no_larger(sizes: &[usize], recorded: [usize; 8]) {
     assert!(sizes.len() == 8 && sizes.iter().zip(recorded).all(|(&size, recorded)| size <= recorded), "{sizes:?}");
 }
 
-const KITCHEN: usize = 0;
+const TERMS: usize = 7;
 const LONG: usize = 4;
 
 #[test]
@@ -31,7 +31,7 @@ fn wincor_glyph_jobs_stay_small() {
     assert!(geometric_mean(&ratios) >= 6.5 && ratios[LONG] >= 12.0, "{ratios:?}");
     let (th250, ratios) = measure("wincor-th250", 576);
     assert_no_larger(&th250, [5636, 6056, 6885, 7282, 18620, 13869, 6798, 5217]);
-    assert!(geometric_mean(&ratios) >= 6.5 && th250[KITCHEN] < th230[KITCHEN], "{ratios:?}");
+    assert!(geometric_mean(&ratios) >= 6.5 && th250[TERMS] < th230[TERMS], "{ratios:?}");
 }
 
 #[test]
