@@ -15,6 +15,8 @@ const WIDEST_SPACE: i32 = 10;
 const DENSITY: RangeInclusive<f64> = 0.22..=0.8;
 /// The least changes between black and white along a line through a 2D code. Letters have fewer from top to bottom.
 const FEWEST_EDGES: f64 = 6.5;
+/// A code changes colour about every second module. A logo that has both thick and fine strokes takes more than this.
+const MODULES_A_RUN: f64 = 4.0;
 /// Only so many of the largest marks are tried as parts of 2D codes, which bounds the time.
 const MOST_SEEDS: usize = 300;
 
@@ -46,7 +48,11 @@ pub fn take(marks: &mut Vec<Mark>, page: &GrayImage, capital: f64) -> Vec<(Rect,
         {
             let lines: Vec<_> =
                 (1..16).map(|line| lengths(page, matrix, Axis::Across, f64::from(line) / 16.0)).collect();
-            codes.push((absorb(marks, matrix), measure(None, &lines)));
+            let code = measure(None, &lines);
+            let runs: usize = lines.iter().map(Vec::len).sum();
+            if f64::from(matrix.width()) / code.module <= MODULES_A_RUN * runs as f64 / lines.len() as f64 {
+                codes.push((absorb(marks, matrix), code));
+            }
         }
     }
     codes
