@@ -138,7 +138,7 @@ impl Item {
             share => (1.0 / SAME_SIZE..SAME_SIZE).contains(&share) || share < 1.0 && marks < 3 || share < 0.4,
         };
         let size = if is_usual { capital } else { measured };
-        if size > 3.0 * capital && marks < 3 || size > 6.0 * capital {
+        if size > 3.0 * capital && marks < 3 || size > phrases::TALLEST_TEXT * capital {
             return Item {
                 rect,
                 baseline: rect.y.end,

@@ -18,6 +18,8 @@ const BLANK: f64 = 1.35;
 const ABOVE: f64 = 0.5;
 const BELOW: f64 = 0.35;
 const BESIDE: f64 = 0.9;
+/// In the heights of the usual capitals: anything taller is a drawing.
+pub const TALLEST_TEXT: f64 = 6.0;
 
 pub struct Phrase {
     pub rect: Rect,
@@ -115,9 +117,13 @@ fn distance(stray: &Phrase, host: &Phrase, capital: f64) -> Option<i32> {
     // Beside a headline or a logo, only a sign is this small. A word of the usual text is not.
     let is_sign =
         stray.height <= host.share(0.55) && (stray.marks.len() <= 2 || f64::from(stray.height) < 0.45 * capital);
-    let is_near = beside <= host.share(BESIDE).min((3.0 * capital) as i32)
+    let is_dash = off == 0 && stray.rect.width() >= 2 * stray.rect.height();
+    let is_near = beside <= host.share(if is_dash { BLANK } else { BESIDE }).min((3.0 * capital) as i32)
         && (core.start - host.share(ABOVE)..=core.end + host.share(BELOW)).contains(&middle)
         && off <= (1.5 * capital) as i32;
     // The dot of an "i" is nearer to the line above than a comma is to the line below.
-    (is_within || is_sign && is_near).then_some(beside + if middle > core.end { 2 * off } else { off })
+    let apart = beside + if middle > core.end { 2 * off } else { off };
+    // A sign within a drawing's box still belongs to the words beside it.
+    let is_drawing = f64::from(host.height) > TALLEST_TEXT * capital;
+    (is_within || is_sign && is_near).then_some(if is_drawing { apart + (3.0 * capital) as i32 } else { apart })
 }
