@@ -222,7 +222,14 @@ fn word_ends(letters: &[Span], phrase: &Phrase) -> Vec<i32> {
         gap(pair) >= least.max(usual_blank * 7 / 10).min(share(phrase, 0.9))
             && (!pair.iter().all(is_narrow) && !is_figures() || gap(pair) >= share(phrase, BETWEEN_NARROW_FIGURES))
     };
-    pairs().filter(is_blank).map(|pair| pair[0].end).collect()
+    // In some fonts a decimal point has as much white after it as a blank.
+    let follows_point = |index: usize| {
+        let first = |letter: Span| phrase.marks.partition_point(|mark| mark.rect.x.start < letter.start);
+        let after = letters.get(index + 3).map_or(phrase.marks.len(), |&letter| first(letter));
+        index > 0 && has_decimals(&phrase.marks[first(letters[index - 1])..after], phrase.baseline, phrase.height)
+    };
+    let blanks = pairs().enumerate().filter(|(index, pair)| is_blank(pair) && !follows_point(*index));
+    blanks.map(|(_, pair)| pair[0].end).collect()
 }
 
 /// An ideograph can be in several parts, which together are about square.
