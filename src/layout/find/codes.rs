@@ -50,7 +50,8 @@ pub fn take(marks: &mut Vec<Mark>, page: &GrayImage, capital: f64) -> Vec<(Rect,
                 (1..16).map(|line| lengths(page, matrix, Axis::Across, f64::from(line) / 16.0)).collect();
             let code = measure(None, &lines);
             let runs: usize = lines.iter().map(Vec::len).sum();
-            if f64::from(matrix.width()) / code.module <= MODULES_A_RUN * runs as f64 / lines.len() as f64 {
+            let is_even = f64::from(matrix.width()) / code.module <= MODULES_A_RUN * runs as f64 / lines.len() as f64;
+            if is_even && !is_in_a_line(matrix, marks) {
                 codes.push((absorb(marks, matrix), code));
             }
         }
@@ -105,6 +106,18 @@ fn rows_of_bars(marks: &[Mark], page: &GrayImage, axis: Axis, capital: f64) -> V
     };
     rows.extend(marks.iter().filter(is_comb).map(|mark| mark.rect));
     rows
+}
+
+/// Whether more print of its own height stands right beside a box. An ideograph has that, and a code its quiet zone.
+fn is_in_a_line(rect: Rect, marks: &[Mark]) -> bool {
+    let (rows, gap) = (rect.y.grown(rect.height() / 8), rect.height() / 6);
+    let beside =
+        [Span::new(rect.x.start - rect.height(), rect.x.start), Span::new(rect.x.end, rect.x.end + rect.height())];
+    beside.into_iter().any(|x| {
+        let near = || marks.iter().map(|mark| mark.rect).filter(|it| x.has(it.x.middle()) && rows.holds(it.y));
+        let has_large_stroke = near().any(|it| 2 * it.height() >= rect.height() && 4 * it.width() >= rect.height());
+        has_large_stroke && Rect::around(near()).is_some_and(|it| -it.x.overlap(rect.x) <= gap)
+    })
 }
 
 fn is_seed(mark: &Mark, capital: f64) -> bool {
