@@ -122,6 +122,9 @@ impl Roll {
         }
         let pile = |parts: Vec<Region<'a>>| self.pile(&parts, |part| self.arrange(part, frame, depth + 1)).block;
         let may_part = depth < DEEPEST;
+        if let Some(sides) = stack::part_at_divider(region).filter(|_| may_part) {
+            return self.stack(sides, frame, depth);
+        }
         if let Some(sections) = Some(sections::part(region)).filter(|sections| sections.len() > 1 && may_part) {
             return pile(sections);
         }

@@ -5,7 +5,7 @@
 use super::region::{self, Region, Row};
 use crate::layout::{
     find::{Figures, Item},
-    rect::Span,
+    rect::{Axis, Rect, Span},
 };
 
 /// A column narrower than this many capital heights holds values, labels or counts: about 13 letters.
@@ -22,6 +22,29 @@ pub fn part<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
     gutters.sort_by_key(|gutter| -gutter.length());
     let parted = gutters.into_iter().map(|gutter| (gutter.middle(), region.part_across(gutter.middle())));
     parted.into_iter().find(|(cut, sides)| stand_alone(region, &rows, *cut, sides)).map(|(_, sides)| sides)
+}
+
+/// The two sides of a line of dashes that runs the region's whole height, as it does between a ticket and its stub.
+pub fn part_at_divider<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
+    let (extent, size) = (region.extent(), region.size());
+    let is_among_items = |rect: &Rect| extent.x.start < rect.x.start && rect.x.end < extent.x.end;
+    let dashes = region.rules(Axis::Down).filter(|(rule, _)| rule.dash.is_some()).map(|(_, rect)| rect);
+    let divider = Rect::around(dashes.filter(is_among_items))?;
+    let is_clear = region.items.iter().all(|item| item.rect.x.overlap(divider.x) <= 0);
+    if divider.width() > size || !divider.y.grown(2 * size).holds(extent.y) || !is_clear {
+        return None;
+    }
+    let sides = region.part_across(divider.x.middle());
+    let [left, right] = [0, 1].map(|side| sides[side].rows());
+    // The cells of a table's row stand on one baseline.
+    let is_level = |row: &&Row| {
+        row.items.iter().any(|item| sides[0].items.iter().any(|it| 6 * (it.baseline - item.baseline).abs() <= size))
+    };
+    let is_table = 2 * right.iter().filter(is_level).count() >= left.len().min(right.len())
+        || 2 * right.iter().filter(|row| row.has_amount()).count() >= right.len()
+        || 2 * left.iter().filter(|row| row.has_amount()).count() >= left.len();
+    let is_wide = |side: &Region| side.extent().width() >= NARROWEST_PROSE * size;
+    (!is_table && sides.iter().all(is_wide)).then_some(sides)
 }
 
 fn stand_alone(region: &Region, rows: &[Row], cut: i32, sides: &[Region; 2]) -> bool {
