@@ -34,6 +34,12 @@ pub fn blacken(page: &mut GrayImage, grain: Grain) {
             let original = changed.iter().find(|(above, _)| *above == near).map_or(row(near), |(_, row)| row);
             columns.iter_mut().zip(original).for_each(|(darkest, &pixel)| *darkest = pixel.min(*darkest));
         }
+        let hairlines = if grain.is_drawn || y == 0 || y + 1 == height {
+            Vec::new()
+        } else {
+            let above = changed.back().filter(|(above, _)| above + 1 == y).map_or(row(y - 1), |(_, row)| row);
+            hairlines([above, row(y), row(y + 1)], grain)
+        };
         changed.push_back((y, row(y).to_vec()));
         let strokes = spread(&columns, REACH, u8::min);
         for start in (0..width).step_by(STRIDE) {
@@ -47,7 +53,21 @@ pub fn blacken(page: &mut GrayImage, grain: Grain) {
                 pixels[y * width + x] = if is_faint && is_alone(pixels, width, (x, y), grain) { WHITE } else { inked };
             }
         }
+        for x in hairlines {
+            let cover = WHITE - pixels[y * width + x];
+            pixels[y * width + x] = WHITE - cover.saturating_add(cover);
+        }
     }
+}
+
+/// Where the middle row is darker than both its sides. In an image a stroke can be thinner than a pixel, and covers
+/// under half of it. Ghostscript draws none so thin.
+fn hairlines([above, row, below]: [&[u8]; 3], grain: Grain) -> Vec<usize> {
+    let is_ridge = |&x: &usize| {
+        let sides = row[x - 1].min(row[x + 1]).max(above[x].min(below[x]));
+        sides.saturating_sub(row[x]) >= grain.faintest
+    };
+    (1..row.len() - 1).filter(is_ridge).collect()
 }
 
 /// Makes a tint that another program has dithered plain again: no dot or hole is left on its own.

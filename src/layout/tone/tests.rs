@@ -68,6 +68,18 @@ fn a_picture_is_found_and_left_as_it_is() {
 }
 
 #[test]
+fn a_stroke_thinner_than_a_pixel_still_prints() {
+    // An "H" whose bar covers a third of its row.
+    let mut page = drawn(|x, y| match (x, y) {
+        (100 | 106, 100..109) => 0,
+        (101..106, 104) => 170,
+        _ => WHITE,
+    });
+    clean(&mut page, Source::Picture, None, Fills::Clear);
+    assert!((101..106).all(|x| page[(x, 104)][0] < 128 && page[(x, 103)][0] == WHITE));
+}
+
+#[test]
 fn no_size_is_too_small() {
     for (width, height) in [(1, 1), (1, 90), (90, 1), (2, 3), (5, 5), (24, 24), (25, 900), (900, 25)] {
         for source in [Source::Picture, Source::Drawing, Source::Raster { dpi: 203 }] {
