@@ -61,8 +61,10 @@ impl Phrase {
 pub fn group(marks: Vec<Mark>, rules: &[Rule], capital: f64) -> Vec<Phrase> {
     let sides: Vec<_> = rules.iter().filter(|rule| rule.axis == Axis::Down).map(|rule| rule.rect).collect();
     let mut phrases: Vec<_> = marks.into_iter().filter_map(|mark| Phrase::new(vec![mark])).collect();
-    phrases = gather_strays(join(phrases, LETTER_GAP, &sides, capital), capital);
-    phrases = gather_strays(join(phrases, BLANK, &sides, capital), capital);
+    // Ideographs are in parts, so a run of them has its true height only after the second round.
+    for gap in [LETTER_GAP, BLANK, BLANK] {
+        phrases = gather_strays(join(phrases, gap, &sides, capital), capital);
+    }
     phrases.iter_mut().for_each(|phrase| phrase.marks.sort_by_key(|mark| mark.rect.x.start));
     phrases
 }
