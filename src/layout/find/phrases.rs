@@ -123,8 +123,8 @@ fn distance(stray: &Phrase, host: &Phrase, capital: f64) -> Option<i32> {
     let is_near = beside <= host.share(if is_dash { BLANK } else { BESIDE }).min((3.0 * capital) as i32)
         && (core.start - host.share(ABOVE)..=core.end + host.share(BELOW)).contains(&middle)
         && off <= (1.5 * capital) as i32;
-    // The dot of an "i" is nearer to the line above than a comma is to the line below.
-    let apart = beside + if middle > core.end { 2 * off } else { off };
+    // The dot of an "i" is nearer to the line above than a comma is to the line below. A comma stands off to the side.
+    let apart = beside / 3 + if middle > core.end { 2 * off } else { off };
     // A sign within a drawing's box still belongs to the words beside it.
     let is_drawing = f64::from(host.height) > TALLEST_TEXT * capital;
     (is_within || is_sign && is_near).then_some(if is_drawing { apart + (3.0 * capital) as i32 } else { apart })
