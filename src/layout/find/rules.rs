@@ -55,7 +55,24 @@ pub fn take(marks: &mut Vec<Mark>, capital: f64) -> Vec<Rule> {
     for axis in [Axis::Across, Axis::Down] {
         rules.extend(take_broken(marks, axis, capital));
     }
+    take_odd_dashes(marks, &mut rules, capital);
     rules
+}
+
+/// A browser dashes each cell's border by itself, which leaves dashes that are out of step with the rest.
+fn take_odd_dashes(marks: &mut Vec<Mark>, rules: &mut [Rule], capital: f64) {
+    let reach = (SHORTEST_ACROSS * capital) as i32;
+    let is_dash = |mark: &Mark| 2 * mark.rect.width() >= 3 * mark.rect.height();
+    let is_dashed = |rule: &&mut Rule| rule.axis == Axis::Across && rule.dash.as_ref().is_some_and(|it| is_dash(&it.0));
+    for rule in rules.iter_mut().take(super::MOST_RULES).filter(is_dashed) {
+        let (rows, near) = (rule.rect.y.grown(1), rule.rect.x.grown(reach));
+        let in_line = |mark: &Mark| mark.rect.y.overlap(rule.rect.y) > 0 && mark.rect.x.overlap(near.grown(reach)) > 0;
+        // Among letters, one may be a minus sign or a point.
+        if marks.iter().filter(|mark| in_line(mark)).all(|mark| rows.holds(mark.rect.y)) {
+            let odd = marks::take(marks, |_, mark| in_line(mark) && mark.rect.x.overlap(near) > 0);
+            rule.rect.x = odd.iter().fold(rule.rect.x, |span, dash| span.union(dash.rect.x));
+        }
+    }
 }
 
 /// The way that a mark runs, if it is one straight line.
