@@ -42,6 +42,8 @@ pub struct Account {
     pub has_small_code: bool,
     /// Whether part of it could only be shrunk, with no knowing to what.
     pub is_too_busy: bool,
+    /// Whether the words that were moved are a scan's.
+    pub is_worn: bool,
 }
 
 impl Step {
@@ -98,6 +100,9 @@ impl Account {
             warn!(
                 "page {page} has a stamp or a drawing over its text, which prints at the end with the letters that it touches"
             );
+        }
+        if self.is_worn && (self.steps.contains(&Step::Wrapped) || self.steps.contains(&Step::Stacked)) {
+            warn!("page {page} is a scan too wide for the roll, and some words may be out of place: check the print");
         }
         if self.is_too_busy {
             warn!("page {page} could not be laid out, and is shrunk whole: {ADVICE}");

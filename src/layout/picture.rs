@@ -32,6 +32,8 @@ const SLIGHT_MARGINS: f64 = 0.1;
 const FEWEST_LETTERS: usize = 30;
 /// Print in an image stays whole down to this many dots, as its lines are less sure than a drawing's.
 const SMALLEST_WHOLE: f64 = LEGIBLE - 0.5;
+/// The dots that a scan's strokes gain as it shrinks. Worn ones would fall under half cover, and break up.
+const STROKE_GAIN: f64 = 0.3;
 
 pub fn page(layout: &Layout, page: Page, mut picture: GrayImage, out: &mut dyn PageSink) -> Result<Account> {
     let is_two_level = picture.iter().all(|&pixel| pixel == 0 || pixel == WHITE);
@@ -46,8 +48,13 @@ pub fn page(layout: &Layout, page: Page, mut picture: GrayImage, out: &mut dyn P
         let mut cleared = picture.clone();
         let content = rearrange::read(layout, &mut cleared, page.source, None);
         placement = without_margins(layout, &picture, content.as_ref(), placement);
-        if let Some(content) = content.filter(|content| is_too_small(content, placement.scale)) {
-            return layout.closing_gaps(page, out, |out| rearrange::picture(layout, &cleared, &content, out));
+        if let Some(content) = content {
+            if is_too_small(&content, placement.scale) {
+                return layout.closing_gaps(page, out, |out| rearrange::picture(layout, &cleared, &content, out));
+            }
+            if content.is_worn {
+                thicken(&mut picture, &content, (STROKE_GAIN / placement.scale).round() as usize);
+            }
         }
     }
     let turned = [Ok(turn::turn(picture, layout.quarter_turns(page)))].into_iter();
@@ -106,11 +113,28 @@ fn inked(picture: &GrayImage, content: Option<&Content>) -> Option<Range<usize>>
     Some(quiet.fold(ink.across?, |ink, it| ink.start.min(it.start.max(0) as usize)..ink.end.max(it.end as usize)))
 }
 
+/// Spreads the ink right and down, but not in codes and pictures.
+fn thicken(picture: &mut GrayImage, content: &Content, pixels: usize) {
+    let width = picture.width() as usize;
+    let greys: &mut [u8] = picture;
+    for rect in content.items.iter().filter(|item| item.as_text().is_some()).map(|item| item.rect) {
+        for _ in 0..pixels {
+            for y in rect.y.indices().skip(1).rev() {
+                for at in rect.x.indices().skip(1).rev().map(|x| y * width + x) {
+                    greys[at] = greys[at].min(greys[at - 1]).min(greys[at - width]);
+                }
+            }
+        }
+    }
+}
+
 fn is_too_small(content: &Content, scale: f64) -> bool {
     let letters: usize = content.items.iter().filter(|item| item.as_text().is_some()).map(|item| item.marks()).sum();
     let has_small_code = content.items.iter().any(|item| {
         matches!(item.kind, Kind::Code(code) if code.module * scale < arrange::least_module(code).min(code.module))
     });
     let has_small_print = letters >= FEWEST_LETTERS && content.capital.is_some_and(|it| it * scale < SMALLEST_WHOLE);
-    content.sideways_capital.is_none() && (has_small_print || has_small_code)
+    content.sideways_capital.is_none()
+        && !rearrange::is_best_whole(content, scale)
+        && (has_small_print || has_small_code)
 }

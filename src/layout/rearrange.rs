@@ -32,6 +32,9 @@ pub const LEAST_ENLARGEMENT: f64 = 1.15;
 const MOST_ENLARGEMENT: f64 = 4.0;
 /// Capitals of fewer dots than this are tiny. Seven-point type measures a dot to either side of legible.
 const TINY: f64 = LEGIBLE - 0.5;
+/// A scan stays whole down to capitals of this many dots, as moving its words could break them. A till receipt on the
+/// narrow roll keeps about 10.
+const SMALLEST_WORN: f64 = 8.0;
 
 /// What a page that must be rearranged asks of its job.
 pub struct Need {
@@ -59,9 +62,18 @@ pub fn is_tiny_with_room(content: &Content, own: f64, paper: usize) -> bool {
         && content.extent().is_some_and(|it| has_room(it.width()))
 }
 
+/// Whether a page is a scan that can still be read at `scale`.
+pub fn is_best_whole(content: &Content, scale: f64) -> bool {
+    content.is_worn && content.capital.is_some_and(|capital| capital * scale >= SMALLEST_WORN)
+}
+
 /// Returns `None` if the page is best cropped and scaled whole: it fits, or has no words or codes to move.
 pub fn need(layout: &Layout, content: &Content, margins: [Span; 2], own: f64) -> Option<Need> {
-    let fits = f64::from(content.extent()?.width()) * own <= layout.paper() as f64;
+    let filling = layout.paper() as f64 / f64::from(content.extent()?.width());
+    if is_best_whole(content, filling.min(own)) {
+        return None;
+    }
+    let fits = own <= filling;
     let has_parts = content.capital.is_some() || content.has_code();
     if !has_parts || content.sideways_capital.is_some() || fits && !is_tiny_with_room(content, own, layout.paper()) {
         return None;
@@ -125,6 +137,7 @@ pub fn page(
                 let roll = roll(layout, &content, Some(own), own * size);
                 let block = arrange::page(&content, margins(layout, page, top, own), &roll);
                 account.add(&block, &roll.scales);
+                account.is_worn |= content.is_worn;
                 print(&block, &content, &slab, roll.scales.base, layout.paper(), out)?;
             }
             None => {
@@ -142,7 +155,8 @@ pub fn page(
 pub fn picture(layout: &Layout, picture: &GrayImage, content: &Content, out: &mut dyn PageSink) -> Result<Account> {
     let margins = [Span::new(0, 0); 2];
     let roll = suited(layout, content, margins, None);
-    let (block, mut account) = (arrange::page(content, margins, &roll), Account::default());
+    let block = arrange::page(content, margins, &roll);
+    let mut account = Account { is_worn: content.is_worn, ..Account::default() };
     account.add(&block, &roll.scales);
     out.start_page(Rows(block.extent().map_or(0, |extent| extent.y.end as usize)))?;
     print(&block, content, picture, roll.scales.base, layout.paper(), out)?;

@@ -7,6 +7,7 @@ mod marks;
 mod phrases;
 mod rules;
 mod script;
+mod wear;
 
 pub use codes::Code;
 pub use marks::Mark;
@@ -42,6 +43,8 @@ pub struct Content {
     pub direction: Direction,
     /// Their height if the text runs up or down the page.
     pub sideways_capital: Option<f64>,
+    /// Whether it is a scan or a photo of print.
+    pub is_worn: bool,
 }
 
 /// Something that is placed as a whole, unless it is wrapped between its words.
@@ -100,9 +103,10 @@ impl Content {
         let phrases = phrases::group(marks, &rules, rough);
         let capital = usual_size(&phrases);
         let direction = usual_direction(&phrases);
+        let is_worn = capital.is_some_and(|capital| wear::is_worn(&phrases, capital));
         items.extend(phrases.into_iter().map(|phrase| Item::text(phrase, capital.unwrap_or(rough))));
         rules.retain(|rule| !items.iter_mut().any(|item| item.take_underline(rule)));
-        Some(Content { items, rules, overlays, capital, direction, sideways_capital })
+        Some(Content { items, rules, overlays, capital, direction, sideways_capital, is_worn })
     }
 
     /// The box around everything.

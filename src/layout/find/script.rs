@@ -63,7 +63,7 @@ pub fn size(phrase: &Phrase) -> f64 {
         * if is_ideographic(&phrase.marks, phrase.baseline, phrase.height) { IDEOGRAPH_AS_CAPITAL } else { 1.0 }
 }
 
-fn is_ideographic(marks: &[Mark], baseline: i32, height: i32) -> bool {
+pub fn is_ideographic(marks: &[Mark], baseline: i32, height: i32) -> bool {
     let columns: i32 = Span::merge(marks.iter().map(|mark| mark.rect.x), 0).iter().map(|part| part.length()).sum();
     let parts = marks.iter().filter(|mark| 4 * mark.rect.height().max(mark.rect.width()) >= height);
     let aligned = parts.clone().filter(|mark| (mark.rect.y.end - baseline).abs() <= (height / 25).max(1)).count();
