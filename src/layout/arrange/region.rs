@@ -146,11 +146,35 @@ pub fn rows<'a>(items: &[&'a Item]) -> Vec<Row<'a>> {
     for &item in items {
         rows[bands.partition_point(|band| band.start <= item.core().start) - 1].push(item);
     }
+    let rows = join_staggered(rows);
     let row = |mut items: Vec<&'a Item>| {
         items.sort_by_key(|item| item.rect.x.start);
         Row { rect: extent(&items), cells: Span::merge(items.iter().map(|item| item.rect.x), 0), items }
     };
-    rows.into_iter().filter(|items| !items.is_empty()).map(row).collect()
+    rows.into_iter().map(row).collect()
+}
+
+/// A cell that is centred beside two lines stands between them, closer to each than lines ever are.
+fn join_staggered(lines: Vec<Vec<&Item>>) -> Vec<Vec<&Item>> {
+    let (mut rows, mut last): (Vec<Vec<&Item>>, _) = (Vec::new(), 0);
+    for line in lines.into_iter().filter(|line| !line.is_empty()) {
+        let above = rows.last().map_or(&[][..], |row| &row[last..]);
+        let top = line.iter().map(|item| item.core().start).min();
+        let gap = top.zip(above.iter().map(|item| item.core().end).max()).map(|(top, bottom)| top - bottom);
+        let is_beside = || above.iter().all(|above| line.iter().all(|item| item.rect.x.overlap(above.rect.x) <= 0));
+        let is_staggered = gap.is_some_and(|gap| 2 * gap <= size(&line).min(size(above))) && is_beside();
+        match rows.last_mut().filter(|_| is_staggered) {
+            Some(row) => {
+                last = row.len();
+                row.extend(line);
+            }
+            None => {
+                last = 0;
+                rows.push(line);
+            }
+        }
+    }
+    rows
 }
 
 /// The way that their text runs: the `usual` way, unless the shapes of enough of it say otherwise.
