@@ -3,7 +3,10 @@
 //! Gaps are in the heights of the region's capitals.
 
 use super::region::{self, Region, Row};
-use crate::layout::{find::Figures, rect::Span};
+use crate::layout::{
+    find::Figures,
+    rect::{Axis, Span},
+};
 
 /// Lines of one paragraph or one cell are no further apart than this, with double spacing left out.
 const LINE_GAP: f64 = 1.7;
@@ -94,8 +97,10 @@ fn columned_run(region: &Region, rows: &[Row], first: usize, size: f64) -> (usiz
             let shared =
                 columns.iter().filter(|column| row.cells.iter().any(|cell| cell.overlap(**column) > 0)).count();
             let most = columns.len().max(row.cells.len());
-            // In a wide table a heading may run into its neighbour's column.
-            let keeps_gutters = joined.len() + usize::from(most >= 5) >= most;
+            // In a wide table a heading may run into its neighbour's column, but a cell that spans a rule starts another.
+            let mut sides = region.rules(Axis::Down).filter(|(_, side)| side.y.has(rows[first].rect.y.middle()));
+            let is_spanning = sides.any(|(_, side)| row.cells.iter().any(|cell| cell.holds(side.x)));
+            let keeps_gutters = joined.len() + usize::from(most >= 5) >= most && !is_spanning;
             let is_same = shared == row.cells.len() && joined.len() == columns.len();
             let is_near = if is_same {
                 gap <= WIDEST_ROW_GAP
