@@ -1,6 +1,6 @@
 //! Whatever can be read on a screen can be read on the paper, whatever its colour, its fill or its light.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, process::Command};
 
 use image::{GrayImage, imageops};
 
@@ -84,6 +84,18 @@ fn a_black_bar_and_a_code_on_a_page_that_fits_stay_as_they_are() {
     let plain = preview(MODEL, &sample("receipt-codes.pdf"), "Halftone=Threshold");
     assert!(ink(&paper).len().abs_diff(ink(&plain).len()) * 100 < ink(&plain).len());
     assert_eq!(scan(&paper).len(), 2);
+}
+
+#[test]
+fn a_pale_code_is_neither_a_tint_nor_a_watermark() {
+    let desk = Desk::new();
+    for module in ["5", "12"] {
+        run(Command::new("qrencode")
+            .args(["--foreground=C8C8C8", "-s", module, "-o"])
+            .arg(desk.path("code.png"))
+            .arg("table 12"));
+        assert_eq!(scan(&preview(MODEL, &desk.path("code.png"), "")), ["QR-Code:table 12"], "{module}");
+    }
 }
 
 #[test]

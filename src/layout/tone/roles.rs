@@ -2,7 +2,7 @@
 //!
 //! A flat is judged against the ground that it lies on, so the largest go first. Contrasts are in grey levels.
 
-use std::cmp::Reverse;
+use std::{cmp::Reverse, collections::BTreeSet, ops::Range};
 
 use image::GrayImage;
 
@@ -44,6 +44,9 @@ const DARK_PAGE_WIDTH: f64 = 0.7;
 const PALEST_BAR: u8 = 150;
 /// A darker flat is black ink, whatever its shape.
 const BLACK: u8 = 48;
+/// The smallest QR code has about this many separate parts or more, which fill this share of it.
+const FEWEST_CODE_PARTS: usize = 10;
+const CODE_SHARE: Range<f64> = 0.25..0.65;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -105,6 +108,7 @@ pub fn decide(page: &GrayImage, flats: &Flats, grain: Grain, fills: Fills) -> Ro
         }
     }
     roles.gather_watermarks(flats, &outlines, grain);
+    roles.keep_pale_codes(flats, &outlines, grain);
     roles
 }
 
@@ -138,6 +142,27 @@ impl Roles {
             let is_near = |mark: Rect| mark.x.overlap(piece.x) > -reach && mark.y.overlap(piece.y) > -reach;
             if watermarks[usize::from(flats.all[index].tone())].is_some_and(is_near) {
                 self.of[index] = Role::Ground;
+            }
+        }
+    }
+
+    /// The large parts of a pale 2D code look like tints. But with the small ones they make a square that is half full.
+    fn keep_pale_codes(&mut self, flats: &Flats, outlines: &[Outline], grain: Grain) {
+        let is_pale = |index: &usize| (grain.faintest..TINT_CONTRAST).contains(&(WHITE - flats.all[*index].tone()));
+        let pale: Vec<usize> = (0..self.of.len()).filter(is_pale).collect();
+        let tints = pale.iter().filter(|&&index| self.of[index] == Role::Ground);
+        let tones: BTreeSet<u8> = tints.map(|&index| flats.all[index].tone()).collect();
+        for tone in tones {
+            let is_part = |index: &usize| flats.all[*index].tone().abs_diff(tone) <= grain.step;
+            let parts: Vec<usize> = pale.iter().copied().filter(is_part).collect();
+            let Some(square) = Rect::around(parts.iter().map(|&index| flats.all[index].bounds)) else { continue };
+            let ink: u64 = parts.iter().map(|&index| flats.all[index].area).sum();
+            let is_code = parts.len() >= FEWEST_CODE_PARTS
+                && 10 * (square.width() - square.height()).abs() <= square.width()
+                && CODE_SHARE.contains(&(ink as f64 / square.area() as f64))
+                && parts.iter().all(|&index| outlines[index].darker_touches == 0);
+            if is_code {
+                parts.into_iter().for_each(|index| self.of[index] = Role::Mark);
             }
         }
     }
