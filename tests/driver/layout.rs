@@ -76,10 +76,12 @@ fn an_invoice_keeps_its_addresses_rows_and_sentences() {
     let sentence = "Orders for events must be confirmed two working days ahead. Anything collected after closing time";
     for model in [WIDE, NARROW] {
         let paper = preview(model, &page("invoice.pdf"), "");
-        assert_lines(
-            &paper,
-            &["Unit Four, Mill Lane", "Rye loaf 4 3.40 0% 13.60", "Almond bun 12", "76.80", "TOTAL 115.60"],
-        );
+        assert_lines(&paper, &["Unit Four, Mill Lane", "Rye loaf 4 3", "Almond bun 12", "76.80", "TOTAL 115.60"]);
+        assert_lines(&paper, &["40 0% 13.60"]);
+        // Tesseract can overlook a point this small, so the price's marks are counted.
+        let (_, across, down) = words(&paper).into_iter().find(|(word, ..)| word.replace('.', "") == "340").unwrap();
+        let is_inked: Vec<_> = across.map(|x| down.clone().any(|y| paper[(x, y)][0] < 128)).collect();
+        assert_eq!(is_inked.chunk_by(|a, b| a == b).filter(|run| run[0]).count(), 4);
         let words = read(&paper).split_whitespace().collect::<Vec<_>>().join(" ");
         assert!(words.contains("Billed to Marrowby Hall") && words.contains(sentence), "{words}");
         assert!(height_of(&paper, "TOTAL") >= 14);
@@ -185,6 +187,109 @@ fn arabic_and_hebrew_wrap_from_the_right() {
         assert!(first.contains("2468") && last.contains("3579") && lines.len() > 1, "{first} {last}");
         assert!(ink_box(&lines[lines.len() - 1]).0.end > 375, "the last line starts at the right");
     }
+}
+
+#[test]
+fn a_stub_goes_under_its_ticket() {
+    let ticket =
+        [(30.0, 100.0, "EVENING FERRY TO THE ISLANDS"), (30.0, 140.0, "DECK TWO"), (260.0, 140.0, "GATE NINE")];
+    let stub = [(400.0, 93.0, "KEEP THIS PART SAFE"), (400.0, 113.0, "SEAT FORTY"), (400.0, 133.0, "RETURN MONDAY")];
+    let drawing =
+        set("Helvetica", 12.0, &[ticket, stub].concat()) + "[3 3] 0 setdash 380 690 moveto 0 76 rlineto stroke";
+    for model in [WIDE, NARROW] {
+        let paper = preview(model, &on_a4(&Desk::new(), &drawing), "");
+        assert_lines(&paper, &["EVENING FERRY", "GATE NINE", "KEEP THIS PART SAFE", "SEAT FORTY", "RETURN MONDAY"]);
+    }
+}
+
+/// A receipt of so many columns as a scanner would give it: a little crooked, with ragged edges.
+fn scanned(desk: &Desk, columns: usize) -> PathBuf {
+    let line = |item: &str| format!("{item:columns$}").chars().take(columns - 5).collect::<String>() + "12.50";
+    let prose = "Goods may be returned within seven days with this receipt ".repeat(4)[..columns].to_owned();
+    let lines = [line("Rye loaf"), line("Almond bun"), prose.clone(), prose.clone(), prose, line("TOTAL")];
+    let texts: Vec<_> = (0..).zip(&lines).map(|(row, line)| (20.0, 40.0 + 12.0 * f64::from(row), &line[..])).collect();
+    let page = on_a4(desk, &format!("0.4 rotate {}", set("Courier-Bold", 8.0, &texts)));
+    run(Command::new("pdftoppm")
+        .args(["-r", "400", "-gray", "-png", "-singlefile", "-H", "800"])
+        .arg(page)
+        .arg(desk.path("scan")));
+    let sharp = open(&desk.path("scan.png"));
+    let cut = |x: u32, y: u32| 16 + ((x * 7919 + y).wrapping_mul(2_654_435_761) >> 9).wrapping_mul(x + y) % 224;
+    let blurred = imageops::fast_blur(&sharp, 1.0);
+    desk.save("worn.png", &draw(sharp.width(), sharp.height(), |x, y| u32::from(blurred[(x, y)][0]) < cut(x, y)))
+}
+
+#[test]
+fn a_scan_stays_whole_while_it_can_be_read_and_is_warned_of_after_that() {
+    let desk = Desk::new();
+    let receipt = scanned(&desk, 36);
+    assert_eq!(lines(&preview(NARROW, &receipt, "")).len(), 6);
+    assert!(!said(NARROW, &receipt, "").contains("wrapped"));
+    assert!(said(NARROW, &scanned(&desk, 100), "").contains("warning: page 1 is a scan too wide"));
+}
+
+#[test]
+fn a_chinese_heading_is_no_code_and_commas_keep_to_their_lines() {
+    let desk = Desk::new();
+    let mut sheet = GrayImage::from_pixel(1700, 400, [255].into());
+    let mut set = |text: &str, options: &str, x: i64, y: i64| {
+        let paper = preview(WIDE, &desk.write("text.txt", text), options);
+        let (across, down) = ink_box(&paper);
+        let ink = imageops::crop_imm(&paper, across.start, down.start, across.len() as u32, down.len() as u32);
+        imageops::overlay(&mut sheet, &*ink, x, y);
+        x + across.len() as i64
+    };
+    "留意取餐账单".chars().fold(0, |x, letter| set(&letter.to_string(), "cpi=7", x + 3, 20));
+    set(
+        "包装出售时原装，吊牌未剪，配件齐全不影响再次销售\n如果商品有质量问题，在未经穿着使用，请保持商品和",
+        "",
+        0,
+        160,
+    );
+    set("Thank you", "", 1500, 360);
+    let sheet = desk.save("sheet.png", &sheet);
+    let said = said(NARROW, &sheet, "");
+    assert!(said.contains("wrapped") && !said.contains("stacked") && !said.contains("warning"), "{said}");
+    let lines = lines(&preview(NARROW, &sheet, ""));
+    assert!(lines.len() >= 5 && lines[1..].iter().all(|line| line.len() <= 26), "{lines:?}");
+}
+
+#[test]
+fn a_cell_centred_beside_two_lines_keeps_its_column() {
+    let cells = [
+        (40.0, 100.0, "Account"),
+        (400.0, 110.0, "Harbour Savings"),
+        (40.0, 120.0, "holder"),
+        (400.0, 160.0, "Northern"),
+        (40.0, 170.0, "Branch"),
+        (400.0, 180.0, "Quay"),
+    ];
+    let found = words(&preview(NARROW, &on_a4(&Desk::new(), &set("Helvetica", 11.0, &cells)), ""));
+    let across = |word: &str| found.iter().find(|it| it.0 == word).unwrap_or_else(|| panic!("{found:?}")).1.clone();
+    assert!(across("Account").end < across("Harbour").start && across("Branch").end < across("Northern").start);
+    assert!(across("Northern").start.abs_diff(across("Harbour").start) < 4, "{found:?}");
+}
+
+#[test]
+fn a_cell_that_spans_two_columns_does_not_join_them() {
+    let row = |y: f64, cells: [&'static str; 5]| [0, 1, 2, 3, 4].map(|at| (44.0 + 100.0 * at as f64, y, cells[at]));
+    let (head, body) = (
+        row(100.0, ["Traveller name", "Paper", "Fare", "Agent fee", "Sum"]),
+        row(120.0, ["Rowan", "Permit", "21.00", "2.00", "23.00"]),
+    );
+    let spanning = [
+        (44.0, 140.0, "Seat"),
+        (144.0, 140.0, "Window"),
+        (244.0, 140.0, "Bags"),
+        (344.0, 140.0, "Two cases and one small rucksack"),
+    ];
+    let side = |x: i32| format!("{x} {} moveto {x} 756 lineto ", if x == 440 { 716 } else { 696 });
+    let grid = (40..=540).step_by(100).map(side).collect::<String>()
+        + "696 20 756 { 40 exch moveto 500 0 rlineto } for 0.5 setlinewidth stroke";
+    let drawing = set("Helvetica", 10.0, &[&head[..], &body, &spanning].concat()) + &grid;
+    let paper = preview(WIDE, &on_a4(&Desk::new(), &drawing), "");
+    let is_side = |x: u32| (4..30).all(|y| paper[(x, y)][0] < 128);
+    assert_eq!((0..paper.width()).filter(|&x| is_side(x) && (x == 0 || !is_side(x - 1))).count(), 6);
 }
 
 #[test]
