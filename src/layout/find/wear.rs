@@ -9,21 +9,24 @@ const FEWEST_LETTERS: usize = 100;
 /// The share of letters that have a twin of the same size and ink. It measured under 24% in scans, over 30% in JPEG
 /// copies of drawn pages, and over 45% in the pages themselves.
 const TWINS_PERCENT: usize = 26;
-/// The share of marks under half a capital each way. Drawn pages measured up to 39%, and faded print over 60%.
+/// Ideographs repeat far less than letters do.
+const IDEOGRAPH_TWINS_PERCENT: usize = 10;
+/// The share of marks under half a capital each way. Chinese measured up to 39%, and faded print over 60%.
 const CRUMBS_PERCENT: usize = 55;
 
 /// `capital` is in pixels.
 pub fn is_worn(phrases: &[Phrase], capital: f64) -> bool {
     let is_crumb = |mark: &&Mark| 2.0 * f64::from(mark.rect.width().max(mark.rect.height())) < capital;
-    // Ideographs seldom repeat, and have many small parts.
-    let alphabetic = phrases.iter().filter(|it| !script::is_ideographic(&it.marks, it.baseline, it.height));
-    let (crumbs, letters): (Vec<_>, Vec<_>) = alphabetic.flat_map(|phrase| &phrase.marks).partition(is_crumb);
+    let ideographic = phrases.iter().filter(|it| script::is_ideographic(&it.marks, it.baseline, it.height));
+    let ideograph_parts: usize = ideographic.map(|phrase| phrase.marks.len()).sum();
+    let (crumbs, letters): (Vec<_>, Vec<_>) = phrases.iter().flat_map(|phrase| &phrase.marks).partition(is_crumb);
     let mut shapes = FxHashMap::<_, usize>::default();
     for mark in &letters {
         *shapes.entry((mark.rect.width(), mark.rect.height(), mark.area, mark.runs.len())).or_default() += 1;
     }
     let twins: usize = shapes.into_values().filter(|&count| count > 1).sum();
+    let marks = crumbs.len() + letters.len();
+    let fewest_twins = if 2 * ideograph_parts > marks { IDEOGRAPH_TWINS_PERCENT } else { TWINS_PERCENT };
     letters.len() >= FEWEST_LETTERS
-        && (100 * twins < TWINS_PERCENT * letters.len()
-            || 100 * crumbs.len() > CRUMBS_PERCENT * (crumbs.len() + letters.len()))
+        && (100 * twins < fewest_twins * letters.len() || 100 * crumbs.len() > CRUMBS_PERCENT * marks)
 }
