@@ -65,12 +65,15 @@ fn take_odd_dashes(marks: &mut Vec<Mark>, rules: &mut [Rule], capital: f64) {
     let is_dash = |mark: &Mark| 2 * mark.rect.width() >= 3 * mark.rect.height();
     let is_dashed = |rule: &&mut Rule| rule.axis == Axis::Across && rule.dash.as_ref().is_some_and(|it| is_dash(&it.0));
     for rule in rules.iter_mut().take(super::MOST_RULES).filter(is_dashed) {
-        let (rows, near) = (rule.rect.y.grown(1), rule.rect.x.grown(reach));
-        let in_line = |mark: &Mark| mark.rect.y.overlap(rule.rect.y) > 0 && mark.rect.x.overlap(near.grown(reach)) > 0;
+        let rows = rule.rect.y.grown(1);
+        let in_line: Vec<Rect> =
+            marks.iter().map(|mark| mark.rect).filter(|it| it.y.overlap(rule.rect.y) > 0).collect();
+        let stretches = Span::merge(in_line.iter().map(|it| it.x).chain([rule.rect.x]), reach);
+        let near = stretches.into_iter().find(|it| it.holds(rule.rect.x)).unwrap_or(rule.rect.x);
         // Among letters, one may be a minus sign or a point.
-        if marks.iter().filter(|mark| in_line(mark)).all(|mark| rows.holds(mark.rect.y)) {
-            let odd = marks::take(marks, |_, mark| in_line(mark) && mark.rect.x.overlap(near) > 0);
-            rule.rect.x = odd.iter().fold(rule.rect.x, |span, dash| span.union(dash.rect.x));
+        if in_line.iter().filter(|it| near.holds(it.x)).all(|it| rows.holds(it.y)) {
+            marks.retain(|mark| !(Rect { x: near, y: rows }).holds(mark.rect));
+            rule.rect.x = near;
         }
     }
 }
