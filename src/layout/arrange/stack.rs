@@ -59,6 +59,12 @@ fn stand_alone(region: &Region, rows: &[Row], cut: i32, sides: &[Region; 2]) -> 
         return true;
     }
     let has_amounts = |side: &Region| side.items.iter().any(|item| item.figures() == Figures::Amount);
+    let rules_across = rows.windows(2).filter(|pair| region.is_ruled_between(&pair[0], &pair[1], cut)).count();
+    let gutter = Span::new(sides[0].extent().x.end, sides[1].extent().x.start);
+    let is_grid = rules_across > 0 && region.rules(Axis::Down).any(|(_, rect)| gutter.holds(rect.x));
+    if is_grid && sides.iter().any(has_amounts) {
+        return false;
+    }
     if !sides.iter().all(has_words) {
         // A title beside a block is no part of its rows.
         return lines.contains(&1)
@@ -75,14 +81,13 @@ fn stand_alone(region: &Region, rows: &[Row], cut: i32, sides: &[Region; 2]) -> 
         return sides.iter().zip(lines).all(is_whole);
     }
     let [left, right] = [0, 1].map(|side| sides[side].extent().width());
-    let is_ruled = rows.windows(2).filter(|pair| region.is_ruled_between(&pair[0], &pair[1], cut)).count() > 1;
     let is_prose = |side: &Region| side.columns().iter().all(|column| column.length() >= NARROWEST_PROSE * side.size());
     let are_blocks = sides.iter().all(is_prose) && 100 * left.min(right) >= LIKE_WIDTH_PERCENT * left.max(right);
     // Labels with their values, beside more of them or beside an address that is not as long.
     let are_lists = sides.iter().any(|side| side.columns().len() == 2)
         && sides.iter().all(|side| side.columns().len() <= 2)
         && lines[0] != lines[1];
-    !sides.iter().any(has_amounts) && !is_ruled && lines[0].min(lines[1]) >= 2 && (are_blocks || are_lists)
+    !sides.iter().any(has_amounts) && rules_across <= 1 && lines[0].min(lines[1]) >= 2 && (are_blocks || are_lists)
 }
 
 /// Whether a side has a column that is more than values.
