@@ -13,6 +13,9 @@ const TWINS_PERCENT: usize = 26;
 const IDEOGRAPH_TWINS_PERCENT: usize = 10;
 /// The share of marks under half a capital each way. Chinese measured up to 39%, and faded print over 60%.
 const CRUMBS_PERCENT: usize = 55;
+/// The share of letters that stand on their baseline. Scans measured up to 81%, and drawn Latin over 88% even when its
+/// picture has been scaled, which leaves no twins.
+const LEVEL_PERCENT: usize = 85;
 
 /// `capital` is in pixels.
 pub fn is_worn(phrases: &[Phrase], capital: f64) -> bool {
@@ -28,5 +31,17 @@ pub fn is_worn(phrases: &[Phrase], capital: f64) -> bool {
     let marks = crumbs.len() + letters.len();
     let fewest_twins = if 2 * ideograph_parts > marks { IDEOGRAPH_TWINS_PERCENT } else { TWINS_PERCENT };
     letters.len() >= FEWEST_LETTERS
+        && !is_level(phrases)
         && (100 * twins < fewest_twins * letters.len() || 100 * crumbs.len() > CRUMBS_PERCENT * marks)
+}
+
+fn is_level(phrases: &[Phrase]) -> bool {
+    let (mut letters, mut level) = (0, 0);
+    for phrase in phrases.iter().filter(|phrase| phrase.marks.len() >= 6) {
+        for letter in phrase.marks.iter().filter(|mark| 2 * mark.rect.height() >= phrase.height) {
+            letters += 1;
+            level += usize::from((letter.rect.y.end - phrase.baseline).abs() <= phrase.height / 25);
+        }
+    }
+    100 * level > LEVEL_PERCENT * letters
 }
