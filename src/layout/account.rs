@@ -13,9 +13,9 @@ use crate::units::Dpi;
 /// Fewer letters than this that are too small are a footnote's sign or specks, and no cause for a warning.
 const FEWEST_LETTERS: usize = 6;
 /// The share that measuring and rounding may take off a size.
-const TOLERANCE: f64 = 0.96;
+pub const TOLERANCE: f64 = 0.96;
 /// No scanner is sure of a module of fewer dots than this.
-const FINEST_MODULE: f64 = 2.0;
+pub const FINEST_MODULE: f64 = 2.0;
 const ADVICE: &str = "give the document a narrower page or a simpler layout";
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -89,7 +89,14 @@ fn across_the_paper(layout: &Layout, pixels: usize, is_two_level: bool) -> Place
 fn without_margins(layout: &Layout, picture: &GrayImage, content: Option<&Content>, plain: Placement) -> Placement {
     let (width, paper) = (picture.width() as usize, layout.paper() as f64);
     let capital = content.and_then(|content| content.sideways_capital.or(content.capital));
-    let placed = |scale: f64, shift: isize| Placement { scale, shift, capital: capital.map(|it| it * scale), ..plain };
+    let module = content.and_then(Content::finest_module);
+    let placed = |scale: f64, shift: isize| Placement {
+        scale,
+        shift,
+        capital: capital.map(|it| it * scale),
+        module: module.map(|it| it * scale),
+        ..plain
+    };
     let is_as_meant = is_made_for(layout.paper(), width) && capital.is_none_or(|capital| capital >= LEGIBLE);
     let Some(ink) =
         inked(picture, content).filter(|ink| ink.len() as f64 <= (1.0 - SLIGHT_MARGINS) * width as f64 && !is_as_meant)

@@ -39,6 +39,8 @@ struct Finding {
     extent: Extent,
     /// The height of its capitals, at a zoom of 1.
     capital: Option<f64>,
+    /// The finest module of its codes, likewise.
+    module: Option<f64>,
     needs: Vec<Need>,
 }
 
@@ -80,7 +82,8 @@ pub fn plan(layout: &Layout, first: Page, widest: usize, document: &mut dyn Docu
     document.back_to(first, zoom)?;
     let placement = |((&number, finding), shift): ((&usize, &Finding), isize)| {
         let capital = finding.capital.map(|capital| capital * fitting.scale);
-        (number, Placement { scale, size: Some(fitting.scale / own), capital, ..Placement::shifted(shift) })
+        let module = finding.module.map(|module| module * fitting.scale);
+        (number, Placement { scale, size: Some(fitting.scale / own), capital, module, ..Placement::shifted(shift) })
     };
     Ok(Plan::Whole(findings.iter().zip(fitting.shifts.iter().copied()).map(placement).collect()))
 }
@@ -96,13 +99,14 @@ fn survey(
     while let Some(page) = document.next_page()? {
         pixels += page.width as u64 * page.height as u64;
         limits::check("the job", pixels, limits::JOB_PIXELS, "pixels or more")?;
-        let (mut ink, mut capital, mut needs) = (InkBox::default(), None, Vec::new());
+        let (mut ink, mut capital, mut module, mut needs) = (InkBox::default(), None, None, Vec::new());
         let mut look = |mut slab: GrayImage| {
             let top = ink.rows();
             let content = layout.is_automatic(page).then(|| rearrange::read(layout, &mut slab, page.source, Some(own)));
             slab.chunks(page.width).for_each(|row| ink.push(row));
             if let Some(content) = content.flatten() {
                 capital = capital.or(content.sideways_capital).or(content.capital);
+                module = module.into_iter().chain(content.finest_module()).reduce(f64::min);
                 let margins = rearrange::margins(layout, page, top, own);
                 needs.extend(
                     rearrange::need(layout, &content, margins, own).filter(|_| layout.quarter_turns(page) == 0),
@@ -112,7 +116,8 @@ fn survey(
         let slab_pixels = if layout.is_automatic(page) { SHEET_PIXELS } else { 1 };
         let read = Slabs::new(document, page, slab_pixels).try_for_each(|slab| slab.map(&mut look));
         let extent = extent(ink, page, layout.quarter_turns(page), zoom);
-        findings.insert(page.number, Finding { extent, capital: capital.map(|capital| capital / zoom), needs });
+        let [capital, module] = [capital, module].map(|pixels| pixels.map(|pixels| pixels / zoom));
+        findings.insert(page.number, Finding { extent, capital, module, needs });
         read?;
     }
     Ok(())

@@ -4,7 +4,7 @@ use image::GrayImage;
 
 use super::{
     Layout,
-    account::{Account, Step},
+    account::{Account, FINEST_MODULE, Step, TOLERANCE},
     arrange::LEGIBLE_IN_A_TABLE,
     fit,
     resample::{self, Edges, Resampler},
@@ -27,6 +27,8 @@ pub struct Placement {
     pub size: Option<f64>,
     /// The height that this gives its capitals, in dots, if they were measured.
     pub capital: Option<f64>,
+    /// And the width that it gives the finest module of its codes.
+    pub module: Option<f64>,
 }
 
 /// Scales rows, and moves them across.
@@ -38,7 +40,7 @@ struct Placer {
 
 impl Placement {
     pub fn shifted(shift: isize) -> Placement {
-        Placement { scale: 1.0, shift, edges: Edges::Hard, size: None, capital: None }
+        Placement { scale: 1.0, shift, edges: Edges::Hard, size: None, capital: None, module: None }
     }
 }
 
@@ -86,12 +88,13 @@ pub fn page(
     }
     let is_shrunk = placement.size.is_none_or(|size| size < 1.0);
     let small_print = placement.capital.filter(|&capital| is_shrunk && capital < LEGIBLE_IN_A_TABLE);
+    let has_small_code = placement.module.is_some_and(|module| is_shrunk && module < TOLERANCE * FINEST_MODULE);
     let steps = (placement.shift < -1
         || placement.size.is_some_and(|size| width as f64 * size > layout.paper() as f64 + 2.0))
     .then_some(Step::Cropped)
     .into_iter()
     .collect();
-    out.end_page().map(|()| Account { steps, size: placement.size, small_print, ..Account::default() })
+    out.end_page().map(|()| Account { steps, size: placement.size, small_print, has_small_code, ..Account::default() })
 }
 
 /// Adds a slab to a page that has been started.

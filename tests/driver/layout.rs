@@ -222,6 +222,14 @@ fn scanned(desk: &Desk, columns: usize) -> PathBuf {
 #[test]
 fn a_scan_stays_whole_while_it_can_be_read_and_is_warned_of_after_that() {
     let desk = Desk::new();
+    // A picture that was only scaled has no two letters alike either.
+    run(Command::new("pdftoppm")
+        .args(["-r", "300", "-png", "-singlefile"])
+        .arg(page("invoice.pdf"))
+        .arg(desk.path("a4")));
+    let scaled = desk.save("scaled.png", &imageops::thumbnail(&open(&desk.path("a4.png")), 1771, 2505));
+    assert!(!said(WIDE, &scaled, "").contains("warning"));
+
     let receipt = scanned(&desk, 36);
     assert_eq!(lines(&preview(NARROW, &receipt, "")).len(), 6);
     assert!(!said(NARROW, &receipt, "").contains("wrapped"));
@@ -348,6 +356,8 @@ fn what_cannot_be_made_legible_is_warned_of() {
         .collect();
     let sideways = format!("842 0 translate 90 rotate 0 250 translate {}", set("Helvetica", 10.0, &lines));
     assert!(said(WIDE, &on_a4(&desk, &sideways), "").contains("hard to read"));
+    let with_code = format!("{}{sideways}", code_39("2468", 1.0));
+    assert!(said(WIDE, &on_a4(&desk, &with_code), "").contains("too fine to scan"));
 
     run(Command::new("qrencode").args(["-s", "5", "-o"]).arg(desk.path("code.png")).arg("till ".repeat(560)));
     assert!(said(WIDE, &desk.path("code.png"), "media=Custom.30x100mm").contains("too fine to scan"));

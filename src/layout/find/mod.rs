@@ -115,6 +115,12 @@ impl Content {
         Rect::around(items.chain(self.rules.iter().map(|rule| rule.rect)))
     }
 
+    /// The narrowest bar or cell of any code, in pixels.
+    pub fn finest_module(&self) -> Option<f64> {
+        let module = |item: &Item| if let Kind::Code(code) = item.kind { Some(code.module) } else { None };
+        self.items.iter().filter_map(module).reduce(f64::min)
+    }
+
     pub fn has_code(&self) -> bool {
         self.items.iter().any(|item| matches!(item.kind, Kind::Code(_)))
     }
