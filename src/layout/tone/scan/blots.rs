@@ -38,10 +38,12 @@ impl Blots {
         let width = depths.width() as usize;
         let (mut runs, mut sets, mut upper) = (Vec::<(Range<usize>, usize)>::new(), Sets::default(), 0);
         for (y, (row, deepest)) in depths.chunks(width).zip(deepest.chunks(width)).enumerate() {
-            let is_ink = |x: usize| deepest[x] >= least && row[x] > deepest[x] / 2;
+            let is_ink = |(&depth, &deepest): (&u8, &u8)| u8::from((deepest >= least) & (depth > deepest / 2));
+            let ink: Vec<u8> = row.iter().zip(deepest).map(is_ink).collect();
+            let next = |wanted: u8, x: usize| memchr::memchr(wanted, &ink[x..]).map(|offset| x + offset);
             let (first, mut x) = (runs.len(), 0);
-            while let Some(start) = (x..width).find(|&x| is_ink(x)) {
-                x = (start..width).find(|&x| !is_ink(x)).unwrap_or(width);
+            while let Some(start) = next(1, x) {
+                x = next(0, start).unwrap_or(width);
                 let run = y * width + start..y * width + x;
                 sets.grow_to(runs.len() + 1);
                 upper += runs[upper..first].iter().take_while(|(above, _)| above.end + width < run.start).count();

@@ -207,8 +207,9 @@ fn tilt(blots: &Blots, height: f64) -> f64 {
         let mut lines = vec![0.0; (2.0 * farthest / line) as usize + 2];
         for (x, y) in &feet {
             let place = (y * cosine - x * sine + farthest) / line;
-            lines[place as usize] += 1.0 - place.fract();
-            lines[place as usize + 1] += place.fract();
+            let whole = place as u32;
+            lines[whole as usize] += 1.0 - (place - f64::from(whole));
+            lines[whole as usize + 1] += place - f64::from(whole);
         }
         lines.windows(2).map(|pair| (pair[0] + pair[1]).powi(2)).sum::<f64>()
     };
