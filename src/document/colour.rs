@@ -10,10 +10,9 @@ type Colour = [u8; 3];
 const STRIDE: usize = 16;
 /// A colour is at least this percentage of its saturation below white, which puts yellow at #a6a6a6.
 const SATURATION_PERCENT: u32 = 35;
-/// Pixels of one colour in a row that make a fill, and a stroke. A photo has no such stretches side by side.
+/// Pixels of one colour in a row that make a fill. A photo has no such stretch with a stroke beside it.
 const FILL_RUN: usize = 12;
-const STROKE_RUN: usize = 2;
-/// Pixels that a smoothed edge puts between the two.
+/// Pixels that a smoothed edge puts between a fill and a stroke.
 const EDGE: usize = 2;
 /// Levels: colours this far apart in one channel are plainly different, and greys nearer than this are not.
 const DIFFERENT_COLOURS: u8 = 80;
@@ -46,9 +45,13 @@ impl Greys {
         let mut start = 0;
         while let Some(&colour) = colours.get(start) {
             let end = run_end(colours, start);
+            // One pixel is no stroke. A photo is made of these.
+            if end == start + 1 {
+                (greys[start], start) = (grey(colour), end);
+                continue;
+            }
             greys[start..end].fill(grey(colour));
-            if let Some((fill, _)) = fill.filter(|&(_, fill_end)| end - start >= STROKE_RUN && start - fill_end <= EDGE)
-            {
+            if let Some((fill, _)) = fill.filter(|&(_, fill_end)| start - fill_end <= EDGE) {
                 self.note(fill, colour);
             }
             if end - start >= FILL_RUN {
