@@ -57,6 +57,8 @@ impl Ghostscript {
         };
         // This skips the garbage collection that ends its start-up. `vmreclaim` turns later ones on again.
         command.arg("-dNOGC");
+        // Huge pages halve its page faults. Some systems give them only to a program that asks.
+        command.env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
         command.args((dpi < FINE_DPI).then_some(SMOOTH_SHAPES));
         // Smoothing a vast page would fill the disk before its size was known, so one is shown blank at once, to be
         // refused. The margin is for rounding.
