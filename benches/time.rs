@@ -6,12 +6,13 @@
 mod support;
 
 use std::{
-    env,
+    env, fs,
     io::Read,
     net::TcpListener,
     path::{Path, PathBuf},
     process::{Command, Stdio},
-    time::Instant,
+    thread,
+    time::{Duration, Instant},
 };
 
 use image::{Rgb, RgbImage, codecs::jpeg::JpegEncoder};
@@ -59,18 +60,46 @@ fn time(command: &mut Command) -> f64 {
     milliseconds(start)
 }
 
-/// The median time of each. They take turns, so that other work on the computer slows them alike.
-fn times<const N: usize>(runs: usize, mut commands: [Command; N]) -> [f64; N] {
-    let rounds: Vec<_> = (0..runs).map(|_| commands.each_mut().map(time)).collect();
+/// The median of each of a round's figures. They take turns, so that other work on the computer slows them alike.
+fn medians<const N: usize>(runs: usize, mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
+    let rounds: Vec<_> = (0..runs).map(|_| round()).collect();
     std::array::from_fn(|index| median(rounds.iter().map(|round| round[index]).collect()))
 }
 
-/// Peak resident memory in MiB: the filter's or Ghostscript's, whichever is more.
-fn memory(command: &Command) -> f64 {
-    let mut timed = Command::new("/usr/bin/time");
-    timed.args(["-f", "%M"]).arg(command.get_program()).args(command.get_args());
-    timed.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
-    text(&attempt(&mut timed).stderr).lines().last().unwrap().parse::<f64>().unwrap() / 1024.0
+/// The mean milliseconds of CPU of each, with the programs that it starts. The kernel's 10 ms ticks even out.
+fn cpu_times<const N: usize>(runs: usize, mut commands: [Command; N]) -> [f64; N] {
+    let children = || {
+        let status = fs::read_to_string("/proc/self/stat").unwrap();
+        let fields = status.rsplit(')').next().unwrap().split_whitespace();
+        fields.skip(13).take(2).map(|ticks| 10.0 * ticks.parse::<f64>().unwrap()).sum::<f64>()
+    };
+    let mut totals = [0.0; N];
+    for _ in 0..runs {
+        for (command, total) in commands.iter_mut().zip(&mut totals) {
+            let before = children();
+            time(command);
+            *total += children() - before;
+        }
+    }
+    totals.map(|total| total / runs as f64)
+}
+
+/// Peak resident memory in MiB: the filter's, and that of the largest program that it starts.
+fn memory(command: &mut Command) -> [f64; 2] {
+    let peak = |process: &str| {
+        let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+        Some(status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
+    };
+    let mut filter = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let (id, mut own, mut renderer) = (filter.id().to_string(), 0f64, 0f64);
+    while filter.try_wait().unwrap().is_none() {
+        let children = fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap();
+        renderer = children.split_whitespace().filter_map(peak).fold(renderer, f64::max);
+        own = peak(&id).unwrap_or(own);
+        thread::sleep(Duration::from_millis(2));
+    }
+    assert!(filter.wait().unwrap().success(), "{command:?}");
+    [own, renderer]
 }
 
 fn job(file: &Path, options: &str) -> Command {
@@ -94,47 +123,54 @@ fn photo(desk: &Desk) -> PathBuf {
 
 fn last_bytes(files: &[(PathBuf, Option<f64>)]) {
     println!("Milliseconds from starting lp to a mute USB printer's last byte; median of {RUNS}");
-    println!("document            first job  later jobs  cupsfilter  share  target");
+    println!("document            first job  later jobs  raw queue  filter alone  cupsfilter  share  target");
     let (cups, printer) = (Cups::start(), TcpListener::bind("127.0.0.1:0").unwrap());
     // With no USB device here, CUPS's socket backend stands in under that name.
     cups::install_program(&cups.desk.path("bin/backend/socket"), &cups.desk.path("bin/backend/usb"));
+    let uri = format!("usb://{}", printer.local_addr().unwrap());
+    // What CUPS takes with no driver at all.
+    run(cups.command("lpadmin").args(["-p", "raw", "-E", "-v", &format!("{uri}/?snmp=false")]));
     for (index, (file, target)) in files.iter().enumerate() {
         let queue = format!("till{index}");
-        cups.add_queue(&queue, MODEL, &format!("usb://{}", printer.local_addr().unwrap()));
-        let print = || {
+        cups.add_queue(&queue, MODEL, &uri);
+        let print = |queue: &str| {
             let start = Instant::now();
-            let mut lp = cups.command("lp").args(["-d", &queue]).arg(file).stdout(Stdio::null()).spawn().unwrap();
+            let mut lp = cups.command("lp").args(["-d", queue]).arg(file).stdout(Stdio::null()).spawn().unwrap();
             let ((mut stream, _), mut last_byte) = (printer.accept().unwrap(), 0.0);
             while stream.read(&mut [0; 1 << 16]).unwrap() > 0 {
                 last_byte = milliseconds(start);
             }
             drop(stream);
             assert!(lp.wait().unwrap().success());
-            cups.wait_until_idle(&queue);
+            cups.wait_until_idle(queue);
             last_byte
         };
         let mut stock = Command::new("/usr/sbin/cupsfilter");
         stock.args(["-m", "application/vnd.cups-raster", "-p"]).arg(ppd(MODEL)).arg(file);
-        let first = print();
-        let (ours, stock): (Vec<_>, Vec<_>) = (0..RUNS).map(|_| (print(), time(&mut stock))).unzip();
-        let (name, ours, stock) = (file.file_name().unwrap().to_string_lossy(), median(ours), median(stock));
+        let first = print(&queue);
+        let [ours, raw, alone, stock] =
+            medians(RUNS, || [print(&queue), print("raw"), time(&mut job(file, "")), time(&mut stock)]);
+        let name = file.file_name().unwrap().to_string_lossy();
         let (share, verdict) = (ours / stock, target.map(|target| verdict(ours / stock, target)).unwrap_or_default());
-        println!("{name:<19} {first:>9.0} {ours:>11.0} {stock:>11.0} {share:>6.2}  {verdict}");
+        println!(
+            "{name:<19} {first:>9.0} {ours:>11.0} {raw:>10.0} {alone:>13.0} {stock:>11.0} {share:>6.2}  {verdict}"
+        );
     }
     let log = cups.log();
     assert!(!log.lines().any(|line| line.starts_with('E') && line.contains("[Job")), "a job failed: {log}");
 }
 
 fn pages_that_fit() {
-    println!("\nMilliseconds for documenttotill on pages that fit; median of {RUNS}");
-    println!("document            Fit=Auto  Fit=Shrink  Fit=None  added %  target");
+    /// Pages are neither measured nor cleaned, and the halftoner does its least.
+    const NO_LAYOUT: &str = "Fit=None Halftone=Threshold";
+    println!("\nMilliseconds of CPU for documenttotill and its renderers on pages that fit; mean of {RUNS}");
+    println!("document              default  no layout  added %  target");
     for name in
         ["receipt-sans.pdf", "receipt-codes.pdf", "receipt-grey-text.pdf", "receipt-long.pdf", "kitchen-large.pdf"]
     {
-        let [auto, shrink, none] =
-            times(RUNS, ["", "Fit=Shrink", "Fit=None"].map(|options| job(&sample(name), options)));
-        let added = 100.0 * (auto / shrink.min(none) - 1.0);
-        println!("{name:<21} {auto:>6.0} {shrink:>11.0} {none:>9.0} {added:>8.0}  {}", verdict(added, 20.0));
+        let [with, without] = cpu_times(RUNS, ["", NO_LAYOUT].map(|options| job(&sample(name), options)));
+        let added = 100.0 * (with / without - 1.0);
+        println!("{name:<21} {with:>7.0} {without:>10.0} {added:>8.0}  {}", verdict(added, 20.0));
     }
 }
 
@@ -157,22 +193,20 @@ fn dense((width, height): (f64, f64), is_table: bool) -> String {
 }
 
 fn dense_pages(desk: &Desk) {
-    println!("\ndocumenttotill on dense pages: one, then 3 against 30; median of {FEW_RUNS}");
-    println!("page          ms  target         MiB  target      growth  target     MiB of 3  of 30  target");
+    println!("\ndocumenttotill on dense pages; median of {FEW_RUNS}");
     for (name, size, is_table) in [("A4 prose", A4, false), ("A4 table", A4, true), ("roll table", ROLL, true)] {
         let drawing = dense(size, is_table);
-        let jobs = [1, 3, 30]
+        let mut jobs = [1, 3, 30]
             .map(|pages| job(&desk.pdf(&format!("{pages}.pdf"), &vec![(size.0, size.1, &*drawing); pages]), ""));
-        let ([memory, short_memory, long_memory], [one, short, long]) =
-            (jobs.each_ref().map(memory), times(FEW_RUNS, jobs));
-        let growth = long / short;
-        println!(
-            "{name:<10} {one:>5.0}  {:<11} {memory:>6.1}  {:<10} {growth:>6.1}x  {:<10} {short_memory:>8.1} {long_memory:>6.1}  {}",
-            verdict(one, 1000.0),
-            verdict(memory, 100.0),
-            verdict(growth, 10.0),
-            // The allocator's own scatter is within a twentieth.
-            verdict(long_memory / short_memory, 1.05),
-        );
+        let [one, short, long] = medians(FEW_RUNS, || jobs.each_mut().map(time));
+        let [both, few, many] = jobs.each_mut().map(memory);
+        println!("{name:<34}   figure  target");
+        let show = |what: &str, figure, target| println!("  {what:<32} {figure:>8.2}  {}", verdict(figure, target));
+        show("one page, seconds", one / 1000.0, 1.0);
+        show("one page, MiB with Ghostscript", both[0] + both[1], 100.0);
+        show("30 pages against 3, time", long / short, 10.0);
+        // The allocator's own scatter is within a twentieth.
+        show("30 against 3, filter's memory", many[0] / few[0], 1.05);
+        show("30 against 3, Ghostscript's", many[1] / few[1], 1.05);
     }
 }
