@@ -7,7 +7,7 @@ use super::{
 };
 use crate::layout::{
     account::Step,
-    find::{Direction, Item},
+    find::{Direction, Item, percentile},
     rect::{Rect, Span},
 };
 
@@ -202,7 +202,7 @@ fn tokens<'a>(items: &[&'a Item], scales: &Scales, direction: Direction) -> Vec<
             Some(last) => {
                 (f64::from(-last.cutting.from.x.overlap(word.rect.x)) * scale).clamp(BLANK * size, WIDEST_GAP * size)
             }
-            None => BLANK * size,
+            None => (own_blank(item) * scale).clamp(BLANK * size, WIDEST_GAP * size),
         };
         // An amount stays with its currency or its label, and a colon with its word.
         let is_sign = f64::from(word.rect.width()) * scale < 0.3 * size;
@@ -210,6 +210,12 @@ fn tokens<'a>(items: &[&'a Item], scales: &Scales, direction: Direction) -> Vec<
         tokens.push(Token { cutting: Cutting::of(item, word), scale, gap, is_tied });
     }
     tokens
+}
+
+/// In pixels. A typewriter's is much wider than `BLANK`.
+fn own_blank(item: &Item) -> f64 {
+    let gaps = item.words.windows(2).map(|pair| pair[1].rect.x.start - pair[0].rect.x.end);
+    percentile(gaps, 30).map_or(0.0, f64::from)
 }
 
 fn width(tokens: &[Token]) -> f64 {
