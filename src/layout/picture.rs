@@ -32,6 +32,9 @@ const SLIGHT_MARGINS: f64 = 0.1;
 const FEWEST_LETTERS: usize = 30;
 /// Print in an image stays whole down to this many dots, as its lines are less sure than a drawing's.
 const SMALLEST_WHOLE: f64 = LEGIBLE - 0.5;
+/// Capitals of fewer pixels than this run together, and stay whole down to this many dots.
+const COARSE: f64 = 16.0;
+const SMALLEST_COARSE: f64 = 10.5;
 /// The dots that a scan's strokes gain as it shrinks. Worn ones would fall under half cover, and break up.
 const STROKE_GAIN: f64 = 0.3;
 
@@ -140,7 +143,8 @@ fn is_too_small(content: &Content, scale: f64) -> bool {
     let has_small_code = content.items.iter().any(|item| {
         matches!(item.kind, Kind::Code(code) if code.module * scale < arrange::least_module(code).min(code.module))
     });
-    let has_small_print = letters >= FEWEST_LETTERS && content.capital.is_some_and(|it| it * scale < SMALLEST_WHOLE);
+    let is_small = |capital: f64| capital * scale < if capital < COARSE { SMALLEST_COARSE } else { SMALLEST_WHOLE };
+    let has_small_print = letters >= FEWEST_LETTERS && content.capital.is_some_and(is_small);
     content.sideways_capital.is_none()
         && !rearrange::is_best_whole(content, scale)
         && (has_small_print || has_small_code)
