@@ -301,6 +301,14 @@ fn a_cell_that_spans_two_columns_does_not_join_them() {
 }
 
 #[test]
+fn an_item_with_a_picture_keeps_its_amounts() {
+    let cells =
+        [(40.0, "Order 5520"), (200.0, "Beeswax candles"), (340.0, "Two boxes"), (430.0, "50.00"), (500.0, "100.00")];
+    let drawing = set("Helvetica", 11.0, &cells.map(|(x, text)| (x, 100.0, text))) + "150 745 20 0 360 arc fill";
+    assert!(!said(NARROW, &on_a4(&Desk::new(), &drawing), "").contains("stacked"));
+}
+
+#[test]
 fn tiny_print_is_enlarged() {
     for model in [NARROW, WIDE] {
         let paper = preview(model, &page("narrow.pdf"), "");

@@ -49,21 +49,22 @@ pub fn part_at_divider<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
 
 fn stand_alone(region: &Region, rows: &[Row], cut: i32, sides: &[Region; 2]) -> bool {
     let lines = [0, 1].map(|side| sides[side].rows().len());
-    // A logo or a code, with its caption. Several would be the pictures in a list of items.
-    let is_figure = |side: &Region| {
-        let figures = side.items.iter().filter(|item| item.as_text().is_none());
-        let height: i32 = figures.clone().map(|figure| figure.rect.height()).sum();
-        (1..=2).contains(&figures.count()) && 2 * height > side.extent().height()
-    };
-    if sides.iter().any(is_figure) {
-        return true;
-    }
     let has_amounts = |side: &Region| side.items.iter().any(|item| item.figures() == Figures::Amount);
     let rules_across = rows.windows(2).filter(|pair| region.is_ruled_between(&pair[0], &pair[1], cut)).count();
     let gutter = Span::new(sides[0].extent().x.end, sides[1].extent().x.start);
     let is_grid = rules_across > 0 && region.rules(Axis::Down).any(|(_, rect)| gutter.holds(rect.x));
     if is_grid && sides.iter().any(has_amounts) {
         return false;
+    }
+    // A logo or a code, with its caption. Several would be the pictures in a list of items.
+    let is_figure = |side: &Region| {
+        let figures = side.items.iter().filter(|item| item.as_text().is_none());
+        let height: i32 = figures.clone().map(|figure| figure.rect.height()).sum();
+        (1..=2).contains(&figures.count()) && 2 * height > side.extent().height()
+    };
+    let is_listed = |side: &Region| side.columns().len() > 2 && sides.iter().any(has_amounts);
+    if sides.iter().any(|side| is_figure(side) && !is_listed(side)) {
+        return true;
     }
     if !sides.iter().all(has_words) {
         // A title beside a block is no part of its rows.
