@@ -114,7 +114,12 @@ fn columned_run(region: &Region, rows: &[Row], first: usize, size: f64) -> (usiz
             };
             let is_other_kind = has_figure(row) != has_figure(&rows[first])
                 && (gap > LINE_GAP || region.is_ruled_between(&rows[index - 1], row, row.cells[0].middle()));
-            if is_other_kind || !keeps_gutters || !is_near || is_interrupted {
+            let is_below_letterhead = row.cells.len() < columns.len()
+                && !rows[first..=index].iter().any(Row::has_amount)
+                && region.sides().iter().all(|(_, side)| !side.y.has(row.rect.y.middle()))
+                && row.cells.iter().all(|cell| region.is_ruled_between(&rows[index - 1], row, cell.middle()))
+                && gap > LINE_GAP;
+            if is_other_kind || is_below_letterhead || !keeps_gutters || !is_near || is_interrupted {
                 break;
             }
             (columns, end) = (joined, index + 1);
