@@ -26,6 +26,10 @@ const THICKEST_RULE: f64 = 1.2;
 const THICKEST_SOLID_BOX: f64 = 6.0;
 /// Millimetres: a fill this long both ways is a panel or a backdrop.
 const PANEL: f64 = 30.0;
+/// A small dark shape with light lines in it is an emblem or a heavy letter, and no fill, if it is about square or has
+/// no room for a word. In millimetres, and its length over its thickness.
+const LONGEST_EMBLEM: f64 = 15.0;
+const EMBLEM_SHAPE: f64 = 1.5;
 /// The share of its bounds that a box fills, with room for rounded corners.
 const BOX_SHARE: f64 = 0.93;
 /// The greatest share of a fill that its text covers. A code or a grid is half gaps or more.
@@ -227,6 +231,10 @@ impl Judged<'_> {
         let has_words = outline.most_strokes >= WORD_STROKES;
         // A convex outline goes out and back once on each side.
         let is_plain = outline.is_closed() && outline.wander <= 2 * width && outline.hull * 3 >= flat.box_area() * 2;
+        let (thickness, length) = self.millimetres();
+        if flat.tone() < self.around && length <= LONGEST_EMBLEM && (!has_words || length < EMBLEM_SHAPE * thickness) {
+            return false;
+        }
         let is_letter_shaped = width < height && outline.most_strokes < 2 * WORD_STROKES;
         if flat.tone() > self.around && is_plain && has_words && !is_letter_shaped {
             // A light card on a dark page, which may hold a code.

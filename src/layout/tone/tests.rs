@@ -41,6 +41,17 @@ fn a_dark_bar_that_is_kept_becomes_white_on_black() {
 }
 
 #[test]
+fn a_heavy_letter_is_no_fill() {
+    // A "B" whose two holes are slits.
+    let page = drawn(|x, y| match (x, y) {
+        (122..126, 108..118 | 126..136) => WHITE,
+        (100..150, 100..144) => 0,
+        _ => WHITE,
+    });
+    assert!(cleaned(page.clone(), Fills::Clear) == (page, Vec::new()));
+}
+
+#[test]
 fn codes_are_neither_fills_nor_pictures() {
     let is_set = |seed: u32| (seed.wrapping_mul(2_654_435_761) >> 9).wrapping_mul(seed | 1) >> 13 & 1 == 0;
     for module in [2, 3, 5, 8, 13] {
