@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::Column;
-use crate::units::Rows;
+use crate::{printer::BAND, units::Rows};
 
 /// A dialect's real-time sequences, each of two bytes or more.
 #[derive(Clone, Copy)]
@@ -71,24 +71,18 @@ impl Realtime {
     /// How many columns each hold a whole sequence, which no way of cutting the band can break.
     pub fn columns_to_change(&self, band: &[Column], height: Rows) -> usize {
         let unused = size_of::<Column>() - height.0 / 8;
-        let mut count = 0;
-        for Lead { byte, largest_second, .. } in self.leads {
-            // Few columns have the lead and then a small byte. That test takes a whole column at once: `misses` has a
-            // zero byte at each such place.
-            let large_bits = !(0xFF >> largest_second.leading_zeros());
-            let [lead, large_bits, ones, tops] =
-                [*byte, large_bits, 0x01, 0x80].map(|byte| Column::from_ne_bytes([byte; 8]));
-            let is_suspect = |column: Column| {
-                let misses = column ^ lead | column << 8 & large_bits | 0xFF;
-                misses.wrapping_sub(ones) & !misses & tops != 0
-            };
-            let starts_sequence = |bytes: &[u8]| self.find(bytes).is_some_and(|found| bytes[found.start] == *byte);
-            count += band
-                .iter()
-                .filter(|&&column| is_suspect(column) && starts_sequence(&column.to_be_bytes()[unused..]))
-                .count();
+        // Few columns have a lead and then a small byte. By first byte, this is the least second that is not small.
+        let mut harmless = [0u16; 256];
+        self.leads.iter().for_each(|lead| harmless[usize::from(lead.byte)] = u16::from(lead.largest_second) + 1);
+        let is_suspect = |pair: Column| u16::from(pair as u8) < harmless[usize::from((pair >> 8) as u8)];
+        let starts_sequence = |column: Column, at: usize| {
+            is_suspect(column >> (8 * (6 - at))) && (self.length_at)(&column.to_be_bytes()[at..]).is_some()
+        };
+        if height == BAND {
+            // The usual height is worth a loop of its own, which unrolls.
+            return band.iter().filter(|&&column| starts_sequence(column, 5) || starts_sequence(column, 6)).count();
         }
-        count
+        band.iter().filter(|&&column| (unused..7).any(|at| starts_sequence(column, at))).count()
     }
 
     fn defused(&self, byte: u8) -> Option<u8> {
