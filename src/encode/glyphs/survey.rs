@@ -8,7 +8,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{Rules, shapes};
-use crate::{encode::Window, protocol::Column};
+use crate::{bitmap, encode::Window, protocol::Column};
 
 /// Bytes to place a cell, on average: a code, and a move about two times in three.
 const FIRST_CELL_BYTES: f32 = 3.6;
@@ -16,8 +16,31 @@ const FIRST_CELL_BYTES: f32 = 3.6;
 const NEXT_CELL_BYTES: f32 = 2.5;
 /// New shapes in a band, for reserving memory.
 const SHAPES_A_BAND: usize = 16;
-/// 2^64 over the golden ratio, which spreads a column's bits over the hash.
+/// 2^64 over the golden ratio, which spreads a hash's bits.
 const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+/// In bits. Nearly a band's height, so that neighbouring columns' dots do not cancel in a hash.
+const COLUMN_TURN: u32 = 23;
+
+/// A cell's columns, as little as tells it from others.
+#[derive(Clone, Copy)]
+struct Outline {
+    /// Moving the ink up a row rotates this by a bit.
+    hash: u64,
+    /// The columns of its glyph, with any white in front.
+    width: usize,
+}
+
+/// One band, cut the simplest way.
+#[derive(Default)]
+struct Sketch {
+    top: usize,
+    cells: Vec<Outline>,
+    /// For codes and moves.
+    placing_bytes: f32,
+    image_bytes: usize,
+    /// The dot at which its ink ends.
+    end: usize,
+}
 
 struct Candidate {
     /// Bytes as glyphs, without the definitions that other candidates share. Infinite if it cannot be glyphs.
@@ -45,6 +68,39 @@ pub struct Survey {
     shape_by_hash: FxHashMap<u32, u32>,
 }
 
+impl Outline {
+    /// For these columns, `left` dots into a cell.
+    fn of(columns: &[Column], left: usize) -> Outline {
+        let hash = columns.iter().fold(0, |hash: u64, column| hash.rotate_left(COLUMN_TURN) ^ column);
+        Outline { hash, width: left + columns.len() }
+    }
+}
+
+impl Sketch {
+    fn redraw(&mut self, rules: &Rules, band: &[Column]) {
+        self.cells.clear();
+        self.end = band.len();
+        let Some(costs) = rules.band_costs() else {
+            let outline = |cell: Range<usize>| Outline::of(&band[cell.clone()], cell.start % rules.cell());
+            self.cells.extend(shapes::grid_cells(band, rules.cell()).map(outline));
+            // A code for every cell, blank or not.
+            self.placing_bytes = band.len().div_ceil(rules.cell()) as f32;
+            return;
+        };
+        (self.placing_bytes, self.image_bytes) = (0.0, costs.image);
+        let mut end = 0;
+        for stretch in shapes::ink_stretches(band) {
+            let cells = band[stretch.clone()].chunks(rules.cell());
+            self.placing_bytes += FIRST_CELL_BYTES + NEXT_CELL_BYTES * (cells.len() - 1) as f32;
+            self.cells.extend(cells.map(|columns| Outline::of(columns, 0)));
+            // A gap goes as white columns, or as a move and a new image.
+            self.image_bytes += (rules.column_bytes() * (stretch.start - end)).min(costs.move_to + costs.image);
+            self.image_bytes += rules.column_bytes() * stretch.len();
+            end = stretch.end;
+        }
+    }
+}
+
 impl Survey {
     /// Candidates go by their index in `tops`. `held` are the glyphs in the printer.
     pub fn of(rules: &Rules, window: &Window, tops: &[usize], held: &[&[Column]]) -> Survey {
@@ -52,12 +108,20 @@ impl Survey {
         survey.shape_by_hash.reserve(tops.len() * SHAPES_A_BAND);
         for glyph in held {
             let ink = shapes::ink_span(glyph);
-            survey.shape(&glyph[ink.clone()], if rules.on_grid() { ink.start } else { 0 }, 0.0);
+            survey.shape(Outline::of(&glyph[ink.clone()], if rules.on_grid() { ink.start } else { 0 }), 0.0);
         }
-        let mut band = Vec::new();
-        for &top in tops {
-            window.columns.read(top, rules.height, &mut band);
-            survey.add_candidate(rules, &band);
+        let (mut band, mut sketch) = (Vec::new(), Sketch::default());
+        let is_white = |y: usize| y >= window.rows.height() || bitmap::is_white(window.rows.row(y));
+        for (index, &top) in tops.iter().enumerate() {
+            // Most candidates are the one before with a white row moved from top to bottom.
+            if index > 0 && top == sketch.top + 1 && is_white(sketch.top) && is_white(sketch.top + rules.height.0) {
+                sketch.cells.iter_mut().for_each(|cell| cell.hash = cell.hash.rotate_left(1));
+            } else {
+                window.columns.read(top, rules.height, &mut band);
+                sketch.redraw(rules, &band);
+            }
+            sketch.top = top;
+            survey.add_candidate(rules, &sketch);
         }
         survey.keep_shared_shapes();
         survey
@@ -83,10 +147,10 @@ impl Survey {
         (candidate.own_bytes + definitions).min(candidate.image_bytes)
     }
 
-    fn add_candidate(&mut self, rules: &Rules, band: &[Column]) {
+    fn add_candidate(&mut self, rules: &Rules, sketch: &Sketch) {
         let first_use = self.uses.len();
-        let mut add_cell = |cell: Range<usize>, left: usize| {
-            let shape = self.shape(&band[cell.clone()], left, rules.definition_bytes(left + cell.len()));
+        for &cell in &sketch.cells {
+            let shape = self.shape(cell, rules.definition_bytes(cell.width));
             match self.latest_use[shape as usize] {
                 Some(latest) if latest as usize >= first_use => self.uses[latest as usize].times += 1.0,
                 _ => {
@@ -94,42 +158,22 @@ impl Survey {
                     self.uses.push(ShapeUse { shape, times: 1.0 });
                 }
             }
-        };
-        let (mut own_bytes, mut image_bytes) = (0.0, 0);
-        if let Some(costs) = rules.band_costs() {
-            let mut end = 0;
-            image_bytes += costs.image;
-            for stretch in shapes::ink_stretches(band) {
-                let starts = stretch.clone().step_by(rules.cell());
-                own_bytes += FIRST_CELL_BYTES + NEXT_CELL_BYTES * (starts.len() - 1) as f32;
-                starts.for_each(|start| add_cell(start..stretch.end.min(start + rules.cell()), 0));
-                // A gap goes as white columns, or as a move and a new image.
-                image_bytes += (rules.column_bytes() * (stretch.start - end)).min(costs.move_to + costs.image);
-                image_bytes += rules.column_bytes() * stretch.len();
-                end = stretch.end;
-            }
-        } else {
-            shapes::grid_cells(band, rules.cell()).for_each(|cell| add_cell(cell.clone(), cell.start % rules.cell()));
-            // A code for every cell, blank or not.
-            own_bytes = band.len().div_ceil(rules.cell()) as f32;
         }
-
         let uses = first_use..self.uses.len();
         let (own_bytes, image_bytes) = if rules.allows_images() {
-            (own_bytes, image_bytes as f32)
-        } else if uses.len() <= rules.codes().len() && band.len() <= rules.right {
-            (own_bytes, f32::INFINITY)
+            (sketch.placing_bytes, sketch.image_bytes as f32)
+        } else if uses.len() <= rules.codes().len() && sketch.end <= rules.right {
+            (sketch.placing_bytes, f32::INFINITY)
         } else {
             (f32::INFINITY, f32::INFINITY)
         };
         self.candidates.push(Candidate { own_bytes, image_bytes, uses });
     }
 
-    /// The number of the shape that these columns make, `left` dots into a cell.
-    fn shape(&mut self, columns: &[Column], left: usize, definition_bytes: f32) -> u32 {
-        // Quicker than a usual hash, as the products do not wait for each other.
-        let mix = |hash: u64, column: &Column| hash.rotate_left(23).wrapping_add(column.wrapping_mul(MIXER));
-        let hash = columns.iter().fold(left as u64, mix).wrapping_mul(MIXER);
+    /// The number of a cell's shape.
+    fn shape(&mut self, cell: Outline, definition_bytes: f32) -> u32 {
+        let hash = cell.hash.wrapping_add((cell.width as u64).wrapping_mul(MIXER));
+        let hash = (hash ^ hash >> 32).wrapping_mul(MIXER);
         *self.shape_by_hash.entry((hash >> 32) as u32).or_insert_with(|| {
             self.definition_bytes.push(definition_bytes);
             self.latest_use.push(None);
