@@ -49,6 +49,13 @@ struct Window<'a> {
     due: usize,
 }
 
+impl Window<'_> {
+    /// Whether the receipt ends with it.
+    fn is_last(&self) -> bool {
+        self.due == self.rows.height()
+    }
+}
+
 /// A window's rows as commands.
 struct Encoded {
     pieces: Pieces,

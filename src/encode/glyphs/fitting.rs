@@ -7,30 +7,36 @@
 use std::ops::RangeInclusive;
 
 use super::{
-    CODE_BYTES, Rules,
+    CODE_BYTES, Place, Rules,
     cells::{Choices, CutBand},
     path::{Habits, Offer, Pathfinder},
     shapes::{Padding, ShapeId, Shapes},
 };
 use crate::protocol::{BandCosts, Column};
 
-/// The first round takes no notice of other lines' choices, or the top lines would settle every letter's padding.
-const ROUNDS: [Round; 5] = [
+/// For a short receipt. The first round takes no notice of other lines' choices, or the top lines would settle every
+/// letter's padding.
+const THOROUGH_ROUNDS: &[Round] = &[
     Round { hope: 1.0, weight: 0.0 },
     Round { hope: 0.3, weight: 1.0 },
     Round { hope: 0.1, weight: 1.0 },
     Round { hope: 0.0, weight: 1.0 },
-    Round { hope: 0.0, weight: 100.0 },
+    LAST_ROUND,
 ];
+/// For the start of a long one, whose many uses of each letter leave less in doubt.
+const OPENING_ROUNDS: &[Round] = &[Round { hope: 1.0, weight: 0.0 }, Round { hope: 0.2, weight: 1.0 }, LAST_ROUND];
+/// Later the glyphs that the printer holds set the pattern.
+const LATER_ROUNDS: &[Round] = &[Round { hope: 0.2, weight: 1.0 }, LAST_ROUND];
+const SETTLED_ROUNDS: &[Round] = &[Round { hope: 0.1, weight: 1.0 }];
+const LAST_ROUND: Round = Round { hope: 0.0, weight: 100.0 };
 /// The share of a shape's expected uses that a round hands on. A shape that lost one round may still win the next.
 const MEMORY: f32 = 0.5;
 /// In columns. Side bearings are no wider, and each column costs bytes to define.
 const WIDEST_PADDING: usize = 4;
 /// A padding seldom saves more than one move, so one that is dearer than another by more is not tried.
 const SAVED_BY_PADDING_BYTES: f32 = 4.1;
-/// Where the printer holds this share of a window's letters, their paddings are settled, and two rounds will do.
+/// Where the printer holds this share of a window's letters, their paddings are settled, and one round will do.
 const SETTLED_PERCENT: usize = 80;
-const SETTLED_ROUNDS: [Round; 2] = [Round { hope: 0.1, weight: 1.0 }, ROUNDS[ROUNDS.len() - 1]];
 /// A glyph's part of the header of the command that defines it, which about twenty share.
 const SHARED_HEADER_BYTES: f32 = 0.3;
 
@@ -61,13 +67,20 @@ pub fn cut<'a>(
     costs: BandCosts,
     bands: &'a [Vec<Column>],
     shapes: &mut Shapes<'a>,
+    place: Place,
 ) -> (Vec<CutBand>, Habits) {
     let choices: Vec<_> = bands.iter().map(|band| Choices::of(rules, band, shapes)).collect();
     let mut market = Market::new(rules, shapes, &choices);
     let mut habits = Habits { margin: usual_margin(&choices), spacing: 0 };
     let mut finder = Pathfinder::new(rules, costs);
     let mut cut_bands: Vec<CutBand> = vec![None; bands.len()];
-    for &round in if is_settled(&choices, shapes) { &SETTLED_ROUNDS[..] } else { &ROUNDS } {
+    let rounds = match place {
+        Place::Whole => THOROUGH_ROUNDS,
+        Place::First => OPENING_ROUNDS,
+        Place::Later if is_settled(&choices, shapes) => SETTLED_ROUNDS,
+        Place::Later => LATER_ROUNDS,
+    };
+    for &round in rounds {
         finder.free_steps.fill(0);
         for (band, cut) in choices.iter().zip(&mut cut_bands) {
             market.withdraw(cut);

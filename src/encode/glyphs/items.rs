@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Rules,
+    Place, Rules,
     cells::{self, Cell, SHAPES_A_BAND},
     fitting,
     path::Habits,
@@ -33,10 +33,10 @@ pub struct GlyphLines {
 }
 
 /// `held` are the glyphs in the printer.
-pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]]) -> GlyphLines {
+pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]], place: Place) -> GlyphLines {
     let mut shapes = Shapes::new(rules, held, bands.len() * SHAPES_A_BAND);
     let (cut_bands, habits) = match rules.band_costs() {
-        Some(costs) => fitting::cut(rules, costs, bands, &mut shapes),
+        Some(costs) => fitting::cut(rules, costs, bands, &mut shapes, place),
         None => (bands.iter().map(|band| cells::cut_on_grid(rules, band, &mut shapes)).collect(), Habits::default()),
     };
     let mut glyphs = Vec::new();

@@ -98,6 +98,15 @@ impl Rules<'_> {
     }
 }
 
+/// Where a window stands among those with glyphs, which decides how much searching pays.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    /// It is a whole receipt.
+    Whole,
+    First,
+    Later,
+}
+
 /// What the printer holds.
 #[derive(Clone)]
 struct State {
@@ -160,6 +169,14 @@ impl<'a> GlyphEncoder<'a> {
         plan.encoded
     }
 
+    fn place(&self, window: &Window) -> Place {
+        match self.state.height {
+            None if window.is_last() => Place::Whole,
+            None => Place::First,
+            Some(_) => Place::Later,
+        }
+    }
+
     fn best_or_plain(&self, mut plans: Vec<Plan>, window: &Window) -> Plan {
         let target = self.rules.target;
         let least_plain = least_plain_size(target, window);
@@ -218,7 +235,7 @@ impl<'a> GlyphEncoder<'a> {
         let held: Vec<_> = self.state.cache.glyphs().collect();
         let tops = stack::place_bands(&rules, window, &coder, &held);
         let bands: Vec<Vec<Column>> = tops.iter().map(|&top| window.columns.band(top, height)).collect();
-        let layout = items::lay_out(&rules, &bands, &held);
+        let layout = items::lay_out(&rules, &bands, &held, self.place(window));
 
         // A band that could not be cut is sent as rows, like everything else between bands.
         let placed: Vec<usize> = (0..tops.len()).filter(|&index| layout.lines[index].is_some()).collect();
@@ -230,7 +247,7 @@ impl<'a> GlyphEncoder<'a> {
         let mut feeds = feeds::Feeds::new(&rules, &whites);
 
         let mut pieces = Pieces::default();
-        let mut writer = line::Writer::new(&rules, &layout, &mut state, window.due == window.rows.height());
+        let mut writer = line::Writer::new(&rules, &layout, &mut state, window.is_last());
         let put_rows = |rows: Range<usize>, writer: &mut line::Writer, pieces: &mut Pieces| {
             let has_ink = !rows.clone().all(|y| is_white(&y));
             if has_ink {
