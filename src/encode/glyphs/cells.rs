@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::{
     Rules,
+    cuts::MoreCuts,
     shapes::{self, Padding, ShapeId, Shapes},
 };
 use crate::protocol::Column;
@@ -49,7 +50,7 @@ pub fn cut_on_grid<'a>(rules: &Rules, band: &'a [Column], shapes: &mut Shapes<'a
 }
 
 /// Where to try cutting a stretch of ink. Each rule looks only at the stretch, so equal letters are cut alike.
-fn cut_points(rules: &Rules, band: &[Column], stretch: Range<usize>, points: &mut Vec<usize>) {
+fn cut_points(rules: &Rules, band: &[Column], stretch: Range<usize>, more: &MoreCuts, points: &mut Vec<usize>) {
     let cell = rules.cell();
     points.clear();
     points.extend([stretch.start, stretch.end]);
@@ -79,6 +80,7 @@ fn cut_points(rules: &Rules, band: &[Column], stretch: Range<usize>, points: &mu
         }
         points.extend((stretch.start..=stretch.end).rev().step_by(cell).take(CELLS_FROM_RIGHT + 1));
     }
+    points.extend(more.within(&band[stretch.clone()]).iter().map(|x| stretch.start + x));
     // The last cell that fits the line starts here.
     points.extend([rules.right - cell].into_iter().filter(|x| stretch.contains(x)));
     points.sort_unstable();
@@ -86,10 +88,10 @@ fn cut_points(rules: &Rules, band: &[Column], stretch: Range<usize>, points: &mu
 }
 
 impl Choices {
-    pub fn of<'a>(rules: &Rules, band: &'a [Column], shapes: &mut Shapes<'a>) -> Choices {
+    pub fn of<'a>(rules: &Rules, band: &'a [Column], shapes: &mut Shapes<'a>, more: &MoreCuts) -> Choices {
         let (mut slices, mut points) = (Vec::with_capacity(2 * SHAPES_A_BAND), Vec::new());
         for stretch in shapes::ink_stretches(band) {
-            cut_points(rules, band, stretch, &mut points);
+            cut_points(rules, band, stretch, more, &mut points);
             slices.extend(points.windows(2).map(|pair| pair[0]..pair[1]));
         }
         let mut cells = Vec::with_capacity(2 * slices.len());

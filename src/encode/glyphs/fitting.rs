@@ -9,6 +9,7 @@ use std::ops::RangeInclusive;
 use super::{
     CODE_BYTES, Place, Rules,
     cells::{Choices, CutBand},
+    cuts::MoreCuts,
     path::{Habits, Offer, Pathfinder},
     shapes::{Padding, ShapeId, Shapes},
 };
@@ -69,7 +70,8 @@ pub fn cut<'a>(
     shapes: &mut Shapes<'a>,
     place: Place,
 ) -> (Vec<CutBand>, Habits) {
-    let choices: Vec<_> = bands.iter().map(|band| Choices::of(rules, band, shapes)).collect();
+    let more = if place == Place::Whole { MoreCuts::of(rules, bands) } else { MoreCuts::default() };
+    let choices: Vec<_> = bands.iter().map(|band| Choices::of(rules, band, shapes, &more)).collect();
     let mut market = Market::new(rules, shapes, &choices);
     let mut habits = Habits { margin: usual_margin(&choices), spacing: 0 };
     let mut finder = Pathfinder::new(rules, costs);

@@ -6,6 +6,7 @@
 
 mod cache;
 mod cells;
+mod cuts;
 mod feeds;
 mod fitting;
 mod items;
