@@ -112,6 +112,11 @@ pub fn is_white(row: &[u8]) -> bool {
     row.iter().fold(0, |ink, byte| ink | byte) == 0
 }
 
+/// How many white bytes a row starts with.
+pub fn indent(row: &[u8]) -> usize {
+    row.iter().take_while(|&&byte| byte == 0).count()
+}
+
 /// How many runs of equal bytes a row has.
 pub fn byte_runs(row: &[u8]) -> usize {
     row.iter().zip(row.iter().skip(1)).filter(|(a, b)| a != b).count() + usize::from(!row.is_empty())

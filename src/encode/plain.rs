@@ -131,7 +131,7 @@ impl Plain<'_> {
     }
 
     fn put_rows_to(&mut self, end: usize) {
-        self.coder.put(self.window.rows, self.next..end, &mut self.pieces);
+        self.coder.put(self.window.rows, self.next..end, 0, &mut self.pieces);
         self.next = self.next.max(end);
     }
 }

@@ -40,9 +40,14 @@ impl RowCoder {
         if self.skips_white() && bitmap::is_white(row) { Some(0) } else { Some(self.ink.as_ref()?.cost(row, above)) }
     }
 
-    /// The rows must be white unless the coder `sends_ink`.
-    pub fn put(&self, bitmap: &Bitmap, range: Range<usize>, out: &mut Pieces) {
-        let rows: Vec<&[u8]> = range.map(|y| bitmap.row(y)).collect();
+    /// Whether a row's command carries the white on its left, which a margin would save.
+    pub fn sends_indent(&self) -> bool {
+        self.ink.as_ref().is_some_and(|ink| ink.sends_indent())
+    }
+
+    /// The rows must be white unless the coder `sends_ink`. The printer's margin stands for their first `indent` bytes.
+    pub fn put(&self, bitmap: &Bitmap, range: Range<usize>, indent: usize, out: &mut Pieces) {
+        let rows: Vec<&[u8]> = range.map(|y| &bitmap.row(y)[indent..]).collect();
         let mut done = 0;
         while done < rows.len() {
             let (above, rest) = rows.split_at(done);

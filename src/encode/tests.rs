@@ -394,3 +394,13 @@ fn a_feed_of_27_rows_and_a_glyphs_code_do_not_spell_a_select() {
     }
     assert_eq!(changed_dots(catalogue::find("epson-tm-t85").unwrap(), "GraphicsMode=Glyphs", &picture), 0);
 }
+
+#[test]
+fn an_epsons_centred_rows_start_at_a_margin() {
+    let (model, mut picture) = (catalogue::find("epson-tm-t20").unwrap(), Picture::Blank.draw(576, 3, 0));
+    (0..3).for_each(|y| (403..500).for_each(|x| picture.set(x + y, y)));
+    assert_eq!(changed_dots(model, "GraphicsMode=Glyphs", &picture), 0);
+    let bytes = encode(model, "GraphicsMode=Glyphs", &[&picture]);
+    let commands = b"\x1DL\x90\x01\x1Dv0\x00\x0D\x00\x03\x00";
+    assert!(bytes.windows(commands.len()).any(|bytes| bytes == commands), "{bytes:02X?}");
+}

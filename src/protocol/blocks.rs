@@ -17,6 +17,10 @@ impl<F: Fn(usize, &[u8]) -> Vec<u8>> RowCommands for Blocks<F> {
         self.skips_white
     }
 
+    fn sends_indent(&self) -> bool {
+        true
+    }
+
     fn cost(&self, row: &[u8], above: Option<&[u8]>) -> usize {
         // A row inside a block is padded to the block's widest, taken to be one byte more.
         let overhead = if above.is_none_or(bitmap::is_white) { self.header_bytes } else { 1 };

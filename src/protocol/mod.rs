@@ -149,6 +149,11 @@ pub trait RowCommands {
     /// Whether white rows are left to `CommandSet::feed`.
     fn skips_white(&self) -> bool;
 
+    /// Whether a row's command carries the white on its left, and starts at the margin of `BandCommands::set_margin`.
+    fn sends_indent(&self) -> bool {
+        false
+    }
+
     /// Roughly the bytes that `row` takes after the row `above`.
     fn cost(&self, row: &[u8], above: Option<&[u8]>) -> usize;
 

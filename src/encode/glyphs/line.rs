@@ -10,7 +10,8 @@ use super::{
     items::{GlyphId, GlyphLines, Item},
 };
 use crate::{
-    encode::{Pieces, bands},
+    bitmap::{self, Bitmap},
+    encode::{Pieces, bands, rows::RowCoder},
     printer::Quality,
     protocol::{self, BandCommands, BandCosts, Column},
     units::{Dots, Rows},
@@ -60,9 +61,30 @@ impl<'a> Writer<'a> {
         Writer { rules, layout, state, schedule, margin: 0 }
     }
 
-    /// Rows, and whatever follows the window, count from the paper's edge.
+    /// Whatever follows the window counts from the paper's edge.
     pub fn clear_margin(&mut self, out: &mut Pieces) {
-        self.set_margin(0, out);
+        if self.margin > 0 {
+            self.set_margin(0, out);
+            out.end_line(Rows(0));
+        }
+    }
+
+    /// Puts the rows between two lines. `None` if they have ink and the printer has no row commands.
+    pub fn put_rows(&mut self, coder: &RowCoder, dots: &Bitmap, rows: Range<usize>, out: &mut Pieces) -> Option<()> {
+        let inked = rows.clone().filter(|&y| !bitmap::is_white(dots.row(y))).count();
+        let mut indent = 0;
+        if inked > 0 {
+            coder.sends_ink().then_some(())?;
+            if let Some(costs) = self.rules.band_costs().filter(|_| coder.sends_indent()) {
+                let white = bitmap::indent(&dots.shadow(rows.clone()));
+                // A margin must be set and later cleared, unless there is one to clear in any case.
+                let margin_bytes = if self.margin == 0 { 2 * costs.move_to } else { costs.move_to };
+                indent = if white * inked > margin_bytes { white } else { 0 };
+            }
+            self.set_margin(8 * indent, out);
+        }
+        coder.put(dots, rows, indent, out);
+        Some(())
     }
 
     fn set_margin(&mut self, margin: usize, out: &mut Pieces) {
@@ -93,7 +115,8 @@ impl<'a> Writer<'a> {
         if coming.take_while(|&next| next >= usual).filter(|&next| next == usual).count() >= LEAST_LINES_AT_MARGIN {
             self.set_margin(usual, out);
         } else if own < self.margin {
-            self.set_margin(own, out);
+            // From the usual margin or the edge, the coming lines need not set another.
+            self.set_margin(own.min(usual), out);
         }
     }
 

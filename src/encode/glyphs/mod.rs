@@ -249,27 +249,18 @@ impl<'a> GlyphEncoder<'a> {
 
         let mut pieces = Pieces::default();
         let mut writer = line::Writer::new(&rules, &layout, &mut state, window.is_last());
-        let put_rows = |rows: Range<usize>, writer: &mut line::Writer, pieces: &mut Pieces| {
-            let has_ink = !rows.clone().all(|y| is_white(&y));
-            if has_ink {
-                writer.clear_margin(pieces);
-            }
-            (coder.sends_ink() || !has_ink).then(|| coder.put(window.rows, rows, pieces))
-        };
         let mut next = 0;
         for (at, &index) in placed.iter().enumerate() {
-            put_rows(next..tops[index], &mut writer, &mut pieces)?;
+            writer.put_rows(&coder, window.rows, next..tops[index], &mut pieces)?;
             let last_before_ink = (at..placed.len()).find(|&at| whites[at] < gaps[at].len());
             let following = index + 1..last_before_ink.map_or(tops.len(), |at| placed[at] + 1);
             writer.put(index, following, &bands[index], &mut pieces);
             let paper = feeds.print_line(at, &mut pieces.bytes);
-            if at + 1 == placed.len() {
-                writer.clear_margin(&mut pieces);
-            }
             pieces.end_line(paper);
             next = tops[index] + paper.0;
         }
-        put_rows(next..window.due, &mut writer, &mut pieces)?;
+        writer.put_rows(&coder, window.rows, next..window.due, &mut pieces)?;
+        writer.clear_margin(&mut pieces);
         Some(Plan { encoded: Encoded { pieces, rows: next.max(window.due) }, state })
     }
 }

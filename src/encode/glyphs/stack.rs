@@ -7,6 +7,7 @@
 
 use super::{Rules, survey::Survey, tops};
 use crate::{
+    bitmap,
     encode::{Window, rows::RowCoder},
     protocol::Column,
 };
@@ -37,10 +38,15 @@ const DRIFTING_RUN: usize = 500;
 /// The top row of each band, in order.
 pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, held: &[&[Column]]) -> Vec<usize> {
     let (rows, height) = (window.rows, rules.height.0);
-    let row_bytes = |y: usize| match coder.cost(rows.row(y), y.checked_sub(1).map(|above| rows.row(above))) {
-        None => f32::INFINITY,
-        Some(bytes) if bytes > BARE_ROW_BYTES && coder.changes_dots(rows.row(y)) => bytes as f32 + CHANGED_DOT_BYTES,
-        Some(bytes) => bytes as f32,
+    let margin_bytes = rules.band_costs().filter(|_| coder.sends_indent()).map(|costs| costs.move_to);
+    let row_bytes = |y: usize| {
+        let (row, above) = (rows.row(y), y.checked_sub(1).map(|above| rows.row(above)));
+        let Some(bytes) = coder.cost(row, above) else { return f32::INFINITY };
+        if bytes <= BARE_ROW_BYTES {
+            return bytes as f32;
+        }
+        let saved = margin_bytes.map_or(0, |margin_bytes| bitmap::indent(row).saturating_sub(margin_bytes));
+        (bytes - saved) as f32 + if coder.changes_dots(row) { CHANGED_DOT_BYTES } else { 0.0 }
     };
     let row_bytes: Vec<f32> = (0..rows.height()).map(row_bytes).collect();
     let search = |tops: Vec<usize>| Search::new(rules, window, &row_bytes, tops, held).run();
