@@ -46,6 +46,8 @@ struct Modes {
     spacing: usize,
     user_set: bool,
     glyphs: HashMap<u8, Glyph>,
+    /// Those of the font that is not selected.
+    other_glyphs: HashMap<u8, Glyph>,
     stored_graphics: Option<(usize, Vec<u8>)>,
     scan_mode: bool,
     letter_quality: bool,
@@ -105,6 +107,7 @@ impl Modes {
             spacing: 0,
             user_set: false,
             glyphs: HashMap::new(),
+            other_glyphs: HashMap::new(),
             stored_graphics: None,
             scan_mode: false,
             letter_quality: false,
@@ -296,6 +299,7 @@ impl Machine {
             Op::ScanLine { inverted, format, data } => self.put_scan_line(inverted, format, data)?,
             Op::LetterQuality => self.modes.letter_quality = true,
             Op::CellWidth(dots) => self.at_line_start().map(|()| self.modes.cell_width = Some(dots))?,
+            Op::FontB(on) => self.select_font(on.then_some(10))?,
             Op::Cut { partial, feed } => self.cut(partial, feed)?,
             Op::Drawer { number, milliseconds } => self.events.push(Event::Drawer { number, milliseconds }),
             Op::Beep => self.events.push(Event::Beep),
@@ -339,6 +343,15 @@ impl Machine {
         self.liberties.moves_left += usize::from(x < Some(self.line.columns.len()));
         self.line.position = Some(x.filter(|&x| x < area).ok_or("the position is outside the print area")?);
         self.line.begun = true;
+        Ok(())
+    }
+
+    fn select_font(&mut self, cell_width: Option<usize>) -> Outcome {
+        if cell_width != self.modes.cell_width {
+            self.at_line_start().map_err(|_| "a line has one font")?;
+            self.modes.cell_width = cell_width;
+            mem::swap(&mut self.modes.glyphs, &mut self.modes.other_glyphs);
+        }
         Ok(())
     }
 

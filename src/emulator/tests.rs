@@ -97,6 +97,8 @@ fn undocumented_uses_are_refused_at_their_offset() {
         ("wincor-th230", &format!("{GLYPH} 1B 24 34 02"), "41", "right edge"),
         ("wincor-th230", &format!("{GLYPH} 41"), "1B 4A 17", "fed only 23"),
         ("wincor-th230", "", "1B 26 03 41 41 0E", "wider than its cell"),
+        ("wincor-th230", &format!("{GLYPH} 41"), "1B 21 01", "one font"),
+        ("wincor-th230", &format!("{GLYPH} 1B 21 01"), "41", "undefined"),
         ("wincor-th230", "1B 24 00 00", "1D 56 42 00", "start of a line"),
         ("wincor-th230", "", "1D 22 33", "not for a job"),
         ("wincor-th230", "1B 2A 31 04 00 FF", "10 04 01", "real-time"),

@@ -13,7 +13,7 @@ keywords! {
     Speed { Default = "As set in the printer", Slow, Medium, Fast }
     Compression { None = "No", PackBits = "PackBits, unconfirmed" }
     GlyphHeight { Auto = "Automatic", Short = "24 rows only", Tall = "Up to 64 rows, unconfirmed" }
-    GlyphWidth { Auto = "To suit the text, unconfirmed", Standard = "16 dots only" }
+    GlyphWidth { Auto = "To suit the text, unconfirmed", Standard = "Standard only" }
     Emulation { Native = "Native mode", Epson = "Epson emulation" }
     Resync { Auto = "When needed", Always = "Before every job" }
 }
@@ -127,7 +127,7 @@ options! {
             pick_one("GlyphHeight", "Height of reused letters").only_if(printer.has_tall_glyphs())
         };
         GLYPH_WIDTH: GlyphWidth = |printer| {
-            pick_one("GlyphWidth", "Width of reused letters").only_if(printer.dialect == Dialect::Pcos)
+            pick_one("GlyphWidth", "Width of reused letters").only_if(!printer.narrow_cells().is_empty())
         };
         SPREAD_LINES: bool = |printer| {
             boolean("SpreadLines", "Spread close lines on a slow link").only_if(printer.has_automatic_glyphs())

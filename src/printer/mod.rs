@@ -191,6 +191,17 @@ impl Printer {
         self.line_commands[0] == LineCommand::LineGraphics
     }
 
+    /// The widths that a cell can be set to, besides the standard one.
+    pub fn narrow_cells(&self) -> &'static [Dots] {
+        match self.dialect {
+            // These come out the same whether an inch has 208 dots, as in the guide's table, or 203.
+            Dialect::Pcos => &[Dots(13), Dots(12)],
+            // The TH250's second font may start eight dots right of its graphics.
+            Dialect::Wincor if !self.has_tall_glyphs() => &[Dots(10)],
+            _ => &[],
+        }
+    }
+
     pub fn has(&self, mode: GraphicsMode) -> bool {
         self.modes.contains(&mode)
     }

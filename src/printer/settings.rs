@@ -38,7 +38,7 @@ pub struct Settings {
     pub spreads_lines: bool,
     /// Whether a cell may start on the white of the one before, which takes a move to the left.
     pub overlaps_glyphs: bool,
-    /// For the test page: the tallest glyphs are used even where something else is smaller.
+    /// For the test page: the tallest and narrowest glyphs are used even where something else is smaller.
     pub insists_on_glyphs: bool,
     pub white_rows: WhiteRows,
     pub cut_media: CutMedia,

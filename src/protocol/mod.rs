@@ -207,11 +207,6 @@ pub trait GlyphCommands {
         GlyphCosts { header: 1, line: 3 }
     }
 
-    /// The widths that a cell can be set to, besides the printer's standard one.
-    fn other_cells(&self) -> &[Dots] {
-        &[]
-    }
-
     /// Comes before the first definition, and chooses our glyphs over the printer's own font.
     fn use_glyphs(&self, cell: Dots, out: &mut Vec<u8>);
 

@@ -145,11 +145,6 @@ impl CommandSet for Pcos {
 }
 
 impl GlyphCommands for Pcos {
-    fn other_cells(&self) -> &[Dots] {
-        // These come out the same whether an inch has 208 dots, as in the guide's table, or 203.
-        &[Dots(13), Dots(12)]
-    }
-
     fn use_glyphs(&self, cell: Dots, out: &mut Vec<u8>) {
         // ESC @ is not known to empty the store, which holds only 32.
         out.extend([ESC, b'$']);

@@ -47,6 +47,7 @@ fn th230() {
     assert_eq!(written(|out| commands.feed(Rows(300), out)), "15 FF 15 2D");
     assert_eq!(written(|out| commands.print_line(&printer, Rows(24), out)), "0A");
     assert_eq!(written(|out| commands.glyphs().unwrap().use_glyphs(Dots(13), out)), "1D 22 32 1B 21 00 1B 25 01");
+    assert_eq!(written(|out| commands.glyphs().unwrap().use_glyphs(Dots(10), out)), "1D 22 32 1B 21 01 1B 25 01");
     assert_eq!(definition(id, 0xFE, 24, &[&[0x80_0001], &[1, 2]]), "1B 26 03 FE FF 01 80 00 01 02 00 00 01 00 00 02");
     assert_eq!(written(|out| commands.bands().unwrap().move_to(Dots(300), out)), "1B 24 2C 01");
     assert_eq!(command(id, Command::Cut(CutType::Partial)).unwrap(), "1D 56 42 00");

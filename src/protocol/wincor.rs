@@ -10,6 +10,7 @@ const ETX: u8 = 0x03;
 const BEL: u8 = 0x07;
 const NAK: u8 = 0x15;
 const US: u8 = 0x1F;
+const FONT_B_CELL: Dots = Dots(10);
 /// The bytes of ESC * '1' and of ESC . before the row.
 const LINE_HEADER: usize = 5;
 const REPEAT_HEADER: usize = 6;
@@ -164,7 +165,7 @@ impl GlyphCommands for Wincor {
     fn use_glyphs(&self, cell: Dots, out: &mut Vec<u8>) {
         // An earlier program may have pointed definitions at flash.
         out.extend([GS, b'"', b'2']);
-        EscPos.use_glyphs(cell, out);
+        out.extend([ESC, b'!', u8::from(cell == FONT_B_CELL), ESC, b'%', 1]);
     }
 
     fn define(&self, store: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>) {

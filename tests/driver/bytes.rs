@@ -110,6 +110,19 @@ fn the_itherm_takes_our_text_in_a_third_of_its_rows_bytes() {
     assert_eq!([pitches(&glyphs), pitches(&standard)], [Some(16), Some(13)]);
 }
 
+#[test]
+fn the_th230_takes_small_print_in_its_second_font_unless_told_not_to() {
+    let (desk, model) = (Desk::new(), "wincor-th230");
+    let text = "/Helvetica 7 selectfont 0 1 29 { dup 10 mul 20 add 4 exch moveto \
+                (Espresso, large and fresh, with a bagel on the side) show 7919 mul 9 string cvs show } for";
+    let pdf = desk.pdf("small.pdf", &[(204.0, 330.0, text)]);
+    let [fitted, standard] = ["", "GlyphWidth=Standard"].map(|options| on_serial_line(model, options, &pdf));
+    assert_same(&decode(model, &fitted), &decode(model, &standard), "the second font");
+    let has_font_b = |bytes: &[u8]| bytes.windows(3).any(|bytes| bytes == b"\x1B!\x01");
+    assert!(has_font_b(&fitted) && !has_font_b(&standard));
+    assert!(fitted.len() * 20 < standard.len() * 19, "{} against {}", fitted.len(), standard.len());
+}
+
 /// The paper's rows that have ink.
 fn inked_rows(paper: &GrayImage) -> Vec<&[u8]> {
     paper.chunks(paper.width() as usize).filter(|row| row.contains(&0)).collect()

@@ -46,6 +46,7 @@ fn escape<'a>(family: Family, reader: &mut Reader<'a>) -> Parsed<'a> {
             33.. if family == Th250 => return refuse("ESC SP takes at most 32".into()),
             dots => ("ESC SP", Op::Spacing(dots)),
         },
+        b'!' if family == Th230 => ("ESC !", Op::FontB(reader.one_of("ESC !", &[0, 1])? == 1)),
         // Font B and the text styles would act on glyphs.
         b'!' => setting(reader, "ESC !", &[0])?,
         0x16 if wincor => setting(reader, "ESC SYN", &[0])?,

@@ -77,6 +77,8 @@ pub enum Op<'a> {
     /// The iTherm's NLQ font, and its pitch in dots.
     LetterQuality,
     CellWidth(usize),
+    /// The TH230's second font, or its first.
+    FontB(bool),
     /// `feed` is `None` for a cut where the paper stands.
     Cut {
         partial: bool,

@@ -36,6 +36,8 @@ const SIZE_TOLERANCE: f64 = 1.005;
 const SHORTEST_TEXT: usize = 8;
 /// Tall glyphs are sized to hold this share of a window's lines, so that one heading does not decide.
 const LINES_HELD_PERCENT: usize = 75;
+/// A narrow cell is tried if it holds this share of the letters. With fewer, it has never been the smaller.
+const LETTERS_HELD_PERCENT: usize = 75;
 
 /// The bytes that print a glyph once it is defined: its code.
 const CODE_BYTES: usize = 1;
@@ -114,6 +116,7 @@ struct State {
     cache: Cache,
     /// Fixed by the first glyph, like the cell, as no manual says that heights may be mixed.
     height: Option<Rows>,
+    cell: Dots,
     spacing: Dots,
     blank_defined: bool,
 }
@@ -147,7 +150,7 @@ impl<'a> GlyphEncoder<'a> {
             right: target.settings.width.0 - store.right_margin.0,
         };
         let cache = Cache::new(rules.codes().len());
-        let state = State { cache, height: None, spacing: Dots(0), blank_defined: store.fixed_blank };
+        let state = State { cache, height: None, cell: store.cell, spacing: Dots(0), blank_defined: store.fixed_blank };
         Some(GlyphEncoder { rules, state })
     }
 
@@ -159,13 +162,13 @@ impl<'a> GlyphEncoder<'a> {
 
     /// The smallest of the glyph plans and the plain modes.
     pub fn encode(&mut self, window: &Window) -> Encoded {
-        if self.state.height.is_none() {
-            self.rules.cell = self.fitting_cell(window);
+        let mut plans = Vec::new();
+        for cell in self.cells(window) {
+            let rules = |height| Rules { cell, height, ..self.rules };
+            plans.extend(self.heights(window).into_iter().filter_map(|height| self.plan(window, rules(height))));
         }
-        let mut plans: Vec<_> =
-            self.heights(window).into_iter().filter_map(|height| self.plan(window, height)).collect();
-        let tallest = plans.pop_if(|_| self.rules.target.settings.insists_on_glyphs);
-        let plan = tallest.unwrap_or_else(|| self.best_or_plain(plans, window));
+        let least_sure = plans.pop_if(|_| self.rules.target.settings.insists_on_glyphs);
+        let plan = least_sure.unwrap_or_else(|| self.best_or_plain(plans, window));
         self.state = plan.state;
         plan.encoded
     }
@@ -197,17 +200,31 @@ impl<'a> GlyphEncoder<'a> {
         best.expect("the smallest plan is within the tolerance")
     }
 
-    /// Of the cells that the printer can be set to, the one whose grid cuts the lines into the fewest shapes.
-    fn fitting_cell(&self, window: &Window) -> Dots {
-        let (standard, others) = (self.rules.store.cell, self.rules.glyphs.other_cells());
-        if others.is_empty() || !self.rules.target.settings.fits_glyph_width {
-            return standard;
+    /// The widths of cell that are worth a plan.
+    fn cells(&self, window: &Window) -> Vec<Dots> {
+        let Target { printer, settings, .. } = self.rules.target;
+        if self.state.height.is_some() {
+            return vec![self.state.cell];
+        }
+        let mut cells = vec![self.rules.store.cell];
+        if printer.narrow_cells().is_empty() || !settings.fits_glyph_width {
+            return cells;
         }
         let read = |run: &Range<usize>| window.columns.band(run.start, BAND);
         let bands: Vec<_> = window.rows.ink_runs().iter().map(read).collect();
-        let columns_to_define =
-            |cell: &Dots| bands.iter().flat_map(|band| band.chunks(cell.0)).collect::<FxHashSet<_>>().len() * cell.0;
-        [standard].into_iter().chain(others.iter().copied()).min_by_key(columns_to_define).unwrap_or(standard)
+        if self.rules.on_grid() {
+            // The grid that suits the text cuts it into the fewest shapes.
+            let shapes = |cell: Dots| bands.iter().flat_map(|band| band.chunks(cell.0)).collect::<FxHashSet<_>>().len();
+            return Vec::from_iter(
+                cells.iter().chain(printer.narrow_cells()).copied().min_by_key(|&cell| shapes(cell) * cell.0),
+            );
+        }
+        let widths: Vec<_> = bands.iter().flat_map(|band| shapes::ink_stretches(band)).map(|ink| ink.len()).collect();
+        let held = |cell: &Dots| widths.iter().filter(|&&width| width <= cell.0).count();
+        let is_likely =
+            |cell: &&Dots| settings.insists_on_glyphs || 100 * held(cell) >= LETTERS_HELD_PERCENT * widths.len();
+        cells.extend(printer.narrow_cells().iter().filter(is_likely));
+        cells
     }
 
     /// 24 rows, and where most text is taller, the two heights that would hold its typical line.
@@ -229,10 +246,10 @@ impl<'a> GlyphEncoder<'a> {
     }
 
     /// Returns `None` if some ink fits no band, and the printer has no rows to send it as.
-    fn plan(&self, window: &Window, height: Rows) -> Option<Plan> {
-        let rules = Rules { height, ..self.rules };
+    fn plan(&self, window: &Window, rules: Rules) -> Option<Plan> {
+        let height = rules.height;
         let coder = RowCoder::new(rules.target, GraphicsMode::Glyphs);
-        let mut state = self.state.clone();
+        let mut state = State { cell: rules.cell, ..self.state.clone() };
         let held: Vec<_> = self.state.cache.glyphs().collect();
         let tops = stack::place_bands(&rules, window, &coder, &held);
         let bands: Vec<Vec<Column>> = tops.iter().map(|&top| window.columns.band(top, height)).collect();
