@@ -290,8 +290,11 @@ fn least_plain_size(target: Target, window: &Window) -> usize {
     if !target.printer.has(GraphicsMode::Columns) {
         return as_rows;
     }
-    // Wherever a band starts, its columns cover two of a grid's at most.
-    let inked_columns = |top: usize| bitmap::count(&rows.shadow(top..window.due.min(top + BAND.0)));
-    let grid_columns: usize = (0..window.due).step_by(BAND.0).map(inked_columns).sum();
-    (grid_columns * BAND.0 / 8 / 2).min(as_rows)
+    // Plain bands start on the next inked row, and send every inked column.
+    let (mut columns, mut next) = (0, 0);
+    while let Some(top) = (next..window.due).find(|&y| !bitmap::is_white(rows.row(y))) {
+        next = top + BAND.0;
+        columns += bitmap::count(&rows.shadow(top..window.due.min(next)));
+    }
+    (columns * BAND.0 / 8).min(as_rows)
 }
