@@ -27,22 +27,22 @@ const LONG: usize = 4;
 #[test]
 fn wincor_glyph_jobs_stay_small() {
     let (th230, ratios) = measure("wincor-th230", 576);
-    assert_no_larger(&th230, [5588, 5969, 6724, 7196, 17990, 12951, 6643, 5547]);
-    assert!(geometric_mean(&ratios) >= 6.5 && ratios[LONG] >= 12.0, "{ratios:?}");
+    assert_no_larger(&th230, [5441, 5888, 6575, 6992, 17839, 12850, 6537, 5312]);
+    assert!(geometric_mean(&ratios) >= 7.5 && ratios[LONG] >= 16.0, "{ratios:?}");
     let (th250, ratios) = measure("wincor-th250", 576);
-    assert_no_larger(&th250, [5636, 6056, 6885, 7282, 18620, 13869, 6798, 5217]);
-    assert!(geometric_mean(&ratios) >= 6.5 && th250[TERMS] < th230[TERMS], "{ratios:?}");
+    assert_no_larger(&th250, [5517, 6025, 6825, 7119, 18704, 13863, 6618, 4960]);
+    assert!(geometric_mean(&ratios) >= 7.5 && th250[TERMS] < th230[TERMS], "{ratios:?}");
 }
 
 #[test]
 fn tm_t20_glyph_jobs_stay_small() {
-    assert_no_larger(&measure("epson-tm-t20", 576).0, [5696, 6531, 7127, 9289, 17956, 14626, 6900, 5714]);
+    assert_no_larger(&measure("epson-tm-t20", 576).0, [5442, 6274, 6834, 9370, 17902, 14382, 6855, 5567]);
 }
 
 #[test]
 fn tm_t85_glyph_jobs_stay_small() {
     let (sizes, ratios) = measure("epson-tm-t85", 512);
-    assert_no_larger(&sizes, [9685, 6386, 6390, 8916, 114299, 19361, 6687, 4679]);
+    assert_no_larger(&sizes, [9513, 6127, 6229, 8525, 113481, 18846, 6343, 4018]);
     assert!(geometric_mean(&ratios) >= 4.0, "{ratios:?}");
 }
 
