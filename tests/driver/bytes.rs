@@ -27,16 +27,16 @@ const LONG: usize = 4;
 #[test]
 fn wincor_glyph_jobs_stay_small() {
     let (th230, ratios) = measure("wincor-th230", 576);
-    assert_no_larger(&th230, [5441, 5888, 6575, 6992, 17839, 12850, 6537, 5312]);
+    assert_no_larger(&th230, [5441, 5888, 6575, 6742, 17839, 12850, 6537, 5312]);
     assert!(geometric_mean(&ratios) >= 7.5 && ratios[LONG] >= 16.0, "{ratios:?}");
     let (th250, ratios) = measure("wincor-th250", 576);
-    assert_no_larger(&th250, [5517, 6025, 6825, 7119, 18704, 13863, 6618, 4960]);
+    assert_no_larger(&th250, [5517, 6025, 6825, 6866, 18704, 13863, 6618, 4960]);
     assert!(geometric_mean(&ratios) >= 7.5 && th250[TERMS] < th230[TERMS], "{ratios:?}");
 }
 
 #[test]
 fn tm_t20_glyph_jobs_stay_small() {
-    assert_no_larger(&measure("epson-tm-t20", 576).0, [5442, 6274, 6834, 9370, 17902, 14382, 6855, 5567]);
+    assert_no_larger(&measure("epson-tm-t20", 576).0, [5408, 6274, 6834, 8693, 17902, 14382, 6855, 5567]);
 }
 
 #[test]

@@ -38,6 +38,8 @@ const SHORTEST_TEXT: usize = 8;
 const LINES_HELD_PERCENT: usize = 75;
 /// A narrow cell is tried if it holds this share of the letters. With fewer, it has never been the smaller.
 const LETTERS_HELD_PERCENT: usize = 75;
+/// The survey cannot see what a logo's or a code's cells share, so a short receipt is also planned with rows this dear.
+const DEAR_ROW_WEIGHT: f32 = 1.6;
 
 /// The bytes that print a glyph once it is defined: its code.
 const CODE_BYTES: usize = 1;
@@ -164,8 +166,10 @@ impl<'a> GlyphEncoder<'a> {
     pub fn encode(&mut self, window: &Window) -> Encoded {
         let mut plans = Vec::new();
         for cell in self.cells(window) {
-            let rules = |height| Rules { cell, height, ..self.rules };
-            plans.extend(self.heights(window).into_iter().filter_map(|height| self.plan(window, rules(height))));
+            for height in self.heights(window) {
+                let rules = Rules { cell, height, ..self.rules };
+                plans.extend(self.stacks(window, &rules).iter().filter_map(|tops| self.plan(window, rules, tops)));
+            }
         }
         let least_sure = plans.pop_if(|_| self.rules.target.settings.insists_on_glyphs);
         let plan = least_sure.unwrap_or_else(|| self.best_or_plain(plans, window));
@@ -245,13 +249,24 @@ impl<'a> GlyphEncoder<'a> {
         heights
     }
 
+    /// The ways to place bands that are worth a plan, each as the bands' top rows.
+    fn stacks(&self, window: &Window, rules: &Rules) -> Vec<Vec<usize>> {
+        let coder = RowCoder::new(rules.target, GraphicsMode::Glyphs);
+        let held: Vec<_> = self.state.cache.glyphs().collect();
+        let mut stacks = vec![stack::place_bands(rules, window, &coder, &held, 1.0)];
+        if self.place(window) == Place::Whole && coder.sends_ink() && !rules.on_grid() {
+            stacks.push(stack::place_bands(rules, window, &coder, &held, DEAR_ROW_WEIGHT));
+            stacks.dedup();
+        }
+        stacks
+    }
+
     /// Returns `None` if some ink fits no band, and the printer has no rows to send it as.
-    fn plan(&self, window: &Window, rules: Rules) -> Option<Plan> {
+    fn plan(&self, window: &Window, rules: Rules, tops: &[usize]) -> Option<Plan> {
         let height = rules.height;
         let coder = RowCoder::new(rules.target, GraphicsMode::Glyphs);
         let mut state = State { cell: rules.cell, ..self.state.clone() };
         let held: Vec<_> = self.state.cache.glyphs().collect();
-        let tops = stack::place_bands(&rules, window, &coder, &held);
         let bands: Vec<Vec<Column>> = tops.iter().map(|&top| window.columns.band(top, height)).collect();
         let layout = items::lay_out(&rules, &bands, &held, self.place(window));
 

@@ -35,8 +35,14 @@ const DRIFTING_STEP: usize = 4;
 /// Rows that drifting bands may run on before white lets them move.
 const DRIFTING_RUN: usize = 500;
 
-/// The top row of each band, in order.
-pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, held: &[&[Column]]) -> Vec<usize> {
+/// The top row of each band, in order. A row's bytes count `row_weight` times.
+pub fn place_bands(
+    rules: &Rules,
+    window: &Window,
+    coder: &RowCoder,
+    held: &[&[Column]],
+    row_weight: f32,
+) -> Vec<usize> {
     let (rows, height) = (window.rows, rules.height.0);
     let margin_bytes = rules.band_costs().filter(|_| coder.sends_indent()).map(|costs| costs.move_to);
     let row_bytes = |y: usize| {
@@ -46,7 +52,7 @@ pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, held: &[&[C
             return bytes as f32;
         }
         let saved = margin_bytes.map_or(0, |margin_bytes| bitmap::indent(row).saturating_sub(margin_bytes));
-        (bytes - saved) as f32 + if coder.changes_dots(row) { CHANGED_DOT_BYTES } else { 0.0 }
+        (bytes - saved) as f32 * row_weight + if coder.changes_dots(row) { CHANGED_DOT_BYTES } else { 0.0 }
     };
     let row_bytes: Vec<f32> = (0..rows.height()).map(row_bytes).collect();
     let search = |tops: Vec<usize>| Search::new(rules, window, &row_bytes, tops, held).run();
