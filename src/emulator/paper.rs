@@ -62,12 +62,13 @@ impl Paper {
         let width = self.dots.width().0;
         let height = self.dots.height().max(self.cuts.last().map_or(1, |cut| cut.row + 1));
         let channels = if self.cells.is_some() { 3 } else { 1 };
-        let mut pixels = Vec::new();
-        pixels.try_reserve_exact(width * height * channels).during(format_args!("draw {height} rows of paper"))?;
+        // The longest paper has more pixels than 32 bits can count.
+        let (mut pixels, length) = (Vec::new(), height.saturating_mul(width * channels));
+        pixels.try_reserve_exact(length).during(format_args!("draw {height} rows of paper"))?;
         for row in self.dots.rows() {
             pixels.extend((0..width * channels).map(|index| if bitmap::dot(row, index / channels) { 0 } else { 255 }));
         }
-        pixels.resize(width * height * channels, 255);
+        pixels.resize(length, 255);
         for cut in &self.cuts {
             let row = pixels[cut.row * width * channels..].chunks_mut(channels).take(width).enumerate();
             row.filter(|(x, pixel)| pixel[0] == 255 && !(cut.partial && x / DASH % 2 == 1))
