@@ -68,7 +68,7 @@ test: packages
 
 demo:
 	$(NEED) build run
-	$(CARGO) test --locked --profile demo --test demo -- $(CARGO_TARGET_DIR)/demo
+	$(CARGO) test --locked --profile quick --test demo -- $(CARGO_TARGET_DIR)/demo
 
 bench: packages
 	$(CARGO) bench --locked --bench wire
