@@ -44,7 +44,8 @@ pub fn status(name: Option<&str>) -> Result<()> {
     }
     if has_older_ppd(&queue) {
         warn!(
-            "{0} has an older PPD, so CUPS sends it files of unknown types unchecked: run `tillroll setup --name {0}`",
+            "{0} has an older PPD, so CUPS sends it files of unknown types unchecked: \
+             run `tillroll setup --name {0}` with its --model, and the --device that `lpstat -v {0}` shows",
             queue.name
         );
     }
