@@ -302,10 +302,14 @@ fn a_cell_that_spans_two_columns_does_not_join_them() {
 
 #[test]
 fn an_item_with_a_picture_keeps_its_amounts() {
-    let cells =
-        [(40.0, "Order 5520"), (200.0, "Beeswax candles"), (340.0, "Two boxes"), (430.0, "50.00"), (500.0, "100.00")];
-    let drawing = set("Helvetica", 11.0, &cells.map(|(x, text)| (x, 100.0, text))) + "150 745 20 0 360 arc fill";
-    assert!(!said(NARROW, &on_a4(&Desk::new(), &drawing), "").contains("stacked"));
+    let row = [(200.0, "Beeswax candles"), (430.0, "50.00"), (500.0, "100.00")];
+    for more in [&[][..], &[(40.0, "Order 5520"), (340.0, "Two boxes")]] {
+        let cells: Vec<_> = row.iter().chain(more).map(|&(x, text)| (x, 100.0, text)).collect();
+        let drawing = set("Helvetica", 11.0, &cells) + "newpath 150 745 20 0 360 arc fill";
+        let found = words(&preview(NARROW, &on_a4(&Desk::new(), &drawing), ""));
+        let rows = |word: &str| found.iter().find(|(text, ..)| text == word).map(|(.., rows)| rows).unwrap();
+        assert!(rows("Beeswax").contains(&(rows("100.00").start + 7)), "{found:?}");
+    }
 }
 
 #[test]

@@ -62,8 +62,12 @@ fn stand_alone(region: &Region, rows: &[Row], cut: i32, sides: &[Region; 2]) -> 
         let height: i32 = figures.clone().map(|figure| figure.rect.height()).sum();
         (1..=2).contains(&figures.count()) && 2 * height > side.extent().height()
     };
-    let is_listed = |side: &Region| side.columns().len() > 2 && sides.iter().any(has_amounts);
-    if sides.iter().any(|side| is_figure(side) && !is_listed(side)) {
+    // A picture and a name beside bare amounts are an item. Beside words, they can be a letterhead.
+    let is_item = |side: &Region, other: &Region| {
+        let columns = side.columns().len();
+        sides.iter().any(has_amounts) && (columns > 2 || columns == 2 && !has_words(other))
+    };
+    if (0..2).any(|side| is_figure(&sides[side]) && !is_item(&sides[side], &sides[1 - side])) {
         return true;
     }
     if !sides.iter().all(has_words) {
