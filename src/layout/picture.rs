@@ -32,8 +32,9 @@ const SLIGHT_MARGINS: f64 = 0.1;
 const FEWEST_LETTERS: usize = 30;
 /// Print in an image stays whole down to this many dots, as its lines are less sure than a drawing's.
 const SMALLEST_WHOLE: f64 = LEGIBLE - 0.5;
-/// Capitals of fewer pixels than this run together, and stay whole down to this many dots.
+/// Capitals of fewer pixels than this run together, so that words cannot be told apart for sure.
 const COARSE: f64 = 16.0;
+/// Such print shrinks to this many dots before any word is moved.
 const SMALLEST_COARSE: f64 = 10.5;
 /// The dots that a scan's strokes gain as it shrinks. Worn ones would fall under half cover, and break up.
 const STROKE_GAIN: f64 = 0.3;
@@ -52,7 +53,7 @@ pub fn page(layout: &Layout, page: Page, mut picture: GrayImage, out: &mut dyn P
         let content = rearrange::read(layout, &mut cleared, page.source, None);
         placement = without_margins(layout, &picture, content.as_ref(), placement);
         if let Some(content) = content {
-            if is_too_small(&content, placement.scale) {
+            if is_too_small(layout, &content, placement.scale) {
                 return layout.closing_gaps(page, out, |out| rearrange::picture(layout, &cleared, &content, out));
             }
             if content.is_worn {
@@ -138,12 +139,15 @@ fn thicken(picture: &mut GrayImage, content: &Content, pixels: usize) {
     }
 }
 
-fn is_too_small(content: &Content, scale: f64) -> bool {
+fn is_too_small(layout: &Layout, content: &Content, scale: f64) -> bool {
     let letters: usize = content.items.iter().filter(|item| item.as_text().is_some()).map(|item| item.marks()).sum();
     let has_small_code = content.items.iter().any(|item| {
         matches!(item.kind, Kind::Code(code) if code.module * scale < arrange::least_module(code).min(code.module))
     });
-    let is_small = |capital: f64| capital * scale < if capital < COARSE { SMALLEST_COARSE } else { SMALLEST_WHOLE };
+    let is_safer_whole = |capital: f64| {
+        capital < COARSE && capital * scale >= SMALLEST_COARSE && rearrange::moves_words(layout, content)
+    };
+    let is_small = |capital: f64| capital * scale < SMALLEST_WHOLE && !is_safer_whole(capital);
     let has_small_print = letters >= FEWEST_LETTERS && content.capital.is_some_and(is_small);
     content.sideways_capital.is_none()
         && !rearrange::is_best_whole(content, scale)

@@ -151,6 +151,13 @@ pub fn page(
     out.end_page().map(|()| account)
 }
 
+/// Whether laying an image out would do more than narrow its white.
+pub fn moves_words(layout: &Layout, content: &Content) -> bool {
+    let margins = [Span::new(0, 0); 2];
+    let block = arrange::page(content, margins, &suited(layout, content, margins, None));
+    [Step::Stacked, Step::Wrapped, Step::Folded].iter().any(|step| block.steps.contains(step))
+}
+
 /// Prints an image whose content is known.
 pub fn picture(layout: &Layout, picture: &GrayImage, content: &Content, out: &mut dyn PageSink) -> Result<Account> {
     let margins = [Span::new(0, 0); 2];
