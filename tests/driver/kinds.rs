@@ -100,7 +100,6 @@ fn other_files_are_refused_by_name_and_send_nothing() {
         (desk.write("laser.prn", b"\x1BE\x1B&l0O\x1B(s3BTea\x0C\x1BE"), "PCL"),
         (desk.write("noise.txt", noise), "unknown format"),
         (job("locked.pdf"), "password"),
-        (job("user-unit.pdf"), "over the limit"),
     ] {
         for name in [cups.lp("till", "", &file), cups.lp_piped("till", "", &file)] {
             let ending = cups.ending(&name);
@@ -109,6 +108,12 @@ fn other_files_are_refused_by_name_and_send_nothing() {
     }
     cups.lp("till", "-o raw", &note);
     assert_eq!(text(&printer.job()), RECEIPT);
+    // Only drawing shows this page's size, and by then the printer has been asked how it is.
+    let ending = cups.ending(&cups.lp("till", "", &job("user-unit.pdf")));
+    assert!(ending.contains("aborted") && ending.contains("over the limit"), "{ending}");
+    let greeting = list(MODEL, &printer.job());
+    let harmless = ["ESC =", "ESC @", "GS P", "GS L", "GS W", "DLE EOT", "GS r"];
+    assert!(greeting.iter().all(|line| harmless.iter().any(|name| line.starts_with(name))), "{greeting:?}");
 }
 
 #[test]
