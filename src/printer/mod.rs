@@ -193,11 +193,12 @@ impl Printer {
 
     /// The widths that a cell can be set to, besides the standard one.
     pub fn narrow_cells(&self) -> &'static [Dots] {
+        let fills_cells = self.glyphs.as_ref().is_some_and(|store| store.narrow_advance == NarrowAdvance::Cell);
         match self.dialect {
             // These come out the same whether an inch has 208 dots, as in the guide's table, or 203.
             Dialect::Pcos => &[Dots(13), Dots(12)],
-            // The TH250's second font may start eight dots right of its graphics.
-            Dialect::Wincor if !self.has_tall_glyphs() => &[Dots(10)],
+            // The TH230's second font. The TH250's may start eight dots right of its graphics.
+            Dialect::Wincor if fills_cells && !self.has_tall_glyphs() => &[Dots(10)],
             _ => &[],
         }
     }
