@@ -15,7 +15,8 @@ fn cups_that_sees(usb: &str) -> Cups {
     let serial = r#"serial serial:/dev/ttyS0?baud=115200 "Unknown" "Serial Port #1""#;
     let network = r#"network dnssd://Elsewhere/ "EPSON TM-T88V" "On the network" "MFG:EPSON;MDL:TM-T88V;" """#;
     for (name, line) in [("usb", usb), ("serial", serial), ("dnssd", network)] {
-        let script = cups.desk.write(name, format!("#!/bin/sh\n[ $# = 0 ] && echo '{line}'\nexit 0\n"));
+        // CUPS stops reading once the last backend has ended, whatever is still in their pipes.
+        let script = cups.desk.write(name, format!("#!/bin/sh\n[ $# = 0 ] && echo '{line}' && sleep 0.3\nexit 0\n"));
         install_program(&script, &cups.desk.path("bin/backend"));
     }
     cups
