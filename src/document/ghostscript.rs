@@ -125,10 +125,13 @@ impl Ghostscript {
             .skip_while(|line| !line.to_ascii_lowercase().contains("error"));
         // A line that ends in a colon only announces the next.
         let complaint = lines.find(|line| !line.is_empty() && !line.ends_with(':')).map(str::to_owned);
+        // With too little memory left to report a VMerror, it gives only its code for a fatal error.
+        let is_out_of_memory =
+            messages.contains("VMerror") || complaint.as_ref().is_some_and(|line| line.ends_with("exit code -100"));
         // It exits happily after giving up part way through a page.
         if status.success() && !messages.contains("Page drawing error") {
             return Ok(complaint);
-        } else if messages.contains("VMerror") {
+        } else if is_out_of_memory {
             return Err(limits::too_costly("drawing the document", limits::RENDERER_BYTES));
         }
         Err(damaged(format!("Ghostscript says {}", complaint.unwrap_or(status.to_string()))))
