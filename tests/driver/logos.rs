@@ -89,7 +89,7 @@ fn a_queue_keeps_a_logo_that_its_ppd_does_not_list_and_an_old_ppd_takes_one() {
 
 #[test]
 fn a_receipt_that_is_printed_again_has_its_logo_again() {
-    let (model, receipt) = ("wincor-th230", sample("receipt-mono.pdf"));
+    let (model, receipt) = ("wincor-th230", sample("receipt-long.pdf"));
     let till = Till::new(model, "--pty --flow dtr --quirk power-notice --fault power-off@200+1");
     till.cups.lp("till", "-o Logo=1", &receipt);
     // The first slip is the stub, and what reached the restarted printer may have been refused.
