@@ -47,6 +47,12 @@ fn tm_t85_glyph_jobs_stay_small() {
 }
 
 #[test]
+fn itherm_glyph_jobs_stay_small() {
+    let recorded = [16794, 19574, 20796, 19715, 165411, 36174, 34858, 25605];
+    assert_no_larger(&measure("transact-itherm280", 576).0, recorded);
+}
+
+#[test]
 fn close_lines_in_plain_bands_are_steered_clear_of_real_time_sequences() {
     for (name, bitmap, _) in recorded_bitmaps(512) {
         assert_same(&decode("epson-tm-t85", &encode("epson-tm-t85", "", &raster::grey(&[&bitmap]))), &bitmap, &name);

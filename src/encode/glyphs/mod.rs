@@ -217,11 +217,11 @@ impl<'a> GlyphEncoder<'a> {
         let read = |run: &Range<usize>| window.columns.band(run.start, BAND);
         let bands: Vec<_> = window.rows.ink_runs().iter().map(read).collect();
         if self.rules.on_grid() {
-            // The grid that suits the text cuts it into the fewest shapes.
+            // The grid that suits the text cuts it into the fewest shapes. Where none does, the widest may win.
             let shapes = |cell: Dots| bands.iter().flat_map(|band| band.chunks(cell.0)).collect::<FxHashSet<_>>().len();
-            return Vec::from_iter(
-                cells.iter().chain(printer.narrow_cells()).copied().min_by_key(|&cell| shapes(cell) * cell.0),
-            );
+            cells.extend(cells.iter().chain(printer.narrow_cells()).copied().min_by_key(|&cell| shapes(cell) * cell.0));
+            cells.dedup();
+            return cells;
         }
         let widths: Vec<_> = bands.iter().flat_map(|band| shapes::ink_stretches(band)).map(|ink| ink.len()).collect();
         let held = |cell: &Dots| widths.iter().filter(|&&width| width <= cell.0).count();
