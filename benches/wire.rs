@@ -32,7 +32,7 @@ fn main() {
     renderers(&desk);
     close_lines();
     own_text();
-    defaults();
+    defaults(&desk);
     processor(&desk);
     delays();
 }
@@ -138,17 +138,20 @@ fn own_text() {
     at_least("Lines over Glyphs", lines as f64 / glyphs as f64, 3.0);
 }
 
-fn defaults() {
-    println!("\nDefault options on USB; zj-58's bytes over ours");
-    println!("model                 mean  worst");
+fn defaults(desk: &Desk) {
+    println!("\nDefault options; zj-58's bytes over ours");
+    println!("model                  USB  worst serial  worst");
     let mut worst = Vec::new();
     for (model, width) in DEFAULTS {
-        let ratio = |(_, bitmap, peers): (String, GrayImage, [usize; 3])| {
-            peers[0] as f64 / encode(model, "", &raster::grey(&[&bitmap])).len() as f64
-        };
-        let ratios: Vec<_> = recorded_bitmaps(width).into_iter().map(ratio).collect();
-        println!("{model:<19} {:>6.2} {:>6.2}", geometric_mean(&ratios), least(&ratios));
-        worst.push(least(&ratios));
+        let (mut usb, mut serial) = (Vec::new(), Vec::new());
+        for (_, bitmap, peers) in recorded_bitmaps(width) {
+            let raster = raster::grey(&[&bitmap]);
+            usb.push(peers[0] as f64 / encode(model, "", &raster).len() as f64);
+            serial.push(peers[0] as f64 / on_serial_line(model, "", &desk.write("job.ras", raster)).len() as f64);
+        }
+        let [usb, serial] = [usb, serial].map(|ratios| (geometric_mean(&ratios), least(&ratios)));
+        println!("{model:<19} {:>6.2} {:>6.2} {:>6.2} {:>6.2}", usb.0, usb.1, serial.0, serial.1);
+        worst.extend([usb.1, serial.1]);
     }
     at_least("the worst default", least(&worst), 1.0);
 }

@@ -32,8 +32,9 @@ pub const FIRST_FOUR: [(&str, &str); 4] = [
 ];
 
 /// A model for each default way of sending rows, with its width.
-pub const DEFAULTS: [(&str, u32); 8] = [
+pub const DEFAULTS: [(&str, u32); 9] = [
     ("wincor-th230", 576),
+    ("wincor-th250", 576),
     ("epson-tm-t85", 512),
     ("epson-tm-t88iii", 512),
     ("epson-tm-t20", 576),
