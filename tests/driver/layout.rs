@@ -313,6 +313,15 @@ fn an_item_with_a_picture_keeps_its_amounts() {
 }
 
 #[test]
+fn long_labels_keep_their_values() {
+    let rows =
+        [("Delivery reference", "5520"), ("Packed", "Third of June"), ("Window", "Monday morning to Tuesday evening")];
+    let cells = rows.iter().zip([100.0, 114.0, 128.0]).flat_map(|(row, y)| [(40.0, y, row.0), (135.0, y, row.1)]);
+    let page = set("Helvetica", 10.0, &cells.collect::<Vec<_>>());
+    assert_lines(&preview(NARROW, &on_a4(&Desk::new(), &page), ""), &["5520", "Packed Third", "Window Monday"]);
+}
+
+#[test]
 fn tiny_print_is_enlarged() {
     for model in [NARROW, WIDE] {
         let paper = preview(model, &page("narrow.pdf"), "");

@@ -12,6 +12,8 @@ use crate::layout::{
 const NARROWEST_PROSE: i32 = 9;
 /// Two addresses are about as wide as each other. Labels are much narrower than what they label.
 const LIKE_WIDTH_PERCENT: i32 = 40;
+/// Values start within this many capital heights of their longest label. Two addresses stand further apart.
+const WIDEST_LABEL_GAP: i32 = 4;
 /// In a table nearly every line of the sparser side has a row to itself, with something across from it.
 const PAIRED_PERCENT: usize = 70;
 
@@ -87,7 +89,11 @@ fn stand_alone(region: &Region, rows: &[Row], cut: i32, sides: &[Region; 2]) -> 
     }
     let [left, right] = [0, 1].map(|side| sides[side].extent().width());
     let is_prose = |side: &Region| side.columns().iter().all(|column| column.length() >= NARROWEST_PROSE * side.size());
-    let are_blocks = sides.iter().all(is_prose) && 100 * left.min(right) >= LIKE_WIDTH_PERCENT * left.max(right);
+    let size = sides[0].size();
+    let are_labels =
+        lines[0] == lines[1] && gutter.length() < WIDEST_LABEL_GAP * size && left < 2 * NARROWEST_PROSE * size;
+    let are_blocks =
+        sides.iter().all(is_prose) && 100 * left.min(right) >= LIKE_WIDTH_PERCENT * left.max(right) && !are_labels;
     // Labels with their values, beside more of them or beside an address that is not as long.
     let are_lists = sides.iter().any(|side| side.columns().len() == 2)
         && sides.iter().all(|side| side.columns().len() <= 2)
