@@ -100,7 +100,7 @@ impl Link<'_> {
         if self.phase != Phase::Closed || self.watch.contact != Contact::Unheard {
             return Ok(());
         }
-        self.open(self.printer.opening_padding)?;
+        self.open(self.opening_padding)?;
         // Nothing watches the backend meanwhile, and a silence counts only from when it is seen to have the bytes.
         if self.greeting.reputation == Reputation::Unknown {
             self.wait_for_backend(EARLY_BACKEND_START)
