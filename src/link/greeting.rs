@@ -21,8 +21,8 @@ const BACKEND_POLL: Duration = Duration::from_millis(2);
 const EARLY_BACKEND_START: Duration = Duration::from_millis(50);
 /// An older greeting is repeated, as the printer may have been switched on or run out of paper since.
 const FRESH_GREETING: Duration = Duration::from_secs(1);
-/// So soon after a printer was heard to be silent, it gets only the time for a prompt answer. A run of jobs then
-/// does not queue behind the waits.
+/// So soon after a printer was heard to be silent, a job's end gives it only the time for a prompt answer. A run of
+/// jobs then does not queue behind the waits.
 const FRESH_SILENCE: Duration = Duration::from_secs(5);
 const PROMPT_ANSWER: Duration = Duration::from_millis(20);
 
@@ -124,16 +124,20 @@ impl Link<'_> {
         if self.is_overdue() && !self.commands.counts_marks() {
             self.release()?;
         }
-        self.hear_out()
+        let is_fresh = matches!(self.greeting.reputation, Reputation::Mute { ago } if ago < FRESH_SILENCE);
+        self.end_postponed_wait(if is_fresh { PROMPT_ANSWER } else { FIRST_ANSWER })
     }
 
     /// Ends a wait that was postponed, and confirms all that was sent if the printer answers after all.
     pub fn hear_out(&mut self) -> Result<()> {
+        self.end_postponed_wait(FIRST_ANSWER)
+    }
+
+    fn end_postponed_wait(&mut self, wait: Duration) -> Result<()> {
         if !self.is_overdue() {
             return Ok(());
         }
-        let is_fresh = matches!(self.greeting.reputation, Reputation::Mute { ago } if ago < FRESH_SILENCE);
-        self.wait_for_first_answer(if is_fresh { PROMPT_ANSWER } else { FIRST_ANSWER })?;
+        self.wait_for_first_answer(wait)?;
         if !self.has_heard() {
             self.greeting.stage = Stage::Done;
             return Ok(());
