@@ -202,7 +202,11 @@ impl Link<'_> {
         if self.watch.answers == 0 || self.has_returned_first_mark()? {
             return Ok(());
         }
-        if self.commands.counts_marks() {
+        // The request for a count may wait behind the receipt, in a printer that has stopped.
+        self.wait_until(|link| !link.watch.is_answer_due)?;
+        if self.is_confirming() {
+            return Ok(());
+        } else if self.commands.counts_marks() {
             // The end of an earlier job may have zeroed the count, which hides a mark.
             self.watch.marks.forget(true);
         } else {
