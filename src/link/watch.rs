@@ -103,6 +103,7 @@ impl Watch {
         } else if now - self.last_heard > GAP {
             self.parser.drop_partial();
         }
+        let mut has_reported = false;
         for &byte in bytes {
             let reply = self.parser.push(byte);
             let is_idle_talk = reply.is_none_or(|reply| Some(reply) == self.state.map(Reply::Report));
@@ -118,7 +119,10 @@ impl Watch {
                     self.hear_answer(state, now, report);
                     self.hear_count(count, now);
                 }
-                Some(Reply::Report(state)) => self.hear_report(state, now, report),
+                Some(Reply::Report(state)) => {
+                    has_reported = true;
+                    self.hear_report(state, now, report);
+                }
                 // It may have been waiting since before the job. The first mark will tell.
                 Some(Reply::SwitchedOn) if self.contact == Contact::Unheard => {
                     (self.contact, self.restart) = (Contact::Confirming, Restart::Possible)
@@ -126,6 +130,10 @@ impl Watch {
                 Some(Reply::SwitchedOn) => self.restart = Restart::Certain,
                 None => {}
             }
+        }
+        // It is back, and tells of no fault that held the line. A later one must not pass for the cause.
+        if has_reported && self.restart == Restart::Presumed && !self.is_stopped() {
+            self.restart = Restart::Certain;
         }
     }
 
