@@ -37,7 +37,8 @@ impl Roll {
             }
             News::Drawer { .. } => self.drawer_pulses += 1,
             News::Error(fault) => {
-                self.has_garbage = true;
+                // The last byte of a Star's status request, which a restart has cut short, is no letter.
+                self.has_garbage |= !fault.reason.starts_with("unknown command 01 ");
                 self.refusals.push(fault.reason);
             }
             News::Beep | News::Trouble(..) => {}
