@@ -215,6 +215,13 @@ fn a_few_hundred_jobs_survive_their_mishaps() {
     assert!(tally["jobs sent unasked and then confirmed"] > 0, "{tally:#?}");
 }
 
+/// Each needs a coincidence that a few hundred seeds do not bring. They change with `Scenario::new`.
+#[test]
+fn jobs_survive_rare_mishaps() {
+    let seeds = [19395, 37093, 50793, 54849, 56336, 64261, 90957, 96310, 96699, 99759];
+    assert_eq!(run(seeds.into_iter())["jobs"], seeds.len());
+}
+
 /// `SEEDS` is one seed, or a range such as `0..1000`.
 #[test]
 #[ignore = "`make simulate` runs it"]
