@@ -128,6 +128,7 @@ impl Till<'_> {
             if outcome.is_ok() && world.is_watched {
                 world.tear_off();
                 world.roll.assert_holds(receipts, "when the filter ended");
+                world.roll.drop_unprinted();
             }
             let has_backend_failed = !world.end_backend(KILL_DELAY);
             match outcome {
@@ -218,7 +219,7 @@ fn a_few_hundred_jobs_survive_their_mishaps() {
 /// Each needs a coincidence that a few hundred seeds do not bring. They change with `Scenario::new`.
 #[test]
 fn jobs_survive_rare_mishaps() {
-    let seeds = [19395, 37093, 50793, 54849, 56336, 64261, 90957, 96310, 96699, 99759];
+    let seeds = [19395, 37093, 50793, 54849, 56336, 64261, 90957, 96310, 96699, 99759, 110404, 144380];
     assert_eq!(run(seeds.into_iter())["jobs"], seeds.len());
 }
 

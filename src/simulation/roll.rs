@@ -37,12 +37,17 @@ impl Roll {
             }
             News::Drawer { .. } => self.drawer_pulses += 1,
             News::Error(fault) => {
-                // The last byte of a Star's status request, which a restart has cut short, is no letter.
-                self.has_garbage |= !fault.reason.starts_with("unknown command 01 ");
+                self.has_garbage = true;
                 self.refusals.push(fault.reason);
             }
             News::Beep | News::Trouble(..) => {}
         }
+    }
+
+    /// Call after a reset that followed the last cut. It has dropped any letters that no feed had printed, and a feed
+    /// would show as rows above the next receipt.
+    pub fn drop_unprinted(&mut self) {
+        self.has_garbage = false;
     }
 
     /// How many slips have ink, where a knife parts them.
