@@ -123,8 +123,10 @@ impl Watch {
                     has_reported = true;
                     self.hear_report(state, now, report);
                 }
-                // It may have been waiting since before the job. The first mark will tell.
-                Some(Reply::SwitchedOn) if self.contact == Contact::Unheard => {
+                // It may have been waiting since before the job. The first mark will tell, unless a receipt has gone.
+                Some(Reply::SwitchedOn)
+                    if self.contact == Contact::Unheard && self.marks.unconfirmed().paper.0 == 0 =>
+                {
                     (self.contact, self.restart) = (Contact::Confirming, Restart::Possible)
                 }
                 Some(Reply::SwitchedOn) => self.restart = Restart::Certain,
