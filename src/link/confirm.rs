@@ -28,6 +28,14 @@ const PADDED_PROBES: usize = 2;
 /// Finishes a status request that a full buffer cut short.
 const REQUEST_PADDING: usize = 2;
 
+/// What is sent to a printer that returns no marks, as the rest of a picture, read as commands, can leave one open.
+#[derive(Clone, Copy)]
+enum Remedy {
+    Padding,
+    /// Also ends an open line, in which no mark is answered. Only where no modes or glyphs are counted on.
+    Reset,
+}
+
 impl Link<'_> {
     /// Waits until the printer has printed everything, or if it cannot tell us, until the backend has it all.
     pub fn confirm(&mut self) -> Result<()> {
@@ -75,7 +83,7 @@ impl Link<'_> {
         self.mark()?;
         let wait = LATER_ANSWER + self.line.time_for(self.longest_command);
         self.listen_until(wait, |watch| watch.contact == Contact::Confirming)?;
-        if self.is_confirming() { self.catch_up() } else { Ok(()) }
+        if self.is_confirming() { self.catch_up_with(Remedy::Reset) } else { Ok(()) }
     }
 
     pub(super) fn wait_for_confirmed_room(&mut self, bytes: usize) -> Result<()> {
@@ -94,6 +102,10 @@ impl Link<'_> {
 
     /// Waits until all that was sent has printed, or fails with `Error::Restarted` if it has not and never will.
     pub(super) fn catch_up(&mut self) -> Result<()> {
+        self.catch_up_with(Remedy::Padding)
+    }
+
+    fn catch_up_with(&mut self, remedy: Remedy) -> Result<()> {
         if self.watch.restart != Restart::No {
             self.write(&protocol::padding(REQUEST_PADDING))?;
         }
@@ -102,7 +114,7 @@ impl Link<'_> {
         let patience = FIRST_PROBE + if self.watch.is_unsure() { Duration::ZERO } else { self.printing_time() };
         let is_settled = |link: &Link| link.watch.marks.outstanding() == 0 || link.watch.marks.may_have_strays;
         if !self.wait_for_marks(patience, is_settled)? || self.watch.marks.may_have_strays {
-            self.probe()?;
+            self.probe(remedy)?;
         }
         self.wait_out_faults()?;
         // Marks that go missing while the printer is heard all along were lost on their way back.
@@ -118,7 +130,7 @@ impl Link<'_> {
 
     /// Returns when every mark that will ever come back has. Time cannot tell a lost mark from a slow one, but a
     /// count can: once more have returned than were out, the printer has reached those that are sent here.
-    fn probe(&mut self) -> Result<()> {
+    fn probe(&mut self, remedy: Remedy) -> Result<()> {
         let marks = &self.watch.marks;
         let burst = marks.outstanding() + if marks.may_have_strays { MOST_STRAYS } else { 0 } + 1;
         let (enough, mut patience) = (marks.returned + burst, FIRST_PROBE);
@@ -129,8 +141,10 @@ impl Link<'_> {
             }
             patience = (2 * patience).min(SLOWEST_PROBE);
             if round < PADDED_PROBES && self.watch.is_unsure() {
-                // The rest of a picture, read as commands, can leave one open.
-                self.write(&protocol::padding(self.longest_command))?;
+                match remedy {
+                    Remedy::Padding => self.write(&protocol::padding(self.longest_command))?,
+                    Remedy::Reset => self.reset(self.longest_command)?,
+                }
             }
         }
         let are_all_back = |link: &Link| link.watch.marks.outstanding() == 0 && !link.watch.marks.may_have_strays;
