@@ -223,7 +223,7 @@ fn a_job_after_a_broken_one_finds_its_feet() {
     let line = till.printer.wait_for("receipt");
     assert_same(
         &open(line["receipt ".len()..].as_ref()),
-        &decode("epson-tm-t85", &on_serial_line("epson-tm-t85", "", &sample("kitchen-large.pdf"))),
+        &preview_on(Some(&till.printer.uri), "epson-tm-t85", &sample("kitchen-large.pdf"), ""),
         "after the break",
     );
 }

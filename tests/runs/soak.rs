@@ -59,7 +59,8 @@ fn mixed_jobs(model: &str, plain: &str, link: &str, jobs: usize, random: &mut Te
             till.printer.order("clear");
             faults += 1;
         }
-        let paper = expected.entry((file, options.clone())).or_insert_with(|| preview(model, file, &options));
+        let previewed = || preview_on(Some(&till.printer.uri), model, file, &options);
+        let paper = expected.entry((file, options.clone())).or_insert_with(previewed);
         for _ in 0..copies {
             assert_same(&till.printer.receipt(), paper, &format!("{model}, job {job}: {} {options}", file.display()));
             receipts += 1;
@@ -74,8 +75,9 @@ fn mixed_jobs(model: &str, plain: &str, link: &str, jobs: usize, random: &mut Te
 fn cancelled_jobs(model: &str, plain: &str, link: &str, cancels: usize, random: &mut TestRng) -> [usize; 3] {
     let (victim, next) = (sample("receipt-long.pdf"), sample("terms-office.pdf"));
     let modes = [plain, "Glyphs"].map(|mode| format!("GraphicsMode={mode}"));
-    let (wholes, good) = (modes.each_ref().map(|mode| preview(model, &victim, mode)), preview(model, &next, ""));
     let mut till = Till::new(model, &format!("{link} --speed 400"));
+    let previewed = |file, options: &str| preview_on(Some(&till.printer.uri), model, file, options);
+    let (wholes, good) = (modes.each_ref().map(|mode| previewed(&victim, mode)), previewed(&next, ""));
     let mut outcomes = [0; 3];
     for round in 0..cancels {
         let (mode, whole) = (&modes[round % 2], &wholes[round % 2]);

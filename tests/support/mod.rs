@@ -182,9 +182,16 @@ pub fn list(model: &str, bytes: &[u8]) -> Vec<String> {
 /// The paper that `tillroll preview` draws.
 #[track_caller]
 pub fn preview(model: &str, file: &Path, options: &str) -> GrayImage {
+    preview_on(None, model, file, options)
+}
+
+/// The same for a device URI, as a slow link can spread close lines.
+#[track_caller]
+pub fn preview_on(device: Option<&str>, model: &str, file: &Path, options: &str) -> GrayImage {
     let desk = Desk::new();
     run(Command::new(TOOL)
         .args(["preview", "--model", model, "-o", options])
+        .args(device.map(|uri| format!("--device={uri}")))
         .arg(file)
         .arg("-o")
         .arg(desk.path("paper.png")));
