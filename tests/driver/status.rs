@@ -76,8 +76,14 @@ fn prints_again(model: &str, emulator: &str, reasons: &[&str], mend: &[&str]) {
     assert!(!till.cups.is_idle("till"));
     mend.iter().for_each(|order| till.printer.order(order));
     till.cups.wait_until_idle("till");
-    let slips = wait_for("two slips", || Some(till.printer.news("receipt")).filter(|slips| slips.len() == 2));
-    assert_same(&open(slips[1]["receipt ".len()..].as_ref()), &preview(model, &receipt, ""), model);
+    // If the first try's cut was already on its way, a blank slip follows the stub.
+    let after_stub = || {
+        let slips = till.printer.news("receipt").into_iter().map(|line| open(line["receipt ".len()..].as_ref()));
+        slips.skip(1).filter(|slip| !ink(slip).is_empty()).collect::<Vec<_>>()
+    };
+    let slips = wait_for("a slip after the stub", || Some(after_stub()).filter(|slips| !slips.is_empty()));
+    assert_eq!(slips.len(), 1, "{model}");
+    assert_same(&slips[0], &preview(model, &receipt, ""), model);
     assert_eq!(till.printer.news("drawer").len(), 1, "{model}");
     assert!(till.cups.alerts("till").ends_with("none"), "{model}: {}", till.cups.alerts("till"));
 }
