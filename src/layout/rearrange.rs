@@ -151,18 +151,22 @@ pub fn page(
     out.end_page().map(|()| account)
 }
 
+/// An image has no header or footer, and no size of its own.
+fn arrange_picture<'a>(layout: &Layout, content: &'a Content) -> (Block<'a>, Roll) {
+    let margins = [Span::new(0, 0); 2];
+    let roll = suited(layout, content, margins, None);
+    (arrange::page(content, margins, &roll), roll)
+}
+
 /// Whether laying an image out would do more than narrow its white.
 pub fn moves_words(layout: &Layout, content: &Content) -> bool {
-    let margins = [Span::new(0, 0); 2];
-    let block = arrange::page(content, margins, &suited(layout, content, margins, None));
+    let (block, _) = arrange_picture(layout, content);
     [Step::Stacked, Step::Wrapped, Step::Folded].iter().any(|step| block.steps.contains(step))
 }
 
 /// Prints an image whose content is known.
 pub fn picture(layout: &Layout, picture: &GrayImage, content: &Content, out: &mut dyn PageSink) -> Result<Account> {
-    let margins = [Span::new(0, 0); 2];
-    let roll = suited(layout, content, margins, None);
-    let block = arrange::page(content, margins, &roll);
+    let (block, roll) = arrange_picture(layout, content);
     let mut account = Account { is_worn: content.is_worn, ..Account::default() };
     account.add(&block, &roll.scales);
     out.start_page(Rows(block.extent().map_or(0, |extent| extent.y.end as usize)))?;
