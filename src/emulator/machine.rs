@@ -281,7 +281,7 @@ impl Machine {
                 self.line.place(&columns, columns.len(), 24, self.area())?;
             }
             Op::Compression(on) => self.compression = on,
-            Op::LineGraphics(data) if self.compression => self.put_line_graphics(unpack_bits(data)?)?,
+            Op::LineGraphics(data) if self.compression => self.put_line_graphics(parse::unpack_bits(data)?)?,
             Op::LineGraphics(data) => self.put_line_graphics(data.to_vec())?,
             Op::Row { skip, times, data } => self.put_rows(&[&vec![0; skip], data].concat(), times)?,
             Op::Raster { stride, data } => data.chunks(stride).try_for_each(|row| self.put_rows(row, 1))?,
@@ -438,16 +438,4 @@ impl Machine {
         self.paper.cuts.push(Cut { row, partial });
         Ok(())
     }
-}
-
-fn unpack_bits(mut data: &[u8]) -> Result<Vec<u8>, String> {
-    let mut row = Vec::new();
-    while let [control, rest @ ..] = data {
-        let taken = if *control < 0x80 { usize::from(*control) + 1 } else { 1 };
-        let bytes =
-            rest.get(..taken).filter(|_| *control != 0x80).ok_or("the PackBits data is cut short or holds 80")?;
-        row.extend(bytes.repeat(if *control < 0x80 { 1 } else { 257 - usize::from(*control) }));
-        data = &rest[taken..];
-    }
-    Ok(row)
 }

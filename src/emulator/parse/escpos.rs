@@ -205,3 +205,16 @@ fn function(letter: u8, width: usize, body: &[u8]) -> Parsed<'_> {
         _ => return refuse(format!("unknown function of GS ( {}", char::from(letter))),
     })
 }
+
+/// The row that a Wincor's compressed line graphics stand for.
+pub fn unpack_bits(mut data: &[u8]) -> Result<Vec<u8>, String> {
+    let mut row = Vec::new();
+    while let [control, rest @ ..] = data {
+        let taken = if *control < 0x80 { usize::from(*control) + 1 } else { 1 };
+        let bytes =
+            rest.get(..taken).filter(|_| *control != 0x80).ok_or("the PackBits data is cut short or holds 80")?;
+        row.extend(bytes.repeat(if *control < 0x80 { 1 } else { 257 - usize::from(*control) }));
+        data = &rest[taken..];
+    }
+    Ok(row)
+}

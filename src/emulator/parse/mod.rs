@@ -4,6 +4,7 @@ mod escpos;
 mod pcos;
 mod star;
 
+pub use escpos::unpack_bits;
 pub use pcos::unpack;
 pub use star::{EndMode, StarOp};
 
