@@ -68,17 +68,12 @@ fn medians<const N: usize>(runs: usize, mut round: impl FnMut() -> [f64; N]) -> 
 
 /// The mean milliseconds of CPU of each, with the programs that it starts. The kernel's 10 ms ticks even out.
 fn cpu_times<const N: usize>(runs: usize, mut commands: [Command; N]) -> [f64; N] {
-    let children = || {
-        let status = fs::read_to_string("/proc/self/stat").unwrap();
-        let fields = status.rsplit(')').next().unwrap().split_whitespace();
-        fields.skip(13).take(2).map(|ticks| 10.0 * ticks.parse::<f64>().unwrap()).sum::<f64>()
-    };
     let mut totals = [0.0; N];
     for _ in 0..runs {
         for (command, total) in commands.iter_mut().zip(&mut totals) {
-            let before = children();
+            let before = children_cpu();
             time(command);
-            *total += children() - before;
+            *total += children_cpu() - before;
         }
     }
     totals.map(|total| total / runs as f64)

@@ -4,7 +4,6 @@
 mod support;
 
 use std::{
-    fs,
     io::Read,
     net::TcpListener,
     path::Path,
@@ -39,21 +38,9 @@ fn main() {
 
 /// Milliseconds of CPU a run, user and system, over enough runs to outweigh the kernel's 10 ms ticks.
 fn cpu(runs: usize, command: &mut Command) -> f64 {
-    let children = || {
-        let status = fs::read_to_string("/proc/self/stat").unwrap();
-        status
-            .rsplit(')')
-            .next()
-            .unwrap()
-            .split_whitespace()
-            .skip(13)
-            .take(2)
-            .map(|ticks| ticks.parse::<f64>().unwrap() * 10.0)
-            .sum::<f64>()
-    };
-    let before = children();
+    let before = children_cpu();
     (0..runs).for_each(|_| assert!(command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success()));
-    (children() - before) / runs as f64
+    (children_cpu() - before) / runs as f64
 }
 
 /// Peak resident memory in MiB.

@@ -215,6 +215,13 @@ pub fn recorded_bitmaps(width: u32) -> Vec<(String, GrayImage, [usize; 3])> {
     bitmaps
 }
 
+/// Milliseconds of CPU, user and system, that this program's ended children have used. The kernel counts in tens.
+pub fn children_cpu() -> f64 {
+    let status = fs::read_to_string("/proc/self/stat").unwrap();
+    let fields = status.rsplit(')').next().unwrap().split_whitespace();
+    fields.skip(13).take(2).map(|ticks| 10.0 * ticks.parse::<f64>().unwrap()).sum()
+}
+
 pub fn geometric_mean(ratios: &[f64]) -> f64 {
     (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
