@@ -106,6 +106,8 @@ keywords! {
 
 /// The height of an ESC * band and of an ordinary glyph.
 pub const BAND: Rows = Rows(24);
+/// The cell of a Wincor's second font.
+pub const FONT_B_CELL: Dots = Dots(10);
 
 /// What a model can do, with every default filled in.
 #[derive(Clone, Debug)]
@@ -198,7 +200,7 @@ impl Printer {
             // These come out the same whether an inch has 208 dots, as in the guide's table, or 203.
             Dialect::Pcos => &[Dots(13), Dots(12)],
             // The TH230's second font. The TH250's may start eight dots right of its graphics.
-            Dialect::Wincor if fills_cells && !self.has_tall_glyphs() => &[Dots(10)],
+            Dialect::Wincor if fills_cells && !self.has_tall_glyphs() => &[FONT_B_CELL],
             _ => &[],
         }
     }

@@ -4,13 +4,12 @@ use super::{
     escpos::{ENQ, EOT, ESC_LEAD, EscPos, Parser, UNRECOVERABLE, centring, escape_length},
     *,
 };
-use crate::printer::{BAND, Beeper, LineCommand, StatusRequest};
+use crate::printer::{BAND, Beeper, FONT_B_CELL, LineCommand, StatusRequest};
 
 const ETX: u8 = 0x03;
 const BEL: u8 = 0x07;
 const NAK: u8 = 0x15;
 const US: u8 = 0x1F;
-const FONT_B_CELL: Dots = Dots(10);
 /// The bytes of ESC * '1' and of ESC . before the row.
 const LINE_HEADER: usize = 5;
 const REPEAT_HEADER: usize = 6;
