@@ -22,14 +22,17 @@ mod layout;
 mod limits;
 mod link;
 mod page;
+mod paint;
 mod print;
 mod printer;
 mod protocol;
+mod rect;
 mod report;
 mod request;
 #[cfg(test)]
 mod simulation;
 mod tool;
+mod trace;
 mod units;
 
 use std::{env::args_os, process::ExitCode};

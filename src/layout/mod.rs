@@ -5,17 +5,12 @@
 
 mod account;
 mod arrange;
-mod find;
 mod fit;
 mod gaps;
 mod paint;
 mod picture;
 mod rearrange;
-mod rect;
-mod resample;
-mod slab;
 mod survey;
-mod tone;
 mod turn;
 mod whole;
 
@@ -23,6 +18,10 @@ use std::collections::BTreeMap;
 
 use image::GrayImage;
 
+use crate::rect::Rect;
+use crate::trace::find::Content;
+use crate::trace::slab::Slabs;
+use crate::trace::tone::{self, Fills};
 use crate::{
     document::{Document, Page, Source},
     error::Result,
@@ -33,13 +32,9 @@ use crate::{
     units::Dpi,
 };
 use account::{Account, Step};
-use find::Content;
 use fit::InkBox;
 use gaps::GapCloser;
-use rect::Rect;
-use slab::Slabs;
 use survey::Plan;
-use tone::Fills;
 use whole::Placement;
 
 /// Pixels of a page that are cleaned together as it streams through: half a metre of the roll.

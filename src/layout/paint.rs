@@ -5,13 +5,11 @@
 
 use image::{GrayImage, imageops};
 
-use super::{
-    arrange::{Block, Cutting, Part, Piece},
-    find::{Item, Kind, Mark, Rule},
-    rect::{Axis, Rect, Span},
-    resample::{self, Edges},
-};
+use super::arrange::{Block, Cutting, Part, Piece};
 use crate::page::WHITE;
+use crate::paint::resample::{self, Edges};
+use crate::rect::{Axis, Rect, Span};
+use crate::trace::find::{Item, Kind, Mark, Rule};
 
 /// Dots kept free at each side, as a scaled mark can round outwards.
 pub const MARGIN: i32 = 1;

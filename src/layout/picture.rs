@@ -8,13 +8,12 @@ use super::{
     Layout,
     account::Account,
     arrange::{self, LARGEST, LEGIBLE},
-    find::{Content, Kind},
     fit::{InkBox, LARGEST_SCALE},
-    rearrange,
-    resample::{self, Edges},
-    turn,
+    rearrange, turn,
     whole::{self, Placement},
 };
+use crate::paint::resample::{self, Edges};
+use crate::trace::find::{Content, Kind};
 use crate::{
     document::Page,
     error::Result,

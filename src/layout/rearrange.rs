@@ -6,14 +6,13 @@ use super::{
     Layout,
     account::{Account, Step},
     arrange::{self, Block, COMFORTABLE, LARGEST, LEGIBLE, Roll, Scales},
-    find::Content,
-    paint,
-    rect::Span,
-    resample::{self, Edges},
-    slab::Slabs,
-    tone::{self, Fills},
-    whole,
+    paint, whole,
 };
+use crate::paint::resample::{self, Edges};
+use crate::rect::Span;
+use crate::trace::find::Content;
+use crate::trace::slab::Slabs;
+use crate::trace::tone::{self, Fills};
 use crate::{
     document::{Document, Page, Source},
     error::Result,

@@ -8,9 +8,9 @@ use super::{
     Layout,
     fit::{self, Extent, InkBox},
     rearrange::{self, Need, SHEET_PIXELS},
-    slab::Slabs,
     whole::Placement,
 };
+use crate::trace::slab::Slabs;
 use crate::{
     document::{Document, Page, Source},
     error::{DocumentError, Error, Result},

@@ -7,8 +7,8 @@ use super::{
     account::{Account, FINEST_MODULE, Step, TOLERANCE},
     arrange::LEGIBLE_IN_A_TABLE,
     fit,
-    resample::{self, Edges, Resampler},
 };
+use crate::paint::resample::{self, Edges, Resampler};
 use crate::{
     document::{Page, Source},
     error::Result,

@@ -1,10 +1,8 @@
 //! What arranging makes: pieces of the page, each with its size and place on the roll. Places are in dots.
 
-use crate::layout::{
-    account::{Step, Steps},
-    find::{Item, Mark, Rule, Word},
-    rect::{Rect, Span},
-};
+use crate::layout::account::{Step, Steps};
+use crate::rect::{Rect, Span};
+use crate::trace::find::{Item, Mark, Rule, Word};
 
 #[derive(Default)]
 pub struct Block<'a> {

@@ -6,11 +6,9 @@ use super::{
     region,
     scales::least_module,
 };
-use crate::layout::{
-    account::Step,
-    find::{Code, Item},
-    rect::{Axis, Rect, Span},
-};
+use crate::layout::account::Step;
+use crate::rect::{Axis, Rect, Span};
+use crate::trace::find::{Code, Item};
 
 pub fn arrange<'a>(item: &'a Item, code: Code, roll: &Roll) -> Block<'a> {
     let width = f64::from(roll.width);

@@ -17,11 +17,9 @@ pub use block::{Block, Cutting, Part, Piece};
 pub use region::with_quiet_zone;
 pub use scales::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Scales, least_module};
 
-use super::{
-    account::Step,
-    find::{Content, Direction, Item, Kind, Rule},
-    rect::{Axis, Rect, Span},
-};
+use super::account::Step;
+use crate::rect::{Axis, Rect, Span};
+use crate::trace::find::{Content, Direction, Item, Kind, Rule};
 use block::Pile;
 use region::Region;
 use wrap::{Align, Measure};

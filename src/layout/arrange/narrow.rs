@@ -5,10 +5,8 @@ use super::{
     block::{Block, Cutting, Piece},
     region::{self, Region},
 };
-use crate::layout::{
-    account::Step,
-    rect::{Axis, Span},
-};
+use crate::layout::account::Step;
+use crate::rect::{Axis, Span};
 
 /// The least white between two columns, and between a column and a rule, in capital heights.
 pub const GUTTER: f64 = 0.9;

@@ -1,9 +1,7 @@
 //! A part of a page, and the rows and columns that its white gaps make.
 
-use crate::layout::{
-    find::{Direction, Figures, Item, Kind, Rule, percentile},
-    rect::{Axis, Rect, Span},
-};
+use crate::rect::{Axis, Rect, Span};
+use crate::trace::find::{Direction, Figures, Item, Kind, Rule, percentile};
 
 /// The white that a scanner needs on each side of a bar code, and all round a 2D code, in modules.
 const QUIET_BARS: f64 = 10.0;

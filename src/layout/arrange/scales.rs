@@ -1,6 +1,6 @@
 //! How large each thing on a page should be, and how small it may get. A scale is dots for each pixel of the page.
 
-use crate::layout::find::{Code, Item, Kind};
+use crate::trace::find::{Code, Item, Kind};
 
 /// The height in dots of the smallest capitals that are easy to read: 1.75 mm at 203 dpi.
 pub const LEGIBLE: f64 = 14.0;

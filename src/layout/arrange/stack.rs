@@ -3,10 +3,8 @@
 //! To stack a table would part its amounts from their items, so any doubt makes it a table.
 
 use super::region::{self, Region, Row};
-use crate::layout::{
-    find::{Figures, Item},
-    rect::{Axis, Rect, Span},
-};
+use crate::rect::{Axis, Rect, Span};
+use crate::trace::find::{Figures, Item};
 
 /// A column narrower than this many capital heights holds values, labels or counts: about 13 letters.
 const NARROWEST_PROSE: i32 = 9;

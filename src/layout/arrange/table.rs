@@ -11,11 +11,9 @@ use super::{
     sections,
     wrap::{self, Align, Measure},
 };
-use crate::layout::{
-    account::Step,
-    find::{Direction, Figures, Item},
-    rect::{Axis, Span},
-};
+use crate::layout::account::Step;
+use crate::rect::{Axis, Span};
+use crate::trace::find::{Direction, Figures, Item};
 
 /// Capitals of fewer dots than this cannot be read at all, so a row is folded over several lines instead.
 const SMALLEST: f64 = 10.0;

@@ -5,7 +5,7 @@ use proptest::{
 };
 
 use super::*;
-use crate::layout::{find::Mark, paint};
+use crate::{layout::paint, trace::find::Mark};
 
 /// Lines of hollow boxes, solid shapes, rules and bars, thrown down with no regard for each other.
 fn jumble(random: &mut TestRng) -> GrayImage {

@@ -5,11 +5,9 @@ use super::{
     region::{self, Row},
     scales::Scales,
 };
-use crate::layout::{
-    account::Step,
-    find::{Direction, Item, percentile},
-    rect::{Rect, Span},
-};
+use crate::layout::account::Step;
+use crate::rect::{Rect, Span};
+use crate::trace::find::{Direction, Item, percentile};
 
 /// Lengths in the heights of the capitals at hand: from one baseline to the next, and the most that is kept of that.
 const LEADING: f64 = 1.65;

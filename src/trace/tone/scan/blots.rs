@@ -5,7 +5,7 @@ use std::ops::Range;
 use image::GrayImage;
 
 use super::super::sets::Sets;
-use crate::layout::rect::{Rect, Span};
+use crate::rect::{Rect, Span};
 
 /// Pixels: nothing lower can be told from grain.
 pub const LOWEST_LETTER: i32 = 5;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use image::GrayImage;
 
 use super::{Grain, sets::Sets};
-use crate::layout::rect::{Rect, Span};
+use crate::rect::{Rect, Span};
 
 /// Pixels compared at once in the search for a run's end.
 const STRIDE: usize = 16;

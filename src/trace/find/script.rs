@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::{Word, marks::Mark, percentile, phrases::Phrase};
-use crate::layout::rect::{Rect, Span};
+use crate::rect::{Rect, Span};
 
 /// The narrowest blank, which is Times's. To miss a blank is harmless, and to invent one could split a word.
 const NARROWEST_BLANK: f64 = 0.33;

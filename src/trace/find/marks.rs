@@ -2,7 +2,7 @@
 
 use image::GrayImage;
 
-use crate::layout::rect::{Rect, Span};
+use crate::rect::{Rect, Span};
 
 /// A page with more runs than this is a dithered picture or noise. A dense A4 page has a third of a million.
 const MOST_RUNS: usize = 2_000_000;

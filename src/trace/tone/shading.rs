@@ -4,8 +4,8 @@ use image::GrayImage;
 
 use super::is_black_and_white;
 use crate::{
-    layout::rect::{Rect, Span},
     page::WHITE,
+    rect::{Rect, Span},
 };
 
 /// Millimetres along the side of the cells that a page is searched in.

@@ -5,7 +5,7 @@ use std::{cmp::Reverse, ops::RangeInclusive};
 use image::GrayImage;
 
 use super::marks::{self, Mark, Neighbours};
-use crate::layout::rect::{Axis, Rect, Span};
+use crate::rect::{Axis, Rect, Span};
 
 /// The shortest Code 128 has 13 bars.
 const FEWEST_BARS: usize = 13;

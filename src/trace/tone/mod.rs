@@ -15,7 +15,7 @@ mod shading;
 
 use image::{GrayImage, imageops};
 
-use super::rect::{Rect, Span};
+use crate::rect::{Rect, Span};
 use crate::{document::Source, page::WHITE};
 use flats::Flats;
 use grounds::Grounds;

@@ -7,7 +7,7 @@ use super::{
     percentile,
     rules::Rule,
 };
-use crate::layout::rect::{Axis, Rect, Span};
+use crate::rect::{Axis, Rect, Span};
 
 /// The tallest letter of a line over its shortest: a bracket beside an "o".
 const HEIGHT_RATIO: f64 = 2.4;

@@ -6,7 +6,7 @@ use super::{
     blots::{Blot, Blots, LOWEST_LETTER},
     light,
 };
-use crate::layout::rect::Rect;
+use crate::rect::Rect;
 
 /// Pixels along the side of the cells in which the sheet is followed.
 const CELL: u32 = 3;

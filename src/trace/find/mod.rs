@@ -16,7 +16,7 @@ pub use script::{Direction, Figures};
 
 use image::GrayImage;
 
-use super::rect::{Axis, Rect, Span};
+use crate::rect::{Axis, Rect, Span};
 use marks::Neighbours;
 use phrases::Phrase;
 

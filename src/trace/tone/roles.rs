@@ -11,7 +11,7 @@ use super::{
     flats::{Flat, Flats},
     outline::{self, MARK_CONTRAST, Outline},
 };
-use crate::{layout::rect::Rect, page::WHITE};
+use crate::{page::WHITE, rect::Rect};
 
 /// A box or a very large letter of less contrast is a tint or a watermark.
 const TINT_CONTRAST: u8 = 72;

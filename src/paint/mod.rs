@@ -1,0 +1,3 @@
+//! Draws things at their final size.
+
+pub mod resample;
