@@ -12,6 +12,8 @@ mod regions;
 mod repair;
 mod scan;
 mod sides;
+#[cfg(test)]
+mod tests;
 mod zones;
 
 pub use fit::on_whole_dots;
