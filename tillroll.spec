@@ -14,13 +14,13 @@ Summary:        CUPS driver for thermal receipt printers
 License:        (MIT OR Apache-2.0) AND MIT AND Apache-2.0 AND BSD-3-Clause AND Unicode-3.0 AND Zlib
 Source0:        %{name}-%{version}.tar.gz
 
-BuildRequires:  cargo >= 1.89
+BuildRequires:  cargo >= 1.92
 BuildRequires:  clang-devel
 BuildRequires:  cups-devel
 BuildRequires:  gcc
 BuildRequires:  make
 BuildRequires:  pkgconfig
-BuildRequires:  rust >= 1.89
+BuildRequires:  rust >= 1.92
 Requires:       cups-filesystem
 Requires:       dejavu-sans-mono-fonts
 Requires:       ghostscript
