@@ -8,7 +8,7 @@ use super::{
     regions::Regions,
     repair::repair,
     round,
-    scan::{Polygon, Thin},
+    scan::Polygon,
     sides::Controls,
 };
 use crate::{
@@ -82,7 +82,7 @@ fn thicken_head(runs: &mut [(i32, Span)]) {
 fn fill(polygon: &Polygon) -> Vec<(i32, Span)> {
     let all = Span::new(-FARTHEST, FARTHEST);
     let mut runs = Vec::with_capacity(48);
-    polygon.fill(Rect { x: all, y: all }, Thin::Kept, &mut |y, span| runs.push((y, span)));
+    polygon.fill(Rect { x: all, y: all }, &mut |y, span| runs.push((y, span)));
     runs
 }
 

@@ -6,7 +6,7 @@
 
 use super::{
     regions::{Regions, Run, paper},
-    scan::{Polygon, Thin},
+    scan::Polygon,
 };
 use crate::rect::{Rect, Span};
 
@@ -67,7 +67,7 @@ impl Grid {
         let finer = |span: Span| Span::new(span.start * FINE, span.end * FINE);
         let fine_frame = Rect { x: finer(frame.x), y: finer(frame.y) };
         let mut ink = Vec::with_capacity(runs.len() * FINE as usize * 2);
-        polygon.enlarged(f64::from(FINE)).fill(fine_frame.grown(-1), Thin::Kept, &mut |y, span| ink.push((y, span)));
+        polygon.enlarged(f64::from(FINE)).fill(fine_frame.grown(-1), &mut |y, span| ink.push((y, span)));
         let shares = [shares(&paper(&ink, fine_frame), false, frame), shares(&ink, true, frame)];
         let mut is_ink = vec![false; frame.area() as usize];
         for &run in runs {

@@ -24,13 +24,6 @@ const TIE: Vec2 = Vec2::new(1e-6, 3e-6);
 /// Edges nearer than this, in dots, are taken to lie on one another.
 const THINNEST: f32 = 1e-3;
 
-/// What becomes of a part that is too thin to cover the middle of any dot.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Thin {
-    Kept,
-    Dropped,
-}
-
 /// An outline as straight edges.
 pub struct Polygon {
     edges: Vec<(Point, Point)>,
@@ -132,21 +125,19 @@ impl Polygon {
     }
 
     /// Gives `ink` each row and stretch of dots inside both it and `window`, once, from the top and from the left.
-    pub fn fill(&self, window: Rect, thin: Thin, ink: &mut dyn FnMut(i32, Span)) {
+    /// A part that is too thin to cover the middle of any dot still gets one.
+    pub fn fill(&self, window: Rect, ink: &mut dyn FnMut(i32, Span)) {
         let reach = self.reach();
         let window = Rect { x: window.x.within(reach.x), y: window.y.within(reach.y) };
         if window.width() <= 0 || window.height() <= 0 {
             return;
         }
-        let dropouts = if thin == Thin::Kept { self.column_dropouts(window) } else { Vec::new() };
-        let mut dropouts = dropouts.into_iter().peekable();
+        let mut dropouts = self.column_dropouts(window).into_iter().peekable();
         let mut joiner = Joiner { run: None, ink };
         sweep(self.edges.iter().copied(), self.rule, window, |y, met| {
             let span = match met {
                 Met::Inside(span) => span,
-                Met::Dropout { dot: x, width } if thin == Thin::Kept && width >= self.thinnest && window.x.has(x) => {
-                    dot(x)
-                }
+                Met::Dropout { dot: x, width } if width >= self.thinnest && window.x.has(x) => dot(x),
                 Met::Dropout { .. } => return,
             };
             while let Some((y, x)) = dropouts.next_if(|&place| place < (y, span.start)) {

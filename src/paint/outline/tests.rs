@@ -6,7 +6,7 @@ use kurbo::{Affine, BezPath, Cap, Circle, Ellipse, Line, Point, RoundedRect, Sha
 use proptest::{prelude::*, test_runner::RngSeed};
 
 use super::{
-    GlyphDrawer, Polygon, Thin, on_whole_dots,
+    GlyphDrawer, Polygon, on_whole_dots,
     regions::{Regions, Run},
 };
 use crate::{
@@ -42,9 +42,9 @@ fn ring(x0: f64, y0: f64, x1: f64, y1: f64, stem: f64) -> BezPath {
     joined([oval(outer), oval(outer.inset(-stem))])
 }
 
-fn fill(path: &BezPath, rule: FillRule, window: Rect, thin: Thin) -> Vec<Run> {
+fn fill(path: &BezPath, rule: FillRule, window: Rect) -> Vec<Run> {
     let mut runs = Vec::new();
-    Polygon::new(path, rule).fill(window, thin, &mut |y, span| runs.push((y, span)));
+    Polygon::new(path, rule).fill(window, &mut |y, span| runs.push((y, span)));
     runs
 }
 
@@ -82,22 +82,22 @@ fn shifts() -> impl Iterator<Item = f64> {
 #[test]
 fn fill_rules_differ_where_contours_overlap() {
     let path = joined([block(0.0, 0.0, 4.0, 1.0), block(2.0, 0.0, 6.0, 1.0)]);
-    assert_eq!(fill(&path, NonZero, ALL, Thin::Kept), [(0, Span::new(0, 6))]);
-    assert_eq!(fill(&path, EvenOdd, ALL, Thin::Kept), [(0, Span::new(0, 2)), (0, Span::new(4, 6))]);
+    assert_eq!(fill(&path, NonZero, ALL), [(0, Span::new(0, 6))]);
+    assert_eq!(fill(&path, EvenOdd, ALL), [(0, Span::new(0, 2)), (0, Span::new(4, 6))]);
 }
 
 #[test]
 fn a_flat_contour_is_a_line_but_edges_that_cancel_are_not() {
-    assert_eq!(fill(&block(0.0, 3.2, 9.0, 3.2), NonZero, ALL, Thin::Kept), [(3, Span::new(0, 9))]);
+    assert_eq!(fill(&block(0.0, 3.2, 9.0, 3.2), NonZero, ALL), [(3, Span::new(0, 9))]);
     let top_border = joined([block(0.2, 0.0, 9.2, 9.2), block(0.2, 1.0, 9.2, 9.2)]);
-    assert_eq!(fill(&top_border, EvenOdd, ALL, Thin::Kept), [(0, Span::new(0, 9))]);
+    assert_eq!(fill(&top_border, EvenOdd, ALL), [(0, Span::new(0, 9))]);
 }
 
 #[test]
 fn a_hairline_at_any_angle_is_unbroken_and_one_dot_thick() {
     for (degrees, shift) in (0..180).step_by(3).flat_map(|degrees| shifts().map(move |shift| (degrees, shift))) {
         let place = Affine::translate((shift, 0.0)) * Affine::rotate(f64::from(degrees).to_radians());
-        let runs = fill(&(place * block(-40.0, -0.05, 40.0, 0.05)), NonZero, ALL, Thin::Kept);
+        let runs = fill(&(place * block(-40.0, -0.05, 40.0, 0.05)), NonZero, ALL);
         let (sin, cos) = f64::from(degrees).to_radians().sin_cos();
         assert_eq!(pieces_and_counters(&runs), (1, 0), "{degrees}° at {shift}");
         assert!((dots(&runs).len() as f64 - 80.0 * sin.abs().max(cos.abs())).abs() <= 2.0, "{degrees}° at {shift}");
@@ -105,11 +105,10 @@ fn a_hairline_at_any_angle_is_unbroken_and_one_dot_thick() {
 }
 
 #[test]
-fn a_speck_gives_one_dot_if_thin_parts_are_kept() {
+fn a_speck_gives_one_dot() {
     for shift in shifts() {
         let speck = Ellipse::new((3.05 + shift, 5.2), (0.1, 0.1), 0.0).to_path(0.01);
-        assert_eq!(fill(&speck, NonZero, ALL, Thin::Kept), [(5, Span::new(3, 4))]);
-        assert_eq!(fill(&speck, NonZero, ALL, Thin::Dropped), []);
+        assert_eq!(fill(&speck, NonZero, ALL), [(5, Span::new(3, 4))]);
     }
 }
 
@@ -117,7 +116,7 @@ fn a_speck_gives_one_dot_if_thin_parts_are_kept() {
 fn huge_shapes_fill_just_the_window() {
     let many: Vec<_> = (0..200_000).map(|step| (f64::from(step) * 3.2e-5).sin_cos()).collect();
     for path in [Affine::scale(1e9) * polygon(&many), Circle::new(Point::ZERO, 1e9).to_path(1e6)] {
-        let runs = fill(&path, NonZero, ALL, Thin::Kept);
+        let runs = fill(&path, NonZero, ALL);
         assert!(runs.len() == 600 && runs.iter().all(|run| run.1 == ALL.x));
     }
 }
@@ -126,7 +125,7 @@ fn huge_shapes_fill_just_the_window() {
 fn a_path_that_is_not_finite_has_no_dots() {
     for bad in [f64::NAN, f64::INFINITY] {
         let path = polygon(&[(0.0, 0.0), (9.0, 0.0), (bad, 9.0)]);
-        assert_eq!(fill(&on_whole_dots(&path, NonZero), NonZero, ALL, Thin::Kept), []);
+        assert_eq!(fill(&on_whole_dots(&path, NonZero), NonZero, ALL), []);
         assert_eq!(draw(&path, NonZero, 20.0), []);
     }
 }
@@ -140,7 +139,7 @@ fn a_frame_is_as_thick_on_every_side_wherever_it_lies() {
             let fitted = on_whole_dots(&frame, NonZero);
             let turned = Affine::new([0.0, 1.0, 1.0, 0.0, 0.0, 0.0]) * &fitted;
             for path in [&fitted, &turned] {
-                let runs = fill(path, NonZero, ALL, Thin::Kept);
+                let runs = fill(path, NonZero, ALL);
                 assert_eq!(widths_in_row(&runs, 50), [whole, whole], "{thickness} at {shift}");
                 assert_eq!(pieces_and_counters(&runs), (1, 1));
             }
@@ -155,7 +154,7 @@ fn a_table_of_crossing_strokes_has_even_rules() {
     let places = || (0..17).map(|step| f64::from(step) * 16.3);
     let upright = joined(places().map(|x| rule(Line::new((x, 0.0), (x, 260.8)))));
     let level = joined(places().map(|y| rule(Line::new((0.0, y), (260.8, y)))));
-    let runs = fill(&on_whole_dots(&joined([upright, level]), NonZero), NonZero, ALL, Thin::Kept);
+    let runs = fill(&on_whole_dots(&joined([upright, level]), NonZero), NonZero, ALL);
     assert_eq!(widths_in_row(&runs, 8), [1; 17]);
     assert_eq!(runs.iter().filter(|run| run.1.length() > 1).count(), 17);
 }
@@ -275,11 +274,11 @@ proptest! {
     })]
 
     #[test]
-    fn dots_are_those_whose_centres_are_inside(
+    fn dots_are_those_whose_centres_are_inside_and_some_that_an_edge_crosses(
         points in prop::collection::vec((-15.0..15.0, -15.0..15.0), 3..12), rule in any_rule()
     ) {
         let mut path = polygon(&points);
-        let found = dots(&fill(&path, rule, ALL, Thin::Dropped));
+        let found = dots(&fill(&path, rule, ALL));
         path.close_path();
         for (x, y) in (-16..16).flat_map(|x| (-16..16).map(move |y| (x, y))) {
             // A centre that is all but on an edge may go either way.
@@ -287,7 +286,9 @@ proptest! {
                 let winding = path.winding(Point::new(f64::from(x) + 0.5, f64::from(y) + 0.5) + nudge);
                 found.contains(&(x, y)) == super::is_inside(winding, rule)
             });
-            prop_assert!(agrees, "{x}, {y}");
+            let centre = Point::new(f64::from(x) + 0.5, f64::from(y) + 0.5);
+            let is_crossed = path.segments().any(|edge| kurbo::ParamCurveNearest::nearest(&edge, centre, 1e-6).distance_sq < 1.0);
+            prop_assert!(agrees || found.contains(&(x, y)) && is_crossed, "{x}, {y}");
         }
     }
 
@@ -297,7 +298,7 @@ proptest! {
         (x, y, width, height) in (-20..10, -20..10, 0..30, 0..30)
     ) {
         let window = Rect { x: Span::new(x, x + width), y: Span::new(y, y + height) };
-        let (whole, part) = (fill(&path, rule, window.grown(40), Thin::Kept), fill(&path, rule, window, Thin::Kept));
+        let (whole, part) = (fill(&path, rule, window.grown(40)), fill(&path, rule, window));
         prop_assert!(is_in_order(&whole) && is_in_order(&part));
         let mut expected = dots(&whole);
         expected.retain(|&(x, y)| window.x.has(x) && window.y.has(y));
