@@ -1,0 +1,164 @@
+//! The strip of rows that is being painted, and the clip that is in force on it.
+
+use kurbo::Affine;
+
+use super::outline::Polygon;
+use crate::{
+    page::WHITE,
+    rect::{Rect, Span},
+    scene::{Area, Scene, mix},
+};
+
+/// Dots that light ink keeps clear of all other, so that it changes no letter's shape.
+pub const CLEARANCE: i32 = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Brush {
+    Grey { grey: u8, opacity: u8 },
+    Light,
+}
+
+#[derive(Default)]
+pub struct Canvas {
+    window: Option<Rect>,
+    greys: Vec<u8>,
+    /// Where light ink goes. Empty until there is some.
+    light: Vec<bool>,
+    /// The clip, by its index and where it was placed.
+    clip: Option<(usize, Affine)>,
+    /// The box that it leaves open, and for each dot of the window whether it is open, if that is not all of the box.
+    open: Option<Rect>,
+    stencil: Option<Vec<bool>>,
+}
+
+impl Brush {
+    pub const BLACK: Brush = Brush::Grey { grey: 0, opacity: u8::MAX };
+    pub const WHITE: Brush = Brush::Grey { grey: WHITE, opacity: u8::MAX };
+}
+
+impl Canvas {
+    /// Begins another strip, of bare paper.
+    pub fn start(&mut self, window: Rect, paper: u8) {
+        (self.window, self.open, self.clip, self.stencil) = (Some(window), None, None, None);
+        self.light.clear();
+        self.greys.clear();
+        self.greys.resize(window.area() as usize, paper);
+    }
+
+    fn window(&self) -> Rect {
+        self.window.expect("a strip has been started")
+    }
+
+    /// The box outside which nothing is painted.
+    pub fn open(&self) -> Rect {
+        self.open.unwrap_or_else(|| self.window())
+    }
+
+    /// Puts one of the scene's clips in force, or none.
+    pub fn clip(&mut self, scene: &Scene, clip: Option<usize>, at: Affine) {
+        if self.clip == clip.map(|index| (index, at)) {
+            return;
+        }
+        let mut open = self.window();
+        let mut stencil: Option<Vec<bool>> = None;
+        for clip in scene.clips_of(clip) {
+            open = Rect::nearest(at.transform_rect_bbox(clip.bounds)).within(open);
+            if let Area::Path(path, rule) = &clip.area {
+                let mut inside = vec![false; self.greys.len()];
+                Polygon::new(&(at * path), *rule).fill(open, &mut |y, x| {
+                    let dots = self.indices(y, x);
+                    match &stencil {
+                        Some(outer) => inside[dots.clone()].copy_from_slice(&outer[dots]),
+                        None => inside[dots].fill(true),
+                    }
+                });
+                stencil = Some(inside);
+            }
+        }
+        (self.clip, self.open, self.stencil) = (clip.map(|index| (index, at)), Some(open), stencil);
+    }
+
+    /// Where dots of the window are kept.
+    fn indices(&self, y: i32, x: Span) -> std::ops::Range<usize> {
+        let window = self.window();
+        let row = (y - window.y.start) as usize * window.width() as usize;
+        row + (x.start - window.x.start) as usize..row + (x.end - window.x.start) as usize
+    }
+
+    pub fn fill_box(&mut self, rect: Rect, brush: Brush) {
+        let Rect { x, y } = rect.within(self.open());
+        (y.start..y.end).for_each(|y| self.fill(y, x, brush));
+    }
+
+    /// Paints a stretch of one row.
+    pub fn fill(&mut self, y: i32, x: Span, brush: Brush) {
+        let open = self.open();
+        match brush {
+            _ if !open.y.has(y) => {}
+            Brush::Grey { grey, opacity: u8::MAX } if self.stencil.is_none() => {
+                let dots = self.indices(y, x.within(open.x));
+                self.greys[dots].fill(grey);
+            }
+            _ => self.cover(y, x, brush, |_| u8::MAX),
+        }
+    }
+
+    /// Paints a stretch of one row, each dot by the share of it that is covered. `cover` counts from its start.
+    pub fn cover(&mut self, y: i32, x: Span, brush: Brush, cover: impl Fn(usize) -> u8) {
+        match brush {
+            // Two marks that each cover part of a dot add up.
+            Brush::BLACK => self.change(y, x, |at, under| under.saturating_sub(cover(at))),
+            Brush::Grey { grey, opacity } => {
+                self.change(y, x, |at, under| mix(under, grey, mix(0, opacity, cover(at))))
+            }
+            Brush::Light => {
+                self.light.resize(self.greys.len(), false);
+                for (at, dot) in self.open_dots(y, x) {
+                    self.light[dot] |= cover(at) > u8::MAX / 2 && self.stencil.as_ref().is_none_or(|open| open[dot]);
+                }
+            }
+        }
+    }
+
+    /// Each open dot of a stretch becomes what `new` makes of its place in the stretch and its grey.
+    pub fn change(&mut self, y: i32, x: Span, new: impl Fn(usize, u8) -> u8) {
+        let dots = self.open_dots(y, x);
+        match &self.stencil {
+            None => dots.for_each(|(at, dot)| self.greys[dot] = new(at, self.greys[dot])),
+            Some(open) => {
+                dots.filter(|&(_, dot)| open[dot]).for_each(|(at, dot)| self.greys[dot] = new(at, self.greys[dot]))
+            }
+        }
+    }
+
+    /// The dots of a stretch that are in the open box: each one's place in the stretch, and where it is kept.
+    fn open_dots(&self, y: i32, x: Span) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let (open, shown) = (self.open(), x.within(self.open().x));
+        let dots = if open.y.has(y) { self.indices(y, shown) } else { 0..0 };
+        ((shown.start - x.start).max(0) as usize..).zip(dots)
+    }
+
+    /// Adds the light ink, and gives these rows.
+    pub fn finish(&mut self, rows: Span) -> impl Iterator<Item = &[u8]> {
+        let window = self.window();
+        if !self.light.is_empty() {
+            let is_clear = |x: i32, y: i32| {
+                let near = Rect { x: Span::new(x, x + 1), y: Span::new(y, y + 1) }.grown(CLEARANCE).within(window);
+                (near.y.start..near.y.end).all(|y| self.greys[self.indices(y, near.x)].iter().all(|&it| it == WHITE))
+            };
+            let mut dots = Vec::new();
+            for y in rows.start..rows.end {
+                for (x, dot) in (window.x.start..).zip(self.indices(y, window.x)) {
+                    dots.extend((self.light[dot] && is_in_screen(x, y) && is_clear(x, y)).then_some(dot));
+                }
+            }
+            dots.into_iter().for_each(|dot| self.greys[dot] = 0);
+        }
+        (rows.start..rows.end).map(|y| &self.greys[self.indices(y, self.window().x)])
+    }
+}
+
+/// One dot in eight, evenly spread. Each is alone, so none can be taken for a decimal point.
+fn is_in_screen(x: i32, y: i32) -> bool {
+    y % 2 == 0 && (x + y) % 4 == 0
+}
