@@ -1,0 +1,263 @@
+//! The device that the library draws on. It keeps each thing as an item of a scene, with its clip and its tag.
+
+use hayro_interpret::{
+    BlendMode, ClipPath, Device, DrawMode, DrawProps, Image, ImageDrawProps, Paint, SoftMask, font::GlyphRun,
+    hayro_syntax::object::Dict,
+};
+use kurbo::{BezPath, ParamCurveExtrema, Point, Rect};
+
+use super::{effects, faults::Faults, glyphs, images, or_stop, paths, system_fonts::SystemFonts, tags::Tags};
+use crate::{
+    limits,
+    scene::{Area, Clip, Colour, FillRule, Form, Item, Scene, mix, overlaps, wire},
+};
+
+/// Points by which a thing may pass its clip, through rounding alone.
+const SLACK: f64 = 0.05;
+/// A clip with more parts than this is kept without asking whether it cuts anything.
+const SIMPLE_CLIP: usize = 64;
+
+pub struct Recorder<'r> {
+    pub scene: Scene,
+    pub fonts: &'r SystemFonts,
+    pub faults: Faults,
+    pub glyphs: glyphs::Known,
+    tags: Tags,
+    /// The tag of each marked stretch that has begun.
+    marked: Vec<Option<usize>>,
+    /// The area that is drawn in, and each clip in force with how many it is within.
+    area: Rect,
+    clips: Vec<(usize, u64)>,
+    /// Each group that has begun: its first item, and its opacity.
+    groups: Vec<(usize, u8)>,
+    effects: Vec<effects::Effect>,
+    /// How many patterns, masks and drawn glyphs are being interpreted within each other.
+    depth: u64,
+    objects: u64,
+    pixels: u64,
+}
+
+/// A solid paint's colour.
+pub fn colour_of(paint: &Paint) -> Option<Colour> {
+    let Paint::Color(colour) = paint else { return None };
+    let [red, green, blue, opacity] = colour.to_rgba().to_rgba8();
+    Some(Colour { rgb: [red, green, blue], opacity })
+}
+
+pub fn fill_rule(rule: hayro_interpret::FillRule) -> FillRule {
+    if rule == hayro_interpret::FillRule::NonZero { FillRule::NonZero } else { FillRule::EvenOdd }
+}
+
+impl<'r> Recorder<'r> {
+    pub fn new(scene: Scene, tags: Tags, fonts: &'r SystemFonts, faults: Faults) -> Recorder<'r> {
+        Recorder {
+            area: scene.area(),
+            scene,
+            fonts,
+            faults,
+            glyphs: glyphs::Known::default(),
+            tags,
+            marked: Vec::new(),
+            clips: Vec::new(),
+            groups: Vec::new(),
+            effects: Vec::new(),
+            depth: 0,
+            objects: 0,
+            pixels: 0,
+        }
+    }
+
+    pub fn finish(mut self) -> Scene {
+        self.glyphs.measure_capitals(&mut self.scene);
+        self.scene.tags = self.tags.all;
+        self.scene
+    }
+
+    /// The box outside which nothing shows.
+    pub fn open(&self) -> Rect {
+        self.clips.last().map_or(self.area, |&(clip, _)| self.scene.clips[clip].bounds)
+    }
+
+    /// Counts glyphs, items or parts of paths against the page's limit.
+    pub fn count(&mut self, objects: usize) {
+        self.objects += objects as u64;
+        or_stop(limits::check_count("a page", self.objects, limits::PAGE_OBJECTS, "objects"));
+    }
+
+    /// Counts a picture against the limits, before it is made.
+    pub fn count_pixels(&mut self, width: u32, height: u32) {
+        let pixels = u64::from(width) * u64::from(height);
+        self.pixels += pixels;
+        or_stop(limits::check("a picture", pixels, limits::IMAGE_PIXELS, "pixels"));
+        or_stop(limits::check_count("a page", self.pixels, limits::IMAGE_BYTES, "pixels of pictures"));
+    }
+
+    /// The first item that a later one may be joined to. Those before it are in another group.
+    pub fn first_in_group(&self) -> usize {
+        self.groups.last().map_or(0, |&(first, _)| first)
+    }
+
+    /// Adds an item, as far as it shows.
+    pub fn add(&mut self, item: Item) {
+        if let Some(item) = self.clipped(item) {
+            self.scene.items.push(item);
+        }
+    }
+
+    /// An item with its tag and only the clips that cut it, or `None` if none of it shows.
+    pub fn clipped(&mut self, mut item: Item) -> Option<Item> {
+        self.count(1);
+        let open = self.open();
+        if item.colour.opacity == 0 || !overlaps(item.bounds, open) || open.area() == 0.0 {
+            return None;
+        }
+        let mut clip = self.clips.last().map(|&(clip, _)| clip);
+        while let Some(Clip { area, within, .. }) = clip.map(|index| &self.scene.clips[index]) {
+            match (&mut item.form, area) {
+                (Form::Fill(Area::Box(rect)), Area::Box(_)) => *rect = rect.intersect(open),
+                (Form::Rule(rule), Area::Box(_)) if rule.dashes.is_none() => rule.rect = rule.rect.intersect(open),
+                // A shape is often painted as a box seen through a clip of that shape.
+                (Form::Fill(fill @ Area::Box(_)), path) if holds(item.bounds, path.bounds()) => *fill = path.clone(),
+                _ if is_inside(item.bounds.inset(-SLACK).abs(), area) => {}
+                _ => break,
+            }
+            if let Form::Fill(area) = &item.form {
+                item.bounds = item.bounds.intersect(area.bounds());
+            }
+            clip = *within;
+        }
+        (item.bounds, item.clip, item.tag) = (item.bounds.intersect(open), clip, self.marked.last().copied().flatten());
+        Some(item).filter(|item| wire::is_box(item.bounds) && open.contains_rect(item.bounds))
+    }
+
+    pub fn clip_to(&mut self, area: Area) {
+        self.count(if let Area::Path(path, _) = &area { path.elements().len() } else { 1 });
+        let (mut within, mut depth) = self.clips.last().map_or((None, 0), |&(clip, depth)| (Some(clip), depth + 1));
+        let bounds = area.bounds().intersect(self.open());
+        let bounds = if wire::is_box(bounds) && self.open().contains_rect(bounds) { bounds } else { Rect::ZERO };
+        let area = match area {
+            Area::Path(path, rule) if wire::is_path(&path) => Area::Path(path, rule),
+            _ => Area::Box(bounds),
+        };
+        // Two boxes make one.
+        if let (Area::Box(_), Some(outer)) = (&area, within.map(|index| &self.scene.clips[index]))
+            && let Area::Box(_) = outer.area
+        {
+            (within, depth) = (outer.within, depth - 1);
+        }
+        or_stop(limits::check("the nesting of a page's clips", depth + 1, limits::NESTING, "deep"));
+        self.clips.push((self.scene.clips.len(), depth));
+        self.scene.clips.push(Clip { area, within, bounds });
+    }
+
+    pub fn end_clip(&mut self) {
+        self.clips.pop();
+    }
+
+    /// Runs `draw` one level deeper, which a pattern or a glyph that draws itself would do for ever.
+    pub fn nested(&mut self, draw: impl FnOnce(&mut Self)) {
+        self.depth += 1;
+        or_stop(limits::check(
+            "the nesting of a page's patterns, masks and glyphs",
+            self.depth,
+            limits::FORM_NESTING,
+            "deep",
+        ));
+        draw(self);
+        self.depth -= 1;
+    }
+
+    /// The items that `draw` makes in `area`, which are not the page's.
+    pub fn aside(&mut self, area: Rect, draw: impl FnOnce(&mut Self)) -> Vec<Item> {
+        let items = std::mem::take(&mut self.scene.items);
+        let (clips, groups) = (std::mem::take(&mut self.clips), std::mem::take(&mut self.groups));
+        let area = std::mem::replace(&mut self.area, area);
+        self.nested(draw);
+        (self.area, self.clips, self.groups) = (area, clips, groups);
+        self.glyphs.forget_last_run();
+        std::mem::replace(&mut self.scene.items, items)
+    }
+
+    /// Runs `draw` as a group of its own, if it has a soft mask or a blend mode.
+    fn with_effect<'a>(&mut self, mask: &Option<SoftMask<'a>>, blend: BlendMode, draw: impl FnOnce(&mut Self)) {
+        if mask.is_none() && blend == BlendMode::Normal {
+            return draw(self);
+        }
+        self.push_transparency_group(1.0, mask.clone(), blend);
+        draw(self);
+        self.pop_transparency_group();
+    }
+}
+
+fn holds(outer: Rect, inner: Rect) -> bool {
+    outer.inset(SLACK).contains_rect(inner)
+}
+
+/// Whether a box is plainly all inside an area.
+fn is_inside(rect: Rect, area: &Area) -> bool {
+    match area {
+        Area::Box(outer) => outer.contains_rect(rect),
+        Area::Path(path, _) => {
+            path.elements().len() <= SIMPLE_CLIP
+                && area.contains(Point::new(rect.x0, rect.y0))
+                && area.contains(Point::new(rect.x1, rect.y1))
+                && !path.segments().any(|segment| segment.bounding_box().overlaps(rect))
+        }
+    }
+}
+
+impl<'a> Device<'a> for Recorder<'_> {
+    fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, mode: &DrawMode) {
+        self.count(path.elements().len());
+        self.with_effect(&props.soft_mask, props.blend_mode, |recorder| paths::draw(recorder, path, &props, mode));
+    }
+
+    fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, mode: &DrawMode) {
+        self.count(run.glyphs().len());
+        self.with_effect(&props.soft_mask, props.blend_mode, |recorder| glyphs::draw(recorder, run, &props, mode));
+    }
+
+    fn draw_image(&mut self, image: Image<'a, '_>, props: ImageDrawProps<'a>) {
+        self.with_effect(&props.soft_mask, props.blend_mode, |recorder| images::draw(recorder, image, props.transform));
+    }
+
+    fn push_clip_path(&mut self, clip: &ClipPath) {
+        self.clip_to(Area::of(clip.path.clone(), fill_rule(clip.fill)));
+    }
+
+    fn push_clip_rect(&mut self, rect: &Rect) {
+        self.clip_to(Area::Box(rect.abs()));
+    }
+
+    fn pop_clip(&mut self) {
+        self.end_clip();
+    }
+
+    fn push_transparency_group(&mut self, opacity: f32, mask: Option<SoftMask<'a>>, blend: BlendMode) {
+        let mask = mask.map(|mask| effects::Mask::new(self, &mask));
+        self.effects.push(effects::Effect { mask, blend });
+        self.groups.push((self.scene.items.len(), (opacity * 255.0).round() as u8));
+        self.glyphs.forget_last_run();
+    }
+
+    fn pop_transparency_group(&mut self) {
+        let (Some((first, opacity)), Some(effect)) = (self.groups.pop(), self.effects.pop()) else { return };
+        for item in &mut self.scene.items[first..] {
+            item.colour.opacity = mix(0, item.colour.opacity, opacity);
+        }
+        effect.apply(self, first);
+        let shown: Vec<Item> = self.scene.items.drain(first..).filter(|item| item.colour.opacity > 0).collect();
+        self.scene.items.extend(shown);
+        self.glyphs.forget_last_run();
+    }
+
+    fn begin_marked_content(&mut self, name: &[u8], properties: Option<&Dict<'_>>) {
+        self.count(1);
+        let outer = self.marked.last().copied().flatten();
+        self.marked.push(self.tags.of_marked(name, properties).or(outer));
+    }
+
+    fn end_marked_content(&mut self) {
+        self.marked.pop();
+    }
+}
