@@ -1,0 +1,356 @@
+//! The library's glyphs go in, and runs come out, with a shape for each glyph at each size.
+
+use hayro_interpret::{
+    CacheKey, DrawMode, DrawProps, Paint,
+    font::{Glyph as Drawn, GlyphId, GlyphIdentifier, GlyphRun, OutlineGlyph, Type3Glyph},
+    hayro_cmap::{BfString, WritingMode},
+};
+use kurbo::{Affine, BezPath, Diagonal2, Join, Point, Rect, Shape as _, Vec2};
+use rustc_hash::FxHashMap;
+
+use super::{
+    effects,
+    faults::Fault,
+    or_stop, paths,
+    recorder::{Recorder, colour_of},
+    system_fonts::{EM, Face, Line},
+};
+use crate::{
+    rect::percentile,
+    scene::{Area, Colour, FillRule, Form, Glyph, Item, Look, Pixels, Reading, Run, Scene, Shape, overlaps, wire},
+};
+
+/// Ems: the height of capitals in most fonts, and what is as easy to read as an ideograph.
+const USUAL_CAPITAL: f64 = 0.7;
+/// Points by which two baselines, or two sizes, may differ and be one.
+const ROUNDING: f64 = 0.01;
+
+/// The shapes that a page has used so far.
+#[derive(Default)]
+pub struct Known {
+    shapes: FxHashMap<Key, u32>,
+    /// The last run if it was filled. The library draws text that is filled and stroked twice.
+    filled: Option<Filled>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    glyph: Identity,
+    code: u32,
+    /// The bits of its transform, and of its stroke's width if it has one.
+    transform: [u32; 4],
+    pen: Pen,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Identity {
+    Outline(GlyphIdentifier, Option<String>),
+    Program(u128),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Pen {
+    Fill,
+    Stroke(u32),
+    Bold(u32),
+}
+
+struct Filled {
+    start: Affine,
+    colour: Colour,
+    /// What takes it out again: how many items there were, and how many glyphs the last of them had.
+    items: usize,
+    glyphs: usize,
+}
+
+pub fn draw<'a>(recorder: &mut Recorder, run: &GlyphRun<'_, 'a>, props: &DrawProps<'a>, mode: &DrawMode) {
+    let Some(first) = run.glyphs().first() else { return };
+    // Text prints black, whatever it is painted with.
+    let (start, colour) = (props.transform * first.transform(), colour_of(&props.paint).unwrap_or(Colour::BLACK));
+    let filled = recorder.glyphs.filled.take().filter(|filled| filled.start == start && filled.colour == colour);
+    let pen = match (mode, filled) {
+        // An OCR layer is drawn so.
+        (DrawMode::Invisible, _) => return,
+        (DrawMode::Fill(_), _) => {
+            let glyphs = recorder.scene.items.last().and_then(Item::as_run).map_or(0, |last| last.glyphs.len());
+            recorder.glyphs.filled = Some(Filled { start, colour, items: recorder.scene.items.len(), glyphs });
+            Pen::Fill
+        }
+        (DrawMode::Stroke(stroke), None) => Pen::Stroke(stroke.line_width.to_bits()),
+        (DrawMode::Stroke(stroke) | DrawMode::FillAndStroke(_, stroke), filled) => {
+            if let Some(Filled { items, glyphs, .. }) = filled {
+                recorder.scene.items.truncate(items);
+                if let Some(Form::Run(last)) = recorder.scene.items.last_mut().map(|item| &mut item.form) {
+                    last.glyphs.truncate(glyphs);
+                }
+            }
+            Pen::Bold(stroke.line_width.to_bits())
+        }
+    };
+    let mut placed = Vec::with_capacity(run.glyphs().len());
+    for glyph in run.glyphs() {
+        let transform = props.transform * glyph.transform();
+        let linear = transform.with_translation(Vec2::ZERO);
+        let identity = match &**glyph {
+            Drawn::Outline(it) => {
+                Identity::Outline(it.identifier(), recorder.fonts.has_stood_in().then(|| text(glyph)))
+            }
+            Drawn::Type3(it) => Identity::Program(it.cache_key()),
+        };
+        let [a, b, c, d, ..] = linear.as_coeffs().map(|it| (it as f32).to_bits());
+        let key = Key { glyph: identity, code: glyph.char_code(), transform: [a, b, c, d], pen };
+        let shape = recorder.glyphs.shapes.get(&key).copied().unwrap_or_else(|| {
+            let shape = match &**glyph {
+                Drawn::Outline(it) => {
+                    let (outline, advance) = outline(recorder, it, &text(glyph));
+                    let penned = with_pen(recorder, linear * outline, mode, pen, props.transform);
+                    outlined(penned, FillRule::NonZero, length(linear, advance), text(glyph))
+                }
+                Drawn::Type3(it) => programmed(recorder, it, linear, &props.paint, text(glyph)),
+            };
+            let index = add_shape(recorder, shape);
+            *recorder.glyphs.shapes.entry(key).or_insert(index)
+        });
+        placed.push((shape, transform * Point::ZERO));
+    }
+    let along = if run.writing_mode() == WritingMode::Vertical { Vec2::new(0.0, -1.0) } else { Vec2::new(1.0, 0.0) };
+    add_run(recorder, &placed, start, along, colour);
+}
+
+/// Adds a line that was set in the system's fonts. `transform` is from its own units to the page.
+pub fn draw_line(recorder: &mut Recorder, line: Line, transform: Affine, colour: Colour) {
+    let linear = transform.with_translation(Vec2::ZERO);
+    let mut placed = Vec::new();
+    recorder.count(line.letters.len());
+    for letter in line.letters {
+        let outline = letter.outline.unwrap_or_else(|| {
+            recorder.faults.add(Fault::MissingLetter(letter.text.clone()));
+            missing(letter.advance)
+        });
+        let shape = outlined(linear * outline, FillRule::NonZero, length(linear, letter.advance), letter.text);
+        placed.push((add_shape(recorder, shape), transform * letter.origin));
+    }
+    add_run(recorder, &placed, transform, Vec2::new(1.0, 0.0), colour);
+}
+
+fn text(glyph: &Drawn) -> String {
+    match glyph.as_unicode() {
+        Some(BfString::Char(letter)) if letter != '\0' && letter != char::REPLACEMENT_CHARACTER => letter.into(),
+        Some(BfString::String(text)) => text,
+        _ => String::new(),
+    }
+}
+
+/// The length on the page of an advance.
+fn length(linear: Affine, advance: f64) -> f64 {
+    (linear * Point::new(advance, 0.0)).to_vec2().length()
+}
+
+fn add_shape(recorder: &mut Recorder, shape: Shape) -> u32 {
+    recorder.count(if let Look::Outline(path, _) = &shape.look { path.elements().len() } else { 1 });
+    let is_sound = wire::is_box(shape.bounds) && shape.advance <= wire::FURTHEST;
+    recorder.scene.add_shape(if is_sound { shape } else { Shape::blank(0.0) })
+}
+
+fn outlined(outline: BezPath, rule: FillRule, advance: f64, text: String) -> Shape {
+    if outline.is_empty() || !wire::is_path(&outline) {
+        return Shape { look: Look::Blank, bounds: Rect::ZERO, advance, text };
+    }
+    Shape { bounds: outline.bounding_box(), look: Look::Outline(outline, rule), advance, text }
+}
+
+/// A glyph's outline and advance. One that its font lacks is taken from the system's, or else is a box.
+fn outline(recorder: &mut Recorder, glyph: &OutlineGlyph, text: &str) -> (BezPath, f64) {
+    let (own, advance) = (glyph.outline(), f64::from(glyph.advance_width().unwrap_or(0.0)));
+    let missing_face = recorder.fonts.missing_face(glyph);
+    let is_missing = glyph.glyph_id() == GlyphId::NOTDEF;
+    if text.chars().all(is_blank) && (!text.is_empty() || is_missing && glyph.char_code() <= u32::from(b' ')) {
+        // Some files map a letter to the wrong character, so what the font draws is believed.
+        return (if is_missing || missing_face.is_some() { BezPath::new() } else { own }, advance);
+    } else if !is_missing && missing_face.is_none() {
+        if own.is_empty() && advance > 0.0 && text.chars().any(char::is_alphanumeric) {
+            recorder.faults.add(Fault::MissingGlyph);
+        }
+        return (own, advance);
+    } else if text.is_empty() {
+        recorder.faults.add(Fault::MissingGlyph);
+        return (missing(advance), advance);
+    }
+    let line = recorder.fonts.set(text, &missing_face.unwrap_or_else(Face::default), None).into_iter().next();
+    let (mut found, width) = (BezPath::new(), line.as_ref().map_or(0.0, |line| line.width));
+    for letter in line.into_iter().flat_map(|line| line.letters) {
+        let Some(outline) = letter.outline else {
+            // The library's own fonts have ASCII.
+            if text.is_ascii() && !is_missing {
+                return (own, advance);
+            }
+            recorder.faults.add(Fault::MissingLetter(text.to_owned()));
+            return (missing(advance), advance);
+        };
+        found.extend(Affine::translate(letter.origin.to_vec2()) * outline);
+    }
+    // It is narrowed to the room that the file leaves for it, or centred in that.
+    let room = if advance > 0.0 { advance } else { width };
+    let fitted = Affine::scale_non_uniform((room / width).min(1.0), 1.0)
+        .then_translate(((room - width).max(0.0) / 2.0, 0.0).into());
+    (fitted * found, advance)
+}
+
+/// Whether a character shows nothing: a blank, or a mark for joining or for direction.
+fn is_blank(letter: char) -> bool {
+    use unicode_bidi::BidiClass::*;
+    letter.is_whitespace()
+        || letter.is_control()
+        || matches!(letter, '\u{200E}' | '\u{200F}' | '\u{FE00}'..='\u{FE0F}')
+        || matches!(unicode_bidi::bidi_class(letter), BN | LRE | RLE | LRO | RLO | PDF | LRI | RLI | FSI | PDI)
+}
+
+/// The hollow box that stands for a letter which cannot be drawn.
+fn missing(advance: f64) -> BezPath {
+    let outer = Rect::new(0.1, 0.0, 0.9, USUAL_CAPITAL);
+    let mut frame = outer.to_path(0.0);
+    frame.extend(outer.inflate(-0.1, -0.05).to_path(0.0).reverse_subpaths());
+    Affine::scale_non_uniform(advance, EM) * frame
+}
+
+/// An outline on the page, as the pen leaves it. The pen's width is in the space that `transform` leads from.
+fn with_pen(recorder: &mut Recorder, outline: BezPath, mode: &DrawMode, pen: Pen, transform: Affine) -> BezPath {
+    let scale = transform.determinant().abs().sqrt();
+    match (pen, mode) {
+        _ if !wire::is_path(&outline) || !scale.is_normal() => outline,
+        (Pen::Stroke(_), DrawMode::Stroke(stroke)) => {
+            paths::stroked(recorder, &(Affine::scale(1.0 / scale) * outline), stroke, Affine::scale(scale))
+        }
+        (Pen::Bold(width), _) => {
+            let half = f64::from(f32::from_bits(width)).abs() * scale / 2.0;
+            kurbo::expand_path(&outline, Diagonal2::new(half, half), Join::Miter, 2.0, ROUNDING)
+        }
+        _ => outline,
+    }
+}
+
+/// The shape of a Type 3 glyph, which is whatever its program draws.
+fn programmed<'a>(
+    recorder: &mut Recorder,
+    glyph: &Type3Glyph<'a>,
+    linear: Affine,
+    paint: &Paint<'a>,
+    text: String,
+) -> Shape {
+    let advance = length(linear, glyph.advance_width().unwrap_or(0.0).into());
+    let (far, filled) = (wire::FURTHEST / 2.0, recorder.glyphs.filled.take());
+    let area = Rect::new(-far, -far, far, far);
+    let items = recorder.aside(area, |recorder| glyph.interpret(recorder, linear, Affine::IDENTITY, paint));
+    recorder.glyphs.filled = filled;
+    let part = |item: &Item| match &item.form {
+        _ if item.clip.is_some() || item.colour != items[0].colour => None,
+        Form::Fill(Area::Path(path, rule)) if *rule == FillRule::NonZero || items.len() == 1 => {
+            Some((path.clone(), *rule))
+        }
+        Form::Fill(Area::Box(_)) | Form::Rule(_) => Some((item.bounds.to_path(0.0), FillRule::NonZero)),
+        _ => None,
+    };
+    if let Some(parts) = items.iter().map(part).collect::<Option<Vec<_>>>() {
+        let (rule, mut outline) = (parts.first().map_or(FillRule::NonZero, |(_, rule)| *rule), BezPath::new());
+        // Parts that wind alike cut no holes in each other.
+        parts
+            .into_iter()
+            .for_each(|(part, _)| outline.extend(if part.area() < 0.0 { part.reverse_subpaths() } else { part }));
+        return outlined(outline, rule, advance, text);
+    }
+    let bounds = items.iter().fold(items[0].bounds, |bounds, item| bounds.union(item.bounds));
+    let pixels = or_stop(effects::as_pixels(&mut recorder.scene, items, bounds));
+    Shape { look: Look::Pixels(Pixels(pixels)), bounds, advance, text }
+}
+
+/// Adds the glyphs that show, to the last run if they go on from it. `transform` is the first one's.
+fn add_run(recorder: &mut Recorder, placed: &[(u32, Point)], transform: Affine, along: Vec2, colour: Colour) {
+    let linear = transform.with_translation(Vec2::ZERO);
+    let (across, up) = ((linear * Point::new(1.0, 0.0)).to_vec2(), (linear * Point::new(0.0, EM)).to_vec2());
+    let (along, size) = ((linear * along.to_point()).to_vec2().normalize(), across.normalize().cross(up).abs());
+    let (open, shapes) = (recorder.open(), &recorder.scene.shapes);
+    let ink = |&(shape, origin): &(u32, Point)| {
+        Some(&shapes[shape as usize]).filter(|shape| !shape.is_blank()).map(|shape| shape.bounds + origin.to_vec2())
+    };
+    let is_shown = |glyph: &&(u32, Point)| ink(glyph).map_or(open.contains(glyph.1), |ink| overlaps(ink, open));
+    let shown: Vec<(u32, Point)> = placed
+        .iter()
+        .filter(is_shown)
+        .filter(|it| wire::is_box(Rect::from_points(it.1, it.1).scale_from_origin(2.0)))
+        .copied()
+        .collect();
+    let (Some(&(_, origin)), true) = (shown.first(), along.is_finite() && size <= wire::FURTHEST) else { return };
+    let run = Run { origin, along, size, capital: USUAL_CAPITAL * size, glyphs: Vec::new(), reading: Reading::Stated };
+    let item = match shown.iter().filter_map(ink).reduce(|all, next| all.union(next)) {
+        Some(bounds) => match recorder.clipped(Item::new(Form::Run(run), bounds, colour)) {
+            None => return,
+            item => item,
+        },
+        None => None,
+    };
+
+    let first = recorder.first_in_group();
+    let items = &mut recorder.scene.items;
+    let goes_on = items[first..].last().is_some_and(|last| {
+        let is_alike =
+            item.as_ref().is_none_or(|it| (it.colour, it.clip, it.tag) == (last.colour, last.clip, last.tag));
+        last.as_run().is_some_and(|last| {
+            let is_in_line = last.along == along && last.along.cross(origin - last.origin).abs() < ROUNDING;
+            is_alike && is_in_line && (last.size - size).abs() < ROUNDING
+        })
+    });
+    match (item, items.last_mut()) {
+        (Some(item), Some(last)) if goes_on => last.bounds = last.bounds.union(item.bounds),
+        (Some(item), _) => items.push(item),
+        (None, _) if goes_on => {}
+        (None, _) => return,
+    }
+    if let Some(Form::Run(run)) = items.last_mut().map(|item| &mut item.form) {
+        let (start, glyphs) = (run.origin, &mut run.glyphs);
+        let glyph =
+            |(shape, at): (u32, Point)| Glyph { shape, offset: [(at.x - start.x) as f32, (at.y - start.y) as f32] };
+        glyphs.extend(shown.into_iter().map(glyph));
+    }
+}
+
+impl Known {
+    /// Something else has been drawn since.
+    pub fn forget_last_run(&mut self) {
+        self.filled = None;
+    }
+
+    /// Gives each run the height that the page's capitals and figures of its size really have.
+    pub fn measure_capitals(&self, scene: &mut Scene) {
+        /// Heights are compared in whole hundredths of a point.
+        const STEPS: f64 = 100.0;
+        /// A run whose own letters are this many times off what its size promises is in a font with an odd em.
+        const ODD: f64 = 2.0;
+        let Scene { items, shapes, .. } = scene;
+        let is_capital: Vec<bool> = shapes
+            .iter()
+            .map(|it| it.text.chars().next().is_some_and(|it| it.is_ascii_digit() || it.is_ascii_uppercase()))
+            .collect();
+        let height = |run: &Run, glyph: &Glyph| {
+            let Rect { x0, y0, x1, y1 } = shapes[glyph.shape as usize].bounds;
+            let corners = [(x0, y0), (x1, y0), (x0, y1), (x1, y1)].map(|corner| Vec2::from(corner).cross(run.along));
+            (corners.into_iter().fold(0.0, f64::max) * STEPS) as i32
+        };
+        let size = |run: &Run| (run.size * STEPS).round() as i64;
+        let mut capitals: FxHashMap<i64, Vec<i32>> = FxHashMap::default();
+        for run in items.iter().filter_map(Item::as_run).filter(|run| run.is_level()) {
+            let own = run.glyphs.iter().filter(|glyph| is_capital[glyph.shape as usize]).take(4);
+            capitals.entry(size(run)).or_default().extend(own.map(|glyph| height(run, glyph)));
+        }
+        let capitals: FxHashMap<_, _> =
+            capitals.into_iter().map(|(size, all)| (size, percentile(all.into_iter(), 50))).collect();
+        for item in items {
+            let Form::Run(run) = &mut item.form else { continue };
+            let measured = capitals.get(&size(run)).copied().flatten().map(|height| f64::from(height) / STEPS);
+            let usual = measured.filter(|&height| height > 0.0).unwrap_or(run.capital);
+            let letters =
+                run.glyphs.iter().filter(|glyph| shapes[glyph.shape as usize].text.chars().all(char::is_alphanumeric));
+            let tall = percentile(letters.map(|glyph| height(run, glyph)), 80).map(|height| f64::from(height) / STEPS);
+            run.capital = tall.filter(|&tall| tall > ODD * usual).unwrap_or(usual).min(wire::FURTHEST);
+        }
+    }
+}
