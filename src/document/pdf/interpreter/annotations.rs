@@ -1,0 +1,141 @@
+//! Draws the annotations that are meant to print. The library would draw those that are meant for the screen.
+
+use hayro_interpret::{
+    RectExt,
+    hayro_syntax::{
+        object::{self, Array, Dict, Name, Object, Stream, dict::keys::*},
+        page::{Page, Resources},
+    },
+};
+use kurbo::{Affine, Rect, Shape};
+
+use super::{content, faults::Fault, fields, page::Reader, recorder::Recorder};
+use crate::{
+    error::Result,
+    scene::{Area, FillRule},
+};
+
+/// ISO 32000-1, table 165.
+const HIDDEN: u32 = 1 << 1;
+const PRINTS: u32 = 1 << 2;
+
+pub fn draw<'a>(reader: &Reader<'a>, page: &Page<'a>, to_page: Affine, recorder: &mut Recorder) -> Result<()> {
+    let list = page.raw().get::<Array>(ANNOTS);
+    let form = reader.catalog.get::<Dict>(ACRO_FORM).unwrap_or_default();
+    for annotation in list.iter().flat_map(|list| list.iter::<Object>()).filter_map(Object::into_dict) {
+        let is_printed = annotation.get::<u32>(F).is_some_and(|flags| flags & (HIDDEN | PRINTS) == PRINTS);
+        let Some(rect) =
+            annotation.get::<object::Rect>(RECT).filter(|_| is_printed && reader.layers.prints(&annotation))
+        else {
+            continue;
+        };
+        let (rect, kind) = (rect.to_kurbo().abs(), annotation.get::<Name>(SUBTYPE));
+        let stored = appearance(&annotation);
+        match (kind.as_deref().unwrap_or_default(), stored) {
+            (b"Popup", _) => {}
+            (b"Widget", stored) if fields::needs_drawing(&annotation, &form, stored.as_ref()) => {
+                reader.draw(fields::frame(&annotation, rect), page.resources(), to_page, recorder)?;
+                fields::draw_value(&annotation, &form, rect, to_page, recorder);
+            }
+            (_, Some(stored)) => {
+                let resources =
+                    stored.dict().get::<Dict>(RESOURCES).or_else(|| form.get::<Dict>(DR)).map(Resources::new);
+                draw_stored(reader, &stored, resources.as_ref().unwrap_or(page.resources()), rect, to_page, recorder)?;
+            }
+            (b"FreeText", None) => fields::draw_note(&annotation, rect, to_page, recorder),
+            (kind, None) => {
+                if annotation
+                    .get::<Dict>(AP)
+                    .is_some_and(|all| all.get_ref(N).is_some() && all.get::<Object>(N).is_none())
+                {
+                    reader.faults.add(Fault::MissingPart);
+                }
+                reader.draw(lines(kind, &annotation, rect).into_bytes(), page.resources(), to_page, recorder)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The stream that shows an annotation in its present state.
+fn appearance<'a>(annotation: &Dict<'a>) -> Option<Stream<'a>> {
+    match annotation.get::<Dict>(AP)?.get::<Object>(N)? {
+        Object::Stream(stream) => Some(stream),
+        Object::Dict(states) => states.get::<Stream>(fields::state(annotation)?),
+        _ => None,
+    }
+}
+
+/// ISO 32000-1, 12.5.5: its box, under its own matrix, is stretched over the annotation's.
+fn draw_stored<'a>(
+    reader: &Reader<'a>,
+    stream: &Stream<'a>,
+    resources: &Resources<'a>,
+    rect: Rect,
+    to_page: Affine,
+    recorder: &mut Recorder,
+) -> Result<()> {
+    let own = stream.dict().get::<object::Rect>(BBOX).map_or(rect.with_origin((0.0, 0.0)), |own| own.to_kurbo());
+    let matrix = stream.dict().get::<[f64; 6]>(MATRIX).map_or(Affine::IDENTITY, Affine::new);
+    let turned = matrix.transform_rect_bbox(own);
+    let stretch = Affine::scale_non_uniform(rect.width() / turned.width(), rect.height() / turned.height())
+        .pre_translate(-turned.origin().to_vec2())
+        .then_translate(rect.origin().to_vec2());
+    let transform = to_page * stretch * matrix;
+    if transform.is_finite() && rect.area() > 0.0 {
+        recorder.clip_to(Area::of(transform * own.to_path(0.0), FillRule::NonZero));
+        reader.draw(content::of_stream(stream, &reader.faults)?, resources, transform, recorder)?;
+        recorder.end_clip();
+    }
+    Ok(())
+}
+
+/// The content that draws an annotation of lines which has no appearance of its own.
+fn lines(kind: &[u8], annotation: &Dict, rect: Rect) -> String {
+    let numbers = |list: Option<Array>| list.map_or_else(Vec::new, |list| list.iter::<f64>().collect());
+    let through = |points: &[f64]| -> String {
+        let step = |(index, [x, y]): (usize, &[f64; 2])| format!("{x} {y} {} ", if index == 0 { 'm' } else { 'l' });
+        points.as_chunks().0.iter().enumerate().map(step).collect()
+    };
+    // Each stretch of text is given by its top corners, then its bottom ones.
+    let across_text = |height: f64| -> String {
+        let between = |top: f64, bottom: f64| bottom + height * (top - bottom);
+        let line = |it: &[f64; 8]| through(&[0, 1, 2, 3].map(|at| between(it[at], it[at + 4])));
+        numbers(annotation.get(QUADPOINTS)).as_chunks().0.iter().map(line).collect()
+    };
+    let (width, inner) = (fields::border_width(annotation), rect.inset(-fields::border_width(annotation) / 2.0));
+    let path = match kind {
+        b"Line" => through(&numbers(annotation.get(L))),
+        b"PolyLine" => through(&numbers(annotation.get(VERTICES))),
+        b"Polygon" => through(&numbers(annotation.get(VERTICES))) + "h ",
+        b"Square" => format!("{} {} {} {} re ", inner.x0, inner.y0, inner.width(), inner.height()),
+        b"Circle" => {
+            let points = kurbo::Ellipse::from_rect(inner).to_path(0.01);
+            let mut corners = Vec::new();
+            kurbo::flatten(points, 0.05, |element| {
+                corners.extend(element.end_point().into_iter().flat_map(|it| [it.x, it.y]))
+            });
+            through(&corners) + "h "
+        }
+        b"Ink" => annotation
+            .get::<Array>(INKLIST)
+            .iter()
+            .flat_map(|it| it.iter::<Array>())
+            .map(|it| through(&numbers(Some(it))))
+            .collect(),
+        b"StrikeOut" => across_text(0.45),
+        b"Underline" | b"Squiggly" => across_text(0.07),
+        _ => String::new(),
+    };
+    if path.is_empty() {
+        return path;
+    }
+    let stroke = fields::colour_operator(annotation.get(C)).unwrap_or("0 g".into()).to_uppercase();
+    let fill =
+        fields::colour_operator(annotation.get(IC)).filter(|_| matches!(kind, b"Square" | b"Circle" | b"Polygon"));
+    format!(
+        "{width} w {stroke} {} {path}{}",
+        fill.as_deref().unwrap_or_default(),
+        if fill.is_some() { "B" } else { "S" }
+    )
+}
