@@ -1,0 +1,38 @@
+//! Has Poppler write a PDF afresh, when the library cannot take it as it is.
+
+use std::{io::ErrorKind, process::Command};
+
+use crate::{
+    cancel::Cancel,
+    document::{
+        input::{Input, spool},
+        subprocess::Subprocess,
+    },
+    error::{DocumentError, Error, Result},
+};
+
+/// Poppler's copy. If it cannot make one either, `failure`, which is the library's, stands.
+pub fn by_poppler(input: &Input, failure: Error, cancel: &Cancel) -> Result<Input> {
+    let mut command = Command::new("pdftocairo");
+    command.args(["-pdf", "-origpagesizes"]);
+    let mut poppler = match Subprocess::start(command, input, &["-"], "poppler-utils", cancel) {
+        Err(Error::System { action, cause }) if cause.kind() == ErrorKind::NotFound => {
+            return Err(DocumentError::Reported(format!(
+                "{failure}. Poppler might read it, but Tillroll cannot {action}"
+            ))
+            .into());
+        }
+        poppler => poppler?,
+    };
+    let copy = Input::Spooled(spool(&mut poppler)?);
+    let ending = poppler.finish()?;
+    if ending.status.success() && copy.length()? > 0 {
+        Ok(copy)
+    } else if ending.messages.contains("Incorrect password") {
+        Err(DocumentError::Encrypted.into())
+    } else if ending.messages.contains("Couldn't open file") {
+        Err(ending.kept_from_file())
+    } else {
+        Err(ending.cause().unwrap_or(failure))
+    }
+}
