@@ -1,0 +1,85 @@
+//! PostScript goes in, and a PDF of its pages comes out. Ghostscript runs the program.
+
+use std::process::Command;
+
+use log::warn;
+
+use super::{
+    ending::Ending,
+    input::{Input, spool},
+    subprocess::Subprocess,
+};
+use crate::{
+    cancel::Cancel,
+    error::{DocumentError, Error, Result},
+    limits,
+};
+
+/// Ghostscript is made to say this as it turns to the document, which cannot be blamed for anything earlier.
+const READY: &str = "Tillroll: ready";
+/// It says this as each page begins, since the PDF comes only when all are done.
+const PAGE_BEGINS: &str = "Tillroll: page";
+/// And this at the end, if the program showed no page. It would write a blank one.
+const NO_PAGES: &str = "Tillroll: no pages";
+/// Its ways of saying that memory ran out. With too little left to report a VMerror, it gives only that error's number
+/// or its code for a fatal one, by where in memory things happen to lie.
+const NO_MEMORY: [&str; 3] = ["VMerror", "interpreter error -25", "exit code -100"];
+
+pub fn to_pdf(input: &Input, cancel: &Cancel) -> Result<Input> {
+    let mut command = Command::new("gs");
+    command.args(["-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", "-sstdout=%stderr", "-sOutputFile=-", "-sDEVICE=pdfwrite"]);
+    // For programs that name no size: holds both A4 and Letter.
+    command.args(["-dEPSCrop", "-dDEVICEWIDTHPOINTS=612", "-dDEVICEHEIGHTPOINTS=842"]);
+    // Pages stay as they lie, and pictures lose nothing.
+    command.args(["-dAutoRotatePages=/None", "-dAutoFilterColorImages=false", "-dAutoFilterGrayImages=false"]);
+    command.args(["-dColorImageFilter=/FlateEncode", "-dGrayImageFilter=/FlateEncode"]);
+    // This skips the garbage collection that ends its start-up. `vmreclaim` turns later ones on again.
+    command.arg("-dNOGC");
+    // Huge pages halve its page faults. Some systems give them only to a program that asks.
+    command.env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
+    command.args(["-c", "<< /NeverEmbed [] >> setdistillerparams"]);
+    command.arg(format!("<< /BeginPage {{ 0 gt {{ ({PAGE_BEGINS}) = flush }} if }} bind >> setpagedevice"));
+    command.args(["0 vmreclaim", &format!("({READY}) = flush"), "-f"]);
+    let at_end = format!("systemdict begin currentpagedevice /PageCount get 0 eq {{ ({NO_PAGES}) = }} if end");
+    let mut ghostscript = Subprocess::start(command, input, &["-c", &at_end], "ghostscript", cancel)?;
+    ghostscript.expect_progress(PAGE_BEGINS, limits::PAGES);
+    let pdf = Input::Spooled(spool(&mut ghostscript)?);
+
+    let ending = ghostscript.finish()?;
+    let complaint = complaint(&ending);
+    if ending.status.success() && complaint.is_none() {
+        let has_pages = !ending.messages.contains(NO_PAGES);
+        return if has_pages { Ok(pdf) } else { Err(DocumentError::NoPages("PostScript document").into()) };
+    } else if let Some(cause) = ending.cause().or_else(|| own_cause(&ending)) {
+        return Err(cause);
+    }
+    let detail = format!("Ghostscript says {}", complaint.unwrap_or(&ending.status.to_string()));
+    if !ending.status.success() || ending.messages.contains(NO_PAGES) {
+        return Err(DocumentError::Damaged { format: "document", detail }.into());
+    }
+    warn!("the document is damaged and may be incomplete: {detail}");
+    Ok(pdf)
+}
+
+/// The first thing that Ghostscript found wrong.
+fn complaint(ending: &Ending) -> Option<&str> {
+    let lines = ending.messages.lines().map(|line| line.trim_matches([' ', '*', '\t']));
+    let mut lines = lines.skip_while(|line| !line.to_ascii_lowercase().contains("error"));
+    // A line that ends in a colon only announces the next.
+    lines.find(|line| !line.is_empty() && !line.ends_with(':') && !line.starts_with("Tillroll: "))
+}
+
+/// A cause other than damage that only Ghostscript's own words show.
+fn own_cause(ending: &Ending) -> Option<Error> {
+    let says = |words: &str| ending.messages.contains(words);
+    if NO_MEMORY.into_iter().any(says) {
+        Some(ending.out_of_memory())
+    } else if !says(READY) {
+        Some(ending.not_started())
+    } else if says("Error: /undefinedfilename in (") || says("Error: /invalidfileaccess in (") {
+        // For a file that the document asks for, it names an operator instead.
+        Some(ending.kept_from_file())
+    } else {
+        None
+    }
+}
