@@ -1,0 +1,115 @@
+//! Finds the bar codes in a drawing, so that each can be painted as a whole. A program draws a code's bars in a row,
+//! as boxes, as lines, or as the glyphs of a font of bars.
+
+use kurbo::Rect;
+
+use crate::{
+    document::colour::grey,
+    paint::bars::Module,
+    rect::Axis,
+    scene::{Area, Code, Form, Item, Look, Scene, box_of, contours},
+};
+
+/// The shortest Code 128 has 13 bars.
+const FEWEST_BARS: usize = 13;
+/// No symbology has a bar or a space wider than this many modules. A table's rules are further apart.
+const WIDEST_ELEMENT: f64 = 6.5;
+/// Points: bars closer than this are one, as a wide bar is often drawn a module at a time.
+const TOUCHING: f64 = 0.08;
+/// Some programs paint the spaces too, in a grey no darker than this.
+const PALEST_BAR: u8 = 215;
+
+/// Replaces each code's items with one.
+pub fn gather(scene: &mut Scene) {
+    let mut rest = std::mem::take(&mut scene.items).into_iter().peekable();
+    while let Some(first) = rest.next() {
+        let mut bars = boxes(scene, &first);
+        let Some(axis) = bars.first().and_then(|&bar| axis_of(bar)).filter(|_| grey(first.colour.rgb) <= PALEST_BAR)
+        else {
+            scene.items.push(first);
+            continue;
+        };
+        let mut items = vec![first];
+        while let Some(next) = rest.peek() {
+            let (more, last) = (boxes(scene, next), along(axis, bars[bars.len() - 1]));
+            let is_in_row = |&bar: &Rect| {
+                let bar = along(axis, bar);
+                let shared = bar.y1.min(last.y1) - bar.y0.max(last.y0);
+                4.0 * shared >= 3.0 * bar.height().max(last.height())
+            };
+            let is_near = |&bar: &Rect| (along(axis, bar).center().x - last.center().x).abs() <= last.height();
+            let is_space = grey(next.colour.rgb) > PALEST_BAR;
+            if !more.first().is_some_and(is_near)
+                || !more.iter().all(is_in_row)
+                || !is_space && next.colour != items[0].colour
+            {
+                break;
+            }
+            bars.extend(more.into_iter().filter(|_| !is_space));
+            items.extend(rest.next());
+        }
+        match code(axis, bars) {
+            Some((bars, code)) => {
+                scene.items.push(Item { form: Form::Bars(axis, bars), bounds: code.bounds, ..items.swap_remove(0) });
+                scene.codes.push(code);
+            }
+            None => scene.items.extend(items),
+        }
+    }
+}
+
+/// The boxes that an item is, or none if it is anything more.
+fn boxes(scene: &Scene, item: &Item) -> Vec<Rect> {
+    let of_path = |path| contours(path).map(box_of).collect::<Option<Vec<Rect>>>();
+    let all = match &item.form {
+        _ if item.clip.is_some() => None,
+        Form::Rule(rule) if rule.dashes.is_none() => Some(vec![rule.rect]),
+        Form::Fill(Area::Box(rect)) => Some(vec![*rect]),
+        Form::Fill(Area::Path(path, _)) => of_path(path),
+        Form::Run(run) => run.glyphs.iter().try_fold(Vec::new(), |mut all, &glyph| {
+            match &scene.shape(glyph).look {
+                Look::Outline(path, _) => {
+                    all.extend(of_path(path)?.into_iter().map(|bar| bar + run.place(glyph).to_vec2()))
+                }
+                Look::Blank => {}
+                Look::Pixels(_) | Look::Traced(_) => return None,
+            }
+            Some(all)
+        }),
+        _ => None,
+    };
+    all.unwrap_or_default()
+}
+
+/// The way that a code with this bar would be read.
+fn axis_of(bar: Rect) -> Option<Axis> {
+    let is_slender = bar.size().max_side() >= 2.0 * bar.size().min_side();
+    is_slender.then_some(if bar.height() > bar.width() { Axis::Across } else { Axis::Down })
+}
+
+fn along(axis: Axis, rect: Rect) -> Rect {
+    if axis == Axis::Across { rect } else { Rect::new(rect.y0, rect.x0, rect.y1, rect.x1) }
+}
+
+/// The bars in order, if they are a code.
+fn code(axis: Axis, bars: Vec<Rect>) -> Option<(Vec<Rect>, Code)> {
+    if bars.len() < FEWEST_BARS {
+        return None;
+    }
+    let mut bars: Vec<Rect> = bars.into_iter().map(|bar| along(axis, bar)).collect();
+    bars.sort_by(|one, other| one.x0.total_cmp(&other.x0));
+    let bounds = bars.iter().fold(bars[0], |bounds, bar| bounds.union(*bar));
+    let is_tall = bars.iter().all(|bar| 2.0 * bar.height() >= bounds.height());
+    bars.dedup_by(|next, last| {
+        let touches = next.x0 - last.x1 < TOUCHING;
+        *last = if touches { last.union(*next) } else { *last };
+        touches
+    });
+    let edges: Vec<f64> = bars.iter().flat_map(|bar| [bar.x0, bar.x1]).collect();
+    let module = Module::of(&edges)?.width;
+    let widest = edges.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+    // Hatching is all of one width.
+    let is_code = is_tall && bars.len() >= FEWEST_BARS && (1.6..=WIDEST_ELEMENT).contains(&(widest / module));
+    let code = Code { bounds: along(axis, bounds), axis: Some(axis), module };
+    is_code.then(|| (bars.into_iter().map(|bar| along(axis, bar)).collect(), code))
+}

@@ -1,0 +1,137 @@
+//! A drawing's scene goes in, in any colours, and comes out with an ink for each item: black, white, or its own greys.
+//!
+//! Each item is judged by what it is and what it stands on. Text is black, or white on a fill that prints black. What is
+//! hidden, or too faint to see, is not printed. Pictures are only sorted here, and `trace` cleans their pixels.
+
+mod bars;
+mod fills;
+mod stack;
+mod text;
+
+use kurbo::Rect;
+
+use crate::{
+    document::colour::{distance, grey},
+    scene::{Colour, Form, Ink, Item, Scene},
+};
+use stack::Stack;
+
+/// Levels between a mark and its ground, below which a screen hardly shows it. Rules in #eee are 17 off white.
+const FAINTEST: u8 = 16;
+/// Levels: a box or a very large letter of less contrast is a tint or a watermark.
+const TINT_CONTRAST: u8 = 72;
+
+/// What a picture stands on, and what stands on it.
+pub struct Setting {
+    /// Its index in the scene.
+    pub picture: usize,
+    /// The grey of its ground, and whether that prints black.
+    pub ground: u8,
+    pub is_on_black: bool,
+    /// The boxes of the text on it, and whether that is most of the page's.
+    pub text: Vec<Rect>,
+    pub bears_most_text: bool,
+}
+
+/// What is known of one item.
+#[derive(Clone, Default)]
+struct Facts {
+    is_hidden: bool,
+    /// The item that it stands on, if not the paper.
+    ground: Option<usize>,
+    /// The colour that is seen there, and its own as it is seen on that.
+    under: [u8; 3],
+    seen: [u8; 3],
+    /// The glyphs that stand on it, and the other marks.
+    letters: Marks,
+    marks: Marks,
+    /// The glyphs that stand on it, or on something that does.
+    letters_above: usize,
+    /// Square points of it that other fills cover.
+    covered: f64,
+    /// The glyphs of other text that show through it, or that it crosses.
+    letters_crossed: usize,
+}
+
+/// How many are darker than their ground, and how many lighter.
+#[derive(Clone, Copy, Default)]
+struct Marks {
+    darker: usize,
+    lighter: usize,
+}
+
+impl Facts {
+    fn contrast(&self) -> u8 {
+        distance(self.seen, self.under)
+    }
+}
+
+/// Whether a person could see anything on the page.
+pub fn shows_marks(scene: &Scene) -> bool {
+    /// Levels: less is a tint that a screen hardly shows.
+    const VISIBLE: u8 = 12;
+    scene.items.iter().any(|item| match &item.form {
+        Form::Picture(picture) => picture.greys.iter().any(|&grey| grey <= u8::MAX - VISIBLE),
+        _ => distance(item.colour.over(Colour::WHITE.rgb), Colour::WHITE.rgb) >= VISIBLE,
+    })
+}
+
+/// Gives each item its inks. With `keeps_greys`, a page that keeps its layout is painted just as it looks.
+pub fn decide(scene: &mut Scene, keeps_greys: bool) -> Vec<Setting> {
+    bars::gather(scene);
+    let stack = Stack::of(scene);
+    let mut facts = fills::survey(scene, &stack);
+    let stretches = text::survey(scene, &stack, &mut facts);
+    let inks = fills::decide(scene, &stack, &mut facts);
+    let mut new_places = Vec::with_capacity(scene.items.len());
+    let mut settings = settings(scene, &facts, &inks, &stretches);
+
+    let mut stretches = stretches.into_iter().peekable();
+    for (index, mut item) in std::mem::take(&mut scene.items).into_iter().enumerate() {
+        new_places.push(scene.items.len());
+        let add = |mut item: Item, (whole, apart): (Ink, Ink)| {
+            (item.whole, item.apart) = (if keeps_greys { Ink::Own } else { whole }, apart);
+            item
+        };
+        let Form::Run(run) = &mut item.form else {
+            scene.items.push(add(item, inks[index]));
+            continue;
+        };
+        let mut glyphs = std::mem::take(&mut run.glyphs);
+        while let Some(stretch) = stretches.next_if(|stretch| stretch.item == index) {
+            let (mut part, ink) = (item.clone(), stretch.inks(&inks));
+            if let Form::Run(run) = &mut part.form {
+                let is_all = stretch.glyphs.len() == glyphs.len();
+                run.glyphs = if is_all { std::mem::take(&mut glyphs) } else { glyphs[stretch.glyphs].to_vec() };
+            }
+            part.bounds = stretch.bounds.intersect(item.bounds);
+            scene.items.push(add(part, ink));
+        }
+    }
+    settings.iter_mut().for_each(|setting| setting.picture = new_places[setting.picture]);
+    settings
+}
+
+fn settings(scene: &Scene, facts: &[Facts], inks: &[(Ink, Ink)], stretches: &[text::Stretch]) -> Vec<Setting> {
+    let is_picture = |index: &usize| scene.items[*index].as_picture().is_some() && inks[*index].1 != Ink::None;
+    let letters: usize = stretches.iter().map(|stretch| stretch.glyphs.len()).sum();
+    let mut settings: Vec<Setting> = (0..facts.len())
+        .filter(is_picture)
+        .map(|picture| Setting {
+            picture,
+            ground: grey(facts[picture].under),
+            is_on_black: facts[picture].ground.is_some_and(|ground| inks[ground].0 == Ink::Black),
+            text: Vec::new(),
+            bears_most_text: 2 * facts[picture].letters_above > letters,
+        })
+        .collect();
+    for stretch in stretches.iter().filter(|stretch| stretch.is_shown) {
+        if let Some(Ok(at)) = stretch.ground.map(|ground| settings.binary_search_by_key(&ground, |it| it.picture)) {
+            settings[at].text.push(stretch.bounds);
+        }
+    }
+    settings
+}
+
+#[cfg(test)]
+mod tests;
