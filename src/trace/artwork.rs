@@ -1,0 +1,76 @@
+//! Reads a drawing's loose shapes, which may be a 2D code, or text that was turned into outlines.
+
+use kurbo::Affine;
+
+use super::{
+    find::{Content, Kind},
+    pictures::FEWEST_LETTERS,
+    print,
+    tone::{self, Fills, Source},
+};
+use crate::{
+    error::Result,
+    page::WHITE,
+    paint::{Inks, Painter, Part, Placed, Sheet},
+    rect::Rect,
+    scene::{Area, Form, Ink, Item, Scene, contours},
+};
+
+/// Pixels to a point: twice the head's resolution, so that each letter can have a size of its own.
+const RESOLUTION: f64 = 5.64;
+/// The most pixels, which is a sheet of A4 at that resolution. Under a third of it, nothing could be told.
+const MOST_PIXELS: f64 = 16_000_000.0;
+/// Points, and length over thickness: a rule beyond both is no letter's stem and no row of a code.
+const LONGEST_STEM: f64 = 30.0;
+const LONGEST_ROW: f64 = 45.0;
+/// Outlines are a page's text if they have at least one letter for so many that it states. Fewer are a logo's.
+const STATED_LETTERS: usize = 4;
+
+pub fn read(scene: &mut Scene) -> Result<()> {
+    let loose: Vec<usize> = (0..scene.items.len()).filter(|&index| is_loose(&scene.items[index])).collect();
+    let inked = || loose.iter().map(|&index| &scene.items[index]).filter(|item| item.apart != Ink::White);
+    let corners = |item: &Item| match &item.form {
+        Form::Fill(Area::Path(path, _)) => contours(path).count().max(path.elements().len() / 16),
+        _ => 1,
+    };
+    let Some(bounds) = inked().map(|item| item.bounds).reduce(|all, next| all.union(next)) else { return Ok(()) };
+    let resolution = RESOLUTION.min((MOST_PIXELS / bounds.inset(1.0).area()).sqrt());
+    if inked().map(corners).sum::<usize>() < FEWEST_LETTERS || resolution < RESOLUTION / 3.0 {
+        return Ok(());
+    }
+    let at = Affine::scale(resolution).pre_translate(-bounds.inset(1.0).origin().to_vec2());
+    let placed: Vec<Placed> = loose.iter().map(|&index| Placed { part: Part::Item(index), at }).collect();
+    let sheet = Sheet { scene, placed: &placed, inks: Inks::Apart };
+    let mut pixels =
+        Painter::default().picture(WHITE, &sheet, Rect::nearest(at.transform_rect_bbox(bounds.inset(1.0))))?;
+    let Some(mut content) = Content::of(&pixels, &[]) else { return Ok(()) };
+
+    let stated: usize = scene.items.iter().filter_map(Item::as_run).map(|run| run.glyphs.len()).sum();
+    if print::letters(&content) >= FEWEST_LETTERS.max(stated / STATED_LETTERS) {
+        if loose.iter().any(|&index| scene.items[index].apart != Ink::Black) {
+            let photos = tone::clean(&mut pixels, Source::Drawing, Some(72.0 * resolution), Fills::Clear);
+            content = Content::of(&pixels, &photos).unwrap_or(content);
+        }
+        loose.iter().for_each(|&index| scene.items[index].apart = Ink::None);
+        // Outlines stand between pixels, so no two letters are alike, as in a scan.
+        content.is_worn = false;
+        print::add(scene, content, &pixels, at.inverse());
+        return Ok(());
+    }
+    for item in content.items {
+        if let Kind::Code(code) = item.kind {
+            print::note_code(scene, item.rect, code, at.inverse());
+        }
+    }
+    Ok(())
+}
+
+fn is_loose(item: &Item) -> bool {
+    let size = item.bounds.size();
+    !matches!(item.apart, Ink::None | Ink::Light)
+        && match item.form {
+            Form::Fill(_) => true,
+            Form::Rule(_) => size.max_side() <= LONGEST_STEM.max(LONGEST_ROW * size.min_side()),
+            Form::Run(_) | Form::Bars(..) | Form::Picture(_) => false,
+        }
+}

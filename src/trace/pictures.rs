@@ -1,0 +1,218 @@
+//! Cleans a scene's pictures, and reads the print in them.
+
+use image::{GrayImage, imageops};
+use kurbo::Affine;
+
+use super::{
+    find::{Content, Kind},
+    print,
+    tone::{self, Fills, Source},
+};
+use crate::{
+    ink::Setting,
+    page::{WHITE, halftone::is_black_and_white},
+    rect::{Rect, Span},
+    scene::{Cover, Form, Ink, Item, Picture, Scene, Tones, Unit, is_upright, mix},
+};
+
+/// Paler than this is not content: a tinted margin must not keep a picture from being cropped.
+const PALEST_INK: u8 = 235;
+/// A picture is one photo if photos cover this share of it.
+const PHOTO_SHARE: f64 = 0.9;
+/// A picture with fewer letters than this is a logo, whose parts belong together.
+pub const FEWEST_LETTERS: usize = 30;
+/// Points: a coarser pixel of a black and white picture is repeated, as a code may have only one to a module.
+const COARSEST_PIXEL: f64 = 0.36;
+/// The most pixels that repeating may make.
+const REPEATED_PIXELS: f64 = 16_000_000.0;
+/// Points of white around text that stands on a picture.
+const HALO: f64 = 1.0;
+/// The sine of the steepest angle at which a picture is read as if it lay square: three degrees.
+const SKEW: f64 = 0.05;
+
+/// Makes each picture black on white but for its photos, unless it `keeps_greys`, and finds where its ink is.
+/// `settings` are a drawing's. Any other scene is one picture.
+pub fn clean(scene: &mut Scene, settings: &[Setting], keeps_greys: bool) {
+    let unit = scene.page.unit;
+    for (index, setting) in each_picture(scene, settings) {
+        let item = &mut scene.items[index];
+        if !keeps_greys {
+            clean_one(item, unit, setting);
+        }
+        let Form::Picture(picture) = &item.form else { continue };
+        match ink_box(picture).map(|ink| picture.transform.transform_rect_bbox(ink.exact()).intersect(item.bounds)) {
+            Some(bounds) if bounds.area() > 0.0 => item.bounds = bounds,
+            _ => (item.apart, item.bounds) = (Ink::None, item.bounds.with_size(kurbo::Size::ZERO)),
+        }
+    }
+}
+
+fn each_picture<'a>(scene: &Scene, settings: &'a [Setting]) -> Vec<(usize, Option<&'a Setting>)> {
+    let is_image =
+        |setting: &&Setting| scene.items[setting.picture].as_picture().is_some_and(|it| it.tones != Tones::Shading);
+    match scene.page.unit {
+        Unit::Points => settings.iter().filter(is_image).map(|setting| (setting.picture, Some(setting))).collect(),
+        Unit::Pixels | Unit::Dots { .. } => vec![(0, None)],
+    }
+}
+
+fn clean_one(item: &mut Item, unit: Unit, setting: Option<&Setting>) {
+    let Form::Picture(picture) = &mut item.form else { return };
+    let Some(setting) = setting else {
+        if is_photo(&apply_tone(picture, unit, Fills::Keep), &picture.greys) && unit == Unit::Pixels {
+            picture.tones = Tones::Photo;
+        }
+        return;
+    };
+    let is_dark_ground = setting.ground < WHITE / 2;
+    let original = (is_dark_ground && matches!(picture.cover, Cover::Mask(_))).then(|| picture.clone());
+    let opacity = if item.whole == Ink::Light { u8::MAX } else { item.colour.opacity };
+    if matches!(picture.cover, Cover::Mask(_)) || opacity < u8::MAX {
+        make_ink(picture, if is_dark_ground { setting.ground } else { WHITE }, opacity);
+        item.colour.opacity = u8::MAX;
+    }
+    make_square(picture);
+    if is_photo(&apply_tone(picture, unit, Fills::Keep), &picture.greys) {
+        if let Some(original) = original {
+            (*picture, item.colour.opacity) = (original, opacity);
+        }
+        picture.tones = Tones::Photo;
+        if setting.bears_most_text && item.whole != Ink::Light {
+            // It is the page's backdrop.
+            return (item.whole, item.apart) = (Ink::None, Ink::None);
+        }
+    } else if is_black_and_white(&picture.greys) {
+        picture.tones = Tones::TwoLevel;
+    }
+    if setting.is_on_black && matches!(picture.cover, Cover::Ink) && item.whole != Ink::Light {
+        item.whole = Ink::White;
+    }
+    let (to_pixels, all) = (picture.transform.inverse(), whole(&picture.greys));
+    for text in setting.text.iter().filter(|_| item.whole != Ink::Light) {
+        fill(&mut picture.greys, Rect::nearest(to_pixels.transform_rect_bbox(text.inset(HALO))).within(all));
+    }
+}
+
+fn whole(pixels: &GrayImage) -> Rect {
+    Rect { x: Span::new(0, pixels.width() as i32), y: Span::new(0, pixels.height() as i32) }
+}
+
+/// Makes a box white.
+fn fill(pixels: &mut GrayImage, rect: Rect) {
+    let width = pixels.width() as usize;
+    pixels
+        .chunks_mut(width)
+        .take(rect.y.end as usize)
+        .skip(rect.y.start as usize)
+        .for_each(|row| row[rect.x.indices()].fill(WHITE));
+}
+
+/// Returns where the picture's photos are.
+fn apply_tone(picture: &mut Picture, unit: Unit, fills: Fills) -> Vec<Rect> {
+    let (source, pixels_per_inch) = match unit {
+        Unit::Points => (Source::Picture, Some(72.0 / picture.pixel_size().min_side())),
+        Unit::Pixels => (Source::Picture, None),
+        Unit::Dots { dpi } => (Source::Raster, Some(dpi as f64)),
+    };
+    /// No file's word is taken for a finer or a coarser pixel, as the cleaning works in lengths of its own.
+    const PIXELS_PER_INCH: (f64, f64) = (30.0, 4800.0);
+    tone::clean(
+        &mut picture.greys,
+        source,
+        pixels_per_inch.map(|it| it.clamp(PIXELS_PER_INCH.0, PIXELS_PER_INCH.1)),
+        fills,
+    )
+}
+
+fn is_photo(photos: &[Rect], picture: &GrayImage) -> bool {
+    photos.iter().any(|photo| photo.area() as f64 >= PHOTO_SHARE * picture.len() as f64)
+}
+
+/// Turns a picture that its ground shows through into ink: each pixel is as dark as it differs from that ground.
+fn make_ink(picture: &mut Picture, ground: u8, opacity: u8) {
+    let mask = std::mem::replace(&mut picture.cover, Cover::Ink);
+    let span = u32::from(ground.max(WHITE - ground));
+    for (index, grey) in picture.greys.iter_mut().enumerate() {
+        let cover = if let Cover::Mask(mask) = &mask { mix(0, mask.as_raw()[index], opacity) } else { opacity };
+        *grey = WHITE - (u32::from(mix(ground, *grey, cover).abs_diff(ground)) * 255 / span) as u8;
+    }
+}
+
+/// Repeats pixels until they are about square, and if they are black and white until they are fine. Nothing is lost.
+fn make_square(picture: &mut Picture) {
+    let (pixel, (width, height)) = (picture.pixel_size(), picture.greys.dimensions());
+    let (darkest, lightest) =
+        picture.greys.iter().fold((WHITE, 0), |(low, high), &grey| (low.min(grey), high.max(grey)));
+    let is_coarse =
+        pixel.min_side() > COARSEST_PIXEL && picture.greys.iter().all(|&grey| grey == darkest || grey == lightest);
+    let side = if is_coarse { pixel.min_side() / (pixel.min_side() / COARSEST_PIXEL).ceil() } else { pixel.min_side() };
+    let [across, down] = [pixel.width, pixel.height].map(|length| (length / side).round().max(1.0));
+    if across * down > 1.0 && across * down * picture.greys.len() as f64 <= REPEATED_PIXELS {
+        let (across, down, greys) = (across as u32, down as u32, &picture.greys);
+        picture.greys.0 = GrayImage::from_fn(width * across, height * down, |x, y| greys[(x / across, y / down)]);
+        picture.transform = picture.transform.pre_scale_non_uniform(1.0 / f64::from(across), 1.0 / f64::from(down));
+    }
+}
+
+/// The box around a picture's ink, in its pixels.
+fn ink_box(picture: &Picture) -> Option<Rect> {
+    if matches!(picture.cover, Cover::Mask(_)) {
+        return Some(whole(&picture.greys));
+    }
+    let mut found: Option<Rect> = None;
+    for (y, row) in (0..).zip(picture.greys.chunks(picture.greys.width() as usize)) {
+        if row.iter().fold(WHITE, |darkest, &pixel| darkest.min(pixel)) <= PALEST_INK {
+            let left = row.iter().position(|&pixel| pixel <= PALEST_INK).unwrap_or(0);
+            let right = row.iter().rposition(|&pixel| pixel <= PALEST_INK).unwrap_or(0) + 1;
+            let ink = Rect { x: Span::new(left as i32, right as i32), y: Span::new(y, y + 1) };
+            found = Some(found.map_or(ink, |found| found.union(ink)));
+        }
+    }
+    found
+}
+
+/// Adds the print that is in each picture, unless it is a photo or a logo.
+pub fn read(scene: &mut Scene, settings: &[Setting]) {
+    let unit = scene.page.unit;
+    for (index, setting) in each_picture(scene, settings) {
+        let (item, is_page) = (&scene.items[index], setting.is_none());
+        let Some(picture) = item.as_picture().filter(|_| item.apart == Ink::Own) else { continue };
+        let [a, b, c, d, ..] = picture.transform.as_coeffs();
+        if picture.tones == Tones::Photo || b.abs() > SKEW * a || c.abs() > SKEW * d {
+            continue;
+        }
+        let mut cleared = picture.clone();
+        if !is_upright(cleared.transform) {
+            cleared.transform = Picture::filling(&cleared.greys, cleared.bounds());
+        }
+        if matches!(cleared.cover, Cover::Mask(_)) {
+            make_ink(&mut cleared, WHITE, u8::MAX);
+        }
+        if item.clip.is_some() || !scene.area().contains_rect(cleared.bounds()) {
+            crop(&mut cleared, item.bounds);
+        }
+        let photos = apply_tone(&mut cleared, unit, Fills::Clear);
+        let Some(content) = Content::of(&cleared.greys, &photos) else {
+            scene.print.is_too_busy |= is_page;
+            continue;
+        };
+        let has_code = content.items.iter().any(|item| matches!(item.kind, Kind::Code(_)));
+        let bears_text = setting.is_some_and(|setting| !setting.text.is_empty());
+        if is_page || has_code || bears_text || print::letters(&content) >= FEWEST_LETTERS {
+            scene.items[index].apart = Ink::None;
+            print::add(scene, content, &cleared.greys, cleared.transform);
+        }
+    }
+}
+
+/// Keeps the pixels of an upright picture that lie in `bounds`.
+fn crop(picture: &mut Picture, bounds: kurbo::Rect) {
+    let Rect { x, y } =
+        Rect::nearest(picture.transform.inverse().transform_rect_bbox(bounds)).within(whole(&picture.greys));
+    if x.length() > 0 && y.length() > 0 {
+        let kept =
+            imageops::crop_imm(&picture.greys.0, x.start as u32, y.start as u32, x.length() as u32, y.length() as u32);
+        picture.greys.0 = kept.to_image();
+        picture.transform *= Affine::translate((f64::from(x.start), f64::from(y.start)));
+    }
+}
