@@ -1,0 +1,136 @@
+//! Makes codes and figures of a page's artwork. Each is one piece, with whatever is written on it.
+
+use rustc_hash::FxHashMap;
+
+use super::{Code, Grid, Item, Kind, MOST_FIGURES, Mark, Rule, words::Spelt};
+use crate::{
+    paint::Part,
+    rect::{Rect, Span},
+    scene::{Ink, Scene, Tones},
+    sets::Sets,
+};
+
+/// Capital heights: shapes that are nearer than about this are parts of one figure.
+const NEAR: f64 = 0.5;
+/// The most cells that a page is cut into to find what is near.
+const MOST_CELLS: f64 = 1_000_000.0;
+/// Modules around a code in which white is its own.
+const QUIET_MODULES: f64 = 1.0;
+/// A figure with more letters in its box than this lies over the text. With fewer, they are its own.
+const MOST_OWN_LETTERS: usize = 40;
+/// Capital heights: the shortest figure that can lie over the text.
+const SHORTEST_OVERLAY: f64 = 5.0;
+
+fn mark(scene: &Scene, index: usize, grid: Grid) -> Mark {
+    Mark { rect: grid.rect(scene.items[index].bounds), part: Part::Item(index) }
+}
+
+/// Takes the items that codes are made of out of `shown`.
+pub fn take_codes(scene: &Scene, shown: &mut Vec<usize>, grid: Grid) -> Vec<Item> {
+    let mut codes = Vec::new();
+    for code in scene.codes.iter().take(MOST_FIGURES) {
+        let reach = code.bounds.inset(QUIET_MODULES * code.module);
+        // A bar code's figures stand between its guard bars, and may reach a little below them.
+        let is_part = |index: &mut usize| {
+            let item = &scene.items[*index];
+            reach.contains_rect(item.bounds)
+                || item.as_run().is_some() && code.bounds.inflate(8.0 * code.module, 0.0).contains(item.bounds.center())
+        };
+        let marks = shown.extract_if(.., is_part).map(|index| mark(scene, index, grid)).collect();
+        codes.extend(Item::whole(Kind::Code(Code { axis: code.axis, module: code.module * grid.0 }), marks));
+    }
+    codes
+}
+
+/// Groups items that are near each other. Returns `None` if there are too many groups.
+pub fn cluster(scene: &Scene, artwork: &[usize], capital: f64, grid: Grid) -> Option<Vec<Item>> {
+    let (inked, white): (Vec<usize>, Vec<usize>) =
+        artwork.iter().partition(|&&index| scene.items[index].apart != Ink::White);
+    let cell = (NEAR * capital).max((scene.area().area() / MOST_CELLS).sqrt() * grid.0).max(2.0) as i32;
+    let (mut sets, mut owners) = (Sets::new(inked.len()), FxHashMap::<(i32, i32), usize>::default());
+    let mut visits = 0.0;
+    // What was traced has been grouped already.
+    for (at, &index) in inked.iter().enumerate().filter(|&(_, &index)| !scene.items[index].is_traced()) {
+        let near = grid.rect(scene.items[index].bounds).grown(cell / 4);
+        let cells = |span: Span| span.start.div_euclid(cell)..=span.end.div_euclid(cell);
+        for place in cells(near.y).flat_map(|y| cells(near.x).map(move |x| (x, y))) {
+            sets.join(*owners.entry(place).or_insert(at), at);
+            visits += 1.0;
+        }
+        if visits > 20.0 * MOST_CELLS {
+            return None;
+        }
+    }
+    let mut groups: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+    (0..inked.len()).for_each(|at| groups.entry(sets.leader(at)).or_default().push(inked[at]));
+    let mut groups: Vec<Vec<usize>> = groups.into_values().collect();
+    if groups.len() > MOST_FIGURES {
+        return None;
+    }
+    groups.sort_unstable();
+
+    // White shapes and letters are seen only on a figure.
+    let around = |group: &Vec<usize>| Rect::around(group.iter().map(|&index| grid.rect(scene.items[index].bounds)));
+    let boxes: Vec<Option<Rect>> = groups.iter().map(around).collect();
+    let mut whites: Vec<Vec<usize>> = vec![Vec::new(); groups.len()];
+    for index in white {
+        let rect = grid.rect(scene.items[index].bounds);
+        let is_on =
+            |at: &usize| boxes[*at].is_some_and(|figure| figure.grown(cell).holds(rect)) && groups[*at][0] < index;
+        (0..groups.len()).find(is_on).into_iter().for_each(|at| whites[at].push(index));
+    }
+    let figure = |((mut group, white), around): ((Vec<usize>, Vec<usize>), Option<Rect>)| {
+        group.extend(white);
+        group.sort_unstable();
+        let mut figure = Item::whole(Kind::Figure, group.into_iter().map(|index| mark(scene, index, grid)).collect())?;
+        (figure.rect, figure.words[0].rect, figure.baseline) = (around?, around?, around?.y.end);
+        Some(figure)
+    };
+    Some(groups.into_iter().zip(whites).zip(boxes).filter_map(figure).collect())
+}
+
+/// Gives each figure the words and rules that are on it. Returns the figures that lie over the text instead.
+pub fn settle(
+    scene: &Scene,
+    figures: &mut Vec<Item>,
+    words: &mut Vec<Spelt>,
+    rules: &mut Vec<Rule>,
+    capital: f64,
+    grid: Grid,
+) -> Vec<Item> {
+    let item = |mark: &Mark| match mark.part {
+        Part::Item(index) | Part::Glyphs(index, _) => Some(&scene.items[index]),
+        Part::Rule(_) => None,
+    };
+    let is_photo =
+        |mark: &Mark| item(mark).and_then(|item| item.as_picture()).is_some_and(|it| it.tones == Tones::Photo);
+    let mut overlays = Vec::new();
+    for mut figure in std::mem::take(figures) {
+        let rect = figure.rect;
+        let is_inside = |word: &Spelt| rect.grown((0.2 * word.capital) as i32).holds(word.rect);
+        let letters: usize = words.iter().filter(|word| is_inside(word)).map(|word| word.marks.len()).sum();
+        let marks = &mut figure.words[0].marks;
+        if letters > MOST_OWN_LETTERS && !marks.iter().any(is_photo) {
+            let is_tall = f64::from(rect.height()) >= SHORTEST_OVERLAY * capital;
+            if is_tall {
+                overlays.push(figure)
+            } else {
+                figures.push(figure)
+            }
+            continue;
+        }
+        if !marks.iter().filter_map(item).all(|item| item.is_traced()) || marks.iter().any(is_photo) {
+            let own: Vec<Spelt> = words.extract_if(.., |word| word.traced.is_none() && is_inside(word)).collect();
+            for rule in rules.extract_if(.., |rule| rect.holds(rule.rect)) {
+                let on_page = rule.rect.exact().scale_from_origin(1.0 / grid.0);
+                let part = Part::Rule(crate::scene::Rule { rect: on_page, axis: rule.axis, dashes: rule.dashes });
+                marks.push(Mark { rect: rule.rect, part });
+            }
+            figure.rect = own.iter().fold(rect, |rect, word| rect.union(word.rect));
+            marks.extend(own.into_iter().flat_map(|word| word.marks));
+            (figure.words[0].rect, figure.baseline) = (figure.rect, figure.rect.y.end);
+        }
+        figures.push(figure);
+    }
+    overlays
+}

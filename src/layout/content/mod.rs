@@ -1,0 +1,275 @@
+//! A scene goes in, and what can be moved about comes out: phrases of words, figures, codes and rules.
+//!
+//! Places are in whole steps of a grid. It is a page's own pixels, or for a drawing a twelfth of a point.
+
+mod figures;
+mod phrases;
+mod rules;
+mod words;
+
+use crate::{
+    figures::Figures,
+    paint::Part,
+    rect::{Axis, Rect, Span, percentile},
+    scene::{Dashes, Direction, Form, Ink, Scene, Unit},
+};
+
+/// Steps to a point. One is under a quarter of a dot, so rounding to it moves nothing.
+const STEPS_PER_POINT: f64 = 12.0;
+/// With fewer letters than this in its phrases, a page is a drawing.
+const FEWEST_LETTERS: usize = 8;
+/// A long line of small print does not outvote a receipt's short lines.
+const MOST_VOTES: usize = 20;
+/// More than a page of the smallest print has. They would take long to arrange, and could not be read.
+const MOST_GLYPHS: usize = 400_000;
+const MOST_FIGURES: usize = 2_000;
+const MOST_RULES: usize = 2_000;
+/// Sizes this close to that of the usual text are it.
+const SAME_SIZE: f64 = 1.13;
+
+pub struct Content {
+    /// Steps to the page's unit.
+    pub grid: f64,
+    pub items: Vec<Item>,
+    pub rules: Vec<Rule>,
+    /// Stamps and flourishes that lie over the text, and would tie it together.
+    pub overlays: Vec<Item>,
+    /// The height of the usual capitals, if there is text.
+    pub capital: Option<f64>,
+    pub direction: Direction,
+    /// Their height if the text runs up or down the page.
+    pub sideways_capital: Option<f64>,
+    /// Whether it is a scan or a photo of print.
+    pub is_worn: bool,
+}
+
+/// Something that is placed as a whole, unless it is wrapped between its words.
+pub struct Item {
+    pub rect: Rect,
+    pub baseline: i32,
+    pub kind: Kind,
+    /// From the left. A figure or a code is one word.
+    pub words: Vec<Word>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Text(Text),
+    /// A picture, a logo or a lone sign.
+    Figure,
+    Code(Code),
+}
+
+#[derive(Clone, Copy)]
+pub struct Text {
+    /// The height of its capitals.
+    pub size: f64,
+    pub direction: Option<Direction>,
+    pub figures: Figures,
+}
+
+#[derive(Clone, Copy)]
+pub struct Code {
+    /// The way that a bar code is read. A 2D code has none.
+    pub axis: Option<Axis>,
+    /// The narrowest bar or cell.
+    pub module: f64,
+}
+
+pub struct Word {
+    pub rect: Rect,
+    /// A word's from the left, and a figure's in the order that they are painted.
+    pub marks: Vec<Mark>,
+    /// Whether it is a number with decimals.
+    pub is_amount: bool,
+}
+
+/// One glyph, or one other item of the scene.
+#[derive(Clone)]
+pub struct Mark {
+    pub rect: Rect,
+    pub part: Part,
+}
+
+pub struct Rule {
+    pub rect: Rect,
+    pub axis: Axis,
+    /// In the page's unit.
+    pub dashes: Option<Dashes>,
+}
+
+/// Turns places on the page into steps.
+#[derive(Clone, Copy)]
+struct Grid(f64);
+
+impl Grid {
+    fn rect(self, on_page: kurbo::Rect) -> Rect {
+        Rect::nearest(on_page.scale_from_origin(self.0))
+    }
+}
+
+/// Steps to a page's unit.
+pub fn grid(unit: Unit) -> f64 {
+    if unit == Unit::Points { STEPS_PER_POINT } else { 1.0 }
+}
+
+impl Content {
+    /// Returns `None` for a page that is too busy to be print.
+    pub fn of(scene: &Scene) -> Option<Content> {
+        let grid = Grid(grid(scene.page.unit));
+        let shown = (0..scene.items.len()).filter(|&index| !matches!(scene.items[index].apart, Ink::None | Ink::Light));
+        let mut shown: Vec<usize> = shown.collect();
+        let glyphs = |index: &usize| scene.items[*index].as_run().map_or(0, |run| run.glyphs.len());
+        if scene.print.is_too_busy || shown.iter().map(glyphs).sum::<usize>() > MOST_GLYPHS {
+            return None;
+        }
+        let mut items = figures::take_codes(scene, &mut shown, grid);
+        let (mut runs, mut turned, mut artwork) = (Vec::new(), Vec::new(), Vec::new());
+        for index in shown {
+            match &scene.items[index].form {
+                Form::Run(run) if run.is_level() && scene.items[index].apart != Ink::White => runs.push(index),
+                Form::Run(run) if !run.is_level() => turned.push(index),
+                _ => artwork.push(index),
+            }
+        }
+        let is_sideways = turned.iter().map(glyphs).sum::<usize>() > runs.iter().map(glyphs).sum();
+        let sideways = if is_sideways { usual_capital(scene, &turned) } else { scene.print.sideways_capital };
+        let rough = usual_capital(scene, &runs).map_or(20.0 * grid.0 / 2.8, |capital| capital * grid.0).max(1.0);
+        artwork.extend(turned);
+        artwork.sort_unstable();
+
+        let (mut words, mut rules) = words::of(scene, &runs, grid);
+        rules.extend(rules::take(scene, &mut artwork, rough, grid));
+        let mut figures = figures::cluster(scene, &artwork, rough, grid)?;
+        rules.extend(rules::take_broken(&mut figures, rough, grid));
+        if rules.len() > MOST_RULES {
+            return None;
+        }
+        let overlays = figures::settle(scene, &mut figures, &mut words, &mut rules, rough, grid);
+        let mut phrases = phrases::group(words, &mut figures, &rules, rough);
+        let capital = usual_size(&phrases);
+        for text in phrases.iter_mut().filter_map(Item::as_text_mut) {
+            text.size = capital
+                .filter(|capital| (1.0 / SAME_SIZE..SAME_SIZE).contains(&(text.size / capital)))
+                .unwrap_or(text.size);
+        }
+        rules.retain(|rule| !phrases.iter_mut().any(|phrase| phrase.take_underline(rule, grid)));
+        let direction = usual_direction(&phrases);
+        items.extend(figures);
+        items.extend(phrases);
+        let (sideways_capital, is_worn) = (sideways.map(|capital| capital * grid.0), scene.print.is_worn);
+        Some(Content { grid: grid.0, items, rules, overlays, capital, direction, sideways_capital, is_worn })
+    }
+
+    /// The box around everything.
+    pub fn extent(&self) -> Option<Rect> {
+        let items = self.items.iter().chain(&self.overlays).map(|item| item.rect);
+        Rect::around(items.chain(self.rules.iter().map(|rule| rule.rect)))
+    }
+
+    /// The narrowest bar or cell of any code.
+    pub fn finest_module(&self) -> Option<f64> {
+        let module = |item: &Item| if let Kind::Code(code) = item.kind { Some(code.module) } else { None };
+        self.items.iter().filter_map(module).reduce(f64::min)
+    }
+
+    pub fn has_code(&self) -> bool {
+        self.items.iter().any(|item| matches!(item.kind, Kind::Code(_)))
+    }
+}
+
+impl Item {
+    /// One piece of these marks, which are in the order that they are painted.
+    fn whole(kind: Kind, marks: Vec<Mark>) -> Option<Item> {
+        let rect = Rect::around(marks.iter().map(|mark| mark.rect))?;
+        Some(Item { rect, baseline: rect.y.end, kind, words: vec![Word { rect, marks, is_amount: false }] })
+    }
+
+    /// Shares out among the words a rule that underlines or strikes them, so that it goes where they go.
+    fn take_underline(&mut self, rule: &Rule, grid: Grid) -> bool {
+        let Kind::Text(Text { size, .. }) = self.kind else { return false };
+        let rows = Span::new(self.baseline - (0.7 * size) as i32, self.baseline + (0.35 * size) as i32);
+        let reach = self.rect.x.grown((0.6 * size) as i32);
+        if rule.axis == Axis::Down || rule.dashes.is_some() || !(Rect { x: reach, y: rows }).holds(rule.rect) {
+            return false;
+        }
+        let starts: Vec<_> = self.words.iter().skip(1).map(|word| word.rect.x.start).chain([self.rect.x.end]).collect();
+        for (word, next) in self.words.iter_mut().zip(starts).filter(|(word, _)| word.rect.x.overlap(rule.rect.x) > 0) {
+            let x = Span::new(word.rect.x.start.max(rule.rect.x.start), next.min(rule.rect.x.end));
+            // In short lengths, as a long web address may be broken.
+            for start in (x.start..x.end).step_by(size as usize + 1) {
+                let rect = Rect { x: Span::new(start, x.end.min(start + size as i32 + 1)), y: rule.rect.y };
+                let on_page = rect.exact().scale_from_origin(1.0 / grid.0);
+                let part = Part::Rule(crate::scene::Rule { rect: on_page, axis: Axis::Across, dashes: None });
+                word.marks.push(Mark { rect, part });
+            }
+            word.marks.sort_by_key(|mark| mark.rect.x.start);
+            word.rect.y = word.rect.y.union(rule.rect.y);
+        }
+        self.rect.y = self.rect.y.union(rule.rect.y);
+        true
+    }
+
+    pub fn as_text(&self) -> Option<Text> {
+        if let Kind::Text(text) = self.kind { Some(text) } else { None }
+    }
+
+    fn as_text_mut(&mut self) -> Option<&mut Text> {
+        if let Kind::Text(text) = &mut self.kind { Some(text) } else { None }
+    }
+
+    pub fn is_figure(&self) -> bool {
+        matches!(self.kind, Kind::Figure)
+    }
+
+    pub fn figures(&self) -> Figures {
+        self.as_text().map_or(Figures::None, |text| text.figures)
+    }
+
+    /// The marks of a phrase. Anything else has none.
+    pub fn letters(&self) -> usize {
+        self.as_text().map_or(0, |_| self.words.iter().map(|word| word.marks.len()).sum())
+    }
+
+    /// The rows that say which line it is on. Tails and accents reach into other lines.
+    pub fn core(&self) -> Span {
+        match self.kind {
+            Kind::Text(text) => {
+                Span::new((self.baseline - (0.85 * text.size) as i32).min(self.baseline - 1), self.baseline)
+            }
+            Kind::Figure | Kind::Code(_) => self.rect.y,
+        }
+    }
+}
+
+/// In the page's unit.
+fn usual_capital(scene: &Scene, runs: &[usize]) -> Option<f64> {
+    let runs = runs.iter().filter_map(|&index| scene.items[index].as_run());
+    let votes =
+        runs.flat_map(|run| std::iter::repeat_n((100.0 * run.capital) as i32, run.glyphs.len().min(MOST_VOTES)));
+    percentile(votes, 50).map(|capital| f64::from(capital) / 100.0)
+}
+
+fn usual_size(phrases: &[Item]) -> Option<f64> {
+    let lines = phrases.iter().filter(|phrase| phrase.letters() >= 3);
+    let votes = lines.flat_map(|line| {
+        std::iter::repeat_n(line.as_text().map_or(0.0, |text| text.size), line.letters().min(MOST_VOTES))
+    });
+    let mut sizes: Vec<f64> = votes.collect();
+    sizes.sort_by(f64::total_cmp);
+    (sizes.len() >= FEWEST_LETTERS).then(|| sizes[sizes.len() / 2])
+}
+
+fn usual_direction(phrases: &[Item]) -> Direction {
+    let letters = |direction: Direction| -> usize {
+        let running =
+            phrases.iter().filter(|phrase| phrase.as_text().is_some_and(|text| text.direction == Some(direction)));
+        running.map(|phrase| phrase.letters().min(MOST_VOTES)).sum()
+    };
+    // Arabic and Hebrew pages have Latin names and addresses on them, and seldom the other way round.
+    if 2 * letters(Direction::RightToLeft) > letters(Direction::LeftToRight) {
+        Direction::RightToLeft
+    } else {
+        Direction::LeftToRight
+    }
+}

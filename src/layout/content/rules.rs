@@ -1,0 +1,166 @@
+//! Takes the rules out of a page's artwork: lines, grids, frames, and rows of dashes. A rule may be made shorter.
+//!
+//! Lengths are in capital heights of the page's usual text.
+
+use kurbo::{BezPath, ParamCurve, PathSeg};
+
+use super::{Grid, Item, Rule};
+use crate::{
+    rect::{Axis, Rect, Span},
+    scene::{Area, Dashes, Form, Ink, Scene, Tones},
+};
+
+/// The shortest rule across, which is longer than a dash, and the shortest down, which is longer than a bracket.
+const SHORTEST_ACROSS: f64 = 3.0;
+const SHORTEST_DOWN: f64 = 2.2;
+/// The side of a table's cell is no taller than its row, but it ends at a rule.
+const SHORTEST_SIDE: f64 = 1.1;
+const THICKEST: f64 = 0.45;
+/// A solid bar this thick is still only a divider.
+const THICKEST_BAR: f64 = 3.0;
+/// Length over thickness. The stem of a light headline letter has less.
+const SLENDERNESS: i32 = 16;
+/// The least share of an outline that must be the sides of rules before it is taken apart. A logo has less.
+const RULED_SHARE: f64 = 0.6;
+/// An outline of more parts is a drawing.
+const SIMPLE_PATH: usize = 600;
+/// This many small marks in a row are a dashed rule.
+const FEWEST_DASHES: usize = 6;
+
+/// A rule, and the items that it is made of.
+struct Found {
+    rule: Rule,
+    items: Vec<usize>,
+    is_sure: bool,
+}
+
+/// `artwork` is indices of items, and keeps those that are no rules.
+pub fn take(scene: &Scene, artwork: &mut Vec<usize>, capital: f64, grid: Grid) -> Vec<Rule> {
+    let mut found = Vec::new();
+    artwork.retain(|&index| {
+        let (item, rect) = (&scene.items[index], grid.rect(scene.items[index].bounds));
+        let axis = if rect.width() > rect.height() { Axis::Across } else { Axis::Down };
+        let (length, thickness) = (rect.along(axis).width(), rect.along(axis).height());
+        let is_line = |thickest: f64| length >= SLENDERNESS * thickness && f64::from(thickness) <= thickest * capital;
+        let one = |axis, dashes| {
+            vec![Found { rule: Rule { rect, axis, dashes }, items: vec![index], is_sure: item.is_traced() }]
+        };
+        let rules = match &item.form {
+            _ if item.apart == Ink::White => Vec::new(),
+            Form::Rule(rule) => one(rule.axis, rule.dashes),
+            Form::Fill(Area::Box(_)) if is_line(THICKEST_BAR) => one(axis, None),
+            Form::Picture(picture) if is_line(THICKEST) && picture.tones != Tones::Photo => one(axis, None),
+            Form::Fill(Area::Path(path, _)) => {
+                let sides = frame(path, capital, grid).into_iter();
+                sides.map(|rule| Found { rule, items: Vec::new(), is_sure: true }).collect()
+            }
+            _ => Vec::new(),
+        };
+        let is_rule = !rules.is_empty();
+        found.extend(rules);
+        !is_rule
+    });
+    let found = join(found, (capital / 12.0) as i32);
+
+    let is_long = |rule: &Rule, capitals: f64| f64::from(rule.rect.along(rule.axis).width()) >= capitals * capital;
+    let long_across =
+        found.iter().map(|it| &it.rule).filter(|it| it.axis == Axis::Across && is_long(it, SHORTEST_ACROSS));
+    let long_across: Vec<Rect> = long_across.map(|rule| rule.rect.grown(1)).take(super::MOST_RULES).collect();
+    let mut rules = Vec::new();
+    for Found { rule, items, is_sure } in found {
+        let is_side = || is_long(&rule, SHORTEST_SIDE) && long_across.iter().any(|across| across.meets(rule.rect));
+        let is_rule = match rule.axis {
+            Axis::Across => is_long(&rule, SHORTEST_ACROSS),
+            Axis::Down => is_long(&rule, SHORTEST_DOWN) || is_side(),
+        };
+        if is_rule || is_sure { rules.push(rule) } else { artwork.extend(items) }
+    }
+    artwork.sort_unstable();
+    rules
+}
+
+/// Makes one rule of those that go on from each other, as the borders of a row of cells do.
+fn join(mut found: Vec<Found>, slack: i32) -> Vec<Found> {
+    let key = |it: &Found| (it.rule.axis == Axis::Down, it.rule.rect.along(it.rule.axis).y.middle());
+    found.sort_by_key(key);
+    let mut lines: Vec<Vec<Found>> = Vec::new();
+    for next in found {
+        match lines.last_mut().filter(|line| key(&line[0]).0 == key(&next).0 && key(&next).1 - key(&line[0]).1 <= slack)
+        {
+            Some(line) => line.push(next),
+            None => lines.push(vec![next]),
+        }
+    }
+    let mut joined = Vec::new();
+    for mut line in lines {
+        let axis = line[0].rule.axis;
+        line.sort_by_key(|it| it.rule.rect.along(axis).x.start);
+        line.dedup_by(|next, last| {
+            let (one, other) = (last.rule.rect.along(axis), next.rule.rect.along(axis));
+            let goes_on = other.x.start - one.x.end <= one.height() + slack
+                && (one.height() - other.height()).abs() <= slack
+                && last.rule.dashes.is_some() == next.rule.dashes.is_some();
+            if goes_on {
+                last.rule.rect = Rect { x: one.x.union(other.x), y: one.y }.along(axis);
+                last.items.append(&mut next.items);
+                last.is_sure |= next.is_sure;
+            }
+            goes_on
+        });
+        joined.extend(line);
+    }
+    joined
+}
+
+/// The rules of an outline that is a frame or a grid, without its round corners. Any other outline has none.
+fn frame(path: &BezPath, capital: f64, grid: Grid) -> Vec<Rule> {
+    if path.elements().len() > SIMPLE_PATH {
+        return Vec::new();
+    }
+    let around: f64 = path.segments().map(|part| part.start().distance(part.end())).sum::<f64>() * grid.0;
+    let lines = path.segments().filter_map(|part| if let PathSeg::Line(line) = part { Some(line) } else { None });
+    let edges: Vec<Rect> = lines.map(|line| grid.rect(kurbo::Rect::from_points(line.p0, line.p1))).collect();
+    let (mut rules, mut ruled) = (Vec::new(), 0.0);
+    for axis in [Axis::Across, Axis::Down] {
+        let is_straight = |edge: &Rect| edge.height() <= 1 && f64::from(edge.width()) >= THICKEST * capital;
+        let mut edges: Vec<Rect> = edges.iter().map(|edge| edge.along(axis)).filter(is_straight).collect();
+        edges.sort_by_key(|edge| -edge.y.start);
+        while let Some(edge) = edges.pop() {
+            let is_other_side = |other: &Rect| {
+                f64::from(other.y.start - edge.y.start) <= THICKEST * capital
+                    && 4 * edge.x.overlap(other.x) >= 3 * edge.width().max(other.width())
+            };
+            if let Some(other) = edges.iter().rposition(is_other_side).map(|at| edges.remove(at)) {
+                ruled += f64::from(edge.width() + other.width());
+                let y = Span::new(edge.y.start, other.y.start.max(edge.y.end));
+                rules.push(Rule { rect: Rect { x: edge.x.union(other.x), y }.along(axis), axis, dashes: None });
+            }
+        }
+    }
+    let is_long = |rule: &Rule| {
+        let rect = rule.rect.along(rule.axis);
+        rect.width() >= SLENDERNESS * rect.height() && f64::from(rect.width()) >= SHORTEST_ACROSS * capital
+    };
+    if ruled >= RULED_SHARE * around && rules.iter().any(is_long) { rules } else { Vec::new() }
+}
+
+/// Takes the figures that are long, thin rows of dashes or dots.
+pub fn take_broken(figures: &mut Vec<Item>, capital: f64, grid: Grid) -> Vec<Rule> {
+    let mut rules = Vec::new();
+    figures.retain(|figure| {
+        let axis = if figure.rect.width() > figure.rect.height() { Axis::Across } else { Axis::Down };
+        let (rect, marks) = (figure.rect.along(axis), &figure.words[0].marks);
+        let is_line = rect.width() >= SLENDERNESS * rect.height()
+            && f64::from(rect.height()) <= THICKEST * capital
+            && f64::from(rect.width()) >= SHORTEST_ACROSS * capital;
+        if is_line {
+            let pitch = f64::from(rect.width()) / marks.len() as f64 / grid.0;
+            let length = f64::from(marks[0].rect.along(axis).width()) / grid.0;
+            let dashes =
+                (marks.len() >= FEWEST_DASHES && length < pitch).then_some(Dashes { length, pitch, shape: None });
+            rules.push(Rule { rect: figure.rect, axis, dashes });
+        }
+        !is_line
+    });
+    rules
+}

@@ -1,0 +1,176 @@
+//! Runs of glyphs go in, and words come out, with the rules that were typed as rows of dashes.
+
+use super::{Grid, Mark, Rule};
+use crate::{
+    paint::Part,
+    rect::{Axis, Rect, Span, percentile, whole},
+    scene::{Dashes, Direction, Glyph, Reading, Run, Scene},
+};
+
+/// Ems: the narrowest blank, which is under Times's quarter, and the widest spacing of letters.
+const NARROWEST_BLANK: f64 = 0.16;
+const WIDEST_SPACING: f64 = 0.5;
+/// Ems by which the glyphs of one word may be raised, and by which an accent or a vowel sign may.
+const RISE: f64 = 0.25;
+const MARK_RISE: f64 = 0.9;
+/// Ems: a glyph that moves the pen less is a mark on another.
+const MARK_ADVANCE: f64 = 0.02;
+/// This many flat signs at one pitch are a dashed rule or a leader. An ellipsis has fewer.
+const FEWEST_DASHES: usize = 6;
+/// This many of any one sign are a rule. A masked card number has fewer.
+const FEWEST_SIGNS: usize = 20;
+/// Capital heights: the tallest sign that is flat, and the longest pitch of a rule's.
+const FLAT: f64 = 0.4;
+const WIDEST_PITCH: f64 = 2.5;
+
+/// Glyphs with no blank between them.
+pub struct Spelt {
+    pub marks: Vec<Mark>,
+    /// What each stands for, which may be nothing.
+    pub texts: Vec<String>,
+    pub rect: Rect,
+    /// From where the pen started to where it ended.
+    pub pen: Span,
+    pub baseline: i32,
+    /// Its font's size, and the height of its capitals.
+    pub size: f64,
+    pub capital: f64,
+    /// For a word that was traced, its phrase's item and direction.
+    pub traced: Option<(usize, Option<Direction>)>,
+    /// Whether it has only marks so far, whose baseline is not the word's.
+    is_marks: bool,
+    /// Whether the file has a blank after it.
+    pub is_ended: bool,
+}
+
+/// `runs` are level, and in the file's order.
+pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) {
+    let (mut words, mut rules) = (Vec::<Spelt>::new(), Vec::new());
+    for &index in runs {
+        let Some(run) = scene.items[index].as_run() else { continue };
+        let (blank, mut at) = (narrowest_blank(scene, run) * grid.0, 0);
+        while let Some(&glyph) = run.glyphs.get(at) {
+            if let Some((count, rule)) = typed_rule(scene, run, at, grid) {
+                rules.push(rule);
+                at += count;
+                continue;
+            } else if scene.shape(glyph).is_blank() {
+                let is_blank = run.reading != Reading::Stated || scene.shape(glyph).advance > 0.0;
+                words.last_mut().into_iter().for_each(|word| word.is_ended |= is_blank);
+            } else {
+                let letter = Spelt::of(scene, index, run, at, grid);
+                match words.last_mut().filter(|word| word.goes_on_with(&letter, blank)) {
+                    Some(word) => word.add(letter),
+                    None => words.push(letter),
+                }
+            }
+            at += 1;
+        }
+    }
+    (words, rules)
+}
+
+/// The least gap in a run that parts two words, in the page's unit. Its letters may be spaced out.
+fn narrowest_blank(scene: &Scene, run: &Run) -> f64 {
+    let gap = |pair: &[Glyph]| f64::from(pair[1].offset[0] - pair[0].offset[0]) - scene.shape(pair[0]).advance;
+    let gaps = run.glyphs.windows(2).map(|pair| (1000.0 * gap(pair) / run.size) as i32);
+    let spacing = f64::from(percentile(gaps, 30).filter(|_| run.glyphs.len() >= 4).unwrap_or(0)) / 1000.0;
+    run.size * (NARROWEST_BLANK + if (0.0..WIDEST_SPACING).contains(&spacing) { spacing } else { 0.0 })
+}
+
+/// The rule that starts at a run's glyph, if one does, and how many glyphs it takes.
+fn typed_rule(scene: &Scene, run: &Run, first: usize, grid: Grid) -> Option<(usize, Rule)> {
+    let (sign, shape) = (run.glyphs[first], scene.shape(run.glyphs[first]));
+    if shape.is_blank() || run.reading != Reading::Stated || shape.text.chars().any(char::is_alphanumeric) {
+        return None;
+    }
+    let inked = run.glyphs[first..].iter().enumerate().filter(|(_, glyph)| !scene.shape(**glyph).is_blank());
+    let mut alike = inked.take_while(|(_, glyph)| glyph.shape == sign.shape).peekable();
+    let (mut count, mut last) = (1, alike.next()?);
+    let pitch = f64::from(alike.peek()?.1.offset[0] - sign.offset[0]);
+    while let Some(next) =
+        alike.next_if(|next| (f64::from(next.1.offset[0] - last.1.offset[0]) - pitch).abs() <= 0.2 * pitch.abs())
+    {
+        (count, last) = (count + 1, next);
+    }
+    let fewest = if shape.bounds.height() <= FLAT * run.capital { FEWEST_DASHES } else { FEWEST_SIGNS };
+    if count < fewest || pitch.abs() > WIDEST_PITCH * run.capital {
+        return None;
+    }
+    let rect = grid.rect(scene.glyph_bounds(run, sign).union(scene.glyph_bounds(run, *last.1)));
+    let is_solid = shape.bounds.width() >= 0.98 * pitch.abs() && shape.bounds.height() <= FLAT * run.capital;
+    let dashes = Dashes { length: shape.bounds.width(), pitch: pitch.abs(), shape: Some(sign.shape) };
+    Some((last.0 + 1, Rule { rect, axis: Axis::Across, dashes: (!is_solid).then_some(dashes) }))
+}
+
+impl Spelt {
+    /// One glyph of a run.
+    fn of(scene: &Scene, index: usize, run: &Run, at: usize, grid: Grid) -> Spelt {
+        let glyph = run.glyphs[at];
+        let (shape, origin, rect) = (scene.shape(glyph), run.place(glyph), grid.rect(scene.glyph_bounds(run, glyph)));
+        let is_marks = shape.advance < MARK_ADVANCE * run.size;
+        Spelt {
+            marks: vec![Mark { rect, part: Part::Glyphs(index, at..at + 1) }],
+            texts: vec![shape.text.clone()],
+            rect,
+            pen: if is_marks { rect.x } else { Span::nearest(origin.x * grid.0, (origin.x + shape.advance) * grid.0) },
+            baseline: whole(origin.y * grid.0),
+            size: run.size * grid.0,
+            capital: (run.capital * grid.0).max(1.0),
+            traced: if let Reading::Traced(direction) = run.reading { Some((index, direction)) } else { None },
+            is_marks,
+            is_ended: false,
+        }
+    }
+
+    /// Whether another word is part of this one, if no gap of `blank` parts them.
+    pub fn goes_on_with(&self, next: &Spelt, blank: f64) -> bool {
+        if self.traced.is_some() || next.traced.is_some() {
+            return self.traced == next.traced && !self.is_ended;
+        }
+        let rise = if self.is_marks || next.is_marks { MARK_RISE } else { RISE };
+        let gap = -self.pen.overlap(next.pen).max(self.rect.x.overlap(next.rect.x));
+        f64::from((self.baseline - next.baseline).abs()) <= rise * self.size.max(next.size)
+            && f64::from(gap) < blank
+            && (!self.is_ended || next.is_marks && gap < 0)
+    }
+
+    pub fn add(&mut self, next: Spelt) {
+        if self.is_marks && !next.is_marks || next.capital > self.capital && !next.is_marks {
+            (self.baseline, self.size, self.capital) = (next.baseline, next.size, next.capital);
+        }
+        (self.rect, self.pen) = (self.rect.union(next.rect), self.pen.union(next.pen));
+        (self.is_marks, self.is_ended) =
+            (self.is_marks && next.is_marks, next.is_ended || self.is_ended && next.is_marks);
+        self.marks.extend(next.marks);
+        self.texts.extend(next.texts);
+    }
+
+    /// A small figure, such as a bullet or an icon, as a word of the line that it stands in.
+    pub fn sign(marks: Vec<Mark>, rect: Rect, line: &Spelt) -> Spelt {
+        let (texts, &Spelt { baseline, size, capital, .. }) = (vec![" ".to_owned(); marks.len()], line);
+        Spelt {
+            marks,
+            texts,
+            rect,
+            pen: rect.x,
+            baseline,
+            size,
+            capital,
+            traced: None,
+            is_marks: false,
+            is_ended: true,
+        }
+    }
+
+    /// Whether it touches the word before it, as a raised sign or a letter in another font does.
+    pub fn touches(&self, before: &Spelt) -> bool {
+        let is_traced = self.traced.is_some() || before.traced.is_some();
+        !is_traced && f64::from(-self.pen.overlap(before.pen)) < NARROWEST_BLANK / 2.0 * self.size.max(before.size)
+    }
+
+    /// The rows from the top of its capitals to its baseline.
+    pub fn core(&self) -> Rect {
+        Rect { x: self.rect.x, y: Span::new((self.baseline - self.capital as i32).max(0), self.baseline.max(1)) }
+    }
+}
