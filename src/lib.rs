@@ -1,8 +1,8 @@
 //! A CUPS driver for thermal receipt printers.
 //!
 //! ```text
-//! file -> pages -> grey rows on the roll -> dots -> in order -> commands -> bytes -> CUPS backend
-//!        document/ layout/                 page/   job/        encode/     protocol/ link/
+//! file -> pages -> scenes -> their places -> grey rows -> dots -> in order -> commands -> bytes -> CUPS backend
+//!    document/  ink/ trace/  layout/         paint/       page/   job/        encode/     protocol/ link/
 //! ```
 //!
 //! The library exists for its four programs, whose entry points are all that it makes public.
@@ -14,13 +14,16 @@ mod document;
 mod emulator;
 mod encode;
 mod error;
+mod figures;
 mod filter;
 #[cfg(any(fuzzing, test))]
 pub mod fuzzing;
+mod ink;
 mod job;
 mod layout;
 mod limits;
 mod link;
+mod neighbours;
 mod page;
 mod paint;
 mod print;
@@ -29,6 +32,8 @@ mod protocol;
 mod rect;
 mod report;
 mod request;
+mod scene;
+mod sets;
 #[cfg(test)]
 mod simulation;
 mod tool;

@@ -11,11 +11,9 @@ use crate::{
 pub const PAGE_WIDTH: u64 = 20_000;
 /// Rows in one page: 250 m of paper at 203 dpi.
 pub const PAGE_ROWS: u64 = 2_000_000;
-/// Rows that one sheet may become when it is laid out for the roll, which are held in memory: 12 m.
-pub const ARRANGED_ROWS: u64 = 100_000;
 /// Pixels in a raster page: the longest page at the width of a roll. Compressed, a few bytes can stand for them all.
 pub const RASTER_PIXELS: u64 = 1_300_000_000;
-/// Pixels in all the pages that are read twice, which bounds the time before they print: 2,500 of A4.
+/// Pixels in all the pages that are traced, which bounds the time before they print: 2,500 of A4.
 pub const JOB_PIXELS: u64 = 10_000_000_000;
 /// Rows in one copy of a job: 1 km of paper at 203 dpi.
 pub const JOB_ROWS: u64 = 8_000_000;
@@ -36,7 +34,16 @@ pub const DOCUMENT_WIDTH: u64 = 14_400;
 pub const DOCUMENT_LENGTH: u64 = 708_661;
 /// Square points in a PDF page, which bounds the time to draw it: A4's width for the whole length.
 pub const DOCUMENT_AREA: u64 = 500_000_000;
-/// The longest that the renderer may go without giving a row. A receipt's page takes a tenth of a second.
+/// A PDF, which is held in memory whole, and one page's content once it is inflated.
+pub const PDF_BYTES: u64 = 512 << 20;
+pub const CONTENT_BYTES: u64 = 256 << 20;
+/// Glyphs, items and parts of paths on one page. The longest page, full of small print, has 3,400,000 glyphs.
+pub const PAGE_OBJECTS: u64 = 5_000_000;
+/// Forms within forms, and likewise patterns, masks and drawn glyphs. The library would stop at 50, without a word.
+pub const FORM_NESTING: u64 = 40;
+/// Clips within clips, boxes aside, and tags within tags.
+pub const NESTING: u64 = 1_000;
+/// The longest that reading or painting may go without giving anything. A receipt's page takes a hundredth of a second.
 pub const PAGE_TIME: Duration = Duration::from_secs(20);
 /// The longest that it may be waited for in one run through a document.
 pub const DOCUMENT_TIME: Duration = Duration::from_secs(600);
@@ -50,6 +57,20 @@ pub fn check(what: &str, found: u64, limit: u64, unit: &'static str) -> Result<(
         return Err(DocumentError::TooLarge { what: what.to_owned(), found, limit, unit }.into());
     }
     Ok(())
+}
+
+/// Refuses `what` once it has been found to have more than `limit` units, with no knowing how many more.
+pub fn check_count(what: &'static str, found: u64, limit: u64, unit: &'static str) -> Result<()> {
+    if found > limit { Err(DocumentError::TooMany { what, limit, unit }.into()) } else { Ok(()) }
+}
+
+/// Refuses `what` once it has taken longer than `limit`.
+pub fn check_time(what: &'static str, taken: Duration, limit: Duration) -> Result<()> {
+    if taken > limit {
+        Err(DocumentError::TooCostly { what, limit: limit.as_secs(), unit: "seconds" }.into())
+    } else {
+        Ok(())
+    }
 }
 
 /// Refuses `what` once it has taken more than `limit` bytes, with no knowing how many more it would.

@@ -3,14 +3,17 @@
 use std::io::Read;
 
 use crate::{
-    document::{Content, Document, input::Input},
+    document::{Content, Document, direct, input::Input, pdf::Pdf},
     error::{DocumentError, During, Result},
+    ink,
     job::{self, Gate, copies, spacing::Spacing},
     layout::Layout,
     link::Link,
     page::{Halftoning, PageSink, letters::Letters},
     printer::{Fit, Halftone, Printer, Settings},
     request::Request,
+    scene::{Page, Scene, Unit},
+    trace::{self, PixelScenes},
 };
 
 const PASSING_BYTES: usize = 1 << 16;
@@ -26,31 +29,59 @@ impl Printing<'_, '_> {
     pub fn content(&mut self, content: Content, request: &Request) -> Result<()> {
         match content {
             Content::Pages(mut document) => self.document(document.as_mut(), request),
+            Content::Drawings(mut pdf) => self.drawings(&mut pdf, request),
             Content::Commands(input) => (1..=request.order.copies).try_for_each(|copy| self.commands(&input, copy)),
         }
     }
 
+    /// Prints pages of grey rows.
     pub fn document(&mut self, document: &mut dyn Document, request: &Request) -> Result<()> {
-        self.link.hail()?;
         let settings = self.settings;
-        let layout = Layout { dpi: self.printer.dpi, settings, request, report: self.link.report() };
-        let printer = self.printer;
-        let is_exact = settings.fit == Fit::None || request.lines_per_inch.is_some();
-        let spreads_lines = settings.spreads_lines && document.may_spread_lines() && !is_exact;
         // In every mode, so that the mode never changes the paper.
-        let settles_letters = document.is_raster() && settings.halftone == Halftone::Auto && printer.glyphs.is_some();
-        let mut draw = |dots: &mut dyn PageSink| {
-            let mut halftoning = Halftoning::new(settings, dots);
+        let settles_letters =
+            document.is_raster() && settings.halftone == Halftone::Auto && self.printer.glyphs.is_some();
+        self.job(request, &[], document.may_spread_lines(), |layout, halftoning| {
             if settles_letters {
-                layout.lay_out(document, &mut Letters::new(settings.width, &mut halftoning))?;
+                lay_out_pixels(layout, document, &mut Letters::new(settings.width, halftoning))?;
             } else {
-                layout.lay_out(document, &mut halftoning)?;
+                lay_out_pixels(layout, document, halftoning)?;
             }
             if document.has_shown_marks() && !halftoning.has_inked() {
                 return Err(DocumentError::NothingPrinted.into());
             }
             Ok(())
-        };
+        })
+    }
+
+    fn drawings(&mut self, pdf: &mut Pdf, request: &Request) -> Result<()> {
+        self.job(request, &pdf.outline(), true, |layout, halftoning| {
+            let mut has_shown_marks = false;
+            let scenes = std::iter::from_fn(|| pdf.next_page().transpose());
+            let scenes = scenes.inspect(|scene| has_shown_marks |= scene.as_ref().is_ok_and(ink::shows_marks));
+            layout.lay_out(&mut scenes.map(|scene| prepare(layout, scene?)), halftoning)?;
+            match pdf.damage() {
+                _ if halftoning.has_inked() => Ok(()),
+                Some(damage) => Err(damage),
+                None if has_shown_marks => Err(DocumentError::NothingPrinted.into()),
+                None => Ok(()),
+            }
+        })
+    }
+
+    /// Runs a job whose grey rows `draw` gives.
+    fn job(
+        &mut self,
+        request: &Request,
+        outline: &[Page],
+        may_spread_lines: bool,
+        mut draw: impl FnMut(&Layout, &mut Halftoning) -> Result<()>,
+    ) -> Result<()> {
+        self.link.hail()?;
+        let (printer, settings) = (self.printer, self.settings);
+        let layout = Layout { dpi: printer.dpi, settings, request, report: self.link.report(), outline };
+        let is_exact = settings.fit == Fit::None || request.lines_per_inch.is_some();
+        let spreads_lines = settings.spreads_lines && may_spread_lines && !is_exact;
+        let mut draw = |dots: &mut dyn PageSink| draw(&layout, &mut Halftoning::new(settings, dots));
         job::run_gated(printer, settings, self.link, self.gate, |job| {
             copies::print(request.order, job, |dots| {
                 if spreads_lines { draw(&mut Spacing::new(printer, settings, dots)) } else { draw(dots) }
@@ -68,4 +99,27 @@ impl Printing<'_, '_> {
             }
         }
     }
+}
+
+/// Pages that were made for the roll go straight on. From the first that was not, pages go as scenes.
+fn lay_out_pixels(layout: &Layout, document: &mut dyn Document, out: &mut dyn PageSink) -> Result<()> {
+    let paper = layout.settings.width;
+    while let Some(page) = document.next_page()? {
+        if !direct::is_made_for_roll(page, paper) {
+            return layout.lay_out(&mut PixelScenes::new(document, page).map(|scene| prepare(layout, scene?)), out);
+        }
+        direct::print(document, page, layout.request.quarter_turns, paper, out)?;
+    }
+    Ok(())
+}
+
+/// Decides what is black and what white, and reads what only pixels say if layout could use that.
+fn prepare(layout: &Layout, mut scene: Scene) -> Result<Scene> {
+    let keeps_greys = layout.settings.halftone != Halftone::Auto || layout.is_made_for_roll(scene.page);
+    let settings = if scene.page.unit == Unit::Points { ink::decide(&mut scene, keeps_greys) } else { Vec::new() };
+    trace::clean(&mut scene, &settings, keeps_greys);
+    if layout.may_take_apart(&scene) {
+        trace::read(&mut scene, &settings)?;
+    }
+    Ok(scene)
 }

@@ -1,4 +1,6 @@
-//! Boxes on a page, in its pixels.
+//! Boxes of whole pixels on a page, or of whole dots on the roll.
+
+use serde::{Deserialize, Serialize};
 
 /// From `start` up to but not including `end`, along one axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,15 +15,34 @@ pub struct Rect {
     pub y: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Axis {
     Across,
     Down,
 }
 
+/// The nearest whole number, kept small enough to add to another. Halves go up, so that moving changes no length.
+pub fn whole(exact: f64) -> i32 {
+    const FURTHEST: f64 = (1 << 28) as f64;
+    (exact + 0.5).floor().clamp(-FURTHEST, FURTHEST) as i32
+}
+
+/// The value that so many percent of `values` are below.
+pub fn percentile(values: impl Iterator<Item = i32>, percent: usize) -> Option<i32> {
+    let mut values: Vec<_> = values.collect();
+    let index = (values.len() * percent / 100).min(values.len().checked_sub(1)?);
+    Some(*values.select_nth_unstable(index).1)
+}
+
 impl Span {
     pub fn new(start: i32, end: i32) -> Span {
         Span { start, end }
+    }
+
+    /// The nearest span to a stretch with fractions, and at least one long.
+    pub fn nearest(start: f64, end: f64) -> Span {
+        let span = Span::new(whole(start), whole(end));
+        if span.length() > 0 { span } else { Span::new(0, 1).moved(whole(start.midpoint(end) - 0.5)) }
     }
 
     pub fn length(self) -> i32 {
@@ -82,6 +103,20 @@ impl Span {
 }
 
 impl Rect {
+    /// The nearest box to one with fractions, and at least one each way.
+    pub fn nearest(exact: kurbo::Rect) -> Rect {
+        Rect { x: Span::nearest(exact.x0, exact.x1), y: Span::nearest(exact.y0, exact.y1) }
+    }
+
+    pub fn exact(self) -> kurbo::Rect {
+        kurbo::Rect::new(self.x.start.into(), self.y.start.into(), self.x.end.into(), self.y.end.into())
+    }
+
+    /// What of it lies in `outer`, which may be nothing.
+    pub fn within(self, outer: Rect) -> Rect {
+        Rect { x: self.x.within(outer.x), y: self.y.within(outer.y) }
+    }
+
     pub fn width(self) -> i32 {
         self.x.length()
     }

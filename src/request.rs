@@ -111,10 +111,6 @@ impl Selection {
         Selection { ranges: numbers.map(|number| number..=number).collect(), parity: None }
     }
 
-    pub fn is_all(&self) -> bool {
-        self.ranges.is_empty() && self.parity.is_none()
-    }
-
     /// Pages count from 1.
     pub fn has(&self, number: usize) -> bool {
         (self.ranges.is_empty() || self.ranges.iter().any(|range| range.contains(&number)))

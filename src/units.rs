@@ -47,7 +47,7 @@ impl AddAssign for Rows {
 }
 
 impl Points {
-    pub fn from_millimetres(millimetres: f64) -> Points {
+    pub const fn from_millimetres(millimetres: f64) -> Points {
         Points(millimetres / MILLIMETRES_PER_INCH * POINTS_PER_INCH)
     }
 

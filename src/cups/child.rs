@@ -1,32 +1,85 @@
-//! Bounds on a program that a filter starts, which only the kernel can keep once the filter is gone.
+//! Child processes of a filter, under bounds that only the kernel can keep once the filter is gone.
 
 use std::{
-    io,
-    os::unix::process::{CommandExt, ExitStatusExt},
-    process::{Child, Command, ExitStatus},
+    fs::File,
+    io::{self, PipeWriter},
+    os::{
+        fd::FromRawFd,
+        unix::process::{CommandExt, ExitStatusExt},
+    },
+    panic::{self, AssertUnwindSafe},
+    process::{Command, ExitStatus},
 };
 
-use rustix::process::{self, Resource, Rlimit, Signal};
+use rustix::process::{self, Pid, Resource, Rlimit, Signal};
+
+/// The exit code of a forked child that has panicked, which is also that of a Rust program.
+pub const PANICKED: i32 = 101;
+/// On a kernel that cannot close a range of files, those up to this number are closed one by one.
+const MOST_FILES: libc::c_int = 1024;
 
 /// Makes the program die with this thread, and keeps its memory and each file that it writes under `bytes`.
-///
-/// Only soft limits are lowered, which the kernel enforces just the same. Fedora's SELinux policy denies a filter any
-/// change to a hard limit. The child sets its own, since even a soft limit of another process needs that permission.
 pub fn confine(command: &mut Command, bytes: u64) {
     let parent = process::getpid();
-    let limit_child = move || {
-        process::set_parent_process_death_signal(Some(Signal::KILL))?;
-        if process::getppid() != Some(parent) {
-            return Err(rustix::io::Errno::SRCH.into());
-        }
-        for resource in [Resource::As, Resource::Fsize] {
-            let current = Some(allowance(resource, bytes));
-            process::setrlimit(resource, Rlimit { current, ..process::getrlimit(resource) })?;
-        }
-        Ok(())
-    };
     // SAFETY: between fork and exec the closure only makes system calls. It neither allocates nor locks.
-    unsafe { command.pre_exec(limit_child) };
+    unsafe { command.pre_exec(move || confine_self(parent, bytes)) };
+}
+
+/// Only soft limits are lowered, which the kernel enforces just the same. Fedora's SELinux policy denies a filter any
+/// change to a hard limit. The child sets its own, since even a soft limit of another process needs that permission.
+fn confine_self(parent: Pid, bytes: u64) -> io::Result<()> {
+    process::set_parent_process_death_signal(Some(Signal::KILL))?;
+    if process::getppid() != Some(parent) {
+        return Err(rustix::io::Errno::SRCH.into());
+    }
+    for resource in [Resource::As, Resource::Fsize] {
+        let current = Some(allowance(resource, bytes));
+        process::setrlimit(resource, Rlimit { current, ..process::getrlimit(resource) })?;
+    }
+    Ok(())
+}
+
+/// Runs `work` in a copy of this process, confined as a program is. The copy keeps no open file but the two pipes, so
+/// it can reach neither the printer nor the scheduler. It is given `output`, and `errors` is its standard error.
+///
+/// Starting the program again would cost a fifth of a receipt's time. This is for programs of one thread, as the
+/// filters and `preview` are: a lock that another thread held would stay locked in the copy.
+pub fn fork(
+    bytes: u64,
+    output: PipeWriter,
+    errors: PipeWriter,
+    work: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<Pid> {
+    let parent = process::getpid();
+    // SAFETY: the copy never returns from here, so nothing that the two processes share is dropped twice.
+    match unsafe { libc::fork() } {
+        -1 => return Err(io::Error::last_os_error()),
+        0 => {}
+        child => return Ok(Pid::from_raw(child).expect("a child's ID is not zero")),
+    }
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
+        rustix::stdio::dup2_stderr(&errors)?;
+        rustix::stdio::dup2_stdout(&output)?;
+        rustix::stdio::dup2_stdin(&output)?;
+        // SAFETY: the files' owners are the parent's, and are never used or dropped here. Number 1 is open, and from
+        // now on nothing else uses it.
+        let mut output = unsafe {
+            libc::signal(libc::SIGTERM, libc::SIG_DFL);
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            if libc::syscall(libc::SYS_close_range, 3, libc::c_uint::MAX, 0) != 0 {
+                (3..MOST_FILES).for_each(|file| _ = libc::close(file));
+            }
+            File::from_raw_fd(libc::STDOUT_FILENO)
+        };
+        confine_self(parent, bytes).and_then(|()| work(&mut output))
+    }));
+    let code = match outcome {
+        Ok(Ok(())) => 0,
+        Ok(Err(_)) => 1,
+        Err(_) => PANICKED,
+    };
+    // SAFETY: it ends the process, and runs none of the parent's handlers.
+    unsafe { libc::_exit(code) }
 }
 
 /// What a program that is confined to `bytes` really gets, as this one may itself have less.
@@ -34,15 +87,13 @@ pub fn allowance(resource: Resource, bytes: u64) -> u64 {
     process::getrlimit(resource).current.map_or(bytes, |current| current.min(bytes))
 }
 
-/// If the program has ended, its status and the most bytes of memory that it held.
-///
-/// `child` does not learn of the end, so after one it must not be killed or waited for.
-pub fn reap(child: &Child) -> io::Result<Option<(ExitStatus, u64)>> {
+/// If the child has ended, its status and the most bytes of memory that it held. Its ID may then be another's.
+pub fn reap(child: Pid) -> io::Result<Option<(ExitStatus, u64)>> {
     let mut status = 0;
     // SAFETY: `rusage` is plain numbers, and both pointers outlive the call.
     let (ended, usage) = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
-        (libc::wait4(child.id() as libc::pid_t, &mut status, libc::WNOHANG, &mut usage), usage)
+        (libc::wait4(child.as_raw_pid(), &mut status, libc::WNOHANG, &mut usage), usage)
     };
     match ended {
         -1 => Err(io::Error::last_os_error()),

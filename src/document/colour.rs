@@ -101,12 +101,14 @@ fn run_end(colours: &[Colour], start: usize) -> usize {
     end
 }
 
-fn grey([red, green, blue]: Colour) -> u8 {
+/// A colour's grey, which for a bright one is darker than it looks.
+pub fn grey([red, green, blue]: Colour) -> u8 {
     let saturation = red.max(green).max(blue) - red.min(green).min(blue);
     luma(red, green, blue).min(WHITE - (u32::from(saturation) * SATURATION_PERCENT / 100) as u8)
 }
 
-fn distance(one: Colour, other: Colour) -> u8 {
+/// The most levels by which two colours differ in one channel.
+pub fn distance(one: Colour, other: Colour) -> u8 {
     one[0].abs_diff(other[0]).max(one[1].abs_diff(other[1])).max(one[2].abs_diff(other[2]))
 }
 

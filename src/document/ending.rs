@@ -6,7 +6,7 @@ use rustix::process::Resource;
 use signal_hook::{consts::signal::*, low_level::signal_name};
 
 use crate::{
-    cups::child::allowance,
+    cups::child::{PANICKED, allowance},
     error::{DocumentError, Error},
     limits::{self, RENDERER_BYTES},
 };
@@ -62,6 +62,8 @@ impl Ending {
             Some(self.system_failure(&format!("failed: {failure}")))
         } else if self.status.code().is_some_and(|code| NOT_RUN.contains(&code)) {
             Some(self.not_started())
+        } else if self.status.code() == Some(PANICKED) {
+            Some(DocumentError::Crashed { program: self.program.clone(), signal: "a panic" }.into())
         } else {
             has_crashed.then(|| DocumentError::Crashed { program: self.program.clone(), signal: name }.into())
         }

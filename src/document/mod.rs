@@ -1,16 +1,17 @@
-//! A file goes in, and pages of grey rows come out: PDF, PostScript, images, text and raster.
+//! A file goes in, and its pages come out: as scenes for PDF and PostScript, and as grey rows for images, text and
+//! raster.
 //!
-//! A document draws the pages that a job selects, in its own order. Their size and place are `layout`'s business.
+//! A document yields the pages that a job selects once, in its own order. Their size and place are `layout`'s business.
 
 pub mod banner;
-mod colour;
+pub mod colour;
+pub mod direct;
 mod ending;
-mod ghostscript;
 pub mod input;
 pub mod kind;
-mod paged;
-mod pdf;
+pub mod pdf;
 mod picture;
+mod postscript;
 pub mod raster;
 mod subprocess;
 pub mod temporary;
@@ -40,8 +41,6 @@ pub struct Page {
 /// What a page's pixels stand for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Source {
-    /// Outlines, drawn at the head's resolution times a zoom, and so as sharp at one size as at another.
-    Drawing,
     /// Pixels of no certain size.
     Picture,
     /// Pixels that another program has made for a printer.
@@ -50,6 +49,7 @@ pub enum Source {
     Text,
 }
 
+/// Pages of grey rows.
 pub trait Document {
     /// Starts the next page, skipping any rows of the last that were not read.
     fn next_page(&mut self) -> Result<Option<Page>>;
@@ -67,17 +67,6 @@ pub trait Document {
         Ok(whole)
     }
 
-    /// Makes `page` the next again, drawn at `zoom` if it is a drawing. The first call must come as the page starts,
-    /// and later ones must name the same page. Only drawings and rasters are ever read twice.
-    fn back_to(&mut self, _page: Page, _zoom: f64) -> Result<()> {
-        unreachable!("pictures and text are placed without being measured")
-    }
-
-    /// Every selected page, if their sizes are known without drawing them.
-    fn outline(&self) -> Option<Vec<Page>> {
-        None
-    }
-
     /// Whether another program has drawn the pages for the printer.
     fn is_raster(&self) -> bool {
         false
@@ -92,11 +81,6 @@ pub trait Document {
     fn has_shown_marks(&self) -> bool {
         false
     }
-
-    /// Call when all has been printed, to hear of damage that did not stop the reading.
-    fn close(&mut self) -> Result<()> {
-        Ok(())
-    }
 }
 
 /// Whether a row has a mark that stands out from the rest of it, or is dark all along.
@@ -110,6 +94,7 @@ fn shows_marks(grey: &[u8]) -> bool {
 /// What a file turns out to hold.
 pub enum Content {
     Pages(Box<dyn Document>),
+    Drawings(Box<pdf::Pdf>),
     /// A till program's own commands, for the printer as they are.
     Commands(Input),
 }
@@ -136,13 +121,12 @@ impl Opener<'_> {
         };
         kind::warn_of_ignored(options, kind, printer);
         let selection = request.selection.clone();
+        let drawings = |pdf, selection| Ok(Content::Drawings(Box::new(pdf::Pdf::open(pdf, selection, cancel)?)));
         Ok(Content::Pages(match kind {
             Kind::Commands => return Ok(Content::Commands(input)),
             Kind::Raster => Box::new(raster::Raster::open(cancel.interruptible(input.file()?), selection)?),
-            Kind::Pdf(junk) => Box::new(paged::Paged::pdf(input.after(junk)?, selection, printer.dpi, cancel)?),
-            Kind::PostScript(junk) => {
-                Box::new(paged::Paged::postscript(input.after(junk)?, selection, printer.dpi, cancel))
-            }
+            Kind::Pdf(junk) => return drawings(input.after(junk)?, selection),
+            Kind::PostScript(junk) => return drawings(postscript::to_pdf(&input.after(junk)?, cancel)?, selection),
             Kind::Picture(format) => Box::new(picture::Picture::open(input, format, &selection)?),
             Kind::Text => Box::new(text::Text::new(&text::read(&input, request)?, request, printer, settings)?),
             Kind::Banner => {

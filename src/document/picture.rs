@@ -150,7 +150,7 @@ fn damaged(detail: impl ToString) -> Error {
 }
 
 /// The decoder would fill in a missing end with grey. Scan data cannot hold markers, so this search is sound.
-fn jpeg_is_whole(bytes: &[u8]) -> bool {
+pub fn jpeg_is_whole(bytes: &[u8]) -> bool {
     const START_OF_SCAN: u8 = 0xDA;
     let mut offset = 2;
     // Segments are skipped by their lengths, as a thumbnail inside one has an end of its own.

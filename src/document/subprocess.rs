@@ -1,26 +1,29 @@
-//! Runs a program on a document, which may be a program itself: with a deadline, and bounds on what it may use.
+//! Runs a program, or a copy of this one, on a document: with a deadline, and bounds on what it may use.
 
 use std::{
     fs::File,
-    io::{self, Read},
-    process::{Child, ChildStderr, ChildStdout, Command, Stdio},
+    io::{self, PipeReader, PipeWriter, Read},
+    process::{Command, Stdio},
     time::{Duration, Instant},
 };
 
-use rustix::event::{PollFd, PollFlags, Timespec};
+use rustix::{
+    event::{PollFd, PollFlags, Timespec},
+    process::{self, Pid, Signal, WaitOptions},
+};
 use tempfile::TempDir;
 
 use super::{ending::Ending, input::Input, temporary};
 use crate::{
     cancel::{Cancel, PATIENCE},
     cups,
-    error::{DocumentError, During, Result},
+    error::{During, Result},
     limits,
 };
 
 /// The start of the messages is kept, as the first complaint is the one that explains.
 const KEPT_MESSAGE_BYTES: usize = 1 << 16;
-/// Lets the program write a few hundred rows without waiting for each to be read. Linux allows anyone this much.
+/// Lets the child get a few pages ahead of the printer. Linux allows anyone this much.
 const PIPE_BYTES: usize = 1 << 20;
 /// Between looks at a program that has closed its pipes, and so is about to end.
 const ENDING_PAUSE: Duration = Duration::from_micros(250);
@@ -28,54 +31,91 @@ const ENDING_PAUSE: Duration = Duration::from_micros(250);
 /// Reading gives the program's output. Only time spent waiting for it counts, so a slow printer uses none.
 pub struct Subprocess {
     program: String,
-    document: File,
-    child: Child,
+    child: Pid,
     /// Once it has, its process ID may be another program's.
     has_ended: bool,
-    output: ChildStdout,
+    output: PipeReader,
     /// `None` once the program has closed it.
-    errors: Option<ChildStderr>,
+    errors: Option<PipeReader>,
     messages: Vec<u8>,
     message_bytes: u64,
+    progress: Option<Progress>,
     waited: Duration,
     cancel: Cancel,
-    /// Ghostscript lets a document read and write the temporary folder, which under CUPS other jobs share.
-    _folder: TempDir,
+    /// Another program's document, and its temporary folder. Ghostscript lets a document read and write that, and under
+    /// CUPS other jobs share the usual one.
+    lent: Option<(File, TempDir)>,
+}
+
+/// How a program that has no output until its end shows that it is getting somewhere.
+struct Progress {
+    words: &'static str,
+    pages: u64,
+    most_pages: u64,
+    last: Instant,
 }
 
 impl Subprocess {
-    /// Adds the document's name as the last argument. `package` is the usual name of what provides the program.
-    pub fn start(mut command: Command, document: &Input, package: &str, cancel: &Cancel) -> Result<Subprocess> {
+    /// Adds the document's name to the arguments, and then `after`. `package` is the usual name of what provides it.
+    pub fn start(
+        mut command: Command,
+        document: &Input,
+        after: &[&str],
+        package: &str,
+        cancel: &Cancel,
+    ) -> Result<Subprocess> {
         let (folder, file) = (temporary::folder()?, document.file()?);
-        command.env("TMPDIR", folder.path()).env("LC_ALL", "C").stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.env("TMPDIR", folder.path()).env("LC_ALL", "C");
         match document.path().to_str() {
             Some(name) => command.arg(name).stdin(Stdio::null()),
             // Ghostscript drops the bytes of a name that are not UTF-8.
             None => command.arg("/dev/stdin").stdin(document.file()?),
         };
-        cups::child::confine(&mut command, limits::RENDERER_BYTES);
+        cups::child::confine(command.args(after), limits::RENDERER_BYTES);
         let program = command.get_program().display().to_string();
-        let mut child = match command.spawn() {
+        let spawn = move |output, errors| Ok(Pid::from_child(&command.stdout(output).stderr(errors).spawn()?));
+        let mut started = match Subprocess::spawn(&program, cancel, spawn) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
                 Err(cause).during(format_args!("run {program} (is {package} installed?)"))?
             }
-            child => child.during(format_args!("run {program}"))?,
+            started => started.during(format_args!("run {program}"))?,
         };
-        let output = child.stdout.take().expect("its output is piped");
+        started.lent = Some((file, folder));
+        Ok(started)
+    }
+
+    /// Runs `work` in a copy of this program, which errors call `name`. What it writes is the output.
+    pub fn fork(name: &str, cancel: &Cancel, work: impl FnOnce(&mut File) -> io::Result<()>) -> Result<Subprocess> {
+        let fork = |output, errors| cups::child::fork(limits::RENDERER_BYTES, output, errors, work);
+        Subprocess::spawn(name, cancel, fork).during(format_args!("start {name}"))
+    }
+
+    /// `spawn` is given the pipes for output and for errors.
+    fn spawn(
+        program: &str,
+        cancel: &Cancel,
+        spawn: impl FnOnce(PipeWriter, PipeWriter) -> io::Result<Pid>,
+    ) -> io::Result<Subprocess> {
+        let ((output, its_output), (errors, its_errors)) = (io::pipe()?, io::pipe()?);
         rustix::pipe::fcntl_setpipe_size(&output, PIPE_BYTES).ok();
         Ok(Subprocess {
-            output,
-            errors: child.stderr.take(),
-            program,
-            document: file,
-            child,
+            program: program.to_owned(),
+            child: spawn(its_output, its_errors)?,
             has_ended: false,
+            output,
+            errors: Some(errors),
             messages: Vec::new(),
             message_bytes: 0,
+            progress: None,
             waited: Duration::ZERO,
             cancel: cancel.clone(),
-            _folder: folder,
+            lent: None,
         })
+    }
+
+    /// Takes each line of these words among its messages for another page, with another page's time.
+    pub fn expect_progress(&mut self, words: &'static str, most_pages: u64) {
+        self.progress = Some(Progress { words, pages: 0, most_pages, last: Instant::now() });
     }
 
     /// Call once, at the end of the output. Fails if the program had trouble and the document cannot be read.
@@ -85,12 +125,13 @@ impl Subprocess {
             self.wait(PollFlags::empty(), since)?;
         }
         loop {
-            if let Some((status, peak_bytes)) = cups::child::reap(&self.child).during("wait for the renderer")? {
+            if let Some((status, peak_bytes)) = cups::child::reap(self.child).during("wait for the renderer")? {
                 self.has_ended = true;
                 let messages = String::from_utf8_lossy(&self.messages).into_owned();
-                if !status.success() || messages.to_ascii_lowercase().contains("error") {
+                let had_trouble = !status.success() || messages.to_ascii_lowercase().contains("error");
+                if let Some((document, _)) = self.lent.as_mut().filter(|_| had_trouble) {
                     // A renderer takes a read that fails for the end of the file, and so for damage.
-                    io::copy(&mut self.document, &mut io::sink()).during("read the document")?;
+                    io::copy(document, &mut io::sink()).during("read the document")?;
                 }
                 return Ok(Ending { program: self.program.clone(), status, messages, peak_bytes });
             }
@@ -102,14 +143,9 @@ impl Subprocess {
     /// Fails if the job is cancelled, or if the wait that began at `since` has gone on too long.
     fn check_time(&self, since: Instant) -> Result<()> {
         self.cancel.check()?;
-        let too_slow =
-            |what, limit: Duration| DocumentError::TooCostly { what, limit: limit.as_secs(), unit: "seconds" };
-        if since.elapsed() > limits::PAGE_TIME {
-            return Err(too_slow("drawing a page", limits::PAGE_TIME).into());
-        } else if self.waited + since.elapsed() > limits::DOCUMENT_TIME {
-            return Err(too_slow("drawing the document", limits::DOCUMENT_TIME).into());
-        }
-        Ok(())
+        let page_began = self.progress.as_ref().map_or(since, |progress| progress.last.max(since));
+        limits::check_time("drawing a page", page_began.elapsed(), limits::PAGE_TIME)?;
+        limits::check_time("drawing the document", self.waited + since.elapsed(), limits::DOCUMENT_TIME)
     }
 
     /// Waits a moment for output or messages, and returns whether output is ready.
@@ -132,8 +168,14 @@ impl Subprocess {
         let count = self.errors.as_mut().map_or(Ok(0), |errors| errors.read(&mut bytes)).during("read the renderer")?;
         if count == 0 {
             self.errors = None;
-        } else if self.messages.len() < KEPT_MESSAGE_BYTES {
-            self.messages.extend_from_slice(&bytes[..count]);
+        }
+        for line in bytes[..count].split_inclusive(|&byte| byte == b'\n') {
+            if let Some(progress) = self.progress.as_mut().filter(|it| line.trim_ascii() == it.words.as_bytes()) {
+                (progress.pages, progress.last) = (progress.pages + 1, Instant::now());
+                limits::check_count("the document", progress.pages, progress.most_pages, "pages")?;
+            } else if self.messages.len() < KEPT_MESSAGE_BYTES {
+                self.messages.extend_from_slice(line);
+            }
         }
         self.message_bytes += count as u64;
         limits::check_cost("the document's flood of messages", self.message_bytes, limits::MESSAGE_BYTES)
@@ -152,7 +194,8 @@ impl Read for Subprocess {
 impl Drop for Subprocess {
     fn drop(&mut self) {
         if !self.has_ended {
-            self.child.kill().and_then(|()| self.child.wait()).ok();
+            let wait = || process::waitpid(Some(self.child), WaitOptions::empty());
+            process::kill_process(self.child, Signal::KILL).and_then(|()| rustix::io::retry_on_intr(wait)).ok();
         }
     }
 }
@@ -166,7 +209,7 @@ mod tests {
         // A folder is such a file.
         let folder = temporary::folder().unwrap();
         let input = Input::Named(folder.path().to_owned());
-        let mut cat = Subprocess::start(Command::new("cat"), &input, "coreutils", &Cancel::default()).unwrap();
+        let mut cat = Subprocess::start(Command::new("cat"), &input, &[], "coreutils", &Cancel::default()).unwrap();
         let error = cat.finish().err().unwrap().to_string();
         assert!(error.starts_with("cannot read the document: Is a directory"), "{error}");
     }

@@ -51,6 +51,7 @@ pub fn spool(mut stream: impl Read) -> Result<NamedTempFile> {
     }
 }
 
-fn writing() -> String {
+/// What was being done, for an error in writing a temporary file.
+pub fn writing() -> String {
     format!("write in the temporary folder {}", tempfile::env::temp_dir().display())
 }

@@ -15,6 +15,11 @@ pub enum DocumentError {
     Crashed { program: String, signal: &'static str },
     #[error("the {format} is cut short{place}")]
     CutShort { format: &'static str, place: String },
+    /// What the PDF interpreter found, in its own words.
+    #[error("{0}")]
+    Reported(String),
+    #[error("nothing in the PDF can be printed: {0}")]
+    NothingReadable(String),
     #[error("the command was not carried out, as its time ran out")]
     Expired,
     #[error("the PDF is encrypted and needs a password")]
@@ -31,6 +36,8 @@ pub enum DocumentError {
     Encoding(String),
     #[error("{what} is {found} {unit}, over the limit of {limit}")]
     TooLarge { what: String, found: u64, limit: u64, unit: &'static str },
+    #[error("{what} has more than the limit of {limit} {unit}")]
+    TooMany { what: &'static str, limit: u64, unit: &'static str },
     #[error("{what} needs more than the limit of {limit} {unit}")]
     TooCostly { what: &'static str, limit: u64, unit: &'static str },
     /// Bytes that the emulator will not print.

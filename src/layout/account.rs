@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use log::warn;
 
 use super::arrange::{self, Block, LEGIBLE_IN_A_TABLE, Part, Scales};
-use crate::trace::find::Kind;
+use crate::layout::content::Kind;
 use crate::units::Dpi;
 
 /// Fewer letters than this that are too small are a footnote's sign or specks, and no cause for a warning.

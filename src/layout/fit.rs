@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use crate::{page::WHITE, request::Scaling};
+use crate::request::Scaling;
 
-/// Paler than this is not content: a page's tinted background must not keep it from being cropped.
-const PALEST_INK: u8 = 235;
 /// A page this little wider than the paper is the paper, with its width rounded.
 const ROUNDING: f64 = 2.0;
 /// `fit-to-page` does not blow a small mark up past this.
@@ -63,40 +61,6 @@ pub fn fit(pages: &[Extent], paper: usize, scaling: Scaling) -> Fitting {
         shift.round() as isize
     };
     Fitting { scale, shifts: pages.iter().map(shift).collect() }
-}
-
-/// Finds the box around a page's ink, a row at a time.
-#[derive(Clone, Default)]
-pub struct InkBox {
-    pub across: Option<Range<usize>>,
-    pub down: Option<Range<usize>>,
-    rows: usize,
-}
-
-impl InkBox {
-    pub fn rows(&self) -> usize {
-        self.rows
-    }
-
-    pub fn push(&mut self, grey: &[u8]) {
-        self.rows += 1;
-        if grey.iter().fold(WHITE, |darkest, &pixel| darkest.min(pixel)) > PALEST_INK {
-            return;
-        }
-        let left = grey.iter().position(|&pixel| pixel <= PALEST_INK).unwrap_or(0);
-        let right = grey.iter().rposition(|&pixel| pixel <= PALEST_INK).unwrap_or(0) + 1;
-        self.across = Some(self.across.take().map_or(left..right, |known| known.start.min(left)..known.end.max(right)));
-        self.down = Some(self.down.take().map_or(self.rows - 1, |known| known.start)..self.rows);
-    }
-}
-
-/// Copies `row` into `placed`, moved right by `shift`.
-pub fn place(row: &[u8], shift: isize, placed: &mut [u8]) {
-    placed.fill(WHITE);
-    let from = row.get(shift.min(0).unsigned_abs()..).unwrap_or_default();
-    let to = placed.get_mut(shift.max(0).unsigned_abs()..).unwrap_or_default();
-    let length = from.len().min(to.len());
-    to[..length].copy_from_slice(&from[..length]);
 }
 
 #[cfg(test)]

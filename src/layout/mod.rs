@@ -1,44 +1,43 @@
-//! A document's pages go in, and grey rows as wide as the roll come out.
+//! Scenes go in, and each of their parts is given a size and a place on the roll, where `paint` draws it.
 //!
-//! A page that fits streams through (`whole`). From the first that does not, pages are read twice. The `survey` finds
-//! what is on them and makes one plan: to crop and scale them `whole`, or to `rearrange` their words for the roll.
+//! A page that fits goes straight through (`whole`). From the first that does not, a `survey` looks at all that are
+//! left and makes one plan: to crop and scale them `whole`, or to `rearrange` their `content` for the roll.
 
 mod account;
 mod arrange;
+mod content;
 mod fit;
 mod gaps;
-mod paint;
 mod picture;
+mod placed;
 mod rearrange;
+mod shelf;
 mod survey;
-mod turn;
 mod whole;
 
-use std::collections::BTreeMap;
-
-use image::GrayImage;
-
-use crate::rect::Rect;
-use crate::trace::find::Content;
-use crate::trace::slab::Slabs;
-use crate::trace::tone::{self, Fills};
 use crate::{
-    document::{Document, Page, Source},
     error::Result,
     page::PageSink,
-    printer::{Fit, Halftone, Settings, Trim},
+    paint::{Inks, Painter},
+    printer::{Fit, Settings, Trim},
     report::Report,
     request::{Request, Scaling},
+    scene::{Ink, Page, Scene, Unit},
     units::Dpi,
 };
 use account::{Account, Step};
-use fit::InkBox;
+use content::Content;
 use gaps::GapCloser;
 use survey::Plan;
 use whole::Placement;
 
-/// Pixels of a page that are cleaned together as it streams through: half a metre of the roll.
-const STREAMED_PIXELS: usize = 2_400_000;
+/// The finest resolution that a raster is believed to have.
+const FINEST_DPI: usize = 4800;
+/// A raster this near the head's resolution has it, rounded another way.
+const SAME_RESOLUTION: f64 = 0.99;
+
+/// A document's scenes, in order. An error ends them.
+pub type Scenes<'a> = dyn Iterator<Item = Result<Scene>> + 'a;
 
 /// The roll, and what the job asks of its pages.
 pub struct Layout<'a> {
@@ -46,150 +45,131 @@ pub struct Layout<'a> {
     pub settings: &'a Settings,
     pub request: &'a Request,
     pub report: &'a dyn Report,
+    /// Every page, if the document knows their sizes before it has read them.
+    pub outline: &'a [Page],
+}
+
+/// Where a page's rows go, and what paints them.
+struct Output<'a> {
+    painter: &'a mut Painter,
+    rows: &'a mut dyn PageSink,
 }
 
 impl Layout<'_> {
     /// Gives `out` every page. After damaged input, it has had all that could be read.
-    pub fn lay_out(&self, document: &mut dyn Document, out: &mut dyn PageSink) -> Result<()> {
-        // Known sizes save starting a renderer only to stop it.
-        let mut plan = match document.outline() {
-            Some(outline) => self.plan(&outline, document)?,
-            None => None,
-        };
-        let mut is_first = true;
-        while let Some(page) = document.next_page()? {
-            if plan.is_none() {
-                plan = self.plan(&[page], document)?;
-                if plan.is_some() {
-                    continue;
+    pub fn lay_out(&self, scenes: &mut Scenes, out: &mut dyn PageSink) -> Result<()> {
+        let (mut painter, mut is_first) = (Painter::default(), true);
+        let mut out = Output { painter: &mut painter, rows: out };
+        while let Some(scene) = scenes.next().transpose()? {
+            if self.needs_plan(scene.page) || is_first && self.is_worth_enlarging(&scene) {
+                let (plan, mut kept) = survey::plan(self, scene, scenes)?;
+                while let Some(scene) = kept.next().transpose()? {
+                    self.print(scene, &mut kept, Some(&plan), &mut out)?;
                 }
+                break;
             }
-            let account = match &plan {
-                _ if page.source == Source::Picture => picture::page(self, page, self.hold(page, document)?, out)?,
-                &Some(Plan::Rearranged { own, size }) => {
-                    self.closing_gaps(page, out, |out| rearrange::page(self, page, own, size, document, out))?
-                }
-                _ if self.quarter_turns(page) > 0 => {
-                    let mut held = self.hold(page, document)?;
-                    self.clean(&mut held, page);
-                    self.print_whole(page, &plan, [Ok(turn::turn(held, self.quarter_turns(page)))].into_iter(), out)?
-                }
-                _ => {
-                    // Rows that need no cleaning do not wait for the rest of their slab.
-                    let pixels = if self.is_made_for_roll(page) { 1 } else { STREAMED_PIXELS };
-                    let mut slabs = Slabs::new(document, page, pixels).peekable();
-                    if is_first
-                        && plan.is_none()
-                        && slabs.peek().is_some_and(|slab| self.is_worth_enlarging(page, slab))
-                    {
-                        plan = Some(survey::plan(self, page, page.width, document)?);
-                        continue;
-                    }
-                    let cleaned = slabs.map(|slab| {
-                        let mut slab = slab?;
-                        self.clean(&mut slab, page);
-                        Ok(slab)
-                    });
-                    self.print_whole(page, &plan, cleaned, out)?
-                }
-            };
-            if !self.is_made_for_roll(page) {
-                self.report.laid_out(page.number, &account.close(page.number, self.dpi));
-            }
+            self.print(scene, scenes, None, &mut out)?;
             is_first = false;
         }
-        document.close()
+        Ok(())
     }
 
-    /// If `pages` cannot be placed as they are, goes back to the first and returns the plan from there on.
-    fn plan(&self, pages: &[Page], document: &mut dyn Document) -> Result<Option<Plan>> {
-        let (Some(&first), Some(widest)) = (pages.first(), pages.iter().map(|&page| self.turned(page).0).max()) else {
-            return Ok(None);
-        };
-        match (first.source, self.settings.fit, self.request.scaling) {
-            (Source::Drawing, Fit::None, Some(Scaling::Exactly(zoom))) => {
-                document.back_to(first, zoom).map(|()| Some(Plan::Whole(BTreeMap::new())))
-            }
-            (Source::Picture | Source::Text, ..) | (_, Fit::None, _) => Ok(None),
-            (Source::Raster { .. }, ..) if widest <= self.paper() => Ok(None),
-            // Without an outline, a later page may be wider than this one.
-            (Source::Drawing, _, None) if fit::fits(widest, self.paper()) && document.outline().is_some() => Ok(None),
-            _ => survey::plan(self, first, widest, document).map(Some),
+    /// Whether a page may be taken apart, so that the print in its pictures is worth reading.
+    pub fn may_take_apart(&self, scene: &Scene) -> bool {
+        match scene.page.unit {
+            Unit::Pixels => picture::is_free(self, scene),
+            // It may follow one that is too wide.
+            Unit::Dots { .. } => self.is_automatic(scene.page),
+            Unit::Points => self.is_automatic(scene.page) && (self.needs_plan(scene.page) || self.has_room(scene)),
         }
     }
 
-    fn print_whole(
-        &self,
-        page: Page,
-        plan: &Option<Plan>,
-        slabs: impl Iterator<Item = Result<GrayImage>>,
-        out: &mut dyn PageSink,
-    ) -> Result<Account> {
-        let is_centred = page.source == Source::Drawing && self.settings.fit != Fit::None;
-        let shift = if is_centred { (self.paper() as isize - self.turned(page).0 as isize) / 2 } else { 0 };
-        let planned = if let Some(Plan::Whole(placements)) = plan { placements.get(&page.number) } else { None };
-        let placement = planned.copied().unwrap_or(Placement::shifted(shift));
-        self.closing_gaps(page, out, |out| whole::page(self, page, placement, slabs, out))
+    /// Whether a raster is printed dot for dot, with nothing done to it.
+    pub fn is_made_for_roll(&self, page: Page) -> bool {
+        matches!(page.unit, Unit::Dots { .. }) && page.size.width <= self.paper() as f64
     }
 
-    /// Whether the top of a page that fits is tiny print with room to spare.
-    fn is_worth_enlarging(&self, page: Page, slab: &Result<GrayImage>) -> bool {
-        let (Ok(slab), true) = (slab, self.is_automatic(page) && page.source == Source::Drawing) else { return false };
-        // Most receipts fill their width, which is far quicker to see than the size of their letters.
-        let mut ink = InkBox::default();
-        let has_room = |row: &[u8]| {
-            ink.push(row);
-            ink.across.as_ref().is_none_or(|ink| ink.len() as f64 * rearrange::LEAST_ENLARGEMENT <= self.paper() as f64)
+    /// Whether a page cannot be placed without a look at those after it.
+    fn needs_plan(&self, page: Page) -> bool {
+        let fits = |&page: &Page| fit::fits(self.width(page), self.paper());
+        match page.unit {
+            _ if self.settings.fit == Fit::None => false,
+            Unit::Pixels => false,
+            Unit::Dots { .. } => !self.is_made_for_roll(page),
+            Unit::Points => self.request.scaling.is_some() || !self.outline.iter().all(fits),
+        }
+    }
+
+    /// Prints the page that `first` is, or is the first slab of.
+    fn print(&self, first: Scene, rest: &mut Scenes, plan: Option<&Plan>, out: &mut Output) -> Result<()> {
+        let (page, mut is_over) = (first.page, first.is_last_of_page());
+        let later = std::iter::from_fn(|| {
+            let next = if is_over { None } else { rest.next() };
+            is_over = !matches!(&next, Some(Ok(slab)) if !slab.is_last_of_page());
+            next
+        });
+        let account = if page.unit == Unit::Pixels {
+            picture::page(self, first, out)?
+        } else {
+            let slabs = &mut std::iter::once(Ok(first)).chain(later);
+            self.closing_gaps(page, out, |out| match plan {
+                Some(&Plan::Rearranged { size }) => rearrange::page(self, page, size, slabs, out),
+                Some(Plan::Whole(placements)) => whole::page(self, page, placements[&page.number], slabs, out),
+                None => whole::page(self, page, self.as_it_is(page), slabs, out),
+            })?
         };
-        slab.chunks(page.width).all(has_room)
-            && Content::of(slab, &[]).is_some_and(|content| rearrange::is_tiny_with_room(&content, 1.0, self.paper()))
+        if !self.is_made_for_roll(page) {
+            self.report.laid_out(page.number, &account.close(page.number, self.dpi));
+        }
+        Ok(())
+    }
+
+    /// Where a drawing or a raster goes that needs no plan.
+    fn as_it_is(&self, page: Page) -> Placement {
+        match (page.unit, self.settings.fit, self.request.scaling) {
+            (Unit::Points, Fit::None, Some(Scaling::Exactly(zoom))) => Placement::at(self.own_scale(page) * zoom, 0),
+            (Unit::Points, Fit::None, _) => Placement::at(self.own_scale(page), 0),
+            (Unit::Points, ..) => {
+                Placement::at(self.own_scale(page), (self.paper() as isize - self.width(page) as isize) / 2)
+            }
+            (Unit::Pixels | Unit::Dots { .. }, ..) => Placement::at(1.0, 0),
+        }
+    }
+
+    /// Whether a drawing leaves so much of the roll bare that it could be enlarged.
+    fn has_room(&self, scene: &Scene) -> bool {
+        let ink = inked(scene, Inks::Apart).map(|ink| ink.width() * self.own_scale(scene.page));
+        scene.page.unit == Unit::Points
+            && ink.is_some_and(|ink| ink * rearrange::LEAST_ENLARGEMENT <= self.paper() as f64)
+    }
+
+    /// Whether a page that fits is tiny print with room to spare.
+    fn is_worth_enlarging(&self, scene: &Scene) -> bool {
+        // Most receipts fill their width, which is far quicker to see than the size of their letters.
+        let is_tiny = |content: Content| {
+            rearrange::is_tiny_with_room(&content, self.own_scale(scene.page) / content.grid, self.paper())
+        };
+        self.is_automatic(scene.page) && self.has_room(scene) && Content::of(scene).is_some_and(is_tiny)
     }
 
     fn closing_gaps(
         &self,
         page: Page,
-        out: &mut dyn PageSink,
-        print: impl FnOnce(&mut dyn PageSink) -> Result<Account>,
+        out: &mut Output,
+        print: impl FnOnce(&mut Output) -> Result<Account>,
     ) -> Result<Account> {
         if !self.is_automatic(page) || self.is_made_for_roll(page) || self.settings.trim == Trim::None {
             return print(out);
         }
-        let mut closer = GapCloser::new(self.dpi, out);
-        let mut account = print(&mut closer)?;
+        let mut closer = GapCloser::new(self.dpi, out.rows);
+        let mut account = print(&mut Output { painter: out.painter, rows: &mut closer })?;
         account.steps.extend(closer.has_closed.then_some(Step::Closed));
         Ok(account)
     }
 
-    fn hold(&self, page: Page, document: &mut dyn Document) -> Result<GrayImage> {
-        turn::check_size(page.width, page.height)?;
-        document.read_whole(page)
-    }
-
-    /// For a page that keeps its layout. Returns where its pictures are.
-    fn clean(&self, grey: &mut GrayImage, page: Page) -> Vec<Rect> {
-        if self.settings.halftone != Halftone::Auto || self.is_made_for_roll(page) {
-            return Vec::new();
-        }
-        let pixels_per_inch = match page.source {
-            Source::Raster { dpi } => Some(dpi as f64),
-            Source::Drawing | Source::Text => Some(self.dpi.0 as f64),
-            Source::Picture => None,
-        };
-        tone::clean(grey, page.source, pixels_per_inch, Fills::Keep)
-    }
-
     /// Whether the job leaves the page's size and layout to us. A raster takes no scaling.
     fn is_automatic(&self, page: Page) -> bool {
-        self.settings.fit == Fit::Auto
-            && (self.request.scaling.is_none() || matches!(page.source, Source::Raster { .. }))
-    }
-
-    fn is_made_for_roll(&self, page: Page) -> bool {
-        match page.source {
-            Source::Text => true,
-            Source::Raster { .. } => page.width <= self.paper(),
-            Source::Drawing | Source::Picture => false,
-        }
+        self.settings.fit == Fit::Auto && (self.request.scaling.is_none() || matches!(page.unit, Unit::Dots { .. }))
     }
 
     /// In dots.
@@ -197,13 +177,41 @@ impl Layout<'_> {
         self.settings.width.0
     }
 
-    /// Whoever made a raster has turned it already.
-    fn quarter_turns(&self, page: Page) -> usize {
-        if matches!(page.source, Source::Raster { .. }) { 0 } else { self.request.quarter_turns }
+    /// Dots to a page's unit, at its true size. An image has none, so a pixel is taken for a dot.
+    fn own_scale(&self, page: Page) -> f64 {
+        match page.unit {
+            Unit::Points => self.dpi.dots_per_point(),
+            Unit::Pixels => 1.0,
+            Unit::Dots { dpi } => {
+                let scale = self.dpi.0 as f64 / dpi.clamp(self.dpi.0, FINEST_DPI) as f64;
+                if scale <= SAME_RESOLUTION { scale } else { 1.0 }
+            }
+        }
     }
 
-    /// The page's width and height on the roll, before scaling.
-    fn turned(&self, page: Page) -> (usize, usize) {
-        if self.quarter_turns(page) % 2 == 1 { (page.height, page.width) } else { (page.width, page.height) }
+    /// Whoever made a raster has turned it already.
+    fn quarter_turns(&self, page: Page) -> usize {
+        if matches!(page.unit, Unit::Dots { .. }) { 0 } else { self.request.quarter_turns }
     }
+
+    /// The page's width and height on the roll, in its own unit.
+    fn turned(&self, page: Page) -> (f64, f64) {
+        let kurbo::Size { width, height } = page.size;
+        if self.quarter_turns(page) % 2 == 1 { (height, width) } else { (width, height) }
+    }
+
+    /// The page's width on the roll at its true size, in dots.
+    fn width(&self, page: Page) -> usize {
+        (self.turned(page).0 * self.own_scale(page)).round() as usize
+    }
+}
+
+/// The box around all that prints dark, or else around the watermarks.
+fn inked(scene: &Scene, inks: Inks) -> Option<kurbo::Rect> {
+    let dark = scene.items.iter().filter(|item| matches!(inks.of(item), Ink::Black | Ink::Own | Ink::Negative));
+    // With no inks decided, a tinted backdrop must still not keep a page from being cropped.
+    let dark =
+        dark.filter(|item| item.apart != Ink::None || inks.of(item) == Ink::Black || item.as_picture().is_some());
+    let dark = dark.filter(|item| item.apart != Ink::White && item.bounds.area() > 0.0).map(|item| item.bounds);
+    dark.reduce(|all, next| all.union(next)).or_else(|| placed::watermark(scene, inks))
 }

@@ -5,21 +5,19 @@ use std::ops::Range;
 use image::GrayImage;
 
 use super::{
-    Layout,
+    Layout, Output,
     account::Account,
     arrange::{self, LARGEST, LEGIBLE},
-    fit::{InkBox, LARGEST_SCALE},
-    rearrange, turn,
+    content::{Content, Kind},
+    fit::LARGEST_SCALE,
+    rearrange,
     whole::{self, Placement},
 };
-use crate::paint::resample::{self, Edges};
-use crate::trace::find::{Content, Kind};
 use crate::{
-    document::Page,
     error::Result,
-    page::{PageSink, WHITE},
     printer::Fit,
     request::Scaling,
+    scene::{Form, Scene, Tones},
 };
 
 /// An image this close to the paper's width was made for it. If it is black and white, scaling would only blur it.
@@ -38,59 +36,66 @@ const SMALLEST_COARSE: f64 = 10.5;
 /// The dots that a scan's strokes gain as it shrinks. Worn ones would fall under half cover, and break up.
 const STROKE_GAIN: f64 = 0.3;
 
-pub fn page(layout: &Layout, page: Page, mut picture: GrayImage, out: &mut dyn PageSink) -> Result<Account> {
-    let is_two_level = picture.iter().all(|&pixel| pixel == 0 || pixel == WHITE);
-    let mut placement = across_the_paper(layout, layout.turned(page).0, is_two_level);
-    let is_dot_for_dot = is_two_level && placement.scale == 1.0;
-    let pictures = if is_dot_for_dot { Vec::new() } else { layout.clean(&mut picture, page) };
-    let is_photo =
-        pictures.iter().any(|it| 10 * it.area() >= 9 * i64::from(picture.width()) * i64::from(picture.height()));
-    let is_free =
-        layout.is_automatic(page) && layout.request.pixels_per_inch.is_none() && layout.quarter_turns(page) == 0;
-    if is_free && !is_dot_for_dot && !is_photo {
-        let mut cleared = picture.clone();
-        let content = rearrange::read(layout, &mut cleared, page.source, None);
-        placement = without_margins(layout, &picture, content.as_ref(), placement);
+/// Whether the job leaves an image's size and layout to us, and it is no photo and not made for the head.
+pub fn is_free(layout: &Layout, scene: &Scene) -> bool {
+    let is_left_to_us = layout.is_automatic(scene.page) && layout.request.pixels_per_inch.is_none();
+    is_left_to_us && layout.quarter_turns(scene.page) == 0 && !stays_as_it_is(layout, scene)
+}
+
+fn stays_as_it_is(layout: &Layout, scene: &Scene) -> bool {
+    tones(scene) == Tones::Photo || tones(scene) == Tones::TwoLevel && across_the_paper(layout, scene).scale == 1.0
+}
+
+/// An image's scene starts with its picture.
+fn tones(scene: &Scene) -> Tones {
+    scene.items[0].as_picture().map_or(Tones::Mixed, |picture| picture.tones)
+}
+
+pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Account> {
+    let (page, mut placement) = (scene.page, across_the_paper(layout, &scene));
+    if is_free(layout, &scene) {
+        let content = Content::of(&scene);
+        placement = without_margins(layout, &scene, content.as_ref(), placement);
         if let Some(content) = content {
             if is_too_small(layout, &content, placement.scale) {
-                return layout.closing_gaps(page, out, |out| rearrange::picture(layout, &cleared, &content, out));
+                return layout.closing_gaps(page, out, |out| rearrange::picture(layout, &scene, &content, out));
             }
-            if content.is_worn {
-                thicken(&mut picture, &content, (STROKE_GAIN / placement.scale).round() as usize);
+            if let (Form::Picture(picture), true) = (&mut scene.items[0].form, content.is_worn) {
+                thicken(&mut picture.greys, &content, (STROKE_GAIN / placement.scale).round() as usize);
             }
         }
     }
-    let turned = [Ok(turn::turn(picture, layout.quarter_turns(page)))].into_iter();
-    if is_dot_for_dot || is_photo {
-        return whole::page(layout, page, placement, turned, out);
+    let (keeps_gaps, slabs) = (stays_as_it_is(layout, &scene), &mut std::iter::once(Ok(scene)));
+    if keeps_gaps {
+        return whole::page(layout, page, placement, slabs, out);
     }
-    layout.closing_gaps(page, out, |out| whole::page(layout, page, placement, turned, out))
+    layout.closing_gaps(page, out, |out| whole::page(layout, page, placement, slabs, out))
 }
 
 fn is_made_for(paper: usize, pixels: usize) -> bool {
     (paper as f64 * MADE_FOR_THE_PAPER..=paper as f64).contains(&(pixels as f64))
 }
 
-fn across_the_paper(layout: &Layout, pixels: usize, is_two_level: bool) -> Placement {
+fn across_the_paper(layout: &Layout, scene: &Scene) -> Placement {
     let Layout { settings, request, .. } = layout;
-    let (width, paper) = (pixels as f64, layout.paper() as f64);
+    let (width, paper) = (layout.turned(scene.page).0, layout.paper() as f64);
     let natural = request.pixels_per_inch.map_or(1.0, |pixels| layout.dpi.0 as f64 / pixels);
     let scale = match request.scaling {
         Some(Scaling::Exactly(scale)) => natural * scale,
         Some(Scaling::Fill(share)) => paper / width * share,
         _ if settings.fit == Fit::None => natural,
         _ if request.pixels_per_inch.is_some() => natural.min(paper / width),
-        _ if is_two_level && is_made_for(layout.paper(), pixels) => 1.0,
+        _ if tones(scene) == Tones::TwoLevel && is_made_for(layout.paper(), width as usize) => 1.0,
         _ => paper / width,
     };
-    let spare = layout.paper().saturating_sub(resample::scaled(pixels, scale));
+    let spare = layout.paper().saturating_sub((width * scale).round() as usize);
     let shift = if settings.fit == Fit::None { 0 } else { spare as isize / 2 };
-    Placement { scale, edges: if is_two_level { Edges::Hard } else { Edges::Soft }, ..Placement::shifted(shift) }
+    Placement::at(scale, shift)
 }
 
 /// Makes the ink as wide as the paper, in place of the whole image.
-fn without_margins(layout: &Layout, picture: &GrayImage, content: Option<&Content>, plain: Placement) -> Placement {
-    let (width, paper) = (picture.width() as usize, layout.paper() as f64);
+fn without_margins(layout: &Layout, scene: &Scene, content: Option<&Content>, plain: Placement) -> Placement {
+    let (width, paper) = (scene.page.size.width as usize, layout.paper() as f64);
     let capital = content.and_then(|content| content.sideways_capital.or(content.capital));
     let module = content.and_then(Content::finest_module);
     let placed = |scale: f64, shift: isize| Placement {
@@ -102,7 +107,7 @@ fn without_margins(layout: &Layout, picture: &GrayImage, content: Option<&Conten
     };
     let is_as_meant = is_made_for(layout.paper(), width) && capital.is_none_or(|capital| capital >= LEGIBLE);
     let Some(ink) =
-        inked(picture, content).filter(|ink| ink.len() as f64 <= (1.0 - SLIGHT_MARGINS) * width as f64 && !is_as_meant)
+        inked(scene, content).filter(|ink| ink.len() as f64 <= (1.0 - SLIGHT_MARGINS) * width as f64 && !is_as_meant)
     else {
         return placed(plain.scale, plain.shift);
     };
@@ -116,11 +121,10 @@ fn without_margins(layout: &Layout, picture: &GrayImage, content: Option<&Conten
 }
 
 /// The columns that hold ink, or the white that a code needs.
-fn inked(picture: &GrayImage, content: Option<&Content>) -> Option<Range<usize>> {
-    let mut ink = InkBox::default();
-    picture.chunks(picture.width() as usize).for_each(|row| ink.push(row));
+fn inked(scene: &Scene, content: Option<&Content>) -> Option<Range<usize>> {
+    let ink = Some(scene.items[0].bounds).filter(|ink| ink.area() > 0.0).map(|ink| ink.x0 as usize..ink.x1 as usize);
     let quiet = content.iter().flat_map(|content| &content.items).map(|item| arrange::with_quiet_zone(item).x);
-    Some(quiet.fold(ink.across?, |ink, it| ink.start.min(it.start.max(0) as usize)..ink.end.max(it.end as usize)))
+    Some(quiet.fold(ink?, |ink, it| ink.start.min(it.start.max(0) as usize)..ink.end.max(it.end as usize)))
 }
 
 /// Spreads the ink right and down, but not in codes and pictures.
@@ -139,7 +143,7 @@ fn thicken(picture: &mut GrayImage, content: &Content, pixels: usize) {
 }
 
 fn is_too_small(layout: &Layout, content: &Content, scale: f64) -> bool {
-    let letters: usize = content.items.iter().filter(|item| item.as_text().is_some()).map(|item| item.marks()).sum();
+    let letters: usize = content.items.iter().map(|item| item.letters()).sum();
     let has_small_code = content.items.iter().any(|item| {
         matches!(item.kind, Kind::Code(code) if code.module * scale < arrange::least_module(code).min(code.module))
     });

@@ -1,29 +1,23 @@
-//! Prints a page that cropping alone would not make legible: `tone`, then `find`, `arrange` and `paint`.
-
-use image::GrayImage;
+//! Prints a page that cropping alone would not make legible: its `content` is given new places by `arrange`.
 
 use super::{
-    Layout,
+    Layout, Output, Scenes,
     account::{Account, Step},
     arrange::{self, Block, COMFORTABLE, LARGEST, LEGIBLE, Roll, Scales},
-    paint, whole,
+    content::{self, Content},
+    placed,
+    whole::{self, Placement},
 };
-use crate::paint::resample::{self, Edges};
-use crate::rect::Span;
-use crate::trace::find::Content;
-use crate::trace::slab::Slabs;
-use crate::trace::tone::{self, Fills};
 use crate::{
-    document::{Document, Page, Source},
     error::Result,
     limits,
-    page::{PageSink, WHITE},
+    paint::{Inks, Sheet},
     printer::Trim,
+    rect::{Rect, Span},
+    scene::{Page, Scene},
     units::{Points, Rows},
 };
 
-/// Pixels that are arranged together: a sheet of A4 at twice the head's resolution.
-pub const SHEET_PIXELS: usize = 16_000_000;
 /// A header or a footer is within this of the page's edge. Browsers put theirs about 6 mm in.
 const MARGIN_MILLIMETRES: f64 = 16.0;
 /// Tiny print is enlarged if there is room for this much, and up to this much.
@@ -36,23 +30,24 @@ const TINY: f64 = LEGIBLE - 0.5;
 const SMALLEST_WORN: f64 = 8.0;
 
 /// What a page that must be rearranged asks of its job.
+#[derive(Clone, Copy)]
 pub struct Need {
     /// The share of its own size that suits it.
     pub size: f64,
-    pub is_all_own_size: bool,
-    pub has_code: bool,
 }
 
-/// Cleans a page, and finds what is on it. `own` is the scale of its true size, if it has one.
-pub fn read(layout: &Layout, page: &mut GrayImage, source: Source, own: Option<f64>) -> Option<Content> {
-    let pictures = tone::clean(page, source, own.map(|own| layout.dpi.0 as f64 / own), Fills::Clear);
-    Content::of(page, &pictures)
+/// Dots to a step of a page's content, at its true size.
+fn own_scale(layout: &Layout, page: Page) -> f64 {
+    layout.own_scale(page) / content::grid(page.unit)
 }
 
-/// Where a header and a footer would be, in the rows of a slab that starts at `top`.
-pub fn margins(layout: &Layout, page: Page, top: usize, own: f64) -> [Span; 2] {
-    let depth = (layout.dpi.rows(Points::from_millimetres(MARGIN_MILLIMETRES)).0 as f64 / own) as i32;
-    [Span::new(0, depth), Span::new(page.height as i32 - depth, page.height as i32)].map(|it| it.moved(-(top as i32)))
+/// The rows of a scene's content where a header and a footer would be.
+fn margins(layout: &Layout, scene: &Scene) -> [Span; 2] {
+    let steps = |length: f64| (length * content::grid(scene.page.unit)) as i32;
+    let depth =
+        (layout.dpi.rows(Points::from_millimetres(MARGIN_MILLIMETRES)).0 as f64 / own_scale(layout, scene.page)) as i32;
+    let height = steps(scene.page.size.height);
+    [Span::new(0, depth), Span::new(height - depth, height)].map(|rows| rows.moved(-steps(scene.slab.start)))
 }
 
 pub fn is_tiny_with_room(content: &Content, own: f64, paper: usize) -> bool {
@@ -67,7 +62,8 @@ pub fn is_best_whole(content: &Content, scale: f64) -> bool {
 }
 
 /// Returns `None` if the page is best cropped and scaled whole: it fits, or has no words or codes to move.
-pub fn need(layout: &Layout, content: &Content, margins: [Span; 2], own: f64) -> Option<Need> {
+pub fn need(layout: &Layout, scene: &Scene, content: &Content) -> Option<Need> {
+    let own = own_scale(layout, scene.page);
     let filling = layout.paper() as f64 / f64::from(content.extent()?.width());
     if is_best_whole(content, filling.min(own)) {
         return None;
@@ -77,9 +73,8 @@ pub fn need(layout: &Layout, content: &Content, margins: [Span; 2], own: f64) ->
     if !has_parts || content.sideways_capital.is_some() || fits && !is_tiny_with_room(content, own, layout.paper()) {
         return None;
     }
-    let roll = suited(layout, content, margins, Some(own));
-    let is_all_own_size = arrange::page(content, margins, &roll).pieces.iter().all(|piece| piece.scale == own);
-    Some(Need { size: roll.scales.base / own, is_all_own_size, has_code: content.has_code() })
+    let roll = suited(layout, content, margins(layout, scene), Some(own));
+    Some(Need { size: roll.scales.base / own })
 }
 
 fn roll(layout: &Layout, content: &Content, own: Option<f64>, base: f64) -> Roll {
@@ -87,7 +82,7 @@ fn roll(layout: &Layout, content: &Content, own: Option<f64>, base: f64) -> Roll
     let scales = Scales { own, base, capital, legible: LEGIBLE };
     let scales = Scales { base: base.max(scales.floor(capital)), ..scales };
     Roll {
-        width: layout.paper() as i32 - 2 * paint::MARGIN,
+        width: layout.paper() as i32 - 2 * placed::MARGIN,
         scales,
         direction: content.direction,
         keeps_white: layout.settings.trim == Trim::None,
@@ -114,40 +109,31 @@ fn suited(layout: &Layout, content: &Content, margins: [Span; 2], own: Option<f6
 }
 
 /// Prints a page of a drawing or a raster, at `size` times its own size or as near as is legible.
-pub fn page(
-    layout: &Layout,
-    page: Page,
-    own: f64,
-    size: f64,
-    document: &mut dyn Document,
-    out: &mut dyn PageSink,
-) -> Result<Account> {
-    let rows = resample::scaled(page.height, own * size);
-    limits::check("the page", rows as u64, limits::PAGE_ROWS, "rows long")?;
-    out.start_page(Rows(rows))?;
-    let (mut account, mut top) = (Account::default(), 0);
-    for slab in Slabs::new(document, page, SHEET_PIXELS) {
-        let mut slab = match slab {
+pub fn page(layout: &Layout, page: Page, size: f64, slabs: &mut Scenes, out: &mut Output) -> Result<Account> {
+    let (own, scale) = (own_scale(layout, page), layout.own_scale(page) * size);
+    whole::start_page(page.size.height, scale, out)?;
+    let mut account = Account::default();
+    for slab in slabs {
+        let slab = match slab {
             Ok(slab) => slab,
-            Err(damage) => return out.end_page().and(Err(damage)),
+            Err(damage) => return out.rows.end_page().and(Err(damage)),
         };
-        match read(layout, &mut slab, page.source, Some(own)).filter(|content| content.sideways_capital.is_none()) {
+        match Content::of(&slab).filter(|content| content.sideways_capital.is_none()) {
             Some(content) => {
                 let roll = roll(layout, &content, Some(own), own * size);
-                let block = arrange::page(&content, margins(layout, page, top, own), &roll);
+                let block = arrange::page(&content, margins(layout, &slab), &roll);
                 account.add(&block, &roll.scales);
                 account.is_worn |= content.is_worn;
                 print(&block, &content, &slab, roll.scales.base, layout.paper(), out)?;
             }
             None => {
-                let scale = (own * size).min(layout.paper() as f64 / page.width as f64);
                 account.is_too_busy = true;
-                whole::push_scaled(&slab, scale, Edges::Soft, layout.paper(), out)?;
+                let placement = Placement::at(scale.min(layout.paper() as f64 / page.size.width), 0);
+                whole::push(&slab, placement, layout.paper(), out)?;
             }
         }
-        top += slab.height() as usize;
     }
-    out.end_page().map(|()| account)
+    out.rows.end_page().map(|()| account)
 }
 
 /// An image has no header or footer, and no size of its own.
@@ -164,33 +150,25 @@ pub fn moves_words(layout: &Layout, content: &Content) -> bool {
 }
 
 /// Prints an image whose content is known.
-pub fn picture(layout: &Layout, picture: &GrayImage, content: &Content, out: &mut dyn PageSink) -> Result<Account> {
+pub fn picture(layout: &Layout, scene: &Scene, content: &Content, out: &mut Output) -> Result<Account> {
     let (block, roll) = arrange_picture(layout, content);
     let mut account = Account { is_worn: content.is_worn, ..Account::default() };
     account.add(&block, &roll.scales);
-    out.start_page(Rows(block.extent().map_or(0, |extent| extent.y.end as usize)))?;
-    print(&block, content, picture, roll.scales.base, layout.paper(), out)?;
-    out.end_page().map(|()| account)
+    out.rows.start_page(Rows(block.extent().map_or(0, |extent| extent.y.end as usize)))?;
+    print(&block, content, scene, roll.scales.base, layout.paper(), out)?;
+    out.rows.end_page().map(|()| account)
 }
 
 /// The white above and below goes too, for `Trim` to keep or drop.
-fn print(
-    block: &Block,
-    content: &Content,
-    page: &GrayImage,
-    scale: f64,
-    paper: usize,
-    out: &mut dyn PageSink,
-) -> Result<()> {
-    let height = page.height() as i32;
+fn print(block: &Block, content: &Content, scene: &Scene, scale: f64, paper: usize, out: &mut Output) -> Result<()> {
+    let height = (scene.area().height() * content.grid) as i32;
     let inked = content.extent().map_or(Span::new(height, height), |extent| extent.y);
-    let blank = vec![WHITE; paper];
-    let white = |pixels: i32| std::iter::repeat_n(&blank[..], (f64::from(pixels) * scale) as usize);
-    let rows = block.extent().map_or(0, |extent| extent.y.end);
-    limits::check("the page", rows as u64, limits::ARRANGED_ROWS, "rows long once it is laid out")?;
-    let painted = paint::paint(block, page, paper);
-    white(inked.start)
-        .chain(painted.chunks(paper))
-        .chain(white(height - inked.end))
-        .try_for_each(|row| out.push_row(row))
+    let white = |steps: i32| (f64::from(steps.max(0)) * scale) as i32;
+    let rows = Span::new(0, block.extent().map_or(0, |extent| extent.y.end));
+    limits::check("the page", rows.end as u64, limits::PAGE_ROWS, "rows long once it is laid out")?;
+    let (across, mut placed) = (Span::new(0, paper as i32), placed::of_block(block, content.grid));
+    let window = Rect { x: across, y: Span::new(-white(inked.start), rows.end + white(height - inked.end)) };
+    let room = Rect { x: across, y: if rows.length() > 0 { rows } else { window.y } };
+    placed.extend(placed::of_watermark(scene, Inks::Apart, room, scale * content.grid));
+    out.painter.paint(&Sheet { scene, placed: &placed, inks: Inks::Apart }, window, &mut |row| out.rows.push_row(row))
 }

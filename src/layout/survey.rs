@@ -1,131 +1,113 @@
-//! The first reading of pages that do not fit. It finds what is on them, and from that one plan for them all.
+//! Looks at all the pages that are left of a job that does not fit, and makes one plan for them.
 
 use std::collections::BTreeMap;
 
-use image::GrayImage;
-
 use super::{
-    Layout,
-    fit::{self, Extent, InkBox},
-    rearrange::{self, Need, SHEET_PIXELS},
+    Layout, Scenes,
+    content::Content,
+    fit::{self, Extent},
+    inked,
+    rearrange::{self, Need},
+    shelf::Shelf,
     whole::Placement,
 };
-use crate::trace::slab::Slabs;
 use crate::{
-    document::{Document, Page, Source},
     error::{DocumentError, Error, Result},
-    limits,
+    paint::Inks,
     request::Scaling,
+    scene::{Page, Scene, Unit},
 };
-
-/// A huge drawing is drawn at a zoom that keeps it to this many pixels across.
-const WIDEST_DRAWING: f64 = 4000.0;
-/// A page that is rearranged is drawn this many times finer than it prints, so that each piece can have its own size.
-const OVERSAMPLING: f64 = 2.0;
-/// The finest resolution that a raster is believed to have.
-const FINEST_DPI: usize = 4800;
-/// A raster this near the head's resolution has it, rounded another way.
-const SAME_RESOLUTION: f64 = 0.99;
 
 pub enum Plan {
     /// Each page is cropped and scaled whole, by its number.
     Whole(BTreeMap<usize, Placement>),
-    /// `own` is the scale of the pages' true size, and `size` the share of that which they print at.
-    Rearranged { own: f64, size: f64 },
+    /// The pages print at this share of their true size.
+    Rearranged { size: f64 },
 }
 
-/// What one page holds.
+/// What one page holds. Lengths are in its own unit.
 struct Finding {
-    extent: Extent,
-    /// The height of its capitals, at a zoom of 1.
+    page: Page,
+    ink: Option<kurbo::Rect>,
+    /// The height of its capitals, and the finest module of its codes.
     capital: Option<f64>,
-    /// The finest module of its codes, likewise.
     module: Option<f64>,
-    needs: Vec<Need>,
+    need: Option<Need>,
 }
 
-/// Reads the pages from `first` on, and goes back to it.
-pub fn plan(layout: &Layout, first: Page, widest: usize, document: &mut dyn Document) -> Result<Plan> {
-    let is_drawing = first.source == Source::Drawing;
-    let most_zoom = WIDEST_DRAWING / widest as f64;
-    let zoom = if is_drawing { most_zoom.min(1.0) } else { 1.0 };
-    let own = match first.source {
-        Source::Raster { dpi } => {
-            Some(layout.dpi.0 as f64 / dpi.clamp(layout.dpi.0, FINEST_DPI) as f64).filter(|&it| it <= SAME_RESOLUTION)
-        }
-        _ => None,
-    }
-    .unwrap_or(1.0);
-    document.back_to(first, zoom)?;
-    let mut findings = BTreeMap::new();
-    match survey(layout, zoom, own / zoom, document, &mut findings) {
-        // What arrived is printed, and the second reading stops at the same place.
-        Err(Error::Document(DocumentError::CutShort { .. } | DocumentError::RasterHeader { .. })) => {}
-        outcome => outcome?,
-    }
-
-    let needs = || findings.values().flat_map(|finding| &finding.needs);
-    if let Some(size) = needs().map(|need| need.size).reduce(f64::min) {
-        // Pages that are only moved about keep their dots.
-        let keeps_dots = needs().all(|need| need.is_all_own_size);
-        // A code keeps its size when the text shrinks.
-        let largest = if needs().any(|need| need.has_code) { size.max(1.0) } else { size };
-        let zoom = if keeps_dots || !is_drawing { zoom } else { (OVERSAMPLING * largest).min(most_zoom) };
-        document.back_to(first, zoom)?;
-        return Ok(Plan::Rearranged { own: own / zoom, size });
-    }
-    let scaling = layout.request.scaling.filter(|_| is_drawing).unwrap_or(Scaling::AtMost(own));
-    let extents: Vec<_> = findings.values().map(|finding| finding.extent.clone()).collect();
-    let fitting = fit::fit(&extents, layout.paper(), scaling);
-    // A drawing is scaled by drawing it again.
-    let (zoom, scale) = if is_drawing { (fitting.scale, 1.0) } else { (1.0, fitting.scale) };
-    document.back_to(first, zoom)?;
-    let placement = |((&number, finding), shift): ((&usize, &Finding), isize)| {
-        let capital = finding.capital.map(|capital| capital * fitting.scale);
-        let module = finding.module.map(|module| module * fitting.scale);
-        (number, Placement { scale, size: Some(fitting.scale / own), capital, module, ..Placement::shifted(shift) })
-    };
-    Ok(Plan::Whole(findings.iter().zip(fitting.shifts.iter().copied()).map(placement).collect()))
-}
-
-fn survey(
+/// Reads the rest of the scenes. Returns the plan, and all of them again.
+pub fn plan(
     layout: &Layout,
-    zoom: f64,
-    own: f64,
-    document: &mut dyn Document,
-    findings: &mut BTreeMap<usize, Finding>,
-) -> Result<()> {
-    let mut pixels = 0;
-    while let Some(page) = document.next_page()? {
-        pixels += page.width as u64 * page.height as u64;
-        limits::check("the job", pixels, limits::JOB_PIXELS, "pixels or more")?;
-        let (mut ink, mut capital, mut module, mut needs) = (InkBox::default(), None, None, Vec::new());
-        let mut look = |mut slab: GrayImage| {
-            let top = ink.rows();
-            let content = layout.is_automatic(page).then(|| rearrange::read(layout, &mut slab, page.source, Some(own)));
-            slab.chunks(page.width).for_each(|row| ink.push(row));
-            if let Some(content) = content.flatten() {
-                capital = capital.or(content.sideways_capital).or(content.capital);
-                module = module.into_iter().chain(content.finest_module()).reduce(f64::min);
-                let margins = rearrange::margins(layout, page, top, own);
-                needs.extend(
-                    rearrange::need(layout, &content, margins, own).filter(|_| layout.quarter_turns(page) == 0),
-                );
+    first: Scene,
+    rest: &mut Scenes,
+) -> Result<(Plan, impl Iterator<Item = Result<Scene>> + use<>)> {
+    let (own, is_drawing) = (layout.own_scale(first.page), first.page.unit == Unit::Points);
+    let (mut shelf, mut findings, mut ending) = (Shelf::default(), BTreeMap::new(), None);
+    for scene in std::iter::once(Ok(first)).chain(rest) {
+        match scene {
+            Ok(scene) => {
+                let page = scene.page;
+                let finding = findings.entry(page.number).or_insert(Finding {
+                    page,
+                    ink: None,
+                    capital: None,
+                    module: None,
+                    need: None,
+                });
+                finding.add(layout, &scene);
+                shelf.push(scene)?;
             }
-        };
-        let slab_pixels = if layout.is_automatic(page) { SHEET_PIXELS } else { 1 };
-        let read = Slabs::new(document, page, slab_pixels).try_for_each(|slab| slab.map(&mut look));
-        let extent = extent(ink, page, layout.quarter_turns(page), zoom);
-        let [capital, module] = [capital, module].map(|pixels| pixels.map(|pixels| pixels / zoom));
-        findings.insert(page.number, Finding { extent, capital, module, needs });
-        read?;
+            // What arrived is printed.
+            Err(damage @ Error::Document(DocumentError::CutShort { .. } | DocumentError::RasterHeader { .. })) => {
+                ending = Some(damage);
+                break;
+            }
+            Err(error) => return Err(error),
+        }
     }
-    Ok(())
+    let scenes = shelf.into_scenes(ending)?;
+    if let Some(size) = findings.values().filter_map(|finding| finding.need).map(|need| need.size).reduce(f64::min) {
+        return Ok((Plan::Rearranged { size }, scenes));
+    }
+
+    // A raster's pixels are fitted as they are, and a drawing at its true size.
+    let (base, scaling) = if is_drawing {
+        (own, layout.request.scaling.unwrap_or(Scaling::AtMost(1.0)))
+    } else {
+        (1.0, Scaling::AtMost(own))
+    };
+    let extents: Vec<Extent> = findings.values().map(|finding| finding.extent(layout, base)).collect();
+    let fitting = fit::fit(&extents, layout.paper(), scaling);
+    let scale = base * fitting.scale;
+    let placement = |((&number, finding), shift): ((&usize, &Finding), isize)| {
+        let [capital, module] = [finding.capital, finding.module].map(|length| length.map(|length| length * scale));
+        (number, Placement { scale, shift, size: Some(scale / own), capital, module })
+    };
+    Ok((Plan::Whole(findings.iter().zip(fitting.shifts).map(placement).collect()), scenes))
 }
 
-/// The page's extent across the paper once it is turned, at a zoom of 1.
-fn extent(ink: InkBox, page: Page, quarter_turns: usize, zoom: f64) -> Extent {
-    let (length, span) = if quarter_turns % 2 == 1 { (page.height, ink.down) } else { (page.width, ink.across) };
-    let span = span.map(|span| if quarter_turns >= 2 { length - span.end..length - span.start } else { span });
-    Extent { width: length as f64 / zoom, ink: span.map(|span| span.start as f64 / zoom..span.end as f64 / zoom) }
+impl Finding {
+    /// Takes note of a page, or of one more slab of it.
+    fn add(&mut self, layout: &Layout, scene: &Scene) {
+        let content = layout.is_automatic(self.page).then(|| Content::of(scene)).flatten();
+        // A bar behind text may be cropped, as the text is not.
+        let ink = inked(scene, if content.is_some() { Inks::Apart } else { Inks::Whole });
+        self.ink = self.ink.into_iter().chain(ink).reduce(|all, next| all.union(next));
+        let Some(content) = content else { return };
+        let in_units = |steps: f64| steps / content.grid;
+        self.capital = self.capital.or(content.sideways_capital.or(content.capital).map(in_units));
+        self.module = self.module.into_iter().chain(content.finest_module().map(in_units)).reduce(f64::min);
+        let need = rearrange::need(layout, scene, &content).filter(|_| layout.quarter_turns(self.page) == 0);
+        self.need = self.need.into_iter().chain(need).min_by(|one, other| one.size.total_cmp(&other.size));
+    }
+
+    /// The page's extent across the paper once it is turned, in whole dots at `scale`.
+    fn extent(&self, layout: &Layout, scale: f64) -> Extent {
+        let (quarter_turns, width) = (layout.quarter_turns(self.page), layout.turned(self.page).0);
+        let span = self.ink.map(|ink| if quarter_turns % 2 == 1 { (ink.y0, ink.y1) } else { (ink.x0, ink.x1) });
+        let span =
+            span.map(|(start, end)| if quarter_turns >= 2 { (width - end, width - start) } else { (start, end) });
+        let dots = |length: f64| (length * scale).round();
+        Extent { width: dots(width), ink: span.map(|(start, end)| dots(start)..dots(end).max(dots(start) + 1.0)) }
+    }
 }

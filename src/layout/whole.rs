@@ -1,28 +1,27 @@
-//! Prints a page with its layout as it is: moved across, and perhaps scaled. It streams through.
+//! Prints a page with its layout as it is: turned if the job asks, moved across, and perhaps scaled.
 
-use image::GrayImage;
+use kurbo::{Affine, Vec2};
 
 use super::{
-    Layout,
+    Layout, Output, Scenes,
     account::{Account, FINEST_MODULE, Step, TOLERANCE},
     arrange::LEGIBLE_IN_A_TABLE,
-    fit,
+    inked, placed,
 };
-use crate::paint::resample::{self, Edges, Resampler};
 use crate::{
-    document::{Page, Source},
     error::Result,
     limits,
-    page::PageSink,
+    paint::{Inks, Part, Placed, Sheet},
+    rect::{Rect, Span, whole},
+    scene::{Ink, Page, Scene},
     units::Rows,
 };
 
-/// Where a page goes: a pixel at `x` prints at `x * scale + shift`.
+/// Where a page goes: what is at `x` in its own unit prints at `x * scale + shift`.
 #[derive(Clone, Copy)]
 pub struct Placement {
     pub scale: f64,
     pub shift: isize,
-    pub edges: Edges,
     /// The share of its own size that this makes it, if it has one.
     pub size: Option<f64>,
     /// The height that this gives its capitals, in dots, if they were measured.
@@ -31,74 +30,66 @@ pub struct Placement {
     pub module: Option<f64>,
 }
 
-/// Scales rows, and moves them across.
-struct Placer {
-    resampler: Option<Resampler>,
-    shift: isize,
-    placed: Vec<u8>,
-}
-
 impl Placement {
-    pub fn shifted(shift: isize) -> Placement {
-        Placement { scale: 1.0, shift, edges: Edges::Hard, size: None, capital: None, module: None }
+    pub fn at(scale: f64, shift: isize) -> Placement {
+        Placement { scale, shift, size: None, capital: None, module: None }
     }
 }
 
-impl Placer {
-    fn new(width: usize, height: usize, Placement { scale, shift, edges, .. }: Placement, paper: usize) -> Placer {
-        let cropped = shift.min(0).unsigned_abs();
-        let resampler = (scale != 1.0).then(|| Resampler::new(width, height, scale, cropped..cropped + paper, edges));
-        // The resampler crops as it scales.
-        Placer { shift: if resampler.is_some() { shift.max(0) } else { shift }, resampler, placed: vec![0; paper] }
-    }
-
-    fn push(&mut self, slab: &GrayImage, out: &mut dyn PageSink) -> Result<()> {
-        let mut emit = |row: &[u8]| {
-            fit::place(row, self.shift, &mut self.placed);
-            out.push_row(&self.placed)
-        };
-        slab.chunks(slab.width() as usize).try_for_each(|row| match &mut self.resampler {
-            Some(resampler) => resampler.push(row, &mut emit),
-            None => emit(row),
-        })
-    }
+/// Starts a page that is `length` long at `scale`.
+pub fn start_page(length: f64, scale: f64, out: &mut Output) -> Result<()> {
+    let rows = (length * scale).round().max(1.0);
+    limits::check("the page", rows as u64, limits::PAGE_ROWS, "rows long")?;
+    out.rows.start_page(Rows(rows as usize))
 }
 
-/// `slabs` are the page's rows once it is turned.
 pub fn page(
     layout: &Layout,
     page: Page,
     placement: Placement,
-    slabs: impl Iterator<Item = Result<GrayImage>>,
-    out: &mut dyn PageSink,
+    slabs: &mut Scenes,
+    out: &mut Output,
 ) -> Result<Account> {
     let (width, height) = layout.turned(page);
-    let rows = if placement.scale == 1.0 { height } else { resample::scaled(height, placement.scale) };
-    // Text is one page however long, and has its own limit.
-    if page.source != Source::Text {
-        limits::check("the page", rows as u64, limits::PAGE_ROWS, "rows long")?;
-    }
-    let mut placer = Placer::new(width, height, placement, layout.paper());
-    out.start_page(Rows(rows))?;
+    start_page(height, placement.scale, out)?;
     for slab in slabs {
-        match slab {
-            Ok(slab) => placer.push(&slab, out)?,
-            Err(damage) => return out.end_page().and(Err(damage)),
-        }
+        let mut slab = match slab {
+            Ok(slab) => slab,
+            Err(damage) => return out.rows.end_page().and(Err(damage)),
+        };
+        (0..layout.quarter_turns(page)).for_each(|_| slab.turn());
+        push(&slab, placement, layout.paper(), out)?;
     }
     let is_shrunk = placement.size.is_none_or(|size| size < 1.0);
     let small_print = placement.capital.filter(|&capital| is_shrunk && capital < LEGIBLE_IN_A_TABLE);
     let has_small_code = placement.module.is_some_and(|module| is_shrunk && module < TOLERANCE * FINEST_MODULE);
-    let steps = (placement.shift < -1
-        || placement.size.is_some_and(|size| width as f64 * size > layout.paper() as f64 + 2.0))
-    .then_some(Step::Cropped)
-    .into_iter()
-    .collect();
-    out.end_page().map(|()| Account { steps, size: placement.size, small_print, has_small_code, ..Account::default() })
+    let is_cropped =
+        placement.shift < -1 || placement.size.is_some() && width * placement.scale > layout.paper() as f64 + 2.0;
+    let steps = is_cropped.then_some(Step::Cropped).into_iter().collect();
+    out.rows.end_page().map(|()| Account {
+        steps,
+        size: placement.size,
+        small_print,
+        has_small_code,
+        ..Account::default()
+    })
 }
 
 /// Adds a slab to a page that has been started.
-pub fn push_scaled(slab: &GrayImage, scale: f64, edges: Edges, paper: usize, out: &mut dyn PageSink) -> Result<()> {
-    let placement = Placement { scale, edges, ..Placement::shifted(0) };
-    Placer::new(slab.width() as usize, slab.height() as usize, placement, paper).push(slab, out)
+pub fn push(slab: &Scene, Placement { scale, shift, .. }: Placement, paper: usize, out: &mut Output) -> Result<()> {
+    let at = Affine::scale(scale).then_translate(Vec2::new(shift as f64, slab.slab.start * scale));
+    let rows = Span::new(whole(slab.slab.start * scale), whole(slab.slab.end * scale).max(1));
+    let window = Rect { x: Span::new(0, paper as i32), y: rows };
+    let mut placed = Placed::all(slab, at);
+    // A watermark is wider than the text that the page was cropped to.
+    let in_dots = |bounds: kurbo::Rect| Rect::nearest(at.transform_rect_bbox(bounds));
+    if let Some((mark, ink)) =
+        placed::watermark(slab, Inks::Whole).map(in_dots).zip(inked(slab, Inks::Whole).map(in_dots))
+        && !window.x.grown(1).holds(mark.x)
+    {
+        placed.retain(|it| !matches!(it.part, Part::Item(index) if slab.items[index].whole == Ink::Light));
+        placed.extend(placed::of_watermark(slab, Inks::Whole, Rect { x: window.x, y: ink.y }, scale));
+    }
+    let sheet = Sheet { scene: slab, placed: &placed, inks: Inks::Whole };
+    out.painter.paint(&sheet, window, &mut |row| out.rows.push_row(row))
 }

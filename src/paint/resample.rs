@@ -1,10 +1,8 @@
-//! Scales grey rows as they stream past, which the resizing crates do not: a page can be a whole roll long.
-
-use std::{collections::VecDeque, ops::Range};
+//! Scales greys a row at a time, which the resizing crates do not: a picture can be a whole roll long.
 
 use image::GrayImage;
 
-use crate::{error::Result, page::WHITE};
+use crate::rect::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Edges {
@@ -14,97 +12,59 @@ pub enum Edges {
     Soft,
 }
 
-/// The source pixels behind one new pixel, and their weights.
+/// How pixels become dots along one axis: the edge of pixel `n` is at `start + n * scale`.
+#[derive(Clone, Copy)]
+pub struct Stretch {
+    pub start: f64,
+    pub scale: f64,
+}
+
+/// The source pixels behind one dot, and their weights.
 struct Tap {
     first: usize,
     weights: Vec<f32>,
 }
 
-pub struct Resampler {
-    scale: f64,
+/// Makes some columns of a picture's rows at their new size.
+pub struct Resampler<'a> {
+    source: &'a GrayImage,
+    down: Stretch,
     edges: Edges,
-    source_height: usize,
-    height: usize,
     columns: Vec<Tap>,
-    /// The source rows still needed, already scaled across.
-    rows: VecDeque<Vec<f32>>,
-    rows_dropped: usize,
-    rows_made: usize,
+    sums: Vec<f32>,
+    row: Vec<u8>,
 }
 
-pub fn scaled(length: usize, scale: f64) -> usize {
-    ((length as f64 * scale).round() as usize).max(1)
-}
-
-/// Scales a small picture, whose corner lands `offset` across and down from that of the first new pixel.
-pub fn patch(source: &GrayImage, scale: f64, offset: (f64, f64), edges: Edges) -> GrayImage {
-    let taps = |length: u32, offset: f64| -> Vec<Tap> {
-        let count = (f64::from(length) * scale + offset).round().max(1.0) as u32;
-        (0..count).map(|index| Tap::new(f64::from(index) - offset, scale, length as usize, edges)).collect()
-    };
-    let (columns, rows) = (taps(source.width(), offset.0), taps(source.height(), offset.1));
-    let mut scaled = GrayImage::from_pixel(columns.len() as u32, rows.len() as u32, [WHITE].into());
-    let mut sums = vec![0.0; source.width() as usize];
-    for (row, down) in scaled.chunks_mut(columns.len()).zip(rows) {
-        sums.fill(0.0);
-        for (weight, from) in down.weights.iter().zip(source.chunks(sums.len()).skip(down.first)) {
-            sums.iter_mut().zip(from).for_each(|(sum, &grey)| *sum += weight * f32::from(grey));
-        }
-        for (grey, across) in row.iter_mut().zip(&columns) {
-            *grey =
-                across.weights.iter().zip(&sums[across.first..]).fold(0.5, |sum, (weight, grey)| sum + weight * grey)
-                    as u8;
-        }
-    }
-    scaled
-}
-
-impl Resampler {
-    /// Makes the `wanted` columns of a picture of this size at `scale`.
-    pub fn new(width: usize, height: usize, scale: f64, wanted: Range<usize>, edges: Edges) -> Resampler {
-        Resampler {
-            scale,
-            edges,
-            source_height: height,
-            height: scaled(height, scale),
-            columns: (wanted.start..wanted.end.min(scaled(width, scale)))
-                .map(|x| Tap::new(x as f64, scale, width, edges))
-                .collect(),
-            rows: VecDeque::new(),
-            rows_dropped: 0,
-            rows_made: 0,
-        }
+impl<'a> Resampler<'a> {
+    pub fn new(source: &'a GrayImage, across: Stretch, down: Stretch, columns: Span, edges: Edges) -> Resampler<'a> {
+        let tap = |x: i32| Tap::new(x, across, source.width() as usize, edges);
+        let columns: Vec<Tap> = (columns.start..columns.end).map(tap).collect();
+        Resampler { source, down, edges, row: vec![0; columns.len()], columns, sums: Vec::new() }
     }
 
-    /// Takes a source row, and gives `emit` each new row that it completes.
-    pub fn push(&mut self, row: &[u8], emit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let across =
-            |tap: &Tap| tap.weights.iter().zip(&row[tap.first..]).map(|(weight, &grey)| weight * f32::from(grey)).sum();
-        self.rows.push_back(self.columns.iter().map(across).collect());
-        while self.rows_made < self.height {
-            let tap = Tap::new(self.rows_made as f64, self.scale, self.source_height, self.edges);
-            let spent = (tap.first - self.rows_dropped).min(self.rows.len());
-            self.rows.drain(..spent);
-            self.rows_dropped += spent;
-            if self.rows_dropped + self.rows.len() < tap.first + tap.weights.len() {
-                break;
-            }
-            let mut sums = vec![0.5; self.columns.len()];
-            for (weight, source) in tap.weights.iter().zip(&self.rows) {
-                sums.iter_mut().zip(source).for_each(|(sum, grey)| *sum += weight * grey);
-            }
-            emit(&sums.into_iter().map(|sum: f32| sum as u8).collect::<Vec<_>>())?;
-            self.rows_made += 1;
+    /// The dots of row `y`.
+    pub fn row(&mut self, y: i32) -> &[u8] {
+        let (Some(first), Some(last)) = (self.columns.first(), self.columns.last()) else { return &[] };
+        let (used, width) = (first.first..last.first + last.weights.len(), self.source.width() as usize);
+        let down = Tap::new(y, self.down, self.source.height() as usize, self.edges);
+        self.sums.clear();
+        self.sums.resize(used.len(), 0.0);
+        for (weight, from) in down.weights.iter().zip(self.source.chunks(width).skip(down.first)) {
+            self.sums.iter_mut().zip(&from[used.clone()]).for_each(|(sum, &grey)| *sum += weight * f32::from(grey));
         }
-        Ok(())
+        for (grey, across) in self.row.iter_mut().zip(&self.columns) {
+            let sums = &self.sums[across.first - used.start..];
+            *grey = across.weights.iter().zip(sums).fold(0.5, |sum, (weight, grey)| sum + weight * grey) as u8;
+        }
+        &self.row
     }
 }
 
 impl Tap {
-    /// Averages the stretch of source that the new pixel covers. Widening it to a whole pixel makes that a blend.
-    fn new(place: f64, scale: f64, length: usize, edges: Edges) -> Tap {
+    /// Averages the stretch of source that the dot covers. Widening it to a whole pixel makes that a blend.
+    fn new(dot: i32, Stretch { start, scale }: Stretch, length: usize, edges: Edges) -> Tap {
         let reach = if edges == Edges::Soft { (0.5 / scale).max(0.5) } else { 0.5 / scale };
-        let centre = (place + 0.5) / scale;
+        let centre = (f64::from(dot) + 0.5 - start) / scale;
         let first = ((centre - reach).max(0.0) as usize).min(length - 1);
         let end = ((centre + reach).ceil() as usize).clamp(first + 1, length);
         let overlap = |x: usize| ((x as f64 + 1.0).min(centre + reach) - (x as f64).max(centre - reach)).max(1e-9);
@@ -118,16 +78,11 @@ mod tests {
     use super::*;
 
     fn resample(rows: &[&[u8]], scale: f64, edges: Edges) -> Vec<Vec<u8>> {
-        let mut resampler = Resampler::new(rows[0].len(), rows.len(), scale, 0..usize::MAX, edges);
-        let mut out = Vec::new();
-        for row in rows {
-            let mut keep = |row: &[u8]| {
-                out.push(row.to_vec());
-                Ok(())
-            };
-            resampler.push(row, &mut keep).unwrap();
-        }
-        out
+        let source = GrayImage::from_raw(rows[0].len() as u32, rows.len() as u32, rows.concat()).unwrap();
+        let [across, down] = [source.width(), source.height()].map(|it| (f64::from(it) * scale) as i32);
+        let stretch = Stretch { start: 0.0, scale };
+        let mut resampler = Resampler::new(&source, stretch, stretch, Span::new(0, across), edges);
+        (0..down).map(|y| resampler.row(y).to_vec()).collect()
     }
 
     #[test]
@@ -136,12 +91,5 @@ mod tests {
         assert_eq!(resample(&[&[0, 200]], 2.0, Edges::Hard), [[0, 0, 200, 200]; 2]);
         assert_eq!(resample(&[&[0, 200]], 2.0, Edges::Soft), [[0, 50, 150, 200]; 2]);
         assert_eq!(resample(&[&[1, 2], &[3, 4]], 1.0, Edges::Soft), [[1, 2], [3, 4]]);
-    }
-
-    #[test]
-    fn every_promised_row_is_made() {
-        for (height, scale) in [(7, 0.3), (100, 0.013), (1, 9.7), (33, 0.9999), (5, 0.01)] {
-            assert_eq!(resample(&vec![&[9u8; 3][..]; height], scale, Edges::Soft).len(), scaled(height, scale));
-        }
     }
 }

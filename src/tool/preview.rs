@@ -110,7 +110,7 @@ fn open(path: &Path, hint: Hint, cancel: &Cancel) -> Result<Input> {
     temporary::keep_within_reach();
     let input = Input::open(path, cancel)?;
     match kind::of_file(&input, hint) {
-        Ok(Kind::Pdf(_) | Kind::PostScript(_)) => input.into_spooled(),
+        Ok(Kind::PostScript(_)) => input.into_spooled(),
         _ => Ok(input),
     }
 }

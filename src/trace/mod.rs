@@ -1,5 +1,25 @@
-//! Pixels go in, and what stands on them comes out.
+//! Pixels go in, and what they show comes out in a scene. This is for what a file does not say: images, scans, wide
+//! rasters, and lettering that is only outlines.
+//!
+//! `tone` makes a picture black on white, but for its photos. `find` then tells its words, rules and codes by their
+//! shapes. They join the scene with no Unicode, and stand for the picture only if its page is taken apart.
 
-pub mod find;
-pub mod slab;
-pub mod tone;
+mod artwork;
+mod find;
+mod pages;
+mod pictures;
+mod print;
+mod slab;
+mod tone;
+
+pub use pages::PixelScenes;
+pub use pictures::clean;
+
+use crate::{error::Result, ink::Setting, scene::Scene};
+
+/// Adds the print that is in a scene's pictures and outlines. `settings` are a drawing's.
+pub fn read(scene: &mut Scene, settings: &[Setting]) -> Result<()> {
+    artwork::read(scene)?;
+    pictures::read(scene, settings);
+    Ok(())
+}

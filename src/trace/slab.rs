@@ -10,43 +10,47 @@ use crate::{
 /// A slab ends at the first blank row past its size, or at this many times its size.
 const LONGEST: f64 = 1.5;
 
-pub struct Slabs<'a> {
-    document: &'a mut dyn Document,
-    width: usize,
-    rows_left: usize,
+pub struct Slabs {
+    page: Page,
+    rows_read: usize,
     slab_rows: usize,
     /// Kept until the rows before it have been handed over.
     damage: Option<Error>,
 }
 
-impl<'a> Slabs<'a> {
+impl Slabs {
     /// For a page that has just been started, in slabs of about `pixels`.
-    pub fn new(document: &'a mut dyn Document, page: Page, pixels: usize) -> Slabs<'a> {
-        let slab_rows = pixels.div_ceil(page.width);
-        Slabs { document, width: page.width, rows_left: page.height, slab_rows, damage: None }
+    pub fn new(page: Page, pixels: usize) -> Slabs {
+        Slabs { page, rows_read: 0, slab_rows: pixels.div_ceil(page.width), damage: None }
     }
-}
 
-impl Iterator for Slabs<'_> {
-    type Item = Result<GrayImage>;
+    pub fn rows_read(&self) -> usize {
+        self.rows_read
+    }
 
-    fn next(&mut self) -> Option<Result<GrayImage>> {
-        let most = self.rows_left.min((self.slab_rows as f64 * LONGEST) as usize);
-        let (mut grey, mut row, mut rows) = (Vec::with_capacity(most * self.width), Vec::new(), 0);
+    /// Call only while the page has rows left.
+    pub fn next(&mut self, document: &mut dyn Document) -> Result<GrayImage> {
+        if let Some(damage) = self.damage.take() {
+            return Err(damage);
+        }
+        let rows_left = self.page.height - self.rows_read;
+        let most = rows_left.min((self.slab_rows as f64 * LONGEST) as usize);
+        let (mut grey, mut row, mut rows) = (Vec::with_capacity(most * self.page.width), Vec::new(), 0);
         while rows < most {
-            if let Err(damage) = self.document.read_row(&mut row) {
-                (self.damage, self.rows_left) = (Some(damage), 0);
-                break;
+            match document.read_row(&mut row) {
+                Err(damage) if rows == 0 => return Err(damage),
+                Err(damage) => {
+                    self.damage = Some(damage);
+                    break;
+                }
+                Ok(()) => grey.extend_from_slice(&row),
             }
-            grey.extend_from_slice(&row);
-            (rows, self.rows_left) = (rows + 1, self.rows_left - 1);
-            if rows >= self.slab_rows && self.rows_left > most - rows && row.iter().all(|&pixel| pixel == row[0]) {
+            rows += 1;
+            if rows >= self.slab_rows && rows_left > most && row.iter().all(|&pixel| pixel == row[0]) {
                 break;
             }
         }
-        if rows == 0 {
-            return self.damage.take().map(Err);
-        }
-        GrayImage::from_raw(self.width as u32, rows as u32, grey).map(Ok)
+        self.rows_read += rows;
+        Ok(GrayImage::from_raw(self.page.width as u32, rows as u32, grey).expect("every row is as wide as the page"))
     }
 }

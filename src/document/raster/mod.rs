@@ -5,12 +5,9 @@
 
 mod header;
 
-use std::{
-    fs::File,
-    io::{self, BufRead, BufReader, Read, Seek},
-};
+use std::io::{self, BufRead, BufReader, Read};
 
-use super::{Document, Page, Source, input, shows_marks};
+use super::{Document, Page, Source, shows_marks};
 use crate::{
     error::{DocumentError, During, Error, Result},
     limits,
@@ -26,11 +23,8 @@ pub struct Raster {
     input: BufReader<Box<dyn Read>>,
     stream: Stream,
     selection: Selection,
-    /// The stream from the page that was first gone back to, and that page's number.
-    kept: Option<(File, usize)>,
-    /// The current page's number, header and rows still to be read.
+    /// The current page's number, format and rows still to be read.
     number: usize,
-    header: Vec<u8>,
     format: Option<Format>,
     rows_left: usize,
     /// The last row as it was sent, and how many more times it stands.
@@ -52,17 +46,14 @@ impl Raster {
             start => Stream::of(start).ok_or(DocumentError::Not("a CUPS or PWG raster"))?,
         };
         read_up_to(&mut input, stream.preamble_bytes())?;
-        let (header, raw) = (Vec::new(), Vec::new());
         Ok(Raster {
             input,
             stream,
             selection,
-            kept: None,
             number: 0,
-            header,
             format: None,
             rows_left: 0,
-            raw,
+            raw: Vec::new(),
             repeats: 0,
             has_marks: false,
         })
@@ -123,18 +114,18 @@ impl Document for Raster {
             while self.rows_left > 0 {
                 self.advance()?;
             }
-            self.header = read_up_to(&mut self.input, self.stream.header_bytes())?;
-            if self.header.is_empty() && self.number == 0 {
+            let header = read_up_to(&mut self.input, self.stream.header_bytes())?;
+            if header.is_empty() && self.number == 0 {
                 return Err(DocumentError::NoPages("raster").into());
-            } else if self.header.is_empty() {
+            } else if header.is_empty() {
                 return self.selection.among(self.number).map(|_| None);
             }
             self.number += 1;
-            if self.header.len() < self.stream.header_bytes() {
+            if header.len() < self.stream.header_bytes() {
                 return Err(cut_short(format!(" in the header of page {}", self.number)));
             }
             limits::check("the job", self.number as u64, limits::PAGES, "pages")?;
-            let format = self.stream.format(&self.header, self.number)?;
+            let format = self.stream.format(&header, self.number)?;
             (self.format, self.rows_left, self.repeats) = (Some(format), format.height, 0);
             self.raw.resize(format.row_bytes(), 0);
             if self.selection.has(self.number) {
@@ -152,18 +143,6 @@ impl Document for Raster {
 
     fn has_shown_marks(&self) -> bool {
         self.has_marks
-    }
-
-    /// A pipe cannot be read twice, so the rest waits on disk. It stays compressed, and takes no more room than it did.
-    fn back_to(&mut self, page: Page, _zoom: f64) -> Result<()> {
-        let (mut file, first) = match self.kept.take() {
-            Some(kept) => kept,
-            None => (input::spool(self.header.chain(&mut self.input))?.into_file(), page.number),
-        };
-        let again = file.rewind().and_then(|()| file.try_clone()).during("read the raster again")?;
-        self.input = BufReader::with_capacity(READ_BYTES, Box::new(again));
-        (self.kept, self.number, self.rows_left) = (Some((file, first)), first - 1, 0);
-        Ok(())
     }
 }
 

@@ -1,8 +1,8 @@
 //! What arranging makes: pieces of the page, each with its size and place on the roll. Places are in dots.
 
 use crate::layout::account::{Step, Steps};
+use crate::layout::content::{Item, Mark, Rule, Word};
 use crate::rect::{Rect, Span};
-use crate::trace::find::{Item, Mark, Rule, Word};
 
 #[derive(Default)]
 pub struct Block<'a> {
@@ -13,7 +13,7 @@ pub struct Block<'a> {
 #[derive(Clone, Copy)]
 pub struct Piece<'a> {
     pub part: Part<'a>,
-    /// Dots for each pixel of the page.
+    /// Dots for each step of the page.
     pub scale: f64,
     pub to: Rect,
 }
@@ -33,7 +33,6 @@ pub enum Part<'a> {
 pub struct Cutting<'a> {
     pub item: &'a Item,
     pub from: Rect,
-    /// With none, it is all the pixels in its box.
     pub marks: &'a [Mark],
 }
 

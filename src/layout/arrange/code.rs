@@ -7,8 +7,8 @@ use super::{
     scales::least_module,
 };
 use crate::layout::account::Step;
+use crate::layout::content::{Code, Item};
 use crate::rect::{Axis, Rect, Span};
-use crate::trace::find::{Code, Item};
 
 pub fn arrange<'a>(item: &'a Item, code: Code, roll: &Roll) -> Block<'a> {
     let width = f64::from(roll.width);

@@ -18,8 +18,9 @@ pub use region::with_quiet_zone;
 pub use scales::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Scales, least_module};
 
 use super::account::Step;
+use crate::layout::content::{Content, Item, Kind, Rule};
 use crate::rect::{Axis, Rect, Span};
-use crate::trace::find::{Content, Direction, Item, Kind, Rule};
+use crate::scene::Direction;
 use block::Pile;
 use region::Region;
 use wrap::{Align, Measure};
@@ -64,7 +65,7 @@ pub fn body<'a>(content: &'a Content, margins: [Span; 2], roll: &Roll) -> Block<
     parts.get(body).map_or_else(Block::default, |body| roll.arrange(body, body.extent().x, 0))
 }
 
-/// The body's width on the page, in pixels.
+/// The body's width on the page, in steps.
 pub fn body_width(content: &Content, margins: [Span; 2], roll: &Roll) -> Option<i32> {
     let (parts, body) = parts(content, margins, roll);
     parts.get(body).map(|body| body.extent().width())

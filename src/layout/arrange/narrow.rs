@@ -19,7 +19,7 @@ struct Squeeze {
     scale: f64,
 }
 
-/// A region's columns of ink, and the least white between each two. All in pixels.
+/// A region's columns of ink, and the least white between each two. All in steps.
 struct Columns {
     stretches: Vec<Span>,
     least_gaps: Vec<f64>,

@@ -1,7 +1,10 @@
 //! A part of a page, and the rows and columns that its white gaps make.
 
+use crate::figures::Figures;
+use crate::layout::content::{Item, Kind, Rule};
+use crate::rect::percentile;
 use crate::rect::{Axis, Rect, Span};
-use crate::trace::find::{Direction, Figures, Item, Kind, Rule, percentile};
+use crate::scene::Direction;
 
 /// The white that a scanner needs on each side of a bar code, and all round a 2D code, in modules.
 const QUIET_BARS: f64 = 10.0;
@@ -54,7 +57,7 @@ impl<'a> Region<'a> {
         kept.map(|(rule, rect)| (rule, Rect { x: rect.x, y: rect.y.within(down) })).collect()
     }
 
-    /// The height of its usual capitals in pixels, or of whatever it has instead.
+    /// The height of its usual capitals in steps, or of whatever it has instead.
     pub fn size(&self) -> i32 {
         size(&self.items)
     }

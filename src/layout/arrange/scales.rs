@@ -1,6 +1,6 @@
-//! How large each thing on a page should be, and how small it may get. A scale is dots for each pixel of the page.
+//! How large each thing on a page should be, and how small it may get. A scale is dots for each step of the page.
 
-use crate::trace::find::{Code, Item, Kind};
+use crate::layout::content::{Code, Item, Kind};
 
 /// The height in dots of the smallest capitals that are easy to read: 1.75 mm at 203 dpi.
 pub const LEGIBLE: f64 = 14.0;
@@ -29,7 +29,7 @@ pub struct Scales {
     pub own: Option<f64>,
     /// The scale for the page as a whole.
     pub base: f64,
-    /// The height of the page's usual capitals, in pixels.
+    /// The height of the page's usual capitals, in steps.
     pub capital: f64,
     /// The height that capitals keep, in dots.
     pub legible: f64,

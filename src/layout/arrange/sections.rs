@@ -3,8 +3,8 @@
 //! Gaps are in the heights of the region's capitals.
 
 use super::region::{self, Region, Row};
+use crate::figures::Figures;
 use crate::rect::{Axis, Span};
-use crate::trace::find::Figures;
 
 /// Lines of one paragraph or one cell are no further apart than this, with double spacing left out.
 const LINE_GAP: f64 = 1.7;

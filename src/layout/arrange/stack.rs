@@ -3,8 +3,9 @@
 //! To stack a table would part its amounts from their items, so any doubt makes it a table.
 
 use super::region::{self, Region, Row};
+use crate::figures::Figures;
+use crate::layout::content::Item;
 use crate::rect::{Axis, Rect, Span};
-use crate::trace::find::{Figures, Item};
 
 /// A column narrower than this many capital heights holds values, labels or counts: about 13 letters.
 const NARROWEST_PROSE: i32 = 9;
@@ -28,7 +29,7 @@ pub fn part<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
 pub fn part_at_divider<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
     let (extent, size) = (region.extent(), region.size());
     let is_among_items = |rect: &Rect| extent.x.start < rect.x.start && rect.x.end < extent.x.end;
-    let dashes = region.rules(Axis::Down).filter(|(rule, _)| rule.dash.is_some()).map(|(_, rect)| rect);
+    let dashes = region.rules(Axis::Down).filter(|(rule, _)| rule.dashes.is_some()).map(|(_, rect)| rect);
     let divider = Rect::around(dashes.filter(is_among_items))?;
     let is_clear = region.items.iter().all(|item| item.rect.x.overlap(divider.x) <= 0);
     if divider.width() > size || !divider.y.grown(2 * size).holds(extent.y) || !is_clear {

@@ -11,9 +11,11 @@ use super::{
     sections,
     wrap::{self, Align, Measure},
 };
+use crate::figures::Figures;
 use crate::layout::account::Step;
+use crate::layout::content::Item;
 use crate::rect::{Axis, Span};
-use crate::trace::find::{Direction, Figures, Item};
+use crate::scene::Direction;
 
 /// Capitals of fewer dots than this cannot be read at all, so a row is folded over several lines instead.
 const SMALLEST: f64 = 10.0;

@@ -5,7 +5,26 @@ use proptest::{
 };
 
 use super::*;
-use crate::{layout::paint, trace::find::Mark};
+use crate::{
+    layout::{content::Mark, placed},
+    paint::{Inks, Painter, Sheet},
+    scene::{self, Cover, Page, Picture, Pixels, Scene, Tones, Unit},
+    trace,
+};
+
+fn traced(greys: GrayImage) -> Scene {
+    let size = kurbo::Size::new(greys.width().into(), greys.height().into());
+    let mut scene = Scene::new(Page { number: 1, size, unit: Unit::Pixels });
+    let transform = kurbo::Affine::IDENTITY;
+    scene.items.push(scene::Item::picture(Picture {
+        greys: Pixels(greys),
+        cover: Cover::All,
+        transform,
+        tones: Tones::TwoLevel,
+    }));
+    trace::read(&mut scene, &[]).unwrap();
+    scene
+}
 
 /// Lines of hollow boxes, solid shapes, rules and bars, thrown down with no regard for each other.
 fn jumble(random: &mut TestRng) -> GrayImage {
@@ -41,8 +60,8 @@ fn jumble(random: &mut TestRng) -> GrayImage {
 fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
     for seed in 0..=255 {
         let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]);
-        let source = jumble(&mut random);
-        let content = Content::of(&source, &[]).unwrap();
+        let source = traced(jumble(&mut random));
+        let content = Content::of(&source).unwrap();
         let scales =
             Scales { own: Some(1.0), base: 1.0, capital: content.capital.unwrap_or(COMFORTABLE), legible: LEGIBLE };
         let direction = if seed % 4 == 0 { Direction::RightToLeft } else { content.direction };
@@ -50,17 +69,14 @@ fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
         let block = page(&content, [Span::new(0, 60), Span::new(500, 600)], &roll);
 
         let address = |mark: &Mark| std::ptr::from_ref(mark).addr();
-        let addresses = |item: &Item, marks: &[Mark]| {
-            if marks.is_empty() { vec![std::ptr::from_ref(item).addr()] } else { marks.iter().map(address).collect() }
-        };
         let items = content.items.iter().chain(&content.overlays);
         let mut found: Vec<_> =
-            items.flat_map(|item| item.words.iter().flat_map(|word| addresses(item, &word.marks))).collect();
+            items.flat_map(|item| item.words.iter().flat_map(|word| word.marks.iter().map(address))).collect();
         let mut placed = Vec::new();
         for piece in &block.pieces {
             placed.extend(match piece.part {
-                Part::Word { cutting, .. } => addresses(cutting.item, cutting.marks),
-                Part::Turned(item) => addresses(item, &[]),
+                Part::Word { cutting, .. } => cutting.marks.iter().map(address),
+                Part::Turned(item) => item.words[0].marks.iter().map(address),
                 Part::Rule(_) => continue,
             });
             assert!(
@@ -72,7 +88,9 @@ fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
         found.sort_unstable();
         placed.sort_unstable();
         assert!(found == placed, "seed {seed}: {} marks found and {} placed", found.len(), placed.len());
-        let paper = paint::paint(&block, &source, roll.width as usize + 2);
+        let sheet = Sheet { scene: &source, placed: &placed::of_block(&block, content.grid), inks: Inks::Apart };
+        let rows = Span::new(0, block.extent().map_or(0, |extent| extent.y.end));
+        let paper = Painter::default().picture(255, &sheet, Rect { x: Span::new(0, roll.width + 2), y: rows }).unwrap();
         assert!(found.is_empty() || paper.iter().any(|&grey| grey < 255), "seed {seed}");
     }
 }

@@ -6,8 +6,10 @@ use super::{
     scales::Scales,
 };
 use crate::layout::account::Step;
+use crate::layout::content::Item;
+use crate::rect::percentile;
 use crate::rect::{Rect, Span};
-use crate::trace::find::{Direction, Item, percentile};
+use crate::scene::Direction;
 
 /// Lengths in the heights of the capitals at hand: from one baseline to the next, and the most that is kept of that.
 const LEADING: f64 = 1.65;
@@ -63,7 +65,7 @@ impl Token<'_> {
 }
 
 impl Align {
-    /// How `inner` stands in `outer`, if it is shorter. `slack` is in pixels.
+    /// How `inner` stands in `outer`, if it is shorter. `slack` is in steps.
     pub fn of(inner: Span, outer: Span, slack: i32) -> Option<Align> {
         let (left, right) = (inner.start - outer.start, outer.end - inner.end);
         if left.max(right) <= slack {
@@ -102,7 +104,10 @@ pub fn widths(rows: &[Row], scales: &Scales) -> (f64, f64) {
         let tokens = tokens(&row.items, scales, Direction::LeftToRight);
         unbroken = unbroken.max(width(&tokens));
         for unit in tokens.chunk_by(|_, next| next.is_tied) {
-            let gives_way = |token: &Token| token.cutting.marks.len() > LONGEST_WORD || token.cutting.item.is_figure();
+            let gives_way = |token: &Token| match token.cutting.item.as_text() {
+                Some(_) => token.cutting.marks.len() > LONGEST_WORD,
+                None => token.cutting.item.is_figure(),
+            };
             broken = broken.max(if unit.iter().any(gives_way) {
                 width(unit).min(scales.capitals(6.0))
             } else {
@@ -167,7 +172,7 @@ pub fn flow<'a>(items: &[&'a Item], measure: &Measure) -> Block<'a> {
 }
 
 pub fn baseline(row: &Row) -> i32 {
-    row.items.iter().max_by_key(|item| item.marks()).map_or(row.rect.y.end, |item| item.baseline)
+    row.items.iter().max_by_key(|item| item.letters()).map_or(row.rect.y.end, |item| item.baseline)
 }
 
 /// Whether `next` goes on from `row`: its first word would not have fitted there.
@@ -178,7 +183,7 @@ fn runs_on(row: &Row, next: &Row, extent: Span, direction: Direction) -> bool {
     let end = if is_forwards { item.words.last() } else { item.words.first() };
     let start = if is_forwards { following.words.first() } else { following.words.last() };
     item.words.len() >= FEWEST_WORDS_IN_PROSE
-        && !end.is_some_and(|word| item.is_amount(word))
+        && !end.is_some_and(|word| word.is_amount)
         && text.size.max(next_text.size) <= 1.2 * text.size.min(next_text.size)
         && row.rect.width() + text.size as i32 + start.map_or(0, |word| word.rect.width()) >= extent.length()
 }
@@ -204,13 +209,13 @@ fn tokens<'a>(items: &[&'a Item], scales: &Scales, direction: Direction) -> Vec<
         };
         // An amount stays with its currency or its label, and a colon with its word.
         let is_sign = f64::from(word.rect.width()) * scale < 0.3 * size;
-        let is_tied = !tokens.is_empty() && (item.is_amount(word) || is_sign);
+        let is_tied = !tokens.is_empty() && (word.is_amount || is_sign);
         tokens.push(Token { cutting: Cutting::of(item, word), scale, gap, is_tied });
     }
     tokens
 }
 
-/// In pixels. A typewriter's is much wider than `BLANK`.
+/// In steps. A typewriter's is much wider than `BLANK`.
 fn own_blank(item: &Item) -> f64 {
     let gaps = item.words.windows(2).map(|pair| pair[1].rect.x.start - pair[0].rect.x.end);
     percentile(gaps, 30).map_or(0.0, f64::from)
@@ -255,7 +260,7 @@ impl<'a> Setter<'a> {
     fn shortened(&self, token: Token<'a>) -> Vec<Token<'a>> {
         let Cutting { item, from, marks } = token.cutting;
         let fitting = self.width / f64::from(from.width());
-        if fitting >= LONG_WORD_KEEPS * token.scale || marks.len() <= LONGEST_WORD || item.is_figure() {
+        if fitting >= LONG_WORD_KEEPS * token.scale || marks.len() <= LONGEST_WORD || item.as_text().is_none() {
             return vec![Token { scale: fitting.min(token.scale), ..token }];
         }
         let room = (self.width / token.scale) as i32;

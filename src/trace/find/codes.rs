@@ -4,8 +4,11 @@ use std::{cmp::Reverse, ops::RangeInclusive};
 
 use image::GrayImage;
 
-use super::marks::{self, Mark, Neighbours};
-use crate::rect::{Axis, Rect, Span};
+use super::marks::{self, Mark};
+use crate::{
+    neighbours::Neighbours,
+    rect::{Axis, Rect, Span, percentile},
+};
 
 /// The shortest Code 128 has 13 bars.
 const FEWEST_BARS: usize = 13;
@@ -126,7 +129,7 @@ fn is_seed(mark: &Mark, capital: f64) -> bool {
 
 /// The width of a mark's thinner strokes.
 fn stroke(mark: &Mark) -> i32 {
-    super::percentile(mark.runs.iter().map(|run| run.x.length()), 25).unwrap_or(1)
+    percentile(mark.runs.iter().map(|run| run.x.length()), 25).unwrap_or(1)
 }
 
 /// Adds to a mark all that stands within a module or two of it, for as long as the whole looks like a code.
@@ -189,7 +192,7 @@ fn lengths(page: &GrayImage, rect: Rect, axis: Axis, share: f64) -> Vec<i32> {
 fn measure(axis: Option<Axis>, lines: &[Vec<i32>]) -> Code {
     let narrow = |colour: usize| {
         let lengths = || lines.iter().flat_map(|line| line.iter().skip(colour).step_by(2).copied());
-        let least = super::percentile(lengths(), 10).unwrap_or(1);
+        let least = percentile(lengths(), 10).unwrap_or(1);
         let narrow: Vec<_> = lengths().filter(|&length| length <= (least * 3 / 2).max(least + 1)).collect();
         f64::from(narrow.iter().sum::<i32>().max(1)) / narrow.len().max(1) as f64
     };

@@ -2,7 +2,10 @@
 
 use image::GrayImage;
 
-use crate::rect::{Rect, Span};
+use crate::{
+    rect::{Rect, Span},
+    sets::Sets,
+};
 
 /// A page with more runs than this is a dithered picture or noise. A dense A4 page has a third of a million.
 const MOST_RUNS: usize = 2_000_000;
@@ -22,14 +25,6 @@ pub struct Mark {
     pub area: i64,
     /// Closed white spaces: one in "o" and two in "8".
     pub holes: i32,
-}
-
-/// Finds what stands to the right of a box without looking at every other.
-pub struct Neighbours<'a> {
-    rects: &'a [Rect],
-    band_height: i32,
-    /// The boxes that reach into each band of the page, from the left.
-    bands: Vec<Vec<usize>>,
 }
 
 impl Mark {
@@ -96,7 +91,7 @@ pub fn connect(runs: &[Run]) -> Vec<Mark> {
     }
     let (mut marks, mut mark_of): (Vec<Mark>, _) = (Vec::new(), vec![0; runs.len()]);
     for (index, &run) in runs.iter().enumerate() {
-        let (root, rect) = (sets.root(index), Rect { x: run.x, y: Span::new(run.y, run.y + 1) });
+        let (root, rect) = (sets.leader(index), Rect { x: run.x, y: Span::new(run.y, run.y + 1) });
         if root == index {
             mark_of[index] = marks.len() as u32;
             marks.push(Mark { rect, runs: Vec::new(), area: 0, holes: 0 });
@@ -105,7 +100,7 @@ pub fn connect(runs: &[Run]) -> Vec<Mark> {
         (mark.rect, mark.area) = (mark.rect.union(rect), mark.area + rect.area());
         mark.runs.push(run);
     }
-    loops.into_iter().for_each(|index| marks[mark_of[sets.root(index)] as usize].holes += 1);
+    loops.into_iter().for_each(|index| marks[mark_of[sets.leader(index)] as usize].holes += 1);
     marks
 }
 
@@ -113,70 +108,6 @@ pub fn connect(runs: &[Run]) -> Vec<Mark> {
 pub fn take(marks: &mut Vec<Mark>, mut wanted: impl FnMut(usize, &Mark) -> bool) -> Vec<Mark> {
     let mut indices = 0..;
     marks.extract_if(.., |mark| indices.next().is_some_and(|index| wanted(index, mark))).collect()
-}
-
-/// Disjoint sets of indices. A set's root is its lowest.
-struct Sets(Vec<u32>);
-
-impl Sets {
-    fn new(count: usize) -> Sets {
-        Sets((0..count as u32).collect())
-    }
-
-    fn root(&mut self, mut index: usize) -> usize {
-        while self.0[index] as usize != index {
-            self.0[index] = self.0[self.0[index] as usize];
-            index = self.0[index] as usize;
-        }
-        index
-    }
-
-    /// Whether they were apart.
-    fn join(&mut self, a: usize, b: usize) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b)] = a.min(b) as u32;
-        a != b
-    }
-}
-
-impl<'a> Neighbours<'a> {
-    pub fn new(rects: &'a [Rect], band_height: i32) -> Neighbours<'a> {
-        let band_height = band_height.max(1);
-        let bottom = rects.iter().map(|rect| rect.y.end).max().unwrap_or(0);
-        let mut bands = vec![Vec::new(); (bottom / band_height + 1) as usize];
-        let mut order: Vec<_> = (0..rects.len()).collect();
-        order.sort_by_key(|&index| rects[index].x.start);
-        for index in order {
-            let rows = rects[index].y;
-            (rows.start / band_height..=rows.end / band_height).for_each(|band| bands[band as usize].push(index));
-        }
-        Neighbours { rects, band_height, bands }
-    }
-
-    /// Rows of boxes from left to right. Each box is followed by the nearest that `follows` it within its `reach`.
-    pub fn chains(&self, reach: impl Fn(usize) -> i32, follows: impl Fn(usize, usize) -> bool) -> Vec<Vec<usize>> {
-        let place = |index: usize| (self.rects[index].x.start, index);
-        let mut previous: Vec<Option<usize>> = vec![None; self.rects.len()];
-        for (index, rect) in self.rects.iter().enumerate() {
-            let bands = (rect.y.start / self.band_height) as usize..=(rect.y.end / self.band_height) as usize;
-            let nearest = self.bands[bands].iter().filter_map(|band| {
-                let right = &band[band.partition_point(|&other| place(other) <= place(index))..];
-                let near = right.iter().take_while(|&&other| place(other).0 <= rect.x.end + reach(index));
-                near.copied().find(|&other| follows(index, other))
-            });
-            if let Some(next) = nearest.min_by_key(|&other| place(other))
-                && previous[next].is_none_or(|rival| self.rects[rival].x.end < rect.x.end)
-            {
-                previous[next] = Some(index);
-            }
-        }
-        let mut next = vec![None; self.rects.len()];
-        for (index, before) in previous.iter().enumerate() {
-            before.iter().for_each(|&before| next[before] = Some(index));
-        }
-        let starts = (0..self.rects.len()).filter(|&index| previous[index].is_none());
-        starts.map(|start| std::iter::successors(Some(start), |&index| next[index]).collect()).collect()
-    }
 }
 
 #[cfg(test)]

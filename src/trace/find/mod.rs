@@ -1,6 +1,6 @@
 //! A cleaned page goes in, and what stands on it comes out: phrases of words, figures, codes and rules.
 //!
-//! Only pixels are looked at, so a PDF, a screenshot and a raster are all read alike.
+//! Only pixels are looked at, so a scan, a screenshot and a raster are all read alike.
 
 mod codes;
 mod marks;
@@ -12,12 +12,14 @@ mod wear;
 pub use codes::Code;
 pub use marks::Mark;
 pub use rules::Rule;
-pub use script::{Direction, Figures};
 
 use image::GrayImage;
 
-use crate::rect::{Axis, Rect, Span};
-use marks::Neighbours;
+use crate::{
+    neighbours::Neighbours,
+    rect::{Axis, Rect, Span, percentile},
+    scene::Direction,
+};
 use phrases::Phrase;
 
 /// Marks shorter than this, in pixels, cannot be letters.
@@ -38,10 +40,7 @@ pub struct Content {
     pub rules: Vec<Rule>,
     /// Stamps and flourishes that lie over the text, and would tie it together.
     pub overlays: Vec<Item>,
-    /// The height of the usual capitals in pixels, if there is text.
-    pub capital: Option<f64>,
-    pub direction: Direction,
-    /// Their height if the text runs up or down the page.
+    /// The height of the capitals in pixels, if the text runs up or down the page.
     pub sideways_capital: Option<f64>,
     /// Whether it is a scan or a photo of print.
     pub is_worn: bool,
@@ -69,7 +68,6 @@ pub struct Text {
     /// The height of its capitals, in pixels.
     pub size: f64,
     pub direction: Option<Direction>,
-    pub figures: Figures,
 }
 
 pub struct Word {
@@ -102,27 +100,10 @@ impl Content {
 
         let phrases = phrases::group(marks, &rules, rough);
         let capital = usual_size(&phrases);
-        let direction = usual_direction(&phrases);
         let is_worn = capital.is_some_and(|capital| wear::is_worn(&phrases, capital));
         items.extend(phrases.into_iter().map(|phrase| Item::text(phrase, capital.unwrap_or(rough))));
         rules.retain(|rule| !items.iter_mut().any(|item| item.take_underline(rule)));
-        Some(Content { items, rules, overlays, capital, direction, sideways_capital, is_worn })
-    }
-
-    /// The box around everything.
-    pub fn extent(&self) -> Option<Rect> {
-        let items = self.items.iter().chain(&self.overlays).map(|item| item.rect);
-        Rect::around(items.chain(self.rules.iter().map(|rule| rule.rect)))
-    }
-
-    /// The narrowest bar or cell of any code, in pixels.
-    pub fn finest_module(&self) -> Option<f64> {
-        let module = |item: &Item| if let Kind::Code(code) = item.kind { Some(code.module) } else { None };
-        self.items.iter().filter_map(module).reduce(f64::min)
-    }
-
-    pub fn has_code(&self) -> bool {
-        self.items.iter().any(|item| matches!(item.kind, Kind::Code(_)))
+        Some(Content { items, rules, overlays, sideways_capital, is_worn })
     }
 }
 
@@ -157,7 +138,7 @@ impl Item {
             };
         }
         let direction = script::direction(&phrase).map(|(direction, _)| direction);
-        let kind = Kind::Text(Text { size, direction, figures: script::figures(&phrase) });
+        let kind = Kind::Text(Text { size, direction });
         Item { rect, baseline, kind, words: script::words(phrase) }
     }
 
@@ -183,50 +164,12 @@ impl Item {
         self.rect.y = self.rect.y.union(rule.rect.y);
         true
     }
-
-    pub fn as_text(&self) -> Option<Text> {
-        if let Kind::Text(text) = self.kind { Some(text) } else { None }
-    }
-
-    pub fn is_figure(&self) -> bool {
-        matches!(self.kind, Kind::Figure)
-    }
-
-    pub fn figures(&self) -> Figures {
-        self.as_text().map_or(Figures::None, |text| text.figures)
-    }
-
-    /// Whether one of its words is a number with decimals.
-    pub fn is_amount(&self, word: &Word) -> bool {
-        self.as_text().is_some_and(|text| script::has_decimals(&word.marks, self.baseline, text.size as i32))
-    }
-
-    pub fn marks(&self) -> usize {
-        self.words.iter().map(|word| word.marks.len()).sum()
-    }
-
-    /// The rows that say which line it is on. Tails and accents reach into other lines.
-    pub fn core(&self) -> Span {
-        match self.kind {
-            Kind::Text(text) => {
-                Span::new((self.baseline - (0.85 * text.size) as i32).min(self.baseline - 1), self.baseline)
-            }
-            Kind::Figure | Kind::Code(_) => self.rect.y,
-        }
-    }
 }
 
 impl Word {
     fn new(marks: Vec<Mark>) -> Option<Word> {
         Some(Word { rect: Rect::around(marks.iter().map(|mark| mark.rect))?, marks })
     }
-}
-
-/// The value that so many percent of `values` are below.
-pub fn percentile(values: impl Iterator<Item = i32>, percent: usize) -> Option<i32> {
-    let mut values: Vec<_> = values.collect();
-    let index = (values.len() * percent / 100).min(values.len().checked_sub(1)?);
-    Some(*values.select_nth_unstable(index).1)
 }
 
 /// Good enough to tell rules and codes from letters, before there are lines to measure.
@@ -241,15 +184,6 @@ fn usual_size(phrases: &[Phrase]) -> Option<f64> {
     let votes = lines.flat_map(|line| std::iter::repeat_n(script::size(line).round() as i32, line.marks.len().min(20)));
     let sizes: Vec<_> = votes.collect();
     percentile(sizes.iter().copied(), 50).filter(|_| sizes.len() >= FEWEST_LETTERS).map(f64::from)
-}
-
-fn usual_direction(phrases: &[Phrase]) -> Direction {
-    let (mut leftwards, mut rightwards) = (0, 0);
-    for (direction, letters) in phrases.iter().filter_map(script::direction) {
-        *(if direction == Direction::RightToLeft { &mut leftwards } else { &mut rightwards }) += letters.min(20);
-    }
-    // Arabic and Hebrew pages have Latin names and addresses on them, and seldom the other way round.
-    if 2 * leftwards > rightwards { Direction::RightToLeft } else { Direction::LeftToRight }
 }
 
 /// Areas are copied whole, so two that overlap must be one.

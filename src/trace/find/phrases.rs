@@ -2,12 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::{
-    marks::{Mark, Neighbours},
-    percentile,
-    rules::Rule,
+use super::{marks::Mark, rules::Rule};
+use crate::{
+    neighbours::Neighbours,
+    rect::{Axis, Rect, Span, percentile},
 };
-use crate::rect::{Axis, Rect, Span};
 
 /// The tallest letter of a line over its shortest: a bracket beside an "o".
 const HEIGHT_RATIO: f64 = 2.4;

@@ -2,8 +2,11 @@
 //!
 //! Lengths are in capital heights of the page's usual text.
 
-use super::marks::{self, Mark, Neighbours, Run};
-use crate::rect::{Axis, Rect, Span};
+use super::marks::{self, Mark, Run};
+use crate::{
+    neighbours::Neighbours,
+    rect::{Axis, Rect, Span},
+};
 
 /// The shortest rule across, which is longer than a dash, and the shortest down, which is longer than a bracket.
 const SHORTEST_ACROSS: f64 = 3.0;

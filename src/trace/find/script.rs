@@ -1,11 +1,15 @@
-//! Reads a phrase by its shapes alone: where its words end, which way it runs, and whether it is an amount.
+//! Reads a phrase by its shapes alone: where its words end, and which way it runs.
 //!
 //! Lengths are in heights of the phrase's tall letters.
 
 use std::ops::Range;
 
-use super::{Word, marks::Mark, percentile, phrases::Phrase};
-use crate::rect::{Rect, Span};
+use super::{Word, marks::Mark, phrases::Phrase};
+use crate::{
+    figures::{self, Figures, has_decimals, is_tall},
+    rect::{Rect, Span, percentile},
+    scene::Direction,
+};
 
 /// The narrowest blank, which is Times's. To miss a blank is harmless, and to invent one could split a word.
 const NARROWEST_BLANK: f64 = 0.33;
@@ -33,21 +37,6 @@ const CLOSED_WEIGHT: f64 = 0.25;
 const HEBREW_WIDTH_PERCENT: i32 = 68;
 /// Less than this says nothing of the script.
 const FEWEST_LETTERS: usize = 6;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
-    LeftToRight,
-    RightToLeft,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Figures {
-    None,
-    /// A short phrase with no small letters: a number, a date, or a word in capitals.
-    Perhaps,
-    /// It has a point or a comma, and two or three figures after it.
-    Amount,
-}
 
 fn share(phrase: &Phrase, share: f64) -> i32 {
     (share * f64::from(phrase.height)).round() as i32
@@ -130,44 +119,16 @@ fn hebrew_lean(phrase: &Phrase) -> f64 {
     if width >= Some(HEBREW_WIDTH_PERCENT) && count >= FEWEST_LETTERS { lean } else { lean.min(HEBREW_LEAN.start) }
 }
 
-pub fn figures(phrase: &Phrase) -> Figures {
-    /// "USD 1,234,567.00".
-    const LONGEST: i32 = 14;
-    let has_small_letters =
-        letters(phrase).filter(|mark| !is_tall(mark.rect, phrase.baseline, phrase.height)).count() > 2;
-    if phrase.rect.width() > LONGEST * phrase.height {
-        Figures::None
-    } else if has_decimals(&phrase.marks, phrase.baseline, phrase.height) {
-        Figures::Amount
-    } else if has_small_letters || letters(phrase).all(|mark| !is_tall(mark.rect, phrase.baseline, phrase.height)) {
-        Figures::None
-    } else {
-        Figures::Perhaps
-    }
+fn figures(phrase: &Phrase) -> Figures {
+    figures::by_shape(&boxes(&phrase.marks), phrase.baseline, phrase.height)
+}
+
+fn boxes(marks: &[Mark]) -> Vec<Rect> {
+    marks.iter().map(|mark| mark.rect).collect()
 }
 
 pub fn is_of_one_height(phrase: &Phrase) -> bool {
     letters(phrase).all(|mark| is_tall(mark.rect, phrase.baseline, phrase.height))
-}
-
-fn is_tall(letter: Rect, baseline: i32, height: i32) -> bool {
-    6 * (baseline - letter.y.start) >= 5 * height
-}
-
-/// Whether there is a figure, a point and two or three figures, and then no other figure or point close by.
-pub fn has_decimals(marks: &[Mark], baseline: i32, height: i32) -> bool {
-    let sign = |mark: &Mark| match mark.rect {
-        rect if is_tall(rect, baseline, height) && 2 * rect.height() > height => b'0',
-        rect if 3 * (baseline - rect.y.start) <= height && 2 * rect.width() <= height => b'.',
-        _ => b' ',
-    };
-    let mut signs = Vec::new();
-    for (index, mark) in marks.iter().enumerate() {
-        let is_apart = index > 0 && 3 * (mark.rect.x.start - marks[index - 1].rect.x.end) > height;
-        signs.extend((is_apart && signs.ends_with(b".00")).then_some(b' '));
-        signs.push(sign(mark));
-    }
-    signs.split(|&sign| sign == b' ').any(|number| number.ends_with(b"0.00") || number.ends_with(b"0.000"))
 }
 
 /// The phrase's words from the left. Each ideograph is one, as a line may break after any.
@@ -226,7 +187,8 @@ fn word_ends(letters: &[Span], phrase: &Phrase) -> Vec<i32> {
     let follows_point = |index: usize| {
         let first = |letter: Span| phrase.marks.partition_point(|mark| mark.rect.x.start < letter.start);
         let after = letters.get(index + 3).map_or(phrase.marks.len(), |&letter| first(letter));
-        index > 0 && has_decimals(&phrase.marks[first(letters[index - 1])..after], phrase.baseline, phrase.height)
+        index > 0
+            && has_decimals(&boxes(&phrase.marks[first(letters[index - 1])..after]), phrase.baseline, phrase.height)
     };
     let blanks = pairs().enumerate().filter(|(index, pair)| is_blank(pair) && !follows_point(*index));
     blanks.map(|(_, pair)| pair[0].end).collect()

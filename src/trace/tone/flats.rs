@@ -4,8 +4,11 @@ use std::ops::Range;
 
 use image::GrayImage;
 
-use super::{Grain, sets::Sets};
-use crate::rect::{Rect, Span};
+use super::Grain;
+use crate::{
+    rect::{Rect, Span},
+    sets::Sets,
+};
 
 /// Pixels compared at once in the search for a run's end.
 const STRIDE: usize = 16;

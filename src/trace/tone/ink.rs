@@ -13,8 +13,6 @@ use crate::page::WHITE;
 const REACH: usize = 3;
 /// A stroke of a darker grey is black already, whatever smoothing or compression has made of it.
 const BLACK_STROKE: u8 = 64;
-/// Ghostscript's grey for half cover. It grows each shape by a quarter of a pixel, which leaving these white undoes.
-const HALF_COVER: u8 = 118;
 /// Pixels that are passed over together if they have no grey.
 const STRIDE: usize = 32;
 
@@ -61,7 +59,7 @@ pub fn blacken(page: &mut GrayImage, grain: Grain) {
 }
 
 /// Where the middle row is darker than both its sides. In an image a stroke can be thinner than a pixel, and covers
-/// under half of it. Ghostscript draws none so thin.
+/// under half of it. A drawing has none so thin.
 fn hairlines([above, row, below]: [&[u8]; 3], grain: Grain) -> Vec<usize> {
     let is_ridge = |&x: &usize| {
         let sides = row[x - 1].min(row[x + 1]).max(above[x].min(below[x]));
@@ -111,7 +109,6 @@ fn table(grain: Grain) -> Vec<[u8; 256]> {
         _ if WHITE - stroke < grain.faintest || WHITE - grey < grain.faintest / 2 => WHITE,
         _ if stroke < BLACK_STROKE && WHITE - grey < grain.faintest => WHITE,
         ..BLACK_STROKE => 0,
-        HALF_COVER if grain.is_drawn && stroke < BLACK_STROKE => WHITE - HALF_COVER,
         _ if grey.saturating_sub(stroke) < (WHITE - stroke) / 8 => 0,
         _ if stroke < BLACK_STROKE => grey,
         _ => (u32::from(grey.saturating_sub(stroke)) * 255 / u32::from(WHITE - stroke)) as u8,

@@ -10,13 +10,12 @@ mod levels;
 mod outline;
 mod roles;
 mod scan;
-mod sets;
 mod shading;
 
 use image::{GrayImage, imageops};
 
+use crate::page::WHITE;
 use crate::rect::{Rect, Span};
-use crate::{document::Source, page::WHITE};
 use flats::Flats;
 use grounds::Grounds;
 use roles::Role;
@@ -31,6 +30,17 @@ const THINNEST_FLAT: f64 = 0.6;
 const WHOLE_PICTURE: f64 = 0.7;
 /// A page with less than this share of black is not a dark page.
 const LEAST_DARK_PAGE: f64 = 0.6;
+
+/// What made a page's pixels.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    /// Tillroll's own painter, from outlines.
+    Drawing,
+    /// Anything from a camera to a logo's designer.
+    Picture,
+    /// Another program, for a printer.
+    Raster,
+}
 
 /// What becomes of a fill that has text on it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,7 +99,7 @@ pub fn clean(page: &mut GrayImage, source: Source, pixels_per_inch: Option<f64>,
         is_picture
     });
 
-    if matches!(source, Source::Raster { .. }) && fills == Fills::Clear {
+    if source == Source::Raster && fills == Fills::Clear {
         ink::drop_lone_dots(page);
     }
     let grain = Grain::of(page, source, per_millimetre);

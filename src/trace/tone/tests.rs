@@ -93,7 +93,7 @@ fn a_stroke_thinner_than_a_pixel_still_prints() {
 #[test]
 fn no_size_is_too_small() {
     for (width, height) in [(1, 1), (1, 90), (90, 1), (2, 3), (5, 5), (24, 24), (25, 900), (900, 25)] {
-        for source in [Source::Picture, Source::Drawing, Source::Raster { dpi: 203 }] {
+        for source in [Source::Picture, Source::Drawing, Source::Raster] {
             for stride in [1, 7, 40] {
                 let mut page =
                     GrayImage::from_fn(width, height, |x, y| [((x / stride * 53) ^ (y / stride * 91)) as u8].into());

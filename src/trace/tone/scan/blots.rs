@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use image::GrayImage;
 
-use super::super::sets::Sets;
-use crate::rect::{Rect, Span};
+use crate::{
+    rect::{Rect, Span},
+    sets::Sets,
+};
 
 /// Pixels: nothing lower can be told from grain.
 pub const LOWEST_LETTER: i32 = 5;

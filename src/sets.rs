@@ -4,6 +4,11 @@
 pub struct Sets(Vec<u32>);
 
 impl Sets {
+    /// Each index starts in a set of its own.
+    pub fn new(count: usize) -> Sets {
+        Sets((0..count as u32).collect())
+    }
+
     /// Each new index starts in a set of its own.
     pub fn grow_to(&mut self, count: usize) {
         self.0.extend(self.0.len() as u32..count as u32);
@@ -18,8 +23,10 @@ impl Sets {
         index
     }
 
-    pub fn join(&mut self, one: usize, other: usize) {
+    /// Returns whether they were apart.
+    pub fn join(&mut self, one: usize, other: usize) -> bool {
         let (one, other) = (self.leader(one), self.leader(other));
         self.0[one.max(other)] = one.min(other) as u32;
+        one != other
     }
 }

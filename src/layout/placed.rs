@@ -1,0 +1,86 @@
+//! Pieces go in, and come out as the painter takes them: parts of the scene, each with its transform to dots.
+
+use kurbo::{Affine, Vec2};
+
+use super::{
+    arrange::{self, Block, Cutting, Piece},
+    content::Mark,
+};
+use crate::{
+    paint::{Inks, Part, Placed},
+    rect::{Axis, Rect},
+    scene::{Ink, Rule, Scene},
+};
+
+/// Dots kept free at each side, as a scaled mark can round outwards.
+pub const MARGIN: i32 = 1;
+
+/// The block's first row is row 0. `grid` is its content's.
+pub fn of_block(block: &Block, grid: f64) -> Vec<Placed> {
+    let mut placed = Vec::new();
+    for piece in &block.pieces {
+        let (scale, to) = (piece.scale, piece.to.exact() + Vec2::new(MARGIN.into(), 0.0));
+        match piece.part {
+            arrange::Part::Word { cutting: Cutting { item, from, marks }, left, baseline } => {
+                let across = left + f64::from(MARGIN) - f64::from(from.x.start) * scale;
+                let down = f64::from(baseline) - f64::from(item.baseline) * scale;
+                add_marks(marks, Affine::scale(grid * scale).then_translate(Vec2::new(across, down)), &mut placed);
+            }
+            arrange::Part::Turned(item) => {
+                let (across, down) =
+                    (to.x1 + f64::from(item.rect.y.start) * scale, to.y0 - f64::from(item.rect.x.start) * scale);
+                add_marks(
+                    &item.words[0].marks,
+                    Affine::new([0.0, grid * scale, -grid * scale, 0.0, across, down]),
+                    &mut placed,
+                );
+            }
+            arrange::Part::Rule(_) if piece.to.area() <= 0 => {}
+            arrange::Part::Rule(_) => placed.push(of_rule(piece, to, grid)),
+        }
+    }
+    placed
+}
+
+/// Glyphs that follow each other in a run stay together, so that the painter can keep them from touching.
+fn add_marks(marks: &[Mark], at: Affine, placed: &mut Vec<Placed>) {
+    let first = placed.len();
+    for mark in marks {
+        match (placed[first..].last_mut().map(|last| &mut last.part), &mark.part) {
+            (Some(Part::Glyphs(run, glyphs)), Part::Glyphs(next_run, next))
+                if run == next_run && glyphs.end == next.start =>
+            {
+                glyphs.end = next.end;
+            }
+            _ => placed.push(Placed { part: mark.part.clone(), at }),
+        }
+    }
+}
+
+fn of_rule(piece: &Piece, to: kurbo::Rect, grid: f64) -> Placed {
+    let (axis, dashes) = match piece.part {
+        arrange::Part::Rule(Some(rule)) => (rule.axis, rule.dashes),
+        _ => (Axis::Across, None),
+    };
+    let scale = grid * piece.scale;
+    Placed {
+        part: Part::Rule(Rule { rect: to.scale_from_origin(1.0 / scale), axis, dashes }),
+        at: Affine::scale(scale),
+    }
+}
+
+/// The box around a page's watermarks.
+pub fn watermark(scene: &Scene, inks: Inks) -> Option<kurbo::Rect> {
+    let light = scene.items.iter().filter(|item| inks.of(item) == Ink::Light);
+    light.map(|item| item.bounds).reduce(|all, next| all.union(next))
+}
+
+/// A page's watermarks as one piece, in the middle of `room` and no larger than at `scale`.
+pub fn of_watermark(scene: &Scene, inks: Inks, room: Rect, scale: f64) -> Vec<Placed> {
+    let Some(bounds) = watermark(scene, inks) else { return Vec::new() };
+    let room = room.exact();
+    let scale = scale.min(room.width() / bounds.width()).min(room.height() / bounds.height());
+    let at = Affine::scale(scale).pre_translate(-bounds.center().to_vec2()).then_translate(room.center().to_vec2());
+    let light = (0..scene.items.len()).filter(|&index| inks.of(&scene.items[index]) == Ink::Light);
+    light.map(|index| Placed { part: Part::Item(index), at }).collect()
+}
