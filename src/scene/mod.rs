@@ -5,6 +5,8 @@
 
 mod geometry;
 mod pixels;
+#[cfg(test)]
+pub mod sketch;
 pub mod wire;
 
 use kurbo::{Affine, BezPath, Point, Rect, Size, Vec2};
