@@ -6,7 +6,7 @@ use super::{
     find::{Content, Kind},
     pictures::FEWEST_LETTERS,
     print,
-    tone::{self, Fills, Source},
+    tone::{self, Fills, Scale, Source},
 };
 use crate::{
     error::Result,
@@ -48,11 +48,12 @@ pub fn read(scene: &mut Scene) -> Result<()> {
     let stated: usize = scene.items.iter().filter_map(Item::as_run).map(|run| run.glyphs.len()).sum();
     if print::letters(&content) >= FEWEST_LETTERS.max(stated / STATED_LETTERS) {
         if loose.iter().any(|&index| scene.items[index].apart != Ink::Black) {
-            let photos = tone::clean(&mut pixels, Source::Drawing, Some(72.0 * resolution), Fills::Clear);
+            let scale = Scale { pixels_per_inch: Some(72.0 * resolution), page: Some(scene.page.size * resolution) };
+            let photos = tone::clean(&mut pixels, Source::Drawing, scale, Fills::Clear);
             content = Content::of(&pixels, &photos).unwrap_or(content);
         }
         loose.iter().for_each(|&index| scene.items[index].apart = Ink::None);
-        // Outlines stand between pixels, so no two letters are alike, as in a scan.
+        // Outlines stand between pixels, so no two letters are alike, but that is not a scan's wear.
         content.is_worn = false;
         print::add(scene, content, &pixels, at.inverse());
         return Ok(());

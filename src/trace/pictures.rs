@@ -6,13 +6,13 @@ use kurbo::Affine;
 use super::{
     find::{Content, Kind},
     print,
-    tone::{self, Fills, Source},
+    tone::{self, Fills, Scale, Source},
 };
 use crate::{
     ink::Setting,
     page::{WHITE, halftone::is_black_and_white},
     rect::{Rect, Span},
-    scene::{Cover, Form, Ink, Item, Picture, Scene, Tones, Unit, is_upright, mix},
+    scene::{Cover, Form, Ink, Item, Page, Picture, Scene, Tones, Unit, is_upright, mix},
 };
 
 /// Paler than this is not content: a tinted margin must not keep a picture from being cropped.
@@ -33,11 +33,11 @@ const SKEW: f64 = 0.05;
 /// Makes each picture black on white but for its photos, unless it `keeps_greys`, and finds where its ink is.
 /// `settings` are a drawing's. Any other scene is one picture.
 pub fn clean(scene: &mut Scene, settings: &[Setting], keeps_greys: bool) {
-    let unit = scene.page.unit;
+    let page = scene.page;
     for (index, setting) in each_picture(scene, settings) {
         let item = &mut scene.items[index];
         if !keeps_greys {
-            clean_one(item, unit, setting);
+            clean_one(item, page, setting);
         }
         let Form::Picture(picture) = &item.form else { continue };
         match ink_box(picture).map(|ink| picture.transform.transform_rect_bbox(ink.exact()).intersect(item.bounds)) {
@@ -56,10 +56,10 @@ fn each_picture<'a>(scene: &Scene, settings: &'a [Setting]) -> Vec<(usize, Optio
     }
 }
 
-fn clean_one(item: &mut Item, unit: Unit, setting: Option<&Setting>) {
+fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
     let Form::Picture(picture) = &mut item.form else { return };
     let Some(setting) = setting else {
-        if is_photo(&apply_tone(picture, unit, Fills::Keep), &picture.greys) && unit == Unit::Pixels {
+        if is_photo(&apply_tone(picture, page, Fills::Keep), &picture.greys) && page.unit == Unit::Pixels {
             picture.tones = Tones::Photo;
         }
         return;
@@ -72,7 +72,7 @@ fn clean_one(item: &mut Item, unit: Unit, setting: Option<&Setting>) {
         item.colour.opacity = u8::MAX;
     }
     make_square(picture);
-    if is_photo(&apply_tone(picture, unit, Fills::Keep), &picture.greys) {
+    if is_photo(&apply_tone(picture, page, Fills::Keep), &picture.greys) {
         if let Some(original) = original {
             (*picture, item.colour.opacity) = (original, opacity);
         }
@@ -108,20 +108,19 @@ fn fill(pixels: &mut GrayImage, rect: Rect) {
 }
 
 /// Returns where the picture's photos are.
-fn apply_tone(picture: &mut Picture, unit: Unit, fills: Fills) -> Vec<Rect> {
-    let (source, pixels_per_inch) = match unit {
+fn apply_tone(picture: &mut Picture, page: Page, fills: Fills) -> Vec<Rect> {
+    let (source, pixels_per_inch) = match page.unit {
         Unit::Points => (Source::Picture, Some(72.0 / picture.pixel_size().min_side())),
         Unit::Pixels => (Source::Picture, None),
         Unit::Dots { dpi } => (Source::Raster, Some(dpi as f64)),
     };
     /// No file's word is taken for a finer or a coarser pixel, as the cleaning works in lengths of its own.
     const PIXELS_PER_INCH: (f64, f64) = (30.0, 4800.0);
-    tone::clean(
-        &mut picture.greys,
-        source,
-        pixels_per_inch.map(|it| it.clamp(PIXELS_PER_INCH.0, PIXELS_PER_INCH.1)),
-        fills,
-    )
+    let scale = Scale {
+        pixels_per_inch: pixels_per_inch.map(|it| it.clamp(PIXELS_PER_INCH.0, PIXELS_PER_INCH.1)),
+        page: (page.unit == Unit::Points).then(|| page.size / picture.pixel_size().min_side()),
+    };
+    tone::clean(&mut picture.greys, source, scale, fills)
 }
 
 fn is_photo(photos: &[Rect], picture: &GrayImage) -> bool {
@@ -173,7 +172,7 @@ fn ink_box(picture: &Picture) -> Option<Rect> {
 
 /// Adds the print that is in each picture, unless it is a photo or a logo.
 pub fn read(scene: &mut Scene, settings: &[Setting]) {
-    let unit = scene.page.unit;
+    let page = scene.page;
     for (index, setting) in each_picture(scene, settings) {
         let (item, is_page) = (&scene.items[index], setting.is_none());
         let Some(picture) = item.as_picture().filter(|_| item.apart == Ink::Own) else { continue };
@@ -191,7 +190,7 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
         if item.clip.is_some() || !scene.area().contains_rect(cleared.bounds()) {
             crop(&mut cleared, item.bounds);
         }
-        let photos = apply_tone(&mut cleared, unit, Fills::Clear);
+        let photos = apply_tone(&mut cleared, page, Fills::Clear);
         let Some(content) = Content::of(&cleared.greys, &photos) else {
             scene.print.is_too_busy |= is_page;
             continue;

@@ -13,6 +13,7 @@ mod scan;
 mod shading;
 
 use image::{GrayImage, imageops};
+use kurbo::Size;
 
 use crate::page::WHITE;
 use crate::rect::{Rect, Span};
@@ -51,6 +52,14 @@ pub enum Fills {
     Clear,
 }
 
+/// What a file says of its pixels' size.
+#[derive(Clone, Copy, Default)]
+pub struct Scale {
+    pub pixels_per_inch: Option<f64>,
+    /// If they are a picture on a page, that page's size in pixels.
+    pub page: Option<Size>,
+}
+
 /// How fine a page's detail is, in size and in tone.
 #[derive(Clone, Copy)]
 struct Grain {
@@ -65,13 +74,13 @@ struct Grain {
 }
 
 /// Cleans a page, or a slab of a long one. Returns where its pictures are, which keep their tones.
-pub fn clean(page: &mut GrayImage, source: Source, pixels_per_inch: Option<f64>, fills: Fills) -> Vec<Rect> {
+pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -> Vec<Rect> {
     if page.is_empty() || fills == Fills::Keep && needs_nothing(page, source) {
         return Vec::new();
     }
     let assumed =
         (f64::from(page.width().min(page.height())) / SHEET_WIDTH).clamp(IMAGE_RESOLUTIONS.0, IMAGE_RESOLUTIONS.1);
-    let per_millimetre = pixels_per_inch.map_or(assumed, |pixels| pixels / MILLIMETRES_PER_INCH);
+    let per_millimetre = scale.pixels_per_inch.map_or(assumed, |pixels| pixels / MILLIMETRES_PER_INCH);
     let is_photo = source == Source::Picture && shading::is_all_shaded(page);
     let mut pictures = if is_photo { Vec::new() } else { shading::find(page, per_millimetre) };
     let covered: f64 = pictures.iter().map(|area| f64::from(area.width()) * f64::from(area.height())).sum();
@@ -104,7 +113,8 @@ pub fn clean(page: &mut GrayImage, source: Source, pixels_per_inch: Option<f64>,
     }
     let grain = Grain::of(page, source, per_millimetre);
     let flats = Flats::find(page, grain);
-    let roles = roles::decide(page, &flats, grain, fills);
+    let sheet = scale.page.unwrap_or(Size::new(page.width().into(), page.height().into()));
+    let roles = roles::decide(page, sheet, &flats, grain, fills);
     let mut shapes = Vec::new();
     for (flat, _) in flats.all.iter().zip(&roles.of).filter(|(_, role)| **role == Role::Shape) {
         shading::add_merging(&mut shapes, flat.bounds);

@@ -5,6 +5,7 @@
 use std::{cmp::Reverse, collections::BTreeSet, ops::Range};
 
 use image::GrayImage;
+use kurbo::Size;
 
 use super::{
     Fills, Grain,
@@ -83,7 +84,8 @@ struct Judged<'a> {
     grain: Grain,
 }
 
-pub fn decide(page: &GrayImage, flats: &Flats, grain: Grain, fills: Fills) -> Roles {
+/// `sheet` is the size of the whole page, of which these pixels may be a part.
+pub fn decide(page: &GrayImage, sheet: Size, flats: &Flats, grain: Grain, fills: Fills) -> Roles {
     // The paper is most of the work and needs no measuring, unless something as large could lie under it.
     let is_white = |flat: &Flat| WHITE - flat.tone() < grain.faintest;
     let largest_tinted = flats.all.iter().filter(|flat| !is_white(flat)).map(Flat::box_area).max().unwrap_or(0);
@@ -102,7 +104,7 @@ pub fn decide(page: &GrayImage, flats: &Flats, grain: Grain, fills: Fills) -> Ro
             Role::Ground if flat.tone().abs_diff(around) < grain.faintest => {
                 parent.map_or(Role::Ground, |parent| roles.of[parent])
             }
-            Role::Ground if fills == Fills::Keep && judged.is_bar(page) => Role::Bar,
+            Role::Ground if fills == Fills::Keep && judged.is_bar(sheet) => Role::Bar,
             role => role,
         };
     }
@@ -265,10 +267,10 @@ impl Judged<'_> {
     }
 
     /// Whether it is a dark fill with light text, on a page that is not dark itself.
-    fn is_bar(&self, page: &GrayImage) -> bool {
+    fn is_bar(&self, sheet: Size) -> bool {
         let Judged { flat, outline, around, grain } = *self;
-        let is_page = flat.box_area() as f64 >= page.len() as f64 * DARK_PAGE_AREA
-            || f64::from(flat.bounds.width()) >= f64::from(page.width()) * DARK_PAGE_WIDTH
+        let is_page = flat.box_area() as f64 >= sheet.area() * DARK_PAGE_AREA
+            || f64::from(flat.bounds.width()) >= sheet.width * DARK_PAGE_WIDTH
                 && f64::from(flat.bounds.height()) > PANEL * grain.per_millimetre;
         let is_dark = flat.tone() <= PALEST_BAR && around.saturating_sub(flat.tone()) >= MARK_CONTRAST;
         is_dark && around > PALEST_BAR && outline.darker_touches < outline.lighter_touches && !is_page

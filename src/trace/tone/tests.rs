@@ -1,6 +1,6 @@
 use super::*;
 
-const DPI: Option<f64> = Some(203.0);
+const DRAWN: Scale = Scale { pixels_per_inch: Some(203.0), page: None };
 
 fn drawn(grey: impl Fn(u32, u32) -> u8) -> GrayImage {
     GrayImage::from_fn(600, 400, |x, y| [grey(x, y)].into())
@@ -20,7 +20,7 @@ fn on_fill(fill: impl Fn(u32) -> u8, text: u8) -> GrayImage {
 }
 
 fn cleaned(mut page: GrayImage, fills: Fills) -> (GrayImage, Vec<Rect>) {
-    let pictures = clean(&mut page, Source::Drawing, DPI, fills);
+    let pictures = clean(&mut page, Source::Drawing, DRAWN, fills);
     (page, pictures)
 }
 
@@ -86,7 +86,7 @@ fn a_stroke_thinner_than_a_pixel_still_prints() {
         (101..106, 104) => 170,
         _ => WHITE,
     });
-    clean(&mut page, Source::Picture, None, Fills::Clear);
+    clean(&mut page, Source::Picture, Scale::default(), Fills::Clear);
     assert!((101..106).all(|x| page[(x, 104)][0] < 128 && page[(x, 103)][0] == WHITE));
 }
 
@@ -97,7 +97,7 @@ fn no_size_is_too_small() {
             for stride in [1, 7, 40] {
                 let mut page =
                     GrayImage::from_fn(width, height, |x, y| [((x / stride * 53) ^ (y / stride * 91)) as u8].into());
-                clean(&mut page, source, DPI.filter(|_| source != Source::Picture), Fills::Clear);
+                clean(&mut page, source, if source == Source::Picture { Scale::default() } else { DRAWN }, Fills::Clear);
                 assert_eq!(page.dimensions(), (width, height));
             }
         }
