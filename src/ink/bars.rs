@@ -50,8 +50,8 @@ pub fn gather(scene: &mut Scene) {
         }
         match code(axis, bars) {
             Some((bars, code)) => {
+                scene.codes.extend((!is_hatching(axis, &bars, code.module)).then_some(code));
                 scene.items.push(Item { form: Form::Bars(axis, bars), bounds: code.bounds, ..items.swap_remove(0) });
-                scene.codes.push(code);
             }
             None => scene.items.extend(items),
         }
@@ -91,6 +91,13 @@ fn along(axis: Axis, rect: Rect) -> Rect {
     if axis == Axis::Across { rect } else { Rect::new(rect.y0, rect.x0, rect.y1, rect.x1) }
 }
 
+/// Whether bars are all of one width. They keep their ratio to their spaces as a code's do, but nothing scans them.
+fn is_hatching(axis: Axis, bars: &[Rect], module: f64) -> bool {
+    /// Modules: every symbology has bars of two, which their maker may have rounded down.
+    const WIDE_BAR: f64 = 1.6;
+    bars.iter().all(|&bar| along(axis, bar).width() < WIDE_BAR * module)
+}
+
 /// The bars in order, if they are a code.
 fn code(axis: Axis, bars: Vec<Rect>) -> Option<(Vec<Rect>, Code)> {
     if bars.len() < FEWEST_BARS {
@@ -108,8 +115,8 @@ fn code(axis: Axis, bars: Vec<Rect>) -> Option<(Vec<Rect>, Code)> {
     let edges: Vec<f64> = bars.iter().flat_map(|bar| [bar.x0, bar.x1]).collect();
     let module = Module::of(&edges)?.width;
     let widest = edges.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
-    // Hatching is all of one width.
-    let is_code = is_tall && bars.len() >= FEWEST_BARS && (1.6..=WIDEST_ELEMENT).contains(&(widest / module));
+    let is_even = widest < 2.0 * module || !is_hatching(Axis::Across, &bars, module);
+    let is_code = is_even && is_tall && bars.len() >= FEWEST_BARS && widest <= WIDEST_ELEMENT * module;
     let code = Code { bounds: along(axis, bounds), axis: Some(axis), module };
     is_code.then(|| (bars.into_iter().map(|bar| along(axis, bar)).collect(), code))
 }
