@@ -47,7 +47,7 @@ pub const NESTING: u64 = 1_000;
 pub const PAGE_TIME: Duration = Duration::from_secs(20);
 /// The longest that it may be waited for in one run through a document.
 pub const DOCUMENT_TIME: Duration = Duration::from_secs(600);
-/// Its address space, and the size of each file that it writes.
+/// The address space of the PDF interpreter, Ghostscript or Poppler, and the size of each file that it writes.
 pub const RENDERER_BYTES: u64 = 1 << 30;
 pub const MESSAGE_BYTES: u64 = 16 << 20;
 

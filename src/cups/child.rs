@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, PipeWriter},
+    io::{self, PipeWriter, Write},
     os::{
         fd::FromRawFd,
         unix::process::{CommandExt, ExitStatusExt},
@@ -15,14 +15,25 @@ use rustix::process::{self, Pid, Resource, Rlimit, Signal};
 
 /// The exit code of a forked child that has panicked, which is also that of a Rust program.
 pub const PANICKED: i32 = 101;
+/// That of one that could not be confined, which is also a shell's for a program that it cannot run.
+pub const NOT_STARTED: i32 = 126;
 /// On a kernel that cannot close a range of files, those up to this number are closed one by one.
 const MOST_FILES: libc::c_int = 1024;
 
-/// Makes the program die with this thread, and keeps its memory and each file that it writes under `bytes`.
+/// Makes the program die with this thread, and keeps its memory and each file that it writes under `bytes`. It
+/// inherits no file but the standard three, so it cannot reach the backend's channels.
 pub fn confine(command: &mut Command, bytes: u64) {
     let parent = process::getpid();
     // SAFETY: between fork and exec the closure only makes system calls. It neither allocates nor locks.
-    unsafe { command.pre_exec(move || confine_self(parent, bytes)) };
+    unsafe {
+        command.pre_exec(move || {
+            // They cannot be closed yet: one of them reports a failure to start.
+            if libc::syscall(libc::SYS_close_range, 3, libc::c_uint::MAX, libc::CLOSE_RANGE_CLOEXEC) != 0 {
+                (3..MOST_FILES).for_each(|file| _ = libc::fcntl(file, libc::F_SETFD, libc::FD_CLOEXEC));
+            }
+            confine_self(parent, bytes)
+        })
+    };
 }
 
 /// Only soft limits are lowered, which the kernel enforces just the same. Fedora's SELinux policy denies a filter any
@@ -32,7 +43,8 @@ fn confine_self(parent: Pid, bytes: u64) -> io::Result<()> {
     if process::getppid() != Some(parent) {
         return Err(rustix::io::Errno::SRCH.into());
     }
-    for resource in [Resource::As, Resource::Fsize] {
+    // Rust aborts when memory runs out, and the core would be as large as the limit.
+    for (resource, bytes) in [(Resource::As, bytes), (Resource::Fsize, bytes), (Resource::Core, 0)] {
         let current = Some(allowance(resource, bytes));
         process::setrlimit(resource, Rlimit { current, ..process::getrlimit(resource) })?;
     }
@@ -71,11 +83,15 @@ pub fn fork(
             }
             File::from_raw_fd(libc::STDOUT_FILENO)
         };
-        confine_self(parent, bytes).and_then(|()| work(&mut output))
+        confine_self(parent, bytes).map(|()| work(&mut output))
     }));
     let code = match outcome {
-        Ok(Ok(())) => 0,
-        Ok(Err(_)) => 1,
+        Ok(Ok(Ok(()))) => 0,
+        Ok(Ok(Err(_))) => 1,
+        Ok(Err(cause)) => {
+            writeln!(io::stderr(), "{cause}").ok();
+            NOT_STARTED
+        }
         Err(_) => PANICKED,
     };
     // SAFETY: it ends the process, and runs none of the parent's handlers.

@@ -6,7 +6,7 @@ use rustix::process::Resource;
 use signal_hook::{consts::signal::*, low_level::signal_name};
 
 use crate::{
-    cups::child::{PANICKED, allowance},
+    cups::child::{NOT_STARTED, PANICKED, allowance},
     error::{DocumentError, Error},
     limits::{self, RENDERER_BYTES},
 };
@@ -27,7 +27,7 @@ const NO_MEMORY: [&str; 6] = [
 const SYSTEM_FAILURES: [&str; 4] =
     ["No space left on device", "Disk quota exceeded", "Input/output error", "Too many open files"];
 /// The exit codes of a loader or a shell that could not run the program.
-const NOT_RUN: [i32; 2] = [126, 127];
+const NOT_RUN: [i32; 2] = [NOT_STARTED, 127];
 
 /// What is known of a program that has ended.
 pub struct Ending {
