@@ -37,10 +37,16 @@ pub fn to_pdf(input: &Input, cancel: &Cancel) -> Result<Input> {
     command.arg("-dNOGC");
     // Huge pages halve its page faults. Some systems give them only to a program that asks.
     command.env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
-    command.args(["-c", "<< /NeverEmbed [] >> setdistillerparams"]);
-    command.arg(format!("<< /BeginPage {{ 0 gt {{ ({PAGE_BEGINS}) = flush }} if }} bind >> setpagedevice"));
-    command.args(["0 vmreclaim", &format!("({READY}) = flush"), "-f"]);
-    let at_end = format!("systemdict begin currentpagedevice /PageCount get 0 eq {{ ({NO_PAGES}) = }} if end");
+    // The program is to behave as on a printer, which makes its copies and ignores what is meant for a PDF.
+    command.args(["-dDoNumCopies", "-c", "<< /NeverEmbed [] /LockDistillerParams true >> setdistillerparams"]);
+    command.arg("userdict /pdfmark /cleartomark load put");
+    // The program may have left a line unfinished, or have its own meaning for any name that is not bound.
+    let say = |words: &str| format!("(\\n{words}\\n) print flush");
+    command.arg(format!("<< /BeginPage {{ 0 gt {{ {} }} if }} bind >> setpagedevice", say(PAGE_BEGINS)));
+    let page_count = "currentpagedevice dup /PageCount known { /PageCount get } { pop 1 } ifelse";
+    let at_end = format!("systemdict begin {page_count} 0 eq {{ {} }} if end", say(NO_PAGES));
+    command.arg(format!("userdict /quit {{ {at_end} systemdict /quit get exec }} bind put"));
+    command.args(["0 vmreclaim", &say(READY), "-f"]);
     let mut ghostscript = Subprocess::start(command, input, &["-c", &at_end], "ghostscript", cancel)?;
     ghostscript.expect_progress(PAGE_BEGINS, limits::PAGES);
     let pdf = Input::Spooled(spool(&mut ghostscript)?);

@@ -173,7 +173,7 @@ impl Subprocess {
             if let Some(progress) = self.progress.as_mut().filter(|it| line.trim_ascii() == it.words.as_bytes()) {
                 (progress.pages, progress.last) = (progress.pages + 1, Instant::now());
                 limits::check_count("the document", progress.pages, progress.most_pages, "pages")?;
-            } else if self.messages.len() < KEPT_MESSAGE_BYTES {
+            } else if self.messages.len() < KEPT_MESSAGE_BYTES && !(line == b"\n" && self.messages.ends_with(line)) {
                 self.messages.extend_from_slice(line);
             }
         }
