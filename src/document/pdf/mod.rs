@@ -9,6 +9,7 @@ use std::{
     io::{self, BufReader, ErrorKind},
 };
 
+use kurbo::Size;
 use log::{info, warn};
 
 use super::{input::Input, subprocess::Subprocess};
@@ -21,6 +22,7 @@ use crate::{
     units::Points,
 };
 use message::{Message, Refusal};
+use rewrite::Rewritten;
 
 /// How the interpreter is named in errors.
 const INTERPRETER: &str = "the PDF reader";
@@ -32,6 +34,8 @@ pub struct Pdf {
     interpreter: BufReader<Subprocess>,
     /// Whether `input` is Poppler's copy.
     is_rewritten: bool,
+    /// Of all the pages, selected or not.
+    count: usize,
     /// The selected pages that are still to come.
     pages: VecDeque<Page>,
     /// The first thing that was wrong with a page.
@@ -50,12 +54,16 @@ impl Pdf {
     pub fn open(input: Input, selection: Selection, cancel: &Cancel) -> Result<Pdf> {
         let interpreter = start(&input, &selection, 1, cancel)?;
         let (cancel, pages) = (cancel.clone(), VecDeque::new());
-        let mut pdf = Pdf { input, selection, cancel, interpreter, is_rewritten: false, pages, fault: None };
-        let Message::Opened { sizes, stated } = pdf.next_message()? else { return Err(out_of_turn()) };
+        let mut pdf = Pdf { input, selection, cancel, interpreter, is_rewritten: false, count: 0, pages, fault: None };
+        let (mut sizes, stated) = pdf.opening()?;
+        if stated > sizes.len() && pdf.find_lost_pages(sizes.len(), stated)? {
+            sizes = pdf.opening()?.0;
+        }
+        pdf.count = sizes.len();
         limits::check("the PDF", sizes.len() as u64, limits::PAGES, "pages")?;
         if sizes.is_empty() {
             return Err(DocumentError::NoPages("PDF").into());
-        } else if let Some(stated) = stated.filter(|&stated| stated > sizes.len()) {
+        } else if stated > sizes.len() {
             warn!("the PDF is damaged: only {} of its {stated} pages can be found", sizes.len());
         }
         for number in pdf.selection.among(sizes.len())? {
@@ -64,6 +72,24 @@ impl Pdf {
             pdf.pages.push_back(Page { number, size, unit: Unit::Points });
         }
         Ok(pdf)
+    }
+
+    /// Every page's size, and how many pages the file says that it has.
+    fn opening(&mut self) -> Result<(Vec<Size>, usize)> {
+        let Message::Opened { sizes, stated } = self.next_message()? else { return Err(out_of_turn()) };
+        Ok((sizes, stated.unwrap_or(0)))
+    }
+
+    /// The library drops a page for one odd word in its entry. Returns whether Poppler's copy is being read instead.
+    /// If Poppler sees damage too, the library's pages are the safer, since it does not print half a line.
+    fn find_lost_pages(&mut self, found: usize, stated: usize) -> Result<bool> {
+        if self.is_rewritten {
+            return Ok(false);
+        }
+        match self.rewrite(damaged(format!("only {found} of its {stated} pages can be found"))) {
+            Ok(Rewritten { copy, complaint: None }) => self.go_on_in(copy).map(|()| true),
+            _ => self.cancel.check().map(|()| false),
+        }
     }
 
     /// The pages that are still to come.
@@ -76,7 +102,7 @@ impl Pdf {
         while let Some(&Page { number, .. }) = self.pages.front() {
             match self.next_message()? {
                 // The interpreter has started again, on Poppler's copy.
-                Message::Opened { .. } if self.is_rewritten => {}
+                Message::Opened { sizes, .. } if self.is_rewritten && sizes.len() == self.count => {}
                 Message::Page { scene, faults } if scene.page.number == number => {
                     self.pages.pop_front();
                     for fault in faults.into_iter().map(|fault| format!("page {number} {fault}")) {
@@ -103,13 +129,27 @@ impl Pdf {
                 Heard::Message(message) => return Ok(message),
                 Heard::Failure(failure) if self.is_rewritten => return Err(failure),
                 Heard::Failure(failure) => {
-                    info!("Poppler is rewriting the PDF, as {failure}");
-                    (self.input, self.is_rewritten) = (rewrite::by_poppler(&self.input, failure, &self.cancel)?, true);
-                    let first = self.pages.front().map_or(1, |page| page.number);
-                    self.interpreter = start(&self.input, &self.selection, first, &self.cancel)?;
+                    let Rewritten { copy, complaint } = self.rewrite(failure)?;
+                    if let Some(complaint) = complaint {
+                        warn!("the PDF is damaged and may be incomplete: {complaint}");
+                        self.fault.get_or_insert(format!("it is damaged: {complaint}"));
+                    }
+                    self.go_on_in(copy)?;
                 }
             }
         }
+    }
+
+    fn rewrite(&self, failure: Error) -> Result<Rewritten> {
+        info!("Poppler is rewriting the PDF, as {failure}");
+        rewrite::by_poppler(&self.input, failure, &self.cancel)
+    }
+
+    fn go_on_in(&mut self, copy: Input) -> Result<()> {
+        let first = self.pages.front().map_or(1, |page| page.number);
+        self.interpreter = start(&copy, &self.selection, first, &self.cancel)?;
+        (self.input, self.is_rewritten) = (copy, true);
+        Ok(())
     }
 
     fn listen(&mut self) -> Result<Heard> {
@@ -121,9 +161,8 @@ impl Pdf {
         };
         match message {
             Some(Message::Refused(Refusal::Locked)) => Err(DocumentError::Encrypted.into()),
-            Some(Message::Refused(Refusal::Unreadable)) => {
-                Ok(Heard::Failure(damaged("its pages cannot be found".into())))
-            }
+            Some(Message::Refused(Refusal::Unreadable)) => Ok(pages_are_lost()),
+            Some(Message::Opened { sizes, stated }) if sizes.is_empty() && stated != Some(0) => Ok(pages_are_lost()),
             Some(Message::Refused(Refusal::Document(words))) => Err(DocumentError::Reported(words).into()),
             Some(Message::Refused(Refusal::System { action, cause })) => {
                 Err(Error::System { action, cause: io::Error::other(cause) })
@@ -145,6 +184,10 @@ fn start(input: &Input, selection: &Selection, first: usize, cancel: &Cancel) ->
 
 fn damaged(detail: String) -> Error {
     DocumentError::Damaged { format: "PDF", detail }.into()
+}
+
+fn pages_are_lost() -> Heard {
+    Heard::Failure(damaged("its pages cannot be found".into()))
 }
 
 fn out_of_turn() -> Error {

@@ -11,8 +11,14 @@ use crate::{
     error::{DocumentError, Error, Result},
 };
 
-/// Poppler's copy. If it cannot make one either, `failure`, which is the library's, stands.
-pub fn by_poppler(input: &Input, failure: Error, cancel: &Cancel) -> Result<Input> {
+pub struct Rewritten {
+    pub copy: Input,
+    /// The first thing that Poppler found wrong. Its copy is well formed, and shows no sign of what was lost.
+    pub complaint: Option<String>,
+}
+
+/// If Poppler cannot make a copy either, `failure`, which is the library's, stands.
+pub fn by_poppler(input: &Input, failure: Error, cancel: &Cancel) -> Result<Rewritten> {
     let mut command = Command::new("pdftocairo");
     command.args(["-pdf", "-origpagesizes"]);
     let mut poppler = match Subprocess::start(command, input, &["-"], "poppler-utils", cancel) {
@@ -27,7 +33,8 @@ pub fn by_poppler(input: &Input, failure: Error, cancel: &Cancel) -> Result<Inpu
     let copy = Input::Spooled(spool(&mut poppler)?);
     let ending = poppler.finish()?;
     if ending.status.success() && copy.length()? > 0 {
-        Ok(copy)
+        let complaint = ending.messages.lines().find(|line| line.contains("Error"));
+        Ok(Rewritten { copy, complaint: complaint.map(|line| format!("Poppler says {line}")) })
     } else if ending.messages.contains("Incorrect password") {
         Err(DocumentError::Encrypted.into())
     } else if ending.messages.contains("Couldn't open file") {
