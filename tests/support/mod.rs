@@ -6,6 +6,7 @@
 pub mod cups;
 pub mod emulator;
 pub mod paper;
+pub mod pdf;
 pub mod raster;
 pub mod recorder;
 
@@ -77,6 +78,12 @@ pub fn run(command: &mut Command) -> Vec<u8> {
 
 pub fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
+}
+
+/// A filter's WARNING and ERROR lines.
+pub fn complaints(output: &Output) -> Vec<String> {
+    let is_complaint = |line: &&str| line.starts_with("WARNING: ") || line.starts_with("ERROR: ");
+    text(&output.stderr).lines().filter(is_complaint).map(str::to_owned).collect()
 }
 
 /// Polls until `find` has something. The limit only keeps a broken test from hanging.
