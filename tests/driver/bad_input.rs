@@ -12,15 +12,16 @@ const MODEL: &str = "wincor-th230";
 #[track_caller]
 pub fn assert_refused(command: &mut Command, cause: &str) {
     // Refusing must not take memory, time or disk either.
-    let mut limited = Command::new("prlimit");
+    let mut limited = Command::new("/usr/bin/prlimit");
     limited.args([format!("--as={}", 512 << 20), format!("--fsize={}", 64 << 20), "--cpu=30".into()]);
     limited.arg(command.get_program()).args(command.get_args()).stdin(Stdio::null());
     limited.env_remove("PPD").envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
     let output = attempt(&mut limited);
     let messages = text(&output.stderr);
     let errors: Vec<_> = messages.lines().filter(|line| line.starts_with("ERROR: ")).collect();
+    let is_brief = messages.lines().count() < 20;
     assert!(
-        output.status.code() == Some(1) && errors.len() == 1 && errors[0].contains(cause),
+        output.status.code() == Some(1) && errors.len() == 1 && errors[0].contains(cause) && is_brief,
         "wanted {cause:?}, got {}: {messages}",
         output.status
     );
@@ -83,9 +84,14 @@ fn bad_setups() {
 fn bad_documents() {
     let desk = Desk::new();
     let pdf = fs::read(sample("receipt-sans.pdf")).unwrap();
-    let mut scribbled = pdf.clone();
     let content = pdf.windows(6).position(|word| word == b"stream").unwrap();
-    scribbled[content + 200..content + 500].fill(b'x');
+    let scribbled = |from: usize| {
+        let mut bytes = pdf.clone();
+        bytes[content + from..content + 500].fill(b'x');
+        bytes
+    };
+    let partly = attempt(filter(DOCUMENT_FILTER, MODEL, "").arg(desk.write("document", scribbled(200))));
+    assert!(partly.status.success() && complaints(&partly)[0].starts_with("WARNING: page 1 is damaged"));
     let locked = desk.path("locked.pdf");
     run(Command::new("gs")
         .args(["-q", "-sDEVICE=pdfwrite", "-sOwnerPassword=owner", "-sUserPassword=user", "-o"])
@@ -98,7 +104,10 @@ fn bad_documents() {
     for (bytes, cause) in [
         (&b""[..], "empty"),
         (&pdf[..pdf.len() / 3], "the PDF is damaged"),
-        (&scribbled, "damaged"),
+        (&scribbled(10), "nothing in the PDF can be printed: page 1 is damaged"),
+        (&pdf::file(&["<</Type/Catalog/Pages 2 0 R>>", "<</Type/Pages/Kids[]/Count 0>>"]), "the PDF has no pages"),
+        (b"%!PS\n1 pop\n", "the PostScript document has no pages"),
+        (b"%!PS\nquit\n", "the PostScript document has no pages"),
         (&fs::read(locked).unwrap(), "encrypted"),
         (vast.as_bytes(), "over the limit"),
         (b"%!PS\nnosuchoperator\n", "damaged"),

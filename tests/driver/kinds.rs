@@ -74,6 +74,28 @@ fn every_document_prints_as_previewed_by_name_and_piped() {
 }
 
 #[test]
+fn postscript_behaves_as_on_a_printer_though_it_becomes_a_pdf() {
+    let desk = Desk::new();
+    let print = |before: &str, after: &str| {
+        let drawing = format!("/Helvetica 12 selectfont {before} 50 10 moveto 90 rotate (Total 125.00) show");
+        preview(MODEL, &desk.write("job.ps", postscript(&[(204.0, 100.0, &drawing)]) + after), "")
+    };
+    let plain = print("", "");
+    let (columns, rows) = ink_box(&plain);
+    assert!(rows.len() > 3 * columns.len(), "the page was turned");
+    for (before, after) in [
+        ("/= { nosuch } def /flush { nosuch } def /print { nosuch } def", ""),
+        ("[ /CropBox [0 0 20 20] /PAGES pdfmark", ""),
+        ("/setdistillerparams where { pop << /AutoRotatePages /All >> setdistillerparams } if", ""),
+        ("", "nulldevice"),
+        ("", "quit"),
+    ] {
+        assert_same(&print(before, after), &plain, &format!("{before}{after}"));
+    }
+    assert_eq!(ink(&print("/#copies 2 def", "")).len(), 2 * ink(&plain).len());
+}
+
+#[test]
 fn every_page_of_a_tiff_prints() {
     let mut till = Till::new(MODEL, "");
     let [all, last] = ["", "-P 3"].map(|options| till.print(options, &job("three-pages.tif")));
@@ -100,6 +122,7 @@ fn other_files_are_refused_by_name_and_send_nothing() {
         (desk.write("laser.prn", b"\x1BE\x1B&l0O\x1B(s3BTea\x0C\x1BE"), "PCL"),
         (desk.write("noise.txt", noise), "unknown format"),
         (job("locked.pdf"), "password"),
+        (job("user-unit.pdf"), "over the limit"),
     ] {
         for name in [cups.lp("till", "", &file), cups.lp_piped("till", "", &file)] {
             let ending = cups.ending(&name);
@@ -108,8 +131,9 @@ fn other_files_are_refused_by_name_and_send_nothing() {
     }
     cups.lp("till", "-o raw", &note);
     assert_eq!(text(&printer.job()), RECEIPT);
-    // Only drawing shows this page's size, and by then the printer has been asked how it is.
-    let ending = cups.ending(&cups.lp("till", "", &job("user-unit.pdf")));
+    // Only reading the page shows that its form draws itself, and by then the printer has been asked how it is.
+    let looped = desk.write("looped.pdf", pdf::page("/X Do", "XObject", &[pdf::stream(pdf::FORM, "/X Do")]));
+    let ending = cups.ending(&cups.lp("till", "", &looped));
     assert!(ending.contains("aborted") && ending.contains("over the limit"), "{ending}");
     let greeting = list(MODEL, &printer.job());
     let harmless = ["ESC =", "ESC @", "GS P", "GS L", "GS W", "DLE EOT", "GS r"];

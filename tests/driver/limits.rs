@@ -20,9 +20,15 @@ fn assert_document_refused(bytes: impl AsRef<[u8]>, cause: &str) {
 
 #[test]
 fn postscript_is_stopped_when_it_takes_too_much() {
+    // The limit is for each page, so this job outlasts it meanwhile.
+    let slow = "realtime 2000 add { dup realtime lt { exit } if } loop pop 10 10 50 5 rectfill";
+    let (desk, mut long) = (Desk::new(), filter(DOCUMENT_FILTER, MODEL, ""));
+    long.arg(desk.write("long.ps", postscript(&[(100.0, 50.0, slow); 11])));
+    let long = std::thread::spawn(move || run(&mut long));
     assert_document_refused(fs::read(project("tests/jobs/endless.ps")).unwrap(), "limit of 20 seconds");
+    assert_eq!(lines(&decode(MODEL, &long.join().unwrap())).len(), 11);
     // Collecting garbage would only make it slower to run out.
-    let greedy = "%!PS\n-2 vmreclaim [ { 65000 string } loop\n";
+    let greedy = "%!PS\n-2 vmreclaim [ { 4000000 string } loop\n";
     assert_document_refused(greedy, "gs ran out of memory, which this system limits to 512 MiB");
     let output = attempt(filter(DOCUMENT_FILTER, MODEL, "").arg(Desk::new().write("greedy.ps", greedy)));
     let messages = text(&output.stderr);
@@ -46,18 +52,18 @@ fn ghostscript_dies_with_the_filter() {
 #[test]
 fn a_renderer_gets_soft_limits_and_keeps_the_hard_ones() {
     let desk = Desk::new();
-    for program in ["gs", "pdfinfo"] {
+    for (program, file) in
+        [("gs", project("tests/jobs/logo.eps")), ("pdftocairo", desk.write("odd.pdf", pdf::for_poppler()))]
+    {
         let list = "/usr/bin/prlimit --as --fsize --raw --noheadings -o SOFT,HARD";
         let record = desk.path(&format!("{program}.limits"));
         let script = format!("#!/bin/sh\n{list} >{}\nexec /usr/bin/{program} \"$@\"\n", record.display());
         cups::install_program(&desk.write("script", script), &desk.path(program));
-    }
-    let mut command = Command::new("/usr/bin/prlimit");
-    command.args(["--as=3000000000:4000000000", "--fsize=50000000:2000000000", DOCUMENT_FILTER]);
-    command.args(["1", "user", "title", "1", ""]).arg(sample("receipt-sans.pdf"));
-    run(command.env("PPD", ppd(MODEL)).env("PATH", desk.path("")));
-    for record in ["gs.limits", "pdfinfo.limits"] {
-        assert_eq!(fs::read_to_string(desk.path(record)).unwrap(), "1073741824 4000000000\n50000000 2000000000\n");
+        let mut command = Command::new("/usr/bin/prlimit");
+        command.args(["--as=3000000000:4000000000", "--fsize=50000000:2000000000", DOCUMENT_FILTER]);
+        command.args(["1", "user", "title", "1", ""]).arg(file);
+        run(command.env("PPD", ppd(MODEL)).env("PATH", desk.path("")));
+        assert_eq!(fs::read_to_string(record).unwrap(), "1073741824 4000000000\n50000000 2000000000\n");
     }
 }
 

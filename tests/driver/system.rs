@@ -1,6 +1,6 @@
 //! What the computer lacks or forbids is worked round or named, and is never blamed on the document.
 
-use std::{ffi::OsStr, fs, os::unix::ffi::OsStrExt, process::Command};
+use std::{ffi::OsStr, fs, os::unix::ffi::OsStrExt, path::PathBuf, process::Command};
 
 use crate::{
     bad_input::assert_refused,
@@ -42,17 +42,22 @@ fn a_long_pdf_needs_no_room_on_disk() {
     assert_same(&decode(MODEL, &run(&mut command)), &preview(MODEL, &file, ""), "with no room");
 }
 
+/// A document that `program` is run for.
+fn needing(desk: &Desk, program: &str) -> PathBuf {
+    if program == "gs" { project("tests/jobs/logo.eps") } else { desk.write("odd.pdf", pdf::for_poppler()) }
+}
+
 /// Puts a shell script in the place of `program`. The filter that is returned finds it before the real one.
 fn filter_with(desk: &Desk, program: &str, script: &str) -> Command {
     install_program(&desk.write("script", format!("#!/bin/sh\n{script}\n")), &desk.path(program));
     let mut command = filter(DOCUMENT_FILTER, MODEL, "");
-    command.env("PATH", format!("{}:/usr/bin:/bin", desk.path("").display())).arg(sample("receipt-sans.pdf"));
+    command.env("PATH", format!("{}:/usr/bin:/bin", desk.path("").display())).arg(needing(desk, program));
     command
 }
 
 #[test]
 fn a_renderer_that_fails_for_another_cause_does_not_blame_the_document() {
-    for program in ["gs", "pdfinfo"] {
+    for program in ["gs", "pdftocairo"] {
         let desk = Desk::new();
         let loses_the_file = format!(
             "for word; do shift; [ -f \"$word\" ] && word=/gone/password; set -- \"$@\" \"$word\"; done\n\
@@ -82,7 +87,7 @@ fn ghostscript_is_understood_when_it_says_little() {
     for (script, cause) in [
         ("echo 'Unexpected interpreter error -25.' >&2; exit 255", "gs ran out of memory"),
         ("exec /usr/bin/gs -q -sstdout=%stderr -sDEVICE=missing", "gs could not start"),
-        ("printf 'P6\\n99 99\\n255\\npart of a row'; kill -KILL $$", "gs was killed"),
+        ("printf '%%PDF-1.7\\n1 0 obj'; kill -KILL $$", "gs was killed"),
     ] {
         assert_refused(&mut filter_with(&desk, "gs", script), cause);
     }
@@ -91,46 +96,52 @@ fn ghostscript_is_understood_when_it_says_little() {
 #[test]
 fn a_missing_program_is_named_with_its_package() {
     let desk = Desk::new();
-    let errors = || {
-        let output =
-            attempt(filter(DOCUMENT_FILTER, MODEL, "").env("PATH", desk.path("")).arg(sample("receipt-sans.pdf")));
-        text(&output.stderr)
-    };
-    assert!(errors().contains("ERROR: cannot run gs (is ghostscript installed?)"), "{}", errors());
-    std::os::unix::fs::symlink("/usr/bin/gs", desk.path("gs")).unwrap();
-    assert!(errors().contains("ERROR: cannot run pdfinfo (is poppler-utils installed?)"), "{}", errors());
-    desk.write("pdfinfo", "not marked as a program");
-    assert!(errors().contains("ERROR: cannot run pdfinfo: Permission denied"), "{}", errors());
+    for (program, package) in [("gs", "ghostscript"), ("pdftocairo", "poppler-utils")] {
+        let mut command = filter(DOCUMENT_FILTER, MODEL, "");
+        command.env("PATH", desk.path("")).arg(needing(&desk, program));
+        assert_refused(&mut command, &format!("cannot run {program} (is {package} installed?)"));
+        desk.write(program, "not marked as a program");
+        assert_refused(&mut command, &format!("ERROR: cannot run {program}: Permission denied"));
+    }
 }
 
 /// From too little to load the programs to enough to print, they fail in many ways, and most do not speak of memory.
 #[test]
 fn too_little_memory_is_never_called_damage() {
-    let outcomes = (40..=100).step_by(3).chain([400]).map(|mebibytes| {
-        let mut command = Command::new("prlimit");
-        command.arg(format!("--as={}", mebibytes << 20)).args([
-            "--core=0",
-            DOCUMENT_FILTER,
-            "1",
-            "user",
-            "title",
-            "1",
-            "",
-        ]);
-        let output = attempt(command.arg(sample("receipt-long.pdf")).env("PPD", ppd(MODEL)));
-        (output.status.code(), text(&output.stderr))
-    });
-    let outcomes: Vec<_> = outcomes.collect();
-    assert!(outcomes.iter().all(|(_, messages)| !messages.contains("damaged")), "{outcomes:#?}");
-    assert!(outcomes.iter().any(|(_, messages)| messages.contains("ran out of memory")), "{outcomes:#?}");
-    assert_eq!(outcomes.last().unwrap().0, Some(0));
+    let desk = Desk::new();
+    // The interpreter takes so little for a receipt that the filter would be the first to run out.
+    let entries = "/Subtype/Image/Width 4000/Height 4000/BitsPerComponent 8/ColorSpace/DeviceGray/Filter/FlateDecode";
+    let picture = pdf::stream(entries, pdf::deflate(vec![0; 4000 * 4000]));
+    let large = desk.write("large.pdf", pdf::page("50 0 0 50 9 9 cm /X Do", "XObject", &[picture]));
+    for file in [large, needing(&desk, "gs")] {
+        let outcomes = (40..=100).step_by(3).chain([400]).map(|mebibytes| {
+            let mut command = Command::new("prlimit");
+            command.arg(format!("--as={}", mebibytes << 20)).args([
+                "--core=0",
+                DOCUMENT_FILTER,
+                "1",
+                "user",
+                "title",
+                "1",
+                "",
+            ]);
+            let output = attempt(command.arg(&file).env("PPD", ppd(MODEL)));
+            (output.status.code(), text(&output.stderr))
+        });
+        let outcomes: Vec<_> = outcomes.collect();
+        assert!(outcomes.iter().all(|(_, messages)| !messages.contains("damaged")), "{outcomes:#?}");
+        assert!(outcomes.iter().any(|(_, messages)| messages.contains("ran out of memory")), "{outcomes:#?}");
+        assert_eq!(outcomes.last().unwrap().0, Some(0));
+    }
 }
 
 #[test]
 fn a_job_outlasts_a_missing_temporary_folder() {
-    let (mut till, file) = (Till::new(MODEL, ""), sample("receipt-sans.pdf"));
+    let (mut till, file) = (Till::new(MODEL, ""), project("tests/jobs/logo.eps"));
     let (folder, elsewhere) = (till.cups.desk.path("spool/tmp"), till.cups.desk.path("elsewhere"));
     fs::rename(&folder, &elsewhere).unwrap();
+    let pdf = sample("receipt-sans.pdf");
+    assert_same(&till.print("", &pdf), &preview(MODEL, &pdf, ""), "a PDF has no need of it");
     let job = till.cups.lp("till", "", &file);
     let listing = wait_for("the job to stop", || {
         let listing = text(&run(till.cups.command("lpstat").args(["-l", "-o", "till"])));
@@ -158,14 +169,15 @@ fn spooling_tells_a_full_folder_from_an_unreadable_file() {
 #[test]
 fn preview_hands_ghostscript_only_what_its_profile_allows() {
     let (desk, elsewhere) = (Desk::new(), tempfile::tempdir_in("/dev/shm").unwrap());
-    let confined = "#!/bin/sh\nfor file; do :; done\nfor path in \"$file\" \"$TMPDIR\"; do\n\
+    let confined = "#!/bin/sh\nfor word; do [ \"$last\" = -f ] && file=$word; last=$word; done\n\
+        for path in \"$file\" \"$TMPDIR\"; do\n\
         case $(realpath \"$path\") in /tmp/*|/var/tmp/*) [ -O \"$path\" ] || exit 1;; *) exit 1;; esac\n\
         done\nexec /usr/bin/gs \"$@\"\n";
     install_program(&desk.write("script", confined), &desk.path("gs"));
     let path = format!("{}:/usr/bin:/bin", desk.path("").display());
     let (file, picture) = (elsewhere.path().join("receipt"), desk.path("paper.png"));
-    let (pdf, eps) = (sample("receipt-sans.pdf"), project("tests/jobs/logo.eps"));
-    for (original, junk) in [(&pdf, ""), (&pdf, "\r\n"), (&eps, "")] {
+    let (program, eps) = (project("tests/jobs/no-page-size.ps"), project("tests/jobs/logo.eps"));
+    for (original, junk) in [(&program, ""), (&program, "\x04"), (&eps, "")] {
         fs::write(&file, [junk.as_bytes(), &fs::read(original).unwrap()].concat()).unwrap();
         let mut command = Command::new(TOOL);
         command.args(["preview", "--model", MODEL]).arg(&file).arg("-o").arg(&picture);
