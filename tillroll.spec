@@ -11,7 +11,7 @@ Version:        0.2.0
 Release:        1%{?dist}
 Summary:        CUPS driver for thermal receipt printers
 # Tillroll's own terms, and then what the crates add. debian/copyright lists each crate.
-License:        (MIT OR Apache-2.0) AND MIT AND Apache-2.0 AND BSD-3-Clause AND Unicode-3.0 AND Zlib
+License:        (MIT OR Apache-2.0) AND MIT AND Apache-2.0 AND BSD-3-Clause AND CC0-1.0 AND Unicode-3.0 AND Zlib
 Source0:        %{name}-%{version}.tar.gz
 
 BuildRequires:  cargo >= 1.92
@@ -23,11 +23,11 @@ BuildRequires:  pkgconfig
 BuildRequires:  rust >= 1.92
 Requires:       cups-filesystem
 Requires:       dejavu-sans-mono-fonts
-Requires:       ghostscript
-Requires:       poppler-utils
 Recommends:     cups
 Recommends:     cups-client
 Recommends:     cups-filters
+Recommends:     ghostscript
+Recommends:     poppler-utils
 Suggests:       google-noto-sans-cjk-fonts
 Suggests:       google-noto-sans-fonts
 
