@@ -1,22 +1,30 @@
 //! The properties that the targets in `.fuzz/` hold any input to. Each panics if one fails.
 
-use std::io::Cursor;
+use std::{fs, io::Cursor, path::Path};
 
 use encoding_rs::UTF_16BE;
 
 use crate::{
+    cancel::Cancel,
     cups,
     document::{
         Document,
+        input::Input,
         kind::{self, Hint, Kind},
+        pdf::{
+            Pdf,
+            message::{self, Message},
+        },
         raster::Raster,
         text::{decode::decode, lines},
     },
     emulator::{self, Machine, Profile},
-    error::Error,
+    error::{Error, Result},
     job::Ungated,
+    layout::Layout,
     link::{Link, Surroundings},
-    print::Printing,
+    page::PageSink,
+    print::{self, Printing},
     printer::{
         Options, Settings,
         catalogue::{self, Model},
@@ -24,12 +32,17 @@ use crate::{
     },
     protocol,
     request::{Request, Selection},
+    scene::{Scene, wire},
+    units::Rows,
 };
 
 const XON: u8 = 0x11;
 const XOFF: u8 = 0x13;
 /// A few bytes of raster can stand for more pixels than the fuzzer has time for.
 const MOST_PIXELS: usize = 1 << 16;
+
+/// Points: a longer page only takes longer.
+const LONGEST_PAGE: f64 = 1000.0;
 
 /// The first byte picks the model.
 fn split(data: &[u8]) -> Option<(&'static Model, &[u8])> {
@@ -166,6 +179,70 @@ fn rows_of(raster: &[u8]) -> Option<Vec<Vec<u8>>> {
     Some(rows)
 }
 
+/// Whatever the PDF interpreter sends is refused, or else can be laid out and painted in rows as wide as the paper.
+pub fn scene(data: &[u8]) {
+    paint_message(data);
+}
+
+/// Returns how many rows had ink, or `None` if no page was printed.
+fn paint_message(data: &[u8]) -> Option<usize> {
+    let (model, bytes) = split(data)?;
+    // The fuzzer would seldom guess a message's length, so that is tried as it stands and then put right.
+    let _ = message::read(&mut &bytes[..]);
+    let framed = [&(bytes.len() as u64).to_le_bytes(), bytes].concat();
+    let Ok(Some(Message::Page { scene, .. })) = message::read(&mut &framed[..]) else { return None };
+    if scene.page.size.max_side() > LONGEST_PAGE {
+        return None;
+    }
+    let printer = &model.printer().unwrap();
+    let settings = &Settings::resolve(printer, &Options::default(), &Options::default(), Connection::Other);
+    let mut sent = Vec::new();
+    let link = Link::new(printer, settings, Surroundings::capturing(&mut sent), false);
+    let (request, outline) = (&Request::default(), &[scene.page]);
+    let layout = Layout { dpi: printer.dpi, settings, request, report: link.report(), outline };
+    let mut paper = Paper { width: settings.width.0, inked_rows: 0 };
+    let outcome = layout.lay_out(&mut std::iter::once(print::prepare(&layout, *scene)), &mut paper);
+    assert!(matches!(outcome, Ok(()) | Err(Error::Document(_))));
+    Some(paper.inked_rows)
+}
+
+struct Paper {
+    width: usize,
+    inked_rows: usize,
+}
+
+impl PageSink for Paper {
+    fn start_page(&mut self, _: Rows) -> Result<()> {
+        Ok(())
+    }
+
+    fn push_row(&mut self, row: &[u8]) -> Result<()> {
+        assert_eq!(row.len(), self.width);
+        self.inked_rows += usize::from(row.contains(&0));
+        Ok(())
+    }
+
+    fn end_page(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Replaces each PDF in a folder with an input for [`scene`], made from its first page.
+pub fn write_scene_seeds(folder: &Path) {
+    let (paths, cancel) = (fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()), Cancel::default());
+    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "pdf")) {
+        let mut pdf = Pdf::open(Input::open(&path, &cancel).unwrap(), Selection::default(), &cancel).unwrap();
+        fs::write(path.with_extension("scene"), scene_seed(pdf.next_page().unwrap().unwrap())).unwrap();
+        fs::remove_file(path).unwrap();
+    }
+}
+
+fn scene_seed(scene: Scene) -> Vec<u8> {
+    let mut framed = Vec::new();
+    wire::write(&Message::Page { scene: Box::new(scene), faults: Vec::new() }, &mut framed).unwrap();
+    [&[0], &framed[size_of::<u64>()..]].concat()
+}
+
 #[cfg(test)]
 mod tests {
     /// The fuzzer needs a nightly toolchain, so this keeps its properties compiling and true of plain cases.
@@ -182,6 +259,23 @@ mod tests {
             for property in [super::emulator, super::status, super::options, super::kind, super::text, super::raster] {
                 property(input);
             }
+        }
+    }
+
+    #[test]
+    fn a_scene_with_any_one_byte_changed_is_refused_or_printed() {
+        use crate::scene::sketch::{grey, page};
+        let mut scene = page(300.0, 60.0);
+        scene.add_box(kurbo::Rect::new(5.0, 5.0, 290.0, 25.0), grey(40));
+        scene.add_word((10.0, 20.0), 7.0, 4, grey(255));
+        scene.add_word((250.0, 45.0), 7.0, 3, grey(0));
+        scene.add_rule(kurbo::Rect::new(5.0, 50.0, 290.0, 50.5));
+        let seed = super::scene_seed(scene);
+        assert!(super::paint_message(&seed).is_some_and(|inked_rows| inked_rows > 30));
+        for (at, bit) in (0..seed.len()).flat_map(|at| [(at, 0x01), (at, 0x40), (at, 0x80)]) {
+            let mut changed = seed.clone();
+            changed[at] ^= bit;
+            super::scene(&changed);
         }
     }
 }

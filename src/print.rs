@@ -114,7 +114,7 @@ fn lay_out_pixels(layout: &Layout, document: &mut dyn Document, out: &mut dyn Pa
 }
 
 /// Decides what is black and what white, and reads what only pixels say if layout could use that.
-fn prepare(layout: &Layout, mut scene: Scene) -> Result<Scene> {
+pub fn prepare(layout: &Layout, mut scene: Scene) -> Result<Scene> {
     let keeps_greys = layout.settings.halftone != Halftone::Auto || layout.is_made_for_roll(scene.page);
     let settings = if scene.page.unit == Unit::Points { ink::decide(&mut scene, keeps_greys) } else { Vec::new() };
     trace::clean(&mut scene, &settings, keeps_greys);
