@@ -5,9 +5,11 @@ use kurbo::{Affine, BezPath, Rect};
 
 use super::{
     levels::Levels,
+    round,
     sides::{Controls, HAIR, Pair, Side, pairs},
     zones::Zones,
 };
+use crate::printer::BAND;
 
 /// How far round letters reach past flat ones, in ems, in most fonts.
 const OVERSHOOT: f64 = 0.012;
@@ -27,8 +29,10 @@ const SHORTEST_SIDE: f64 = 0.015;
 const STOP: (f64, f64) = (0.25, 0.4);
 /// The least width and height of a stop, in dots, as a lone dot barely marks thermal paper.
 const SOLID: f64 = 2.0;
-/// How far, in dots, a glyph's left and right lean inwards, so that it rather shrinks than touches its neighbour.
-const INSET: f64 = 0.12;
+/// How far, in ems and at most in dots, a glyph's left and right lean inwards. Hot dots spread, so it had better
+/// shrink than touch its neighbour, and each column that it saves is three bytes of its definition.
+const INSET: f64 = 0.022;
+const MOST_INSET: f64 = 0.6;
 
 // Costs, where moving a side by one dot costs 1.
 /// A top or bottom being a dot off its zone: more than thinning every bar.
@@ -72,8 +76,9 @@ impl Hinter {
             if heights {
                 self.align(&mut levels, &sides, &pairs, &boxes, em);
             } else if let [first, .., last] = &sides[..] {
-                levels.anchor(0, first.x + INSET, BOX_PULL);
-                levels.anchor(sides.len() - 1, last.x - INSET, BOX_PULL);
+                let inset = (INSET * em).min(MOST_INSET);
+                levels.anchor(0, first.x + inset, BOX_PULL);
+                levels.anchor(sides.len() - 1, last.x - inset, BOX_PULL);
             }
             levels.apply(&sides, &mut controls);
             controls.swap();
@@ -104,7 +109,7 @@ impl Hinter {
                 let dots = if side.opens {
                     -self.tops.dots(-side.x - overshoot, near)
                 } else {
-                    self.bottoms.dots(side.x - overshoot, near)
+                    within_band(self.bottoms.dots(side.x - overshoot, near), em)
                 };
                 // Accents and the dot of an i give way, to stay apart from their letter.
                 let is_body = bounds.width() > WIDEST_STEM * em;
@@ -112,6 +117,17 @@ impl Hinter {
             }
         }
     }
+}
+
+/// The depth that a descender is given. Type that is a row or two taller than the printer's band would need those
+/// rows as graphics, on every line, so its descenders are drawn a little short.
+fn within_band(depth: i32, em: f64) -> i32 {
+    /// How far ascenders reach, in ems, in most fonts.
+    const ASCENT: f64 = 0.72;
+    /// The rows over a band that shorter descenders can make up, at least in part.
+    const MOST_ROWS_OVER: i32 = 2;
+    let room = BAND.0 as i32 - round(ASCENT * em);
+    if (1..=MOST_ROWS_OVER).contains(&(depth - room)) { room.max(depth - depth / 4) } else { depth }
 }
 
 /// The quarter turns that stand a glyph up, going by which side of its origin it lies on.
