@@ -87,7 +87,10 @@ impl<'a> Glyphs<'a> {
         } else if path.control_box().size().max_side() * scale > LARGEST_KEPT {
             return None;
         }
-        let dots = self.drawer.draw(&(at.with_translation(kurbo::Vec2::ZERO) * path), *rule, size * scale);
+        let em = size * scale;
+        let evened = evening(em);
+        let to_dots = at.with_translation(kurbo::Vec2::ZERO).then_scale(evened);
+        let dots = self.drawer.draw(&(to_dots * path), *rule, em * evened);
         let across = dots.runs.iter().map(|&(_, x)| x).reduce(Span::union);
         Some(Rc::clone(self.drawn.entry(key).or_insert(Rc::new(Drawn { dots, across }))))
     }
@@ -99,6 +102,16 @@ impl Drawn {
             canvas.fill(y + row, span.moved(x), brush);
         }
     }
+}
+
+/// The factor that gives type a whole number of dots to the em, so that sizes which are nearly alike share their
+/// letters. It rounds down, as letters that grew would crowd each other.
+fn evening(em: f64) -> f64 {
+    /// Dots to the em. In smaller type, a dot is too large a change.
+    const SMALLEST: f64 = 14.0;
+    /// Dots: a size this little short of a whole number is meant to be that.
+    const SLACK: f64 = 0.1;
+    if em >= SMALLEST { (em + SLACK).floor() / em } else { 1.0 }
 }
 
 /// Paints a shape that is not kept: a very large one, or one of pixels.
