@@ -20,7 +20,7 @@ use crate::{
 /// The longest wait for the backend to take the first bytes, and how often that is looked for.
 const BACKEND_START: Duration = Duration::from_secs(3);
 const BACKEND_POLL: Duration = Duration::from_millis(2);
-/// As much of that wait as comes before a page is drawn. Ghostscript takes longer to start.
+/// As much of that wait as comes before a page is drawn, where the printer's first answer would be waited for anyway.
 const EARLY_BACKEND_START: Duration = Duration::from_millis(50);
 /// An older greeting is repeated, as the printer may have been switched on or run out of paper since.
 const FRESH_GREETING: Duration = Duration::from_secs(1);
