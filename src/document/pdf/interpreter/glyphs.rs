@@ -9,9 +9,8 @@ use kurbo::{Affine, BezPath, Diagonal2, Join, Point, Rect, Shape as _, Vec2};
 use rustc_hash::FxHashMap;
 
 use super::{
-    effects,
     faults::Fault,
-    or_stop, paths,
+    grid, or_stop, paths,
     recorder::{Recorder, colour_of},
     system_fonts::{EM, Face, Line},
 };
@@ -259,7 +258,7 @@ fn programmed<'a>(
         return outlined(outline, rule, advance, text);
     }
     let bounds = items.iter().fold(items[0].bounds, |bounds, item| bounds.union(item.bounds));
-    let pixels = or_stop(effects::as_pixels(&mut recorder.scene, items, bounds));
+    let pixels = or_stop(grid::as_pixels(&mut recorder.scene, items, bounds));
     Shape { look: Look::Pixels(Pixels(pixels)), bounds, advance, text }
 }
 

@@ -8,9 +8,9 @@ use image::{GrayImage, imageops};
 use kurbo::{Affine, Rect};
 
 use super::{
-    content, effects,
+    content,
     faults::Fault,
-    or_stop, paths,
+    grid, or_stop, paths,
     recorder::{Recorder, colour_of},
 };
 use crate::{
@@ -149,9 +149,9 @@ pub fn join_touching(scene: &mut Scene) -> Result<()> {
             continue;
         }
         for (bounds, mut parts) in groups.drain(..) {
-            if parts.len() > 1 && effects::fits_one_picture(&parts, bounds) {
+            if parts.len() > 1 && grid::fits_one_picture(&parts, bounds) {
                 let tag = parts[0].tag;
-                parts = effects::flatten(scene, parts, bounds)?.map(|item| Item { tag, ..item }).into_iter().collect();
+                parts = grid::flatten(scene, parts, bounds)?.map(|item| Item { tag, ..item }).into_iter().collect();
             }
             items.extend(parts);
         }

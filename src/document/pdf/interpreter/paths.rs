@@ -4,7 +4,7 @@ use hayro_interpret::{DrawMode, DrawProps, StrokeProps};
 use kurbo::{Affine, BezPath, Cap, ParamCurveArclen, PathEl, Point, Rect, Shape, Stroke, StrokeOpts};
 
 use super::{
-    effects,
+    patterns,
     recorder::{Recorder, colour_of, fill_rule},
 };
 use crate::{
@@ -28,7 +28,7 @@ pub fn draw<'a>(recorder: &mut Recorder, path: &BezPath, props: &DrawProps<'a>, 
         let on_page = within_reach(props.transform * path);
         match colour_of(&props.paint) {
             Some(colour) => fill(recorder, on_page, fill_rule(*rule), colour),
-            None => effects::fill_with_pattern(recorder, Area::of(on_page, fill_rule(*rule)), &props.paint, false),
+            None => patterns::fill(recorder, Area::of(on_page, fill_rule(*rule)), &props.paint, false),
         }
     }
     if let DrawMode::Stroke(stroke) | DrawMode::FillAndStroke(_, stroke) = mode {
@@ -46,7 +46,7 @@ pub fn draw<'a>(recorder: &mut Recorder, path: &BezPath, props: &DrawProps<'a>, 
         let area = Area::Path(within_reach(stroked(recorder, &rest, stroke, props.transform)), FillRule::NonZero);
         match colour {
             Some(colour) => add_area(recorder, area, colour),
-            None => effects::fill_with_pattern(recorder, area, &props.paint, true),
+            None => patterns::fill(recorder, area, &props.paint, true),
         }
     }
 }
