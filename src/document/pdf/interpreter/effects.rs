@@ -102,7 +102,7 @@ impl Effect {
             _ => {
                 let mut under: Vec<Item> =
                     scene.items.iter().filter(|it| overlaps(it.bounds, bounds)).cloned().collect();
-                Some(grid.paint(scene, &mut under, WHITE)?)
+                Some(grid.layer(scene, &mut under)?)
             }
         };
         if !needs_picture {
@@ -110,8 +110,9 @@ impl Effect {
             colour.opacity =
                 mix(0, colour.opacity, open.and_then(|open| open.iter().copied().max()).unwrap_or(u8::MAX));
             if let Some(beneath) = beneath {
-                let under = beneath[(beneath.width() / 2, beneath.height() / 2)][0];
-                colour.rgb = [blend(self.blend, under, grey(colour.rgb)); 3];
+                let middle = (beneath.greys.width() / 2, beneath.greys.height() / 2);
+                let (under, cover) = (beneath.greys[middle][0], beneath.cover[middle][0]);
+                colour.rgb = [blend_where_covered(self.blend, under, cover, grey(colour.rgb)); 3];
             }
             return Ok(items.pop());
         }
@@ -123,9 +124,11 @@ impl Effect {
         for (index, (grey, cover)) in layer.greys.iter_mut().zip(layer.cover.iter_mut()).enumerate() {
             *cover = open.as_ref().map_or(*cover, |open| mix(0, *cover, open.as_raw()[index]));
             // The change is made with black or white, so that the letters beneath still show through.
-            let under = beneath.as_ref().map_or(WHITE, |beneath| beneath.as_raw()[index]);
+            let (under, covered) =
+                beneath.as_ref().map_or((WHITE, 0), |it| (it.greys.as_raw()[index], it.cover.as_raw()[index]));
             if is_darkening || beneath.is_some() {
-                let (under, result) = (u32::from(under), u32::from(blend(self.blend, under, *grey)));
+                let result = u32::from(blend_where_covered(self.blend, under, covered, *grey));
+                let under = u32::from(mix(WHITE, under, covered));
                 let (paint, room) = if result < under { (0, under) } else { (WHITE, 255 - under) };
                 (*grey, *cover) = (paint, mix(0, *cover, (result.abs_diff(under) * 255 / room.max(1)) as u8));
             }
@@ -133,6 +136,11 @@ impl Effect {
         let tones = if is_one_shading { Tones::Shading } else { Tones::Mixed };
         Ok(grid.item(layer, tones, bounds).map(|item| Item { tag, ..item }))
     }
+}
+
+/// ISO 32000-1, 11.4.7: paper takes no part in a blend, so where nothing is painted yet a grey stays as it is.
+fn blend_where_covered(mode: BlendMode, under: u8, cover: u8, over: u8) -> u8 {
+    mix(over, blend(mode, under, over), cover)
 }
 
 /// ISO 32000-1, 11.3.5, for greys.
