@@ -3,8 +3,9 @@
 //! The library's own renderer draws only whole pages, and would put the text over a gradient into the picture. So the
 //! parts are put together here, and text stays text.
 
-use hayro_interpret::{BlendMode, MaskType, SoftMask, TransferFunction};
+use hayro_interpret::{BlendMode, CacheKey, MaskType, SoftMask, TransferFunction};
 use image::GrayImage;
+use kurbo::Rect;
 
 use super::{
     grid::{Grid, MADE_PIXELS, finest},
@@ -26,6 +27,8 @@ pub struct Effect {
 
 /// A soft mask, as the items that are drawn to make it.
 pub struct Mask {
+    /// Which of the file's masks it is, and the area that it was drawn for.
+    source: Option<(u128, Rect)>,
     items: Vec<Item>,
     /// The grey behind them if their lightness is the mask, and none if their cover is.
     backdrop: Option<u8>,
@@ -33,11 +36,16 @@ pub struct Mask {
 }
 
 impl Mask {
+    /// Draws a mask, unless the last effect had it too: the library gives it again with each word and each line.
     pub fn new(recorder: &mut Recorder, mask: &SoftMask) -> Mask {
+        let source = Some((mask.cache_key(), recorder.open()));
+        if let Some(last) = recorder.last_mask.take().filter(|last| last.source == source) {
+            return last;
+        }
         let items = recorder.aside(recorder.open(), |recorder| mask.interpret(recorder));
         let [red, green, blue, _] = mask.background_color().to_rgba().to_rgba8();
         let backdrop = (mask.mask_type() == MaskType::Luminosity).then(|| crate::page::luma(red, green, blue));
-        Mask { items, backdrop, transfer: mask.transfer_function().cloned() }
+        Mask { source, items, backdrop, transfer: mask.transfer_function().cloned() }
     }
 
     /// How much it lets through at each pixel.
@@ -68,6 +76,7 @@ impl Effect {
             let done = or_stop(self.apply_to(recorder, items));
             recorder.scene.items.extend(done);
         }
+        recorder.last_mask = self.mask;
     }
 
     /// Text stays text, and multiplying by a flat colour is to paint black over, thinly.

@@ -22,6 +22,8 @@ pub struct Recorder<'r> {
     pub fonts: &'r SystemFonts,
     pub faults: Faults,
     pub glyphs: glyphs::Known,
+    /// The soft mask that was used last, which the next thing may have too.
+    pub last_mask: Option<effects::Mask>,
     tags: Tags,
     /// The tag of each marked stretch that has begun.
     marked: Vec<Option<usize>>,
@@ -56,6 +58,7 @@ impl<'r> Recorder<'r> {
             fonts,
             faults,
             glyphs: glyphs::Known::default(),
+            last_mask: None,
             tags,
             marked: Vec::new(),
             clips: Vec::new(),
