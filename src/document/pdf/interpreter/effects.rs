@@ -48,6 +48,11 @@ impl Mask {
         Mask { source, items, backdrop, transfer: mask.transfer_function().cloned() }
     }
 
+    /// A mask that is open where `items` cover.
+    pub fn covered_by(items: Vec<Item>) -> Mask {
+        Mask { source: None, items, backdrop: None, transfer: None }
+    }
+
     /// How much it lets through at each pixel.
     fn on(&mut self, grid: Grid, scene: &mut Scene) -> Result<GrayImage> {
         let mut open = match self.backdrop {

@@ -1,7 +1,7 @@
 //! A PDF's images go in, and grey pictures come out, with all their pixels.
 
 use hayro_interpret::{
-    Image, ImageData, LumaData,
+    BlendMode, Image, ImageData, LumaData, Paint,
     hayro_syntax::{Filter, object::Stream},
 };
 use image::{GrayImage, imageops};
@@ -9,15 +9,16 @@ use kurbo::{Affine, Rect};
 
 use super::{
     content,
+    effects::{Effect, Mask},
     faults::Fault,
-    grid, or_stop, paths,
+    grid, or_stop, paths, patterns,
     recorder::{Recorder, colour_of},
 };
 use crate::{
     document::{colour::Greys, picture::jpeg_is_whole},
     error::Result,
     page::luma,
-    scene::{Colour, Cover, Form, Item, Picture, Pixels, Scene, Tones, is_upright, overlaps, wire},
+    scene::{Area, Colour, Cover, Form, Item, Picture, Pixels, Scene, Tones, is_upright, overlaps, wire},
 };
 
 /// Points: pictures this close are strips of one.
@@ -30,10 +31,11 @@ pub fn draw(recorder: &mut Recorder, image: Image, transform: Affine) {
         return;
     }
     recorder.count_pixels(image.width(), image.height());
-    let mut decoded = None;
+    let (mut decoded, mut pattern) = (None, None);
     let stream = match &image {
         Image::Stencil(stencil) => {
             let paint = |mask: LumaData, paint: &_| {
+                pattern = colour_of(paint).is_none().then(|| Paint::clone(paint));
                 let (Colour { rgb: [red, green, blue], opacity }, scale) =
                     (colour_of(paint).unwrap_or(Colour::BLACK), mask.scale_factors);
                 let greys = GrayImage::from_pixel(mask.width, mask.height, [luma(red, green, blue)].into());
@@ -58,7 +60,12 @@ pub fn draw(recorder: &mut Recorder, image: Image, transform: Affine) {
     if is_cut_short(stream, mask.as_ref().filter(|_| is_stencil).unwrap_or(&greys)) {
         recorder.faults.add(Fault::BrokenPicture);
     }
-    add(recorder, greys, mask, transform.pre_scale_non_uniform(across.into(), down.into()), opacity);
+    let transform = transform.pre_scale_non_uniform(across.into(), down.into());
+    let Some(pattern) = pattern else { return add(recorder, greys, mask, transform, opacity) };
+    let stencil = recorder.aside(recorder.open(), |recorder| add(recorder, greys, mask, transform, opacity));
+    let first = recorder.scene.items.len();
+    patterns::fill(recorder, Area::Box(bounds), &pattern, false);
+    Effect { mask: Some(Mask::covered_by(stencil)), blend: BlendMode::Normal }.apply(recorder, first);
 }
 
 fn pixels(data: LumaData) -> Option<GrayImage> {
