@@ -80,7 +80,7 @@ fn has_predictor(dict: &Dict) -> bool {
 }
 
 /// Gives `take` what a deflated stream holds, and says whether it has its end. Returns `None` for other streams.
-pub fn inflate(stream: &Stream, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<Option<bool>> {
+fn inflate(stream: &Stream, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<Option<bool>> {
     let bytes = match stream.filters()[..] {
         [Filter::FlateDecode] => stream.raw_data(),
         [Filter::Ascii85Decode, Filter::FlateDecode] => Cow::Owned(from_base_85(&stream.raw_data())),

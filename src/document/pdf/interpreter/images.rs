@@ -2,22 +2,24 @@
 
 use hayro_interpret::{
     BlendMode, Image, ImageData, LumaData, Paint,
-    hayro_syntax::{Filter, object::Stream},
+    hayro_syntax::{
+        Filter,
+        object::{Dict, Object, Stream, dict::keys::*},
+    },
 };
 use image::{GrayImage, imageops};
 use kurbo::{Affine, Rect};
 
 use super::{
-    content,
     effects::{Effect, Mask},
     faults::Fault,
-    grid, or_stop, paths, patterns,
+    grid, paths, patterns,
     recorder::{Recorder, colour_of},
 };
 use crate::{
     document::{colour::Greys, picture::jpeg_is_whole},
     error::Result,
-    page::luma,
+    page::{WHITE, luma},
     scene::{Area, Colour, Cover, Form, Item, Picture, Pixels, Scene, Tones, is_upright, overlaps, wire},
 };
 
@@ -53,12 +55,17 @@ pub fn draw(recorder: &mut Recorder, image: Image, transform: Affine) {
             raster.stream()
         }
     };
-    let Some((greys, mask, (across, down), opacity)) = decoded.filter(|(greys, ..)| !greys.is_empty()) else {
+    let Some((mut greys, mut mask, (across, down), opacity)) = decoded.filter(|(greys, ..)| !greys.is_empty()) else {
         return recorder.faults.add(Fault::BrokenPicture);
     };
     let is_stencil = matches!(image, Image::Stencil(_));
-    if is_cut_short(stream, mask.as_ref().filter(|_| is_stencil).unwrap_or(&greys)) {
+    let pixels = mask.as_ref().filter(|_| is_stencil).unwrap_or(&greys);
+    if stream.filters()[..] == [Filter::DctDecode] && !jpeg_is_whole(&stream.raw_data()) {
         recorder.faults.add(Fault::BrokenPicture);
+    } else if let Some(rows) = rows_if_cut_short(stream, pixels, image.height()) {
+        recorder.faults.add(Fault::BrokenPicture);
+        greys = padded(greys, rows, image.height(), WHITE);
+        mask = mask.map(|mask| if is_stencil { padded(mask, rows, image.height(), 0) } else { mask });
     }
     let transform = transform.pre_scale_non_uniform(across.into(), down.into());
     let Some(pattern) = pattern else { return add(recorder, greys, mask, transform, opacity) };
@@ -87,13 +94,44 @@ fn greys(data: ImageData) -> Option<GrayImage> {
     Some(picture)
 }
 
-/// The library pads a picture that ends early, so only one whose last row is plain needs a second look.
-fn is_cut_short(stream: &Stream, pixels: &GrayImage) -> bool {
-    if stream.filters()[..] == [Filter::DctDecode] {
-        return !jpeg_is_whole(&stream.raw_data());
+/// How many whole rows a picture has, if that is less than its stated height.
+fn rows_if_cut_short(stream: &Stream, pixels: &GrayImage, stated: u32) -> Option<u32> {
+    // These state a size of their own, which is believed.
+    let has_own_size = |filter: &Filter| matches!(filter, Filter::DctDecode | Filter::JpxDecode | Filter::Jbig2Decode);
+    // The library drops the missing rows or pads them, so only a short picture or a plain last row needs a second look.
+    let last_row = &pixels.as_raw()[pixels.len() - pixels.width() as usize..];
+    if stream.filters().iter().any(has_own_size) || pixels.height() >= stated && !is_plain(last_row) {
+        return None;
     }
-    is_plain(&pixels.as_raw()[pixels.len() - pixels.width() as usize..])
-        && or_stop(content::inflate(stream, |_| Ok(()))) == Some(false)
+    let mut rows = u64::from(pixels.height());
+    if !stream.filters().contains(&Filter::CcittFaxDecode) {
+        let row_bytes = (u64::from(pixels.width()) * least_pixel_bits(stream.dict())).div_ceil(8);
+        rows = rows.min(stream.decoded_data().ok()?.len() as u64 / row_bytes.max(1));
+    }
+    (rows < u64::from(stated)).then_some(rows as u32)
+}
+
+/// The bits in each of an image's pixels, or fewer if its colours are of a rare kind. Inline images have short keys.
+fn least_pixel_bits(image: &Dict) -> u64 {
+    let bits = image.get::<u8>(BITS_PER_COMPONENT).or_else(|| image.get(BPC)).unwrap_or(1);
+    let channels = match image.get::<Object>(COLORSPACE).or_else(|| image.get(CS)) {
+        Some(Object::Name(name)) if matches!(&*name, b"DeviceRGB" | b"RGB") => 3,
+        Some(Object::Name(name)) if matches!(&*name, b"DeviceCMYK" | b"CMYK") => 4,
+        Some(Object::Array(space)) => {
+            let profile = space.iter::<Object>().nth(1).and_then(Object::into_stream);
+            profile.and_then(|profile| profile.dict().get::<u8>(N)).unwrap_or(1)
+        }
+        _ => 1,
+    };
+    u64::from(bits) * u64::from(channels)
+}
+
+/// A picture's first `rows`, and then `filler` down to `height`. The library's own filler is black.
+fn padded(pixels: GrayImage, rows: u32, height: u32, filler: u8) -> GrayImage {
+    let (width, mut bytes) = (pixels.width(), pixels.into_raw());
+    bytes.truncate(width as usize * rows as usize);
+    bytes.resize(width as usize * height as usize, filler);
+    GrayImage::from_raw(width, height, bytes).expect("it has every row")
 }
 
 fn is_plain(pixels: &[u8]) -> bool {
