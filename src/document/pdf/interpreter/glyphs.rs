@@ -2,6 +2,7 @@
 
 use hayro_interpret::{
     CacheKey, DrawMode, DrawProps, Paint,
+    color::{AlphaColor, Color},
     font::{Glyph as Drawn, GlyphId, GlyphIdentifier, GlyphRun, OutlineGlyph, Type3Glyph},
     hayro_cmap::{BfString, WritingMode},
 };
@@ -105,7 +106,7 @@ pub fn draw<'a>(recorder: &mut Recorder, run: &GlyphRun<'_, 'a>, props: &DrawPro
                     let penned = with_pen(recorder, linear * outline, mode, pen, props.transform);
                     outlined(penned, FillRule::NonZero, length(linear, advance), text(glyph))
                 }
-                Drawn::Type3(it) => programmed(recorder, it, linear, &props.paint, text(glyph)),
+                Drawn::Type3(it) => programmed(recorder, it, linear, text(glyph)),
             };
             let index = add_shape(recorder, shape);
             *recorder.glyphs.shapes.entry(key).or_insert(index)
@@ -229,17 +230,13 @@ fn with_pen(recorder: &mut Recorder, outline: BezPath, mode: &DrawMode, pen: Pen
 }
 
 /// The shape of a Type 3 glyph, which is whatever its program draws.
-fn programmed<'a>(
-    recorder: &mut Recorder,
-    glyph: &Type3Glyph<'a>,
-    linear: Affine,
-    paint: &Paint<'a>,
-    text: String,
-) -> Shape {
+fn programmed(recorder: &mut Recorder, glyph: &Type3Glyph, linear: Affine, text: String) -> Shape {
     let advance = length(linear, glyph.advance_width().unwrap_or(0.0).into());
     let (far, filled) = (wire::FURTHEST / 2.0, recorder.glyphs.filled.take());
     let area = Rect::new(-far, -far, far, far);
-    let items = recorder.aside(area, |recorder| glyph.interpret(recorder, linear, Affine::IDENTITY, paint));
+    // One shape serves every colour that the glyph is shown in.
+    let black = Paint::Color(Color::from_rgba(AlphaColor::BLACK));
+    let items = recorder.aside(area, |recorder| glyph.interpret(recorder, linear, Affine::IDENTITY, &black));
     recorder.glyphs.filled = filled;
     let part = |item: &Item| match &item.form {
         _ if item.clip.is_some() || item.colour != items[0].colour => None,
