@@ -71,8 +71,7 @@ pub fn needs_drawing(field: &Dict, form: &Dict, stored: Option<&Stream>) -> bool
             form.get::<bool>(NEED_APPEARANCES) == Some(true) && inherited(field, V).is_some()
                 || stored.is_none_or(|stored| has_value && !shows_text(stored))
         }
-        // A box that is not ticked often has no stream for that state.
-        _ => field.get::<Dict>(AP).is_none_or(|all| all.get::<Object>(N).is_none()),
+        _ => stored.is_none(),
     }
 }
 
@@ -111,7 +110,10 @@ fn value(field: &Dict) -> String {
     let flags = whole_number(field, FF).unwrap_or(0);
     if kind(field).as_deref() == Some(b"Btn") {
         let caption = field.get::<Dict>(MK).and_then(|looks| strings::text(&looks.get::<Object>(CA)?));
-        let is_ticked = state(field).is_some_and(|state| *state != *b"Off");
+        // Radio buttons share a value, which names a state that only one of them has.
+        let states = field.get::<Dict>(AP).and_then(|all| all.get::<Dict>(N));
+        let is_own = |state: &Name| states.as_ref().is_none_or(|states| states.contains_key(&**state));
+        let is_ticked = state(field).is_some_and(|state| *state != *b"Off" && is_own(&state));
         return if flags & PUSH_BUTTON != 0 { caption.unwrap_or_default() } else { "X".repeat(is_ticked.into()) };
     }
     let stored: Vec<String> = match inherited(field, V) {
