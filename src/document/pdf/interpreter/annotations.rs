@@ -31,17 +31,16 @@ pub fn draw<'a>(reader: &Reader<'a>, page: &Page<'a>, to_page: Affine, recorder:
         };
         let (rect, kind) = (rect.to_kurbo().abs(), annotation.get::<Name>(SUBTYPE));
         let stored = appearance(&annotation);
+        let own = stored.as_ref().and_then(|stored| stored.dict().get::<Dict>(RESOURCES));
+        let resources = own.or_else(|| form.get::<Dict>(DR)).map(Resources::new);
+        let resources = resources.as_ref().unwrap_or(page.resources());
         match (kind.as_deref().unwrap_or_default(), stored) {
             (b"Popup", _) => {}
-            (b"Widget", stored) if fields::needs_drawing(&annotation, &form, stored.as_ref()) => {
+            (b"Widget", stored) if fields::needs_drawing(&annotation, &form, stored.as_ref(), resources) => {
                 reader.draw(fields::frame(&annotation, rect), page.resources(), to_page, recorder)?;
                 fields::draw_value(&annotation, &form, rect, to_page, recorder);
             }
-            (_, Some(stored)) => {
-                let resources =
-                    stored.dict().get::<Dict>(RESOURCES).or_else(|| form.get::<Dict>(DR)).map(Resources::new);
-                draw_stored(reader, &stored, resources.as_ref().unwrap_or(page.resources()), rect, to_page, recorder)?;
-            }
+            (_, Some(stored)) => draw_stored(reader, &stored, resources, rect, to_page, recorder)?,
             (b"FreeText", None) => fields::draw_note(&annotation, rect, to_page, recorder),
             (kind, None) => {
                 if annotation

@@ -3,6 +3,7 @@
 use hayro_interpret::hayro_syntax::{
     content::UntypedIter,
     object::{Array, Dict, Name, Object, Stream, dict::keys::*},
+    page::Resources,
 };
 use kurbo::{Affine, Rect, Size};
 
@@ -59,20 +60,29 @@ pub fn state<'a>(field: &Dict<'a>) -> Option<Name<'a>> {
 }
 
 /// Whether a field's stored appearance is missing, or may be of an older value.
-pub fn needs_drawing(field: &Dict, form: &Dict, stored: Option<&Stream>) -> bool {
+pub fn needs_drawing(field: &Dict, form: &Dict, stored: Option<&Stream>, resources: &Resources) -> bool {
     match kind(field).as_deref() {
         Some(b"Tx" | b"Ch") => {
-            // Programs that fill in a blank form often leave its empty appearance.
-            let shows_text = |stream: &Stream| {
-                let has = |bytes: &[u8], word: &[u8]| memchr::memmem::find(bytes, word).is_some();
-                stream.decoded_data().is_ok_and(|bytes| [b"Tj", b"TJ", b"Do"].iter().any(|word| has(&bytes, *word)))
-            };
-            let has_value = !value(field).is_empty();
-            form.get::<bool>(NEED_APPEARANCES) == Some(true) && inherited(field, V).is_some()
-                || stored.is_none_or(|stored| has_value && !shows_text(stored))
+            let is_left_to_viewer = form.get::<bool>(NEED_APPEARANCES) == Some(true) && inherited(field, V).is_some();
+            is_left_to_viewer || stored.is_none_or(|stored| !value(field).is_empty() && !shows_text(stored, resources))
         }
         _ => stored.is_none(),
     }
+}
+
+/// Programs that fill in a form often leave its empty appearance, or name a font that they do not supply.
+fn shows_text(appearance: &Stream, resources: &Resources) -> bool {
+    let Ok(content) = appearance.decoded_data() else { return false };
+    let (mut instructions, mut has_text) = (UntypedIter::new(&content), false);
+    while let Some(instruction) = instructions.next() {
+        match (&instruction.operator[..], instruction.operands().next()) {
+            (b"Tf", Some(Object::Name(font))) if resources.get_font(font).is_none() => return false,
+            (b"Tj", Some(Object::String(text))) => has_text |= !text.as_bytes().is_empty(),
+            (b"TJ" | b"'" | b"\"" | b"Do", _) => has_text = true,
+            _ => {}
+        }
+    }
+    has_text
 }
 
 /// The width of an annotation's border, in points.
