@@ -1,7 +1,7 @@
 //! Draws the annotations that are meant to print. The library would draw those that are meant for the screen.
 
 use hayro_interpret::{
-    RectExt,
+    BlendMode, Device, RectExt,
     hayro_syntax::{
         object::{self, Array, Dict, Name, Object, Stream, dict::keys::*},
         page::{Page, Resources},
@@ -40,6 +40,12 @@ pub fn draw<'a>(reader: &Reader<'a>, page: &Page<'a>, to_page: Affine, recorder:
                 reader.draw(fields::frame(&annotation, rect), page.resources(), to_page, recorder)?;
                 fields::draw_value(&annotation, &form, rect, to_page, recorder);
             }
+            // Some programs store a solid box, and count on the viewer to let the text show through.
+            (b"Highlight", Some(stored)) => {
+                recorder.push_transparency_group(1.0, None, BlendMode::Multiply);
+                draw_stored(reader, &stored, resources, rect, to_page, recorder)?;
+                recorder.pop_transparency_group();
+            }
             (_, Some(stored)) => draw_stored(reader, &stored, resources, rect, to_page, recorder)?,
             (b"FreeText", None) => fields::draw_note(&annotation, rect, to_page, recorder),
             (kind, None) => {
@@ -49,7 +55,9 @@ pub fn draw<'a>(reader: &Reader<'a>, page: &Page<'a>, to_page: Affine, recorder:
                 {
                     reader.faults.add(Fault::MissingPart);
                 }
+                recorder.push_transparency_group(annotation.get(CA).unwrap_or(1.0), None, BlendMode::Normal);
                 reader.draw(lines(kind, &annotation, rect).into_bytes(), page.resources(), to_page, recorder)?;
+                recorder.pop_transparency_group();
             }
         }
     }
