@@ -166,7 +166,8 @@ impl Inspector<'_> {
         while let Some(instruction) = instructions.next() {
             match instruction {
                 TypedInstruction::BeginText(_) => is_in_text = true,
-                TypedInstruction::EndText(_) => is_in_text = false,
+                // Some programs forget to end their last text, but close what is around it.
+                TypedInstruction::EndText(_) | TypedInstruction::RestoreState(_) => is_in_text = false,
                 TypedInstruction::BeginCompatibility(_) => is_lenient = true,
                 TypedInstruction::EndCompatibility(_) => is_lenient = false,
                 TypedInstruction::TextFont(font) if last_font.as_ref() != Some(font.0) => {
