@@ -177,9 +177,8 @@ impl Inspector<'_> {
                 TypedInstruction::Shading(name) => {
                     self.expect(resources.get_shading(name.0).is_some(), Fault::MissingPart)
                 }
-                TypedInstruction::NonStrokeColorNamed(colour) => {
-                    self.expect(colour.1.is_none_or(|name| resources.get_pattern(name).is_some()), Fault::MissingPart);
-                }
+                TypedInstruction::NonStrokeColorNamed(colour) => self.pattern(colour.1, resources, depth)?,
+                TypedInstruction::StrokeColorNamed(colour) => self.pattern(colour.1, resources, depth)?,
                 TypedInstruction::XObject(name) => deepest = deepest.max(self.object(name.0, resources, depth)?),
                 TypedInstruction::Fallback(operator) if **operator == *END.trim_ascii() => has_end = true,
                 // Real files have odd operators, but not such words, and none that would have drawn something.
@@ -204,6 +203,16 @@ impl Inspector<'_> {
         }
     }
 
+    /// Inspects the pattern that a colour names, if it names one.
+    fn pattern(&mut self, name: Option<&Name>, resources: &Resources, depth: u64) -> Result<()> {
+        match name.map(|name| resources.get_pattern(name)) {
+            Some(None) => self.faults.add(Fault::MissingPart),
+            Some(Some(Object::Stream(tile))) => return self.form(&tile, resources, depth).map(drop),
+            _ => {}
+        }
+        Ok(())
+    }
+
     /// Inspects a form or an image that is drawn, and returns how many forms deep it goes.
     fn object(&mut self, name: &Name, resources: &Resources, depth: u64) -> Result<u64> {
         let Some(stream) = resources.get_x_object(name) else {
@@ -216,6 +225,12 @@ impl Inspector<'_> {
             self.expect(has_size && dict.get::<Name>(SUBTYPE).as_deref() == Some(IMAGE), Fault::BrokenPicture);
             return Ok(0);
         }
+        self.form(&stream, resources, depth)
+    }
+
+    /// Inspects a form or a pattern's tile, and returns how many forms deep it goes.
+    fn form(&mut self, stream: &Stream, resources: &Resources, depth: u64) -> Result<u64> {
+        let dict = stream.dict();
         let known = self.depths.get(&stream.obj_id()).copied();
         limits::check("the nesting of a page's forms", depth + known.unwrap_or(1), limits::FORM_NESTING, "deep")?;
         if let Some(known) = known {
@@ -223,7 +238,7 @@ impl Inspector<'_> {
         }
         self.expect(dict.get::<[f32; 4]>(BBOX).is_some(), Fault::Garbled);
         let own = dict.get::<Dict>(RESOURCES).map(Resources::new);
-        let mut content = of_stream(&stream, self.faults)?;
+        let mut content = of_stream(stream, self.faults)?;
         let levels = 1 + self.inspect(&mut content, own.as_ref().unwrap_or(resources), depth + 1)?;
         self.depths.insert(stream.obj_id(), levels);
         Ok(levels)
