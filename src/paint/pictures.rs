@@ -17,6 +17,10 @@ use crate::{
 const SHRUNK_WEIGHT: f32 = 1.15;
 /// The most samples along a dot's side, for a picture that lies at an angle.
 const MOST_SAMPLES: f64 = 4.0;
+/// A picture with no more greys than this has no smoothed edges of its own.
+const MOST_CELL_GREYS: usize = 4;
+/// Square dots: a smaller pixel is not seen as a square.
+const LEAST_CELL_AREA: f64 = 9.0;
 
 /// Gives a picture's dots a row at a time.
 enum Rows<'a> {
@@ -26,8 +30,8 @@ enum Rows<'a> {
 
 /// Paints the part of a picture that lands in `shown`.
 pub fn paint(picture: &Picture, at: Affine, shown: Rect, ink: Ink, opacity: u8, canvas: &mut Canvas) {
-    let edges = edges(picture.tones);
     let mut to_dots = at * picture.transform;
+    let edges = if is_enlarged_cells(picture, to_dots) { Edges::Hard } else { edges(picture.tones) };
     let dots = Rect::nearest(at.transform_rect_bbox(picture.bounds()));
     if is_upright(to_dots) {
         // So pictures that meet leave no seam, and one that was made for the head prints dot for dot.
@@ -69,6 +73,24 @@ pub fn paint(picture: &Picture, at: Affine, shown: Rect, ink: Ink, opacity: u8, 
 pub fn paint_ink(pixels: &GrayImage, bounds: kurbo::Rect, to_dots: Affine, brush: Brush, canvas: &mut Canvas) {
     let dots = Rect::nearest(to_dots.transform_rect_bbox(bounds)).within(canvas.open());
     paint_cover(pixels, Tones::Mixed, to_dots * Picture::filling(pixels, bounds), dots, brush, canvas);
+}
+
+/// Whether each pixel is meant as a square, like those of a 2D code in colour, which smoothing would run together.
+fn is_enlarged_cells(picture: &Picture, to_dots: Affine) -> bool {
+    let has_few_greys = |pixels: &GrayImage| {
+        let mut seen = Vec::new();
+        pixels.iter().all(|grey| {
+            if !seen.contains(grey) {
+                seen.push(*grey);
+            }
+            seen.len() <= MOST_CELL_GREYS
+        })
+    };
+    let has_smooth_mask = || matches!(&picture.cover, Cover::Mask(mask) if !has_few_greys(mask));
+    picture.tones != Tones::Shading
+        && to_dots.determinant().abs() >= LEAST_CELL_AREA
+        && has_few_greys(&picture.greys)
+        && !has_smooth_mask()
 }
 
 fn edges(tones: Tones) -> Edges {
