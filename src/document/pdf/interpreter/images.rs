@@ -113,6 +113,9 @@ fn rows_if_cut_short(stream: &Stream, pixels: &GrayImage, stated: u32) -> Option
 
 /// The bits in each of an image's pixels, or fewer if its colours are of a rare kind. Inline images have short keys.
 fn least_pixel_bits(image: &Dict) -> u64 {
+    if image.get(IMAGE_MASK).or_else(|| image.get(IM)) == Some(true) {
+        return 1;
+    }
     let bits = image.get::<u8>(BITS_PER_COMPONENT).or_else(|| image.get(BPC)).unwrap_or(1);
     let channels = match image.get::<Object>(COLORSPACE).or_else(|| image.get(CS)) {
         Some(Object::Name(name)) if matches!(&*name, b"DeviceRGB" | b"RGB") => 3,
