@@ -19,6 +19,7 @@ use crate::{
 const HIDDEN: u32 = 1 << 1;
 const PRINTS: u32 = 1 << 2;
 
+/// Draws a page's annotations and fields over its content.
 pub fn draw<'a>(reader: &Reader<'a>, page: &Page<'a>, to_page: Affine, recorder: &mut Recorder) -> Result<()> {
     let list = page.raw().get::<Array>(ANNOTS);
     let form = reader.catalog.get::<Dict>(ACRO_FORM).unwrap_or_default();

@@ -8,6 +8,7 @@ use std::{
 /// So many missing letters are named in a warning.
 const NAMED_LETTERS: usize = 5;
 
+/// One kind of loss. [`Faults::take`] has the words for each.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fault {
     CutShort,
@@ -26,6 +27,7 @@ pub enum Fault {
 pub struct Faults(Arc<Mutex<BTreeSet<Fault>>>);
 
 impl Faults {
+    /// Notes a fault. A page is warned of each only once.
     pub fn add(&self, fault: Fault) {
         self.0.lock().expect("no thread shares it").insert(fault);
     }

@@ -63,6 +63,7 @@ struct Filled {
     glyphs: usize,
 }
 
+/// Adds the glyphs of one text operator, unless they are invisible.
 pub fn draw<'a>(recorder: &mut Recorder, run: &GlyphRun<'_, 'a>, props: &DrawProps<'a>, mode: &DrawMode) {
     let Some(first) = run.glyphs().first() else { return };
     // Text prints black, whatever it is painted with.

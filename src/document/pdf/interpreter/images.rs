@@ -26,7 +26,7 @@ use crate::{
 /// Points: pictures this close are strips of one.
 const TOUCHING: f64 = 0.1;
 
-/// `transform` is from the image's pixels to the page.
+/// Decodes an image and adds it, if it shows. `transform` is from the image's pixels to the page.
 pub fn draw(recorder: &mut Recorder, image: Image, transform: Affine) {
     let bounds = transform.transform_rect_bbox(Rect::new(0.0, 0.0, image.width().into(), image.height().into()));
     if !overlaps(bounds, recorder.open()) || !wire::is_box(bounds) || bounds.area() == 0.0 {

@@ -62,6 +62,7 @@ pub fn frame(page: &page::Page) -> (Size, Affine) {
 }
 
 impl<'a> Reader<'a> {
+    /// A reader for the document that has this catalog.
     pub fn new(catalog: Dict<'a>, layers: &'a Layers) -> Reader<'a> {
         let (faults, fonts) = (Faults::default(), SystemFonts::default());
         let reported = faults.clone();

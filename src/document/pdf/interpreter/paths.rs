@@ -23,6 +23,7 @@ const TOLERANCE: f64 = 0.02;
 /// Points: dashes closer than this are a solid line on paper, and could be too many to make.
 const FINEST_PITCH: f64 = 0.5;
 
+/// Adds what filling or stroking a path paints.
 pub fn draw<'a>(recorder: &mut Recorder, path: &BezPath, props: &DrawProps<'a>, mode: &DrawMode) {
     if let DrawMode::Fill(rule) | DrawMode::FillAndStroke(rule, _) = mode {
         let on_page = within_reach(props.transform * path);

@@ -17,6 +17,7 @@ const SLACK: f64 = 0.05;
 /// A clip with more parts than this is kept without asking whether it cuts anything.
 const SIMPLE_CLIP: usize = 64;
 
+/// Makes the scene of one page.
 pub struct Recorder<'r> {
     pub scene: Scene,
     pub fonts: &'r SystemFonts,
@@ -46,11 +47,13 @@ pub fn colour_of(paint: &Paint) -> Option<Colour> {
     Some(Colour { rgb: [red, green, blue], opacity })
 }
 
+/// The library's fill rule as the scene's.
 pub fn fill_rule(rule: hayro_interpret::FillRule) -> FillRule {
     if rule == hayro_interpret::FillRule::NonZero { FillRule::NonZero } else { FillRule::EvenOdd }
 }
 
 impl<'r> Recorder<'r> {
+    /// Draws on `scene`, which is empty.
     pub fn new(scene: Scene, tags: Tags, fonts: &'r SystemFonts, faults: Faults) -> Recorder<'r> {
         Recorder {
             area: scene.area(),
@@ -70,6 +73,7 @@ impl<'r> Recorder<'r> {
         }
     }
 
+    /// The scene, once all of the page is drawn.
     pub fn finish(mut self) -> Scene {
         self.glyphs.measure_capitals(&mut self.scene);
         self.scene.tags = self.tags.all;
@@ -133,6 +137,7 @@ impl<'r> Recorder<'r> {
         Some(item).filter(|item| wire::is_box(item.bounds) && open.contains_rect(item.bounds))
     }
 
+    /// Narrows the clip to an area, until [`Self::end_clip`].
     pub fn clip_to(&mut self, area: Area) {
         self.count(if let Area::Path(path, _) = &area { path.elements().len() } else { 1 });
         let (mut within, mut depth) = self.clips.last().map_or((None, 0), |&(clip, depth)| (Some(clip), depth + 1));
@@ -153,6 +158,7 @@ impl<'r> Recorder<'r> {
         self.scene.clips.push(Clip { area, within, bounds });
     }
 
+    /// Lifts the last clip.
     pub fn end_clip(&mut self) {
         self.clips.pop();
     }

@@ -33,6 +33,7 @@ pub struct Line {
     pub letters: Vec<Letter>,
 }
 
+/// One glyph of a [`Line`].
 pub struct Letter {
     pub origin: Point,
     pub advance: f64,

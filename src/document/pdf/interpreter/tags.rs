@@ -17,6 +17,7 @@ pub struct Tags {
 }
 
 impl Tags {
+    /// The tags of a page, which are none if its file is not tagged.
     pub fn of(catalog: &Dict, page: &Dict) -> Tags {
         let mut tags = Tags::default();
         let (Some(root), Some(key)) = (catalog.get::<Dict>(STRUCT_TREE_ROOT), page.get::<i64>(STRUCT_PARENTS)) else {
