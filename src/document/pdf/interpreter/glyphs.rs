@@ -13,7 +13,7 @@ use super::{
     faults::Fault,
     grid, or_stop, paths,
     recorder::{Recorder, colour_of},
-    system_fonts::{EM, Face, Line},
+    system_fonts::{EM, Face, Line, for_columns},
 };
 use crate::{
     rect::percentile,
@@ -88,13 +88,15 @@ pub fn draw<'a>(recorder: &mut Recorder, run: &GlyphRun<'_, 'a>, props: &DrawPro
             Pen::Bold(stroke.line_width.to_bits())
         }
     };
+    let is_column = run.writing_mode() == WritingMode::Vertical;
+    let shown = |glyph: &Drawn| if is_column { for_columns(&text(glyph)) } else { text(glyph) };
     let mut placed = Vec::with_capacity(run.glyphs().len());
     for glyph in run.glyphs() {
         let transform = props.transform * glyph.transform();
         let linear = transform.with_translation(Vec2::ZERO);
         let identity = match &**glyph {
             Drawn::Outline(it) => {
-                Identity::Outline(it.identifier(), recorder.fonts.has_stood_in().then(|| text(glyph)))
+                Identity::Outline(it.identifier(), recorder.fonts.has_stood_in().then(|| shown(glyph)))
             }
             Drawn::Type3(it) => Identity::Program(it.cache_key()),
         };
@@ -103,7 +105,7 @@ pub fn draw<'a>(recorder: &mut Recorder, run: &GlyphRun<'_, 'a>, props: &DrawPro
         let shape = recorder.glyphs.shapes.get(&key).copied().unwrap_or_else(|| {
             let shape = match &**glyph {
                 Drawn::Outline(it) => {
-                    let (outline, advance) = outline(recorder, it, &text(glyph));
+                    let (outline, advance) = outline(recorder, it, &shown(glyph));
                     let penned = with_pen(recorder, linear * outline, mode, pen, props.transform);
                     outlined(penned, FillRule::NonZero, length(linear, advance), text(glyph))
                 }
@@ -114,7 +116,7 @@ pub fn draw<'a>(recorder: &mut Recorder, run: &GlyphRun<'_, 'a>, props: &DrawPro
         });
         placed.push((shape, transform * Point::ZERO));
     }
-    let along = if run.writing_mode() == WritingMode::Vertical { Vec2::new(0.0, -1.0) } else { Vec2::new(1.0, 0.0) };
+    let along = if is_column { Vec2::new(0.0, -1.0) } else { Vec2::new(1.0, 0.0) };
     add_run(recorder, &placed, start, along, colour);
 }
 

@@ -145,6 +145,14 @@ impl Face {
     }
 }
 
+/// Text with its punctuation in the forms for columns. A PDF has those only as glyphs of the font that is missing.
+pub fn for_columns(text: &str) -> String {
+    const IN_ROWS: &str = "，、。：；！？…‥—ー（）｛｝〔〕【】《》〈〉「」『』［］";
+    const IN_COLUMNS: &str = "︐︑︒︓︔︕︖︙︰︱︱︵︶︷︸︹︺︻︼︽︾︿﹀﹁﹂﹃﹄﹇﹈";
+    let turned = |letter: char| IN_ROWS.chars().zip(IN_COLUMNS.chars()).find(|pair| pair.0 == letter);
+    text.chars().map(|letter| turned(letter).map_or(letter, |pair| pair.1)).collect()
+}
+
 fn country(family: &CidFamily) -> Option<&'static str> {
     match family {
         CidFamily::AdobeJapan1 => Some("JP"),
