@@ -13,7 +13,7 @@ use super::{
     faults::Fault,
     grid, or_stop, paths,
     recorder::{Recorder, colour_of},
-    system_fonts::{EM, Face, Line, for_columns},
+    system_fonts::{EM, Line, for_columns},
 };
 use crate::{
     rect::percentile,
@@ -179,7 +179,7 @@ fn outline(recorder: &mut Recorder, glyph: &OutlineGlyph, text: &str) -> (BezPat
         recorder.faults.add(Fault::MissingGlyph);
         return (missing(advance), advance);
     }
-    let line = recorder.fonts.set(text, &missing_face.unwrap_or_else(Face::default), None).into_iter().next();
+    let line = recorder.fonts.set(text, &missing_face.unwrap_or_default(), None).into_iter().next();
     let (mut found, width) = (BezPath::new(), line.as_ref().map_or(0.0, |line| line.width));
     for letter in line.into_iter().flat_map(|line| line.letters) {
         let Some(outline) = letter.outline else {
