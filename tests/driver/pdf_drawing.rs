@@ -137,6 +137,21 @@ fn a_soft_mask_lets_through_where_it_is_light() {
 }
 
 #[test]
+fn a_shading_a_mask_or_a_font_that_cannot_be_used_is_warned_of() {
+    let shading = "/Shading<</S<</ShadingType 2/ColorSpace/DeviceGray/Coords[0 0 200 0]/Function 9 0 R>>>>";
+    let font = "/Font<</F<</Type/Font/Subtype/TrueType/BaseFont/Till/FontDescriptor<</Flags 4/FontFile2 5 0 R>>>>>>";
+    for (resources, content, object, cause) in [
+        (shading, "/S sh", String::from("null"), "it uses something that is not in the file"),
+        (MASK, "/M gs", form("/Group<</S/Transparency>>", ""), "a soft mask cannot be read"),
+        (font, "BT/F 16 Tf<010203>Tj ET", stream("/Filter/FlateDecode", "x^cut"), "a font cannot be read"),
+    ] {
+        let content = &format!("0 0 9 9 re f {content}");
+        let (_, warnings) = Pdf { resources, content, objects: &[object], ..Pdf::default() }.print_and_warn();
+        assert!(warnings.contains(&format!("page 1 is damaged: {cause}")), "{cause}: {warnings}");
+    }
+}
+
+#[test]
 fn a_large_soft_mask_serves_many_words() {
     let white = image(1000, 1000, "/ColorSpace/DeviceGray/BitsPerComponent 1", &"FF".repeat(125_000));
     let objects = &[form(GROUP, "200 0 0 50 0 0 cm/I Do"), white];

@@ -9,7 +9,7 @@ use hayro_interpret::hayro_syntax::{
     object::{Array, Dict, Name, Object, ObjectIdentifier, Stream, dict::keys::*},
     page::Resources,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::faults::{Fault, Faults};
 use crate::{error::Result, limits};
@@ -147,13 +147,17 @@ fn keep_whole_lines(content: &mut Vec<u8>) {
 
 /// Notes what is wrong with a stream and with the forms that it draws. Fails if they are nested too deeply.
 pub fn inspect(content: &mut Vec<u8>, resources: &Resources, faults: &Faults) -> Result<()> {
-    Inspector { faults, depths: FxHashMap::default() }.inspect(content, resources, 0).map(drop)
+    Inspector { faults, depths: FxHashMap::default(), fonts: FxHashSet::default() }
+        .inspect(content, resources, 0)
+        .map(drop)
 }
 
 struct Inspector<'a> {
     faults: &'a Faults,
     /// How many forms deep each form that has been inspected goes.
     depths: FxHashMap<ObjectIdentifier, u64>,
+    /// The fonts' programs that have been inspected.
+    fonts: FxHashSet<ObjectIdentifier>,
 }
 
 impl Inspector<'_> {
@@ -171,11 +175,15 @@ impl Inspector<'_> {
                 TypedInstruction::BeginCompatibility(_) => is_lenient = true,
                 TypedInstruction::EndCompatibility(_) => is_lenient = false,
                 TypedInstruction::TextFont(font) if last_font.as_ref() != Some(font.0) => {
-                    self.expect(resources.get_font(font.0).is_some(), Fault::BrokenFont);
+                    self.font(resources.get_font(font.0))?;
                     last_font = Some(font.0.clone());
                 }
+                TypedInstruction::SetGraphicsState(name) => {
+                    let mask = resources.get_ext_g_state(name.0).and_then(|state| state.get::<Dict>(SMASK));
+                    self.expect(mask.is_none_or(|mask| is_usable_mask(&mask)), Fault::BrokenMask);
+                }
                 TypedInstruction::Shading(name) => {
-                    self.expect(resources.get_shading(name.0).is_some(), Fault::MissingPart)
+                    self.expect(resources.get_shading(name.0).is_some_and(has_its_colours), Fault::MissingPart)
                 }
                 TypedInstruction::NonStrokeColorNamed(colour) => self.pattern(colour.1, resources, depth)?,
                 TypedInstruction::StrokeColorNamed(colour) => self.pattern(colour.1, resources, depth)?,
@@ -203,10 +211,24 @@ impl Inspector<'_> {
         }
     }
 
+    /// The library puts another font in place of a simple one whose program is cut, and its codes may mean nothing there.
+    fn font(&mut self, font: Option<Dict>) -> Result<()> {
+        self.expect(font.is_some(), Fault::BrokenFont);
+        let Some(descriptor) = font.and_then(|font| font.get::<Dict>(FONT_DESC)) else { return Ok(()) };
+        let program = [FONT_FILE, FONT_FILE2, FONT_FILE3].iter().find_map(|key| descriptor.get::<Stream>(key));
+        if let Some(program) = program.filter(|program| self.fonts.insert(program.obj_id())) {
+            self.expect(inflate(&program, |_| Ok(()))? != Some(false), Fault::BrokenFont);
+        }
+        Ok(())
+    }
+
     /// Inspects the pattern that a colour names, if it names one.
     fn pattern(&mut self, name: Option<&Name>, resources: &Resources, depth: u64) -> Result<()> {
         match name.map(|name| resources.get_pattern(name)) {
             Some(None) => self.faults.add(Fault::MissingPart),
+            Some(Some(Object::Dict(pattern))) => {
+                self.expect(pattern.get::<Object>(SHADING).is_some_and(has_its_colours), Fault::MissingPart);
+            }
             Some(Some(Object::Stream(tile))) => return self.form(&tile, resources, depth).map(drop),
             _ => {}
         }
@@ -243,4 +265,21 @@ impl Inspector<'_> {
         self.depths.insert(stream.obj_id(), levels);
         Ok(levels)
     }
+}
+
+/// Whether a shading has its colour space, and its function unless it is a mesh, which is a stream.
+fn has_its_colours(shading: Object) -> bool {
+    let has = |dict: &Dict, key: &[u8]| !matches!(dict.get::<Object>(key), None | Some(Object::Null(_)));
+    match shading {
+        Object::Dict(shading) => has(&shading, COLORSPACE) && has(&shading, FUNCTION),
+        Object::Stream(mesh) => has(mesh.dict(), COLORSPACE),
+        _ => false,
+    }
+}
+
+/// The library ignores a soft mask that has no form, or that goes by lightness and names no colour space.
+fn is_usable_mask(mask: &Dict) -> bool {
+    let Some(form) = mask.get::<Stream>(G) else { return false };
+    let has_colour_space = form.dict().get::<Dict>(GROUP).is_some_and(|group| group.contains_key(CS));
+    has_colour_space || mask.get::<Name>(S).as_deref() != Some(LUMINOSITY)
 }

@@ -16,6 +16,7 @@ pub enum Fault {
     MissingPart,
     BrokenPicture,
     BrokenFont,
+    BrokenMask,
     /// No font has this text.
     MissingLetter(String),
     /// A glyph is missing, and the file does not say which letter it is.
@@ -42,6 +43,7 @@ impl Faults {
                 Fault::MissingPart => "is damaged: it uses something that is not in the file, which is left out",
                 Fault::BrokenPicture => "is damaged: a picture cannot be read in full, so it is left out or incomplete",
                 Fault::BrokenFont => "is damaged: a font cannot be read, so its text may be wrong or left out",
+                Fault::BrokenMask => "is damaged: a soft mask cannot be read, so what it would hide is printed",
                 Fault::MissingGlyph => "has letters whose glyphs are missing from its fonts: make the PDF again",
                 Fault::MissingLetter(letter) => {
                     letters.push(format!("{letter:?}"));
