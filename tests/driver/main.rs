@@ -18,6 +18,7 @@ mod marks;
 mod model_change;
 mod once;
 mod package;
+mod pdf_drawing;
 mod pdfs;
 mod power;
 mod ppds;

@@ -5,13 +5,16 @@ use std::borrow::Cow;
 use flate2::{Decompress, FlushDecompress, Status};
 use hayro_interpret::hayro_syntax::{
     Filter,
-    content::{TypedIter, UntypedIter, ops::TypedInstruction},
+    content::{TypedIter, ops::TypedInstruction},
     object::{Array, Dict, Name, Object, ObjectIdentifier, Stream, dict::keys::*},
     page::Resources,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::faults::{Fault, Faults};
+use super::{
+    cut::keep_whole_lines,
+    faults::{Fault, Faults},
+};
 use crate::{error::Result, limits};
 
 /// No operator, and put after a stream's last. It is reached with no operands only if the stream ends well.
@@ -123,28 +126,6 @@ fn from_base_85(text: &[u8]) -> Vec<u8> {
     digits.chunks(5).flat_map(bytes).collect()
 }
 
-/// Drops what follows the last whole operator, and a line of text that had begun: "Total 12" of "Total 125" misleads.
-fn keep_whole_lines(content: &mut Vec<u8>) {
-    let (mut operators, mut kept, mut is_in_text) = (UntypedIter::new(content), 0, false);
-    while let Some(instruction) = operators.next() {
-        let name: &[u8] = instruction.operator;
-        let moves_down = || matches!(instruction.operands().nth(1), Some(Object::Number(down)) if down.as_f64() != 0.0);
-        let ends_line = match name {
-            b"BT" => !std::mem::replace(&mut is_in_text, true),
-            b"ET" => std::mem::replace(&mut is_in_text, false),
-            b"Td" | b"TD" => moves_down(),
-            b"Tm" | b"T*" | b"'" | b"\"" => true,
-            _ => !is_in_text,
-        };
-        let end = name.as_ptr_range().end.addr().wrapping_sub(content.as_ptr().addr());
-        // The last word may be the first letters of a longer one.
-        if ends_line && end < content.len() {
-            kept = end;
-        }
-    }
-    content.truncate(kept);
-}
-
 /// Notes what is wrong with a stream and with the forms that it draws. Fails if they are nested too deeply.
 pub fn inspect(content: &mut Vec<u8>, resources: &Resources, faults: &Faults) -> Result<()> {
     Inspector { faults, depths: FxHashMap::default(), fonts: FxHashSet::default() }
@@ -199,7 +180,7 @@ impl Inspector<'_> {
         }
         content.truncate(length);
         self.expect(has_end && !is_in_text, Fault::CutShort);
-        if !has_end {
+        if !has_end || is_in_text {
             keep_whole_lines(content);
         }
         Ok(deepest)

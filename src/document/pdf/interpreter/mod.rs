@@ -4,6 +4,7 @@
 
 mod annotations;
 mod content;
+mod cut;
 mod effects;
 mod faults;
 mod fields;
