@@ -171,6 +171,8 @@ impl Judged<'_> {
             Form::Run(_) => Role::Hidden,
             Form::Picture(picture) if picture.tones != Tones::Shading => self.of_picture(item, facts),
             Form::Picture(_) if self.is_behind_card(item) => Role::Ground,
+            // A gradient or a pattern with nothing on it is there to be seen.
+            Form::Picture(_) if facts.is_bare() => Role::Shape,
             _ if facts.contrast() < FAINTEST => Role::Blank,
             _ if !stack::is_area(item) => Role::Mark,
             _ if facts.letters_crossed > 0 && (!item.colour.is_opaque() || item.as_picture().is_some()) => {
@@ -185,8 +187,7 @@ impl Judged<'_> {
         let is_in_the_way = facts.letters_crossed + facts.letters_above >= FEWEST_CROSSED;
         if self.is_behind_card(item) {
             Role::Ground
-        } else if is_in_the_way && item.colour.opacity < WATERMARK_OPACITY
-            || self.scene.is_tagged(item, "Watermark") && is_in_the_way
+        } else if is_in_the_way && (item.colour.opacity < WATERMARK_OPACITY || self.scene.is_tagged(item, "Watermark"))
         {
             Role::Watermark
         } else {
@@ -235,7 +236,7 @@ impl Judged<'_> {
                 _ => Role::Mark,
             };
         }
-        let is_wash = is_box(item) && tone > BLACK && size.min_side() > 3.0 * PANEL.0;
+        let is_wash = is_box(item) && tone > BLACK && size.min_side() > 3.0 * PANEL.0 && self.scene.items.len() > 1;
         // The stem of a very large letter is a box too, but a tall one.
         let is_block = is_box(item) && 2.0 * size.width > size.height && tone > BLACK && !has_marks;
         let is_lighter = tone > grey(facts.under);

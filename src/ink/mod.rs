@@ -64,6 +64,11 @@ impl Facts {
     fn contrast(&self) -> u8 {
         distance(self.seen, self.under)
     }
+
+    /// Whether nothing stands on it or shows through it.
+    fn is_bare(&self) -> bool {
+        self.letters_above + self.letters_crossed + self.marks.darker + self.marks.lighter == 0
+    }
 }
 
 /// Whether a person could see anything on the page.
