@@ -24,6 +24,8 @@ pub struct Canvas {
     greys: Vec<u8>,
     /// Where light ink goes. Empty until there is some.
     light: Vec<bool>,
+    /// Lines of text, where there is no light ink.
+    lines: Vec<Rect>,
     /// The clip, by its index and where it was placed.
     clip: Option<(usize, Affine)>,
     /// The box that it leaves open, and for each dot of the window whether it is open, if that is not all of the box.
@@ -41,6 +43,7 @@ impl Canvas {
     pub fn start(&mut self, window: Rect, paper: u8) {
         (self.window, self.open, self.clip, self.stencil) = (Some(window), None, None, None);
         self.light.clear();
+        self.lines.clear();
         self.greys.clear();
         self.greys.resize(window.area() as usize, paper);
     }
@@ -138,10 +141,21 @@ impl Canvas {
         ((shown.start - x.start).max(0) as usize..).zip(dots)
     }
 
+    /// Keeps light ink out of some text and the blanks beside it, where a dot would pass for punctuation.
+    pub fn note_text(&mut self, Rect { x, y }: Rect) {
+        self.lines.push(Rect { x: x.grown(y.length() / 2), y: y.grown(CLEARANCE) }.within(self.window()));
+    }
+
     /// Adds the light ink, and gives these rows.
     pub fn finish(&mut self, rows: Span) -> impl Iterator<Item = &[u8]> {
         let window = self.window();
         if !self.light.is_empty() {
+            for line in std::mem::take(&mut self.lines) {
+                for y in line.y.start..line.y.end {
+                    let dots = self.indices(y, line.x);
+                    self.light[dots].fill(false);
+                }
+            }
             let is_clear = |x: i32, y: i32| {
                 let near = Rect { x: Span::new(x, x + 1), y: Span::new(y, y + 1) }.grown(CLEARANCE).within(window);
                 (near.y.start..near.y.end).all(|y| self.greys[self.indices(y, near.x)].iter().all(|&it| it == WHITE))

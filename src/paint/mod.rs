@@ -203,6 +203,9 @@ impl Painting<'_> {
             Form::Run(run) => {
                 let range = if let Part::Glyphs(_, range) = part { range.clone() } else { 0..run.glyphs.len() };
                 self.glyphs.paint_run(run, range, *at, brush, canvas);
+                if ink != Ink::Light && run.is_level() && !is_turned(*at) {
+                    canvas.note_text(self.boxes[index]);
+                }
             }
             Form::Rule(rule) => rules::paint(rule, *at, brush, &mut self.glyphs, canvas),
             Form::Fill(Area::Box(rect)) => canvas.fill_box(Rect::nearest(at.transform_rect_bbox(*rect)), brush),
