@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     page::WHITE,
-    rect::Rect,
+    rect::{Rect, Span},
     scene::{Cover, Ink, Picture, Tones, is_upright, mix},
 };
 
@@ -31,9 +31,10 @@ enum Rows<'a> {
 /// Paints the part of a picture that lands in `shown`.
 pub fn paint(picture: &Picture, at: Affine, shown: Rect, ink: Ink, opacity: u8, canvas: &mut Canvas) {
     let mut to_dots = at * picture.transform;
-    let edges = if is_enlarged_cells(picture, to_dots) { Edges::Hard } else { edges(picture.tones) };
-    let dots = Rect::nearest(at.transform_rect_bbox(picture.bounds()));
+    let edges = if is_enlarged_cells(picture, to_dots) { Edges::Hard } else { edges(picture.tones, to_dots) };
+    let mut dots = Rect::nearest(at.transform_rect_bbox(picture.bounds()));
     if is_upright(to_dots) {
+        dots = Rect { x: own_length(dots.x, picture.greys.width()), y: own_length(dots.y, picture.greys.height()) };
         // So pictures that meet leave no seam, and one that was made for the head prints dot for dot.
         to_dots = Picture::filling(&picture.greys, dots.exact());
     }
@@ -69,6 +70,14 @@ pub fn paint(picture: &Picture, at: Affine, shown: Rect, ink: Ink, opacity: u8, 
     }
 }
 
+/// A picture that misses its own size by one dot is given it, as resampling would blur it all for next to nothing.
+fn own_length(dots: Span, pixels: u32) -> Span {
+    /// In a shorter picture, one dot would show.
+    const SHORTEST: u32 = 100;
+    let is_near = pixels >= SHORTEST && pixels.abs_diff(dots.length() as u32) == 1;
+    if is_near { Span::new(0, pixels as i32).moved(dots.start) } else { dots }
+}
+
 /// Paints black ink on white, which fills `bounds` before they are transformed, with a brush.
 pub fn paint_ink(pixels: &GrayImage, bounds: kurbo::Rect, to_dots: Affine, brush: Brush, canvas: &mut Canvas) {
     let dots = Rect::nearest(to_dots.transform_rect_bbox(bounds)).within(canvas.open());
@@ -93,8 +102,14 @@ fn is_enlarged_cells(picture: &Picture, to_dots: Affine) -> bool {
         && !has_smooth_mask()
 }
 
-fn edges(tones: Tones) -> Edges {
-    if tones == Tones::TwoLevel { Edges::Hard } else { Edges::Soft }
+fn edges(tones: Tones, to_dots: Affine) -> Edges {
+    /// Square dots: at this size of a repeated pixel, no cell can fall between two dots.
+    const HALF_A_DOT_SQUARED: f64 = 0.25;
+    match tones {
+        Tones::Cells if to_dots.determinant().abs() >= HALF_A_DOT_SQUARED => Edges::Nearest,
+        Tones::Cells | Tones::TwoLevel => Edges::Hard,
+        Tones::Mixed | Tones::Photo | Tones::Shading => Edges::Soft,
+    }
 }
 
 fn paint_cover(pixels: &GrayImage, tones: Tones, to_dots: Affine, window: Rect, brush: Brush, canvas: &mut Canvas) {
@@ -102,7 +117,7 @@ fn paint_cover(pixels: &GrayImage, tones: Tones, to_dots: Affine, window: Rect, 
         return;
     }
     let weight = if tones == Tones::Mixed && to_dots.determinant().abs() < 0.999 { SHRUNK_WEIGHT } else { 1.0 };
-    let mut rows = Rows::new(pixels, to_dots, window, edges(tones), Some(WHITE));
+    let mut rows = Rows::new(pixels, to_dots, window, edges(tones, to_dots), Some(WHITE));
     for y in window.y.start..window.y.end {
         let greys = rows.row(y);
         canvas.cover(y, window.x, brush, |at| (f32::from(WHITE - greys[at]) * weight) as u8);

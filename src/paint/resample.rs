@@ -8,6 +8,8 @@ use crate::rect::Span;
 pub enum Edges {
     /// Each pixel is a square, which keeps the edges of codes and line art.
     Hard,
+    /// Each dot takes the pixel under its middle, so that a code's cells have square corners.
+    Nearest,
     /// Enlarged pixels blend into each other.
     Soft,
 }
@@ -63,7 +65,11 @@ impl<'a> Resampler<'a> {
 impl Tap {
     /// Averages the stretch of source that the dot covers. Widening it to a whole pixel makes that a blend.
     fn new(dot: i32, Stretch { start, scale }: Stretch, length: usize, edges: Edges) -> Tap {
-        let reach = if edges == Edges::Soft { (0.5 / scale).max(0.5) } else { 0.5 / scale };
+        let reach = match edges {
+            Edges::Hard => 0.5 / scale,
+            Edges::Nearest => 0.0,
+            Edges::Soft => (0.5 / scale).max(0.5),
+        };
         let centre = (f64::from(dot) + 0.5 - start) / scale;
         let first = ((centre - reach).max(0.0) as usize).min(length - 1);
         let end = ((centre + reach).ceil() as usize).clamp(first + 1, length);
@@ -89,6 +95,7 @@ mod tests {
     fn shrinking_averages_and_enlarging_keeps_or_blends_edges() {
         assert_eq!(resample(&[&[0, 100, 255, 255], &[0, 100, 255, 255]], 0.5, Edges::Soft), [[50, 255]]);
         assert_eq!(resample(&[&[0, 200]], 2.0, Edges::Hard), [[0, 0, 200, 200]; 2]);
+        assert_eq!(resample(&[&[0, 200]], 1.6, Edges::Nearest), [[0, 0, 200]]);
         assert_eq!(resample(&[&[0, 200]], 2.0, Edges::Soft), [[0, 50, 150, 200]; 2]);
         assert_eq!(resample(&[&[1, 2], &[3, 4]], 1.0, Edges::Soft), [[1, 2], [3, 4]]);
     }

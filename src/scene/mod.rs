@@ -223,6 +223,8 @@ pub enum Cover {
 pub enum Tones {
     /// Only black and white, whose edges are kept hard.
     TwoLevel,
+    /// The same, with pixels coarser than a dot, such as a code's. Each has been repeated at least twice each way.
+    Cells,
     /// Print or line art, with smoothed edges and perhaps photos among it.
     Mixed,
     /// One photo.

@@ -30,7 +30,8 @@ impl Scene {
     /// Adds a word of square Os, which are `capital` tall and as far from one to the next.
     pub fn add_word(&mut self, origin: (f64, f64), capital: f64, letters: usize, colour: Colour) -> usize {
         let bounds = Rect::new(0.0, -capital, 0.7 * capital, 0.0);
-        let outline: BezPath = [bounds, bounds.inset(-0.1 * capital)].iter().flat_map(|it| it.path_elements(0.1)).collect();
+        let outline: BezPath =
+            [bounds, bounds.inset(-0.1 * capital)].iter().flat_map(|it| it.path_elements(0.1)).collect();
         let look = Look::Outline(outline, FillRule::EvenOdd);
         let shape = self.add_shape(Shape { look, bounds, advance: capital, text: "O".into() });
         let glyphs = (0..letters).map(|index| Glyph { shape, offset: [index as f32 * capital as f32, 0.0] }).collect();

@@ -71,7 +71,7 @@ fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
         make_ink(picture, if is_dark_ground { setting.ground } else { WHITE }, opacity);
         item.colour.opacity = u8::MAX;
     }
-    make_square(picture);
+    let has_cells = make_square(picture);
     if is_photo(&apply_tone(picture, page, Fills::Keep), &picture.greys) {
         if let Some(original) = original {
             (*picture, item.colour.opacity) = (original, opacity);
@@ -82,7 +82,7 @@ fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
             return (item.whole, item.apart) = (Ink::None, Ink::None);
         }
     } else if is_black_and_white(&picture.greys) {
-        picture.tones = Tones::TwoLevel;
+        picture.tones = if has_cells { Tones::Cells } else { Tones::TwoLevel };
     }
     if setting.is_on_black && matches!(picture.cover, Cover::Ink) && item.whole != Ink::Light {
         item.whole = Ink::White;
@@ -138,7 +138,8 @@ fn make_ink(picture: &mut Picture, ground: u8, opacity: u8) {
 }
 
 /// Repeats pixels until they are about square, and if they are black and white until they are fine. Nothing is lost.
-fn make_square(picture: &mut Picture) {
+/// Returns whether they were repeated both ways.
+fn make_square(picture: &mut Picture) -> bool {
     let (pixel, (width, height)) = (picture.pixel_size(), picture.greys.dimensions());
     let (darkest, lightest) =
         picture.greys.iter().fold((WHITE, 0), |(low, high), &grey| (low.min(grey), high.max(grey)));
@@ -146,11 +147,13 @@ fn make_square(picture: &mut Picture) {
         pixel.min_side() > COARSEST_PIXEL && picture.greys.iter().all(|&grey| grey == darkest || grey == lightest);
     let side = if is_coarse { pixel.min_side() / (pixel.min_side() / COARSEST_PIXEL).ceil() } else { pixel.min_side() };
     let [across, down] = [pixel.width, pixel.height].map(|length| (length / side).round().max(1.0));
-    if across * down > 1.0 && across * down * picture.greys.len() as f64 <= REPEATED_PIXELS {
+    let repeats = across * down > 1.0 && across * down * picture.greys.len() as f64 <= REPEATED_PIXELS;
+    if repeats {
         let (across, down, greys) = (across as u32, down as u32, &picture.greys);
         picture.greys.0 = GrayImage::from_fn(width * across, height * down, |x, y| greys[(x / across, y / down)]);
         picture.transform = picture.transform.pre_scale_non_uniform(1.0 / f64::from(across), 1.0 / f64::from(down));
     }
+    repeats && across.min(down) > 1.0
 }
 
 /// The box around a picture's ink, in its pixels.

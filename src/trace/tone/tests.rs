@@ -97,7 +97,12 @@ fn no_size_is_too_small() {
             for stride in [1, 7, 40] {
                 let mut page =
                     GrayImage::from_fn(width, height, |x, y| [((x / stride * 53) ^ (y / stride * 91)) as u8].into());
-                clean(&mut page, source, if source == Source::Picture { Scale::default() } else { DRAWN }, Fills::Clear);
+                clean(
+                    &mut page,
+                    source,
+                    if source == Source::Picture { Scale::default() } else { DRAWN },
+                    Fills::Clear,
+                );
                 assert_eq!(page.dimensions(), (width, height));
             }
         }
