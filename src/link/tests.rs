@@ -306,6 +306,17 @@ fn a_fault_is_believed_on_the_second_answer_and_waited_out_however_long() {
 }
 
 #[test]
+fn a_fault_is_believed_on_one_answer_if_silence_follows() {
+    let bench = Bench { cancel_after: Some(MINUTE), ..Bench::answering(&[PAPER_OUT]) };
+    bench.run(Connection::Other, "", |link| {
+        link.hail().unwrap();
+        bench.answers.take();
+        assert!(matches!(print(link, 1), Err(Error::Cancelled)));
+    });
+    assert_eq!(bench.states.take(), [Status { paper_out: true, ..Status::default() }]);
+}
+
+#[test]
 fn a_jammed_cut_is_retried_once_the_cover_has_closed() {
     let (jammed, open) = ([0x52, 0x1A, 0x12], [0x56, 0x1A, 0x12]);
     for (middle, retries) in [(jammed, 0), (open, 1)] {

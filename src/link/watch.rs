@@ -6,6 +6,7 @@ use super::{
     confirm::MOST_STRAYS,
     machine::{self, Event},
     marks::Marks,
+    wait::LATER_ANSWER,
 };
 use crate::{
     protocol::status::{MARK_COUNTS, Reply, ReplyParser, State},
@@ -133,6 +134,11 @@ impl Watch {
                 Some(Reply::PowerFlag(is_set)) => self.power_flag = Some(is_set),
                 None => {}
             }
+        }
+        // A printer that has stopped with its buffer full cannot hear the second request.
+        if let Some(fault) = self.doubted.filter(|state| state.stops_printing() && self.silent_for(now) > LATER_ANSWER)
+        {
+            self.believe(fault, now, report, link);
         }
         // It is back, and tells of no fault that held the line. A later one must not pass for the cause.
         if has_reported && !self.is_stopped() {
