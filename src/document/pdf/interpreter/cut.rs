@@ -1,7 +1,7 @@
 //! Mends content that is cut short, by dropping the line of text that had begun: "Total 12" of "Total 125" misleads.
 
 use hayro_interpret::hayro_syntax::{content::UntypedIter, object::Object};
-use kurbo::{Affine, Point};
+use kurbo::{Affine, Point, Vec2};
 
 /// In the content's own unit, which is nearly always the point: pieces of text this near in height are on one line.
 const SAME_LINE: f64 = 0.5;
@@ -15,8 +15,6 @@ struct Pen {
     leading: f64,
     /// The height of the last text that was shown, while its line may go on.
     open_line: Option<f64>,
-    /// Whether this text object has shown any. Before that, one move may be only the first of two.
-    has_shown: bool,
 }
 
 /// Drops what follows the last whole operator, and a last line of text that may not be whole.
@@ -33,14 +31,16 @@ pub fn keep_whole_lines(content: &mut Vec<u8>) {
         let number = |operand: &Object| if let Object::Number(number) = operand { Some(number.as_f64()) } else { None };
         pen.follow(name, &instruction.operands().filter_map(number).collect::<Vec<_>>());
         let shows_text = matches!(name, b"Tj" | b"TJ" | b"'" | b"\"");
-        if (shows_text || pen.has_shown) && pen.open_line.is_some_and(|line| (line - pen.height()).abs() > SAME_LINE) {
+        // A text object starts at the origin, and some programs only turn it there before they move.
+        let is_placed = shows_text || pen.line_start.translation() != Vec2::ZERO;
+        if is_placed && pen.open_line.is_some_and(|line| (line - pen.height()).abs() > SAME_LINE) {
             pen.open_line = None;
         }
         if pen.open_line.is_none() {
             kept = if shows_text { last_end } else { end };
         }
         if shows_text {
-            (pen.open_line, pen.has_shown) = (Some(pen.height()), true);
+            pen.open_line = Some(pen.height());
         }
         last_end = end;
     }
@@ -53,7 +53,7 @@ impl Pen {
             (b"q", _) => self.saved.push(self.transform),
             (b"Q", _) => self.transform = self.saved.pop().unwrap_or_default(),
             (b"cm", &[a, b, c, d, e, f]) => self.transform *= Affine::new([a, b, c, d, e, f]),
-            (b"BT" | b"ET", _) => (self.line_start, self.has_shown) = (Affine::IDENTITY, false),
+            (b"BT" | b"ET", _) => self.line_start = Affine::IDENTITY,
             (b"Tm", &[a, b, c, d, e, f]) => self.line_start = Affine::new([a, b, c, d, e, f]),
             (b"TL", &[leading]) => self.leading = leading,
             (b"Td" | b"TD", &[across, up]) => {
