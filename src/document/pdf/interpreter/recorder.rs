@@ -31,6 +31,8 @@ pub struct Recorder<'r> {
     /// The area that is drawn in, and each clip in force with how many it is within.
     area: Rect,
     clips: Vec<(usize, u64)>,
+    /// How many of the scene's clips reach up to the last one that cuts an item.
+    clips_needed: usize,
     /// Each group that has begun: its first item, and its opacity.
     groups: Vec<(usize, u8)>,
     effects: Vec<effects::Effect>,
@@ -65,6 +67,7 @@ impl<'r> Recorder<'r> {
             tags,
             marked: Vec::new(),
             clips: Vec::new(),
+            clips_needed: 0,
             groups: Vec::new(),
             effects: Vec::new(),
             depth: 0,
@@ -133,13 +136,13 @@ impl<'r> Recorder<'r> {
             }
             clip = *within;
         }
+        self.clips_needed = self.clips_needed.max(clip.map_or(0, |index| index + 1));
         (item.bounds, item.clip, item.tag) = (item.bounds.intersect(open), clip, self.marked.last().copied().flatten());
         Some(item).filter(|item| wire::is_box(item.bounds) && open.contains_rect(item.bounds))
     }
 
     /// Narrows the clip to an area, until [`Self::end_clip`].
     pub fn clip_to(&mut self, area: Area) {
-        self.count(if let Area::Path(path, _) = &area { path.elements().len() } else { 1 });
         let (mut within, mut depth) = self.clips.last().map_or((None, 0), |&(clip, depth)| (Some(clip), depth + 1));
         let bounds = area.bounds().intersect(self.open());
         let bounds = if wire::is_box(bounds) && self.open().contains_rect(bounds) { bounds } else { Rect::ZERO };
@@ -153,14 +156,18 @@ impl<'r> Recorder<'r> {
         {
             (within, depth) = (outer.within, depth - 1);
         }
+        self.count(parts(&area));
         or_stop(limits::check("the nesting of a page's clips", depth + 1, limits::NESTING, "deep"));
         self.clips.push((self.scene.clips.len(), depth));
         self.scene.clips.push(Clip { area, within, bounds });
     }
 
-    /// Lifts the last clip.
+    /// Lifts the last clip. Most cut nothing, and are forgotten.
     pub fn end_clip(&mut self) {
-        self.clips.pop();
+        let Some((index, _)) = self.clips.pop() else { return };
+        if index >= self.clips_needed && index + 1 == self.scene.clips.len() {
+            self.objects -= self.scene.clips.pop().map_or(0, |clip| parts(&clip.area)) as u64;
+        }
     }
 
     /// Runs `draw` one level deeper, which a pattern or a glyph that draws itself would do for ever.
@@ -196,6 +203,10 @@ impl<'r> Recorder<'r> {
         draw(self);
         self.pop_transparency_group();
     }
+}
+
+fn parts(area: &Area) -> usize {
+    if let Area::Path(path, _) = area { path.elements().len() } else { 1 }
 }
 
 fn holds(outer: Rect, inner: Rect) -> bool {
