@@ -5,10 +5,11 @@ use std::{ops::Range, rc::Rc};
 
 use kurbo::{Affine, Point};
 use rustc_hash::FxHashMap;
+use unicode_width::UnicodeWidthChar;
 
 use super::{
     canvas::{Brush, Canvas},
-    outline::{GlyphDots, GlyphDrawer, Polygon},
+    outline::{GlyphDots, GlyphDrawer, Polygon, Spacing},
     pictures, scale_of,
 };
 use crate::{
@@ -87,10 +88,10 @@ impl<'a> Glyphs<'a> {
         } else if path.control_box().size().max_side() * scale > LARGEST_KEPT {
             return None;
         }
-        let em = size * scale;
-        let evened = evening(em);
+        let (em, spacing) = (size * scale, spacing(shape, size));
+        let evened = if spacing == Spacing::Apart { evening(em) } else { 1.0 };
         let to_dots = at.with_translation(kurbo::Vec2::ZERO).then_scale(evened);
-        let dots = self.drawer.draw(&(to_dots * path), *rule, em * evened);
+        let dots = self.drawer.draw(&(to_dots * path), *rule, em * evened, spacing);
         let across = dots.runs.iter().map(|&(_, x)| x).reduce(Span::union);
         Some(Rc::clone(self.drawn.entry(key).or_insert(Rc::new(Drawn { dots, across }))))
     }
@@ -102,6 +103,21 @@ impl Drawn {
             canvas.fill(y + row, span.moved(x), brush);
         }
     }
+}
+
+/// A glyph is taken to join its neighbours unless its script is known not to, and it keeps within its own place.
+fn spacing(shape: &Shape, size: f64) -> Spacing {
+    /// Ems by which a joining stroke runs into its neighbours' places, at the least.
+    const OVERLAP: f64 = 0.005;
+    let stands_apart = |letter: char| {
+        let is_european_or_hebrew = letter < '\u{600}' || ('\u{1E00}'..='\u{1FFF}').contains(&letter);
+        let is_quote_or_currency = matches!(letter, '\u{2018}'..='\u{2026}' | '\u{20A0}'..='\u{20CF}');
+        let is_ligature = ('\u{FB00}'..='\u{FB06}').contains(&letter);
+        letter != '_' && (is_european_or_hebrew || is_quote_or_currency || is_ligature || letter.width() == Some(2))
+    };
+    let reaches_both = shape.bounds.x0 < -OVERLAP * size && shape.bounds.x1 > shape.advance + OVERLAP * size;
+    let is_apart = !shape.text.is_empty() && shape.text.chars().all(stands_apart) && !reaches_both;
+    if is_apart { Spacing::Apart } else { Spacing::Joined }
 }
 
 /// The factor that gives type a whole number of dots to the em, so that sizes which are nearly alike share their

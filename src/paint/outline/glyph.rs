@@ -4,7 +4,7 @@ use kurbo::BezPath;
 use rustc_hash::FxHashMap;
 
 use super::{
-    hint::{Hinter, is_stop},
+    hint::{Hinter, Spacing, is_stop},
     regions::Regions,
     repair::repair,
     round,
@@ -40,7 +40,7 @@ pub struct GlyphDrawer {
 
 impl GlyphDrawer {
     /// `outline` has its origin on the corner of a dot, with y down. `size` is the font's, in dots.
-    pub fn draw(&mut self, outline: &BezPath, rule: FillRule, size: f64) -> GlyphDots {
+    pub fn draw(&mut self, outline: &BezPath, rule: FillRule, size: f64, spacing: Spacing) -> GlyphDots {
         let controls = Controls::new(outline, rule);
         let farthest = f64::from(FARTHEST);
         let is_letter = outline.elements().len() <= MOST_ELEMENTS
@@ -52,7 +52,7 @@ impl GlyphDrawer {
         let expected = pieces_and_counters(&controls);
         let is_stop = is_stop(&controls.boxes(), size);
         let hinter = self.hinters.entry(round(size * SIZE_GRAIN)).or_default();
-        let polygon = Polygon::new(&hinter.hint(outline, controls, size), rule);
+        let polygon = Polygon::new(&hinter.hint(outline, controls, size, spacing), rule);
         let mut runs = fill(&polygon);
         if polygon.reach().width().max(polygon.reach().height()) <= LARGEST_REPAIRED {
             let ink = Regions::new(&runs, true);

@@ -42,6 +42,13 @@ const BOX_PULL: f64 = 3.0;
 /// A stem being a dot off its width, if it is at least as long as `WIDEST_STEM`.
 const STEM_PULL: f64 = 8.0;
 
+/// Whether a glyph stands clear of its neighbours, or must reach them, as in Arabic and Devanagari.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Spacing {
+    Apart,
+    Joined,
+}
+
 /// What the glyphs of one size have in common.
 #[derive(Default)]
 pub struct Hinter {
@@ -53,7 +60,7 @@ pub struct Hinter {
 
 impl Hinter {
     /// `controls` are those of `outline`, and `em` is in dots.
-    pub fn hint(&mut self, outline: &BezPath, mut controls: Controls, em: f64) -> BezPath {
+    pub fn hint(&mut self, outline: &BezPath, mut controls: Controls, em: f64, spacing: Spacing) -> BezPath {
         let turn = upright(&controls.boxes(), em);
         transform(&mut controls, turn);
         thicken_stops(&mut controls, em);
@@ -76,7 +83,7 @@ impl Hinter {
             if heights {
                 self.align(&mut levels, &sides, &pairs, &boxes, em);
             } else if let [first, .., last] = &sides[..] {
-                let inset = (INSET * em).min(MOST_INSET);
+                let inset = if spacing == Spacing::Apart { (INSET * em).min(MOST_INSET) } else { 0.0 };
                 levels.anchor(0, first.x + inset, BOX_PULL);
                 levels.anchor(sides.len() - 1, last.x - inset, BOX_PULL);
             }

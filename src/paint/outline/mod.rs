@@ -18,6 +18,7 @@ mod zones;
 
 pub use fit::on_whole_dots;
 pub use glyph::{GlyphDots, GlyphDrawer};
+pub use hint::Spacing;
 pub use scan::Polygon;
 
 use kurbo::Point;

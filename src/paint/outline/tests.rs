@@ -49,7 +49,7 @@ fn fill(path: &BezPath, rule: FillRule, window: Rect) -> Vec<Run> {
 }
 
 fn draw(path: &BezPath, rule: FillRule, size: f64) -> Vec<Run> {
-    GlyphDrawer::default().draw(path, rule, size).runs
+    GlyphDrawer::default().draw(path, rule, size, Spacing::Apart).runs
 }
 
 fn dots(runs: &[Run]) -> BTreeSet<(i32, i32)> {
@@ -211,7 +211,8 @@ fn round_and_flat_letters_stand_level_whichever_comes_first() {
         let mut letters = [block(1.0, -height, 3.0, 0.0), ring(1.0, -height - 0.3, 10.0, 0.3, 1.6)];
         for _ in 0..2 {
             let mut drawer = GlyphDrawer::default();
-            let [one, other] = letters.each_ref().map(|letter| rows(&drawer.draw(letter, EvenOdd, 20.0).runs));
+            let [one, other] =
+                letters.each_ref().map(|letter| rows(&drawer.draw(letter, EvenOdd, 20.0, Spacing::Apart).runs));
             assert_eq!((one, one.end), (other, 0), "{height}");
             letters.reverse();
         }
@@ -318,10 +319,10 @@ proptest! {
         paths in prop::collection::vec(any_path(14.0), 1..6), rule in any_rule(), size in 0.0..40.0
     ) {
         let mut drawer = GlyphDrawer::default();
-        let first: Vec<_> = paths.iter().map(|path| drawer.draw(path, rule, size).runs).collect();
+        let first: Vec<_> = paths.iter().map(|path| drawer.draw(path, rule, size, Spacing::Apart).runs).collect();
         for (path, runs) in paths.iter().zip(first) {
             prop_assert!(is_in_order(&runs));
-            prop_assert_eq!(drawer.draw(path, rule, size).runs, runs);
+            prop_assert_eq!(drawer.draw(path, rule, size, Spacing::Apart).runs, runs);
         }
     }
 }
