@@ -29,6 +29,7 @@ use crate::{
     units::{Dots, Rows},
 };
 use cache::Cache;
+use stack::Leaning;
 
 /// Plans within this factor of the smallest count as equal, and the one that changes the fewest dots is sent.
 const SIZE_TOLERANCE: f64 = 1.005;
@@ -38,8 +39,6 @@ const SHORTEST_TEXT: usize = 8;
 const LINES_HELD_PERCENT: usize = 75;
 /// A narrow cell is tried if it holds this share of the letters. With fewer, it has never been the smaller.
 const LETTERS_HELD_PERCENT: usize = 75;
-/// The survey cannot see what a logo's or a code's cells share, so a short receipt is also planned with rows this dear.
-const DEAR_ROW_WEIGHT: f32 = 1.6;
 
 /// The bytes that print a glyph once it is defined: its code.
 const CODE_BYTES: usize = 1;
@@ -253,9 +252,10 @@ impl<'a> GlyphEncoder<'a> {
     fn stacks(&self, window: &Window, rules: &Rules) -> Vec<Vec<usize>> {
         let coder = RowCoder::new(rules.target, GraphicsMode::Glyphs);
         let held: Vec<_> = self.state.cache.glyphs().collect();
-        let mut stacks = vec![stack::place_bands(rules, window, &coder, &held, 1.0)];
-        if self.place(window) == Place::Whole && coder.sends_ink() && !rules.on_grid() {
-            stacks.push(stack::place_bands(rules, window, &coder, &held, DEAR_ROW_WEIGHT));
+        let mut stacks = vec![stack::place_bands(rules, window, &coder, &held, Leaning::None)];
+        if self.place(window) == Place::Whole && !rules.on_grid() {
+            let leaning = if coder.sends_ink() { Leaning::AwayFromRows } else { Leaning::Upwards };
+            stacks.push(stack::place_bands(rules, window, &coder, &held, leaning));
             stacks.dedup();
         }
         stacks
