@@ -15,6 +15,8 @@ use crate::{
 const HEIGHT_RATIO: f64 = 2.4;
 /// The widest blank, which is a typewriter's, in the heights of the capitals that it parts.
 const BLANK: f64 = 1.35;
+/// The same in ems, from pen to pen. After a typewriter's narrow full stop, the ink is much further apart.
+const TYPED_BLANK: f64 = 0.62;
 /// In the heights of the usual capitals: the largest figure that can be a sign in a line, such as a bullet.
 const LARGEST_SIGN: f64 = 1.8;
 /// A shorter run of ideographs is a name or a label, and stays whole.
@@ -39,12 +41,14 @@ pub fn group(words: Vec<Spelt>, figures: &mut Vec<Item>, rules: &[Rule], capital
     let sides: Vec<Rect> = rules.iter().filter(|rule| rule.axis == Axis::Down).map(|rule| rule.rect).collect();
     let cores: Vec<Rect> = stated.iter().map(Spelt::core).collect();
     let follows = |a: usize, b: usize| {
+        let is_one_blank =
+            f64::from(-stated[a].pen.overlap(stated[b].pen)) <= TYPED_BLANK * stated[a].size.min(stated[b].size);
         let (a, b) = (cores[a], cores[b]);
         let (short, tall) = (a.height().min(b.height()), a.height().max(b.height()));
         let between = Rect { x: Span::new(a.x.end - 1, b.x.start + 1), y: a.y };
         f64::from(tall) <= HEIGHT_RATIO * f64::from(short)
             && 2 * a.y.overlap(b.y) > short
-            && f64::from(b.x.start - a.x.end) <= BLANK * f64::from(tall.min(short * 3 / 2))
+            && (is_one_blank || f64::from(b.x.start - a.x.end) <= BLANK * f64::from(tall.min(short * 3 / 2)))
             && !sides.iter().any(|side| side.meets(between))
     };
     let reach = |index: usize| (1.5 * BLANK * stated[index].capital) as i32;
