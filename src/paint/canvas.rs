@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// Dots that light ink keeps clear of all other, so that it changes no letter's shape.
-pub const CLEARANCE: i32 = 3;
+pub const CLEARANCE: i32 = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Brush {
@@ -24,7 +24,7 @@ pub struct Canvas {
     greys: Vec<u8>,
     /// Where light ink goes. Empty until there is some.
     light: Vec<bool>,
-    /// Lines of text, where there is no light ink.
+    /// Parts of lines of text, where there is no light ink.
     lines: Vec<Rect>,
     /// The clip, by its index and where it was placed.
     clip: Option<(usize, Affine)>,
@@ -141,9 +141,9 @@ impl Canvas {
         ((shown.start - x.start).max(0) as usize..).zip(dots)
     }
 
-    /// Keeps light ink out of some text and the blanks beside it, where a dot would pass for punctuation.
+    /// Keeps light ink out of a letter's part of its line and the blanks beside it, where a dot would pass for punctuation.
     pub fn note_text(&mut self, Rect { x, y }: Rect) {
-        self.lines.push(Rect { x: x.grown(y.length() / 2), y: y.grown(CLEARANCE) }.within(self.window()));
+        self.lines.push(Rect { x: x.grown(y.length() / 3), y }.within(self.window()));
     }
 
     /// Adds the light ink, and gives these rows.
@@ -172,7 +172,7 @@ impl Canvas {
     }
 }
 
-/// One dot in eight, evenly spread. Each is alone, so none can be taken for a decimal point.
+/// One dot in four, none touching another.
 fn is_in_screen(x: i32, y: i32) -> bool {
-    y % 2 == 0 && (x + y) % 4 == 0
+    y % 2 == 0 && x % 2 == 0
 }

@@ -73,6 +73,7 @@ pub struct Painter {
 struct Painting<'a> {
     sheet: &'a Sheet<'a>,
     window: Rect,
+    has_light_ink: bool,
     /// Each part's box in dots.
     boxes: Vec<Rect>,
     glyphs: Glyphs<'a>,
@@ -125,7 +126,8 @@ impl Painter {
         waiting.sort_by_key(|&index| -reach(index).start);
 
         let glyphs = Glyphs::new(sheet.scene, &mut self.drawer);
-        let mut painting = Painting { sheet, window, boxes: boxes.clone(), glyphs, polygons: FxHashMap::default() };
+        let mut painting =
+            Painting { sheet, window, has_light_ink, boxes: boxes.clone(), glyphs, polygons: FxHashMap::default() };
         let (mut canvas, mut current) = (Canvas::default(), Vec::new());
         for top in (window.y.start..window.y.end).step_by(STRIP as usize) {
             let rows = Span::new(top, window.y.end.min(top + STRIP));
@@ -202,10 +204,13 @@ impl Painting<'_> {
         match &item.form {
             Form::Run(run) => {
                 let range = if let Part::Glyphs(_, range) = part { range.clone() } else { 0..run.glyphs.len() };
-                self.glyphs.paint_run(run, range, *at, brush, canvas);
-                if ink != Ink::Light && run.is_level() && !is_turned(*at) {
-                    canvas.note_text(self.boxes[index]);
+                if self.has_light_ink && ink != Ink::Light && run.is_level() && !is_turned(*at) {
+                    for &glyph in run.glyphs[range.clone()].iter().filter(|&&it| !sheet.scene.shape(it).is_blank()) {
+                        let letter = Rect::nearest(at.transform_rect_bbox(sheet.scene.glyph_bounds(run, glyph)));
+                        canvas.note_text(Rect { x: letter.x, y: self.boxes[index].y });
+                    }
                 }
+                self.glyphs.paint_run(run, range, *at, brush, canvas);
             }
             Form::Rule(rule) => rules::paint(rule, *at, brush, &mut self.glyphs, canvas),
             Form::Fill(Area::Box(rect)) => canvas.fill_box(Rect::nearest(at.transform_rect_bbox(*rect)), brush),

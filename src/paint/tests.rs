@@ -99,8 +99,8 @@ fn light_ink_leaves_the_letters_on_it_and_the_white_round_them_alone() {
     let mark = scene.add_box(scene.area(), grey(200));
     scene.items[mark].whole = Ink::Light;
     let marked = painted(&scene, 1.0);
-    let word = Rect::nearest(scene.items[0].bounds).grown(2);
+    let word = Rect::nearest(scene.items[0].bounds);
     let added: Vec<_> = marked.enumerate_pixels().filter(|&(x, y, grey)| *grey != bare[(x, y)]).collect();
     assert!(added.iter().all(|&(x, y, _)| !(word.x.has(x as i32) && word.y.has(y as i32))));
-    assert!((1500..2500).contains(&added.len()), "{}", added.len());
+    assert!((4000..5000).contains(&added.len()), "{}", added.len());
 }

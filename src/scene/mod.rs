@@ -105,7 +105,7 @@ pub enum Ink {
     White,
     /// Its own greys with dark and light exchanged.
     Negative,
-    /// A few scattered dots that keep clear of all other ink.
+    /// A light screen of dots that keeps clear of all other ink.
     Light,
     /// It is not painted.
     None,
