@@ -1,4 +1,4 @@
-//! `make bench`: time to the last byte, and what layout costs. `docs/speed.md` has the method.
+//! `make bench`: time to the last byte, and what reading and laying out PDFs costs. `docs/speed.md` has the method.
 //!
 //! Files given as arguments are timed to their last byte in place of all that.
 
@@ -32,12 +32,14 @@ fn main() {
     }
     let desk = Desk::new();
     last_bytes(&[
-        (sample("receipt-sans.pdf"), Some(0.8)),
+        (sample("receipt-sans.pdf"), Some(0.3)),
         (sample("receipt-plain.txt"), Some(0.3)),
         (photo(&desk), Some(1.0)),
     ]);
-    pages_that_fit();
+    against_ghostscript();
+    smallest_jobs(&desk);
     dense_pages(&desk);
+    installed_size();
 }
 
 fn median(mut figures: Vec<f64>) -> f64 {
@@ -155,18 +157,41 @@ fn last_bytes(files: &[(PathBuf, Option<f64>)]) {
     assert!(!log.lines().any(|line| line.starts_with('E') && line.contains("[Job")), "a job failed: {log}");
 }
 
-fn pages_that_fit() {
-    /// Pages are neither measured nor cleaned, and the halftoner does its least.
-    const NO_LAYOUT: &str = "Fit=None Halftone=Threshold";
-    println!("\nMilliseconds of CPU for documenttotill and its renderers on pages that fit; mean of {RUNS}");
-    println!("document              default  no layout  added %  target");
-    for name in
-        ["receipt-sans.pdf", "receipt-codes.pdf", "receipt-grey-text.pdf", "receipt-long.pdf", "kitchen-large.pdf"]
-    {
-        let [with, without] = cpu_times(RUNS, ["", NO_LAYOUT].map(|options| job(&sample(name), options)));
-        let added = 100.0 * (with / without - 1.0);
-        println!("{name:<21} {with:>7.0} {without:>10.0} {added:>8.0}  {}", verdict(added, 20.0));
+fn against_ghostscript() {
+    /// A job takes less than one of the kernel's ticks, so it takes many to count them.
+    const CPU_RUNS: usize = 100;
+    println!("\nMilliseconds of CPU for documenttotill and its child, and for gs to draw the page; mean of {CPU_RUNS}");
+    println!("document                whole job  Ghostscript  share  target");
+    let receipts = ["receipt-sans.pdf", "receipt-codes.pdf", "receipt-long.pdf"].map(|name| (sample(name), 0.3));
+    for (file, target) in receipts.into_iter().chain([(project("tests/pages/invoice.pdf"), 0.5)]) {
+        let mut ghostscript = Command::new("gs");
+        ghostscript.args(["-q", "-dSAFER", "-sDEVICE=pgmraw", "-r203", "-o", "-"]).arg(&file);
+        let [ours, theirs] = cpu_times(CPU_RUNS, [job(&file, ""), ghostscript]);
+        let (name, share) = (file.file_name().unwrap().to_string_lossy(), ours / theirs);
+        println!("{name:<23} {ours:>9.1} {theirs:>12.1} {share:>6.2}  {}", verdict(share, target));
     }
+}
+
+/// Jobs that are nearly all starting up, beside a program that does nothing else.
+fn smallest_jobs(desk: &Desk) {
+    const START_RUNS: usize = 201;
+    let row = paper::draw(576, 1, |x, _| x < 8);
+    let mut raster = filter(RASTER_FILTER, MODEL, "");
+    raster.arg(desk.write("row.ras", raster::grey(&[&row])));
+    let mut jobs = [job(&desk.write("word.txt", "Tea\n"), ""), raster, Command::new("true")];
+    let [text, raster, nothing] = medians(START_RUNS, || jobs.each_mut().map(time));
+    println!("\nMilliseconds for the smallest jobs; median of {START_RUNS}");
+    println!("one word of text {text:.1}, one row of raster {raster:.1}, /bin/true {nothing:.1}");
+}
+
+fn installed_size() {
+    let desk = Desk::new();
+    let program = Path::new(TOOL).parent().unwrap();
+    let settings = [format!("BIN={}", program.display()), format!("DESTDIR={}", desk.path("root").display())];
+    run(Command::new("make").args(["--old-file=build", "install", "-C"]).arg(project("")).args(settings));
+    let listing = text(&run(Command::new("du").args(["-s", "--apparent-size", "-B1"]).arg(desk.path("root"))));
+    let megabytes = listing.split_whitespace().next().unwrap().parse::<f64>().unwrap() / 1e6;
+    println!("\nMegabytes that `make install` installs: {megabytes:.1}  {}", verdict(megabytes, 18.0));
 }
 
 /// PostScript for a page full of 9-point lines, each as many words as fit beside two amounts.
@@ -191,17 +216,18 @@ fn dense_pages(desk: &Desk) {
     println!("\ndocumenttotill on dense pages; median of {FEW_RUNS}");
     for (name, size, is_table) in [("A4 prose", A4, false), ("A4 table", A4, true), ("roll table", ROLL, true)] {
         let drawing = dense(size, is_table);
-        let mut jobs = [1, 3, 30]
+        let mut jobs = [1, 30, 300]
             .map(|pages| job(&desk.pdf(&format!("{pages}.pdf"), &vec![(size.0, size.1, &*drawing); pages]), ""));
         let [one, short, long] = medians(FEW_RUNS, || jobs.each_mut().map(time));
         let [both, few, many] = jobs.each_mut().map(memory);
         println!("{name:<34}   figure  target");
         let show = |what: &str, figure, target| println!("  {what:<32} {figure:>8.2}  {}", verdict(figure, target));
         show("one page, seconds", one / 1000.0, 1.0);
-        show("one page, MiB with Ghostscript", both[0] + both[1], 100.0);
-        show("30 pages against 3, time", long / short, 10.0);
+        show("one page, MiB with its child", both[0] + both[1], 60.0);
+        show("300 pages, MiB with its child", many[0] + many[1], 60.0);
+        show("300 pages against 30, time", long / short, 10.0);
         // The allocator's own scatter is within a twentieth.
-        show("30 against 3, filter's memory", many[0] / few[0], 1.05);
-        show("30 against 3, Ghostscript's", many[1] / few[1], 1.05);
+        show("300 against 30, filter's memory", many[0] / few[0], 1.05);
+        show("300 against 30, its child's", many[1] / few[1], 1.05);
     }
 }

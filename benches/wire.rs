@@ -30,6 +30,7 @@ fn main() {
     MODELS[..4].iter().for_each(|&(model, width)| without_overlap(model, width));
     renderers(&desk);
     close_lines();
+    own_letters();
     own_text();
     defaults(&desk);
     processor(&desk);
@@ -116,6 +117,27 @@ fn close_lines() {
     }
     println!("geometric mean {:>14.2}", geometric_mean(&ratios));
     at_least("the worst PDF", least(&ratios), 4.5);
+}
+
+fn own_letters() {
+    println!("\nPDFs on a serial line: bytes, and in brackets when Ghostscript drew them");
+    println!("{:<22}{}", "sample", GLYPH_MODELS.map(|model| format!("{model:>16}")).concat());
+    let mut gains = Vec::new();
+    for (name, before) in DRAWN_BY_GHOSTSCRIPT {
+        print!("{name:<22}");
+        for (model, before) in GLYPH_MODELS.into_iter().zip(before) {
+            let size = on_serial_line(model, "", &sample(name)).len();
+            print!("{:>16}", format!("{size} ({before})"));
+            gains.push(before as f64 / size as f64);
+        }
+        println!();
+    }
+    at_least("the least gain", least(&gains), 1.0);
+
+    const INVOICE_BY_GHOSTSCRIPT: usize = 5896;
+    let size = on_serial_line("wincor-th230", "", &project("tests/pages/invoice.pdf")).len();
+    println!("invoice.pdf, laid out  {size} ({INVOICE_BY_GHOSTSCRIPT})");
+    at_least("the percentage saved", 100.0 * (1.0 - size as f64 / INVOICE_BY_GHOSTSCRIPT as f64), 20.0);
 }
 
 fn own_text() {

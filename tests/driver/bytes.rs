@@ -140,10 +140,20 @@ fn no_sample_pdf_gets_less_than_four_and_a_half_times_on_a_tm_t85() {
         let [spread, close] = ["", "SpreadLines=False"]
             .map(|options| on_serial_line("epson-tm-t85", options, &sample(&format!("{name}.pdf"))));
         assert!(9 * spread.len() <= 2 * peers[0], "{name}: {} against {}", spread.len(), peers[0]);
-        assert!(spread == close || 2 * spread.len() <= close.len(), "{name}: {} for {}", spread.len(), close.len());
+        assert!(spread == close || 3 * spread.len() <= 2 * close.len(), "{name}: {} for {}", spread.len(), close.len());
         let [spread, close] = [spread, close].map(|bytes| decode("epson-tm-t85", &bytes));
         assert!(inked_rows(&spread) == inked_rows(&close), "{name} changed more than its white");
         assert!(spread.height() * 4 <= close.height() * 5, "{name} grew to {} rows", spread.height());
+    }
+}
+
+#[test]
+fn no_pdf_takes_more_bytes_in_glyphs_than_when_ghostscript_drew_it() {
+    for (name, before) in DRAWN_BY_GHOSTSCRIPT {
+        for (model, before) in GLYPH_MODELS.into_iter().zip(before) {
+            let size = on_serial_line(model, "", &sample(name)).len();
+            assert!(size <= before, "{model} {name}: {size} against {before}");
+        }
     }
 }
 

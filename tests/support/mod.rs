@@ -45,6 +45,21 @@ pub const DEFAULTS: [(&str, u32); 9] = [
     ("star-mc-print3", 576),
 ];
 
+/// Each sample PDF's bytes on a serial line when Ghostscript drew it, for each of [`GLYPH_MODELS`].
+pub const DRAWN_BY_GHOSTSCRIPT: [(&str, [usize; 3]); 10] = [
+    ("kitchen-large.pdf", [5450, 4741, 5503]),
+    ("receipt-arabic.pdf", [6015, 6101, 6245]),
+    ("receipt-cjk.pdf", [6829, 6214, 6889]),
+    ("receipt-codes.pdf", [6736, 8326, 9058]),
+    ("receipt-grey-text.pdf", [4715, 4539, 4898]),
+    ("receipt-long.pdf", [17866, 19063, 18420]),
+    ("receipt-mono.pdf", [5145, 5483, 5215]),
+    ("receipt-on-a4.pdf", [4639, 4645, 4875]),
+    ("receipt-sans.pdf", [6374, 6235, 6740]),
+    ("terms-office.pdf", [5257, 4124, 5485]),
+];
+pub const GLYPH_MODELS: [&str; 3] = ["wincor-th230", "epson-tm-t85", "epson-tm-t20"];
+
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
