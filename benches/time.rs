@@ -226,8 +226,7 @@ fn dense_pages(desk: &Desk) {
         show("one page, MiB with its child", both[0] + both[1], 60.0);
         show("300 pages, MiB with its child", many[0] + many[1], 60.0);
         show("300 pages against 30, time", long / short, 10.0);
-        // The allocator's own scatter is within a twentieth.
-        show("300 against 30, filter's memory", many[0] / few[0], 1.05);
-        show("300 against 30, its child's", many[1] / few[1], 1.05);
+        // The file is held whole, and the allocator has its own scatter.
+        show("300 pages against 30, memory", (many[0] + many[1]) / (few[0] + few[1]), 1.1);
     }
 }

@@ -136,7 +136,7 @@ impl Spelt {
     }
 
     pub fn add(&mut self, next: Spelt) {
-        if self.is_marks && !next.is_marks || next.capital > self.capital && !next.is_marks {
+        if !next.is_marks && (self.is_marks || next.capital > self.capital) {
             (self.baseline, self.size, self.capital) = (next.baseline, next.size, next.capital);
         }
         (self.rect, self.pen) = (self.rect.union(next.rect), self.pen.union(next.pen));

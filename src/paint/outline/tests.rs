@@ -6,7 +6,7 @@ use kurbo::{Affine, BezPath, Cap, Circle, Ellipse, Line, Point, RoundedRect, Sha
 use proptest::{prelude::*, test_runner::RngSeed};
 
 use super::{
-    GlyphDrawer, Polygon, on_whole_dots,
+    GlyphDrawer, Polygon, Spacing, on_whole_dots,
     regions::{Regions, Run},
 };
 use crate::{
