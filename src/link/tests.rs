@@ -307,7 +307,7 @@ fn a_fault_is_believed_on_the_second_answer_and_waited_out_however_long() {
 
 #[test]
 fn a_fault_is_believed_on_one_answer_if_silence_follows() {
-    let bench = Bench { cancel_after: Some(MINUTE), ..Bench::answering(&[PAPER_OUT]) };
+    let bench = Bench { cancel_after: Some(MINUTE), confirms: false.into(), ..Bench::answering(&[PAPER_OUT]) };
     bench.run(Connection::Other, "", |link| {
         link.hail().unwrap();
         bench.answers.take();
