@@ -167,6 +167,24 @@ fn no_word_or_number_is_split_in_any_kind_of_type() {
 }
 
 #[test]
+fn a_frame_with_a_torn_edge_keeps_that_edge() {
+    let desk = Desk::new();
+    let text = set("Helvetica", 9.0, &[(20.0, 100.0, "Thank you for calling at our bakery"), (300.0, 110.0, "PELLOW")]);
+    let frame = "newpath 290 690 moveto 0 70 rlineto 80 0 rlineto 0 -70 rlineto";
+    let inked = |edge: &str| ink(&preview(WIDE, &on_a4(&desk, &format!("{text} {frame} {edge} stroke")), "")).len();
+    assert!(inked("5 { -8 -5 rlineto -8 5 rlineto } repeat") > inked("") + 200);
+}
+
+#[test]
+fn typewritten_prose_keeps_its_order() {
+    let sentence = "STEVEN E. MERCER, ESQ., Deputy Attorney General, Los";
+    let line = |row: usize| (20.0, 100.0 + 24.0 * row as f64, sentence);
+    let paper = preview(WIDE, &on_a4(&Desk::new(), &set("Courier", 12.0, &[line(0), line(1), line(2)])), "");
+    let words = read(&paper).split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_eq!(words.matches("Deputy Attorney General, Los").count(), 3, "{words}");
+}
+
+#[test]
 fn arabic_and_hebrew_wrap_from_the_right() {
     let desk = Desk::new();
     let arabic = "شكرا لتسوقكم معنا يمكن استبدال البضاعة خلال سبعة أيام مع الفاتورة الأصلية";

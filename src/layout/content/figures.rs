@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Code, Grid, Item, Kind, MOST_FIGURES, Mark, Rule, words::Spelt};
 use crate::{
     paint::Part,
-    rect::{Rect, Span},
+    rect::{Axis, Rect, Span},
     scene::{Ink, Scene, Tones},
     sets::Sets,
 };
@@ -106,6 +106,7 @@ pub fn settle(
         |mark: &Mark| item(mark).and_then(|item| item.as_picture()).is_some_and(|it| it.tones == Tones::Photo);
     let mut overlays = Vec::new();
     for mut figure in std::mem::take(figures) {
+        take_end_bars(&mut figure, rules, capital, grid);
         let rect = figure.rect;
         let is_inside = |word: &Spelt| rect.grown((0.2 * word.capital) as i32).holds(word.rect);
         let letters: usize = words.iter().filter(|word| is_inside(word)).map(|word| word.marks.len()).sum();
@@ -121,11 +122,7 @@ pub fn settle(
         }
         if !marks.iter().filter_map(item).all(|item| item.is_traced()) || marks.iter().any(is_photo) {
             let own: Vec<Spelt> = words.extract_if(.., |word| word.traced.is_none() && is_inside(word)).collect();
-            for rule in rules.extract_if(.., |rule| rect.holds(rule.rect)) {
-                let on_page = rule.rect.exact().scale_from_origin(1.0 / grid.0);
-                let part = Part::Rule(crate::scene::Rule { rect: on_page, axis: rule.axis, dashes: rule.dashes });
-                marks.push(Mark { rect: rule.rect, part });
-            }
+            marks.extend(rules.extract_if(.., |rule| rect.holds(rule.rect)).map(|rule| rule.into_mark(grid)));
             figure.rect = own.iter().fold(rect, |rect, word| rect.union(word.rect));
             marks.extend(own.into_iter().flat_map(|word| word.marks));
             (figure.words[0].rect, figure.baseline) = (figure.rect, figure.rect.y.end);
@@ -133,4 +130,18 @@ pub fn settle(
         figures.push(figure);
     }
     overlays
+}
+
+/// Gives a figure the rules that stand close beside it and are just as tall, as a stacked code's end bars do.
+fn take_end_bars(figure: &mut Item, rules: &mut Vec<Rule>, capital: f64, grid: Grid) {
+    let is_bar = |rule: &Rule, Rect { x, y }: Rect| {
+        let is_as_tall = y.grown(2).holds(rule.rect.y) && rule.rect.y.grown(2).holds(y);
+        rule.axis == Axis::Down && is_as_tall && f64::from(-x.overlap(rule.rect.x)) <= capital
+    };
+    while let Some(at) = rules.iter().position(|rule| is_bar(rule, figure.rect)) {
+        let bar = rules.remove(at).into_mark(grid);
+        figure.rect = figure.rect.union(bar.rect);
+        figure.words[0].rect = figure.rect;
+        figure.words[0].marks.push(bar);
+    }
 }

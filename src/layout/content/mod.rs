@@ -108,6 +108,14 @@ impl Grid {
     }
 }
 
+impl Rule {
+    /// As a part of a word or a figure, which keeps its length.
+    fn into_mark(self, grid: Grid) -> Mark {
+        let (Rule { rect, axis, dashes }, on_page) = (self, |rect: Rect| rect.exact().scale_from_origin(1.0 / grid.0));
+        Mark { rect, part: Part::Rule(crate::scene::Rule { rect: on_page(rect), axis, dashes }) }
+    }
+}
+
 /// Steps to a page's unit.
 pub fn grid(unit: Unit) -> f64 {
     if unit == Unit::Points { STEPS_PER_POINT } else { 1.0 }
@@ -199,9 +207,7 @@ impl Item {
             // In short lengths, as a long web address may be broken.
             for start in (x.start..x.end).step_by(size as usize + 1) {
                 let rect = Rect { x: Span::new(start, x.end.min(start + size as i32 + 1)), y: rule.rect.y };
-                let on_page = rect.exact().scale_from_origin(1.0 / grid.0);
-                let part = Part::Rule(crate::scene::Rule { rect: on_page, axis: Axis::Across, dashes: None });
-                word.marks.push(Mark { rect, part });
+                word.marks.push(Rule { rect, axis: Axis::Across, dashes: None }.into_mark(grid));
             }
             word.marks.sort_by_key(|mark| mark.rect.x.start);
             word.rect.y = word.rect.y.union(rule.rect.y);

@@ -22,6 +22,8 @@ const THICKEST_BAR: f64 = 3.0;
 const SLENDERNESS: i32 = 16;
 /// The least share of an outline that must be the sides of rules before it is taken apart. A logo has less.
 const RULED_SHARE: f64 = 0.6;
+/// The greatest share that may be slanting lines, which are lost with the corners. A torn edge has more.
+const SLANTING_SHARE: f64 = 0.15;
 /// An outline of more parts is a drawing.
 const SIMPLE_PATH: usize = 600;
 /// This many small marks in a row are a dashed rule.
@@ -141,7 +143,10 @@ fn frame(path: &BezPath, capital: f64, grid: Grid) -> Vec<Rule> {
         let rect = rule.rect.along(rule.axis);
         rect.width() >= SLENDERNESS * rect.height() && f64::from(rect.width()) >= SHORTEST_ACROSS * capital
     };
-    if ruled >= RULED_SHARE * around && rules.iter().any(is_long) { rules } else { Vec::new() }
+    let slanting = edges.iter().filter(|edge| edge.width().min(edge.height()) > 1);
+    let slanting: f64 = slanting.map(|edge| f64::from(edge.width()).hypot(edge.height().into())).sum();
+    let is_frame = ruled >= RULED_SHARE * around && slanting <= SLANTING_SHARE * around;
+    if is_frame && rules.iter().any(is_long) { rules } else { Vec::new() }
 }
 
 /// Takes the figures that are long, thin rows of dashes or dots.
@@ -150,8 +155,10 @@ pub fn take_broken(figures: &mut Vec<Item>, capital: f64, grid: Grid) -> Vec<Rul
     figures.retain(|figure| {
         let axis = if figure.rect.width() > figure.rect.height() { Axis::Across } else { Axis::Down };
         let (rect, marks) = (figure.rect.along(axis), &figure.words[0].marks);
+        // One shape that swings as wide as a thick rule is a zigzag or a flourish.
+        let thickest = if marks.len() > 1 { THICKEST } else { THICKEST / 2.0 };
         let is_line = rect.width() >= SLENDERNESS * rect.height()
-            && f64::from(rect.height()) <= THICKEST * capital
+            && f64::from(rect.height()) <= thickest * capital
             && f64::from(rect.width()) >= SHORTEST_ACROSS * capital;
         if is_line {
             let pitch = f64::from(rect.width()) / marks.len() as f64 / grid.0;
