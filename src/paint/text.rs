@@ -9,6 +9,7 @@ use unicode_width::UnicodeWidthChar;
 
 use super::{
     canvas::{Brush, Canvas},
+    is_turned,
     outline::{GlyphDots, GlyphDrawer, Polygon, Spacing},
     pictures, scale_of,
 };
@@ -36,6 +37,7 @@ struct Drawn {
     dots: GlyphDots,
     /// The columns that it inks, from its origin.
     across: Option<Span>,
+    spacing: Spacing,
 }
 
 impl<'a> Glyphs<'a> {
@@ -57,6 +59,10 @@ impl<'a> Glyphs<'a> {
             };
             let mut x = whole(origin.x);
             if let Some(across) = drawn.across {
+                if drawn.spacing == Spacing::Apart && run.is_level() && !is_turned(at) {
+                    // Fitting has moved its sides, so the gaps are most even with its middle where that was.
+                    x = whole(exact.center().x - f64::from(across.start + across.end) / 2.0);
+                }
                 let would_touch = |(end, dots): (f64, i32)| exact.x0 - end >= LEAST_GAP && x + across.start <= dots;
                 x += i32::from(run.is_level() && last_end.is_some_and(would_touch));
                 last_end = Some((exact.x1, x + across.end));
@@ -93,7 +99,7 @@ impl<'a> Glyphs<'a> {
         let to_dots = at.with_translation(kurbo::Vec2::ZERO).then_scale(evened);
         let dots = self.drawer.draw(&(to_dots * path), *rule, em * evened, spacing);
         let across = dots.runs.iter().map(|&(_, x)| x).reduce(Span::union);
-        Some(Rc::clone(self.drawn.entry(key).or_insert(Rc::new(Drawn { dots, across }))))
+        Some(Rc::clone(self.drawn.entry(key).or_insert(Rc::new(Drawn { dots, across, spacing }))))
     }
 }
 

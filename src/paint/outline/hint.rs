@@ -19,6 +19,8 @@ const SAME_HEIGHT: f64 = 0.022;
 const LOWEST_X_HEIGHT: f64 = 0.35;
 /// Stems whose widths differ by this share are meant to look alike, as round and straight ones do.
 const SAME_WIDTH: f64 = 0.12;
+/// Dots taken off a stem of over two before it is rounded. Heat widens it again, and plain type must not look bold.
+const SPREAD: f64 = 0.2;
 /// Sides this near, in dots, are as good as on one line.
 const SAME_LINE: f64 = 0.15;
 /// The widest stem, in ems, of a heavy font.
@@ -31,7 +33,7 @@ const STOP: (f64, f64) = (0.25, 0.4);
 const SOLID: f64 = 2.0;
 /// How far, in ems and at most in dots, a glyph's left and right lean inwards. Hot dots spread, so it had better
 /// shrink than touch its neighbour, and each column that it saves is three bytes of its definition.
-const INSET: f64 = 0.022;
+const INSET: f64 = 0.024;
 const MOST_INSET: f64 = 0.6;
 
 // Costs, where moving a side by one dot costs 1.
@@ -76,7 +78,8 @@ impl Hinter {
                 if !pair.is_stem {
                     levels.gap(pair.left, pair.right);
                 } else if pair.width <= WIDEST_STEM * em {
-                    let dots = if pair.width < 1.0 { 1 } else { widths.dots(pair.width, pair.width * SAME_WIDTH) };
+                    let lean = pair.width.min(2.0).max(pair.width - SPREAD);
+                    let dots = if lean < 1.0 { 1 } else { widths.dots(lean, pair.width * SAME_WIDTH) };
                     levels.stem(pair.left, pair.right, dots, STEM_PULL * (pair.length / (WIDEST_STEM * em)).min(1.0));
                 }
             }
