@@ -31,9 +31,11 @@ const SHORTEST_SIDE: f64 = 0.015;
 const STOP: (f64, f64) = (0.25, 0.4);
 /// The least width and height of a stop, in dots, as a lone dot barely marks thermal paper.
 const SOLID: f64 = 2.0;
-/// How far, in ems and at most in dots, a glyph's left and right lean inwards. Hot dots spread, so it had better
-/// shrink than touch its neighbour, and each column that it saves is three bytes of its definition.
-const INSET: f64 = 0.024;
+/// Dots that a glyph's left and right lean inwards, for each dot of its em. Hot dots spread, so it had better shrink
+/// than touch its neighbour, and each column that it saves is three bytes of its definition.
+const INSET: f64 = 0.036;
+/// The dots of an em that count for nothing there, as small type needs all its counters, and the most dots in all.
+const NO_INSET: f64 = 9.0;
 const MOST_INSET: f64 = 0.6;
 
 // Costs, where moving a side by one dot costs 1.
@@ -86,7 +88,8 @@ impl Hinter {
             if heights {
                 self.align(&mut levels, &sides, &pairs, &boxes, em);
             } else if let [first, .., last] = &sides[..] {
-                let inset = if spacing == Spacing::Apart { (INSET * em).min(MOST_INSET) } else { 0.0 };
+                let inset =
+                    if spacing == Spacing::Apart { (INSET * (em - NO_INSET)).clamp(0.0, MOST_INSET) } else { 0.0 };
                 levels.anchor(0, first.x + inset, BOX_PULL);
                 levels.anchor(sides.len() - 1, last.x - inset, BOX_PULL);
             }
