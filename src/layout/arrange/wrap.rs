@@ -7,6 +7,7 @@ use super::{
 };
 use crate::layout::account::Step;
 use crate::layout::content::Item;
+use crate::printer::BAND;
 use crate::rect::percentile;
 use crate::rect::{Rect, Span};
 use crate::scene::Direction;
@@ -14,6 +15,8 @@ use crate::scene::Direction;
 /// Lengths in the heights of the capitals at hand: from one baseline to the next, and the most that is kept of that.
 const LEADING: f64 = 1.65;
 const WIDEST_LEADING: f64 = 3.0;
+/// Rows: lines that lack no more of being a band apart are given them, so that the glyph cache finds their letters.
+const NEARLY_A_BAND: i32 = 5;
 /// A blank, and the most that is kept of a gap between two phrases.
 const BLANK: f64 = 0.5;
 const WIDEST_GAP: f64 = 1.5;
@@ -296,6 +299,8 @@ impl<'a> Setter<'a> {
         }
         let Some(extent) = block.extent() else { return };
         let leading = leading.map_or(LEADING * size, |leading| leading.min(WIDEST_LEADING * size)).round() as i32;
+        let band = BAND.0 as i32;
+        let leading = if leading >= band - NEARLY_A_BAND { leading.max(band) } else { leading };
         let baseline = self.above.map_or(0, |(baseline, bottom)| (baseline + leading).max(bottom + 2 - extent.y.start));
         self.block.add(block, 0, baseline);
         self.above = Some((baseline, baseline + extent.y.end));
