@@ -5,6 +5,7 @@ use crate::rect::Rect;
 /// Capital heights in the longest number, which is about "USD 1,234,567.00".
 pub const LONGEST: i32 = 14;
 
+/// How much of a phrase is a number.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Figures {
     None,

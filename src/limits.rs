@@ -34,8 +34,9 @@ pub const DOCUMENT_WIDTH: u64 = 14_400;
 pub const DOCUMENT_LENGTH: u64 = 708_661;
 /// Square points in a PDF page, which bounds the time to draw it: A4's width for the whole length.
 pub const DOCUMENT_AREA: u64 = 500_000_000;
-/// A PDF, which is held in memory whole, and one page's content once it is inflated.
+/// A PDF, which is held in memory whole.
 pub const PDF_BYTES: u64 = 512 << 20;
+/// One page's content, once it is inflated.
 pub const CONTENT_BYTES: u64 = 256 << 20;
 /// Glyphs, items and parts of paths on one page. The longest page, full of small print, has 3,400,000 glyphs.
 pub const PAGE_OBJECTS: u64 = 5_000_000;

@@ -47,6 +47,7 @@ impl AddAssign for Rows {
 }
 
 impl Points {
+    /// A length that is given in millimetres.
     pub const fn from_millimetres(millimetres: f64) -> Points {
         Points(millimetres / MILLIMETRES_PER_INCH * POINTS_PER_INCH)
     }

@@ -25,6 +25,7 @@ const NO_PAGES: &str = "Tillroll: no pages";
 /// or its code for a fatal one, by where in memory things happen to lie.
 const NO_MEMORY: [&str; 3] = ["VMerror", "interpreter error -25", "exit code -100"];
 
+/// Runs the whole program, so a fault on any page is found before the first one prints.
 pub fn to_pdf(input: &Input, cancel: &Cancel) -> Result<Input> {
     let mut command = Command::new("gs");
     command.args(["-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", "-sstdout=%stderr", "-sOutputFile=-", "-sDEVICE=pdfwrite"]);

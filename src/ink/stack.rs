@@ -24,6 +24,7 @@ pub struct Stack {
 }
 
 impl Stack {
+    /// Lists a scene's fills and pictures by where they are.
     pub fn of(scene: &Scene) -> Stack {
         let [columns, rows] = [scene.area().width(), scene.area().height()].map(|it| (it / CELL) as usize + 1);
         let (mut stack, mut entries) = (Stack { columns, cells: vec![Vec::new(); columns * rows] }, 0);

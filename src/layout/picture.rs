@@ -51,6 +51,7 @@ fn tones(scene: &Scene) -> Tones {
     scene.items[0].as_picture().map_or(Tones::Mixed, |picture| picture.tones)
 }
 
+/// Prints an image, whole unless its print would then be too small.
 pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Account> {
     let (page, mut placement) = (scene.page, across_the_paper(layout, &scene));
     if is_free(layout, &scene) {

@@ -15,6 +15,7 @@ use crate::{
 /// Bytes that wait in memory, so that a job of a few pages needs no disk.
 const IN_MEMORY: usize = 1 << 17;
 
+/// Scenes that wait, in order.
 #[derive(Default)]
 pub struct Shelf {
     first: Option<Scene>,
@@ -22,6 +23,7 @@ pub struct Shelf {
 }
 
 impl Shelf {
+    /// Fails if the disk or the job's share of it is full.
     pub fn push(&mut self, scene: Scene) -> Result<()> {
         if self.first.is_none() {
             self.first = Some(scene);

@@ -31,6 +31,7 @@ pub struct Placement {
 }
 
 impl Placement {
+    /// For a page of which nothing has been measured.
     pub fn at(scale: f64, shift: isize) -> Placement {
         Placement { scale, shift, size: None, capital: None, module: None }
     }

@@ -12,12 +12,14 @@ use crate::{
 /// Dots that light ink keeps clear of all other, so that it changes no letter's shape.
 pub const CLEARANCE: i32 = 2;
 
+/// What is painted with: a grey, or the screen of a watermark.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Brush {
     Grey { grey: u8, opacity: u8 },
     Light,
 }
 
+/// One strip's greys.
 #[derive(Default)]
 pub struct Canvas {
     window: Option<Rect>,
@@ -34,7 +36,9 @@ pub struct Canvas {
 }
 
 impl Brush {
+    /// Solid ink.
     pub const BLACK: Brush = Brush::Grey { grey: 0, opacity: u8::MAX };
+    /// Bare paper, over whatever was there.
     pub const WHITE: Brush = Brush::Grey { grey: WHITE, opacity: u8::MAX };
 }
 
@@ -88,6 +92,7 @@ impl Canvas {
         row + (x.start - window.x.start) as usize..row + (x.end - window.x.start) as usize
     }
 
+    /// Paints every open dot of a box.
     pub fn fill_box(&mut self, rect: Rect, brush: Brush) {
         let Rect { x, y } = rect.within(self.open());
         (y.start..y.end).for_each(|y| self.fill(y, x, brush));

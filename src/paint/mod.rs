@@ -39,6 +39,7 @@ pub struct Placed {
     pub at: Affine,
 }
 
+/// What is placed.
 #[derive(Clone)]
 pub enum Part {
     /// By its index in the scene.
@@ -89,6 +90,7 @@ impl Placed {
 }
 
 impl Inks {
+    /// The item's ink of this kind.
     pub fn of(self, item: &Item) -> Ink {
         if self == Inks::Whole { item.whole } else { item.apart }
     }

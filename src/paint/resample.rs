@@ -4,6 +4,7 @@ use image::GrayImage;
 
 use crate::rect::Span;
 
+/// How a pixel meets its neighbours at another size.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Edges {
     /// Each pixel is a square, which keeps the edges of codes and line art.
@@ -38,6 +39,7 @@ pub struct Resampler<'a> {
 }
 
 impl<'a> Resampler<'a> {
+    /// Makes only the dots in `columns`.
     pub fn new(source: &'a GrayImage, across: Stretch, down: Stretch, columns: Span, edges: Edges) -> Resampler<'a> {
         let tap = |x: i32| Tap::new(x, across, source.width() as usize, edges);
         let columns: Vec<Tap> = (columns.start..columns.end).map(tap).collect();

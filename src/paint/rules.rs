@@ -15,6 +15,7 @@ use crate::{
 /// Dots: a thinner dash is drawn as a plain one, as its own shape would fade away.
 const THINNEST_SHAPE: f64 = 1.5;
 
+/// Paints a rule, solid or dashed, at least one dot thick.
 pub fn paint(rule: &Rule, at: Affine, brush: Brush, glyphs: &mut Glyphs, canvas: &mut Canvas) {
     let exact = at.transform_rect_bbox(rule.rect);
     let axis = if (rule.axis == Axis::Across) != is_turned(at) { Axis::Across } else { Axis::Down };

@@ -41,10 +41,12 @@ struct Drawn {
 }
 
 impl<'a> Glyphs<'a> {
+    /// `drawer` is the job's, so that every page has the same letters.
     pub fn new(scene: &'a Scene, drawer: &'a mut GlyphDrawer) -> Glyphs<'a> {
         Glyphs { scene, drawer, drawn: FxHashMap::default() }
     }
 
+    /// Paints some of a run's glyphs, with a white column between those that had a gap.
     pub fn paint_run(&mut self, run: &Run, range: Range<usize>, at: Affine, brush: Brush, canvas: &mut Canvas) {
         // Where the last glyph ended: exactly, and in dots.
         let mut last_end: Option<(f64, i32)> = None;

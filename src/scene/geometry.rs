@@ -57,6 +57,7 @@ impl Area {
         only.map_or(Area::Path(path, rule), Area::Box)
     }
 
+    /// The box around it.
     pub fn bounds(&self) -> Rect {
         match self {
             Area::Box(rect) => *rect,
@@ -64,6 +65,7 @@ impl Area {
         }
     }
 
+    /// Whether a place is painted, by its fill rule.
     pub fn contains(&self, point: Point) -> bool {
         match self {
             Area::Box(rect) => rect.contains(point),
@@ -95,6 +97,7 @@ impl Run {
 }
 
 impl Picture {
+    /// The box around all its pixels, on the page.
     pub fn bounds(&self) -> Rect {
         let (width, height) = self.greys.dimensions();
         self.transform.transform_rect_bbox(Rect::new(0.0, 0.0, width.into(), height.into()))

@@ -79,6 +79,7 @@ pub struct Item {
     pub apart: Ink,
 }
 
+/// What kind of thing an item is.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Form {
     Run(Run),
@@ -140,6 +141,7 @@ pub enum Direction {
     RightToLeft,
 }
 
+/// One use of a shape in a run.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Glyph {
     /// An index into [`Scene::shapes`].
@@ -159,6 +161,7 @@ pub struct Shape {
     pub text: String,
 }
 
+/// How a shape is drawn.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Look {
     Blank,
@@ -187,18 +190,21 @@ pub struct Dashes {
     pub shape: Option<u32>,
 }
 
+/// The inside of a fill or a clip.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Area {
     Box(Rect),
     Path(BezPath, FillRule),
 }
 
+/// Which parts of a path that crosses itself are inside it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum FillRule {
     NonZero,
     EvenOdd,
 }
 
+/// Pixels, as the file has them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Picture {
     pub greys: Pixels,
@@ -282,10 +288,12 @@ impl Scene {
         Rect::new(0.0, 0.0, self.page.size.width, self.slab.end - self.slab.start)
     }
 
+    /// Whether no more slabs of its page follow.
     pub fn is_last_of_page(&self) -> bool {
         self.slab.end >= self.page.size.height
     }
 
+    /// The shape that a glyph of this scene has.
     pub fn shape(&self, glyph: Glyph) -> &Shape {
         &self.shapes[glyph.shape as usize]
     }
@@ -325,19 +333,24 @@ impl Item {
         self.whole == Ink::None && self.apart != Ink::None
     }
 
+    /// Its glyphs, if it is text.
     pub fn as_run(&self) -> Option<&Run> {
         if let Form::Run(run) = &self.form { Some(run) } else { None }
     }
 
+    /// Its pixels, if it is a picture.
     pub fn as_picture(&self) -> Option<&Picture> {
         if let Form::Picture(picture) = &self.form { Some(picture) } else { None }
     }
 }
 
 impl Colour {
+    /// Opaque black.
     pub const BLACK: Colour = Colour { rgb: [0; 3], opacity: u8::MAX };
+    /// Opaque white.
     pub const WHITE: Colour = Colour { rgb: [u8::MAX; 3], opacity: u8::MAX };
 
+    /// Whether nothing shows through it.
     pub fn is_opaque(self) -> bool {
         self.opacity == u8::MAX
     }
@@ -360,6 +373,7 @@ impl Shape {
         Shape { look: Look::Blank, bounds: Rect::ZERO, advance, text: " ".into() }
     }
 
+    /// Whether it only moves the pen.
     pub fn is_blank(&self) -> bool {
         matches!(self.look, Look::Blank)
     }

@@ -26,6 +26,7 @@ const LONGEST_ROW: f64 = 45.0;
 /// Outlines are a page's text if they have at least one letter for so many that it states. Fewer are a logo's.
 const STATED_LETTERS: usize = 4;
 
+/// Adds the letters and codes that a drawing's loose shapes make.
 pub fn read(scene: &mut Scene) -> Result<()> {
     let loose: Vec<usize> = (0..scene.items.len()).filter(|&index| is_loose(&scene.items[index])).collect();
     let inked = || loose.iter().map(|&index| &scene.items[index]).filter(|item| item.apart != Ink::White);

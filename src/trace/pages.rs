@@ -24,6 +24,7 @@ pub struct PixelScenes<'a> {
 }
 
 impl<'a> PixelScenes<'a> {
+    /// `first` is the page that the document has just begun.
     pub fn new(document: &'a mut dyn Document, first: document::Page) -> PixelScenes<'a> {
         PixelScenes { document, page: Some((first, Slabs::new(first, SHEET_PIXELS))), pixels: 0 }
     }

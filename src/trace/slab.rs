@@ -10,6 +10,7 @@ use crate::{
 /// A slab ends at the first blank row past its size, or at this many times its size.
 const LONGEST: f64 = 1.5;
 
+/// Reads one page of pixels a slab at a time.
 pub struct Slabs {
     page: Page,
     rows_read: usize,
@@ -24,6 +25,7 @@ impl Slabs {
         Slabs { page, rows_read: 0, slab_rows: pixels.div_ceil(page.width), damage: None }
     }
 
+    /// The rows that have been given so far.
     pub fn rows_read(&self) -> usize {
         self.rows_read
     }

@@ -12,6 +12,7 @@ use crate::{
     units::Points,
 };
 
+/// One thing that the interpreter says.
 #[derive(Serialize, Deserialize)]
 pub enum Message {
     /// Every page's size in points, and how many pages the file says that it has.
@@ -27,6 +28,7 @@ pub enum Message {
     Refused(Refusal),
 }
 
+/// Why it will read no further.
 #[derive(Serialize, Deserialize)]
 pub enum Refusal {
     Locked,

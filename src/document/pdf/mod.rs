@@ -27,6 +27,7 @@ use rewrite::Rewritten;
 /// How the interpreter is named in errors.
 const INTERPRETER: &str = "the PDF reader";
 
+/// An open PDF, whose pages come once and in order.
 pub struct Pdf {
     input: Input,
     selection: Selection,

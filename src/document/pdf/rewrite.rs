@@ -11,6 +11,7 @@ use crate::{
     error::{DocumentError, Error, Result},
 };
 
+/// Poppler's copy of a file.
 pub struct Rewritten {
     pub copy: Input,
     /// The first thing that Poppler found wrong. Its copy is well formed, and shows no sign of what was lost.

@@ -27,6 +27,7 @@ const MOST_RULES: usize = 2_000;
 /// Sizes this close to that of the usual text are it.
 const SAME_SIZE: f64 = 1.13;
 
+/// What is on one scene, as layout moves it.
 pub struct Content {
     /// Steps to the page's unit.
     pub grid: f64,
@@ -52,6 +53,7 @@ pub struct Item {
     pub words: Vec<Word>,
 }
 
+/// What an item is.
 #[derive(Clone, Copy)]
 pub enum Kind {
     Text(Text),
@@ -60,6 +62,7 @@ pub enum Kind {
     Code(Code),
 }
 
+/// What is known of a phrase.
 #[derive(Clone, Copy)]
 pub struct Text {
     /// The height of its capitals.
@@ -68,6 +71,7 @@ pub struct Text {
     pub figures: Figures,
 }
 
+/// What is known of a bar code or a 2D code.
 #[derive(Clone, Copy)]
 pub struct Code {
     /// The way that a bar code is read. A 2D code has none.
@@ -76,6 +80,7 @@ pub struct Code {
     pub module: f64,
 }
 
+/// Marks that no line break parts.
 pub struct Word {
     pub rect: Rect,
     /// A word's from the left, and a figure's in the order that they are painted.
@@ -91,6 +96,7 @@ pub struct Mark {
     pub part: Part,
 }
 
+/// A line that may be made shorter or longer.
 pub struct Rule {
     pub rect: Rect,
     pub axis: Axis,
@@ -181,6 +187,7 @@ impl Content {
         self.items.iter().filter_map(module).reduce(f64::min)
     }
 
+    /// Whether there is a bar code or a 2D code.
     pub fn has_code(&self) -> bool {
         self.items.iter().any(|item| matches!(item.kind, Kind::Code(_)))
     }
@@ -216,6 +223,7 @@ impl Item {
         true
     }
 
+    /// Its facts, if it is a phrase.
     pub fn as_text(&self) -> Option<Text> {
         if let Kind::Text(text) = self.kind { Some(text) } else { None }
     }
@@ -224,10 +232,12 @@ impl Item {
         if let Kind::Text(text) = &mut self.kind { Some(text) } else { None }
     }
 
+    /// Whether it is neither a phrase nor a code.
     pub fn is_figure(&self) -> bool {
         matches!(self.kind, Kind::Figure)
     }
 
+    /// How much of it is a number.
     pub fn figures(&self) -> Figures {
         self.as_text().map_or(Figures::None, |text| text.figures)
     }

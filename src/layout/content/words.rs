@@ -135,6 +135,7 @@ impl Spelt {
             && (!self.is_ended || next.is_marks && gap < 0)
     }
 
+    /// Makes another word part of this one.
     pub fn add(&mut self, next: Spelt) {
         if !next.is_marks && (self.is_marks || next.capital > self.capital) {
             (self.baseline, self.size, self.capital) = (next.baseline, next.size, next.capital);

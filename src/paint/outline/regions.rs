@@ -16,6 +16,7 @@ pub struct Regions {
 }
 
 impl Regions {
+    /// Labels the runs, which are of ink or else of white.
     pub fn new(runs: &[Run], is_ink: bool) -> Regions {
         let least_overlap = i32::from(!is_ink);
         // Each run names an earlier run of its region, or itself if it is the first.

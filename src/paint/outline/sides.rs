@@ -52,6 +52,7 @@ pub struct Pair {
 }
 
 impl Controls {
+    /// An outline's points, contour by contour.
     pub fn new(path: &BezPath, rule: FillRule) -> Controls {
         let most = path.elements().len() * 3;
         let (mut points, mut on_curve) = (Vec::with_capacity(most), Vec::with_capacity(most));
