@@ -97,8 +97,9 @@ fn forms_layers_and_annotations_print_as_on_paper() {
     for mut till in tills() {
         assert_has(&print_page(&mut till, "form-values.pdf"), &["Odile Marsh", "Kettle", "42.80"]);
         let form = print_page(&mut till, "form-stale.pdf");
-        // English has neither ü nor Ł.
-        assert_has(&form, &["WITHAP 1.00 NOAP 2.00 NEWVALUE 3.00 M", "ller 5,00 €", "dz 6,00"]);
+        // English has none of ü, Ł, ó and ź.
+        assert_has(&form, &["WITHAP 1.00 NOAP 2.00 NEWVALUE 3.00 M", "ller 5,00 €", " 6,00"]);
+        assert_eq!(wording(&form).rsplit(' ').nth(1).map(|town| town.chars().count()), Some(4), "{}", wording(&form));
         assert_eq!(lines(&form).len(), 6, "{}", wording(&form));
         assert_eq!(wording(&print_page(&mut till, "layers.pdf")), "RECEIPT base LAYER on PRINT only");
         assert_eq!(wording(&print_page(&mut till, "annotations.pdf")), "RECEIPT base STAMP print STAMP printonly");
