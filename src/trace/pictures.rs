@@ -72,7 +72,13 @@ fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
         item.colour.opacity = u8::MAX;
     }
     let has_cells = make_square(picture);
-    if is_photo(&apply_tone(picture, page, Fills::Keep), &picture.greys) {
+    let gradient = (setting.text.is_empty() && is_pale_gradient(&picture.greys)).then(|| picture.greys.clone());
+    let mut is_photo = is_photo(&apply_tone(picture, page, Fills::Keep), &picture.greys);
+    // Cleaning has taken it all for a backdrop, but nothing stands on it.
+    if let Some(gradient) = gradient.filter(|_| ink_box(picture).is_none()) {
+        (picture.greys, is_photo) = (gradient, true);
+    }
+    if is_photo {
         if let Some(original) = original {
             (*picture, item.colour.opacity) = (original, opacity);
         }
@@ -91,6 +97,19 @@ fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
     for text in setting.text.iter().filter(|_| item.whole != Ink::Light) {
         fill(&mut picture.greys, Rect::nearest(to_pixels.transform_rect_bbox(text.inset(HALO))).within(all));
     }
+}
+
+/// Whether a picture has nothing dark in it, and yet is more than one tint.
+fn is_pale_gradient(pixels: &GrayImage) -> bool {
+    /// Levels: more than the ripples of a JPEG.
+    const LEAST_RANGE: u8 = 36;
+    let (darkest, lightest) = range(pixels);
+    darkest > WHITE / 2 && lightest.saturating_sub(darkest) >= LEAST_RANGE
+}
+
+/// The darkest grey and the lightest.
+fn range(pixels: &GrayImage) -> (u8, u8) {
+    pixels.iter().fold((WHITE, 0), |(darkest, lightest), &grey| (darkest.min(grey), lightest.max(grey)))
 }
 
 fn whole(pixels: &GrayImage) -> Rect {
@@ -141,8 +160,7 @@ fn make_ink(picture: &mut Picture, ground: u8, opacity: u8) {
 /// Returns whether they were repeated both ways.
 fn make_square(picture: &mut Picture) -> bool {
     let (pixel, (width, height)) = (picture.pixel_size(), picture.greys.dimensions());
-    let (darkest, lightest) =
-        picture.greys.iter().fold((WHITE, 0), |(low, high), &grey| (low.min(grey), high.max(grey)));
+    let (darkest, lightest) = range(&picture.greys);
     let is_coarse =
         pixel.min_side() > COARSEST_PIXEL && picture.greys.iter().all(|&grey| grey == darkest || grey == lightest);
     let side = if is_coarse { pixel.min_side() / (pixel.min_side() / COARSEST_PIXEL).ceil() } else { pixel.min_side() };

@@ -79,6 +79,21 @@ fn backdrops_stripes_and_watermarks_leave_the_text_as_it_is_without_them() {
 }
 
 #[test]
+fn a_pale_gradient_with_nothing_on_it_prints_in_its_greys() {
+    let desk = Desk::new();
+    let shading = "20 20 80 80 rectclip << /ShadingType 2 /ColorSpace /DeviceGray /Coords [20 0 100 0] \
+                   /Function << /FunctionType 2 /Domain [0 1] /C0 [0.65] /C1 [1] /N 1 >> >> shfill";
+    let greys: String = (0..50).map(|x| format!("{:02x}", 166 + x * 89 / 49)).collect();
+    let picture = format!("20 20 translate 80 80 scale 50 50 8 [50 0 0 50 0 0] <{}> image", greys.repeat(50));
+    for drawing in [shading, &picture] {
+        let paper = preview(MODEL, &desk.pdf("page.pdf", &[(204.0, 120.0, drawing)]), "");
+        let (columns, rows) = ink_box(&paper);
+        let share = ink(&paper).len() as f64 / (columns.len() * rows.len()) as f64;
+        assert!(rows.len() > 200 && (0.04..0.3).contains(&share), "{share} of {columns:?} {rows:?}");
+    }
+}
+
+#[test]
 fn a_black_bar_and_a_code_on_a_page_that_fits_stay_as_they_are() {
     let paper = preview(MODEL, &sample("receipt-codes.pdf"), "");
     let plain = preview(MODEL, &sample("receipt-codes.pdf"), "Halftone=Threshold");
