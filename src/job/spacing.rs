@@ -1,7 +1,7 @@
 //! Spreads close lines of text. Pages of dots go in, and come out with a few more white rows between those lines.
 //!
 //! A band is 24 rows tall, so bands drift through lines that are closer than that, and no letter repeats.
-//! Rows are added only where they save a third of the bytes, and only to white that runs right across the paper.
+//! Rows are added only where they at least halve the bytes, and only to white that runs right across the paper.
 
 mod lines;
 
@@ -18,7 +18,7 @@ use lines::Gap;
 /// In rows: as far as the encoder looks, so that a trial tells what it would send.
 const STRETCH: usize = 2048;
 /// How many times smaller the spread lines must be sent for the longer paper to be worth it.
-const LEAST_GAIN: f64 = 1.5;
+const LEAST_GAIN: usize = 2;
 
 pub struct Spacing<'a> {
     printer: &'a Printer,
@@ -45,7 +45,7 @@ impl<'a> Spacing<'a> {
         let rows = self.waiting.take_top(end);
         if !gaps.is_empty() {
             let spread = spread(&rows, &gaps);
-            self.has_paid = self.has_paid || LEAST_GAIN * self.bytes(&spread) as f64 <= self.bytes(&rows) as f64;
+            self.has_paid = self.has_paid || LEAST_GAIN * self.bytes(&spread) <= self.bytes(&rows);
             if self.has_paid {
                 return spread.rows().try_for_each(|row| self.out.push_row(row));
             }

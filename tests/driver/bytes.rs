@@ -140,7 +140,7 @@ fn no_sample_pdf_gets_less_than_four_and_a_half_times_on_a_tm_t85() {
         let [spread, close] = ["", "SpreadLines=False"]
             .map(|options| on_serial_line("epson-tm-t85", options, &sample(&format!("{name}.pdf"))));
         assert!(9 * spread.len() <= 2 * peers[0], "{name}: {} against {}", spread.len(), peers[0]);
-        assert!(spread == close || 3 * spread.len() <= 2 * close.len(), "{name}: {} for {}", spread.len(), close.len());
+        assert!(spread == close || 2 * spread.len() <= close.len(), "{name}: {} for {}", spread.len(), close.len());
         let [spread, close] = [spread, close].map(|bytes| decode("epson-tm-t85", &bytes));
         assert!(inked_rows(&spread) == inked_rows(&close), "{name} changed more than its white");
         assert!(spread.height() * 4 <= close.height() * 5, "{name} grew to {} rows", spread.height());
