@@ -9,6 +9,7 @@
 
 mod bitmap;
 mod cancel;
+mod codes;
 mod cups;
 mod document;
 mod emulator;

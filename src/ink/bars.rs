@@ -50,8 +50,9 @@ pub fn gather(scene: &mut Scene) {
         }
         match code(axis, bars) {
             Some((bars, code)) => {
+                let bounds = code.bounds;
                 scene.codes.extend((!is_hatching(axis, &bars, code.module)).then_some(code));
-                scene.items.push(Item { form: Form::Bars(axis, bars), bounds: code.bounds, ..items.swap_remove(0) });
+                scene.items.push(Item { form: Form::Bars(axis, bars), bounds, ..items.swap_remove(0) });
             }
             None => scene.items.extend(items),
         }
@@ -117,6 +118,6 @@ fn code(axis: Axis, bars: Vec<Rect>) -> Option<(Vec<Rect>, Code)> {
     let widest = edges.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
     let is_even = widest < 2.0 * module || !is_hatching(Axis::Across, &bars, module);
     let is_code = is_even && is_tall && bars.len() >= FEWEST_BARS && widest <= WIDEST_ELEMENT * module;
-    let code = Code { bounds: along(axis, bounds), axis: Some(axis), module };
+    let code = Code { bounds: along(axis, bounds), axis: Some(axis), module, symbol: None };
     is_code.then(|| (bars.into_iter().map(|bar| along(axis, bar)).collect(), code))
 }

@@ -7,6 +7,7 @@ mod outline;
 mod pictures;
 mod resample;
 mod rules;
+mod symbols;
 mod text;
 
 use std::{ops::Range, time::Instant};
@@ -48,6 +49,9 @@ pub enum Part {
     Glyphs(usize, Range<usize>),
     /// A black rule that is not the scene's, or no longer of its length.
     Rule(Rule),
+    /// One of the scene's codes, drawn from its modules to fill `to`, which is in dots. It hides the code's own parts,
+    /// which come before it under the same transform.
+    Symbol { code: usize, to: Rect },
 }
 
 /// Which of an item's inks it is painted in.
@@ -159,7 +163,7 @@ impl Sheet<'_> {
     fn item(&self, placed: &Placed) -> Option<&Item> {
         match placed.part {
             Part::Item(index) | Part::Glyphs(index, _) => Some(&self.scene.items[index]),
-            Part::Rule(_) => None,
+            Part::Rule(_) | Part::Symbol { .. } => None,
         }
     }
 
@@ -174,6 +178,7 @@ impl Sheet<'_> {
                 item => item.bounds,
             },
             Part::Rule(rule) => rule.rect,
+            Part::Symbol { code, to } => return symbols::hidden(&self.scene.codes[*code], placed.at).union(*to),
             Part::Glyphs(index, range) => {
                 let run = self.scene.items[*index].as_run().expect("only a run has glyphs");
                 let glyphs = run.glyphs[range.clone()].iter().map(|&glyph| self.scene.glyph_bounds(run, glyph));
@@ -192,6 +197,10 @@ impl Painting<'_> {
             Part::Rule(rule) => {
                 canvas.clip(sheet.scene, None, *at);
                 return rules::paint(rule, *at, Brush::BLACK, &mut self.glyphs, canvas);
+            }
+            Part::Symbol { code, to } => {
+                canvas.clip(sheet.scene, None, *at);
+                return symbols::paint(&sheet.scene.codes[*code], *at, *to, canvas);
             }
         };
         let (ink, [red, green, blue]) = (sheet.inks.of(item), item.colour.rgb);

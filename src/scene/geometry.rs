@@ -3,7 +3,7 @@
 use image::{GrayImage, imageops};
 use kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape as _, Size, Vec2};
 
-use super::{Area, Cover, FillRule, Form, Glyph, Look, Picture, Run, Scene};
+use super::{Area, Cover, FillRule, Form, Glyph, Look, Picture, Run, Scene, Symbol};
 use crate::rect::Axis;
 
 /// Places this close, in the page's unit, are the same but for rounding.
@@ -192,6 +192,9 @@ impl Scene {
         }
         for code in &mut self.codes {
             (code.bounds, code.axis) = (turn.transform_rect_bbox(code.bounds), code.axis.map(crossed));
+            if let Some(Symbol { modules: Some(modules), .. }) = &mut code.symbol {
+                *modules = modules.turned();
+            }
         }
     }
 }

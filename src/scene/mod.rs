@@ -3,6 +3,7 @@
 //! A scene knows nothing of where it came from or where it will print. Places are in the page's own unit, from its top
 //! left corner: points for a drawing, and pixels for anything else.
 
+mod code;
 mod geometry;
 mod pixels;
 #[cfg(test)]
@@ -12,6 +13,7 @@ pub mod wire;
 use kurbo::{Affine, BezPath, Point, Rect, Size, Vec2};
 use serde::{Deserialize, Serialize};
 
+pub use code::{Code, Modules, Symbol, Symbology};
 pub use geometry::{box_of, contours, is_upright, overlaps};
 pub use pixels::Pixels;
 
@@ -256,16 +258,6 @@ pub struct Tag {
     pub role: String,
     /// An earlier tag.
     pub within: Option<usize>,
-}
-
-/// Where a bar code or a 2D code stands. It is made of the items there.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Code {
-    pub bounds: Rect,
-    /// The way that a bar code is read. A 2D code has none.
-    pub axis: Option<Axis>,
-    /// The narrowest bar or cell.
-    pub module: f64,
 }
 
 impl Scene {

@@ -7,7 +7,7 @@ use std::io::{self, Read, Write};
 use kurbo::{BezPath, Rect};
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{Area, Cover, Form, Item, Look, Scene};
+use super::{Area, Cover, Form, Item, Look, Modules, Scene};
 use crate::limits;
 
 /// No place is further than this from a page's corner, in the page's unit: 14 times the longest page.
@@ -62,7 +62,10 @@ pub fn check(scene: &Scene) -> bool {
             is_drawable && is_box(shape.bounds) && is_place(shape.advance)
         })
         && scene.clips.iter().all(|clip| is_area(&clip.area) && is_box(clip.bounds))
-        && scene.codes.iter().all(|code| is_box(code.bounds) && is_length(code.module) && code.module > 0.0)
+        && scene.codes.iter().all(|code| {
+            let is_drawable = code.modules().is_none_or(Modules::is_whole);
+            is_drawable && is_box(code.bounds) && is_length(code.module) && code.module > 0.0
+        })
         && is_nested_well(&scene.clips.iter().map(|clip| clip.within).collect::<Vec<_>>())
         && is_nested_well(&scene.tags.iter().map(|tag| tag.within).collect::<Vec<_>>())
 }

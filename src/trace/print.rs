@@ -55,7 +55,7 @@ pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Aff
 pub fn note_code(scene: &mut Scene, rect: Rect, code: find::Code, to_page: Affine) {
     let [across, _, _, down, ..] = to_page.as_coeffs();
     let module = code.module * if code.axis == Some(Axis::Down) { down } else { across };
-    scene.codes.push(Code { bounds: to_page.transform_rect_bbox(rect.exact()), axis: code.axis, module });
+    scene.codes.push(Code { bounds: to_page.transform_rect_bbox(rect.exact()), axis: code.axis, module, symbol: None });
 }
 
 impl Tracing<'_> {
