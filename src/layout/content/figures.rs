@@ -100,7 +100,7 @@ pub fn settle(
 ) -> Vec<Item> {
     let item = |mark: &Mark| match mark.part {
         Part::Item(index) | Part::Glyphs(index, _) => Some(&scene.items[index]),
-        Part::Rule(_) => None,
+        Part::Rule(_) | Part::Symbol { .. } => None,
     };
     let is_photo =
         |mark: &Mark| item(mark).and_then(|item| item.as_picture()).is_some_and(|it| it.tones == Tones::Photo);
