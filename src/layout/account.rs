@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use log::warn;
 
-use super::arrange::{self, Block, LEGIBLE_IN_A_TABLE, Part, Scales};
+use super::placement::{self, Block, LEGIBLE_IN_A_TABLE, Part, Scales};
 use crate::layout::content::Kind;
 use crate::units::Dpi;
 
@@ -69,7 +69,7 @@ impl Account {
             let own = scales.own.unwrap_or(f64::INFINITY);
             match (piece.part, piece.item().map(|item| item.kind)) {
                 (Part::Word { cutting, .. }, Some(Kind::Text(text))) => {
-                    let least = LEGIBLE_IN_A_TABLE.min(text.size * own * LEGIBLE_IN_A_TABLE / arrange::LEGIBLE);
+                    let least = LEGIBLE_IN_A_TABLE.min(text.size * own * LEGIBLE_IN_A_TABLE / placement::LEGIBLE);
                     if text.size * piece.scale < TOLERANCE * least {
                         (letters, smallest) = (letters + cutting.marks.len(), smallest.min(text.size * piece.scale));
                     }

@@ -4,14 +4,15 @@
 //! left and makes one plan: to crop and scale them `whole`, or to `rearrange` their `content` for the roll.
 
 mod account;
-mod arrange;
 mod content;
 mod fit;
 mod gaps;
 mod picture;
 mod placed;
+mod placement;
 mod rearrange;
 mod shelf;
+mod structure;
 mod survey;
 mod whole;
 

@@ -7,9 +7,9 @@ use image::GrayImage;
 use super::{
     Layout, Output,
     account::Account,
-    arrange::{self, LARGEST, LEGIBLE},
     content::{Content, Kind},
     fit::LARGEST_SCALE,
+    placement::{self, LARGEST, LEGIBLE},
     rearrange,
     whole::{self, Placement},
 };
@@ -124,7 +124,7 @@ fn without_margins(layout: &Layout, scene: &Scene, content: Option<&Content>, pl
 /// The columns that hold ink, or the white that a code needs.
 fn inked(scene: &Scene, content: Option<&Content>) -> Option<Range<usize>> {
     let ink = Some(scene.items[0].bounds).filter(|ink| ink.area() > 0.0).map(|ink| ink.x0 as usize..ink.x1 as usize);
-    let quiet = content.iter().flat_map(|content| &content.items).map(|item| arrange::with_quiet_zone(item).x);
+    let quiet = content.iter().flat_map(|content| &content.items).map(|item| placement::with_quiet_zone(item).x);
     Some(quiet.fold(ink?, |ink, it| ink.start.min(it.start.max(0) as usize)..ink.end.max(it.end as usize)))
 }
 
@@ -146,7 +146,7 @@ fn thicken(picture: &mut GrayImage, content: &Content, pixels: usize) {
 fn is_too_small(layout: &Layout, content: &Content, scale: f64) -> bool {
     let letters: usize = content.items.iter().map(|item| item.letters()).sum();
     let has_small_code = content.items.iter().any(|item| {
-        matches!(item.kind, Kind::Code(code) if code.module * scale < arrange::least_module(code).min(code.module))
+        matches!(item.kind, Kind::Code(code) if code.module * scale < placement::least_module(code).min(code.module))
     });
     let is_safer_whole = |capital: f64| {
         capital < COARSE && capital * scale >= SMALLEST_COARSE && rearrange::moves_words(layout, content)

@@ -3,8 +3,8 @@
 use kurbo::{Affine, Vec2};
 
 use super::{
-    arrange::{self, Block, Cutting, Piece},
     content::Mark,
+    placement::{self, Block, Cutting, Piece},
 };
 use crate::{
     paint::{Inks, Part, Placed},
@@ -21,12 +21,12 @@ pub fn of_block(block: &Block, grid: f64) -> Vec<Placed> {
     for piece in &block.pieces {
         let (scale, to) = (piece.scale, piece.to.exact() + Vec2::new(MARGIN.into(), 0.0));
         match piece.part {
-            arrange::Part::Word { cutting: Cutting { item, from, marks }, left, baseline } => {
+            placement::Part::Word { cutting: Cutting { item, from, marks }, left, baseline } => {
                 let across = left + f64::from(MARGIN) - f64::from(from.x.start) * scale;
                 let down = f64::from(baseline) - f64::from(item.baseline) * scale;
                 add_marks(marks, Affine::scale(grid * scale).then_translate(Vec2::new(across, down)), &mut placed);
             }
-            arrange::Part::Turned(item) => {
+            placement::Part::Turned(item) => {
                 let (across, down) =
                     (to.x1 + f64::from(item.rect.y.start) * scale, to.y0 - f64::from(item.rect.x.start) * scale);
                 add_marks(
@@ -35,8 +35,8 @@ pub fn of_block(block: &Block, grid: f64) -> Vec<Placed> {
                     &mut placed,
                 );
             }
-            arrange::Part::Rule(_) if piece.to.area() <= 0 => {}
-            arrange::Part::Rule(_) => placed.push(of_rule(piece, to, grid)),
+            placement::Part::Rule(_) if piece.to.area() <= 0 => {}
+            placement::Part::Rule(_) => placed.push(of_rule(piece, to, grid)),
         }
     }
     placed
@@ -59,7 +59,7 @@ fn add_marks(marks: &[Mark], at: Affine, placed: &mut Vec<Placed>) {
 
 fn of_rule(piece: &Piece, to: kurbo::Rect, grid: f64) -> Placed {
     let (axis, dashes) = match piece.part {
-        arrange::Part::Rule(Some(rule)) => (rule.axis, rule.dashes),
+        placement::Part::Rule(Some(rule)) => (rule.axis, rule.dashes),
         _ => (Axis::Across, None),
     };
     let scale = grid * piece.scale;

@@ -1,11 +1,11 @@
-//! Prints a page that cropping alone would not make legible: its `content` is given new places by `arrange`.
+//! Prints a page that cropping alone would not make legible: its `content` is given new places by `placement`.
 
 use super::{
     Layout, Output, Scenes,
     account::{Account, Step},
-    arrange::{self, Block, COMFORTABLE, LARGEST, LEGIBLE, Roll, Scales},
     content::{self, Content},
     placed,
+    placement::{self, Block, COMFORTABLE, LARGEST, LEGIBLE, Roll, Scales},
     whole::{self, Placement},
 };
 use crate::{
@@ -94,15 +94,15 @@ fn suited(layout: &Layout, content: &Content, margins: [Span; 2], own: Option<f6
     let comfortable = content.capital.map(|capital| COMFORTABLE / capital);
     let mut largest = own.or(comfortable).unwrap_or(1.0);
     if let Some((own, capital)) = own.zip(content.capital).filter(|(own, capital)| own * capital < TINY) {
-        let width = arrange::body_width(content, margins, &roll(layout, content, Some(own), own));
+        let width = placement::body_width(content, margins, &roll(layout, content, Some(own), own));
         let filling = width.map_or(0.0, |width| layout.paper() as f64 / f64::from(width));
         largest = filling.clamp(COMFORTABLE / capital, LARGEST / capital).min(MOST_ENLARGEMENT * own);
     }
     let trial = roll(layout, content, own, largest);
     let Scales { capital, base, .. } = trial.scales;
-    let block = arrange::body(content, margins, &trial);
+    let block = placement::body(content, margins, &trial);
     let is_usual =
-        |piece: &&arrange::Piece| piece.item().and_then(|it| it.as_text()).is_some_and(|it| it.size == capital);
+        |piece: &&placement::Piece| piece.item().and_then(|it| it.as_text()).is_some_and(|it| it.size == capital);
     let tightest = block.pieces.iter().filter(is_usual).map(|piece| piece.scale).fold(base, f64::min);
     let wraps = block.steps.contains(&Step::Wrapped);
     roll(layout, content, own, comfortable.filter(|_| wraps).map_or(tightest, |it| it.min(tightest)))
@@ -121,7 +121,7 @@ pub fn page(layout: &Layout, page: Page, size: f64, slabs: &mut Scenes, out: &mu
         match Content::of(&slab).filter(|content| content.sideways_capital.is_none()) {
             Some(content) => {
                 let roll = roll(layout, &content, Some(own), own * size);
-                let block = arrange::page(&content, margins(layout, &slab), &roll);
+                let block = placement::page(&content, margins(layout, &slab), &roll);
                 account.add(&block, &roll.scales);
                 account.is_worn |= content.is_worn;
                 print(&block, &content, &slab, roll.scales.base, layout.paper(), out)?;
@@ -140,7 +140,7 @@ pub fn page(layout: &Layout, page: Page, size: f64, slabs: &mut Scenes, out: &mu
 fn arrange_picture<'a>(layout: &Layout, content: &'a Content) -> (Block<'a>, Roll) {
     let margins = [Span::new(0, 0); 2];
     let roll = suited(layout, content, margins, None);
-    (arrange::page(content, margins, &roll), roll)
+    (placement::page(content, margins, &roll), roll)
 }
 
 /// Whether laying an image out would do more than narrow its white.

@@ -5,8 +5,8 @@ use kurbo::{Affine, Vec2};
 use super::{
     Layout, Output, Scenes,
     account::{Account, FINEST_MODULE, Step, TOLERANCE},
-    arrange::LEGIBLE_IN_A_TABLE,
     inked, placed,
+    placement::LEGIBLE_IN_A_TABLE,
 };
 use crate::{
     error::Result,

@@ -2,7 +2,7 @@
 //!
 //! Gaps are in the heights of the region's capitals.
 
-use super::region::{self, Region, Row};
+use super::region::{self, Line, Region};
 use crate::figures::Figures;
 use crate::rect::{Axis, Span};
 
@@ -21,7 +21,7 @@ const OUTSTANDING: f64 = 1.5;
 const LOOSE_BLANK: f64 = 2.2;
 
 pub fn part<'a>(region: &Region<'a>) -> Vec<Region<'a>> {
-    let rows = region.rows();
+    let rows = region.lines();
     let size = f64::from(region.size());
     let mut starts = Vec::new();
     let (mut first, mut loose_from) = (0, 0);
@@ -46,12 +46,12 @@ pub fn part<'a>(region: &Region<'a>) -> Vec<Region<'a>> {
 
 /// The parts above and below a gap that is much the widest.
 pub fn part_at_outstanding_gap<'a>(region: &Region<'a>) -> Option<Vec<Region<'a>>> {
-    let rows = region.rows();
+    let rows = region.lines();
     let mut gaps: Vec<_> = (1..rows.len()).map(|index| (rows[index].gap_below(&rows[index - 1]), index)).collect();
     gaps.sort_unstable();
     let ((widest, index), (usual, _)) = (*gaps.last()?, gaps[(gaps.len() - 1) / 2]);
     // Both parts of a table would have amounts in them.
-    let has_amounts = |rows: &[Row]| rows.iter().any(Row::has_amount);
+    let has_amounts = |rows: &[Line]| rows.iter().any(Line::has_amount);
     let is_outstanding = f64::from(widest) > (OUTSTANDING * f64::from(usual)).max(ROW_GAP * f64::from(region.size()));
     let is_one_table = has_amounts(&rows[index..]) && (index == 1 || has_amounts(&rows[..index]));
     (is_outstanding && !is_one_table).then(|| region.part_down(&[&rows[..index], &rows[index..]]))
@@ -59,7 +59,7 @@ pub fn part_at_outstanding_gap<'a>(region: &Region<'a>) -> Option<Vec<Region<'a>
 
 /// Whether the region is one line of prose whose blanks are only wide, as in justified or typewritten text.
 pub fn is_loose_line(region: &Region) -> bool {
-    let [row] = &region.rows()[..] else { return false };
+    let [row] = &region.lines()[..] else { return false };
     let is_blank = |pair: &[Span]| f64::from(pair[1].start - pair[0].end) <= LOOSE_BLANK * f64::from(region.size());
     row.cells.windows(2).all(is_blank) && !row.has_amount() && region.sides().is_empty()
 }
@@ -77,16 +77,16 @@ pub fn untangle<'a>(region: &Region<'a>) -> Option<Vec<Region<'a>>> {
         (same_line, items.iter().filter(|item| item.core().has(cut)).count(), index.abs_diff(items.len() / 2))
     };
     let (above, below) = items.split_at((1..items.len()).min_by_key(cost)?);
-    Some(region.part_down(&[&region::rows(above), &region::rows(below)]))
+    Some(region.part_down(&[&region::lines(above), &region::lines(below)]))
 }
 
 /// The columns of the rows that have more than one cell.
-pub fn columns(rows: &[Row]) -> Vec<Span> {
+pub fn columns(rows: &[Line]) -> Vec<Span> {
     Span::merge(rows.iter().filter(|row| row.cells.len() > 1).flat_map(|row| row.cells.iter().copied()), 0)
 }
 
 /// Follows the columns of row `first` down. Returns the row after their last, and the columns.
-fn columned_run(region: &Region, rows: &[Row], first: usize, size: f64) -> (usize, Vec<Span>) {
+fn columned_run(region: &Region, rows: &[Line], first: usize, size: f64) -> (usize, Vec<Span>) {
     let (mut columns, mut end) = (rows[first].cells.clone(), first + 1);
     for index in first + 1..rows.len() {
         let (row, gap) = (&rows[index], f64::from(rows[index].gap_below(&rows[index - 1])) / size);
@@ -107,13 +107,13 @@ fn columned_run(region: &Region, rows: &[Row], first: usize, size: f64) -> (usiz
             };
             let is_interrupted = index > end && shared + 1 < columns.len();
             // A letterhead is no part of the table below it.
-            let has_figure = |row: &Row| {
+            let has_figure = |row: &Line| {
                 row.items.iter().any(|item| item.as_text().is_none() && f64::from(item.rect.height()) > ROW_GAP * size)
             };
             let is_other_kind = has_figure(row) != has_figure(&rows[first])
                 && (gap > LINE_GAP || region.is_ruled_between(&rows[index - 1], row, row.cells[0].middle()));
             let is_below_letterhead = row.cells.len() < columns.len()
-                && !rows[first..=index].iter().any(Row::has_amount)
+                && !rows[first..=index].iter().any(Line::has_amount)
                 && region.sides().iter().all(|(_, side)| !side.y.has(row.rect.y.middle()))
                 && row.cells.iter().all(|cell| region.is_ruled_between(&rows[index - 1], row, cell.middle()))
                 && gap > LINE_GAP;
@@ -134,7 +134,7 @@ fn columned_run(region: &Region, rows: &[Row], first: usize, size: f64) -> (usiz
 }
 
 /// Whether a row of one cell is another line of one column. `pair` is the row and its neighbour there.
-fn continues(row: &Row, pair: &[Row], columns: &[Span], size: f64) -> bool {
+fn continues(row: &Line, pair: &[Line], columns: &[Span], size: f64) -> bool {
     let mut under = columns.iter().filter(|column| column.overlap(row.rect.x) > 0);
     let is_flush = |column: &Span| {
         let offsets =
@@ -148,7 +148,7 @@ fn continues(row: &Row, pair: &[Row], columns: &[Span], size: f64) -> bool {
 }
 
 /// The first row of each paragraph among rows of one cell.
-fn paragraph_starts(region: &Region, rows: &[Row], among: std::ops::Range<usize>) -> Vec<usize> {
+fn paragraph_starts(region: &Region, rows: &[Line], among: std::ops::Range<usize>) -> Vec<usize> {
     let first = among.start;
     let starts_paragraph = |&index: &usize| {
         if index == first {

@@ -2,7 +2,7 @@
 //!
 //! To stack a table would part its amounts from their items, so any doubt makes it a table.
 
-use super::region::{self, Region, Row};
+use super::region::{self, Line, Region};
 use crate::figures::Figures;
 use crate::layout::content::Item;
 use crate::rect::{Axis, Rect, Span};
@@ -18,7 +18,7 @@ const PAIRED_PERCENT: usize = 70;
 
 /// The two sides of the widest gutter that no row needs to cross.
 pub fn part<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
-    let (columns, rows) = (region.columns(), region.rows());
+    let (columns, rows) = (region.columns(), region.lines());
     let mut gutters: Vec<_> = columns.windows(2).map(|pair| Span::new(pair[0].end, pair[1].start)).collect();
     gutters.sort_by_key(|gutter| -gutter.length());
     let parted = gutters.into_iter().map(|gutter| (gutter.middle(), region.part_across(gutter.middle())));
@@ -36,9 +36,9 @@ pub fn part_at_divider<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
         return None;
     }
     let sides = region.part_across(divider.x.middle());
-    let [left, right] = [0, 1].map(|side| sides[side].rows());
+    let [left, right] = [0, 1].map(|side| sides[side].lines());
     // The cells of a table's row stand on one baseline.
-    let is_level = |row: &&Row| {
+    let is_level = |row: &&Line| {
         row.items.iter().any(|item| sides[0].items.iter().any(|it| 6 * (it.baseline - item.baseline).abs() <= size))
     };
     let is_table = 2 * right.iter().filter(is_level).count() >= left.len().min(right.len())
@@ -48,8 +48,8 @@ pub fn part_at_divider<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
     (!is_table && sides.iter().all(is_wide)).then_some(sides)
 }
 
-fn stand_alone(region: &Region, rows: &[Row], cut: i32, sides: &[Region; 2]) -> bool {
-    let lines = [0, 1].map(|side| sides[side].rows().len());
+fn stand_alone(region: &Region, rows: &[Line], cut: i32, sides: &[Region; 2]) -> bool {
+    let lines = [0, 1].map(|side| sides[side].lines().len());
     let has_amounts = |side: &Region| side.items.iter().any(|item| item.figures() == Figures::Amount);
     let rules_across = rows.windows(2).filter(|pair| region.is_ruled_between(&pair[0], &pair[1], cut)).count();
     let gutter = Span::new(sides[0].extent().x.end, sides[1].extent().x.start);
@@ -114,12 +114,12 @@ fn has_words(side: &Region) -> bool {
 }
 
 /// Whether the lines of the side that has fewer each stand across from something, in a row of their own.
-fn is_paired(rows: &[Row], cut: i32, lines: [usize; 2]) -> bool {
+fn is_paired(rows: &[Line], cut: i32, lines: [usize; 2]) -> bool {
     let sparser = usize::from(lines[1] <= lines[0]);
-    let is_pair = |row: &&Row| {
+    let is_pair = |row: &&Line| {
         let (left, right): (Vec<&Item>, Vec<&Item>) = row.items.iter().partition(|item| item.rect.x.middle() < cut);
         let sides = [left, right];
-        !sides[1 - sparser].is_empty() && region::rows(&sides[sparser]).len() == 1
+        !sides[1 - sparser].is_empty() && region::lines(&sides[sparser]).len() == 1
     };
     100 * rows.iter().filter(is_pair).count() >= PAIRED_PERCENT * lines[sparser]
 }

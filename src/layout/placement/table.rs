@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use super::{
     Roll,
     block::{Block, Piece, Pile},
-    narrow::{BESIDE_A_RULE, GUTTER},
-    region::{self, Region, Row},
+    kept::{BESIDE_A_RULE, GUTTER},
+    region::{self, Line, Region},
     scales::{LEGIBLE, LEGIBLE_IN_A_TABLE, Scales},
     sections,
     wrap::{self, Align, Measure},
@@ -34,7 +34,7 @@ struct Table<'a, 'region> {
 
 struct Cell<'a> {
     columns: RangeInclusive<usize>,
-    lines: Vec<Row<'a>>,
+    lines: Vec<Line<'a>>,
 }
 
 /// The columns' places on the roll, and the size of their text.
@@ -77,12 +77,12 @@ impl<'a> Cell<'a> {
 
 impl<'a, 'region> Table<'a, 'region> {
     fn new(region: &'region Region<'a>) -> Option<Table<'a, 'region>> {
-        let lines = region.rows();
+        let lines = region.lines();
         let columns = Some(sections::columns(&lines)).filter(|columns| columns.len() > 1)?;
         let mut rows: Vec<Vec<Cell>> = Vec::new();
         for (index, line) in lines.iter().enumerate() {
             let cells = cells(line, &columns);
-            let goes_on = |above: &Row| {
+            let goes_on = |above: &Line| {
                 f64::from(line.gap_below(above)) <= LINE_GAP * f64::from(region.size())
                     && !region.is_ruled_between(above, line, line.rect.x.middle())
             };
@@ -292,7 +292,7 @@ impl<'a, 'region> Table<'a, 'region> {
 }
 
 /// A line's items by the columns that they stand in, or are nearest to.
-fn cells<'a>(line: &Row<'a>, columns: &[Span]) -> Vec<Cell<'a>> {
+fn cells<'a>(line: &Line<'a>, columns: &[Span]) -> Vec<Cell<'a>> {
     let mut cells: Vec<(RangeInclusive<usize>, Vec<&Item>)> = Vec::new();
     for &item in &line.items {
         let overlap = |&index: &usize| columns[index].overlap(item.rect.x);
@@ -307,5 +307,5 @@ fn cells<'a>(line: &Row<'a>, columns: &[Span]) -> Vec<Cell<'a>> {
             _ => cells.push((span, vec![item])),
         }
     }
-    cells.into_iter().map(|(columns, items)| Cell { columns, lines: region::rows(&items) }).collect()
+    cells.into_iter().map(|(columns, items)| Cell { columns, lines: region::lines(&items) }).collect()
 }

@@ -1,12 +1,11 @@
 //! A page's content goes in, and a place on the roll for every piece of it comes out.
 //!
 //! Each region of the page gets the least that makes it fit legibly. In order: nothing; less white between its columns
-//! (`narrow`); smaller letters; its blocks one under another (`stack`); wrapped cells (`table`) or lines (`wrap`).
+//! (`kept`); smaller letters; its blocks one under another (`stack`); wrapped cells (`table`) or lines (`wrap`).
 
 mod block;
 mod code;
-mod narrow;
-mod region;
+mod kept;
 mod scales;
 mod sections;
 mod stack;
@@ -17,7 +16,7 @@ pub use block::{Block, Cutting, Part, Piece};
 pub use region::with_quiet_zone;
 pub use scales::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Scales, least_module};
 
-use super::account::Step;
+use super::{account::Step, structure::region};
 use crate::layout::content::{Content, Item, Kind, Rule};
 use crate::rect::{Axis, Rect, Span};
 use crate::scene::Direction;
@@ -50,9 +49,9 @@ pub fn page<'a>(content: &'a Content, margins: [Span; 2], roll: &Roll) -> Block<
     });
     for overlay in &content.overlays {
         let alone = Region { items: vec![overlay], rules: Vec::new() };
-        let scale = roll.scales.least(overlay).min(narrow::scale_as_it_is(&alone, roll));
+        let scale = roll.scales.least(overlay).min(kept::scale_as_it_is(&alone, roll));
         pile.push(
-            narrow::arrange(&alone, overlay.rect.x, scale, roll).did(Step::Lifted),
+            kept::arrange(&alone, overlay.rect.x, scale, roll).did(Step::Lifted),
             roll.scales.capitals(BETWEEN_BLOCKS) as i32,
         );
     }
@@ -75,12 +74,12 @@ pub fn body_width(content: &Content, margins: [Span; 2], roll: &Roll) -> Option<
 fn parts<'a>(content: &'a Content, [top, bottom]: [Span; 2], roll: &Roll) -> (Vec<Region<'a>>, usize) {
     let rules = content.rules.iter().map(|rule| (rule, rule.rect)).collect();
     let page = Region { items: content.items.iter().collect(), rules };
-    let rows = page.rows();
+    let rows = page.lines();
     let mut first = usize::from(rows.len() > 1 && top.holds(rows[0].rect.y));
     let mut end = rows.len() - usize::from(rows.len() > first + 1 && bottom.holds(rows[rows.len() - 1].rect.y));
     let Some(body) = Rect::around(rows[first..end].iter().map(|row| row.rect)) else { return (Vec::new(), 0) };
     // A page with no margins has its own first and last lines there.
-    let is_apart = |row: &region::Row| {
+    let is_apart = |row: &region::Line| {
         !body.x.grown(page.size()).holds(row.rect.x)
             || f64::from(-body.y.overlap(row.rect.y)) > WIDEST_WHITE * f64::from(page.size())
     };
@@ -116,8 +115,8 @@ impl Roll {
         let wanted = region.items.iter().map(|item| self.scales.wanted(item)).fold(0.0, f64::max);
         // Small print and codes do not enlarge all that is around them.
         let is_even = wanted == self.scales.base;
-        if is_even && narrow::scale_as_it_is(region, self) >= wanted {
-            return narrow::arrange(region, frame, wanted, self);
+        if is_even && kept::scale_as_it_is(region, self) >= wanted {
+            return kept::arrange(region, frame, wanted, self);
         }
         let pile = |parts: Vec<Region<'a>>| self.pile(&parts, |part| self.arrange(part, frame, depth + 1)).block;
         let may_part = depth < DEEPEST;
@@ -127,12 +126,12 @@ impl Roll {
         if let Some(sections) = Some(sections::part(region)).filter(|sections| sections.len() > 1 && may_part) {
             return pile(sections);
         }
-        let narrowest = narrow::scale_at_narrowest(region, self);
+        let narrowest = kept::scale_at_narrowest(region, self);
         let has_code = region.items.iter().any(|item| matches!(item.kind, Kind::Code(_)));
         if narrowest >= least && !has_code
             || region.items.iter().all(|item| item.is_figure()) && region.columns().len() == 1
         {
-            return narrow::arrange(region, frame, wanted.min(narrowest), self);
+            return kept::arrange(region, frame, wanted.min(narrowest), self);
         }
         if let Some(sides) = stack::part(region).filter(|_| may_part) {
             return self.stack(sides, frame, depth);
@@ -141,7 +140,7 @@ impl Roll {
             return pile(parts);
         }
         if narrowest >= least {
-            return narrow::arrange(region, frame, wanted.min(narrowest), self);
+            return kept::arrange(region, frame, wanted.min(narrowest), self);
         }
         let table = if sections::is_loose_line(region) { None } else { table::arrange(region, self) };
         table.unwrap_or_else(|| self.paragraph(region, frame, narrowest, depth))
@@ -155,11 +154,11 @@ impl Roll {
             base: self.scales.base.max(self.scales.floor(size)),
             ..self.scales
         };
-        let (roll, rows) = (Roll { scales, ..*self }, head.rows());
+        let (roll, rows) = (Roll { scales, ..*self }, head.lines());
         let is_one_line = rows[0].cells.len() == head.items.len()
             && !rows[0].has_amount()
             && head.items.iter().all(|item| item.as_text().is_some());
-        if !is_one_line || narrow::scale_at_narrowest(head, &roll) >= scales.least_of(&head.items) {
+        if !is_one_line || kept::scale_at_narrowest(head, &roll) >= scales.least_of(&head.items) {
             return roll.arrange(head, head.extent().x, 0);
         }
         let measure =
@@ -173,7 +172,7 @@ impl Roll {
         }
         let mut pile = Pile::default();
         for side in &sides {
-            let lines: Vec<_> = side.rows().iter().map(|row| row.rect.x).collect();
+            let lines: Vec<_> = side.lines().iter().map(|row| row.rect.x).collect();
             let (extent, size) = (side.extent().x, side.size());
             let align = Align::among(&lines, size).or(Align::of(extent, frame, size)).unwrap_or(Align::Left);
             let spare = (f64::from(self.width) / self.scales.base - f64::from(extent.length())).max(0.0);
@@ -187,14 +186,14 @@ impl Roll {
     }
 
     fn paragraph<'a>(&self, region: &Region<'a>, frame: Span, narrowest: f64, depth: usize) -> Block<'a> {
-        let rows = region.rows();
-        let is_one_line = |row: &region::Row| row.cells.len() == row.items.len();
+        let rows = region.lines();
+        let is_one_line = |row: &region::Line| row.cells.len() == row.items.len();
         if !rows.iter().all(is_one_line) {
             // Things stand above and beside each other with no white line between them.
             let parts = sections::untangle(region).filter(|_| depth < DEEPEST);
             return match parts {
                 Some(parts) => self.pile(&parts, |part| self.arrange(part, frame, depth + 1)).block.did(Step::Stacked),
-                None => narrow::arrange(region, frame, narrowest, self),
+                None => kept::arrange(region, frame, narrowest, self),
             };
         }
         let direction = region::direction(&region.items, self.direction);

@@ -2,7 +2,7 @@
 
 use super::{
     block::{Block, Cutting},
-    region::{self, Row},
+    region::{self, Line},
     scales::Scales,
 };
 use crate::layout::account::Step;
@@ -101,7 +101,7 @@ impl Align {
 }
 
 /// The widths that `rows` take unbroken, and broken at every chance.
-pub fn widths(rows: &[Row], scales: &Scales) -> (f64, f64) {
+pub fn widths(rows: &[Line], scales: &Scales) -> (f64, f64) {
     let (mut unbroken, mut broken) = (0.0f64, 0.0f64);
     for row in rows {
         let tokens = tokens(&row.items, scales, Direction::LeftToRight);
@@ -122,7 +122,7 @@ pub fn widths(rows: &[Row], scales: &Scales) -> (f64, f64) {
 }
 
 /// Sets a paragraph or a cell. Lines that ended only because they were full are run together first.
-pub fn lines<'a>(rows: &[Row<'a>], measure: &Measure) -> Block<'a> {
+pub fn lines<'a>(rows: &[Line<'a>], measure: &Measure) -> Block<'a> {
     let items: Vec<_> = rows.iter().flat_map(|row| row.items.iter().copied()).collect();
     let (extent, size) = (region::extent(&items).x, region::size(&items));
     let direction = region::direction(&items, measure.direction);
@@ -138,7 +138,7 @@ pub fn lines<'a>(rows: &[Row<'a>], measure: &Measure) -> Block<'a> {
             last += 1;
             line.extend(tokens(&rows[last].items, &measure.scales, direction));
         }
-        let distance = |above: &Row| f64::from(baseline(&rows[first]) - baseline(above)) * line[0].scale;
+        let distance = |above: &Line| f64::from(baseline(&rows[first]) - baseline(above)) * line[0].scale;
         let leading = first.checked_sub(1).map(|above| distance(&rows[above]));
         let own =
             Align::of(rows[first].rect.x, extent, size).filter(|&own| own != Align::Left || usual != Align::Centre);
@@ -174,12 +174,12 @@ pub fn flow<'a>(items: &[&'a Item], measure: &Measure) -> Block<'a> {
     setter.block
 }
 
-pub fn baseline(row: &Row) -> i32 {
+pub fn baseline(row: &Line) -> i32 {
     row.items.iter().max_by_key(|item| item.letters()).map_or(row.rect.y.end, |item| item.baseline)
 }
 
 /// Whether `next` goes on from `row`: its first word would not have fitted there.
-fn runs_on(row: &Row, next: &Row, extent: Span, direction: Direction) -> bool {
+fn runs_on(row: &Line, next: &Line, extent: Span, direction: Direction) -> bool {
     let ([item], [following]) = (&row.items[..], &next.items[..]) else { return false };
     let (Some(text), Some(next_text)) = (item.as_text(), following.as_text()) else { return false };
     let is_forwards = direction == Direction::LeftToRight;

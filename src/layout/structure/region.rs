@@ -23,7 +23,7 @@ pub struct Region<'a> {
 
 /// Items with white all across the region above and below them.
 #[derive(Clone)]
-pub struct Row<'a> {
+pub struct Line<'a> {
     /// From the left.
     pub items: Vec<&'a Item>,
     pub rect: Rect,
@@ -62,8 +62,8 @@ impl<'a> Region<'a> {
         size(&self.items)
     }
 
-    pub fn rows(&self) -> Vec<Row<'a>> {
-        rows(&self.items)
+    pub fn lines(&self) -> Vec<Line<'a>> {
+        lines(&self.items)
     }
 
     pub fn columns(&self) -> Vec<Span> {
@@ -90,8 +90,8 @@ impl<'a> Region<'a> {
     }
 
     /// A region for each group of rows. A rule between two goes with the nearer.
-    pub fn part_down(&self, groups: &[&[Row<'a>]]) -> Vec<Region<'a>> {
-        let items = |rows: &&[Row<'a>]| rows.iter().flat_map(|row| row.items.iter().copied()).collect::<Vec<_>>();
+    pub fn part_down(&self, groups: &[&[Line<'a>]]) -> Vec<Region<'a>> {
+        let items = |rows: &&[Line<'a>]| rows.iter().flat_map(|row| row.items.iter().copied()).collect::<Vec<_>>();
         let groups: Vec<_> = groups.iter().map(items).collect();
         let mut cuts = vec![i32::MIN / 2];
         for pair in groups.windows(2) {
@@ -114,16 +114,16 @@ impl<'a> Region<'a> {
     }
 
     /// Whether a rule runs between two rows, over the place `x`.
-    pub fn is_ruled_between(&self, above: &Row, below: &Row, x: i32) -> bool {
+    pub fn is_ruled_between(&self, above: &Line, below: &Line, x: i32) -> bool {
         let between = Span::new(above.rect.y.middle(), below.rect.y.middle());
         self.rules(Axis::Across).any(|(_, rect)| between.has(rect.y.start) && rect.x.has(x))
     }
 }
 
-impl Row<'_> {
+impl Line<'_> {
     /// The white above it.
-    pub fn gap_below(&self, above: &Row) -> i32 {
-        let core = |row: &Row| row.items.iter().map(|item| item.core()).reduce(Span::union).unwrap_or(row.rect.y);
+    pub fn gap_below(&self, above: &Line) -> i32 {
+        let core = |row: &Line| row.items.iter().map(|item| item.core()).reduce(Span::union).unwrap_or(row.rect.y);
         core(self).start - core(above).end
     }
 
@@ -141,7 +141,7 @@ pub fn size(items: &[&Item]) -> i32 {
     text.or_else(|| items.iter().map(|item| item.rect.height() / 4).min()).unwrap_or(1).max(1)
 }
 
-pub fn rows<'a>(items: &[&'a Item]) -> Vec<Row<'a>> {
+pub fn lines<'a>(items: &[&'a Item]) -> Vec<Line<'a>> {
     let bands = Span::merge(items.iter().map(|item| item.core()), -1);
     let mut rows = vec![Vec::new(); bands.len()];
     for &item in items {
@@ -150,7 +150,7 @@ pub fn rows<'a>(items: &[&'a Item]) -> Vec<Row<'a>> {
     let rows = join_staggered(rows);
     let row = |mut items: Vec<&'a Item>| {
         items.sort_by_key(|item| item.rect.x.start);
-        Row { rect: extent(&items), cells: Span::merge(items.iter().map(|item| item.rect.x), 0), items }
+        Line { rect: extent(&items), cells: Span::merge(items.iter().map(|item| item.rect.x), 0), items }
     };
     rows.into_iter().map(row).collect()
 }
