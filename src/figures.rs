@@ -4,31 +4,41 @@ use crate::rect::Rect;
 
 /// Capital heights in the longest number, which is about "USD 1,234,567.00".
 pub const LONGEST: i32 = 14;
+/// Letters in a currency's code or a unit, such as "USD" or "pcs".
+const LONGEST_UNIT: usize = 3;
+/// What ends a label, in Latin and in ideographic text.
+pub const COLONS: [char; 2] = [':', '：'];
 
 /// How much of a phrase is a number.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Figures {
     None,
-    /// A short phrase with no small letters: a number, a date, or a word in capitals.
+    /// Its characters are not known, and its shapes are those of a number, a date, or a word in capitals.
     Perhaps,
+    /// A count, a date or a price, perhaps with a unit or a currency.
+    Number,
     /// It has a point or a comma, and two or three figures after it.
     Amount,
 }
 
-/// What a phrase is, if it is short enough to be a number.
+/// What a phrase is, from its characters. A name with a number in it, or a label with its value, is no number.
 pub fn by_text(text: &str) -> Figures {
-    let small_letters = text.chars().filter(|letter| letter.is_alphabetic() && !letter.is_uppercase()).count();
-    if is_amount(text) {
+    let Some(first) = text.find(char::is_numeric) else { return Figures::None };
+    let count = |text: &str, is_counted: fn(char) -> bool| text.chars().filter(|&letter| is_counted(letter)).count();
+    let (before, rest) = text.split_at(first);
+    if count(before, char::is_alphabetic) > LONGEST_UNIT || before.contains(COLONS) {
+        Figures::None
+    } else if rest.split(char::is_alphabetic).next().is_some_and(is_amount) {
         Figures::Amount
-    } else if small_letters <= 2 && text.chars().any(|letter| letter.is_numeric() || letter.is_uppercase()) {
-        Figures::Perhaps
+    } else if count(text, char::is_alphabetic) <= count(text, char::is_numeric) + LONGEST_UNIT {
+        Figures::Number
     } else {
         Figures::None
     }
 }
 
 /// Whether a text has a number with two or three decimals.
-pub fn is_amount(text: &str) -> bool {
+fn is_amount(text: &str) -> bool {
     let sign = |letter: char| match letter {
         _ if letter.is_numeric() => b'0',
         '.' | ',' | '\u{66B}' => b'.',
@@ -76,4 +86,22 @@ pub fn has_decimals(marks: &[Rect], baseline: i32, height: i32) -> bool {
         signs.push(sign(mark));
     }
     ends_in_decimals(&signs)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_are_told_from_names_and_labels() {
+        for amount in ["3.40", "USD 1,204.50", "1 245,00 €", "12.50 each", "-0.99", "٣٫٥٠"] {
+            assert!(by_text(amount) == Figures::Amount, "{amount}");
+        }
+        for number in ["8", "20%", "3 pcs", "2026-03-14", "¥1200", "14 Mar 2026"] {
+            assert!(by_text(number) == Figures::Number, "{number}");
+        }
+        for words in ["TOTAL", "Rye loaf 800", "No: 4471", "12 Chandlers Passage", "Paid 24.00"] {
+            assert!(by_text(words) == Figures::None, "{words}");
+        }
+    }
 }
