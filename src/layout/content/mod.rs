@@ -3,6 +3,7 @@
 //! Places are in whole steps of a grid. It is a page's own pixels, or for a drawing a twelfth of a point.
 
 mod figures;
+mod gutters;
 mod phrases;
 mod rules;
 mod words;
@@ -69,6 +70,19 @@ pub struct Text {
     pub size: f64,
     pub direction: Option<Direction>,
     pub figures: Figures,
+    /// The usual white between its words, or what it would be.
+    pub blank: f64,
+    /// Whether it ends in a colon.
+    pub is_label: bool,
+    pub tagged: Option<Tagged>,
+}
+
+/// The cell of a table that the file says a phrase is in. Each number is an index into the scene's tags.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Tagged {
+    pub cell: usize,
+    pub row: Option<usize>,
+    pub is_heading: bool,
 }
 
 /// What is known of a bar code or a 2D code.
@@ -85,8 +99,9 @@ pub struct Word {
     pub rect: Rect,
     /// A word's from the left, and a figure's in the order that they are painted.
     pub marks: Vec<Mark>,
-    /// Whether it is a number with decimals.
-    pub is_amount: bool,
+    pub figures: Figures,
+    /// The way that its letters run, if it has any and they are known.
+    pub direction: Option<Direction>,
 }
 
 /// One glyph, or one other item of the scene.
@@ -119,6 +134,15 @@ impl Rule {
     fn into_mark(self, grid: Grid) -> Mark {
         let (Rule { rect, axis, dashes }, on_page) = (self, |rect: Rect| rect.exact().scale_from_origin(1.0 / grid.0));
         Mark { rect, part: Part::Rule(crate::scene::Rule { rect: on_page(rect), axis, dashes }) }
+    }
+}
+
+impl Tagged {
+    /// The innermost cell that holds an item of the scene.
+    fn of(scene: &Scene, item: usize) -> Option<Tagged> {
+        let mut tags = std::iter::successors(scene.items[item].tag, |&tag| scene.tags[tag].within);
+        let cell = tags.find(|&tag| matches!(&scene.tags[tag].role[..], "TD" | "TH"))?;
+        Some(Tagged { cell, row: scene.tags[cell].within, is_heading: scene.tags[cell].role == "TH" })
     }
 }
 
@@ -197,7 +221,8 @@ impl Item {
     /// One piece of these marks, which are in the order that they are painted.
     fn whole(kind: Kind, marks: Vec<Mark>) -> Option<Item> {
         let rect = Rect::around(marks.iter().map(|mark| mark.rect))?;
-        Some(Item { rect, baseline: rect.y.end, kind, words: vec![Word { rect, marks, is_amount: false }] })
+        let word = Word { rect, marks, figures: Figures::None, direction: None };
+        Some(Item { rect, baseline: rect.y.end, kind, words: vec![word] })
     }
 
     /// Shares out among the words a rule that underlines or strikes them, so that it goes where they go.
@@ -240,6 +265,21 @@ impl Item {
     /// How much of it is a number.
     pub fn figures(&self) -> Figures {
         self.as_text().map_or(Figures::None, |text| text.figures)
+    }
+
+    /// Whether it is a number. Of print that was traced, that is only likely.
+    pub fn is_value(&self) -> bool {
+        self.figures() != Figures::None
+    }
+
+    /// Whether it ends in a colon.
+    pub fn is_label(&self) -> bool {
+        self.as_text().is_some_and(|text| text.is_label)
+    }
+
+    /// The cell that the file says it is in.
+    pub fn tagged(&self) -> Option<Tagged> {
+        self.as_text()?.tagged
     }
 
     /// The marks of a phrase. Anything else has none.

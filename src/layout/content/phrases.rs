@@ -3,11 +3,11 @@
 use unicode_bidi::{BidiClass, bidi_class};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Item, Kind, Mark, Rule, Text, Word, words::Spelt};
+use super::{Item, Kind, Mark, Rule, Text, Word, gutters, words::{self, Spelt}};
 use crate::{
-    figures::{self, Figures},
+    figures,
     neighbours::Neighbours,
-    rect::{Axis, Rect, Span},
+    rect::{Axis, Rect, Span, percentile},
     scene::Direction,
 };
 
@@ -15,14 +15,19 @@ use crate::{
 const HEIGHT_RATIO: f64 = 2.4;
 /// The widest blank, which is a typewriter's, in the heights of the capitals that it parts.
 const BLANK: f64 = 1.35;
-/// The same in ems, from pen to pen. After a typewriter's narrow full stop, the ink is much further apart.
-const TYPED_BLANK: f64 = 0.62;
+/// Ems, from pen to pen: the widest gap that may be no gutter, as in justified lines or after a typed sentence.
+const LOOSE_BLANK: f64 = 2.0;
+/// Capital heights: the white between two words in most fonts.
+const USUAL_BLANK: f64 = 0.5;
 /// In the heights of the usual capitals: the largest figure that can be a sign in a line, such as a bullet.
 const LARGEST_SIGN: f64 = 1.8;
 /// A shorter run of ideographs is a name or a label, and stays whole.
 const LONGEST_UNBROKEN: usize = 4;
 /// No line starts with one of these.
 const CLOSING: &str = "、。，．：；！？）」』】》〉ー々";
+/// Thai has no blanks between its words. A syllable surely starts at one of these vowels, and ends at one of those.
+const THAI_LEADING: &str = "เแโใไ";
+const THAI_CLOSING: &str = "ะำ";
 
 /// Also takes from `figures` those that are signs in a line.
 pub fn group(words: Vec<Spelt>, figures: &mut Vec<Item>, rules: &[Rule], capital: f64) -> Vec<Item> {
@@ -41,17 +46,17 @@ pub fn group(words: Vec<Spelt>, figures: &mut Vec<Item>, rules: &[Rule], capital
     let sides: Vec<Rect> = rules.iter().filter(|rule| rule.axis == Axis::Down).map(|rule| rule.rect).collect();
     let cores: Vec<Rect> = stated.iter().map(Spelt::core).collect();
     let follows = |a: usize, b: usize| {
-        let is_one_blank =
-            f64::from(-stated[a].pen.overlap(stated[b].pen)) <= TYPED_BLANK * stated[a].size.min(stated[b].size);
+        let is_near =
+            f64::from(-stated[a].pen.overlap(stated[b].pen)) <= LOOSE_BLANK * stated[a].size.min(stated[b].size);
         let (a, b) = (cores[a], cores[b]);
         let (short, tall) = (a.height().min(b.height()), a.height().max(b.height()));
         let between = Rect { x: Span::new(a.x.end - 1, b.x.start + 1), y: a.y };
         f64::from(tall) <= HEIGHT_RATIO * f64::from(short)
             && 2 * a.y.overlap(b.y) > short
-            && (is_one_blank || f64::from(b.x.start - a.x.end) <= BLANK * f64::from(tall.min(short * 3 / 2)))
+            && is_near
             && !sides.iter().any(|side| side.meets(between))
     };
-    let reach = |index: usize| (1.5 * BLANK * stated[index].capital) as i32;
+    let reach = |index: usize| ((LOOSE_BLANK + 0.5) * stated[index].size) as i32;
     let chains = Neighbours::new(&cores, (2.0 * capital).max(LEAST_BAND) as i32).chains(reach, follows);
 
     let mut stated: Vec<Option<Spelt>> = stated.into_iter().map(Some).collect();
@@ -72,7 +77,7 @@ pub fn group(words: Vec<Spelt>, figures: &mut Vec<Item>, rules: &[Rule], capital
             None => lines.push(vec![word]),
         }
     }
-    lines.into_iter().filter_map(phrase).collect()
+    gutters::split(lines).into_iter().filter_map(phrase).collect()
 }
 
 /// Steps: bands of fewer would be too many for a long page.
@@ -80,44 +85,55 @@ const LEAST_BAND: f64 = 24.0;
 
 fn phrase(line: Vec<Spelt>) -> Option<Item> {
     let rect = Rect::around(line.iter().map(|word| word.rect))?;
-    let &Spelt { baseline, capital: size, traced, .. } = line.iter().max_by_key(|word| word.marks.len())?;
-    let is_known = line.iter().flat_map(|word| &word.texts).all(|text| !text.is_empty());
+    let &Spelt { baseline, capital: size, traced, tagged, .. } = line.iter().max_by_key(|word| word.marks.len())?;
+    let figures = words::figures(&line);
+    let gaps = line.windows(2).map(|pair| pair[1].rect.x.start - pair[0].rect.x.end);
+    let blank = percentile(gaps, 30).map_or(USUAL_BLANK * size, f64::from);
     let (mut words, mut all) = (Vec::new(), String::new());
     for word in line {
-        let mut letters: Vec<(Mark, String)> = word.marks.into_iter().zip(word.texts).collect();
-        if letters.iter().all(|(_, text)| text != " ") {
-            letters.sort_by_key(|(mark, _)| mark.rect.x.start);
-        }
-        all.extend(letters.iter().map(|(_, text)| &text[..]).chain([" "]));
-        let breaks = letters.iter().filter(|(_, text)| is_ideograph(text)).count() > LONGEST_UNBROKEN;
+        let whole = words::figures(std::slice::from_ref(&word));
+        let letters = letters(word);
+        all.extend(letters.iter().map(|(_, text)| &text[..]));
+        let has_ideographs = letters.iter().filter(|(_, text)| is_ideograph(text)).count() > LONGEST_UNBROKEN;
         let is_tied = |before: &str, after: &str| {
-            !breaks || CLOSING.contains(after) || !is_ideograph(before) && !is_ideograph(after)
+            let is_by_ideograph = has_ideographs && (is_ideograph(before) || is_ideograph(after));
+            let starts_syllable = after.starts_with(|it| THAI_LEADING.contains(it)) && before != after
+                || before.ends_with(|it| THAI_CLOSING.contains(it));
+            CLOSING.contains(after) || !is_by_ideograph && !starts_syllable
         };
         for part in letters.chunk_by(|before, after| is_tied(&before.1, &after.1)) {
-            let (marks, text): (Vec<Mark>, String) = part.iter().cloned().unzip();
-            let is_amount = if is_known {
-                figures::is_amount(&text)
-            } else {
-                figures::has_decimals(&boxes(&marks), baseline, size as i32)
-            };
-            words.push(Word { rect: Rect::around(boxes(&marks))?, marks, is_amount });
+            let marks: Vec<Mark> = part.iter().flat_map(|(marks, _)| marks).cloned().collect();
+            let text: String = part.iter().map(|(_, text)| &text[..]).collect();
+            let figures = if part.len() == letters.len() { whole } else { figures::by_text(&text) };
+            let rect = Rect::around(marks.iter().map(|mark| mark.rect))?;
+            words.push(Word { rect, marks, figures, direction: direction(&text) });
         }
     }
-    let figures = match is_known {
-        true if rect.width() > figures::LONGEST * size as i32 => Figures::None,
-        true => figures::by_text(&all),
-        false => figures::by_shape(
-            &words.iter().flat_map(|word| boxes(&word.marks)).collect::<Vec<_>>(),
-            baseline,
-            size as i32,
-        ),
-    };
     let direction = traced.map_or_else(|| direction(&all), |(_, direction)| direction);
-    Some(Item { rect, baseline, kind: Kind::Text(Text { size, direction, figures }), words })
+    let end = if direction == Some(Direction::RightToLeft) { all.chars().next() } else { all.chars().last() };
+    let is_label = end.is_some_and(|sign| figures::COLONS.contains(&sign));
+    Some(Item { rect, baseline, kind: Kind::Text(Text { size, direction, figures, blank, is_label, tagged }), words })
 }
 
-fn boxes(marks: &[Mark]) -> Vec<Rect> {
-    marks.iter().map(|mark| mark.rect).collect()
+/// A word's letters from the left, each with the marks that stand over or under it, and what they stand for.
+fn letters(word: Spelt) -> Vec<(Vec<Mark>, String)> {
+    let mut glyphs: Vec<(Mark, String)> = word.marks.into_iter().zip(word.texts).collect();
+    // The parts of a sign keep the order that they are painted in.
+    if glyphs.iter().all(|(_, text)| text != " ") {
+        glyphs.sort_by_key(|(mark, _)| mark.rect.x.start);
+    }
+    let mut letters: Vec<(Vec<Mark>, String)> = Vec::new();
+    for (mark, text) in glyphs {
+        let is_stacked = |other: &Mark| 2 * other.rect.x.overlap(mark.rect.x) > other.rect.width().min(mark.rect.width());
+        match letters.last_mut().filter(|(marks, _)| marks.last().is_some_and(is_stacked)) {
+            Some((marks, all)) => {
+                marks.push(mark);
+                all.push_str(&text);
+            }
+            None => letters.push((vec![mark], text)),
+        }
+    }
+    letters
 }
 
 /// Whether a line may break on either side of a glyph. Korean has blanks to break at.

@@ -1,7 +1,8 @@
 //! Runs of glyphs go in, and words come out, with the rules that were typed as rows of dashes.
 
-use super::{Grid, Mark, Rule};
+use super::{Grid, Mark, Rule, Tagged};
 use crate::{
+    figures::{self, Figures},
     paint::Part,
     rect::{Axis, Rect, Span, percentile, whole},
     scene::{Dashes, Direction, Glyph, Reading, Run, Scene},
@@ -37,6 +38,7 @@ pub struct Spelt {
     pub capital: f64,
     /// For a word that was traced, its phrase's item and direction.
     pub traced: Option<(usize, Option<Direction>)>,
+    pub tagged: Option<Tagged>,
     /// Whether it has only marks so far, whose baseline is not the word's.
     is_marks: bool,
     /// Whether the file has a blank after it.
@@ -68,6 +70,19 @@ pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) 
         }
     }
     (words, rules)
+}
+
+/// How much of a number some words are, which stand in a line from the left.
+pub fn figures(words: &[Spelt]) -> Figures {
+    let marks = || words.iter().flat_map(|word| &word.marks).map(|mark| mark.rect);
+    let Some(longest) = words.iter().max_by_key(|word| word.marks.len()) else { return Figures::None };
+    if words.iter().flat_map(|word| &word.texts).any(String::is_empty) {
+        figures::by_shape(&marks().collect::<Vec<_>>(), longest.baseline, longest.capital as i32)
+    } else if Rect::around(marks()).is_some_and(|all| all.width() > figures::LONGEST * longest.capital as i32) {
+        Figures::None
+    } else {
+        figures::by_text(&words.iter().map(|word| word.texts.concat()).collect::<Vec<_>>().join(" "))
+    }
 }
 
 /// The least gap in a run that parts two words, in the page's unit. Its letters may be spaced out.
@@ -118,6 +133,7 @@ impl Spelt {
             size: run.size * grid.0,
             capital: (run.capital * grid.0).max(1.0),
             traced: if let Reading::Traced(direction) = run.reading { Some((index, direction)) } else { None },
+            tagged: Tagged::of(scene, index),
             is_marks,
             is_ended: false,
         }
@@ -132,7 +148,13 @@ impl Spelt {
         let gap = -self.pen.overlap(next.pen).max(self.rect.x.overlap(next.rect.x));
         f64::from((self.baseline - next.baseline).abs()) <= rise * self.size.max(next.size)
             && f64::from(gap) < blank
+            && !self.is_in_another_cell(next)
             && (!self.is_ended || next.is_marks && gap < 0)
+    }
+
+    /// Whether the file says that two words are in different cells.
+    pub fn is_in_another_cell(&self, other: &Spelt) -> bool {
+        self.tagged.zip(other.tagged).is_some_and(|(one, other)| one.cell != other.cell)
     }
 
     /// Makes another word part of this one.
@@ -159,6 +181,7 @@ impl Spelt {
             size,
             capital,
             traced: None,
+            tagged: line.tagged,
             is_marks: false,
             is_ended: true,
         }
@@ -167,7 +190,7 @@ impl Spelt {
     /// Whether it touches the word before it, as a raised sign or a letter in another font does.
     pub fn touches(&self, before: &Spelt) -> bool {
         let is_traced = self.traced.is_some() || before.traced.is_some();
-        !is_traced && f64::from(-self.pen.overlap(before.pen)) < NARROWEST_BLANK / 2.0 * self.size.max(before.size)
+        !is_traced && !self.is_in_another_cell(before) && f64::from(-self.pen.overlap(before.pen)) < NARROWEST_BLANK / 2.0 * self.size.max(before.size)
     }
 
     /// The rows from the top of its capitals to its baseline.

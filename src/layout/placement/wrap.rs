@@ -186,7 +186,7 @@ fn runs_on(row: &Line, next: &Line, extent: Span, direction: Direction) -> bool 
     let end = if is_forwards { item.words.last() } else { item.words.first() };
     let start = if is_forwards { following.words.first() } else { following.words.last() };
     item.words.len() >= FEWEST_WORDS_IN_PROSE
-        && !end.is_some_and(|word| word.is_amount)
+        && !end.is_some_and(|word| word.figures == crate::figures::Figures::Amount)
         && text.size.max(next_text.size) <= 1.2 * text.size.min(next_text.size)
         && row.rect.width() + text.size as i32 + start.map_or(0, |word| word.rect.width()) >= extent.length()
 }
@@ -212,7 +212,7 @@ fn tokens<'a>(items: &[&'a Item], scales: &Scales, direction: Direction) -> Vec<
         };
         // An amount stays with its currency or its label, and a colon with its word.
         let is_sign = f64::from(word.rect.width()) * scale < 0.3 * size;
-        let is_tied = !tokens.is_empty() && (word.is_amount || is_sign);
+        let is_tied = !tokens.is_empty() && (word.figures == crate::figures::Figures::Amount || is_sign);
         tokens.push(Token { cutting: Cutting::of(item, word), scale, gap, is_tied });
     }
     tokens

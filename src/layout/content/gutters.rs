@@ -1,0 +1,184 @@
+//! Tells a gutter between two cells from a blank between two words, by what the lines above and below have there.
+//!
+//! Width alone cannot: a count may stand nearer to its price than the words of a justified line do. Lengths are in ems.
+
+use super::words::{self, Spelt};
+use crate::{
+    figures::Figures,
+    rect::{Span, percentile},
+};
+
+/// The widest single blank, which is a typewriter's.
+const TYPED_BLANK: f64 = 0.62;
+/// A gap this wide is a gutter unless the lines beside it run across it.
+const PLAIN_GUTTER: f64 = 0.95;
+/// Traced words have only their ink to go by. A gap is wide there if it is so many times the page's usual one.
+const WIDE_AMONG_TRACED: f64 = 1.8;
+/// Edges or middles this near each other are aligned, and baselines this near are one.
+const ALIGNED: f64 = 0.25;
+/// The furthest from one baseline to the next in a paragraph, double spaced, and in a table.
+const PARAGRAPH_LEADING: f64 = 2.5;
+const TABLE_LEADING: f64 = 5.0;
+/// Lines that are asked each way, which bounds the time.
+const MOST_WITNESSES: usize = 12;
+
+/// Words of one line with only narrow gaps between them.
+struct Stretch {
+    x: Span,
+    /// The pen's way over each word.
+    words: Vec<Span>,
+}
+
+/// All the stretches on one baseline, from the left.
+struct Level {
+    baseline: i32,
+    stretches: Vec<Stretch>,
+}
+
+/// A gap in a line, with the stretch on each side of it.
+struct Gap {
+    left: Span,
+    right: Span,
+    em: f64,
+}
+
+/// What the other lines have at a gap.
+#[derive(Default)]
+struct Witnesses {
+    /// Those with a wide gap there and a stretch by each of its sides, and those of them that line up on the right.
+    parted: usize,
+    aligned: usize,
+    /// Of the line just above and the one just below, those with a word across it.
+    crossing: usize,
+}
+
+/// Splits chains of words, which are each from the left, into phrases.
+pub fn split(chains: Vec<Vec<Spelt>>) -> Vec<Vec<Spelt>> {
+    let traced = chains.iter().filter(|chain| chain[0].traced.is_some());
+    let blanks = traced.flat_map(|chain| chain.windows(2).map(|pair| (100.0 * ems_between(&pair[0], &pair[1])) as i32));
+    let traced_blank = percentile(blanks, 50).map_or(0.0, |blank| f64::from(blank) / 100.0);
+    let is_narrow = |left: &Spelt, right: &Spelt| {
+        ems_between(left, right) <= if left.traced.is_some() { WIDE_AMONG_TRACED * traced_blank } else { TYPED_BLANK }
+    };
+    let levels = levels(chains.iter().flat_map(|chain| chain.chunk_by(is_narrow)).collect());
+
+    let mut phrases = Vec::new();
+    for mut chain in chains {
+        let stretches: Vec<&[Spelt]> = chain.chunk_by(is_narrow).collect();
+        let (mut cuts, mut first) = (Vec::new(), 0);
+        for (index, stretch) in stretches.iter().enumerate() {
+            let is_last = index + 1 == stretches.len();
+            if index > 0 && is_wide_gutter(stretches[index - 1], stretch, is_last, &levels) {
+                cuts.push(first);
+            }
+            let is_gutter = |&at: &usize| is_narrow_gutter(&stretch[..at], &stretch[at..], &levels);
+            cuts.extend((1..stretch.len()).filter(is_gutter).map(|at| first + at));
+            first += stretch.len();
+        }
+        phrases.extend(cuts.into_iter().rev().map(|cut| chain.split_off(cut)));
+        phrases.push(chain);
+    }
+    phrases
+}
+
+fn ems_between(left: &Spelt, right: &Spelt) -> f64 {
+    f64::from(right.pen.start - left.pen.end) / left.size.min(right.size).max(1.0)
+}
+
+fn extent(words: &[Spelt]) -> Span {
+    words[0].pen.union(words[words.len() - 1].pen)
+}
+
+fn levels(mut stretches: Vec<&[Spelt]>) -> Vec<Level> {
+    stretches.sort_by_key(|words| words[0].baseline);
+    let mut levels: Vec<Level> = Vec::new();
+    for words in stretches {
+        let stretch = Stretch { x: extent(words), words: words.iter().map(|word| word.pen).collect() };
+        match levels.last_mut() {
+            Some(level) if f64::from(words[0].baseline - level.baseline) <= ALIGNED * words[0].size => {
+                level.stretches.push(stretch);
+            }
+            _ => levels.push(Level { baseline: words[0].baseline, stretches: vec![stretch] }),
+        }
+    }
+    levels.iter_mut().for_each(|level| level.stretches.sort_by_key(|stretch| stretch.x.start));
+    levels
+}
+
+/// `is_last` says that `right` ends its chain.
+fn is_wide_gutter(left: &[Spelt], right: &[Spelt], is_last: bool, levels: &[Level]) -> bool {
+    let (before, after) = (&left[left.len() - 1], &right[0]);
+    if before.is_in_another_cell(after) {
+        return true;
+    }
+    let witnesses = Witnesses::of(left, right, levels);
+    let [is_left_value, is_right_value] = [left, right].map(|words| words::figures(words) >= Figures::Number);
+    // A number in the middle of a justified paragraph has lines across it on both sides.
+    (is_left_value || is_right_value) && witnesses.crossing < 2
+        || is_right_value && (is_last || is_left_value)
+        || witnesses.parted > witnesses.crossing
+        || witnesses.crossing == 0 && ems_between(before, after) > PLAIN_GUTTER
+}
+
+fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], levels: &[Level]) -> bool {
+    /// Words: more are no value, and to ask at each blank of a long line would take time.
+    const LONGEST_VALUE: usize = 4;
+    let before = &left[left.len() - 1];
+    if before.is_in_another_cell(&right[0]) {
+        return true;
+    } else if before.tagged.is_some() && right[0].tagged.is_some() && before.is_ended {
+        return false;
+    }
+    let witnesses = Witnesses::of(left, right, levels);
+    let is_value = |words: &[Spelt]| words.len() <= LONGEST_VALUE && words::figures(words) != Figures::None;
+    let has_blank = before.is_ended && before.traced.is_none();
+    witnesses.parted > 0 && witnesses.parted >= witnesses.crossing && is_value(&right[..1]) && is_value(right)
+        || witnesses.aligned > witnesses.crossing + usize::from(has_blank || before.traced.is_some())
+}
+
+impl Witnesses {
+    fn of(left: &[Spelt], right: &[Spelt], levels: &[Level]) -> Witnesses {
+        let (gap, baseline) = (Gap { left: extent(left), right: extent(right), em: right[0].size }, right[0].baseline);
+        let slack = (2.0 * ALIGNED * gap.em) as i32;
+        let above = &levels[..levels.partition_point(|level| level.baseline < baseline - slack)];
+        let below = &levels[levels.partition_point(|level| level.baseline <= baseline + slack)..];
+        let mut witnesses = Witnesses::default();
+        witnesses.ask(above.iter().rev(), baseline, &gap);
+        witnesses.ask(below.iter(), baseline, &gap);
+        witnesses
+    }
+
+    /// Goes from line to line until one has a word across the gap.
+    fn ask<'a>(&mut self, levels: impl Iterator<Item = &'a Level>, own: i32, gap: &Gap) {
+        let (white, mut last) = (Span::new(gap.left.end, gap.right.start), own);
+        let slack = (ALIGNED * gap.em) as i32;
+        for level in levels.take(MOST_WITNESSES) {
+            let leading = f64::from((level.baseline - last).abs()) / gap.em;
+            if leading > TABLE_LEADING {
+                return;
+            }
+            let next = level.stretches.partition_point(|stretch| stretch.x.start < white.middle());
+            let (before, after) = (next.checked_sub(1).map(|it| &level.stretches[it]), level.stretches.get(next));
+            if let Some(stretch) = before.filter(|stretch| stretch.x.end > white.middle()) {
+                // Its own blank may be this same gutter, just as tight.
+                let is_open = stretch.words.iter().all(|word| !word.has(white.middle()))
+                    && stretch.words.iter().any(|word| word.start.abs_diff(white.end) as i32 <= slack);
+                if !is_open {
+                    self.crossing += usize::from(last == own && leading <= PARAGRAPH_LEADING);
+                    return;
+                }
+            } else if let Some((before, after)) = before.zip(after)
+                && before.x.overlap(gap.left) > 0
+                && after.x.overlap(gap.right) > 0
+            {
+                let (one, other) = (after.x, gap.right);
+                let offsets = [one.start - other.start, one.end - other.end, one.middle() - other.middle()];
+                self.parted += 1;
+                self.aligned += usize::from(offsets.iter().any(|offset| offset.abs() <= slack));
+            }
+            if before.into_iter().chain(after).any(|stretch| stretch.x.overlap(gap.left.union(gap.right)) > 0) {
+                last = level.baseline;
+            }
+        }
+    }
+}
