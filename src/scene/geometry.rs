@@ -3,7 +3,7 @@
 use image::{GrayImage, imageops};
 use kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape as _, Size, Vec2};
 
-use super::{Area, Cover, FillRule, Form, Glyph, Look, Picture, Run, Scene, Symbol};
+use super::{Area, Cover, FillRule, Form, Glyph, Item, Look, Picture, Run, Scene, Symbol};
 use crate::rect::Axis;
 
 /// Places this close, in the page's unit, are the same but for rounding.
@@ -74,10 +74,10 @@ impl Area {
         }
     }
 
-    fn turn(&mut self, turn: Affine) {
+    fn transform(&mut self, by: Affine) {
         match self {
-            Area::Box(rect) => *rect = turn.transform_rect_bbox(*rect),
-            Area::Path(path, _) => path.apply_affine(turn),
+            Area::Box(rect) => *rect = by.transform_rect_bbox(*rect),
+            Area::Path(path, _) => path.apply_affine(by),
         }
     }
 }
@@ -143,7 +143,40 @@ impl Picture {
     }
 }
 
+impl Item {
+    /// Moves it, but not its clip.
+    pub fn shift(&mut self, by: Vec2) {
+        self.bounds = self.bounds + by;
+        match &mut self.form {
+            Form::Run(run) => run.origin += by,
+            Form::Rule(rule) => rule.rect = rule.rect + by,
+            Form::Fill(area) => area.transform(Affine::translate(by)),
+            Form::Bars(_, bars) => bars.iter_mut().for_each(|bar| *bar = *bar + by),
+            Form::Picture(picture) => picture.transform = picture.transform.then_translate(by),
+        }
+    }
+}
+
 impl Scene {
+    /// Makes the scene longer by `height`, and moves down all that has its middle below `top`.
+    pub fn make_room(&mut self, top: f64, height: f64) {
+        let (down, clips) = (Vec2::new(0.0, height), self.clips.len());
+        self.clips.extend_from_within(..);
+        for clip in &mut self.clips[clips..] {
+            clip.area.transform(Affine::translate(down));
+            (clip.bounds, clip.within) = (clip.bounds + down, clip.within.map(|within| within + clips));
+        }
+        for item in self.items.iter_mut().filter(|item| item.bounds.y0.midpoint(item.bounds.y1) >= top) {
+            item.shift(down);
+            item.clip = item.clip.map(|clip| clip + clips);
+        }
+        for code in self.codes.iter_mut().filter(|code| code.bounds.center().y >= top) {
+            code.bounds = code.bounds + down;
+        }
+        self.page.size.height += height;
+        self.slab.end += height;
+    }
+
     /// The box around a glyph's ink, before any clip.
     pub fn glyph_bounds(&self, run: &Run, glyph: Glyph) -> Rect {
         self.shape(glyph).bounds + run.place(glyph).to_vec2()
@@ -164,7 +197,7 @@ impl Scene {
                     run.glyphs.iter_mut().for_each(|glyph| glyph.offset = [glyph.offset[1], -glyph.offset[0]]);
                 }
                 Form::Rule(rule) => (rule.rect, rule.axis) = (turn.transform_rect_bbox(rule.rect), crossed(rule.axis)),
-                Form::Fill(area) => area.turn(turn),
+                Form::Fill(area) => area.transform(turn),
                 Form::Bars(axis, bars) => {
                     bars.iter_mut().for_each(|bar| *bar = turn.transform_rect_bbox(*bar));
                     *axis = crossed(*axis);
@@ -187,7 +220,7 @@ impl Scene {
             }
         }
         for clip in &mut self.clips {
-            clip.area.turn(turn);
+            clip.area.transform(turn);
             clip.bounds = turn.transform_rect_bbox(clip.bounds);
         }
         for code in &mut self.codes {
