@@ -1,22 +1,108 @@
 //! Reads the bar codes and 2D codes in a scene, says whether they still scan on the paper, and draws them again.
 
+mod decode;
+mod drawing;
+mod identify;
+
+use image::{GrayImage, imageops};
 use kurbo::Affine;
 
+pub use identify::identify;
+
 use crate::{
-    paint::{Painter, Placed, Sheet},
-    rect::Rect,
-    scene::{Scene, Symbol},
+    page::WHITE,
+    paint::{Painter, Part, Placed, Sheet},
+    rect::{Axis, Rect, Span},
+    scene::{Code, Form},
 };
 
-/// Decodes the scene's codes, and adds those that only decoding finds.
-pub fn identify(_scene: &mut Scene) {}
+/// Dots: no scanner is sure of a narrower module on thermal paper.
+pub const FINEST_MODULE: f64 = 2.0;
+/// Modules of white that a code that is drawn again keeps from its neighbours: beside bars, and all round cells.
+const QUIET_BARS: i32 = 7;
+const QUIET_CELLS: i32 = 2;
 
-/// Whether `window`, as the paper will get it, scans as `symbol`.
-pub fn scans(_painter: &mut Painter, _sheet: &Sheet, _window: Rect, _symbol: &Symbol) -> bool {
-    true
+/// The transform that a code's parts have been given, if they have one.
+pub fn place_of(sheet: &Sheet, code: &Code) -> Option<Affine> {
+    let is_part = |placed: &&Placed| {
+        let Part::Item(index) = placed.part else { return false };
+        let bounds = sheet.scene.items[index].bounds;
+        sheet.is_inked(placed) && (code.bounds.contains(bounds.center()) || bounds.contains(code.bounds.center()))
+    };
+    sheet.placed.iter().find(is_part).map(|placed| placed.at)
 }
 
-/// A code on whole dots within `room`, near where `at` puts it.
-pub fn redraw(_scene: &Scene, _code: usize, _at: Affine, _room: Rect) -> Option<Placed> {
-    None
+/// Whether a code, by its index, reads on the paper as it did in the source. One that never scanned cannot fail.
+pub fn still_scans(painter: &mut Painter, sheet: &Sheet, index: usize, at: Affine, paper: usize) -> bool {
+    let code = &sheet.scene.codes[index];
+    let Some(symbol) = &code.symbol else { return true };
+    let redrawn = sheet.placed.iter().find_map(|placed| match placed.part {
+        Part::Symbol { code, to } if code == index => Some(to),
+        _ => None,
+    });
+    let bounds = redrawn.unwrap_or(Rect::nearest(at.transform_rect_bbox(code.bounds)));
+    // With its surroundings, which may have come too near. Beyond the head's reach the paper is white.
+    let near = bounds.grown((f64::from(QUIET_BARS) * module_at(code, at)).ceil() as i32);
+    let window = Rect { x: near.x.within(Span::new(0, paper as i32)), y: near.y };
+    let Some(mut dots) = (window.area() > 0).then(|| painter.picture(WHITE, sheet, window).ok()).flatten() else {
+        return false;
+    };
+    dots.iter_mut().for_each(|grey| *grey = if *grey < WHITE / 2 + 1 { 0 } else { WHITE });
+    let doubled = GrayImage::from_fn(2 * dots.width(), 2 * dots.height(), |x, y| dots[(x / 2, y / 2)]);
+    let upright = if axis_at(code, at) == Some(Axis::Down) { imageops::rotate90(&doubled) } else { doubled };
+    decode::read(&upright, &[symbol.symbology]).is_some_and(|read| read.symbol.bytes == symbol.bytes)
 }
+
+/// The dots to a code's module.
+pub fn module_at(code: &Code, at: Affine) -> f64 {
+    code.module * at.determinant().abs().sqrt()
+}
+
+/// Whether a code's modules are so fine that rounding each to dots leaves a scanner little to go by.
+pub fn is_ragged(sheet: &Sheet, code: &Code, at: Affine) -> bool {
+    /// Dots: rounding takes a third or more off a finer module. And a module this near to whole dots is on them.
+    const COARSE: f64 = 3.0;
+    const WHOLE: f64 = 0.03;
+    let module = module_at(code, at);
+    // The painter puts these on whole dots itself.
+    let is_bars =
+        sheet.scene.items.iter().any(|item| matches!(item.form, Form::Bars(..)) && item.bounds == code.bounds);
+    !is_bars && module < COARSE && (module - module.round().max(FINEST_MODULE)).abs() > WHOLE
+}
+
+fn axis_at(code: &Code, at: Affine) -> Option<Axis> {
+    let is_turned = at.as_coeffs()[0] == 0.0;
+    code.axis.map(|axis| if (axis == Axis::Across) != is_turned { Axis::Across } else { Axis::Down })
+}
+
+/// A code drawn with whole dots to each module, near where `at` puts it, and that many dots. It may grow into white.
+pub fn redraw(sheet: &Sheet, index: usize, at: Affine, paper: Rect) -> Option<(Placed, f64)> {
+    let code = &sheet.scene.codes[index];
+    let (modules, axis) = (code.modules()?.under(at), axis_at(code, at));
+    let own = Rect::nearest(at.transform_rect_bbox(code.bounds));
+    let others = sheet.placed.iter().filter(|placed| sheet.is_inked(placed)).map(|placed| sheet.bounds(placed));
+    let others: Vec<Rect> = others.filter(|other| !own.grown(2).holds(*other) && !other.holds(own.grown(-2))).collect();
+    // In a picture, what stands around the code is not known.
+    let is_in_a_picture =
+        sheet.placed.iter().any(|it| sheet.is_inked(it) && sheet.bounds(it).grown(-2).holds(own.grown(2)));
+    let wanted = module_at(code, at).round().max(FINEST_MODULE) as i32;
+    let fitting = |dots: i32| {
+        let side = |own: Span, paper: Span, modules: usize, read: Axis| {
+            let length =
+                if axis.is_none_or(|axis| axis == read) { dots * modules as i32 } else { return Some((own, 0)) };
+            let start = (own.middle() - length / 2).min(paper.end - length).max(paper.start);
+            let quiet = dots * if axis.is_some() { QUIET_BARS } else { QUIET_CELLS };
+            (length <= paper.length()).then_some((Span::new(start, start + length), quiet))
+        };
+        let (x, across) = side(own.x, paper.x, modules.across, Axis::Across)?;
+        let (y, down) = side(own.y, paper.y, modules.down, Axis::Down)?;
+        let (to, quiet) = (Rect { x, y }, Rect { x: x.grown(across), y: y.grown(down) });
+        let is_clear = !is_in_a_picture && others.iter().all(|other| !other.meets(quiet) || other.meets(own));
+        (is_clear || own.grown(dots).holds(to)).then_some((to, dots))
+    };
+    let (to, dots) = (1..=wanted).rev().find_map(fitting)?;
+    Some((Placed { part: Part::Symbol { code: index, to }, at }, dots.into()))
+}
+
+#[cfg(test)]
+mod tests;

@@ -62,6 +62,7 @@ pub enum Inks {
 }
 
 /// What is to be painted, in order.
+#[derive(Clone, Copy)]
 pub struct Sheet<'a> {
     pub scene: &'a Scene,
     pub placed: &'a [Placed],
@@ -171,7 +172,13 @@ impl Sheet<'_> {
         self.item(placed).map_or(Ink::Black, |item| self.inks.of(item))
     }
 
-    fn bounds(&self, placed: &Placed) -> Rect {
+    /// Whether a part leaves a mark that a reader or a scanner would heed.
+    pub fn is_inked(&self, placed: &Placed) -> bool {
+        !matches!(self.ink(placed), Ink::None | Ink::Light | Ink::White)
+    }
+
+    /// A part's box in dots.
+    pub fn bounds(&self, placed: &Placed) -> Rect {
         let on_page = match &placed.part {
             Part::Item(index) => match &self.scene.items[*index] {
                 Item { form: Form::Picture(picture), .. } if self.inks == Inks::Whole => picture.bounds(),

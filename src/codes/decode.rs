@@ -1,0 +1,103 @@
+//! Greys go in, and what a code in them says comes out. This is all that knows the decoding library.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use image::{GrayImage, imageops};
+use kurbo::Point;
+use rxing::{
+    BarcodeFormat, BinaryBitmap, DecodeHints, EncodeHints, Luma8LuminanceSource, MultiFormatReader, MultiFormatWriter,
+    RXingResultMetadataType as Fact, RXingResultMetadataValue as Value, Reader, Writer, common::HybridBinarizer,
+};
+
+use crate::{
+    page::WHITE,
+    scene::{Modules, Symbol, Symbology},
+};
+
+/// The symbologies that are read along a line, and those that are not.
+pub const BARS: [Symbology; 8] = [
+    Symbology::Code128,
+    Symbology::Ean13,
+    Symbology::Ean8,
+    Symbology::UpcE,
+    Symbology::Code39,
+    Symbology::Code93,
+    Symbology::Itf,
+    Symbology::Codabar,
+];
+pub const CELLS: [Symbology; 4] = [Symbology::Qr, Symbology::DataMatrix, Symbology::Pdf417, Symbology::Aztec];
+
+/// A code that has been read.
+pub struct Reading {
+    /// It has no drawing yet.
+    pub symbol: Symbol,
+    pub text: String,
+    /// Where the reader found its corners or its finder patterns, in pixels.
+    pub points: Vec<Point>,
+}
+
+fn format(symbology: Symbology) -> BarcodeFormat {
+    match symbology {
+        Symbology::Codabar => BarcodeFormat::CODABAR,
+        Symbology::Code39 => BarcodeFormat::CODE_39,
+        Symbology::Code93 => BarcodeFormat::CODE_93,
+        Symbology::Code128 => BarcodeFormat::CODE_128,
+        Symbology::Ean8 => BarcodeFormat::EAN_8,
+        Symbology::Ean13 => BarcodeFormat::EAN_13,
+        Symbology::Itf => BarcodeFormat::ITF,
+        Symbology::UpcE => BarcodeFormat::UPC_E,
+        Symbology::Aztec => BarcodeFormat::AZTEC,
+        Symbology::DataMatrix => BarcodeFormat::DATA_MATRIX,
+        Symbology::Pdf417 => BarcodeFormat::PDF_417,
+        Symbology::Qr => BarcodeFormat::QR_CODE,
+    }
+}
+
+/// The first of `symbologies` that reads. Bars must be upright. The greys need no white around them.
+pub fn read(greys: &GrayImage, symbologies: &[Symbology]) -> Option<Reading> {
+    let margin = greys.width().max(greys.height()) / 8 + 8;
+    let mut padded =
+        GrayImage::from_pixel(greys.width() + 2 * margin, greys.height() + margin.min(64) * 2, [WHITE].into());
+    imageops::replace(&mut padded, greys, margin.into(), margin.min(64).into());
+    let (width, height) = padded.dimensions();
+    let mut bitmap =
+        BinaryBitmap::new(HybridBinarizer::new(Luma8LuminanceSource::new(padded.into_raw(), width, height).ok()?));
+    let mut read = |symbology: Symbology| {
+        let hints = DecodeHints {
+            PossibleFormats: Some([format(symbology)].into()),
+            ReturnCodabarStartEnd: Some(true),
+            ..DecodeHints::default()
+        };
+        // The library is given pictures from outside.
+        let decode = AssertUnwindSafe(|| MultiFormatReader::default().decode_with_hints(&mut bitmap, &hints));
+        let result = catch_unwind(decode).ok()?.ok()?;
+        // A scanner sends the identifier first. It tells a GS1 code from a plain one with the same figures.
+        let mut bytes = match result.getRXingResultMetadata().get(&Fact::SYMBOLOGY_IDENTIFIER) {
+            Some(Value::SymbologyIdentifier(identifier)) if symbology != Symbology::Qr => {
+                identifier.clone().into_bytes()
+            }
+            _ => Vec::new(),
+        };
+        bytes.extend(result.getText().as_bytes());
+        let place = |point: &rxing::Point| {
+            Point::new(f64::from(point.x) - f64::from(margin), f64::from(point.y) - f64::from(margin.min(64)))
+        };
+        let points = result.getPoints().iter().map(place).collect();
+        Some(Reading { symbol: Symbol { symbology, bytes, modules: None }, text: result.getText().to_owned(), points })
+    };
+    symbologies.iter().find_map(|&symbology| read(symbology))
+}
+
+/// A new code that says `text`, upright.
+pub fn encode(text: &str, symbology: Symbology) -> Option<Modules> {
+    let hints = EncodeHints {
+        Margin: Some("0".into()),
+        ErrorCorrection: (symbology == Symbology::Qr).then(|| "M".into()),
+        CharacterSet: (!text.is_ascii()).then(|| "UTF-8".into()),
+        ..EncodeHints::default()
+    };
+    let encode = || MultiFormatWriter.encode_with_hints(text, &format(symbology), 0, 0, &hints);
+    let matrix = catch_unwind(AssertUnwindSafe(encode)).ok()?.ok()?;
+    let (across, down) = (matrix.width() as usize, matrix.height() as usize);
+    (across * down > 0).then(|| Modules::from_fn(across, down, |x, y| matrix.get(x as u32, y as u32)))
+}

@@ -1,0 +1,54 @@
+//! Finds a drawing of a code, module by module, that reads back as the same bytes in the same symbology.
+
+use image::GrayImage;
+
+use super::decode::{self, Reading};
+use crate::{
+    page::WHITE,
+    scene::{Modules, Symbology},
+};
+
+/// Pixels to a module, and the height of bars, in the picture that is read back.
+const MODULE: u32 = 3;
+const BAR_HEIGHT: u32 = 12;
+/// Modules by which the measured width of a code may be out.
+const MISCOUNTS: [isize; 5] = [0, 1, -1, 2, -2];
+
+/// `greys` are just the code, with its bars upright, at `module` pixels to a module.
+///
+/// The code's own modules come first, as they keep its shape and all that it says besides its bytes. A code that is
+/// too worn or too slanted to sample is encoded afresh.
+pub fn find(greys: &GrayImage, module: f64, reading: &Reading) -> Option<Modules> {
+    let symbology = reading.symbol.symbology;
+    let counted = (f64::from(greys.width()) / module).round() as usize;
+    let counts = MISCOUNTS.iter().filter_map(|&more| counted.checked_add_signed(more)).filter(|&count| count > 0);
+    let sampled = counts.filter_map(|across| sample(greys, across, symbology));
+    let encoded = std::iter::once_with(|| decode::encode(&reading.text, symbology)).flatten();
+    sampled.chain(encoded).find(|modules| {
+        let down = if modules.down == 1 { BAR_HEIGHT } else { MODULE };
+        let grey = |x, y| [if modules.is_dark((x / MODULE) as usize, (y / down) as usize) { 0 } else { WHITE }].into();
+        let picture = GrayImage::from_fn(modules.across as u32 * MODULE, modules.down as u32 * down, grey);
+        decode::read(&picture, &[symbology]).is_some_and(|again| again.symbol == reading.symbol)
+    })
+}
+
+/// Returns `None` unless the pixels agree with such a grid, as a reader would mend many wrong modules in silence.
+fn sample(greys: &GrayImage, across: usize, symbology: Symbology) -> Option<Modules> {
+    /// The least share of modules that are of one colour in their middle half.
+    const AGREEMENT: f64 = 0.97;
+    let (width, height) = (f64::from(greys.width()), f64::from(greys.height()));
+    let down =
+        if decode::BARS.contains(&symbology) { 1 } else { (height * across as f64 / width).round().max(1.0) as usize };
+    let (darkest, lightest) = (greys.iter().min()?, greys.iter().max()?);
+    let is_dark = |x: f64, y: f64| {
+        greys[((x * width / across as f64) as u32, (y * height / down as f64) as u32)][0] < darkest.midpoint(*lightest)
+    };
+    // Figures may stand in the lower part of a bar code.
+    let middle = if down == 1 { 0.35 } else { 0.5 };
+    let modules = Modules::from_fn(across, down, |x, y| is_dark(x as f64 + 0.5, y as f64 + middle));
+    let is_even = |&at: &usize| {
+        let (x, y) = (at % across, at / across);
+        [0.3, 0.7].iter().all(|part| is_dark(x as f64 + part, y as f64 + middle) == modules.is_dark(x, y))
+    };
+    ((0..across * down).filter(is_even).count() as f64 >= AGREEMENT * (across * down) as f64).then_some(modules)
+}
