@@ -1,0 +1,97 @@
+//! Lists a scene's visible marks, a glyph or an item each, with every place that each has been given.
+
+use kurbo::{Affine, Rect};
+
+use crate::{
+    paint::{Part, Sheet},
+    rect::Axis,
+    scene::{Form, Glyph, Ink, Item, Run, Scene},
+};
+
+/// All that can be seen on a page.
+pub struct Marks<'a> {
+    pub scene: &'a Scene,
+    /// In the order that they are painted.
+    pub all: Vec<Mark<'a>>,
+    /// The rules that run down the page, and those that run down the paper, in dots.
+    pub sides: Vec<Rect>,
+    pub placed_sides: Vec<Rect>,
+}
+
+/// One glyph, or one other item.
+pub struct Mark<'a> {
+    pub item: &'a Item,
+    pub glyph: Option<Letter<'a>>,
+    /// On the page.
+    pub from: Rect,
+    pub places: Vec<Affine>,
+}
+
+/// What a mark is, if it is a glyph.
+#[derive(Clone, Copy)]
+pub struct Letter<'a> {
+    pub run: &'a Run,
+    pub glyph: Glyph,
+    pub follows_blank: bool,
+}
+
+impl<'a> Marks<'a> {
+    /// Watermarks are left out, as they lie under everything by design.
+    pub fn of(sheet: &Sheet<'a>) -> Marks<'a> {
+        let scene = sheet.scene;
+        let mut marks = Marks { scene, all: Vec::new(), sides: Vec::new(), placed_sides: Vec::new() };
+        // For each item, the index of the mark that each of its glyphs is.
+        let mut indices: Vec<Vec<Option<usize>>> = vec![Vec::new(); scene.items.len()];
+        for (item, indices) in scene.items.iter().zip(&mut indices) {
+            if matches!(sheet.inks.of(item), Ink::None | Ink::Light) {
+                continue;
+            }
+            let mut add = |glyph, from| {
+                marks.all.push(Mark { item, glyph, from, places: Vec::new() });
+                marks.all.len() - 1
+            };
+            let Form::Run(run) = &item.form else {
+                indices.push(Some(add(None, item.bounds)));
+                marks.sides.extend(is_upright_line(item.bounds).then_some(item.bounds));
+                continue;
+            };
+            let mut follows_blank = false;
+            for &glyph in &run.glyphs {
+                let is_blank = scene.shape(glyph).is_blank();
+                let letter = Letter { run, glyph, follows_blank };
+                indices.push((!is_blank).then(|| add(Some(letter), scene.glyph_bounds(run, glyph))));
+                follows_blank = is_blank;
+            }
+        }
+        for placed in sheet.placed {
+            let own = match &placed.part {
+                Part::Item(item) => &indices[*item][..],
+                Part::Glyphs(item, range) => indices[*item].get(range.clone()).unwrap_or_default(),
+                Part::Rule(rule) if rule.axis == Axis::Down => {
+                    marks.placed_sides.push(placed.at.transform_rect_bbox(rule.rect));
+                    continue;
+                }
+                Part::Rule(_) | Part::Symbol { .. } => continue,
+            };
+            own.iter().flatten().for_each(|&mark| marks.all[mark].places.push(placed.at));
+        }
+        marks
+    }
+}
+
+fn is_upright_line(bounds: Rect) -> bool {
+    /// Length over thickness.
+    const SLENDERNESS: f64 = 8.0;
+    bounds.height() >= SLENDERNESS * bounds.width()
+}
+
+/// The length that two boxes share across the page, or minus the gap between them.
+pub fn overlap_across(one: Rect, other: Rect) -> f64 {
+    one.x1.min(other.x1) - one.x0.max(other.x0)
+}
+
+/// Whether one of `sides` stands between two boxes of a line.
+pub fn is_ruled_between(sides: &[Rect], left: Rect, right: Rect) -> bool {
+    let y = right.center().y;
+    sides.iter().any(|side| (left.x1..right.x0).contains(&side.center().x) && (side.y0..side.y1).contains(&y))
+}

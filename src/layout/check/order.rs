@@ -1,0 +1,99 @@
+//! Check 3: reading order holds, and items that were apart have not run together. Lengths are in ems.
+
+use super::{
+    Check, Fault,
+    marks::{self, Marks},
+    text::{Cell, Kind, Spot, Text, Word},
+};
+use crate::scene::Direction;
+
+/// The least white between two words, and between two figures that must not read as one.
+const LEAST_BLANK: f64 = 0.12;
+const LEAST_GUTTER: f64 = 0.55;
+/// What was nearer than that may keep this share of the gap that it had.
+const KEPT_SHARE: f64 = 0.6;
+/// Cells whose edges or middles are this near are in one column, and follow each other if their lines are this near.
+const ALIGNED: f64 = 0.3;
+const WIDEST_LEADING: f64 = 3.0;
+
+/// Of a page that has been taken apart.
+pub fn faults(marks: &Marks, text: &Text) -> Vec<Fault> {
+    let mut faults = Vec::new();
+    for pair in text.words.windows(2) {
+        let (left, right) = (&pair[0], &pair[1]);
+        if text.cells[left.cell].line == text.cells[right.cell].line && is_out_of_turn(left, right) {
+            faults.push(Check::Order.fault("change the order of words", left.from.union(right.from)));
+        }
+    }
+    for cell in text.cells.iter().filter(|cell| text.copies(cell) == 1) {
+        if let Some(above) = cell_above(cell, text).filter(|above| text.spot(cell, 0).is_above(&text.spot(above, 0))) {
+            faults.push(Check::Order.fault("change the order of lines", cell.from.union(above.from)));
+        }
+    }
+    faults.extend(run_together(marks, text));
+    faults
+}
+
+/// Of two words that were side by side.
+fn is_out_of_turn(left: &Word, right: &Word) -> bool {
+    let (one, other) = (left.spot(0), right.spot(0));
+    if left.places.len() != right.places.len() {
+        return false;
+    } else if one.is_level_with(&other) {
+        let is_mixed = left.direction() != right.direction() && left.cell == right.cell;
+        return !is_mixed && other.rect.x1 < one.rect.x0;
+    }
+    match left.direction().filter(|_| left.cell == right.cell && left.direction() == right.direction()) {
+        Some(Direction::LeftToRight) => other.is_above(&one),
+        Some(Direction::RightToLeft) => one.is_above(&other),
+        None => false,
+    }
+}
+
+/// The cell before it in its column. A table's headings are left out, as each may go to its own figure.
+fn cell_above<'a>(cell: &Cell, text: &'a Text) -> Option<&'a Cell> {
+    let Word { em, baseline, .. } = text.words_of(cell)[0];
+    let is_aligned = |other: &&Cell| {
+        let (one, other) = (cell.from, other.from);
+        [one.x0 - other.x0, one.x1 - other.x1, one.center().x - other.center().x]
+            .iter()
+            .any(|it| it.abs() <= ALIGNED * em)
+    };
+    let lines = text.lines[..cell.line].iter().rev().map(|line| &text.cells[line.clone()]);
+    let mut near = lines.take_while(|line| baseline - text.words_of(&line[0])[0].baseline <= WIDEST_LEADING * em);
+    let (line, above) = near.find_map(|line| Some((line, line.iter().find(is_aligned)?)))?;
+    let is_heading = line.len() > 2 && line.iter().all(|cell| cell.kind == Kind::Words);
+    (text.copies(above) == 1 && !is_heading).then_some(above)
+}
+
+fn run_together(marks: &Marks, text: &Text) -> Vec<Fault> {
+    let copies = |word| {
+        std::iter::repeat(word)
+            .zip(0..)
+            .map_while(|(word, copy): (&Word, usize)| (copy < word.places.len()).then(|| (word, word.spot(copy))))
+    };
+    let mut placed: Vec<(&Word, Spot)> = text.words.iter().flat_map(copies).collect();
+    placed.sort_by(|one, other| one.1.baseline.total_cmp(&other.1.baseline));
+    let mut faults = Vec::new();
+    for line in placed.chunk_by_mut(|one, next| next.1.baseline - one.1.baseline < 1.0) {
+        line.sort_by(|one, other| one.1.rect.x0.total_cmp(&other.1.rect.x0));
+        for pair in line.windows(2) {
+            let ((left, one), (right, other)) = (pair[0], pair[1]);
+            let cells = [left, right].map(|word| &text.cells[word.cell]);
+            let is_one_line = cells[0].line == cells[1].line;
+            let are_figures = left.text.ends_with(char::is_numeric) && right.text.starts_with(char::is_numeric);
+            let needs_gutter = left.cell != right.cell && (are_figures || is_one_line && cells[1].kind > Kind::Words);
+            let had = -marks::overlap_across(left.from, right.from) / left.em;
+            let least = if needs_gutter { LEAST_GUTTER } else { LEAST_BLANK };
+            let least =
+                if is_one_line || left.places[0] == right.places[0] { least.min(KEPT_SHARE * had) } else { least };
+            // Words are put on whole dots.
+            let is_too_near = other.rect.x0 - one.rect.x1 + 1.0 < least * one.em.min(other.em) && had > 0.0
+                || !is_one_line && are_figures && other.rect.x0 - one.rect.x1 < least * one.em;
+            if is_too_near && !marks::is_ruled_between(&marks.placed_sides, one.rect, other.rect) {
+                faults.push(Check::Order.fault("run two things together", left.from.union(right.from)));
+            }
+        }
+    }
+    faults
+}

@@ -1,0 +1,144 @@
+//! Check 1: every visible item appears once, whole, inside the paper, and on top of nothing that it was not on before.
+
+use kurbo::{Affine, ParamCurve, PathSeg, Rect};
+use rustc_hash::FxHashMap;
+
+use super::{
+    Check, Fault,
+    marks::{self, Mark, Marks},
+    text::{Cell, Kind, Text},
+};
+use crate::{
+    paint::Sheet,
+    scene::{Area, Form, Ink, overlaps},
+};
+
+/// Dots by which rounding may take a mark past the paper's edge, or into its neighbour.
+const ROUNDING: f64 = 2.0;
+/// Length over thickness of a rule or a bar, which may be drawn again at another length.
+const SLENDERNESS: f64 = 8.0;
+/// So many of one sign in a run are a typed rule.
+const FEWEST_SIGNS: usize = 6;
+/// A longer run of letters is a web address, and may be broken.
+const LONGEST_WORD: usize = 30;
+/// Two marks collide if they share this much of the smaller's box. A tail may reach a little into the next line.
+const COLLISION: f64 = 0.3;
+/// Dots: the side of the squares that the paper is cut into, and the most marks of one that are compared.
+const SQUARE: f64 = 24.0;
+const MOST_IN_A_SQUARE: usize = 64;
+/// Lines: the headings of one table are no further apart than this.
+const HEADING_LINES: usize = 4;
+
+/// Of a page under one transform, only text that the paper's edge cuts.
+pub fn of_whole(sheet: &Sheet, paper: usize) -> Vec<Fault> {
+    let items = sheet.scene.items.iter().zip(sheet.placed);
+    let text = items.filter(|(item, _)| item.as_run().is_some() && sheet.inks.of(item) == Ink::Black);
+    text.filter_map(|(item, placed)| off_the_paper(item.bounds, placed.at, paper)).collect()
+}
+
+/// Of a page that has been taken apart.
+pub fn faults(marks: &Marks, text: &Text, paper: usize) -> Vec<Fault> {
+    let mut faults = Vec::new();
+    let mut ems: Vec<f64> = text.words.iter().map(|word| word.em).collect();
+    ems.sort_by(f64::total_cmp);
+    let em = ems.get(ems.len() / 2).copied().unwrap_or(f64::INFINITY);
+    for mark in &marks.all {
+        if mark.places.is_empty() && mark.item.apart != Ink::White && !is_line_work(mark, marks, em) {
+            faults.push(Check::Presence.fault("lose a mark", mark.from));
+        }
+        // A picture or a fill may be much larger than what its clip lets through, but `from` is only that.
+        let seen = mark.from.intersect(mark.item.bounds);
+        faults.extend(
+            mark.places.iter().find_map(|&at| off_the_paper(seen, at, paper).filter(|_| mark.item.apart != Ink::White)),
+        );
+    }
+    for pair in marks.all.windows(2).filter(|pair| is_torn_off(&pair[0], &pair[1])) {
+        faults.push(Check::Presence.fault("part a letter from its mark", pair[0].from.union(pair[1].from)));
+    }
+    for word in text.words.chunk_by(|_, next| next.is_broken_off) {
+        let is_tied = |sign: Option<char>| sign.is_some_and(|it| it.is_ascii_alphanumeric() || it == '.' || it == ',');
+        let is_split =
+            word.windows(2).any(|pair| is_tied(pair[0].text.chars().last()) && is_tied(pair[1].text.chars().next()));
+        if is_split && word.iter().map(|part| part.glyphs.len()).sum::<usize>() <= LONGEST_WORD {
+            faults.push(Check::Presence.fault("split a word", word[0].from));
+        }
+    }
+    faults.extend(repeats(text));
+    faults.extend(collisions(marks));
+    faults
+}
+
+fn off_the_paper(from: Rect, at: Affine, paper: usize) -> Option<Fault> {
+    let to = at.transform_rect_bbox(from);
+    (to.x0 < -ROUNDING || to.x1 > paper as f64 + ROUNDING).then(|| Check::Presence.fault("run off the paper", from))
+}
+
+/// Whether a mark is a rule, a dash of one, or a frame. Those say nothing, and are drawn again to fit.
+fn is_line_work(mark: &Mark, marks: &Marks, em: f64) -> bool {
+    let size = mark.from.size();
+    match (&mark.item.form, mark.glyph) {
+        (_, Some(letter)) => {
+            let alike = letter.run.glyphs.iter().filter(|glyph| glyph.shape == letter.glyph.shape);
+            !marks.scene.shape(letter.glyph).text.chars().any(char::is_alphanumeric)
+                && alike.take(FEWEST_SIGNS).count() == FEWEST_SIGNS
+        }
+        (Form::Rule(_), _) => true,
+        _ if size.max_side() >= SLENDERNESS * size.min_side() || size.min_side() <= em / 2.0 => true,
+        (Form::Fill(Area::Path(path, _)), _) => {
+            let length = |part: PathSeg| part.start().distance(part.end());
+            let is_square = |part: &PathSeg| {
+                let way = part.end() - part.start();
+                matches!(part, PathSeg::Line(_)) && SLENDERNESS * way.x.abs().min(way.y.abs()) <= way.length()
+            };
+            2.0 * path.segments().filter(is_square).map(length).sum::<f64>() >= path.segments().map(length).sum()
+        }
+        _ => false,
+    }
+}
+
+/// Whether two glyphs of a run stood one over the other, as a letter and its accent do, and no longer do.
+fn is_torn_off(one: &Mark, next: &Mark) -> bool {
+    let (Some(letter), Some(&at), Some(&next_at)) = (one.glyph, one.places.first(), next.places.first()) else {
+        return false;
+    };
+    let moved = (at * next.from.center()).distance(next_at * next.from.center()) / at.determinant().abs().sqrt();
+    std::ptr::eq(one.item, next.item)
+        && marks::overlap_across(one.from, next.from) > one.from.width().min(next.from.width()) / 2.0
+        && moved > letter.run.size / 2.0
+}
+
+/// Only a table's headings are printed more than once, and they are several.
+fn repeats(text: &Text) -> Vec<Fault> {
+    let is_repeated = |cell: &&Cell| text.words_of(cell).iter().any(|word| word.places.len() > 1);
+    let repeated: Vec<&Cell> = text.cells.iter().filter(is_repeated).collect();
+    let tables = repeated.chunk_by(|one, next| next.line - one.line <= HEADING_LINES);
+    let is_wrong = |cells: &&[&Cell]| cells.len() < 2 || cells.iter().any(|cell| cell.kind == Kind::Amount);
+    tables.filter(is_wrong).map(|cells| Check::Presence.fault("print something twice", cells[0].from)).collect()
+}
+
+fn collisions(marks: &Marks) -> Vec<Fault> {
+    let (mut squares, mut faults) = (FxHashMap::<(i32, i32), Vec<(&Mark, Affine, Rect)>>::default(), Vec::new());
+    for mark in marks.all.iter().filter(|mark| mark.item.apart != Ink::White) {
+        for &at in &mark.places {
+            let to = at.transform_rect_bbox(mark.from.intersect(mark.item.bounds));
+            let collides = |&&(other, other_at, other_to): &&(&Mark, Affine, Rect)| {
+                let shared = to.intersect(other_to);
+                other_at != at
+                    && shared.size().min_side() > ROUNDING
+                    && shared.area() > COLLISION * to.area().min(other_to.area())
+                    && !overlaps(mark.from, other.from)
+            };
+            let along = |start: f64, end: f64| (start / SQUARE).floor() as i32..=(end / SQUARE).floor() as i32;
+            let mut hit = None;
+            for square in along(to.y0, to.y1).flat_map(|y| along(to.x0, to.x1).map(move |x| (x, y))) {
+                let others = squares.entry(square).or_default();
+                hit = hit.or(others.iter().find(collides).map(|(other, ..)| other.from));
+                if others.len() < MOST_IN_A_SQUARE {
+                    others.push((mark, at, to));
+                }
+            }
+            faults.extend(hit.map(|other| Check::Presence.fault("print one thing on another", mark.from.union(other))));
+        }
+    }
+    faults
+}

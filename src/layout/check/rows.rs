@@ -1,0 +1,132 @@
+//! Check 2: the items of one row stay in one row or record, and each stays under or beside its own heading.
+
+use super::{
+    Check, Fault,
+    marks::overlap_across,
+    text::{Cell, Kind, Spot, Text},
+};
+use crate::scene::Direction;
+
+/// A column ends at so many lines with nothing in it, or at so many ems with no line at all.
+const MOST_LINES_BETWEEN: usize = 16;
+const WIDEST_GAP: f64 = 5.0;
+
+/// What a number had around it on the page. Each is the index of a cell.
+#[derive(Clone, Copy, Default)]
+struct Company {
+    /// The words on its own line that say what it is.
+    label: Option<usize>,
+    /// The number before it in its column.
+    above: Option<usize>,
+    heading: Option<usize>,
+}
+
+/// Of a page that has been taken apart.
+pub fn faults(text: &Text) -> Vec<Fault> {
+    let numbers =
+        || text.cells.iter().enumerate().filter(|(_, cell)| cell.kind > Kind::Words && text.copies(cell) == 1);
+    let mut baselines: Vec<f64> = numbers().map(|(_, cell)| text.spot(cell, 0).baseline).collect();
+    baselines.sort_by(f64::total_cmp);
+    let (mut companies, mut faults) = (vec![Company::default(); text.cells.len()], Vec::new());
+    for (index, cell) in numbers() {
+        let company = Company::of(index, text, &companies);
+        companies[index] = company;
+        if let Some((label, above)) = company.label.zip(company.above)
+            && let Some(label_above) = companies[above].label
+        {
+            let cells = [label_above, above, label, index].map(|index| &text.cells[index]);
+            let [label_above, above, label, own] = cells.map(|cell| text.spot(cell, 0));
+            if !(above.is_above(&label) && above.is_above(&own) && label_above.is_above(&own)) {
+                let place = cells.iter().fold(cell.from, |all, cell| all.union(cell.from));
+                faults.push(Check::Rows.fault("part a figure from its row", place));
+            }
+        }
+        if let Some(heading) = company.heading.map(|heading| &text.cells[heading])
+            && !is_by_its_heading(cell, heading, text, &baselines)
+            && !is_explained_by_its_label(cell, heading, company, text)
+        {
+            faults.push(Check::Rows.fault("put a figure under the wrong heading", cell.from.union(heading.from)));
+        }
+    }
+    faults
+}
+
+impl Company {
+    /// `earlier` has that of every number on the lines above.
+    fn of(index: usize, text: &Text, earlier: &[Company]) -> Company {
+        let (cell, own_line) = (&text.cells[index], text.lines[text.cells[index].line].clone());
+        let is_words = |other: &usize| text.cells[*other].kind == Kind::Words && text.copies(&text.cells[*other]) == 1;
+        let is_leftwards = |other: &usize| {
+            text.words_of(&text.cells[*other]).iter().any(|word| word.direction() == Some(Direction::RightToLeft))
+        };
+        let on_the_right = (index + 1..own_line.end).find(is_words).filter(is_leftwards);
+        let label = on_the_right.or((own_line.start..index).rfind(is_words).filter(|it| !is_leftwards(it)));
+        let mut company = Company { label, ..Company::default() };
+
+        let (em, mut top) = (text.words_of(cell)[0].em, cell.from.y0);
+        for line in text.lines[..cell.line].iter().rev().take(MOST_LINES_BETWEEN) {
+            let cells = &text.cells[line.clone()];
+            if top - cells[0].from.y1 > WIDEST_GAP * em || own_line.len() < 2 {
+                break;
+            }
+            top = cells[0].from.y0;
+            let overlap = |other: &usize| overlap_across(text.cells[*other].from, cell.from);
+            let over = line.clone().max_by(|one, other| overlap(one).total_cmp(&overlap(other)));
+            let Some(over) = over.filter(|over| overlap(over) > 0.0) else { continue };
+            if text.cells[over].kind > Kind::Words {
+                (company.above, company.heading) =
+                    (Some(over).filter(|&it| text.copies(&text.cells[it]) == 1), earlier[over].heading);
+                break;
+            } else if cells.len() > 1 && cells.iter().all(|cell| cell.kind == Kind::Words) {
+                let is_label = |cell: &Cell| text.words_of(cell).iter().any(|word| word.text.ends_with(':'));
+                let is_row = cells.len() >= own_line.len().min(3) && !cells.iter().any(is_label);
+                company.heading = is_row.then_some(over);
+                break;
+            }
+        }
+        company
+    }
+}
+
+/// `numbers` are the baselines of all that are on the paper, in order.
+fn is_by_its_heading(cell: &Cell, heading: &Cell, text: &Text, numbers: &[f64]) -> bool {
+    let own = text.spot(cell, 0);
+    // Of each heading of the table, the last copy that does not come after the number. Copies are placed in order.
+    let last_copy = |heading: &Cell| {
+        let places = &text.words_of(heading)[0].places[..text.copies(heading)];
+        let (mut low, mut high) = (0, places.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            if own.is_above(&text.spot(heading, middle)) { high = middle } else { low = middle + 1 }
+        }
+        low.checked_sub(1).map(|copy| text.spot(heading, copy))
+    };
+    let Some(spot) = last_copy(heading) else { return false };
+    let others = text.line_of(heading).iter().filter(|other| !std::ptr::eq(*other, heading));
+    let others: Vec<Spot> = others.filter_map(last_copy).collect();
+    let rivals: Vec<&Spot> =
+        others.iter().filter(|it| it.rect.y0 < spot.rect.y1 && spot.rect.y0 < it.rect.y1).collect();
+    let is_nearest = !others.iter().any(|other| other.rect.y0 >= spot.rect.y1);
+    let slack = own.em / 4.0;
+    let since = numbers.partition_point(|&y| y <= own.baseline + slack)
+        - numbers.partition_point(|&y| y < spot.baseline - slack);
+    let is_beside = rivals.is_empty() && is_nearest && since == 1;
+    let overlap = overlap_across(spot.rect, own.rect);
+    let is_under = spot.is_above(&own)
+        && rivals.iter().all(|rival| overlap_across(rival.rect, own.rect) < overlap)
+        && (!rivals.is_empty() || is_nearest && text.copies(heading) == 1);
+    is_beside || is_under
+}
+
+/// A total needs no heading while its label is beside it, unless it could be taken for a figure of another column.
+fn is_explained_by_its_label(cell: &Cell, heading: &Cell, company: Company, text: &Text) -> bool {
+    let Some(label) = company.label.map(|label| text.spot(&text.cells[label], 0)) else { return false };
+    let headings = text.line_of(heading);
+    let is_outermost = [&headings[0], &headings[headings.len() - 1]].into_iter().any(|it| std::ptr::eq(it, heading));
+    let are_apart = headings.windows(2).any(|pair| !text.spot(&pair[0], 0).is_level_with(&text.spot(&pair[1], 0)));
+    let own = text.spot(cell, 0);
+    text.line_of(cell).len() == 2
+        && (is_outermost || are_apart)
+        && !own.is_above(&label)
+        && own.rect.y0 < label.rect.y1 + own.em
+}

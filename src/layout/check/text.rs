@@ -1,0 +1,257 @@
+//! Reads a page's level glyphs as lines of cells of words, and says where each has gone. Thresholds are in ems.
+
+use std::ops::Range;
+
+use kurbo::{Affine, Point, Rect};
+use unicode_bidi::{BidiClass, bidi_class};
+
+use super::marks::{self, Mark, Marks};
+use crate::{
+    figures,
+    scene::{Direction, Reading},
+};
+
+/// Baselines this near are one.
+pub const LEVEL: f64 = 0.3;
+/// The narrowest gap between two words, and between two cells.
+const BLANK: f64 = 0.2;
+const GUTTER: f64 = 0.9;
+/// Glyphs that have moved this far from each other are no longer one word.
+const TORN: f64 = 0.3;
+/// A number may have so many letters, for its currency or its unit.
+const MOST_LETTERS_IN_A_NUMBER: usize = 3;
+
+/// A page's text.
+#[derive(Default)]
+pub struct Text {
+    /// Line by line, from the left.
+    pub words: Vec<Word>,
+    pub cells: Vec<Cell>,
+    /// The cells of each line, from the top.
+    pub lines: Vec<Range<usize>>,
+}
+
+/// Glyphs that stood together, and still do.
+pub struct Word {
+    pub from: Rect,
+    pub baseline: f64,
+    pub em: f64,
+    /// Empty if it is not known.
+    pub text: String,
+    /// The box of each glyph.
+    pub glyphs: Vec<Rect>,
+    pub places: Vec<Affine>,
+    pub cell: usize,
+    /// Whether there was no blank between it and the word before.
+    pub is_broken_off: bool,
+}
+
+/// Words with no more than blanks between them.
+pub struct Cell {
+    pub words: Range<usize>,
+    pub from: Rect,
+    pub line: usize,
+    pub kind: Kind,
+}
+
+/// What a cell holds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Words,
+    Number,
+    /// A number with decimals.
+    Amount,
+}
+
+/// Where one copy of a word or a cell is on the paper, in dots.
+#[derive(Clone, Copy)]
+pub struct Spot {
+    pub rect: Rect,
+    /// Of its first line.
+    pub baseline: f64,
+    pub em: f64,
+}
+
+impl Text {
+    /// Leaves out glyphs that have no place, or have been turned.
+    pub fn of(marks: &Marks) -> Text {
+        let is_level = |mark: &&Mark| {
+            mark.glyph.is_some_and(|it| it.run.is_level() && marks.scene.shape(it.glyph).advance > 0.0)
+                && mark.places.first().is_some_and(|at| at.as_coeffs()[0] > 0.0)
+        };
+        let mut glyphs: Vec<Glyph> = marks.all.iter().filter(is_level).filter_map(|it| Glyph::of(it, marks)).collect();
+        glyphs.sort_by(|one, other| one.origin.y.total_cmp(&other.origin.y));
+        let (mut text, mut rest) = (Text::default(), &mut glyphs[..]);
+        while let Some(first) = rest.first() {
+            let lowest = first.origin.y + LEVEL * first.em;
+            let line;
+            (line, rest) = rest.split_at_mut(rest.partition_point(|glyph| glyph.origin.y <= lowest).max(1));
+            line.sort_by(|one, other| one.origin.x.total_cmp(&other.origin.x));
+            text.add_line(line, &marks.sides);
+        }
+        text
+    }
+
+    fn add_line(&mut self, glyphs: &[Glyph], sides: &[Rect]) {
+        let first_cell = self.cells.len();
+        let is_one_cell = |left: &Glyph, right: &Glyph| {
+            let gap = left.ems_to(right);
+            gap < BLANK || gap < GUTTER && !marks::is_ruled_between(sides, left.mark.from, right.mark.from)
+        };
+        for cell in glyphs.chunk_by(is_one_cell) {
+            let first_word = self.words.len();
+            for word in cell.chunk_by(Glyph::is_next_letter) {
+                for (index, part) in word.chunk_by(Glyph::has_stayed_by).enumerate() {
+                    self.words.push(Word::of(part, self.cells.len(), index > 0));
+                }
+            }
+            let (words, from) = (first_word..self.words.len(), around(cell.iter().map(|glyph| glyph.mark.from)));
+            self.cells.push(Cell { kind: Kind::of(&self.words[words.clone()]), words, from, line: self.lines.len() });
+        }
+        self.lines.push(first_cell..self.cells.len());
+    }
+
+    /// A cell's words from the left.
+    pub fn words_of(&self, cell: &Cell) -> &[Word] {
+        &self.words[cell.words.clone()]
+    }
+
+    /// The cells on the line that a cell is on.
+    pub fn line_of(&self, cell: &Cell) -> &[Cell] {
+        &self.cells[self.lines[cell.line].clone()]
+    }
+
+    /// How many times all of a cell is on the paper.
+    pub fn copies(&self, cell: &Cell) -> usize {
+        self.words_of(cell).iter().map(|word| word.places.len()).min().unwrap_or(0)
+    }
+
+    /// Where one of a cell's copies is.
+    pub fn spot(&self, cell: &Cell, copy: usize) -> Spot {
+        let spots = self.words_of(cell).iter().map(|word| word.spot(copy));
+        let join = |all: Spot, it: Spot| Spot {
+            rect: all.rect.union(it.rect),
+            baseline: all.baseline.min(it.baseline),
+            ..all
+        };
+        spots.reduce(join).expect("a cell has a word")
+    }
+}
+
+fn around(rects: impl Iterator<Item = Rect>) -> Rect {
+    rects.reduce(|all, next| all.union(next)).unwrap_or_default()
+}
+
+impl Word {
+    fn of(glyphs: &[Glyph], cell: usize, is_broken_off: bool) -> Word {
+        let is_known = glyphs.iter().all(|glyph| !glyph.text.is_empty());
+        let boxes: Vec<Rect> = glyphs.iter().map(|glyph| glyph.mark.from).collect();
+        Word {
+            from: around(boxes.iter().copied()),
+            baseline: glyphs[0].origin.y,
+            em: glyphs[0].em,
+            text: glyphs.iter().filter(|_| is_known).map(|glyph| glyph.text).collect(),
+            glyphs: boxes,
+            places: glyphs[0].mark.places.clone(),
+            cell,
+            is_broken_off,
+        }
+    }
+
+    /// Where one of its copies is.
+    pub fn spot(&self, copy: usize) -> Spot {
+        let at = self.places[copy];
+        let baseline = (at * Point::new(self.from.x0, self.baseline)).y;
+        Spot { rect: at.transform_rect_bbox(self.from), baseline, em: self.em * at.as_coeffs()[0] }
+    }
+
+    /// The way that it runs, if all its letters agree.
+    pub fn direction(&self) -> Option<Direction> {
+        let has = |classes: &[BidiClass]| self.text.chars().any(|letter| classes.contains(&bidi_class(letter)));
+        match (has(&[BidiClass::L]), has(&[BidiClass::R, BidiClass::AL])) {
+            (true, false) => Some(Direction::LeftToRight),
+            (false, true) => Some(Direction::RightToLeft),
+            _ => None,
+        }
+    }
+}
+
+impl Spot {
+    /// Whether both are on one line of the paper.
+    pub fn is_level_with(&self, other: &Spot) -> bool {
+        (self.baseline - other.baseline).abs() <= LEVEL * self.em.max(other.em)
+    }
+
+    /// Whether it is on an earlier line of the paper.
+    pub fn is_above(&self, other: &Spot) -> bool {
+        self.baseline < other.baseline && !self.is_level_with(other)
+    }
+}
+
+impl Kind {
+    fn of(words: &[Word]) -> Kind {
+        if words.iter().any(|word| word.text.is_empty()) {
+            /// Parts of an em, so that a glyph's box is exact enough in whole numbers. A capital is 70 of them.
+            const PARTS: f64 = 100.0;
+            let scale = PARTS / words[0].em;
+            let boxes = words.iter().flat_map(|word| &word.glyphs);
+            let boxes: Vec<_> = boxes.map(|it| crate::rect::Rect::nearest(it.scale_from_origin(scale))).collect();
+            let is_amount =
+                figures::by_shape(&boxes, (words[0].baseline * scale) as i32, 70) == figures::Figures::Amount;
+            return if is_amount && words.len() <= 2 { Kind::Amount } else { Kind::Words };
+        }
+        let signs: Vec<char> = words.iter().flat_map(|word| word.text.chars()).collect();
+        let has_decimals = |end: usize| {
+            matches!(signs[..end], [.., unit, '.' | ',', tenth, last] if [unit, tenth, last].iter().all(|it| it.is_numeric()))
+                && signs.get(end).is_none_or(|next| !next.is_numeric() && !".,".contains(*next))
+        };
+        if !signs.iter().any(|sign| sign.is_numeric())
+            || signs.iter().filter(|sign| sign.is_alphabetic()).count() > MOST_LETTERS_IN_A_NUMBER
+            || words.iter().any(|word| word.text.ends_with(':'))
+        {
+            Kind::Words
+        } else if (0..=signs.len()).any(has_decimals) {
+            Kind::Amount
+        } else {
+            Kind::Number
+        }
+    }
+}
+
+/// A mark that stands in a line.
+struct Glyph<'a> {
+    mark: &'a Mark<'a>,
+    origin: Point,
+    advance: f64,
+    em: f64,
+    text: &'a str,
+    /// For one that was traced, whether a word starts with it.
+    starts_word: Option<bool>,
+}
+
+impl<'a> Glyph<'a> {
+    fn of(mark: &'a Mark<'a>, marks: &Marks<'a>) -> Option<Glyph<'a>> {
+        let (letter, shape) = (mark.glyph?, marks.scene.shape(mark.glyph?.glyph));
+        let starts_word = (letter.run.reading != Reading::Stated).then_some(letter.follows_blank);
+        let (origin, em) = (letter.run.place(letter.glyph), letter.run.size);
+        Some(Glyph { mark, origin, advance: shape.advance, em, text: &shape.text, starts_word })
+    }
+
+    fn ems_to(&self, next: &Glyph) -> f64 {
+        (next.origin.x - self.origin.x - self.advance) / self.em.min(next.em)
+    }
+
+    fn is_next_letter(&self, next: &Glyph) -> bool {
+        match next.starts_word {
+            Some(starts_word) => !starts_word && std::ptr::eq(self.mark.item, next.mark.item),
+            None => self.ems_to(next) < BLANK && !next.mark.glyph.is_some_and(|letter| letter.follows_blank),
+        }
+    }
+
+    fn has_stayed_by(&self, next: &Glyph) -> bool {
+        let is_near = |(own, other): (&Affine, &Affine)| {
+            (*own * next.origin).distance(*other * next.origin) < TORN * self.em * own.as_coeffs()[0]
+        };
+        self.mark.places.len() == next.mark.places.len() && self.mark.places.iter().zip(&next.mark.places).all(is_near)
+    }
+}
