@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use crate::{
+    codes,
     document::{Content, Document, direct, input::Input, pdf::Pdf},
     error::{DocumentError, During, Result},
     ink,
@@ -78,7 +79,7 @@ impl Printing<'_, '_> {
     ) -> Result<()> {
         self.link.hail()?;
         let (printer, settings) = (self.printer, self.settings);
-        let layout = Layout { dpi: printer.dpi, settings, request, report: self.link.report(), outline };
+        let layout = Layout { dpi: printer.dpi, settings, request, report: self.link.report(), outline, height: None };
         let is_exact = settings.fit == Fit::None || request.lines_per_inch.is_some();
         let spreads_lines = settings.spreads_lines && may_spread_lines && !is_exact;
         let mut draw = |dots: &mut dyn PageSink| draw(&layout, &mut Halftoning::new(settings, dots));
@@ -118,8 +119,9 @@ pub fn prepare(layout: &Layout, mut scene: Scene) -> Result<Scene> {
     let keeps_greys = layout.settings.halftone != Halftone::Auto || layout.is_made_for_roll(scene.page);
     let settings = if scene.page.unit == Unit::Points { ink::decide(&mut scene, keeps_greys) } else { Vec::new() };
     trace::clean(&mut scene, &settings, keeps_greys);
-    if layout.may_take_apart(&scene) {
+    if layout.needs_print_read(&scene) {
         trace::read(&mut scene, &settings)?;
     }
+    codes::identify(&mut scene);
     Ok(scene)
 }

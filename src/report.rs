@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use image::RgbImage;
+
 use crate::protocol::status::State;
 
 /// Each condition's printer-state-reason and its wording.
@@ -58,6 +60,14 @@ pub trait Report {
 
     /// What was done to a page of the document to suit it to the roll.
     fn laid_out(&self, _page: usize, _account: &str) {}
+
+    /// Whether to be given a drawing of each page that is laid out, which takes time.
+    fn wants_structure(&self) -> bool {
+        false
+    }
+
+    /// The page, or one slab of it, with the structure that was found on it.
+    fn structure(&self, _page: usize, _drawing: RgbImage) {}
 
     /// How much of the page has been read.
     fn progress(&self, _percent: usize) {}

@@ -47,6 +47,8 @@ pub enum Scaling {
     Exactly(f64),
     /// Until the content takes this share of the paper's width.
     Fill(f64),
+    /// Until it takes all the width. Scripts and dialogs ask for this by habit, so an illegible page is still laid out.
+    Fit,
 }
 
 impl Request {
@@ -86,7 +88,7 @@ impl Request {
             },
             quarter_turns: if is_on("landscape") { 1 } else { turns.unwrap_or(0) },
             // Browsers send print-scaling=none to mean "I have done it", so that alone never clips a page.
-            scaling: exact.or(share).or(fills.then_some(Scaling::Fill(1.0))),
+            scaling: exact.or(share).or(fills.then_some(Scaling::Fit)),
             pixels_per_inch: number("ppi", 10.0..=10_000.0),
             characters_per_inch: number("cpi", 2.0..=40.0),
             lines_per_inch: number("lpi", 1.0..=20.0),

@@ -4,32 +4,39 @@ use std::collections::BTreeSet;
 
 use log::warn;
 
-use super::placement::{self, Block, LEGIBLE_IN_A_TABLE, Part, Scales};
-use crate::layout::content::Kind;
-use crate::units::Dpi;
+use super::{
+    check::Fault,
+    content::Kind,
+    placement::{Galley, LEGIBLE, LEGIBLE_IN_A_TABLE, Part, Scales},
+};
+use crate::{codes::FINEST_MODULE, units::Dpi};
 
 /// Fewer letters than this that are too small are a footnote's sign or specks, and no cause for a warning.
 const FEWEST_LETTERS: usize = 6;
 /// The share that measuring and rounding may take off a size.
 pub const TOLERANCE: f64 = 0.96;
-/// No scanner is sure of a module of fewer dots than this.
-pub const FINEST_MODULE: f64 = 2.0;
 const ADVICE: &str = "give the document a narrower page or a simpler layout";
 
+/// Something that was done to a page.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Step {
     Cropped,
     Narrowed,
     Stacked,
     Wrapped,
+    Recorded,
     Folded,
     Turned,
+    Redrawn,
+    Headed,
     Lifted,
     Closed,
 }
 
+/// In the order that they are told.
 pub type Steps = BTreeSet<Step>;
 
+/// What became of one page.
 #[derive(Default)]
 pub struct Account {
     pub steps: Steps,
@@ -40,8 +47,12 @@ pub struct Account {
     pub has_small_code: bool,
     /// Whether part of it could only be shrunk, with no knowing to what.
     pub is_too_busy: bool,
+    /// Whether the paper's edge cuts its text, as it may at a size that the job has asked for.
+    pub is_cut: bool,
     /// Whether the words that were moved are a scan's.
     pub is_worn: bool,
+    /// What the check found in the placements that were given up.
+    pub faults: Vec<Fault>,
 }
 
 impl Step {
@@ -51,8 +62,11 @@ impl Step {
             Step::Narrowed => "columns narrowed",
             Step::Stacked => "blocks stacked",
             Step::Wrapped => "lines wrapped",
+            Step::Recorded => "a table's rows set as records",
             Step::Folded => "a table's rows folded",
             Step::Turned => "a bar code turned",
+            Step::Redrawn => "a code drawn again",
+            Step::Headed => "a table's headings repeated",
             Step::Lifted => "a stamp moved to the end",
             Step::Closed => "long gaps closed",
         }
@@ -60,22 +74,22 @@ impl Step {
 }
 
 impl Account {
-    /// Takes note of an arranged page, or of one more slab of it.
-    pub fn add(&mut self, block: &Block, scales: &Scales) {
-        self.steps.extend(block.steps.iter().chain([&Step::Cropped]));
-        self.size = scales.own.map(|own| scales.base / own);
+    /// Takes note of an arranged page, or of one more slab of it, which then prints at this `share` of its size.
+    pub fn add(&mut self, galley: &Galley, scales: &Scales, share: f64) {
+        self.steps.extend(galley.steps.iter().chain([&Step::Cropped]));
+        self.size = scales.own.map(|own| share * scales.base / own);
         let (mut letters, mut smallest) = (0, f64::INFINITY);
-        for piece in &block.pieces {
-            let own = scales.own.unwrap_or(f64::INFINITY);
+        for piece in &galley.pieces {
+            let (own, scale) = (scales.own.unwrap_or(f64::INFINITY), piece.scale * share);
             match (piece.part, piece.item().map(|item| item.kind)) {
                 (Part::Word { cutting, .. }, Some(Kind::Text(text))) => {
-                    let least = LEGIBLE_IN_A_TABLE.min(text.size * own * LEGIBLE_IN_A_TABLE / placement::LEGIBLE);
-                    if text.size * piece.scale < TOLERANCE * least {
-                        (letters, smallest) = (letters + cutting.marks.len(), smallest.min(text.size * piece.scale));
+                    let least = LEGIBLE_IN_A_TABLE.min(text.size * own * LEGIBLE_IN_A_TABLE / LEGIBLE);
+                    if text.size * scale < TOLERANCE * least {
+                        (letters, smallest) = (letters + cutting.marks.len(), smallest.min(text.size * scale));
                     }
                 }
-                (_, Some(Kind::Code(code))) => {
-                    self.has_small_code |= code.module * piece.scale < TOLERANCE * FINEST_MODULE.min(code.module * own);
+                (_, Some(Kind::Code(code))) if !code.has_scanned => {
+                    self.has_small_code |= code.module * scale < TOLERANCE * FINEST_MODULE.min(code.module * own);
                 }
                 _ => {}
             }
@@ -83,6 +97,11 @@ impl Account {
         if letters >= FEWEST_LETTERS {
             self.small_print = Some(self.small_print.map_or(smallest, |known| known.min(smallest)));
         }
+    }
+
+    /// Whether it prints smaller than it was made. An image may, as it has no size of its own.
+    pub fn is_shrunk(&self) -> bool {
+        self.size.is_none_or(|size| size < 1.0)
     }
 
     /// Gives the warnings, and returns the rest in words.
@@ -105,6 +124,9 @@ impl Account {
         if self.is_too_busy {
             warn!("page {page} could not be laid out, and is shrunk whole: {ADVICE}");
         }
+        if self.is_cut {
+            warn!("page {page} is wider than the paper at the size that was asked for, so some of its text is cut off");
+        }
         if self.has_small_code {
             warn!("page {page} has a code that may be too fine to scan: make it larger, or put less in it");
         }
@@ -112,6 +134,10 @@ impl Account {
         let size =
             percent.map(|percent| format!("{} to {percent}%", if percent > 100.0 { "enlarged" } else { "shrunk" }));
         let words: Vec<_> = self.steps.iter().map(|step| step.wording().to_owned()).chain(size).collect();
-        if words.is_empty() { "printed as it is".to_owned() } else { words.join(", ") }
+        let done = if words.is_empty() { "printed as it is".to_owned() } else { words.join(", ") };
+        let faults: BTreeSet<_> = self.faults.iter().map(|fault| (fault.check, fault.what)).collect();
+        faults
+            .into_iter()
+            .fold(done, |all, (check, what)| format!("{all}; {} failed a placement that would {what}", check.name()))
     }
 }

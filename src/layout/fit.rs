@@ -44,6 +44,7 @@ pub fn fit(pages: &[Extent], paper: usize, scaling: Scaling) -> Fitting {
         Scaling::AtMost(scale) if widest * scale <= paper => scale,
         Scaling::AtMost(_) => filling,
         Scaling::Exactly(scale) => scale,
+        Scaling::Fit => filling.min(LARGEST_SCALE),
         Scaling::Fill(share) => (filling * share).min(LARGEST_SCALE),
     };
     let shift = |page: &Extent| {

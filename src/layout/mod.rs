@@ -1,15 +1,23 @@
 //! Scenes go in, and each of their parts is given a size and a place on the roll, where `paint` draws it.
 //!
 //! A page that fits goes straight through (`whole`). From the first that does not, a `survey` looks at all that are
-//! left and makes one plan: to crop and scale them `whole`, or to `rearrange` their `content` for the roll.
+//! left and makes one plan: to crop and scale them `whole`, or to `rearrange` them for the roll:
+//!
+//! ```text
+//! scene -> content -> structure -> placement -> check
+//!                         ^------- proof ---------'
+//! ```
 
 mod account;
+mod check;
 mod content;
+mod explain;
 mod fit;
 mod gaps;
 mod picture;
 mod placed;
 mod placement;
+mod proof;
 mod rearrange;
 mod shelf;
 mod structure;
@@ -24,11 +32,12 @@ use crate::{
     report::Report,
     request::{Request, Scaling},
     scene::{Ink, Page, Scene, Unit},
-    units::Dpi,
+    units::{Dpi, Rows},
 };
 use account::{Account, Step};
 use content::Content;
 use gaps::GapCloser;
+use structure::breaks::Carried;
 use survey::Plan;
 use whole::Placement;
 
@@ -48,19 +57,22 @@ pub struct Layout<'a> {
     pub report: &'a dyn Report,
     /// Every page, if the document knows their sizes before it has read them.
     pub outline: &'a [Page],
+    /// The most that a page may take of the paper's length, as on a label.
+    pub height: Option<Rows>,
 }
 
 /// Where a page's rows go, and what paints them.
 struct Output<'a> {
     painter: &'a mut Painter,
     rows: &'a mut dyn PageSink,
+    carried: &'a mut Carried,
 }
 
 impl Layout<'_> {
     /// Gives `out` every page. After damaged input, it has had all that could be read.
     pub fn lay_out(&self, scenes: &mut Scenes, out: &mut dyn PageSink) -> Result<()> {
         let (mut painter, mut is_first) = (Painter::default(), true);
-        let mut out = Output { painter: &mut painter, rows: out };
+        let mut out = Output { painter: &mut painter, rows: out, carried: &mut Carried::default() };
         while let Some(scene) = scenes.next().transpose()? {
             if self.needs_plan(scene.page) || is_first && self.is_worth_enlarging(&scene) {
                 let (plan, mut kept) = survey::plan(self, scene, scenes)?;
@@ -75,13 +87,14 @@ impl Layout<'_> {
         Ok(())
     }
 
-    /// Whether a page may be taken apart, so that the print in its pictures is worth reading.
-    pub fn may_take_apart(&self, scene: &Scene) -> bool {
+    /// Whether a page may be taken apart or shrunk, so that the print in its pictures is worth reading.
+    pub fn needs_print_read(&self, scene: &Scene) -> bool {
         match scene.page.unit {
-            Unit::Pixels => picture::is_free(self, scene),
+            _ if self.settings.fit == Fit::None => false,
+            Unit::Pixels => !picture::stays_as_it_is(self, scene),
             // It may follow one that is too wide.
-            Unit::Dots { .. } => self.is_automatic(scene.page),
-            Unit::Points => self.is_automatic(scene.page) && (self.needs_plan(scene.page) || self.has_room(scene)),
+            Unit::Dots { .. } => true,
+            Unit::Points => self.needs_plan(scene.page) || self.is_automatic(scene.page) && self.has_room(scene),
         }
     }
 
@@ -163,14 +176,15 @@ impl Layout<'_> {
             return print(out);
         }
         let mut closer = GapCloser::new(self.dpi, out.rows);
-        let mut account = print(&mut Output { painter: out.painter, rows: &mut closer })?;
+        let mut account = print(&mut Output { painter: out.painter, rows: &mut closer, carried: out.carried })?;
         account.steps.extend(closer.has_closed.then_some(Step::Closed));
         Ok(account)
     }
 
     /// Whether the job leaves the page's size and layout to us. A raster takes no scaling.
     fn is_automatic(&self, page: Page) -> bool {
-        self.settings.fit == Fit::Auto && (self.request.scaling.is_none() || matches!(page.unit, Unit::Dots { .. }))
+        let is_left_to_us = matches!(self.request.scaling, None | Some(Scaling::Fit));
+        self.settings.fit == Fit::Auto && (is_left_to_us || matches!(page.unit, Unit::Dots { .. }))
     }
 
     /// In dots.

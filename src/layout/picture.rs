@@ -11,6 +11,7 @@ use super::{
     fit::LARGEST_SCALE,
     placement::{self, LARGEST, LEGIBLE},
     rearrange,
+    structure::region,
     whole::{self, Placement},
 };
 use crate::{
@@ -18,12 +19,17 @@ use crate::{
     printer::Fit,
     request::Scaling,
     scene::{Form, Scene, Tones},
+    units::Points,
 };
 
 /// An image this close to the paper's width was made for it. If it is black and white, scaling would only blur it.
 const MADE_FOR_THE_PAPER: f64 = 0.85;
 /// Margins that take less than this share of the width are part of the picture.
 const SLIGHT_MARGINS: f64 = 0.1;
+
+/// Millimetres: the length of a sheet of A4. And pixels: a narrower image is a line, with nothing in it to enlarge.
+const LONGEST_ENLARGED: f64 = 297.0;
+const NARROWEST_PICTURE: f64 = 8.0;
 
 /// An image with fewer letters than this is a logo, whose parts belong together.
 const FEWEST_LETTERS: usize = 30;
@@ -37,12 +43,13 @@ const SMALLEST_COARSE: f64 = 10.5;
 const STROKE_GAIN: f64 = 0.3;
 
 /// Whether the job leaves an image's size and layout to us, and it is no photo and not made for the head.
-pub fn is_free(layout: &Layout, scene: &Scene) -> bool {
+fn is_free(layout: &Layout, scene: &Scene) -> bool {
     let is_left_to_us = layout.is_automatic(scene.page) && layout.request.pixels_per_inch.is_none();
     is_left_to_us && layout.quarter_turns(scene.page) == 0 && !stays_as_it_is(layout, scene)
 }
 
-fn stays_as_it_is(layout: &Layout, scene: &Scene) -> bool {
+/// Whether an image is a photo, or was made for the head.
+pub fn stays_as_it_is(layout: &Layout, scene: &Scene) -> bool {
     tones(scene) == Tones::Photo || tones(scene) == Tones::TwoLevel && across_the_paper(layout, scene).scale == 1.0
 }
 
@@ -54,11 +61,12 @@ fn tones(scene: &Scene) -> Tones {
 /// Prints an image, whole unless its print would then be too small.
 pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Account> {
     let (page, mut placement) = (scene.page, across_the_paper(layout, &scene));
+    let content = if layout.needs_print_read(&scene) { Content::of(&scene) } else { None };
+    placement = measured(content.as_ref(), placement.scale, placement.shift);
     if is_free(layout, &scene) {
-        let content = Content::of(&scene);
         placement = without_margins(layout, &scene, content.as_ref(), placement);
         if let Some(content) = content {
-            if is_too_small(layout, &content, placement.scale) {
+            if is_too_small(layout, &scene, &content, placement.scale) {
                 return layout.closing_gaps(page, out, |out| rearrange::picture(layout, &scene, &content, out));
             }
             if let (Form::Picture(picture), true) = (&mut scene.items[0].form, content.is_worn) {
@@ -66,11 +74,34 @@ pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Accou
             }
         }
     }
+    if layout.request.pixels_per_inch.is_none() && matches!(layout.request.scaling, None | Some(Scaling::Fit)) {
+        placement = not_too_long(layout, &scene, placement);
+    }
     let (keeps_gaps, slabs) = (stays_as_it_is(layout, &scene), &mut std::iter::once(Ok(scene)));
     if keeps_gaps {
         return whole::page(layout, page, placement, slabs, out);
     }
     layout.closing_gaps(page, out, |out| whole::page(layout, page, placement, slabs, out))
+}
+
+/// With what that makes of an image's print and codes.
+fn measured(content: Option<&Content>, scale: f64, shift: isize) -> Placement {
+    let capital = content.and_then(|content| content.sideways_capital.or(content.capital));
+    let [capital, module] = [capital, content.and_then(Content::finest_module)].map(|it| it.map(|it| it * scale));
+    Placement { capital, module, ..Placement::at(scale, shift) }
+}
+
+/// A narrow image is not enlarged to more than a sheet's length, unless its print needs that to be read.
+fn not_too_long(layout: &Layout, scene: &Scene, placement: Placement) -> Placement {
+    let (width, height) = layout.turned(scene.page);
+    let share = layout.dpi.rows(Points::from_millimetres(LONGEST_ENLARGED)).0 as f64 / (height * placement.scale);
+    let share = match placement.capital {
+        _ if share >= 1.0 || placement.scale <= 1.0 => return placement,
+        Some(capital) => share.max(LARGEST / capital),
+        None if width < NARROWEST_PICTURE => 0.0,
+        None => share,
+    };
+    placement.shrunk(share.clamp(1.0 / placement.scale, 1.0), layout.paper())
 }
 
 fn is_made_for(paper: usize, pixels: usize) -> bool {
@@ -84,6 +115,7 @@ fn across_the_paper(layout: &Layout, scene: &Scene) -> Placement {
     let scale = match request.scaling {
         Some(Scaling::Exactly(scale)) => natural * scale,
         Some(Scaling::Fill(share)) => paper / width * share,
+        Some(Scaling::Fit) => paper / width,
         _ if settings.fit == Fit::None => natural,
         _ if request.pixels_per_inch.is_some() => natural.min(paper / width),
         _ if tones(scene) == Tones::TwoLevel && is_made_for(layout.paper(), width as usize) => 1.0,
@@ -98,33 +130,25 @@ fn across_the_paper(layout: &Layout, scene: &Scene) -> Placement {
 fn without_margins(layout: &Layout, scene: &Scene, content: Option<&Content>, plain: Placement) -> Placement {
     let (width, paper) = (scene.page.size.width as usize, layout.paper() as f64);
     let capital = content.and_then(|content| content.sideways_capital.or(content.capital));
-    let module = content.and_then(Content::finest_module);
-    let placed = |scale: f64, shift: isize| Placement {
-        scale,
-        shift,
-        capital: capital.map(|it| it * scale),
-        module: module.map(|it| it * scale),
-        ..plain
-    };
     let is_as_meant = is_made_for(layout.paper(), width) && capital.is_none_or(|capital| capital >= LEGIBLE);
     let Some(ink) =
         inked(scene, content).filter(|ink| ink.len() as f64 <= (1.0 - SLIGHT_MARGINS) * width as f64 && !is_as_meant)
     else {
-        return placed(plain.scale, plain.shift);
+        return plain;
     };
     let largest = capital.map_or(LARGEST_SCALE, |capital| LARGEST / capital);
     // Scaled ink can round outwards by a dot on each side.
     let scale = ((paper - 2.0) / ink.len() as f64).min(largest);
     if scale <= plain.scale {
-        return placed(plain.scale, plain.shift);
+        return plain;
     }
-    placed(scale, ((paper - (ink.start + ink.end) as f64 * scale) / 2.0).round() as isize)
+    measured(content, scale, ((paper - (ink.start + ink.end) as f64 * scale) / 2.0).round() as isize)
 }
 
 /// The columns that hold ink, or the white that a code needs.
 fn inked(scene: &Scene, content: Option<&Content>) -> Option<Range<usize>> {
     let ink = Some(scene.items[0].bounds).filter(|ink| ink.area() > 0.0).map(|ink| ink.x0 as usize..ink.x1 as usize);
-    let quiet = content.iter().flat_map(|content| &content.items).map(|item| placement::with_quiet_zone(item).x);
+    let quiet = content.iter().flat_map(|content| &content.items).map(|item| region::with_quiet_zone(item).x);
     Some(quiet.fold(ink?, |ink, it| ink.start.min(it.start.max(0) as usize)..ink.end.max(it.end as usize)))
 }
 
@@ -143,13 +167,13 @@ fn thicken(picture: &mut GrayImage, content: &Content, pixels: usize) {
     }
 }
 
-fn is_too_small(layout: &Layout, content: &Content, scale: f64) -> bool {
+fn is_too_small(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -> bool {
     let letters: usize = content.items.iter().map(|item| item.letters()).sum();
     let has_small_code = content.items.iter().any(|item| {
         matches!(item.kind, Kind::Code(code) if code.module * scale < placement::least_module(code).min(code.module))
     });
     let is_safer_whole = |capital: f64| {
-        capital < COARSE && capital * scale >= SMALLEST_COARSE && rearrange::moves_words(layout, content)
+        capital < COARSE && capital * scale >= SMALLEST_COARSE && rearrange::moves_words(layout, scene, content)
     };
     let is_small = |capital: f64| capital * scale < SMALLEST_WHOLE && !is_safer_whole(capital);
     let has_small_print = letters >= FEWEST_LETTERS && content.capital.is_some_and(is_small);

@@ -4,7 +4,7 @@ use kurbo::{Affine, Vec2};
 
 use super::{
     content::Mark,
-    placement::{self, Block, Cutting, Piece},
+    placement::{self, Cutting, Galley, Piece},
 };
 use crate::{
     paint::{Inks, Part, Placed},
@@ -15,10 +15,10 @@ use crate::{
 /// Dots kept free at each side, as a scaled mark can round outwards.
 pub const MARGIN: i32 = 1;
 
-/// The block's first row is row 0. `grid` is its content's.
-pub fn of_block(block: &Block, grid: f64) -> Vec<Placed> {
+/// The galley's first row is row 0. `grid` is its content's.
+pub fn of_galley(galley: &Galley, grid: f64) -> Vec<Placed> {
     let mut placed = Vec::new();
-    for piece in &block.pieces {
+    for piece in &galley.pieces {
         let (scale, to) = (piece.scale, piece.to.exact() + Vec2::new(MARGIN.into(), 0.0));
         match piece.part {
             placement::Part::Word { cutting: Cutting { item, from, marks }, left, baseline } => {
@@ -60,7 +60,7 @@ fn add_marks(marks: &[Mark], at: Affine, placed: &mut Vec<Placed>) {
 fn of_rule(piece: &Piece, to: kurbo::Rect, grid: f64) -> Placed {
     let (axis, dashes) = match piece.part {
         placement::Part::Rule(Some(rule)) => (rule.axis, rule.dashes),
-        _ => (Axis::Across, None),
+        _ => (if to.width() < to.height() { Axis::Down } else { Axis::Across }, None),
     };
     let scale = grid * piece.scale;
     Placed {

@@ -4,8 +4,10 @@ use super::{
     Layout, Output, Scenes,
     account::{Account, Step},
     content::{self, Content},
-    placed,
-    placement::{self, Block, COMFORTABLE, LARGEST, LEGIBLE, Roll, Scales},
+    explain, inked, placed,
+    placement::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Piece, Roll, Scales},
+    proof::{self, Proof, Task},
+    structure::Structure,
     whole::{self, Placement},
 };
 use crate::{
@@ -14,7 +16,8 @@ use crate::{
     paint::{Inks, Sheet},
     printer::Trim,
     rect::{Rect, Span},
-    scene::{Page, Scene},
+    request::Scaling,
+    scene::{Page, Scene, Unit},
     units::{Points, Rows},
 };
 
@@ -28,6 +31,10 @@ const TINY: f64 = LEGIBLE - 0.5;
 /// A scan stays whole down to capitals of this many dots, as moving its words could break them. A till receipt on the
 /// narrow roll keeps about 10.
 const SMALLEST_WORN: f64 = 8.0;
+
+/// A page no wider than this many rolls, and no longer than this many of its own widths, is a label or a ticket.
+const WIDEST_LABEL: f64 = 1.5;
+const LONGEST_LABEL: f64 = 2.5;
 
 /// What a page that must be rearranged asks of its job.
 #[derive(Clone, Copy)]
@@ -50,6 +57,7 @@ fn margins(layout: &Layout, scene: &Scene) -> [Span; 2] {
     [Span::new(0, depth), Span::new(height - depth, height)].map(|rows| rows.moved(-steps(scene.slab.start)))
 }
 
+/// Whether print is too small to read at its `own` scale, and leaves room on the paper to be larger.
 pub fn is_tiny_with_room(content: &Content, own: f64, paper: usize) -> bool {
     let has_room = |width: i32| f64::from(width) * own * LEAST_ENLARGEMENT <= paper as f64;
     content.capital.is_some_and(|capital| capital * own < TINY)
@@ -65,7 +73,15 @@ pub fn is_best_whole(content: &Content, scale: f64) -> bool {
 pub fn need(layout: &Layout, scene: &Scene, content: &Content) -> Option<Need> {
     let own = own_scale(layout, scene.page);
     let filling = layout.paper() as f64 / f64::from(content.extent()?.width());
-    if is_best_whole(content, filling.min(own)) {
+    let stays_legible = |dots: f64| content.capital.is_none_or(|capital| capital * filling >= dots);
+    let kurbo::Size { width, height } = scene.page.size;
+    let is_label =
+        width * layout.own_scale(scene.page) <= WIDEST_LABEL * layout.paper() as f64 && height <= LONGEST_LABEL * width;
+    let is_asked_to_fit = layout.request.scaling == Some(Scaling::Fit) && scene.page.unit == Unit::Points;
+    if is_best_whole(content, filling.min(own))
+        || is_label && own > filling && stays_legible(LEGIBLE_IN_A_TABLE)
+        || is_asked_to_fit && stays_legible(TINY)
+    {
         return None;
     }
     let fits = own <= filling;
@@ -91,84 +107,126 @@ fn roll(layout: &Layout, content: &Content, own: Option<f64>, base: f64) -> Roll
 
 /// Tries the page at the largest size that it could want. All its text then takes the size of the tightest part.
 fn suited(layout: &Layout, content: &Content, margins: [Span; 2], own: Option<f64>) -> Roll {
+    let body = Structure::of(content, margins, &[]).body;
     let comfortable = content.capital.map(|capital| COMFORTABLE / capital);
     let mut largest = own.or(comfortable).unwrap_or(1.0);
     if let Some((own, capital)) = own.zip(content.capital).filter(|(own, capital)| own * capital < TINY) {
-        let width = placement::body_width(content, margins, &roll(layout, content, Some(own), own));
-        let filling = width.map_or(0.0, |width| layout.paper() as f64 / f64::from(width));
+        let filling = body.as_ref().map_or(0.0, |it| layout.paper() as f64 / f64::from(it.region.extent().width()));
         largest = filling.clamp(COMFORTABLE / capital, LARGEST / capital).min(MOST_ENLARGEMENT * own);
     }
     let trial = roll(layout, content, own, largest);
     let Scales { capital, base, .. } = trial.scales;
-    let block = placement::body(content, margins, &trial);
-    let is_usual =
-        |piece: &&placement::Piece| piece.item().and_then(|it| it.as_text()).is_some_and(|it| it.size == capital);
-    let tightest = block.pieces.iter().filter(is_usual).map(|piece| piece.scale).fold(base, f64::min);
-    let wraps = block.steps.contains(&Step::Wrapped);
+    let galley = body.map(|body| trial.body(&body)).unwrap_or_default();
+    let is_usual = |piece: &&Piece| piece.item().and_then(|it| it.as_text()).is_some_and(|it| it.size == capital);
+    let tightest = galley.pieces.iter().filter(is_usual).map(|piece| piece.scale).fold(base, f64::min);
+    let wraps = galley.steps.contains(&Step::Wrapped);
     roll(layout, content, own, comfortable.filter(|_| wraps).map_or(tightest, |it| it.min(tightest)))
 }
 
 /// Prints a page of a drawing or a raster, at `size` times its own size or as near as is legible.
 pub fn page(layout: &Layout, page: Page, size: f64, slabs: &mut Scenes, out: &mut Output) -> Result<Account> {
-    let (own, scale) = (own_scale(layout, page), layout.own_scale(page) * size);
-    whole::start_page(page.size.height, scale, out)?;
+    whole::start_page(page.size.height, layout.own_scale(page) * size, out)?;
     let mut account = Account::default();
     for slab in slabs {
-        let slab = match slab {
-            Ok(slab) => slab,
+        match slab {
+            Ok(slab) => push(layout, slab, size, &mut account, out)?,
             Err(damage) => return out.rows.end_page().and(Err(damage)),
-        };
-        match Content::of(&slab).filter(|content| content.sideways_capital.is_none()) {
-            Some(content) => {
-                let roll = roll(layout, &content, Some(own), own * size);
-                let block = placement::page(&content, margins(layout, &slab), &roll);
-                account.add(&block, &roll.scales);
-                account.is_worn |= content.is_worn;
-                print(&block, &content, &slab, roll.scales.base, layout.paper(), out)?;
-            }
-            None => {
-                account.is_too_busy = true;
-                let placement = Placement::at(scale.min(layout.paper() as f64 / page.size.width), 0);
-                whole::push(&slab, placement, layout.paper(), out)?;
-            }
         }
     }
     out.rows.end_page().map(|()| account)
 }
 
+/// Adds a slab to a page that has been started.
+fn push(layout: &Layout, mut scene: Scene, size: f64, account: &mut Account, out: &mut Output) -> Result<()> {
+    out.carried.mend_lines(&mut scene);
+    let Some(mut content) = Content::of(&scene) else {
+        account.is_too_busy = true;
+        return shrink_whole(layout, &scene, None, size, account, out);
+    };
+    let headed =
+        |content| out.carried.with_headings(&scene, content, &Structure::of(content, margins(layout, &scene), &[]));
+    if let Some(headed) = Some(&content).filter(|_| out.carried.has_headings()).and_then(headed)
+        && let Some(again) = Content::of(&headed)
+    {
+        (scene, content) = (headed, again);
+        account.steps.insert(Step::Headed);
+    }
+    let own = own_scale(layout, scene.page);
+    let roll = roll(layout, &content, Some(own), own * size);
+    let task = Task { scene: &scene, content: &content, margins: margins(layout, &scene), roll, height: layout.height };
+    match if content.sideways_capital.is_none() { settle(layout, &task, account, out)? } else { None } {
+        Some(proof) => print(&task, proof, account, out),
+        None => shrink_whole(layout, &scene, Some(&content), size, account, out),
+    }
+}
+
+fn settle(layout: &Layout, task: &Task, account: &mut Account, out: &mut Output) -> Result<Option<Proof>> {
+    let (structure, proof) = proof::settle(task, account);
+    out.carried.keep_headings(task.scene, &structure);
+    if layout.report.wants_structure() {
+        let drawing = explain::draw(task.scene, &structure, task.content.grid, &account.faults)?;
+        layout.report.structure(task.scene.page.number, drawing);
+    }
+    account.is_worn |= proof.is_some() && task.content.is_worn;
+    Ok(proof)
+}
+
+/// The most careful placement of all: the page as it is, with its ink as wide as the paper.
+fn shrink_whole(
+    layout: &Layout,
+    scene: &Scene,
+    content: Option<&Content>,
+    size: f64,
+    account: &mut Account,
+    out: &mut Output,
+) -> Result<()> {
+    let (ink, paper) = (inked(scene, Inks::Whole).unwrap_or(scene.area()), layout.paper() as f64);
+    let scale = (layout.own_scale(scene.page) * size).min((paper - f64::from(2 * placed::MARGIN)) / ink.width());
+    let in_dots = |steps: f64| steps / content::grid(scene.page.unit) * scale;
+    let placement = Placement {
+        capital: content.and_then(|content| content.sideways_capital.or(content.capital)).map(in_dots),
+        module: content.and_then(Content::finest_module).map(in_dots),
+        ..Placement::at(scale, (paper / 2.0 - ink.center().x * scale).round() as isize)
+    };
+    whole::push(layout, scene, placement, account, out)
+}
+
 /// An image has no header or footer, and no size of its own.
-fn arrange_picture<'a>(layout: &Layout, content: &'a Content) -> (Block<'a>, Roll) {
+fn picture_task<'a>(layout: &Layout, scene: &'a Scene, content: &'a Content) -> Task<'a> {
     let margins = [Span::new(0, 0); 2];
-    let roll = suited(layout, content, margins, None);
-    (placement::page(content, margins, &roll), roll)
+    Task { scene, content, margins, roll: suited(layout, content, margins, None), height: layout.height }
 }
 
 /// Whether laying an image out would do more than narrow its white.
-pub fn moves_words(layout: &Layout, content: &Content) -> bool {
-    let (block, _) = arrange_picture(layout, content);
-    [Step::Stacked, Step::Wrapped, Step::Folded].iter().any(|step| block.steps.contains(step))
+pub fn moves_words(layout: &Layout, scene: &Scene, content: &Content) -> bool {
+    let Task { margins, roll, .. } = picture_task(layout, scene, content);
+    let steps = roll.page(&Structure::of(content, margins, &[]), &[]).steps;
+    [Step::Stacked, Step::Wrapped, Step::Recorded, Step::Folded].iter().any(|step| steps.contains(step))
 }
 
 /// Prints an image whose content is known.
 pub fn picture(layout: &Layout, scene: &Scene, content: &Content, out: &mut Output) -> Result<Account> {
-    let (block, roll) = arrange_picture(layout, content);
-    let mut account = Account { is_worn: content.is_worn, ..Account::default() };
-    account.add(&block, &roll.scales);
-    out.rows.start_page(Rows(block.extent().map_or(0, |extent| extent.y.end as usize)))?;
-    print(&block, content, scene, roll.scales.base, layout.paper(), out)?;
+    let (task, mut account) = (picture_task(layout, scene, content), Account::default());
+    let proof = settle(layout, &task, &mut account, out)?;
+    out.rows.start_page(Rows(proof.as_ref().map_or(1, |proof| proof.bottom as usize)))?;
+    match proof {
+        Some(proof) => print(&task, proof, &mut account, out)?,
+        None => shrink_whole(layout, scene, Some(content), f64::INFINITY, &mut account, out)?,
+    }
     out.rows.end_page().map(|()| account)
 }
 
 /// The white above and below goes too, for `Trim` to keep or drop.
-fn print(block: &Block, content: &Content, scene: &Scene, scale: f64, paper: usize, out: &mut Output) -> Result<()> {
+fn print(task: &Task, Proof { mut placed, bottom }: Proof, account: &mut Account, out: &mut Output) -> Result<()> {
+    let (Task { scene, content, .. }, scale) = (task, task.roll.scales.base);
     let height = (scene.area().height() * content.grid) as i32;
     let inked = content.extent().map_or(Span::new(height, height), |extent| extent.y);
     let white = |steps: i32| (f64::from(steps.max(0)) * scale) as i32;
-    let rows = Span::new(0, block.extent().map_or(0, |extent| extent.y.end));
-    limits::check("the page", rows.end as u64, limits::PAGE_ROWS, "rows long once it is laid out")?;
-    let (across, mut placed) = (Span::new(0, paper as i32), placed::of_block(block, content.grid));
-    let window = Rect { x: across, y: Span::new(-white(inked.start), rows.end + white(height - inked.end)) };
-    let room = Rect { x: across, y: if rows.length() > 0 { rows } else { window.y } };
+    limits::check("the page", bottom as u64, limits::PAGE_ROWS, "rows long once it is laid out")?;
+    let across = Span::new(0, task.roll.width + 2 * placed::MARGIN);
+    let window = Rect { x: across, y: Span::new(-white(inked.start), bottom + white(height - inked.end)) };
+    let room = Rect { x: across, y: if bottom > 0 { Span::new(0, bottom) } else { window.y } };
     placed.extend(placed::of_watermark(scene, Inks::Apart, room, scale * content.grid));
+    let placed = proof::mend_codes(out.painter, Sheet { scene, placed: &placed, inks: Inks::Apart }, window, account);
     out.painter.paint(&Sheet { scene, placed: &placed, inks: Inks::Apart }, window, &mut |row| out.rows.push_row(row))
 }

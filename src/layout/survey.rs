@@ -18,6 +18,7 @@ use crate::{
     scene::{Page, Scene, Unit},
 };
 
+/// What is done to all the pages.
 pub enum Plan {
     /// Each page is cropped and scaled whole, by its number.
     Whole(BTreeMap<usize, Placement>),
@@ -89,15 +90,17 @@ pub fn plan(
 impl Finding {
     /// Takes note of a page, or of one more slab of it.
     fn add(&mut self, layout: &Layout, scene: &Scene) {
-        let content = layout.is_automatic(self.page).then(|| Content::of(scene)).flatten();
+        let (content, is_automatic) = (Content::of(scene), layout.is_automatic(self.page));
         // A bar behind text may be cropped, as the text is not.
-        let ink = inked(scene, if content.is_some() { Inks::Apart } else { Inks::Whole });
+        let ink = inked(scene, if content.is_some() && is_automatic { Inks::Apart } else { Inks::Whole });
         self.ink = self.ink.into_iter().chain(ink).reduce(|all, next| all.union(next));
         let Some(content) = content else { return };
         let in_units = |steps: f64| steps / content.grid;
         self.capital = self.capital.or(content.sideways_capital.or(content.capital).map(in_units));
         self.module = self.module.into_iter().chain(content.finest_module().map(in_units)).reduce(f64::min);
-        let need = rearrange::need(layout, scene, &content).filter(|_| layout.quarter_turns(self.page) == 0);
+        let need = (is_automatic && layout.quarter_turns(self.page) == 0)
+            .then(|| rearrange::need(layout, scene, &content))
+            .flatten();
         self.need = self.need.into_iter().chain(need).min_by(|one, other| one.size.total_cmp(&other.size));
     }
 

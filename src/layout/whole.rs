@@ -4,16 +4,19 @@ use kurbo::{Affine, Vec2};
 
 use super::{
     Layout, Output, Scenes,
-    account::{Account, FINEST_MODULE, Step, TOLERANCE},
-    inked, placed,
+    account::{Account, Step, TOLERANCE},
+    check, inked, placed,
     placement::LEGIBLE_IN_A_TABLE,
+    proof,
 };
 use crate::{
+    codes::FINEST_MODULE,
     error::Result,
     limits,
     paint::{Inks, Part, Placed, Sheet},
+    printer::Fit,
     rect::{Rect, Span, whole},
-    scene::{Ink, Page, Scene},
+    scene::{Ink, Page, Scene, Unit},
     units::Rows,
 };
 
@@ -35,6 +38,13 @@ impl Placement {
     pub fn at(scale: f64, shift: isize) -> Placement {
         Placement { scale, shift, size: None, capital: None, module: None }
     }
+
+    /// At a share of its size, about the middle of the paper.
+    pub fn shrunk(self, share: f64, paper: usize) -> Placement {
+        let shift = (self.shift as f64 * share + paper as f64 * (1.0 - share) / 2.0) as isize;
+        let [size, capital, module] = [self.size, self.capital, self.module].map(|it| it.map(|it| it * share));
+        Placement { scale: self.scale * share, shift, size, capital, module }
+    }
 }
 
 /// Starts a page that is `length` long at `scale`.
@@ -44,6 +54,7 @@ pub fn start_page(length: f64, scale: f64, out: &mut Output) -> Result<()> {
     out.rows.start_page(Rows(rows as usize))
 }
 
+/// Prints all the slabs of a page.
 pub fn page(
     layout: &Layout,
     page: Page,
@@ -53,35 +64,46 @@ pub fn page(
 ) -> Result<Account> {
     let (width, height) = layout.turned(page);
     start_page(height, placement.scale, out)?;
+    let mut account = Account::default();
     for slab in slabs {
         let mut slab = match slab {
             Ok(slab) => slab,
             Err(damage) => return out.rows.end_page().and(Err(damage)),
         };
         (0..layout.quarter_turns(page)).for_each(|_| slab.turn());
-        push(&slab, placement, layout.paper(), out)?;
+        push(layout, &slab, placement, &mut account, out)?;
     }
-    let is_shrunk = placement.size.is_none_or(|size| size < 1.0);
-    let small_print = placement.capital.filter(|&capital| is_shrunk && capital < LEGIBLE_IN_A_TABLE);
-    let has_small_code = placement.module.is_some_and(|module| is_shrunk && module < TOLERANCE * FINEST_MODULE);
-    let is_cropped =
-        placement.shift < -1 || placement.size.is_some() && width * placement.scale > layout.paper() as f64 + 2.0;
-    let steps = is_cropped.then_some(Step::Cropped).into_iter().collect();
-    out.rows.end_page().map(|()| Account {
-        steps,
-        size: placement.size,
-        small_print,
-        has_small_code,
-        ..Account::default()
-    })
+    if placement.shift < -1 || placement.size.is_some() && width * placement.scale > layout.paper() as f64 + 2.0 {
+        account.steps.insert(Step::Cropped);
+    }
+    out.rows.end_page().map(|()| account)
 }
 
 /// Adds a slab to a page that has been started.
-pub fn push(slab: &Scene, Placement { scale, shift, .. }: Placement, paper: usize, out: &mut Output) -> Result<()> {
+pub fn push(
+    layout: &Layout,
+    slab: &Scene,
+    mut placement: Placement,
+    account: &mut Account,
+    out: &mut Output,
+) -> Result<()> {
+    let paper = layout.paper();
+    if let Some((tallest, ink)) = layout.height.zip(inked(slab, Inks::Whole)) {
+        placement = placement.shrunk((tallest.0 as f64 / (ink.height() * placement.scale)).min(1.0), paper);
+    }
+    let Placement { scale, shift, size, capital, module } = placement;
+    // A drawing with no plan is at its own size.
+    account.size = size.or((slab.page.unit != Unit::Pixels).then_some(scale / layout.own_scale(slab.page)));
+    if account.is_shrunk() {
+        account.small_print = capital.filter(|&capital| capital < LEGIBLE_IN_A_TABLE).or(account.small_print);
+        account.has_small_code |= module.is_some_and(|module| module < TOLERANCE * FINEST_MODULE);
+    }
     let at = Affine::scale(scale).then_translate(Vec2::new(shift as f64, slab.slab.start * scale));
     let rows = Span::new(whole(slab.slab.start * scale), whole(slab.slab.end * scale).max(1));
     let window = Rect { x: Span::new(0, paper as i32), y: rows };
     let mut placed = Placed::all(slab, at);
+    let cut = check::layout(&Sheet { scene: slab, placed: &placed, inks: Inks::Whole }, paper);
+    account.is_cut |= !cut.is_empty();
     // A watermark is wider than the text that the page was cropped to.
     let in_dots = |bounds: kurbo::Rect| Rect::nearest(at.transform_rect_bbox(bounds));
     if let Some((mark, ink)) =
@@ -90,6 +112,10 @@ pub fn push(slab: &Scene, Placement { scale, shift, .. }: Placement, paper: usiz
     {
         placed.retain(|it| !matches!(it.part, Part::Item(index) if slab.items[index].whole == Ink::Light));
         placed.extend(placed::of_watermark(slab, Inks::Whole, Rect { x: window.x, y: ink.y }, scale));
+    }
+    if layout.settings.fit != Fit::None {
+        placed =
+            proof::mend_codes(out.painter, Sheet { scene: slab, placed: &placed, inks: Inks::Whole }, window, account);
     }
     let sheet = Sheet { scene: slab, placed: &placed, inks: Inks::Whole };
     out.painter.paint(&sheet, window, &mut |row| out.rows.push_row(row))

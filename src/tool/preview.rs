@@ -1,7 +1,14 @@
 //! `tillroll preview`: the real filter code, with the emulator in place of the backend.
 
-use std::{cell::RefCell, ffi::OsString, fs, os::unix::ffi::OsStrExt, path::Path};
+use std::{
+    cell::RefCell,
+    ffi::OsString,
+    fs, io,
+    os::unix::ffi::OsStrExt,
+    path::{Path, PathBuf},
+};
 
+use image::RgbImage;
 use log::warn;
 
 use super::{arguments::Preview, say};
@@ -32,15 +39,32 @@ use crate::{
 };
 
 const UNTOUCHED: &str = "printer commands, sent untouched";
+const LEGEND: &str = "green text, blue cells, orange headings, turquoise sides, purple pieces, red faults";
 const BAUD_RATES: [usize; 4] = [9600, 19_200, 38_400, 115_200];
 
-/// What was done to each page, in words.
+/// What was done to each page.
 #[derive(Default)]
-struct Accounts(RefCell<Vec<(usize, String)>>);
+struct Accounts {
+    words: RefCell<Vec<(usize, String)>>,
+    /// The paper's picture, if each page's structure is to be drawn beside it.
+    beside: Option<PathBuf>,
+    drawings: RefCell<Vec<Result<PathBuf>>>,
+}
 
 impl Report for Accounts {
     fn laid_out(&self, page: usize, account: &str) {
-        self.0.borrow_mut().push((page, account.to_owned()));
+        self.words.borrow_mut().push((page, account.to_owned()));
+    }
+
+    fn wants_structure(&self) -> bool {
+        self.beside.is_some()
+    }
+
+    fn structure(&self, _page: usize, drawing: RgbImage) {
+        let (Some(paper), mut drawings) = (&self.beside, self.drawings.borrow_mut()) else { return };
+        let path = paper.with_extension(format!("structure-{}.png", drawings.len() + 1));
+        let saved = drawing.save(&path).map_err(io::Error::other).during(format_args!("write {}", path.display()));
+        drawings.push(saved.map(|()| path));
     }
 }
 
@@ -58,7 +82,8 @@ pub fn run(arguments: Preview) -> Result<()> {
     let opener = Opener { options: &options, request: &request, printer, settings, owner, cancel: &cancel };
     let content = opener.open(open(&arguments.file, hint, &cancel)?, hint)?;
     let is_untouched = matches!(content, Content::Commands(_));
-    let accounts = Accounts::default();
+    let accounts =
+        Accounts { beside: pictures.first().filter(|_| arguments.explain).map(PathBuf::from), ..Accounts::default() };
     let bytes = capture(printer, settings, &accounts, |link| {
         Printing { printer, settings, link, gate: &mut Ungated }.content(content, &request)
     })?;
@@ -88,11 +113,14 @@ pub fn run(arguments: Preview) -> Result<()> {
     } else {
         say!("mode:  {}{hint}", settings.mode.keyword())?
     }
-    for pages in accounts.0.take().chunk_by(|(_, account), (_, next)| account == next) {
+    for pages in accounts.words.take().chunk_by(|(_, account), (_, next)| account == next) {
         match pages {
             [(first, account), .., (last, _)] => say!("pages: {first} to {last}: {account}")?,
             pages => pages.iter().try_for_each(|(page, account)| say!("page:  {page}: {account}"))?,
         }
+    }
+    for path in accounts.drawings.take() {
+        say!("drawn: {} ({LEGEND})", path?.display())?;
     }
     say!("bytes: {}", bytes.len())?;
     say!("paper: {:.0} mm", printer.dpi.length(Rows(machine.paper.dots.height())).millimetres())?;

@@ -12,6 +12,8 @@ const COLUMNS: [(f64, usize); 2] = [(60.0, 48), (44.0, 32)];
 const USUAL_CELL: usize = 12;
 /// From one line to the next, in cells: the font's own height and a little white.
 const LINE_SPACING: f64 = 2.15;
+/// Dots across the smallest letters that are easy to read.
+const LEGIBLE_CELL: usize = 9;
 /// Scaling stops at this many dots a letter, below which there is nothing left to draw.
 const SMALLEST_CELL: f64 = 3.0;
 /// A turned page's length along the roll.
@@ -49,7 +51,8 @@ impl Grid {
         let cell = match request.scaling {
             Some(Scaling::Exactly(scale)) => unscaled * scale,
             Some(Scaling::Fill(share)) => width.0 as f64 * share / longest as f64,
-            Some(Scaling::AtMost(_)) | None => unscaled,
+            Some(Scaling::Fit) if width.0 / longest >= LEGIBLE_CELL => width.0 as f64 / longest as f64,
+            Some(Scaling::AtMost(_) | Scaling::Fit) | None => unscaled,
         };
         let cell = if cell == unscaled { cell } else { cell.clamp(SMALLEST_CELL, paper.0 as f64 / LINE_SPACING) };
         let is_own_size = cell == own_cell && asked_cell.is_none();

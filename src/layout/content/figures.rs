@@ -37,7 +37,8 @@ pub fn take_codes(scene: &Scene, shown: &mut Vec<usize>, grid: Grid) -> Vec<Item
                 || item.as_run().is_some() && code.bounds.inflate(8.0 * code.module, 0.0).contains(item.bounds.center())
         };
         let marks = shown.extract_if(.., is_part).map(|index| mark(scene, index, grid)).collect();
-        codes.extend(Item::whole(Kind::Code(Code { axis: code.axis, module: code.module * grid.0 }), marks));
+        let code = Code { axis: code.axis, module: code.module * grid.0, has_scanned: code.symbol.is_some() };
+        codes.extend(Item::whole(Kind::Code(code), marks));
     }
     codes
 }

@@ -92,6 +92,8 @@ pub struct Code {
     pub axis: Option<Axis>,
     /// The narrowest bar or cell.
     pub module: f64,
+    /// Whether it scanned in the source. If so, it is scanned again on the paper, and its size need not be trusted.
+    pub has_scanned: bool,
 }
 
 /// Marks that no line break parts.
@@ -205,10 +207,11 @@ impl Content {
         Rect::around(items.chain(self.rules.iter().map(|rule| rule.rect)))
     }
 
-    /// The narrowest bar or cell of any code.
+    /// The narrowest bar or cell of any code that has not been scanned.
     pub fn finest_module(&self) -> Option<f64> {
-        let module = |item: &Item| if let Kind::Code(code) = item.kind { Some(code.module) } else { None };
-        self.items.iter().filter_map(module).reduce(f64::min)
+        let codes =
+            self.items.iter().filter_map(|item| if let Kind::Code(code) = item.kind { Some(code) } else { None });
+        codes.filter(|code| !code.has_scanned).map(|code| code.module).reduce(f64::min)
     }
 
     /// Whether there is a bar code or a 2D code.

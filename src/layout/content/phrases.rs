@@ -3,7 +3,10 @@
 use unicode_bidi::{BidiClass, bidi_class};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Item, Kind, Mark, Rule, Text, Word, gutters, words::{self, Spelt}};
+use super::{
+    Item, Kind, Mark, Rule, Text, Word, gutters,
+    words::{self, Spelt},
+};
 use crate::{
     figures,
     neighbours::Neighbours,
@@ -124,7 +127,8 @@ fn letters(word: Spelt) -> Vec<(Vec<Mark>, String)> {
     }
     let mut letters: Vec<(Vec<Mark>, String)> = Vec::new();
     for (mark, text) in glyphs {
-        let is_stacked = |other: &Mark| 2 * other.rect.x.overlap(mark.rect.x) > other.rect.width().min(mark.rect.width());
+        let is_stacked =
+            |other: &Mark| 2 * other.rect.x.overlap(mark.rect.x) > other.rect.width().min(mark.rect.width());
         match letters.last_mut().filter(|(marks, _)| marks.last().is_some_and(is_stacked)) {
             Some((marks, all)) => {
                 marks.push(mark);

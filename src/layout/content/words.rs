@@ -190,7 +190,9 @@ impl Spelt {
     /// Whether it touches the word before it, as a raised sign or a letter in another font does.
     pub fn touches(&self, before: &Spelt) -> bool {
         let is_traced = self.traced.is_some() || before.traced.is_some();
-        !is_traced && !self.is_in_another_cell(before) && f64::from(-self.pen.overlap(before.pen)) < NARROWEST_BLANK / 2.0 * self.size.max(before.size)
+        !is_traced
+            && !self.is_in_another_cell(before)
+            && f64::from(-self.pen.overlap(before.pen)) < NARROWEST_BLANK / 2.0 * self.size.max(before.size)
     }
 
     /// The rows from the top of its capitals to its baseline.

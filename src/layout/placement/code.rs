@@ -1,16 +1,17 @@
 //! Sets a code on a line of its own, with a whole number of dots to each module.
 
 use super::{
+    super::structure::region,
     Roll,
-    block::{Block, Cutting, Part, Piece},
-    region,
+    galley::{Cutting, Galley, Part, Piece},
     scales::least_module,
 };
 use crate::layout::account::Step;
 use crate::layout::content::{Code, Item};
 use crate::rect::{Axis, Rect, Span};
 
-pub fn arrange<'a>(item: &'a Item, code: Code, roll: &Roll) -> Block<'a> {
+/// In the middle of the roll, and turned if it is too long to lie across.
+pub fn place<'a>(item: &'a Item, code: Code, roll: &Roll) -> Galley<'a> {
     let width = f64::from(roll.width);
     let (least, wanted) =
         (least_module(code), (roll.scales.own.unwrap_or(0.0).max(roll.scales.base) * code.module).round());
@@ -23,14 +24,14 @@ pub fn arrange<'a>(item: &'a Item, code: Code, roll: &Roll) -> Block<'a> {
     let module = wanted.min(roomy.floor()).max(least).min(if tight >= least { tight.floor() } else { tight });
     let scale = module / code.module;
     let left = ((width - f64::from(item.rect.width()) * scale) / 2.0).floor();
-    Block { pieces: vec![Cutting::of(item, &item.words[0]).at(left, 0, scale)], ..Block::default() }
+    Galley { pieces: vec![Cutting::of(item, &item.words[0]).at(left, 0, scale)], ..Galley::default() }
 }
 
-fn turned<'a>(item: &'a Item, scale: f64, roll: &Roll) -> Block<'a> {
+fn turned<'a>(item: &'a Item, scale: f64, roll: &Roll) -> Galley<'a> {
     let scaled = |length: i32| (f64::from(length) * scale).round() as i32;
     // Bars that are shorter scan as well.
     let across = scaled(item.rect.height()).min(roll.width);
     let to =
         Rect { x: Span::new(0, across).moved((roll.width - across) / 2), y: Span::new(0, scaled(item.rect.width())) };
-    Block { pieces: vec![Piece { part: Part::Turned(item), scale, to }], ..Block::default() }.did(Step::Turned)
+    Galley { pieces: vec![Piece { part: Part::Turned(item), scale, to }], ..Galley::default() }.did(Step::Turned)
 }

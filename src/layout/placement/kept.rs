@@ -1,16 +1,18 @@
 //! Keeps a region's layout, and takes white out from between its columns. Rules across shorten with it.
 
 use super::{
+    super::structure::region::{self, Region},
     Roll,
-    block::{Block, Cutting, Piece},
-    region::{self, Region},
+    galley::{Cutting, Galley, Piece},
 };
 use crate::layout::account::Step;
-use crate::rect::{Axis, Span};
+use crate::rect::{Axis, Span, percentile};
 
 /// The least white between two columns, and between a column and a rule, in capital heights.
-pub const GUTTER: f64 = 0.9;
+pub const GUTTER: f64 = 1.2;
 pub const BESIDE_A_RULE: f64 = 0.3;
+/// A gutter is also this many of the text's own blanks, which in typewritten text are wide.
+const BLANKS_IN_A_GUTTER: f64 = 1.8;
 
 /// Says where each place on one axis goes. Stretches with ink keep their length at a scale, and the white gives way.
 struct Squeeze {
@@ -62,9 +64,10 @@ impl Columns {
         let sides: Vec<_> = region.sides().into_iter().map(|(_, rect)| rect.x).collect();
         let items = region.items.iter().map(|item| region::with_quiet_zone(item).x);
         let stretches = Span::merge(items.chain(sides.iter().copied()), 0);
+        let (beside_a_rule, gutter) = (f64::from(region.size()) * BESIDE_A_RULE, gutter(region));
         let least = |pair: &[Span]| {
             let has_rule = sides.iter().any(|side| side.end == pair[0].end || side.start == pair[1].start);
-            let least = f64::from(region.size()) * if has_rule { BESIDE_A_RULE } else { GUTTER };
+            let least = if has_rule { beside_a_rule } else { gutter };
             least.min(f64::from(pair[1].start - pair[0].end))
         };
         Columns { least_gaps: stretches.windows(2).map(least).collect(), stretches }
@@ -82,6 +85,13 @@ impl Columns {
     }
 }
 
+/// The least white that is plainly more than a blank between two of a region's words, in steps.
+pub fn gutter(region: &Region) -> f64 {
+    let phrases = region.items.iter().filter(|item| item.words.len() > 1).filter_map(|item| item.as_text());
+    let blank = percentile(phrases.map(|text| text.blank as i32), 50).map_or(0.0, f64::from);
+    (GUTTER * f64::from(region.size())).max(BLANKS_IN_A_GUTTER * blank)
+}
+
 /// The largest scale at which the region fits as it is.
 pub fn scale_as_it_is(region: &Region, roll: &Roll) -> f64 {
     f64::from(roll.width) / f64::from(Columns::of(region).extent().length())
@@ -93,7 +103,7 @@ pub fn scale_at_narrowest(region: &Region, roll: &Roll) -> f64 {
 }
 
 /// `frame` is the stretch of the page that the roll stands for. The region's margins in it are the first to go.
-pub fn arrange<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> Block<'a> {
+pub fn place<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> Galley<'a> {
     let (columns, room) = (Columns::of(region), f64::from(roll.width) / scale);
     let extent = columns.extent();
     let widest_gap = largest(0.0, f64::from(extent.length()), |widest| columns.width(widest) <= room);
@@ -105,12 +115,12 @@ pub fn arrange<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) ->
     let rows = Span::merge(region.items.iter().map(|item| region::with_quiet_zone(item).y).chain(rules), 0);
     let down = Squeeze::new(&rows, scale, |_, gap| roll.white(gap).into());
 
-    let mut block = Block::default();
+    let mut galley = Galley::default();
     for item in &region.items {
         let baseline = down.place(item.baseline).round() as i32;
         for word in &item.words {
             let start = left.floor() + across.place(word.rect.x.start);
-            block.pieces.push(Cutting::of(item, word).at(start, baseline, scale));
+            galley.pieces.push(Cutting::of(item, word).at(start, baseline, scale));
         }
     }
     for (rule, rect) in region.rules(Axis::Across) {
@@ -119,13 +129,13 @@ pub fn arrange<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) ->
             // It stood in a margin that has gone.
             length = length.grown(roll.scales.capitals(2.0) as i32).within(Span::new(0, roll.width));
         }
-        block.pieces.push(Piece::rule(rule, length, down.span(rect.y).start, scale));
+        galley.pieces.push(Piece::rule(rule, length, down.span(rect.y).start, scale));
     }
     for (rule, rect) in region.sides() {
         let place = (left as i32 + across.span(rect.x).start).min(roll.width - 1);
-        block.pieces.push(Piece::rule(rule, down.span(rect.y), place, scale));
+        galley.pieces.push(Piece::rule(rule, down.span(rect.y), place, scale));
     }
-    if f64::from(extent.length()) > room + 1.0 { block.did(Step::Narrowed) } else { block }
+    if f64::from(extent.length()) > room + 1.0 { galley.did(Step::Narrowed) } else { galley }
 }
 
 /// The white to leave on the left, out of `spare`, so that `extent` stands on the roll as it does in its frame.
@@ -142,7 +152,7 @@ fn indent(extent: Span, frame: Span, spare: f64, room: f64) -> f64 {
 }
 
 /// The largest value up to `high` that `fits`, or else `low`.
-fn largest(mut low: f64, mut high: f64, fits: impl Fn(f64) -> bool) -> f64 {
+pub fn largest(mut low: f64, mut high: f64, fits: impl Fn(f64) -> bool) -> f64 {
     if fits(high) {
         return high;
     }

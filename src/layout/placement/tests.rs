@@ -66,14 +66,14 @@ fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
             Scales { own: Some(1.0), base: 1.0, capital: content.capital.unwrap_or(COMFORTABLE), legible: LEGIBLE };
         let direction = if seed % 4 == 0 { Direction::RightToLeft } else { content.direction };
         let roll = Roll { width: random.random_range(100..640), scales, direction, keeps_white: seed % 5 == 0 };
-        let block = page(&content, [Span::new(0, 60), Span::new(500, 600)], &roll);
+        let galley = page(&content, [Span::new(0, 60), Span::new(500, 600)], &roll);
 
         let address = |mark: &Mark| std::ptr::from_ref(mark).addr();
         let items = content.items.iter().chain(&content.overlays);
         let mut found: Vec<_> =
             items.flat_map(|item| item.words.iter().flat_map(|word| word.marks.iter().map(address))).collect();
         let mut placed = Vec::new();
-        for piece in &block.pieces {
+        for piece in &galley.pieces {
             placed.extend(match piece.part {
                 Part::Word { cutting, .. } => cutting.marks.iter().map(address),
                 Part::Turned(item) => item.words[0].marks.iter().map(address),
@@ -88,8 +88,8 @@ fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
         found.sort_unstable();
         placed.sort_unstable();
         assert!(found == placed, "seed {seed}: {} marks found and {} placed", found.len(), placed.len());
-        let sheet = Sheet { scene: &source, placed: &placed::of_block(&block, content.grid), inks: Inks::Apart };
-        let rows = Span::new(0, block.extent().map_or(0, |extent| extent.y.end));
+        let sheet = Sheet { scene: &source, placed: &placed::of_galley(&galley, content.grid), inks: Inks::Apart };
+        let rows = Span::new(0, galley.extent().map_or(0, |extent| extent.y.end));
         let paper = Painter::default().picture(255, &sheet, Rect { x: Span::new(0, roll.width + 2), y: rows }).unwrap();
         assert!(found.is_empty() || paper.iter().any(|&grey| grey < 255), "seed {seed}");
     }

@@ -1,14 +1,17 @@
 //! Sets lines of words in a narrower measure, breaking them at word gaps. The first baseline is row 0.
 
 use super::{
-    block::{Block, Cutting},
-    region::{self, Line},
+    super::structure::region::{self, Line},
+    galley::{Cutting, Galley},
     scales::Scales,
 };
+use crate::figures::Figures;
 use crate::layout::account::Step;
-use crate::layout::content::Item;
+use crate::layout::{
+    content::Item,
+    structure::{Align, OTHER_SIZE},
+};
 use crate::printer::BAND;
-use crate::rect::percentile;
 use crate::rect::{Rect, Span};
 use crate::scene::Direction;
 
@@ -20,19 +23,17 @@ const NEARLY_A_BAND: i32 = 5;
 /// A blank, and the most that is kept of a gap between two phrases.
 const BLANK: f64 = 0.5;
 const WIDEST_GAP: f64 = 1.5;
+/// A narrower word is a sign, such as a colon.
+const NARROWEST_WORD: f64 = 0.3;
+/// The deepest indent of a list, and the least that a figure or a web address is squeezed to in a column.
+const INDENT: i32 = 4;
+const NARROWEST_SQUEEZED: f64 = 6.0;
 /// A line of fewer words than this did not end because it was full.
 const FEWEST_WORDS_IN_PROSE: usize = 4;
 /// A run of this many marks with no blank is a web address or an unspaced script, and may be broken anywhere.
 const LONGEST_WORD: usize = 30;
 /// Rather than that, it shrinks to this share of its size.
 const LONG_WORD_KEEPS: f64 = 0.86;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Align {
-    Left,
-    Centre,
-    Right,
-}
 
 /// The room for some lines.
 #[derive(Clone, Copy)]
@@ -55,6 +56,8 @@ struct Token<'a> {
     gap: f64,
     /// Whether it must stay on the line of the word before.
     is_tied: bool,
+    /// Whether it is one of several words that run against their line, as a Latin name does in Arabic.
+    is_against: bool,
 }
 
 impl Token<'_> {
@@ -64,39 +67,6 @@ impl Token<'_> {
 
     fn size(&self) -> f64 {
         self.cutting.item.as_text().map_or(0.0, |text| text.size * self.scale)
-    }
-}
-
-impl Align {
-    /// How `inner` stands in `outer`, if it is shorter. `slack` is in steps.
-    pub fn of(inner: Span, outer: Span, slack: i32) -> Option<Align> {
-        let (left, right) = (inner.start - outer.start, outer.end - inner.end);
-        if left.max(right) <= slack {
-            None
-        } else if (left - right).abs() <= slack && left.min(right) > slack / 2 {
-            Some(Align::Centre)
-        } else {
-            Some(if right <= slack || 3 * right < left { Align::Right } else { Align::Left })
-        }
-    }
-
-    /// How most of `lines` stand among themselves.
-    pub fn among(lines: &[Span], slack: i32) -> Option<Align> {
-        let outer = lines.iter().copied().reduce(Span::union)?;
-        let count = |align| lines.iter().filter(|&&line| Align::of(line, outer, slack) == Some(align)).count();
-        [Align::Centre, Align::Right, Align::Left]
-            .into_iter()
-            .filter(|&align| count(align) > 0)
-            .max_by_key(|&align| count(align))
-    }
-
-    /// The share of spare room that goes on the left.
-    pub fn share(self) -> f64 {
-        match self {
-            Align::Left => 0.0,
-            Align::Centre => 0.5,
-            Align::Right => 1.0,
-        }
     }
 }
 
@@ -112,7 +82,7 @@ pub fn widths(rows: &[Line], scales: &Scales) -> (f64, f64) {
                 None => token.cutting.item.is_figure(),
             };
             broken = broken.max(if unit.iter().any(gives_way) {
-                width(unit).min(scales.capitals(6.0))
+                width(unit).min(scales.capitals(NARROWEST_SQUEEZED))
             } else {
                 width(unit)
             });
@@ -121,38 +91,64 @@ pub fn widths(rows: &[Line], scales: &Scales) -> (f64, f64) {
     (unbroken, broken)
 }
 
-/// Sets a paragraph or a cell. Lines that ended only because they were full are run together first.
-pub fn lines<'a>(rows: &[Line<'a>], measure: &Measure) -> Block<'a> {
+/// Sets a paragraph. Each line keeps the side that it stood to.
+pub fn lines<'a>(rows: &[Line<'a>], measure: &Measure) -> Galley<'a> {
     let items: Vec<_> = rows.iter().flat_map(|row| row.items.iter().copied()).collect();
     let (extent, size) = (region::extent(&items).x, region::size(&items));
-    let direction = region::direction(&items, measure.direction);
     let usual = Align::among(&rows.iter().map(|row| row.rect.x).collect::<Vec<_>>(), size).unwrap_or(measure.align);
+    set(rows, measure, |lines| match (lines, Align::of(lines[0].rect.x, extent, size)) {
+        // An indented line of a list can look centred by chance.
+        ([line], Some(Align::Centre)) if usual == Align::Left && line.rect.x.start - extent.start < INDENT * size => {
+            usual
+        }
+        ([_], Some(own)) if own != Align::Left || usual != Align::Centre => own,
+        _ => usual,
+    })
+}
+
+/// Sets a cell, with every line to the side that its column keeps.
+pub fn cell<'a>(rows: &[Line<'a>], measure: &Measure) -> Galley<'a> {
+    set(rows, measure, |_| measure.align)
+}
+
+/// Sets lines as if they were one, such as those of a heading that had a narrow column.
+pub fn run_together<'a>(rows: &[Line<'a>], measure: &Measure) -> Galley<'a> {
+    let direction = direction(rows, measure);
     let mut setter = Setter::new(measure.width, direction);
-    let mut first = 0;
+    setter.set(
+        rows.iter().flat_map(|row| tokens(&row.items, &measure.scales, direction)).collect(),
+        measure.align,
+        None,
+    );
+    setter.galley
+}
+
+fn direction(rows: &[Line], measure: &Measure) -> Direction {
+    region::direction(&rows.iter().flat_map(|row| row.items.iter().copied()).collect::<Vec<_>>(), measure.direction)
+}
+
+/// Lines that ended only because they were full are run together first. `align` is given those that are set as one.
+fn set<'a>(rows: &[Line<'a>], measure: &Measure, align: impl Fn(&[Line]) -> Align) -> Galley<'a> {
+    let Some(extent) = rows.iter().map(|row| row.rect.x).reduce(Span::union) else { return Galley::default() };
+    let direction = direction(rows, measure);
+    let (mut setter, mut first) = (Setter::new(measure.width, direction), 0);
     while first < rows.len() {
-        let mut line = tokens(&rows[first].items, &measure.scales, direction);
-        let mut last = first;
-        while width(&line) > measure.width
-            && rows.get(last + 1).is_some_and(|next| runs_on(&rows[last], next, extent, direction))
-        {
+        let (mut line, mut last) = (tokens(&rows[first].items, &measure.scales, direction), first);
+        let is_too_long = width(&line) > measure.width + 0.5;
+        while is_too_long && rows.get(last + 1).is_some_and(|next| runs_on(&rows[last], next, extent, direction)) {
             last += 1;
             line.extend(tokens(&rows[last].items, &measure.scales, direction));
         }
-        let distance = |above: &Line| f64::from(baseline(&rows[first]) - baseline(above)) * line[0].scale;
+        let distance = |above: &Line| f64::from(rows[first].baseline() - above.baseline()) * line[0].scale;
         let leading = first.checked_sub(1).map(|above| distance(&rows[above]));
-        let own =
-            Align::of(rows[first].rect.x, extent, size).filter(|&own| own != Align::Left || usual != Align::Centre);
-        // An indented line of a list can look centred by chance.
-        let is_flush =
-            usual == Align::Left && own == Some(Align::Centre) && rows[first].rect.x.start - extent.start < 4 * size;
-        setter.set(line, own.filter(|_| !is_flush && first == last).unwrap_or(usual), leading);
+        setter.set(line, align(&rows[first..=last]), leading);
         first = last + 1;
     }
-    setter.block
+    setter.galley
 }
 
 /// Sets items one after another, in the order given.
-pub fn flow<'a>(items: &[&'a Item], measure: &Measure) -> Block<'a> {
+pub fn flow<'a>(items: &[&'a Item], measure: &Measure) -> Galley<'a> {
     let (mut setter, mut line) = (Setter::new(measure.width, measure.direction), Vec::new());
     for item in items {
         let direction = region::direction(&[item], measure.direction);
@@ -171,11 +167,7 @@ pub fn flow<'a>(items: &[&'a Item], measure: &Measure) -> Block<'a> {
         line.extend(phrase);
     }
     setter.set(line, measure.align, None);
-    setter.block
-}
-
-pub fn baseline(row: &Line) -> i32 {
-    row.items.iter().max_by_key(|item| item.letters()).map_or(row.rect.y.end, |item| item.baseline)
+    setter.galley
 }
 
 /// Whether `next` goes on from `row`: its first word would not have fitted there.
@@ -183,12 +175,16 @@ fn runs_on(row: &Line, next: &Line, extent: Span, direction: Direction) -> bool 
     let ([item], [following]) = (&row.items[..], &next.items[..]) else { return false };
     let (Some(text), Some(next_text)) = (item.as_text(), following.as_text()) else { return false };
     let is_forwards = direction == Direction::LeftToRight;
-    let end = if is_forwards { item.words.last() } else { item.words.first() };
-    let start = if is_forwards { following.words.first() } else { following.words.last() };
+    let end = &item.words[if is_forwards { item.words.len() - 1 } else { 0 }];
+    let start = &following.words[if is_forwards { 0 } else { following.words.len() - 1 }];
+    // Two numbers with a blank between them would read as one.
+    let are_numbers = end.figures >= Figures::Number && start.figures >= Figures::Number;
     item.words.len() >= FEWEST_WORDS_IN_PROSE
-        && !end.is_some_and(|word| word.figures == crate::figures::Figures::Amount)
-        && text.size.max(next_text.size) <= 1.2 * text.size.min(next_text.size)
-        && row.rect.width() + text.size as i32 + start.map_or(0, |word| word.rect.width()) >= extent.length()
+        && end.figures != Figures::Amount
+        && !are_numbers
+        && !text.is_label
+        && text.size.max(next_text.size) <= OTHER_SIZE * text.size.min(next_text.size)
+        && row.rect.width() + text.size as i32 + start.rect.width() >= extent.length()
 }
 
 /// The words of one line in reading order. `items` are from the left.
@@ -198,30 +194,39 @@ fn tokens<'a>(items: &[&'a Item], scales: &Scales, direction: Direction) -> Vec<
         words.reverse();
     }
     let mut tokens: Vec<Token> = Vec::new();
-    for (item, word) in words {
+    for (index, &(item, word)) in words.iter().enumerate() {
         let scale = scales.in_lines(item);
         let size = item.as_text().map_or(scales.capitals(1.0), |text| text.size * scale);
-        let gap = match tokens.last() {
-            Some(last) if std::ptr::eq(last.cutting.item, item) => {
-                f64::from(-last.cutting.from.x.overlap(word.rect.x)) * scale
+        let blank = item.as_text().map_or(0.0, |text| text.blank * scale).clamp(BLANK * size, WIDEST_GAP * size);
+        let last = index.checked_sub(1).map(|last| words[last]);
+        let gap = last.map_or(blank, |(last_item, last_word)| {
+            let gap = f64::from(-last_word.rect.x.overlap(word.rect.x)) * scale;
+            if std::ptr::eq(last_item, item) {
+                gap
+            } else {
+                gap.clamp(BLANK * size, (WIDEST_GAP * size).max(2.0 * blank))
             }
-            Some(last) => {
-                (f64::from(-last.cutting.from.x.overlap(word.rect.x)) * scale).clamp(BLANK * size, WIDEST_GAP * size)
-            }
-            None => (own_blank(item) * scale).clamp(BLANK * size, WIDEST_GAP * size),
-        };
-        // An amount stays with its currency or its label, and a colon with its word.
-        let is_sign = f64::from(word.rect.width()) * scale < 0.3 * size;
-        let is_tied = !tokens.is_empty() && (word.figures == crate::figures::Figures::Amount || is_sign);
-        tokens.push(Token { cutting: Cutting::of(item, word), scale, gap, is_tied });
+        });
+        // An amount stays with its currency or its label, a colon with its word, and a number's groups together.
+        let is_sign = f64::from(word.rect.width()) * scale < NARROWEST_WORD * size;
+        let is_group =
+            last.is_some_and(|(_, last)| last.figures.min(word.figures) >= Figures::Number) && item.is_value();
+        let is_tied = last.is_some() && (word.figures == Figures::Amount || is_sign || is_group);
+        tokens.push(Token { cutting: Cutting::of(item, word), scale, gap, is_tied, is_against: false });
+    }
+    // Words that run the other way are read from their far end.
+    let strong: Vec<usize> = (0..words.len()).filter(|&index| words[index].1.direction.is_some()).collect();
+    let is_against = |&index: &usize| words[index].1.direction != Some(direction);
+    for run in
+        strong.chunk_by(|one, next| is_against(one) && is_against(next) && std::ptr::eq(words[*one].0, words[*next].0))
+    {
+        if let [first, .., last] = *run {
+            let gap = tokens[first..=last].iter().map(|token| token.gap).fold(0.0, f64::max);
+            tokens[first..=last].reverse();
+            tokens[first..=last].iter_mut().for_each(|it| (it.gap, it.is_tied, it.is_against) = (gap, false, true));
+        }
     }
     tokens
-}
-
-/// In steps. A typewriter's is much wider than `BLANK`.
-fn own_blank(item: &Item) -> f64 {
-    let gaps = item.words.windows(2).map(|pair| pair[1].rect.x.start - pair[0].rect.x.end);
-    percentile(gaps, 30).map_or(0.0, f64::from)
 }
 
 fn width(tokens: &[Token]) -> f64 {
@@ -230,7 +235,7 @@ fn width(tokens: &[Token]) -> f64 {
 
 /// Fills lines one under another.
 struct Setter<'a> {
-    block: Block<'a>,
+    galley: Galley<'a>,
     width: f64,
     direction: Direction,
     /// The last line's baseline, and the row below its ink.
@@ -239,7 +244,7 @@ struct Setter<'a> {
 
 impl<'a> Setter<'a> {
     fn new(width: f64, direction: Direction) -> Setter<'a> {
-        Setter { block: Block::default(), width, direction, above: None }
+        Setter { galley: Galley::default(), width, direction, above: None }
     }
 
     /// `leading` is the distance in dots that the page had between this line and the one above.
@@ -251,7 +256,7 @@ impl<'a> Setter<'a> {
             for unit in units {
                 if !line.is_empty() && width(&line) + unit[0].gap + width(&unit) > self.width + 0.5 {
                     self.put(&std::mem::take(&mut line), align, leading.take());
-                    self.block.steps.insert(Step::Wrapped);
+                    self.galley.steps.insert(Step::Wrapped);
                 }
                 line.extend(unit);
             }
@@ -290,19 +295,24 @@ impl<'a> Setter<'a> {
     fn put(&mut self, line: &[Token<'a>], align: Align, leading: Option<f64>) {
         let (length, size) = (width(line), line.iter().map(Token::size).fold(0.0, f64::max));
         let left = ((self.width - length).max(0.0) * align.share()).floor();
-        let (mut block, mut pen) = (Block::default(), -line.first().map_or(0.0, |first| first.gap));
+        let (mut galley, mut pen) = (Galley::default(), -line.first().map_or(0.0, |first| first.gap));
+        let mut line = line.to_vec();
+        let is_one_run = |one: &Token, next: &Token| {
+            one.is_against && next.is_against && std::ptr::eq(one.cutting.item, next.cutting.item)
+        };
+        line.chunk_by_mut(is_one_run).for_each(<[Token]>::reverse);
         for token in line {
             let start = pen + token.gap;
             pen = start + token.width();
             let start = if self.direction == Direction::LeftToRight { start } else { length - pen };
-            block.pieces.push(token.cutting.at(left + start, 0, token.scale));
+            galley.pieces.push(token.cutting.at(left + start, 0, token.scale));
         }
-        let Some(extent) = block.extent() else { return };
+        let Some(extent) = galley.extent() else { return };
         let leading = leading.map_or(LEADING * size, |leading| leading.min(WIDEST_LEADING * size)).round() as i32;
         let band = BAND.0 as i32;
         let leading = if leading >= band - NEARLY_A_BAND { leading.max(band) } else { leading };
         let baseline = self.above.map_or(0, |(baseline, bottom)| (baseline + leading).max(bottom + 2 - extent.y.start));
-        self.block.add(block, 0, baseline);
+        self.galley.add(galley, 0, baseline);
         self.above = Some((baseline, baseline + extent.y.end));
     }
 }

@@ -1,3 +1,201 @@
-//! A page's content goes in, and what it is made of comes out.
+//! A page's content goes in, and a tree of blocks comes out, in reading order: paragraphs, tables and pieces.
+//!
+//! Nothing here knows the paper's width. Whatever stands side by side is a table, unless there is evidence that it is not.
 
+mod align;
+pub mod breaks;
+mod frames;
 pub mod region;
+mod sections;
+mod sides;
+pub mod table;
+
+pub use align::Align;
+pub use sections::OTHER_SIZE;
+
+use crate::{
+    layout::content::{Content, Rule},
+    rect::{Axis, Rect, Span},
+    scene::Direction,
+};
+use region::{Line, Region};
+use table::Table;
+
+/// Regions are parted no deeper than this, which bounds the time and the stack. Real pages need five or six.
+const DEEPEST: usize = 40;
+/// Capital heights: a line in the margin that is further than this from the body is a header or a footer.
+const APART_FROM_BODY: f64 = 2.5;
+/// So many rules alike with nothing between them are empty rows. Two are a double rule, or one row left for a purpose.
+const FEWEST_EMPTY_RULES: usize = 3;
+
+/// What a page is made of. Each part that it has is a block.
+#[derive(Default)]
+pub struct Structure<'a> {
+    pub header: Option<Block<'a>>,
+    pub body: Option<Block<'a>>,
+    pub footer: Option<Block<'a>>,
+}
+
+/// A part of a page, and what it is.
+pub struct Block<'a> {
+    pub region: Region<'a>,
+    pub form: Form<'a>,
+}
+
+/// What a block is.
+pub enum Form<'a> {
+    /// Lines of text, one under another.
+    Paragraph,
+    /// Something that is never taken apart: a picture, a code, or whatever is in too much doubt.
+    Piece,
+    /// Also a list of labels with their values.
+    Table(Table<'a>),
+    /// Blocks one under another.
+    Stack(Vec<Block<'a>>),
+    /// Blocks that only stand side by side, in reading order.
+    Sides(Vec<Block<'a>>),
+    /// A block with a box around it, and one side of the box.
+    Framed(Box<Block<'a>>, &'a Rule),
+}
+
+/// How little may be assumed of some of a page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Care {
+    /// It is one table.
+    Table,
+    /// It is one piece.
+    Whole,
+}
+
+/// Rows of a page, in steps, whose placement has failed its check.
+#[derive(Clone, Copy, Debug)]
+pub struct Doubt {
+    pub rows: Span,
+    pub care: Care,
+}
+
+/// What holds for all of a page.
+#[derive(Clone, Copy)]
+struct Reader<'doubts> {
+    direction: Direction,
+    doubts: &'doubts [Doubt],
+}
+
+impl<'a> Structure<'a> {
+    /// `margins` are the rows at the top and the bottom of the page where a header and a footer would be.
+    pub fn of(content: &'a Content, margins: [Span; 2], doubts: &[Doubt]) -> Structure<'a> {
+        let rules = content.rules.iter().map(|rule| (rule, rule.rect)).collect();
+        let mut page = Region { items: content.items.iter().collect(), rules };
+        let lines = page.lines();
+        if lines.is_empty() {
+            return Structure::default();
+        }
+        close_empty_rows(&mut page, &lines);
+        let body = body_lines(&lines, margins, page.size());
+        let groups = [&lines[..body.start], &lines[body.clone()], &lines[body.end..]];
+        let present: Vec<&[Line]> = groups.into_iter().filter(|lines| !lines.is_empty()).collect();
+        let reader = Reader { direction: content.direction, doubts };
+        let mut blocks = page.part_down(&present).into_iter().map(|part| reader.block(part, 0));
+        let [header, body, footer] = groups.map(|lines| if lines.is_empty() { None } else { blocks.next() });
+        Structure { header, body, footer }
+    }
+
+    /// Its parts from the top.
+    pub fn parts(&self) -> impl Iterator<Item = &Block<'a>> {
+        [&self.header, &self.body, &self.footer].into_iter().flatten()
+    }
+}
+
+impl<'a> Block<'a> {
+    /// The blocks that it is made of.
+    pub fn children(&self) -> &[Block<'a>] {
+        match &self.form {
+            Form::Stack(blocks) | Form::Sides(blocks) => blocks,
+            Form::Framed(inner, _) => std::slice::from_ref(inner),
+            Form::Paragraph | Form::Piece | Form::Table(_) => &[],
+        }
+    }
+
+    /// The blocks in it that are made of no others, in reading order.
+    pub fn leaves(&self) -> Vec<&Block<'a>> {
+        if self.children().is_empty() { vec![self] } else { self.children().iter().flat_map(Block::leaves).collect() }
+    }
+}
+
+/// Which lines are neither header nor footer. There is at least one.
+fn body_lines(lines: &[Line], [top, bottom]: [Span; 2], size: i32) -> std::ops::Range<usize> {
+    let last = lines.len() - 1;
+    let first = usize::from(last > 0 && top.holds(lines[0].rect.y));
+    let end = lines.len() - usize::from(last > first && bottom.holds(lines[last].rect.y));
+    let body = lines[first..end].iter().fold(lines[first].rect, |all, line| all.union(line.rect));
+    // A page with no margins has its own first and last lines there, and they may be a table's.
+    let is_apart = |line: &Line| {
+        !line.has_amount()
+            && (!body.x.grown(size).holds(line.rect.x) && line.cells.len() <= 2
+                || f64::from(-body.y.overlap(line.rect.y)) > APART_FROM_BODY * f64::from(size))
+    };
+    (if is_apart(&lines[0]) { first } else { 0 })..(if is_apart(&lines[last]) { end } else { lines.len() })
+}
+
+/// Of the rules between a table's empty rows, keeps only the first.
+fn close_empty_rows(page: &mut Region, lines: &[Line]) {
+    let size = page.size();
+    let gap_of = |rect: Rect| lines.partition_point(|line| line.rect.y.middle() < rect.y.middle());
+    let mut across: Vec<(usize, Rect)> = page.rules(Axis::Across).map(|(_, rect)| (gap_of(rect), rect)).collect();
+    across.sort_by_key(|(gap, rect)| (*gap, rect.x.start / size, rect.y.start));
+    let are_rows = |(gap, above): &(usize, Rect), (next_gap, below): &(usize, Rect)| {
+        let is_beside_a_line = lines.get(*gap).is_some_and(|line| line.rect.y.start < below.y.start);
+        gap == next_gap && !is_beside_a_line && above.x.grown(size).holds(below.x) && below.x.grown(size).holds(above.x)
+    };
+    let runs = across.chunk_by(are_rows).filter(|run| run.len() >= FEWEST_EMPTY_RULES);
+    let empty: Vec<Rect> = runs.flat_map(|run| &run[1..]).map(|&(_, rect)| rect).collect();
+    page.rules.retain(|(_, rect)| !empty.contains(rect));
+}
+
+impl Reader<'_> {
+    fn block<'a>(&self, region: Region<'a>, depth: usize) -> Block<'a> {
+        let form = if depth < DEEPEST { self.form(&region, depth + 1) } else { Form::Piece };
+        Block { region, form }
+    }
+
+    fn form<'a>(&self, region: &Region<'a>, depth: usize) -> Form<'a> {
+        let blocks = |parts: Vec<Region<'a>>| parts.into_iter().map(|part| self.block(part, depth)).collect::<Vec<_>>();
+        let in_reading_order = |mut sides: [Region<'a>; 2]| {
+            if self.direction == Direction::RightToLeft {
+                sides.reverse();
+            }
+            Form::Sides(blocks(sides.into()))
+        };
+        let (lines, frames) = (region.lines(), frames::find(region));
+        let doubts = self.doubts.iter().filter(|doubt| doubt.rows.overlap(region.extent().y) > 0);
+        let care = doubts.clone().map(|doubt| doubt.care).max();
+        if care.is_none() {
+            if let Some((inner, side)) = frames::inside(region, &frames) {
+                return Form::Framed(Box::new(self.block(inner, depth)), side);
+            } else if let Some(sides) = sides::at_divider(region) {
+                return in_reading_order(sides);
+            }
+        }
+        let tied: Vec<Span> = doubts.map(|doubt| doubt.rows).chain(frames::tied_rows(region, &frames)).collect();
+        let sections = sections::part(region, &lines, &tied);
+        if sections.len() > 1 {
+            return Form::Stack(blocks(sections));
+        }
+        let has_text = region.items.iter().any(|item| item.as_text().is_some());
+        if care == Some(Care::Whole) || !has_text && region.columns().len() == 1 {
+            return Form::Piece;
+        } else if sections::is_paragraph(region, &lines) {
+            return Form::Paragraph;
+        } else if let Some(sides) = sides::part(region, &frames).filter(|_| care.is_none()) {
+            return in_reading_order(sides);
+        }
+        match (Table::of(region), sections::untangle(region).filter(|_| care.is_none())) {
+            (Some(table), _) => Form::Table(table),
+            (None, Some(parts)) => Form::Stack(blocks(parts)),
+            (None, None) => Form::Piece,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

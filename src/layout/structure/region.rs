@@ -1,4 +1,4 @@
-//! A part of a page, and the rows and columns that its white gaps make.
+//! A part of a page, and the lines and columns that its white gaps make.
 
 use crate::figures::Figures;
 use crate::layout::content::{Item, Kind, Rule};
@@ -13,6 +13,7 @@ const QUIET_CELLS: f64 = 4.0;
 /// So many capital heights of text, about 15 letters, are believed against the rest of the page.
 const TELLING_LENGTH: i32 = 10;
 
+/// Some of a page's items, and the rules among them.
 #[derive(Clone)]
 pub struct Region<'a> {
     /// At least one.
@@ -42,6 +43,7 @@ impl<'a> Region<'a> {
         self.rules(Axis::Across).fold(self.extent().y, |rows, (_, rect)| rows.union(rect.y))
     }
 
+    /// Those that run this way.
     pub fn rules(&self, axis: Axis) -> impl Iterator<Item = (&'a Rule, Rect)> {
         self.rules.iter().copied().filter(move |(rule, _)| rule.axis == axis)
     }
@@ -62,10 +64,12 @@ impl<'a> Region<'a> {
         size(&self.items)
     }
 
+    /// From the top.
     pub fn lines(&self) -> Vec<Line<'a>> {
         lines(&self.items)
     }
 
+    /// The stretches across that have ink, from the left.
     pub fn columns(&self) -> Vec<Span> {
         Span::merge(self.items.iter().map(|item| item.rect.x), 0)
     }
@@ -120,27 +124,42 @@ impl<'a> Region<'a> {
     }
 }
 
-impl Line<'_> {
+impl<'a> Line<'a> {
+    /// Of at least one item.
+    pub fn new(mut items: Vec<&'a Item>) -> Line<'a> {
+        items.sort_by_key(|item| item.rect.x.start);
+        Line { rect: extent(&items), cells: Span::merge(items.iter().map(|item| item.rect.x), 0), items }
+    }
+
+    /// That of its longest phrase.
+    pub fn baseline(&self) -> i32 {
+        self.items.iter().max_by_key(|item| item.letters()).map_or(self.rect.y.end, |item| item.baseline)
+    }
+
     /// The white above it.
     pub fn gap_below(&self, above: &Line) -> i32 {
         let core = |row: &Line| row.items.iter().map(|item| item.core()).reduce(Span::union).unwrap_or(row.rect.y);
         core(self).start - core(above).end
     }
 
+    /// Whether one of its phrases is a number with decimals.
     pub fn has_amount(&self) -> bool {
         self.items.iter().any(|item| item.figures() == Figures::Amount)
     }
 }
 
+/// The box around some items, of which there is at least one.
 pub fn extent(items: &[&Item]) -> Rect {
     Rect::around(items.iter().map(|item| item.rect)).expect("a region, a row and a cell each have an item")
 }
 
+/// The height of their usual capitals in steps, or of whatever they have instead.
 pub fn size(items: &[&Item]) -> i32 {
     let text = percentile(items.iter().filter_map(|item| item.as_text()).map(|text| text.size as i32), 50);
     text.or_else(|| items.iter().map(|item| item.rect.height() / 4).min()).unwrap_or(1).max(1)
 }
 
+/// The lines that they make, from the top.
 pub fn lines<'a>(items: &[&'a Item]) -> Vec<Line<'a>> {
     let bands = Span::merge(items.iter().map(|item| item.core()), -1);
     let mut rows = vec![Vec::new(); bands.len()];
@@ -148,11 +167,7 @@ pub fn lines<'a>(items: &[&'a Item]) -> Vec<Line<'a>> {
         rows[bands.partition_point(|band| band.start <= item.core().start) - 1].push(item);
     }
     let rows = join_staggered(rows);
-    let row = |mut items: Vec<&'a Item>| {
-        items.sort_by_key(|item| item.rect.x.start);
-        Line { rect: extent(&items), cells: Span::merge(items.iter().map(|item| item.rect.x), 0), items }
-    };
-    rows.into_iter().map(row).collect()
+    rows.into_iter().map(Line::new).collect()
 }
 
 /// A cell that is centred beside two lines stands between them, closer to each than lines ever are.
@@ -178,12 +193,23 @@ fn join_staggered(lines: Vec<Vec<&Item>>) -> Vec<Vec<&Item>> {
     rows
 }
 
-/// The way that their text runs: the `usual` way, unless the shapes of enough of it say otherwise.
+/// The way that their text runs: as its characters say, or else the `usual` way, unless enough shapes say otherwise.
 pub fn direction(items: &[&Item], usual: Direction) -> Direction {
     let width = |direction| -> i32 {
         let running = items.iter().filter(|item| item.as_text().is_some_and(|text| text.direction == Some(direction)));
         running.map(|item| item.rect.width()).sum()
     };
+    let known = |direction| -> i32 {
+        let words = items.iter().flat_map(|item| &item.words);
+        words.filter(|word| word.direction == Some(direction)).map(|word| word.rect.width()).sum()
+    };
+    match (known(Direction::RightToLeft), known(Direction::LeftToRight)) {
+        (0, 0) => {}
+        // Arabic and Hebrew have Latin names among them, and seldom the other way round.
+        (leftwards, rightwards) if 2 * leftwards > rightwards => return Direction::RightToLeft,
+        (0, _) => return Direction::LeftToRight,
+        _ => return usual,
+    }
     let other = if usual == Direction::LeftToRight { Direction::RightToLeft } else { Direction::LeftToRight };
     if width(other) > width(usual).max(TELLING_LENGTH * size(items)) { other } else { usual }
 }

@@ -1,15 +1,17 @@
-//! What arranging makes: pieces of the page, each with its size and place on the roll. Places are in dots.
+//! What placement makes: pieces of the page, each with its size and place on the roll. Places are in dots.
 
 use crate::layout::account::{Step, Steps};
 use crate::layout::content::{Item, Mark, Rule, Word};
-use crate::rect::{Rect, Span};
+use crate::rect::{Axis, Rect, Span};
 
+/// Pieces that have been set, and what it took.
 #[derive(Default)]
-pub struct Block<'a> {
+pub struct Galley<'a> {
     pub pieces: Vec<Piece<'a>>,
     pub steps: Steps,
 }
 
+/// A word, a figure or a rule in its place.
 #[derive(Clone, Copy)]
 pub struct Piece<'a> {
     pub part: Part<'a>,
@@ -18,6 +20,7 @@ pub struct Piece<'a> {
     pub to: Rect,
 }
 
+/// What a piece is.
 #[derive(Clone, Copy)]
 pub enum Part<'a> {
     /// `left` is where it starts to a fraction of a dot, and `baseline` the row below its letters.
@@ -37,10 +40,12 @@ pub struct Cutting<'a> {
 }
 
 impl<'a> Cutting<'a> {
+    /// All of a word.
     pub fn of(item: &'a Item, word: &'a Word) -> Cutting<'a> {
         Cutting { item, from: word.rect, marks: &word.marks }
     }
 
+    /// Starting at `left`, with its item's baseline on `baseline`.
     pub fn at(self, left: f64, baseline: i32, scale: f64) -> Piece<'a> {
         let row = |y: i32| f64::from(baseline) + f64::from(y - self.item.baseline) * scale;
         let x = Span::new(left.round() as i32, (left + f64::from(self.from.width()) * scale).round() as i32);
@@ -57,6 +62,12 @@ impl<'a> Piece<'a> {
         Piece { part: Part::Rule(Some(rule)), scale, to }
     }
 
+    /// A rule that the page did not have.
+    pub fn plain_rule(axis: Axis, length: Span, thickness: Span) -> Piece<'a> {
+        Piece { part: Part::Rule(None), scale: 1.0, to: Rect { x: length, y: thickness }.along(axis) }
+    }
+
+    /// What it is a part of, unless it is a rule.
     pub fn item(&self) -> Option<&'a Item> {
         match self.part {
             Part::Word { cutting, .. } => Some(cutting.item),
@@ -66,18 +77,30 @@ impl<'a> Piece<'a> {
     }
 }
 
-impl<'a> Block<'a> {
+impl<'a> Galley<'a> {
+    /// Just one piece.
+    pub fn of(piece: Piece<'a>) -> Galley<'a> {
+        Galley { pieces: vec![piece], ..Galley::default() }
+    }
+
+    /// The box around its pieces.
     pub fn extent(&self) -> Option<Rect> {
         Rect::around(self.pieces.iter().map(|piece| piece.to))
     }
 
-    pub fn did(mut self, step: Step) -> Block<'a> {
+    /// The row below all its pieces.
+    pub fn bottom(&self) -> i32 {
+        self.extent().map_or(0, |extent| extent.y.end)
+    }
+
+    /// Takes note of a step.
+    pub fn did(mut self, step: Step) -> Galley<'a> {
         self.steps.insert(step);
         self
     }
 
-    /// Adds another block, moved right and down.
-    pub fn add(&mut self, other: Block<'a>, right: i32, down: i32) {
+    /// Adds another galley, moved right and down.
+    pub fn add(&mut self, other: Galley<'a>, right: i32, down: i32) {
         self.steps.extend(other.steps);
         self.pieces.extend(other.pieces.into_iter().map(|mut piece| {
             piece.to = Rect { x: piece.to.x.moved(right), y: piece.to.y.moved(down) };
@@ -87,29 +110,29 @@ impl<'a> Block<'a> {
             piece
         }));
     }
-
-    /// Draws a plain rule along the bottom, after some white rows.
-    pub fn rule_off(&mut self, gap: i32, width: i32) {
-        let top = self.extent().map_or(0, |extent| extent.y.end) + gap;
-        let to = Rect { x: Span::new(0, width), y: Span::new(top, top + 1) };
-        self.pieces.push(Piece { part: Part::Rule(None), scale: 1.0, to });
-    }
 }
 
-/// Blocks one under another.
+/// Galleys one under another.
 #[derive(Default)]
 pub struct Pile<'a> {
-    pub block: Block<'a>,
+    pub galley: Galley<'a>,
     /// The row below them all.
     pub bottom: i32,
 }
 
 impl<'a> Pile<'a> {
     /// `gap` is the white rows above it, unless it is the first.
-    pub fn push(&mut self, block: Block<'a>, gap: i32) {
-        let Some(extent) = block.extent() else { return };
-        let top = if self.block.pieces.is_empty() { 0 } else { self.bottom + gap };
-        self.block.add(block, 0, top - extent.y.start);
+    pub fn push(&mut self, galley: Galley<'a>, gap: i32) {
+        let Some(extent) = galley.extent() else { return };
+        let top = if self.galley.pieces.is_empty() { 0 } else { self.bottom + gap };
+        self.galley.add(galley, 0, top - extent.y.start);
         self.bottom = top + extent.height();
+    }
+
+    /// Draws a plain rule under what it has, if it has anything.
+    pub fn rule_off(&mut self, gap: i32, width: i32) {
+        if !self.galley.pieces.is_empty() {
+            self.push(Galley::of(Piece::plain_rule(Axis::Across, Span::new(0, width), Span::new(0, 1))), gap);
+        }
     }
 }

@@ -1,0 +1,199 @@
+//! Sets a table's rows in its columns, with its rules. Headings, items and totals all have the same columns.
+
+use std::ops::Range;
+
+use super::widths::{Fitting, Gutters};
+use crate::{
+    figures::Figures,
+    layout::{
+        account::Step,
+        content::Rule,
+        placement::{
+            Galley, LEAST_WHITE, Piece, Roll,
+            galley::Pile,
+            wrap::{self, Measure},
+        },
+        structure::{
+            Align,
+            region::Region,
+            table::{Cell, Row, Table},
+        },
+    },
+    rect::{Axis, Rect, Span},
+};
+
+/// Capital heights: the least white above a row when rows run over several lines, so that they can be told apart.
+const BETWEEN_WRAPPED_ROWS: f64 = 0.7;
+
+/// A table, with the room that each cell may use.
+pub struct Grid<'a, 'table> {
+    pub table: &'table Table<'a>,
+    pub region: &'table Region<'a>,
+    pub rows: Vec<Vec<Slot<'a, 'table>>>,
+    /// The rules down, each with the column that it stands before.
+    sides: Vec<(usize, &'a Rule, Rect)>,
+}
+
+/// A cell, and the columns that it may use.
+pub struct Slot<'a, 'table> {
+    pub cell: &'table Cell<'a>,
+    pub columns: Range<usize>,
+    align: Align,
+}
+
+/// A row or a rule across, as it was on the page and as it is set.
+struct Band {
+    from: Span,
+    to: Span,
+    row: Option<usize>,
+}
+
+impl<'a, 'table> Grid<'a, 'table> {
+    /// `region` is the table's own.
+    pub fn new(table: &'table Table<'a>, region: &'table Region<'a>) -> Grid<'a, 'table> {
+        let before = |rect: Rect| table.columns.partition_point(|column| column.x.middle() < rect.x.middle());
+        let sides = region.sides().into_iter().map(|(rule, rect)| (before(rect), rule, rect)).collect();
+        let mut grid = Grid { table, region, rows: Vec::new(), sides };
+        grid.rows = table.rows.iter().enumerate().map(|(index, row)| grid.slots(row, index < table.headings)).collect();
+        grid
+    }
+
+    /// The only words in a row, such as a total's label, may also use the empty columns beside them.
+    fn slots(&self, row: &'table Row<'a>, is_heading: bool) -> Vec<Slot<'a, 'table>> {
+        let (columns, down) = (&self.table.columns, row.down());
+        let is_words = |cell: &Cell| cell.figures() < Figures::Number && cell.items().all(|it| it.as_text().is_some());
+        let may_spread = !is_heading && row.cells.iter().filter(|cell| is_words(cell)).count() == 1;
+        let is_open = |&before: &usize| self.side(before, down).is_none();
+        let slot = |(index, cell): (usize, &'table Cell<'a>)| {
+            let (mut own, first) = (cell.columns.clone(), columns[cell.columns.start]);
+            let spanned = first.x.union(columns[own.end - 1].x).union(cell.rect().x);
+            let shown = Align::of(cell.rect().x, spanned, self.region.size()).filter(|_| own.len() > 1);
+            let mut align = shown.unwrap_or(first.align);
+            if may_spread && is_words(cell) {
+                let next = row.cells.get(index + 1).map(|next| next.columns.start);
+                let last = index.checked_sub(1).map_or(0, |last| row.cells[last].columns.end);
+                if own.start > 0 && first.figures >= Figures::Number && row.cells.len() > 1 {
+                    align = if next.is_some() { Align::Right } else { Align::Left };
+                }
+                match align {
+                    Align::Left => own.end += (own.end..next.unwrap_or(columns.len())).take_while(is_open).count(),
+                    Align::Right => own.start -= (last + 1..=own.start).rev().take_while(is_open).count(),
+                    Align::Centre => {}
+                }
+            }
+            Slot { cell, columns: own, align }
+        };
+        row.cells.iter().enumerate().map(slot).collect()
+    }
+
+    /// The rule that stands before a column in these rows of the page.
+    fn side(&self, before: usize, rows: Span) -> Option<&'a Rule> {
+        let is_there = |&&(column, _, rect): &&(usize, _, Rect)| column == before && rect.y.grown(2).has(rows.middle());
+        self.sides.iter().find(is_there).map(|&(_, rule, _)| rule)
+    }
+
+    /// The dots taken by the rule before a column, if it parts every two cells that meet there.
+    pub fn side_at(&self, before: usize, roll: &Roll) -> Option<f64> {
+        let &(_, rule, _) = self.sides.iter().find(|side| side.0 == before)?;
+        let is_parted = |(slots, row): (&Vec<Slot>, &Row)| {
+            !slots.windows(2).any(|pair| pair[0].columns.end == before && pair[1].columns.start == before)
+                || self.side(before, row.down()).is_some()
+        };
+        let thickness = (f64::from(rule.rect.width()) * roll.scales.base).round().max(1.0);
+        self.rows.iter().zip(&self.table.rows).all(is_parted).then_some(thickness)
+    }
+
+    /// Its rows and rules from the top.
+    pub fn set(&self, fitting: &Fitting, roll: &Roll) -> Galley<'a> {
+        let room = |slot: &Slot| fitting.columns[slot.columns.start].union(fitting.columns[slot.columns.end - 1]);
+        let set_row = |(index, slots): (usize, &Vec<Slot<'a, '_>>)| {
+            let cells: Vec<_> = slots.iter().map(|slot| (slot, room(slot))).collect();
+            (self.table.rows[index].down(), Some(index), set_cells(&cells, roll))
+        };
+        let mut parts: Vec<(Span, Option<usize>, Galley)> = self.rows.iter().enumerate().map(set_row).collect();
+        let wraps = parts.iter().any(|(.., galley)| galley.steps.contains(&Step::Wrapped));
+        // From the bottom, so that the rows keep their indices.
+        for (rows, galley) in self.rules_across(fitting, roll).into_iter().rev() {
+            let is_above = |row: &&Row| row.cells.iter().any(|cell| cell.lines[0].baseline() <= rows.middle());
+            parts.insert(self.table.rows.iter().take_while(is_above).count(), (rows, None, galley));
+        }
+        let (mut pile, mut bands) = (Pile::default(), Vec::<Band>::new());
+        for (from, row, galley) in parts {
+            let gap = bands.last().map_or(0, |above| {
+                let is_next_item = above.row.is_some() && row.is_some_and(|row| !self.table.rows[row].is_sequel);
+                let least = if wraps && is_next_item { roll.dots(BETWEEN_WRAPPED_ROWS) } else { LEAST_WHITE };
+                roll.white(f64::from(from.start - above.from.end) * roll.scales.base).max(least)
+            });
+            let top = pile.bottom + gap;
+            pile.push(galley, gap);
+            bands.push(Band { from, to: Span::new(top, pile.bottom), row });
+        }
+        for before in 0..=self.table.columns.len() {
+            self.add_side(before, &bands, fitting, roll, &mut pile.galley);
+        }
+        pile.galley.did(Step::Narrowed)
+    }
+
+    /// From the top, each with its rows on the page. One that runs through a line of text has no place.
+    fn rules_across(&self, fitting: &Fitting, roll: &Roll) -> Vec<(Span, Galley<'a>)> {
+        let text = Span::merge(self.region.items.iter().filter(|it| it.as_text().is_some()).map(|it| it.core()), 0);
+        let mut rules: Vec<_> = self.region.rules(Axis::Across).collect();
+        rules.retain(|(_, rect)| !text.iter().any(|rows| rows.has(rect.y.middle())));
+        rules.sort_by_key(|(_, rect)| rect.y.start);
+        let piece = |&(rule, rect): &(&'a Rule, Rect)| {
+            let columns = &self.table.columns;
+            let first = columns.partition_point(|column| column.x.end <= rect.x.start);
+            let end = columns.partition_point(|column| column.x.start < rect.x.end);
+            let length = Span::new(gutter(first, fitting, roll), gutter(end, fitting, roll));
+            Piece::rule(rule, length, 0, roll.scales.base)
+        };
+        let band = |level: &[(&'a Rule, Rect)]| {
+            (level[0].1.y, Galley { pieces: level.iter().map(piece).collect(), ..Galley::default() })
+        };
+        rules.chunk_by(|above, below| above.1.y.overlap(below.1.y) > 0).map(band).collect()
+    }
+
+    /// Adds the rule before a column, beside the bands that had one or need one, and that have no cell across it.
+    fn add_side(&self, before: usize, bands: &[Band], fitting: &Fitting, roll: &Roll, galley: &mut Galley<'a>) {
+        let is_inner = (1..self.table.columns.len()).contains(&before);
+        if !is_inner && (fitting.gutters == Gutters::Ruled || self.side_at(before, roll).is_none()) {
+            return;
+        }
+        let has_side = |band: &Band| {
+            let is_across = |slot: &Slot| slot.columns.start < before && before < slot.columns.end;
+            !band.row.is_some_and(|row| self.rows[row].iter().any(is_across))
+                && (fitting.gutters == Gutters::Ruled || self.side(before, band.from).is_some())
+        };
+        for run in bands.chunk_by(|above, below| has_side(above) == has_side(below)).filter(|run| has_side(&run[0])) {
+            let (length, place) = (run[0].to.union(run[run.len() - 1].to), gutter(before, fitting, roll));
+            let mut piece = match run.iter().find_map(|band| self.side(before, band.from)) {
+                Some(rule) => Piece::rule(rule, length, place, roll.scales.base),
+                None => Piece::plain_rule(Axis::Down, length, Span::new(place, place + 1)),
+            };
+            let thickness = piece.to.width();
+            piece.to.x = piece.to.x.moved(-if is_inner { thickness / 2 } else { thickness.min(place) });
+            galley.pieces.extend(run.iter().any(|band| band.row.is_some()).then_some(piece));
+        }
+    }
+}
+
+/// The middle of the gutter before a column, or the roll's edge.
+fn gutter(before: usize, fitting: &Fitting, roll: &Roll) -> i32 {
+    match (before.checked_sub(1), fitting.columns.get(before)) {
+        (None, _) => 0,
+        (_, None) => roll.width,
+        (Some(left), Some(right)) => fitting.columns[left].end.midpoint(right.start),
+    }
+}
+
+/// Cells side by side, each in its stretch of the roll, and each as far below the first as it was.
+pub fn set_cells<'a>(cells: &[(&Slot<'a, '_>, Span)], roll: &Roll) -> Galley<'a> {
+    let baseline = |slot: &Slot| slot.cell.lines[0].baseline();
+    let mut galley = Galley::default();
+    for (slot, room) in cells {
+        let measure = Measure { align: slot.align, ..roll.measure(room.length()) };
+        let below = f64::from(baseline(slot) - baseline(cells[0].0)) * roll.scales.base;
+        galley.add(wrap::cell(&slot.cell.lines, &measure), room.start, below.round() as i32);
+    }
+    galley
+}

@@ -1,0 +1,60 @@
+//! Sets a table that is too wide even with no white in it: as a grid with wrapped cells, or else as records.
+
+mod grid;
+mod records;
+mod tiers;
+mod widths;
+
+use super::{
+    Galley, Roll, kept,
+    scales::{LEGIBLE, LEGIBLE_IN_A_TABLE},
+};
+use crate::layout::structure::{
+    Block, Form,
+    region::Region,
+    table::{Cell, Table},
+};
+use crate::rect::{Axis, Span};
+use grid::Grid;
+use widths::Gutters;
+
+/// Capital heights: a wrapped column narrower than the first has a word to a line, and smaller letters are better. The
+/// second is the least that is better than records.
+const NARROWEST_WRAPPED: f64 = 8.0;
+const NARROWEST_OF_ALL: f64 = 5.0;
+
+/// The first of these that fits: as it is, wrapped, wrapped and smaller, with rules in place of its gutters.
+pub fn place<'a>(table: &Table<'a>, region: &Region<'a>, roll: &Roll) -> Galley<'a> {
+    let grid = Grid::new(table, region);
+    let down_to = |dots: f64| Roll { scales: roll.scales.down_to(dots), ..*roll };
+    let has_records = table.headings > 0 && table.columns.len() > 2;
+    let last = if has_records { NARROWEST_OF_ALL } else { 0.0 };
+    let tries = [
+        (*roll, Gutters::White, f64::INFINITY),
+        (down_to(LEGIBLE), Gutters::White, NARROWEST_WRAPPED),
+        (down_to(LEGIBLE - 1.0), Gutters::White, NARROWEST_WRAPPED),
+        (down_to(LEGIBLE_IN_A_TABLE), Gutters::White, NARROWEST_OF_ALL),
+        (down_to(LEGIBLE_IN_A_TABLE), Gutters::Ruled, last),
+    ];
+    for (roll, gutters, narrowest) in tries {
+        if let Some(fitting) = widths::fit(&grid, &roll, gutters, narrowest) {
+            return grid.set(&fitting, &roll);
+        }
+    }
+    let roll = down_to(LEGIBLE);
+    roll.with_rules(region, if has_records { records::set(table, &roll) } else { tiers::set(&grid, &roll) })
+}
+
+/// Whether no two figures of a block stand so close that they could be read as one, with no rule between them.
+pub fn has_plain_gutters(block: &Block) -> bool {
+    let Form::Table(table) = &block.form else { return true };
+    let gutter = kept::gutter(&block.region);
+    let is_plain = |pair: &[Cell]| {
+        let (left, right) = (pair[0].rect(), pair[1].rect());
+        let between = Span::new(left.x.end, right.x.start);
+        !pair[1].items().any(|item| item.is_value())
+            || f64::from(between.length()) >= gutter
+            || block.region.rules(Axis::Down).any(|(_, side)| between.holds(side.x) && side.y.overlap(left.y) > 0)
+    };
+    table.rows.iter().all(|row| row.cells.windows(2).all(is_plain))
+}

@@ -1,0 +1,92 @@
+//! Sets each row of a table as a small block of its own, with every value beside a copy of its heading.
+
+use crate::{
+    figures::Figures,
+    layout::{
+        account::Step,
+        content::Item,
+        placement::{
+            Galley, Roll,
+            galley::Pile,
+            kept,
+            wrap::{self, Measure},
+        },
+        structure::{
+            Align,
+            table::{Cell, Row, Table},
+        },
+    },
+    scene::Direction,
+};
+
+/// Capital heights: the white between two fields, and on each side of the rule between two records.
+const BETWEEN_FIELDS: f64 = 0.45;
+/// The most of the roll's width that a value takes beside its heading. A longer one goes under it.
+const WIDEST_VALUE: f64 = 0.65;
+
+/// The table has headings.
+pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
+    let (headings, body) = table.rows.split_at(table.headings);
+    let (items, totals) =
+        body.split_at(body.iter().rposition(|row| !is_total(row)).map_or(body.len(), |last| last + 1));
+    let (mut pile, gap) = (Pile::default(), roll.dots(BETWEEN_FIELDS));
+
+    // A heading with nothing under it is still on the page.
+    let used: Vec<&Cell> = items.iter().flat_map(|row| &row.cells).flat_map(|cell| table.headings_of(cell)).collect();
+    let unused =
+        headings.iter().flat_map(|row| &row.cells).filter(|&cell| !used.iter().any(|&it| std::ptr::eq(it, cell)));
+    let unused: Vec<&Item> = unused.flat_map(Cell::items).collect();
+    pile.push(wrap::flow(&roll.in_reading_order(&unused), &roll.measure(roll.width)), 0);
+
+    for row in items {
+        if !row.is_sequel {
+            pile.rule_off(gap, roll.width);
+        }
+        for cell in roll.in_reading_order(&row.cells) {
+            pile.push(field(&table.headings_of(&cell), &cell, roll), gap);
+        }
+    }
+    if !totals.is_empty() {
+        pile.rule_off(gap, roll.width);
+    }
+    for row in totals {
+        let (label, value) = if row.cells[0].figures() < Figures::Number { (0, 1) } else { (1, 0) };
+        pile.push(field(&[&row.cells[label]], &row.cells[value], roll), gap);
+    }
+    pile.galley.did(Step::Recorded)
+}
+
+/// Whether a row is only a label and its value, which say all that there is to say.
+fn is_total(row: &Row) -> bool {
+    matches!(&row.cells[..], [one, other] if (one.figures() < Figures::Number) != (other.figures() < Figures::Number))
+}
+
+/// Headings at the start of the line, and a value at its end.
+fn field<'a>(headings: &[&Cell<'a>], value: &Cell<'a>, roll: &Roll) -> Galley<'a> {
+    let whole = roll.measure(roll.width);
+    let lines: Vec<_> = headings.iter().flat_map(|cell| cell.lines.iter().cloned()).collect();
+    let gutter = roll.scales.capitals(2.0 * kept::GUTTER) as i32;
+    let (unbroken, broken) = wrap::widths(&value.lines, &roll.scales);
+    let least_label = wrap::widths(&lines, &roll.scales).1.ceil() as i32;
+    let room = unbroken.ceil() as i32;
+    let is_short = unbroken <= WIDEST_VALUE * f64::from(roll.width) || unbroken == broken;
+    if lines.is_empty() {
+        return wrap::cell(&value.lines, &whole);
+    } else if !is_short || least_label + gutter + room > roll.width {
+        let (mut pile, indent) = (Pile::default(), roll.dots(kept::GUTTER));
+        pile.push(wrap::run_together(&lines, &whole), 0);
+        let mut under = Galley::default();
+        let left = if roll.direction == Direction::LeftToRight { indent } else { 0 };
+        under.add(wrap::cell(&value.lines, &roll.measure(roll.width - indent)), left, 0);
+        pile.push(under, roll.dots(BETWEEN_FIELDS));
+        return pile.galley;
+    }
+    let (label_left, value_left, align) = match roll.direction {
+        Direction::LeftToRight => (0, roll.width - room, Align::Right),
+        Direction::RightToLeft => (room + gutter, 0, Align::Left),
+    };
+    let mut galley = Galley::default();
+    galley.add(wrap::run_together(&lines, &roll.measure(roll.width - room - gutter)), label_left, 0);
+    galley.add(wrap::cell(&value.lines, &Measure { align, ..roll.measure(room) }), value_left, 0);
+    galley
+}

@@ -1,0 +1,56 @@
+//! The last resort, for a table with no headings: each row runs over several lines, in columns that every row shares.
+
+use super::{
+    grid::{self, Grid},
+    widths::{self, Needs},
+};
+use crate::{
+    layout::{
+        account::Step,
+        placement::{Galley, Roll, galley::Pile, kept},
+    },
+    rect::Span,
+};
+
+/// Capital heights: the white between two tiers, and on each side of the rule between two rows.
+const BETWEEN_TIERS: f64 = 0.45;
+
+/// Sets every row in the same tiers.
+pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
+    let (width, gutter) = (f64::from(roll.width), (kept::gutter(grid.region) * roll.scales.base).ceil());
+    let needs = widths::needs(grid, roll, gutter);
+    let (mut tiers, mut taken) = (Vec::<Vec<usize>>::new(), f64::INFINITY);
+    for column in roll.in_reading_order(&(0..needs.len()).collect::<Vec<_>>()) {
+        taken += gutter + needs[column].body;
+        match tiers.last_mut().filter(|_| taken <= width) {
+            Some(tier) => tier.push(column),
+            None => (taken, ()) = (needs[column].body, tiers.push(vec![column])),
+        }
+    }
+    let mut places = vec![Span::new(0, roll.width); needs.len()];
+    for tier in &mut tiers {
+        tier.sort_unstable();
+        let own: Vec<Needs> = tier.iter().map(|&column| needs[column]).collect();
+        let gaps: Vec<f64> = (0..=tier.len()).map(|at| if at % tier.len() == 0 { 0.0 } else { gutter }).collect();
+        if let Some(widths) = widths::share(&own, width - gaps.iter().sum::<f64>()).filter(|_| tier.len() > 1) {
+            tier.iter().zip(widths::spread(&widths, &gaps, roll.width)).for_each(|(&column, x)| places[column] = x);
+        }
+    }
+
+    let (mut pile, gap) = (Pile::default(), roll.dots(BETWEEN_TIERS));
+    for (slots, row) in grid.rows.iter().zip(&grid.table.rows) {
+        if !row.is_sequel {
+            pile.rule_off(gap, roll.width);
+        }
+        for tier in &tiers {
+            let here = slots.iter().filter(|slot| tier.contains(&slot.cell.columns.start));
+            let room = |slot: &grid::Slot| {
+                let used = tier.iter().filter(|column| slot.columns.contains(column));
+                used.fold(places[slot.cell.columns.start], |room, &column| room.union(places[column]))
+            };
+            pile.push(grid::set_cells(&here.map(|slot| (slot, room(slot))).collect::<Vec<_>>(), roll), gap);
+        }
+    }
+    let is_plain = grid.rows.len() == 1 || needs.len() == 2;
+    pile.galley.did(if is_plain { Step::Wrapped } else { Step::Folded })
+}

@@ -1,0 +1,113 @@
+//! Shares the roll's width among a table's columns. Lengths are in dots.
+
+use super::grid::Grid;
+use crate::{
+    figures::Figures,
+    layout::{
+        placement::{Roll, kept, wrap},
+        structure::table::Cell,
+    },
+    rect::Span,
+};
+
+/// Capital heights: a value up to this long is never broken.
+const LONGEST_VALUE: f64 = 10.0;
+
+/// What parts the columns where the page has no rule.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gutters {
+    White,
+    /// A hairline, which takes less room.
+    Ruled,
+}
+
+/// The columns' places on the roll.
+pub struct Fitting {
+    pub columns: Vec<Span>,
+    pub gutters: Gutters,
+}
+
+/// The widths that a column could use.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    /// With every cell broken at every chance.
+    pub least: f64,
+    /// With no cell of the body broken, and with no heading broken either.
+    pub body: f64,
+    pub all: f64,
+}
+
+/// A cell's width unbroken, and broken as far as it may be.
+fn of_cell(cell: &Cell, roll: &Roll) -> (f64, f64) {
+    let (whole, broken) = wrap::widths(&cell.lines, &roll.scales);
+    let is_value = cell.figures() >= Figures::Number && whole <= roll.scales.capitals(LONGEST_VALUE);
+    (whole.ceil(), if is_value { whole } else { broken }.ceil())
+}
+
+/// What each column needs, if `gutter` parts each from the next.
+pub fn needs(grid: &Grid, roll: &Roll, gutter: f64) -> Vec<Needs> {
+    let mut columns = vec![Needs::default(); grid.table.columns.len()];
+    let mut slots: Vec<_> =
+        grid.rows.iter().enumerate().flat_map(|(row, it)| it.iter().map(move |it| (row, it))).collect();
+    slots.sort_by_key(|(_, slot)| slot.columns.len());
+    for (row, slot) in slots {
+        let (whole, broken) = of_cell(slot.cell, roll);
+        if let [column] = &mut columns[slot.columns.clone()] {
+            column.least = column.least.max(broken);
+            column.body = column.body.max(if row < grid.table.headings { broken } else { whole });
+            column.all = column.all.max(whole);
+        } else {
+            let has: f64 = columns[slot.columns.clone()].iter().map(|column| column.least + gutter).sum();
+            let column = &mut columns[slot.cell.columns.start];
+            column.least += (broken + gutter - has).max(0.0);
+            (column.body, column.all) = (column.body.max(column.least), column.all.max(column.least));
+        }
+    }
+    columns
+}
+
+/// Fails if the columns do not fit, or if one that wraps would have under `narrowest` capital heights.
+pub fn fit(grid: &Grid, roll: &Roll, gutters: Gutters, narrowest: f64) -> Option<Fitting> {
+    let count = grid.table.columns.len();
+    let beside_a_rule = roll.scales.capitals(kept::BESIDE_A_RULE).ceil();
+    let white = (kept::gutter(grid.region) * roll.scales.base).ceil();
+    let gap = |index: usize| match (index == 0 || index == count, grid.side_at(index, roll)) {
+        (true, side) => side.filter(|_| gutters == Gutters::White).map_or(0.0, |side| side + beside_a_rule),
+        (false, Some(side)) => side + 2.0 * beside_a_rule,
+        (false, None) if gutters == Gutters::Ruled => 1.0 + 2.0 * beside_a_rule,
+        (false, None) => white,
+    };
+    let gaps: Vec<f64> = (0..=count).map(gap).collect();
+    let needs = needs(grid, roll, 2.0 * beside_a_rule);
+    let widths = share(&needs, f64::from(roll.width) - gaps.iter().sum::<f64>())?;
+    let is_cramped = |(width, needs): (&f64, &Needs)| *width < needs.body.min(roll.scales.capitals(narrowest));
+    if widths.iter().zip(&needs).any(is_cramped) {
+        return None;
+    }
+    Some(Fitting { columns: spread(&widths, &gaps, roll.width), gutters })
+}
+
+/// Gives each column its least. What is left fills the body's columns to one level, and then the headings'.
+pub fn share(needs: &[Needs], room: f64) -> Option<Vec<f64>> {
+    let mut widths: Vec<f64> = needs.iter().map(|needs| needs.least).collect();
+    if widths.iter().sum::<f64>() > room {
+        return None;
+    }
+    for most in [|needs: &Needs| needs.body, |needs: &Needs| needs.all] {
+        let at = |level: f64| widths.iter().zip(needs).map(move |(&least, needs)| level.min(most(needs)).max(least));
+        let level = kept::largest(0.0, room, |level| at(level).sum::<f64>() <= room);
+        widths = at(level.floor()).collect();
+    }
+    Some(widths)
+}
+
+/// Columns of these widths across the roll. `gaps` has the least before each and after the last.
+pub fn spread(widths: &[f64], gaps: &[f64], roll: i32) -> Vec<Span> {
+    let spare = (f64::from(roll) - widths.iter().chain(gaps).sum::<f64>()).max(0.0) / (widths.len() - 1).max(1) as f64;
+    let (mut columns, mut start) = (Vec::new(), gaps[0]);
+    for (width, gap) in widths.iter().zip(&gaps[1..]) {
+        columns.push(Span::new(start as i32, start as i32 + *width as i32));
+        start += width + gap + spare;
+    }
+    columns
+}

@@ -1,0 +1,115 @@
+//! Places a page, checks it, and places it again with more care wherever it failed. Codes are mended on the way.
+
+use kurbo::Affine;
+
+use super::{
+    account::{Account, Step, TOLERANCE},
+    check::{self, Fault},
+    content::Content,
+    placed,
+    placement::{Roll, Scales},
+    structure::{Care, Doubt, Structure},
+};
+use crate::{
+    codes::{self, FINEST_MODULE},
+    paint::{Inks, Painter, Placed, Sheet},
+    rect::{Rect, Span},
+    scene::Scene,
+    units::Rows,
+};
+
+/// Enough for a part to be tried as a table and then whole, and for the same to befall its neighbour.
+const MOST_ROUNDS: usize = 4;
+/// Each try at a page that is too tall makes its print this much smaller.
+const SMALLER: f64 = 0.92;
+
+/// A page to be laid out, and the room for it.
+pub struct Task<'a> {
+    pub scene: &'a Scene,
+    pub content: &'a Content,
+    /// The rows where a header and a footer would be.
+    pub margins: [Span; 2],
+    pub roll: Roll,
+    pub height: Option<Rows>,
+}
+
+/// A placement that has passed.
+pub struct Proof {
+    pub placed: Vec<Placed>,
+    /// The row below it all. Its first is row 0.
+    pub bottom: i32,
+}
+
+/// Returns the last structure that was tried, and its placement unless that failed too.
+pub fn settle<'a>(task: &Task<'a>, account: &mut Account) -> (Structure<'a>, Option<Proof>) {
+    let (Task { scene, content, .. }, mut doubts) = (task, Vec::new());
+    for round in 1.. {
+        let structure = Structure::of(content, task.margins, &doubts);
+        let (mut roll, tallest) = (task.roll, task.height.map_or(f64::INFINITY, |rows| rows.0 as f64));
+        let mut galley = roll.page(&structure, &content.overlays);
+        while f64::from(galley.bottom()) > tallest && roll.scales.base > roll.scales.floor(roll.scales.capital) {
+            roll.scales = Scales {
+                base: (SMALLER * roll.scales.base).max(roll.scales.floor(roll.scales.capital)),
+                ..roll.scales
+            };
+            galley = roll.page(&structure, &content.overlays);
+        }
+        let mut placed = placed::of_galley(&galley, content.grid);
+        let paper = roll.width + 2 * placed::MARGIN;
+        let faults = check::layout(&Sheet { scene, placed: &placed, inks: Inks::Apart }, paper as usize);
+        if faults.is_empty() {
+            let share = (tallest / f64::from(galley.bottom())).min(1.0);
+            let shrink = Affine::scale(share).then_translate((f64::from(paper) * (1.0 - share) / 2.0, 0.0).into());
+            placed.iter_mut().for_each(|placed| placed.at = shrink * placed.at);
+            account.add(&galley, &roll.scales, share);
+            return (structure, Some(Proof { placed, bottom: (f64::from(galley.bottom()) * share) as i32 }));
+        }
+        let is_last = round == MOST_ROUNDS || !add_doubts(&mut doubts, &faults, content.grid);
+        account.faults.extend(faults);
+        if is_last {
+            return (structure, None);
+        }
+    }
+    unreachable!("the last round returns")
+}
+
+/// Takes one step more care over the rows of each fault. Returns whether there was a step left to take.
+fn add_doubts(doubts: &mut Vec<Doubt>, faults: &[Fault], grid: f64) -> bool {
+    let failed = Span::merge(faults.iter().map(|fault| Span::nearest(fault.place.y0 * grid, fault.place.y1 * grid)), 0);
+    let mut more = Vec::new();
+    for rows in failed {
+        match doubts.iter().filter(|doubt| doubt.rows.holds(rows)).map(|doubt| doubt.care).max() {
+            None => more.push(Doubt { rows, care: Care::Table }),
+            Some(Care::Table) => more.push(Doubt { rows, care: Care::Whole }),
+            Some(Care::Whole) => return false,
+        }
+    }
+    doubts.extend(more);
+    true
+}
+
+/// Draws again each code that would not scan where it has been put, and takes note of any that still would not.
+pub fn mend_codes(painter: &mut Painter, sheet: Sheet, paper: Rect, account: &mut Account) -> Vec<Placed> {
+    let (Sheet { scene, inks, .. }, width) = (sheet, paper.width() as usize);
+    let mut placed = sheet.placed.to_vec();
+    for (index, code) in scene.codes.iter().enumerate().filter(|(_, code)| code.symbol.is_some()) {
+        let sheet = Sheet { scene, placed: &placed, inks };
+        let Some(at) = codes::place_of(&sheet, code) else { continue };
+        let mut module = codes::module_at(code, at);
+        let mut fault = check::code(painter, &sheet, index, at, width);
+        if let Some((drawn, dots)) = codes::redraw(&sheet, index, at, paper)
+            && (fault.is_some() || dots >= FINEST_MODULE && codes::is_ragged(&sheet, code, at))
+        {
+            placed.push(drawn);
+            if check::code(painter, &Sheet { scene, placed: &placed, inks }, index, at, width).is_none() {
+                (fault, module) = (None, dots);
+                account.steps.insert(Step::Redrawn);
+            } else {
+                placed.pop();
+            }
+        }
+        account.has_small_code |= fault.is_some() || module < TOLERANCE * FINEST_MODULE && account.is_shrunk();
+        account.faults.extend(fault);
+    }
+    placed
+}

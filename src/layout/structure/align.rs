@@ -1,0 +1,44 @@
+//! How lines stand in their column.
+
+use crate::rect::Span;
+
+/// The side that lines keep to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Align {
+    Left,
+    Centre,
+    Right,
+}
+
+impl Align {
+    /// How `inner` stands in `outer`, if it is shorter. `slack` is in steps.
+    pub fn of(inner: Span, outer: Span, slack: i32) -> Option<Align> {
+        let (left, right) = (inner.start - outer.start, outer.end - inner.end);
+        if left.max(right) <= slack {
+            None
+        } else if (left - right).abs() <= slack && left.min(right) > slack / 2 {
+            Some(Align::Centre)
+        } else {
+            Some(if right <= slack || 3 * right < left { Align::Right } else { Align::Left })
+        }
+    }
+
+    /// How most of `lines` stand among themselves.
+    pub fn among(lines: &[Span], slack: i32) -> Option<Align> {
+        let outer = lines.iter().copied().reduce(Span::union)?;
+        let count = |align| lines.iter().filter(|&&line| Align::of(line, outer, slack) == Some(align)).count();
+        [Align::Centre, Align::Right, Align::Left]
+            .into_iter()
+            .filter(|&align| count(align) > 0)
+            .max_by_key(|&align| count(align))
+    }
+
+    /// The share of spare room that goes on the left.
+    pub fn share(self) -> f64 {
+        match self {
+            Align::Left => 0.0,
+            Align::Centre => 0.5,
+            Align::Right => 1.0,
+        }
+    }
+}

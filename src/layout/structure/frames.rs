@@ -1,0 +1,77 @@
+//! Finds boxes of four rules that stand clear of all others. A table's cells do not.
+
+use super::region::{self, Region};
+use crate::{
+    layout::content::{Item, Rule},
+    rect::{Axis, Rect, Span},
+};
+
+/// Capital heights: the most that a round corner takes off each side.
+const CORNER: i32 = 2;
+/// A box of more lines is a border round a page, whose parts are found as if it were not there.
+const MOST_LINES: usize = 15;
+/// With more rules down than this, a region is a grid, and to look for boxes in it would take long.
+const MOST_SIDES: usize = 64;
+
+/// The boxes that have something in them.
+pub fn find(region: &Region) -> Vec<Rect> {
+    let size = region.size();
+    let whole = |axis| region.rules(axis).map(|(rule, _)| rule.rect).collect::<Vec<_>>();
+    let (across, mut down) = (whole(Axis::Across), whole(Axis::Down));
+    if down.len() > MOST_SIDES {
+        return Vec::new();
+    }
+    down.sort_by_key(|side| side.x.start);
+    let is_near = |one: i32, other: i32| (one - other).abs() <= CORNER * size;
+    let is_like = |one: Span, other: Span| is_near(one.start, other.start) && is_near(one.end, other.end);
+    let frame = |(index, left): (usize, &Rect)| {
+        let right = down[index + 1..].iter().find(|right| is_like(left.y, right.y))?;
+        let sides = left.union(*right);
+        let ends = || across.iter().filter(|end| is_like(end.x, sides.x));
+        let nearest =
+            |y: i32| ends().filter(|end| is_near(end.y.middle(), y)).min_by_key(|end| (end.y.middle() - y).abs());
+        let (top, bottom) = (nearest(sides.y.start)?, nearest(sides.y.end)?);
+        let frame = sides.union(*top).union(*bottom);
+        let is_joined = |other: &&Rect| {
+            ![left, right, top, bottom].contains(other)
+                && other.meets(frame.grown(size / 2))
+                && !frame.grown(-size / 2).holds(**other)
+                && !ends().any(|end| end == *other && frame.holds(*end))
+        };
+        let is_cut = |item: &&Item| item.rect.meets(frame.grown(-size)) && !frame.grown(size / 2).holds(item.rect);
+        let is_clear = !across.iter().chain(&down).any(|it| is_joined(&it)) && !region.items.iter().any(is_cut);
+        (top != bottom && is_clear && !held(region, frame).is_empty()).then_some(frame)
+    };
+    down.iter().enumerate().filter_map(frame).collect()
+}
+
+fn held<'a>(region: &Region<'a>, frame: Rect) -> Vec<&'a Item> {
+    let is_held = |item: &&Item| frame.x.has(item.rect.x.middle()) && frame.y.has(item.rect.y.middle());
+    region.items.iter().copied().filter(is_held).collect()
+}
+
+/// Whether one of the frames has all of a region's items in it.
+pub fn holds(frames: &[Rect], region: &Region) -> bool {
+    frames.iter().any(|&frame| held(region, frame).len() == region.items.len())
+}
+
+/// What is in a frame that has all of a region in it, and one side of that frame.
+pub fn inside<'a>(region: &Region<'a>, frames: &[Rect]) -> Option<(Region<'a>, &'a Rule)> {
+    let (&frame, extent) = (frames.iter().find(|&&frame| holds(&[frame], region))?, region.extent());
+    let is_inner = |&(rule, rect): &(&Rule, Rect)| {
+        let (rect, extent) = (rect.along(rule.axis), extent.along(rule.axis));
+        extent.y.has(rect.y.middle())
+    };
+    let (inner, outer): (Vec<_>, Vec<_>) = region.rules.iter().partition(|rule| is_inner(rule));
+    let (side, _) = outer.into_iter().find(|(_, rect)| frame.holds(*rect))?;
+    Some((Region { items: region.items.clone(), rules: inner }, side))
+}
+
+/// The rows of the frames that no section may end within. One with a table in it may have its headings above it.
+pub fn tied_rows(region: &Region, frames: &[Rect]) -> Vec<Span> {
+    let is_small = |frame: &&Rect| {
+        let lines = region::lines(&held(region, **frame));
+        lines.len() <= MOST_LINES && lines.iter().all(|line| line.cells.len() <= 2)
+    };
+    frames.iter().filter(is_small).map(|frame| frame.y).collect()
+}

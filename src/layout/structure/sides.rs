@@ -1,0 +1,194 @@
+//! Decides whether columns are blocks that only stand side by side.
+//!
+//! To stack a table would part its amounts from their items, so it takes evidence, and nothing that ties the sides.
+
+use super::{
+    frames,
+    region::{self, Line, Region},
+    sections::OTHER_SIZE,
+};
+use crate::{
+    figures::Figures,
+    layout::content::Item,
+    rect::{Axis, Rect, Span},
+};
+
+/// A column narrower than this many capital heights holds values, labels or counts: about 13 letters.
+const NARROWEST_PROSE: i32 = 9;
+/// Two addresses are about as wide as each other. Labels are much narrower than what they label.
+const LIKE_WIDTH_PERCENT: i32 = 40;
+/// Values start within this many capital heights of their longest label. Two addresses stand further apart.
+const WIDEST_LABEL_GAP: i32 = 4;
+/// In a table nearly every line of the sparser side is level with one across from it.
+const PAIRED_PERCENT: usize = 60;
+/// Only the widest gutters are tried, which bounds the time.
+const MOST_GUTTERS: usize = 6;
+
+/// One side of a gutter.
+struct Side<'a, 'region> {
+    region: &'region Region<'a>,
+    lines: Vec<Line<'a>>,
+    columns: Vec<Span>,
+}
+
+/// The two sides of the widest gutter that no row needs to cross, from the left.
+pub fn part<'a>(region: &Region<'a>, frames: &[Rect]) -> Option<[Region<'a>; 2]> {
+    let mut gutters: Vec<_> = region.columns().windows(2).map(|pair| Span::new(pair[0].end, pair[1].start)).collect();
+    gutters.sort_by_key(|gutter| -gutter.length());
+    for gutter in gutters.into_iter().take(MOST_GUTTERS) {
+        let edges = frames.iter().flat_map(|frame| [frame.x.start, frame.x.end]).filter(|&edge| gutter.has(edge));
+        // Between two frames, or on the side of one that is away from what it holds.
+        let is_outside = |&cut: &i32| frames.iter().all(|frame| !frame.x.has(cut));
+        let cut = edges.flat_map(|edge| [edge - 1, edge]).find(is_outside).filter(|&cut| gutter.has(cut));
+        let sides = region.part_across(cut.unwrap_or(gutter.middle()));
+        if stand_alone(region, gutter, &[0, 1].map(|side| Side::new(&sides[side])), frames) {
+            return Some(sides);
+        }
+    }
+    None
+}
+
+/// The two sides of a line of dashes that runs the region's whole height, as it does between a ticket and its stub.
+pub fn at_divider<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
+    let (extent, size) = (region.extent(), region.size());
+    let is_among_items = |rect: &Rect| extent.x.start < rect.x.start && rect.x.end < extent.x.end;
+    let dashes = region.rules(Axis::Down).filter(|(rule, _)| rule.dashes.is_some()).map(|(_, rect)| rect);
+    let divider = Rect::around(dashes.filter(is_among_items))?;
+    let is_clear = region.items.iter().all(|item| item.rect.x.overlap(divider.x) <= 0);
+    if divider.width() > size || !divider.y.grown(2 * size).holds(extent.y) || !is_clear {
+        return None;
+    }
+    let parts = region.part_across(divider.x.middle());
+    let sides = [0, 1].map(|side| Side::new(&parts[side]));
+    let are_wide = parts.iter().all(|side| side.extent().width() >= NARROWEST_PROSE * size);
+    (are_wide && !are_paired(&sides) && !sides.iter().any(Side::is_values)).then_some(parts)
+}
+
+fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]) -> bool {
+    let [left, right] = sides;
+    let either = |holds: &dyn Fn(&Side, &Side) -> bool| holds(left, right) || holds(right, left);
+    let lines = region.lines();
+    let row_rules =
+        lines.windows(2).filter(|pair| region.is_ruled_between(&pair[0], &pair[1], gutter.middle())).count();
+    let has_amounts = lines.iter().any(Line::has_amount);
+    if has_amounts && row_rules > 0 && region.rules(Axis::Down).any(|(_, rect)| gutter.holds(rect.x)) {
+        return false;
+    }
+    // A picture and a name beside bare amounts are an item.
+    if either(&|side, other| side.is_picture() && (!has_amounts || side.columns.len() == 1 || other.is_labelled())) {
+        return true;
+    }
+    if sides.iter().any(|side| side.is_values() || side.has_bare_amount()) || share_tagged_rows(sides) {
+        return false;
+    }
+    let is_framed = |side: &Side| side.lines.len() > 1 && frames::holds(frames, side.region);
+    let is_title = |side: &Side, other: &Side| {
+        let is_larger = f64::from(side.region.size()) > OTHER_SIZE * f64::from(other.region.size());
+        side.lines.len() == 1 && side.columns.len() == 1 && other.lines.len() > 1 && is_larger
+    };
+    if sides.iter().any(Side::is_labels) {
+        return false;
+    } else if sides.iter().any(is_framed) || either(&is_title) {
+        return true;
+    } else if row_rules > 1 || sides.iter().any(|side| side.lines.len() < side.columns.len().min(2)) {
+        return false;
+    }
+    if !are_paired(sides) {
+        // A cell that is centred beside the lines of another is level with none of them.
+        return sides.iter().all(|side| side.is_prose() || side.columns.len() > 1);
+    }
+    let [narrow, wide] = {
+        let widths = [left, right].map(|side| side.region.extent().width());
+        [widths[0].min(widths[1]), widths[0].max(widths[1])]
+    };
+    let size = left.region.size();
+    let could_be_labels = left.lines.len() == right.lines.len()
+        && gutter.length() < WIDEST_LABEL_GAP * size
+        && left.region.extent().width() < 2 * NARROWEST_PROSE * size;
+    let are_addresses =
+        sides.iter().all(Side::is_prose) && 100 * narrow >= LIKE_WIDTH_PERCENT * wide && !could_be_labels;
+    // Labels with their values, beside more of them or beside an address.
+    let is_list = |side: &Side, other: &Side| {
+        side.has_colons()
+            || side.is_labelled() && side.columns.len() == 2 && !has_amounts && side.lines.len() != other.lines.len()
+    };
+    let are_lists = either(&|side, other| is_list(side, other) && (other.is_prose() || is_list(other, side)));
+    sides.iter().all(|side| side.lines.len() > 1) && (are_addresses && !has_amounts && row_rules == 0 || are_lists)
+}
+
+/// Whether the lines of the side that has fewer stand on the baselines of the other's, as the cells of a row do.
+fn are_paired([left, right]: &[Side; 2]) -> bool {
+    let (sparse, dense) = if left.lines.len() < right.lines.len() { (left, right) } else { (right, left) };
+    let slack = dense.region.size() / 3;
+    let mut baselines: Vec<i32> = dense.region.items.iter().map(|item| item.baseline).collect();
+    baselines.sort_unstable();
+    let is_level = |item: &&Item| {
+        baselines
+            .get(baselines.partition_point(|&it| it < item.baseline - slack))
+            .is_some_and(|&it| it <= item.baseline + slack)
+    };
+    100 * sparse.lines.iter().filter(|line| line.items.iter().any(is_level)).count()
+        >= PAIRED_PERCENT * sparse.lines.len()
+}
+
+/// Whether the file says that more than one row of a table runs across the gutter.
+fn share_tagged_rows([left, right]: &[Side; 2]) -> bool {
+    let rows = |side: &Side| -> std::collections::BTreeSet<usize> {
+        side.region.items.iter().filter_map(|item| item.tagged()?.row).collect()
+    };
+    rows(left).intersection(&rows(right)).count() > 1
+}
+
+impl<'a, 'region> Side<'a, 'region> {
+    fn new(region: &'region Region<'a>) -> Side<'a, 'region> {
+        Side { region, lines: region.lines(), columns: region.columns() }
+    }
+
+    /// Whether at least half of its items are so.
+    fn is_mostly(&self, is_so: impl Fn(&Item) -> bool) -> bool {
+        2 * self.region.items.iter().filter(|item| is_so(item)).count() >= self.region.items.len()
+    }
+
+    /// A logo or a code, with its caption. Several would be the pictures in a list of items.
+    fn is_picture(&self) -> bool {
+        let figures = self.region.items.iter().filter(|item| item.as_text().is_none());
+        let height: i32 = figures.clone().map(|figure| figure.rect.height()).sum();
+        (1..=2).contains(&figures.count()) && 2 * height > self.region.extent().height() && self.columns.len() <= 2
+    }
+
+    /// Whether it is only figures, perhaps under their headings.
+    fn is_values(&self) -> bool {
+        let is_wordless = |line: &&Line| line.items.iter().all(|item| item.is_value());
+        !self.is_prose() && 2 * self.lines.iter().filter(is_wordless).count() >= self.lines.len()
+    }
+
+    /// Whether it has an amount with no words on its line to say what it is.
+    fn has_bare_amount(&self) -> bool {
+        self.lines.iter().any(|line| line.has_amount() && line.items.iter().all(|item| item.is_value()))
+    }
+
+    /// Whether it is only labels, whose values are on the other side.
+    fn is_labels(&self) -> bool {
+        self.columns.len() == 1
+            && self.lines.iter().filter(|line| line.items[0].is_label()).count() * 2 > self.lines.len()
+    }
+
+    /// One column of lines that are more than values.
+    fn is_prose(&self) -> bool {
+        let size = region::size(&self.region.items);
+        matches!(self.columns[..], [column] if column.length() >= NARROWEST_PROSE * size)
+            && !self.is_mostly(|item| item.figures() >= Figures::Number)
+    }
+
+    /// Whether most of its lines have both words and something beside them.
+    fn is_labelled(&self) -> bool {
+        let is_pair = |line: &&Line| line.cells.len() > 1 && line.items.iter().any(|item| !item.is_value());
+        self.is_prose() || 2 * self.lines.iter().filter(is_pair).count() > self.lines.len()
+    }
+
+    /// Whether most of its lines are a label with a colon, and its value.
+    fn has_colons(&self) -> bool {
+        let is_pair = |line: &&Line| line.cells.len() == 2 && line.items.iter().any(|item| item.is_label());
+        self.columns.len() <= 2 && 2 * self.lines.iter().filter(is_pair).count() > self.lines.len()
+    }
+}

@@ -1,0 +1,120 @@
+//! Finds a table's columns from its fullest lines, and puts each line's items in them.
+
+use std::{cmp::Reverse, ops::Range};
+
+use super::{Cell, Column};
+use crate::{
+    figures::Figures,
+    layout::{
+        content::Item,
+        structure::{
+            Align,
+            region::{self, Line, Region},
+        },
+    },
+    rect::{Axis, Span},
+};
+
+/// A column, with what was seen in it.
+struct Found {
+    x: Span,
+    /// Each line that has a cell in it, in no order, and how much of a number that cell is.
+    cells: Vec<(usize, Figures)>,
+}
+
+/// Returns `None` if there are fewer than two.
+pub fn find(region: &Region, lines: &[Line]) -> Option<Vec<Column>> {
+    let has_number = |line: &Line| line.items.iter().any(|item| item.figures() >= Figures::Number);
+    // Headings are wider than their figures and may reach over the next column's, so the body speaks first.
+    let body = lines.iter().position(has_number).unwrap_or(0);
+    let mut order: Vec<usize> = (0..lines.len()).collect();
+    order.sort_by_key(|&index| (lines[index].cells.len() < 2, index < body, Reverse(lines[index].cells.len())));
+    let mut found: Vec<Found> = Vec::new();
+    for index in order {
+        let line = &lines[index];
+        for &x in &line.cells {
+            let figures = line.items.iter().filter(|item| x.holds(item.rect.x)).map(|item| item.figures()).min();
+            add(&mut found, x, (index, figures.unwrap_or(Figures::None)), line.cells.len() > 1);
+        }
+    }
+    join_strays(region, &mut found, body.max(1));
+
+    let last = found.len().checked_sub(1).filter(|&last| last > 0)?;
+    let column = |(index, found): (usize, &Found)| {
+        let mut kinds: Vec<Figures> = found.cells.iter().filter(|cell| cell.0 >= body).map(|cell| cell.1).collect();
+        kinds.sort_unstable();
+        let figures = kinds.get(kinds.len() / 2).copied().unwrap_or(Figures::None);
+        let is_right = index > 0 && (figures >= Figures::Number || index == last && figures != Figures::None);
+        Column { x: found.x, align: if is_right { Align::Right } else { Align::Left }, figures }
+    };
+    Some(found.iter().enumerate().map(column).collect())
+}
+
+fn add(found: &mut Vec<Found>, x: Span, cell: (usize, Figures), has_neighbours: bool) {
+    let first = found.partition_point(|column| column.x.end <= x.start);
+    let end = found.partition_point(|column| column.x.start < x.end);
+    match &mut found[first..end] {
+        [] => found.insert(first, Found { x, cells: vec![cell] }),
+        // A second cell of the same line: what made the column so wide was a cell that spans two.
+        [column] if column.cells.last().is_some_and(|last| last.0 == cell.0) && cell.1 >= Figures::Number => {
+            column.x.end = column.x.end.min(x.start - 1).max(column.x.start + 1);
+            found.insert(end, Found { x, cells: vec![cell] });
+        }
+        [column] => {
+            column.x = if has_neighbours { column.x.union(x) } else { column.x };
+            column.cells.push(cell);
+        }
+        _ => {}
+    }
+}
+
+/// Joins neighbours that are one column: a heading set left of its figures, or the label of a total in a gutter.
+fn join_strays(region: &Region, found: &mut Vec<Found>, body: usize) {
+    found.iter_mut().for_each(|column| column.cells.sort_unstable_by_key(|cell| cell.0));
+    let are_one = |left: &Found, right: &Found| {
+        let both = |has: &dyn Fn(&(usize, Figures)) -> bool| [left, right].iter().all(|it| it.cells.iter().any(has));
+        let gutter = Span::new(left.x.end, right.x.start);
+        !left.cells.iter().any(|cell| right.cells.binary_search_by_key(&cell.0, |other| other.0).is_ok())
+            && !both(&|cell| cell.0 < body)
+            && !both(&|cell| cell.1 >= Figures::Number)
+            && !region.rules(Axis::Down).any(|(_, side)| gutter.holds(side.x))
+    };
+    loop {
+        let joinable = (1..found.len()).filter(|&index| are_one(&found[index - 1], &found[index]));
+        let Some(index) = joinable.min_by_key(|&index| found[index].x.start - found[index - 1].x.end) else { return };
+        let Found { x, cells } = found.remove(index);
+        let left = &mut found[index - 1];
+        left.x = left.x.union(x);
+        left.cells.extend(cells);
+        left.cells.sort_unstable_by_key(|cell| cell.0);
+    }
+}
+
+/// A line's items by the columns that they stand in, or are nearest to.
+pub fn cells<'a>(line: &Line<'a>, columns: &[Column]) -> Vec<Cell<'a>> {
+    let nearest = |x: Span| {
+        let first = columns.partition_point(|column| column.x.end <= x.start).saturating_sub(1);
+        let near = first..columns.len().min(columns.partition_point(|column| column.x.start < x.end) + 1);
+        let is_covered = |&index: &usize| 2 * columns[index].x.overlap(x) >= columns[index].x.length();
+        let best = near.clone().max_by_key(|&index| columns[index].x.overlap(x)).unwrap_or(0);
+        let covered = near.filter(is_covered).fold(best..best + 1, |all, it| all.start.min(it)..all.end.max(it + 1));
+        (best, covered)
+    };
+    let places: Vec<(usize, Range<usize>)> = line.items.iter().map(|item| nearest(item.rect.x)).collect();
+    let mut cells: Vec<(Range<usize>, Vec<&Item>)> = Vec::new();
+    for (index, (&item, (best, covered))) in line.items.iter().zip(&places).enumerate() {
+        // A span gives way to the cells beside it.
+        let end = places.get(index + 1).map_or(covered.end, |next| covered.end.min(next.0).max(best + 1));
+        match cells.last_mut() {
+            Some((last, items)) if last.end > *best => {
+                last.end = last.end.max(end);
+                items.push(item);
+            }
+            last => {
+                let start = last.map_or(covered.start, |(last, _)| covered.start.max(last.end));
+                cells.push((start..end, vec![item]));
+            }
+        }
+    }
+    cells.into_iter().map(|(columns, items)| Cell { columns, lines: region::lines(&items) }).collect()
+}

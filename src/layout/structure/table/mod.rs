@@ -1,0 +1,100 @@
+//! The one model of a table, ruled or not: columns, heading rows, and cells of several lines that may span columns.
+
+mod columns;
+mod rows;
+
+use std::ops::Range;
+
+use super::{
+    Align,
+    region::{self, Line, Region},
+};
+use crate::{
+    figures::Figures,
+    layout::content::Item,
+    rect::{Rect, Span},
+};
+
+/// A grid of cells. Columns count from the left, whichever way the text runs.
+pub struct Table<'a> {
+    /// At least two.
+    pub columns: Vec<Column>,
+    /// From the top.
+    pub rows: Vec<Row<'a>>,
+    /// How many of the first rows are headings.
+    pub headings: usize,
+}
+
+/// One column of a table.
+#[derive(Clone, Copy)]
+pub struct Column {
+    pub x: Span,
+    pub align: Align,
+    /// What at least half of its cells are.
+    pub figures: Figures,
+}
+
+/// Cells side by side.
+pub struct Row<'a> {
+    /// From the left, and at least one.
+    pub cells: Vec<Cell<'a>>,
+    /// Whether it says more of the item in the row above, as a line of description across the table does.
+    pub is_sequel: bool,
+}
+
+/// What stands in one place of a table.
+#[derive(Clone)]
+pub struct Cell<'a> {
+    pub columns: Range<usize>,
+    /// From the top, and at least one.
+    pub lines: Vec<Line<'a>>,
+}
+
+impl<'a> Table<'a> {
+    /// Returns `None` if the region has no columns.
+    pub fn of(region: &Region<'a>) -> Option<Table<'a>> {
+        let lines = rows::baselines(region);
+        let mut columns = columns::find(region, &lines)?;
+        let lines = lines.into_iter().map(|line| (columns::cells(&line, &columns), line)).collect();
+        let (rows, headings) = rows::group(region, lines, &columns);
+        for (index, column) in columns.iter_mut().enumerate() {
+            let own = |rows: &[Row]| -> Vec<Span> {
+                let cells = rows.iter().flat_map(|row| &row.cells).filter(|cell| cell.columns == (index..index + 1));
+                cells.flat_map(|cell| &cell.lines).map(|line| line.rect.x).collect()
+            };
+            let among = |rows| Align::among(&own(rows), region.size() / 3);
+            column.align = among(&rows[headings..]).or_else(|| among(&rows)).unwrap_or(column.align);
+        }
+        Some(Table { columns, rows, headings })
+    }
+
+    /// The headings over a cell, from the top. One that spans columns has none, unless they span them too.
+    pub fn headings_of(&self, cell: &Cell) -> Vec<&Cell<'a>> {
+        let is_over = |it: &&Cell| it.columns.start <= cell.columns.start && cell.columns.end <= it.columns.end;
+        self.rows[..self.headings].iter().filter_map(|row| row.cells.iter().find(is_over)).collect()
+    }
+}
+
+impl Row<'_> {
+    /// The rows of the page that it takes.
+    pub fn down(&self) -> Span {
+        self.cells.iter().fold(self.cells[0].rect().y, |all, cell| all.union(cell.rect().y))
+    }
+}
+
+impl<'a> Cell<'a> {
+    /// Line by line, from the left.
+    pub fn items(&self) -> impl Iterator<Item = &'a Item> {
+        self.lines.iter().flat_map(|line| line.items.iter().copied())
+    }
+
+    /// The box around its items.
+    pub fn rect(&self) -> Rect {
+        region::extent(&self.items().collect::<Vec<_>>())
+    }
+
+    /// How much of a number all of it is.
+    pub fn figures(&self) -> Figures {
+        self.items().map(Item::figures).min().unwrap_or(Figures::None)
+    }
+}

@@ -1,0 +1,204 @@
+//! Groups a table's lines into rows. Figures key the rows: two lines that each have theirs are never one row.
+
+use super::{Cell, Column, Row};
+use crate::{
+    figures::Figures,
+    layout::{
+        content::Item,
+        structure::{
+            region::{Line, Region},
+            sections::LINE_GAP,
+        },
+    },
+    rect::Axis,
+};
+
+/// A gap that is less than this share of another is plainly the smaller.
+const PLAINLY_NEARER: f64 = 0.8;
+
+/// A line, and its items by their columns.
+type Parted<'a> = (Vec<Cell<'a>>, Line<'a>);
+
+/// What parts a line from the one above it.
+#[derive(Clone, Copy)]
+struct Parting {
+    /// In capital heights.
+    gap: f64,
+    is_ruled: bool,
+    /// Whether the file says that both are in one row, if it says.
+    is_one_row: Option<bool>,
+}
+
+/// A region's text by its baselines, from the top. A picture goes with the first line of figures that is beside it.
+pub fn baselines<'a>(region: &Region<'a>) -> Vec<Line<'a>> {
+    let (mut text, pictures): (Vec<&Item>, Vec<&Item>) = region.items.iter().partition(|item| item.as_text().is_some());
+    text.sort_by_key(|item| item.baseline);
+    let mut lines: Vec<Vec<&Item>> = Vec::new();
+    for item in text {
+        let is_level =
+            |first: &Item| 2 * first.core().overlap(item.core()) > first.core().length().min(item.core().length());
+        match lines.last_mut().filter(|line| is_level(line[0])) {
+            Some(line) => line.push(item),
+            None => lines.push(vec![item]),
+        }
+    }
+    for picture in pictures {
+        let beside = (0..lines.len()).filter(|&index| picture.rect.y.overlap(lines[index][0].core()) > 0);
+        let is_clear = |&index: &usize| lines[index].iter().all(|item| item.rect.x.overlap(picture.rect.x) <= 0);
+        match beside.filter(is_clear).min_by_key(|&index| !lines[index].iter().any(|item| item.is_value())) {
+            Some(index) => lines[index].push(picture),
+            None => lines.insert(lines.partition_point(|line| line[0].baseline < picture.baseline), vec![picture]),
+        }
+    }
+    lines.into_iter().map(Line::new).collect()
+}
+
+/// The rows, and how many of them are headings.
+pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]) -> (Vec<Row<'a>>, usize) {
+    let mut partings = vec![Parting { gap: f64::INFINITY, is_ruled: true, is_one_row: Some(false) }];
+    partings.extend(lines.windows(2).map(|pair| Parting::between(region, &pair[0].1, &pair[1].1)));
+    // Where no number is sure, as in traced print, what looks like one must serve.
+    let is_sure = columns.iter().any(|column| column.figures >= Figures::Number);
+    let least = if is_sure { Figures::Number } else { Figures::Perhaps };
+    let keys = |cells: &[Cell]| -> Vec<usize> {
+        let is_key = |cell: &&Cell| columns[cell.columns.start].figures >= least && cell.figures() >= least;
+        cells.iter().filter(is_key).map(|cell| cell.columns.start).collect()
+    };
+    let mut keys: Vec<Vec<usize>> = lines.iter().map(|(cells, _)| keys(cells)).collect();
+    let body = heading_lines(&lines, &keys, &partings, columns);
+    if keys[body..].iter().all(Vec::is_empty) {
+        key_by_gaps(&mut keys[body..], &lines[body..], &partings[body..]);
+    }
+    let mut starts = vec![false; body];
+    starts.extend(row_starts(&keys[body..], &partings[body..]));
+
+    let (mut rows, mut headings): (Vec<Row>, _) = (Vec::new(), 0);
+    for (index, (cells, _)) in lines.into_iter().enumerate() {
+        let fits = |row: &&mut Row| !starts[index] && !partings[index].is_ruled && row.has_room_for(&cells);
+        match rows.last_mut().filter(fits) {
+            Some(row) => row.add(cells),
+            None => rows.push(Row { cells, is_sequel: index >= body && !starts[index] }),
+        }
+        headings = if index < body { rows.len() } else { headings };
+    }
+    (rows, headings)
+}
+
+/// How many of the first lines are headings.
+fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], partings: &[Parting], columns: &[Column]) -> usize {
+    let is_tagged = |(_, line): &&Parted| line.items.iter().all(|item| item.tagged().is_some_and(|it| it.is_heading));
+    let tagged = lines.iter().take_while(is_tagged).count();
+    if (1..lines.len()).contains(&tagged) {
+        return tagged;
+    }
+    let is_figures = |column: &Column| column.figures != Figures::None;
+    let first_keyed = (0..lines.len())
+        .find(|&index| 2 * keys[index].len() >= columns.iter().filter(|it| is_figures(it)).count().max(1));
+    let has_figures_below =
+        |cell: &Cell| cell.columns.start > 0 && columns[cell.columns.clone()].iter().any(is_figures);
+    let count = match first_keyed.filter(|&first| first > 0) {
+        Some(first) => {
+            (0..first).rfind(|&index| lines[index].0.iter().any(has_figures_below)).map_or(0, |last| last + 1)
+        }
+        None if columns.iter().any(|column| column.figures >= Figures::Number) => 0,
+        None => (1..lines.len()).find(|&index| partings[index].is_ruled).unwrap_or(0),
+    };
+    // The first of a list of labels and values may also have words where the rest have figures.
+    let is_table = columns.iter().any(|column| column.figures == Figures::Amount)
+        || columns.windows(2).any(|pair| pair.iter().all(is_figures))
+        || partings[count].is_ruled
+        || columns.len() > 2 && lines.len() > count + 1;
+    let has_labels = lines[..count].iter().any(|(cells, line)| {
+        let labels = line.items.iter().filter(|item| item.is_label()).count();
+        labels > 0 && labels < cells.len()
+    });
+    let is_full = lines[..count].iter().map(|(cells, _)| cells.len()).sum::<usize>() > columns.len() / 2;
+    if !is_table || has_labels || !is_full {
+        return 0;
+    }
+    // A heading's last line may have nothing over a column of figures.
+    let first_keyed = first_keyed.unwrap_or(count).max(count);
+    (count..=first_keyed).find(|&index| partings[index].is_ruled).unwrap_or(count)
+}
+
+/// With no figures, a line of several cells keys a row, unless it is plainly nearer to the last than rows are.
+fn key_by_gaps(keys: &mut [Vec<usize>], lines: &[Parted], partings: &[Parting]) {
+    let is_ruled = partings[1..].iter().any(|parting| parting.is_ruled);
+    let is_full = |index: &usize| lines[*index].0.len() > 1;
+    let widest = (1..lines.len()).filter(is_full).map(|index| partings[index].gap).fold(0.0, f64::max);
+    for index in (0..lines.len()).filter(is_full) {
+        let Parting { gap, is_ruled: is_under_a_rule, is_one_row } = partings[index];
+        let has_label = lines[index].1.items.iter().any(|item| item.is_label());
+        let is_apart = is_under_a_rule || gap >= PLAINLY_NEARER * widest || !is_ruled && gap > 0.0 || has_label;
+        if index == 0 || is_one_row.map_or(is_apart, |is_one_row| !is_one_row || has_label) {
+            keys[index] = lines[index].0.iter().map(|cell| cell.columns.start).collect();
+        }
+    }
+}
+
+/// Whether each line starts a row. Between two lines with keys, the row ends at the plainest parting.
+fn row_starts(keys: &[Vec<usize>], partings: &[Parting]) -> Vec<bool> {
+    let mut starts: Vec<bool> = partings.iter().map(Parting::parts_rows).collect();
+    let keyed: Vec<usize> = (0..keys.len()).filter(|&index| !keys[index].is_empty()).collect();
+    // Some tills put an item's name on one line and its figures on the next.
+    let keys_end_rows =
+        keyed.first().is_some_and(|&first| first > 0 && !starts[first]) && keyed.last() == Some(&(keys.len() - 1));
+    let mut taken: Vec<usize> = keyed.first().map_or(Vec::new(), |&first| keys[first].clone());
+    for pair in keyed.windows(2) {
+        let (between, next) = (pair[0] + 1..=pair[1], &keys[pair[1]]);
+        let is_parted = between.clone().any(|index| starts[index]);
+        // Cells of one row that are set at its top and in its middle.
+        let is_staggered = between.clone().all(|it| partings[it].is_one_row.unwrap_or(partings[it].gap <= 0.0))
+            && !next.iter().any(|column| taken.contains(column));
+        if !is_parted && !is_staggered {
+            let widest = between.clone().map(|index| partings[index].gap).fold(f64::MIN, f64::max);
+            let mut plain = between.filter(|&index| partings[index].gap >= (PLAINLY_NEARER * widest).min(widest));
+            starts[if keys_end_rows { plain.next() } else { plain.next_back() }.unwrap_or(pair[1])] = true;
+        }
+        if is_parted || !is_staggered {
+            taken.clear();
+        }
+        taken.extend(next);
+    }
+    starts.first_mut().into_iter().for_each(|first| *first = true);
+    starts
+}
+
+impl Parting {
+    fn between(region: &Region, above: &Line, below: &Line) -> Parting {
+        let text =
+            |line: &Line| line.items.iter().copied().max_by_key(|item| item.letters()).map_or(line.rect.y, Item::core);
+        let (top, bottom) = (text(above), text(below));
+        let rows = crate::rect::Span::new(top.middle(), bottom.middle());
+        let is_ruled =
+            region.rules(Axis::Across).any(|(_, rule)| rows.has(rule.y.start) && rule.x.has(below.cells[0].middle()));
+        let row = |line: &Line| line.items.iter().find_map(|item| item.tagged()?.row);
+        let is_one_row = row(above).zip(row(below)).map(|(above, below)| above == below);
+        Parting { gap: f64::from(bottom.start - top.end) / f64::from(region.size()), is_ruled, is_one_row }
+    }
+
+    fn parts_rows(&self) -> bool {
+        self.is_ruled || self.is_one_row.map_or(self.gap > LINE_GAP, |is_one_row| !is_one_row)
+    }
+}
+
+impl<'a> Row<'a> {
+    /// Whether each of a line's cells has the very columns of one here, or columns that are free.
+    fn has_room_for(&self, cells: &[Cell]) -> bool {
+        let agree = |one: &Cell, other: &Cell| {
+            one.columns == other.columns
+                || one.columns.end <= other.columns.start
+                || other.columns.end <= one.columns.start
+        };
+        cells.iter().all(|cell| self.cells.iter().all(|own| agree(own, cell)))
+    }
+
+    fn add(&mut self, cells: Vec<Cell<'a>>) {
+        for cell in cells {
+            match self.cells.binary_search_by_key(&cell.columns.start, |own| own.columns.start) {
+                Ok(index) => self.cells[index].lines.extend(cell.lines),
+                Err(index) => self.cells.insert(index, cell),
+            }
+        }
+    }
+}
