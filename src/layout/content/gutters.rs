@@ -39,6 +39,8 @@ struct Level {
 struct Gap {
     left: Span,
     right: Span,
+    /// The first word on the right.
+    next: Span,
     em: f64,
 }
 
@@ -138,7 +140,10 @@ fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], levels: &[Level]) -> bool {
 
 impl Witnesses {
     fn of(left: &[Spelt], right: &[Spelt], levels: &[Level]) -> Witnesses {
-        let (gap, baseline) = (Gap { left: extent(left), right: extent(right), em: right[0].size }, right[0].baseline);
+        let (gap, baseline) = (
+            Gap { left: extent(left), right: extent(right), next: right[0].pen, em: right[0].size },
+            right[0].baseline,
+        );
         let slack = (2.0 * ALIGNED * gap.em) as i32;
         let above = &levels[..levels.partition_point(|level| level.baseline < baseline - slack)];
         let below = &levels[levels.partition_point(|level| level.baseline <= baseline + slack)..];
@@ -174,7 +179,7 @@ impl Witnesses {
                 let (one, other) = (after.x, gap.right);
                 let offsets = [one.start - other.start, one.end - other.end, one.middle() - other.middle()];
                 self.parted += 1;
-                self.aligned += usize::from(offsets.iter().any(|offset| offset.abs() <= slack));
+                self.aligned += usize::from(one.overlap(gap.next) > 0 && offsets.iter().any(|it| it.abs() <= slack));
             }
             if before.into_iter().chain(after).any(|stretch| stretch.x.overlap(gap.left.union(gap.right)) > 0) {
                 last = level.baseline;
