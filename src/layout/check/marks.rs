@@ -93,5 +93,7 @@ pub fn overlap_across(one: Rect, other: Rect) -> f64 {
 /// Whether one of `sides` stands between two boxes of a line.
 pub fn is_ruled_between(sides: &[Rect], left: Rect, right: Rect) -> bool {
     let y = right.center().y;
-    sides.iter().any(|side| (left.x1..right.x0).contains(&side.center().x) && (side.y0..side.y1).contains(&y))
+    sides
+        .iter()
+        .any(|side| (left.center().x..right.center().x).contains(&side.center().x) && (side.y0..side.y1).contains(&y))
 }

@@ -96,7 +96,9 @@ impl Text {
         let first_cell = self.cells.len();
         let is_one_cell = |left: &Glyph, right: &Glyph| {
             let gap = left.ems_to(right);
-            gap < BLANK || gap < GUTTER && !marks::is_ruled_between(sides, left.mark.from, right.mark.from)
+            let is_one_run = std::ptr::eq(left.mark.item, right.mark.item);
+            gap < BLANK && is_one_run
+                || gap < GUTTER && !marks::is_ruled_between(sides, left.mark.from, right.mark.from)
         };
         for cell in glyphs.chunk_by(is_one_cell) {
             let first_word = self.words.len();
