@@ -79,7 +79,9 @@ pub fn figures(words: &[Spelt]) -> Figures {
     if words.iter().flat_map(|word| &word.texts).any(String::is_empty) {
         figures::by_shape(&marks().collect::<Vec<_>>(), longest.baseline, longest.capital as i32)
     } else if Rect::around(marks()).is_some_and(|all| all.width() > figures::LONGEST * longest.capital as i32) {
-        Figures::None
+        // A price with its terms after it, such as "12.50 a dozen, tax paid".
+        let start = words.iter().take(2).map(|word| word.texts.concat()).collect::<Vec<_>>().join(" ");
+        Some(figures::by_text(&start)).filter(|&it| it == Figures::Amount).unwrap_or(Figures::None)
     } else {
         figures::by_text(&words.iter().map(|word| word.texts.concat()).collect::<Vec<_>>().join(" "))
     }

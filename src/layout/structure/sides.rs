@@ -97,6 +97,9 @@ fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]
         // A cell that is centred beside the lines of another is level with none of them.
         return sides.iter().all(|side| side.is_prose() || side.columns.len() > 1);
     }
+    if sides.iter().any(|side| side.columns.len() == 1 && side.is_mostly(has_amount_among_words)) {
+        return false;
+    }
     let [narrow, wide] = {
         let widths = [left, right].map(|side| side.region.extent().width());
         [widths[0].min(widths[1]), widths[0].max(widths[1])]
@@ -114,6 +117,10 @@ fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]
     };
     let are_lists = either(&|side, other| is_list(side, other) && (other.is_prose() || is_list(other, side)));
     sides.iter().all(|side| side.lines.len() > 1) && (are_addresses && !has_amounts && row_rules == 0 || are_lists)
+}
+
+fn has_amount_among_words(item: &Item) -> bool {
+    item.words.iter().any(|word| word.figures == Figures::Amount)
 }
 
 /// Whether the lines of the side that has fewer stand on the baselines of the other's, as the cells of a row do.
