@@ -35,7 +35,11 @@ struct Side<'a, 'region> {
 pub fn part<'a>(region: &Region<'a>, frames: &[Rect]) -> Option<[Region<'a>; 2]> {
     let mut gutters: Vec<_> = region.columns().windows(2).map(|pair| Span::new(pair[0].end, pair[1].start)).collect();
     gutters.sort_by_key(|gutter| -gutter.length());
-    for gutter in gutters.into_iter().take(MOST_GUTTERS) {
+    gutters.truncate(MOST_GUTTERS);
+    // A tall picture at one side makes one line of all that is beside it, so it goes first.
+    let text = Rect::around(region.items.iter().filter(|item| item.as_text().is_some()).map(|item| item.rect));
+    gutters.sort_by_key(|gutter| text.is_some_and(|text| text.x.holds(*gutter)));
+    for gutter in gutters {
         let edges = frames.iter().flat_map(|frame| [frame.x.start, frame.x.end]).filter(|&edge| gutter.has(edge));
         // Between two frames, or on the side of one that is away from what it holds.
         let is_outside = |&cut: &i32| frames.iter().all(|frame| !frame.x.has(cut));
