@@ -138,7 +138,10 @@ impl Growth<'_, '_> {
             } else if line.cells.len() > 1 {
                 self.is_row(line, if is_upwards { below } else { above }, gap, is_ruled)
             } else {
-                waiting == 0 && gap <= LINE_GAP && self.goes_on_in_a_column(line)
+                // One of two blocks side by side may have a paragraph more.
+                let is_like = f64::from(region::size(&line.items)) <= OTHER_SIZE * self.size && !is_ruled;
+                let widest = if self.has_values() || is_upwards || !is_like { LINE_GAP } else { ROW_GAP };
+                waiting == 0 && gap <= widest && self.goes_on_in_a_column(line)
             };
             let is_set_off = waiting > 0 || self.widest_gap.is_some_and(|widest| gap > OUTSTANDING * widest);
             if belongs && !is_upwards && is_set_off && self.is_heading(line) {
@@ -236,7 +239,14 @@ impl Growth<'_, '_> {
         let is_total =
             line.has_amount() && has_value_in_place && line.items.iter().filter(|it| !it.is_value()).count() <= 1;
         let is_outstanding = self.widest_gap.is_some_and(|widest| gap > OUTSTANDING * widest);
-        if gap <= ROW_GAP {
+        // Labels and values below a table of figures may stand in its columns by chance.
+        let is_stray = self.has_values()
+            && 2 * cells <= self.columns.len() + 1
+            && cells < self.columns.len()
+            && !has_value_in_place;
+        if is_stray && (gap > LINE_GAP || is_ruled) {
+            false
+        } else if gap <= ROW_GAP {
             let is_total_by_a_note = line.has_amount() && cells < self.columns.len() && self.spans(line) > 0;
             is_total
                 || is_full
