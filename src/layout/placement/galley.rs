@@ -123,10 +123,31 @@ pub struct Pile<'a> {
 impl<'a> Pile<'a> {
     /// `gap` is the white rows above it, unless it is the first.
     pub fn push(&mut self, galley: Galley<'a>, gap: i32) {
-        let Some(extent) = galley.extent() else { return };
+        if let Some(extent) = galley.extent() {
+            self.push_rows(galley, extent.y, gap);
+        }
+    }
+
+    /// The same, with room for tails whether it has any or not, so that lines come at one pitch.
+    pub fn push_lines(&mut self, galley: Galley<'a>, gap: i32) {
+        /// Capital heights below the baseline.
+        const TAIL: f64 = 0.3;
+        let rows = |piece: &Piece| match (piece.part, piece.item().and_then(Item::as_text)) {
+            (Part::Word { baseline, .. }, Some(text)) => piece
+                .to
+                .y
+                .union(Span::nearest(-text.size * piece.scale, TAIL * text.size * piece.scale).moved(baseline)),
+            _ => piece.to.y,
+        };
+        if let Some(rows) = galley.pieces.iter().map(rows).reduce(Span::union) {
+            self.push_rows(galley, rows, gap);
+        }
+    }
+
+    fn push_rows(&mut self, galley: Galley<'a>, rows: Span, gap: i32) {
         let top = if self.galley.pieces.is_empty() { 0 } else { self.bottom + gap };
-        self.galley.add(galley, 0, top - extent.y.start);
-        self.bottom = top + extent.height();
+        self.galley.add(galley, 0, top - rows.start);
+        self.bottom = top + rows.length();
     }
 
     /// Draws a plain rule under what it has, if it has anything.

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// Capital heights: the white between two fields, and on each side of the rule between two records.
-const BETWEEN_FIELDS: f64 = 0.45;
+const BETWEEN_FIELDS: f64 = 0.4;
 /// The most of the roll's width that a value takes beside its heading. A longer one goes under it.
 const WIDEST_VALUE: f64 = 0.65;
 
@@ -32,18 +32,19 @@ pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     let (mut pile, gap) = (Pile::default(), roll.dots(BETWEEN_FIELDS));
 
     // A heading with nothing under it is still on the page.
-    let used: Vec<&Cell> = items.iter().flat_map(|row| &row.cells).flat_map(|cell| table.headings_of(cell)).collect();
+    let used: Vec<&Cell> =
+        items.iter().flat_map(|row| row.cells.iter().flat_map(|cell| headings_of(table, row, cell))).collect();
     let unused =
         headings.iter().flat_map(|row| &row.cells).filter(|&cell| !used.iter().any(|&it| std::ptr::eq(it, cell)));
     let unused: Vec<&Item> = unused.flat_map(Cell::items).collect();
     pile.push(wrap::flow(&roll.in_reading_order(&unused), &roll.measure(roll.width)), 0);
 
     for row in items {
-        if !row.is_sequel {
+        if !row.is_sequel && row.cells.len() > 1 {
             pile.rule_off(gap, roll.width);
         }
-        for cell in roll.in_reading_order(&row.cells) {
-            pile.push(field(&table.headings_of(&cell), &cell, roll), gap);
+        for cell in roll.in_reading_order(&row.cells.iter().collect::<Vec<_>>()) {
+            pile.push_lines(field(&headings_of(table, row, cell), cell, roll), gap);
         }
     }
     if !totals.is_empty() {
@@ -51,9 +52,18 @@ pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     }
     for row in totals {
         let (label, value) = if row.cells[0].figures() < Figures::Number { (0, 1) } else { (1, 0) };
-        pile.push(field(&[&row.cells[label]], &row.cells[value], roll), gap);
+        pile.push_lines(field(&[&row.cells[label]], &row.cells[value], roll), gap);
     }
     pile.galley.did(Step::Recorded)
+}
+
+/// The only words of a row speak for themselves, unless they are an item's: a note, a group's name or a total's label.
+fn headings_of<'a, 'table>(table: &'table Table<'a>, row: &Row, cell: &Cell) -> Vec<&'table Cell<'a>> {
+    let is_words = |cell: &Cell| cell.figures() < Figures::Number;
+    let is_only_words = is_words(cell) && row.cells.iter().filter(|cell| is_words(cell)).count() == 1;
+    let is_out_of_place =
+        table.columns[cell.columns.start].figures >= Figures::Number || 2 * row.cells.len() <= table.columns.len();
+    if is_only_words && is_out_of_place { Vec::new() } else { table.headings_of(cell) }
 }
 
 /// Whether a row is only a label and its value, which say all that there is to say.
@@ -74,11 +84,11 @@ fn field<'a>(headings: &[&Cell<'a>], value: &Cell<'a>, roll: &Roll) -> Galley<'a
         return wrap::cell(&value.lines, &whole);
     } else if !is_short || least_label + gutter + room > roll.width {
         let (mut pile, indent) = (Pile::default(), roll.dots(kept::GUTTER));
-        pile.push(wrap::run_together(&lines, &whole), 0);
+        pile.push_lines(wrap::run_together(&lines, &whole), 0);
         let mut under = Galley::default();
         let left = if roll.direction == Direction::LeftToRight { indent } else { 0 };
         under.add(wrap::cell(&value.lines, &roll.measure(roll.width - indent)), left, 0);
-        pile.push(under, roll.dots(BETWEEN_FIELDS));
+        pile.push_lines(under, roll.dots(BETWEEN_FIELDS));
         return pile.galley;
     }
     let (label_left, value_left, align) = match roll.direction {

@@ -10,6 +10,7 @@ use crate::{
         placement::{Galley, Roll, galley::Pile, kept},
     },
     rect::Span,
+    scene::Direction,
 };
 
 /// Capital heights: the white between two tiers, and on each side of the rule between two rows.
@@ -33,7 +34,12 @@ pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
         let own: Vec<Needs> = tier.iter().map(|&column| needs[column]).collect();
         let gaps: Vec<f64> = (0..=tier.len()).map(|at| if at % tier.len() == 0 { 0.0 } else { gutter }).collect();
         if let Some(widths) = widths::share(&own, width - gaps.iter().sum::<f64>()).filter(|_| tier.len() > 1) {
-            tier.iter().zip(widths::spread(&widths, &gaps, roll.width)).for_each(|(&column, x)| places[column] = x);
+            // A short last tier keeps near the pitch of the others.
+            let taken = (widths.iter().sum::<f64>() + 1.5 * gaps.iter().sum::<f64>()).min(width) as i32;
+            let left = if roll.direction == Direction::LeftToRight { 0 } else { roll.width - taken };
+            tier.iter()
+                .zip(widths::spread(&widths, &gaps, taken))
+                .for_each(|(&column, x)| places[column] = x.moved(left));
         }
     }
 
@@ -48,7 +54,7 @@ pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
                 let used = tier.iter().filter(|column| slot.columns.contains(column));
                 used.fold(places[slot.cell.columns.start], |room, &column| room.union(places[column]))
             };
-            pile.push(grid::set_cells(&here.map(|slot| (slot, room(slot))).collect::<Vec<_>>(), roll), gap);
+            pile.push_lines(grid::set_cells(&here.map(|slot| (slot, room(slot))).collect::<Vec<_>>(), roll), gap);
         }
     }
     let is_plain = grid.rows.len() == 1 || needs.len() == 2;
