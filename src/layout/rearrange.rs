@@ -2,8 +2,8 @@
 
 use super::{
     Layout, Output, Scenes,
-    account::{Account, Step},
-    content::{self, Content},
+    account::{Account, Step, TOLERANCE},
+    content::{self, Content, Item, Kind},
     explain, inked, placed,
     placement::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Piece, Roll, Scales},
     proof::{self, Proof, Task},
@@ -11,11 +11,13 @@ use super::{
     whole::{self, Placement},
 };
 use crate::{
+    codes::FINEST_MODULE,
     error::Result,
+    figures::Figures,
     limits,
     paint::{Inks, Sheet},
     printer::Trim,
-    rect::{Rect, Span},
+    rect::{Axis, Rect, Span},
     request::Scaling,
     scene::{Page, Scene, Unit},
     units::{Points, Rows},
@@ -32,9 +34,11 @@ const TINY: f64 = LEGIBLE - 0.5;
 /// narrow roll keeps about 10.
 const SMALLEST_WORN: f64 = 8.0;
 
-/// A page no wider than this many rolls, and no longer than this many of its own widths, is a label or a ticket.
-const WIDEST_LABEL: f64 = 1.5;
+/// A label is no wider than this many millimetres, which is A6 or 4 inches, and no longer than so many of its widths.
+const WIDEST_LABEL: f64 = 110.0;
 const LONGEST_LABEL: f64 = 2.5;
+/// A price and a weight, or a date that looks like one.
+const MOST_AMOUNTS_ON_A_LABEL: usize = 3;
 
 /// What a page that must be rearranged asks of its job.
 #[derive(Clone, Copy)]
@@ -64,23 +68,38 @@ pub fn is_tiny_with_room(content: &Content, own: f64, paper: usize) -> bool {
         && content.extent().is_some_and(|it| has_room(it.width()))
 }
 
-/// Whether a page is a scan that can still be read at `scale`.
-pub fn is_best_whole(content: &Content, scale: f64) -> bool {
-    content.is_worn && content.capital.is_some_and(|capital| capital * scale >= SMALLEST_WORN)
+/// Whether a page can still be read at `scale`, and could come to harm if it were taken apart.
+pub fn is_best_whole(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -> bool {
+    let capital = content.capital.map_or(f64::INFINITY, |capital| capital * scale);
+    let is_legible = capital >= TOLERANCE * LEGIBLE_IN_A_TABLE;
+    let is_worn = content.is_worn && capital >= SMALLEST_WORN && (is_legible || moves_words(layout, scene, content));
+    is_worn || is_legible && is_label(layout, scene, content, scale)
+}
+
+/// Whether a page is a label or a ticket: small, with codes or boxes, and no list of prices.
+fn is_label(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -> bool {
+    let kurbo::Size { width, height } = scene.page.size;
+    let is_narrow = scene.page.unit == Unit::Pixels
+        || width * layout.own_scale(scene.page) <= layout.dpi.rows(Points::from_millimetres(WIDEST_LABEL)).0 as f64;
+    let amounts = content.items.iter().filter(|item| item.figures() == Figures::Amount).count();
+    // A code is drawn again at two dots to a module if there is white beside it to grow into.
+    let is_too_fine = |item: &Item| matches!(item.kind, Kind::Code(code) if code.module * scale < 0.75 * FINEST_MODULE);
+    is_narrow
+        && height <= LONGEST_LABEL * width
+        && amounts <= MOST_AMOUNTS_ON_A_LABEL
+        && (content.has_code() || content.rules.iter().any(|rule| rule.axis == Axis::Down))
+        && !content.items.iter().any(is_too_fine)
 }
 
 /// Returns `None` if the page is best cropped and scaled whole: it fits, or has no words or codes to move.
 pub fn need(layout: &Layout, scene: &Scene, content: &Content) -> Option<Need> {
     let own = own_scale(layout, scene.page);
     let filling = layout.paper() as f64 / f64::from(content.extent()?.width());
-    let stays_legible = |dots: f64| content.capital.is_none_or(|capital| capital * filling >= dots);
-    let kurbo::Size { width, height } = scene.page.size;
-    let is_label =
-        width * layout.own_scale(scene.page) <= WIDEST_LABEL * layout.paper() as f64 && height <= LONGEST_LABEL * width;
     let is_asked_to_fit = layout.request.scaling == Some(Scaling::Fit) && scene.page.unit == Unit::Points;
-    if is_best_whole(content, filling.min(own))
-        || is_label && own > filling && stays_legible(LEGIBLE_IN_A_TABLE)
-        || is_asked_to_fit && stays_legible(TINY)
+    let fills_legibly = content.capital.is_none_or(|capital| capital * filling >= TINY);
+    if is_asked_to_fit && fills_legibly
+        || own > filling && is_best_whole(layout, scene, content, filling)
+        || content.is_worn && own <= filling
     {
         return None;
     }

@@ -95,7 +95,8 @@ pub fn push(
     // A drawing with no plan is at its own size.
     account.size = size.or((slab.page.unit != Unit::Pixels).then_some(scale / layout.own_scale(slab.page)));
     if account.is_shrunk() {
-        account.small_print = capital.filter(|&capital| capital < LEGIBLE_IN_A_TABLE).or(account.small_print);
+        account.small_print =
+            capital.filter(|&capital| capital < TOLERANCE * LEGIBLE_IN_A_TABLE).or(account.small_print);
         account.has_small_code |= module.is_some_and(|module| module < TOLERANCE * FINEST_MODULE);
     }
     let at = Affine::scale(scale).then_translate(Vec2::new(shift as f64, slab.slab.start * scale));
