@@ -45,6 +45,8 @@ const MOST_AMOUNTS_ON_A_LABEL: usize = 3;
 pub struct Need {
     /// The share of its own size that suits it.
     pub size: f64,
+    /// The least share at which it is legible.
+    pub least: f64,
 }
 
 /// Dots to a step of a page's content, at its true size.
@@ -109,7 +111,7 @@ pub fn need(layout: &Layout, scene: &Scene, content: &Content) -> Option<Need> {
         return None;
     }
     let roll = suited(layout, content, margins(layout, scene), Some(own));
-    Some(Need { size: roll.scales.base / own })
+    Some(Need { size: roll.scales.base / own, least: roll.scales.floor(roll.scales.capital) / own })
 }
 
 fn roll(layout: &Layout, content: &Content, own: Option<f64>, base: f64) -> Roll {

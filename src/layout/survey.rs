@@ -9,6 +9,7 @@ use super::{
     inked,
     rearrange::{self, Need},
     shelf::Shelf,
+    structure::OTHER_SIZE,
     whole::Placement,
 };
 use crate::{
@@ -67,7 +68,10 @@ pub fn plan(
         }
     }
     let scenes = shelf.into_scenes(ending)?;
-    if let Some(size) = findings.values().filter_map(|finding| finding.need).map(|need| need.size).reduce(f64::min) {
+    let needs = || findings.values().filter_map(|finding| finding.need);
+    if let Some(size) = needs().map(|need| need.size).reduce(f64::min) {
+        // The same print measures a little differently on each page, and all must have one scale.
+        let size = needs().map(|need| need.least).filter(|&least| least <= OTHER_SIZE * size).fold(size, f64::max);
         return Ok((Plan::Rearranged { size }, scenes));
     }
 
