@@ -152,7 +152,8 @@ fn is_black_and_white(grey: &[u8]) -> bool {
     grey.iter().fold(0, |others, pixel| others | pixel.wrapping_add(1) & 0xFE) == 0
 }
 
-fn copy(page: &GrayImage, area: Rect) -> GrayImage {
+/// The pixels of an area.
+pub fn copy(page: &GrayImage, area: Rect) -> GrayImage {
     imageops::crop_imm(page, area.x.start as u32, area.y.start as u32, area.width() as u32, area.height() as u32)
         .to_image()
 }

@@ -193,7 +193,15 @@ impl Judged<'_> {
     fn role(&self, page: &GrayImage) -> Role {
         let Judged { flat, outline, around, grain } = *self;
         let contrast = flat.tone().abs_diff(around);
-        if contrast < grain.faintest || self.has_marks_of_a_third_tone() || self.has_text() || self.is_backdrop(page) {
+        let is_emblem = !is_box(flat, outline) && outline.most_strokes < WORD_STROKES && contrast >= TINT_CONTRAST;
+        if is_emblem && self.has_marks_of_a_third_tone() {
+            // A shape with another in it is a logo. As a ground it would vanish.
+            return Role::Bar;
+        } else if contrast < grain.faintest
+            || self.has_marks_of_a_third_tone()
+            || self.has_text()
+            || self.is_backdrop(page)
+        {
             return Role::Ground;
         }
         let (thickness, length) = self.millimetres();

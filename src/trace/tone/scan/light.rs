@@ -38,6 +38,18 @@ pub fn depth(grey: u8, light: u8) -> u8 {
     (fall / (f32::from(light) + DIMMEST) - 0.5 + WHOLE).to_bits() as u8
 }
 
+/// The grey that is so deep under this light.
+pub fn grey(depth: u8, light: u8) -> u8 {
+    (f32::from(light) - f32::from(depth) * (f32::from(light) + DIMMEST) / (255.0 + DIMMEST)) as u8
+}
+
+/// The depth of each pixel.
+pub fn depths(picture: &GrayImage, bare: &GrayImage) -> GrayImage {
+    let mut depths = picture.clone();
+    depths.iter_mut().zip(bare.iter()).for_each(|(pixel, &light)| *pixel = depth(*pixel, light));
+    depths
+}
+
 /// Each pixel becomes what `pick` makes of those within `reach` of it, in steps that double.
 pub fn spread(picture: &GrayImage, reach: usize, pick: impl Fn(u8, u8) -> u8) -> GrayImage {
     let both_ways = |pixels: &mut [u8], before: &[u8], shift: usize| {

@@ -3,12 +3,16 @@
 //! It is told from other pictures by its letters: many `blots` in rows, on one `sheet` in gently changing `light`.
 
 mod blots;
+mod islands;
 mod light;
 mod sheet;
 
 use image::{GrayImage, imageops};
 
-use crate::page::WHITE;
+use crate::{
+    page::WHITE,
+    rect::{Rect, Span},
+};
 use blots::Blots;
 use sheet::{Extent, Sheet};
 
@@ -68,9 +72,14 @@ struct Study {
     factor: u32,
     is_light_on_dark: bool,
     bare: GrayImage,
+    depths: GrayImage,
     /// The depth of the deepest ink near each pixel.
     deepest: GrayImage,
+    /// The light on each pixel of what is too broad to be a stroke, and 0 elsewhere.
+    islands: GrayImage,
     blots: Blots,
+    /// For each blot that is a crease, its depth.
+    creases: Vec<Option<u8>>,
     sheet: Sheet,
 }
 
@@ -78,13 +87,22 @@ impl Study {
     fn of(small: &GrayImage, factor: u32, is_light_on_dark: bool) -> Option<Study> {
         let stroke = (f64::from(small.width().min(small.height())) * STROKE_SHARE) as usize;
         let bare = light::bare(small, stroke.max(LEAST_STROKE));
-        let mut depths = small.clone();
-        depths.iter_mut().zip(bare.iter()).for_each(|(pixel, &light)| *pixel = light::depth(*pixel, light));
+        let depths = light::depths(small, &bare);
         let deepest = light::spread(&depths, REACH, u8::max);
         let mut blots = Blots::find(&depths, &deepest, FAINTEST);
         let sheet = Sheet::find(&mut blots, &bare)?;
-        let mut study = Some(Study { factor, is_light_on_dark, bare, deepest, blots, sheet })
-            .filter(|study| study.is_print(&depths))?;
+        let mut study = Some(Study {
+            factor,
+            is_light_on_dark,
+            islands: islands::light(&sheet, &bare),
+            bare,
+            depths,
+            deepest,
+            blots,
+            creases: Vec::new(),
+            sheet,
+        })
+        .filter(|study| study.is_print() && (!is_light_on_dark || study.has_ink_standing_out(small)))?;
         study.allow_for_creases(small);
         Some(study)
     }
@@ -93,17 +111,26 @@ impl Study {
     fn allow_for_creases(&mut self, small: &GrayImage) {
         let close = light::bare(small, (self.sheet.height * LETTER_STROKE).ceil() as usize);
         let depth = |share: f64| (f64::from(self.sheet.depth) * share) as u8;
-        let shadows = depth(SHADOW_DEPTHS.0)..depth(SHADOW_DEPTHS.1);
+        let (shadows, wide) = (depth(SHADOW_DEPTHS.0)..depth(SHADOW_DEPTHS.1), self.bare.clone());
         for ((wide, &close), deepest) in self.bare.iter_mut().zip(close.iter()).zip(self.deepest.iter_mut()) {
             let shadow = light::depth(close, *wide);
             if shadows.contains(&shadow) {
                 (*wide, *deepest) = (close, deepest.saturating_sub(shadow).max(depth(SHADOW_DEPTHS.1)));
             }
         }
+        // The letters that a crease runs through are one blot with it, but are deeper. So it is their ground.
+        self.creases = self.sheet.creases(&self.blots, &self.depths, depth(SHADOW_DEPTHS.1));
+        for (pixels, blot) in &self.blots.runs {
+            let Some(crease) = self.creases[*blot] else { continue };
+            for at in pixels.clone() {
+                let [ground, ink] = [crease, self.sheet.depth].map(|depth| light::grey(depth, wide.as_raw()[at]));
+                ((*self.bare)[at], (*self.deepest)[at]) = (ground, light::depth(ink, ground));
+            }
+        }
     }
 
-    fn is_print(&self, depths: &GrayImage) -> bool {
-        let Study { blots, sheet, bare, .. } = self;
+    fn is_print(&self) -> bool {
+        let Study { blots, sheet, bare, depths, .. } = self;
         let (letters, share, (width, height)) = (blots.letters().count(), sheet.share(), sheet.text.size());
         let is_banner = letters >= BANNER.0 && share >= BANNER.1 && sheet.share_of_ink(blots) >= INK_SHARE;
         let is_filled = width * height >= bare.len() as f64 * share * TEXT_SHARE;
@@ -112,6 +139,21 @@ impl Study {
         (is_banner || is_receipt)
             && sheet.share_of_letters(blots) >= LETTER_SHARE
             && sheet.share_on_paper(blots, depths) >= PAPER_SHARE
+    }
+
+    /// Whether, around the letters, the ink is further from the usual tone than anything is the other way. The gaps
+    /// between dark letters can pass for light ones, but not for this.
+    fn has_ink_standing_out(&self, small: &GrayImage) -> bool {
+        let all = Rect { x: Span::new(0, small.width() as i32), y: Span::new(0, small.height() as i32) };
+        let stands_out = |letter: &&blots::Blot| {
+            let Rect { x, y } = letter.bounds.grown(letter.bounds.height()).within(all);
+            let mut tones: Vec<u8> =
+                y.indices().flat_map(|y| x.indices().map(move |x| small[(x as u32, y as u32)][0])).collect();
+            tones.sort_unstable();
+            let (darkest, usual, lightest) = (tones[0], tones[tones.len() / 2], tones[tones.len() - 1]);
+            usual - darkest > lightest - usual
+        };
+        2 * self.blots.letters().filter(stands_out).count() > self.blots.letters().count()
     }
 
     fn weight(&self) -> usize {
@@ -124,6 +166,15 @@ impl Study {
         for (pixels, _) in self.blots.runs.iter().filter(|(_, blot)| printed[*blot]) {
             (*inked)[pixels.clone()].fill(1);
         }
+        let width = self.bare.width() as usize;
+        for (pixels, blot) in &self.blots.runs {
+            let Some(ink) = self.creases[*blot].map(|crease| crease.midpoint(self.sheet.depth)) else { continue };
+            for at in pixels.clone() {
+                let is_ink =
+                    self.depths.as_raw()[at] > ink && self.sheet.is_around((at % width) as i32, (at / width) as i32);
+                (*inked)[at] = u8::from(is_ink);
+            }
+        }
         // With room for the smoothed edges.
         let inked = light::spread(&inked, 1, u8::max);
         let place = self.straightening(&printed);
@@ -131,7 +182,9 @@ impl Study {
         GrayImage::from_fn(picture.width(), picture.height(), |x, y| {
             let (x, y) = place(x as f32 + 0.5, y as f32 + 0.5);
             let studied = ((x / factor) as u32, (y / factor) as u32);
-            if x < 0.0 || y < 0.0 || inked.get_pixel_checked(studied.0, studied.1).is_none_or(|ink| ink[0] == 0) {
+            let [is_inked, island] =
+                [&inked, &self.islands].map(|it| it.get_pixel_checked(studied.0, studied.1).map_or(0, |it| it[0]));
+            if x < 0.0 || y < 0.0 || is_inked == 0 && island == 0 {
                 return [WHITE].into();
             }
             let (x, y) = (
@@ -140,8 +193,9 @@ impl Study {
             );
             let grey = imageops::interpolate_bilinear(picture, x, y).map_or(WHITE, |pixel| pixel[0]);
             let grey = if self.is_light_on_dark { WHITE - grey } else { grey };
-            let cover = f32::from(light::depth(grey, self.bare[studied][0]))
-                / f32::from(self.deepest[studied][0].max(FAINTEST));
+            let (light, deepest) =
+                if island > 0 { (island, self.sheet.depth) } else { (self.bare[studied][0], self.deepest[studied][0]) };
+            let cover = f32::from(light::depth(grey, light)) / f32::from(deepest.max(FAINTEST));
             [shade(cover)].into()
         })
     }

@@ -6,10 +6,10 @@ use super::{
     blots::{Blot, Blots, LOWEST_LETTER},
     light,
 };
-use crate::rect::Rect;
+use crate::rect::{Rect, percentile};
 
 /// Pixels along the side of the cells in which the sheet is followed.
-const CELL: u32 = 3;
+pub const CELL: u32 = 3;
 /// In percent: the most that the light changes from cell to cell on a sheet, and the least of its usual light.
 const LIGHT_STEP: u32 = 5;
 const DEEPEST_SHADOW: u32 = 40;
@@ -31,6 +31,8 @@ const SPECK: f64 = 0.18;
 const LINE_LENGTH: f64 = 3.0;
 const LINE_COVER: f64 = 0.2;
 const LINE_SHAPE: i32 = 8;
+/// So many percent of a crease's pixels are its own, and the rest may be letters.
+const CREASE_PERCENT: usize = 70;
 
 pub struct Sheet {
     /// Radians by which its lines fall from left to right.
@@ -41,7 +43,7 @@ pub struct Sheet {
     /// The box round its letters once it is straight.
     pub text: Extent,
     /// A pixel for each cell, which is not 0 on the sheet.
-    cells: GrayImage,
+    pub cells: GrayImage,
 }
 
 /// Left, top, right and bottom.
@@ -173,6 +175,35 @@ impl Sheet {
         blots.all.iter().map(is_printed).collect()
     }
 
+    /// For each blot that is long and mostly shallower than `ink`, and yet has ink in it: the depth of the rest.
+    pub fn creases(&self, blots: &Blots, depths: &GrayImage, ink: u8) -> Vec<Option<u8>> {
+        let is_long = |blot: &Blot| {
+            let length = f64::from(blot.bounds.width().max(blot.bounds.height()));
+            !blot.is_letter && length > LINE_LENGTH * self.height && blot.depth >= ink
+        };
+        let mut all = vec![Vec::new(); blots.all.len()];
+        for (pixels, blot) in blots.runs.iter().filter(|(_, blot)| is_long(&blots.all[*blot])) {
+            all[*blot].extend_from_slice(&depths.as_raw()[pixels.clone()]);
+        }
+        let usual =
+            |depths: Vec<u8>| percentile(depths.into_iter().map(i32::from), CREASE_PERCENT).map(|depth| depth as u8);
+        all.into_iter()
+            .map(|depths| usual(depths).filter(|&usual| f64::from(usual) < INK_DEPTH * f64::from(self.depth)))
+            .collect()
+    }
+
+    /// Whether it lies on every side of a pixel, a line or two away.
+    pub fn is_around(&self, x: i32, y: i32) -> bool {
+        let is_that_way = |(right, down): (i32, i32)| {
+            (1..=2).map(|lines| lines * self.height as i32).any(|far| self.has(x + right * far, y + down * far))
+        };
+        [(1, 0), (-1, 0), (0, 1), (0, -1)].into_iter().all(is_that_way)
+    }
+
+    fn has(&self, x: i32, y: i32) -> bool {
+        self.cells.get_pixel_checked(x as u32 / CELL, y as u32 / CELL).is_some_and(|cell| cell[0] != 0)
+    }
+
     fn is_deep(&self, blot: &Blot, share: f64) -> bool {
         f64::from(blot.depth) >= f64::from(self.depth) * share
     }
@@ -185,12 +216,9 @@ impl Sheet {
     fn is_clear_of_edge(&self, blot: &Blot) -> bool {
         let margin = (self.height / 2.0) as i32 + CELL as i32;
         let (x, y) = (blot.bounds.x.grown(margin), blot.bounds.y.grown(margin));
-        let is_on = |x: i32, y: i32| {
-            self.cells.get_pixel_checked(x as u32 / CELL, y as u32 / CELL).is_some_and(|cell| cell[0] != 0)
-        };
-        [x.start, x.middle(), x.end].into_iter().all(|x| is_on(x, y.start) && is_on(x, y.end))
-            && is_on(x.start, y.middle())
-            && is_on(x.end, y.middle())
+        [x.start, x.middle(), x.end].into_iter().all(|x| self.has(x, y.start) && self.has(x, y.end))
+            && self.has(x.start, y.middle())
+            && self.has(x.end, y.middle())
     }
 }
 
