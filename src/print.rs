@@ -123,5 +123,6 @@ pub fn prepare(layout: &Layout, mut scene: Scene) -> Result<Scene> {
         trace::read(&mut scene, &settings)?;
     }
     codes::identify(&mut scene);
+    layout.turn_if_sideways(&mut scene);
     Ok(scene)
 }

@@ -55,21 +55,27 @@ fn format(symbology: Symbology) -> BarcodeFormat {
 
 /// The first of `symbologies` that reads. Bars must be upright. The greys need no white around them.
 pub fn read(greys: &GrayImage, symbologies: &[Symbology]) -> Option<Reading> {
-    let margin = greys.width().max(greys.height()) / 8 + 8;
-    let mut padded =
-        GrayImage::from_pixel(greys.width() + 2 * margin, greys.height() + margin.min(64) * 2, [WHITE].into());
-    imageops::replace(&mut padded, greys, margin.into(), margin.min(64).into());
-    let (width, height) = padded.dimensions();
-    let mut bitmap =
-        BinaryBitmap::new(HybridBinarizer::new(Luma8LuminanceSource::new(padded.into_raw(), width, height).ok()?));
-    let mut read = |symbology: Symbology| {
+    read_each(greys, symbologies).next()
+}
+
+/// One code of each of `symbologies` that reads.
+pub fn read_each<'a>(greys: &GrayImage, symbologies: &'a [Symbology]) -> impl Iterator<Item = Reading> + use<'a> {
+    /// Pixels of white: enough for the quiet zone of a code at any size that it is read at.
+    const MARGIN: u32 = 64;
+    let (width, height) = (greys.width() + 2 * MARGIN, greys.height() + 2 * MARGIN);
+    let mut padded = GrayImage::from_pixel(width, height, [WHITE].into());
+    imageops::replace(&mut padded, greys, MARGIN.into(), MARGIN.into());
+    let source = Luma8LuminanceSource::new(padded.into_raw(), width, height).ok();
+    let mut bitmap = source.map(|source| BinaryBitmap::new(HybridBinarizer::new(source)));
+    let mut read = move |symbology: Symbology| {
+        let bitmap = bitmap.as_mut()?;
         let hints = DecodeHints {
             PossibleFormats: Some([format(symbology)].into()),
             ReturnCodabarStartEnd: Some(true),
             ..DecodeHints::default()
         };
         // The library is given pictures from outside.
-        let decode = AssertUnwindSafe(|| MultiFormatReader::default().decode_with_hints(&mut bitmap, &hints));
+        let decode = AssertUnwindSafe(|| MultiFormatReader::default().decode_with_hints(bitmap, &hints));
         let result = catch_unwind(decode).ok()?.ok()?;
         // A scanner sends the identifier first. It tells a GS1 code from a plain one with the same figures.
         let mut bytes = match result.getRXingResultMetadata().get(&Fact::SYMBOLOGY_IDENTIFIER) {
@@ -80,12 +86,12 @@ pub fn read(greys: &GrayImage, symbologies: &[Symbology]) -> Option<Reading> {
         };
         bytes.extend(result.getText().as_bytes());
         let place = |point: &rxing::Point| {
-            Point::new(f64::from(point.x) - f64::from(margin), f64::from(point.y) - f64::from(margin.min(64)))
+            Point::new(f64::from(point.x) - f64::from(MARGIN), f64::from(point.y) - f64::from(MARGIN))
         };
         let points = result.getPoints().iter().map(place).collect();
         Some(Reading { symbol: Symbol { symbology, bytes, modules: None }, text: result.getText().to_owned(), points })
     };
-    symbologies.iter().find_map(|&symbology| read(symbology))
+    symbologies.iter().filter_map(move |&symbology| read(symbology))
 }
 
 /// A new code that says `text`, upright.

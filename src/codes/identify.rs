@@ -21,9 +21,9 @@ const MOST_PIXELS: f64 = 2_000_000.0;
 pub fn identify(scene: &mut Scene) {
     let mut painter = Painter::default();
     for index in 0..scene.codes.len().min(MOST_CODES) {
-        if scene.codes[index].symbol.is_none() {
-            scene.codes[index].symbol = read(&mut painter, scene, &scene.codes[index]);
-        }
+        let symbol = read(&mut painter, scene, &scene.codes[index]);
+        let code = &mut scene.codes[index];
+        code.symbol = symbol.or(code.symbol.take());
     }
 }
 

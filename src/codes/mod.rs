@@ -3,15 +3,17 @@
 mod decode;
 mod drawing;
 mod identify;
+mod search;
 
 use image::{GrayImage, imageops};
 use kurbo::Affine;
 
 pub use identify::identify;
+pub use search::search;
 
 use crate::{
     page::WHITE,
-    paint::{Painter, Part, Placed, Sheet},
+    paint::{Inks, Painter, Part, Placed, Sheet},
     rect::{Axis, Rect, Span},
     scene::{Code, Form},
 };
@@ -80,11 +82,13 @@ pub fn redraw(sheet: &Sheet, index: usize, at: Affine, paper: Rect) -> Option<(P
     let code = &sheet.scene.codes[index];
     let (modules, axis) = (code.modules()?.under(at), axis_at(code, at));
     let own = Rect::nearest(at.transform_rect_bbox(code.bounds));
-    let others = sheet.placed.iter().filter(|placed| sheet.is_inked(placed)).map(|placed| sheet.bounds(placed));
-    let others: Vec<Rect> = others.filter(|other| !own.grown(2).holds(*other) && !other.holds(own.grown(-2))).collect();
-    // In a picture, what stands around the code is not known.
-    let is_in_a_picture =
-        sheet.placed.iter().any(|it| sheet.is_inked(it) && sheet.bounds(it).grown(-2).holds(own.grown(2)));
+    // In a picture that has been traced, the traced parts say where the white is.
+    let traced = Sheet { inks: Inks::Apart, ..*sheet };
+    let boxes: Vec<Rect> =
+        sheet.placed.iter().filter(|placed| traced.is_inked(placed)).map(|it| traced.bounds(it)).collect();
+    let is_in_a_picture = boxes.iter().any(|other| other.grown(-2).holds(own.grown(2)));
+    let others: Vec<Rect> =
+        boxes.into_iter().filter(|other| !own.grown(2).holds(*other) && !other.holds(own.grown(-2))).collect();
     let wanted = module_at(code, at).round().max(FINEST_MODULE) as i32;
     let fitting = |dots: i32| {
         let side = |own: Span, paper: Span, modules: usize, read: Axis| {

@@ -104,13 +104,18 @@ impl Account {
         self.size.is_none_or(|size| size < 1.0)
     }
 
+    /// Whether a table's rows each run over several lines, with no headings to tell their figures by.
+    pub fn is_folded(&self) -> bool {
+        self.steps.contains(&Step::Folded)
+    }
+
     /// Gives the warnings, and returns the rest in words.
     pub fn close(&self, page: usize, dpi: Dpi) -> String {
         if let Some(dots) = self.small_print {
             let millimetres = dots * 25.4 / dpi.0 as f64;
             warn!("page {page} has print only {millimetres:.1} mm tall, which is hard to read: {ADVICE}");
         }
-        if self.steps.contains(&Step::Folded) {
+        if self.is_folded() {
             warn!("page {page} has a table too wide for the roll, so each row runs over several lines: {ADVICE}");
         }
         if self.steps.contains(&Step::Lifted) {

@@ -22,6 +22,7 @@ mod rearrange;
 mod shelf;
 mod structure;
 mod survey;
+pub mod typed;
 mod whole;
 
 use crate::{
@@ -95,6 +96,25 @@ impl Layout<'_> {
             // It may follow one that is too wide.
             Unit::Dots { .. } => true,
             Unit::Points => self.needs_plan(scene.page) || self.is_automatic(scene.page) && self.has_room(scene),
+        }
+    }
+
+    /// Turns a page whose text runs up or down it, if that is too small to read otherwise and turning helps.
+    pub fn turn_if_sideways(&self, scene: &mut Scene) {
+        let is_free = self.is_automatic(scene.page) && self.quarter_turns(scene.page) == 0;
+        let Some(ink) = inked(scene, Inks::Apart).filter(|_| is_free && !matches!(scene.page.unit, Unit::Dots { .. }))
+        else {
+            return;
+        };
+        let (turns, capital) = match (content::sideways_text(scene), scene.print.sideways_capital) {
+            (Some(stated), _) => stated,
+            // Which way up traced print is cannot be told, but paper can be turned in the hand.
+            (None, Some(capital)) if ink.width() > ink.height() => (3, capital),
+            _ => return,
+        };
+        let fitting = self.paper() as f64 / ink.width();
+        if capital * fitting < placement::LEGIBLE && fitting < self.own_scale(scene.page) {
+            (0..turns).for_each(|_| scene.turn());
         }
     }
 

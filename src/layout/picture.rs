@@ -63,7 +63,8 @@ pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Accou
     let (page, mut placement) = (scene.page, across_the_paper(layout, &scene));
     let content = if layout.needs_print_read(&scene) { Content::of(&scene) } else { None };
     placement = measured(content.as_ref(), placement.scale, placement.shift);
-    if is_free(layout, &scene) {
+    placement.capital = placement.capital.or(scene.print.busy_capital.map(|capital| capital * placement.scale));
+    if is_free(layout, &scene) && !scene.print.is_too_busy {
         placement = without_margins(layout, &scene, content.as_ref(), placement);
         if let Some(content) = content {
             if is_too_small(layout, &scene, &content, placement.scale) {

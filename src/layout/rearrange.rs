@@ -116,7 +116,7 @@ pub fn need(layout: &Layout, scene: &Scene, content: &Content) -> Option<Need> {
 
 fn roll(layout: &Layout, content: &Content, own: Option<f64>, base: f64) -> Roll {
     let capital = content.capital.unwrap_or(COMFORTABLE / base);
-    let scales = Scales { own, base, capital, legible: LEGIBLE };
+    let scales = Scales { own, base, capital, legible: Some(LEGIBLE) };
     let scales = Scales { base: base.max(scales.floor(capital)), ..scales };
     Roll {
         width: layout.paper() as i32 - 2 * placed::MARGIN,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{
     Layout, Scenes,
-    content::Content,
+    content::{self, Content},
     fit::{self, Extent},
     inked,
     rearrange::{self, Need},
@@ -98,9 +98,14 @@ impl Finding {
         // A bar behind text may be cropped, as the text is not.
         let ink = inked(scene, if content.is_some() && is_automatic { Inks::Apart } else { Inks::Whole });
         self.ink = self.ink.into_iter().chain(ink).reduce(|all, next| all.union(next));
-        let Some(content) = content else { return };
+        let Some(content) = content else {
+            return self.capital = self.capital.or(content::rough_capital(scene));
+        };
         let in_units = |steps: f64| steps / content.grid;
-        self.capital = self.capital.or(content.sideways_capital.or(content.capital).map(in_units));
+        self.capital = self
+            .capital
+            .or(content.sideways_capital.or(content.capital).map(in_units))
+            .or(content::rough_capital(scene));
         self.module = self.module.into_iter().chain(content.finest_module().map(in_units)).reduce(f64::min);
         let need = (is_automatic && layout.quarter_turns(self.page) == 0)
             .then(|| rearrange::need(layout, scene, &content))

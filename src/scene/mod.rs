@@ -61,6 +61,8 @@ pub struct Print {
     pub is_worn: bool,
     /// Whether there were too many marks to trace.
     pub is_too_busy: bool,
+    /// If so, the height of the capitals near its top, if it has print there.
+    pub busy_capital: Option<f64>,
     /// The height of its capitals, if it runs up or down the page.
     pub sideways_capital: Option<f64>,
 }

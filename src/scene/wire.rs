@@ -55,7 +55,7 @@ pub fn check(scene: &Scene) -> bool {
         && is_length(size.height)
         && size.min_side() > 0.0
         && scene.slab == (0.0..size.height)
-        && scene.print.sideways_capital.is_none()
+        && scene.print.sideways_capital.or(scene.print.busy_capital).is_none()
         && scene.items.iter().all(|item| is_sound(item, scene))
         && scene.shapes.iter().all(|shape| {
             let is_drawable = if let Look::Outline(path, _) = &shape.look { is_path(path) } else { true };

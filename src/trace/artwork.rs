@@ -44,14 +44,14 @@ pub fn read(scene: &mut Scene) -> Result<()> {
     let sheet = Sheet { scene, placed: &placed, inks: Inks::Apart };
     let mut pixels =
         Painter::default().picture(WHITE, &sheet, Rect::nearest(at.transform_rect_bbox(bounds.inset(1.0))))?;
-    let Some(mut content) = Content::of(&pixels, &[]) else { return Ok(()) };
+    let Some(mut content) = Content::of(&pixels, &[], &[]) else { return Ok(()) };
 
     let stated: usize = scene.items.iter().filter_map(Item::as_run).map(|run| run.glyphs.len()).sum();
     if print::letters(&content) >= FEWEST_LETTERS.max(stated / STATED_LETTERS) {
         if loose.iter().any(|&index| scene.items[index].apart != Ink::Black) {
             let scale = Scale { pixels_per_inch: Some(72.0 * resolution), page: Some(scene.page.size * resolution) };
             let photos = tone::clean(&mut pixels, Source::Drawing, scale, Fills::Clear);
-            content = Content::of(&pixels, &photos).unwrap_or(content);
+            content = Content::of(&pixels, &photos, &[]).unwrap_or(content);
         }
         loose.iter().for_each(|&index| scene.items[index].apart = Ink::None);
         // Outlines stand between pixels, so no two letters are alike, but that is not a scan's wear.

@@ -4,15 +4,16 @@ use image::{GrayImage, imageops};
 use kurbo::Affine;
 
 use super::{
-    find::{Content, Kind},
+    find::{self, Content, Kind},
     print,
     tone::{self, Fills, Scale, Source},
 };
 use crate::{
+    codes,
     ink::Setting,
     page::{WHITE, halftone::is_black_and_white},
     rect::{Rect, Span},
-    scene::{Cover, Form, Ink, Item, Page, Picture, Scene, Tones, Unit, is_upright, mix},
+    scene::{Code, Cover, Form, Ink, Item, Page, Picture, Scene, Symbol, Tones, Unit, is_upright, mix},
 };
 
 /// Paler than this is not content: a tinted margin must not keep a picture from being cropped.
@@ -30,13 +31,20 @@ const HALO: f64 = 1.0;
 /// The sine of the steepest angle at which a picture is read as if it lay square: three degrees.
 const SKEW: f64 = 0.05;
 
+/// Only so many of a page's pictures are searched for codes, which bounds the time.
+const MOST_SEARCHED: usize = 24;
+/// Points: a page break is moved down by no more than this to get it out of a line of print.
+const TALLEST_LINE: f64 = 24.0;
+
 /// Makes each picture black on white but for its photos, unless it `keeps_greys`, and finds where its ink is.
 /// `settings` are a drawing's. Any other scene is one picture.
 pub fn clean(scene: &mut Scene, settings: &[Setting], keeps_greys: bool) {
     let page = scene.page;
-    for (index, setting) in each_picture(scene, settings) {
+    for (count, (index, setting)) in each_picture(scene, settings).into_iter().enumerate() {
         let item = &mut scene.items[index];
-        if !keeps_greys {
+        if count < MOST_SEARCHED && !matches!(page.unit, Unit::Dots { .. }) {
+            scene.codes.extend(clean_keeping_codes(item, page, setting, keeps_greys));
+        } else if !keeps_greys {
             clean_one(item, page, setting);
         }
         let Form::Picture(picture) = &item.form else { continue };
@@ -45,6 +53,30 @@ pub fn clean(scene: &mut Scene, settings: &[Setting], keeps_greys: bool) {
             _ => (item.apart, item.bounds) = (Ink::None, item.bounds.with_size(kurbo::Size::ZERO)),
         }
     }
+}
+
+/// Returns the 2D codes in a picture. If cleaning would leave one unreadable, the picture keeps its greys.
+fn clean_keeping_codes(item: &mut Item, page: Page, setting: Option<&Setting>, keeps_greys: bool) -> Vec<Code> {
+    let search = |item: &Item| item.as_picture().map_or(Vec::new(), |picture| codes::search(&picture.greys));
+    let is_masked = item.as_picture().is_some_and(|picture| matches!(picture.cover, Cover::Mask(_)));
+    let mut found = if is_masked { Vec::new() } else { search(item) };
+    if !keeps_greys {
+        let original = (!found.is_empty()).then(|| item.clone());
+        clean_one(item, page, setting);
+        let after = if is_masked || original.is_some() { search(item) } else { Vec::new() };
+        match original.filter(|_| found.iter().any(|(_, symbol)| after.iter().all(|(_, kept)| kept != symbol))) {
+            Some(original) => *item = original,
+            None => found = after,
+        }
+    }
+    let Some(picture) = item.as_picture() else { return Vec::new() };
+    let code = |(rect, symbol): (Rect, Symbol)| Code {
+        bounds: picture.transform.transform_rect_bbox(rect.exact()),
+        axis: None,
+        module: find::measure_matrix(&picture.greys, rect).module * picture.pixel_size().width,
+        symbol: Some(symbol),
+    };
+    found.into_iter().map(code).filter(|code| item.bounds.inset(code.module).contains_rect(code.bounds)).collect()
 }
 
 fn each_picture<'a>(scene: &Scene, settings: &'a [Setting]) -> Vec<(usize, Option<&'a Setting>)> {
@@ -201,7 +233,7 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
         if picture.tones == Tones::Photo || b.abs() > SKEW * a || c.abs() > SKEW * d {
             continue;
         }
-        let mut cleared = picture.clone();
+        let (mut cleared, all) = (picture.clone(), picture.bounds());
         if !is_upright(cleared.transform) {
             cleared.transform = Picture::filling(&cleared.greys, cleared.bounds());
         }
@@ -209,20 +241,59 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
             make_ink(&mut cleared, WHITE, u8::MAX);
         }
         if item.clip.is_some() || !scene.area().contains_rect(cleared.bounds()) {
-            crop(&mut cleared, item.bounds);
+            let bounds = between_lines(&cleared, item.bounds, page);
+            crop(&mut cleared, bounds);
         }
-        let photos = apply_tone(&mut cleared, page, Fills::Clear);
-        let Some(content) = Content::of(&cleared.greys, &photos) else {
+        let in_pixels = |code: &Code| Rect::nearest(cleared.transform.inverse().transform_rect_bbox(code.bounds));
+        let mut known: Vec<Rect> = scene.codes.iter().filter(|code| code.symbol.is_some()).map(in_pixels).collect();
+        known.retain(|&code| whole(&cleared.greys).holds(code));
+        let kept: Vec<GrayImage> = known.iter().map(|&code| tone::copy(&cleared.greys, code)).collect();
+        let mut photos = apply_tone(&mut cleared, page, Fills::Clear);
+        for (code, pixels) in known.iter().zip(kept) {
+            imageops::replace(&mut cleared.greys.0, &pixels, code.x.start.into(), code.y.start.into());
+            photos.retain(|photo| !code.grown(code.width() / 4).holds(*photo));
+        }
+        let Some(content) = Content::of(&cleared.greys, &photos, &known) else {
             scene.print.is_too_busy |= is_page;
+            scene.print.busy_capital = capital_near_top(&cleared).or(scene.print.busy_capital);
             continue;
         };
         let has_code = content.items.iter().any(|item| matches!(item.kind, Kind::Code(_)));
         let bears_text = setting.is_some_and(|setting| !setting.text.is_empty());
-        if is_page || has_code || bears_text || print::letters(&content) >= FEWEST_LETTERS {
+        let is_sequel = page.number > 1 && all.y0 < 0.0 && content.capital.is_some();
+        if is_page || is_sequel || has_code || bears_text || print::letters(&content) >= FEWEST_LETTERS {
             scene.items[index].apart = Ink::None;
             print::add(scene, content, &cleared.greys, cleared.transform);
         }
     }
+}
+
+/// The height of the capitals in the top square of an upright picture, on the page.
+fn capital_near_top(picture: &Picture) -> Option<f64> {
+    let (width, height) = picture.greys.dimensions();
+    let top = imageops::crop_imm(&picture.greys.0, 0, 0, width, width.min(height / 4).max(1)).to_image();
+    let content = Content::of(&top, &[], &[]).filter(|content| print::letters(content) >= FEWEST_LETTERS)?;
+    Some(content.capital? * picture.pixel_size().height)
+}
+
+/// What shows of an upright picture, with its top and bottom moved down to the emptiest row near them.
+///
+/// Some programs make pages by showing each a window on one tall picture, with no regard for its lines. Both pages move
+/// their common edge alike, so the line that it cut is whole on the first.
+fn between_lines(picture: &Picture, shown: kurbo::Rect, page: Page) -> kurbo::Rect {
+    let (all, pixel) = (picture.bounds(), picture.pixel_size().height);
+    let moved = |y: f64| {
+        let rows = picture.greys.chunks(picture.greys.width() as usize).skip(((y - all.y0) / pixel).round() as usize);
+        let ink =
+            rows.take((TALLEST_LINE / pixel) as usize).map(|row| row.iter().filter(|&&grey| grey < WHITE / 2).count());
+        y + pixel * ink.enumerate().min_by_key(|&(_, ink)| ink).map_or(0.0, |(row, _)| row as f64)
+    };
+    if page.unit != Unit::Points || shown.height() < page.size.height / 2.0 && page.number == 1 {
+        return shown;
+    }
+    let is_cut_above = page.number > 1 && all.y0 < 0.0 && shown.y0 < page.size.height / 4.0;
+    let y0 = if is_cut_above { moved(shown.y0) } else { shown.y0 };
+    kurbo::Rect { y0, y1: if all.y1 > page.size.height { moved(shown.y1) } else { shown.y1 }, ..shown }
 }
 
 /// Keeps the pixels of an upright picture that lie in `bounds`.

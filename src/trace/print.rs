@@ -39,6 +39,17 @@ pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Aff
         scene.print.is_worn |= content.is_worn;
         scene.print.sideways_capital = scene.print.sideways_capital.or(content.sideways_capital.map(|it| it * across));
     }
+    if scene.print.sideways_capital.is_some() && content.sideways_capital.is_some() {
+        // Its letters are no lines to be moved, so the picture stays as it is.
+        let all = Rect { x: Span::new(0, pixels.width() as i32), y: Span::new(0, pixels.height() as i32) };
+        let ink = Rect::around(content.items.iter().map(|item| item.rect)).unwrap_or(all).within(all);
+        for item in &content.items {
+            if let Kind::Code(code) = item.kind {
+                note_code(scene, item.rect, code, to_page);
+            }
+        }
+        return Tracing { scene, pixels, to_page }.figure(&find::Item::area(ink, Kind::Figure));
+    }
     let mut tracing = Tracing { scene, pixels, to_page };
     let blank = tracing.scene.add_shape(Shape::blank(0.0));
     for item in content.items.iter().chain(&content.overlays) {
@@ -55,7 +66,11 @@ pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Aff
 pub fn note_code(scene: &mut Scene, rect: Rect, code: find::Code, to_page: Affine) {
     let [across, _, _, down, ..] = to_page.as_coeffs();
     let module = code.module * if code.axis == Some(Axis::Down) { down } else { across };
-    scene.codes.push(Code { bounds: to_page.transform_rect_bbox(rect.exact()), axis: code.axis, module, symbol: None });
+    let bounds = to_page.transform_rect_bbox(rect.exact());
+    match scene.codes.iter_mut().find(|known| known.symbol.is_some() && bounds.contains(known.bounds.center())) {
+        Some(known) => known.bounds = bounds,
+        None => scene.codes.push(Code { bounds, axis: code.axis, module, symbol: None }),
+    }
 }
 
 impl Tracing<'_> {

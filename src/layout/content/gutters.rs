@@ -19,6 +19,8 @@ const ALIGNED: f64 = 0.25;
 /// The furthest from one baseline to the next in a paragraph, double spaced, and in a table.
 const PARAGRAPH_LEADING: f64 = 2.5;
 const TABLE_LEADING: f64 = 5.0;
+/// The print of one table differs in size by no more than this factor.
+const LIKE_SIZE: f64 = 1.35;
 /// Lines that are asked each way, which bounds the time.
 const MOST_WITNESSES: usize = 12;
 
@@ -27,6 +29,7 @@ struct Stretch {
     x: Span,
     /// The pen's way over each word.
     words: Vec<Span>,
+    em: f64,
 }
 
 /// All the stretches on one baseline, from the left.
@@ -95,7 +98,8 @@ fn levels(mut stretches: Vec<&[Spelt]>) -> Vec<Level> {
     stretches.sort_by_key(|words| words[0].baseline);
     let mut levels: Vec<Level> = Vec::new();
     for words in stretches {
-        let stretch = Stretch { x: extent(words), words: words.iter().map(|word| word.pen).collect() };
+        let stretch =
+            Stretch { x: extent(words), words: words.iter().map(|word| word.pen).collect(), em: words[0].size };
         match levels.last_mut() {
             Some(level) if f64::from(words[0].baseline - level.baseline) <= ALIGNED * words[0].size => {
                 level.stretches.push(stretch);
@@ -132,7 +136,10 @@ fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], levels: &[Level]) -> bool {
         return false;
     }
     let witnesses = Witnesses::of(left, right, levels);
-    let is_value = |words: &[Spelt]| words.len() <= LONGEST_VALUE && words::figures(words) != Figures::None;
+    let is_value = |words: &[Spelt]| match words.len() {
+        1 => words::figures(words) != Figures::None,
+        count => count <= LONGEST_VALUE && words::figures(words) >= Figures::Number,
+    };
     let has_blank = before.is_ended && before.traced.is_none();
     witnesses.parted > 0 && witnesses.parted >= witnesses.crossing && is_value(&right[..1]) && is_value(right)
         || witnesses.aligned > witnesses.crossing + usize::from(has_blank || before.traced.is_some())
@@ -175,11 +182,14 @@ impl Witnesses {
             } else if let Some((before, after)) = before.zip(after)
                 && before.x.overlap(gap.left) > 0
                 && after.x.overlap(gap.right) > 0
+                && after.em.max(gap.em) <= LIKE_SIZE * after.em.min(gap.em)
             {
                 let (one, other) = (after.x, gap.right);
                 let offsets = [one.start - other.start, one.end - other.end, one.middle() - other.middle()];
                 self.parted += 1;
-                self.aligned += usize::from(one.overlap(gap.next) > 0 && offsets.iter().any(|it| it.abs() <= slack));
+                self.aligned += usize::from(
+                    2 * one.overlap(gap.next) > gap.next.length() && offsets.iter().any(|it| it.abs() <= slack),
+                );
             }
             if before.into_iter().chain(after).any(|stretch| stretch.x.overlap(gap.left.union(gap.right)) > 0) {
                 last = level.baseline;

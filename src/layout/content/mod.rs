@@ -193,6 +193,7 @@ impl Content {
                 .filter(|capital| (1.0 / SAME_SIZE..SAME_SIZE).contains(&(text.size / capital)))
                 .unwrap_or(text.size);
         }
+        share_blank(&mut phrases);
         rules.retain(|rule| !phrases.iter_mut().any(|phrase| phrase.take_underline(rule, grid)));
         let direction = usual_direction(&phrases);
         items.extend(figures);
@@ -301,6 +302,32 @@ impl Item {
     }
 }
 
+/// If most of a page's glyphs run up it or down it: the quarter turns that make them level, and their capitals' height.
+pub fn sideways_text(scene: &Scene) -> Option<(usize, f64)> {
+    let runs = || {
+        scene
+            .items
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.whole != Ink::Light)
+            .filter_map(|(index, it)| Some((index, it.as_run()?)))
+    };
+    let all: usize = runs().map(|(_, run)| run.glyphs.len()).sum();
+    [(1, 1.0), (3, -1.0)].into_iter().find_map(|(turns, down)| {
+        let that_way = || runs().filter(|(_, run)| (run.along.y - down).abs() < 1e-3);
+        let is_most = 2 * that_way().map(|(_, run)| run.glyphs.len()).sum::<usize>() > all;
+        let capital =
+            is_most.then(|| usual_capital(scene, &that_way().map(|(index, _)| index).collect::<Vec<_>>()))??;
+        Some((turns, capital))
+    })
+}
+
+/// The height of the usual capitals in the page's unit, for a page that is too busy to have content.
+pub fn rough_capital(scene: &Scene) -> Option<f64> {
+    let shown: Vec<usize> = (0..scene.items.len()).filter(|&index| scene.items[index].whole == Ink::Black).collect();
+    scene.print.busy_capital.or(usual_capital(scene, &shown))
+}
+
 /// In the page's unit.
 fn usual_capital(scene: &Scene, runs: &[usize]) -> Option<f64> {
     let runs = runs.iter().filter_map(|&index| scene.items[index].as_run());
@@ -317,6 +344,15 @@ fn usual_size(phrases: &[Item]) -> Option<f64> {
     let mut sizes: Vec<f64> = votes.collect();
     sizes.sort_by(f64::total_cmp);
     (sizes.len() >= FEWEST_LETTERS).then(|| sizes[sizes.len() / 2])
+}
+
+/// Gives the phrases of one word the blank that the others have, which in typewritten text is wide.
+fn share_blank(phrases: &mut [Item]) {
+    let texts = phrases.iter().filter(|phrase| phrase.words.len() > 1).filter_map(Item::as_text);
+    let Some(percent) = percentile(texts.map(|text| (100.0 * text.blank / text.size) as i32), 50) else { return };
+    for text in phrases.iter_mut().filter(|phrase| phrase.words.len() == 1).filter_map(Item::as_text_mut) {
+        text.blank = text.blank.max(f64::from(percent + 1) / 100.0 * text.size);
+    }
 }
 
 fn usual_direction(phrases: &[Item]) -> Direction {

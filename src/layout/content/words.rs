@@ -151,7 +151,17 @@ impl Spelt {
         f64::from((self.baseline - next.baseline).abs()) <= rise * self.size.max(next.size)
             && f64::from(gap) < blank
             && !self.is_in_another_cell(next)
+            && (!self.meets_a_figure_of_another_run(next) || next.touches(self))
             && (!self.is_ended || next.is_marks && gap < 0)
+    }
+
+    /// Whether letters give way to figures just where the file starts a new run, as a long name does before its count.
+    fn meets_a_figure_of_another_run(&self, next: &Spelt) -> bool {
+        let is_figure = |text: Option<&String>| text.is_some_and(|text| text.starts_with(char::is_numeric));
+        let run = |mark: Option<&Mark>| if let Part::Glyphs(run, _) = mark?.part { Some(run) } else { None };
+        self.texts.last().is_some_and(|text| text.starts_with(char::is_alphabetic))
+            && is_figure(next.texts.first())
+            && run(self.marks.last()) != run(next.marks.first())
     }
 
     /// Whether the file says that two words are in different cells.

@@ -6,6 +6,7 @@ use super::{
     galley::{Cutting, Galley, Part, Piece},
     scales::least_module,
 };
+use crate::codes::FINEST_MODULE;
 use crate::layout::account::Step;
 use crate::layout::content::{Code, Item};
 use crate::rect::{Axis, Rect, Span};
@@ -18,10 +19,14 @@ pub fn place<'a>(item: &'a Item, code: Code, roll: &Roll) -> Galley<'a> {
     // The paper's own margin makes up the quiet zone of a code that nearly fills the head.
     let fitting = |across: i32| width / f64::from(across) * code.module;
     let (roomy, tight) = (fitting(region::with_quiet_zone(item).width()), fitting(item.rect.width()));
-    if tight < least && code.axis == Some(Axis::Across) {
-        return turned(item, wanted.max(least) / code.module, roll);
+    // A stacked code is as long and low as a bar code.
+    if tight < FINEST_MODULE && (code.axis == Some(Axis::Across) || item.rect.width() > 2 * item.rect.height()) {
+        let module = wanted.max(FINEST_MODULE);
+        let module =
+            if code.axis.is_some() { module } else { module.min(fitting(item.rect.height()).floor().max(1.0)) };
+        return turned(item, module / code.module, roll);
     }
-    let module = wanted.min(roomy.floor()).max(least).min(if tight >= least { tight.floor() } else { tight });
+    let module = wanted.min(roomy.floor()).max(least).min(if tight >= FINEST_MODULE { tight.floor() } else { tight });
     let scale = module / code.module;
     let left = ((width - f64::from(item.rect.width()) * scale) / 2.0).floor();
     Galley { pieces: vec![Cutting::of(item, &item.words[0]).at(left, 0, scale)], ..Galley::default() }

@@ -23,6 +23,7 @@ const SMALL_PRINT_GAINS: f64 = 1.5;
 /// Rounding and smoothing take a little off a letter's height.
 const ALLOWANCE: f64 = 1.04;
 
+/// The sizes that one page is set at.
 #[derive(Clone, Copy)]
 pub struct Scales {
     /// The scale of the page's true size. An image has none.
@@ -31,18 +32,19 @@ pub struct Scales {
     pub base: f64,
     /// The height of the page's usual capitals, in steps.
     pub capital: f64,
-    /// The height that capitals keep, in dots.
-    pub legible: f64,
+    /// The height that capitals keep, in dots. Typed text has none, as it cannot change its size.
+    pub legible: Option<f64>,
 }
 
 impl Scales {
     /// The least scale for text of this size: legible, or its own size if that is smaller.
     pub fn floor(&self, size: f64) -> f64 {
-        let legible = |size: f64| self.legible * ALLOWANCE / size;
-        legible(size)
-            .min(self.own.map_or(SMALL_PRINT_GAINS * legible(self.capital), |own| own * self.legible / LEGIBLE))
+        let Some(dots) = self.legible else { return self.base };
+        let legible = |size: f64| dots * ALLOWANCE / size;
+        legible(size).min(self.own.map_or(SMALL_PRINT_GAINS * legible(self.capital), |own| own * dots / LEGIBLE))
     }
 
+    /// The least scale for an item.
     pub fn least(&self, item: &Item) -> f64 {
         match item.kind {
             Kind::Text(text) if text.size > HEADING * self.capital => {
@@ -71,13 +73,14 @@ impl Scales {
         if is_heading { self.least(item) } else { self.base.max(self.least(item)) }
     }
 
+    /// The least scale that suits them all.
     pub fn least_of(&self, items: &[&Item]) -> f64 {
         items.iter().map(|item| self.least(item)).fold(0.0, f64::max)
     }
 
     /// With everything as small as capitals of `legible` dots make it.
     pub fn down_to(&self, legible: f64) -> Scales {
-        let lower = Scales { legible, ..*self };
+        let lower = Scales { legible: self.legible.and(Some(legible)), ..*self };
         Scales { base: lower.floor(self.capital).min(self.base), ..lower }
     }
 

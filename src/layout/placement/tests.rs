@@ -62,8 +62,12 @@ fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
         let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]);
         let source = traced(jumble(&mut random));
         let content = Content::of(&source).unwrap();
-        let scales =
-            Scales { own: Some(1.0), base: 1.0, capital: content.capital.unwrap_or(COMFORTABLE), legible: LEGIBLE };
+        let scales = Scales {
+            own: Some(1.0),
+            base: 1.0,
+            capital: content.capital.unwrap_or(COMFORTABLE),
+            legible: Some(LEGIBLE),
+        };
         let direction = if seed % 4 == 0 { Direction::RightToLeft } else { content.direction };
         let roll = Roll { width: random.random_range(100..640), scales, direction, keeps_white: seed % 5 == 0 };
         let galley = page(&content, [Span::new(0, 60), Span::new(500, 600)], &roll);

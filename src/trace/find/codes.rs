@@ -49,8 +49,7 @@ pub fn take(marks: &mut Vec<Mark>, page: &GrayImage, capital: f64) -> Vec<(Rect,
         if !codes.iter().any(|(code, _)| code.meets(seed))
             && let Some(matrix) = grow_matrix(seed, stroke, marks, page)
         {
-            let lines: Vec<_> =
-                (1..16).map(|line| lengths(page, matrix, Axis::Across, f64::from(line) / 16.0)).collect();
+            let lines = lines_through(page, matrix);
             let code = measure(None, &lines);
             let runs: usize = lines.iter().map(Vec::len).sum();
             let is_even = f64::from(matrix.width()) / code.module <= MODULES_A_RUN * runs as f64 / lines.len() as f64;
@@ -60,6 +59,15 @@ pub fn take(marks: &mut Vec<Mark>, page: &GrayImage, capital: f64) -> Vec<(Rect,
         }
     }
     codes
+}
+
+/// The modules of a 2D code that is known to be there.
+pub fn measure_matrix(page: &GrayImage, matrix: Rect) -> Code {
+    measure(None, &lines_through(page, matrix))
+}
+
+fn lines_through(page: &GrayImage, matrix: Rect) -> Vec<Vec<i32>> {
+    (1..16).map(|line| lengths(page, matrix, Axis::Across, f64::from(line) / 16.0)).collect()
 }
 
 /// Removes every mark that reaches into `rect`, and returns the box around them all.

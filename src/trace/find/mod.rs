@@ -6,10 +6,11 @@ mod codes;
 mod marks;
 mod phrases;
 mod rules;
+mod screens;
 mod script;
 mod wear;
 
-pub use codes::Code;
+pub use codes::{Code, measure_matrix};
 pub use marks::Mark;
 pub use rules::Rule;
 
@@ -40,6 +41,8 @@ pub struct Content {
     pub rules: Vec<Rule>,
     /// Stamps and flourishes that lie over the text, and would tie it together.
     pub overlays: Vec<Item>,
+    /// The height of the usual capitals in pixels, if there is text.
+    pub capital: Option<f64>,
     /// The height of the capitals in pixels, if the text runs up or down the page.
     pub sideways_capital: Option<f64>,
     /// Whether it is a scan or a photo of print.
@@ -77,11 +80,22 @@ pub struct Word {
 }
 
 impl Content {
-    /// `pictures` are kept whole, with all that is on them. Returns `None` for a page that is too busy to be print.
-    pub fn of(page: &GrayImage, pictures: &[Rect]) -> Option<Content> {
-        let mut marks = marks::of_page(page, pictures).filter(|marks| marks.len() <= MOST_MARKS)?;
+    /// `pictures` are kept whole, with all that is on them, and so are the 2D `codes` that have been read already.
+    /// Returns `None` for a page that is too busy to be print.
+    pub fn of(page: &GrayImage, pictures: &[Rect], codes: &[Rect]) -> Option<Content> {
+        let all = Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) };
+        let mut marks = marks::of_page(page, pictures)?;
+        let known = codes.iter().map(|&code| (codes::absorb(&mut marks, code), measure_matrix(page, code)));
+        let mut codes: Vec<(Rect, Code)> = known.collect();
+        if screens::fill_the_page(&marks) {
+            return Some(Content::picture(all));
+        } else if marks.len() > MOST_MARKS {
+            return None;
+        }
+        let screens = screens::find(&marks).into_iter().map(|screen| codes::absorb(&mut marks, screen.within(all)));
+        let screens: Vec<Item> = screens.map(|screen| Item::area(screen, Kind::Figure)).collect();
         let rough = rough_capital(&marks);
-        let codes = codes::take(&mut marks, page, rough);
+        codes.extend(codes::take(&mut marks, page, rough));
         let mut items: Vec<_> = codes.into_iter().map(|(rect, code)| Item::area(rect, Kind::Code(code))).collect();
         let rough = rough_capital(&marks);
         let mut rules = rules::take(&mut marks, rough);
@@ -89,12 +103,13 @@ impl Content {
             return None;
         }
         items.extend(pictures.iter().map(|&picture| Item::area(codes::absorb(&mut marks, picture), Kind::Figure)));
+        items.extend(screens);
         let mut items = merge_overlapping(items);
         rules.retain(|rule| !items.iter().any(|item| item.rect.holds(rule.rect)));
         let overlays = take_overlays(&mut marks, rough);
-        let upright = upright_text(&marks, rough);
-        let is_sideways = 2 * upright.iter().map(Vec::len).sum::<usize>() > marks.len();
+        let (upright, level) = upright_text(&marks, rough);
         let widths = upright.iter().flatten().map(|&index| marks[index].rect.width());
+        let is_sideways = widths.clone().count() > (2 * level).max(marks.len() / 4);
         let sideways_capital = percentile(widths, 80).filter(|_| is_sideways).map(f64::from);
         items.extend(take_groups(&mut marks, upright));
 
@@ -103,12 +118,26 @@ impl Content {
         let is_worn = capital.is_some_and(|capital| wear::is_worn(&phrases, capital));
         items.extend(phrases.into_iter().map(|phrase| Item::text(phrase, capital.unwrap_or(rough))));
         rules.retain(|rule| !items.iter_mut().any(|item| item.take_underline(rule)));
-        Some(Content { items, rules, overlays, sideways_capital, is_worn })
+        Some(Content { items, rules, overlays, capital, sideways_capital, is_worn })
+    }
+
+    /// All of a page as one piece.
+    fn picture(all: Rect) -> Content {
+        let items = vec![Item::area(all, Kind::Figure)];
+        Content {
+            items,
+            rules: Vec::new(),
+            overlays: Vec::new(),
+            capital: None,
+            sideways_capital: None,
+            is_worn: false,
+        }
     }
 }
 
 impl Item {
-    fn area(rect: Rect, kind: Kind) -> Item {
+    /// All the pixels in a box.
+    pub fn area(rect: Rect, kind: Kind) -> Item {
         Item { rect, baseline: rect.y.end, kind, words: vec![Word { rect, marks: Vec::new() }] }
     }
 
@@ -213,8 +242,9 @@ fn take_overlays(marks: &mut Vec<Mark>, capital: f64) -> Vec<Item> {
     marks::take(marks, |_, mark| is_overlay(mark)).into_iter().filter_map(|mark| Item::figure(vec![mark])).collect()
 }
 
-/// Words that run up or down the page: marks much closer above each other than lines of text ever are.
-fn upright_text(marks: &[Mark], capital: f64) -> Vec<Vec<usize>> {
+/// Words that run up or down the page: marks much closer above each other than lines of text ever are. Also
+/// counts the marks of the words that run across.
+fn upright_text(marks: &[Mark], capital: f64) -> (Vec<Vec<usize>>, usize) {
     let tight = |axis: Axis, gap: f64| {
         let rects: Vec<_> = marks.iter().map(|mark| mark.rect.along(axis)).collect();
         let follows = |a: usize, b: usize| {
@@ -235,7 +265,7 @@ fn upright_text(marks: &[Mark], capital: f64) -> Vec<Vec<usize>> {
     let is_upright = |chain: &Vec<usize>| {
         chain.len() >= 4 && 2 * chain.iter().filter(|&&index| in_line[index]).count() < chain.len()
     };
-    tight(Axis::Down, 0.35).into_iter().filter(is_upright).collect()
+    (tight(Axis::Down, 0.35).into_iter().filter(is_upright).collect(), in_line.iter().filter(|&&it| it).count())
 }
 
 /// Makes figures of groups of marks, with all that continues them up and down.

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{marks::Mark, phrases::Phrase, script};
+use crate::scene::Direction;
 
 /// Fewer letters than this need not repeat.
 const FEWEST_LETTERS: usize = 100;
@@ -17,8 +18,16 @@ const CRUMBS_PERCENT: usize = 55;
 /// picture has been scaled, which leaves no twins.
 const LEVEL_PERCENT: usize = 85;
 
+/// The share of a letter's rows at which its edge goes in or out for just that row.
+const NOTCHES_PERCENT: usize = 3;
+
 /// `capital` is in pixels.
 pub fn is_worn(phrases: &[Phrase], capital: f64) -> bool {
+    let is_joined = |phrase: &&Phrase| script::direction(phrase).is_some_and(|(way, _)| way == Direction::RightToLeft);
+    let count = |phrases: &mut dyn Iterator<Item = &Phrase>| phrases.map(|phrase| phrase.marks.len()).sum::<usize>();
+    if 2 * count(&mut phrases.iter().filter(is_joined)) > count(&mut phrases.iter()) {
+        return is_ragged(phrases);
+    }
     let is_crumb = |mark: &&Mark| 2.0 * f64::from(mark.rect.width().max(mark.rect.height())) < capital;
     let ideographic = phrases.iter().filter(|it| script::is_ideographic(&it.marks, it.baseline, it.height));
     let ideograph_parts: usize = ideographic.map(|phrase| phrase.marks.len()).sum();
@@ -33,6 +42,17 @@ pub fn is_worn(phrases: &[Phrase], capital: f64) -> bool {
     letters.len() >= FEWEST_LETTERS
         && !is_level(phrases)
         && (100 * twins < fewest_twins * letters.len() || 100 * crumbs.len() > CRUMBS_PERCENT * marks)
+}
+
+/// Joined letters have no twins and many dots, so only their edges can tell.
+fn is_ragged(phrases: &[Phrase]) -> bool {
+    let (mut rows, mut notches) = (0, 0);
+    for mark in phrases.iter().flat_map(|phrase| &phrase.marks) {
+        let edge: Vec<i32> = mark.runs.chunk_by(|one, next| one.y == next.y).map(|row| row[0].x.start).collect();
+        rows += edge.len();
+        notches += edge.windows(3).filter(|three| three[0] == three[2] && three[0].abs_diff(three[1]) == 1).count();
+    }
+    100 * notches > NOTCHES_PERCENT * rows
 }
 
 fn is_level(phrases: &[Phrase]) -> bool {

@@ -36,7 +36,10 @@ pub fn place<'a>(table: &Table<'a>, region: &Region<'a>, roll: &Roll) -> Galley<
         (down_to(LEGIBLE_IN_A_TABLE), Gutters::White, NARROWEST_OF_ALL),
         (down_to(LEGIBLE_IN_A_TABLE), Gutters::Ruled, last),
     ];
-    for (roll, gutters, narrowest) in tries {
+    // Typed text has no room for a rule that is less than a blank.
+    for (roll, gutters, narrowest) in
+        tries.into_iter().filter(|it| it.1 == Gutters::White || roll.scales.legible.is_some())
+    {
         if let Some(fitting) = widths::fit(&grid, &roll, gutters, narrowest) {
             return grid.set(&fitting, &roll);
         }
