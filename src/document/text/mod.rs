@@ -6,6 +6,7 @@ mod grid;
 pub mod lines;
 mod markup;
 mod narrow;
+mod tables;
 mod terminal;
 mod typeset;
 
@@ -50,7 +51,11 @@ impl Text {
         let mut grid = Grid::new(longest(&pages), settings.width, printer, request);
         let may_narrow = settings.fit == Fit::Auto && grid.is_usual;
         if may_narrow && longest(&pages) > grid.columns {
-            grid.narrow_to(narrow::narrow(pages.iter_mut().flatten(), grid.columns, grid.most_columns()));
+            let most = grid.most_columns();
+            let usual = pages.iter().map(|page| tables::needed(page, most)).fold(grid.columns, usize::max);
+            let wide: Vec<_> = pages.iter_mut().map(|page| tables::take(page, most)).collect();
+            grid.narrow_to(narrow::narrow(pages.iter_mut().flatten(), usual, most));
+            pages.iter_mut().zip(wide).for_each(|(page, wide)| tables::put_back(page, wide, grid.columns));
         }
         let (Grid { width, cell, pitch, columns, letter, .. }, longest) = (grid, longest(&pages));
         let wrap_line = if may_narrow { narrow::wrap } else { lines::wrap };

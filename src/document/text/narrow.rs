@@ -88,6 +88,10 @@ impl<'a> Line<'a> {
             let least = match cluster {
                 _ if is_drawing || each != 1 => columns,
                 " " if start == 0 => 0,
+                // One blank between two figures would make one number of them.
+                " " if text[..start].ends_with(char::is_numeric) && text[bytes.end..].starts_with(char::is_numeric) => {
+                    count.min(2)
+                }
                 " " => least_gap.min(count),
                 _ if count >= RULE.0 && !is_mask && !cluster.contains(char::is_alphanumeric) => RULE.1,
                 _ => columns,

@@ -57,8 +57,13 @@ pub fn faults(marks: &Marks, text: &Text, paper: usize) -> Vec<Fault> {
     }
     for word in text.words.chunk_by(|_, next| next.is_broken_off) {
         let is_tied = |sign: Option<char>| sign.is_some_and(|it| it.is_ascii_alphanumeric() || it == '.' || it == ',');
-        let is_split =
-            word.windows(2).any(|pair| is_tied(pair[0].text.chars().last()) && is_tied(pair[1].text.chars().next()));
+        let is_split = word.windows(2).any(|pair| {
+            let (last, first) = (pair[0].text.chars().last(), pair[1].text.chars().next());
+            // A count may stand hard against its item's name.
+            is_tied(last)
+                && is_tied(first)
+                && !(last.is_some_and(char::is_alphabetic) && first.is_some_and(char::is_numeric))
+        });
         if is_split && word.iter().map(|part| part.glyphs.len()).sum::<usize>() <= LONGEST_WORD {
             faults.push(Check::Presence.fault("split a word", word[0].from));
         }

@@ -164,7 +164,12 @@ impl Reader<'_> {
             if self.direction == Direction::RightToLeft {
                 sides.reverse();
             }
-            Form::Sides(blocks(sides.into()))
+            let mut sides = blocks(sides.into());
+            // A picture that stands beside several blocks would come between the last of them and what goes on from it.
+            if matches!((&sides[0].form, &sides[1].form), (Form::Stack(_), Form::Piece)) {
+                sides.reverse();
+            }
+            Form::Sides(sides)
         };
         let (lines, frames) = (region.lines(), frames::find(region));
         let doubts = self.doubts.iter().filter(|doubt| doubt.rows.overlap(region.extent().y) > 0);
