@@ -63,8 +63,17 @@ pub fn split(chains: Vec<Vec<Spelt>>) -> Vec<Vec<Spelt>> {
     let blanks = traced.flat_map(|chain| chain.windows(2).map(|pair| (100.0 * ems_between(&pair[0], &pair[1])) as i32));
     let traced_blank = percentile(blanks, 50).map_or(0.0, |blank| f64::from(blank) / 100.0);
     let is_narrow = |left: &Spelt, right: &Spelt| {
-        ems_between(left, right) <= if left.traced.is_some() { WIDE_AMONG_TRACED * traced_blank } else { TYPED_BLANK }
+        let widest = if left.traced.is_some() { WIDE_AMONG_TRACED * traced_blank } else { TYPED_BLANK };
+        // Nothing goes on from decimals, however near it stands.
+        let are_two_numbers = || {
+            left.texts.last().is_some_and(|text| text.starts_with(char::is_numeric))
+                && right.texts[0].starts_with(char::is_numeric)
+                && words::figures(std::slice::from_ref(left)) == Figures::Amount
+        };
+        ems_between(left, right) <= widest && !are_two_numbers()
     };
+    let pairs = || chains.iter().flat_map(|chain| chain.windows(2)).filter(|pair| is_narrow(&pair[0], &pair[1]));
+    let states_blanks = 4 * pairs().filter(|pair| pair[0].is_ended).count() > 3 * pairs().count();
     let levels = levels(chains.iter().flat_map(|chain| chain.chunk_by(is_narrow)).collect());
 
     let mut phrases = Vec::new();
@@ -76,7 +85,7 @@ pub fn split(chains: Vec<Vec<Spelt>>) -> Vec<Vec<Spelt>> {
             if index > 0 && is_wide_gutter(stretches[index - 1], stretch, is_last, &levels) {
                 cuts.push(first);
             }
-            let is_gutter = |&at: &usize| is_narrow_gutter(&stretch[..at], &stretch[at..], &levels);
+            let is_gutter = |&at: &usize| is_narrow_gutter(&stretch[..at], &stretch[at..], states_blanks, &levels);
             cuts.extend((1..stretch.len()).filter(is_gutter).map(|at| first + at));
             first += stretch.len();
         }
@@ -126,7 +135,8 @@ fn is_wide_gutter(left: &[Spelt], right: &[Spelt], is_last: bool, levels: &[Leve
         || witnesses.crossing == 0 && ems_between(before, after) > PLAIN_GUTTER
 }
 
-fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], levels: &[Level]) -> bool {
+/// `states_blanks` says that the file has a blank between the words of a phrase, so that a gap with none is telling.
+fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], states_blanks: bool, levels: &[Level]) -> bool {
     /// Words: more are no value, and to ask at each blank of a long line would take time.
     const LONGEST_VALUE: usize = 4;
     let before = &left[left.len() - 1];
@@ -140,9 +150,17 @@ fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], levels: &[Level]) -> bool {
         1 => words::figures(words) != Figures::None,
         count => count <= LONGEST_VALUE && words::figures(words) >= Figures::Number,
     };
-    let has_blank = before.is_ended && before.traced.is_none();
-    witnesses.parted > 0 && witnesses.parted >= witnesses.crossing && is_value(&right[..1]) && is_value(right)
-        || witnesses.aligned > witnesses.crossing + usize::from(has_blank || before.traced.is_some())
+    let is_parted = witnesses.parted > 0 && witnesses.parted >= witnesses.crossing;
+    // A currency's sign or code stays with its amount.
+    let is_one_value = left.len() == 1 && words::figures(left) == Figures::None && before.marks.len() <= 3;
+    let is_value = is_value(&right[..1]) && is_value(right) && !is_one_value;
+    match (before.traced, before.is_ended) {
+        (Some(_), _) => is_parted && is_value || witnesses.aligned > witnesses.crossing + 2,
+        (None, true) => is_parted && is_value,
+        (None, false) => {
+            is_parted && (is_value || states_blanks && !is_one_value) || witnesses.aligned > witnesses.crossing + 1
+        }
+    }
 }
 
 impl Witnesses {

@@ -147,21 +147,18 @@ impl Spelt {
             return self.traced == next.traced && !self.is_ended;
         }
         let rise = if self.is_marks || next.is_marks { MARK_RISE } else { RISE };
+        let blank = blank - if self.meets_a_figure(next) { NARROWEST_BLANK / 2.0 * self.size } else { 0.0 };
         let gap = -self.pen.overlap(next.pen).max(self.rect.x.overlap(next.rect.x));
         f64::from((self.baseline - next.baseline).abs()) <= rise * self.size.max(next.size)
             && f64::from(gap) < blank
             && !self.is_in_another_cell(next)
-            && (!self.meets_a_figure_of_another_run(next) || next.touches(self))
             && (!self.is_ended || next.is_marks && gap < 0)
     }
 
-    /// Whether letters give way to figures just where the file starts a new run, as a long name does before its count.
-    fn meets_a_figure_of_another_run(&self, next: &Spelt) -> bool {
-        let is_figure = |text: Option<&String>| text.is_some_and(|text| text.starts_with(char::is_numeric));
-        let run = |mark: Option<&Mark>| if let Part::Glyphs(run, _) = mark?.part { Some(run) } else { None };
+    /// Whether letters give way to figures, as they do where a long name runs up to its count.
+    fn meets_a_figure(&self, next: &Spelt) -> bool {
         self.texts.last().is_some_and(|text| text.starts_with(char::is_alphabetic))
-            && is_figure(next.texts.first())
-            && run(self.marks.last()) != run(next.marks.first())
+            && next.texts.first().is_some_and(|text| text.starts_with(char::is_numeric))
     }
 
     /// Whether the file says that two words are in different cells.
