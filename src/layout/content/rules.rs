@@ -71,8 +71,11 @@ pub fn take(scene: &Scene, artwork: &mut Vec<usize>, capital: f64, grid: Grid) -
     let mut rules = Vec::new();
     for Found { rule, items, is_sure } in found {
         let is_side = || is_long(&rule, SHORTEST_SIDE) && long_across.iter().any(|across| across.meets(rule.rect));
+        // The border of a narrow cell may lie a little higher or lower than its neighbours'.
+        let near = rule.rect.grown(rule.rect.height() + (THICKEST * capital / 2.0) as i32);
+        let goes_on = || long_across.iter().any(|across| across.meets(near) && !across.x.holds(rule.rect.x));
         let is_rule = match rule.axis {
-            Axis::Across => is_long(&rule, SHORTEST_ACROSS),
+            Axis::Across => is_long(&rule, SHORTEST_ACROSS) || goes_on(),
             Axis::Down => is_long(&rule, SHORTEST_DOWN) || is_side(),
         };
         if is_rule || is_sure { rules.push(rule) } else { artwork.extend(items) }
