@@ -75,6 +75,7 @@ fn join_strays(region: &Region, found: &mut Vec<Found>, body: usize) {
         let both = |has: &dyn Fn(&(usize, Figures)) -> bool| [left, right].iter().all(|it| it.cells.iter().any(has));
         let gutter = Span::new(left.x.end, right.x.start);
         !left.cells.iter().any(|cell| right.cells.binary_search_by_key(&cell.0, |other| other.0).is_ok())
+            && [(left, right), (right, left)].into_iter().any(|(stray, other)| is_stray(stray, other, body))
             && !both(&|cell| cell.0 < body)
             && !both(&|cell| cell.1 >= Figures::Number)
             && !region.rules(Axis::Down).any(|(_, side)| gutter.holds(side.x))
@@ -88,6 +89,12 @@ fn join_strays(region: &Region, found: &mut Vec<Found>, body: usize) {
         left.cells.extend(cells);
         left.cells.sort_unstable_by_key(|cell| cell.0);
     }
+}
+
+/// Whether a column has only headings, or only what comes after all of another's cells.
+fn is_stray(column: &Found, other: &Found, body: usize) -> bool {
+    let last_of_other = other.cells.last().map_or(0, |cell| cell.0);
+    column.cells.iter().all(|cell| cell.0 < body) || column.cells.iter().all(|cell| cell.0 > last_of_other)
 }
 
 /// A line's items by the columns that they stand in, or are nearest to.

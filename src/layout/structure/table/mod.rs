@@ -58,12 +58,19 @@ impl<'a> Table<'a> {
         let lines = lines.into_iter().map(|line| (columns::cells(&line, &columns), line)).collect();
         let (rows, headings) = rows::group(region, lines, &columns);
         for (index, column) in columns.iter_mut().enumerate() {
-            let own = |rows: &[Row]| -> Vec<Span> {
+            let own = |rows: &[Row], least: Figures| -> Vec<Span> {
                 let cells = rows.iter().flat_map(|row| &row.cells).filter(|cell| cell.columns == (index..index + 1));
-                cells.flat_map(|cell| &cell.lines).map(|line| line.rect.x).collect()
+                cells
+                    .filter(|cell| cell.figures() >= least)
+                    .flat_map(|cell| &cell.lines)
+                    .map(|line| line.rect.x)
+                    .collect()
             };
-            let among = |rows| Align::among(&own(rows), region.size() / 3);
-            column.align = among(&rows[headings..]).or_else(|| among(&rows)).unwrap_or(column.align);
+            let among = |rows, least| Align::among(&own(rows, least), region.size() / 3);
+            // The label of a total may stand among figures, to the other side.
+            let of_body = among(&rows[headings..], column.figures.min(Figures::Number));
+            let with_headings = || among(&rows[..rows.len().min(headings + 1)], Figures::None);
+            column.align = of_body.or_else(with_headings).unwrap_or(column.align);
         }
         Some(Table { columns, rows, headings })
     }

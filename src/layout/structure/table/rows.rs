@@ -15,6 +15,8 @@ use crate::{
 
 /// A gap that is less than this share of another is plainly the smaller.
 const PLAINLY_NEARER: f64 = 0.8;
+/// Capital heights: the lines of one heading are no further apart.
+const HEADING_GAP: f64 = 1.0;
 
 /// A line, and its items by their columns.
 type Parted<'a> = (Vec<Cell<'a>>, Line<'a>);
@@ -118,7 +120,9 @@ fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], partings: &[Parting], co
     }
     // A heading's last line may have nothing over a column of figures.
     let first_keyed = first_keyed.unwrap_or(count).max(count);
-    (count..=first_keyed).find(|&index| partings[index].is_ruled).unwrap_or(count)
+    let is_close = |index: &usize| partings[*index].gap <= HEADING_GAP && !partings[*index].is_ruled;
+    let end = count + (count..first_keyed).take_while(is_close).count();
+    if partings[end].is_ruled { end } else { count }
 }
 
 /// With no figures, a line of several cells keys a row, unless it is plainly nearer to the last than rows are.
