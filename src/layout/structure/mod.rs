@@ -183,6 +183,7 @@ impl Reader<'_> {
         }
         let tied: Vec<Span> = doubts.map(|doubt| doubt.rows).chain(frames::tied_rows(region, &frames)).collect();
         let sections = sections::part(region, &lines, &tied);
+        let sections = if care.is_none() { sides::join(sections, &frames) } else { sections };
         if sections.len() > 1 {
             return Form::Stack(blocks(sections));
         }

@@ -5,7 +5,7 @@
 use super::{
     frames,
     region::{self, Line, Region},
-    sections::OTHER_SIZE,
+    sections::{LINE_GAP, OTHER_SIZE},
 };
 use crate::{
     figures::Figures,
@@ -23,6 +23,8 @@ const WIDEST_LABEL_GAP: i32 = 4;
 const PAIRED_PERCENT: usize = 60;
 /// Only the widest gutters are tried, which bounds the time.
 const MOST_GUTTERS: usize = 6;
+/// So does this many items in sections that are joined. A letterhead has far fewer.
+const MOST_JOINED: usize = 100;
 
 /// One side of a gutter.
 struct Side<'a, 'region> {
@@ -50,6 +52,39 @@ pub fn part<'a>(region: &Region<'a>, frames: &[Rect]) -> Option<[Region<'a>; 2]>
         }
     }
     None
+}
+
+/// Makes one section of those that follow each other closely and are parts of the same two sides.
+pub fn join<'a>(sections: Vec<Region<'a>>, frames: &[Rect]) -> Vec<Region<'a>> {
+    let mut joined: Vec<Region> = Vec::new();
+    for next in sections {
+        let is_near = |last: &&mut Region| {
+            f64::from(next.extent().y.start - last.extent().y.end) <= LINE_GAP * f64::from(last.size())
+        };
+        if let Some(last) =
+            joined.last_mut().filter(is_near).filter(|last| last.items.len() + next.items.len() <= MOST_JOINED)
+        {
+            let mut both = Region { items: [&last.items[..], &next.items].concat(), rules: last.rules.clone() };
+            both.rules.extend(
+                next.rules.iter().filter(|(rule, _)| !last.rules.iter().any(|(own, _)| std::ptr::eq(*own, *rule))),
+            );
+            let is_shared = |[left, right]: [Region; 2]| {
+                let gutter = Span::new(left.extent().x.end, right.extent().x.start);
+                let is_across = |part: &Region| part.extent().x.holds(gutter);
+                let between = Span::new(last.extent().y.end, next.extent().y.start);
+                let is_ruled =
+                    both.rules(Axis::Across).any(|(_, rule)| between.has(rule.y.start) && rule.x.holds(gutter));
+                // One of two blocks may run on alone.
+                !is_ruled && (is_across(last) || is_across(&next) && last.columns().len() > 1)
+            };
+            if part(&both, frames).is_some_and(is_shared) {
+                *last = both;
+                continue;
+            }
+        }
+        joined.push(next);
+    }
+    joined
 }
 
 /// The two sides of a line of dashes that runs the region's whole height, as it does between a ticket and its stub.
@@ -99,7 +134,7 @@ fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]
     }
     if !are_paired(sides) {
         // A cell that is centred beside the lines of another is level with none of them.
-        return sides.iter().all(|side| side.is_prose() || side.columns.len() > 1);
+        return sides.iter().all(|side| side.is_prose() || side.columns.len() > 1 || side.has_picture());
     }
     if sides.iter().any(|side| side.columns.len() == 1 && side.is_mostly(has_amount_among_words)) {
         return false;
@@ -127,19 +162,21 @@ fn has_amount_among_words(item: &Item) -> bool {
     item.words.iter().any(|word| word.figures == Figures::Amount)
 }
 
-/// Whether the lines of the side that has fewer stand on the baselines of the other's, as the cells of a row do.
+/// Whether, of the two columns at the gutter, the one with fewer lines has them on the other's baselines, as in a table.
 fn are_paired([left, right]: &[Side; 2]) -> bool {
-    let (sparse, dense) = if left.lines.len() < right.lines.len() { (left, right) } else { (right, left) };
-    let slack = dense.region.size() / 3;
-    let mut baselines: Vec<i32> = dense.region.items.iter().map(|item| item.baseline).collect();
-    baselines.sort_unstable();
-    let is_level = |item: &&Item| {
+    let baselines = |side: &Side, column: Span| {
+        let mut baselines: Vec<i32> =
+            side.region.items.iter().filter(|it| column.holds(it.rect.x)).map(|it| it.baseline).collect();
+        baselines.sort_unstable();
+        baselines.dedup();
         baselines
-            .get(baselines.partition_point(|&it| it < item.baseline - slack))
-            .is_some_and(|&it| it <= item.baseline + slack)
     };
-    100 * sparse.lines.iter().filter(|line| line.items.iter().any(is_level)).count()
-        >= PAIRED_PERCENT * sparse.lines.len()
+    let mut both = [baselines(left, left.columns[left.columns.len() - 1]), baselines(right, right.columns[0])];
+    both.sort_by_key(Vec::len);
+    let ([sparse, dense], slack) = (both, left.region.size().min(right.region.size()) / 4);
+    let is_level =
+        |&&own: &&i32| dense.get(dense.partition_point(|&it| it < own - slack)).is_some_and(|&it| it <= own + slack);
+    100 * sparse.iter().filter(is_level).count() >= PAIRED_PERCENT * sparse.len()
 }
 
 /// Whether the file says that more than one row of a table runs across the gutter.
@@ -165,6 +202,10 @@ impl<'a, 'region> Side<'a, 'region> {
         let figures = self.region.items.iter().filter(|item| item.as_text().is_none());
         let height: i32 = figures.clone().map(|figure| figure.rect.height()).sum();
         (1..=2).contains(&figures.count()) && 2 * height > self.region.extent().height() && self.columns.len() <= 2
+    }
+
+    fn has_picture(&self) -> bool {
+        self.region.items.iter().any(|item| item.as_text().is_none())
     }
 
     /// Whether it is only figures, perhaps under their headings.
