@@ -5,6 +5,7 @@ use super::{
     widths::{self, Needs},
 };
 use crate::{
+    figures::Figures,
     layout::{
         account::Step,
         placement::{Galley, Roll, galley::Pile, kept},
@@ -57,6 +58,10 @@ pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
             pile.push_lines(grid::set_cells(&here.map(|slot| (slot, room(slot))).collect::<Vec<_>>(), roll), gap);
         }
     }
-    let is_plain = grid.rows.len() == 1 || needs.len() == 2;
+    // Labels with their values need no more than to stay together.
+    let is_labelled =
+        |tier: &Vec<usize>| tier.len() == 2 && tier.iter().any(|&it| grid.table.columns[it].figures == Figures::None);
+    let is_plain =
+        grid.rows.len() == 1 || needs.len() == 2 || grid.table.headings == 0 && tiers.iter().all(is_labelled);
     pile.galley.did(if is_plain { Step::Wrapped } else { Step::Folded })
 }
