@@ -23,9 +23,11 @@ const NOTCHES_PERCENT: usize = 3;
 
 /// `capital` is in pixels.
 pub fn is_worn(phrases: &[Phrase], capital: f64) -> bool {
-    let is_joined = |phrase: &&Phrase| script::direction(phrase).is_some_and(|(way, _)| way == Direction::RightToLeft);
-    let count = |phrases: &mut dyn Iterator<Item = &Phrase>| phrases.map(|phrase| phrase.marks.len()).sum::<usize>();
-    if 2 * count(&mut phrases.iter().filter(is_joined)) > count(&mut phrases.iter()) {
+    let running = |way: Direction| -> usize {
+        let is_running = |phrase: &&Phrase| script::direction(phrase).is_some_and(|(own, _)| own == way);
+        phrases.iter().filter(is_running).map(|phrase| phrase.marks.len()).sum()
+    };
+    if 2 * running(Direction::RightToLeft) > running(Direction::LeftToRight) {
         return is_ragged(phrases);
     }
     let is_crumb = |mark: &&Mark| 2.0 * f64::from(mark.rect.width().max(mark.rect.height())) < capital;
