@@ -185,6 +185,7 @@ impl Content {
         if rules.len() > MOST_RULES {
             return None;
         }
+        rules::take_scraps(scene, &mut figures, &mut rules, rough);
         let overlays = figures::settle(scene, &mut figures, &mut words, &mut rules, rough, grid);
         let mut phrases = phrases::group(words, &mut figures, &rules, rough);
         let capital = usual_size(&phrases);

@@ -4,8 +4,9 @@
 
 use kurbo::{BezPath, ParamCurve, PathSeg};
 
-use super::{Grid, Item, Rule};
+use super::{Grid, Item, Mark, Rule};
 use crate::{
+    paint::Part,
     rect::{Axis, Rect, Span},
     scene::{Area, Dashes, Form, Ink, Scene, Tones},
 };
@@ -71,11 +72,8 @@ pub fn take(scene: &Scene, artwork: &mut Vec<usize>, capital: f64, grid: Grid) -
     let mut rules = Vec::new();
     for Found { rule, items, is_sure } in found {
         let is_side = || is_long(&rule, SHORTEST_SIDE) && long_across.iter().any(|across| across.meets(rule.rect));
-        // The border of a narrow cell may lie a little higher or lower than its neighbours'.
-        let near = rule.rect.grown(rule.rect.height() + (THICKEST * capital / 2.0) as i32);
-        let goes_on = || long_across.iter().any(|across| across.meets(near) && !across.x.holds(rule.rect.x));
         let is_rule = match rule.axis {
-            Axis::Across => is_long(&rule, SHORTEST_ACROSS) || goes_on(),
+            Axis::Across => is_long(&rule, SHORTEST_ACROSS),
             Axis::Down => is_long(&rule, SHORTEST_DOWN) || is_side(),
         };
         if is_rule || is_sure { rules.push(rule) } else { artwork.extend(items) }
@@ -173,4 +171,22 @@ pub fn take_broken(figures: &mut Vec<Item>, capital: f64, grid: Grid) -> Vec<Rul
         !is_line
     });
     rules
+}
+
+/// Makes part of a rule each thin scrap that touches it: the border of a narrow cell, or the dash at a corner.
+pub fn take_scraps(scene: &Scene, figures: &mut Vec<Item>, rules: &mut [Rule], capital: f64) {
+    let is_drawn = |mark: &Mark| matches!(mark.part, Part::Item(index) if !scene.items[index].is_traced());
+    let thickest = (THICKEST * capital) as i32;
+    figures.retain(|figure| {
+        let is_on = |rule: &&mut Rule| {
+            let (scrap, line) = (figure.rect.along(rule.axis), rule.rect.along(rule.axis));
+            scrap.height() <= thickest && scrap.meets(Rect { x: line.x.grown(thickest), y: line.y.grown(thickest / 2) })
+        };
+        let Some(rule) = rules.iter_mut().find(is_on).filter(|_| figure.words[0].marks.iter().all(is_drawn)) else {
+            return true;
+        };
+        let line = rule.rect.along(rule.axis);
+        rule.rect = Rect { x: line.x.union(figure.rect.along(rule.axis).x), y: line.y }.along(rule.axis);
+        false
+    });
 }
