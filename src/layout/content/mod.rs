@@ -72,9 +72,18 @@ pub struct Text {
     pub figures: Figures,
     /// The usual white between its words, or what it would be.
     pub blank: f64,
-    /// Whether it ends in a colon.
-    pub is_label: bool,
+    pub colon: Colon,
     pub tagged: Option<Tagged>,
+}
+
+/// Where a phrase has a colon.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Colon {
+    None,
+    /// After a label, with its value after that.
+    Within,
+    /// It is a label, whose value is elsewhere.
+    AtEnd,
 }
 
 /// The cell of a table that the file says a phrase is in. Each number is an index into the scene's tags.
@@ -279,7 +288,7 @@ impl Item {
 
     /// Whether it ends in a colon.
     pub fn is_label(&self) -> bool {
-        self.as_text().is_some_and(|text| text.is_label)
+        self.as_text().is_some_and(|text| text.colon == Colon::AtEnd)
     }
 
     /// The cell that the file says it is in.

@@ -4,11 +4,11 @@ use unicode_bidi::{BidiClass, bidi_class};
 use unicode_width::UnicodeWidthStr;
 
 use super::{
-    Item, Kind, Mark, Rule, Text, Word, gutters,
+    Colon, Item, Kind, Mark, Rule, Text, Word, gutters,
     words::{self, Spelt},
 };
 use crate::{
-    figures,
+    figures::{self, Figures},
     neighbours::Neighbours,
     rect::{Axis, Rect, Span, percentile},
     scene::Direction,
@@ -114,8 +114,12 @@ fn phrase(line: Vec<Spelt>) -> Option<Item> {
     }
     let direction = traced.map_or_else(|| direction(&all), |(_, direction)| direction);
     let end = if direction == Some(Direction::RightToLeft) { all.chars().next() } else { all.chars().last() };
-    let is_label = end.is_some_and(|sign| figures::COLONS.contains(&sign));
-    Some(Item { rect, baseline, kind: Kind::Text(Text { size, direction, figures, blank, is_label, tagged }), words })
+    let colon = match end.is_some_and(|sign| figures::COLONS.contains(&sign)) {
+        true => Colon::AtEnd,
+        false if figures == Figures::None && all.contains(figures::COLONS) => Colon::Within,
+        false => Colon::None,
+    };
+    Some(Item { rect, baseline, kind: Kind::Text(Text { size, direction, figures, blank, colon, tagged }), words })
 }
 
 /// A word's letters from the left, each with the marks that stand over or under it, and what they stand for.

@@ -182,7 +182,7 @@ fn runs_on(row: &Line, next: &Line, extent: Span, direction: Direction) -> bool 
     item.words.len() >= FEWEST_WORDS_IN_PROSE
         && end.figures != Figures::Amount
         && !are_numbers
-        && !text.is_label
+        && !item.is_label()
         && text.size.max(next_text.size) <= OTHER_SIZE * text.size.min(next_text.size)
         && row.rect.width() + text.size as i32 + start.rect.width() >= extent.length()
 }

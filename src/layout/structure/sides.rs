@@ -4,12 +4,12 @@
 
 use super::{
     frames,
-    region::{self, Line, Region},
+    region::{Line, Region},
     sections::{LINE_GAP, OTHER_SIZE},
 };
 use crate::{
     figures::Figures,
-    layout::content::Item,
+    layout::content::{Colon, Item},
     rect::{Axis, Rect, Span},
 };
 
@@ -154,7 +154,8 @@ fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]
         side.has_colons()
             || side.is_labelled() && side.columns.len() == 2 && !has_amounts && side.lines.len() != other.lines.len()
     };
-    let are_lists = either(&|side, other| is_list(side, other) && (other.is_prose() || is_list(other, side)));
+    let are_lists =
+        either(&|side, other| is_list(side, other) && (other.is_columns_of_prose() || is_list(other, side)));
     sides.iter().all(|side| side.lines.len() > 1) && (are_addresses && !has_amounts && row_rules == 0 || are_lists)
 }
 
@@ -227,8 +228,11 @@ impl<'a, 'region> Side<'a, 'region> {
 
     /// One column of lines that are more than values.
     fn is_prose(&self) -> bool {
-        let size = region::size(&self.region.items);
-        matches!(self.columns[..], [column] if column.length() >= NARROWEST_PROSE * size)
+        self.columns.len() == 1 && self.is_columns_of_prose()
+    }
+
+    fn is_columns_of_prose(&self) -> bool {
+        self.columns.iter().all(|column| column.length() >= NARROWEST_PROSE * self.region.size())
             && !self.is_mostly(|item| item.figures() >= Figures::Number)
     }
 
@@ -240,7 +244,10 @@ impl<'a, 'region> Side<'a, 'region> {
 
     /// Whether most of its lines are a label with a colon, and its value.
     fn has_colons(&self) -> bool {
-        let is_pair = |line: &&Line| line.cells.len() == 2 && line.items.iter().any(|item| item.is_label());
+        let is_pair = |line: &&Line| match line.items[..] {
+            [only] => only.as_text().is_some_and(|text| text.colon == Colon::Within),
+            _ => line.cells.len() == 2 && line.items.iter().any(|item| item.is_label()),
+        };
         self.columns.len() <= 2 && 2 * self.lines.iter().filter(is_pair).count() > self.lines.len()
     }
 }
