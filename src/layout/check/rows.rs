@@ -72,7 +72,11 @@ impl Company {
             top = cells[0].from.y0;
             let overlap = |other: &usize| overlap_across(text.cells[*other].from, cell.from);
             let over = line.clone().max_by(|one, other| overlap(one).total_cmp(&overlap(other)));
-            let Some(over) = over.filter(|over| overlap(over) > 0.0) else { continue };
+            // Headings may be set to the other side of their columns, and then only their order tells.
+            let is_full =
+                line.len() == own_line.len() && line.len() > 2 && cells.iter().all(|cell| cell.kind == Kind::Words);
+            let in_order = is_full.then(|| line.start + index - own_line.start);
+            let Some(over) = over.filter(|over| overlap(over) > 0.0).or(in_order) else { continue };
             if text.cells[over].kind > Kind::Words {
                 (company.above, company.heading) =
                     (Some(over).filter(|&it| text.copies(&text.cells[it]) == 1), earlier[over].heading);
@@ -115,7 +119,13 @@ fn is_by_its_heading(cell: &Cell, heading: &Cell, text: &Text, numbers: &[f64]) 
     let is_under = spot.is_above(&own)
         && rivals.iter().all(|rival| overlap_across(rival.rect, own.rect) < overlap)
         && (!rivals.is_empty() || is_nearest && text.copies(heading) == 1);
-    is_beside || is_under
+    // In a ruled grid that has kept its layout, it is as far to the side as it was.
+    let had = overlap_across(heading.from, cell.from) / text.words_of(cell)[0].em;
+    let is_as_it_was = spot.is_above(&own)
+        && had <= 0.0
+        && overlap >= (had - 0.5) * own.em
+        && rivals.iter().all(|it| overlap_across(it.rect, own.rect) <= 0.0);
+    is_beside || is_under || is_as_it_was
 }
 
 /// A total needs no heading while its label is beside it, unless it could be taken for a figure of another column.

@@ -76,7 +76,7 @@ impl Roll {
         let least = self.scales.least_of(&region.items);
         let wanted = region.items.iter().map(|item| self.scales.wanted(item)).fold(0.0, f64::max);
         let (as_it_is, narrowest) = (kept::scale_as_it_is(region, self), kept::scale_at_narrowest(region, self));
-        let is_plain = block.leaves().into_iter().all(table::has_plain_gutters);
+        let is_plain = block.leaves().into_iter().all(table::is_plain);
         // Small print and codes do not enlarge all that is around them.
         if wanted == self.scales.base && as_it_is >= wanted && is_plain {
             return kept::place(region, frame, wanted, self);

@@ -48,16 +48,25 @@ pub fn place<'a>(table: &Table<'a>, region: &Region<'a>, roll: &Roll) -> Galley<
     roll.with_rules(region, if has_records { records::set(table, &roll) } else { tiers::set(&grid, &roll) })
 }
 
-/// Whether no two figures of a block stand so close that they could be read as one, with no rule between them.
-pub fn has_plain_gutters(block: &Block) -> bool {
+/// Whether a block can keep its layout: no two figures stand so close that they could be read as one, and each stands
+/// under its heading, so that it cannot come nearer to another.
+pub fn is_plain(block: &Block) -> bool {
     let Form::Table(table) = &block.form else { return true };
     let gutter = kept::gutter(&block.region);
-    let is_plain = |pair: &[Cell]| {
+    let is_apart = |pair: &[Cell]| {
         let (left, right) = (pair[0].rect(), pair[1].rect());
         let between = Span::new(left.x.end, right.x.start);
         !pair[1].items().any(|item| item.is_value())
             || f64::from(between.length()) >= gutter
             || block.region.rules(Axis::Down).any(|(_, side)| between.holds(side.x) && side.y.overlap(left.y) > 0)
     };
-    table.rows.iter().all(|row| row.cells.windows(2).all(is_plain))
+    let is_under_its_heading = |cell: &Cell| {
+        let lowest = table.headings_of(cell).pop().filter(|_| cell.items().all(|item| item.is_value()));
+        lowest.is_none_or(|heading| heading.rect().x.overlap(cell.rect().x) > 0)
+    };
+    let is_ruled = block.region.sides().len() >= table.columns.len() - 1;
+    table
+        .rows
+        .iter()
+        .all(|row| row.cells.windows(2).all(is_apart) && (is_ruled || row.cells.iter().all(is_under_its_heading)))
 }

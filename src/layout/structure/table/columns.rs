@@ -13,6 +13,7 @@ use crate::{
         },
     },
     rect::{Axis, Span},
+    scene::Direction,
 };
 
 /// A column, with what was seen in it.
@@ -20,6 +21,8 @@ struct Found {
     x: Span,
     /// Each line that has a cell in it, in no order, and how much of a number that cell is.
     cells: Vec<(usize, Figures)>,
+    /// Whether its figures keep to the right rather than the left, if they differ enough in length to tell.
+    keeps_right: Option<bool>,
 }
 
 /// Returns `None` if there are fewer than two.
@@ -54,13 +57,17 @@ fn add(found: &mut Vec<Found>, x: Span, cell: (usize, Figures), has_neighbours: 
     let first = found.partition_point(|column| column.x.end <= x.start);
     let end = found.partition_point(|column| column.x.start < x.end);
     match &mut found[first..end] {
-        [] => found.insert(first, Found { x, cells: vec![cell] }),
+        [] => found.insert(first, Found { x, cells: vec![cell], keeps_right: None }),
         // A second cell of the same line: what made the column so wide was a cell that spans two.
         [column] if column.cells.last().is_some_and(|last| last.0 == cell.0) && cell.1 >= Figures::Number => {
             column.x.end = column.x.end.min(x.start - 1).max(column.x.start + 1);
-            found.insert(end, Found { x, cells: vec![cell] });
+            found.insert(end, Found { x, cells: vec![cell], keeps_right: None });
         }
         [column] => {
+            let (left, right) = (column.x.start.abs_diff(x.start), column.x.end.abs_diff(x.end));
+            if cell.1 >= Figures::Number && 8 * left.abs_diff(right) > x.length().unsigned_abs() {
+                column.keeps_right.get_or_insert(right < left);
+            }
             column.x = if has_neighbours { column.x.union(x) } else { column.x };
             column.cells.push(cell);
         }
@@ -68,26 +75,43 @@ fn add(found: &mut Vec<Found>, x: Span, cell: (usize, Figures), has_neighbours: 
     }
 }
 
-/// Joins neighbours that are one column: a heading set left of its figures, or the label of a total in a gutter.
+/// Joins neighbours that are one column: a heading set beside its figures, or the label of a total in a gutter.
 fn join_strays(region: &Region, found: &mut Vec<Found>, body: usize) {
     found.iter_mut().for_each(|column| column.cells.sort_unstable_by_key(|cell| cell.0));
-    let are_one = |left: &Found, right: &Found| {
-        let both = |has: &dyn Fn(&(usize, Figures)) -> bool| [left, right].iter().all(|it| it.cells.iter().any(has));
-        let gutter = Span::new(left.x.end, right.x.start);
-        !left.cells.iter().any(|cell| right.cells.binary_search_by_key(&cell.0, |other| other.0).is_ok())
-            && [(left, right), (right, left)].into_iter().any(|(stray, other)| is_stray(stray, other, body))
+    let is_heading = |column: &Found| column.cells.iter().all(|cell| cell.0 < body);
+    let is_forwards = region::direction(&region.items, Direction::LeftToRight) == Direction::LeftToRight;
+    let worth = |pair: &[Found]| {
+        let (left, right, gutter) = (&pair[0], &pair[1], Span::new(pair[0].x.end, pair[1].x.start));
+        let both = |has: &dyn Fn(&(usize, Figures)) -> bool| pair.iter().all(|it| it.cells.iter().any(has));
+        let are_one = !left.cells.iter().any(|cell| right.cells.binary_search_by_key(&cell.0, |other| other.0).is_ok())
+            && (is_stray(left, right, body) || is_stray(right, left, body))
             && !both(&|cell| cell.0 < body)
             && !both(&|cell| cell.1 >= Figures::Number)
-            && !region.rules(Axis::Down).any(|(_, side)| gutter.holds(side.x))
+            && !region.rules(Axis::Down).any(|(_, side)| gutter.holds(side.x));
+        // Figures stand at the end of their cell, and so nearer to the next heading than to their own.
+        let figures = if is_heading(left) { right } else { left };
+        let has_figures = figures.cells.iter().any(|cell| cell.1 != Figures::None);
+        let is_in_order = has_figures && is_heading(left) == figures.keeps_right.unwrap_or(is_forwards);
+        let is_headed = pair.iter().any(is_heading);
+        are_one.then(|| [i64::from(is_headed && has_figures), 1, i64::from(is_in_order), -i64::from(gutter.length())])
     };
     loop {
-        let joinable = (1..found.len()).filter(|&index| are_one(&found[index - 1], &found[index]));
-        let Some(index) = joinable.min_by_key(|&index| found[index].x.start - found[index - 1].x.end) else { return };
-        let Found { x, cells } = found.remove(index);
-        let left = &mut found[index - 1];
-        left.x = left.x.union(x);
-        left.cells.extend(cells);
-        left.cells.sort_unstable_by_key(|cell| cell.0);
+        // The best pairs among the first so many columns. Each is worth its four numbers, in that order of rank.
+        let mut best: Vec<([i64; 4], Vec<usize>)> = vec![Default::default(); 2];
+        for (index, pair) in found.windows(2).enumerate() {
+            let (before, pairs) = &best[index];
+            let with = worth(pair)
+                .map(|own| (std::array::from_fn(|at| before[at] + own[at]), [&pairs[..], &[index]].concat()));
+            best.push(with.filter(|with| with.0 > best[index + 1].0).unwrap_or(best[index + 1].clone()));
+        }
+        let Some((_, pairs)) = best.pop().filter(|(_, pairs)| !pairs.is_empty()) else { return };
+        for index in pairs.into_iter().rev() {
+            let Found { x, cells, keeps_right } = found.remove(index + 1);
+            let left = &mut found[index];
+            (left.x, left.keeps_right) = (left.x.union(x), left.keeps_right.or(keeps_right));
+            left.cells.extend(cells);
+            left.cells.sort_unstable_by_key(|cell| cell.0);
+        }
     }
 }
 

@@ -69,7 +69,9 @@ impl<'a> Table<'a> {
             let among = |rows, least| Align::among(&own(rows, least), region.size() / 3);
             // The label of a total may stand among figures, to the other side.
             let of_body = among(&rows[headings..], column.figures.min(Figures::Number));
-            let with_headings = || among(&rows[..rows.len().min(headings + 1)], Figures::None);
+            let with_headings = || {
+                among(&rows[..rows.len().min(headings + 1)], Figures::None).filter(|_| column.figures < Figures::Number)
+            };
             column.align = of_body.or_else(with_headings).unwrap_or(column.align);
         }
         Some(Table { columns, rows, headings })
