@@ -42,6 +42,7 @@ impl<'a> Marks<'a> {
         let mut marks = Marks { scene, all: Vec::new(), sides: Vec::new(), placed_sides: Vec::new() };
         // For each item, the index of the mark that each of its glyphs is.
         let mut indices: Vec<Vec<Option<usize>>> = vec![Vec::new(); scene.items.len()];
+        let mut follows_blank = false;
         for (item, indices) in scene.items.iter().zip(&mut indices) {
             if matches!(sheet.inks.of(item), Ink::None | Ink::Light) {
                 continue;
@@ -55,7 +56,6 @@ impl<'a> Marks<'a> {
                 marks.sides.extend(is_upright_line(item.bounds).then_some(item.bounds));
                 continue;
             };
-            let mut follows_blank = false;
             for &glyph in &run.glyphs {
                 let is_blank = scene.shape(glyph).is_blank();
                 let letter = Letter { run, glyph, follows_blank };

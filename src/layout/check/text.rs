@@ -81,24 +81,27 @@ impl Text {
         };
         let mut glyphs: Vec<Glyph> = marks.all.iter().filter(is_level).filter_map(|it| Glyph::of(it, marks)).collect();
         glyphs.sort_by(|one, other| one.origin.y.total_cmp(&other.origin.y));
+        let states_blanks = marks.all.iter().any(|mark| mark.glyph.is_some_and(|letter| letter.follows_blank));
         let (mut text, mut rest) = (Text::default(), &mut glyphs[..]);
         while let Some(first) = rest.first() {
             let lowest = first.origin.y + LEVEL * first.em;
             let line;
             (line, rest) = rest.split_at_mut(rest.partition_point(|glyph| glyph.origin.y <= lowest).max(1));
             line.sort_by(|one, other| one.origin.x.total_cmp(&other.origin.x));
-            text.add_line(line, &marks.sides);
+            text.add_line(line, &marks.sides, states_blanks);
         }
         text
     }
 
-    fn add_line(&mut self, glyphs: &[Glyph], sides: &[Rect]) {
+    fn add_line(&mut self, glyphs: &[Glyph], sides: &[Rect], states_blanks: bool) {
         let first_cell = self.cells.len();
         let is_one_cell = |left: &Glyph, right: &Glyph| {
             let gap = left.ems_to(right);
             let is_one_run = std::ptr::eq(left.mark.item, right.mark.item);
+            let has_blank = right.starts_word.is_some() || right.mark.glyph.is_some_and(|letter| letter.follows_blank);
+            let gutter = if has_blank || !states_blanks { GUTTER } else { GUTTER / 2.0 };
             gap < BLANK && is_one_run
-                || gap < GUTTER && !marks::is_ruled_between(sides, left.mark.from, right.mark.from)
+                || gap < gutter && !marks::is_ruled_between(sides, left.mark.from, right.mark.from)
         };
         for cell in glyphs.chunk_by(is_one_cell) {
             let first_word = self.words.len();
