@@ -154,8 +154,12 @@ fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]
         side.has_colons()
             || side.is_labelled() && side.columns.len() == 2 && !has_amounts && side.lines.len() != other.lines.len()
     };
-    let are_lists =
-        either(&|side, other| is_list(side, other) && (other.is_columns_of_prose() || is_list(other, side)));
+    let are_lists = either(&|side, other| {
+        is_list(side, other)
+            && (other.is_columns_of_prose()
+                || is_list(other, side)
+                || side.has_colons() && other.lines.len() != side.lines.len())
+    });
     sides.iter().all(|side| side.lines.len() > 1) && (are_addresses && !has_amounts && row_rules == 0 || are_lists)
 }
 
