@@ -1,0 +1,92 @@
+"""Paper goes in, and what Tesseract and ZBar find on it comes out. The product uses neither."""
+
+import os
+import re
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from PIL import Image, ImageChops, ImageFilter, ImageOps
+
+#: Dots: no letter has a stroke so long. Tesseract takes a rule that touches a figure for part of it.
+SHORTEST_RULE = 40
+BORDER = 16
+
+
+@dataclass(frozen=True)
+class Word:
+    """Something that was read, and its box in dots."""
+
+    text: str
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @property
+    def middle(self) -> float:
+        """Its middle row."""
+        return (self.top + self.bottom) / 2
+
+    @property
+    def height(self) -> float:
+        """In dots."""
+        return self.bottom - self.top
+
+    def is_level_with(self, other: "Word") -> bool:
+        """Whether both are on one line."""
+        return abs(self.middle - other.middle) < 0.7 * max(self.height, other.height)
+
+    def overlap(self, other: "Word") -> float:
+        """The dots across that they share, or minus the gap between them."""
+        return min(self.right, other.right) - max(self.left, other.left)
+
+
+class Paper:
+    """One print."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._dots = Image.open(path).convert("L")
+        turned = _without_rules(self._dots.transpose(Image.Transpose.TRANSPOSE))
+        self._letters = ImageChops.lighter(_without_rules(self._dots), turned.transpose(Image.Transpose.TRANSPOSE))
+
+    def words(self, language: str, zoom: float, is_sparse: bool) -> list[Word]:
+        """As read at `zoom` times their size, line by line or each by itself."""
+        padded = ImageOps.expand(self._letters, BORDER, 255)
+        size = (round(padded.width * zoom), round(padded.height * zoom))
+        with tempfile.NamedTemporaryFile(suffix=".pgm") as file:
+            padded.resize(size, Image.Resampling.BICUBIC).filter(ImageFilter.GaussianBlur(zoom / 3)).save(file.name)
+            mode = ["--psm", "11" if is_sparse else "6", "-c", "tessedit_do_invert=0"]
+            command = ["tesseract", file.name, "-", "-l", language, "--dpi", str(round(203 * zoom)), *mode, "tsv"]
+            environment = os.environ | {"OMP_THREAD_LIMIT": "1"}
+            table = subprocess.run(command, check=True, capture_output=True, text=True, env=environment).stdout
+        words = []
+        for row in (line.split("\t") for line in table.splitlines()[1:]):
+            if len(row) == 12 and row[11].strip():
+                left, top, width, height = (int(number) / zoom for number in row[6:10])
+                words.append(Word(row[11], left - BORDER, top - BORDER, left + width - BORDER, top + height - BORDER))
+        return words
+
+    def codes(self) -> list[str]:
+        """What each code says. The paper has a white margin that the head does not reach."""
+        with tempfile.NamedTemporaryFile(suffix=".png") as file:
+            padded = ImageOps.expand(self._dots, 2 * BORDER, 255)
+            padded.resize((2 * padded.width, 2 * padded.height), Image.Resampling.NEAREST).save(file.name)
+            found = subprocess.run(["zbarimg", "--quiet", "--raw", "--nodbus", file.name], check=False, capture_output=True)
+        return found.stdout.decode(errors="replace").split()
+
+    def is_ruled_between(self, left: Word, right: Word) -> bool:
+        """Whether a line runs down between two words."""
+        short = min(left, right, key=lambda word: word.height)
+        rows = range(max(int(short.top) - 2, 0), min(int(short.bottom) + 3, self._dots.height))
+        columns = range(max(int(left.right) - 8, 0), min(int(right.left) + 8, self._dots.width))
+        return any(all(self._dots.getpixel((x, y)) == 0 for y in rows) for x in columns)
+
+
+def _without_rules(dots: Image.Image) -> Image.Image:
+    """With each long run of black in a row made white."""
+    pixels, run = dots.tobytes(), re.compile(b"\\0{%d,}" % SHORTEST_RULE)
+    rows = (pixels[start : start + dots.width] for start in range(0, len(pixels), dots.width))
+    return Image.frombytes("L", dots.size, b"".join(run.sub(lambda it: b"\xff" * len(it[0]), row) for row in rows))
