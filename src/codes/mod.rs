@@ -1,5 +1,6 @@
 //! Reads the bar codes and 2D codes in a scene, says whether they still scan on the paper, and draws them again.
 
+mod bars;
 mod decode;
 mod drawing;
 mod identify;
@@ -8,8 +9,9 @@ mod search;
 use image::{GrayImage, imageops};
 use kurbo::Affine;
 
+pub use bars::stripes;
 pub use identify::identify;
-pub use search::search;
+pub use search::{Found, search};
 
 use crate::{
     page::WHITE,

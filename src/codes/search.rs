@@ -1,10 +1,10 @@
-//! Looks through all of a picture for the 2D codes that have patterns to be found by.
+//! Looks through all of a picture for bar codes, and for the 2D codes that have patterns to be found by.
 
 use image::{GrayImage, imageops};
 
-use super::decode;
+use super::{bars, decode};
 use crate::{
-    rect::{Rect, Span},
+    rect::{Axis, Rect, Span},
     scene::{Symbol, Symbology},
 };
 
@@ -14,8 +14,64 @@ const SHORTEST_SIDE: u32 = 120;
 /// The smallest QR code has this many modules each way.
 const SMALLEST: u32 = 21;
 
-/// At most one code of each kind, with the box around it in pixels.
-pub fn search(greys: &GrayImage) -> Vec<(Rect, Symbol)> {
+/// Stretches of stripes that are tried, which bounds the time.
+const MOST_STRIPES: usize = 16;
+
+/// A code that a picture has.
+pub struct Found {
+    /// In pixels.
+    pub rect: Rect,
+    pub axis: Option<Axis>,
+    pub symbol: Symbol,
+}
+
+/// Every bar code, and at most one 2D code of each kind.
+pub fn search(greys: &GrayImage) -> Vec<Found> {
+    let mut found = matrices(greys);
+    for (rect, axis) in bars::stripes(greys).into_iter().take(MOST_STRIPES) {
+        let near = imageops::crop_imm(
+            greys,
+            rect.x.start as u32,
+            rect.y.start as u32,
+            rect.width() as u32,
+            rect.height() as u32,
+        );
+        let upright = if axis == Axis::Across { near.to_image() } else { imageops::rotate90(&near.to_image()) };
+        if found.iter().all(|other| !other.rect.meets(rect))
+            && let Some(reading) = decode::read(&upright, &decode::BARS)
+            && let Some(rect) = to_ends(greys, rect, axis)
+        {
+            found.push(Found { rect, axis: Some(axis), symbol: reading.symbol });
+        }
+    }
+    found
+}
+
+/// From a bar code's first bar to its last, and as far up and down as most of its bars go.
+fn to_ends(greys: &GrayImage, near: Rect, axis: Axis) -> Option<Rect> {
+    /// The share of a line's pixels, in percent, that are as those of the middle line in a crooked scan.
+    const ALIKE: usize = 80;
+    let all = Rect { x: Span::new(0, greys.width() as i32), y: Span::new(0, greys.height() as i32) }.along(axis);
+    let Rect { x, y } = near.along(axis);
+    let grey = |at: i32, line: i32| {
+        if axis == Axis::Across { greys[(at as u32, line as u32)][0] } else { greys[(line as u32, at as u32)][0] }
+    };
+    let tones = || (x.start..x.end).map(|at| grey(at, y.middle()));
+    let middle = tones().min()?.midpoint(tones().max()?);
+    let is_ink = |at: i32, line: i32| grey(at, line) <= middle;
+    let x = Span::new(
+        (x.start..x.end).find(|&at| is_ink(at, y.middle()))?,
+        (x.start..x.end).rfind(|&at| is_ink(at, y.middle()))? + 1,
+    );
+    let is_alike = |&line: &i32| {
+        100 * (x.start..x.end).filter(|&at| is_ink(at, line) == is_ink(at, y.middle())).count()
+            >= ALIKE * x.length() as usize
+    };
+    let top = (all.y.start..=y.middle()).rev().take_while(is_alike).last()?;
+    Some(Rect { x, y: Span::new(top, (y.middle()..all.y.end).take_while(is_alike).last()? + 1) }.along(axis))
+}
+
+fn matrices(greys: &GrayImage) -> Vec<Found> {
     let (width, height) = greys.dimensions();
     if width.min(height) < SMALLEST {
         return Vec::new();
@@ -34,7 +90,7 @@ pub fn search(greys: &GrayImage) -> Vec<(Rect, Symbol)> {
         let near = points
             .reduce(|all, next| all.union(next))?
             .scale_from_origin(f64::from(width) / f64::from(searched.width()));
-        Some((to_edges(greys, Rect::nearest(near))?, reading.symbol))
+        Some(Found { rect: to_edges(greys, Rect::nearest(near))?, axis: None, symbol: reading.symbol })
     };
     decode::read_each(searched, &[Symbology::Qr, Symbology::Pdf417]).filter_map(found).collect()
 }

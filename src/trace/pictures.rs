@@ -9,11 +9,11 @@ use super::{
     tone::{self, Fills, Scale, Source},
 };
 use crate::{
-    codes,
+    codes::{self, Found},
     ink::Setting,
     page::{WHITE, halftone::is_black_and_white},
-    rect::{Rect, Span},
-    scene::{Code, Cover, Form, Ink, Item, Page, Picture, Scene, Symbol, Tones, Unit, is_upright, mix},
+    rect::{Axis, Rect, Span},
+    scene::{Code, Cover, Form, Ink, Item, Page, Picture, Scene, Tones, Unit, is_upright, mix},
 };
 
 /// Paler than this is not content: a tinted margin must not keep a picture from being cropped.
@@ -55,7 +55,7 @@ pub fn clean(scene: &mut Scene, settings: &[Setting], keeps_greys: bool) {
     }
 }
 
-/// Returns the 2D codes in a picture. If cleaning would leave one unreadable, the picture keeps its greys.
+/// Returns the codes in a picture. If cleaning would leave one unreadable, the picture keeps its greys.
 fn clean_keeping_codes(item: &mut Item, page: Page, setting: Option<&Setting>, keeps_greys: bool) -> Vec<Code> {
     let search = |item: &Item| item.as_picture().map_or(Vec::new(), |picture| codes::search(&picture.greys));
     let is_masked = item.as_picture().is_some_and(|picture| matches!(picture.cover, Cover::Mask(_)));
@@ -64,18 +64,19 @@ fn clean_keeping_codes(item: &mut Item, page: Page, setting: Option<&Setting>, k
         let original = (!found.is_empty()).then(|| item.clone());
         clean_one(item, page, setting);
         let after = if is_masked || original.is_some() { search(item) } else { Vec::new() };
-        match original.filter(|_| found.iter().any(|(_, symbol)| after.iter().all(|(_, kept)| kept != symbol))) {
+        match original.filter(|_| found.iter().any(|code| after.iter().all(|kept| kept.symbol != code.symbol))) {
             Some(original) => *item = original,
             None => found = after,
         }
     }
     let Some(picture) = item.as_picture() else { return Vec::new() };
-    let code = |(rect, symbol): (Rect, Symbol)| Code {
-        bounds: picture.transform.transform_rect_bbox(rect.exact()),
-        axis: None,
-        module: find::measure_matrix(&picture.greys, rect).module * picture.pixel_size().width,
-        symbol: Some(symbol),
+    let code = |Found { rect, axis, symbol }| {
+        let pixel = if axis == Some(Axis::Down) { picture.pixel_size().height } else { picture.pixel_size().width };
+        let module = find::measure_code(&picture.greys, rect, axis).module * pixel;
+        Code { bounds: picture.transform.transform_rect_bbox(rect.exact()), axis, module, symbol: Some(symbol) }
     };
+    // The code of a picture that lies turned is only known to be there.
+    found.retain(|code| code.axis.is_none() || is_upright(picture.transform));
     found.into_iter().map(code).filter(|code| item.bounds.inset(code.module).contains_rect(code.bounds)).collect()
 }
 
@@ -244,12 +245,13 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
             let bounds = between_lines(&cleared, item.bounds, page);
             crop(&mut cleared, bounds);
         }
-        let in_pixels = |code: &Code| Rect::nearest(cleared.transform.inverse().transform_rect_bbox(code.bounds));
-        let mut known: Vec<Rect> = scene.codes.iter().filter(|code| code.symbol.is_some()).map(in_pixels).collect();
-        known.retain(|&code| whole(&cleared.greys).holds(code));
-        let kept: Vec<GrayImage> = known.iter().map(|&code| tone::copy(&cleared.greys, code)).collect();
+        let in_pixels =
+            |code: &Code| (Rect::nearest(cleared.transform.inverse().transform_rect_bbox(code.bounds)), code.axis);
+        let mut known: Vec<_> = scene.codes.iter().filter(|code| code.symbol.is_some()).map(in_pixels).collect();
+        known.retain(|&(code, _)| whole(&cleared.greys).holds(code));
+        let kept: Vec<GrayImage> = known.iter().map(|&(code, _)| tone::copy(&cleared.greys, code)).collect();
         let mut photos = apply_tone(&mut cleared, page, Fills::Clear);
-        for (code, pixels) in known.iter().zip(kept) {
+        for ((code, _), pixels) in known.iter().zip(kept) {
             imageops::replace(&mut cleared.greys.0, &pixels, code.x.start.into(), code.y.start.into());
             photos.retain(|photo| !code.grown(code.width() / 4).holds(*photo));
         }

@@ -38,7 +38,7 @@ pub fn take(marks: &mut Vec<Mark>, page: &GrayImage, capital: f64) -> Vec<(Rect,
     let mut codes = Vec::new();
     for axis in [Axis::Across, Axis::Down] {
         for bars in rows_of_bars(marks, page, axis, capital) {
-            let code = measure(Some(axis), &[lengths(page, bars, axis, 0.4)]);
+            let code = measure_code(page, bars, Some(axis));
             codes.push((absorb(marks, bars), code));
         }
     }
@@ -61,9 +61,9 @@ pub fn take(marks: &mut Vec<Mark>, page: &GrayImage, capital: f64) -> Vec<(Rect,
     codes
 }
 
-/// The modules of a 2D code that is known to be there.
-pub fn measure_matrix(page: &GrayImage, matrix: Rect) -> Code {
-    measure(None, &lines_through(page, matrix))
+/// The modules of a code that is known to be there.
+pub fn measure_code(page: &GrayImage, rect: Rect, axis: Option<Axis>) -> Code {
+    measure(axis, &axis.map_or_else(|| lines_through(page, rect), |axis| vec![lengths(page, rect, axis, 0.4)]))
 }
 
 fn lines_through(page: &GrayImage, matrix: Rect) -> Vec<Vec<i32>> {

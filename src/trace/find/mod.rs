@@ -10,7 +10,7 @@ mod screens;
 mod script;
 mod wear;
 
-pub use codes::{Code, measure_matrix};
+pub use codes::{Code, measure_code};
 pub use marks::Mark;
 pub use rules::Rule;
 
@@ -80,12 +80,12 @@ pub struct Word {
 }
 
 impl Content {
-    /// `pictures` are kept whole, with all that is on them, and so are the 2D `codes` that have been read already.
+    /// `pictures` are kept whole, with all that is on them, and so are the `codes` that have been read already.
     /// Returns `None` for a page that is too busy to be print.
-    pub fn of(page: &GrayImage, pictures: &[Rect], codes: &[Rect]) -> Option<Content> {
+    pub fn of(page: &GrayImage, pictures: &[Rect], codes: &[(Rect, Option<Axis>)]) -> Option<Content> {
         let all = Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) };
         let mut marks = marks::of_page(page, pictures)?;
-        let known = codes.iter().map(|&code| (codes::absorb(&mut marks, code), measure_matrix(page, code)));
+        let known = codes.iter().map(|&(code, axis)| (codes::absorb(&mut marks, code), measure_code(page, code, axis)));
         let mut codes: Vec<(Rect, Code)> = known.collect();
         if screens::fill_the_page(&marks) {
             return Some(Content::picture(all));

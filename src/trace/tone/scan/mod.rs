@@ -10,6 +10,7 @@ mod sheet;
 use image::{GrayImage, imageops};
 
 use crate::{
+    codes,
     page::WHITE,
     rect::{Rect, Span},
 };
@@ -173,6 +174,16 @@ impl Study {
                 let is_ink =
                     self.depths.as_raw()[at] > ink && self.sheet.is_around((at % width) as i32, (at / width) as i32);
                 (*inked)[at] = u8::from(is_ink);
+            }
+        }
+        // The fine bars of a code blur paler than any letter.
+        for (bars, axis) in codes::stripes(picture) {
+            let Rect { x, y } = Rect::nearest(bars.exact().scale_from_origin(1.0 / f64::from(self.factor)));
+            let is_bar = |blot: &blots::Blot| {
+                blot.bounds.meets(Rect { x, y }) && blot.bounds.along(axis).height() > blot.bounds.along(axis).width()
+            };
+            for (pixels, _) in self.blots.runs.iter().filter(|(_, blot)| is_bar(&self.blots.all[*blot])) {
+                (*inked)[pixels.clone()].fill(1);
             }
         }
         // With room for the smoothed edges.
