@@ -27,6 +27,10 @@ const MOST_FIGURES: usize = 2_000;
 const MOST_RULES: usize = 2_000;
 /// Sizes this close to that of the usual text are it.
 const SAME_SIZE: f64 = 1.13;
+/// Capital heights: the size of a traced phrase that is shorter than this cannot be measured, and a line of the usual
+/// size has ink this tall.
+const SHORTEST_MEASURED: f64 = 8.0;
+const USUAL_HEIGHTS: std::ops::Range<f64> = 0.7..1.6;
 
 /// What is on one scene, as layout moves it.
 pub struct Content {
@@ -74,6 +78,8 @@ pub struct Text {
     pub blank: f64,
     pub colon: Colon,
     pub tagged: Option<Tagged>,
+    /// Whether it is known only from pixels.
+    pub is_traced: bool,
 }
 
 /// Where a phrase has a colon.
@@ -198,10 +204,9 @@ impl Content {
         let overlays = figures::settle(scene, &mut figures, &mut words, &mut rules, rough, grid);
         let mut phrases = phrases::group(words, &mut figures, &rules, rough);
         let capital = usual_size(&phrases);
-        for text in phrases.iter_mut().filter_map(Item::as_text_mut) {
-            text.size = capital
-                .filter(|capital| (1.0 / SAME_SIZE..SAME_SIZE).contains(&(text.size / capital)))
-                .unwrap_or(text.size);
+        if let Some(capital) = capital {
+            phrases::take_strays(&mut phrases, capital);
+            phrases.iter_mut().for_each(|phrase| phrase.round_size(capital));
         }
         share_blank(&mut phrases);
         rules.retain(|rule| !phrases.iter_mut().any(|phrase| phrase.take_underline(rule, grid)));
@@ -237,6 +242,16 @@ impl Item {
         let rect = Rect::around(marks.iter().map(|mark| mark.rect))?;
         let word = Word { rect, marks, figures: Figures::None, direction: None };
         Some(Item { rect, baseline: rect.y.end, kind, words: vec![word] })
+    }
+
+    /// Gives a phrase the usual size if that is its size, as far as can be told.
+    fn round_size(&mut self, usual: f64) {
+        let (width, height) = (f64::from(self.rect.width()) / usual, f64::from(self.rect.height()) / usual);
+        let Some(text) = self.as_text_mut() else { return };
+        let is_unsure = text.is_traced && width < SHORTEST_MEASURED && USUAL_HEIGHTS.contains(&height);
+        if is_unsure || (1.0 / SAME_SIZE..SAME_SIZE).contains(&(text.size / usual)) {
+            text.size = usual;
+        }
     }
 
     /// Shares out among the words a rule that underlines or strikes them, so that it goes where they go.

@@ -83,6 +83,36 @@ pub fn group(words: Vec<Spelt>, figures: &mut Vec<Item>, rules: &[Rule], capital
     gutters::split(lines).into_iter().filter_map(phrase).collect()
 }
 
+/// Gives to their words the dots and accents that were traced as phrases of their own.
+pub fn take_strays(phrases: &mut Vec<Item>, capital: f64) {
+    /// Capital heights: the tallest such mark, and the furthest that it stands from its word's ink.
+    const TALLEST: f64 = 0.45;
+    const FURTHEST: f64 = 0.4;
+    let is_stray = |it: &mut Item| {
+        it.as_text().is_some_and(|text| text.is_traced)
+            && f64::from(it.rect.height().max(it.rect.width() / 2)) <= TALLEST * capital
+    };
+    let strays: Vec<Item> = phrases.extract_if(.., is_stray).collect();
+    let mut alone = Vec::new();
+    for stray in strays {
+        let is_over = |rect: Rect| {
+            rect.x.has(stray.rect.x.middle()) && f64::from(-rect.y.overlap(stray.rect.y)) <= FURTHEST * capital
+        };
+        let owner = phrases.iter_mut().filter(|it| is_over(it.rect)).max_by_key(|it| it.rect.y.overlap(stray.rect.y));
+        match owner.and_then(|it| {
+            Some((&mut it.rect, it.words.iter_mut().find(|word| word.rect.x.has(stray.rect.x.middle()))?))
+        }) {
+            Some((rect, word)) => {
+                (*rect, word.rect) = (rect.union(stray.rect), word.rect.union(stray.rect));
+                word.marks.extend(stray.words.into_iter().flat_map(|word| word.marks));
+                word.marks.sort_by_key(|mark| mark.rect.x.start);
+            }
+            None => alone.push(stray),
+        }
+    }
+    phrases.extend(alone);
+}
+
 /// Steps: bands of fewer would be too many for a long page.
 const LEAST_BAND: f64 = 24.0;
 
@@ -119,7 +149,12 @@ fn phrase(line: Vec<Spelt>) -> Option<Item> {
         false if figures == Figures::None && all.contains(figures::COLONS) => Colon::Within,
         false => Colon::None,
     };
-    Some(Item { rect, baseline, kind: Kind::Text(Text { size, direction, figures, blank, colon, tagged }), words })
+    Some(Item {
+        rect,
+        baseline,
+        kind: Kind::Text(Text { size, direction, figures, blank, colon, tagged, is_traced: traced.is_some() }),
+        words,
+    })
 }
 
 /// A word's letters from the left, each with the marks that stand over or under it, and what they stand for.
