@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from difflib import SequenceMatcher
 
 from .reading import Paper, Word
@@ -36,11 +37,11 @@ class Findings:
         """Adds what one more reading finds."""
         language = self._document.script.language
         if language == "eng" or len(self.figures) < len(self._wanted_figures):
-            self.add(paper.words("eng", zoom, is_sparse))
+            self.add(paper.words("eng", zoom, is_sparse), paper.is_one_stretch)
         if language != "eng":
-            self.add(paper.words(language, zoom, is_sparse))
+            self.add(paper.words(language, zoom, is_sparse), paper.is_one_stretch)
 
-    def add(self, read: list[Word]) -> None:
+    def add(self, read: list[Word], is_one_stretch: Callable[[Word], bool]) -> None:
         """`read` is in the order that Tesseract gives."""
         by_digits = {_digits(figure): figure for figure in self._wanted_figures}
         for word in read:
@@ -51,9 +52,9 @@ class Findings:
                 parts = read[first:end]
                 if len(parts) > 1 and not (parts[-1].is_level_with(parts[0]) and parts[-1].overlap(parts[-2]) > -parts[0].height / 2):
                     break
-                self._add_label(parts)
+                self._add_label(parts, is_one_stretch)
 
-    def _add_label(self, parts: list[Word]) -> None:
+    def _add_label(self, parts: list[Word], is_one_stretch: Callable[[Word], bool]) -> None:
         text = _letters("".join(part.text for part in parts))
         alike = [it for it in self._wanted_words if abs(len(_letters(it)) - len(text)) <= 1]
         likeness, label = max(((SequenceMatcher(None, _letters(it), text).ratio(), it) for it in alike), default=(0.0, ""))
@@ -61,7 +62,7 @@ class Findings:
             left, top = min(part.left for part in parts), min(part.top for part in parts)
             word = Word(label, left, top, max(part.right for part in parts), max(part.bottom for part in parts))
             copies = self.words.setdefault(label, [])
-            if not any(copy.is_level_with(word) and copy.overlap(word) > 0 for copy in copies):
+            if is_one_stretch(word) and not any(copy.is_level_with(word) and copy.overlap(word) > 0 for copy in copies):
                 copies.append(word)
 
     def missing_figures(self) -> list[str]:

@@ -67,6 +67,11 @@ def _headings(document: Document, found: Findings, judgement: Judgement) -> None
             beside = [other for other, copies in headings.items() if any(copy.is_level_with(figure) for copy in copies)]
             is_in_a_grid = any(other is not figure and other.is_level_with(figure) for _, other in figures)
             under = _nearest_above(figure, headings) if is_in_a_grid else None
+            # Headings that the page set to the other side of their columns can be told only by their order.
+            order = sorted(headings, key=lambda it: headings[it][0].left if headings[it] else 0)
+            is_full = is_in_a_grid and all(headings.values()) and len(figures) == len(headings)
+            if is_full and not under:
+                under = order[sum(other.left < figure.left for _, other in figures)]
             if role in beside or under == role:
                 continue
             if (beside or under) and headings[role]:
@@ -92,6 +97,6 @@ def _labels(document: Document, found: Findings, judgement: Judgement) -> None:
 
 
 def _nearest_above(figure: Word, labels: dict[str, list[Word]]) -> str | None:
-    """The label above a figure that shares most of its width, or comes nearest to."""
+    """The label above a figure that shares most of its width, if any shares some."""
     above = [(copy.overlap(figure), role) for role, copies in labels.items() for copy in copies if copy.middle < figure.top]
-    return max(above)[1] if above else None
+    return max(above)[1] if above and max(above)[0] > 0 else None

@@ -11,7 +11,9 @@ from PIL import Image, ImageChops, ImageFilter, ImageOps
 
 #: Dots: no letter has a stroke so long. Tesseract takes a rule that touches a figure for part of it.
 SHORTEST_RULE = 40
+#: Dots: the white that is put round the paper, and the most that a word has in it.
 BORDER = 16
+WIDEST_BLANK = 12
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Word:
 
     def is_level_with(self, other: "Word") -> bool:
         """Whether both are on one line."""
-        return abs(self.middle - other.middle) < 0.7 * max(self.height, other.height)
+        return abs(self.middle - other.middle) < 0.4 * (self.height + other.height)
 
     def overlap(self, other: "Word") -> float:
         """The dots across that they share, or minus the gap between them."""
@@ -76,6 +78,12 @@ class Paper:
             padded.resize((2 * padded.width, 2 * padded.height), Image.Resampling.NEAREST).save(file.name)
             found = subprocess.run(["zbarimg", "--quiet", "--raw", "--nodbus", file.name], check=False, capture_output=True)
         return found.stdout.decode(errors="replace").split()
+
+    def is_one_stretch(self, word: Word) -> bool:
+        """Whether a box has ink all along. Tesseract may box a word of another script with its neighbour."""
+        box = (max(int(word.left), 0), max(int(word.top), 0), max(int(word.right), 1), max(int(word.bottom), 1))
+        columns = ImageOps.invert(self._letters.crop(box)).getprojection()[0]
+        return b"\0" * WIDEST_BLANK not in bytes(columns)
 
     def is_ruled_between(self, left: Word, right: Word) -> bool:
         """Whether a line runs down between two words."""

@@ -106,21 +106,24 @@ fn is_by_its_heading(cell: &Cell, heading: &Cell, text: &Text, numbers: &[f64]) 
         low.checked_sub(1).map(|copy| text.spot(heading, copy))
     };
     let Some(spot) = last_copy(heading) else { return false };
-    let others = text.line_of(heading).iter().filter(|other| !std::ptr::eq(*other, heading));
+    let others = text.line_of(heading).iter().filter(|other| overlap_across(other.from, heading.from) <= 0.0);
     let others: Vec<Spot> = others.filter_map(last_copy).collect();
-    let rivals: Vec<&Spot> =
-        others.iter().filter(|it| it.rect.y0 < spot.rect.y1 && spot.rect.y0 < it.rect.y1).collect();
+    let rivals: Vec<&Spot> = others
+        .iter()
+        .filter(|it| it.is_level_with(&spot) || (spot.rect.y0..spot.rect.y1).contains(&it.rect.center().y))
+        .collect();
     let is_nearest = !others.iter().any(|other| other.rect.y0 >= spot.rect.y1);
     let slack = own.em / 4.0;
     let since = numbers.partition_point(|&y| y <= own.baseline + slack)
         - numbers.partition_point(|&y| y < spot.baseline - slack);
     let is_beside = rivals.is_empty() && is_nearest && since == 1;
     let overlap = overlap_across(spot.rect, own.rect);
+    let had = overlap_across(heading.from, cell.from) / text.words_of(cell)[0].em;
     let is_under = spot.is_above(&own)
+        && (overlap > 0.0 || had <= 0.0 || rivals.is_empty())
         && rivals.iter().all(|rival| overlap_across(rival.rect, own.rect) < overlap)
         && (!rivals.is_empty() || is_nearest && text.copies(heading) == 1);
     // In a ruled grid that has kept its layout, it is as far to the side as it was.
-    let had = overlap_across(heading.from, cell.from) / text.words_of(cell)[0].em;
     let is_as_it_was = spot.is_above(&own)
         && had <= 0.0
         && overlap >= (had - 0.5) * own.em

@@ -76,7 +76,10 @@ pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) 
 pub fn figures(words: &[Spelt]) -> Figures {
     let marks = || words.iter().flat_map(|word| &word.marks).map(|mark| mark.rect);
     let Some(longest) = words.iter().max_by_key(|word| word.marks.len()) else { return Figures::None };
-    if words.iter().flat_map(|word| &word.texts).any(String::is_empty) {
+    if matches!(longest.traced, Some((_, Some(Direction::RightToLeft)))) {
+        // The dots and stems of its letters could pass for decimals.
+        Figures::None
+    } else if words.iter().flat_map(|word| &word.texts).any(String::is_empty) {
         figures::by_shape(&marks().collect::<Vec<_>>(), longest.baseline, longest.capital as i32)
     } else if Rect::around(marks()).is_some_and(|all| all.width() > figures::LONGEST * longest.capital as i32) {
         // A price with its terms after it, such as "12.50 a dozen, tax paid".

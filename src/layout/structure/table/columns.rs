@@ -42,15 +42,14 @@ pub fn find(region: &Region, lines: &[Line]) -> Option<Vec<Column>> {
     }
     join_strays(region, &mut found, body.max(1));
 
-    let last = found.len().checked_sub(1).filter(|&last| last > 0)?;
     let column = |(index, found): (usize, &Found)| {
         let mut kinds: Vec<Figures> = found.cells.iter().filter(|cell| cell.0 >= body).map(|cell| cell.1).collect();
         kinds.sort_unstable();
         let figures = kinds.get(kinds.len() / 2).copied().unwrap_or(Figures::None);
-        let is_right = index > 0 && (figures >= Figures::Number || index == last && figures != Figures::None);
+        let is_right = index > 0 && figures != Figures::None;
         Column { x: found.x, align: if is_right { Align::Right } else { Align::Left }, figures }
     };
-    Some(found.iter().enumerate().map(column).collect())
+    (found.len() > 1).then(|| found.iter().enumerate().map(column).collect())
 }
 
 fn add(found: &mut Vec<Found>, x: Span, cell: (usize, Figures), has_neighbours: bool) {

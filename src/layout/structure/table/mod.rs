@@ -70,7 +70,7 @@ impl<'a> Table<'a> {
             // The label of a total may stand among figures, to the other side.
             let of_body = among(&rows[headings..], column.figures.min(Figures::Number));
             let with_headings = || {
-                among(&rows[..rows.len().min(headings + 1)], Figures::None).filter(|_| column.figures < Figures::Number)
+                among(&rows[..rows.len().min(headings + 1)], Figures::None).filter(|_| column.figures == Figures::None)
             };
             column.align = of_body.or_else(with_headings).unwrap_or(column.align);
         }
