@@ -53,7 +53,7 @@ struct Witnesses {
     /// Those with a wide gap there and a stretch by each of its sides, and those of them that line up on the right.
     parted: usize,
     aligned: usize,
-    /// Of the line just above and the one just below, those with a word across it.
+    /// Of the line just above and the one just below, those that are prose across it.
     crossing: usize,
 }
 
@@ -132,7 +132,7 @@ fn is_wide_gutter(left: &[Spelt], right: &[Spelt], is_last: bool, levels: &[Leve
     (is_left_value || is_right_value) && witnesses.crossing < 2
         || is_right_value && (is_last || is_left_value)
         || witnesses.parted > witnesses.crossing
-        || witnesses.crossing == 0 && ems_between(before, after) > PLAIN_GUTTER
+        || witnesses.crossing <= witnesses.aligned && ems_between(before, after) > PLAIN_GUTTER
 }
 
 /// `states_blanks` says that the file has a blank between the words of a phrase, so that a gap with none is telling.
@@ -160,6 +160,12 @@ fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], states_blanks: bool, levels
         (None, false) => {
             is_parted && (is_value || states_blanks && !is_one_value) || witnesses.aligned > witnesses.crossing + 1
         }
+    }
+}
+
+impl Gap {
+    fn is_like(&self, other: &Stretch) -> bool {
+        other.em.max(self.em) <= LIKE_SIZE * other.em.min(self.em)
     }
 }
 
@@ -194,13 +200,14 @@ impl Witnesses {
                 let is_open = stretch.words.iter().all(|word| !word.has(white.middle()))
                     && stretch.words.iter().any(|word| word.start.abs_diff(white.end) as i32 <= slack);
                 if !is_open {
-                    self.crossing += usize::from(last == own && leading <= PARAGRAPH_LEADING);
+                    let is_prose = stretch.words.len() > 2 && stretch.x.holds(white) && gap.is_like(stretch);
+                    self.crossing += usize::from(is_prose && last == own && leading <= PARAGRAPH_LEADING);
                     return;
                 }
             } else if let Some((before, after)) = before.zip(after)
                 && before.x.overlap(gap.left) > 0
                 && after.x.overlap(gap.right) > 0
-                && after.em.max(gap.em) <= LIKE_SIZE * after.em.min(gap.em)
+                && gap.is_like(after)
             {
                 let (one, other) = (after.x, gap.right);
                 let offsets = [one.start - other.start, one.end - other.end, one.middle() - other.middle()];
