@@ -149,13 +149,12 @@ fn around(rects: impl Iterator<Item = Rect>) -> Rect {
 
 impl Word {
     fn of(glyphs: &[Glyph], cell: usize, is_broken_off: bool) -> Word {
-        let is_known = glyphs.iter().all(|glyph| !glyph.text.is_empty());
         let boxes: Vec<Rect> = glyphs.iter().map(|glyph| glyph.mark.from).collect();
         Word {
             from: around(boxes.iter().copied()),
             baseline: glyphs[0].origin.y,
             em: glyphs[0].em,
-            text: glyphs.iter().filter(|_| is_known).map(|glyph| glyph.text).collect(),
+            text: glyphs.iter().map(|glyph| glyph.text).collect(),
             glyphs: boxes,
             places: glyphs[0].mark.places.clone(),
             cell,
@@ -195,7 +194,7 @@ impl Spot {
 
 impl Kind {
     fn of(words: &[Word]) -> Kind {
-        if words.iter().any(|word| word.text.is_empty()) {
+        if words.iter().all(|word| word.text.is_empty()) {
             /// Parts of an em, so that a glyph's box is exact enough in whole numbers. A capital is 70 of them.
             const PARTS: f64 = 100.0;
             let scale = PARTS / words[0].em;

@@ -75,11 +75,13 @@ pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) 
 /// How much of a number some words are, which stand in a line from the left.
 pub fn figures(words: &[Spelt]) -> Figures {
     let marks = || words.iter().flat_map(|word| &word.marks).map(|mark| mark.rect);
+    // A file may leave out what its accents and ligatures stand for.
+    let texts = || words.iter().flat_map(|word| &word.texts);
     let Some(longest) = words.iter().max_by_key(|word| word.marks.len()) else { return Figures::None };
     if matches!(longest.traced, Some((_, Some(Direction::RightToLeft)))) {
         // The dots and stems of its letters could pass for decimals.
         Figures::None
-    } else if words.iter().flat_map(|word| &word.texts).any(String::is_empty) {
+    } else if 2 * texts().filter(|text| text.is_empty()).count() > texts().count() {
         figures::by_shape(&marks().collect::<Vec<_>>(), longest.baseline, longest.capital as i32)
     } else if Rect::around(marks()).is_some_and(|all| all.width() > figures::LONGEST * longest.capital as i32) {
         // A price with its terms after it, such as "12.50 a dozen, tax paid".
