@@ -46,8 +46,8 @@ const RECEIPT: (usize, f64) = (24, 0.08);
 const TEXT_SHARE: f64 = 0.15;
 /// Its picture is this many letters long at least. Coins or cakes in rows are larger.
 const LINES: f64 = 16.0;
-/// Degrees: straightening a smaller tilt would only blur.
-const LEAST_TILT: f64 = 0.5;
+/// Degrees: a smaller tilt moves the end of a line by less than its rule is thick.
+const LEAST_TILT: f64 = 0.15;
 
 /// The picture as black print on white, if print is what it shows.
 pub fn as_print(picture: &GrayImage) -> Option<GrayImage> {

@@ -181,8 +181,8 @@ impl Sheet {
             let length = f64::from(blot.bounds.width().max(blot.bounds.height()));
             !blot.is_letter && length > LINE_LENGTH * self.height && blot.depth >= ink
         };
-        let mut all = vec![Vec::new(); blots.all.len()];
-        for (pixels, blot) in blots.runs.iter().filter(|(_, blot)| is_long(&blots.all[*blot])) {
+        let (mut all, printed) = (vec![Vec::new(); blots.all.len()], self.printed(blots));
+        for (pixels, blot) in blots.runs.iter().filter(|(_, blot)| is_long(&blots.all[*blot]) && !printed[*blot]) {
             all[*blot].extend_from_slice(&depths.as_raw()[pixels.clone()]);
         }
         let usual =
