@@ -59,9 +59,9 @@ pub enum Unit {
 pub struct Print {
     /// Whether it is a scan's or a photo's, and so less sure than print that a program drew.
     pub is_worn: bool,
-    /// Whether there were too many marks to trace.
+    /// Whether there were too many marks to trace, or they were too tangled.
     pub is_too_busy: bool,
-    /// If so, the height of the capitals near its top, if it has print there.
+    /// If so, the height of its capitals, if it has print.
     pub busy_capital: Option<f64>,
     /// The height of its capitals, if it runs up or down the page.
     pub sideways_capital: Option<f64>,

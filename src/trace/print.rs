@@ -39,6 +39,9 @@ pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Aff
         scene.print.is_worn |= content.is_worn;
         scene.print.sideways_capital = scene.print.sideways_capital.or(content.sideways_capital.map(|it| it * across));
     }
+    if let Some(capital) = content.tangled_capital {
+        (scene.print.is_too_busy, scene.print.busy_capital) = (true, Some(capital * across));
+    }
     if scene.print.sideways_capital.is_some() && content.sideways_capital.is_some() {
         // Its letters are no lines to be moved, so the picture stays as it is.
         let all = Rect { x: Span::new(0, pixels.width() as i32), y: Span::new(0, pixels.height() as i32) };

@@ -30,6 +30,8 @@ const FEWEST_LETTERS: usize = 8;
 /// More marks than a page of the smallest print has. They are a dithered picture's, and would take long to group.
 const MOST_MARKS: usize = 60_000;
 const MOST_RULES: usize = 2_000;
+/// A logo or a stamp has fewer letters in it than this.
+const MOST_IN_A_DRAWING: usize = 100;
 /// Sizes this close to that of the usual text are it, measured on other letters.
 const SAME_SIZE: f64 = 1.13;
 
@@ -43,6 +45,8 @@ pub struct Content {
     pub overlays: Vec<Item>,
     /// The height of the usual capitals in pixels, if there is text.
     pub capital: Option<f64>,
+    /// That of print that could not be parted from a drawing, such as a broken grid, if there is much of it.
+    pub tangled_capital: Option<f64>,
     /// The height of the capitals in pixels, if the text runs up or down the page.
     pub sideways_capital: Option<f64>,
     /// Whether it is a scan or a photo of print.
@@ -114,11 +118,15 @@ impl Content {
         items.extend(take_groups(&mut marks, upright));
 
         let phrases = phrases::group(marks, &rules, rough);
+        let is_letter = |mark: &&Mark| (0.5..1.5).contains(&(f64::from(mark.rect.height()) / rough));
+        let tall = phrases.iter().filter(|phrase| f64::from(phrase.height) > phrases::TALLEST_TEXT * rough);
+        let swallowed = tall.flat_map(|phrase| &phrase.marks).filter(is_letter).count();
+        let tangled_capital = (swallowed > MOST_IN_A_DRAWING).then_some(rough);
         let capital = usual_size(&phrases);
         let is_worn = capital.is_some_and(|capital| wear::is_worn(&phrases, capital));
         items.extend(phrases.into_iter().map(|phrase| Item::text(phrase, capital.unwrap_or(rough))));
         rules.retain(|rule| !items.iter_mut().any(|item| item.take_underline(rule)));
-        Some(Content { items, rules, overlays, capital, sideways_capital, is_worn })
+        Some(Content { items, rules, overlays, capital, tangled_capital, sideways_capital, is_worn })
     }
 
     /// All of a page as one piece.
@@ -129,6 +137,7 @@ impl Content {
             rules: Vec::new(),
             overlays: Vec::new(),
             capital: None,
+            tangled_capital: None,
             sideways_capital: None,
             is_worn: false,
         }
