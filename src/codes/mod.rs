@@ -45,8 +45,15 @@ pub fn still_scans(painter: &mut Painter, sheet: &Sheet, index: usize, at: Affin
         _ => None,
     });
     let bounds = redrawn.unwrap_or(Rect::nearest(at.transform_rect_bbox(code.bounds)));
-    // With its surroundings, which may have come too near. Beyond the head's reach the paper is white.
-    let near = bounds.grown((f64::from(QUIET_BARS) * module_at(code, at)).ceil() as i32);
+    // If its surroundings are new, they may have come too near. Beyond the head's reach the paper is white.
+    let quiet = if sheet.inks == Inks::Whole {
+        1
+    } else if code.axis.is_some() {
+        QUIET_BARS
+    } else {
+        QUIET_CELLS
+    };
+    let near = bounds.grown((f64::from(quiet) * module_at(code, at)).ceil() as i32);
     let window = Rect { x: near.x.within(Span::new(0, paper as i32)), y: near.y };
     let Some(mut dots) = (window.area() > 0).then(|| painter.picture(WHITE, sheet, window).ok()).flatten() else {
         return false;

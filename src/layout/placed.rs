@@ -35,6 +35,7 @@ pub fn of_galley(galley: &Galley, grid: f64) -> Vec<Placed> {
                     &mut placed,
                 );
             }
+            placement::Part::White => {}
             placement::Part::Rule(_) if piece.to.area() <= 0 => {}
             placement::Part::Rule(_) => placed.push(of_rule(piece, to, grid)),
         }

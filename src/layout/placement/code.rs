@@ -29,7 +29,16 @@ pub fn place<'a>(item: &'a Item, code: Code, roll: &Roll) -> Galley<'a> {
     let module = wanted.min(roomy.floor()).max(least).min(if tight >= FINEST_MODULE { tight.floor() } else { tight });
     let scale = module / code.module;
     let left = ((width - f64::from(item.rect.width()) * scale) / 2.0).floor();
-    Galley { pieces: vec![Cutting::of(item, &item.words[0]).at(left, 0, scale)], ..Galley::default() }
+    with_quiet_rows(
+        Cutting::of(item, &item.words[0]).at(left, 0, scale),
+        region::with_quiet_zone(item).y.end - item.rect.y.end,
+    )
+}
+
+/// With white above and below, of this many steps.
+fn with_quiet_rows(piece: Piece, steps: i32) -> Galley {
+    let rows = piece.to.y.grown((f64::from(steps) * piece.scale).ceil() as i32);
+    Galley { pieces: vec![piece, Piece::white(Rect { x: piece.to.x, y: rows })], ..Galley::default() }
 }
 
 fn turned<'a>(item: &'a Item, scale: f64, roll: &Roll) -> Galley<'a> {
@@ -38,5 +47,6 @@ fn turned<'a>(item: &'a Item, scale: f64, roll: &Roll) -> Galley<'a> {
     let across = scaled(item.rect.height()).min(roll.width);
     let to =
         Rect { x: Span::new(0, across).moved((roll.width - across) / 2), y: Span::new(0, scaled(item.rect.width())) };
-    Galley { pieces: vec![Piece { part: Part::Turned(item), scale, to }], ..Galley::default() }.did(Step::Turned)
+    let quiet = region::with_quiet_zone(item).x.end - item.rect.x.end;
+    with_quiet_rows(Piece { part: Part::Turned(item), scale, to }, quiet).did(Step::Turned)
 }

@@ -29,6 +29,8 @@ pub enum Part<'a> {
     Turned(&'a Item),
     /// It fills its box. With no rule of the page's, it is a plain one.
     Rule(Option<&'a Rule>),
+    /// It only keeps other things out of its box.
+    White,
 }
 
 /// A word, or part of one that is longer than a line.
@@ -67,12 +69,17 @@ impl<'a> Piece<'a> {
         Piece { part: Part::Rule(None), scale: 1.0, to: Rect { x: length, y: thickness }.along(axis) }
     }
 
+    /// Room that is kept white.
+    pub fn white(to: Rect) -> Piece<'a> {
+        Piece { part: Part::White, scale: 1.0, to }
+    }
+
     /// What it is a part of, unless it is a rule.
     pub fn item(&self) -> Option<&'a Item> {
         match self.part {
             Part::Word { cutting, .. } => Some(cutting.item),
             Part::Turned(item) => Some(item),
-            Part::Rule(_) => None,
+            Part::Rule(_) | Part::White => None,
         }
     }
 }

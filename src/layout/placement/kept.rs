@@ -6,7 +6,7 @@ use super::{
     galley::{Cutting, Galley, Piece},
 };
 use crate::layout::account::Step;
-use crate::rect::{Axis, Span, percentile};
+use crate::rect::{Axis, Rect, Span, percentile};
 
 /// The least white between two columns, and between a column and a rule, in capital heights.
 pub const GUTTER: f64 = 1.2;
@@ -123,6 +123,8 @@ pub fn place<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> G
             galley.pieces.push(Cutting::of(item, word).at(start, baseline, scale));
         }
     }
+    let quiet = region.items.iter().map(|item| region::with_quiet_zone(item).y).reduce(Span::union);
+    galley.pieces.extend(quiet.map(|rows| Piece::white(Rect { x: Span::new(0, 0), y: down.span(rows) })));
     for (rule, rect) in region.rules(Axis::Across) {
         let mut length = across.span(rect.x).moved(left as i32).within(Span::new(0, roll.width));
         if length.length() < roll.scales.capitals(2.0) as i32 {

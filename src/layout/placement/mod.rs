@@ -194,18 +194,10 @@ impl Roll {
         blocks: impl Iterator<Item = &'b Block<'a>>,
         place: impl Fn(&Block<'a>) -> Galley<'a>,
     ) -> Pile<'a> {
-        let has_quiet_zone =
-            |part: &Region| part.items.iter().any(|item| region::with_quiet_zone(item).y != item.rect.y);
         let (mut pile, mut above) = (Pile::default(), None::<&Region>);
         for block in blocks {
-            let gap = above.map_or(0, |above| {
-                let gap = self.white(f64::from(block.region.down().start - above.down().end) * self.scales.base);
-                gap.max(if has_quiet_zone(above) || has_quiet_zone(&block.region) {
-                    self.dots(1.0)
-                } else {
-                    LEAST_WHITE
-                })
-            });
+            let gap = above.map_or(0, |above| block.region.down().start - above.down().end);
+            let gap = self.white(f64::from(gap) * self.scales.base).max(LEAST_WHITE);
             pile.push(place(block), gap);
             above = Some(&block.region);
         }

@@ -212,7 +212,15 @@ fn tokens<'a>(items: &[&'a Item], scales: &Scales, direction: Direction) -> Vec<
         let is_group =
             last.is_some_and(|(_, last)| last.figures.min(word.figures) >= Figures::Number) && item.is_value();
         let is_tied = last.is_some() && (word.figures == Figures::Amount || is_sign || is_group);
-        tokens.push(Token { cutting: Cutting::of(item, word), scale, gap, is_tied, is_against: false });
+        // A code takes its quiet zone with it.
+        let from = if item.as_text().is_some() { word.rect } else { region::with_quiet_zone(item) };
+        tokens.push(Token {
+            cutting: Cutting { from, ..Cutting::of(item, word) },
+            scale,
+            gap,
+            is_tied,
+            is_against: false,
+        });
     }
     // Words that run the other way are read from their far end.
     let strong: Vec<usize> = (0..words.len()).filter(|&index| words[index].1.direction.is_some()).collect();
