@@ -1,9 +1,12 @@
 //! Looks through all of a picture for bar codes, and for the 2D codes that have patterns to be found by.
 
+use std::borrow::Cow;
+
 use image::{GrayImage, imageops};
 
 use super::{bars, decode};
 use crate::{
+    page::WHITE,
     rect::{Axis, Rect, Span},
     scene::{Symbol, Symbology},
 };
@@ -14,8 +17,8 @@ const SHORTEST_SIDE: u32 = 120;
 /// The smallest QR code has this many modules each way.
 const SMALLEST: u32 = 21;
 
-/// Stretches of stripes that are tried, which bounds the time.
-const MOST_STRIPES: usize = 16;
+/// The 2D codes that are looked for, and the stretches of stripes that are tried, which bounds the time.
+const MOST_OF_A_KIND: usize = 16;
 
 /// A code that a picture has.
 pub struct Found {
@@ -25,10 +28,23 @@ pub struct Found {
     pub symbol: Symbol,
 }
 
-/// Every bar code, and at most one 2D code of each kind.
+/// All that can be read.
 pub fn search(greys: &GrayImage) -> Vec<Found> {
-    let mut found = matrices(greys);
-    for (rect, axis) in bars::stripes(greys).into_iter().take(MOST_STRIPES) {
+    let (mut found, mut rest) = (Vec::new(), Cow::Borrowed(greys));
+    // The reader gives one code of each kind, so those are wiped out and it is asked again.
+    while found.len() < MOST_OF_A_KIND {
+        let more = matrices(&rest);
+        let is_last = more.is_empty() || more.iter().any(|code| 2 * code.rect.area() > greys.len() as i64);
+        for Rect { x, y } in more.iter().map(|code| code.rect).filter(|_| !is_last) {
+            let white = GrayImage::from_pixel(x.length() as u32, y.length() as u32, [WHITE].into());
+            imageops::replace(rest.to_mut(), &white, x.start.into(), y.start.into());
+        }
+        found.extend(more);
+        if is_last {
+            break;
+        }
+    }
+    for (rect, axis) in bars::stripes(greys).into_iter().take(MOST_OF_A_KIND) {
         let near = imageops::crop_imm(
             greys,
             rect.x.start as u32,
