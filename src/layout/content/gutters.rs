@@ -23,6 +23,8 @@ const TABLE_LEADING: f64 = 5.0;
 const LIKE_SIZE: f64 = 1.35;
 /// Lines that are asked each way, which bounds the time.
 const MOST_WITNESSES: usize = 12;
+/// An item's name may run across the gutters between two rows of figures.
+const MOST_CROSSED: usize = 1;
 
 /// Words of one line with only narrow gaps between them.
 struct Stretch {
@@ -53,6 +55,8 @@ struct Witnesses {
     /// Those with a wide gap there and a stretch by each of its sides, and those of them that line up on the right.
     parted: usize,
     aligned: usize,
+    /// Those that are also just as wide on the left, as a figure is under a short heading.
+    matched: usize,
     /// Of the line just above and the one just below, those that are prose across it.
     crossing: usize,
 }
@@ -155,6 +159,7 @@ fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], states_blanks: bool, levels
     let is_one_value = left.len() == 1 && words::figures(left) == Figures::None && before.marks.len() <= 3;
     let is_value = is_value(&right[..1]) && is_value(right) && !is_one_value;
     match (before.traced, before.is_ended) {
+        _ if witnesses.matched > 1 + witnesses.crossing && left.len() == 1 => true,
         (Some(_), _) => is_parted && is_value || witnesses.aligned > witnesses.crossing + 2,
         (None, true) => is_parted && is_value,
         (None, false) => {
@@ -184,10 +189,10 @@ impl Witnesses {
         witnesses
     }
 
-    /// Goes from line to line until one has a word across the gap.
+    /// Goes from line to line until too many have had a word across the gap.
     fn ask<'a>(&mut self, levels: impl Iterator<Item = &'a Level>, own: i32, gap: &Gap) {
         let (white, mut last) = (Span::new(gap.left.end, gap.right.start), own);
-        let slack = (ALIGNED * gap.em) as i32;
+        let (slack, mut crossed) = ((ALIGNED * gap.em) as i32, 0);
         for level in levels.take(MOST_WITNESSES) {
             let leading = f64::from((level.baseline - last).abs()) / gap.em;
             if leading > TABLE_LEADING {
@@ -202,19 +207,25 @@ impl Witnesses {
                 if !is_open {
                     let is_prose = stretch.words.len() > 2 && stretch.x.holds(white) && gap.is_like(stretch);
                     self.crossing += usize::from(is_prose && last == own && leading <= PARAGRAPH_LEADING);
-                    return;
+                    crossed += 1;
+                    if crossed > MOST_CROSSED {
+                        return;
+                    }
                 }
             } else if let Some((before, after)) = before.zip(after)
                 && before.x.overlap(gap.left) > 0
                 && after.x.overlap(gap.right) > 0
                 && gap.is_like(after)
             {
-                let (one, other) = (after.x, gap.right);
-                let offsets = [one.start - other.start, one.end - other.end, one.middle() - other.middle()];
-                self.parted += 1;
-                self.aligned += usize::from(
-                    2 * one.overlap(gap.next) > gap.next.length() && offsets.iter().any(|it| it.abs() <= slack),
-                );
+                let offsets = |one: Span, other: Span| {
+                    [one.start - other.start, one.end - other.end, one.middle() - other.middle()]
+                };
+                let is_flush = offsets(after.x, gap.right).iter().any(|offset| offset.abs() <= slack);
+                let is_aligned = is_flush && 2 * after.x.overlap(gap.next) > gap.next.length();
+                self.parted += usize::from(crossed == 0 || is_aligned);
+                self.aligned += usize::from(is_aligned);
+                self.matched +=
+                    usize::from(is_flush && offsets(before.x, gap.left).iter().all(|it| it.abs() <= 2 * slack));
             }
             if before.into_iter().chain(after).any(|stretch| stretch.x.overlap(gap.left.union(gap.right)) > 0) {
                 last = level.baseline;
