@@ -253,8 +253,9 @@ impl Growth<'_, '_> {
                 || shared >= 2 && shared + 1 >= cells && !is_total_by_a_note
                 || shared == cells - 1 && self.spans(line) == 0
         } else {
-            let is_figured =
-                line.has_amount() && has_value_in_place || cells > 2 && (has_value_in_place || self.is_heading(line));
+            let is_figured = line.has_amount() && has_value_in_place
+                || cells > 2
+                    && (has_value_in_place || self.is_heading(line) || line.has_amount() && !self.has_values());
             gap <= WIDEST_ROW_GAP && (is_total || (shared == cells || is_full) && (is_figured || !is_outstanding))
         }
     }

@@ -76,7 +76,19 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
 
     let (mut rows, mut headings): (Vec<Row>, _) = (Vec::new(), 0);
     for (index, (cells, _)) in lines.into_iter().enumerate() {
-        let fits = |row: &&mut Row| !starts[index] && !partings[index].is_ruled && row.has_room_for(&cells);
+        // A name on a line of its own may start in a column of figures, and is no part of one.
+        let is_name = |cell: &Cell| cell.figures() < least && columns[cell.columns.start].figures >= least;
+        let is_alone = |cells: &[Cell]| {
+            index >= body
+                && matches!(cells, [only] if is_name(only) && only.rect().width() > columns[only.columns.start].x.length())
+        };
+        let fits = |row: &&mut Row| {
+            !starts[index]
+                && !is_alone(&cells)
+                && !is_alone(&row.cells)
+                && !partings[index].is_ruled
+                && row.has_room_for(&cells)
+        };
         match rows.last_mut().filter(fits) {
             Some(row) => row.add(cells),
             None => rows.push(Row { cells, is_sequel: index >= body && !starts[index] }),
