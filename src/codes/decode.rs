@@ -58,6 +58,23 @@ pub fn read(greys: &GrayImage, symbologies: &[Symbology]) -> Option<Reading> {
     read_each(greys, symbologies).next()
 }
 
+/// Upright bars that may be blurred, grainy or unevenly inked.
+pub fn read_worn_bars(greys: &GrayImage) -> Option<Reading> {
+    /// Pixels that each is stretched to, so that an edge can fall within one. And the rows of the new picture.
+    const FINER: u32 = 4;
+    const ROWS: u32 = 8;
+    let band = greys.height() * 3 / 8..greys.height() / 2 + 1;
+    let mean = |x: u32| band.clone().map(|y| u32::from(greys[(x, y)][0])).sum::<u32>() / band.len() as u32;
+    let line = GrayImage::from_fn(greys.width(), 1, |x, _| [mean(x) as u8].into());
+    let line = imageops::resize(&line, FINER * greys.width(), 1, imageops::FilterType::CatmullRom);
+    let (ink, paper) = (u32::from(*line.iter().min()?), u32::from(*line.iter().max()?));
+    // Ink that has spread or starved moves every edge one way, which another threshold moves back.
+    [50, 35, 65, 22].into_iter().find_map(|percent| {
+        let is_ink = |x: u32| u32::from(line[(x, 0)][0]) < ink + (paper - ink) * percent / 100;
+        read(&GrayImage::from_fn(line.width(), ROWS, |x, _| [if is_ink(x) { 0 } else { WHITE }].into()), &BARS)
+    })
+}
+
 /// One code of each of `symbologies` that reads.
 pub fn read_each<'a>(greys: &GrayImage, symbologies: &'a [Symbology]) -> impl Iterator<Item = Reading> + use<'a> {
     /// Pixels of white: enough for the quiet zone of a code at any size that it is read at.

@@ -39,9 +39,8 @@ fn read(painter: &mut Painter, scene: &Scene, code: &Code) -> Option<Symbol> {
     let greys = painter.picture(WHITE, &Sheet { scene, placed: &placed, inks: Inks::Apart }, window).ok()?;
     let is_turned = code.axis == Some(Axis::Down);
     let greys = if is_turned { imageops::rotate90(&greys) } else { greys };
-    // The bars at the ends of a PDF417 can make it look like a bar code.
-    let symbologies = if code.axis.is_some() { &decode::BARS[..] } else { &decode::CELLS };
-    let reading = decode::read(&greys, symbologies)?;
+    let reading =
+        if code.axis.is_some() { decode::read_worn_bars(&greys) } else { decode::read(&greys, &decode::CELLS) }?;
     let modules =
         drawing::find(&greys, MODULE, &reading).map(|modules| if is_turned { modules.turned() } else { modules });
     Some(Symbol { modules, ..reading.symbol })

@@ -78,7 +78,8 @@ pub fn is_ragged(sheet: &Sheet, code: &Code, at: Affine) -> bool {
     // The painter puts these on whole dots itself.
     let is_bars =
         sheet.scene.items.iter().any(|item| matches!(item.form, Form::Bars(..)) && item.bounds == code.bounds);
-    !is_bars && module < COARSE && (module - module.round().max(FINEST_MODULE)).abs() > WHOLE
+    let is_on_dots = sheet.inks == Inks::Whole && (module - module.round().max(FINEST_MODULE)).abs() <= WHOLE;
+    !is_bars && module < COARSE && !is_on_dots
 }
 
 fn axis_at(code: &Code, at: Affine) -> Option<Axis> {

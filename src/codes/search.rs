@@ -54,7 +54,7 @@ pub fn search(greys: &GrayImage) -> Vec<Found> {
         );
         let upright = if axis == Axis::Across { near.to_image() } else { imageops::rotate90(&near.to_image()) };
         if found.iter().all(|other| !other.rect.meets(rect))
-            && let Some(reading) = decode::read(&upright, &decode::BARS)
+            && let Some(reading) = decode::read_worn_bars(&upright)
             && let Some(rect) = to_ends(greys, rect, axis)
         {
             found.push(Found { rect, axis: Some(axis), symbol: reading.symbol });
