@@ -160,7 +160,9 @@ fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], states_blanks: bool, levels
     let is_value = is_value(&right[..1]) && is_value(right) && !is_one_value;
     match (before.traced, before.is_ended) {
         _ if witnesses.matched > 1 + witnesses.crossing && left.len() == 1 => true,
-        (Some(_), _) => is_parted && is_value || witnesses.aligned > witnesses.crossing + 2,
+        (Some(_), _) => {
+            is_parted && is_value || left.len() <= LONGEST_VALUE && witnesses.aligned > witnesses.crossing + 2
+        }
         (None, true) => is_parted && is_value,
         (None, false) => {
             is_parted && (is_value || states_blanks && !is_one_value) || witnesses.aligned > witnesses.crossing + 1
@@ -222,10 +224,12 @@ impl Witnesses {
                 };
                 let is_flush = offsets(after.x, gap.right).iter().any(|offset| offset.abs() <= slack);
                 let is_aligned = is_flush && 2 * after.x.overlap(gap.next) > gap.next.length();
+                let is_near = |offset: &i32| offset.abs() <= 3 * slack;
                 self.parted += usize::from(crossed == 0 || is_aligned);
                 self.aligned += usize::from(is_aligned);
-                self.matched +=
-                    usize::from(is_flush && offsets(before.x, gap.left).iter().all(|it| it.abs() <= 2 * slack));
+                self.matched += usize::from(
+                    offsets(after.x, gap.right).iter().any(is_near) && offsets(before.x, gap.left).iter().all(is_near),
+                );
             }
             if before.into_iter().chain(after).any(|stretch| stretch.x.overlap(gap.left.union(gap.right)) > 0) {
                 last = level.baseline;

@@ -381,15 +381,13 @@ fn share_blank(phrases: &mut [Item]) {
 }
 
 fn usual_direction(phrases: &[Item]) -> Direction {
-    let letters = |direction: Direction| -> usize {
-        let running =
-            phrases.iter().filter(|phrase| phrase.as_text().is_some_and(|text| text.direction == Some(direction)));
-        running.map(|phrase| phrase.letters().min(MOST_VOTES)).sum()
+    let letters = |direction: Option<Direction>| -> usize {
+        let running = phrases.iter().filter(|phrase| phrase.as_text().is_some_and(|text| text.direction == direction));
+        running.filter(|phrase| !phrase.is_value()).map(|phrase| phrase.letters().min(MOST_VOTES)).sum()
     };
+    let (leftwards, rightwards) = (letters(Some(Direction::RightToLeft)), letters(Some(Direction::LeftToRight)));
+    // Some shapes of Thai look like Hebrew, so shapes are believed only if most lines have them.
+    let is_sure = phrases.iter().filter_map(Item::as_text).any(|text| !text.is_traced) || 2 * leftwards > letters(None);
     // Arabic and Hebrew pages have Latin names and addresses on them, and seldom the other way round.
-    if 2 * letters(Direction::RightToLeft) > letters(Direction::LeftToRight) {
-        Direction::RightToLeft
-    } else {
-        Direction::LeftToRight
-    }
+    if is_sure && 2 * leftwards > rightwards { Direction::RightToLeft } else { Direction::LeftToRight }
 }

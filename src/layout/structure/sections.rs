@@ -135,7 +135,7 @@ impl Growth<'_, '_> {
             } else if is_upwards && has_headings {
                 // Only more lines of the headings themselves.
                 gap <= LINE_GAP && !is_ruled && self.is_over_headings(line)
-            } else if line.cells.len() > 1 {
+            } else if line.cells.len() > 1 && (self.spans(line) == 0 || has_columns(self.region, line)) {
                 self.is_row(line, if is_upwards { below } else { above }, gap, is_ruled)
             } else {
                 // One of two blocks side by side may have a paragraph more.
@@ -202,7 +202,8 @@ impl Growth<'_, '_> {
         self.columns.len() > 2
             && line.cells.len() > 1
             && !line.items.iter().any(|item| is_sure_value(item))
-            && line.items.iter().filter(over_values).count() >= columns_of_values.clamp(1, 2)
+            && (line.items.iter().filter(over_values).count() >= columns_of_values.clamp(1, 2)
+                || columns_of_values > 0 && line.cells.len() > columns_of_values.max(2))
     }
 
     fn is_over_headings(&self, line: &Line) -> bool {

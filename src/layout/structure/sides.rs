@@ -206,7 +206,10 @@ impl<'a, 'region> Side<'a, 'region> {
     fn is_picture(&self) -> bool {
         let figures = self.region.items.iter().filter(|item| item.as_text().is_none());
         let height: i32 = figures.clone().map(|figure| figure.rect.height()).sum();
-        (1..=2).contains(&figures.count()) && 2 * height > self.region.extent().height() && self.columns.len() <= 2
+        (1..=2).contains(&figures.count())
+            && 2 * height > self.region.extent().height()
+            && self.columns.len() <= 2
+            && (self.lines.len() == 1 || height > 2 * self.region.size())
     }
 
     fn has_picture(&self) -> bool {
@@ -221,7 +224,10 @@ impl<'a, 'region> Side<'a, 'region> {
 
     /// Whether it has an amount with no words on its line to say what it is.
     fn has_bare_amount(&self) -> bool {
-        self.lines.iter().any(|line| line.has_amount() && line.items.iter().all(|item| item.is_value()))
+        // Traced amounts may only look like figures, but two side by side are no address.
+        let is_bare =
+            |line: &Line| (line.has_amount() || line.cells.len() > 1) && line.items.iter().all(|item| item.is_value());
+        self.lines.iter().any(is_bare)
     }
 
     /// Whether it is only labels, whose values are on the other side.

@@ -58,10 +58,12 @@ pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
             pile.push_lines(grid::set_cells(&here.map(|slot| (slot, room(slot))).collect::<Vec<_>>(), roll), gap);
         }
     }
-    // Labels with their values need no more than to stay together.
-    let is_labelled =
-        |tier: &Vec<usize>| tier.len() == 2 && tier.iter().any(|&it| grid.table.columns[it].figures == Figures::None);
-    let is_plain =
-        grid.rows.len() == 1 || needs.len() == 2 || grid.table.headings == 0 && tiers.iter().all(is_labelled);
+    // Only figures can be taken for each other's. Labels with their values need no more than to stay together.
+    let is_figures = |column: usize| grid.table.columns[column].figures >= Figures::Number;
+    let is_labelled = |tier: &Vec<usize>| matches!(tier[..], [one, other] if is_figures(one) != is_figures(other));
+    let is_plain = grid.rows.len() == 1
+        || needs.len() == 2
+        || tiers.iter().all(|tier| is_labelled(tier) || !tier.iter().any(|&column| is_figures(column)))
+            && grid.table.columns.iter().filter(|it| it.figures == Figures::Perhaps).count() < 3;
     pile.galley.did(if is_plain { Step::Wrapped } else { Step::Folded })
 }
