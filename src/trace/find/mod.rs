@@ -259,7 +259,7 @@ fn upright_text(marks: &[Mark], capital: f64) -> (Vec<Vec<usize>>, usize) {
         let follows = |a: usize, b: usize| {
             let (a, b) = (rects[a], rects[b]);
             2 * a.y.overlap(b.y) > a.height().max(b.height())
-                && b.height() >= SHORTEST_LETTER
+                && (SHORTEST_LETTER..=(phrases::TALLEST_TEXT * capital) as i32).contains(&b.height())
                 && b.x.start >= a.x.end - 1
         };
         Neighbours::new(&rects, 2 * capital as i32)
