@@ -199,7 +199,7 @@ fn paint_message(data: &[u8]) -> Option<usize> {
     let mut sent = Vec::new();
     let link = Link::new(printer, settings, Surroundings::capturing(&mut sent), false);
     let (request, outline) = (&Request::default(), &[scene.page]);
-    let layout = Layout { dpi: printer.dpi, settings, request, report: link.report(), outline };
+    let layout = Layout { dpi: printer.dpi, settings, request, report: link.report(), outline, height: None };
     let mut paper = Paper { width: settings.width.0, inked_rows: 0 };
     let outcome = layout.lay_out(&mut std::iter::once(print::prepare(&layout, *scene)), &mut paper);
     assert!(matches!(outcome, Ok(()) | Err(Error::Document(_))));

@@ -20,6 +20,8 @@ mod placement;
 mod proof;
 mod rearrange;
 mod shelf;
+#[cfg(test)]
+mod sketch;
 mod structure;
 mod survey;
 pub mod typed;

@@ -2,7 +2,7 @@
 
 use kurbo::{BezPath, Point, Rect, Shape as _, Size, Vec2};
 
-use super::{Area, Colour, FillRule, Form, Glyph, Item, Look, Page, Reading, Rule, Run, Scene, Shape, Unit};
+use super::{Area, Colour, FillRule, Form, Glyph, Ink, Item, Look, Page, Reading, Rule, Run, Scene, Shape, Unit};
 use crate::rect::Axis;
 
 /// A page with nothing on it, in points.
@@ -39,6 +39,30 @@ impl Scene {
         let run = Run { origin, along, size: capital / 0.7, capital, glyphs, reading: Reading::Stated };
         let all = Rect { x1: bounds.x1 + (letters - 1) as f64 * capital, ..bounds } + origin.to_vec2();
         self.add(Item::new(Form::Run(run), all, colour))
+    }
+
+    /// Adds black text of solid letters, each half an em wide, with capitals 7 points tall.
+    pub fn add_text(&mut self, origin: (f64, f64), text: &str) -> usize {
+        let (bounds, mut glyphs) = (Rect::new(0.5, -7.0, 4.5, 0.0), Vec::new());
+        for (index, letter) in text.chars().enumerate() {
+            let look = Look::Outline(bounds.to_path(0.1), FillRule::NonZero);
+            let shape = if letter == ' ' {
+                Shape::blank(5.0)
+            } else {
+                Shape { look, bounds, advance: 5.0, text: letter.into() }
+            };
+            glyphs.push(Glyph { shape: self.add_shape(shape), offset: [5.0 * index as f32, 0.0] });
+        }
+        let all = Rect { x1: 5.0 * glyphs.len() as f64 - 0.5, ..bounds } + Vec2::from(origin);
+        let run = Run {
+            origin: origin.into(),
+            along: Vec2::new(1.0, 0.0),
+            size: 10.0,
+            capital: 7.0,
+            glyphs,
+            reading: Reading::Stated,
+        };
+        self.add(Item { whole: Ink::Black, apart: Ink::Black, ..Item::new(Form::Run(run), all, Colour::BLACK) })
     }
 
     fn add(&mut self, item: Item) -> usize {

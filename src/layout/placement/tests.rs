@@ -6,10 +6,18 @@ use proptest::{
 
 use super::*;
 use crate::{
-    layout::{content::Mark, placed},
+    layout::{
+        account::Account,
+        content::{Content, Mark},
+        placed,
+        proof::{self, Task},
+        sketch::{self, INVOICE, NO_MARGINS},
+    },
     paint::{Inks, Painter, Sheet},
+    rect::Rect,
     scene::{self, Cover, Page, Picture, Pixels, Scene, Tones, Unit},
     trace,
+    units::Rows,
 };
 
 fn traced(greys: GrayImage) -> Scene {
@@ -70,7 +78,8 @@ fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
         };
         let direction = if seed % 4 == 0 { Direction::RightToLeft } else { content.direction };
         let roll = Roll { width: random.random_range(100..640), scales, direction, keeps_white: seed % 5 == 0 };
-        let galley = page(&content, [Span::new(0, 60), Span::new(500, 600)], &roll);
+        let page = Structure::of(&content, [Span::new(0, 60), Span::new(500, 600)], &[]);
+        let galley = roll.page(&page, &content.overlays);
 
         let address = |mark: &Mark| std::ptr::from_ref(mark).addr();
         let items = content.items.iter().chain(&content.overlays);
@@ -81,7 +90,7 @@ fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
             placed.extend(match piece.part {
                 Part::Word { cutting, .. } => cutting.marks.iter().map(address),
                 Part::Turned(item) => item.words[0].marks.iter().map(address),
-                Part::Rule(_) => continue,
+                Part::Rule(_) | Part::White => continue,
             });
             assert!(
                 Span::new(-1, roll.width + 1).holds(piece.to.x) && piece.to.y.start >= 0,
@@ -97,4 +106,61 @@ fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
         let paper = Painter::default().picture(255, &sheet, Rect { x: Span::new(0, roll.width + 2), y: rows }).unwrap();
         assert!(found.is_empty() || paper.iter().any(|&grey| grey < 255), "seed {seed}");
     }
+}
+
+fn lines(typed: &str, width: i32) -> Vec<String> {
+    let scene = sketch::page(typed);
+    sketch::lines(&scene, &sketch::place(&scene, width))
+}
+
+#[test]
+fn a_table_wraps_its_names_and_keeps_its_figures_in_line() {
+    let lines = lines(INVOICE, 576);
+    let table = &lines[lines.iter().position(|line| line.starts_with("Description")).unwrap()..];
+    assert_eq!(table[0], "Description | Count | Price | Amount");
+    assert_eq!(table[1..3], ["Smoked almonds from the | 12 | 14.50 | 174.00", "orchard by the weir"]);
+    assert!(table.contains(&"Total | 1,045.00".to_owned()), "{table:?}");
+}
+
+#[test]
+fn a_table_too_wide_to_wrap_becomes_records() {
+    let lines = lines(INVOICE, 260);
+    let last = &lines[lines.iter().position(|line| line.ends_with("Rye loaf")).unwrap()..];
+    assert_eq!(
+        last[..5],
+        ["Description | Rye loaf", "Count | 40", "Price | 3.40", "Amount | 136.00", "Total | 1,045.00"]
+    );
+}
+
+#[test]
+fn a_wide_table_with_no_headings_has_the_same_tiers_in_every_row() {
+    let typed =
+        "1001.10    1002.20    1003.30    1004.40    1005.50\n   2.10       2.20       2.30       2.40       2.50";
+    let tiers = ["1001.10 | 1002.20 | 1003.30", "1004.40 | 1005.50", "2.10 | 2.20 | 2.30", "2.40 | 2.50"];
+    assert_eq!(lines(typed, 280), tiers);
+}
+
+#[test]
+fn a_latin_name_in_hebrew_wraps_from_its_first_word() {
+    // From the left, as a page has its glyphs.
+    let typed = "זזזזזז וווווו North Quay Stores הההההה דדדדדד גגגגגג";
+    assert_eq!(lines(typed, 300), ["North הההההה דדדדדד גגגגגג", "זזזזזז וווווו Quay Stores"]);
+}
+
+#[test]
+fn a_page_is_made_smaller_to_keep_within_a_height() {
+    let scene = sketch::page(INVOICE);
+    let content = Content::of(&scene).unwrap();
+    let settled = |height: Option<Rows>| {
+        let mut roll = sketch::roll(&content, 576);
+        roll.scales.base *= 1.3;
+        let (task, mut account) =
+            (Task { scene: &scene, content: &content, margins: NO_MARGINS, roll, height }, Account::default());
+        (proof::settle(&task, &mut account).1.unwrap().bottom as usize, account.small_print.is_some())
+    };
+    let (free, _) = settled(None);
+    let (lower, is_small) = settled(Some(Rows(free * 9 / 10)));
+    assert!(lower <= free * 9 / 10 && !is_small, "{lower} of {free}");
+    let (lowest, is_small) = settled(Some(Rows(free / 3)));
+    assert!(lowest <= free / 3 && is_small, "{lowest} of {free}");
 }
