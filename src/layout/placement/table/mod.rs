@@ -20,7 +20,7 @@ use widths::Gutters;
 
 /// Capital heights: a wrapped column narrower than the first has a word to a line, and smaller letters are better. The
 /// second is the least that is better than records.
-const NARROWEST_WRAPPED: f64 = 8.0;
+const NARROWEST_WRAPPED: f64 = 7.0;
 const NARROWEST_OF_ALL: f64 = 5.0;
 
 /// The first of these that fits: as it is, wrapped, wrapped and smaller, with rules in place of its gutters.
