@@ -223,7 +223,7 @@ impl Witnesses {
                     [one.start - other.start, one.end - other.end, one.middle() - other.middle()]
                 };
                 let is_flush = offsets(after.x, gap.right).iter().any(|offset| offset.abs() <= slack);
-                let is_aligned = is_flush && 2 * after.x.overlap(gap.next) > gap.next.length();
+                let is_aligned = is_flush && 2 * after.x.overlap(gap.next) > gap.next.length().min(after.x.length());
                 let is_near = |offset: &i32| offset.abs() <= 3 * slack;
                 self.parted += usize::from(crossed == 0 || is_aligned);
                 self.aligned += usize::from(is_aligned);

@@ -249,8 +249,10 @@ impl Growth<'_, '_> {
             false
         } else if gap <= ROW_GAP {
             let is_total_by_a_note = line.has_amount() && cells < self.columns.len() && self.spans(line) > 0;
+            let is_first_row = !self.has_values() && line.has_amount() && cells > 2 && self.spans(line) == 0;
             is_total
                 || is_full
+                || is_first_row
                 || shared >= 2 && shared + 1 >= cells && !is_total_by_a_note
                 || shared == cells - 1 && self.spans(line) == 0
         } else {

@@ -115,7 +115,11 @@ fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], partings: &[Parting], co
             (0..first).rfind(|&index| lines[index].0.iter().any(has_figures_below)).map_or(0, |last| last + 1)
         }
         None if columns.iter().any(|column| column.figures >= Figures::Number) => 0,
-        None => (1..lines.len()).find(|&index| partings[index].is_ruled).unwrap_or(0),
+        // With no figures, only a rule that the other rows lack tells headings.
+        None => match (1..lines.len()).filter(|&index| partings[index].is_ruled).collect::<Vec<_>>()[..] {
+            [only] if lines.len() > only + 1 => only,
+            _ => 0,
+        },
     };
     // The first of a list of labels and values may also have words where the rest have figures.
     let is_table = columns.iter().any(|column| column.figures == Figures::Amount)
