@@ -104,7 +104,8 @@ pub fn push(
     let window = Rect { x: Span::new(0, paper as i32), y: rows };
     let mut placed = Placed::all(slab, at);
     let cut = check::layout(&Sheet { scene: slab, placed: &placed, inks: Inks::Whole }, paper);
-    account.is_cut |= !cut.is_empty();
+    // `Fit=None` asks for just that.
+    account.is_cut |= !cut.is_empty() && layout.settings.fit != Fit::None;
     // A watermark is wider than the text that the page was cropped to.
     let in_dots = |bounds: kurbo::Rect| Rect::nearest(at.transform_rect_bbox(bounds));
     if let Some((mark, ink)) =

@@ -117,7 +117,9 @@ fn repeats(text: &Text) -> Vec<Fault> {
     let is_repeated = |cell: &&Cell| text.words_of(cell).iter().any(|word| word.places.len() > 1);
     let repeated: Vec<&Cell> = text.cells.iter().filter(is_repeated).collect();
     let tables = repeated.chunk_by(|one, next| next.line - one.line <= HEADING_LINES);
-    let is_wrong = |cells: &&[&Cell]| cells.len() < 2 || cells.iter().any(|cell| cell.kind == Kind::Amount);
+    let is_wrong = |cells: &&[&Cell]| {
+        cells.len() < 2 || cells.iter().flat_map(|cell| text.line_of(cell)).any(|cell| cell.kind == Kind::Amount)
+    };
     tables.filter(is_wrong).map(|cells| Check::Presence.fault("print something twice", cells[0].from)).collect()
 }
 
