@@ -44,20 +44,25 @@ pub fn search(greys: &GrayImage) -> Vec<Found> {
             break;
         }
     }
-    for (rect, axis) in bars::stripes(greys).into_iter().take(MOST_OF_A_KIND) {
-        let near = imageops::crop_imm(
-            greys,
-            rect.x.start as u32,
-            rect.y.start as u32,
-            rect.width() as u32,
-            rect.height() as u32,
-        );
-        let upright = if axis == Axis::Across { near.to_image() } else { imageops::rotate90(&near.to_image()) };
-        if found.iter().all(|other| !other.rect.meets(rect))
-            && let Some(reading) = decode::read_worn_bars(&upright)
-            && let Some(rect) = to_ends(greys, rect, axis)
-        {
-            found.push(Found { rect, axis: Some(axis), symbol: reading.symbol });
+    let all = Rect { x: Span::new(0, greys.width() as i32), y: Span::new(0, greys.height() as i32) };
+    for (stripes, axis) in bars::stripes(greys).into_iter().take(MOST_OF_A_KIND) {
+        // The stripes may have been seen to start after a wide bar.
+        let read = |more: i32| {
+            let Rect { x, y } = stripes.along(axis);
+            let rect = Rect { x: x.grown(more * x.length() / 16), y }.along(axis).within(all);
+            let near = imageops::crop_imm(
+                greys,
+                rect.x.start as u32,
+                rect.y.start as u32,
+                rect.width() as u32,
+                rect.height() as u32,
+            );
+            let upright = if axis == Axis::Across { near.to_image() } else { imageops::rotate90(&near.to_image()) };
+            let symbol = decode::read_worn_bars(&upright)?.symbol;
+            Some(Found { rect: to_ends(greys, rect, axis)?, axis: Some(axis), symbol })
+        };
+        if found.iter().all(|other| !other.rect.meets(stripes)) {
+            found.extend((0..=2).find_map(read));
         }
     }
     found
