@@ -44,7 +44,7 @@ FILTERS = rastertotill documenttotill commandtotill
 SHARE = $(DESTDIR)$(PREFIX)/share
 COMPLETIONS = bash-completion/completions/tillroll $(ZSH_COMPLETIONS)/_tillroll fish/vendor_completions.d/tillroll.fish
 
-.PHONY: build packages test demo bench soak soak-cups simulate fuzz ppds copyright install uninstall
+.PHONY: build packages test demo score bench soak soak-cups simulate fuzz ppds copyright install uninstall
 .PHONY: deb dist deb-source rpm test-arm test-upgrade clean
 
 build: $(BIN)/tillroll
@@ -70,6 +70,10 @@ test: packages
 demo:
 	$(NEED) build run
 	$(CARGO) test --locked --profile quick --test demo -- $(CARGO_TARGET_DIR)/demo
+
+score: packages build
+	$(NEED) score
+	"$(CARGO_TARGET_DIR)/python/bin/python" -B -m score --tool "$(BIN)/tillroll" --folder "$(CARGO_TARGET_DIR)/score"
 
 bench: packages
 	$(CARGO) bench --locked --bench wire

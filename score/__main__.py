@@ -74,7 +74,9 @@ def main() -> int:
     arguments = parser.parse_args()
     folder = arguments.folder.resolve()
     (folder / "paper").mkdir(parents=True, exist_ok=True)
-    documents = [it for it in map(generate, range(*arguments.seeds)) if it.producer in (arguments.producers or [it.producer])]
+    documents = [
+        it for it in map(generate, range(*arguments.seeds)) if it.producer in (arguments.producers or [it.producer])
+    ]
     counts: dict[str, Counter[str]] = {}
     with ProcessPoolExecutor() as pool:
         for results in pool.map(partial(score, arguments.tool, folder, arguments.forms), documents):
@@ -82,7 +84,10 @@ def main() -> int:
                 for row in (f"{it.form}, {it.width}", f"{it.form}, {it.width}, {it.document.script.name}"):
                     counts.setdefault(row, Counter())[it.verdict] += 1
                 if it.verdict != "right":
-                    print(f"{it.verdict}: {it.document.name}, {it.form}, {it.width}: {'; '.join(it.reasons[:3])}", flush=True)
+                    print(
+                        f"{it.verdict}: {it.document.name}, {it.form}, {it.width}: {'; '.join(it.reasons[:3])}",
+                        flush=True,
+                    )
     print(f"\n{'':24}" + "".join(f"{verdict:>12}" for verdict in VERDICTS))
     for row, count in sorted(counts.items(), key=lambda it: (it[0].count(","), it[0])):
         print(f"{row:24}" + "".join(f"{count[verdict]:12}" for verdict in VERDICTS))

@@ -3,6 +3,7 @@
 Places are in points from the top left.
 """
 
+import re
 from dataclasses import dataclass, field
 
 from reportlab.lib.utils import simpleSplit
@@ -28,7 +29,8 @@ class Drawing:
 
 class _Pen:
     def __init__(self, document: Document) -> None:
-        self.drawing = Drawing(*(side * POINTS_PER_MILLIMETRE for side in document.style.paper))
+        width, height = document.style.paper
+        self.drawing = Drawing(width * POINTS_PER_MILLIMETRE, height * POINTS_PER_MILLIMETRE)
         self.plain, self.bold = FONTS.get(document.style.font, ("Helvetica", "Helvetica-Bold"))
         self.size = min(document.style.size, 10) if self.plain == "Courier" else document.style.size
         self.leading = 1.25 * self.size
@@ -78,10 +80,9 @@ def draw(document: Document, modules: list[str]) -> Drawing:
             y += pen.leading
     x, y = (left + room - 175, top - 10) if document.kind == "ticket" else (left + 10, y + 10)
     across, down = (1.2, 40) if len(modules) == 1 else (2.4, 2.4)
-    for row, line in enumerate(modules):
-        for column in (column for column, module in enumerate(line) if module == "1" and line[column - 1 : column] != "1"):
-            length = len(line[column:]) - len(line[column:].lstrip("1"))
-            pen.drawing.boxes.append((x + column * across, y + row * down, length * across, down, 0))
+    for row, dark in enumerate(modules):
+        for run in re.finditer("1+", dark):
+            pen.drawing.boxes.append((x + run.start() * across, y + row * down, len(run[0]) * across, down, 0))
     return pen.drawing
 
 
@@ -105,7 +106,13 @@ def _table(pen: _Pen, document: Document, left: float, room: float, top: float) 
             pen.write(edges[item] + 5, baseline + line * pen.leading, text, is_bold=number == 0)
         baseline += style.is_centred * (len(lines) - 1) * pen.leading / 2
         for index, text in enumerate(row):
-            share = 0 if columns[index] == "code" else {"start": 0, "center": 0.5}.get(style.headings, 1) if number == 0 else 1
+            share = (
+                0
+                if columns[index] == "code"
+                else {"start": 0, "center": 0.5}.get(style.headings, 1)
+                if number == 0
+                else 1
+            )
             if index != item:
                 pen.write(edges[index] + 5 + share * (widths[index] - 10), baseline, text, share, number == 0)
         y += height

@@ -28,7 +28,9 @@ class Findings:
         self._wanted_words = [document.script.labels[role] for role in roles if role != "item"]
         self._wanted_figures = [figure for _, figure in document.fields + document.totals]
         for row in document.rows:
-            self._wanted_figures += [text for role, text in zip(document.columns, row, strict=True) if role != "item" and text]
+            self._wanted_figures += [
+                text for role, text in zip(document.columns, row, strict=True) if role != "item" and text
+            ]
         if document.script.language == "eng":
             self._wanted_words += [row[document.columns.index("item")].split()[0] for row in document.rows]
             self._wanted_words += [line.split()[0] for address in document.addresses for line in address]
@@ -50,14 +52,18 @@ class Findings:
         for first in range(len(read)):
             for end in range(first + 1, min(first + MOST_PARTS, len(read)) + 1):
                 parts = read[first:end]
-                if len(parts) > 1 and not (parts[-1].is_level_with(parts[0]) and parts[-1].overlap(parts[-2]) > -parts[0].height / 2):
+                if len(parts) > 1 and not (
+                    parts[-1].is_level_with(parts[0]) and parts[-1].overlap(parts[-2]) > -parts[0].height / 2
+                ):
                     break
                 self._add_label(parts, is_one_stretch)
 
     def _add_label(self, parts: list[Word], is_one_stretch: Callable[[Word], bool]) -> None:
         text = _letters("".join(part.text for part in parts))
         alike = [it for it in self._wanted_words if abs(len(_letters(it)) - len(text)) <= 1]
-        likeness, label = max(((SequenceMatcher(None, _letters(it), text).ratio(), it) for it in alike), default=(0.0, ""))
+        likeness, label = max(
+            ((SequenceMatcher(None, _letters(it), text).ratio(), it) for it in alike), default=(0.0, "")
+        )
         if likeness >= LIKENESS:
             left, top = min(part.left for part in parts), min(part.top for part in parts)
             word = Word(label, left, top, max(part.right for part in parts), max(part.bottom for part in parts))

@@ -33,13 +33,22 @@ def judge(document: Document, found: Findings, is_ruled_between: Callable[[Word,
         judgement.wrong.append("its figures are too small to read")
     for left in found.figures.values():
         for right in found.figures.values():
-            is_near = left.left < right.left and left.is_level_with(right) and -left.overlap(right) < LEAST_GAP * min(left.height, right.height)
+            is_near = (
+                left.left < right.left
+                and left.is_level_with(right)
+                and -left.overlap(right) < LEAST_GAP * min(left.height, right.height)
+            )
             if is_near and not is_ruled_between(left, right):
                 judgement.wrong.append(f"{left.text} and {right.text} have run together")
     _rows(document, found, judgement)
     _headings(document, found, judgement)
     _labels(document, found, judgement)
-    lines = sorted((copies[0].middle, index) for index, address in enumerate(document.addresses) for line in address if (copies := found.words.get(line.split()[0])))
+    lines = sorted(
+        (copies[0].middle, index)
+        for index, address in enumerate(document.addresses)
+        for line in address
+        if (copies := found.words.get(line.split()[0]))
+    )
     firsts = [found.words.get(address[0].split()[0]) for address in document.addresses]
     are_side_by_side = len(firsts) > 1 and all(it and firsts[0] and it[0].is_level_with(firsts[0][0]) for it in firsts)
     if not are_side_by_side and all(firsts) and sum(above[1] != below[1] for above, below in pairwise(lines)) > 1:
@@ -62,7 +71,11 @@ def _rows(document: Document, found: Findings, judgement: Judgement) -> None:
 def _headings(document: Document, found: Findings, judgement: Judgement) -> None:
     headings = {role: found.words.get(document.script.labels[role], []) for role in document.columns if role != "item"}
     for row in document.rows:
-        figures = [(role, found.figures[text]) for role, text in zip(document.columns, row, strict=True) if text in found.figures]
+        figures = [
+            (role, found.figures[text])
+            for role, text in zip(document.columns, row, strict=True)
+            if text in found.figures
+        ]
         for role, figure in figures:
             beside = [other for other, copies in headings.items() if any(copy.is_level_with(figure) for copy in copies)]
             is_in_a_grid = any(other is not figure and other.is_level_with(figure) for _, other in figures)
@@ -86,7 +99,10 @@ def _labels(document: Document, found: Findings, judgement: Judgement) -> None:
     for role, text in pairs:
         if not (figure := found.figures.get(text)):
             continue
-        near = {other: [it for it in copies if figure.middle - it.middle < FURTHEST_ABOVE * figure.height] for other, copies in labels.items()}
+        near = {
+            other: [it for it in copies if figure.middle - it.middle < FURTHEST_ABOVE * figure.height]
+            for other, copies in labels.items()
+        }
         beside = [other for other, copies in labels.items() if any(copy.is_level_with(figure) for copy in copies)]
         if role in beside or (not beside and _nearest_above(figure, near) == role):
             continue
@@ -98,5 +114,7 @@ def _labels(document: Document, found: Findings, judgement: Judgement) -> None:
 
 def _nearest_above(figure: Word, labels: dict[str, list[Word]]) -> str | None:
     """The label above a figure that shares most of its width, if any shares some."""
-    above = [(copy.overlap(figure), role) for role, copies in labels.items() for copy in copies if copy.middle < figure.top]
+    above = [
+        (copy.overlap(figure), role) for role, copies in labels.items() for copy in copies if copy.middle < figure.top
+    ]
     return max(above)[1] if above and max(above)[0] > 0 else None

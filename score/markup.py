@@ -27,7 +27,7 @@ def page(document: Document, code: bytes | None) -> str:
         f'<!doctype html><html dir="{"rtl" if script.is_right_to_left else "ltr"}"><meta charset="utf-8"><style>'
         f"@page{{size:{width}mm {height}mm;margin:{14 if document.rows else 5}mm}}"
         f"body,td,th,p{{{font}}}*{{print-color-adjust:exact}}</style>"
-        f"<body><p style=\"font-size:18pt\"><b>{escape(script.shop)}</b></p>{body}<p>{picture}</p></body></html>"
+        f'<body><p style="font-size:18pt"><b>{escape(script.shop)}</b></p>{body}<p>{picture}</p></body></html>'
     )
 
 
@@ -53,7 +53,9 @@ def _table(document: Document) -> str:
 
     def cell(text: str, align: str, tag: str = "td", more: str = "") -> str:
         place = f'align="{align}" valign="{"middle" if style.is_centred else "top"}"'
-        return f'<{tag} {place} {more} style="padding:{style.padding}pt 5pt;{border}">{escape(text) or "&nbsp;"}</{tag}>'
+        return (
+            f'<{tag} {place} {more} style="padding:{style.padding}pt 5pt;{border}">{escape(text) or "&nbsp;"}</{tag}>'
+        )
 
     def side(role: str, of_figures: str) -> str:
         return start if role in ("code", "item") else of_figures

@@ -38,7 +38,11 @@ def pdf(document: Document, path: Path) -> None:
     """Made by the document's own producer."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        symbol = ("zint", "--notext", "-b", document.code[0].replace("QR", "QRCODE"), "-d", document.code[1]) if document.code else ()
+        symbol = (
+            ("zint", "--notext", "-b", document.code[0].replace("QR", "QRCODE"), "-d", document.code[1])
+            if document.code
+            else ()
+        )
         if document.producer in ("ReportLab", "Ghostscript"):
             rows = [row.replace(" ", "") for row in run(*symbol, "--dump").decode().splitlines()] if symbol else []
             page = drawing.draw(document, [f"{int(row, 16):0{4 * len(row)}b}" for row in rows])
@@ -55,7 +59,17 @@ def pdf(document: Document, path: Path) -> None:
             run(*CHROMIUM, f"--user-data-dir={folder}/profile", f"--print-to-pdf={path}", source.as_uri())
         else:
             profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-            run("soffice", profile, "--headless", "--infilter=HTML (StarWriter)", "--convert-to", "pdf", "--outdir", folder, source)
+            run(
+                "soffice",
+                profile,
+                "--headless",
+                "--infilter=HTML (StarWriter)",
+                "--convert-to",
+                "pdf",
+                "--outdir",
+                folder,
+                source,
+            )
             path.write_bytes((folder / "page.pdf").read_bytes())
 
 
@@ -73,8 +87,14 @@ def _report(page: drawing.Drawing, path: Path) -> None:
 
 def _postscript(page: drawing.Drawing) -> str:
     lines = ["%!PS", f"<< /PageSize [{page.width} {page.height}] >> setpagedevice"]
-    lines += [f"{grey} setgray {x} {page.height - y - down} {across} {down} rectfill" for x, y, across, down, grey in page.boxes]
-    lines += [f"0 setgray /{font} {size} selectfont {x} {page.height - y} moveto ({text}) show" for x, y, font, size, text in page.texts]
+    lines += [
+        f"{grey} setgray {x} {page.height - y - down} {across} {down} rectfill"
+        for x, y, across, down, grey in page.boxes
+    ]
+    lines += [
+        f"0 setgray /{font} {size} selectfont {x} {page.height - y} moveto ({text}) show"
+        for x, y, font, size, text in page.texts
+    ]
     return "\n".join([*lines, "showpage"])
 
 

@@ -76,7 +76,9 @@ class Paper:
         with tempfile.NamedTemporaryFile(suffix=".png") as file:
             padded = ImageOps.expand(self._dots, 2 * BORDER, 255)
             padded.resize((2 * padded.width, 2 * padded.height), Image.Resampling.NEAREST).save(file.name)
-            found = subprocess.run(["zbarimg", "--quiet", "--raw", "--nodbus", file.name], check=False, capture_output=True)
+            found = subprocess.run(
+                ["zbarimg", "--quiet", "--raw", "--nodbus", file.name], check=False, capture_output=True
+            )
         return found.stdout.decode(errors="replace").split()
 
     def is_one_stretch(self, word: Word) -> bool:

@@ -22,11 +22,11 @@ class Script:
     terms: str
 
 
-ROLES = "code item count price rebate tax amount subtotal carriage total number customer seat gate coach route".split()
+ROLES = "code item count price rebate tax amount subtotal carriage total number customer seat gate coach route"
 
 
 def _labels(words: str) -> dict[str, str]:
-    return dict(zip(ROLES, words.split(","), strict=True))
+    return dict(zip(ROLES.split(), words.split(","), strict=True))
 
 
 LATIN = Script(
@@ -52,7 +52,9 @@ ARABIC = Script(
     "ara",
     ("Noto Sans Arabic", "Noto Naskh Arabic"),
     True,
-    _labels("الرمز,الوصف,الكمية,السعر,الخصم,الضريبة,المبلغ,المجموع,الشحن,الإجمالي,الرقم,العميل,المقعد,البوابة,العربة,المسار"),
+    _labels(
+        "الرمز,الوصف,الكمية,السعر,الخصم,الضريبة,المبلغ,المجموع,الشحن,الإجمالي,الرقم,العميل,المقعد,البوابة,العربة,المسار"
+    ),
     ("مصباح", "بطانية", "إبريق", "مطرقة", "وسادة", "سلة", "شمعة", "مرآة", "حقيبة", "طاولة", "كرسي"),
     ("في علبة هدية", "مع قطع غيار ودليل مطبوع للاستعمال", "كبير"),
     "مؤسسة الميناء",

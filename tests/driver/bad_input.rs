@@ -116,7 +116,7 @@ fn bad_documents() {
         (&jpeg[..jpeg.len() / 2], "the image is damaged"),
         (b"P5\n2000000000 2\n255\n", "limit"),
         (b"P5\n15000 15000\n255\n", "limit"),
-        (&[b"P5\n1 9000\n255\n", &[0; 9000][..]].concat(), "over the limit of 2000000"),
+        (&[b"P5\n1 2100000\n255\n", &vec![0; 2_100_000][..]].concat(), "over the limit of 2000000"),
         (b"\x7FELF\x02\x01\x01\0\0\0\0\0\0\0\0\0\x03\0>\0\x01\0\0\0\xF0", "-o raw"),
     ] {
         assert_refused(filter(DOCUMENT_FILTER, MODEL, "").arg(desk.write("document", bytes)), cause);

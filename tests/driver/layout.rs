@@ -34,16 +34,6 @@ fn said(model: &str, file: &Path, options: &str) -> String {
     text(&[output.stdout, output.stderr].concat())
 }
 
-/// Each of `lines` is within one line of the paper, in this order.
-#[track_caller]
-fn assert_lines(paper: &GrayImage, lines: &[&str]) {
-    let words = read(paper);
-    let mut printed = words.lines().map(|line| line.replace(' ', ""));
-    for line in lines {
-        assert!(printed.any(|printed| printed.contains(&line.replace(' ', ""))), "{line} is not in place in\n{words}");
-    }
-}
-
 /// The height of a word's box, as tesseract finds it.
 #[track_caller]
 fn height_of(paper: &GrayImage, word: &str) -> u32 {
@@ -390,13 +380,13 @@ fn what_cannot_be_made_legible_is_warned_of() {
             .contains("warning: page 1 has a table too wide")
     );
 
-    let lines: Vec<_> = (0..35)
-        .map(|line| (40.0, 260.0 + 16.0 * f64::from(line), "Goods remain our property until paid for"))
-        .collect();
-    let sideways = format!("842 0 translate 90 rotate 0 250 translate {}", set("Helvetica", 10.0, &lines));
-    assert!(said(WIDE, &on_a4(&desk, &sideways), "").contains("hard to read"));
-    let with_code = format!("{}{sideways}", code_39("2468", 1.0));
-    assert!(said(WIDE, &on_a4(&desk, &with_code), "").contains("too fine to scan"));
+    // A screenshot of too many letters to lay out.
+    let (terms, mut screenshot) = (preview(WIDE, &sample("terms-office.pdf"), ""), GrayImage::new(3456, 12_000));
+    imageops::tile(&mut screenshot, &terms);
+    for file in [page("plan.pdf"), desk.save("screenshot.png", &screenshot)] {
+        assert!(said(WIDE, &file, "").contains("hard to read"), "{}", file.display());
+    }
+    assert!(said(NARROW, &on_a4(&desk, &code_39(&"2468".repeat(3), 1.0)), "Fit=Shrink").contains("too fine to scan"));
 
     run(Command::new("qrencode").args(["-s", "5", "-o"]).arg(desk.path("code.png")).arg("till ".repeat(560)));
     assert!(said(WIDE, &desk.path("code.png"), "media=Custom.30x100mm").contains("too fine to scan"));
@@ -421,11 +411,33 @@ fn a_page_that_fits_keeps_its_dots_and_only_long_gaps_close() {
 }
 
 #[test]
-fn shrink_and_explicit_scaling_keep_the_layout() {
-    for options in ["Fit=Shrink", "fit-to-page"] {
+fn shrink_and_explicit_scaling_keep_the_layout_and_warn_of_small_print() {
+    for options in ["Fit=Shrink", "scaling=100"] {
         let paper = preview(WIDE, &page("wide.pdf"), options);
         assert!(ink_box(&paper).1.len() < 140 && ink_box(&paper).0.len() > 570, "{options}");
+        assert!(said(WIDE, &page("wide.pdf"), options).contains("hard to read"), "{options}");
     }
+    assert!(said(WIDE, &page("wide.pdf"), "natural-scaling=100").contains("some of its text is cut off"));
+}
+
+#[test]
+fn fit_to_page_fills_the_width_and_lays_out_what_would_be_illegible() {
+    let (desk, mut till) = (Desk::new(), Till::new(WIDE, ""));
+    let slip = on_a4(&desk, &set("Helvetica", 10.0, &[(40.0, 100.0, "Rye loaf and plum jam")]));
+    for options in ["-o fit-to-page", "-o print-scaling=fit"] {
+        assert_same(&till.print(options, &page("invoice.pdf")), &till.print("", &page("invoice.pdf")), options);
+        assert!(ink_box(&till.print(options, &slip)).0.len() > 570, "{options}");
+    }
+}
+
+#[test]
+fn a_page_whose_text_runs_sideways_is_turned_and_laid_out() {
+    let line = |line| (40.0, 260.0 + 16.0 * f64::from(line), "Goods remain our property until paid for");
+    let lines: Vec<_> = (0..35).map(line).collect();
+    let desk = Desk::new();
+    let file = on_a4(&desk, &format!("842 0 translate 90 rotate 0 250 translate {}", set("Helvetica", 10.0, &lines)));
+    assert_lines(&preview(WIDE, &file, ""), &[lines[0].2; 20]);
+    assert!(!said(WIDE, &file, "").contains("warning"));
 }
 
 #[test]

@@ -15,6 +15,7 @@ mod layout;
 mod limits;
 mod logos;
 mod marks;
+mod mistakes;
 mod model_change;
 mod once;
 mod package;

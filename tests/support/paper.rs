@@ -113,3 +113,13 @@ pub fn correlation(a: &GrayImage, b: &GrayImage) -> f64 {
     let (a, b) = (blurred(a), blurred(b));
     dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt()
 }
+
+/// Each of `lines` is within one line of the paper, in this order.
+#[track_caller]
+pub fn assert_lines(paper: &GrayImage, lines: &[&str]) {
+    let words = read(paper);
+    let mut printed = words.lines().map(|line| line.replace(' ', ""));
+    for line in lines {
+        assert!(printed.any(|printed| printed.contains(&line.replace(' ', ""))), "{line} is not in place in\n{words}");
+    }
+}
