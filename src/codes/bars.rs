@@ -27,9 +27,9 @@ pub fn stripes(greys: &GrayImage) -> Vec<(Rect, Axis)> {
         .collect();
     let mut sets = Sets::new(squares.len());
     for (at, axis) in squares.iter().enumerate().filter_map(|(at, axis)| Some((at, (*axis)?))) {
-        // A wide bar or space may fill a square.
-        let far = if axis == Axis::Across { (2, 0) } else { (0, 2) };
-        for (x, y) in [(1, 0), (0, 1), far].map(|(x, y)| (at % across + x, at / across + y)) {
+        // A wide bar and a wide space may each fill a square.
+        let far = |squares| if axis == Axis::Across { (squares, 0) } else { (0, squares) };
+        for (x, y) in [(1, 0), (0, 1), far(2), far(3)].map(|(x, y)| (at % across + x, at / across + y)) {
             if x < across && y < down && squares[y * across + x] == Some(axis) {
                 sets.join(at, y * across + x);
             }
