@@ -158,12 +158,15 @@ fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], states_blanks: bool, levels
     // A currency's sign or code stays with its amount.
     let is_one_value = left.len() == 1 && words::figures(left) == Figures::None && before.marks.len() <= 3;
     let is_value = is_value(&right[..1]) && is_value(right) && !is_one_value;
+    // After a blank it takes more: a postcode may end an address, and a long number be set in groups.
+    let is_group = left.len() > 1
+        && words::figures(&left[left.len() - 1..]) == Figures::Number
+        && words::figures(right) != Figures::Amount;
+    let is_column = is_parted && is_value && witnesses.aligned > 0 && !is_group;
     match (before.traced, before.is_ended) {
         _ if witnesses.matched > 1 + witnesses.crossing && left.len() == 1 => true,
-        (Some(_), _) => {
-            is_parted && is_value || left.len() <= LONGEST_VALUE && witnesses.aligned > witnesses.crossing + 2
-        }
-        (None, true) => is_parted && is_value,
+        (Some(_), _) => is_column || left.len() <= LONGEST_VALUE && witnesses.aligned > witnesses.crossing + 2,
+        (None, true) => is_column,
         (None, false) => {
             is_parted && (is_value || states_blanks && !is_one_value) || witnesses.aligned > witnesses.crossing + 1
         }
@@ -223,12 +226,18 @@ impl Witnesses {
                     [one.start - other.start, one.end - other.end, one.middle() - other.middle()]
                 };
                 let is_flush = offsets(after.x, gap.right).iter().any(|offset| offset.abs() <= slack);
-                let is_aligned = is_flush && 2 * after.x.overlap(gap.next) > gap.next.length().min(after.x.length());
+                let is_aligned = is_flush
+                    && 2 * after.x.overlap(gap.next)
+                        > if gap.next == gap.right {
+                            gap.next.length().min(after.x.length())
+                        } else {
+                            gap.next.length()
+                        };
                 let is_near = |offset: &i32| offset.abs() <= 3 * slack;
                 self.parted += usize::from(crossed == 0 || is_aligned);
                 self.aligned += usize::from(is_aligned);
                 self.matched += usize::from(
-                    offsets(after.x, gap.right).iter().any(is_near) && offsets(before.x, gap.left).iter().all(is_near),
+                    is_near(&(after.x.end - gap.right.end)) && offsets(before.x, gap.left).iter().all(is_near),
                 );
             }
             if before.into_iter().chain(after).any(|stretch| stretch.x.overlap(gap.left.union(gap.right)) > 0) {
