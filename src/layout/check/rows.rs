@@ -84,7 +84,10 @@ impl Company {
             } else if cells.len() > 1 && cells.iter().all(|cell| cell.kind == Kind::Words) {
                 let is_label = |cell: &Cell| text.words_of(cell).iter().any(|word| word.text.ends_with(':'));
                 let is_row = cells.len() >= own_line.len().min(3) && !cells.iter().any(is_label);
-                company.heading = is_row.then_some(over);
+                // Headings that stand as close as words cannot be told apart.
+                let under =
+                    own_line.clone().filter(|&it| overlap_across(text.cells[it].from, text.cells[over].from) > 0.0);
+                company.heading = (is_row && under.count() < 2).then_some(over);
                 break;
             }
         }
