@@ -65,7 +65,11 @@ fn find(page: &[String]) -> Vec<Range<usize>> {
                 && lines::columns(line) <= WIDEST
                 && (line.contains("  ") || !line.contains(char::is_alphanumeric))
         };
-        first..last + 1 + page[last + 1..].iter().take_while(is_part).filter(|line| !has_cells(line)).count()
+        // The first line of the headings may have only one of them on it.
+        let headings =
+            page[..first].iter().rev().take_while(|line| line.starts_with("  ") && is_part(line) && !has_cells(line));
+        first - headings.count()
+            ..last + 1 + page[last + 1..].iter().take_while(is_part).filter(|line| !has_cells(line)).count()
     };
     let tables = rows.chunk_by(goes_on).filter(|rows| rows.len() > 1).map(with_totals);
     let mut tables: Vec<Range<usize>> = tables.filter(|table| table.len() <= MOST_LINES).collect();

@@ -101,7 +101,7 @@ fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
         found.sort_unstable();
         placed.sort_unstable();
         // Records repeat their headings.
-        if galley.steps.contains(&Step::Recorded) {
+        if galley.steps.contains(&Step::Recorded) || galley.steps.contains(&Step::Folded) {
             placed.dedup();
         }
         assert!(found == placed, "seed {seed}: {} marks found and {} placed", found.len(), placed.len());

@@ -54,7 +54,14 @@ pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
         let (label, value) = if row.cells[0].figures() < Figures::Number { (0, 1) } else { (1, 0) };
         pile.push_lines(field(&[&row.cells[label]], &row.cells[value], roll), gap);
     }
-    pile.galley.did(Step::Recorded)
+    let is_unnamed = |row: &Row| {
+        row.cells.iter().any(|cell| cell.figures() == Figures::Amount && headings_of(table, row, cell).is_empty())
+    };
+    pile.galley.did(if items.iter().any(|row| !is_total(row) && is_unnamed(row)) {
+        Step::Folded
+    } else {
+        Step::Recorded
+    })
 }
 
 /// The only words of a row speak for themselves, unless they are an item's: a note, a group's name or a total's label.
