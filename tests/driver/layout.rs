@@ -241,7 +241,8 @@ fn a_scan_stays_whole_while_it_can_be_read_and_is_warned_of_after_that() {
     let receipt = scanned(&desk, 36);
     assert_eq!(lines(&preview(NARROW, &receipt, "")).len(), 6);
     assert!(!said(NARROW, &receipt, "").contains("wrapped"));
-    assert!(said(NARROW, &scanned(&desk, 100), "").contains("warning: page 1 is a scan too wide"));
+    let said = said(NARROW, &scanned(&desk, 100), "");
+    assert!(said.contains("warning: page 1 is a scan too wide"), "{said}");
 }
 
 #[test]

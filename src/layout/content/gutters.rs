@@ -25,6 +25,8 @@ const LIKE_SIZE: f64 = 1.35;
 const MOST_WITNESSES: usize = 12;
 /// An item's name may run across the gutters between two rows of figures.
 const MOST_CROSSED: usize = 1;
+/// After more lines than this that say nothing of a gap, the next is in another part of the page.
+const MOST_SILENT: i32 = 2;
 
 /// Words of one line with only narrow gaps between them.
 struct Stretch {
@@ -197,10 +199,10 @@ impl Witnesses {
     /// Goes from line to line until too many have had a word across the gap.
     fn ask<'a>(&mut self, levels: impl Iterator<Item = &'a Level>, own: i32, gap: &Gap) {
         let (white, mut last) = (Span::new(gap.left.end, gap.right.start), own);
-        let (slack, mut crossed) = ((ALIGNED * gap.em) as i32, 0);
+        let (slack, mut crossed, mut silent) = ((ALIGNED * gap.em) as i32, 0, 0);
         for level in levels.take(MOST_WITNESSES) {
             let leading = f64::from((level.baseline - last).abs()) / gap.em;
-            if leading > TABLE_LEADING {
+            if leading > TABLE_LEADING || silent > MOST_SILENT {
                 return;
             }
             let next = level.stretches.partition_point(|stretch| stretch.x.start < white.middle());
@@ -234,6 +236,7 @@ impl Witnesses {
                             gap.next.length()
                         };
                 let is_near = |offset: &i32| offset.abs() <= 3 * slack;
+                silent = -1;
                 self.parted += usize::from(crossed == 0 || is_aligned);
                 self.aligned += usize::from(is_aligned);
                 self.matched += usize::from(
@@ -241,7 +244,7 @@ impl Witnesses {
                 );
             }
             if before.into_iter().chain(after).any(|stretch| stretch.x.overlap(gap.left.union(gap.right)) > 0) {
-                last = level.baseline;
+                (last, silent) = (level.baseline, silent + 1);
             }
         }
     }
