@@ -31,7 +31,9 @@ pub fn place<'a>(table: &Table<'a>, region: &Region<'a>, roll: &Roll) -> Galley<
     let last = if has_records { NARROWEST_OF_ALL } else { 0.0 };
     let tries = [
         (*roll, Gutters::White, f64::INFINITY),
+        (down_to(LEGIBLE - 0.5), Gutters::White, f64::INFINITY),
         (down_to(LEGIBLE), Gutters::White, NARROWEST_WRAPPED),
+        (down_to(LEGIBLE - 0.5), Gutters::White, NARROWEST_WRAPPED),
         (down_to(LEGIBLE - 1.0), Gutters::White, NARROWEST_WRAPPED),
         (down_to(LEGIBLE_IN_A_TABLE), Gutters::White, NARROWEST_OF_ALL),
         (down_to(LEGIBLE_IN_A_TABLE), Gutters::Ruled, last),
