@@ -56,6 +56,11 @@ pub struct Account {
 }
 
 impl Step {
+    /// Whether it changes which words stand beside which.
+    pub fn moves_words(self) -> bool {
+        matches!(self, Step::Stacked | Step::Wrapped | Step::Recorded | Step::Folded)
+    }
+
     fn wording(self) -> &'static str {
         match self {
             Step::Cropped => "margins cropped",
@@ -123,7 +128,7 @@ impl Account {
                 "page {page} has a stamp or a drawing over its text, which prints at the end with the letters that it touches"
             );
         }
-        if self.is_worn && (self.steps.contains(&Step::Wrapped) || self.steps.contains(&Step::Stacked)) {
+        if self.is_worn && self.steps.iter().any(|step| step.moves_words()) {
             warn!("page {page} is a scan too wide for the roll, and some words may be out of place: check the print");
         }
         if self.is_too_busy {

@@ -222,7 +222,7 @@ fn picture_task<'a>(layout: &Layout, scene: &'a Scene, content: &'a Content) -> 
 pub fn moves_words(layout: &Layout, scene: &Scene, content: &Content) -> bool {
     let Task { margins, roll, .. } = picture_task(layout, scene, content);
     let steps = roll.page(&Structure::of(content, margins, &[]), &[]).steps;
-    [Step::Stacked, Step::Wrapped, Step::Recorded, Step::Folded].iter().any(|step| steps.contains(step))
+    steps.iter().any(|step| step.moves_words())
 }
 
 /// Prints an image whose content is known.

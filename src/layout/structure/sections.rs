@@ -77,7 +77,7 @@ fn has_columns(region: &Region, line: &Line) -> bool {
         || region.rules(Axis::Down).any(|(_, side)| line.rect.holds(side.within(line.rect)) && line.rect.meets(side));
     line.cells.len() > 1
         && (line.cells.windows(2).any(is_wide)
-            || line.items.iter().any(|item| item.is_value() || item.as_text().is_none() || item.tagged().is_some())
+            || line.items.iter().any(|item| is_sure_value(item) || item.as_text().is_none() || item.tagged().is_some())
             || is_ruled())
 }
 
