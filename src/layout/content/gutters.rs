@@ -26,7 +26,7 @@ const MOST_WITNESSES: usize = 12;
 /// An item's name may run across the gutters between two rows of figures.
 const MOST_CROSSED: usize = 1;
 /// After more lines than this that say nothing of a gap, the next is in another part of the page.
-const MOST_SILENT: i32 = 2;
+const MOST_SILENT: i32 = 1;
 
 /// Words of one line with only narrow gaps between them.
 struct Stretch {

@@ -130,7 +130,12 @@ pub fn cells<'a>(line: &Line<'a>, columns: &[Column]) -> Vec<Cell<'a>> {
         let covered = near.filter(is_covered).fold(best..best + 1, |all, it| all.start.min(it)..all.end.max(it + 1));
         (best, covered)
     };
-    let places: Vec<(usize, Range<usize>)> = line.items.iter().map(|item| nearest(item.rect.x)).collect();
+    let mut places: Vec<(usize, Range<usize>)> = line.items.iter().map(|item| nearest(item.rect.x)).collect();
+    // A heading may stand over the end of the long names beside its own column.
+    let is_full = line.cells.len() == columns.len() && line.items.len() == columns.len();
+    if is_full && line.items.iter().all(|item| item.figures() < Figures::Number) {
+        places = (0..columns.len()).map(|column| (column, column..column + 1)).collect();
+    }
     let mut cells: Vec<(Range<usize>, Vec<&Item>)> = Vec::new();
     for (index, (&item, (best, covered))) in line.items.iter().zip(&places).enumerate() {
         // A span gives way to the cells beside it.
