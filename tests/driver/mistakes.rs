@@ -1,6 +1,6 @@
 //! One page for each kind of mistake that layout or cleaning could make in silence, printed through CUPS.
 
-use std::{ops::Range, path::PathBuf, process::Command};
+use std::{path::PathBuf, process::Command};
 
 use image::GrayImage;
 
@@ -32,12 +32,6 @@ fn assert_reads(name: &str, lines: &[&str]) {
     }
 }
 
-#[track_caller]
-fn place(paper: &GrayImage, word: &str) -> (Range<u32>, Range<u32>) {
-    let found = words(paper).into_iter().find(|(text, ..)| text == word);
-    found.map(|(_, across, down)| (across, down)).unwrap_or_else(|| panic!("{word} is not in {}", read(paper)))
-}
-
 #[test]
 fn records_have_each_value_beside_its_heading() {
     assert_reads("headings.pdf", &["Bed Southwall", "Requested 8", "Delivered 6", "Requested 5", "Delivered 4"]);
@@ -55,7 +49,11 @@ fn figures_stay_in_their_rows_and_columns() {
         assert_lines(&paper, &["2 14.50 29.00", "1 189.00 189.00", "4 120.00 480.00"]);
     }
     for paper in papers("split.pdf") {
-        assert!(place(&paper, "Rear").1.contains(&(place(&paper, "18.50").1.start + 6)));
+        assert!(
+            read(&paper).lines().any(|line| line.contains("Rear") && line.ends_with("18.50 18.50")),
+            "{}",
+            read(&paper)
+        );
     }
 }
 

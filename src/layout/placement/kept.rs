@@ -9,7 +9,7 @@ use crate::layout::account::Step;
 use crate::rect::{Axis, Rect, Span, percentile};
 
 /// The least white between two columns, and between a column and a rule, in capital heights.
-pub const GUTTER: f64 = 1.1;
+pub const GUTTER: f64 = 1.0;
 pub const BESIDE_A_RULE: f64 = 0.3;
 /// A gutter is also this many of the text's own blanks, which in typewritten text are wide.
 const BLANKS_IN_A_GUTTER: f64 = 1.8;

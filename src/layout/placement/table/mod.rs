@@ -22,6 +22,8 @@ use widths::Gutters;
 /// second is the least that is better than records.
 const NARROWEST_WRAPPED: f64 = 7.0;
 const NARROWEST_OF_ALL: f64 = 5.0;
+/// Dots: type is rounded down to whole dots to the em, so this much less seldom shows.
+const NEARLY_LEGIBLE: f64 = LEGIBLE - 0.2;
 
 /// The first of these that fits: as it is, wrapped, wrapped and smaller, with rules in place of its gutters.
 pub fn place<'a>(table: &Table<'a>, region: &Region<'a>, roll: &Roll) -> Galley<'a> {
@@ -31,9 +33,9 @@ pub fn place<'a>(table: &Table<'a>, region: &Region<'a>, roll: &Roll) -> Galley<
     let last = if has_records { NARROWEST_OF_ALL } else { 0.0 };
     let tries = [
         (*roll, Gutters::White, f64::INFINITY),
-        (down_to(LEGIBLE - 0.5), Gutters::White, f64::INFINITY),
+        (down_to(NEARLY_LEGIBLE), Gutters::White, f64::INFINITY),
         (down_to(LEGIBLE), Gutters::White, NARROWEST_WRAPPED),
-        (down_to(LEGIBLE - 0.5), Gutters::White, NARROWEST_WRAPPED),
+        (down_to(NEARLY_LEGIBLE), Gutters::White, NARROWEST_WRAPPED),
         (down_to(LEGIBLE - 1.0), Gutters::White, NARROWEST_WRAPPED),
         (down_to(LEGIBLE_IN_A_TABLE), Gutters::White, NARROWEST_OF_ALL),
         (down_to(LEGIBLE_IN_A_TABLE), Gutters::Ruled, last),
