@@ -2,13 +2,14 @@
 //!
 //! ```text
 //! file -> pages -> scenes -> their places -> grey rows -> dots -> in order -> commands -> bytes -> CUPS backend
-//!    document/  ink/ trace/  layout/         paint/       page/   job/        encode/     protocol/ link/
+//!    document/  ink/ trace/  layout/ check/  paint/       page/   job/        encode/     protocol/ link/
 //! ```
 //!
 //! The library exists for its four programs, whose entry points are all that it makes public.
 
 mod bitmap;
 mod cancel;
+mod check;
 mod codes;
 mod cups;
 mod document;

@@ -5,11 +5,10 @@ use std::collections::BTreeSet;
 use log::warn;
 
 use super::{
-    check::Fault,
     content::Kind,
     placement::{Galley, LEGIBLE, LEGIBLE_IN_A_TABLE, Part, Scales},
 };
-use crate::{codes::FINEST_MODULE, units::Dpi};
+use crate::{check::Fault, codes::FINEST_MODULE, units::Dpi};
 
 /// Fewer letters than this that are too small are a footnote's sign or specks, and no cause for a warning.
 const FEWEST_LETTERS: usize = 6;

@@ -3,11 +3,9 @@
 use image::{DynamicImage, Rgb, RgbImage};
 use kurbo::Affine;
 
-use super::{
-    check::Fault,
-    structure::{Block, Form, Structure},
-};
+use super::structure::{Block, Form, Structure};
 use crate::{
+    check::Fault,
     error::Result,
     page::WHITE,
     paint::{Inks, Painter, Placed, Sheet},

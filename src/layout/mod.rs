@@ -9,7 +9,6 @@
 //! ```
 
 mod account;
-mod check;
 mod content;
 mod explain;
 mod fit;
@@ -21,7 +20,7 @@ mod proof;
 mod rearrange;
 mod shelf;
 #[cfg(test)]
-mod sketch;
+pub mod sketch;
 mod structure;
 mod survey;
 pub mod typed;

@@ -4,13 +4,13 @@ use kurbo::Affine;
 
 use super::{
     account::{Account, Step, TOLERANCE},
-    check::{self, Fault},
     content::Content,
     placed,
     placement::{Roll, Scales},
     structure::{Care, Doubt, Structure},
 };
 use crate::{
+    check::{self, Fault},
     codes::{self, FINEST_MODULE},
     paint::{Inks, Painter, Placed, Sheet},
     rect::{Rect, Span},

@@ -5,11 +5,12 @@ use kurbo::{Affine, Vec2};
 use super::{
     Layout, Output, Scenes,
     account::{Account, Step, TOLERANCE},
-    check, inked, placed,
+    inked, placed,
     placement::LEGIBLE_IN_A_TABLE,
     proof,
 };
 use crate::{
+    check,
     codes::FINEST_MODULE,
     error::Result,
     limits,

@@ -1,7 +1,6 @@
 //! A scene and the places of its parts go in, and whatever the paper would get wrong comes out.
 //!
-//! It reads the scene afresh and knows nothing of `content`, `structure` or `placement`, so that it does not share
-//! their mistakes.
+//! It reads the scene afresh and sees nothing of `layout`, so that it does not share its mistakes.
 
 mod marks;
 mod order;
