@@ -37,6 +37,8 @@ const SMALLEST_WORN: f64 = 8.0;
 /// A label is no wider than this many millimetres, which is A6 or 4 inches, and no longer than so many of its widths.
 const WIDEST_LABEL: f64 = 110.0;
 const LONGEST_LABEL: f64 = 2.5;
+/// Dots: a code is drawn again at two to a module if it has white to grow into, and its quiet zone is about a third.
+const FINEST_ON_A_LABEL: f64 = 0.75 * FINEST_MODULE;
 /// A price and a weight, or a date that looks like one.
 const MOST_AMOUNTS_ON_A_LABEL: usize = 3;
 
@@ -84,8 +86,7 @@ fn is_label(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -> bo
     let is_narrow = scene.page.unit == Unit::Pixels
         || width * layout.own_scale(scene.page) <= layout.dpi.rows(Points::from_millimetres(WIDEST_LABEL)).0 as f64;
     let amounts = content.items.iter().filter(|item| item.figures() == Figures::Amount).count();
-    // A code is drawn again at two dots to a module if there is white beside it to grow into.
-    let is_too_fine = |item: &Item| matches!(item.kind, Kind::Code(code) if code.module * scale < 0.75 * FINEST_MODULE);
+    let is_too_fine = |item: &Item| matches!(item.kind, Kind::Code(code) if code.module * scale < FINEST_ON_A_LABEL);
     is_narrow
         && height <= LONGEST_LABEL * width
         && amounts <= MOST_AMOUNTS_ON_A_LABEL

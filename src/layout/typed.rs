@@ -22,7 +22,9 @@ const COLUMN: f64 = 12.0;
 const CAPITAL: f64 = 14.0;
 const EM: f64 = 20.0;
 const LINE: f64 = 24.0;
-/// These signs are drawn as one rule down a table, and as its corners.
+/// Columns: places are rounded to the nearest, and a word that is centred between two goes to the left.
+const NEARLY_HALF: f64 = 0.45;
+/// These signs make the rules down a table.
 const SIDES: [&str; 4] = ["|", "│", "║", "┃"];
 
 /// A line, as each letter with its marks and the columns that it takes.
@@ -42,7 +44,7 @@ pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
 
     // Each letter and each rule across: its row in dots, its first column, and what it prints.
     let mut marks: Vec<(i32, usize, String, usize)> = Vec::new();
-    let column = |x: f64| ((x - f64::from(MARGIN)) / COLUMN + 0.45).max(0.0) as usize;
+    let column = |x: f64| ((x - f64::from(MARGIN)) / COLUMN + NEARLY_HALF).max(0.0) as usize;
     for placed in &proof.placed {
         match &placed.part {
             // A letter cannot be shrunk.

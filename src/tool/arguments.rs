@@ -150,7 +150,8 @@ pub struct Preview {
     /// The queue's device URI, from which GraphicsMode=Auto chooses; `serial:` is enough
     #[arg(long, value_name = "URI")]
     pub device: Option<String>,
-    /// Colour glyphs orange where they are defined and blue where they are reused; implies a serial link
+    /// Colour glyphs orange where they are defined and blue where they are reused, and draw the structure of each page
+    /// beside the PNG; implies a serial link
     #[arg(long)]
     pub explain: bool,
     /// Also save the printer's bytes

@@ -16,6 +16,10 @@ const NEAR: f64 = 0.5;
 const MOST_CELLS: f64 = 1_000_000.0;
 /// Modules around a code in which white is its own.
 const QUIET_MODULES: f64 = 1.0;
+/// Modules by which the first figure of an EAN stands outside its bars.
+const FIGURES_OUTSIDE: f64 = 8.0;
+/// Capital heights by which a word may overhang the figure that it is written on.
+const OVERHANG: f64 = 0.2;
 /// A figure with more letters in its box than this lies over the text. With fewer, they are its own.
 const MOST_OWN_LETTERS: usize = 40;
 /// Capital heights: the shortest figure that can lie over the text.
@@ -34,7 +38,8 @@ pub fn take_codes(scene: &Scene, shown: &mut Vec<usize>, grid: Grid) -> Vec<Item
         let is_part = |index: &mut usize| {
             let item = &scene.items[*index];
             reach.contains_rect(item.bounds)
-                || item.as_run().is_some() && code.bounds.inflate(8.0 * code.module, 0.0).contains(item.bounds.center())
+                || item.as_run().is_some()
+                    && code.bounds.inflate(FIGURES_OUTSIDE * code.module, 0.0).contains(item.bounds.center())
         };
         let marks = shown.extract_if(.., is_part).map(|index| mark(scene, index, grid)).collect();
         let code = Code { axis: code.axis, module: code.module * grid.0, has_scanned: code.symbol.is_some() };
@@ -109,7 +114,7 @@ pub fn settle(
     for mut figure in std::mem::take(figures) {
         take_end_bars(&mut figure, rules, capital, grid);
         let rect = figure.rect;
-        let is_inside = |word: &Spelt| rect.grown((0.2 * word.capital) as i32).holds(word.rect);
+        let is_inside = |word: &Spelt| rect.grown((OVERHANG * word.capital) as i32).holds(word.rect);
         let letters: usize = words.iter().filter(|word| is_inside(word)).map(|word| word.marks.len()).sum();
         let marks = &mut figure.words[0].marks;
         if letters > MOST_OWN_LETTERS && !marks.iter().any(is_photo) {

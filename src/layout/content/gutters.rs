@@ -16,11 +16,15 @@ const PLAIN_GUTTER: f64 = 0.95;
 const WIDE_AMONG_TRACED: f64 = 1.8;
 /// Edges or middles this near each other are aligned, and baselines this near are one.
 const ALIGNED: f64 = 0.25;
+/// A short heading and its figure end this near each other, as one may be bold and the other have a sign.
+const MATCHED: f64 = 0.75;
 /// The furthest from one baseline to the next in a paragraph, double spaced, and in a table.
 const PARAGRAPH_LEADING: f64 = 2.5;
 const TABLE_LEADING: f64 = 5.0;
 /// The print of one table differs in size by no more than this factor.
 const LIKE_SIZE: f64 = 1.35;
+/// A file states its blanks if so many percent of its narrow gaps have one.
+const STATED_PERCENT: usize = 75;
 /// Lines that are asked each way, which bounds the time.
 const MOST_WITNESSES: usize = 12;
 /// An item's name may run across the gutters between two rows of figures.
@@ -79,7 +83,7 @@ pub fn split(chains: Vec<Vec<Spelt>>) -> Vec<Vec<Spelt>> {
         ems_between(left, right) <= widest && !are_two_numbers()
     };
     let pairs = || chains.iter().flat_map(|chain| chain.windows(2)).filter(|pair| is_narrow(&pair[0], &pair[1]));
-    let states_blanks = 4 * pairs().filter(|pair| pair[0].is_ended).count() > 3 * pairs().count();
+    let states_blanks = 100 * pairs().filter(|pair| pair[0].is_ended).count() > STATED_PERCENT * pairs().count();
     let levels = levels(chains.iter().flat_map(|chain| chain.chunk_by(is_narrow)).collect());
 
     let mut phrases = Vec::new();
@@ -235,7 +239,7 @@ impl Witnesses {
                         } else {
                             gap.next.length()
                         };
-                let is_near = |offset: &i32| offset.abs() <= 3 * slack;
+                let is_near = |offset: &i32| f64::from(offset.abs()) <= MATCHED * gap.em;
                 silent = -1;
                 self.parted += usize::from(crossed == 0 || is_aligned);
                 self.aligned += usize::from(is_aligned);

@@ -25,6 +25,12 @@ const MOST_VOTES: usize = 20;
 const MOST_GLYPHS: usize = 400_000;
 const MOST_FIGURES: usize = 2_000;
 const MOST_RULES: usize = 2_000;
+/// Points: the capitals of ten-point type, which are assumed of a page with no text.
+const USUAL_CAPITAL: f64 = 7.15;
+/// Capital heights: how far above and below its baseline, and beyond its ends, a line underlines or strikes a phrase.
+const UNDERLINE: (f64, f64, f64) = (0.7, 0.35, 0.6);
+/// Capital heights: the part of a line that never reaches into the one above, however tightly it is set.
+const CORE: f64 = 0.85;
 /// Sizes this close to that of the usual text are it.
 const SAME_SIZE: f64 = 1.13;
 /// Capital heights: the size of a traced phrase that is shorter than this cannot be measured, and a line of the usual
@@ -189,7 +195,7 @@ impl Content {
         }
         let is_sideways = turned.iter().map(glyphs).sum::<usize>() > runs.iter().map(glyphs).sum();
         let sideways = if is_sideways { usual_capital(scene, &turned) } else { scene.print.sideways_capital };
-        let rough = usual_capital(scene, &runs).map_or(20.0 * grid.0 / 2.8, |capital| capital * grid.0).max(1.0);
+        let rough = usual_capital(scene, &runs).map_or(USUAL_CAPITAL * grid.0, |capital| capital * grid.0).max(1.0);
         artwork.extend(turned);
         artwork.sort_unstable();
 
@@ -257,8 +263,8 @@ impl Item {
     /// Shares out among the words a rule that underlines or strikes them, so that it goes where they go.
     fn take_underline(&mut self, rule: &Rule, grid: Grid) -> bool {
         let Kind::Text(Text { size, .. }) = self.kind else { return false };
-        let rows = Span::new(self.baseline - (0.7 * size) as i32, self.baseline + (0.35 * size) as i32);
-        let reach = self.rect.x.grown((0.6 * size) as i32);
+        let rows = Span::new(self.baseline - (UNDERLINE.0 * size) as i32, self.baseline + (UNDERLINE.1 * size) as i32);
+        let reach = self.rect.x.grown((UNDERLINE.2 * size) as i32);
         if rule.axis == Axis::Down || rule.dashes.is_some() || !(Rect { x: reach, y: rows }).holds(rule.rect) {
             return false;
         }
@@ -320,7 +326,7 @@ impl Item {
     pub fn core(&self) -> Span {
         match self.kind {
             Kind::Text(text) => {
-                Span::new((self.baseline - (0.85 * text.size) as i32).min(self.baseline - 1), self.baseline)
+                Span::new((self.baseline - (CORE * text.size) as i32).min(self.baseline - 1), self.baseline)
             }
             Kind::Figure | Kind::Code(_) => self.rect.y,
         }

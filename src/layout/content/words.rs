@@ -23,6 +23,9 @@ const FEWEST_SIGNS: usize = 20;
 /// Capital heights: the tallest sign that is flat, and the longest pitch of a rule's.
 const FLAT: f64 = 0.4;
 const WIDEST_PITCH: f64 = 2.5;
+/// Shares of a typed rule's pitch: how far it may vary, and the width of a sign that joins up with the next.
+const EVEN_PITCH: f64 = 0.2;
+const JOINED: f64 = 0.98;
 
 /// Glyphs with no blank between them.
 pub struct Spelt {
@@ -111,7 +114,7 @@ fn typed_rule(scene: &Scene, run: &Run, first: usize, grid: Grid) -> Option<(usi
     let (mut count, mut last) = (1, alike.next()?);
     let pitch = f64::from(alike.peek()?.1.offset[0] - sign.offset[0]);
     while let Some(next) =
-        alike.next_if(|next| (f64::from(next.1.offset[0] - last.1.offset[0]) - pitch).abs() <= 0.2 * pitch.abs())
+        alike.next_if(|next| (f64::from(next.1.offset[0] - last.1.offset[0]) - pitch).abs() <= EVEN_PITCH * pitch.abs())
     {
         (count, last) = (count + 1, next);
     }
@@ -120,7 +123,7 @@ fn typed_rule(scene: &Scene, run: &Run, first: usize, grid: Grid) -> Option<(usi
         return None;
     }
     let rect = grid.rect(scene.glyph_bounds(run, sign).union(scene.glyph_bounds(run, *last.1)));
-    let is_solid = shape.bounds.width() >= 0.98 * pitch.abs() && shape.bounds.height() <= FLAT * run.capital;
+    let is_solid = shape.bounds.width() >= JOINED * pitch.abs() && shape.bounds.height() <= FLAT * run.capital;
     let dashes = Dashes { length: shape.bounds.width(), pitch: pitch.abs(), shape: Some(sign.shape) };
     Some((last.0 + 1, Rule { rect, axis: Axis::Across, dashes: (!is_solid).then_some(dashes) }))
 }

@@ -33,6 +33,8 @@ const WIDEST_WHITE: f64 = 2.5;
 const BETWEEN_BLOCKS: f64 = 1.7;
 /// Capital heights: the white inside a frame.
 const PADDING: f64 = 0.5;
+/// A roll is at least so many times as wide as a frame's side, or frames within frames would leave no room.
+const NARROWEST_FRAMED: i32 = 8;
 /// Rows: the least white that keeps two lines, or a line and a rule, from touching.
 const LEAST_WHITE: i32 = 2;
 
@@ -131,7 +133,7 @@ impl Roll {
         };
         let thickness = (f64::from(side.rect.along(side.axis).height()) * self.scales.base).round().max(1.0) as i32;
         let inset = thickness + self.dots(PADDING);
-        if inner.leaves().iter().any(needs_room) || 8 * inset > self.width {
+        if inner.leaves().iter().any(needs_room) || NARROWEST_FRAMED * inset > self.width {
             return self.body(inner);
         }
         let mut pile = Pile::default();

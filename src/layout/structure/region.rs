@@ -10,6 +10,8 @@ use crate::scene::Direction;
 const QUIET_BARS: f64 = 10.0;
 const QUIET_CELLS: f64 = 4.0;
 
+/// Capital heights: a rule this near to a block's lines is its own.
+const NEAR_RULE: i32 = 3;
 /// So many capital heights of text, about 15 letters, are believed against the rest of the page.
 const TELLING_LENGTH: i32 = 10;
 
@@ -79,7 +81,7 @@ impl<'a> Region<'a> {
         [Span::new(i32::MIN / 2, cut), Span::new(cut, i32::MAX / 2)].map(|side| {
             let items: Vec<_> = self.items.iter().copied().filter(|item| side.has(item.rect.x.middle())).collect();
             let Rect { x, y } = extent(&items);
-            let (near, other) = (y.grown(3 * size(&items)), self.extent().y);
+            let (near, other) = (y.grown(NEAR_RULE * size(&items)), self.extent().y);
             // Each side has the rules that are near its own lines, and that reach them.
             let is_here = |(rule, rect): &(&Rule, Rect)| match rule.axis {
                 Axis::Across => rect.x.overlap(x) > 0 && (near.has(rect.y.start) || !other.has(rect.y.start)),

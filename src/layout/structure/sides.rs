@@ -21,6 +21,8 @@ const LIKE_WIDTH_PERCENT: i32 = 40;
 const WIDEST_LABEL_GAP: i32 = 4;
 /// In a table nearly every line of the sparser side is level with one across from it.
 const PAIRED_PERCENT: usize = 60;
+/// Baselines are level within one of so many parts of a capital, which allows for a crooked scan.
+const LEVEL_PARTS: i32 = 4;
 /// Only the widest gutters are tried, which bounds the time.
 const MOST_GUTTERS: usize = 6;
 /// So does this many items in sections that are joined. A letterhead has far fewer.
@@ -178,7 +180,7 @@ fn are_paired([left, right]: &[Side; 2]) -> bool {
     };
     let mut both = [baselines(left, left.columns[left.columns.len() - 1]), baselines(right, right.columns[0])];
     both.sort_by_key(Vec::len);
-    let ([sparse, dense], slack) = (both, left.region.size().min(right.region.size()) / 4);
+    let ([sparse, dense], slack) = (both, left.region.size().min(right.region.size()) / LEVEL_PARTS);
     let is_level =
         |&&own: &&i32| dense.get(dense.partition_point(|&it| it < own - slack)).is_some_and(|&it| it <= own + slack);
     100 * sparse.iter().filter(is_level).count() >= PAIRED_PERCENT * sparse.len()

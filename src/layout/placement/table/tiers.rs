@@ -14,6 +14,8 @@ use crate::{
     scene::Direction,
 };
 
+/// The most that a gutter grows, as a multiple of the least.
+const WIDEST_GUTTER: f64 = 1.5;
 /// Capital heights: the white between two tiers, and on each side of the rule between two rows.
 const BETWEEN_TIERS: f64 = 0.45;
 
@@ -36,7 +38,7 @@ pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
         let gaps: Vec<f64> = (0..=tier.len()).map(|at| if at % tier.len() == 0 { 0.0 } else { gutter }).collect();
         if let Some(widths) = widths::share(&own, width - gaps.iter().sum::<f64>()).filter(|_| tier.len() > 1) {
             // A short last tier keeps near the pitch of the others.
-            let taken = (widths.iter().sum::<f64>() + 1.5 * gaps.iter().sum::<f64>()).min(width) as i32;
+            let taken = (widths.iter().sum::<f64>() + WIDEST_GUTTER * gaps.iter().sum::<f64>()).min(width) as i32;
             let left = if roll.direction == Direction::LeftToRight { 0 } else { roll.width - taken };
             tier.iter()
                 .zip(widths::spread(&widths, &gaps, taken))

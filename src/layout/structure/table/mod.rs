@@ -15,6 +15,8 @@ use crate::{
     rect::{Rect, Span},
 };
 
+/// Cells are flush within one of so many parts of a capital, which is under the width of a figure.
+const FLUSH_PARTS: i32 = 3;
 /// A grid of cells. Columns count from the left, whichever way the text runs.
 pub struct Table<'a> {
     /// At least two.
@@ -66,7 +68,7 @@ impl<'a> Table<'a> {
                     .map(|line| line.rect.x)
                     .collect()
             };
-            let among = |rows, least| Align::among(&own(rows, least), region.size() / 3);
+            let among = |rows, least| Align::among(&own(rows, least), region.size() / FLUSH_PARTS);
             // The label of a total may stand among figures, to the other side.
             let of_body = among(&rows[headings..], column.figures.min(Figures::Number));
             let with_headings = || {
