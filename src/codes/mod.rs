@@ -44,7 +44,7 @@ pub fn still_scans(painter: &mut Painter, sheet: &Sheet, index: usize, at: Affin
         Part::Symbol { code, to } if code == index => Some(to),
         _ => None,
     });
-    let bounds = redrawn.unwrap_or(Rect::nearest(at.transform_rect_bbox(code.bounds)));
+    let bounds = redrawn.unwrap_or(Rect::nearest(at.transform_rect_bbox(code.drawn())));
     // If its surroundings are new, they may have come too near. Beyond the head's reach the paper is white.
     let quiet = if sheet.inks == Inks::Whole {
         1
@@ -91,7 +91,7 @@ fn axis_at(code: &Code, at: Affine) -> Option<Axis> {
 pub fn redraw(sheet: &Sheet, index: usize, at: Affine, paper: Rect) -> Option<(Placed, f64)> {
     let code = &sheet.scene.codes[index];
     let (modules, axis) = (code.modules()?.under(at), axis_at(code, at));
-    let own = Rect::nearest(at.transform_rect_bbox(code.bounds));
+    let own = Rect::nearest(at.transform_rect_bbox(code.drawn()));
     // In a picture that has been traced, the traced parts say where the white is.
     let traced = Sheet { inks: Inks::Apart, ..*sheet };
     let boxes: Vec<Rect> =

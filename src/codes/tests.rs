@@ -31,7 +31,7 @@ fn scene(symbology: Symbology) -> Scene {
         tones: Tones::TwoLevel,
     }));
     let axis = decode::BARS.contains(&symbology).then_some(Axis::Across);
-    scene.codes.push(Code { bounds, axis, module: 5.0, symbol: None });
+    scene.codes.push(Code::new(bounds, axis, 5.0));
     identify(&mut scene);
     scene
 }
@@ -97,4 +97,19 @@ fn every_code_of_a_picture_is_found_to_the_pixel_whichever_way_it_lies() {
         rects.sort_by_key(|rect| rect.x.start);
     }
     assert_eq!(found, expected);
+}
+
+#[test]
+fn figures_that_touch_a_bar_code_are_not_painted_over() {
+    let mut scene = scene(Symbology::Code128);
+    let Form::Picture(picture) = &mut scene.items[0].form else { panic!("a code is a picture") };
+    picture
+        .greys
+        .enumerate_pixels_mut()
+        .filter(|(_, y, _)| *y >= 45)
+        .for_each(|(x, _, grey)| grey[0] = if x % 40 < 8 { 0 } else { WHITE });
+    identify(&mut scene);
+    let (at, placed) = (Affine::scale(0.4), Placed::all(&scene, Affine::scale(0.4)));
+    let (drawn, _) = redraw(&Sheet { scene: &scene, placed: &placed, inks: Inks::Apart }, 0, at, PAPER).unwrap();
+    assert!(matches!(drawn.part, Part::Symbol { to, .. } if to.y == Span::new(16, 34)));
 }

@@ -118,6 +118,6 @@ fn code(axis: Axis, bars: Vec<Rect>) -> Option<(Vec<Rect>, Code)> {
     let widest = edges.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
     let is_even = widest < 2.0 * module || !is_hatching(Axis::Across, &bars, module);
     let is_code = is_even && is_tall && bars.len() >= FEWEST_BARS && widest <= WIDEST_ELEMENT * module;
-    let code = Code { bounds: along(axis, bounds), axis: Some(axis), module, symbol: None };
+    let code = Code::new(along(axis, bounds), Some(axis), module);
     is_code.then(|| (bars.into_iter().map(|bar| along(axis, bar)).collect(), code))
 }

@@ -10,7 +10,7 @@ use crate::{
 
 /// The dots that a code's own parts cover, with the one that rounding or smoothing may add.
 pub fn hidden(code: &Code, at: Affine) -> Rect {
-    Rect::nearest(at.transform_rect_bbox(code.bounds)).grown(1)
+    Rect::nearest(at.transform_rect_bbox(code.drawn())).grown(1)
 }
 
 /// Hides the code where `at` puts it, and fills `to` with its modules.

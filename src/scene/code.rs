@@ -8,8 +8,10 @@ use crate::rect::Axis;
 /// Where a bar code or a 2D code stands. It is made of the items there.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Code {
-    /// Around its bars or cells, without its quiet zone.
+    /// Around its bars or cells and any figures that touch them, without its quiet zone.
     pub bounds: Rect,
+    /// The rows of those that have only bars, as shares of its height, or of its width if it is read downwards.
+    pub bars: std::ops::Range<f64>,
     /// The way that a bar code is read. A 2D code has none.
     pub axis: Option<Axis>,
     /// The narrowest bar or cell.
@@ -88,6 +90,23 @@ impl Modules {
 }
 
 impl Code {
+    /// One that is all bars or cells, and has not been read.
+    pub fn new(bounds: Rect, axis: Option<Axis>, module: f64) -> Code {
+        Code { bounds, bars: 0.0..1.0, axis, module, symbol: None }
+    }
+
+    /// The part of it that its modules stand for.
+    pub fn drawn(&self) -> Rect {
+        let (Rect { x0, y0, x1, y1 }, shares) = (self.bounds, [self.bars.start, self.bars.end]);
+        if self.axis == Some(Axis::Down) {
+            let [left, right] = shares.map(|share| x0 + share * (x1 - x0));
+            Rect::new(left, y0, right, y1)
+        } else {
+            let [top, bottom] = shares.map(|share| y0 + share * (y1 - y0));
+            Rect::new(x0, top, x1, bottom)
+        }
+    }
+
     /// Its drawing, if it has one that is known to scan.
     pub fn modules(&self) -> Option<&Modules> {
         self.symbol.as_ref()?.modules.as_ref()

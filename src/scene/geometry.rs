@@ -224,6 +224,9 @@ impl Scene {
             clip.bounds = turn.transform_rect_bbox(clip.bounds);
         }
         for code in &mut self.codes {
+            if code.axis == Some(Axis::Down) {
+                code.bars = 1.0 - code.bars.end..1.0 - code.bars.start;
+            }
             (code.bounds, code.axis) = (turn.transform_rect_bbox(code.bounds), code.axis.map(crossed));
             if let Some(Symbol { modules: Some(modules), .. }) = &mut code.symbol {
                 *modules = modules.turned();

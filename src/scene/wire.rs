@@ -64,7 +64,7 @@ pub fn check(scene: &Scene) -> bool {
         && scene.clips.iter().all(|clip| is_area(&clip.area) && is_box(clip.bounds))
         && scene.codes.iter().all(|code| {
             let is_drawable = code.modules().is_none_or(Modules::is_whole);
-            is_drawable && is_box(code.bounds) && is_length(code.module) && code.module > 0.0
+            is_drawable && is_box(code.bounds) && is_box(code.drawn()) && is_length(code.module) && code.module > 0.0
         })
         && is_nested_well(&scene.clips.iter().map(|clip| clip.within).collect::<Vec<_>>())
         && is_nested_well(&scene.tags.iter().map(|tag| tag.within).collect::<Vec<_>>())

@@ -73,7 +73,7 @@ fn clean_keeping_codes(item: &mut Item, page: Page, setting: Option<&Setting>, k
     let code = |Found { rect, axis, symbol }| {
         let pixel = if axis == Some(Axis::Down) { picture.pixel_size().height } else { picture.pixel_size().width };
         let module = find::measure_code(&picture.greys, rect, axis).module * pixel;
-        Code { bounds: picture.transform.transform_rect_bbox(rect.exact()), axis, module, symbol: Some(symbol) }
+        Code { symbol: Some(symbol), ..Code::new(picture.transform.transform_rect_bbox(rect.exact()), axis, module) }
     };
     // The code of a picture that lies turned is only known to be there.
     found.retain(|code| code.axis.is_none() || is_upright(picture.transform));

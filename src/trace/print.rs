@@ -72,7 +72,7 @@ pub fn note_code(scene: &mut Scene, rect: Rect, code: find::Code, to_page: Affin
     let bounds = to_page.transform_rect_bbox(rect.exact());
     match scene.codes.iter_mut().find(|known| known.symbol.is_some() && bounds.contains(known.bounds.center())) {
         Some(known) => known.bounds = bounds,
-        None => scene.codes.push(Code { bounds, axis: code.axis, module, symbol: None }),
+        None => scene.codes.push(Code::new(bounds, code.axis, module)),
     }
 }
 
