@@ -168,3 +168,13 @@ fn a_page_is_made_smaller_to_keep_within_a_height() {
     let (lowest, is_small) = settled(Some(Rows(free / 3)));
     assert!(lowest <= free / 3 && is_small, "{lowest} of {free}");
 }
+
+#[test]
+fn a_total_among_records_has_its_own_label_and_no_heading() {
+    let typed = "
+Description          Count      Price       Amount
+Smoked almonds          12      14.50       174.00
+                             10% VAT:        17.40
+Rye loaf                40       3.40       136.00";
+    assert_eq!(lines(typed, 240)[3..6], ["Amount | 174.00", "10% VAT: | 17.40", "Description | Rye loaf"]);
+}

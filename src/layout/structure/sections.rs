@@ -121,7 +121,7 @@ fn starts_paragraph(region: &Region, above: &Line, line: &Line) -> bool {
 impl Growth<'_, '_> {
     /// Takes lines in the order given, for as long as they belong.
     fn grow(&mut self, indices: impl Iterator<Item = usize>) {
-        let mut has_headings = self.is_heading(&self.lines[self.taken.start]);
+        let (mut has_headings, mut has_totals) = (self.is_heading(&self.lines[self.taken.start]), false);
         for index in indices {
             let (line, is_upwards) = (&self.lines[index], index < self.taken.start);
             let (above, below) =
@@ -144,6 +144,19 @@ impl Growth<'_, '_> {
                 waiting == 0 && gap <= widest && self.goes_on_in_a_column(line)
             };
             let is_set_off = waiting > 0 || self.widest_gap.is_some_and(|widest| gap > OUTSTANDING * widest);
+            let values = line.items.iter().filter(|item| is_sure_value(item)).count();
+            let is_sparse = values == 1 && self.columns.iter().filter(|column| column.has_values).count() > 1;
+            let is_title = line.cells.len() == 1
+                && f64::from(region::size(&line.items))
+                    > OTHER_SIZE * f64::from(region::size(&self.lines[self.taken.start].items));
+            if !is_upwards
+                && self.has_values()
+                && (has_totals && is_sparse && line.cells.len() > 2 || is_title && !belongs && gap > LINE_GAP)
+            {
+                // Notes beside the totals, or another part of the page.
+                return;
+            }
+            has_totals = if line.cells.len() > 1 { is_sparse && line.cells.len() == 2 } else { has_totals };
             if belongs && !is_upwards && is_set_off && self.is_heading(line) {
                 // The next table's. Its figures would come under this one's headings.
                 return;

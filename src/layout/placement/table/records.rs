@@ -27,8 +27,15 @@ const WIDEST_VALUE: f64 = 0.65;
 /// The table has headings.
 pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     let (headings, body) = table.rows.split_at(table.headings);
-    let (items, totals) =
-        body.split_at(body.iter().rposition(|row| !is_total(row)).map_or(body.len(), |last| last + 1));
+    let first_total = body.iter().rposition(|row| pair(row).is_none()).map_or(body.len(), |last| last + 1);
+    // Among the items, a label is no item's name if it has a colon or stands among figures.
+    let is_item = |&(index, row): &(usize, &Row)| {
+        let is_label = |label: &Cell| {
+            label.items().any(Item::is_label) || table.columns[label.columns.end - 1].figures >= Figures::Number
+        };
+        !pair(row).is_some_and(|(label, _)| index >= first_total || is_label(label))
+    };
+    let items: Vec<&Row> = body.iter().enumerate().filter(is_item).map(|(_, row)| row).collect();
     let (mut pile, gap) = (Pile::default(), roll.dots(BETWEEN_FIELDS));
 
     // A heading with nothing under it is still on the page.
@@ -39,29 +46,25 @@ pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     let unused: Vec<&Item> = unused.flat_map(Cell::items).collect();
     pile.push(wrap::flow(&roll.in_reading_order(&unused), &roll.measure(roll.width)), 0);
 
-    for row in items {
-        if !row.is_sequel && row.cells.len() > 1 {
+    let mut follows_item = true;
+    for (index, row) in body.iter().enumerate() {
+        let total = pair(row).filter(|_| !is_item(&(index, row)));
+        if !row.is_sequel && row.cells.len() > 1 && (follows_item || total.is_none()) {
             pile.rule_off(gap, roll.width);
+        }
+        follows_item = total.is_none();
+        if let Some((label, value)) = total {
+            pile.push_lines(field(&[label], value, roll), gap);
+            continue;
         }
         for cell in roll.in_reading_order(&row.cells.iter().collect::<Vec<_>>()) {
             pile.push_lines(field(&headings_of(table, row, cell), cell, roll), gap);
         }
     }
-    if !totals.is_empty() {
-        pile.rule_off(gap, roll.width);
-    }
-    for row in totals {
-        let (label, value) = if row.cells[0].figures() < Figures::Number { (0, 1) } else { (1, 0) };
-        pile.push_lines(field(&[&row.cells[label]], &row.cells[value], roll), gap);
-    }
     let is_unnamed = |row: &Row| {
         row.cells.iter().any(|cell| cell.figures() == Figures::Amount && headings_of(table, row, cell).is_empty())
     };
-    pile.galley.did(if items.iter().any(|row| !is_total(row) && is_unnamed(row)) {
-        Step::Folded
-    } else {
-        Step::Recorded
-    })
+    pile.galley.did(if items.iter().any(|row| is_unnamed(row)) { Step::Folded } else { Step::Recorded })
 }
 
 /// The only words of a row speak for themselves, unless they are an item's: a note, a group's name or a total's label.
@@ -73,9 +76,14 @@ fn headings_of<'a, 'table>(table: &'table Table<'a>, row: &Row, cell: &Cell) -> 
     if is_only_words && is_out_of_place { Vec::new() } else { table.headings_of(cell) }
 }
 
-/// Whether a row is only a label and its value, which say all that there is to say.
-fn is_total(row: &Row) -> bool {
-    matches!(&row.cells[..], [one, other] if (one.figures() < Figures::Number) != (other.figures() < Figures::Number))
+/// The label and the value of a row that has only those, which then say all that there is to say.
+fn pair<'a, 'row>(row: &'row Row<'a>) -> Option<(&'row Cell<'a>, &'row Cell<'a>)> {
+    let [one, other] = &row.cells[..] else { return None };
+    match [one, other].map(|cell| cell.figures() >= Figures::Number) {
+        [false, true] => Some((one, other)),
+        [true, false] => Some((other, one)),
+        _ => None,
+    }
 }
 
 /// Headings at the start of the line, and a value at its end.
