@@ -10,7 +10,7 @@ use super::{
 use crate::{
     figures::Figures,
     layout::content::{Colon, Item},
-    rect::{Axis, Rect, Span},
+    rect::{Axis, Rect, Span, percentile},
 };
 
 /// A column narrower than this many capital heights holds values, labels or counts: about 13 letters.
@@ -180,10 +180,15 @@ fn are_paired([left, right]: &[Side; 2]) -> bool {
     };
     let mut both = [baselines(left, left.columns[left.columns.len() - 1]), baselines(right, right.columns[0])];
     both.sort_by_key(Vec::len);
-    let ([sparse, dense], slack) = (both, left.region.size().min(right.region.size()) / LEVEL_PARTS);
-    let is_level =
-        |&&own: &&i32| dense.get(dense.partition_point(|&it| it < own - slack)).is_some_and(|&it| it <= own + slack);
-    100 * sparse.iter().filter(is_level).count() >= PAIRED_PERCENT * sparse.len()
+    let ([sparse, dense], size) = (both, left.region.size().min(right.region.size()));
+    let offset = |&own: &i32| {
+        let next = dense.partition_point(|&it| it < own);
+        dense[next.saturating_sub(1)..dense.len().min(next + 1)].iter().map(|it| it - own).min_by_key(|it| it.abs())
+    };
+    // Cells in type of two sizes are all as far off each other's baselines.
+    let usual = percentile(sparse.iter().filter_map(offset), 50).filter(|usual| 2 * usual.abs() <= size).unwrap_or(0);
+    let is_level = |offset: &i32| LEVEL_PARTS * offset.abs().min((offset - usual).abs()) <= size;
+    100 * sparse.iter().filter_map(offset).filter(is_level).count() >= PAIRED_PERCENT * sparse.len()
 }
 
 /// Whether the file says that more than one row of a table runs across the gutter.
