@@ -67,6 +67,15 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
         cells.iter().filter(is_key).map(|cell| cell.columns.start).collect()
     };
     let mut keys: Vec<Vec<usize>> = lines.iter().map(|(cells, _)| keys(cells)).collect();
+    // A cell of two lines of figures stands half a line above and below the rest of its row.
+    for index in 0..keys.len() {
+        let is_staggered_with = |other: usize| {
+            keys.get(other).is_some_and(|it| it.len() > keys[index].len()) && partings[index.max(other)].gap <= 0.0
+        };
+        if is_staggered_with(index + 1) || index > 0 && is_staggered_with(index - 1) {
+            keys[index].clear();
+        }
+    }
     let body = heading_lines(&lines, &keys, &partings, columns);
     if keys[body..].iter().all(Vec::is_empty) {
         key_by_gaps(&mut keys[body..], &lines[body..], &partings[body..]);
@@ -112,6 +121,10 @@ fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], partings: &[Parting], co
         |cell: &Cell| cell.columns.start > 0 && columns[cell.columns.clone()].iter().any(is_figures);
     let count = match first_keyed.filter(|&first| first > 0) {
         Some(first) => {
+            // The first item may start above its figures, which stand in the middle of its row.
+            let first = (1..first)
+                .find(|&index| lines[index].0.iter().any(|cell| cell.figures() >= Figures::Number))
+                .unwrap_or(first);
             (0..first).rfind(|&index| lines[index].0.iter().any(has_figures_below)).map_or(0, |last| last + 1)
         }
         None if columns.iter().any(|column| column.figures >= Figures::Number) => 0,
