@@ -258,7 +258,17 @@ impl Growth<'_, '_> {
             && 2 * cells <= self.columns.len() + 1
             && cells < self.columns.len()
             && !has_value_in_place;
-        if is_stray && (gap > LINE_GAP || is_ruled) {
+        // Below blocks that stand side by side, a rule right across starts something else. A table has them sooner.
+        let is_ruled_across = |one: &Line, other: &Line| {
+            let (above, below) = if one.rect.y.start < other.rect.y.start { (one, other) } else { (other, one) };
+            self.region.is_ruled_between(above, below, line.cells[0].end.midpoint(line.cells[1].start))
+                && line.cells.iter().all(|cell| self.region.is_ruled_between(above, below, cell.middle()))
+        };
+        let is_below_blocks = !self.has_values()
+            && self.taken.len() > 2
+            && is_ruled_across(line, neighbour)
+            && !self.lines[self.taken.clone()].windows(2).any(|pair| is_ruled_across(&pair[0], &pair[1]));
+        if is_stray && (gap > LINE_GAP || is_ruled) || is_below_blocks && !line.has_amount() {
             false
         } else if gap <= ROW_GAP {
             let is_total_by_a_note = line.has_amount() && cells < self.columns.len() && self.spans(line) > 0;
