@@ -80,6 +80,9 @@ impl Company {
             if text.cells[over].kind > Kind::Words {
                 (company.above, company.heading) =
                     (Some(over).filter(|&it| text.copies(&text.cells[it]) == 1), earlier[over].heading);
+                // Below a total and a line of words, another table has begun.
+                let is_after_total = cells.len() == 2 && own_line.len() > 2 && text.cells[over].line + 1 < cell.line;
+                company.heading = company.heading.filter(|_| !is_after_total);
                 break;
             } else if cells.len() > 1 && cells.iter().all(|cell| cell.kind == Kind::Words) {
                 let is_label = |cell: &Cell| text.words_of(cell).iter().any(|word| word.text.ends_with(':'));
@@ -141,8 +144,8 @@ fn is_explained_by_its_label(cell: &Cell, heading: &Cell, company: Company, text
     let is_outermost = [&headings[0], &headings[headings.len() - 1]].into_iter().any(|it| std::ptr::eq(it, heading));
     let are_apart = headings.windows(2).any(|pair| !text.spot(&pair[0], 0).is_level_with(&text.spot(&pair[1], 0)));
     let own = text.spot(cell, 0);
-    text.line_of(cell).len() == 2
-        && (is_outermost || are_apart)
+    let is_only_number = text.line_of(cell).iter().filter(|other| other.kind > Kind::Words).count() == 1;
+    (text.line_of(cell).len() == 2 && is_outermost || is_only_number && are_apart)
         && !own.is_above(&label)
         && own.rect.y0 < label.rect.y1 + own.em
 }
