@@ -28,10 +28,14 @@ const WIDEST_VALUE: f64 = 0.65;
 pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     let (headings, body) = table.rows.split_at(table.headings);
     let first_total = body.iter().rposition(|row| pair(row).is_none()).map_or(body.len(), |last| last + 1);
-    // Among the items, a label is no item's name if it has a colon or stands among figures.
+    // Among the items, a label is no item's name if it has a colon or stands in another column than theirs.
     let is_item = |&(index, row): &(usize, &Row)| {
         let is_label = |label: &Cell| {
-            label.items().any(Item::is_label) || table.columns[label.columns.end - 1].figures >= Figures::Number
+            label.items().any(Item::is_label)
+                || !body[0]
+                    .cells
+                    .iter()
+                    .any(|name| name.columns.start == label.columns.start && name.figures() < Figures::Number)
         };
         !pair(row).is_some_and(|(label, _)| index >= first_total || is_label(label))
     };
