@@ -50,14 +50,14 @@ fn held<'a>(region: &Region<'a>, frame: Rect) -> Vec<&'a Item> {
     region.items.iter().copied().filter(is_held).collect()
 }
 
-/// Whether one of the frames has all of a region's items in it.
-pub fn holds(frames: &[Rect], region: &Region) -> bool {
-    frames.iter().any(|&frame| held(region, frame).len() == region.items.len())
+/// Whether a frame has all of a region's items in it.
+pub fn holds(frame: Rect, region: &Region) -> bool {
+    held(region, frame).len() == region.items.len()
 }
 
 /// What is in a frame that has all of a region in it, and one side of that frame.
 pub fn inside<'a>(region: &Region<'a>, frames: &[Rect]) -> Option<(Region<'a>, &'a Rule)> {
-    let (&frame, extent) = (frames.iter().find(|&&frame| holds(&[frame], region))?, region.extent());
+    let (&frame, extent) = (frames.iter().find(|&&frame| holds(frame, region))?, region.extent());
     let is_inner = |&(rule, rect): &(&Rule, Rect)| {
         let (rect, extent) = (rect.along(rule.axis), extent.along(rule.axis));
         extent.y.has(rect.y.middle())

@@ -122,7 +122,10 @@ fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]
     if sides.iter().any(|side| side.is_values() || side.has_bare_amount()) || share_tagged_rows(sides) {
         return false;
     }
-    let is_framed = |side: &Side| side.lines.len() > 1 && frames::holds(frames, side.region);
+    let is_framed = |side: &Side| {
+        side.lines.len() > 1
+            && frames.iter().any(|&frame| frames::holds(frame, side.region) && !frames::holds(frame, region))
+    };
     let is_title = |side: &Side, other: &Side| {
         let is_larger = f64::from(side.region.size()) > OTHER_SIZE * f64::from(other.region.size());
         side.lines.len() == 1 && side.columns.len() == 1 && other.lines.len() > 1 && is_larger
