@@ -265,7 +265,8 @@ impl Growth<'_, '_> {
                 && line.cells.iter().all(|cell| self.region.is_ruled_between(above, below, cell.middle()))
         };
         let is_below_blocks = !self.has_values()
-            && self.taken.len() > 2
+            && self.lines[self.taken.clone()].iter().map(|line| line.items.len()).sum::<usize>()
+                > 2 * self.columns.len()
             && is_ruled_across(line, neighbour)
             && !self.lines[self.taken.clone()].windows(2).any(|pair| is_ruled_across(&pair[0], &pair[1]));
         if is_stray && (gap > LINE_GAP || is_ruled) || is_below_blocks && !line.has_amount() {

@@ -15,6 +15,8 @@ use crate::{
 
 /// A gap that is less than this share of another is plainly the smaller.
 const PLAINLY_NEARER: f64 = 0.8;
+/// Capital heights: two lines with no more white between them are closer than those of one column ever are.
+const STAGGERED: f64 = 0.35;
 /// Capital heights: the lines of one heading are no further apart.
 const HEADING_GAP: f64 = 1.0;
 
@@ -70,7 +72,8 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
     // A cell of two lines of figures stands half a line above and below the rest of its row.
     for index in 0..keys.len() {
         let is_staggered_with = |other: usize| {
-            keys.get(other).is_some_and(|it| it.len() > keys[index].len()) && partings[index.max(other)].gap <= 0.0
+            keys.get(other).is_some_and(|it| it.len() > keys[index].len())
+                && partings[index.max(other)].gap <= STAGGERED
         };
         if is_staggered_with(index + 1) || index > 0 && is_staggered_with(index - 1) {
             keys[index].clear();
