@@ -123,6 +123,8 @@ pub struct Word {
     /// A word's from the left, and a figure's in the order that they are painted.
     pub marks: Vec<Mark>,
     pub figures: Figures,
+    /// Whether it is known to have one, as an account's or an order's number has.
+    pub has_digit: bool,
     /// The way that its letters run, if it has any and they are known.
     pub direction: Option<Direction>,
 }
@@ -246,7 +248,7 @@ impl Item {
     /// One piece of these marks, which are in the order that they are painted.
     fn whole(kind: Kind, marks: Vec<Mark>) -> Option<Item> {
         let rect = Rect::around(marks.iter().map(|mark| mark.rect))?;
-        let word = Word { rect, marks, figures: Figures::None, direction: None };
+        let word = Word { rect, marks, figures: Figures::None, has_digit: false, direction: None };
         Some(Item { rect, baseline: rect.y.end, kind, words: vec![word] })
     }
 

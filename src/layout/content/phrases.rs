@@ -139,7 +139,13 @@ fn phrase(line: Vec<Spelt>) -> Option<Item> {
             let text: String = part.iter().map(|(_, text)| &text[..]).collect();
             let figures = if part.len() == letters.len() { whole } else { figures::by_text(&text) };
             let rect = Rect::around(marks.iter().map(|mark| mark.rect))?;
-            words.push(Word { rect, marks, figures, direction: direction(&text) });
+            words.push(Word {
+                rect,
+                marks,
+                figures,
+                has_digit: text.contains(char::is_numeric),
+                direction: direction(&text),
+            });
         }
     }
     let direction = traced.map_or_else(|| direction(&all), |(_, direction)| direction);

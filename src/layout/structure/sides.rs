@@ -253,7 +253,8 @@ impl<'a, 'region> Side<'a, 'region> {
 
     fn is_columns_of_prose(&self) -> bool {
         self.columns.iter().all(|column| column.length() >= NARROWEST_PROSE * self.region.size())
-            && !self.is_mostly(|item| item.figures() >= Figures::Number)
+            && !self
+                .is_mostly(|item| item.figures() >= Figures::Number || item.words.len() == 1 && item.words[0].has_digit)
     }
 
     /// Whether most of its lines have both words and something beside them.

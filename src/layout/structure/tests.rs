@@ -190,3 +190,13 @@ fn a_line_that_a_page_break_cuts_is_whole_on_the_first_page_only() {
     assert_eq!(mended(103.0), ["Flatbread and oil", "Pear cider"]);
     assert_eq!(mended(3.0), ["Flatbread and oil"]);
 }
+
+#[test]
+fn account_numbers_are_no_address() {
+    let typed = "
+Pay to this account
+Account number                  NUMBER156546546465
+Bank code                       SWIFT5456
+International                   IBAN464545645";
+    assert!(outline(typed).contains(&"Bank code|SWIFT5456".to_owned()), "{:?}", outline(typed));
+}
