@@ -54,13 +54,19 @@ def score(tool: Path, folder: Path, forms: list[str], document: Document) -> lis
 def _read_back(document: Document, paper: Paper) -> tuple[str, list[str]]:
     if document.code and document.code[1] not in paper.codes():
         return "misleading", ["its code does not scan"]
-    found = Findings(document)
+    together, complaints = Findings(document), Counter[str]()
     for zoom, is_sparse in PASSES:
-        found.read(paper, zoom, is_sparse)
-        judgement = judge(document, found, paper.is_ruled_between)
-        if not judgement.wrong and not judgement.unread:
-            return "right", []
-    return ("misleading", judgement.wrong) if judgement.wrong else ("unread", judgement.unread)
+        alone = Findings(document)
+        for found in (together, alone):
+            found.read(paper, zoom, is_sparse)
+            judgement = judge(document, found, paper.is_ruled_between)
+            if not judgement.wrong and not judgement.unread:
+                return "right", []
+        complaints.update(set(judgement.wrong))
+    # One reading may take a foreign word for a figure, or misplace a box.
+    wrong = [complaint for complaint, readings in complaints.items() if 2 * readings > len(PASSES)]
+    last = judge(document, together, paper.is_ruled_between)
+    return ("misleading", wrong) if wrong else ("unread", last.unread + last.wrong)
 
 
 def main() -> int:

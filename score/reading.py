@@ -49,13 +49,18 @@ class Paper:
     """One print."""
 
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self._readings: dict[tuple[str, float, bool], list[Word]] = {}
         self._dots = Image.open(path).convert("L")
         turned = _without_rules(self._dots.transpose(Image.Transpose.TRANSPOSE))
         self._letters = ImageChops.lighter(_without_rules(self._dots), turned.transpose(Image.Transpose.TRANSPOSE))
 
     def words(self, language: str, zoom: float, is_sparse: bool) -> list[Word]:
         """As read at `zoom` times their size, line by line or each by itself."""
+        if (key := (language, zoom, is_sparse)) not in self._readings:
+            self._readings[key] = self._read(*key)
+        return self._readings[key]
+
+    def _read(self, language: str, zoom: float, is_sparse: bool) -> list[Word]:
         padded = ImageOps.expand(self._letters, BORDER, 255)
         size = (round(padded.width * zoom), round(padded.height * zoom))
         with tempfile.NamedTemporaryFile(suffix=".pgm") as file:
