@@ -176,5 +176,5 @@ Description          Count      Price       Amount
 Smoked almonds          12      14.50       174.00
                              10% VAT:        17.40
 Rye loaf                40       3.40       136.00";
-    assert_eq!(lines(typed, 240)[3..6], ["Amount | 174.00", "10% VAT: | 17.40", "Description | Rye loaf"]);
+    assert_eq!(lines(typed, 240)[4..7], ["Amount | 174.00", "10% VAT: | 17.40", "Description | Rye loaf"]);
 }
