@@ -60,9 +60,8 @@ pub fn read(greys: &GrayImage, symbologies: &[Symbology]) -> Option<Reading> {
 
 /// Upright bars that may be blurred, grainy or unevenly inked.
 pub fn read_worn_bars(greys: &GrayImage) -> Option<Reading> {
-    /// Pixels that each is stretched to, so that an edge can fall within one. And the rows of the new picture.
+    /// Pixels that each is stretched to, so that an edge can fall within one.
     const FINER: u32 = 4;
-    const ROWS: u32 = 8;
     let band = greys.height() * 3 / 8..greys.height() / 2 + 1;
     let mean = |x: u32| band.clone().map(|y| u32::from(greys[(x, y)][0])).sum::<u32>() / band.len() as u32;
     let line = GrayImage::from_fn(greys.width(), 1, |x, _| [mean(x) as u8].into());
@@ -71,7 +70,7 @@ pub fn read_worn_bars(greys: &GrayImage) -> Option<Reading> {
     // Ink that has spread or starved moves every edge one way, which another threshold moves back.
     [50, 35, 65, 22].into_iter().find_map(|percent| {
         let is_ink = |x: u32| u32::from(line[(x, 0)][0]) < ink + (paper - ink) * percent / 100;
-        read(&GrayImage::from_fn(line.width(), ROWS, |x, _| [if is_ink(x) { 0 } else { WHITE }].into()), &BARS)
+        read(&GrayImage::from_fn(line.width(), 1, |x, _| [if is_ink(x) { 0 } else { WHITE }].into()), &BARS)
     })
 }
 
@@ -79,9 +78,13 @@ pub fn read_worn_bars(greys: &GrayImage) -> Option<Reading> {
 pub fn read_each<'a>(greys: &GrayImage, symbologies: &'a [Symbology]) -> impl Iterator<Item = Reading> + use<'a> {
     /// Pixels of white: enough for the quiet zone of a code at any size that it is read at.
     const MARGIN: u32 = 64;
-    let (width, height) = (greys.width() + 2 * MARGIN, greys.height() + 2 * MARGIN);
+    // A scanner reads bars along one line, and to try more would only take time.
+    let is_line = symbologies.iter().all(|symbology| BARS.contains(symbology));
+    let (height, top) =
+        if is_line { (1, -i64::from(greys.height() / 2)) } else { (greys.height() + 2 * MARGIN, MARGIN.into()) };
+    let width = greys.width() + 2 * MARGIN;
     let mut padded = GrayImage::from_pixel(width, height, [WHITE].into());
-    imageops::replace(&mut padded, greys, MARGIN.into(), MARGIN.into());
+    imageops::replace(&mut padded, greys, MARGIN.into(), top);
     let source = Luma8LuminanceSource::new(padded.into_raw(), width, height).ok();
     let mut bitmap = source.map(|source| BinaryBitmap::new(HybridBinarizer::new(source)));
     let mut read = move |symbology: Symbology| {
