@@ -63,9 +63,10 @@ pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
     // Only figures can be taken for each other's. Labels with their values need no more than to stay together.
     let is_figures = |column: usize| grid.table.columns[column].figures >= Figures::Number;
     let is_labelled = |tier: &Vec<usize>| matches!(tier[..], [one, other] if is_figures(one) != is_figures(other));
-    let is_plain = grid.rows.len() == 1
+    let is_plain = matches!(&grid.table.rows[..], [only] if only.cells.iter().filter(|cell| cell.lines.len() > 1).count() < 2)
         || needs.len() == 2
-        || tiers.iter().all(|tier| is_labelled(tier) || !tier.iter().any(|&column| is_figures(column)))
+        || grid.rows.len() > 1
+            && tiers.iter().all(|tier| is_labelled(tier) || !tier.iter().any(|&column| is_figures(column)))
             && grid.table.columns.iter().filter(|it| it.figures == Figures::Perhaps).count() < 3;
     pile.galley.did(if is_plain { Step::Wrapped } else { Step::Folded })
 }
