@@ -112,7 +112,9 @@ pub fn need(layout: &Layout, scene: &Scene, content: &Content) -> Option<Need> {
         return None;
     }
     let roll = suited(layout, content, margins(layout, scene), Some(own));
-    Some(Need { size: roll.scales.base / own, least: roll.scales.floor(roll.scales.capital) / own })
+    // In whole percent, so that pages whose letters measure a hair apart print alike.
+    let size = (roll.scales.base / own * 100.0 + f64::from(f32::EPSILON)).floor() / 100.0;
+    Some(Need { size, least: roll.scales.floor(roll.scales.capital) / own })
 }
 
 fn roll(layout: &Layout, content: &Content, own: Option<f64>, base: f64) -> Roll {
