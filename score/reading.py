@@ -1,5 +1,6 @@
 """Paper goes in, and what Tesseract and ZBar find on it comes out. The product uses neither."""
 
+import hashlib
 import os
 import re
 import subprocess
@@ -46,9 +47,10 @@ class Word:
 
 
 class Paper:
-    """One print."""
+    """One print. What Tesseract makes of it is kept beside it, so that a later run reads only what has changed."""
 
     def __init__(self, path: Path) -> None:
+        self._kept = path.parent / "readings"
         self._readings: dict[tuple[str, float, bool], list[Word]] = {}
         self._dots = Image.open(path).convert("L")
         turned = _without_rules(self._dots.transpose(Image.Transpose.TRANSPOSE))
@@ -63,18 +65,33 @@ class Paper:
     def _read(self, language: str, zoom: float, is_sparse: bool) -> list[Word]:
         padded = ImageOps.expand(self._letters, BORDER, 255)
         size = (round(padded.width * zoom), round(padded.height * zoom))
-        with tempfile.NamedTemporaryFile(suffix=".pgm") as file:
-            padded.resize(size, Image.Resampling.BICUBIC).filter(ImageFilter.GaussianBlur(zoom / 3)).save(file.name)
-            mode = ["--psm", "11" if is_sparse else "6", "-c", "tessedit_do_invert=0"]
-            command = ["tesseract", file.name, "-", "-l", language, "--dpi", str(round(203 * zoom)), *mode, "tsv"]
-            environment = os.environ | {"OMP_THREAD_LIMIT": "1"}
-            table = subprocess.run(command, check=True, capture_output=True, text=True, env=environment).stdout
+        picture = padded.resize(size, Image.Resampling.BICUBIC).filter(ImageFilter.GaussianBlur(zoom / 3))
+        mode = ["--psm", "11" if is_sparse else "6", "-c", "tessedit_do_invert=0"]
+        table = self._tesseract(picture, ["-l", language, "--dpi", str(round(203 * zoom)), *mode])
         words = []
         for row in (line.split("\t") for line in table.splitlines()[1:]):
             if len(row) == 12 and row[11].strip():
                 left, top, width, height = (int(number) / zoom for number in row[6:10])
                 words.append(Word(row[11], left - BORDER, top - BORDER, left + width - BORDER, top + height - BORDER))
         return words
+
+    def _tesseract(self, picture: Image.Image, options: list[str]) -> str:
+        kept = self._kept / hashlib.sha256(repr((picture.size, options)).encode() + picture.tobytes()).hexdigest()
+        if kept.exists():
+            return kept.read_text()
+        with tempfile.NamedTemporaryFile(suffix=".pgm") as file:
+            picture.save(file.name)
+            command, environment = (
+                ["tesseract", file.name, "-", *options, "tsv"],
+                os.environ | {"OMP_THREAD_LIMIT": "1"},
+            )
+            table = subprocess.run(command, check=True, capture_output=True, text=True, env=environment).stdout
+        self._kept.mkdir(exist_ok=True)
+        # Two processes may read the same picture, and a run may be stopped at any moment.
+        draft = kept.with_suffix(f".{os.getpid()}")
+        draft.write_text(table)
+        draft.replace(kept)
+        return table
 
     def codes(self) -> list[str]:
         """What each code says. The paper has a white margin that the head does not reach."""
