@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from . import producers
-from .finding import PASSES, Findings
+from .finding import WAYS, Findings
 from .judge import judge
 from .reading import Paper
 from .truth import Document, generate
@@ -46,27 +46,29 @@ def score(tool: Path, folder: Path, forms: list[str], document: Document) -> lis
             paper = folder / "paper" / f"{document.name}-{form}-{width[:2]}.png".lower()
             command = [str(tool), "preview", "--model", model, "-o", str(paper), str(files[form])]
             warnings = subprocess.run(command, check=True, capture_output=True, text=True).stderr.splitlines()
-            verdict, reasons = ("warned", warnings) if warnings else _read_back(document, Paper(paper))
+            verdict, reasons = ("warned", warnings) if warnings else read_back(document, Paper(paper))
             results.append(Result(document, form, width, verdict, reasons))
     return results
 
 
-def _read_back(document: Document, paper: Paper) -> tuple[str, list[str]]:
+def read_back(document: Document, paper: Paper) -> tuple[str, list[str]]:
+    """The verdict on a paper that came with no warning, and the reasons for it."""
     if document.code and document.code[1] not in paper.codes():
         return "misleading", ["its code does not scan"]
-    together, complaints = Findings(document), Counter[str]()
-    for zoom, is_sparse in PASSES:
-        alone = Findings(document)
-        for found in (together, alone):
-            found.read(paper, zoom, is_sparse)
+    complaints = Counter[str]()
+    # A word that is misread stays so. If anything seems wrong, each way in turn has the first look at the paper.
+    for first in range(len(WAYS)):
+        found = Findings(document)
+        for way in WAYS[first:] + WAYS[:first]:
+            found.read(paper, way)
             judgement = judge(document, found, paper.is_ruled_between)
-            if not judgement.wrong and not judgement.unread:
-                return "right", []
+            if not judgement.unread:
+                break
+        if not judgement.wrong:
+            return "unread" if judgement.unread else "right", judgement.unread
         complaints.update(set(judgement.wrong))
-    # One reading may take a foreign word for a figure, or misplace a box.
-    wrong = [complaint for complaint, readings in complaints.items() if 2 * readings > len(PASSES)]
-    last = judge(document, together, paper.is_ruled_between)
-    return ("misleading", wrong) if wrong else ("unread", last.unread + last.wrong)
+    wrong = [complaint for complaint, readings in complaints.items() if 2 * readings > len(WAYS)]
+    return ("misleading", wrong) if wrong else ("unread", judgement.unread + judgement.wrong)
 
 
 def main() -> int:

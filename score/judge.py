@@ -27,7 +27,7 @@ class Judgement:
 
 def judge(document: Document, found: Findings, is_ruled_between: Callable[[Word, Word], bool]) -> Judgement:
     """All but the code."""
-    judgement = Judgement(unread=found.missing_figures())
+    judgement = Judgement(unread=found.missing())
     heights = sorted(word.height for word in found.figures.values())
     if heights and heights[len(heights) // 2] < SMALLEST:
         judgement.wrong.append("its figures are too small to read")

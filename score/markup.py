@@ -2,8 +2,18 @@
 
 import base64
 from html import escape
+from math import ceil
 
-from .truth import Document
+from .drawing import POINTS_PER_MILLIMETRE
+from .truth import A5, Document
+from .vocabulary import LATIN
+
+#: Millimetres round a page that has a table.
+TABLE_MARGIN = 14
+#: Ems: the widest that a heading's letters or a figure's digits are on average.
+PITCH = 0.6
+#: Points: a cell's padding and rules, and a little to spare.
+CELL_EDGES = 13
 
 
 def page(document: Document, code: bytes | None) -> str:
@@ -25,7 +35,7 @@ def page(document: Document, code: bytes | None) -> str:
     font = f"font-family:'{style.font}';font-size:{style.size}pt"
     return (
         f'<!doctype html><html dir="{"rtl" if script.is_right_to_left else "ltr"}"><meta charset="utf-8"><style>'
-        f"@page{{size:{width}mm {height}mm;margin:{14 if document.rows else 5}mm}}"
+        f"@page{{size:{width}mm {height}mm;margin:{TABLE_MARGIN if document.rows else 5}mm}}"
         f"body,td,th,p{{{font}}}*{{print-color-adjust:exact}}</style>"
         f'<body><p style="font-size:18pt"><b>{escape(script.shop)}</b></p>{body}<p>{picture}</p></body></html>'
     )
@@ -62,10 +72,30 @@ def _table(document: Document) -> str:
 
     heading_side = {"start": start, "end": end}.get(style.headings, "center")
     shade = 'bgcolor="#dde3ea"' if style.rules == "shaded" else ""
-    rows = ["".join(cell(labels[role], side(role, heading_side), "th", shade) for role in document.columns)]
+    rows = [
+        "".join(
+            cell(labels[role], side(role, heading_side), "th", f"nowrap {shade} {width}")
+            for role, width in zip(document.columns, _widths(document), strict=True)
+        )
+    ]
     for row in [*document.rows, *[("",) * len(document.columns)] * style.empty_rows]:
         rows.append("".join(cell(text, side(role, end)) for role, text in zip(document.columns, row, strict=True)))
     span = f'colspan="{len(document.columns) - 1}"'
     rows.extend(cell(labels[role], end, more=span) + cell(figure, end) for role, figure in document.totals)
     lines = "".join(f"<tr>{row}</tr>" for row in rows)
     return f'<table width="100%" cellspacing="0" style="border-collapse:collapse">{lines}</table>'
+
+
+def _widths(document: Document) -> list[str]:
+    """An attribute for each column. In a typewriter's font or a tight grid, LibreOffice's own widths break figures."""
+    style = document.style
+    is_tight = style.font == "Liberation Mono" or (style.paper == A5 and style.rules == "grid")
+    if document.producer != "LibreOffice" or document.script is not LATIN or not is_tight:
+        return [""] * len(document.columns)
+    room = (style.paper[0] - 2 * TABLE_MARGIN) * POINTS_PER_MILLIMETRE
+    shares = {}
+    for role, *cells in zip(document.columns, *document.rows, strict=True):
+        totals = [figure for _, figure in document.totals if role == "amount"]
+        longest = max(map(len, [document.script.labels[role], *cells, *totals]))
+        shares[role] = 0 if role == "item" else ceil(100 * (longest * PITCH * style.size + CELL_EDGES) / room)
+    return [f'width="{share or 100 - sum(shares.values())}%"' for share in shares.values()]

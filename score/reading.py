@@ -8,13 +8,34 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from PIL import Image, ImageChops, ImageFilter, ImageOps
+from PIL import Image, ImageFilter, ImageOps
 
-#: Dots: no letter has a stroke so long. Tesseract takes a rule that touches a figure for part of it.
-SHORTEST_RULE = 40
-#: Dots: the white that is put round the paper, and the most that a word has in it.
-BORDER = 16
-WIDEST_BLANK = 12
+from .cutting import Box, Ink
+
+#: Dots: the white that is put round the paper for its codes.
+BORDER = 32
+#: Dots: ink of any other height is a speck, a code or the shop's name.
+HEIGHTS = range(6, 56)
+#: Heights: a longer stretch is prose, which is slow to read. Only in Latin are addresses and names looked for in it.
+LONGEST_CELL = 8
+#: Tesseract reads best with figures about 30 pixels tall, which is so many times their dots.
+ZOOM = 2
+
+
+@dataclass(frozen=True)
+class Way:
+    """One way to cut a paper up and show its parts to Tesseract."""
+
+    #: Heights of a line: the narrowest blank that parts two stretches.
+    blank: float
+    #: Heights of a stretch: the white round it.
+    margin: float
+    #: Dots: the radius of the blur that takes the steps off its letters.
+    blur: float
+    #: Tesseract's page segmentation mode: 7 finds a line's baseline first, and 13 takes the picture as it is.
+    mode: int
+    #: How many times wider it is made.
+    widening: float = 1
 
 
 @dataclass(frozen=True)
@@ -51,40 +72,65 @@ class Paper:
 
     def __init__(self, path: Path) -> None:
         self._kept = path.parent / "readings"
-        self._readings: dict[tuple[str, float, bool], list[Word]] = {}
-        self._dots = Image.open(path).convert("L")
-        turned = _without_rules(self._dots.transpose(Image.Transpose.TRANSPOSE))
-        self._letters = ImageChops.lighter(_without_rules(self._dots), turned.transpose(Image.Transpose.TRANSPOSE))
+        self._dots = Image.open(path).convert("L").point(lambda grey: 255 * (grey > 127))
+        self._ink = Ink(self._dots)
 
-    def words(self, language: str, zoom: float, is_sparse: bool) -> list[Word]:
-        """As read at `zoom` times their size, line by line or each by itself."""
-        if (key := (language, zoom, is_sparse)) not in self._readings:
-            self._readings[key] = self._read(*key)
-        return self._readings[key]
+    def stretches(self, way: Way, is_latin: bool) -> list[Box]:
+        """All that may be a figure, a label or a name."""
+        return [
+            (left, top, right, bottom)
+            for left, top, right, bottom in self._ink.stretches((0, 0, *self._dots.size), way.blank)
+            if bottom - top in HEIGHTS and (is_latin or right - left < LONGEST_CELL * (bottom - top))
+        ]
 
-    def _read(self, language: str, zoom: float, is_sparse: bool) -> list[Word]:
-        padded = ImageOps.expand(self._letters, BORDER, 255)
-        size = (round(padded.width * zoom), round(padded.height * zoom))
-        picture = padded.resize(size, Image.Resampling.BICUBIC).filter(ImageFilter.GaussianBlur(zoom / 3))
-        mode = ["--psm", "11" if is_sparse else "6", "-c", "tessedit_do_invert=0"]
-        table = self._tesseract(picture, ["-l", language, "--dpi", str(round(203 * zoom)), *mode])
-        words = []
-        for row in (line.split("\t") for line in table.splitlines()[1:]):
+    def words(self, boxes: list[Box], language: str, alphabet: str, way: Way) -> list[Word]:
+        """The surest first, each in the box of its ink. Only the letters of `alphabet` are read, if it has any."""
+        read = []
+        for box, texts in zip(boxes, self._read(boxes, language, alphabet, way), strict=True):
+            sureness, line = min(texts, default=(0, ""))[0], " ".join(text for _, text in texts)
+            # Tesseract sees a blank by a typewriter's point, and between the letters of a script that has none.
+            words = re.sub(r"(?<=\d) ?([.,]) ?(?=\d)", r"\1", line).split()
+            if not re.search(r"\d", line) or language != "eng":
+                read.append((sureness, Word("".join(words), *box)))
+            if language == "eng" and words and len(parts := self._ink.words(box, len(words))) == len(words):
+                read += [(sureness, Word(text, *part)) for text, part in zip(words, parts, strict=True)]
+        return [word for _, word in sorted(read, key=lambda it: -it[0])]
+
+    def _read(self, boxes: list[Box], language: str, alphabet: str, way: Way) -> list[list[tuple[float, str]]]:
+        """The words in each box, and how sure each is. All are pages of one run, as Tesseract is slow to start."""
+        if not boxes:
+            return []
+        pages = []
+        for box in boxes:
+            page = ImageOps.expand(
+                ImageOps.invert(self._ink.letters.crop(box)), round(way.margin * (box[3] - box[1])), 255
+            )
+            page = page.resize((round(ZOOM * way.widening * page.width), ZOOM * page.height), Image.Resampling.BICUBIC)
+            pages.append(page.filter(ImageFilter.GaussianBlur(ZOOM * way.blur)))
+        options = ["-l", language, "--psm", str(way.mode), "--dpi", str(203 * ZOOM)]
+        settings = f"tessedit_create_tsv 1\ntessedit_do_invert 0\ntessedit_char_whitelist {alphabet}\n"
+        texts: list[list[tuple[float, str]]] = [[] for _ in boxes]
+        for row in (line.split("\t") for line in self._tesseract(pages, options, settings).splitlines()[1:]):
             if len(row) == 12 and row[11].strip():
-                left, top, width, height = (int(number) / zoom for number in row[6:10])
-                words.append(Word(row[11], left - BORDER, top - BORDER, left + width - BORDER, top + height - BORDER))
-        return words
+                texts[int(row[1]) - 1].append((float(row[10]), row[11]))
+        return texts
 
-    def _tesseract(self, picture: Image.Image, options: list[str]) -> str:
-        kept = self._kept / hashlib.sha256(repr((picture.size, options)).encode() + picture.tobytes()).hexdigest()
+    def _tesseract(self, pages: list[Image.Image], options: list[str], settings: str) -> str:
+        asked = repr(([page.size for page in pages], options, settings)).encode() + b"".join(
+            page.tobytes() for page in pages
+        )
+        kept = self._kept / hashlib.sha256(asked).hexdigest()
         if kept.exists():
             return kept.read_text()
-        with tempfile.NamedTemporaryFile(suffix=".pgm") as file:
-            picture.save(file.name)
-            command, environment = (
-                ["tesseract", file.name, "-", *options, "tsv"],
-                os.environ | {"OMP_THREAD_LIMIT": "1"},
-            )
+        with tempfile.TemporaryDirectory() as folder:
+            names = [f"{folder}/{number}.pgm" for number in range(len(pages))]
+            for page, name in zip(pages, names, strict=True):
+                page.save(name)
+            Path(folder, "pages").write_text("\n".join(names))
+            # On the command line a setting is cut off at 255 bytes.
+            Path(folder, "settings").write_text(settings, "utf-8")
+            command = ["tesseract", f"{folder}/pages", "-", *options, f"{folder}/settings"]
+            environment = os.environ | {"OMP_THREAD_LIMIT": "1"}
             table = subprocess.run(command, check=True, capture_output=True, text=True, env=environment).stdout
         self._kept.mkdir(exist_ok=True)
         # Two processes may read the same picture, and a run may be stopped at any moment.
@@ -96,18 +142,12 @@ class Paper:
     def codes(self) -> list[str]:
         """What each code says. The paper has a white margin that the head does not reach."""
         with tempfile.NamedTemporaryFile(suffix=".png") as file:
-            padded = ImageOps.expand(self._dots, 2 * BORDER, 255)
+            padded = ImageOps.expand(self._dots, BORDER, 255)
             padded.resize((2 * padded.width, 2 * padded.height), Image.Resampling.NEAREST).save(file.name)
             found = subprocess.run(
                 ["zbarimg", "--quiet", "--raw", "--nodbus", file.name], check=False, capture_output=True
             )
         return found.stdout.decode(errors="replace").split()
-
-    def is_one_stretch(self, word: Word) -> bool:
-        """Whether a box has ink all along. Tesseract may box a word of another script with its neighbour."""
-        box = (max(int(word.left), 0), max(int(word.top), 0), max(int(word.right), 1), max(int(word.bottom), 1))
-        columns = ImageOps.invert(self._letters.crop(box)).getprojection()[0]
-        return b"\0" * WIDEST_BLANK not in bytes(columns)
 
     def is_ruled_between(self, left: Word, right: Word) -> bool:
         """Whether a line runs down between two words."""
@@ -115,10 +155,3 @@ class Paper:
         rows = range(max(int(short.top) - 2, 0), min(int(short.bottom) + 3, self._dots.height))
         columns = range(max(int(left.right) - 8, 0), min(int(right.left) + 8, self._dots.width))
         return any(all(self._dots.getpixel((x, y)) == 0 for y in rows) for x in columns)
-
-
-def _without_rules(dots: Image.Image) -> Image.Image:
-    """With each long run of black in a row made white."""
-    pixels, run = dots.tobytes(), re.compile(b"\\0{%d,}" % SHORTEST_RULE)
-    rows = (pixels[start : start + dots.width] for start in range(0, len(pixels), dots.width))
-    return Image.frombytes("L", dots.size, b"".join(run.sub(lambda it: b"\xff" * len(it[0]), row) for row in rows))

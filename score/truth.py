@@ -1,7 +1,7 @@
 """A seed goes in, and a document comes out: what it says, and how it is to look."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .vocabulary import ARABIC, CHINESE, LATIN, THAI, Script
 
@@ -21,6 +21,8 @@ SOURCES = (
 )
 #: Width and height in millimetres.
 A4, A5, TICKET, LABEL = (210, 297), (148, 210), (180, 80), (102, 152)
+#: Points: in any larger, five columns do not fit across A5, and LibreOffice breaks their words.
+LARGEST_TYPEWRITER = 10
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,8 @@ def generate(seed: int) -> Document:
         is_centred=chance.random() < 0.4,
         empty_rows=chance.choice((0, 0, 6)) if rules == "grid" else 0,
     )
+    if producer == "LibreOffice" and style.paper == A5 and style.font == "Liberation Mono":
+        style = replace(style, size=min(style.size, LARGEST_TYPEWRITER))
     optional = {"invoice": ("code", "rebate", "tax"), "order": ("code",)}.get(kind, ())
     wanted = {"item", "count", "amount", *(role for role in optional if chance.random() < 0.45)}
     wanted |= {"price"} if kind == "invoice" or chance.random() < 0.5 else set()
