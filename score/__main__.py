@@ -64,7 +64,7 @@ def read_back(document: Document, paper: Paper) -> tuple[str, list[str]]:
             judgement = judge(document, found, paper.is_ruled_between)
             if not judgement.unread:
                 break
-        if not judgement.wrong:
+        if not judgement.wrong and not (judgement.unread and complaints):
             return "unread" if judgement.unread else "right", judgement.unread
         complaints.update(set(judgement.wrong))
     wrong = [complaint for complaint, readings in complaints.items() if 2 * readings > len(WAYS)]

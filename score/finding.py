@@ -11,7 +11,8 @@ from itertools import chain
 from .reading import Paper, Way, Word
 from .truth import Document
 
-#: How the paper is read, in turn, until it is found right.
+#: How the paper is read, in turn, until all has been found. The first is enough for three papers in four.
+#: The rest differ in where they cut and in what Tesseract sees, so that they do not share its mistakes.
 WAYS = (
     Way(blank=0.7, margin=0.3, blur=0.5, mode=7),
     Way(blank=0.45, margin=0.25, blur=0.33, mode=13),

@@ -12,8 +12,8 @@ from .truth import Document
 SMALLEST = 11
 #: Two figures that are nearer than this many of their heights read as one.
 LEAST_GAP = 0.7
-#: A label is no more than so many of its figure's heights above it.
-FURTHEST_ABOVE = 3.5
+#: A label is no more than so many of its figure's heights above it. Lines of Noto Sans Arabic are 3.6 apart.
+FURTHEST_ABOVE = 3.8
 
 
 @dataclass
@@ -99,10 +99,9 @@ def _labels(document: Document, found: Findings, judgement: Judgement) -> None:
     for role, text in pairs:
         if not (figure := found.figures.get(text)):
             continue
-        near = {
-            other: [it for it in copies if figure.middle - it.middle < FURTHEST_ABOVE * figure.height]
-            for other, copies in labels.items()
-        }
+        over = [it.middle for it in found.figures.values() if it.middle < figure.top and it.overlap(figure) > 0]
+        highest = max([figure.middle - FURTHEST_ABOVE * figure.height, *over])
+        near = {other: [it for it in copies if it.middle > highest] for other, copies in labels.items()}
         beside = [other for other, copies in labels.items() if any(copy.is_level_with(figure) for copy in copies)]
         if role in beside or (not beside and _nearest_above(figure, near) == role):
             continue

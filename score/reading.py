@@ -18,6 +18,8 @@ BORDER = 32
 HEIGHTS = range(6, 56)
 #: Heights: a longer stretch is prose, which is slow to read. Only in Latin are addresses and names looked for in it.
 LONGEST_CELL = 8
+#: Heights: figures with no blank so wide between them are one, though Tesseract may see a blank in place of a point.
+SPACE = 0.35
 #: Tesseract reads best with figures about 30 pixels tall, which is so many times their dots.
 ZOOM = 2
 
@@ -90,10 +92,10 @@ class Paper:
             sureness, line = min(texts, default=(0, ""))[0], " ".join(text for _, text in texts)
             # Tesseract sees a blank by a typewriter's point, and between the letters of a script that has none.
             words = re.sub(r"(?<=\d) ?([.,]) ?(?=\d)", r"\1", line).split()
-            if not re.search(r"\d", line) or language != "eng":
-                read.append((sureness, Word("".join(words), *box)))
             if language == "eng" and words and len(parts := self._ink.words(box, len(words))) == len(words):
                 read += [(sureness, Word(text, *part)) for text, part in zip(words, parts, strict=True)]
+            if language != "eng" or not re.search(r"\d", line) or self._ink.stretches(box, SPACE) == [box]:
+                read.append((sureness, Word("".join(words), *box)))
         return [word for _, word in sorted(read, key=lambda it: -it[0])]
 
     def _read(self, boxes: list[Box], language: str, alphabet: str, way: Way) -> list[list[tuple[float, str]]]:

@@ -79,6 +79,14 @@ class Judging(unittest.TestCase):
     def test_a_lost_figure_is_not_right(self):
         self.assertEqual(verdict(HEAD, ONE, "Teapot             35", TOTAL), "unread")
 
+    def test_a_label_is_not_that_of_a_figure_beyond_another(self):
+        document = replace(DOCUMENT, columns=(), rows=(), totals=(), fields=(("seat", "288"), ("gate", "838")))
+        for left, wrong in [(200, []), (0, ["288 is not by its label, seat"])]:
+            found = Findings(document)
+            found.add([Word("Seat", 0, 0, 40, 16), Word("288", 0, 54, 30, 70)])
+            found.add([Word("Gate", 100, 28, 140, 44), Word("838", left, 28, left + 30, 44)])
+            self.assertEqual(judge(document, found, lambda *_: False).wrong, wrong)
+
     def test_a_lost_name_is_not_right(self):
         self.assertEqual(verdict(HEAD, ONE, TWO[6:].rjust(30), TOTAL), "unread")
 
