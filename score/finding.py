@@ -19,6 +19,8 @@ WAYS = (
     Way(blank=0.8, margin=0.2, blur=0.55, mode=13, widening=0.85),
     Way(blank=0.55, margin=0.1, blur=0.25, mode=13, widening=1.1),
     Way(blank=0.3, margin=0.4, blur=0.25, mode=7, widening=0.8),
+    Way(blank=0.75, margin=0.35, blur=0.4, mode=13, widening=1.45),
+    Way(blank=0.65, margin=0.6, blur=0.7, mode=7, widening=1.2),
 )
 #: The least likeness of a label to what was read, from 0 to 1.
 LIKENESS = 0.74

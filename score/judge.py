@@ -70,12 +70,12 @@ def _rows(document: Document, found: Findings, judgement: Judgement) -> None:
 
 def _headings(document: Document, found: Findings, judgement: Judgement) -> None:
     headings = {role: found.words.get(document.script.labels[role], []) for role in document.columns if role != "item"}
-    for row in document.rows:
-        figures = [
-            (role, found.figures[text])
-            for role, text in zip(document.columns, row, strict=True)
-            if text in found.figures
-        ]
+    rows = [
+        [(role, found.figures[text]) for role, text in zip(document.columns, row, strict=True) if text in found.figures]
+        for row in document.rows
+    ]
+    full = [row for row in rows if len(row) == len(headings) and all(it.is_level_with(row[0][1]) for _, it in row)]
+    for figures in rows:
         for role, figure in figures:
             beside = [other for other, copies in headings.items() if any(copy.is_level_with(figure) for copy in copies)]
             is_in_a_grid = any(other is not figure and other.is_level_with(figure) for _, other in figures)
@@ -85,6 +85,10 @@ def _headings(document: Document, found: Findings, judgement: Judgement) -> None
             is_full = is_in_a_grid and all(headings.values()) and len(figures) == len(headings)
             if is_full and not under:
                 under = order[sum(other.left < figure.left for _, other in figures)]
+            elif is_in_a_grid and all(headings.values()) and not under:
+                # A row with an empty cell has no such order, but lines up with the full rows, which are judged too.
+                columns = {other for row in full for other, it in row if it.overlap(figure) > 0}
+                under = columns.pop() if len(columns) == 1 else None
             if role in beside or under == role:
                 continue
             if (beside or under) and headings[role]:

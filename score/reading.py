@@ -20,6 +20,8 @@ HEIGHTS = range(6, 56)
 LONGEST_CELL = 8
 #: Heights: figures with no blank so wide between them are one, though Tesseract may see a blank in place of a point.
 SPACE = 0.35
+#: No document has these signs, and Tesseract takes a 5, an 8 or a 9 for them.
+ABSENT = "$§"
 #: Tesseract reads best with figures about 30 pixels tall, which is so many times their dots.
 ZOOM = 2
 
@@ -110,7 +112,8 @@ class Paper:
             page = page.resize((round(ZOOM * way.widening * page.width), ZOOM * page.height), Image.Resampling.BICUBIC)
             pages.append(page.filter(ImageFilter.GaussianBlur(ZOOM * way.blur)))
         options = ["-l", language, "--psm", str(way.mode), "--dpi", str(203 * ZOOM)]
-        settings = f"tessedit_create_tsv 1\ntessedit_do_invert 0\ntessedit_char_whitelist {alphabet}\n"
+        settings = "tessedit_create_tsv 1\ntessedit_do_invert 0\n"
+        settings += f"tessedit_char_whitelist {alphabet}\n" if alphabet else f"tessedit_char_blacklist {ABSENT}\n"
         texts: list[list[tuple[float, str]]] = [[] for _ in boxes]
         for row in (line.split("\t") for line in self._tesseract(pages, options, settings).splitlines()[1:]):
             if len(row) == 12 and row[11].strip():

@@ -87,6 +87,18 @@ class Judging(unittest.TestCase):
             found.add([Word("Gate", 100, 28, 140, 44), Word("838", left, 28, left + 30, 44)])
             self.assertEqual(judge(document, found, lambda *_: False).wrong, wrong)
 
+    def test_a_row_with_an_empty_cell_is_held_to_the_columns_of_a_full_one(self):
+        rows = (("Walnut", "12", "1.50", "174.00"), ("Teapot", "35", "", "68.25"))
+        document = replace(DOCUMENT, columns=("item", "count", "rebate", "amount"), rows=rows)
+        head = "Description  Quantity     Rebate       Amount"
+        full = "Walnut                12         1.50          174.00"
+        for line, expected in [
+            ("Teapot                35                        68.25", "right"),
+            ("Teapot                35        68.25", "misleading"),
+            ("Teapot                             35           68.25", "misleading"),
+        ]:
+            self.assertEqual(verdict(head, full, line, TOTAL, document=document), expected, line)
+
     def test_a_lost_name_is_not_right(self):
         self.assertEqual(verdict(HEAD, ONE, TWO[6:].rjust(30), TOTAL), "unread")
 
