@@ -26,11 +26,13 @@ pub fn by_text(text: &str) -> Figures {
     let Some(first) = text.find(char::is_numeric) else { return Figures::None };
     let count = |text: &str, is_counted: fn(char) -> bool| text.chars().filter(|&letter| is_counted(letter)).count();
     let (before, rest) = text.split_at(first);
+    let words = text.split(' ').filter(|word| count(word, char::is_alphabetic) > 1 && !word.contains(char::is_numeric));
+    let words = words.count();
     if count(before, char::is_alphabetic) > LONGEST_UNIT || before.contains(COLONS) || text.ends_with(COLONS) {
         Figures::None
     } else if rest.split(char::is_alphabetic).next().is_some_and(is_amount) {
         Figures::Amount
-    } else if count(text, char::is_alphabetic) <= count(text, char::is_numeric) + LONGEST_UNIT {
+    } else if words < 2 && count(text, char::is_alphabetic) <= count(text, char::is_numeric) + LONGEST_UNIT {
         Figures::Number
     } else {
         Figures::None
@@ -100,7 +102,16 @@ mod tests {
         for number in ["8", "20%", "3 pcs", "2026-03-14", "¥1200", "14 Mar 2026"] {
             assert!(by_text(number) == Figures::Number, "{number}");
         }
-        for words in ["TOTAL", "Rye loaf 800", "No: 4471", "12 Chandlers Passage", "Paid 24.00", "10% VAT:"] {
+        for words in [
+            "TOTAL",
+            "Rye loaf 800",
+            "No: 4471",
+            "12 Chandlers Passage",
+            "Paid 24.00",
+            "10% VAT:",
+            "Tax 15% on 112.90",
+            "123 Mill St,",
+        ] {
             assert!(by_text(words) == Figures::None, "{words}");
         }
     }
