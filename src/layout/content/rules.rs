@@ -17,6 +17,8 @@ const SHORTEST_DOWN: f64 = 2.2;
 /// The side of a table's cell is no taller than its row, but it ends at a rule.
 const SHORTEST_SIDE: f64 = 1.1;
 const THICKEST: f64 = 0.45;
+/// Rules that are no further to the side of each other are in line.
+const IN_LINE: f64 = 1.0 / 12.0;
 /// A solid bar this thick is still only a divider.
 const THICKEST_BAR: f64 = 3.0;
 /// Length over thickness. The stem of a light headline letter has less.
@@ -52,6 +54,8 @@ pub fn take(scene: &Scene, artwork: &mut Vec<usize>, capital: f64, grid: Grid) -
             _ if item.apart == Ink::White => Vec::new(),
             Form::Rule(rule) => one(rule.axis, rule.dashes),
             Form::Fill(Area::Box(_)) if is_line(THICKEST_BAR) => one(axis, None),
+            // A word processor draws a cell's border in parts, some of them very short.
+            Form::Fill(Area::Box(_)) if f64::from(thickness) <= 2.0 * IN_LINE * capital => one(axis, None),
             Form::Picture(picture) if is_line(THICKEST) && picture.tones != Tones::Photo => one(axis, None),
             Form::Fill(Area::Path(path, _)) => {
                 let sides = frame(path, capital, grid).into_iter();
@@ -63,7 +67,7 @@ pub fn take(scene: &Scene, artwork: &mut Vec<usize>, capital: f64, grid: Grid) -
         found.extend(rules);
         !is_rule
     });
-    let found = join(found, (capital / 12.0) as i32);
+    let found = join(found, capital);
 
     let is_long = |rule: &Rule, capitals: f64| f64::from(rule.rect.along(rule.axis).width()) >= capitals * capital;
     let long_across =
@@ -83,7 +87,8 @@ pub fn take(scene: &Scene, artwork: &mut Vec<usize>, capital: f64, grid: Grid) -
 }
 
 /// Makes one rule of those that go on from each other, as the borders of a row of cells do.
-fn join(mut found: Vec<Found>, slack: i32) -> Vec<Found> {
+fn join(mut found: Vec<Found>, capital: f64) -> Vec<Found> {
+    let slack = (IN_LINE * capital) as i32;
     let key = |it: &Found| (it.rule.axis == Axis::Down, it.rule.rect.along(it.rule.axis).y.middle());
     found.sort_by_key(key);
     let mut lines: Vec<Vec<Found>> = Vec::new();
