@@ -178,3 +178,9 @@ Smoked almonds          12      14.50       174.00
 Rye loaf                40       3.40       136.00";
     assert_eq!(lines(typed, 240)[4..7], ["Amount | 174.00", "10% VAT: | 17.40", "Description | Rye loaf"]);
 }
+
+#[test]
+fn a_labelled_line_does_not_run_on_into_the_next_label() {
+    let typed = "Name of the customer: Northern Lantern Theatre\nAccount: 4471";
+    assert_eq!(lines(typed, 400).last().unwrap(), "Account: 4471");
+}

@@ -8,7 +8,7 @@ use super::{
 use crate::figures::Figures;
 use crate::layout::account::Step;
 use crate::layout::{
-    content::Item,
+    content::{Colon, Item},
     structure::{Align, OTHER_SIZE},
 };
 use crate::printer::BAND;
@@ -183,6 +183,7 @@ fn runs_on(row: &Line, next: &Line, extent: Span, direction: Direction) -> bool 
         && end.figures != Figures::Amount
         && !are_numbers
         && !item.is_label()
+        && (text.colon == Colon::None || next_text.colon == Colon::None)
         && text.size.max(next_text.size) <= OTHER_SIZE * text.size.min(next_text.size)
         && row.rect.width() + text.size as i32 + start.rect.width() >= extent.length()
 }
