@@ -21,8 +21,8 @@ use crate::{
 
 /// Capital heights: the white between two fields, and on each side of the rule between two records.
 const BETWEEN_FIELDS: f64 = 0.4;
-/// The most of the roll's width that a value takes beside its heading. A longer one goes under it.
-const WIDEST_VALUE: f64 = 0.65;
+/// The most of the roll's width that a value or a heading claims. If both do not fit, the value goes underneath.
+const WIDEST_SHARE: f64 = 0.65;
 
 /// The table has headings.
 pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
@@ -76,7 +76,7 @@ fn headings_of<'a, 'table>(table: &'table Table<'a>, row: &Row, cell: &Cell) -> 
     let is_words = |cell: &Cell| cell.figures() < Figures::Number;
     let is_only_words = is_words(cell) && row.cells.iter().filter(|cell| is_words(cell)).count() == 1;
     let is_out_of_place =
-        table.columns[cell.columns.start].figures >= Figures::Number || 2 * row.cells.len() <= table.columns.len();
+        table.columns[cell.columns.start].figures == Figures::Amount || 2 * row.cells.len() <= table.columns.len();
     if is_only_words && is_out_of_place { Vec::new() } else { table.headings_of(cell) }
 }
 
@@ -96,9 +96,10 @@ fn field<'a>(headings: &[&Cell<'a>], value: &Cell<'a>, roll: &Roll) -> Galley<'a
     let lines: Vec<_> = headings.iter().flat_map(|cell| cell.lines.iter().cloned()).collect();
     let gutter = roll.scales.capitals(2.0 * kept::GUTTER) as i32;
     let (unbroken, broken) = wrap::widths(&value.lines, &roll.scales);
-    let least_label = wrap::widths(&lines, &roll.scales).1.ceil() as i32;
+    let (label, label_word) = wrap::widths(&lines, &roll.scales);
+    let least_label = label.min(WIDEST_SHARE * f64::from(roll.width)).max(label_word).ceil() as i32;
     let room = unbroken.ceil() as i32;
-    let is_short = unbroken <= WIDEST_VALUE * f64::from(roll.width) || unbroken == broken;
+    let is_short = unbroken <= WIDEST_SHARE * f64::from(roll.width) || unbroken == broken;
     if lines.is_empty() {
         return wrap::cell(&value.lines, &whole);
     } else if !is_short || least_label + gutter + room > roll.width {
