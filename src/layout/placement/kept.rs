@@ -5,12 +5,15 @@ use super::{
     Roll,
     galley::{Cutting, Galley, Piece},
 };
-use crate::layout::account::Step;
+use crate::figures::Figures;
+use crate::layout::{account::Step, content::Item};
 use crate::rect::{Axis, Rect, Span, percentile};
 
 /// The least white between two columns, and between a column and a rule, in capital heights.
 pub const GUTTER: f64 = 1.0;
 pub const BESIDE_A_RULE: f64 = 0.3;
+/// The same where figures stand side by side, as a blank may also part the thousands of one.
+const BETWEEN_FIGURES: f64 = 1.35;
 /// A gutter is also this many of the text's own blanks, which in typewritten text are wide.
 const BLANKS_IN_A_GUTTER: f64 = 1.8;
 
@@ -89,7 +92,10 @@ impl Columns {
 pub fn gutter(region: &Region) -> f64 {
     let phrases = region.items.iter().filter(|item| item.words.len() > 1).filter_map(|item| item.as_text());
     let blank = percentile(phrases.map(|text| text.blank as i32), 50).map_or(0.0, f64::from);
-    (GUTTER * f64::from(region.size())).max(BLANKS_IN_A_GUTTER * blank)
+    let are_figures = |pair: &[&Item]| pair.iter().all(|item| item.figures() >= Figures::Number);
+    let has_figures_abreast = region.lines().iter().any(|line| line.items.windows(2).any(are_figures));
+    let capitals = if has_figures_abreast { BETWEEN_FIGURES } else { GUTTER };
+    (capitals * f64::from(region.size())).max(BLANKS_IN_A_GUTTER * blank)
 }
 
 /// The largest scale at which the region fits as it is.
