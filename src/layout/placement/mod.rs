@@ -28,9 +28,8 @@ use crate::{
 use galley::Pile;
 use wrap::Measure;
 
-/// Capital heights: the most white that is kept between two things, and the white between stacked blocks.
+/// Capital heights: the most white that is kept between two things. Stacked blocks get as much, to be told apart.
 const WIDEST_WHITE: f64 = 2.5;
-const BETWEEN_BLOCKS: f64 = 1.7;
 /// Capital heights: the white inside a frame.
 const PADDING: f64 = 0.5;
 /// A roll is at least so many times as wide as a frame's side, or frames within frames would leave no room.
@@ -59,7 +58,7 @@ impl Roll {
         for overlay in overlays {
             let alone = Region { items: vec![overlay], rules: Vec::new() };
             let scale = self.scales.least(overlay).min(kept::scale_as_it_is(&alone, self));
-            pile.push(kept::place(&alone, overlay.rect.x, scale, self).did(Step::Lifted), self.dots(BETWEEN_BLOCKS));
+            pile.push(kept::place(&alone, overlay.rect.x, scale, self).did(Step::Lifted), self.dots(WIDEST_WHITE));
         }
         pile.galley
     }
@@ -120,7 +119,7 @@ impl Roll {
             let spare = (f64::from(self.width) / self.scales.base - f64::from(extent.length())).max(0.0);
             let left = (spare * align.share()) as i32;
             let own = Span::new(extent.start - left, extent.end + spare as i32 - left);
-            pile.push(self.place(side, own), self.dots(BETWEEN_BLOCKS));
+            pile.push(self.place(side, own), self.dots(WIDEST_WHITE));
         }
         pile.galley.did(Step::Stacked)
     }
