@@ -82,7 +82,8 @@ pub fn is_best_whole(layout: &Layout, scene: &Scene, content: &Content, scale: f
 
 /// Whether a page is a label or a ticket: small, with codes or boxes, and no list of prices.
 fn is_label(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -> bool {
-    let kurbo::Size { width, height } = scene.page.size;
+    // A carrier's label may lie in a corner of a sheet.
+    let kurbo::Size { width, height } = content.extent().map_or(scene.page.size, |it| it.exact().size() / content.grid);
     let is_narrow = scene.page.unit == Unit::Pixels
         || width * layout.own_scale(scene.page) <= layout.dpi.rows(Points::from_millimetres(WIDEST_LABEL)).0 as f64;
     let amounts = content.items.iter().filter(|item| item.figures() == Figures::Amount).count();
