@@ -86,6 +86,8 @@ pub struct Text {
     pub tagged: Option<Tagged>,
     /// Whether it is known only from pixels.
     pub is_traced: bool,
+    /// How many phrases the file paints before it. Pixels do not say.
+    pub turn: Option<usize>,
 }
 
 /// Where a phrase has a colon.
@@ -217,6 +219,7 @@ impl Content {
             phrases.iter_mut().for_each(|phrase| phrase.round_size(capital));
         }
         share_blank(&mut phrases);
+        number_turns(&mut phrases);
         rules.retain(|rule| !phrases.iter_mut().any(|phrase| phrase.take_underline(rule, grid)));
         let direction = usual_direction(&phrases);
         items.extend(figures);
@@ -319,6 +322,11 @@ impl Item {
         self.as_text()?.tagged
     }
 
+    /// Its place in the order that the file paints its phrases.
+    pub fn turn(&self) -> Option<usize> {
+        self.as_text()?.turn
+    }
+
     /// The marks of a phrase. Anything else has none.
     pub fn letters(&self) -> usize {
         self.as_text().map_or(0, |_| self.words.iter().map(|word| word.marks.len()).sum())
@@ -385,6 +393,14 @@ fn share_blank(phrases: &mut [Item]) {
     let Some(percent) = percentile(texts.map(|text| (100.0 * text.blank / text.size) as i32), 50) else { return };
     for text in phrases.iter_mut().filter(|phrase| phrase.words.len() == 1).filter_map(Item::as_text_mut) {
         text.blank = text.blank.max(f64::from(percent + 1) / 100.0 * text.size);
+    }
+}
+
+fn number_turns(phrases: &mut [Item]) {
+    let glyph = |mark: &Mark| if let Part::Glyphs(run, at) = &mark.part { Some((*run, at.start)) } else { None };
+    phrases.sort_by_cached_key(|it| it.words.iter().flat_map(|word| &word.marks).filter_map(glyph).min());
+    for (turn, text) in phrases.iter_mut().filter_map(Item::as_text_mut).filter(|it| !it.is_traced).enumerate() {
+        text.turn = Some(turn);
     }
 }
 

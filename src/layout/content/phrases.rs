@@ -158,7 +158,16 @@ fn phrase(line: Vec<Spelt>) -> Option<Item> {
     Some(Item {
         rect,
         baseline,
-        kind: Kind::Text(Text { size, direction, figures, blank, colon, tagged, is_traced: traced.is_some() }),
+        kind: Kind::Text(Text {
+            size,
+            direction,
+            figures,
+            blank,
+            colon,
+            tagged,
+            is_traced: traced.is_some(),
+            turn: None,
+        }),
         words,
     })
 }
