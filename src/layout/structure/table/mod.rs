@@ -60,21 +60,15 @@ impl<'a> Table<'a> {
         let lines = lines.into_iter().map(|line| (columns::cells(&line, &columns), line)).collect();
         let (rows, headings) = rows::group(region, lines, &columns);
         for (index, column) in columns.iter_mut().enumerate() {
-            let own = |rows: &[Row], least: Figures| -> Vec<Span> {
+            let among = |rows: &[Row]| {
                 let cells = rows.iter().flat_map(|row| &row.cells).filter(|cell| cell.columns == (index..index + 1));
-                cells
-                    .filter(|cell| cell.figures() >= least)
-                    .flat_map(|cell| &cell.lines)
-                    .map(|line| line.rect.x)
-                    .collect()
+                let lines: Vec<Span> = cells.flat_map(|cell| &cell.lines).map(|line| line.rect.x).collect();
+                Align::among(&lines, region.size() / FLUSH_PARTS)
             };
-            let among = |rows, least| Align::among(&own(rows, least), region.size() / FLUSH_PARTS);
-            // The label of a total may stand among figures, to the other side.
-            let of_body = among(&rows[headings..], column.figures.min(Figures::Number));
-            let with_headings = || {
-                among(&rows[..rows.len().min(headings + 1)], Figures::None).filter(|_| column.figures == Figures::None)
-            };
-            column.align = of_body.or_else(with_headings).unwrap_or(column.align);
+            // Figures all keep to one side, or those of two columns would meet at their gutter.
+            if column.align == Align::Left || headings == 0 && column.figures < Figures::Amount {
+                column.align = among(&rows[headings..]).or_else(|| among(&rows)).unwrap_or(column.align);
+            }
         }
         Some(Table { columns, rows, headings })
     }
