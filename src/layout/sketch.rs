@@ -21,9 +21,9 @@ pub const NO_MARGINS: [Span; 2] = [Span { start: 0, end: 0 }; 2];
 
 /// An invoice with two addresses, a table and a sentence.
 pub const INVOICE: &str = "
-Harbour Provisions Company                     Northern Lantern Theatre
-Fourteen Chandlers Passage                     Stage Door, Market Square
-Eastmere upon Weir                             Overby Staithe
+Harbour Provisions Company                     ~Northern Lantern Theatre
+Fourteen Chandlers Passage                     ~Stage Door, Market Square
+Eastmere upon Weir                             ~Overby Staithe
 
 
 Description                                    Count      Price       Amount
@@ -37,20 +37,28 @@ Rye loaf                                          40       3.40       136.00
 Goods remain our property until they are paid for, and must come back in
 their own packing.";
 
-/// Two blanks or more part the runs of a line. A run of hyphens is a rule.
+/// Two blanks or more part the runs of a line. A run of hyphens is a rule, and so is a bar. A run that starts with a
+/// tilde is painted after all the others.
 pub fn page(typed: &str) -> Scene {
-    let mut scene = sketch::page(700.0, 60.0 + LINE * typed.lines().count() as f64);
+    let (mut scene, mut later) = (sketch::page(700.0, 60.0 + LINE * typed.lines().count() as f64), Vec::new());
     for (row, line) in (0..).zip(typed.lines()) {
         let (y, mut column) = (30.0 + LINE * f64::from(row), 0);
         for part in line.split("  ") {
             let (text, x) = (part.trim_start(), 20.0 + COLUMN * (column + usize::from(part.starts_with(' '))) as f64);
-            if text.starts_with("--") {
-                scene.add_rule(Rect::new(x, y - 4.0, x + COLUMN * text.len() as f64, y - 3.5));
-            } else if !text.is_empty() {
-                scene.add_text((x, y), text);
+            match text {
+                "" => {}
+                "|" => _ = scene.add_rule(Rect::new(x, y - 4.0 - LINE, x + 0.5, y - 4.0 + LINE)),
+                _ if text.starts_with("--") => {
+                    _ = scene.add_rule(Rect::new(x, y - 4.0, x + COLUMN * text.len() as f64, y - 3.5))
+                }
+                _ if text.starts_with('~') => later.push(((x, y), &text[1..])),
+                _ => _ = scene.add_text((x, y), text),
             }
             column += part.chars().count() + 2;
         }
+    }
+    for (place, text) in later {
+        scene.add_text(place, text);
     }
     scene
 }

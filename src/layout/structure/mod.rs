@@ -5,6 +5,7 @@
 mod align;
 pub mod breaks;
 mod frames;
+mod grids;
 pub mod region;
 mod sections;
 mod sides;

@@ -61,6 +61,18 @@ impl<'a> Region<'a> {
         kept.map(|(rule, rect)| (rule, Rect { x: rect.x, y: rect.y.within(down) })).collect()
     }
 
+    /// Where rules run down through all of `rows`, within a stretch `across`. From the left.
+    pub fn rules_through(&self, across: Span, rows: Span) -> Vec<Span> {
+        let through = self.rules(Axis::Down).filter(|(_, rect)| across.holds(rect.x) && rect.y.holds(rows));
+        Span::merge(through.map(|(_, rect)| rect.x), 0)
+    }
+
+    /// Whether rules part its first line into three cells or more, and so say where its columns are.
+    pub fn is_grid(&self) -> bool {
+        let Rect { x, y } = self.extent();
+        self.rules_through(x, Span::new(0, 0).moved(y.start + self.size())).len() > 1
+    }
+
     /// The height of its usual capitals in steps, or of whatever it has instead.
     pub fn size(&self) -> i32 {
         size(&self.items)
@@ -140,8 +152,18 @@ impl<'a> Line<'a> {
 
     /// The white above it.
     pub fn gap_below(&self, above: &Line) -> i32 {
-        let core = |row: &Line| row.items.iter().map(|item| item.core()).reduce(Span::union).unwrap_or(row.rect.y);
-        core(self).start - core(above).end
+        self.core().start - above.core().end
+    }
+
+    /// Its rows, without tails and accents.
+    pub fn core(&self) -> Span {
+        self.items.iter().map(|item| item.core()).reduce(Span::union).unwrap_or(self.rect.y)
+    }
+
+    /// Whether the file paints other lines between two of its phrases, which it does not in prose or in a row.
+    pub fn is_painted_apart(&self) -> bool {
+        let turns = || self.items.iter().filter_map(|item| item.turn());
+        turns().min().zip(turns().max()).is_some_and(|(first, last)| last - first >= self.items.len())
     }
 
     /// Whether one of its phrases is a number with decimals.

@@ -4,7 +4,10 @@
 
 use std::{cmp::Reverse, ops::Range};
 
-use super::region::{self, Line, Region};
+use super::{
+    grids::{self, Tie},
+    region::{self, Line, Region},
+};
 use crate::{
     figures::Figures,
     layout::content::Item,
@@ -29,6 +32,7 @@ const LOOSE_BLANK: f64 = 2.2;
 struct Growth<'a, 'region> {
     region: &'region Region<'a>,
     lines: &'region [Line<'a>],
+    ties: &'region [Tie],
     size: f64,
     taken: Range<usize>,
     columns: Vec<Column>,
@@ -48,10 +52,11 @@ pub fn part<'a>(region: &Region<'a>, lines: &[Line<'a>], tied: &[Span]) -> Vec<R
     seeds.sort_by_key(|&index| (Reverse(lines[index].cells.len()), !lines[index].has_amount()));
     // For each line, the seed of the section that has it.
     let (mut owners, size) = (vec![None; lines.len()], f64::from(region.size()));
+    let ties = &grids::ties(region, lines);
     for seed in seeds {
         if owners[seed].is_none() {
             let mut growth =
-                Growth { region, lines, size, taken: seed..seed + 1, columns: Vec::new(), widest_gap: None };
+                Growth { region, lines, ties, size, taken: seed..seed + 1, columns: Vec::new(), widest_gap: None };
             growth.add_columns(&lines[seed]);
             growth.grow((seed + 1..lines.len()).take_while(|&index| owners[index].is_none()));
             growth.grow((0..seed).rev().take_while(|&index| owners[index].is_none()));
@@ -77,6 +82,7 @@ fn has_columns(region: &Region, line: &Line) -> bool {
         || region.rules(Axis::Down).any(|(_, side)| line.rect.holds(side.within(line.rect)) && line.rect.meets(side));
     line.cells.len() > 1
         && (line.cells.windows(2).any(is_wide)
+            || line.is_painted_apart()
             || line.items.iter().any(|item| is_sure_value(item) || item.as_text().is_none() || item.tagged().is_some())
             || is_ruled())
 }
@@ -130,6 +136,14 @@ impl Growth<'_, '_> {
             // Lines of one cell wait for a row beyond them.
             let waiting = if is_upwards { self.taken.start - index - 1 } else { index - self.taken.end };
             let is_ruled = self.region.is_ruled_between(above, below, line.cells[0].middle());
+            let tie = self.ties[index + usize::from(is_upwards)];
+            if tie == Tie::Parted {
+                return;
+            } else if tie == Tie::OneGrid && waiting == 0 {
+                has_headings |= is_upwards && self.is_heading(line);
+                self.take(index, gap);
+                continue;
+            }
             let belongs = if self.is_bound(above, below) && self.spans(line) < line.cells.len() {
                 !(is_upwards && has_headings && is_ruled && line.items.iter().any(|item| item.is_value()))
             } else if is_upwards && has_headings {
@@ -162,9 +176,7 @@ impl Growth<'_, '_> {
                 return;
             } else if belongs {
                 has_headings |= is_upwards && self.is_heading(line);
-                self.taken = self.taken.start.min(index)..self.taken.end.max(index + 1);
-                self.widest_gap = Some(self.widest_gap.unwrap_or(0.0).max(gap));
-                self.add_columns(line);
+                self.take(index, gap);
             } else if is_upwards && has_headings
                 || has_columns(self.region, line)
                 || gap > if self.has_values() { WIDEST_ROW_GAP } else { ROW_GAP }
@@ -174,6 +186,13 @@ impl Growth<'_, '_> {
                 return;
             }
         }
+    }
+
+    /// Takes a line that is `gap` from its neighbour, and all between it and the section.
+    fn take(&mut self, index: usize, gap: f64) {
+        self.taken = self.taken.start.min(index)..self.taken.end.max(index + 1);
+        self.widest_gap = Some(self.widest_gap.unwrap_or(0.0).max(gap));
+        self.add_columns(&self.lines[index]);
     }
 
     fn has_values(&self) -> bool {

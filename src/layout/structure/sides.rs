@@ -23,6 +23,8 @@ const WIDEST_LABEL_GAP: i32 = 4;
 const PAIRED_PERCENT: usize = 60;
 /// Baselines are level within one of so many parts of a capital, which allows for a crooked scan.
 const LEVEL_PARTS: i32 = 4;
+/// To paint two rows, a file crosses their gutter this often. To paint two blocks, it crosses once.
+const CROSSINGS_OF_ROWS: usize = 3;
 /// Only the widest gutters are tried, which bounds the time.
 const MOST_GUTTERS: usize = 6;
 /// So does this many items in sections that are joined. A letterhead has far fewer.
@@ -89,20 +91,26 @@ pub fn join<'a>(sections: Vec<Region<'a>>, frames: &[Rect]) -> Vec<Region<'a>> {
     joined
 }
 
-/// The two sides of a line of dashes that runs the region's whole height, as it does between a ticket and its stub.
+/// The two sides of a rule that runs the region's whole height, as one does between a ticket and its stub.
 pub fn at_divider<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
     let (extent, size) = (region.extent(), region.size());
-    let is_among_items = |rect: &Rect| extent.x.start < rect.x.start && rect.x.end < extent.x.end;
-    let dashes = region.rules(Axis::Down).filter(|(rule, _)| rule.dashes.is_some()).map(|(_, rect)| rect);
-    let divider = Rect::around(dashes.filter(is_among_items))?;
-    let is_clear = region.items.iter().all(|item| item.rect.x.overlap(divider.x) <= 0);
-    if divider.width() > size || !divider.y.grown(2 * size).holds(extent.y) || !is_clear {
-        return None;
-    }
-    let parts = region.part_across(divider.x.middle());
-    let sides = [0, 1].map(|side| Side::new(&parts[side]));
-    let are_wide = parts.iter().all(|side| side.extent().width() >= NARROWEST_PROSE * size);
-    (are_wide && !are_paired(&sides) && !sides.iter().any(Side::is_values)).then_some(parts)
+    let at = |divider: Span| {
+        let parts_rows = |(_, rule): (_, Rect)| rule.x.holds(divider.grown(size)) && extent.y.has(rule.y.start);
+        if region.items.iter().any(|item| item.rect.x.overlap(divider) > 0)
+            || region.rules(Axis::Across).any(parts_rows)
+        {
+            return None;
+        }
+        let parts = region.part_across(divider.middle());
+        let sides = [0, 1].map(|side| Side::new(&parts[side]));
+        let is_dashed = region.rules(Axis::Down).any(|(rule, rect)| rule.dashes.is_some() && divider.holds(rect.x));
+        let is_block = |side: &Side| {
+            side.region.extent().width() >= NARROWEST_PROSE * size && !side.is_values() && !side.is_labels()
+        };
+        let is_painted_apart = crossings(&sides) == 1 && sides.iter().any(|side| side.lines.len() > 1);
+        (sides.iter().all(is_block) && (is_painted_apart || is_dashed && !are_paired(&sides))).then_some(parts)
+    };
+    region.rules_through(extent.x.grown(-1), extent.y.grown(-2 * size)).into_iter().take(MOST_GUTTERS).find_map(at)
 }
 
 fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]) -> bool {
@@ -137,7 +145,12 @@ fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]
     } else if row_rules > 1 || sides.iter().any(|side| side.lines.len() < side.columns.len().min(2)) {
         return false;
     }
-    if !are_paired(sides) {
+    let (crossings, are_paired) = (crossings(sides), are_paired(sides));
+    if crossings == 1 && sides.iter().any(Side::is_painted_by_rows) {
+        return true;
+    } else if crossings >= CROSSINGS_OF_ROWS && (are_paired || has_amounts) && !sides.iter().any(Side::has_colons) {
+        return false;
+    } else if !are_paired {
         // A cell that is centred beside the lines of another is level with none of them.
         return sides.iter().all(|side| side.is_prose() || side.columns.len() > 1 || side.has_picture());
     }
@@ -194,6 +207,14 @@ fn are_paired([left, right]: &[Side; 2]) -> bool {
     100 * sparse.iter().filter_map(offset).filter(is_level).count() >= PAIRED_PERCENT * sparse.len()
 }
 
+/// How often the file goes from one side to the other as it paints them.
+fn crossings(sides: &[Side; 2]) -> usize {
+    let turns = |side: usize| sides[side].region.items.iter().filter_map(move |item| Some((item.turn()?, side)));
+    let mut turns: Vec<(usize, usize)> = turns(0).chain(turns(1)).collect();
+    turns.sort_unstable();
+    turns.windows(2).filter(|pair| pair[0].1 != pair[1].1).count()
+}
+
 /// Whether the file says that more than one row of a table runs across the gutter.
 fn share_tagged_rows([left, right]: &[Side; 2]) -> bool {
     let rows = |side: &Side| -> std::collections::BTreeSet<usize> {
@@ -220,6 +241,13 @@ impl<'a, 'region> Side<'a, 'region> {
             && 2 * height > self.region.extent().height()
             && self.columns.len() <= 2
             && (self.lines.len() == 1 || height > 2 * self.region.size())
+    }
+
+    /// Whether the file paints it as a table of its own: a whole row of several cells, and then the next.
+    fn is_painted_by_rows(&self) -> bool {
+        let rows = self.lines.iter().filter(|line| line.cells.len() > 1);
+        let rows: Vec<Vec<_>> = rows.map(|line| line.items.iter().filter_map(|item| item.turn()).collect()).collect();
+        rows.len() > 1 && rows.windows(2).all(|pair| pair[0].iter().max() < pair[1].iter().min())
     }
 
     fn has_picture(&self) -> bool {

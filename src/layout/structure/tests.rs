@@ -200,3 +200,38 @@ Bank code                       SWIFT5456
 International                   IBAN464545645";
     assert!(outline(typed).contains(&"Bank code|SWIFT5456".to_owned()), "{:?}", outline(typed));
 }
+
+#[test]
+fn the_order_of_painting_tells_rows_from_blocks() {
+    let rows =
+        "Chair of the committee          Ida Brandt of Eastmere\nKeeper of the accounts          Nils Varga of Overby";
+    assert_eq!(outline(rows)[1], "Keeper of the accounts|Nils Varga of Overby");
+    let lists = "Net     593.36          ~Subtotal    ~717.97\nTax     124.61          ~Paid        ~700.00";
+    assert_eq!(outline(lists), ["Net|593.36", "Tax|124.61", "Subtotal|717.97", "Paid|700.00"]);
+}
+
+#[test]
+fn a_grid_is_one_table_whatever_its_cells_say() {
+    let typed = "
+Kind of   |  Unit   |  2026   |  Rate   |  Tax
+fee       |         |  levy   |         |  due
+------------------------------------------------
+Joining   |  once   |         |         |  none
+------------------------------------------------
+Yearly    |  each   |         |         |  none";
+    assert_eq!(
+        outline(typed),
+        ["= Kind of fee|Unit|2026 levy|Rate|Tax due", "Joining|once|||none", "Yearly|each|||none"]
+    );
+}
+
+#[test]
+fn each_row_of_a_forms_boxes_has_its_own_labels() {
+    let typed = "
+Base          |  Duty          |  Goods
+       17.28  |          0.59  |       76.08
+--------------------------------------------
+Freight       |  Rebate        |  Total
+        4.00  |          1.00  |       79.67";
+    assert_eq!(outline(typed), ["= Base|Duty|Goods", "17.28|0.59|76.08", "= Freight|Rebate|Total", "4.00|1.00|79.67"]);
+}

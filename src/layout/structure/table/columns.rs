@@ -79,14 +79,21 @@ fn join_strays(region: &Region, found: &mut Vec<Found>, body: usize) {
     found.iter_mut().for_each(|column| column.cells.sort_unstable_by_key(|cell| cell.0));
     let is_heading = |column: &Found| column.cells.iter().all(|cell| cell.0 < body);
     let is_forwards = region::direction(&region.items, Direction::LeftToRight) == Direction::LeftToRight;
+    let (is_grid, rows) = (region.is_grid(), region.extent().y.grown(-region.size() / 2));
     let worth = |pair: &[Found]| {
         let (left, right, gutter) = (&pair[0], &pair[1], Span::new(pair[0].x.end, pair[1].x.start));
         let both = |has: &dyn Fn(&(usize, Figures)) -> bool| pair.iter().all(|it| it.cells.iter().any(has));
-        let are_one = !left.cells.iter().any(|cell| right.cells.binary_search_by_key(&cell.0, |other| other.0).is_ok())
+        let mut shared = left.cells.iter().filter_map(|cell| {
+            let beside = right.cells.binary_search_by_key(&cell.0, |other| other.0).ok()?;
+            Some(cell.1.max(right.cells[beside].1))
+        });
+        let is_one_box = is_grid && shared.clone().all(|figures| figures < Figures::Number);
+        let is_one_stray = shared.next().is_none()
             && (is_stray(left, right, body) || is_stray(right, left, body))
-            && !both(&|cell| cell.0 < body)
+            && !both(&|cell| cell.0 < body);
+        let are_one = (is_one_box || is_one_stray)
             && !both(&|cell| cell.1 >= Figures::Number)
-            && !region.rules(Axis::Down).any(|(_, side)| gutter.holds(side.x));
+            && !region.rules(Axis::Down).any(|(_, side)| gutter.holds(side.x) && side.y.overlap(rows) > 0);
         // Figures stand at the end of their cell, and so nearer to the next heading than to their own.
         let figures = if is_heading(left) { right } else { left };
         let has_figures = figures.cells.iter().any(|cell| cell.1 != Figures::None);

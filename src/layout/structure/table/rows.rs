@@ -20,6 +20,9 @@ const STAGGERED: f64 = 0.35;
 /// Capital heights: the lines of one heading are no further apart.
 const HEADING_GAP: f64 = 1.0;
 
+/// A heading may be a year or a rate, but labels with their values have more numbers than one in so many.
+const WORDS_TO_A_NUMBER: usize = 4;
+
 /// A line, and its items by their columns.
 type Parted<'a> = (Vec<Cell<'a>>, Line<'a>);
 
@@ -63,10 +66,16 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
     partings.extend(lines.windows(2).map(|pair| Parting::between(region, &pair[0].1, &pair[1].1)));
     // Where no number is sure, as in traced print, what looks like one must serve.
     let is_sure = columns.iter().any(|column| column.figures >= Figures::Number);
+    let is_priced = columns.iter().any(|column| column.figures == Figures::Amount);
     let least = if is_sure { Figures::Number } else { Figures::Perhaps };
     let keys = |cells: &[Cell]| -> Vec<usize> {
-        let is_key = |cell: &&Cell| columns[cell.columns.start].figures >= least && cell.figures() >= least;
-        cells.iter().filter(is_key).map(|cell| cell.columns.start).collect()
+        let is_key = |cell: &&Cell| columns[cell.columns.start].figures >= least && cell.figures() != Figures::None;
+        // A code or a size may be the second line of an inner cell. A row has a first cell, a last one or an amount.
+        let is_of_a_row = |cell: &Cell| {
+            cell.columns.start == 0 || cell.columns.end == columns.len() || cell.figures() == Figures::Amount
+        };
+        let is_row = !is_priced || cells.iter().any(is_of_a_row) || 2 * cells.len() > columns.len();
+        cells.iter().filter(|cell| is_row && is_key(cell)).map(|cell| cell.columns.start).collect()
     };
     let mut keys: Vec<Vec<usize>> = lines.iter().map(|(cells, _)| keys(cells)).collect();
     // A cell of two lines of figures stands half a line above and below the rest of its row.
@@ -79,12 +88,17 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
             keys[index].clear();
         }
     }
-    let body = heading_lines(&lines, &keys, &partings, columns);
+    let body =
+        boxed_headings(region, &lines, &partings).unwrap_or_else(|| heading_lines(&lines, &keys, &partings, columns));
     if keys[body..].iter().all(Vec::is_empty) {
         key_by_gaps(&mut keys[body..], &lines[body..], &partings[body..]);
     }
     let mut starts = vec![false; body];
-    starts.extend(row_starts(&keys[body..], &partings[body..]));
+    if region.is_grid() && are_boxed(&keys[body..], &partings[body..]) {
+        starts.extend(partings[body..].iter().map(|parting| parting.is_ruled));
+    } else {
+        starts.extend(row_starts(&keys[body..], &partings[body..]));
+    }
 
     let (mut rows, mut headings): (Vec<Row>, _) = (Vec::new(), 0);
     for (index, (cells, _)) in lines.into_iter().enumerate() {
@@ -108,6 +122,15 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
         headings = if index < body { rows.len() } else { headings };
     }
     (rows, headings)
+}
+
+/// How many lines a grid's first row has, if that is all words, or nearly.
+fn boxed_headings(region: &Region, lines: &[Parted], partings: &[Parting]) -> Option<usize> {
+    let count = (1..lines.len()).find(|&index| partings[index].is_ruled).filter(|_| region.is_grid())?;
+    let items: Vec<&Item> = lines[..count].iter().flat_map(|(_, line)| line.items.iter().copied()).collect();
+    let numbers = items.iter().filter(|item| item.figures() >= Figures::Number).count();
+    let is_body = items.iter().any(|item| item.figures() == Figures::Amount || item.is_label());
+    (!is_body && items.len() > WORDS_TO_A_NUMBER * numbers.max(1)).then_some(count)
 }
 
 /// How many of the first lines are headings.
@@ -141,7 +164,7 @@ fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], partings: &[Parting], co
     let is_table = columns.iter().any(|column| column.figures == Figures::Amount)
         || columns.windows(2).any(|pair| pair.iter().all(is_figures))
         || partings[count].is_ruled
-        || columns.len() > 2 && lines.len() > count + 1;
+        || columns.len() > 2 && (lines.len() > count + 1 || lines[0].1.is_painted_apart());
     let has_labels = lines[..count].iter().any(|(cells, line)| {
         let labels = line.items.iter().filter(|item| item.is_label()).count();
         labels > 0 && labels < cells.len()
@@ -170,6 +193,15 @@ fn key_by_gaps(keys: &mut [Vec<usize>], lines: &[Parted], partings: &[Parting]) 
             keys[index] = lines[index].0.iter().map(|cell| cell.columns.start).collect();
         }
     }
+}
+
+/// Whether each row has a box to itself: there are several, and no box has two lines with most of a row's keys.
+fn are_boxed(keys: &[Vec<usize>], partings: &[Parting]) -> bool {
+    let most = keys.iter().map(Vec::len).max().unwrap_or(0);
+    let lines: Vec<_> = keys.iter().zip(partings).collect();
+    let boxes: Vec<_> = lines.chunk_by(|_, (_, parting)| !parting.is_ruled).collect();
+    let full_lines = |lines: &[(&Vec<usize>, &Parting)]| lines.iter().filter(|(keys, _)| 2 * keys.len() > most).count();
+    boxes.len() > 1 && partings[0].is_ruled && boxes.iter().all(|lines| full_lines(lines) <= 1)
 }
 
 /// Whether each line starts a row. Between two lines with keys, the row ends at the plainest parting.
