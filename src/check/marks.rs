@@ -90,6 +90,11 @@ pub fn overlap_across(one: Rect, other: Rect) -> f64 {
     one.x1.min(other.x1) - one.x0.max(other.x0)
 }
 
+/// Whether two boxes have their left sides, their right sides or their middles within `slack` of each other.
+pub fn is_aligned(one: Rect, other: Rect, slack: f64) -> bool {
+    [one.x0 - other.x0, one.x1 - other.x1, one.center().x - other.center().x].iter().any(|it| it.abs() <= slack)
+}
+
 /// Whether one of `sides` stands between two boxes of a line.
 pub fn is_ruled_between(sides: &[Rect], left: Rect, right: Rect) -> bool {
     let y = right.center().y;

@@ -64,7 +64,7 @@ pub fn layout(sheet: &Sheet, paper: usize) -> Vec<Fault> {
     }
     let marks = Marks::of(sheet);
     let text = Text::of(&marks);
-    [presence::faults(&marks, &text, paper), rows::faults(&text), order::faults(&marks, &text)].concat()
+    [presence::faults(&marks, &text, paper), rows::faults(&text, &marks.sides), order::faults(&marks, &text)].concat()
 }
 
 /// The fault of a code, by its index, that scanned and does not scan where `at` puts it.

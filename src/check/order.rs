@@ -25,9 +25,13 @@ pub fn faults(marks: &Marks, text: &Text) -> Vec<Fault> {
             faults.push(Check::Order.fault("change the order of words", left.from.union(right.from)));
         }
     }
+    let on_paper = text.on_paper();
     for cell in text.cells.iter().filter(|cell| text.copies(cell) == 1) {
-        if let Some(above) = cell_above(cell, text).filter(|above| text.spot(cell, 0).is_above(&text.spot(above, 0))) {
+        let Some(above) = cell_above(cell, text) else { continue };
+        if text.spot(cell, 0).is_above(&text.spot(above, 0)) {
             faults.push(Check::Order.fault("change the order of lines", cell.from.union(above.from)));
+        } else if cell.is_painted_after(above) && has_intruder(above, cell, text, &on_paper) {
+            faults.push(Check::Order.fault("put another block between two lines", cell.from.union(above.from)));
         }
     }
     faults.extend(run_together(marks, text));
@@ -50,15 +54,20 @@ fn is_out_of_turn(left: &Word, right: &Word) -> bool {
     }
 }
 
+/// Whether something from further down the page has come between two lines of one block.
+fn has_intruder(above: &Cell, below: &Cell, text: &Text, on_paper: &[(&Cell, Spot)]) -> bool {
+    let (top, bottom) = (text.spot(above, 0), text.spot(below, 0));
+    let after = &on_paper[on_paper.partition_point(|(_, spot)| !top.is_above(spot))..];
+    after
+        .iter()
+        .take_while(|(_, spot)| spot.is_above(&bottom))
+        .any(|(other, spot)| other.from.y0 > below.from.y1 && marks::overlap_across(spot.rect, bottom.rect) > 0.0)
+}
+
 /// The cell before it in its column. A table's headings are left out, as each may go to its own figure.
 fn cell_above<'a>(cell: &Cell, text: &'a Text) -> Option<&'a Cell> {
     let Word { em, baseline, .. } = text.words_of(cell)[0];
-    let is_aligned = |other: &&Cell| {
-        let (one, other) = (cell.from, other.from);
-        [one.x0 - other.x0, one.x1 - other.x1, one.center().x - other.center().x]
-            .iter()
-            .any(|it| it.abs() <= ALIGNED * em)
-    };
+    let is_aligned = |other: &&Cell| marks::is_aligned(cell.from, other.from, ALIGNED * em);
     let lines = text.lines[..cell.line].iter().rev().map(|line| &text.cells[line.clone()]);
     let mut near = lines.take_while(|line| baseline - text.words_of(&line[0])[0].baseline <= WIDEST_LEADING * em);
     let (line, above) = near.find_map(|line| Some((line, line.iter().find(is_aligned)?)))?;

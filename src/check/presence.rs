@@ -108,6 +108,7 @@ fn is_torn_off(one: &Mark, next: &Mark) -> bool {
     };
     let moved = (at * next.from.center()).distance(next_at * next.from.center()) / at.determinant().abs().sqrt();
     std::ptr::eq(one.item, next.item)
+        && (one.from.center().y - next.from.center().y).abs() < letter.run.size
         && marks::overlap_across(one.from, next.from) > one.from.width().min(next.from.width()) / 2.0
         && moved > letter.run.size / 2.0
 }

@@ -1,15 +1,21 @@
 //! Check 2: the items of one row stay in one row or record, and each stays under or beside its own heading.
 
+use std::ops::Range;
+
+use kurbo::Rect;
+
 use super::{
     Check, Fault,
-    marks::overlap_across,
+    marks::{self, is_aligned, overlap_across},
     text::{Cell, Kind, Spot, Text},
 };
-use crate::scene::Direction;
+use crate::{figures::COLONS, scene::Direction};
 
 /// A column ends at so many lines with nothing in it, or at so many ems with no line at all.
 const MOST_LINES_BETWEEN: usize = 16;
 const WIDEST_GAP: f64 = 5.0;
+/// Ems: the first line of a heading ends no further above its last.
+const HEADING_LEADING: f64 = 3.0;
 
 /// What a number had around it on the page. Each is the index of a cell.
 #[derive(Clone, Copy, Default)]
@@ -21,15 +27,16 @@ struct Company {
     heading: Option<usize>,
 }
 
-/// Of a page that has been taken apart.
-pub fn faults(text: &Text) -> Vec<Fault> {
+/// Of a page that has been taken apart. `sides` are the rules that run down it.
+pub fn faults(text: &Text, sides: &[Rect]) -> Vec<Fault> {
     let numbers =
         || text.cells.iter().enumerate().filter(|(_, cell)| cell.kind > Kind::Words && text.copies(cell) == 1);
     let mut baselines: Vec<f64> = numbers().map(|(_, cell)| text.spot(cell, 0).baseline).collect();
     baselines.sort_by(f64::total_cmp);
+    let on_paper = text.on_paper();
     let (mut companies, mut faults) = (vec![Company::default(); text.cells.len()], Vec::new());
     for (index, cell) in numbers() {
-        let company = Company::of(index, text, &companies);
+        let company = Company::of(index, text, &companies, sides);
         companies[index] = company;
         if let Some((label, above)) = company.label.zip(company.above)
             && let Some(label_above) = companies[above].label
@@ -42,18 +49,42 @@ pub fn faults(text: &Text) -> Vec<Fault> {
             }
         }
         if let Some(heading) = company.heading.map(|heading| &text.cells[heading])
-            && !is_by_its_heading(cell, heading, text, &baselines)
-            && !is_explained_by_its_label(cell, heading, company, text)
+            && (is_beside_another_heading(cell, heading, text, &on_paper)
+                || !is_by_its_heading(cell, heading, text, &baselines)
+                    && !is_explained_by_its_label(cell, heading, company, text))
         {
             faults.push(Check::Rows.fault("put a figure under the wrong heading", cell.from.union(heading.from)));
         }
     }
+    faults.extend(text.lines.windows(2).filter_map(|pair| parted_pair(&pair[0], &pair[1], text, sides)));
     faults
+}
+
+/// Of two lines that the file paints as rows, each a name and what goes with it, whether that is a figure or not.
+fn parted_pair(upper: &Range<usize>, lower: &Range<usize>, text: &Text, sides: &[Rect]) -> Option<Fault> {
+    let ([name, value], [next_name, next_value]) = (&text.cells[upper.clone()], &text.cells[lower.clone()]) else {
+        return None;
+    };
+    let cells = [name, value, next_name, next_value];
+    let in_order = if name.is_painted_after(value) { [value, name, next_value, next_name] } else { cells };
+    // A label with its value in the same cell needs nothing beside it.
+    let speaks_for_itself = |cell: &&Cell| {
+        let said: String = text.words_of(cell).iter().map(|word| &word.text[..]).collect();
+        said.trim_matches(COLONS).contains(COLONS)
+    };
+    let are_rows = in_order.windows(2).all(|pair| pair[1].is_painted_after(pair[0]))
+        && [(name, next_name), (value, next_value)].iter().all(|(one, next)| overlap_across(one.from, next.from) > 0.0)
+        && cells.iter().all(|cell| text.copies(cell) == 1)
+        && !cells.iter().any(speaks_for_itself)
+        && !marks::is_ruled_between(sides, name.from, value.from);
+    let place = cells.iter().fold(name.from, |all, cell| all.union(cell.from));
+    (are_rows && text.spot(in_order[2], 0).is_above(&text.spot(in_order[1], 0)))
+        .then(|| Check::Rows.fault("part words from their row", place))
 }
 
 impl Company {
     /// `earlier` has that of every number on the lines above.
-    fn of(index: usize, text: &Text, earlier: &[Company]) -> Company {
+    fn of(index: usize, text: &Text, earlier: &[Company], sides: &[Rect]) -> Company {
         let (cell, own_line) = (&text.cells[index], text.lines[text.cells[index].line].clone());
         let is_words = |other: &usize| text.cells[*other].kind == Kind::Words && text.copies(&text.cells[*other]) == 1;
         let is_leftwards = |other: &usize| {
@@ -66,23 +97,31 @@ impl Company {
         let (em, mut top) = (text.words_of(cell)[0].em, cell.from.y0);
         for line in text.lines[..cell.line].iter().rev().take(MOST_LINES_BETWEEN) {
             let cells = &text.cells[line.clone()];
-            if top - cells[0].from.y1 > WIDEST_GAP * em || own_line.len() < 2 {
+            if top - cells[0].from.y1 > WIDEST_GAP * em {
                 break;
             }
             top = cells[0].from.y0;
             let overlap = |other: &usize| overlap_across(text.cells[*other].from, cell.from);
-            let over = line.clone().max_by(|one, other| overlap(one).total_cmp(&overlap(other)));
+            let in_its_box = line.clone().filter(|&it| !is_ruled_off(cell, &text.cells[it], sides));
+            let over = in_its_box.max_by(|one, other| overlap(one).total_cmp(&overlap(other)));
             // Headings may be set to the other side of their columns, and then only their order tells.
             let is_full =
                 line.len() == own_line.len() && line.len() > 2 && cells.iter().all(|cell| cell.kind == Kind::Words);
             let in_order = is_full.then(|| line.start + index - own_line.start);
-            let Some(over) = over.filter(|over| overlap(over) > 0.0).or(in_order) else { continue };
-            if text.cells[over].kind > Kind::Words {
+            let is_boxed = |&over: &usize| {
+                let has_side = |it: &Cell| is_ruled_off(it, &text.cells[over], sides);
+                cells.len() > 1 && cells.iter().filter(|it| has_side(it)).count() + 1 == cells.len()
+            };
+            let Some(over) = over.filter(|over| overlap(over) > 0.0 || is_boxed(over)).or(in_order) else { continue };
+            if own_line.len() < 2 && !is_boxed(&over) {
+                break;
+            } else if text.cells[over].kind > Kind::Words {
                 (company.above, company.heading) =
                     (Some(over).filter(|&it| text.copies(&text.cells[it]) == 1), earlier[over].heading);
                 // Below a total and a line of words, another table has begun.
                 let is_after_total = cells.len() == 2 && own_line.len() > 2 && text.cells[over].line + 1 < cell.line;
-                company.heading = company.heading.filter(|_| !is_after_total);
+                let is_in_line = cell.kind == Kind::Amount || is_aligned(cell.from, text.cells[over].from, em);
+                company.heading = company.heading.filter(|_| !is_after_total && is_in_line);
                 break;
             } else if cells.len() > 1 && cells.iter().all(|cell| cell.kind == Kind::Words) {
                 let is_label = |cell: &Cell| text.words_of(cell).iter().any(|word| word.text.ends_with(':'));
@@ -96,6 +135,25 @@ impl Company {
         }
         company
     }
+}
+
+/// Whether a rule runs down between two cells, past both of them.
+fn is_ruled_off(one: &Cell, other: &Cell, sides: &[Rect]) -> bool {
+    let (left, right) = if one.from.x0 < other.from.x0 { (one.from, other.from) } else { (other.from, one.from) };
+    let level_with = |cell: Rect, line: Rect| Rect { y0: line.y0, y1: line.y1, ..cell };
+    overlap_across(left, right) <= 0.0
+        && marks::is_ruled_between(sides, left, right)
+        && marks::is_ruled_between(sides, left, level_with(right, left))
+}
+
+/// Whether words from above its own heading have come to stand beside a figure, as another table's heading may.
+fn is_beside_another_heading(cell: &Cell, heading: &Cell, text: &Text, on_paper: &[(&Cell, Spot)]) -> bool {
+    let own = text.spot(cell, 0);
+    let level = on_paper[on_paper.partition_point(|(_, spot)| spot.is_above(&own))..].iter();
+    let beside: Vec<&Cell> = level.take_while(|(_, spot)| !own.is_above(spot)).map(|&(other, _)| other).collect();
+    let is_far_above = |other: &Cell| heading.from.y0 - other.from.y1 > text.words_of(cell)[0].em * HEADING_LEADING;
+    matches!(beside[..], [one, other] if is_far_above(one) || is_far_above(other))
+        && beside.iter().any(|other| text.copies(other) > 1)
 }
 
 /// `numbers` are the baselines of all that are on the paper, in order.
@@ -125,10 +183,12 @@ fn is_by_its_heading(cell: &Cell, heading: &Cell, text: &Text, numbers: &[f64]) 
     let is_beside = rivals.is_empty() && is_nearest && since == 1;
     let overlap = overlap_across(spot.rect, own.rect);
     let had = overlap_across(heading.from, cell.from) / text.words_of(cell)[0].em;
+    // Headings of several lines end at different heights.
+    let is_nearest_over_it = overlap > 0.0 && others.iter().all(|other| overlap_across(other.rect, own.rect) <= 0.0);
     let is_under = spot.is_above(&own)
         && (overlap > 0.0 || had <= 0.0 || rivals.is_empty())
         && rivals.iter().all(|rival| overlap_across(rival.rect, own.rect) < overlap)
-        && (!rivals.is_empty() || is_nearest && text.copies(heading) == 1);
+        && (!rivals.is_empty() || (is_nearest || is_nearest_over_it) && text.copies(heading) == 1);
     // In a ruled grid that has kept its layout, it is as far to the side as it was.
     let is_as_it_was = spot.is_above(&own)
         && had <= 0.0

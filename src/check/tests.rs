@@ -173,3 +173,38 @@ fn a_count_that_has_run_into_its_price_is_caught() {
         trial.shift(count, Vec2::new(to.x0 - blank - from.x1, to.y1 - from.y1));
     });
 }
+
+/// The faults of a typed page once some of its words have been moved far down the paper, in their order.
+fn failed_after_moving(typed: &str, words: &[&str]) -> Vec<Check> {
+    let scene = sketch::page(typed);
+    let mut trial = Trial { placed: sketch::place(&scene, 1400), scene, paper: 1400, ..Trial::new(0) };
+    assert_eq!(trial.failed(), []);
+    words.iter().for_each(|word| trial.shift(trial.find(word), Vec2::new(0.0, 5000.0)));
+    trial.failed()
+}
+
+#[test]
+fn words_that_are_stacked_below_their_labels_are_caught() {
+    let typed = "Colour          Green\nFinish          Gloss";
+    assert_eq!(failed_after_moving(typed, &["Green", "Gloss"]), [Check::Rows]);
+}
+
+#[test]
+fn a_title_that_another_block_parts_from_its_text_is_caught() {
+    let typed = "Ordered     ~Billing\nMonday      ~Eastmere\nMorning\n\n            Signed";
+    assert!(failed_after_moving(typed, &["Eastmere"]).contains(&Check::Order));
+}
+
+#[test]
+fn a_figure_beside_the_heading_of_an_earlier_table_is_caught() {
+    let scene = sketch::page(
+        "Seller     Carrier     Terms\n\n\n\n\nCount      Price       Total\n   12      14.50      174.00",
+    );
+    let mut trial = Trial { placed: sketch::place(&scene, 1400), scene, paper: 1400, ..Trial::new(0) };
+    let (terms, total) = (trial.find("Terms"), trial.find("174.00"));
+    trial.shift(total, Vec2::new(0.0, 5000.0));
+    trial.placed.push(trial.placed[terms].clone());
+    let down = trial.bounds(total).y1 - trial.bounds(terms).y1;
+    trial.shift(trial.placed.len() - 1, Vec2::new(-200.0, down));
+    assert!(trial.failed().contains(&Check::Rows));
+}

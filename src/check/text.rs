@@ -1,6 +1,6 @@
 //! Reads a page's level glyphs as lines of cells of words, and says where each has gone. Thresholds are in ems.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use kurbo::{Affine, Point, Rect};
 use unicode_bidi::{BidiClass, bidi_class};
@@ -52,6 +52,8 @@ pub struct Cell {
     pub from: Rect,
     pub line: usize,
     pub kind: Kind,
+    /// Its first and last glyphs in the order that the page is painted, unless they were traced.
+    pub turns: Option<RangeInclusive<usize>>,
 }
 
 /// What a cell holds.
@@ -79,7 +81,8 @@ impl Text {
             mark.glyph.is_some_and(|it| it.run.is_level() && marks.scene.shape(it.glyph).advance > 0.0)
                 && mark.places.first().is_some_and(|at| at.as_coeffs()[0] > 0.0)
         };
-        let mut glyphs: Vec<Glyph> = marks.all.iter().filter(is_level).filter_map(|it| Glyph::of(it, marks)).collect();
+        let level = marks.all.iter().filter(is_level).enumerate();
+        let mut glyphs: Vec<Glyph> = level.filter_map(|(turn, mark)| Glyph::of(mark, turn, marks)).collect();
         glyphs.sort_by(|one, other| one.origin.y.total_cmp(&other.origin.y));
         let states_blanks = marks.all.iter().any(|mark| mark.glyph.is_some_and(|letter| letter.follows_blank));
         let (mut text, mut rest) = (Text::default(), &mut glyphs[..]);
@@ -111,7 +114,10 @@ impl Text {
                 }
             }
             let (words, from) = (first_word..self.words.len(), around(cell.iter().map(|glyph| glyph.mark.from)));
-            self.cells.push(Cell { kind: Kind::of(&self.words[words.clone()]), words, from, line: self.lines.len() });
+            let stated = || cell.iter().filter(|glyph| glyph.starts_word.is_none()).map(|glyph| glyph.turn);
+            let turns = stated().min().zip(stated().max()).map(|(first, last)| first..=last);
+            let kind = Kind::of(&self.words[words.clone()]);
+            self.cells.push(Cell { kind, words, from, line: self.lines.len(), turns });
         }
         self.lines.push(first_cell..self.cells.len());
     }
@@ -131,6 +137,14 @@ impl Text {
         self.words_of(cell).iter().map(|word| word.places.len()).min().unwrap_or(0)
     }
 
+    /// Every copy of every cell, from the top of the paper.
+    pub fn on_paper(&self) -> Vec<(&Cell, Spot)> {
+        let copies = |cell| (0..self.copies(cell)).map(move |copy| (cell, self.spot(cell, copy)));
+        let mut all: Vec<(&Cell, Spot)> = self.cells.iter().flat_map(copies).collect();
+        all.sort_by(|one, other| one.1.baseline.total_cmp(&other.1.baseline));
+        all
+    }
+
     /// Where one of a cell's copies is.
     pub fn spot(&self, cell: &Cell, copy: usize) -> Spot {
         let spots = self.words_of(cell).iter().map(|word| word.spot(copy));
@@ -140,6 +154,13 @@ impl Text {
             ..all
         };
         spots.reduce(join).expect("a cell has a word")
+    }
+}
+
+impl Cell {
+    /// Whether the file paints it straight after another.
+    pub fn is_painted_after(&self, other: &Cell) -> bool {
+        self.turns.as_ref().zip(other.turns.as_ref()).is_some_and(|(own, other)| *own.start() == other.end() + 1)
     }
 }
 
@@ -225,6 +246,7 @@ impl Kind {
 /// A mark that stands in a line.
 struct Glyph<'a> {
     mark: &'a Mark<'a>,
+    turn: usize,
     origin: Point,
     advance: f64,
     em: f64,
@@ -234,11 +256,11 @@ struct Glyph<'a> {
 }
 
 impl<'a> Glyph<'a> {
-    fn of(mark: &'a Mark<'a>, marks: &Marks<'a>) -> Option<Glyph<'a>> {
+    fn of(mark: &'a Mark<'a>, turn: usize, marks: &Marks<'a>) -> Option<Glyph<'a>> {
         let (letter, shape) = (mark.glyph?, marks.scene.shape(mark.glyph?.glyph));
         let starts_word = (letter.run.reading != Reading::Stated).then_some(letter.follows_blank);
         let (origin, em) = (letter.run.place(letter.glyph), letter.run.size);
-        Some(Glyph { mark, origin, advance: shape.advance, em, text: &shape.text, starts_word })
+        Some(Glyph { mark, turn, origin, advance: shape.advance, em, text: &shape.text, starts_word })
     }
 
     fn ems_to(&self, next: &Glyph) -> f64 {
