@@ -105,8 +105,17 @@ pub fn read_each<'a>(greys: &GrayImage, symbologies: &'a [Symbology]) -> impl It
             _ => Vec::new(),
         };
         bytes.extend(result.getText().as_bytes());
+        // The reader of PDF417 turns the picture until it finds a code, and gives its points as they then lie.
+        let turn = result.getRXingResultMetadata().get(&Fact::ORIENTATION).filter(|_| symbology == Symbology::Pdf417);
         let place = |point: &rxing::Point| {
-            Point::new(f64::from(point.x) - f64::from(MARGIN), f64::from(point.y) - f64::from(MARGIN))
+            let ([x, y], [right, bottom]) = ([point.x, point.y].map(f64::from), [width, height].map(f64::from));
+            let (x, y) = match turn {
+                Some(Value::Orientation(90)) => (right - y, x),
+                Some(Value::Orientation(180)) => (right - x, bottom - y),
+                Some(Value::Orientation(270)) => (y, bottom - x),
+                _ => (x, y),
+            };
+            Point::new(x - f64::from(MARGIN), y - f64::from(MARGIN))
         };
         let points = result.getPoints().iter().map(place).collect();
         Some(Reading { symbol: Symbol { symbology, bytes, modules: None }, text: result.getText().to_owned(), points })
