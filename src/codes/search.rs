@@ -7,7 +7,7 @@ use image::{GrayImage, imageops};
 use super::{bars, decode};
 use crate::{
     page::WHITE,
-    rect::{Axis, Rect, Span},
+    rect::{Axis, Rect, Span, percentile},
     scene::{Symbol, Symbology},
 };
 
@@ -80,16 +80,26 @@ fn to_ends(greys: &GrayImage, near: Rect, axis: Axis) -> Option<Rect> {
     let tones = || (x.start..x.end).map(|at| grey(at, y.middle()));
     let middle = tones().min()?.midpoint(tones().max()?);
     let is_ink = |at: i32, line: i32| grey(at, line) <= middle;
-    let x = Span::new(
-        (x.start..x.end).find(|&at| is_ink(at, y.middle()))?,
-        (x.start..x.end).rfind(|&at| is_ink(at, y.middle()))? + 1,
-    );
+    let x = bars_only(&Span::merge(
+        (x.start..x.end).filter(|&at| is_ink(at, y.middle())).map(|at| Span::new(at, at + 1)),
+        0,
+    ))?;
     let is_alike = |&line: &i32| {
         100 * (x.start..x.end).filter(|&at| is_ink(at, line) == is_ink(at, y.middle())).count()
             >= ALIKE * x.length() as usize
     };
     let top = (all.y.start..=y.middle()).rev().take_while(is_alike).last()?;
     Some(Rect { x, y: Span::new(top, (y.middle()..all.y.end).take_while(is_alike).last()? + 1) }.along(axis))
+}
+
+/// From the first bar to the last, without a lone one beyond the quiet zone, which is a frame's side.
+fn bars_only(bars: &[Span]) -> Option<Span> {
+    /// In usual spaces, which are one or two modules: no symbology has a wider one.
+    const WIDEST_SPACE: i32 = 5;
+    let spaces: Vec<i32> = bars.windows(2).map(|pair| pair[1].start - pair[0].end).collect();
+    let widest = WIDEST_SPACE * percentile(spaces.iter().copied(), 50)?;
+    let [before, after] = [spaces.first()?, spaces.last()?].map(|&space| usize::from(space > widest));
+    Some(bars[before].union(bars[bars.len() - 1 - after]))
 }
 
 fn matrices(greys: &GrayImage) -> Vec<Found> {
@@ -131,4 +141,15 @@ fn to_edges(greys: &GrayImage, near: Rect) -> Option<Rect> {
     };
     let x = side(near.x, reach.x, &|x| (near.y.start..near.y.end).any(|y| is_ink(x, y)))?;
     Some(Rect { x, y: side(near.y, reach.y, &|y| (x.start..x.end).any(|x| is_ink(x, y)))? })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frame_beyond_the_quiet_zone_is_no_part_of_a_bar_code() {
+        let bars = [0, 40, 46, 58, 64, 72, 78, 92].map(|start| Span::new(start, start + 2));
+        assert!(bars_only(&bars) == Some(Span::new(40, 94)));
+    }
 }
