@@ -50,17 +50,22 @@ fn read(painter: &mut Painter, scene: &Scene, code: &Code) -> Option<(Symbol, Ra
     Some((Symbol { modules, ..reading.symbol }, bars))
 }
 
-/// The rows that are like the one a third of the way down, as shares of all. Figures are not.
+/// The rows that carry on the bars of the one a third of the way down, as shares of all. Figures do not.
 fn rows_of_bars(greys: &GrayImage) -> Range<f64> {
-    /// The share of a row's pixels, in percent, that are alike even in a crooked scan.
-    const ALIKE: usize = 80;
+    /// In percent: the share of a row's ink that lies on that of a module before, even in a crooked scan.
+    const ON_BARS: usize = 80;
+    /// And the least of the bars' ink that it has. An EAN's guards alone have less.
+    const LEAST_INK: usize = 25;
     let rows: Vec<&[u8]> = greys.chunks(greys.width() as usize).collect();
-    let (middle, is_ink) = (rows.len() / 3, |grey: &u8| *grey < WHITE / 2);
-    let is_alike = |row: &&&[u8]| {
-        100 * row.iter().zip(rows[middle]).filter(|(one, other)| is_ink(one) == is_ink(other)).count()
-            >= ALIKE * row.len()
+    let middle = rows.len() / 3;
+    let shared = |one: usize, other: usize| {
+        rows[one].iter().zip(rows[other]).filter(|(one, other)| **one.max(other) < WHITE / 2).count()
+    };
+    let is_alike = |&y: &usize| {
+        let (before, ink) = (middle.clamp(y.saturating_sub(MODULE as usize), y + MODULE as usize), shared(y, y));
+        100 * shared(y, before) >= ON_BARS * ink && 100 * ink >= LEAST_INK * shared(middle, middle)
     };
     let (above, below) =
-        (rows[..middle].iter().rev().take_while(is_alike).count(), rows[middle..].iter().take_while(is_alike).count());
+        ((0..middle).rev().take_while(is_alike).count(), (middle..rows.len()).take_while(is_alike).count());
     (middle - above) as f64 / rows.len() as f64..(middle + below) as f64 / rows.len() as f64
 }

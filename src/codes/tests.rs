@@ -126,3 +126,14 @@ fn a_stacked_code_is_found_where_it_lies_whichever_way_round() {
         greys = imageops::rotate90(&greys);
     }
 }
+
+#[test]
+fn all_the_rows_of_leaning_bars_are_drawn_again() {
+    let mut scene = scene(Symbology::Code128);
+    let Form::Picture(picture) = &mut scene.items[0].form else { unreachable!() };
+    let (width, height) = picture.greys.dimensions();
+    let leaning = |x: u32, y: u32| picture.greys[(x.saturating_sub(y.saturating_sub(30) / 6), y)];
+    picture.greys.0 = GrayImage::from_fn(width, height, leaning);
+    identify(&mut scene);
+    assert_eq!(scene.codes[0].bars, 0.0..1.0);
+}
