@@ -99,7 +99,10 @@ pub fn redraw(sheet: &Sheet, index: usize, at: Affine, paper: Rect) -> Option<(P
     let is_in_a_picture = boxes.iter().any(|other| other.grown(-2).holds(own.grown(2)));
     let others: Vec<Rect> =
         boxes.into_iter().filter(|other| !own.grown(2).holds(*other) && !other.holds(own.grown(-2))).collect();
-    let wanted = module_at(code, at).round().max(FINEST_MODULE) as i32;
+    // A 2D code that is encoded afresh may have fewer modules, and need not be the smaller for it.
+    let filling =
+        if axis.is_none() { (own.width() / modules.across as i32).min(own.height() / modules.down as i32) } else { 0 };
+    let wanted = filling.max(module_at(code, at).round().max(FINEST_MODULE) as i32);
     let fitting = |dots: i32| {
         let side = |own: Span, paper: Span, modules: usize, read: Axis| {
             let length =
