@@ -125,6 +125,8 @@ pub fn decide(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<(Ink, In
         }
     }
 
+    join_grounds(scene, stack, facts, &mut roles);
+
     let mut inks: Vec<(Ink, Ink)> = Vec::with_capacity(roles.len());
     for ((role, facts), item) in roles.into_iter().zip(facts.iter()).zip(&scene.items) {
         let (whole, apart) = facts.ground.map_or((Ink::White, Ink::White), |ground| inks[ground]);
@@ -154,6 +156,36 @@ pub fn decide(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<(Ink, In
         });
     }
     inks
+}
+
+/// Boxes of one colour that lie over each other are seen as one, so all go the way of one that has text on it.
+fn join_grounds(scene: &Scene, stack: &Stack, facts: &[Facts], roles: &mut [Role]) {
+    /// Enough to go round a box that is painted as its four borders.
+    const ROUNDS: usize = 2;
+    /// Points inside a box's corner.
+    const INSET: f64 = 0.5;
+    let is_plain = |index: usize| {
+        let item = &scene.items[index];
+        matches!(item.form, Form::Fill(_)) && stack::is_area(item) && is_box(item) && item.colour.is_opaque()
+    };
+    let mut grounds: Vec<bool> = facts.iter().map(|facts| facts.letters.darker > facts.letters.lighter).collect();
+    for index in (0..ROUNDS).flat_map(|_| 0..facts.len()) {
+        if !matches!(roles[index], Role::Mark | Role::Shape) || !is_plain(index) {
+            continue;
+        }
+        let kurbo::Rect { x0, y0, x1, y1 } = scene.items[index].bounds.inset(-INSET);
+        let is_joined = |corner: Point| {
+            stack.under(corner, index).chain(stack.over(corner, index)).any(|other| {
+                grounds[other]
+                    && facts[other].seen == facts[index].seen
+                    && scene.items[other].bounds.contains(corner)
+                    && is_plain(other)
+            })
+        };
+        if [(x0, y0), (x1, y0), (x0, y1), (x1, y1)].map(Point::from).into_iter().any(is_joined) {
+            (roles[index], grounds[index]) = (Role::Ground, true);
+        }
+    }
 }
 
 struct Judged<'a> {

@@ -110,3 +110,12 @@ fn a_row_of_bars_is_one_code_and_a_tables_rules_are_not() {
     };
     assert_eq!([codes(2.8), codes(30.0)], [(1, 1), (0, 15)]);
 }
+
+#[test]
+fn boxes_of_one_colour_that_overlap_go_the_way_of_the_one_with_text() {
+    let mut scene = page(200.0, 300.0);
+    scene.add_box(Rect::new(170.0, 20.0, 190.0, 70.0), grey(170));
+    scene.add_box(BAR, grey(170));
+    scene.add_word(ON_BAR, 7.0, 5, grey(0));
+    assert_eq!(inks(scene), [(Ink::White, Ink::None), (Ink::White, Ink::None), (Ink::Black, Ink::Black)]);
+}
