@@ -227,12 +227,17 @@ impl Judged<'_> {
         }
     }
 
-    /// Whether most of a picture lies under a fill with text on it, as a card's shadow does.
+    /// Whether much of a picture lies under a fill with text on it, as a card's shadow does.
     fn is_behind_card(&self, picture: &Item) -> bool {
+        /// The share that the card must cover: of a solid picture, and of one that fades out, and so reaches further
+        /// than it is seen to.
+        const COVERED: (f64, f64) = (0.5, 0.2);
+        let fades = picture.as_picture().is_some_and(|it| matches!(it.cover, Cover::Mask(_)));
+        let least = picture.bounds.area() * if fades { COVERED.1 } else { COVERED.0 };
         self.stack.over(picture.bounds.center(), self.index).any(|index| {
             let card = &self.scene.items[index];
             let is_card = card.as_picture().is_none() && card.colour.is_opaque() && self.all[index].letters_above > 0;
-            is_card && 2.0 * card.bounds.intersect(picture.bounds).area() > picture.bounds.area()
+            is_card && card.bounds.intersect(picture.bounds).area() > least
         })
     }
 

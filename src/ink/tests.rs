@@ -119,3 +119,14 @@ fn boxes_of_one_colour_that_overlap_go_the_way_of_the_one_with_text() {
     scene.add_word(ON_BAR, 7.0, 5, grey(0));
     assert_eq!(inks(scene), [(Ink::White, Ink::None), (Ink::White, Ink::None), (Ink::Black, Ink::Black)]);
 }
+
+#[test]
+fn a_wide_shadow_round_a_card_is_left_off() {
+    use crate::scene::{Cover, Picture, Pixels, Tones};
+    let (mut scene, flat) = (page(200.0, 300.0), |grey: u8| image::GrayImage::from_pixel(8, 8, [grey].into()));
+    let (transform, cover) = (Picture::filling(&flat(0), scene.area()), Cover::Mask(Pixels(flat(40))));
+    scene.items.push(Item::picture(Picture { greys: Pixels(flat(0)), cover, transform, tones: Tones::Mixed }));
+    scene.add_box(Rect::new(50.0, 60.0, 150.0, 240.0), grey(255));
+    scene.add_word((60.0, 100.0), 7.0, 5, grey(0));
+    assert_eq!(inks(scene)[0], (Ink::None, Ink::None));
+}
