@@ -59,11 +59,18 @@ pub fn blacken(page: &mut GrayImage, grain: Grain) {
 }
 
 /// Where the middle row is darker than both its sides. In an image a stroke can be thinner than a pixel, and covers
-/// under half of it. A drawing has none so thin.
+/// under half of it, or lie across two, of which the darker takes it. A drawing has none so thin.
 fn hairlines([above, row, below]: [&[u8]; 3], grain: Grain) -> Vec<usize> {
     let is_ridge = |&x: &usize| {
         let sides = row[x - 1].min(row[x + 1]).max(above[x].min(below[x]));
-        sides.saturating_sub(row[x]) >= grain.faintest
+        let is_lighter = |side: u8| side.saturating_sub(row[x]) >= grain.faintest;
+        let is_shared = |[one, other]: [u8; 2], along: [u8; 2]| {
+            // Beside a stem, a pixel that is light on one side and dark on the other is that stem's edge.
+            let is_edge = along.iter().any(|&side| is_lighter(side)) && along.iter().any(|&side| side < row[x]);
+            one >= row[x] && other > row[x] && is_lighter(one.max(other)) && !is_edge
+        };
+        let (across, down) = ([row[x - 1], row[x + 1]], [above[x], below[x]]);
+        is_lighter(sides) || is_shared(across, down) || is_shared(down, across)
     };
     (1..row.len() - 1).filter(is_ridge).collect()
 }

@@ -108,3 +108,15 @@ fn no_size_is_too_small() {
         }
     }
 }
+
+#[test]
+fn a_thin_stroke_that_lies_across_two_rows_stays_ink() {
+    // An "L" whose foot covers under half of each.
+    let mut page = drawn(|x, y| match (x, y) {
+        (100, 100..110) => 0,
+        (101..106, 108 | 109) => 150,
+        _ => WHITE,
+    });
+    clean(&mut page, Source::Picture, Scale::default(), Fills::Keep);
+    assert!((101..106).all(|x| page[(x, 108)][0].min(page[(x, 109)][0]) < WHITE / 2));
+}
