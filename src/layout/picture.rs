@@ -179,6 +179,7 @@ fn is_too_small(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -
     let is_small = |capital: f64| capital * scale < SMALLEST_WHOLE && !is_safer_whole(capital);
     let has_small_print = letters >= FEWEST_LETTERS && content.capital.is_some_and(is_small);
     content.sideways_capital.is_none()
+        && !scene.print.is_disorderly
         && !rearrange::is_best_whole(layout, scene, content, scale)
         && (has_small_print || has_small_code)
 }

@@ -63,8 +63,12 @@ pub struct Print {
     pub is_too_busy: bool,
     /// If so, the height of its capitals, if it has print.
     pub busy_capital: Option<f64>,
+    /// Whether an image's marks, though traced, make no lines that could be moved for sure.
+    pub is_disorderly: bool,
     /// The height of its capitals, if it runs up or down the page.
     pub sideways_capital: Option<f64>,
+    /// Whether such print seems to be read from the top, so that one quarter turn makes it level, and not three.
+    pub reads_downwards: bool,
 }
 
 /// One thing that is painted.

@@ -3,7 +3,7 @@
 use kurbo::Affine;
 
 use super::{
-    find::{Content, Kind},
+    find::{Content, Kind, Order},
     pictures::FEWEST_LETTERS,
     print,
     tone::{self, Fills, Scale, Source},
@@ -47,7 +47,8 @@ pub fn read(scene: &mut Scene) -> Result<()> {
     let Some(mut content) = Content::of(&pixels, &[], &[]) else { return Ok(()) };
 
     let stated: usize = scene.items.iter().filter_map(Item::as_run).map(|run| run.glyphs.len()).sum();
-    if print::letters(&content) >= FEWEST_LETTERS.max(stated / STATED_LETTERS) {
+    let has_lines = content.order == Order::Lines && content.capital.or(content.sideways_capital).is_some();
+    if has_lines && print::letters(&content) >= FEWEST_LETTERS.max(stated / STATED_LETTERS) {
         if loose.iter().any(|&index| scene.items[index].apart != Ink::Black) {
             let scale = Scale { pixels_per_inch: Some(72.0 * resolution), page: Some(scene.page.size * resolution) };
             let photos = tone::clean(&mut pixels, Source::Drawing, scale, Fills::Clear);

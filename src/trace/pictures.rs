@@ -2,9 +2,10 @@
 
 use image::{GrayImage, imageops};
 use kurbo::Affine;
+use log::warn;
 
 use super::{
-    find::{self, Content, Kind},
+    find::{self, Content, Kind, Order},
     print,
     tone::{self, Fills, Scale, Source},
 };
@@ -14,6 +15,7 @@ use crate::{
     page::{WHITE, halftone::is_black_and_white},
     rect::{Axis, Rect, Span},
     scene::{Code, Cover, Form, Ink, Item, Page, Picture, Scene, Tones, Unit, is_upright, mix},
+    units::Points,
 };
 
 /// Paler than this is not content: a tinted margin must not keep a picture from being cropped.
@@ -22,10 +24,16 @@ const PALEST_INK: u8 = 235;
 const PHOTO_SHARE: f64 = 0.9;
 /// A picture with fewer letters than this is a logo, whose parts belong together.
 pub const FEWEST_LETTERS: usize = 30;
+/// So is one whose ink is no longer than this, as even the narrow roll takes it at three quarters of its size, unless it
+/// has more than this share of its page.
+const LONGEST_EMBLEM: Points = Points::from_millimetres(64.0);
+const EMBLEM_SHARE: f64 = 0.25;
 /// Points: a coarser pixel of a black and white picture is repeated, as a code may have only one to a module.
 const COARSEST_PIXEL: f64 = 0.36;
 /// The most pixels that repeating may make.
 const REPEATED_PIXELS: f64 = 16_000_000.0;
+/// Pixels: a narrower image is enlarged even on the narrow roll, so that its print looks legible whether it is or not.
+const WIDEST_THUMBNAIL: u32 = 384;
 /// Points of white around text that stands on a picture.
 const HALO: f64 = 1.0;
 /// The sine of the steepest angle at which a picture is read as if it lay square: three degrees.
@@ -234,7 +242,7 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
         if picture.tones == Tones::Photo || b.abs() > SKEW * a || c.abs() > SKEW * d {
             continue;
         }
-        let (mut cleared, all) = (picture.clone(), picture.bounds());
+        let (mut cleared, all, shown) = (picture.clone(), picture.bounds(), item.bounds);
         if !is_upright(cleared.transform) {
             cleared.transform = Picture::filling(&cleared.greys, cleared.bounds());
         }
@@ -260,6 +268,20 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
             scene.print.busy_capital = capital_near_top(&cleared).or(scene.print.busy_capital);
             continue;
         };
+        if page.unit == Unit::Pixels {
+            scene.print.is_disorderly = content.order != Order::Lines;
+            let is_smooth_thumbnail = cleared.greys.width() < WIDEST_THUMBNAIL && cleared.tones != Tones::TwoLevel;
+            if content.order == Order::Blurred && content.capital.is_some() && is_smooth_thumbnail {
+                warn!("page {} has print of too few pixels to be read for sure: use a larger image", page.number);
+            }
+        } else if content.order != Order::Lines {
+            // It stays one piece. If it is the page, that is shrunk whole, and its print measured for a warning.
+            if is_page || shown.area() > EMBLEM_SHARE * page.size.area() && print::is_main(scene, &content) {
+                scene.print.is_too_busy = true;
+                scene.print.busy_capital = content.capital.map(|capital| capital * cleared.pixel_size().height);
+            }
+            continue;
+        }
         let has_code = content.items.iter().any(|item| matches!(item.kind, Kind::Code(_)));
         let bears_text = setting.is_some_and(|setting| !setting.text.is_empty());
         let is_sequel = page.number > 1 && all.y0 < 0.0 && content.capital.is_some();

@@ -29,14 +29,20 @@ pub fn letters(content: &Content) -> usize {
     phrases.flat_map(|phrase| &phrase.words).map(|word| word.marks.len()).sum()
 }
 
+/// Whether it has as many marks as its page states letters.
+pub fn is_main(scene: &Scene, content: &Content) -> bool {
+    let stated: usize =
+        scene.items.iter().filter(|it| !it.is_traced()).filter_map(Item::as_run).map(|run| run.glyphs.len()).sum();
+    stated <= content.items.iter().flat_map(|item| &item.words).map(|word| word.marks.len()).sum()
+}
+
 /// Adds it all, to be printed only if the page is taken apart. `to_page` is upright.
 pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Affine) {
     let [across, ..] = to_page.as_coeffs();
     // A page with text of its own is not a scan because a picture on it is.
-    let stated: usize =
-        scene.items.iter().filter(|it| !it.is_traced()).filter_map(Item::as_run).map(|run| run.glyphs.len()).sum();
-    if stated <= content.items.iter().flat_map(|item| &item.words).map(|word| word.marks.len()).sum() {
+    if is_main(scene, &content) {
         scene.print.is_worn |= content.is_worn;
+        scene.print.reads_downwards |= content.reads_downwards;
         scene.print.sideways_capital = scene.print.sideways_capital.or(content.sideways_capital.map(|it| it * across));
     }
     if let Some(capital) = content.tangled_capital {

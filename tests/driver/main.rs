@@ -21,6 +21,7 @@ mod once;
 mod package;
 mod pdf_drawing;
 mod pdfs;
+mod pixels;
 mod power;
 mod ppds;
 mod queues;

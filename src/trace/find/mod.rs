@@ -2,16 +2,20 @@
 //!
 //! Only pixels are looked at, so a scan, a screenshot and a raster are all read alike.
 
+mod bearing;
 mod codes;
 mod marks;
+mod order;
 mod phrases;
 mod rules;
 mod screens;
 mod script;
 mod wear;
 
+pub use bearing::Bearing;
 pub use codes::{Code, measure_code};
 pub use marks::Mark;
+pub use order::Order;
 pub use rules::Rule;
 
 use image::GrayImage;
@@ -35,6 +39,11 @@ const MOST_IN_A_DRAWING: usize = 100;
 /// Sizes this close to that of the usual text are it, measured on other letters.
 const SAME_SIZE: f64 = 1.13;
 
+/// A mark that fills more of its box than this is a bar or a dot.
+const SOLID: f64 = 0.85;
+/// Most letters are no more than this many times as tall as wide, even in a narrow face.
+const FLATTEST_LETTER: i32 = 3;
+
 /// The height of small letters over that of capitals.
 const SMALL_LETTERS: std::ops::Range<f64> = 0.64..0.82;
 
@@ -49,8 +58,11 @@ pub struct Content {
     pub tangled_capital: Option<f64>,
     /// The height of the capitals in pixels, if the text runs up or down the page.
     pub sideways_capital: Option<f64>,
+    /// Whether such text seems to be read from the top.
+    pub reads_downwards: bool,
     /// Whether it is a scan or a photo of print.
     pub is_worn: bool,
+    pub order: Order,
 }
 
 /// Something that is placed as a whole, unless it is wrapped between its words.
@@ -89,6 +101,7 @@ impl Content {
     pub fn of(page: &GrayImage, pictures: &[Rect], codes: &[(Rect, Option<Axis>)]) -> Option<Content> {
         let all = Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) };
         let mut marks = marks::of_page(page, pictures)?;
+        let read: i64 = codes.iter().map(|(code, _)| code.area()).sum();
         let known = codes.iter().map(|&(code, axis)| (codes::absorb(&mut marks, code), measure_code(page, code, axis)));
         let mut codes: Vec<(Rect, Code)> = known.collect();
         if screens::fill_the_page(&marks) {
@@ -111,10 +124,15 @@ impl Content {
         let mut items = merge_overlapping(items);
         rules.retain(|rule| !items.iter().any(|item| item.rect.holds(rule.rect)));
         let overlays = take_overlays(&mut marks, rough);
+        let boxes = || marks.iter().map(|mark| mark.rect);
+        let bearing = Bearing::of(marks.iter().filter(|mark| mark.density() < SOLID).map(|mark| mark.rect));
+        let sideways = bearing.filter(|bearing| bearing.is_sideways());
+        let reads_downwards = sideways.is_some_and(|bearing| bearing.reads_downwards(boxes()));
         let (upright, level) = upright_text(&marks, rough);
         let widths = upright.iter().flatten().map(|&index| marks[index].rect.width());
         let is_sideways = widths.clone().count() > (2 * level).max(marks.len() / 4);
-        let sideways_capital = percentile(widths, 80).filter(|_| is_sideways).map(f64::from);
+        let sideways_capital =
+            percentile(widths, 80).filter(|_| is_sideways).map(f64::from).or(sideways.map(|bearing| bearing.letter));
         items.extend(take_groups(&mut marks, upright));
 
         let phrases = phrases::group(marks, &rules, rough);
@@ -124,9 +142,24 @@ impl Content {
         let tangled_capital = (swallowed > MOST_IN_A_DRAWING).then_some(rough);
         let capital = usual_size(&phrases);
         let is_worn = capital.is_some_and(|capital| wear::is_worn(&phrases, capital));
-        items.extend(phrases.into_iter().map(|phrase| Item::text(phrase, capital.unwrap_or(rough))));
+        let usual = capital.unwrap_or(rough);
+        // On a sheet of codes, they matter more than their figures.
+        let is_mostly_codes = read > phrases.iter().map(|phrase| phrase.rect.area()).sum();
+        let is_judged = sideways_capital.is_none() && !is_mostly_codes;
+        let order = if is_judged { Order::of(&phrases, usual, bearing) } else { Order::Lines };
+        items.extend(phrases.into_iter().map(|phrase| Item::text(phrase, usual)));
         rules.retain(|rule| !items.iter_mut().any(|item| item.take_underline(rule)));
-        Some(Content { items, rules, overlays, capital, tangled_capital, sideways_capital, is_worn })
+        Some(Content {
+            items,
+            rules,
+            overlays,
+            capital,
+            tangled_capital,
+            sideways_capital,
+            reads_downwards,
+            is_worn,
+            order,
+        })
     }
 
     /// All of a page as one piece.
@@ -139,7 +172,9 @@ impl Content {
             capital: None,
             tangled_capital: None,
             sideways_capital: None,
+            reads_downwards: false,
             is_worn: false,
+            order: Order::Lines,
         }
     }
 }
@@ -212,7 +247,7 @@ impl Word {
 
 /// Good enough to tell rules and codes from letters, before there are lines to measure.
 fn rough_capital(marks: &[Mark]) -> f64 {
-    let is_letter = |mark: &&Mark| mark.rect.height() >= SHORTEST_LETTER && (0.15..0.85).contains(&mark.density());
+    let is_letter = |mark: &&Mark| mark.rect.height() >= SHORTEST_LETTER && (0.15..SOLID).contains(&mark.density());
     percentile(marks.iter().filter(is_letter).map(|mark| mark.rect.height()), 70).map_or(20.0, f64::from)
 }
 
@@ -295,3 +330,6 @@ fn take_groups(marks: &mut Vec<Mark>, groups: Vec<Vec<usize>>) -> Vec<Item> {
     }
     figures
 }
+
+#[cfg(test)]
+mod tests;

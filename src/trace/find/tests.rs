@@ -1,0 +1,52 @@
+use image::imageops;
+
+use super::*;
+
+fn page() -> GrayImage {
+    GrayImage::from_pixel(900, 700, [u8::MAX].into())
+}
+
+fn fill(page: &mut GrayImage, (x, y): (u32, u32), (width, height): (u32, u32), grey: u8) {
+    imageops::replace(page, &GrayImage::from_pixel(width, height, [grey].into()), x.into(), y.into());
+}
+
+/// A hollow box that stands on `baseline`.
+fn letter(page: &mut GrayImage, x: u32, baseline: u32, (width, height): (u32, u32)) {
+    fill(page, (x, baseline - height), (width, height), 0);
+    fill(page, (x + 2, baseline - height + 2), (width - 4, height - 4), u8::MAX);
+}
+
+/// Eight close lines of a typewriter's tall and small letters.
+fn typed() -> GrayImage {
+    let mut page = page();
+    for (line, place) in (0..8).flat_map(|line| (0..20).map(move |place| (line, place))) {
+        let height = if (7 * place + line) % 5 == 0 { 14 } else { 20 };
+        letter(&mut page, 20 + 13 * place, 40 + 23 * line, (10, height));
+    }
+    page
+}
+
+fn content(page: &GrayImage) -> Content {
+    Content::of(page, &[], &[]).unwrap()
+}
+
+fn figures(content: &Content) -> Vec<Rect> {
+    content.items.iter().filter(|item| matches!(item.kind, Kind::Figure)).map(|item| item.rect).collect()
+}
+
+#[test]
+fn close_typed_lines_are_seen_to_run_sideways_and_which_way() {
+    assert_eq!(content(&typed()).sideways_capital, None);
+    for (page, reads_downwards) in [(imageops::rotate90(&typed()), true), (imageops::rotate270(&typed()), false)] {
+        let content = content(&page);
+        assert_eq!((content.sideways_capital, content.reads_downwards), (Some(20.0), reads_downwards));
+    }
+}
+
+#[test]
+fn a_few_words_among_many_crumbs_are_not_to_be_moved() {
+    let mut page = typed();
+    assert_eq!(content(&page).order, Order::Lines);
+    (0..400).for_each(|at| fill(&mut page, (20 + at % 25 * 34, 260 + at / 25 * 26 + at % 3 * 5), (7, 2), 0));
+    assert_eq!(content(&page).order, Order::Scattered);
+}

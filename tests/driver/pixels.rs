@@ -1,0 +1,55 @@
+//! Scans, photos and screenshots come to no harm: what cannot be moved for sure stays whole.
+
+use std::{path::Path, process::Command};
+
+use image::{GrayImage, imageops};
+
+use crate::support::{paper::*, *};
+
+const WIDE: &str = "epson-tm-t20";
+const NARROW: &str = "generic-58mm";
+const LINES: [&str; 8] = [
+    "ORCHARD STORES LIMITED      ",
+    "BROWN BREAD            2.40 ",
+    "SALTED BUTTER          3.15 ",
+    "GREEN APPLES           4.72 ",
+    "STRONG CHEESE          6.38 ",
+    "ORANGE MARMALADE       2.95 ",
+    "GROUND COFFEE          7.64 ",
+    "AMOUNT DUE            27.24 ",
+];
+
+/// A till receipt with capitals of about 6 points, at so many pixels to the inch. `place` is PostScript that moves it.
+fn receipt(desk: &Desk, (width, height): (f64, f64), place: &str, dpi: u32) -> GrayImage {
+    let line = |(at, line): (usize, &&str)| format!("10 {} moveto ({line}) show ", 100 - 11 * at);
+    let lines: String = LINES.iter().enumerate().map(line).collect();
+    let drawing = format!("{place} /Courier-Bold findfont 10 scalefont setfont {lines}");
+    run(Command::new("pdftoppm")
+        .args(["-png", "-gray", "-singlefile", "-r", &dpi.to_string()])
+        .arg(desk.pdf("receipt.pdf", &[(width, height, &drawing)]))
+        .arg(desk.path("receipt")));
+    open(&desk.path("receipt.png"))
+}
+
+/// The paper, and all that was said of it.
+fn print(model: &str, file: &Path) -> (GrayImage, String) {
+    let paper = file.with_extension("paper.png");
+    let output = attempt(Command::new(TOOL).args(["preview", "--model", model]).arg(file).arg("-o").arg(&paper));
+    (open(&paper), text(&output.stdout) + &text(&output.stderr))
+}
+
+#[test]
+fn a_sideways_receipt_prints_whole() {
+    let desk = Desk::new();
+    let sideways = imageops::rotate90(&receipt(&desk, (185.0, 120.0), "", 500));
+    let (paper, said) = print(NARROW, &desk.save("sideways.png", &sideways));
+    assert_lines(&imageops::rotate270(&paper), &LINES[1..4]);
+    assert!(!said.contains("warning"), "{said}");
+}
+
+#[test]
+fn print_of_five_pixels_is_not_moved_and_is_warned_of() {
+    let desk = Desk::new();
+    let (_, said) = print(NARROW, &desk.save("small.png", &receipt(&desk, (185.0, 120.0), "", 60)));
+    assert!(!said.contains("narrowed") && said.contains("too few pixels"), "{said}");
+}
