@@ -306,9 +306,13 @@ fn upright_text(marks: &[Mark], capital: f64) -> (Vec<Vec<usize>>, usize) {
         .filter(|chain| chain.len() >= 3)
         .flatten()
         .for_each(|index| in_line[index] = true);
-    let is_upright = |chain: &Vec<usize>| {
-        chain.len() >= 4 && 2 * chain.iter().filter(|&&index| in_line[index]).count() < chain.len()
+    // The letters of a close column are taller than wide, and the strokes of an ideograph are flat.
+    let lies_on_its_side = |&&index: &&usize| {
+        let rect = marks[index].rect;
+        !in_line[index] && (rect.height()..=FLATTEST_LETTER * rect.height()).contains(&rect.width())
     };
+    let is_upright =
+        |chain: &Vec<usize>| chain.len() >= 4 && 2 * chain.iter().filter(lies_on_its_side).count() > chain.len();
     (tight(Axis::Down, 0.35).into_iter().filter(is_upright).collect(), in_line.iter().filter(|&&it| it).count())
 }
 

@@ -44,6 +44,13 @@ fn close_typed_lines_are_seen_to_run_sideways_and_which_way() {
 }
 
 #[test]
+fn a_close_column_of_letters_is_no_word_on_its_side() {
+    let mut page = typed();
+    (0..8).for_each(|line| letter(&mut page, 400, 40 + 23 * line, (10, 20)));
+    assert!(figures(&content(&page)).is_empty());
+}
+
+#[test]
 fn a_few_words_among_many_crumbs_are_not_to_be_moved() {
     let mut page = typed();
     assert_eq!(content(&page).order, Order::Lines);
