@@ -20,6 +20,9 @@ const THICKEST_BAR: f64 = 3.0;
 const SLENDERNESS: i32 = 16;
 /// The least share of a mark's ink that must be rules before it is taken apart. A logo or an Arabic word has less.
 const RULED_SHARE: f64 = 0.6;
+/// A mark that fills more of its box than this, and is no longer than so much, is a sign with straight strokes.
+const DENSEST_FRAME: f64 = 0.4;
+const LONGEST_SIGN: f64 = 10.0;
 /// This many flat marks at one pitch are a dashed rule or a leader. An ellipsis has fewer.
 const FEWEST_DASHES: usize = 6;
 /// This many of any one sign are a rule. A masked card number has fewer.
@@ -93,14 +96,27 @@ fn line_axis(mark: &Mark, capital: f64) -> Option<Axis> {
 
 /// Splits a grid or a frame into its rules and whatever touched them.
 fn take_apart(mark: &Mark, capital: f64) -> Option<(Vec<Rule>, Vec<Mark>)> {
+    if mark.density() > DENSEST_FRAME && f64::from(mark.rect.width().max(mark.rect.height())) < LONGEST_SIGN * capital {
+        return None;
+    }
     let (long, mut rest): (Vec<Run>, Vec<Run>) =
         mark.runs.iter().partition(|run| f64::from(run.x.length()) >= SHORTEST_ACROSS * capital);
     let mut rules = Vec::new();
     for line in marks::connect(&long) {
         if line_axis(&line, capital) == Some(Axis::Across) {
             rules.push(Rule::solid(line.rect, Axis::Across));
-        } else {
-            rest.extend(line.runs);
+            continue;
+        }
+        // A solid that stands on a rule is far shorter than it.
+        let (full, short): (Vec<Run>, Vec<Run>) =
+            line.runs.iter().partition(|run| 2 * run.x.length() > line.rect.width());
+        rest.extend(short);
+        for part in marks::connect(&full) {
+            if line_axis(&part, capital) == Some(Axis::Across) {
+                rules.push(Rule::solid(part.rect, Axis::Across));
+            } else {
+                rest.extend(part.runs);
+            }
         }
     }
     rest.sort_by_key(|run| (run.y, run.x.start));

@@ -57,3 +57,15 @@ fn a_few_words_among_many_crumbs_are_not_to_be_moved() {
     (0..400).for_each(|at| fill(&mut page, (20 + at % 25 * 34, 260 + at / 25 * 26 + at % 3 * 5), (7, 2), 0));
     assert_eq!(content(&page).order, Order::Scattered);
 }
+
+#[test]
+fn rules_that_a_solid_joins_are_still_rules() {
+    let mut page = page();
+    imageops::replace(&mut page, &typed(), 0, 100);
+    for (corner, size) in [((0, 80), (900, 12)), ((0, 330), (900, 4)), ((820, 92), (80, 140)), ((897, 232), (3, 98))] {
+        fill(&mut page, corner, size, 0);
+    }
+    let content = content(&page);
+    assert!(content.overlays.is_empty());
+    assert_eq!(content.rules.iter().filter(|rule| rule.axis == Axis::Across).count(), 2);
+}
