@@ -285,11 +285,17 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
         let has_code = content.items.iter().any(|item| matches!(item.kind, Kind::Code(_)));
         let bears_text = setting.is_some_and(|setting| !setting.text.is_empty());
         let is_sequel = page.number > 1 && all.y0 < 0.0 && content.capital.is_some();
-        if is_page || is_sequel || has_code || bears_text || print::letters(&content) >= FEWEST_LETTERS {
+        let is_print = print::letters(&content) >= FEWEST_LETTERS && !is_emblem(shown, page);
+        if is_page || is_sequel || has_code || bears_text || is_print {
             scene.items[index].apart = Ink::None;
             print::add(scene, content, &cleared.greys, cleared.transform);
         }
     }
+}
+
+/// Whether a picture on a drawing is a logo or a stamp by its size, whatever is written on it.
+fn is_emblem(ink: kurbo::Rect, page: Page) -> bool {
+    ink.size().max_side() <= LONGEST_EMBLEM.0 && ink.area() <= EMBLEM_SHARE * page.size.area()
 }
 
 /// The height of the capitals in the top square of an upright picture, on the page.

@@ -53,3 +53,24 @@ fn print_of_five_pixels_is_not_moved_and_is_warned_of() {
     let (_, said) = print(NARROW, &desk.save("small.png", &receipt(&desk, (185.0, 120.0), "", 60)));
     assert!(!said.contains("narrowed") && said.contains("too few pixels"), "{said}");
 }
+
+#[test]
+fn a_small_picture_with_words_on_it_is_one_piece_of_its_page() {
+    let desk = Desk::new();
+    let logo = receipt(&desk, (185.0, 120.0), "", 150);
+    let hex: String = logo.iter().map(|grey| format!("{grey:02x}")).collect();
+    let (width, height) = logo.dimensions();
+    let drawing = format!(
+        "/Helvetica findfont 11 scalefont setfont 40 600 moveto \
+         (Thank you for your order, which we will send to the address below as soon as it has been packed.) show \
+         40 700 translate 93 60 scale {width} {height} 8 [{width} 0 0 -{height} 0 {height}] \
+         currentfile /ASCIIHexDecode filter image\n{hex}>\n"
+    );
+    let (paper, _) = print(WIDE, &desk.pdf("page.pdf", &[(595.0, 842.0, &drawing)]));
+    // It keeps its shape: 27 letters of 6 points by 7 lines of 11.
+    let rows = lines(&paper);
+    let pitches: Vec<u32> = rows[..LINES.len()].windows(2).map(|pair| pair[1].start - pair[0].start).collect();
+    let top = imageops::crop_imm(&paper, 0, 0, paper.width(), rows[LINES.len() - 1].end).to_image();
+    let shape = f64::from(ink_box(&top).0.len() as u32) / f64::from(pitches.iter().sum::<u32>());
+    assert!((shape - 162.0 / 77.0).abs() < 0.06, "{shape}");
+}

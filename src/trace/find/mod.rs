@@ -123,6 +123,7 @@ impl Content {
         items.extend(screens);
         let mut items = merge_overlapping(items);
         rules.retain(|rule| !items.iter().any(|item| item.rect.holds(rule.rect)));
+        items.extend(take_emblems(&mut marks, &rules, rough));
         let overlays = take_overlays(&mut marks, rough);
         let boxes = || marks.iter().map(|mark| mark.rect);
         let bearing = Bearing::of(marks.iter().filter(|mark| mark.density() < SOLID).map(|mark| mark.rect));
@@ -273,6 +274,28 @@ fn merge_overlapping(areas: Vec<Item>) -> Vec<Item> {
         merged.push(area);
     }
     merged
+}
+
+/// A ring or a badge with all that is in it, if it stands clear of the text.
+fn take_emblems(marks: &mut Vec<Mark>, rules: &[Rule], capital: f64) -> Vec<Item> {
+    /// Capitals: a smaller mark may be a headline's letter, and a larger would not fit the narrow roll.
+    const SIDES: std::ops::RangeInclusive<f64> = 5.0..=26.0;
+    /// A letter has fewer marks than this in its box.
+    const FEWEST_PARTS: usize = 4;
+    let is_sized =
+        |rect: &Rect| [rect.width(), rect.height()].iter().all(|&it| SIDES.contains(&(f64::from(it) / capital)));
+    let mut rings: Vec<Rect> = marks.iter().map(|mark| mark.rect).filter(is_sized).collect();
+    rings.sort_by_key(|ring| std::cmp::Reverse(ring.area()));
+    let emblem = |ring: Rect| {
+        let near: Vec<Rect> =
+            marks.iter().map(|mark| mark.rect).filter(|it| it.meets(ring.grown(capital as i32 / 2))).collect();
+        let is_clear =
+            near.iter().all(|&it| ring.holds(it) || it.holds(ring)) && !rules.iter().any(|rule| rule.rect.meets(ring));
+        let parts =
+            (is_clear && near.len() > FEWEST_PARTS).then(|| marks::take(marks, |_, mark| ring.holds(mark.rect)));
+        Item::figure(parts?)
+    };
+    rings.into_iter().take(MOST_IN_A_DRAWING).filter_map(emblem).collect()
 }
 
 /// Large, thin marks with much text inside their boxes.

@@ -59,6 +59,20 @@ fn a_few_words_among_many_crumbs_are_not_to_be_moved() {
 }
 
 #[test]
+fn a_ring_is_one_piece_with_what_is_in_it() {
+    let mut page = typed();
+    for (x, y, grey) in page.enumerate_pixels_mut() {
+        if (97.0..100.0).contains(&(f64::from(x) - 600.0).hypot(f64::from(y) - 400.0)) {
+            grey[0] = 0;
+        }
+    }
+    (0..48).for_each(|at| letter(&mut page, 525 + at % 12 * 13, 370 + at / 12 * 26, (10, 20)));
+    let content = content(&page);
+    assert!(content.overlays.is_empty());
+    assert_eq!((figures(&content).len(), content.items.len()), (1, 9));
+}
+
+#[test]
 fn rules_that_a_solid_joins_are_still_rules() {
     let mut page = page();
     imageops::replace(&mut page, &typed(), 0, 100);
