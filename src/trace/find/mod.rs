@@ -21,6 +21,7 @@ pub use rules::Rule;
 use image::GrayImage;
 
 use crate::{
+    figures::Figures,
     neighbours::Neighbours,
     rect::{Axis, Rect, Span, percentile},
     scene::Direction,
@@ -148,7 +149,8 @@ impl Content {
         let is_mostly_codes = read > phrases.iter().map(|phrase| phrase.rect.area()).sum();
         let is_judged = sideways_capital.is_none() && !is_mostly_codes;
         let order = if is_judged { Order::of(&phrases, usual, bearing) } else { Order::Lines };
-        items.extend(phrases.into_iter().map(|phrase| Item::text(phrase, usual)));
+        let capital = capital.map(|capital| size_of_figures(&phrases, capital).unwrap_or(capital));
+        items.extend(phrases.into_iter().map(|phrase| Item::text(phrase, usual, capital.unwrap_or(rough))));
         rules.retain(|rule| !items.iter_mut().any(|item| item.take_underline(rule)));
         Some(Content {
             items,
@@ -191,7 +193,8 @@ impl Item {
         Some(Item { rect: word.rect, baseline: word.rect.y.end, kind: Kind::Figure, words: vec![word] })
     }
 
-    fn text(phrase: Phrase, capital: f64) -> Item {
+    /// A phrase that measures as the usual `capital` does is given the size `usual`.
+    fn text(phrase: Phrase, capital: f64, usual: f64) -> Item {
         let (Phrase { rect, baseline, .. }, measured) = (&phrase, script::size(&phrase));
         let (rect, baseline, marks) = (*rect, *baseline, phrase.marks.len());
         // A phrase may have no tall letter, or be only a dash. Capitals and figures have no tails.
@@ -202,7 +205,7 @@ impl Item {
             }
             share => (1.0 / SAME_SIZE..SAME_SIZE).contains(&share) || share < 1.0 && marks < 3 || share < 0.4,
         };
-        let size = if is_usual { capital } else { measured };
+        let size = if is_usual || (usual..capital).contains(&measured) { usual } else { measured };
         if size > 3.0 * capital && marks < 3 || size > phrases::TALLEST_TEXT * capital {
             return Item {
                 rect,
@@ -258,6 +261,18 @@ fn usual_size(phrases: &[Phrase]) -> Option<f64> {
     let votes = lines.flat_map(|line| std::iter::repeat_n(script::size(line).round() as i32, line.marks.len().min(20)));
     let sizes: Vec<_> = votes.collect();
     percentile(sizes.iter().copied(), 50).filter(|_| sizes.len() >= FEWEST_LETTERS).map(f64::from)
+}
+
+/// The height of a page's amounts, if they are of its `usual` text and yet lower, as they are beside ideographs.
+fn size_of_figures(phrases: &[Phrase], usual: f64) -> Option<f64> {
+    /// Figures are 0.75 to 0.9 as tall as the ideographs of their font, and over 0.93 as tall as its Latin letters.
+    const SHARES: std::ops::Range<f64> = 0.7..0.92;
+    /// Fewer may be a footer's.
+    const FEWEST_NUMBERS: usize = 3;
+    let numbers = phrases.iter().filter(|it| it.marks.len() >= 3 && script::figures(it) == Figures::Amount);
+    let heights: Vec<i32> = numbers.map(|number| number.height).collect();
+    let height = f64::from(percentile(heights.iter().copied(), 50)?);
+    (heights.len() >= FEWEST_NUMBERS && SHARES.contains(&(height / usual))).then_some(height)
 }
 
 /// Areas are copied whole, so two that overlap must be one.

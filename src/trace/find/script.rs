@@ -119,7 +119,8 @@ fn hebrew_lean(phrase: &Phrase) -> f64 {
     if width >= Some(HEBREW_WIDTH_PERCENT) && count >= FEWEST_LETTERS { lean } else { lean.min(HEBREW_LEAN.start) }
 }
 
-fn figures(phrase: &Phrase) -> Figures {
+/// How much of it is a number, by its shapes.
+pub fn figures(phrase: &Phrase) -> Figures {
     figures::by_shape(&boxes(&phrase.marks), phrase.baseline, phrase.height)
 }
 

@@ -83,3 +83,15 @@ fn rules_that_a_solid_joins_are_still_rules() {
     assert!(content.overlays.is_empty());
     assert_eq!(content.rules.iter().filter(|rule| rule.axis == Axis::Across).count(), 2);
 }
+
+#[test]
+fn text_is_only_as_large_as_its_figures() {
+    let mut page = page();
+    for baseline in (0..6).map(|line| 60 + 50 * line) {
+        (0..10).for_each(|at| letter(&mut page, 20 + 28 * at, baseline, (24, 25)));
+        [600, 615, 638, 653].into_iter().for_each(|x| letter(&mut page, x, baseline, (12, 20)));
+        fill(&mut page, (631, baseline - 3), (3, 3), 0);
+    }
+    let content = content(&page);
+    assert!(content.items.iter().all(|item| matches!(item.kind, Kind::Text(Text { size: 20.0, .. }))));
+}
