@@ -48,6 +48,20 @@ fn a_sideways_receipt_prints_whole() {
 }
 
 #[test]
+fn a_receipt_that_lies_askew_on_a_dark_table_prints_level_and_alone() {
+    let desk = Desk::new();
+    let place = "0.25 setgray 0 0 320 300 rectfill 110 40 translate 35 rotate \
+                 0.8 setgray -10 0 205 125 rectfill 0.2 setgray";
+    let mut photo = receipt(&desk, (320.0, 300.0), place, 220);
+    for (x, y, grey) in photo.enumerate_pixels_mut() {
+        grey[0] += (x / 50 + (x * x + 3 * y * y + x * y) % 7) as u8;
+    }
+    let (paper, said) = print(WIDE, &desk.save("photo.png", &photo));
+    assert_lines(&paper, &LINES[1..4]);
+    assert!(4 * ink(&paper).len() < paper.len() && !said.contains("warning"), "{said}");
+}
+
+#[test]
 fn print_of_five_pixels_is_not_moved_and_is_warned_of() {
     let desk = Desk::new();
     let (_, said) = print(NARROW, &desk.save("small.png", &receipt(&desk, (185.0, 120.0), "", 60)));

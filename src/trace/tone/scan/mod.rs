@@ -2,6 +2,7 @@
 //!
 //! It is told from other pictures by its letters: many `blots` in rows, on one `sheet` in gently changing `light`.
 
+mod askew;
 mod blots;
 mod islands;
 mod light;
@@ -13,6 +14,7 @@ use crate::{
     codes,
     page::WHITE,
     rect::{Rect, Span},
+    trace::find::Bearing,
 };
 use blots::Blots;
 use sheet::{Extent, Sheet};
@@ -36,6 +38,8 @@ const FAINTEST: u8 = 30;
 const LETTER_SHARE: f64 = 0.45;
 /// The least share of letters that have paper above and below, where a texture has more of itself.
 const PAPER_SHARE: f64 = 0.6;
+/// Less will do if they plainly run in lines, as a till sets those so close that they blur together.
+const CLOSE_PAPER_SHARE: f64 = 0.35;
 /// The least share of a banner's ink that is in letters.
 const INK_SHARE: f64 = 0.5;
 /// The fewest letters on a sheet that is all the picture, as a banner is, and the share of it that counts as all.
@@ -46,26 +50,38 @@ const RECEIPT: (usize, f64) = (24, 0.08);
 const TEXT_SHARE: f64 = 0.15;
 /// Its picture is this many letters long at least. Coins or cakes in rows are larger.
 const LINES: f64 = 16.0;
+/// Pixels: the thin strokes of a lower letter are under a pixel wide, and blur to far less than its stems' depth.
+const BLURRED_LETTER: f64 = 16.0;
 /// Degrees: a smaller tilt moves the end of a line by less than its rule is thick.
 const LEAST_TILT: f64 = 0.15;
 
 /// The picture as black print on white, if print is what it shows.
 pub fn as_print(picture: &GrayImage) -> Option<GrayImage> {
-    let shorter = picture.width().min(picture.height());
+    let (level, askew) = study(picture);
+    let redraw = |turned: &GrayImage| Some(study(turned).0?.redraw(turned));
+    let turned = askew.and_then(|(bearing, factor)| askew::as_print(picture, bearing, factor, redraw));
+    turned.or_else(|| Some(level?.redraw(picture)))
+}
+
+/// The print that stands in level rows. Also the way that print runs if it is far from level, and the factor that the
+/// picture was reduced by to see that.
+fn study(picture: &GrayImage) -> (Option<Study>, Option<(Bearing, u32)>) {
+    let (shorter, mut askew) = (picture.width().min(picture.height()), None);
     if shorter < SHORTEST_SIDE {
-        return None;
+        return (None, None);
     }
     let factor = ((picture.len() as f64 / STUDIED_PIXELS).sqrt() as u32).clamp(1, shorter / SHORTEST_SIDE);
     // Close up, the letters of a worn head fall apart into dots.
     let mut factors = [factor, 2 * factor].into_iter().filter(|factor| shorter / factor >= SHORTEST_SIDE);
     let study = factors.find_map(|factor| {
         let mut small = light::reduced(picture, factor);
-        let dark = Study::of(&small, factor, false);
+        let dark =
+            Study::of(&small, factor, false, |blots| askew = askew.or_else(|| Some((askew::bearing(blots)?, factor))));
         imageops::invert(&mut small);
         // The gaps between letters look like letters of the other kind, but fewer.
-        dark.into_iter().chain(Study::of(&small, factor, true)).max_by_key(Study::weight)
-    })?;
-    Some(study.redraw(picture))
+        dark.into_iter().chain(Study::of(&small, factor, true, |_| ())).max_by_key(Study::weight)
+    });
+    (study, askew)
 }
 
 struct Study {
@@ -85,12 +101,14 @@ struct Study {
 }
 
 impl Study {
-    fn of(small: &GrayImage, factor: u32, is_light_on_dark: bool) -> Option<Study> {
+    /// `look` is shown the blots, whether or not they are print.
+    fn of(small: &GrayImage, factor: u32, is_light_on_dark: bool, look: impl FnOnce(&Blots)) -> Option<Study> {
         let stroke = (f64::from(small.width().min(small.height())) * STROKE_SHARE) as usize;
         let bare = light::bare(small, stroke.max(LEAST_STROKE));
         let depths = light::depths(small, &bare);
         let deepest = light::spread(&depths, REACH, u8::max);
         let mut blots = Blots::find(&depths, &deepest, FAINTEST);
+        look(&blots);
         let sheet = Sheet::find(&mut blots, &bare)?;
         let mut study = Some(Study {
             factor,
@@ -137,9 +155,10 @@ impl Study {
         let is_filled = width * height >= bare.len() as f64 * share * TEXT_SHARE;
         let is_small = sheet.height * LINES <= f64::from(bare.width().max(bare.height()));
         let is_receipt = letters >= RECEIPT.0 && share >= RECEIPT.1 && is_filled && is_small;
+        let is_in_lines = || Bearing::of(blots.letters().map(|blot| blot.bounds)).is_some();
         (is_banner || is_receipt)
             && sheet.share_of_letters(blots) >= LETTER_SHARE
-            && sheet.share_on_paper(blots, depths) >= PAPER_SHARE
+            && sheet.share_on_paper(blots, depths) >= if is_in_lines() { CLOSE_PAPER_SHARE } else { PAPER_SHARE }
     }
 
     /// Whether, around the letters, the ink is further from the usual tone than anything is the other way. The gaps
@@ -190,6 +209,8 @@ impl Study {
         let inked = light::spread(&inked, 1, u8::max);
         let place = self.straightening(&printed);
         let factor = self.factor as f32;
+        let sharp = (self.sheet.height * f64::from(factor) < BLURRED_LETTER).then(|| sharpened(picture));
+        let picture = sharp.as_ref().unwrap_or(picture);
         GrayImage::from_fn(picture.width(), picture.height(), |x, y| {
             let (x, y) = place(x as f32 + 0.5, y as f32 + 0.5);
             let studied = ((x / factor) as u32, (y / factor) as u32);
@@ -229,6 +250,15 @@ impl Study {
             (x * cosine - y * sine, x * sine + y * cosine)
         }
     }
+}
+
+/// Each pixel goes as far again from the average of those around it.
+fn sharpened(picture: &GrayImage) -> GrayImage {
+    let mut sharp = light::spread(picture, 1, u8::midpoint);
+    for (around, &own) in sharp.iter_mut().zip(picture.iter()) {
+        *around = (2 * i16::from(own) - i16::from(*around)).clamp(0, WHITE.into()) as u8;
+    }
+    sharp
 }
 
 /// The grey for a share of a stroke's depth. A lens blurs far more than smoothing does, so edges are steepened.
