@@ -2,23 +2,23 @@
 
 use std::ops::Range;
 
-use image::GrayImage;
-
 use super::{
     Layout, Output,
     account::Account,
-    content::{Content, Kind},
+    content::{Code, Content, Item, Kind},
     fit::LARGEST_SCALE,
-    placement::{self, LARGEST, LEGIBLE},
+    placement::{self, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE},
     rearrange,
     structure::region,
     whole::{self, Placement},
 };
 use crate::{
     error::Result,
+    figures::Figures,
     printer::Fit,
     request::Scaling,
     scene::{Form, Scene, Tones},
+    trace,
     units::Points,
 };
 
@@ -39,8 +39,9 @@ const SMALLEST_WHOLE: f64 = LEGIBLE - 0.5;
 const COARSE: f64 = 16.0;
 /// Such print shrinks to this many dots before any word is moved.
 const SMALLEST_COARSE: f64 = 10.5;
-/// The dots that a scan's strokes gain as it shrinks. Worn ones would fall under half cover, and break up.
-const STROKE_GAIN: f64 = 0.3;
+/// With so many amounts it is a receipt, and stays whole while legible. Its codes can be drawn again from so many dots.
+const FEWEST_PRICES: usize = 4;
+const FINEST_ON_A_RECEIPT: f64 = 1.5;
 
 /// Whether the job leaves an image's size and layout to us, and it is no photo and not made for the head.
 fn is_free(layout: &Layout, scene: &Scene) -> bool {
@@ -71,7 +72,8 @@ pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Accou
                 return layout.closing_gaps(page, out, |out| rearrange::picture(layout, &scene, &content, out));
             }
             if let (Form::Picture(picture), true) = (&mut scene.items[0].form, content.is_worn) {
-                thicken(&mut picture.greys, &content, (STROKE_GAIN / placement.scale).round() as usize);
+                let phrases = content.items.iter().filter(|item| item.as_text().is_some()).map(|item| item.rect);
+                trace::thicken(&mut picture.greys, phrases, placement.scale);
             }
         }
     }
@@ -153,33 +155,18 @@ fn inked(scene: &Scene, content: Option<&Content>) -> Option<Range<usize>> {
     Some(quiet.fold(ink?, |ink, it| ink.start.min(it.start.max(0) as usize)..ink.end.max(it.end as usize)))
 }
 
-/// Spreads the ink right and down, but not in codes and pictures.
-fn thicken(picture: &mut GrayImage, content: &Content, pixels: usize) {
-    let width = picture.width() as usize;
-    let greys: &mut [u8] = picture;
-    for rect in content.items.iter().filter(|item| item.as_text().is_some()).map(|item| item.rect) {
-        for _ in 0..pixels {
-            for y in rect.y.indices().skip(1).rev() {
-                for at in rect.x.indices().skip(1).rev().map(|x| y * width + x) {
-                    greys[at] = greys[at].min(greys[at - 1]).min(greys[at - width]);
-                }
-            }
-        }
-    }
-}
-
 fn is_too_small(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -> bool {
-    let letters: usize = content.items.iter().map(|item| item.letters()).sum();
-    let has_small_code = content.items.iter().any(|item| {
-        matches!(item.kind, Kind::Code(code) if code.module * scale < placement::least_module(code).min(code.module))
-    });
-    let is_safer_whole = |capital: f64| {
-        capital < COARSE && capital * scale >= SMALLEST_COARSE && rearrange::moves_words(layout, scene, content)
-    };
-    let is_small = |capital: f64| capital * scale < SMALLEST_WHOLE && !is_safer_whole(capital);
-    let has_small_print = letters >= FEWEST_LETTERS && content.capital.is_some_and(is_small);
-    content.sideways_capital.is_none()
+    let (capital, dots) = content.capital.map_or((COARSE, f64::INFINITY), |capital| (capital, capital * scale));
+    let amounts = content.items.iter().filter(|item| item.figures() == Figures::Amount);
+    let is_receipt = dots >= LEGIBLE_IN_A_TABLE && amounts.count() >= FEWEST_PRICES;
+    let least = |code: Code| if is_receipt { FINEST_ON_A_RECEIPT } else { placement::least_module(code) };
+    let is_fine = |item: &Item| matches!(item.kind, Kind::Code(it) if it.module * scale < least(it).min(it.module));
+    let (has_small_code, letters) = (content.items.iter().any(is_fine), content.items.iter().map(Item::letters));
+    let has_small_print = letters.sum::<usize>() >= FEWEST_LETTERS && dots < SMALLEST_WHOLE && !is_receipt;
+    let is_safer_whole = is_receipt || capital < COARSE && dots >= SMALLEST_COARSE && !has_small_code;
+    (has_small_print || has_small_code)
+        && content.sideways_capital.is_none()
         && !scene.print.is_disorderly
         && !rearrange::is_best_whole(layout, scene, content, scale)
-        && (has_small_print || has_small_code)
+        && !(is_safer_whole && rearrange::moves_words(layout, scene, content))
 }

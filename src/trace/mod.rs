@@ -13,7 +13,7 @@ mod slab;
 mod tone;
 
 pub use pages::PixelScenes;
-pub use pictures::clean;
+pub use pictures::{clean, thicken};
 
 use crate::{error::Result, ink::Setting, scene::Scene};
 

@@ -337,3 +337,20 @@ fn crop(picture: &mut Picture, bounds: kurbo::Rect) {
         picture.transform *= Affine::translate((f64::from(x.start), f64::from(y.start)));
     }
 }
+
+/// Spreads the ink of a scan's `phrases` right and down before it is scaled.
+pub fn thicken(picture: &mut GrayImage, phrases: impl Iterator<Item = Rect>, scale: f64) {
+    /// The dots that its strokes gain. Worn ones would fall under half cover, and break up.
+    const STROKE_GAIN: f64 = 0.3;
+    let width = picture.width() as usize;
+    let greys: &mut [u8] = picture;
+    for rect in phrases {
+        for _ in 0..(STROKE_GAIN / scale).round() as usize {
+            for y in rect.y.indices().skip(1).rev() {
+                for at in rect.x.indices().skip(1).rev().map(|x| y * width + x) {
+                    greys[at] = greys[at].min(greys[at - 1]).min(greys[at - width]);
+                }
+            }
+        }
+    }
+}

@@ -69,6 +69,15 @@ fn print_of_five_pixels_is_not_moved_and_is_warned_of() {
 }
 
 #[test]
+fn a_receipt_that_is_legible_whole_stays_whole() {
+    let desk = Desk::new();
+    let squat = receipt(&desk, (185.0, 120.0), "1 0.9 scale", 300);
+    let (paper, said) = print(NARROW, &desk.save("squat.png", &squat));
+    assert_eq!(lines(&paper).iter().filter(|line| (12..=14).contains(&line.len())).count(), LINES.len(), "{said}");
+    assert!(!said.contains("narrowed") && !said.contains("warning"), "{said}");
+}
+
+#[test]
 fn a_small_picture_with_words_on_it_is_one_piece_of_its_page() {
     let desk = Desk::new();
     let logo = receipt(&desk, (185.0, 120.0), "", 150);
