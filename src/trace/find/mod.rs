@@ -272,7 +272,8 @@ fn size_of_figures(phrases: &[Phrase], usual: f64) -> Option<f64> {
     let numbers = phrases.iter().filter(|it| it.marks.len() >= 3 && script::figures(it) == Figures::Amount);
     let heights: Vec<i32> = numbers.map(|number| number.height).collect();
     let height = f64::from(percentile(heights.iter().copied(), 50)?);
-    (heights.len() >= FEWEST_NUMBERS && SHARES.contains(&(height / usual))).then_some(height)
+    // One pixel is only rounding.
+    (heights.len() >= FEWEST_NUMBERS && usual - height > 1.0 && SHARES.contains(&(height / usual))).then_some(height)
 }
 
 /// Areas are copied whole, so two that overlap must be one.
