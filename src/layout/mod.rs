@@ -109,8 +109,10 @@ impl Layout<'_> {
         };
         let (turns, capital) = match (content::sideways_text(scene), scene.print.sideways_capital) {
             (Some(stated), _) => stated,
-            // Which way up traced print is cannot be told, but paper can be turned in the hand.
-            (None, Some(capital)) if ink.width() > ink.height() => (3, capital),
+            // Which way up traced print is can only be guessed, but paper can be turned in the hand.
+            (None, Some(capital)) if ink.width() > ink.height() => {
+                (if scene.print.reads_downwards { 1 } else { 3 }, capital)
+            }
             _ => return,
         };
         let fitting = self.paper() as f64 / ink.width();
