@@ -120,7 +120,7 @@ impl Company {
                     (Some(over).filter(|&it| text.copies(&text.cells[it]) == 1), earlier[over].heading);
                 // Below a total and a line of words, another table has begun.
                 let is_after_total = cells.len() == 2 && own_line.len() > 2 && text.cells[over].line + 1 < cell.line;
-                let is_in_line = cell.kind == Kind::Amount || is_aligned(cell.from, text.cells[over].from, em);
+                let is_in_line = is_aligned(cell.from, text.cells[over].from, em);
                 company.heading = company.heading.filter(|_| !is_after_total && is_in_line);
                 break;
             } else if cells.len() > 1 && cells.iter().all(|cell| cell.kind == Kind::Words) {
