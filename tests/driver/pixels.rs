@@ -97,3 +97,20 @@ fn a_small_picture_with_words_on_it_is_one_piece_of_its_page() {
     let shape = f64::from(ink_box(&top).0.len() as u32) / f64::from(pitches.iter().sum::<u32>());
     assert!((shape - 162.0 / 77.0).abs() < 0.06, "{shape}");
 }
+
+#[test]
+fn the_code_of_a_crooked_scan_stays_clear_of_its_words() {
+    let desk = Desk::new();
+    let code = desk.path("code.png");
+    run(Command::new("qrencode").args(["-s", "8", "-m", "2", "-o"]).arg(&code).arg("https://pay.example.org/20"));
+    let mut sheet = GrayImage::from_pixel(1200, 1800, [255].into());
+    imageops::replace(&mut sheet, &receipt(&desk, (185.0, 120.0), "0.8 rotate", 300), 40, 60);
+    imageops::replace(&mut sheet, &open(&code), 60, 580);
+    let mut scanned = imageops::blur(&sheet, 0.9);
+    for (x, y, grey) in scanned.enumerate_pixels_mut() {
+        grey[0] = 40 + (u32::from(grey[0]) * 185 / 255 + (x * x + 3 * y * y + x * y) % 15) as u8;
+    }
+    let (paper, said) = print(NARROW, &desk.save("scan.png", &scanned));
+    assert_lines(&paper, &LINES[5..]);
+    assert_eq!(scan(&paper), ["https://pay.example.org/20"], "{said}");
+}

@@ -85,7 +85,7 @@ pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -
     let mut pictures = if is_photo { Vec::new() } else { shading::find(page, per_millimetre) };
     let covered: f64 = pictures.iter().map(|area| f64::from(area.width()) * f64::from(area.height())).sum();
     if is_photo || source == Source::Picture && covered >= page.len() as f64 * WHOLE_PICTURE {
-        let Some(print) = as_print(page) else {
+        let Some(print) = as_print(page, fills) else {
             return vec![Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) }];
         };
         *page = print;
@@ -102,7 +102,7 @@ pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -
     let mut set_aside = Vec::new();
     pictures.retain(|&area| {
         let picture = take_out(page, area);
-        let print = if shading::has_paper(&picture) { None } else { as_print(&picture) };
+        let print = if shading::has_paper(&picture) { None } else { as_print(&picture, fills) };
         let is_picture = print.is_none();
         set_aside.push((area, print.unwrap_or(picture)));
         is_picture
@@ -133,8 +133,10 @@ pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -
 }
 
 /// A shaded area as black on white, unless it is a picture. Dithering has two tones, but only up close.
-fn as_print(area: &GrayImage) -> Option<GrayImage> {
-    if is_black_and_white(area) { None } else { scan::as_print(area).or_else(|| levels::as_print(area)) }
+fn as_print(area: &GrayImage, fills: Fills) -> Option<GrayImage> {
+    // A page is cleared only after its codes have been found, and they must stay where they are.
+    let as_print = if fills == Fills::Keep { scan::as_print } else { scan::as_print_in_place };
+    if is_black_and_white(area) { None } else { as_print(area).or_else(|| levels::as_print(area)) }
 }
 
 /// Whether a page is black and white already, and either an image or too light to be a dark page.

@@ -58,9 +58,15 @@ const LEAST_TILT: f64 = 0.15;
 /// The picture as black print on white, if print is what it shows.
 pub fn as_print(picture: &GrayImage) -> Option<GrayImage> {
     let (level, askew) = study(picture);
-    let redraw = |turned: &GrayImage| Some(study(turned).0?.redraw(turned));
+    let straight = |study: Study, picture: &GrayImage| study.redraw(picture, study.sheet.tilt);
+    let redraw = |turned: &GrayImage| Some(straight(study(turned).0?, turned));
     let turned = askew.and_then(|(bearing, factor)| askew::as_print(picture, bearing, factor, redraw));
-    turned.or_else(|| Some(level?.redraw(picture)))
+    turned.or_else(|| Some(straight(level?, picture)))
+}
+
+/// The same, with nothing moved to straighten it.
+pub fn as_print_in_place(picture: &GrayImage) -> Option<GrayImage> {
+    Some(study(picture).0?.redraw(picture, 0.0))
 }
 
 /// The print that stands in level rows. Also the way that print runs if it is far from level, and the factor that the
@@ -180,7 +186,8 @@ impl Study {
         self.blots.letters().map(|blot| usize::from(blot.depth)).sum()
     }
 
-    fn redraw(&self, picture: &GrayImage) -> GrayImage {
+    /// Turned back by `tilt`, in radians.
+    fn redraw(&self, picture: &GrayImage, tilt: f64) -> GrayImage {
         let printed = self.sheet.printed(&self.blots);
         let mut inked = GrayImage::new(self.bare.width(), self.bare.height());
         for (pixels, _) in self.blots.runs.iter().filter(|(_, blot)| printed[*blot]) {
@@ -207,7 +214,7 @@ impl Study {
         }
         // With room for the smoothed edges.
         let inked = light::spread(&inked, 1, u8::max);
-        let place = self.straightening(&printed);
+        let place = self.straightening(&printed, tilt);
         let factor = self.factor as f32;
         let sharp = (self.sheet.height * f64::from(factor) < BLURRED_LETTER).then(|| sharpened(picture));
         let picture = sharp.as_ref().unwrap_or(picture);
@@ -233,8 +240,8 @@ impl Study {
     }
 
     /// Where in the picture each pixel of the straight one comes from. It is shrunk if its corners would be cut off.
-    fn straightening(&self, printed: &[bool]) -> impl Fn(f32, f32) -> (f32, f32) {
-        let tilt = if self.sheet.tilt.abs() < LEAST_TILT.to_radians() { 0.0 } else { self.sheet.tilt };
+    fn straightening(&self, printed: &[bool], tilt: f64) -> impl Fn(f32, f32) -> (f32, f32) {
+        let tilt = if tilt.abs() < LEAST_TILT.to_radians() { 0.0 } else { tilt };
         let ink = self.blots.all.iter().zip(printed).filter(|(_, printed)| **printed).map(|(blot, _)| blot.bounds);
         let ink = Extent::of(ink, tilt);
         let (frame, (width, height)) = (self.bare.dimensions(), ink.size());
