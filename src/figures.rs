@@ -58,11 +58,18 @@ fn ends_in_decimals(signs: &[u8]) -> bool {
 pub fn by_shape(marks: &[Rect], baseline: i32, height: i32) -> Figures {
     let letters = || marks.iter().filter(|mark| 20 * mark.height() >= 9 * height);
     let small_letters = letters().filter(|&&mark| !is_tall(mark, baseline, height)).count();
+    // No figure has a mark over it or under it, and most words of Thai do.
+    let has_accent = |pair: &[Rect]| {
+        let (one, next) = (pair[0], pair[1]);
+        one.y.overlap(next.y) <= 0
+            && 2 * one.x.overlap(next.x) > one.width().min(next.width())
+            && 2 * one.height().max(next.height()) > height
+    };
     if Rect::around(marks.iter().copied()).is_none_or(|all| all.width() > LONGEST * height) {
         Figures::None
     } else if has_decimals(marks, baseline, height) {
         Figures::Amount
-    } else if small_letters > 2 || small_letters == letters().count() {
+    } else if small_letters > 2 || small_letters == letters().count() || marks.windows(2).any(has_accent) {
         Figures::None
     } else {
         Figures::Perhaps
@@ -78,7 +85,8 @@ pub fn is_tall(letter: Rect, baseline: i32, height: i32) -> bool {
 pub fn has_decimals(marks: &[Rect], baseline: i32, height: i32) -> bool {
     let sign = |mark: &Rect| match *mark {
         rect if is_tall(rect, baseline, height) && 2 * rect.height() > height => b'0',
-        rect if 3 * (baseline - rect.y.start) <= height && 2 * rect.width() <= height => b'.',
+        // What starts below the line is a vowel of Thai.
+        rect if (1..=height / 3).contains(&(baseline - rect.y.start)) && 2 * rect.width() <= height => b'.',
         _ => b' ',
     };
     let mut signs = Vec::new();
@@ -93,6 +101,17 @@ pub fn has_decimals(marks: &[Rect], baseline: i32, height: i32) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn letters_of_one_height_are_no_figures_if_one_has_a_mark_over_it() {
+        let mark = |x: i32, top: i32, bottom: i32| {
+            Rect::nearest(kurbo::Rect::new(0.0, top.into(), 12.0, bottom.into()) + kurbo::Vec2::new(x.into(), 0.0))
+        };
+        let mut marks = vec![mark(0, 10, 30), mark(15, 10, 30), mark(30, 10, 30)];
+        assert!(by_shape(&marks, 30, 20) == Figures::Perhaps);
+        marks.push(mark(31, 2, 8));
+        assert!(by_shape(&marks, 30, 20) == Figures::None);
+    }
 
     #[test]
     fn values_are_told_from_names_and_labels() {
