@@ -65,6 +65,8 @@ struct Witnesses {
     matched: usize,
     /// Of the line just above and the one just below, those that are prose across it.
     crossing: usize,
+    /// Those that start where its right side does, with nothing across it, as the next lines of a block do.
+    flush: usize,
 }
 
 /// Splits chains of words, which are each from the left, into phrases.
@@ -142,7 +144,7 @@ fn is_wide_gutter(left: &[Spelt], right: &[Spelt], is_last: bool, levels: &[Leve
     (is_left_value || is_right_value) && witnesses.crossing < 2
         || is_right_value && (is_last || is_left_value)
         || witnesses.parted > witnesses.crossing
-        || witnesses.crossing <= witnesses.aligned && ems_between(before, after) > PLAIN_GUTTER
+        || witnesses.crossing <= witnesses.aligned.max(witnesses.flush) && ems_between(before, after) > PLAIN_GUTTER
 }
 
 /// `states_blanks` says that the file has a blank between the words of a phrase, so that a gap with none is telling.
@@ -211,6 +213,7 @@ impl Witnesses {
             }
             let next = level.stretches.partition_point(|stretch| stretch.x.start < white.middle());
             let (before, after) = (next.checked_sub(1).map(|it| &level.stretches[it]), level.stretches.get(next));
+            self.flush += usize::from(after.is_some_and(|it| it.x.start.abs_diff(white.end) as i32 <= slack));
             if let Some(stretch) = before.filter(|stretch| stretch.x.end > white.middle()) {
                 // Its own blank may be this same gutter, just as tight.
                 let is_open = stretch.words.iter().all(|word| !word.has(white.middle()))
