@@ -9,6 +9,7 @@ use super::{
     Galley, Roll, kept,
     scales::{LEGIBLE, LEGIBLE_IN_A_TABLE},
 };
+use crate::figures::Figures;
 use crate::layout::structure::{
     Block, Form,
     region::Region,
@@ -22,6 +23,8 @@ use widths::Gutters;
 /// second is the least that is better than records.
 const NARROWEST_WRAPPED: f64 = 7.0;
 const NARROWEST_OF_ALL: f64 = 5.0;
+/// Columns: the rows' numbers and their units may have no heading.
+const MOST_UNHEADED: usize = 2;
 /// Dots: type is rounded down to whole dots to the em, so this much less seldom shows.
 const NEARLY_LEGIBLE: f64 = LEGIBLE - 0.2;
 
@@ -29,7 +32,14 @@ const NEARLY_LEGIBLE: f64 = LEGIBLE - 0.2;
 pub fn place<'a>(table: &Table<'a>, region: &Region<'a>, roll: &Roll) -> Galley<'a> {
     let grid = Grid::new(table, region);
     let down_to = |dots: f64| Roll { scales: roll.scales.down_to(dots), ..*roll };
-    let has_records = table.headings > 0 && table.columns.len() > 2;
+    // Lines that only happen to stand over a form's fields leave many columns with nothing above them.
+    let headings = || table.rows[..table.headings].iter().flat_map(|row| &row.cells);
+    let headed = (0..table.columns.len()).filter(|column| headings().any(|cell| cell.columns.contains(column)));
+    // In pixels, only amounts make it sure that the first line is headings.
+    let has = |figures| table.columns.iter().any(|column| column.figures == figures);
+    let has_records = (has(Figures::Amount) || !has(Figures::Perhaps))
+        && table.columns.len() > 2
+        && headed.count() >= table.columns.len().saturating_sub(MOST_UNHEADED).max(1);
     let last = if has_records { NARROWEST_OF_ALL } else { 0.0 };
     let tries = [
         (*roll, Gutters::White, f64::INFINITY),

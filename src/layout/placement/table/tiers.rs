@@ -60,13 +60,11 @@ pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
             pile.push_lines(grid::set_cells(&here.map(|slot| (slot, room(slot))).collect::<Vec<_>>(), roll), gap);
         }
     }
-    // Only figures can be taken for each other's. Labels with their values need no more than to stay together.
+    // A label with its value needs no more than to stay together, and nor do the cells of one line.
     let is_figures = |column: usize| grid.table.columns[column].figures >= Figures::Number;
     let is_labelled = |tier: &Vec<usize>| matches!(tier[..], [one, other] if is_figures(one) != is_figures(other));
-    let is_plain = matches!(&grid.table.rows[..], [only] if only.cells.iter().filter(|cell| cell.lines.len() > 1).count() < 2)
-        || needs.len() == 2
-        || grid.rows.len() > 1
-            && tiers.iter().all(|tier| is_labelled(tier) || !tier.iter().any(|&column| is_figures(column)))
-            && grid.table.columns.iter().filter(|it| it.figures == Figures::Perhaps).count() < 3;
+    let is_one_line =
+        matches!(&grid.table.rows[..], [only] if only.cells.iter().filter(|cell| cell.lines.len() > 1).count() < 2);
+    let is_plain = is_one_line || needs.len() == 2 || tiers.iter().all(is_labelled);
     pile.galley.did(if is_plain { Step::Wrapped } else { Step::Folded })
 }
