@@ -103,12 +103,14 @@ pub fn at_divider<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
         }
         let parts = region.part_across(divider.middle());
         let sides = [0, 1].map(|side| Side::new(&parts[side]));
-        let is_dashed = region.rules(Axis::Down).any(|(rule, rect)| rule.dashes.is_some() && divider.holds(rect.x));
         let is_block = |side: &Side| {
             side.region.extent().width() >= NARROWEST_PROSE * size && !side.is_values() && !side.is_labels()
         };
-        let is_painted_apart = crossings(&sides) == 1 && sides.iter().any(|side| side.lines.len() > 1);
-        (sides.iter().all(is_block) && (is_painted_apart || is_dashed && !are_paired(&sides))).then_some(parts)
+        let are_apart = match crossings(&sides) {
+            1 => true,
+            crossings => crossings < CROSSINGS_OF_ROWS && !are_paired(&sides),
+        };
+        (are_apart && sides.iter().all(is_block) && sides.iter().any(|side| side.lines.len() > 1)).then_some(parts)
     };
     region.rules_through(extent.x.grown(-1), extent.y.grown(-2 * size)).into_iter().take(MOST_GUTTERS).find_map(at)
 }
@@ -127,7 +129,7 @@ fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]
     if either(&|side, other| side.is_picture() && (!has_amounts || side.columns.len() == 1 || other.is_labelled())) {
         return true;
     }
-    if sides.iter().any(|side| side.is_values() || side.has_bare_amount()) || share_tagged_rows(sides) {
+    if sides.iter().any(|side| side.is_values() || side.has_bare_amount()) {
         return false;
     }
     let is_framed = |side: &Side| {
@@ -213,14 +215,6 @@ fn crossings(sides: &[Side; 2]) -> usize {
     let mut turns: Vec<(usize, usize)> = turns(0).chain(turns(1)).collect();
     turns.sort_unstable();
     turns.windows(2).filter(|pair| pair[0].1 != pair[1].1).count()
-}
-
-/// Whether the file says that more than one row of a table runs across the gutter.
-fn share_tagged_rows([left, right]: &[Side; 2]) -> bool {
-    let rows = |side: &Side| -> std::collections::BTreeSet<usize> {
-        side.region.items.iter().filter_map(|item| item.tagged()?.row).collect()
-    };
-    rows(left).intersection(&rows(right)).count() > 1
 }
 
 impl<'a, 'region> Side<'a, 'region> {
