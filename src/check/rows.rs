@@ -131,6 +131,9 @@ impl Company {
                     own_line.clone().filter(|&it| overlap_across(text.cells[it].from, text.cells[over].from) > 0.0);
                 company.heading = (is_row && under.count() < 2).then_some(over);
                 break;
+            } else if cell.kind == Kind::Number && cells.len() == 1 {
+                // It may end an address.
+                break;
             }
         }
         company
