@@ -83,6 +83,7 @@ fn has_columns(region: &Region, line: &Line) -> bool {
     line.cells.len() > 1
         && (line.cells.windows(2).any(is_wide)
             || line.is_painted_apart()
+            || line.cells.len() < line.items.len()
             || line.items.iter().any(|item| is_sure_value(item) || item.as_text().is_none() || item.tagged().is_some())
             || is_ruled())
 }
@@ -90,7 +91,9 @@ fn has_columns(region: &Region, line: &Line) -> bool {
 /// Whether a section is only lines of text.
 pub fn is_paragraph(region: &Region, lines: &[Line]) -> bool {
     let is_one_line = |line: &Line| line.cells.len() == line.items.len() && !has_columns(region, line);
-    lines.iter().all(is_one_line) && (lines.len() == 1 || region.columns().len() == 1)
+    // A wide blank in one line makes no gutter, though all the others end short of it.
+    let has_gutter = lines.iter().filter(|line| line.cells.len() > 1).count() > 1 && region.columns().len() > 1;
+    lines.iter().all(is_one_line) && !has_gutter
 }
 
 /// Parts items that overlap both ways, where the fewest stand in the way. Amounts could lose their items, so no.

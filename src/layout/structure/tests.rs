@@ -235,3 +235,16 @@ Freight       |  Rebate        |  Total
         4.00  |          1.00  |       79.67";
     assert_eq!(outline(typed), ["= Base|Duty|Goods", "17.28|0.59|76.08", "= Freight|Rebate|Total", "4.00|1.00|79.67"]);
 }
+
+#[test]
+fn one_wide_blank_makes_no_table_of_a_paragraph() {
+    let typed = "Goods stay ours until paid for.  Returns must come back in\ntheir own packing.";
+    assert_eq!(outline(typed), ["Goods stay ours until paid for. Returns must come back in their own packing."]);
+}
+
+#[test]
+fn a_lone_line_is_no_heading_of_the_label_below_and_beside_it() {
+    let scene = sketch::page("Stagedoor Crescent\n                         Customer    31603");
+    let doubt = Doubt { rows: Span::new(0, 12 * 60), care: Care::Table };
+    assert_eq!(outline_with(&scene, &[doubt]), ["Stagedoor Crescent|Customer|31603"]);
+}

@@ -40,7 +40,7 @@ pub fn find(region: &Region, lines: &[Line]) -> Option<Vec<Column>> {
             add(&mut found, x, (index, figures.unwrap_or(Figures::None)), line.cells.len() > 1);
         }
     }
-    join_strays(region, &mut found, body.max(1));
+    join_strays(region, &mut found, body.max(usize::from(lines[0].cells.len() > 1)));
 
     let column = |(index, found): (usize, &Found)| {
         let mut kinds: Vec<Figures> = found.cells.iter().filter(|cell| cell.0 >= body).map(|cell| cell.1).collect();
@@ -80,6 +80,8 @@ fn join_strays(region: &Region, found: &mut Vec<Found>, body: usize) {
     let is_heading = |column: &Found| column.cells.iter().all(|cell| cell.0 < body);
     let is_forwards = region::direction(&region.items, Direction::LeftToRight) == Direction::LeftToRight;
     let (is_grid, rows) = (region.is_grid(), region.extent().y.grown(-region.size() / 2));
+    let amounts = |column: &Found| column.cells.iter().filter(|cell| cell.1 == Figures::Amount).count();
+    let has_totals = found.iter().any(|column| amounts(column) > 1);
     let worth = |pair: &[Found]| {
         let (left, right, gutter) = (&pair[0], &pair[1], Span::new(pair[0].x.end, pair[1].x.start));
         let both = |has: &dyn Fn(&(usize, Figures)) -> bool| pair.iter().all(|it| it.cells.iter().any(has));
@@ -90,7 +92,8 @@ fn join_strays(region: &Region, found: &mut Vec<Found>, body: usize) {
         let is_one_box = is_grid && shared.clone().all(|figures| figures < Figures::Number);
         let is_one_stray = shared.next().is_none()
             && (is_stray(left, right, body) || is_stray(right, left, body))
-            && !both(&|cell| cell.0 < body);
+            && !both(&|cell| cell.0 < body)
+            && (has_totals || pair.iter().any(is_heading));
         let are_one = (is_one_box || is_one_stray)
             && !both(&|cell| cell.1 >= Figures::Number)
             && !region.rules(Axis::Down).any(|(_, side)| gutter.holds(side.x) && side.y.overlap(rows) > 0);
@@ -140,7 +143,8 @@ pub fn cells<'a>(line: &Line<'a>, columns: &[Column]) -> Vec<Cell<'a>> {
     let mut places: Vec<(usize, Range<usize>)> = line.items.iter().map(|item| nearest(item.rect.x)).collect();
     // A heading may stand over the end of the long names beside its own column.
     let is_full = line.cells.len() == columns.len() && line.items.len() == columns.len();
-    if is_full && line.items.iter().all(|item| item.figures() < Figures::Number) {
+    let has_figures = columns.iter().any(|column| column.figures >= Figures::Number);
+    if is_full && has_figures && line.items.iter().all(|item| item.figures() < Figures::Number) {
         places = (0..columns.len()).map(|column| (column, column..column + 1)).collect();
     }
     let mut cells: Vec<(Range<usize>, Vec<&Item>)> = Vec::new();

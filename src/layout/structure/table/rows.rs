@@ -102,11 +102,14 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
 
     let (mut rows, mut headings): (Vec<Row>, _) = (Vec::new(), 0);
     for (index, (cells, _)) in lines.into_iter().enumerate() {
-        // A name on a line of its own may start in a column of figures, and is no part of one.
-        let is_name = |cell: &Cell| cell.figures() < least && columns[cell.columns.start].figures >= least;
+        // A name on a line of its own may start in a column of figures, and is no part of one. Nor is a title of a label.
+        let is_name = |cell: &Cell| {
+            let column = columns[cell.columns.start];
+            cell.figures() < least && column.figures >= least && cell.rect().width() > column.x.length()
+        };
         let is_alone = |cells: &[Cell]| {
             index >= body
-                && matches!(cells, [only] if is_name(only) && only.rect().width() > columns[only.columns.start].x.length())
+                && matches!(cells, [only] if is_name(only) || columns.len() == 2 && only.items().all(Item::is_label))
         };
         let fits = |row: &&mut Row| {
             !starts[index]
@@ -170,7 +173,8 @@ fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], partings: &[Parting], co
         labels > 0 && labels < cells.len()
     });
     let is_full = lines[..count].iter().map(|(cells, _)| cells.len()).sum::<usize>() > columns.len() / 2;
-    if !is_table || has_labels || !is_full {
+    let has_number = |lines: &[Parted]| lines.iter().flat_map(|it| &it.0).any(|cell| cell.figures() >= Figures::Number);
+    if !is_table || has_labels || !is_full || has_number(&lines[..count]) && !has_number(&lines[count..]) {
         return 0;
     }
     // A heading's last line may have nothing over a column of figures.
