@@ -40,7 +40,8 @@ pub fn find(region: &Region, lines: &[Line]) -> Option<Vec<Column>> {
             add(&mut found, x, (index, figures.unwrap_or(Figures::None)), line.cells.len() > 1);
         }
     }
-    join_strays(region, &mut found, body.max(usize::from(lines[0].cells.len() > 1)));
+    let has_headings = lines[..body.max(1)].iter().any(|line| line.cells.len() > 1);
+    join_strays(region, &mut found, if has_headings { body.max(1) } else { 0 });
 
     let column = |(index, found): (usize, &Found)| {
         let mut kinds: Vec<Figures> = found.cells.iter().filter(|cell| cell.0 >= body).map(|cell| cell.1).collect();
