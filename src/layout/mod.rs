@@ -12,7 +12,6 @@ mod account;
 mod content;
 mod explain;
 mod fit;
-mod gaps;
 mod picture;
 mod placed;
 mod placement;
@@ -28,7 +27,7 @@ mod whole;
 
 use crate::{
     error::Result,
-    page::PageSink,
+    page::{PageSink, gaps::GapCloser},
     paint::{Inks, Painter},
     printer::{Fit, Settings, Trim},
     report::Report,
@@ -38,7 +37,6 @@ use crate::{
 };
 use account::{Account, Step};
 use content::Content;
-use gaps::GapCloser;
 use structure::breaks::Carried;
 use survey::Plan;
 use whole::Placement;

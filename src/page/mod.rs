@@ -3,6 +3,7 @@
 //! A grey row has a byte a pixel, with 0 for black and 255 for white. A row of dots is packed as in `bitmap`.
 
 mod draft;
+pub mod gaps;
 pub mod halftone;
 pub mod letters;
 mod tone;

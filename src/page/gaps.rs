@@ -1,8 +1,8 @@
 //! Closes up long runs of white within a page, such as that between a short receipt and a browser's footer.
 
+use super::{PageSink, WHITE};
 use crate::{
     error::Result,
-    page::{PageSink, WHITE},
     units::{Dpi, Points, Rows},
 };
 
