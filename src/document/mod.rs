@@ -13,6 +13,7 @@ pub mod pdf;
 mod picture;
 mod postscript;
 pub mod raster;
+pub mod shelf;
 mod subprocess;
 pub mod temporary;
 pub mod text;

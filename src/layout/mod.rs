@@ -17,7 +17,6 @@ mod placed;
 mod placement;
 mod proof;
 mod rearrange;
-mod shelf;
 #[cfg(test)]
 pub mod sketch;
 mod structure;

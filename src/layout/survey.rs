@@ -8,11 +8,11 @@ use super::{
     fit::{self, Extent},
     inked,
     rearrange::{self, Need},
-    shelf::Shelf,
     structure::OTHER_SIZE,
     whole::Placement,
 };
 use crate::{
+    document::shelf::Shelf,
     error::{DocumentError, Error, Result},
     paint::Inks,
     request::Scaling,

@@ -5,8 +5,8 @@ use std::io::{BufReader, BufWriter, Seek, Write};
 use flate2::{Compression, read::DeflateDecoder, write::DeflateEncoder};
 use tempfile::SpooledTempFile;
 
+use super::temporary;
 use crate::{
-    document::temporary,
     error::{During, Error, Result},
     limits,
     scene::{Scene, wire},
