@@ -1,8 +1,6 @@
 //! Sets a table of typed text in fewer columns, by the rules and under the check that a drawn table has.
 //!
-//! Its letters become the glyphs of a scene, each as wide as its columns, and are read back from where they are put.
-
-use kurbo::{BezPath, Point, Rect, Size, Vec2};
+//! Its letters become the glyphs of a scene, at a point to the dot, and are read back from where they are put.
 
 use super::{
     account::Account,
@@ -14,25 +12,20 @@ use super::{
 use crate::{
     paint::Part,
     rect::{Axis, Span},
-    scene::{self, Colour, Direction, FillRule, Form, Glyph, Ink, Item, Look, Page, Reading, Run, Scene, Shape, Unit},
+    scene::{
+        Direction,
+        typed::{self, CAPITAL, COLUMN, Letters},
+    },
 };
 
-/// Points in the scene, and dots in its placement: a column, a capital, an em and a line of a typewriter's.
-const COLUMN: f64 = 12.0;
-const CAPITAL: f64 = 14.0;
-const EM: f64 = 20.0;
-const LINE: f64 = 24.0;
 /// Columns: places are rounded to the nearest, and a word that is centred between two goes to the left.
 const NEARLY_HALF: f64 = 0.45;
-/// These signs make the rules down a table.
-const SIDES: [&str; 4] = ["|", "│", "║", "┃"];
-
-/// A line, as each letter with its marks and the columns that it takes.
-pub type Letters<'a> = Vec<(&'a str, usize)>;
+/// The scale of a letter that has kept its size, less what rounding takes.
+const FULL_SIZE: f64 = 0.999;
 
 /// The lines in `columns`, and whether each row had to be folded. Returns `None` if no placement passes its check.
 pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
-    let scene = scene(lines);
+    let scene = typed::scene(lines);
     let content = Content::of(&scene)?;
     let (base, capital) = (1.0 / content.grid, CAPITAL * content.grid);
     let scales = Scales { own: Some(base), base, capital, legible: None };
@@ -48,7 +41,7 @@ pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
     for placed in &proof.placed {
         match &placed.part {
             // A letter cannot be shrunk.
-            Part::Glyphs(..) if placed.at.as_coeffs()[0] < 0.999 => return None,
+            Part::Glyphs(..) if placed.at.as_coeffs()[0] < FULL_SIZE => return None,
             Part::Glyphs(item, glyphs) => {
                 let run = scene.items[*item].as_run()?;
                 for &glyph in &run.glyphs[glyphs.clone()] {
@@ -81,48 +74,4 @@ pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
     };
     let lines = marks.chunk_by(|one, next| one.0 == next.0).map(line).collect::<Option<Vec<String>>>()?;
     Some((lines, account.is_folded()))
-}
-
-fn scene(lines: &[Letters]) -> Scene {
-    let width = lines.iter().map(|line| line.iter().map(|(_, columns)| columns).sum::<usize>()).max().unwrap_or(1);
-    let size = Size::new(COLUMN * width as f64, LINE * (lines.len() + 1) as f64);
-    let mut scene = Scene::new(Page { number: 1, size, unit: Unit::Points });
-    let mut shapes = std::collections::HashMap::new();
-    for (row, line) in (1..).zip(lines) {
-        let (origin, mut glyphs, mut x) = (Point::new(0.0, LINE * f64::from(row)), Vec::new(), 0.0);
-        let is_rule = line.iter().all(|(letter, _)| !letter.contains(char::is_alphanumeric))
-            && line.iter().filter(|(letter, _)| ["-", "=", "_", "─", "═", "━"].contains(letter)).count() * 2 > width;
-        if is_rule {
-            let rect = Rect::new(0.0, origin.y - CAPITAL / 2.0, size.width, origin.y - CAPITAL / 2.0 + 1.0);
-            scene.items.push(black(Form::Rule(scene::Rule { rect, axis: Axis::Across, dashes: None }), rect));
-            continue;
-        }
-        for &(letter, columns) in line {
-            let advance = COLUMN * columns as f64;
-            // A side parts its cells as a gutter does.
-            if SIDES.contains(&letter) {
-                x += 2.0 * advance;
-                continue;
-            }
-            let shape = *shapes.entry(letter).or_insert_with(|| {
-                let (look, bounds) =
-                    (Look::Outline(BezPath::new(), FillRule::NonZero), Rect::new(0.0, -CAPITAL, advance, 0.0));
-                scene.add_shape(if letter == " " {
-                    Shape::blank(advance)
-                } else {
-                    Shape { look, bounds, advance, text: letter.into() }
-                })
-            });
-            glyphs.push(Glyph { shape, offset: [x as f32, 0.0] });
-            x += advance;
-        }
-        let run =
-            Run { origin, along: Vec2::new(1.0, 0.0), size: EM, capital: CAPITAL, glyphs, reading: Reading::Stated };
-        scene.items.push(black(Form::Run(run), Rect::new(0.0, origin.y - CAPITAL, x, origin.y)));
-    }
-    scene
-}
-
-fn black(form: Form, bounds: Rect) -> Item {
-    Item { whole: Ink::Black, apart: Ink::Black, ..Item::new(form, bounds, Colour::BLACK) }
 }

@@ -8,6 +8,7 @@ mod geometry;
 mod pixels;
 #[cfg(test)]
 pub mod sketch;
+pub mod typed;
 pub mod wire;
 
 use kurbo::{Affine, BezPath, Point, Rect, Size, Vec2};

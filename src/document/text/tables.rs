@@ -33,7 +33,7 @@ pub fn take(page: &mut Vec<String>, most: usize) -> Vec<Taken> {
 pub fn put_back(page: &mut Vec<String>, tables: Vec<Taken>, columns: usize) {
     let mut grown = 0isize;
     for Taken(place, table) in tables.into_iter().rev() {
-        let letters: Vec<typed::Letters> = table.iter().map(|line| lines::clusters(line).collect()).collect();
+        let letters: Vec<Vec<_>> = table.iter().map(|line| lines::clusters(line).collect()).collect();
         let set = typed::set(&letters, columns);
         if set.as_ref().is_none_or(|&(_, is_folded)| is_folded) {
             warn!(
