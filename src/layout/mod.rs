@@ -27,11 +27,11 @@ mod whole;
 use crate::{
     error::Result,
     page::{PageSink, gaps::GapCloser},
-    paint::{Inks, Painter},
+    paint::{Inks, Painter, inked},
     printer::{Fit, Settings, Trim},
     report::Report,
     request::{Request, Scaling},
-    scene::{Ink, Page, Scene, Unit},
+    scene::{Page, Scene, Unit},
     units::{Dpi, Rows},
 };
 use account::{Account, Step};
@@ -104,7 +104,7 @@ impl Layout<'_> {
         else {
             return;
         };
-        let (turns, capital) = match (content::sideways_text(scene), scene.print.sideways_capital) {
+        let (turns, capital) = match (scene.sideways_text(), scene.print.sideways_capital) {
             (Some(stated), _) => stated,
             // Which way up traced print is can only be guessed, but paper can be turned in the hand.
             (None, Some(capital)) if ink.width() > ink.height() => {
@@ -239,14 +239,4 @@ impl Layout<'_> {
     fn width(&self, page: Page) -> usize {
         (self.turned(page).0 * self.own_scale(page)).round() as usize
     }
-}
-
-/// The box around all that prints dark, or else around the watermarks.
-fn inked(scene: &Scene, inks: Inks) -> Option<kurbo::Rect> {
-    let dark = scene.items.iter().filter(|item| matches!(inks.of(item), Ink::Black | Ink::Own | Ink::Negative));
-    // With no inks decided, a tinted backdrop must still not keep a page from being cropped.
-    let dark =
-        dark.filter(|item| item.apart != Ink::None || inks.of(item) == Ink::Black || item.as_picture().is_some());
-    let dark = dark.filter(|item| item.apart != Ink::White && item.bounds.area() > 0.0).map(|item| item.bounds);
-    dark.reduce(|all, next| all.union(next)).or_else(|| placed::watermark(scene, inks))
 }

@@ -7,9 +7,9 @@ use super::{
     placement::{self, Cutting, Galley, Piece},
 };
 use crate::{
-    paint::{Inks, Part, Placed},
-    rect::{Axis, Rect},
-    scene::{Ink, Rule, Scene},
+    paint::{Part, Placed},
+    rect::Axis,
+    scene::Rule,
 };
 
 /// Dots kept free at each side, as a scaled mark can round outwards.
@@ -68,20 +68,4 @@ fn of_rule(piece: &Piece, to: kurbo::Rect, grid: f64) -> Placed {
         part: Part::Rule(Rule { rect: to.scale_from_origin(1.0 / scale), axis, dashes }),
         at: Affine::scale(scale),
     }
-}
-
-/// The box around a page's watermarks.
-pub fn watermark(scene: &Scene, inks: Inks) -> Option<kurbo::Rect> {
-    let light = scene.items.iter().filter(|item| inks.of(item) == Ink::Light);
-    light.map(|item| item.bounds).reduce(|all, next| all.union(next))
-}
-
-/// A page's watermarks as one piece, in the middle of `room` and no larger than at `scale`.
-pub fn of_watermark(scene: &Scene, inks: Inks, room: Rect, scale: f64) -> Vec<Placed> {
-    let Some(bounds) = watermark(scene, inks) else { return Vec::new() };
-    let room = room.exact();
-    let scale = scale.min(room.width() / bounds.width()).min(room.height() / bounds.height());
-    let at = Affine::scale(scale).pre_translate(-bounds.center().to_vec2()).then_translate(room.center().to_vec2());
-    let light = (0..scene.items.len()).filter(|&index| inks.of(&scene.items[index]) == Ink::Light);
-    light.map(|index| Placed { part: Part::Item(index), at }).collect()
 }

@@ -4,7 +4,7 @@ use super::{
     Layout, Output, Scenes,
     account::{Account, Step, TOLERANCE},
     content::{self, Content, Item, Kind},
-    explain, inked, placed,
+    explain, placed,
     placement::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Piece, Roll, Scales},
     proof::{self, Proof, Task},
     structure::Structure,
@@ -15,7 +15,7 @@ use crate::{
     error::Result,
     figures::Figures,
     limits,
-    paint::{Inks, Sheet},
+    paint::{Inks, Sheet, inked, watermark_in},
     printer::Trim,
     rect::{Axis, Rect, Span},
     request::Scaling,
@@ -251,7 +251,7 @@ fn print(task: &Task, Proof { mut placed, bottom }: Proof, account: &mut Account
     let across = Span::new(0, task.roll.width + 2 * placed::MARGIN);
     let window = Rect { x: across, y: Span::new(-white(inked.start), bottom + white(height - inked.end)) };
     let room = Rect { x: across, y: if bottom > 0 { Span::new(0, bottom) } else { window.y } };
-    placed.extend(placed::of_watermark(scene, Inks::Apart, room, scale * content.grid));
+    placed.extend(watermark_in(scene, Inks::Apart, room, scale * content.grid));
     let placed = proof::mend_codes(out.painter, Sheet { scene, placed: &placed, inks: Inks::Apart }, window, account);
     out.painter.paint(&Sheet { scene, placed: &placed, inks: Inks::Apart }, window, &mut |row| out.rows.push_row(row))
 }

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{
     Layout, Scenes,
-    content::{self, Content},
+    content::Content,
     fit::{self, Extent},
-    inked,
     rearrange::{self, Need},
     structure::OTHER_SIZE,
     whole::Placement,
@@ -14,7 +13,7 @@ use super::{
 use crate::{
     document::shelf::Shelf,
     error::{DocumentError, Error, Result},
-    paint::Inks,
+    paint::{Inks, inked},
     request::Scaling,
     scene::{Page, Scene, Unit},
 };
@@ -99,13 +98,11 @@ impl Finding {
         let ink = inked(scene, if content.is_some() && is_automatic { Inks::Apart } else { Inks::Whole });
         self.ink = self.ink.into_iter().chain(ink).reduce(|all, next| all.union(next));
         let Some(content) = content else {
-            return self.capital = self.capital.or(content::rough_capital(scene));
+            return self.capital = self.capital.or(scene.rough_capital());
         };
         let in_units = |steps: f64| steps / content.grid;
-        self.capital = self
-            .capital
-            .or(content.sideways_capital.or(content.capital).map(in_units))
-            .or(content::rough_capital(scene));
+        self.capital =
+            self.capital.or(content.sideways_capital.or(content.capital).map(in_units)).or(scene.rough_capital());
         self.module = self.module.into_iter().chain(content.finest_module().map(in_units)).reduce(f64::min);
         let need = (is_automatic && layout.quarter_turns(self.page) == 0)
             .then(|| rearrange::need(layout, scene, &content))

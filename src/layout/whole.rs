@@ -5,7 +5,6 @@ use kurbo::{Affine, Vec2};
 use super::{
     Layout, Output, Scenes,
     account::{Account, Step, TOLERANCE},
-    inked, placed,
     placement::LEGIBLE_IN_A_TABLE,
     proof,
 };
@@ -14,7 +13,7 @@ use crate::{
     codes::FINEST_MODULE,
     error::Result,
     limits,
-    paint::{Inks, Part, Placed, Sheet},
+    paint::{Inks, Part, Placed, Sheet, inked, watermark, watermark_in},
     printer::Fit,
     rect::{Rect, Span, whole},
     scene::{Ink, Page, Scene, Unit},
@@ -109,12 +108,11 @@ pub fn push(
     account.is_cut |= !cut.is_empty() && layout.settings.fit != Fit::None;
     // A watermark is wider than the text that the page was cropped to.
     let in_dots = |bounds: kurbo::Rect| Rect::nearest(at.transform_rect_bbox(bounds));
-    if let Some((mark, ink)) =
-        placed::watermark(slab, Inks::Whole).map(in_dots).zip(inked(slab, Inks::Whole).map(in_dots))
+    if let Some((mark, ink)) = watermark(slab, Inks::Whole).map(in_dots).zip(inked(slab, Inks::Whole).map(in_dots))
         && !window.x.grown(1).holds(mark.x)
     {
         placed.retain(|it| !matches!(it.part, Part::Item(index) if slab.items[index].whole == Ink::Light));
-        placed.extend(placed::of_watermark(slab, Inks::Whole, Rect { x: window.x, y: ink.y }, scale));
+        placed.extend(watermark_in(slab, Inks::Whole, Rect { x: window.x, y: ink.y }, scale));
     }
     if layout.settings.fit != Fit::None {
         placed =

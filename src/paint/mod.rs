@@ -3,6 +3,7 @@
 
 pub mod bars;
 mod canvas;
+mod extents;
 mod outline;
 mod pictures;
 mod resample;
@@ -24,6 +25,7 @@ use crate::{
     scene::{Area, Form, Ink, Item, Rule, Scene},
 };
 use canvas::{Brush, Canvas};
+pub use extents::{inked, watermark, watermark_in};
 use outline::{GlyphDrawer, Polygon};
 use text::Glyphs;
 

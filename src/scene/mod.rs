@@ -5,6 +5,7 @@
 
 mod code;
 mod geometry;
+pub mod measure;
 mod pixels;
 #[cfg(test)]
 pub mod sketch;

@@ -12,15 +12,16 @@ use crate::{
     figures::Figures,
     paint::Part,
     rect::{Axis, Rect, Span, percentile},
-    scene::{Dashes, Direction, Form, Ink, Scene, Unit},
+    scene::{
+        Dashes, Direction, Form, Ink, Scene, Unit,
+        measure::{self, MOST_VOTES},
+    },
 };
 
 /// Steps to a point. One is under a quarter of a dot, so rounding to it moves nothing.
 const STEPS_PER_POINT: f64 = 12.0;
 /// With fewer letters than this in its phrases, a page is a drawing.
 const FEWEST_LETTERS: usize = 8;
-/// A long line of small print does not outvote a receipt's short lines.
-const MOST_VOTES: usize = 20;
 /// More than a page of the smallest print has. They would take long to arrange, and could not be read.
 const MOST_GLYPHS: usize = 400_000;
 const MOST_FIGURES: usize = 2_000;
@@ -198,8 +199,10 @@ impl Content {
             }
         }
         let is_sideways = turned.iter().map(glyphs).sum::<usize>() > runs.iter().map(glyphs).sum();
-        let sideways = if is_sideways { usual_capital(scene, &turned) } else { scene.print.sideways_capital };
-        let rough = usual_capital(scene, &runs).map_or(USUAL_CAPITAL * grid.0, |capital| capital * grid.0).max(1.0);
+        let usual_capital =
+            |runs: &[usize]| measure::usual_capital(runs.iter().filter_map(|&it| scene.items[it].as_run()));
+        let sideways = if is_sideways { usual_capital(&turned) } else { scene.print.sideways_capital };
+        let rough = usual_capital(&runs).map_or(USUAL_CAPITAL * grid.0, |capital| capital * grid.0).max(1.0);
         artwork.extend(turned);
         artwork.sort_unstable();
 
@@ -341,40 +344,6 @@ impl Item {
             Kind::Figure | Kind::Code(_) => self.rect.y,
         }
     }
-}
-
-/// If most of a page's glyphs run up it or down it: the quarter turns that make them level, and their capitals' height.
-pub fn sideways_text(scene: &Scene) -> Option<(usize, f64)> {
-    let runs = || {
-        scene
-            .items
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| it.whole != Ink::Light)
-            .filter_map(|(index, it)| Some((index, it.as_run()?)))
-    };
-    let all: usize = runs().map(|(_, run)| run.glyphs.len()).sum();
-    [(1, 1.0), (3, -1.0)].into_iter().find_map(|(turns, down)| {
-        let that_way = || runs().filter(|(_, run)| (run.along.y - down).abs() < 1e-3);
-        let is_most = 2 * that_way().map(|(_, run)| run.glyphs.len()).sum::<usize>() > all;
-        let capital =
-            is_most.then(|| usual_capital(scene, &that_way().map(|(index, _)| index).collect::<Vec<_>>()))??;
-        Some((turns, capital))
-    })
-}
-
-/// The height of the usual capitals in the page's unit, for a page that is too busy to have content.
-pub fn rough_capital(scene: &Scene) -> Option<f64> {
-    let shown: Vec<usize> = (0..scene.items.len()).filter(|&index| scene.items[index].whole == Ink::Black).collect();
-    scene.print.busy_capital.or(usual_capital(scene, &shown))
-}
-
-/// In the page's unit.
-fn usual_capital(scene: &Scene, runs: &[usize]) -> Option<f64> {
-    let runs = runs.iter().filter_map(|&index| scene.items[index].as_run());
-    let votes =
-        runs.flat_map(|run| std::iter::repeat_n((100.0 * run.capital) as i32, run.glyphs.len().min(MOST_VOTES)));
-    percentile(votes, 50).map(|capital| f64::from(capital) / 100.0)
 }
 
 fn usual_size(phrases: &[Item]) -> Option<f64> {
