@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::request::Scaling;
 
-/// A page this little wider than the paper is the paper, with its width rounded.
-const ROUNDING: f64 = 2.0;
+/// Dots: scaled ink can round outwards by one on each side. A page this little wider than the paper is the paper.
+pub const ROUNDING: f64 = 2.0;
 /// `fit-to-page` does not blow a small mark up past this.
 pub const LARGEST_SCALE: f64 = 10.0;
 /// A page up to this much wider than the head is a roll with its margins, and keeps its centre.
@@ -38,8 +38,7 @@ pub fn fit(pages: &[Extent], paper: usize, scaling: Scaling) -> Fitting {
     }
     let paper = paper as f64;
     let widest = inks.values().map(|ink| ink.end - ink.start).fold(0.0, f64::max);
-    // Scaled ink can round outwards by a dot on each side.
-    let filling = if widest > 0.0 { (paper - 2.0) / widest } else { 1.0 };
+    let filling = if widest > 0.0 { (paper - ROUNDING) / widest } else { 1.0 };
     let scale = match scaling {
         Scaling::AtMost(scale) if widest * scale <= paper => scale,
         Scaling::AtMost(_) => filling,

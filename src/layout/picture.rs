@@ -6,7 +6,7 @@ use super::{
     Layout, Output,
     account::Account,
     content::{Code, Content, Item, Kind},
-    fit::LARGEST_SCALE,
+    fit::{LARGEST_SCALE, ROUNDING},
     placement::{self, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE},
     rearrange,
     structure::region,
@@ -63,7 +63,7 @@ fn tones(scene: &Scene) -> Tones {
 pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Account> {
     let (page, mut placement) = (scene.page, across_the_paper(layout, &scene));
     let content = if layout.needs_print_read(&scene) { Content::of(&scene) } else { None };
-    placement = measured(content.as_ref(), placement.scale, placement.shift);
+    placement = Placement::measured(content.as_ref(), placement.scale, placement.shift);
     placement.capital = placement.capital.or(scene.print.busy_capital.map(|capital| capital * placement.scale));
     if is_free(layout, &scene) && !scene.print.is_too_busy {
         placement = without_margins(layout, &scene, content.as_ref(), placement);
@@ -85,13 +85,6 @@ pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Accou
         return whole::page(layout, page, placement, slabs, out);
     }
     layout.closing_gaps(page, out, |out| whole::page(layout, page, placement, slabs, out))
-}
-
-/// With what that makes of an image's print and codes.
-fn measured(content: Option<&Content>, scale: f64, shift: isize) -> Placement {
-    let capital = content.and_then(|content| content.sideways_capital.or(content.capital));
-    let [capital, module] = [capital, content.and_then(Content::finest_module)].map(|it| it.map(|it| it * scale));
-    Placement { capital, module, ..Placement::at(scale, shift) }
 }
 
 /// A narrow image is not enlarged to more than a sheet's length, unless its print needs that to be read.
@@ -132,7 +125,7 @@ fn across_the_paper(layout: &Layout, scene: &Scene) -> Placement {
 /// Makes the ink as wide as the paper, in place of the whole image.
 fn without_margins(layout: &Layout, scene: &Scene, content: Option<&Content>, plain: Placement) -> Placement {
     let (width, paper) = (scene.page.size.width as usize, layout.paper() as f64);
-    let capital = content.and_then(|content| content.sideways_capital.or(content.capital));
+    let capital = content.and_then(Content::any_capital);
     let is_as_meant = is_made_for(layout.paper(), width) && capital.is_none_or(|capital| capital >= LEGIBLE);
     let Some(ink) =
         inked(scene, content).filter(|ink| ink.len() as f64 <= (1.0 - SLIGHT_MARGINS) * width as f64 && !is_as_meant)
@@ -140,12 +133,11 @@ fn without_margins(layout: &Layout, scene: &Scene, content: Option<&Content>, pl
         return plain;
     };
     let largest = capital.map_or(LARGEST_SCALE, |capital| LARGEST / capital);
-    // Scaled ink can round outwards by a dot on each side.
-    let scale = ((paper - 2.0) / ink.len() as f64).min(largest);
+    let scale = ((paper - ROUNDING) / ink.len() as f64).min(largest);
     if scale <= plain.scale {
         return plain;
     }
-    measured(content, scale, ((paper - (ink.start + ink.end) as f64 * scale) / 2.0).round() as isize)
+    Placement::measured(content, scale, ((paper - (ink.start + ink.end) as f64 * scale) / 2.0).round() as isize)
 }
 
 /// The columns that hold ink, or the white that a code needs.

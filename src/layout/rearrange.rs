@@ -150,15 +150,8 @@ fn suited(layout: &Layout, content: &Content, margins: [Span; 2], own: Option<f6
 
 /// Prints a page of a drawing or a raster, at `size` times its own size or as near as is legible.
 pub fn page(layout: &Layout, page: Page, size: f64, slabs: &mut Scenes, out: &mut Output) -> Result<Account> {
-    whole::start_page(page.size.height, layout.own_scale(page) * size, out)?;
-    let mut account = Account::default();
-    for slab in slabs {
-        match slab {
-            Ok(slab) => push(layout, slab, size, &mut account, out)?,
-            Err(damage) => return out.rows.end_page().and(Err(damage)),
-        }
-    }
-    out.rows.end_page().map(|()| account)
+    let rows = page.size.height * (layout.own_scale(page) * size);
+    whole::each_slab(rows, slabs, out, |slab, account, out| push(layout, slab, size, account, out))
 }
 
 /// Adds a slab to a page that has been started.
@@ -207,12 +200,7 @@ fn shrink_whole(
 ) -> Result<()> {
     let (ink, paper) = (inked(scene, Inks::Whole).unwrap_or(scene.area()), layout.paper() as f64);
     let scale = (layout.own_scale(scene.page) * size).min((paper - f64::from(2 * placed::MARGIN)) / ink.width());
-    let in_dots = |steps: f64| steps / content::grid(scene.page.unit) * scale;
-    let placement = Placement {
-        capital: content.and_then(|content| content.sideways_capital.or(content.capital)).map(in_dots),
-        module: content.and_then(Content::finest_module).map(in_dots),
-        ..Placement::at(scale, (paper / 2.0 - ink.center().x * scale).round() as isize)
-    };
+    let placement = Placement::measured(content, scale, (paper / 2.0 - ink.center().x * scale).round() as isize);
     whole::push(layout, scene, placement, account, out)
 }
 

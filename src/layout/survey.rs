@@ -101,8 +101,7 @@ impl Finding {
             return self.capital = self.capital.or(scene.rough_capital());
         };
         let in_units = |steps: f64| steps / content.grid;
-        self.capital =
-            self.capital.or(content.sideways_capital.or(content.capital).map(in_units)).or(scene.rough_capital());
+        self.capital = self.capital.or(content.any_capital().map(in_units)).or(scene.rough_capital());
         self.module = self.module.into_iter().chain(content.finest_module().map(in_units)).reduce(f64::min);
         let need = (is_automatic && layout.quarter_turns(self.page) == 0)
             .then(|| rearrange::need(layout, scene, &content))

@@ -5,6 +5,8 @@ use kurbo::{Affine, Vec2};
 use super::{
     Layout, Output, Scenes,
     account::{Account, Step, TOLERANCE},
+    content::Content,
+    fit,
     placement::LEGIBLE_IN_A_TABLE,
     proof,
 };
@@ -39,6 +41,13 @@ impl Placement {
         Placement { scale, shift, size: None, capital: None, module: None }
     }
 
+    /// With what that makes of a page's print and codes.
+    pub fn measured(content: Option<&Content>, scale: f64, shift: isize) -> Placement {
+        let in_dots = |length: fn(&Content) -> Option<f64>| content.and_then(|it| Some(length(it)? / it.grid * scale));
+        let (capital, module) = (in_dots(Content::any_capital), in_dots(Content::finest_module));
+        Placement { scale, shift, size: None, capital, module }
+    }
+
     /// At a share of its size, about the middle of the paper.
     pub fn shrunk(self, share: f64, paper: usize) -> Placement {
         let shift = (self.shift as f64 * share + paper as f64 * (1.0 - share) / 2.0) as isize;
@@ -47,36 +56,36 @@ impl Placement {
     }
 }
 
-/// Starts a page that is `length` long at `scale`.
-pub fn start_page(length: f64, scale: f64, out: &mut Output) -> Result<()> {
-    let rows = (length * scale).round().max(1.0);
+/// Prints a page of about so many rows, by giving each of its slabs to `push`.
+pub fn each_slab(
+    rows: f64,
+    slabs: &mut Scenes,
+    out: &mut Output,
+    push: impl Fn(Scene, &mut Account, &mut Output) -> Result<()>,
+) -> Result<Account> {
+    let (rows, mut account) = (rows.round().max(1.0), Account::default());
     limits::check("the page", rows as u64, limits::PAGE_ROWS, "rows long")?;
-    out.rows.start_page(Rows(rows as usize))
+    out.rows.start_page(Rows(rows as usize))?;
+    for slab in slabs {
+        match slab {
+            Ok(slab) => push(slab, &mut account, out)?,
+            Err(damage) => return out.rows.end_page().and(Err(damage)),
+        }
+    }
+    out.rows.end_page().map(|()| account)
 }
 
 /// Prints all the slabs of a page.
-pub fn page(
-    layout: &Layout,
-    page: Page,
-    placement: Placement,
-    slabs: &mut Scenes,
-    out: &mut Output,
-) -> Result<Account> {
+pub fn page(layout: &Layout, page: Page, at: Placement, slabs: &mut Scenes, out: &mut Output) -> Result<Account> {
     let (width, height) = layout.turned(page);
-    start_page(height, placement.scale, out)?;
-    let mut account = Account::default();
-    for slab in slabs {
-        let mut slab = match slab {
-            Ok(slab) => slab,
-            Err(damage) => return out.rows.end_page().and(Err(damage)),
-        };
+    let mut account = each_slab(height * at.scale, slabs, out, |mut slab, account, out| {
         (0..layout.quarter_turns(page)).for_each(|_| slab.turn());
-        push(layout, &slab, placement, &mut account, out)?;
-    }
-    if placement.shift < -1 || placement.size.is_some() && width * placement.scale > layout.paper() as f64 + 2.0 {
+        push(layout, &slab, at, account, out)
+    })?;
+    if at.shift < -1 || at.size.is_some() && width * at.scale > layout.paper() as f64 + fit::ROUNDING {
         account.steps.insert(Step::Cropped);
     }
-    out.rows.end_page().map(|()| account)
+    Ok(account)
 }
 
 /// Adds a slab to a page that has been started.

@@ -237,6 +237,11 @@ impl Content {
         Rect::around(items.chain(self.rules.iter().map(|rule| rule.rect)))
     }
 
+    /// The height of the usual capitals, whichever way the text runs.
+    pub fn any_capital(&self) -> Option<f64> {
+        self.sideways_capital.or(self.capital)
+    }
+
     /// The narrowest bar or cell of any code that has not been scanned.
     pub fn finest_module(&self) -> Option<f64> {
         let codes =
