@@ -5,7 +5,7 @@ use crate::rect::Rect;
 /// Capital heights in the longest number, which is about "USD 1,234,567.00".
 pub const LONGEST: i32 = 14;
 /// Letters in a currency's code or a unit, such as "USD" or "pcs".
-const LONGEST_UNIT: usize = 3;
+pub const LONGEST_UNIT: usize = 3;
 /// What ends a label, in Latin and in ideographic text.
 pub const COLONS: [char; 2] = [':', '：'];
 

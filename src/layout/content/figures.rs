@@ -12,8 +12,9 @@ use crate::{
 
 /// Capital heights: shapes that are nearer than about this are parts of one figure.
 const NEAR: f64 = 0.5;
-/// The most cells that a page is cut into to find what is near.
+/// The most cells that a page is cut into to find what is near, and the most looks at them, which bound the time.
 const MOST_CELLS: f64 = 1_000_000.0;
+const MOST_VISITS: f64 = 20.0 * MOST_CELLS;
 /// Modules around a code in which white is its own.
 const QUIET_MODULES: f64 = 1.0;
 /// Modules by which the first figure of an EAN stands outside its bars.
@@ -63,7 +64,7 @@ pub fn cluster(scene: &Scene, artwork: &[usize], capital: f64, grid: Grid) -> Op
             sets.join(*owners.entry(place).or_insert(at), at);
             visits += 1.0;
         }
-        if visits > 20.0 * MOST_CELLS {
+        if visits > MOST_VISITS {
             return None;
         }
     }

@@ -22,6 +22,8 @@ use crate::{
 const STEPS_PER_POINT: f64 = 12.0;
 /// With fewer letters than this in its phrases, a page is a drawing.
 const FEWEST_LETTERS: usize = 8;
+/// Letters: a shorter phrase may be a bullet or a speck, and says nothing of the usual size.
+const SHORTEST_VOTER: usize = 3;
 /// More than a page of the smallest print has. They would take long to arrange, and could not be read.
 const MOST_GLYPHS: usize = 400_000;
 const MOST_FIGURES: usize = 2_000;
@@ -352,7 +354,7 @@ impl Item {
 }
 
 fn usual_size(phrases: &[Item]) -> Option<f64> {
-    let lines = phrases.iter().filter(|phrase| phrase.letters() >= 3);
+    let lines = phrases.iter().filter(|phrase| phrase.letters() >= SHORTEST_VOTER);
     let votes = lines.flat_map(|line| {
         std::iter::repeat_n(line.as_text().map_or(0.0, |text| text.size), line.letters().min(MOST_VOTES))
     });

@@ -121,7 +121,7 @@ fn phrase(line: Vec<Spelt>) -> Option<Item> {
     let &Spelt { baseline, capital: size, traced, tagged, .. } = line.iter().max_by_key(|word| word.marks.len())?;
     let figures = words::figures(&line);
     let gaps = line.windows(2).map(|pair| pair[1].rect.x.start - pair[0].rect.x.end);
-    let blank = percentile(gaps, 30).map_or(USUAL_BLANK * size, f64::from);
+    let blank = percentile(gaps, words::NARROW_PERCENTILE).map_or(USUAL_BLANK * size, f64::from);
     let (mut words, mut all) = (Vec::new(), String::new());
     for word in line {
         let whole = words::figures(std::slice::from_ref(&word));

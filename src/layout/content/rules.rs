@@ -27,6 +27,8 @@ const SLENDERNESS: i32 = 16;
 const RULED_SHARE: f64 = 0.6;
 /// The greatest share that may be slanting lines, which are lost with the corners. A torn edge has more.
 const SLANTING_SHARE: f64 = 0.15;
+/// The share of their length that two edges of one rule have in common. The inner is shorter at a corner.
+const ALONGSIDE: f64 = 0.75;
 /// An outline of more parts is a drawing.
 const SIMPLE_PATH: usize = 600;
 /// This many small marks in a row are a dashed rule.
@@ -136,7 +138,7 @@ fn frame(path: &BezPath, capital: f64, grid: Grid) -> Vec<Rule> {
         while let Some(edge) = edges.pop() {
             let is_other_side = |other: &Rect| {
                 f64::from(other.y.start - edge.y.start) <= THICKEST * capital
-                    && 4 * edge.x.overlap(other.x) >= 3 * edge.width().max(other.width())
+                    && f64::from(edge.x.overlap(other.x)) >= ALONGSIDE * f64::from(edge.width().max(other.width()))
             };
             if let Some(other) = edges.iter().rposition(is_other_side).map(|at| edges.remove(at)) {
                 ruled += f64::from(edge.width() + other.width());

@@ -11,6 +11,10 @@ use crate::{
 /// Ems: the narrowest blank, which is under Times's quarter, and the widest spacing of letters.
 const NARROWEST_BLANK: f64 = 0.16;
 const WIDEST_SPACING: f64 = 0.5;
+/// The usual gap is the one that so many percent are under, which leaves out the wide ones of a justified line.
+pub const NARROW_PERCENTILE: usize = 30;
+/// Fewer glyphs than this do not show that they are spaced out.
+const FEWEST_SPACED: usize = 4;
 /// Ems by which the glyphs of one word may be raised, and by which an accent or a vowel sign may.
 const RISE: f64 = 0.25;
 const MARK_RISE: f64 = 0.9;
@@ -99,7 +103,9 @@ pub fn figures(words: &[Spelt]) -> Figures {
 fn narrowest_blank(scene: &Scene, run: &Run) -> f64 {
     let gap = |pair: &[Glyph]| f64::from(pair[1].offset[0] - pair[0].offset[0]) - scene.shape(pair[0]).advance;
     let gaps = run.glyphs.windows(2).map(|pair| (1000.0 * gap(pair) / run.size) as i32);
-    let spacing = f64::from(percentile(gaps, 30).filter(|_| run.glyphs.len() >= 4).unwrap_or(0)) / 1000.0;
+    let spacing =
+        f64::from(percentile(gaps, NARROW_PERCENTILE).filter(|_| run.glyphs.len() >= FEWEST_SPACED).unwrap_or(0))
+            / 1000.0;
     run.size * (NARROWEST_BLANK + if (0.0..WIDEST_SPACING).contains(&spacing) { spacing } else { 0.0 })
 }
 

@@ -16,6 +16,10 @@ pub const BESIDE_A_RULE: f64 = 0.3;
 const BETWEEN_FIGURES: f64 = 1.35;
 /// A gutter is also this many of the text's own blanks, which in typewritten text are wide.
 const BLANKS_IN_A_GUTTER: f64 = 1.8;
+/// Capital heights: a shorter rule stood in a margin that has gone, and is made longer to be seen.
+const SHORTEST_RULE: f64 = 2.0;
+/// Dots or steps: a search ends within this, which no rounding shows.
+const CLOSE_ENOUGH: f64 = 0.01;
 
 /// Says where each place on one axis goes. Stretches with ink keep their length at a scale, and the white gives way.
 struct Squeeze {
@@ -133,9 +137,8 @@ pub fn place<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> G
     galley.pieces.extend(quiet.map(|rows| Piece::white(Rect { x: Span::new(0, 0), y: down.span(rows) })));
     for (rule, rect) in region.rules(Axis::Across) {
         let mut length = across.span(rect.x).moved(left as i32).within(Span::new(0, roll.width));
-        if length.length() < roll.scales.capitals(2.0) as i32 {
-            // It stood in a margin that has gone.
-            length = length.grown(roll.scales.capitals(2.0) as i32).within(Span::new(0, roll.width));
+        if length.length() < roll.scales.capitals(SHORTEST_RULE) as i32 {
+            length = length.grown(roll.scales.capitals(SHORTEST_RULE) as i32).within(Span::new(0, roll.width));
         }
         galley.pieces.push(Piece::rule(rule, length, down.span(rect.y).start, scale));
     }
@@ -164,7 +167,7 @@ pub fn largest(mut low: f64, mut high: f64, fits: impl Fn(f64) -> bool) -> f64 {
     if fits(high) {
         return high;
     }
-    while high - low > 0.01 {
+    while high - low > CLOSE_ENOUGH {
         let middle = low.midpoint(high);
         *(if fits(middle) { &mut low } else { &mut high }) = middle;
     }

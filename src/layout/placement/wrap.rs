@@ -23,6 +23,8 @@ const NEARLY_A_BAND: i32 = 5;
 /// A blank, and the most that is kept of a gap between two phrases.
 const BLANK: f64 = 0.5;
 const WIDEST_GAP: f64 = 1.5;
+/// Dots by which a line may pass its measure, as places are rounded.
+const ROUNDING: f64 = 0.5;
 /// A narrower word is a sign, such as a colon.
 const NARROWEST_WORD: f64 = 0.3;
 /// The deepest indent of a list, and the least that a figure or a web address is squeezed to in a column.
@@ -32,6 +34,8 @@ const NARROWEST_SQUEEZED: f64 = 6.0;
 const FEWEST_WORDS_IN_PROSE: usize = 4;
 /// A run of this many marks with no blank is a web address or an unspaced script, and may be broken anywhere.
 const LONGEST_WORD: usize = 30;
+/// The most marks that stand over each other: a letter, a vowel, a tone and an underline.
+const MOST_STACKED: usize = 4;
 /// Rather than that, it shrinks to this share of its size.
 const LONG_WORD_KEEPS: f64 = 0.86;
 
@@ -134,7 +138,7 @@ fn set<'a>(rows: &[Line<'a>], measure: &Measure, align: impl Fn(&[Line]) -> Alig
     let (mut setter, mut first) = (Setter::new(measure.width, direction), 0);
     while first < rows.len() {
         let (mut line, mut last) = (tokens(&rows[first].items, &measure.scales, direction), first);
-        let is_too_long = width(&line) > measure.width + 0.5;
+        let is_too_long = width(&line) > measure.width + ROUNDING;
         while is_too_long && rows.get(last + 1).is_some_and(|next| runs_on(&rows[last], next, extent, direction)) {
             last += 1;
             line.extend(tokens(&rows[last].items, &measure.scales, direction));
@@ -261,9 +265,10 @@ impl<'a> Setter<'a> {
         let mut line: Vec<Token> = Vec::new();
         for unit in tokens.chunk_by(|_, next| next.is_tied) {
             let apart = || unit.iter().flat_map(|&token| self.shortened(token)).map(|token| vec![token]).collect();
-            let units: Vec<Vec<Token>> = if width(unit) <= self.width + 0.5 { vec![unit.to_vec()] } else { apart() };
+            let units: Vec<Vec<Token>> =
+                if width(unit) <= self.width + ROUNDING { vec![unit.to_vec()] } else { apart() };
             for unit in units {
-                if !line.is_empty() && width(&line) + unit[0].gap + width(&unit) > self.width + 0.5 {
+                if !line.is_empty() && width(&line) + unit[0].gap + width(&unit) > self.width + ROUNDING {
                     self.put(&std::mem::take(&mut line), align, leading.take());
                     self.galley.steps.insert(Step::Wrapped);
                 }
@@ -288,7 +293,11 @@ impl<'a> Setter<'a> {
                 // The widest gap near the end is the likeliest to be between two of its parts.
                 let gap = |&count: &usize| {
                     rest[count].rect.x.start
-                        - rest[count.max(4) - 4..count].iter().map(|mark| mark.rect.x.end).max().unwrap_or(0)
+                        - rest[count.saturating_sub(MOST_STACKED)..count]
+                            .iter()
+                            .map(|mark| mark.rect.x.end)
+                            .max()
+                            .unwrap_or(0)
                 };
                 count = (count - count / 3..=count).max_by_key(gap).unwrap_or(count);
             }

@@ -2,6 +2,9 @@
 
 use crate::rect::Span;
 
+/// A line with so many times more white on its left keeps to the right, though it is not flush.
+const PLAINLY_MORE: i32 = 3;
+
 /// The side that lines keep to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Align {
@@ -19,7 +22,7 @@ impl Align {
         } else if (left - right).abs() <= slack && left.min(right) > slack / 2 {
             Some(Align::Centre)
         } else {
-            Some(if right <= slack || 3 * right < left { Align::Right } else { Align::Left })
+            Some(if right <= slack || PLAINLY_MORE * right < left { Align::Right } else { Align::Left })
         }
     }
 

@@ -12,6 +12,8 @@ const QUIET_CELLS: f64 = 4.0;
 
 /// Capital heights: a rule this near to a block's lines is its own.
 const NEAR_RULE: i32 = 3;
+/// Capital heights: a small logo, by which a region with no text is measured.
+const PICTURE_CAPITALS: i32 = 4;
 /// So many capital heights of text, about 15 letters, are believed against the rest of the page.
 const TELLING_LENGTH: i32 = 10;
 
@@ -180,7 +182,7 @@ pub fn extent(items: &[&Item]) -> Rect {
 /// The height of their usual capitals in steps, or of whatever they have instead.
 pub fn size(items: &[&Item]) -> i32 {
     let text = percentile(items.iter().filter_map(|item| item.as_text()).map(|text| text.size as i32), 50);
-    text.or_else(|| items.iter().map(|item| item.rect.height() / 4).min()).unwrap_or(1).max(1)
+    text.or_else(|| items.iter().map(|item| item.rect.height() / PICTURE_CAPITALS).min()).unwrap_or(1).max(1)
 }
 
 /// The lines that they make, from the top.

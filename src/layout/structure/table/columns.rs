@@ -16,6 +16,9 @@ use crate::{
     scene::Direction,
 };
 
+/// Two numbers differ in length if by one of so many parts, which is about a figure.
+const LENGTH_PARTS: u32 = 8;
+
 /// A column, with what was seen in it.
 struct Found {
     x: Span,
@@ -65,7 +68,7 @@ fn add(found: &mut Vec<Found>, x: Span, cell: (usize, Figures), has_neighbours: 
         }
         [column] => {
             let (left, right) = (column.x.start.abs_diff(x.start), column.x.end.abs_diff(x.end));
-            if cell.1 >= Figures::Number && 8 * left.abs_diff(right) > x.length().unsigned_abs() {
+            if cell.1 >= Figures::Number && LENGTH_PARTS * left.abs_diff(right) > x.length().unsigned_abs() {
                 column.keeps_right.get_or_insert(right < left);
             }
             column.x = if has_neighbours { column.x.union(x) } else { column.x };
