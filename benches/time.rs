@@ -39,6 +39,7 @@ fn main() {
     against_ghostscript();
     smallest_jobs(&desk);
     dense_pages(&desk);
+    many_items(&desk);
     installed_size();
 }
 
@@ -228,5 +229,39 @@ fn dense_pages(desk: &Desk) {
         show("300 pages against 30, time", long / short, 10.0);
         // The file is held whole, and the allocator has its own scatter.
         show("300 pages against 30, memory", (many[0] + many[1]) / (few[0] + few[1]), 1.1);
+    }
+}
+
+/// One long page with `count` items, which are dots thrown down anywhere, or else the cells of a ruled table.
+fn crowded(count: usize, is_table: bool) -> (f64, f64, String) {
+    const COLUMNS: usize = 5;
+    let height = if is_table { (count / COLUMNS * 7 + 80) as f64 } else { A4.1 };
+    let mut page = "/Helvetica 6 selectfont 0.3 setlinewidth\n".to_owned();
+    for item in 0..count {
+        page += &if is_table {
+            let (x, y) = (40 + item % COLUMNS * 100, 40 + item / COLUMNS * 7);
+            let text = if item % COLUMNS == 0 { "Smoked almonds".to_owned() } else { format!("{item}.50") };
+            format!("{x} {y} moveto ({text}) show {x} {y} moveto -3 -1.5 rmoveto 0 7 rlineto stroke\n")
+        } else {
+            format!("{} {} 0.8 0 360 arc fill\n", 40 + item * item % 5147 / 10, 40 + item * 7919 % 7607 / 10)
+        };
+    }
+    (A4.0, height, page)
+}
+
+fn many_items(desk: &Desk) {
+    println!("\ndocumenttotill on one crowded page; median of {FEW_RUNS}");
+    for (name, count, is_table) in [("scattered dots", 30_000, false), ("cells of a table", 10_000, true)] {
+        let mut jobs = [count / 10, count].map(|count| {
+            let (width, height, drawing) = crowded(count, is_table);
+            job(&desk.pdf(&format!("{count}.pdf"), &[(width, height, &drawing)]), "")
+        });
+        let [few, many] = medians(FEW_RUNS, || jobs.each_mut().map(time));
+        println!(
+            "{count} {name:<20} {:>6.2} s   against a tenth of them {:>5.1}  {}",
+            many / 1000.0,
+            many / few,
+            verdict(many / few, 10.0)
+        );
     }
 }
