@@ -248,3 +248,13 @@ fn a_lone_line_is_no_heading_of_the_label_below_and_beside_it() {
     let doubt = Doubt { rows: Span::new(0, 12 * 60), care: Care::Table };
     assert_eq!(outline_with(&scene, &[doubt]), ["Stagedoor Crescent|Customer|31603"]);
 }
+
+#[test]
+fn a_border_that_is_drawn_in_short_parts_is_one_rule() {
+    let mut scene = sketch::page("Teapot     54.00\nBasket     18.00");
+    for (top, bottom) in [(20.0, 32.0), (32.0, 35.0), (35.0, 47.0)] {
+        scene.add_box(OnPage::new(60.0, top, 60.5, bottom), Colour::BLACK);
+    }
+    let heights: Vec<i32> = Content::of(&scene).unwrap().rules.iter().map(|rule| rule.rect.height()).collect();
+    assert_eq!(heights, [27 * 12]);
+}
