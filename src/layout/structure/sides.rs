@@ -264,8 +264,8 @@ impl<'a, 'region> Side<'a, 'region> {
 
     /// Whether it is only labels, whose values are on the other side.
     fn is_labels(&self) -> bool {
-        self.columns.len() == 1
-            && self.lines.iter().filter(|line| line.items[0].is_label()).count() * 2 > self.lines.len()
+        let is_label = |line: &&Line| line.cells.len() == 1 && line.items[0].is_label();
+        self.columns.len() == 1 && 2 * self.lines.iter().filter(is_label).count() > self.lines.len()
     }
 
     /// One column of lines that are more than values.
