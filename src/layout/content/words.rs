@@ -59,7 +59,7 @@ pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) 
         let Some(run) = scene.items[index].as_run() else { continue };
         let (blank, mut at) = (narrowest_blank(scene, run) * grid.0, 0);
         while let Some(&glyph) = run.glyphs.get(at) {
-            if let Some((count, rule)) = typed_rule(scene, run, at, grid) {
+            if let Some((count, rule)) = typed_rule(scene, run, at, words.last(), grid) {
                 rules.push(rule);
                 at += count;
                 continue;
@@ -109,8 +109,8 @@ fn narrowest_blank(scene: &Scene, run: &Run) -> f64 {
     run.size * (NARROWEST_BLANK + if (0.0..WIDEST_SPACING).contains(&spacing) { spacing } else { 0.0 })
 }
 
-/// The rule that starts at a run's glyph, if one does, and how many glyphs it takes.
-fn typed_rule(scene: &Scene, run: &Run, first: usize, grid: Grid) -> Option<(usize, Rule)> {
+/// The rule that starts at a run's glyph, if one does, and how many glyphs it takes. `before` is the last word.
+fn typed_rule(scene: &Scene, run: &Run, first: usize, before: Option<&Spelt>, grid: Grid) -> Option<(usize, Rule)> {
     let (sign, shape) = (run.glyphs[first], scene.shape(run.glyphs[first]));
     if shape.is_blank() || run.reading != Reading::Stated || shape.text.chars().any(char::is_alphanumeric) {
         return None;
@@ -125,7 +125,14 @@ fn typed_rule(scene: &Scene, run: &Run, first: usize, grid: Grid) -> Option<(usi
         (count, last) = (count + 1, next);
     }
     let fewest = if shape.bounds.height() <= FLAT * run.capital { FEWEST_DASHES } else { FEWEST_SIGNS };
-    if count < fewest || pitch.abs() > WIDEST_PITCH * run.capital {
+    // Stars beside figures mask the rest of a number.
+    let next = run.glyphs[first + last.0 + 1..].iter().map(|&glyph| scene.shape(glyph)).find(|shape| !shape.is_blank());
+    let before = before.filter(|word| word.baseline == whole(run.origin.y * grid.0)).and_then(|word| word.texts.last());
+    let is_of_a_number = |text: &String| text.contains(char::is_numeric);
+    let is_mask = fewest == FEWEST_SIGNS
+        && (before.is_some_and(|text| is_of_a_number(text) || *text == shape.text)
+            || next.is_some_and(|it| is_of_a_number(&it.text)));
+    if count < fewest || is_mask || pitch.abs() > WIDEST_PITCH * run.capital {
         return None;
     }
     let rect = grid.rect(scene.glyph_bounds(run, sign).union(scene.glyph_bounds(run, *last.1)));

@@ -258,3 +258,21 @@ fn a_border_that_is_drawn_in_short_parts_is_one_rule() {
     let heights: Vec<i32> = Content::of(&scene).unwrap().rules.iter().map(|rule| rule.rect.height()).collect();
     assert_eq!(heights, [27 * 12]);
 }
+
+#[test]
+fn two_lists_keep_their_titles() {
+    let typed = "
+        The client's details                  The supplier's details
+Full name:          Ida Brandt          Name:            Nils Varga
+Number:             J-5526              Number:          J-2262
+Town:               Eastmere            Town:            Overby";
+    let outline = outline(typed);
+    let place = |start: &str| outline.iter().position(|line| line.contains(start)).unwrap();
+    assert!(place("Eastmere") < place("The supplier's"), "{outline:?}");
+}
+
+#[test]
+fn the_stars_that_mask_a_number_are_no_rule() {
+    let masked = format!("FR76 {}", "*".repeat(27));
+    assert_eq!(outline(&masked), [masked]);
+}
