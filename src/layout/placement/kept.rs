@@ -137,7 +137,8 @@ pub fn place<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> G
     galley.pieces.extend(quiet.map(|rows| Piece::white(Rect { x: Span::new(0, 0), y: down.span(rows) })));
     for (rule, rect) in region.rules(Axis::Across) {
         let mut length = across.span(rect.x).moved(left as i32).within(Span::new(0, roll.width));
-        if length.length() < roll.scales.capitals(SHORTEST_RULE) as i32 {
+        let is_beside_text = || region.items.iter().any(|item| item.core().overlap(rect.y) > 0);
+        if length.length() < roll.scales.capitals(SHORTEST_RULE) as i32 && !is_beside_text() {
             length = length.grown(roll.scales.capitals(SHORTEST_RULE) as i32).within(Span::new(0, roll.width));
         }
         galley.pieces.push(Piece::rule(rule, length, down.span(rect.y).start, scale));
