@@ -37,7 +37,7 @@ const FEWEST_LETTERS: usize = 30;
 const SMALLEST_WHOLE: f64 = LEGIBLE - 0.5;
 /// Capitals of fewer pixels than this run together, so that words cannot be told apart for sure.
 const COARSE: f64 = 16.0;
-/// Such print shrinks to this many dots before any word is moved.
+/// Such print shrinks to this many dots, or to a dot for each pixel, before any word is moved.
 const SMALLEST_COARSE: f64 = 10.5;
 /// With so many amounts it is a receipt, and stays whole while legible. Its codes can be drawn again from so many dots.
 const FEWEST_PRICES: usize = 4;
@@ -155,7 +155,7 @@ fn is_too_small(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -
     let is_fine = |item: &Item| matches!(item.kind, Kind::Code(it) if it.module * scale < least(it).min(it.module));
     let (has_small_code, letters) = (content.items.iter().any(is_fine), content.items.iter().map(Item::letters));
     let has_small_print = letters.sum::<usize>() >= FEWEST_LETTERS && dots < SMALLEST_WHOLE && !is_receipt;
-    let is_safer_whole = is_receipt || capital < COARSE && dots >= SMALLEST_COARSE && !has_small_code;
+    let is_safer_whole = is_receipt || capital < COARSE && dots >= SMALLEST_COARSE.min(capital) && !has_small_code;
     (has_small_print || has_small_code)
         && content.sideways_capital.is_none()
         && !scene.print.is_disorderly
