@@ -114,3 +114,16 @@ fn the_code_of_a_crooked_scan_stays_clear_of_its_words() {
     assert_lines(&paper, &LINES[5..]);
     assert_eq!(scan(&paper), ["https://pay.example.org/20"], "{said}");
 }
+
+#[test]
+fn an_amount_at_the_edge_of_a_photo_is_kept() {
+    let desk = Desk::new();
+    let last =
+        "/Courier-Bold findfont 10 scalefont setfont 10 1 moveto (CHANGE GIVEN           1.41) show 0 -10 translate";
+    let mut photo = imageops::blur(&receipt(&desk, (185.0, 120.0), last, 220), 0.8);
+    for (x, y, grey) in photo.enumerate_pixels_mut() {
+        grey[0] = (60 + u32::from(grey[0]) * 140 / 255 + x / 20 + (x * x + 3 * y * y + x * y) % 9) as u8;
+    }
+    let (paper, said) = print(WIDE, &desk.save("photo.png", &photo));
+    assert!(read(&paper).contains("1.41"), "{}{said}", read(&paper));
+}

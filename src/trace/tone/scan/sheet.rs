@@ -163,8 +163,8 @@ impl Sheet {
                 let is_faded_letter = (is_beside_word || self.is_clear_of_edge(blot))
                     && length <= LINE_LENGTH
                     && self.is_deep(blot, FADED_DEPTH);
-                let is_ink = self.is_deep(blot, INK_DEPTH)
-                    && (self.is_clear_of_edge(blot) || is_beside_word || !is_line && length > 1.0);
+                let is_ink =
+                    self.is_deep(blot, INK_DEPTH) && (self.is_clear_of_edge(blot) || is_beside_word || !is_line);
                 is_faded_letter || is_ink
             } else {
                 let is_bar = is_line && blot.cover() >= LINE_COVER && length < LINE_LENGTH * LINE_LENGTH;
