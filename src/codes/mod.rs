@@ -17,7 +17,7 @@ use crate::{
     page::WHITE,
     paint::{Inks, Painter, Part, Placed, Sheet},
     rect::{Axis, Rect, Span},
-    scene::{Code, Form},
+    scene::{Code, Form, Unit},
 };
 
 /// Dots: no scanner is sure of a narrower module on thermal paper.
@@ -79,7 +79,10 @@ pub fn is_ragged(sheet: &Sheet, code: &Code, at: Affine) -> bool {
     let is_bars =
         sheet.scene.items.iter().any(|item| matches!(item.form, Form::Bars(..)) && item.bounds == code.bounds);
     let is_on_dots = sheet.inks == Inks::Whole && (module - module.round().max(FINEST_MODULE)).abs() <= WHOLE;
-    !is_bars && module < COARSE && !is_on_dots
+    // Enlarging an image does not mend what rounding to its pixels did.
+    let is_fine =
+        module < COARSE || sheet.scene.page.unit == Unit::Pixels && code.axis.is_some() && code.module < COARSE;
+    !is_bars && is_fine && !is_on_dots
 }
 
 fn axis_at(code: &Code, at: Affine) -> Option<Axis> {
