@@ -24,6 +24,8 @@ use crate::{
 
 /// Capital heights: the least white above a row when rows run over several lines, so that they can be told apart.
 const BETWEEN_WRAPPED_ROWS: f64 = 0.7;
+/// Rows: a rule down that ended level with the figures beside it could be read as a one.
+const PAST_THE_FIGURES: i32 = 3;
 
 /// A table, with the room that each cell may use.
 pub struct Grid<'a, 'table> {
@@ -165,7 +167,8 @@ impl<'a, 'table> Grid<'a, 'table> {
                 && (fitting.gutters == Gutters::Ruled || self.side(before, band.from).is_some())
         };
         for run in bands.chunk_by(|above, below| has_side(above) == has_side(below)).filter(|run| has_side(&run[0])) {
-            let (length, place) = (run[0].to.union(run[run.len() - 1].to), gutter(before, fitting, roll));
+            let reach = |band: &Band| band.to.grown(if band.row.is_some() { PAST_THE_FIGURES } else { 0 });
+            let (length, place) = (reach(&run[0]).union(reach(&run[run.len() - 1])), gutter(before, fitting, roll));
             let mut piece = match run.iter().find_map(|band| self.side(before, band.from)) {
                 Some(rule) => Piece::rule(rule, length, place, roll.scales.base),
                 None => Piece::plain_rule(Axis::Down, length, Span::new(place, place + 1)),
