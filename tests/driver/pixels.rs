@@ -112,7 +112,7 @@ fn the_code_of_a_crooked_scan_stays_clear_of_its_words() {
     }
     let (paper, said) = print(NARROW, &desk.save("scan.png", &scanned));
     assert_lines(&paper, &LINES[5..]);
-    assert_eq!(scan(&paper), ["https://pay.example.org/20"], "{said}");
+    assert_eq!(scan(&paper), ["QR-Code:https://pay.example.org/20"], "{said}");
 }
 
 #[test]
