@@ -6,7 +6,7 @@ use super::{
     blots::{Blot, Blots, LOWEST_LETTER},
     light,
 };
-use crate::rect::{Rect, percentile};
+use crate::rect::{Rect, Span, percentile};
 
 /// Pixels along the side of the cells in which the sheet is followed.
 pub const CELL: u32 = 3;
@@ -163,8 +163,8 @@ impl Sheet {
                 let is_faded_letter = (is_beside_word || self.is_clear_of_edge(blot))
                     && length <= LINE_LENGTH
                     && self.is_deep(blot, FADED_DEPTH);
-                let is_ink =
-                    self.is_deep(blot, INK_DEPTH) && (self.is_clear_of_edge(blot) || is_beside_word || !is_line);
+                let is_ink = self.is_deep(blot, INK_DEPTH)
+                    && (self.is_clear_of_edge(blot) || is_beside_word || !is_line && length > 1.0);
                 is_faded_letter || is_ink
             } else {
                 let is_bar = is_line && blot.cover() >= LINE_COVER && length < LINE_LENGTH * LINE_LENGTH;
@@ -215,7 +215,10 @@ impl Sheet {
     /// Whether the sheet goes all round a blot. What lies along its edge is a shadow, or the table.
     fn is_clear_of_edge(&self, blot: &Blot) -> bool {
         let margin = (self.height / 2.0) as i32 + CELL as i32;
-        let (x, y) = (blot.bounds.x.grown(margin), blot.bounds.y.grown(margin));
+        // Where the picture ends first, the sheet has no edge to see.
+        let seen = |cells: u32| Span::new(0, (cells * CELL) as i32 - 1);
+        let x = blot.bounds.x.grown(margin).within(seen(self.cells.width()));
+        let y = blot.bounds.y.grown(margin).within(seen(self.cells.height()));
         [x.start, x.middle(), x.end].into_iter().all(|x| self.has(x, y.start) && self.has(x, y.end))
             && self.has(x.start, y.middle())
             && self.has(x.end, y.middle())
