@@ -81,7 +81,8 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
     // A cell of two lines of figures stands half a line above and below the rest of its row.
     for index in 0..keys.len() {
         let is_staggered_with = |other: usize| {
-            keys.get(other).is_some_and(|it| it.len() > keys[index].len())
+            keys.get(other)
+                .is_some_and(|it| it.len() > keys[index].len() && !it.iter().any(|key| keys[index].contains(key)))
                 && partings[index.max(other)].gap <= STAGGERED
         };
         if is_staggered_with(index + 1) || index > 0 && is_staggered_with(index - 1) {
