@@ -46,9 +46,25 @@ fn sample(greys: &GrayImage, across: usize, symbology: Symbology) -> Option<Modu
     // Figures may stand in the lower part of a bar code.
     let middle = if down == 1 { 0.35 } else { 0.5 };
     let modules = Modules::from_fn(across, down, |x, y| is_dark(x as f64 + 0.5, y as f64 + middle));
+    if down > 1 && !has_lone_cells(&modules) {
+        return None;
+    }
     let is_even = |&at: &usize| {
         let (x, y) = (at % across, at / across);
-        [0.3, 0.7].iter().all(|part| is_dark(x as f64 + part, y as f64 + middle) == modules.is_dark(x, y))
+        let agrees = |(right, below): (f64, f64)| is_dark(x as f64 + right, y as f64 + below) == modules.is_dark(x, y);
+        [0.3, 0.7].into_iter().all(|part| agrees((part, middle)) && (down == 1 || agrees((0.5, part))))
     };
     ((0..across * down).filter(is_even).count() as f64 >= AGREEMENT * (across * down) as f64).then_some(modules)
+}
+
+/// About half the runs of a 2D code are one cell long. A grid that has few such is finer than the code's own.
+fn has_lone_cells(modules: &Modules) -> bool {
+    let (mut runs, mut lone) = (0, 0);
+    for y in 0..modules.down {
+        let row: Vec<bool> = (0..modules.across).map(|x| modules.is_dark(x, y)).collect();
+        for run in row.chunk_by(|one, other| one == other) {
+            (runs, lone) = (runs + 1, lone + usize::from(run.len() == 1));
+        }
+    }
+    4 * lone >= runs
 }

@@ -137,3 +137,12 @@ fn all_the_rows_of_leaning_bars_are_drawn_again() {
     identify(&mut scene);
     assert_eq!(scene.codes[0].bars, 0.0..1.0);
 }
+
+#[test]
+fn a_code_whose_module_is_taken_for_half_its_size_is_drawn_on_its_own_grid() {
+    let modules = decode::encode(TEXT, Symbology::Qr).unwrap();
+    let reading = decode::read(&picture(&modules), &[Symbology::Qr]).unwrap();
+    let side = 8 * modules.across as u32;
+    let grey = |x: u32, y: u32| [if modules.is_dark(x as usize / 8, y as usize / 8) { 0 } else { WHITE }].into();
+    assert_eq!(drawing::find(&GrayImage::from_fn(side, side, grey), 4.0, &reading), Some(modules));
+}
