@@ -267,13 +267,17 @@ fn usual_size(phrases: &[Phrase]) -> Option<f64> {
 fn size_of_figures(phrases: &[Phrase], usual: f64) -> Option<f64> {
     /// Figures are 0.75 to 0.9 as tall as the ideographs of their font, and over 0.93 as tall as its Latin letters.
     const SHARES: std::ops::Range<f64> = 0.7..0.92;
-    /// Fewer may be a footer's.
-    const FEWEST_NUMBERS: usize = 3;
-    let numbers = phrases.iter().filter(|it| it.marks.len() >= 3 && script::figures(it) == Figures::Amount);
-    let heights: Vec<i32> = numbers.map(|number| number.height).collect();
+    /// Fewer amounts may be a footer's. A ticket or a label has none, and is judged by whatever looks like a number.
+    const FEWEST_AMOUNTS: usize = 3;
+    let heights = |surest: Figures| -> Vec<i32> {
+        let numbers = phrases.iter().filter(|it| it.marks.len() >= 3 && script::figures(it) >= surest);
+        numbers.map(|number| number.height).collect()
+    };
+    let amounts = heights(Figures::Amount);
+    let heights = if amounts.len() >= FEWEST_AMOUNTS { amounts } else { heights(Figures::Perhaps) };
     let height = f64::from(percentile(heights.iter().copied(), 50)?);
     // One pixel is only rounding.
-    (heights.len() >= FEWEST_NUMBERS && usual - height > 1.0 && SHARES.contains(&(height / usual))).then_some(height)
+    (heights.len() > 1 && usual - height > 1.0 && SHARES.contains(&(height / usual))).then_some(height)
 }
 
 /// Areas are copied whole, so two that overlap must be one.
