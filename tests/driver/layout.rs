@@ -74,7 +74,8 @@ fn an_invoice_keeps_its_addresses_rows_and_sentences() {
         assert_eq!(is_inked.chunk_by(|a, b| a == b).filter(|run| run[0]).count(), 4);
         let words = read(&paper).split_whitespace().collect::<Vec<_>>().join(" ");
         assert!(words.contains("Billed to Marrowby Hall") && words.contains(sentence), "{words}");
-        assert!(height_of(&paper, "TOTAL") >= 14);
+        // A table may go smaller than prose, to keep its counts apart from its prices.
+        assert!(height_of(&paper, "TOTAL") >= if model == WIDE { 14 } else { 13 });
         assert!(!said(model, &page("invoice.pdf"), "").contains("warning"));
     }
 }
@@ -103,13 +104,15 @@ fn addresses_are_stacked_but_amounts_never_leave_their_items() {
         };
         rows.iter().enumerate().flat_map(row).collect()
     };
-    let addresses = rows(
+    let mut addresses = rows(
         60.0,
         &[
             ("Harbour Provisions Company", "Northern Lantern Theatre"),
             ("Fourteen Chandlers Passage", "Stage Door, Market Square"),
         ],
     );
+    // Each address is painted whole, as a page painted row by row is a table.
+    addresses.sort_by(|one, other| f64::total_cmp(&one.0, &other.0));
     // Two columns of about one width, which only the amounts tell from the addresses.
     let items = [
         ("Smoked almonds from the orchard by the weir", "USD 1,204.50"),

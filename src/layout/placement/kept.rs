@@ -12,8 +12,8 @@ use crate::rect::{Axis, Rect, Span, percentile};
 /// The least white between two columns, and between a column and a rule, in capital heights.
 pub const GUTTER: f64 = 1.0;
 pub const BESIDE_A_RULE: f64 = 0.3;
-/// The same where figures stand side by side, as a blank may also part the thousands of one.
-const BETWEEN_FIGURES: f64 = 1.35;
+/// Gutters: the white between a count and the figure after it, whose thousands it could be taken for.
+pub const AFTER_A_COUNT: f64 = 1.35;
 /// A gutter is also this many of the text's own blanks, which in typewritten text are wide.
 const BLANKS_IN_A_GUTTER: f64 = 1.8;
 /// Capital heights: a shorter rule stood in a margin that has gone, and is made longer to be seen.
@@ -72,6 +72,9 @@ impl Columns {
         let items = region.items.iter().map(|item| region::with_quiet_zone(item).x);
         let stretches = Span::merge(items.chain(sides.iter().copied()), 0);
         let (beside_a_rule, gutter) = (f64::from(region.size()) * BESIDE_A_RULE, gutter(region));
+        let is_count = |pair: &[&Item]| pair[0].figures() == Figures::Number && pair[1].is_value();
+        let has_counts = region.lines().iter().any(|line| line.items.windows(2).any(is_count));
+        let gutter = if has_counts { AFTER_A_COUNT * gutter } else { gutter };
         let least = |pair: &[Span]| {
             let has_rule = sides.iter().any(|side| side.end == pair[0].end || side.start == pair[1].start);
             let least = if has_rule { beside_a_rule } else { gutter };
@@ -96,10 +99,7 @@ impl Columns {
 pub fn gutter(region: &Region) -> f64 {
     let phrases = region.items.iter().filter(|item| item.words.len() > 1).filter_map(|item| item.as_text());
     let blank = percentile(phrases.map(|text| text.blank as i32), 50).map_or(0.0, f64::from);
-    let are_figures = |pair: &[&Item]| pair.iter().all(|item| item.figures() >= Figures::Number);
-    let has_figures_abreast = region.lines().iter().any(|line| line.items.windows(2).any(are_figures));
-    let capitals = if has_figures_abreast { BETWEEN_FIGURES } else { GUTTER };
-    (capitals * f64::from(region.size())).max(BLANKS_IN_A_GUTTER * blank)
+    (GUTTER * f64::from(region.size())).max(BLANKS_IN_A_GUTTER * blank)
 }
 
 /// The largest scale at which the region fits as it is.

@@ -71,10 +71,14 @@ pub fn fit(grid: &Grid, roll: &Roll, gutters: Gutters, narrowest: f64) -> Option
     let count = grid.table.columns.len();
     let beside_a_rule = roll.scales.capitals(kept::BESIDE_A_RULE).ceil();
     let white = (kept::gutter(grid.region) * roll.scales.base).ceil();
+    let figures = |index: usize| grid.table.columns[index].figures;
     let gap = |index: usize| match (index == 0 || index == count, grid.side_at(index, roll)) {
         (true, side) => side.filter(|_| gutters == Gutters::White).map_or(0.0, |side| side + beside_a_rule),
         (false, Some(side)) => side + 2.0 * beside_a_rule,
         (false, None) if gutters == Gutters::Ruled => 1.0 + 2.0 * beside_a_rule,
+        (false, None) if figures(index - 1) == Figures::Number && figures(index) != Figures::None => {
+            (kept::AFTER_A_COUNT * white).ceil()
+        }
         (false, None) => white,
     };
     let gaps: Vec<f64> = (0..=count).map(gap).collect();
