@@ -38,6 +38,7 @@ mod scene;
 mod sets;
 #[cfg(test)]
 mod simulation;
+mod till;
 mod tool;
 mod trace;
 mod units;

@@ -7,7 +7,6 @@ mod blocks;
 mod escpos;
 mod pcos;
 mod realtime;
-pub mod recognise;
 mod star;
 mod star_prnt;
 mod star_raster;

@@ -13,7 +13,7 @@ use super::{banner, input::Input, raster, text};
 use crate::{
     error::{DocumentError, Error, Result},
     limits,
-    protocol::recognise::{self, Finding},
+    till::recognise::{self, Finding},
 };
 
 /// A signature stands within this many bytes, even after a web server's headers or a printer language's preamble.

@@ -3,7 +3,10 @@
 //! The bytes are split into commands by each dialect's syntax, so that the dots inside a picture count for nothing.
 //! Text has no commands, and other binary files have far more stray control bytes than commands.
 
-use super::{DLE, ESC, FS, GS};
+const ESC: u8 = 0x1B;
+const FS: u8 = 0x1C;
+const GS: u8 = 0x1D;
+const DLE: u8 = 0x10;
 
 const RS: u8 = 0x1E;
 const US: u8 = 0x1F;
