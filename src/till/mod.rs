@@ -2,3 +2,4 @@
 //! and drawn for one that does not.
 
 pub mod recognise;
+pub mod syntax;

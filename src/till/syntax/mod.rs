@@ -1,0 +1,60 @@
+//! Says where each command of a till's job ends, in each language that tills write. It obeys none of them.
+
+pub mod escpos;
+mod pcos;
+mod star;
+
+pub const ENQ: u8 = 0x05;
+pub const BEL: u8 = 0x07;
+pub const DLE: u8 = 0x10;
+/// A Wincor's one-byte full cut. Its partial cut, 1A, is also the end of a DOS text file.
+pub const EM: u8 = 0x19;
+pub const ESC: u8 = 0x1B;
+pub const FS: u8 = 0x1C;
+pub const GS: u8 = 0x1D;
+const RS: u8 = 0x1E;
+const US: u8 = 0x1F;
+/// No command whose data runs to a NUL has more bytes of it.
+const LONGEST_STRING: usize = 256;
+
+/// A family of commands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    /// With the commands that Wincor and the clones add.
+    EscPos,
+    /// The iTherm's native commands.
+    Pcos,
+    /// Line mode, raster mode and StarPRNT.
+    Star,
+}
+
+impl Language {
+    /// The length of the command that some bytes start with, if they start with one that is known. It is more than
+    /// their own if they end inside it.
+    pub fn length(self, bytes: &[u8]) -> Option<usize> {
+        match self {
+            Language::EscPos => Some(escpos::measure(bytes)).filter(|it| it.meaning.is_some()).map(|it| it.length),
+            Language::Pcos => pcos::length(bytes),
+            Language::Star => star::length(bytes),
+        }
+    }
+}
+
+/// A number of two bytes.
+pub fn word(low: u8, high: u8) -> usize {
+    u16::from_le_bytes([low, high]).into()
+}
+
+/// A command whose data runs from `start` to a NUL.
+fn to_nul(bytes: &[u8], start: usize) -> Option<usize> {
+    bytes.iter().skip(start).take(LONGEST_STRING).position(|&byte| byte == 0).map(|length| start + length + 1)
+}
+
+/// Three bytes, the first and last codes, and for each code a width and its columns.
+fn glyphs(bytes: &[u8], column_bytes: u8) -> Option<usize> {
+    let mut length = 5;
+    for _ in *bytes.get(3)?..=*bytes.get(4)? {
+        length += 1 + usize::from(*bytes.get(length)?) * usize::from(column_bytes);
+    }
+    Some(length)
+}
