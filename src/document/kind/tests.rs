@@ -59,6 +59,10 @@ fn commands_are_known_in_each_dialect_wherever_they_stand() {
             b"\x1B\x1Da\x01SHOP\n\x1B\x1Cp\x01\0",
             b"\x1B\x07\x14\x14\x07",
             b"\x1C",
+            b"Grill\r\n\x0FBean stew 6.40\r\n\x12\r\n\x1DV\0",
+            b"\x0EGrill\x14\n\x0FStew\x12\n\x0FTea\x12\n\x0FPie\x12\n\x1Bi",
+            b"\x1DX\x06\x1Bt\0Order 58\n1 Bean stew\n",
+            b"\x1B4\x01\x1Db\0\x1B\x7F\0\0Order 58\n\x1DV\x01",
         ],
     );
 }

@@ -12,7 +12,7 @@ pub const EM: u8 = 0x19;
 pub const ESC: u8 = 0x1B;
 pub const FS: u8 = 0x1C;
 pub const GS: u8 = 0x1D;
-const RS: u8 = 0x1E;
+pub const RS: u8 = 0x1E;
 const US: u8 = 0x1F;
 /// No command whose data runs to a NUL has more bytes of it.
 const LONGEST_STRING: usize = 256;
