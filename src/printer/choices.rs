@@ -15,11 +15,26 @@ keywords! {
     GlyphHeight { Auto = "Automatic", Short = "24 rows only", Tall = "Up to 64 rows, unconfirmed" }
     GlyphWidth { Auto = "To suit the text, unconfirmed", Standard = "Standard only" }
     Emulation { Native = "Native mode", Epson = "Epson emulation" }
+    TillCommands { Auto = "Automatic", Redraw = "Always draw them here", Untouched = "Send as they are, unconfirmed" }
+    /// Whose numbers ESC t picks a code page by.
+    TillCodePages {
+        Epson,
+        Star,
+        Citizen,
+        Pos5890 = "POS-5890 and Zjiang",
+        Rongta,
+        Wincor,
+    }
+    /// The encoding of two-byte letters.
+    TillTwoByte { Auto = "Automatic", GB18030 = "Simplified Chinese", Big5 = "Traditional Chinese", ShiftJIS = "Japanese", Korean }
     Resync { Auto = "When needed", Always = "Before every job" }
 }
 
 /// Millimetres of blank paper between a Star's knife and its head, which take no reverse feed.
 pub const PLAIN_TOP_MARGIN: usize = 11;
+
+/// The widest printer that a till is believed to write for.
+pub const WIDEST_TILL: Dots = Dots(832);
 
 /// The three readings of the iTherm manual on how to say black.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +105,12 @@ options! {
                 .only_if(printer.has_port_buzzer())
         };
     }
+    "Commands/A till's own commands" {
+        TILL_COMMANDS: TillCommands = |_| pick_one("TillCommands", "Printer commands");
+        TILL_WIDTH: Option<Dots> = |_| till_width();
+        TILL_CODE_PAGES: TillCodePages = |_| pick_one("TillCodePages", "Code pages numbered as by");
+        TILL_TWO_BYTE: TillTwoByte = |_| pick_one("TillTwoByte", "Two-byte letters");
+    }
     "Picture/Picture" {
         LOGO: Option<Logo> = logo::declare;
         HALFTONE: Halftone = |_| pick_one("Halftone", "Greys and colours");
@@ -158,6 +179,31 @@ options! {
 
 fn beep_time(name: &'static str, text: &'static str) -> Declaration<usize> {
     number(name, text, 200, (20..=5000, "ms"), &[20, 40, 100, 200, 500, 1000, 2000, 5000])
+}
+
+/// A roll's width, or any number of dots.
+fn till_width() -> Declaration<Option<Dots>> {
+    const ROLLS: [(&str, usize); 3] = [("58mm", 384), ("80mm", 576), ("112mm", WIDEST_TILL.0)];
+    const NARROWEST: usize = 96;
+    let choices = [
+        ("Auto", "As the job shows"),
+        ("384", "58 mm, 32 columns"),
+        ("420", "58 mm, 35 columns"),
+        ("512", "80 mm, 42 columns"),
+        ("576", "80 mm, 48 columns"),
+        ("832", "112 mm, 69 columns"),
+    ];
+    let expected = format!("Auto, 58mm, 80mm, 112mm, or {NARROWEST} to {} dots", WIDEST_TILL.0);
+    open_ended("TillWidth", "Printer that the till expects", &choices, expected, |word| {
+        let word = word.to_ascii_lowercase();
+        if word == "auto" {
+            return Some(None);
+        }
+        let roll =
+            ROLLS.iter().find(|(name, _)| *name == word || name.strip_suffix("mm") == Some(&word) && word.len() == 2);
+        let dots = roll.map(|&(_, dots)| dots).or(word.strip_suffix("dots").unwrap_or(&word).parse().ok())?;
+        (NARROWEST..=WIDEST_TILL.0).contains(&dots).then_some(Some(Dots(dots)))
+    })
 }
 
 fn percentage(name: &'static str) -> Declaration<usize> {

@@ -209,6 +209,12 @@ impl Printer {
         }
     }
 
+    /// Whether it has no fonts, and so takes no ESC/POS under any setting. That is the TSP100 family, which PPDs of
+    /// every release tell from the other Stars by its having no store for logos either.
+    pub fn has_only_graphics(&self) -> bool {
+        self.dialect == Dialect::StarRaster && self.logos.is_empty()
+    }
+
     pub fn has(&self, mode: GraphicsMode) -> bool {
         self.modes.contains(&mode)
     }

@@ -55,6 +55,11 @@ pub struct Settings {
     pub darkness: Darkness,
     pub speed: Speed,
     pub emulation_after_job: Emulation,
+    pub till_commands: TillCommands,
+    /// `None` leaves it to be worked out from the job.
+    pub till_width: Option<Dots>,
+    pub till_code_pages: TillCodePages,
+    pub till_two_byte: TillTwoByte,
     pub ask_status: bool,
     pub always_resync: bool,
 }
@@ -128,6 +133,10 @@ impl Settings {
             darkness: DARKNESS(printer).choose(sources),
             speed: PRINT_SPEED(printer).choose(sources),
             emulation_after_job: EMULATION_AFTER_JOB(printer).choose(sources),
+            till_commands: TILL_COMMANDS(printer).choose(sources),
+            till_width: TILL_WIDTH(printer).choose(sources),
+            till_code_pages: TILL_CODE_PAGES(printer).choose(sources),
+            till_two_byte: TILL_TWO_BYTE(printer).choose(sources),
             ask_status: ASK_STATUS(printer).choose(sources),
             always_resync: RESYNC(printer).choose(sources) == Resync::Always,
         }
