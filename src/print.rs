@@ -1,11 +1,9 @@
 //! The way from a file's content to the link, which the filters and `preview` share. Each stage hands its rows on.
 
-use std::io::Read;
-
 use crate::{
     codes,
-    document::{Content, Document, direct, input::Input, pdf::Pdf},
-    error::{DocumentError, During, Result},
+    document::{Content, Document, direct, pdf::Pdf},
+    error::{DocumentError, Result},
     ink,
     job::{self, Gate, copies, spacing::Spacing},
     layout::Layout,
@@ -14,10 +12,9 @@ use crate::{
     printer::{Fit, Halftone, Printer, Settings},
     request::Request,
     scene::{Page, Scene, Unit},
+    till::passing,
     trace::{self, PixelScenes},
 };
-
-const PASSING_BYTES: usize = 1 << 16;
 
 pub struct Printing<'a, 'link> {
     pub printer: &'a Printer,
@@ -31,7 +28,7 @@ impl Printing<'_, '_> {
         match content {
             Content::Pages(mut document) => self.document(document.as_mut(), request),
             Content::Drawings(mut pdf) => self.drawings(&mut pdf, request),
-            Content::Commands(input) => (1..=request.order.copies).try_for_each(|copy| self.commands(&input, copy)),
+            Content::Commands(input, _) => passing::send_untouched(&input, request.order.copies, self.link),
         }
     }
 
@@ -88,17 +85,6 @@ impl Printing<'_, '_> {
                 if spreads_lines { draw(&mut Spacing::new(printer, settings, dots)) } else { draw(dots) }
             })
         })
-    }
-
-    fn commands(&mut self, input: &Input, copy: u64) -> Result<()> {
-        self.link.report().page(copy);
-        let (mut file, mut bytes) = (input.file()?, vec![0; PASSING_BYTES]);
-        loop {
-            match file.read(&mut bytes).during("read the commands")? {
-                0 => return Ok(()),
-                count => self.link.pass_through(&bytes[..count])?,
-            }
-        }
     }
 }
 

@@ -25,6 +25,7 @@ use crate::{
     error::{DocumentError, Error, Result},
     printer::{Options, Printer, Settings},
     request::Request,
+    till::route::{self, Route},
 };
 use input::Input;
 use kind::{Hint, Kind};
@@ -96,8 +97,8 @@ fn shows_marks(grey: &[u8]) -> bool {
 pub enum Content {
     Pages(Box<dyn Document>),
     Drawings(Box<pdf::Pdf>),
-    /// A till program's own commands, for the printer as they are.
-    Commands(Input),
+    /// A till program's own commands, and what is to be done with them.
+    Commands(Input, Route),
 }
 
 /// What opening a document takes besides the file.
@@ -120,11 +121,15 @@ impl Opener<'_> {
             Ok(Kind::Commands) | Err(Error::Document(DocumentError::Unsupported { .. })) if is_wide => Kind::Text,
             kind => kind?,
         };
-        kind::warn_of_ignored(options, kind, printer);
+        kind::warn_of_ignored(options, kind);
         let selection = request.selection.clone();
         let drawings = |pdf, selection| Ok(Content::Drawings(Box::new(pdf::Pdf::open(pdf, selection, cancel)?)));
         Ok(Content::Pages(match kind {
-            Kind::Commands => return Ok(Content::Commands(input)),
+            Kind::Commands => {
+                let route = route::choose(&input.start(kind::SIGNATURE_BYTES)?, hint == Hint::Raw, printer, settings);
+                kind::warn_of_ignored_by_commands(options, route, printer);
+                return Ok(Content::Commands(input, route));
+            }
             Kind::Raster => Box::new(raster::Raster::open(cancel.interruptible(input.file()?), selection)?),
             Kind::Pdf(junk) => return drawings(input.after(junk)?, selection),
             Kind::PostScript(junk) => return drawings(postscript::to_pdf(&input.after(junk)?, cancel)?, selection),

@@ -84,7 +84,7 @@ pub fn print_raster(invocation: &Invocation, printing: &mut Printing) -> Result<
     }
     let request = request(invocation)?;
     let mut raster = Raster::open(cancel.interruptible(invocation.input()?), request.selection.clone())?;
-    kind::warn_of_ignored(&invocation.options, Kind::Raster, &invocation.printer);
+    kind::warn_of_ignored(&invocation.options, Kind::Raster);
     printing.document(&mut raster, &request)
 }
 

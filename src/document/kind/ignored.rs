@@ -3,7 +3,10 @@
 use log::warn;
 
 use super::Kind;
-use crate::printer::{Options, Printer, choices};
+use crate::{
+    printer::{Options, Printer, choices},
+    till::route::Route,
+};
 
 /// Values that ask for nothing. Desktop programs send them with every job.
 const IDLE: &[&str] = &["false", "no", "off", "none", "0", "normal", "all", "auto", "default", "one-sided"];
@@ -24,29 +27,38 @@ const NEVER: &[&str] = &[
 ];
 const TEXT_ONLY: &[&str] = &["cpi", "lpi", "TextEncoding"];
 const GEOMETRY: &[&str] = &["landscape", "orientation-requested", "natural-scaling", "scaling", "fit-to-page"];
+/// These bear on commands that are not redrawn.
+const OF_THE_LINK: &[&str] = &["TillCommands", "AskStatus", "EmulationAfterJob"];
 const PAGES: &[&str] = &["page-ranges", "page-set", "outputorder"];
 
-pub fn warn_of_ignored(options: &Options, kind: Kind, printer: &Printer) {
-    let check = |names: &[&str], reason: &str| {
-        for name in names.iter().filter(|name| options.get(name).is_some_and(|value| !is_idle(name, value))) {
-            warn!("{name} is ignored: {reason}");
-        }
-    };
-    check(NEVER, "it is for sheets of paper");
+/// For a file of any kind.
+pub fn warn_of_ignored(options: &Options, kind: Kind) {
+    check(options, NEVER, "it is for sheets of paper");
     if !matches!(kind, Kind::Text | Kind::Banner) {
-        check(TEXT_ONLY, "it is for plain text");
+        check(options, TEXT_ONLY, "it is for plain text");
     }
     if !matches!(kind, Kind::Picture(_) | Kind::Banner) {
-        check(&["ppi"], "it is for images");
+        check(options, &["ppi"], "it is for images");
     }
     if kind == Kind::Raster {
-        check(GEOMETRY, "a raster is printed as it was made");
-    } else if kind == Kind::Commands {
-        let ours = choices::listed(printer);
-        let is_changed =
-            |name, default: &str| options.get(name).is_some_and(|value| !value.eq_ignore_ascii_case(default));
-        let ours: Vec<_> = ours.iter().filter(|it| is_changed(it.name, &it.default)).map(|it| it.name).collect();
-        check(&[GEOMETRY, PAGES, &ours].concat(), "printer commands are sent untouched");
+        check(options, GEOMETRY, "a raster is printed as it was made");
+    }
+}
+
+/// For a till's commands, once their route is known.
+pub fn warn_of_ignored_by_commands(options: &Options, route: Route, printer: &Printer) {
+    if route == Route::Redrawn {
+        return check(options, &[GEOMETRY, PAGES].concat(), "printer commands say where everything goes");
+    }
+    let is_changed = |name, default: &str| options.get(name).is_some_and(|value| !value.eq_ignore_ascii_case(default));
+    let ours = choices::listed(printer).into_iter().filter(|it| !OF_THE_LINK.contains(&it.name));
+    let ours: Vec<_> = ours.filter(|it| is_changed(it.name, &it.default)).map(|it| it.name).collect();
+    check(options, &[GEOMETRY, PAGES, &ours].concat(), "printer commands are sent untouched");
+}
+
+fn check(options: &Options, names: &[&str], reason: &str) {
+    for name in names.iter().filter(|name| options.get(name).is_some_and(|value| !is_idle(name, value))) {
+        warn!("{name} is ignored: {reason}");
     }
 }
 

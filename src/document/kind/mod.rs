@@ -2,7 +2,7 @@
 
 mod ignored;
 
-pub use ignored::warn_of_ignored;
+pub use ignored::{warn_of_ignored, warn_of_ignored_by_commands};
 
 use std::path::Path;
 

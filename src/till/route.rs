@@ -1,0 +1,77 @@
+//! Decides whether a till's job is passed on or redrawn, from its language, the printer's and the options.
+
+use log::warn;
+
+use super::{
+    recognise::{self, Finding},
+    syntax::Language,
+};
+use crate::{
+    document::text::is_nearly_plain,
+    printer::{Dialect, Emulation, Printer, Settings, TillCommands},
+};
+
+/// What is done with a till's job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    /// Exactly the file goes to the printer.
+    Untouched,
+    /// The file goes whole, between status requests. The printer reads it as this language.
+    Passed(Language),
+    /// The same for a job that is marked raw, but only if the printer is known to answer. Otherwise it is untouched.
+    Raw(Language),
+    Redrawn,
+}
+
+/// The route for a job that starts with these bytes. Warns if the printer may make nothing of it.
+pub fn choose(start: &[u8], is_raw: bool, printer: &Printer, settings: &Settings) -> Route {
+    let own = language_of(printer);
+    let other = if own == Language::Pcos { own } else { Language::Star };
+    let language = recognise::tell_apart(start, other);
+    // Anything at all can be marked raw, even firmware.
+    let is_a_tills = !is_raw || recognise::find_commands(start) != Finding::NoCommands || is_nearly_plain(start);
+    let pass = match (is_raw, is_a_tills) {
+        (false, _) => Route::Passed(own),
+        (true, true) => Route::Raw(own),
+        (true, false) => Route::Untouched,
+    };
+    match settings.till_commands {
+        TillCommands::Untouched => Route::Untouched,
+        TillCommands::Redraw if language != Some(other) => Route::Redrawn,
+        TillCommands::Redraw if own == other => {
+            warn!("TillCommands=Redraw is ignored: the job is in the printer's own commands, and only ESC/POS is read");
+            pass
+        }
+        _ if !is_a_tills => pass,
+        _ => match (own, language) {
+            (Language::EscPos, Some(Language::Star)) => {
+                warn!("the job seems to be in Star's commands, which this printer lacks: set the till to ESC/POS");
+                pass
+            }
+            (Language::Star, Some(Language::EscPos)) if printer.has_only_graphics() => Route::Redrawn,
+            (Language::Star, None) if printer.has_only_graphics() && recognise::has_letters(start, own) => {
+                Route::Redrawn
+            }
+            (Language::Pcos, Some(Language::EscPos)) if settings.emulation_after_job == Emulation::Epson => {
+                Route::Untouched
+            }
+            (Language::Star | Language::Pcos, Some(Language::EscPos)) if is_raw => {
+                warn!(
+                    "this raw job is in ESC/POS, which the printer takes only if it has been switched to that: \
+                     otherwise set TillCommands=Redraw"
+                );
+                Route::Untouched
+            }
+            (Language::Star | Language::Pcos, Some(Language::EscPos)) => Route::Redrawn,
+            _ => pass,
+        },
+    }
+}
+
+fn language_of(printer: &Printer) -> Language {
+    match printer.dialect {
+        Dialect::EscPos | Dialect::Wincor => Language::EscPos,
+        Dialect::Pcos => Language::Pcos,
+        Dialect::StarRaster | Dialect::StarPrnt => Language::Star,
+    }
+}
