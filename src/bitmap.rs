@@ -15,6 +15,15 @@ impl Bitmap {
         Bitmap { width, bytes: Vec::new() }
     }
 
+    /// `is_black` takes a dot's column and row.
+    pub fn from_fn(width: Dots, height: usize, is_black: impl Fn(usize, usize) -> bool) -> Bitmap {
+        let mut dots = Bitmap { width, bytes: vec![0; width.bytes() * height] };
+        for y in 0..height {
+            (0..width.0).filter(|&x| is_black(x, y)).for_each(|x| dots.set(x, y));
+        }
+        dots
+    }
+
     pub fn width(&self) -> Dots {
         self.width
     }

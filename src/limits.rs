@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::{
     error::{DocumentError, Error, Result},
-    units::Points,
+    units::{Points, Rows},
 };
 
 /// Pixels across a raster page or an image: A3 at 1200 dpi.
@@ -24,6 +24,16 @@ pub const COPIES: u64 = 9_999;
 /// Pixels in an image or a turned page, which are held in memory whole.
 pub const IMAGE_PIXELS: u64 = 110_000_000;
 pub const IMAGE_BYTES: u64 = 384 << 20;
+/// One of a till's commands, which is held whole to be drawn. Also all that its macros run, and its kept pictures.
+pub const TILL_COMMAND_BYTES: u64 = 16 << 20;
+/// The longest white in a till's job: the 1016 mm that an Epson feeds at most for one command.
+pub const TILL_FEED: Rows = Rows(8120);
+/// Rows in one copy of a till's job: 100 m of paper at 203 dpi.
+pub const TILL_ROWS: u64 = 800_000;
+/// Dots in its letters and pictures, which may lie on each other: the longest job twice over.
+pub const TILL_DOTS: u64 = 1_000_000_000;
+/// Letters and pictures in one of its lines, or one page of page mode.
+pub const TILL_MARKS: usize = 10_000;
 pub const TEXT_BYTES: u64 = 8 << 20;
 pub const TEXT_LINES: u64 = 200_000;
 /// Characters that share one letter's place. Unicode's own bound for safe streams is 30 marks.

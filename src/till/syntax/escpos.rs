@@ -4,7 +4,7 @@
 use super::{BEL, DLE, ENQ, ESC, FS, GS, LONGEST_STRING, US, glyphs, to_nul, word};
 
 /// The bytes that settle any command's kind and declared size.
-const HEADER: usize = 10;
+pub const HEADER: usize = 10;
 /// The most tab stops that ESC D sets.
 const MOST_TABS: usize = 32;
 
