@@ -13,6 +13,7 @@ mod typeset;
 use std::{collections::VecDeque, io::Read, vec};
 
 pub use decode::{has_byte_order_mark, is_nearly_plain, is_plain};
+pub use fonts::Fonts;
 pub use typeset::Typesetter;
 
 use super::{Document, Page, Source, input::Input};

@@ -2,19 +2,11 @@
 
 use std::collections::HashMap;
 
-use cosmic_text::{Buffer, Color, Metrics, Shaping, SwashCache, Wrap};
-use log::warn;
+use cosmic_text::Color;
 use unicode_bidi::{BidiClass, Direction};
 
-use super::{
-    fonts::{self, Fonts},
-    lines,
-};
-use crate::{
-    error::{During, Result},
-    page::WHITE,
-    units::Dots,
-};
+use super::{fonts::Fonts, lines};
+use crate::{error::Result, page::WHITE, units::Dots};
 
 /// The usual font's advance, and the height that its accents and tails span, in ems.
 const ADVANCE: f64 = 0.602;
@@ -31,7 +23,6 @@ struct Drawing {
 
 pub struct Typesetter {
     fonts: Fonts,
-    glyphs: SwashCache,
     width: usize,
     cell: f64,
     size: f64,
@@ -40,7 +31,6 @@ pub struct Typesetter {
     /// The columns that a right-to-left line is mirrored in.
     columns: usize,
     letters: HashMap<String, Drawing>,
-    has_warned: bool,
 }
 
 impl Drawing {
@@ -59,24 +49,9 @@ impl Drawing {
 
 impl Typesetter {
     pub fn new(width: Dots, cell: f64, pitch: f64, columns: usize) -> Result<Typesetter> {
-        let fonts = Fonts::new();
-        if fonts.system.db().is_empty() {
-            return Err(std::io::ErrorKind::NotFound).during(
-                "find a font to print text with (install the DejaVu fonts, such as Debian's fonts-dejavu-core)",
-            );
-        }
+        let fonts = Fonts::new()?;
         let size = (cell / ADVANCE).min(pitch / HEIGHT);
-        Ok(Typesetter {
-            fonts,
-            glyphs: SwashCache::new(),
-            width: width.0,
-            cell,
-            size,
-            narrowing: 1.0,
-            columns,
-            letters: HashMap::new(),
-            has_warned: false,
-        })
+        Ok(Typesetter { fonts, width: width.0, cell, size, narrowing: 1.0, columns, letters: HashMap::new() })
     }
 
     /// Sets letters of the same height in a narrower cell.
@@ -148,30 +123,15 @@ impl Typesetter {
     }
 
     fn draw_at(&mut self, text: &str, size: f64) -> Drawing {
-        let size = size.max(1.0) as f32;
-        let mut buffer = Buffer::new(&mut self.fonts.system, Metrics::new(size, size));
-        buffer.set_wrap(Wrap::None);
-        buffer.set_text(text, &fonts::usual(), Shaping::Advanced, None);
-        buffer.shape_until_scroll(&mut self.fonts.system, false);
-        let lacks_letters = buffer.layout_runs().flat_map(|run| run.glyphs).any(|glyph| glyph.glyph_id == 0);
-        if lacks_letters && self.fonts.load_all() {
-            self.glyphs = SwashCache::new();
-            return self.draw_at(text, size.into());
-        }
+        let buffer = self.fonts.shape(text, size.max(1.0) as f32);
         let mut drawing = Drawing { ink: Vec::new(), width: 0.0 };
         for run in buffer.layout_runs().take(1) {
             drawing.width = run.line_w.into();
             let left = run.glyphs.iter().map(|glyph| glyph.x).fold(f32::INFINITY, f32::min);
             for glyph in run.glyphs {
-                if glyph.glyph_id == 0 && !std::mem::replace(&mut self.has_warned, true) {
-                    let letter = text.get(glyph.start..glyph.end).unwrap_or(text);
-                    warn!(
-                        "no font has {letter:?}, which prints as a box: install the Noto fonts for its script, such as Debian's fonts-noto-core or fonts-noto-cjk"
-                    );
-                }
                 // Whole dots only, so that a letter has the same dots each time.
                 let placed = glyph.physical(((glyph.x - left).round() - glyph.x, 0.0), 1.0);
-                self.glyphs.with_pixels(
+                self.fonts.glyphs.with_pixels(
                     &mut self.fonts.system,
                     placed.cache_key,
                     Color::rgb(0, 0, 0),
