@@ -16,7 +16,7 @@ use crate::{
     limits,
     link::Link,
     page::PageSink,
-    printer::{CutMedia, Darkness, Printer, Settings, Speed, When},
+    printer::{CutMedia, CutType, Darkness, Printer, Settings, Speed, When},
     protocol::Command,
     units::{Points, Rows},
 };
@@ -42,6 +42,9 @@ pub struct Job<'a, 'link> {
     stubs: usize,
     /// Whether this receipt has been given its logo.
     has_logo: bool,
+    /// Whether and how this receipt is cut. A till may ask otherwise than the settings do.
+    is_cut: bool,
+    cut_type: Option<CutType>,
     pages: u64,
     /// How many pages an earlier try has printed, and how many the receipts that have been cut hold.
     printed_before: u64,
@@ -116,6 +119,8 @@ pub fn run_gated(
         journal: Journal::default(),
         stubs: 0,
         has_logo: false,
+        is_cut: settings.cut_media != CutMedia::None,
+        cut_type: settings.cut_type,
         pages: 0,
         pages_cut: 0,
         progress: Default::default(),
@@ -181,6 +186,18 @@ impl Job<'_, '_> {
         check()?;
         self.state = State::InReceipt;
         Ok(())
+    }
+
+    /// Ends a receipt with a till's own cut: of that kind if the printer has it.
+    pub fn cut_as_asked(&mut self, kind: CutType) -> Result<()> {
+        (self.is_cut, self.cut_type) =
+            (true, self.printer.cuts.contains(&kind).then_some(kind).or(self.settings.cut_type));
+        self.end_receipt()
+    }
+
+    /// Leaves in the printer what a till prints after its last cut, such as the head of its next receipt.
+    pub fn leave_uncut(&mut self) {
+        self.is_cut &= self.state == State::Cut;
     }
 
     /// Whether an earlier try has printed the current page.
@@ -266,7 +283,7 @@ impl Job<'_, '_> {
     }
 
     /// Ends a copy. Only a printer that has confirmed everything is known not to have restarted, so this waits.
-    fn end_receipt(&mut self) -> Result<()> {
+    pub fn end_receipt(&mut self) -> Result<()> {
         self.end_strip(self.last_feed())?;
         self.has_logo = false;
         if self.state == State::InReceipt {
@@ -304,7 +321,7 @@ impl Job<'_, '_> {
         let Settings { feed, feed_after_page, cut_media, .. } = *self.settings;
         let feed = if feed_after_page && cut_media != CutMedia::EndOfPage { Rows(0) } else { feed };
         let margin = Rows(self.cut_margin().0.saturating_sub(self.trimmer.white_below().0));
-        if cut_media == CutMedia::None { feed } else { margin + feed + self.printer.cutter_distance }
+        if self.is_cut { margin + feed + self.printer.cutter_distance } else { feed }
     }
 
     fn cut_margin(&self) -> Rows {
@@ -316,9 +333,8 @@ impl Job<'_, '_> {
             return Ok(());
         }
         self.state = State::Cut;
-        let cut =
-            self.settings.cut_type.map(Command::Cut).or(self.printer.has_tear_feed.then_some(Command::FeedToTearBar));
-        self.link.command(cut.filter(|_| self.settings.cut_media != CutMedia::None).as_slice())
+        let cut = self.cut_type.map(Command::Cut).or(self.printer.has_tear_feed.then_some(Command::FeedToTearBar));
+        self.link.command(cut.filter(|_| self.is_cut).as_slice())
     }
 
     fn signal(&mut self, when: When) -> Result<()> {
