@@ -2,7 +2,7 @@
 
 use crate::{
     codes,
-    document::{Content, Document, direct, pdf::Pdf},
+    document::{Content, Document, direct, input::Input, pdf::Pdf},
     error::{DocumentError, Result},
     ink,
     job::{self, Gate, copies, spacing::Spacing},
@@ -12,7 +12,11 @@ use crate::{
     printer::{Fit, Halftone, Printer, Settings},
     request::Request,
     scene::{Page, Scene, Unit},
-    till::passing,
+    till::{
+        passing,
+        redraw::{self, Redrawing},
+        route::Route,
+    },
     trace::{self, PixelScenes},
 };
 
@@ -28,6 +32,7 @@ impl Printing<'_, '_> {
         match content {
             Content::Pages(mut document) => self.document(document.as_mut(), request),
             Content::Drawings(mut pdf) => self.drawings(&mut pdf, request),
+            Content::Commands(input, Route::Redrawn) => self.redraw(&input, request.order.copies),
             Content::Commands(input, _) => passing::send_untouched(&input, request.order.copies, self.link),
         }
     }
@@ -64,6 +69,22 @@ impl Printing<'_, '_> {
                 None => Ok(()),
             }
         })
+    }
+
+    /// Prints a till's commands as pages of our own, with its cuts, drawers and beeps as the job's.
+    fn redraw(&mut self, input: &Input, copies: u64) -> Result<()> {
+        self.link.hail()?;
+        let (printer, report, cancel) = (self.printer, self.link.report(), self.link.cancel().clone());
+        let survey = redraw::survey(input, self.settings, &cancel)?;
+        let (settings, request) = (&survey.settings(printer, self.settings), &Request::default());
+        let layout = Layout { dpi: printer.dpi, settings, request, report, outline: &[], height: None };
+        let lay_out = &|scenes: Vec<Scene>, out: &mut dyn PageSink| {
+            let outline: Vec<Page> = scenes.iter().map(|scene| scene.page).collect();
+            let layout = Layout { outline: &outline, ..layout };
+            layout.lay_out(&mut scenes.into_iter().map(|scene| prepare(&layout, scene)), out)
+        };
+        let redrawing = Redrawing { input, survey: &survey, settings, dpi: printer.dpi, cancel: &cancel, lay_out };
+        job::run_gated(printer, settings, self.link, self.gate, |job| redrawing.print(copies, job))
     }
 
     /// Runs a job whose grey rows `draw` gives.

@@ -110,6 +110,9 @@ options! {
         TILL_WIDTH: Option<Dots> = |_| till_width();
         TILL_CODE_PAGES: TillCodePages = |_| pick_one("TillCodePages", "Code pages numbered as by");
         TILL_TWO_BYTE: TillTwoByte = |_| pick_one("TillTwoByte", "Two-byte letters");
+        TILL_BEEP: bool = |printer| {
+            boolean("TillBeep", "Send its beeps to the drawer's socket").off_at_first().only_if(printer.has_port_buzzer())
+        };
     }
     "Picture/Picture" {
         LOGO: Option<Logo> = logo::declare;

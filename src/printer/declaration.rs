@@ -127,6 +127,13 @@ pub fn open_ended<T: Default>(
     Declaration { ppd, support: Support::Listed, default: T::default(), expected, parse: Box::new(parse) }
 }
 
+impl Declaration<bool> {
+    /// Makes it off unless it is turned on.
+    pub fn off_at_first(self) -> Self {
+        Declaration { default: false, ppd: PpdOption { default: "False".into(), ..self.ppd }, ..self }
+    }
+}
+
 impl<T> Declaration<T> {
     pub fn takes(&self, value: &str) -> bool {
         self.support != Support::Absent && (self.parse)(value).is_some()

@@ -60,6 +60,8 @@ pub struct Settings {
     pub till_width: Option<Dots>,
     pub till_code_pages: TillCodePages,
     pub till_two_byte: TillTwoByte,
+    /// Whether a till's beep may go to the drawer's socket.
+    pub has_buzzer_on_port: bool,
     pub ask_status: bool,
     pub always_resync: bool,
 }
@@ -137,6 +139,7 @@ impl Settings {
             till_width: TILL_WIDTH(printer).choose(sources),
             till_code_pages: TILL_CODE_PAGES(printer).choose(sources),
             till_two_byte: TILL_TWO_BYTE(printer).choose(sources),
+            has_buzzer_on_port: TILL_BEEP(printer).choose(sources),
             ask_status: ASK_STATUS(printer).choose(sources),
             always_resync: RESYNC(printer).choose(sources) == Resync::Always,
         }

@@ -81,7 +81,7 @@ pub fn run(arguments: Preview) -> Result<()> {
     let (printer, settings, owner) = (&printer, &settings, &Owner::default());
     let opener = Opener { options: &options, request: &request, printer, settings, owner, cancel: &cancel };
     let content = opener.open(open(&arguments.file, hint, &cancel)?, hint)?;
-    let is_untouched = matches!(content, Content::Commands(..));
+    let is_untouched = matches!(content, Content::Commands(_, route) if route != crate::till::route::Route::Redrawn);
     let accounts =
         Accounts { beside: pictures.first().filter(|_| arguments.explain).map(PathBuf::from), ..Accounts::default() };
     let bytes = capture(printer, settings, &accounts, |link| {

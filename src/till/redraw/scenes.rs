@@ -1,0 +1,181 @@
+//! Lines go in, and a scene comes out, as if the till had written a PDF.
+
+use std::collections::HashMap;
+
+use image::GrayImage;
+use kurbo::{Affine, Point, Shape as _, Size, Vec2};
+
+use super::as_greys;
+use crate::{
+    bitmap::Bitmap,
+    error::Result,
+    rect::{Axis, Rect, Span},
+    scene::{
+        Area, Colour, Cover, FillRule, Form, Glyph, Item, Look, Page, Picture, Pixels, Reading, Rule, Run, Scene,
+        Shape, Tones, Unit,
+    },
+    till::{
+        line::{Font, Letter, Line, Mark, Style},
+        paper::{LinePainter, boxes, font},
+    },
+    units::{Dots, Dpi},
+};
+
+/// Makes one scene.
+pub struct Drafter {
+    scene: Scene,
+    /// From dots to points.
+    scale: f64,
+    shapes: HashMap<(String, Font, i32, Style), u32>,
+}
+
+/// The rules that underlines and box-drawing letters make: for each row or column that has any, its pieces.
+#[derive(Default)]
+struct Rules {
+    across: Vec<(Span, Span)>,
+    down: Vec<(Span, Span)>,
+}
+
+fn greys(dots: &Bitmap) -> Pixels {
+    let all = dots.rows().flat_map(|row| as_greys(row, dots.width().0)).collect();
+    Pixels(GrayImage::from_raw(dots.width().0 as u32, dots.height() as u32, all).unwrap_or_default())
+}
+
+impl Drafter {
+    /// For the page of this number.
+    pub fn new(number: usize, dpi: Dpi) -> Drafter {
+        let scene = Scene::new(Page { number, size: Size::ZERO, unit: Unit::Points });
+        Drafter { scene, scale: 1.0 / dpi.dots_per_point(), shapes: HashMap::new() }
+    }
+
+    /// A page that is one picture.
+    pub fn picture(mut self, dots: &Bitmap) -> Scene {
+        let transform = Affine::scale(self.scale);
+        self.scene.items.push(Item::picture(Picture {
+            greys: greys(dots),
+            cover: Cover::All,
+            transform,
+            tones: Tones::TwoLevel,
+        }));
+        self.sized(dots.width().0 as i32, dots.height() as i32)
+    }
+
+    /// A page of upright letters.
+    pub fn text(mut self, lines: &[Line], width: Dots, painter: &mut LinePainter) -> Result<Scene> {
+        let (mut top, mut right, mut rules) = (0, width.0 as i32, Rules::default());
+        for line in lines {
+            let rows = Span::new(top, top + line.rows.0 as i32);
+            let manner = |mark: &Mark| (mark.y, mark.as_letter().map(|letter| (letter.font, letter.style)));
+            for marks in line.marks.chunk_by(|one, next| manner(one) == manner(next) && one.rect().x.end == next.x) {
+                self.add_run(marks, top, painter)?;
+                marks.iter().for_each(|mark| rules.add(mark, rows));
+            }
+            (top, right) = (rows.end, right.max(line.extent().map_or(0, |extent| extent.end)));
+        }
+        for (axis, rect) in rules.joined() {
+            let rect = self.in_points(rect);
+            self.scene.items.push(Item::new(Form::Rule(Rule { rect, axis, dashes: None }), rect, Colour::BLACK));
+        }
+        Ok(self.sized(right, top))
+    }
+
+    fn sized(mut self, width: i32, height: i32) -> Scene {
+        self.scene.page.size = Size::new(width.into(), height.into()) * self.scale;
+        Scene { slab: 0.0..self.scene.page.size.height, ..self.scene }
+    }
+
+    fn in_points(&self, rect: Rect) -> kurbo::Rect {
+        rect.exact().scale_from_origin(self.scale)
+    }
+
+    /// `marks` stand side by side in one style.
+    fn add_run(&mut self, marks: &[Mark], top: i32, painter: &mut LinePainter) -> Result<()> {
+        let (Some(first), Some(all)) = (marks[0].as_letter(), Rect::around(marks.iter().map(Mark::rect))) else {
+            return Ok(());
+        };
+        if first.style.is_reversed {
+            let ground = self.in_points(Rect { y: all.y.moved(top), ..all });
+            self.scene.items.push(Item::new(Form::Fill(Area::Box(ground)), ground, Colour::BLACK));
+        }
+        let origin = Point::new(all.x.start.into(), (top + all.y.start + font::baseline(first)).into());
+        let (origin, mut glyphs, mut bounds) = ((origin.to_vec2() * self.scale).to_point(), Vec::new(), None);
+        for (mark, letter) in marks.iter().filter_map(|mark| Some((mark, mark.as_letter()?))) {
+            let offset = Vec2::new(f64::from(mark.x - all.x.start + letter.style.spacing[0]) * self.scale, 0.0);
+            let glyph = Glyph { shape: self.shape(letter, painter)?, offset: [offset.x as f32, 0.0] };
+            if !self.scene.shape(glyph).is_blank() {
+                let own = self.scene.shape(glyph).bounds + origin.to_vec2() + offset;
+                bounds = Some(bounds.map_or(own, |all| own.union(all)));
+            }
+            glyphs.push(glyph);
+        }
+        let ((size, capital), along) = (font::size(first), Vec2::new(1.0, 0.0));
+        let run = Run {
+            origin,
+            along,
+            size: size * self.scale,
+            capital: capital * self.scale,
+            glyphs,
+            reading: Reading::Stated,
+        };
+        let colour = if first.style.is_reversed { Colour::WHITE } else { Colour::BLACK };
+        self.scene.items.extend(bounds.map(|bounds| Item::new(Form::Run(run), bounds, colour)));
+        Ok(())
+    }
+
+    fn shape(&mut self, letter: &Letter, painter: &mut LinePainter) -> Result<u32> {
+        let key = letter.text().map(|text| (text.to_owned(), letter.font, letter.cells, letter.style));
+        if let Some(&shape) = key.as_ref().and_then(|key| self.shapes.get(key)) {
+            return Ok(shape);
+        }
+        let (width, height) = letter.body();
+        let advance = f64::from(width + letter.style.spacing.iter().sum::<i32>()) * self.scale;
+        let text = letter.text().unwrap_or_default().to_owned();
+        let shape = if text.trim().is_empty() && key.is_some() || boxes::arms(letter).is_some() {
+            Shape::blank(advance)
+        } else if key.is_none() || boxes::dots(letter).is_some() {
+            let style = Style { spacing: [0; 2], underline: 0, is_reversed: false, ..letter.style };
+            let look = Look::Pixels(greys(&*painter.letter(&Letter { style, ..letter.clone() })?));
+            let bounds =
+                self.in_points(Rect { x: Span::new(0, width), y: Span::new(0, height).moved(-font::baseline(letter)) });
+            Shape { look, bounds, advance, text }
+        } else {
+            let outline = Affine::scale(self.scale) * painter.typeface.outline(letter)?;
+            Shape { bounds: outline.bounding_box(), look: Look::Outline(outline, FillRule::NonZero), advance, text }
+        };
+        let index = self.scene.add_shape(shape);
+        self.shapes.extend(key.map(|key| (key, index)));
+        Ok(index)
+    }
+}
+
+impl Rules {
+    /// A double line becomes a single one. `rows` are those of the mark's line.
+    fn add(&mut self, mark: &Mark, rows: Span) {
+        let Some(letter) = mark.as_letter() else { return };
+        let own = Rect { y: mark.rect().y.moved(rows.start), ..mark.rect() };
+        if letter.style.underline > 0 {
+            self.across.push((Span::new(own.y.end - letter.style.underline, own.y.end), own.x));
+        }
+        let Some([up, down, left, right]) = boxes::arms(letter).map(|arms| arms.map(|lines| lines > 0)) else { return };
+        let middles = boxes::middles(letter);
+        let (x, y) = (middles.x.moved(own.x.start), middles.y.moved(own.y.start));
+        let reach = |middle: Span, all: Span, before: bool, after: bool| {
+            Span::new(if before { all.start } else { middle.start }, if after { all.end } else { middle.end })
+        };
+        self.across.extend((left || right).then(|| (y, reach(x, own.x, left, right))));
+        self.down.extend((up || down).then(|| (x, reach(y, rows, up, down))));
+    }
+
+    /// Pieces that meet end to end make one rule.
+    fn joined(self) -> Vec<(Axis, Rect)> {
+        let mut rules = Vec::new();
+        for (axis, mut pieces) in [(Axis::Across, self.across), (Axis::Down, self.down)] {
+            pieces.sort_by_key(|(place, _)| (place.start, place.end));
+            for in_line in pieces.chunk_by(|one, next| one.0 == next.0) {
+                let lengths = Span::merge(in_line.iter().map(|(_, length)| *length), 0);
+                rules.extend(lengths.into_iter().map(|x| (axis, Rect { x, y: in_line[0].0 }.along(axis))));
+            }
+        }
+        rules
+    }
+}

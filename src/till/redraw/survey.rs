@@ -1,0 +1,199 @@
+//! Reads a job once before it is drawn, for what only all of it can tell: the printer that the till believes it has,
+//! its encoding, and when its drawers open.
+
+use std::{collections::BTreeMap, io::Read};
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{BIG5, EUC_KR, Encoding, GB18030, SHIFT_JIS};
+use log::{info, warn};
+
+use crate::{
+    cancel::Cancel,
+    document::input::Input,
+    error::{During, Result},
+    printer::{Beeper, CutMedia, Printer, Settings, TillTwoByte, WIDEST_TILL, When},
+    till::{
+        line::{Event, Line, Look},
+        reader::{Output, Reader, Sample, Setup, Sink},
+    },
+    units::{Dots, Rows},
+};
+
+const READING_BYTES: usize = 1 << 16;
+/// The print widths of receipt printers, in dots. The fourth is an 80 mm printer's, which most tills are written for.
+const WIDTHS: [usize; 6] = [384, 420, 512, 576, 640, WIDEST_TILL.0];
+const USUAL_WIDEST: usize = WIDTHS[3];
+/// A width at which no line of a receipt wraps, so that each shows its own length.
+const UNBOUNDED: Dots = Dots(8192);
+/// The pulses that every dialect can give.
+const PULSE_MILLISECONDS: (usize, usize) = (10, 510);
+const MOST_BEEPS: usize = 20;
+
+/// What is known of a whole job.
+pub struct Survey {
+    /// How it is to be read.
+    pub setup: Setup,
+    /// The width of its widest picture or code.
+    pub widest_picture: Dots,
+    /// Of each receipt that has ink, for the progress that is shown.
+    pub heights: Vec<Rows>,
+    pub has_cuts: bool,
+    /// Each drawer's first pulse with its length, and the first beep with its count.
+    drawers: [Option<(When, usize)>; 2],
+    beep: Option<(When, usize)>,
+}
+
+/// The lengths of a job's lines.
+#[derive(Default)]
+struct Lengths {
+    /// The longest that an 80 mm printer takes.
+    usual: usize,
+    /// How many rows of tables there are of each length beyond that.
+    wider: BTreeMap<usize, usize>,
+}
+
+/// Gives all of a job to a reader.
+pub fn read(input: &Input, setup: Setup, cancel: &Cancel, sink: &mut Sink) -> Result<Reader> {
+    let (mut file, mut bytes, mut reader) = (input.file()?, vec![0; READING_BYTES], Reader::new(setup));
+    while let count @ 1.. = file.read(&mut bytes).during("read the commands")? {
+        cancel.check()?;
+        reader.push(&bytes[..count], sink)?;
+    }
+    reader.finish(sink).map(|()| reader)
+}
+
+/// Refuses a job that is over a limit, before any of it has printed.
+pub fn survey(input: &Input, settings: &Settings, cancel: &Cancel) -> Result<Survey> {
+    let mut setup = Setup::redrawing(settings, settings.till_width.unwrap_or(UNBOUNDED));
+    let (mut survey, mut lengths, mut reader) = measure(input, setup, cancel)?;
+    if guess_encodings(&mut setup, reader.sample(), settings) {
+        (survey, lengths, reader) = measure(input, setup, cancel)?;
+    }
+    let needed = lengths.longest().max(reader.sample().widest_area as usize);
+    // Nothing shows that a till believes in a narrower printer than this one, and on a printer it would not matter.
+    let shown = WIDTHS.into_iter().find(|&width| width >= needed).filter(|_| needed > settings.width.0);
+    survey.setup.width = settings.till_width.or(shown.map(Dots)).unwrap_or(settings.width);
+    info!("Redrawing ESC/POS that was written for {} dots", survey.setup.width.0);
+    Ok(survey)
+}
+
+/// Returns whether the sample shows anything that changes how the job is read.
+pub fn guess_encodings(setup: &mut Setup, sample: &Sample, settings: &Settings) -> bool {
+    let before = (setup.takes_utf8, setup.two_byte);
+    // The sample may end inside a letter.
+    let valid = match str::from_utf8(&sample.one_byte) {
+        Err(fault) if fault.error_len().is_some() => 0,
+        Err(fault) => fault.valid_up_to(),
+        Ok(text) => text.len(),
+    };
+    setup.takes_utf8 = !sample.one_byte[..valid].is_ascii();
+    if settings.till_two_byte == TillTwoByte::Auto && !sample.two_byte.is_empty() {
+        setup.two_byte = guess_two_byte(sample);
+    }
+    before != (setup.takes_utf8, setup.two_byte)
+}
+
+/// A till that prints Korean or Japanese picks that country's set, for its currency sign.
+fn guess_two_byte(sample: &Sample) -> &'static Encoding {
+    const JAPAN: u8 = 8;
+    const KOREA: u8 = 13;
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample.two_byte, true);
+    let guess = detector.guess(Some(b"cn"), Utf8Detection::Deny);
+    match sample.international_set {
+        JAPAN => SHIFT_JIS,
+        KOREA => EUC_KR,
+        _ => [BIG5, EUC_KR, SHIFT_JIS].into_iter().find(|&known| known == guess).unwrap_or(GB18030),
+    }
+}
+
+fn measure(input: &Input, setup: Setup, cancel: &Cancel) -> Result<(Survey, Lengths, Reader)> {
+    let mut survey =
+        Survey { setup, widest_picture: Dots(0), heights: Vec::new(), has_cuts: false, drawers: [None; 2], beep: None };
+    let (mut lengths, mut is_in_receipt) = (Lengths::default(), false);
+    let reader = read(input, setup, cancel, &mut |output| {
+        let when = if survey.heights.is_empty() { When::Before } else { When::After };
+        match output {
+            Output::Line(line) => {
+                if !is_in_receipt && line.extent().is_some() {
+                    is_in_receipt = true;
+                    survey.heights.push(Rows(0));
+                }
+                if let Some(height) = survey.heights.last_mut().filter(|_| is_in_receipt) {
+                    *height += line.rows;
+                }
+                if line.marks.iter().any(|mark| matches!(mark.look, Look::Picture(_))) {
+                    survey.widest_picture = survey.widest_picture.max(line.length);
+                }
+                lengths.add(&line);
+            }
+            Output::Event(Event::Cut(_)) => (survey.has_cuts, is_in_receipt) = (true, false),
+            Output::Event(Event::Drawer { drawer, milliseconds }) => {
+                survey.drawers[usize::from(drawer)].get_or_insert((when, milliseconds));
+            }
+            Output::Event(Event::Beep { count }) => drop(survey.beep.get_or_insert((when, count))),
+            Output::Command { .. } | Output::Letter { .. } => {}
+        }
+        Ok(())
+    })?;
+    Ok((survey, lengths, reader))
+}
+
+impl Lengths {
+    fn add(&mut self, line: &Line) {
+        let Some(extent) = line.extent() else { return };
+        // Blanks at a line's end count for nothing, and a centred line's own place is not known yet.
+        let first = line.marks.iter().map(|mark| mark.x).min().unwrap_or(0);
+        let is_aligned = extent.end > line.length.0 as i32 + WIDEST_TILL.0 as i32;
+        let length = line.length.0.min(if is_aligned { extent.end - first } else { extent.end } as usize);
+        if length <= USUAL_WIDEST {
+            self.usual = self.usual.max(length);
+        } else if length <= WIDEST_TILL.0 && is_row(line) {
+            *self.wider.entry(length).or_default() += 1;
+        }
+    }
+
+    /// A longer line is prose that the printer is left to wrap, unless it is a row and another ends where it does.
+    fn longest(&self) -> usize {
+        self.wider.iter().rfind(|(_, count)| **count > 1).map_or(self.usual, |(&length, _)| length)
+    }
+}
+
+/// Whether a line is a rule, or has columns.
+fn is_row(line: &Line) -> bool {
+    let inked: Vec<_> = line.marks.iter().filter(|mark| !mark.is_blank()).collect();
+    let text = |index: usize| inked[index].as_letter().and_then(|letter| letter.text());
+    let has_gap = inked.windows(2).any(|pair| pair[1].x - pair[0].rect().x.end >= 2 * pair[0].rect().width());
+    has_gap || text(0).is_some() && (1..inked.len()).all(|index| text(index) == text(0))
+}
+
+impl Survey {
+    /// The job's settings, with the till's drawers and beep among them, so that each has one turn in the job.
+    pub fn settings(&self, printer: &Printer, asked: &Settings) -> Settings {
+        let mut settings = asked.clone();
+        if self.has_cuts {
+            settings.cut_media = CutMedia::None;
+        }
+        for (drawer, pulse) in self.drawers.into_iter().enumerate() {
+            let Some((when, milliseconds)) = pulse else { continue };
+            if drawer < printer.drawers {
+                settings.drawers[drawer] = when;
+                settings.drawer_milliseconds = milliseconds.clamp(PULSE_MILLISECONDS.0, PULSE_MILLISECONDS.1);
+            } else {
+                warn!("the job opens cash drawer {}, which this printer lacks", drawer + 1);
+            }
+        }
+        if let Some((when, count)) = self.beep {
+            if printer.beeper == Beeper::None {
+                warn!("the job beeps, which this printer cannot");
+            } else if printer.has_port_buzzer() && !asked.has_buzzer_on_port {
+                warn!(
+                    "the job's beep is left out, as it could damage a drawer: if the socket has a buzzer, set TillBeep=True"
+                );
+            } else {
+                (settings.beep, settings.buzz.count) = (when, count.min(MOST_BEEPS));
+            }
+        }
+        settings
+    }
+}
