@@ -13,7 +13,7 @@ mod realtime;
 pub mod serve;
 
 pub use machine::{Event, Machine};
-pub use paper::{Paper, Source};
+pub use paper::{Cut, Paper, Source};
 pub use profile::{Profile, Quirk};
 
 /// Something that the printer would not do, or that its manual does not promise.

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::syntax::{BEL, DLE, EM, ESC, FS, GS, Language, RS};
+use super::syntax::{BEL, DLE, EM, ESC, FS, GS, Language, RS, escpos};
 
 /// A start of this many commands with no stray byte is proof. Random bytes have it once in 100,000.
 const PROVING_COMMANDS: usize = 3;
@@ -56,13 +56,13 @@ pub fn find_commands(bytes: &[u8]) -> Finding {
 
 /// Whether a job is in ESC/POS or in `other`. Returns `None` if it reads as well in both, as plain text does.
 pub fn tell_apart(bytes: &[u8], other: Language) -> Option<Language> {
-    let [escpos, others] = [Language::EscPos, other].map(|language| Tally::of(bytes, language, |_| false));
+    let [usual, others] = [Language::EscPos, other].map(|language| Tally::of(bytes, language, |_| false));
     // Star's syntax need not know a command for it to be Star's.
-    let unlisted = escpos.first_unlisted.map(|offset| &bytes[offset..]);
+    let unlisted = usual.first_unlisted.map(|offset| &bytes[offset..]);
     if other == Language::Star && matches!(unlisted, Some([ESC, GS | RS | FS | ACK, ..] | [ESC, b'*', b'r', ..])) {
         return Some(other);
     }
-    match escpos.misfits().cmp(&others.misfits()) {
+    match usual.misfits().cmp(&others.misfits()) {
         std::cmp::Ordering::Less => Some(Language::EscPos),
         std::cmp::Ordering::Equal => None,
         std::cmp::Ordering::Greater => Some(other),
@@ -72,6 +72,14 @@ pub fn tell_apart(bytes: &[u8], other: Language) -> Option<Language> {
 /// Whether a job has text outside its commands.
 pub fn has_letters(bytes: &[u8], language: Language) -> bool {
     Tally::of(bytes, language, |tally| tally.has_letters).has_letters
+}
+
+/// Whether an ESC/POS job has a command that starts with these bytes.
+pub fn has_command(mut bytes: &[u8], prefix: &[u8]) -> bool {
+    while !bytes.is_empty() && !bytes.starts_with(prefix) {
+        bytes = bytes.get(escpos::measure(bytes).length..).unwrap_or_default();
+    }
+    !bytes.is_empty()
 }
 
 impl Tally {

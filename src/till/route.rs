@@ -1,14 +1,16 @@
 //! Decides whether a till's job is passed on or redrawn, from its language, the printer's and the options.
 
 use log::warn;
+use memchr::memmem;
 
 use super::{
     recognise::{self, Finding},
-    syntax::Language,
+    syntax::{GS, Language},
 };
 use crate::{
     document::text::is_nearly_plain,
-    printer::{Dialect, Emulation, Printer, Settings, TillCommands},
+    printer::{Dialect, Emulation, GraphicsMode, Printer, Settings, TillCommands},
+    protocol,
 };
 
 /// What is done with a till's job.
@@ -63,8 +65,32 @@ pub fn choose(start: &[u8], is_raw: bool, printer: &Printer, settings: &Settings
                 Route::Untouched
             }
             (Language::Star | Language::Pcos, Some(Language::EscPos)) => Route::Redrawn,
+            (Language::EscPos, _) => {
+                warn_of_misfit(start, printer);
+                pass
+            }
             _ => pass,
         },
+    }
+}
+
+/// Whether a job that starts with these bytes can be read as ESC/POS, and is not one of our own for this printer.
+pub fn is_foreign_escpos(start: &[u8], printer: &Printer) -> bool {
+    let (own, opening) = (language_of(printer), protocol::command_set(printer.dialect).initialise(printer));
+    let language = recognise::tell_apart(start, if own == Language::Pcos { own } else { Language::Star });
+    // Only NULs and status requests come before our opening, and those have no letters or line feeds.
+    let before = memmem::find(start, &opening).map(|offset| &start[..offset]);
+    let is_own = before.is_some_and(|before| !before.contains(&b'\n') && !recognise::has_letters(before, own));
+    !is_own && language.unwrap_or(if printer.has_only_graphics() { Language::EscPos } else { own }) == Language::EscPos
+}
+
+/// Warns if ESC/POS that starts with these bytes would not print as it is.
+pub fn warn_of_misfit(start: &[u8], printer: &Printer) {
+    let has_blocks = printer.has(GraphicsMode::Raster) || printer.has(GraphicsMode::Graphics);
+    if language_of(printer) != Language::EscPos {
+        warn!("this printer does not take ESC/POS as it comes: a queue would redraw the job");
+    } else if !has_blocks && recognise::has_command(start, &[GS, b'v', b'0']) {
+        warn!("this printer has no GS v 0, and may print the job's picture as letters: set TillCommands=Redraw");
     }
 }
 

@@ -139,7 +139,7 @@ pub struct Preview {
     /// A model that `tillroll models` lists
     #[arg(long)]
     pub model: String,
-    /// A PDF, PostScript, image, text or raster file
+    /// A PDF, PostScript, image, text or raster file, or a till's commands
     pub file: PathBuf,
     /// The PNG to write, or job options as lp takes them; may be repeated
     #[arg(short = 'o', value_name = "PNG|NAME=VALUE")]
@@ -169,9 +169,15 @@ pub struct Decode {
     /// The PNG to draw the paper in
     #[arg(short, long, value_name = "PNG")]
     pub output: Option<PathBuf>,
-    /// Print each command with its byte offset
+    /// Print each command with its byte offset and its meaning
     #[arg(long)]
     pub list: bool,
+    /// Hold a till's job to the checks for Tillroll's own, which allow no text
+    #[arg(long)]
+    pub strict: bool,
+    /// How a till's job is read, such as TillCodePages=Rongta; may be repeated
+    #[arg(long = "option", value_name = "NAME=VALUE")]
+    pub options: Vec<String>,
 }
 
 pub const TROUBLES: &str = "paper-low, paper-out, cover-open, cutter-jam, overheat, fatal and power-off";

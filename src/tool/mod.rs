@@ -3,6 +3,7 @@
 mod arguments;
 mod decode;
 mod emulate;
+mod imitation;
 mod install;
 mod preview;
 mod queue;

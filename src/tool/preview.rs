@@ -11,14 +11,14 @@ use std::{
 use image::RgbImage;
 use log::warn;
 
-use super::{arguments::Preview, say};
+use super::{arguments::Preview, imitation, say};
 use crate::{
     cancel::Cancel,
     cups,
     document::{
         Content, Opener,
         banner::Owner,
-        input::Input,
+        input::{Input, spool},
         kind::{self, Hint, Kind},
         temporary,
     },
@@ -35,10 +35,11 @@ use crate::{
     },
     report::{Report, Unreported},
     request::Request,
+    till::route::{self, Route},
     units::Rows,
 };
 
-const UNTOUCHED: &str = "printer commands, sent untouched";
+const SENT_WHOLE: &str = "printer commands, sent untouched";
 const LEGEND: &str = "green text, blue cells, orange headings, turquoise sides, purple pieces, red faults";
 const BAUD_RATES: [usize; 4] = [9600, 19_200, 38_400, 115_200];
 
@@ -81,7 +82,8 @@ pub fn run(arguments: Preview) -> Result<()> {
     let (printer, settings, owner) = (&printer, &settings, &Owner::default());
     let opener = Opener { options: &options, request: &request, printer, settings, owner, cancel: &cancel };
     let content = opener.open(open(&arguments.file, hint, &cancel)?, hint)?;
-    let is_untouched = matches!(content, Content::Commands(_, route) if route != crate::till::route::Route::Redrawn);
+    let route = if let Content::Commands(_, route) = content { Some(route) } else { None };
+    let is_sent_whole = route.is_some_and(|route| route != Route::Redrawn);
     let accounts =
         Accounts { beside: pictures.first().filter(|_| arguments.explain).map(PathBuf::from), ..Accounts::default() };
     let bytes = capture(printer, settings, &accounts, |link| {
@@ -90,15 +92,21 @@ pub fn run(arguments: Preview) -> Result<()> {
     if let Some(path) = &arguments.bytes {
         fs::write(path, &bytes).during(format_args!("write {}", path.display()))?;
     }
-    let machine = match emulator::decode(&Profile::of(model)?, &bytes, arguments.explain) {
-        // The emulator has no fonts, and a till may use any command that its printer has.
-        Err(fault) if is_untouched && hint != Hint::Raw => {
-            warn!("the emulator cannot draw these commands ({fault})");
-            return say!("mode:  {UNTOUCHED}\nbytes: {}", bytes.len());
+    let paper = match emulator::decode(&Profile::of(model)?, &bytes, arguments.explain) {
+        Ok(machine) => machine.paper,
+        Err(_)
+            if is_sent_whole
+                && route::is_foreign_escpos(&bytes[..bytes.len().min(kind::SIGNATURE_BYTES as usize)], printer) =>
+        {
+            imitation::print(&Input::Spooled(spool(&bytes[..])?), printer, settings, &mut |_| Ok(()))?.paper
         }
-        machine => machine?,
+        Err(fault) if is_sent_whole && hint != Hint::Raw => {
+            warn!("no picture is drawn: of a till's commands only ESC/POS can be, and these are not ({fault})");
+            return say!("mode:  {SENT_WHOLE}\nbytes: {}", bytes.len());
+        }
+        Err(fault) => return Err(fault.into()),
     };
-    pictures.iter().try_for_each(|path| machine.paper.save_png(Path::new(path)))?;
+    pictures.iter().try_for_each(|path| paper.save_png(Path::new(path)))?;
 
     let times = BAUD_RATES.map(|baud| format!("{:.1} s at {baud}", seconds_on_wire(bytes.len(), baud)));
     let on_serial = Settings::automatic_mode(printer, Connection::from_uri("serial:"));
@@ -108,10 +116,10 @@ pub fn run(arguments: Preview) -> Result<()> {
     } else {
         ""
     };
-    if is_untouched {
-        say!("mode:  {UNTOUCHED}")?
-    } else {
-        say!("mode:  {}{hint}", settings.mode.keyword())?
+    match route {
+        Some(Route::Redrawn) => say!("mode:  printer commands, redrawn as {}{hint}", settings.mode.keyword())?,
+        Some(_) => say!("mode:  {SENT_WHOLE}")?,
+        None => say!("mode:  {}{hint}", settings.mode.keyword())?,
     }
     for pages in accounts.words.take().chunk_by(|(_, account), (_, next)| account == next) {
         match pages {
@@ -123,9 +131,9 @@ pub fn run(arguments: Preview) -> Result<()> {
         say!("drawn: {} ({LEGEND})", path?.display())?;
     }
     say!("bytes: {}", bytes.len())?;
-    say!("paper: {:.0} mm", printer.dpi.length(Rows(machine.paper.dots.height())).millimetres())?;
+    say!("paper: {:.0} mm", printer.dpi.length(Rows(paper.dots.height())).millimetres())?;
     say!("time:  {} baud", times.join(", "))?;
-    if let Some(cells) = &machine.paper.cells {
+    if let Some(cells) = &paper.cells {
         let defined = cells.iter().filter(|cell| cell.source == Source::Defined).count();
         say!("cells: {defined} defined (orange), {} reused (blue); black went as graphics", cells.len() - defined)?;
     }

@@ -223,7 +223,7 @@ fn decode_names_the_offset_of_what_it_refuses() {
     let desk = Desk::new();
     let job = desk.write("job.bin", b"\x1B@\x1Dv0\0\x01\0\x01\0\xFF");
     assert!(
-        failure(Command::new(TOOL).args(["decode", "--model", "wincor-th230"]).arg(&job))
+        failure(Command::new(TOOL).args(["decode", "--strict", "--model", "wincor-th230"]).arg(&job))
             .contains("byte 2: unknown command 1D 76")
     );
     assert!(failure(Command::new(TOOL).args(["decode", "--model", "th999"]).arg(&job)).contains("`tillroll models`"));

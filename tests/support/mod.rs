@@ -186,7 +186,7 @@ pub fn on_serial_line(model: &str, options: &str, file: &Path) -> Vec<u8> {
 pub fn decode(model: &str, bytes: &[u8]) -> GrayImage {
     let desk = Desk::new();
     run(Command::new(TOOL)
-        .args(["decode", "--model", model])
+        .args(["decode", "--strict", "--model", model])
         .arg(desk.write("job.bin", bytes))
         .arg("-o")
         .arg(desk.path("paper.png")));
@@ -196,8 +196,9 @@ pub fn decode(model: &str, bytes: &[u8]) -> GrayImage {
 /// A job's commands, as `tillroll decode --list` names them, with single blanks.
 #[track_caller]
 pub fn list(model: &str, bytes: &[u8]) -> Vec<String> {
-    let listing =
-        run(Command::new(TOOL).args(["decode", "--list", "--model", model]).arg(Desk::new().write("job.bin", bytes)));
+    let listing = run(Command::new(TOOL)
+        .args(["decode", "--strict", "--list", "--model", model])
+        .arg(Desk::new().write("job.bin", bytes)));
     text(&listing).lines().map(|line| line.split_whitespace().skip(1).collect::<Vec<_>>().join(" ")).collect()
 }
 

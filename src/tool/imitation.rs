@@ -1,0 +1,56 @@
+//! Draws a till's job as the chosen printer would print it, for `preview` and `decode`.
+
+use log::warn;
+
+use crate::{
+    cancel::Cancel,
+    document::input::Input,
+    emulator::{Cut, Paper},
+    error::Result,
+    printer::{CutType, Printer, Settings},
+    rect::Span,
+    till::{
+        line::Event,
+        paper::LinePainter,
+        reader::{Output, Setup, Sink},
+        redraw,
+    },
+};
+
+/// The paper, and what else the printer did.
+pub struct Imitation {
+    pub paper: Paper,
+    pub pulses: usize,
+    pub beeps: usize,
+}
+
+/// Warns of whatever cannot be drawn. `listener` hears of each command and letter.
+pub fn print(input: &Input, printer: &Printer, settings: &Settings, listener: &mut Sink) -> Result<Imitation> {
+    let (mut setup, cancel) = (Setup::imitating(printer, settings), Cancel::default());
+    let first = redraw::read(input, setup, &cancel, &mut |_| Ok(()))?;
+    redraw::guess_encodings(&mut setup, first.sample(), settings);
+    if std::mem::take(&mut setup.takes_utf8) {
+        warn!("the job's text is UTF-8, which a printer takes for its code page: set TillCommands=Redraw");
+    }
+    let (mut painter, mut done) =
+        (LinePainter::default(), Imitation { paper: Paper::new(setup.width), pulses: 0, beeps: 0 });
+    let reader = redraw::read(input, setup, &cancel, &mut |output| {
+        let paper = &mut done.paper;
+        match output {
+            Output::Line(line) => {
+                painter.paint(&line, Span::new(0, setup.width.0 as i32))?.rows().for_each(|row| paper.dots.push(row));
+            }
+            Output::Event(Event::Cut(_)) if printer.cuts.is_empty() => {}
+            Output::Event(Event::Cut(kind)) => {
+                let kind = if printer.cuts.contains(&kind) { kind } else { printer.cuts[0] };
+                paper.cuts.push(Cut { row: paper.dots.height(), partial: kind == CutType::Partial });
+            }
+            Output::Event(Event::Drawer { .. }) => done.pulses += 1,
+            Output::Event(Event::Beep { .. }) => done.beeps += 1,
+            Output::Command { .. } | Output::Letter { .. } => listener(output)?,
+        }
+        Ok(())
+    })?;
+    reader.notices().iter().for_each(|notice| warn!("{notice}"));
+    Ok(done)
+}
