@@ -64,9 +64,17 @@ pub fn tell_apart(bytes: &[u8], other: Language) -> Option<Language> {
     }
     match usual.misfits().cmp(&others.misfits()) {
         std::cmp::Ordering::Less => Some(Language::EscPos),
+        // Star's code pages and codes of one byte are also seen in ESC/POS, but then with commands that are only that.
+        std::cmp::Ordering::Equal if other == Language::Star && has_stars_codes(bytes) => Some(other),
         std::cmp::Ordering::Equal => None,
         std::cmp::Ordering::Greater => Some(other),
     }
+}
+
+/// Its code page command, the drawer's codes, or the feed that its libraries send before a cut.
+fn has_stars_codes(bytes: &[u8]) -> bool {
+    const VT: u8 = 0x0B;
+    [&[ESC, GS, b't'][..], &[BEL], &[VT]].into_iter().any(|code| has_command(bytes, code))
 }
 
 /// Whether a job has text outside its commands.

@@ -51,8 +51,14 @@ pub fn choose(start: &[u8], is_raw: bool, printer: &Printer, settings: &Settings
                 pass
             }
             (Language::Star, Some(Language::EscPos)) if printer.has_only_graphics() => Route::Redrawn,
-            (Language::Star, None) if printer.has_only_graphics() && recognise::has_letters(start, own) => {
-                Route::Redrawn
+            (Language::Star, _) if printer.has_only_graphics() && recognise::has_letters(start, own) => {
+                if language.is_none() {
+                    return Route::Redrawn;
+                }
+                warn!(
+                    "the job has text in Star's commands, for which a TSP100 to III has no fonts: set the till to ESC/POS"
+                );
+                pass
             }
             (Language::Pcos, Some(Language::EscPos)) if settings.emulation_after_job == Emulation::Epson => {
                 Route::Untouched
