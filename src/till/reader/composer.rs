@@ -23,6 +23,8 @@ pub struct Composer {
     pub length: i32,
     /// Whether the line has right-to-left letters in the order that they are read.
     pub needs_reordering: bool,
+    /// Whether the paper has not moved since a code's last row.
+    pub is_below_code: bool,
     /// The page, in page mode, and what has been set for it in either mode.
     pub page: Option<Page>,
     pub area: Area,
@@ -151,6 +153,7 @@ impl Reader {
             mark.x += margin;
         }
         let rows = Rows(feed.max(rows.length()) as usize);
+        self.composer.is_below_code &= rows.0 == 0;
         self.given.push(Given::Line(Line { marks, rows, length: Dots(length as usize) }));
     }
 }

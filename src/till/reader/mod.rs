@@ -42,6 +42,8 @@ const MACRO_BYTES: usize = 2048;
 pub struct Setup {
     pub purpose: Purpose,
     pub width: Dots,
+    /// The width of the paper that it will really print on.
+    pub paper: Dots,
     pub dpi: Dpi,
     /// Vertical motion units in a row, until the job sets them.
     pub units_a_row: usize,
@@ -143,6 +145,7 @@ impl Setup {
         Setup {
             purpose: Purpose::Redraw,
             width,
+            paper: settings.width,
             dpi: Dpi(203),
             units_a_row: 2,
             code_pages: settings.till_code_pages,

@@ -20,7 +20,7 @@ use crate::{
     bitmap::Bitmap,
     till::{
         line::{Code, Picture, Scale},
-        reader::{Notice, commands::digit},
+        reader::{Notice, Purpose, commands::digit},
     },
     units::Dots,
 };
@@ -31,8 +31,6 @@ const QR: u8 = 49;
 const DATABAR: u8 = 51;
 const AZTEC: u8 = 53;
 const DATA_MATRIX: u8 = 54;
-/// Dots on a 58 mm roll.
-pub const NARROWEST_ROLL: i32 = 384;
 /// A PDF417's modules: in a column, and in its start, its stop and the two columns beside them.
 const COLUMN: usize = 17;
 const FRAME: usize = 69;
@@ -101,20 +99,21 @@ impl Store {
     }
 
     /// The stored code of a kind. A PDF417 whose columns are left open takes no more than `room` dots if it can.
-    pub fn draw(&mut self, kind: u8, room: i32) -> Drawn {
+    /// So does one with too many, if it is to be redrawn.
+    pub fn draw(&mut self, kind: u8, room: i32, purpose: Purpose) -> Drawn {
         if let Some((_, _, drawn)) = self.drawn.as_ref().filter(|&&(last, width, _)| (last, width) == (kind, room)) {
             return drawn.clone();
         }
-        let drawn = self.encode(kind, room);
+        let drawn = self.encode(kind, room, purpose);
         self.drawn = Some((kind, room, drawn.clone()));
         drawn
     }
 
-    fn encode(&self, kind: u8, room: i32) -> Drawn {
+    fn encode(&self, kind: u8, room: i32, purpose: Purpose) -> Drawn {
         let Some(data) = self.data.get(&kind).filter(|data| !data.is_empty()) else { return Ok(None) };
         let module = i32::from(*self.modules.get(&kind).unwrap_or(if kind == DATABAR { &2 } else { &3 }));
         let (name, dots) = match kind {
-            PDF417 => ("PDF417", self.pdf417(data, (room / module).max(0) as usize)),
+            PDF417 => ("PDF417", self.pdf417(data, (room / module).max(0) as usize, purpose)),
             QR => ("QR", self.qr(data)),
             DATABAR => ("GS1 DataBar", stacked_databar(data)),
             AZTEC => {
@@ -141,7 +140,7 @@ impl Store {
     }
 
     /// With one row of dots for each of the code's. `room` is in modules.
-    fn pdf417(&self, data: &[u8], room: usize) -> Option<Bitmap> {
+    fn pdf417(&self, data: &[u8], room: usize, purpose: Purpose) -> Option<Bitmap> {
         let segment = if data.iter().all(|byte| byte.is_ascii_digit()) {
             Segment::numeric(data)
         } else if data.iter().all(|byte| (b' '..=b'~').contains(byte)) {
@@ -159,13 +158,14 @@ impl Store {
         let (encoder, level) = (Pdf417Encoder::new(), pdf417::EcLevel::new(level)?);
         let left_off = if self.is_truncated { TRUNCATED } else { 0 };
         let build = |columns| matrix(&encoder, encoder.build_sized(vec![segment.clone()], level, columns).ok());
-        let matrix = if self.columns > 0 {
-            build(Some(self.columns))?
-        } else {
-            let fitting = ((room + left_off).saturating_sub(FRAME) / COLUMN).clamp(1, 30);
-            let usual = build(None)?;
-            if usual.width() - left_off <= room { usual } else { build(Some(fitting)).unwrap_or(usual) }
-        };
+        let matrix =
+            if self.columns > 0 && (purpose == Purpose::Imitate || FRAME + COLUMN * self.columns - left_off <= room) {
+                build(Some(self.columns))?
+            } else {
+                let fitting = ((room + left_off).saturating_sub(FRAME) / COLUMN).clamp(1, 30);
+                let usual = build(None)?;
+                if usual.width() - left_off <= room { usual } else { build(Some(fitting)).unwrap_or(usual) }
+            };
         let width = matrix.width() - left_off;
         let is_dark = |x, y| matrix.get(x, y * REPEATS) || self.is_truncated && x + 1 == width;
         Some(Bitmap::from_fn(Dots(width), matrix.height() / REPEATS, is_dark))
@@ -176,13 +176,20 @@ fn stacked_databar(data: &[u8]) -> Option<Bitmap> {
     /// Pairs of segments in a row of the expanded kind, which is what fits a 58 mm roll.
     const PAIRS: usize = 2;
     let encoder = DataBarEncoder::new();
-    let symbol = match data {
-        [72, digits @ ..] => encoder.build_stacked(digits),
-        [73, digits @ ..] => encoder.build_stacked_omni(digits),
-        [76, fields @ ..] => encoder.build_expanded_stacked(&gs1_fields(fields).0, PAIRS),
+    // The heights in modules of the rows with data, in turn (ISO/IEC 24724). The rows between them are one.
+    let (symbol, heights, between) = match data {
+        [72, digits @ ..] => (encoder.build_stacked(digits), [5, 7], 1),
+        [73, digits @ ..] => (encoder.build_stacked_omni(digits), [33, 33], 3),
+        [76, fields @ ..] => (encoder.build_expanded_stacked(&gs1_fields(fields).0, PAIRS), [34, 34], 3),
         _ => return None,
     };
-    square(&encoder, symbol.ok())
+    let rows = square(&encoder, symbol.ok())?;
+    let mut dots = Bitmap::new(rows.width());
+    for (index, row) in rows.rows().enumerate() {
+        let height = if index % (between + 1) == 0 { heights[usize::from(index > 0)] } else { 1 };
+        (0..height).for_each(|_| dots.push(row));
+    }
+    Some(dots)
 }
 
 fn matrix(encoder: &dyn Encode, symbol: Option<Symbol>) -> Option<BitMatrix> {

@@ -19,6 +19,9 @@ use crate::{
 /// Dots in a wide bar, for modules from 1 (TM-T88III specification p.155).
 const WIDE_BARS: [usize; 6] = [3, 5, 8, 10, 13, 16];
 
+/// Rows of white between two codes that a printer would run together, so that neither could be scanned.
+const BETWEEN_CODES: i32 = 16;
+
 /// What has been set for codes.
 pub struct Store {
     /// In rows and dots.
@@ -77,16 +80,11 @@ impl Reader {
     }
 
     fn print_cells(&mut self, kind: u8) {
-        match self.codes.cells.draw(kind, self.room().min(self.sample_width())) {
+        match self.codes.cells.draw(kind, self.room().min(self.setup.paper.0 as i32), self.setup.purpose) {
             Ok(Some((name, picture))) => self.print_code(name, picture, ""),
             Ok(None) => {}
             Err(notice) => drop(self.notices.insert(notice)),
         }
-    }
-
-    /// The width that a code which may take any is fitted to. A job that is only being measured has no edge.
-    fn sample_width(&self) -> i32 {
-        if self.setup.width > crate::printer::WIDEST_TILL { cells::NARROWEST_ROLL } else { i32::MAX }
     }
 
     fn print_code(&mut self, name: &'static str, picture: Picture, figures: &str) {
@@ -107,6 +105,10 @@ impl Reader {
                 marks.push(Mark::new(x, y, Look::Letter(letter)));
             }
         }
+        if self.setup.purpose == Purpose::Redraw && self.composer.is_below_code && self.composer.is_at_start() {
+            self.print_line(BETWEEN_CODES);
+        }
         self.put_block(marks, whole);
+        self.composer.is_below_code = self.composer.page.is_none() && places & 2 == 0;
     }
 }
