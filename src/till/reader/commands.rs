@@ -131,8 +131,10 @@ impl Reader {
             // Shift JIS needs no switching on or off.
             [FS, b'&'] if modes.letters == Letters::CodePage => modes.letters = Letters::TwoByte,
             [FS, b'.'] if modes.letters == Letters::TwoByte => modes.letters = Letters::CodePage,
-            [FS, b'C', system] if digit(system) == 0 => (modes.letters, modes.is_jis) = (Letters::CodePage, true),
-            [FS, b'C', system] if digit(system) <= 2 => (modes.letters, modes.is_jis) = (Letters::ShiftJis, false),
+            [FS, b'C', system] if digit(system) == 0 && modes.letters == Letters::ShiftJis => {
+                modes.letters = Letters::CodePage
+            }
+            [FS, b'C', system] if matches!(digit(system), 1 | 2) => modes.letters = Letters::ShiftJis,
             [FS, b'(', b'C', _, _, 48, encoding] if digit(encoding) == 1 => modes.letters = Letters::CodePage,
             [FS, b'(', b'C', _, _, 48, encoding] if digit(encoding) == 2 => modes.letters = Letters::Utf8,
             [ESC, b'%', bits] => modes.uses_defined = bits & 1 != 0,

@@ -21,8 +21,8 @@ pub struct Sample {
     /// The start of its text beyond ASCII, with a blank for each stretch of that: in a code page, and in two bytes.
     pub one_byte: Vec<u8>,
     pub two_byte: Vec<u8>,
-    /// The international set that the two-byte text came with.
-    pub international_set: u8,
+    /// Whether that came with Korea's international set, which a till picks for its currency sign.
+    pub is_korean: bool,
     /// The widest print area that it sets, in dots.
     pub widest_area: i32,
 }
@@ -49,7 +49,12 @@ fn length_in(encoding: &'static Encoding, bytes: &[u8]) -> usize {
 impl Reader {
     /// Adds the letter that some bytes start with. Returns its length and what it is, or `None` until all are there.
     pub(super) fn take_letter(&mut self, bytes: &[u8]) -> Option<(usize, char)> {
-        let is_jis = self.modes.is_jis && self.modes.letters == Letters::TwoByte && (b'!'..DEL).contains(&bytes[0]);
+        // On a Japanese printer, FS & starts JIS, whose letters are pairs of ASCII codes.
+        let is_japanese = self.modes.international_set == code_pages::JAPAN || self.setup.two_byte == SHIFT_JIS;
+        let is_jis = is_japanese
+            && self.sample.two_byte.is_empty()
+            && self.modes.letters == Letters::TwoByte
+            && (b'!'..DEL).contains(&bytes[0]);
         let encoding = match self.modes.letters {
             _ if is_jis => Some(EUC_JP),
             Letters::Utf8 => Some(UTF_8),
@@ -68,7 +73,7 @@ impl Reader {
             if encoding != UTF_8 {
                 if self.modes.letters == Letters::TwoByte && !is_jis {
                     add(&mut self.sample.two_byte, code);
-                    self.sample.international_set = self.modes.international_set;
+                    self.sample.is_korean = self.modes.international_set == code_pages::KOREA;
                 }
                 let defined = self.modes.defined.get(&(Font::A, u16::from_be_bytes([code[0], code[1]]))).cloned();
                 let letter = letter.unwrap_or(UNKNOWN);

@@ -50,8 +50,6 @@ pub struct Modes {
     pub wide_underline: i32,
     pub wide_spacing: [i32; 2],
     pub letters: Letters,
-    /// Whether the job has chosen JIS, in which two-byte letters are pairs of ASCII codes.
-    pub is_jis: bool,
     /// The number that the job gave, if it stands for no known table.
     pub code_page: Result<CodePage, u8>,
     pub international_set: u8,
@@ -86,7 +84,6 @@ impl Modes {
             wide_underline: 0,
             wide_spacing: [0; 2],
             letters: if setup.starts_two_byte { two_byte } else { Letters::CodePage },
-            is_jis: false,
             code_page: Ok(code_pages::USUAL),
             international_set: 0,
             uses_defined: false,

@@ -93,18 +93,14 @@ pub fn guess_encodings(setup: &mut Setup, sample: &Sample, settings: &Settings) 
     before != (setup.takes_utf8, setup.two_byte)
 }
 
-/// A till that prints Korean or Japanese picks that country's set, for its currency sign.
 fn guess_two_byte(sample: &Sample) -> &'static Encoding {
-    const JAPAN: u8 = 8;
-    const KOREA: u8 = 13;
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample.two_byte, true);
-    let guess = detector.guess(Some(b"cn"), Utf8Detection::Deny);
-    match sample.international_set {
-        JAPAN => SHIFT_JIS,
-        KOREA => EUC_KR,
-        _ => [BIG5, EUC_KR, SHIFT_JIS].into_iter().find(|&known| known == guess).unwrap_or(GB18030),
-    }
+    // A few words leave the detector in doubt, but two in five letters of Big5 end in an ASCII code, and GB's usual ones never do.
+    let low_ends = sample.two_byte.iter().filter(|byte| (b'@'..=b'~').contains(byte)).count();
+    let country: &[u8] = if 10 * low_ends < sample.two_byte.len() { b"cn" } else { b"tw" };
+    let guess = if sample.is_korean { EUC_KR } else { detector.guess(Some(country), Utf8Detection::Deny) };
+    [BIG5, EUC_KR, SHIFT_JIS].into_iter().find(|&known| known == guess).unwrap_or(GB18030)
 }
 
 fn measure(input: &Input, setup: Setup, cancel: &Cancel) -> Result<(Survey, Lengths, Reader)> {

@@ -10,6 +10,9 @@ pub use numbers::numbered;
 
 /// The code page after a reset.
 pub const USUAL: CodePage = CodePage::Dos(437);
+/// The numbers of two international sets.
+pub const JAPAN: u8 = 8;
+pub const KOREA: u8 = 13;
 /// The ASCII signs that an international set may replace, and for each set by its number what stands in their places.
 const REPLACED: &[u8] = br"#$%@[\]^`{|}~";
 const INTERNATIONAL_SETS: [&str; 18] = [
