@@ -8,8 +8,8 @@ use crate::{
     cancel::Cancel,
     cups,
     document::{
-        Document,
-        input::Input,
+        Content, Document,
+        input::{Input, spool},
         kind::{self, Hint, Kind},
         pdf::{
             Pdf,
@@ -18,7 +18,7 @@ use crate::{
         raster::Raster,
         text::{decode::decode, lines},
     },
-    emulator::{self, Machine, Profile},
+    emulator::{self, Event, Machine, Profile},
     error::{Error, Result},
     job::Ungated,
     layout::Layout,
@@ -31,8 +31,13 @@ use crate::{
         connection::Connection,
     },
     protocol,
+    rect::Span,
     request::{Request, Selection},
     scene::{Scene, wire},
+    till::{
+        reader::{Output, Reader, Setup},
+        route::Route,
+    },
     units::Rows,
 };
 
@@ -41,6 +46,8 @@ const XOFF: u8 = 0x13;
 /// A few bytes of raster can stand for more pixels than the fuzzer has time for.
 const MOST_PIXELS: usize = 1 << 16;
 
+/// And a few of a till's for more paper.
+const MOST_TILL_ROWS: usize = 3000;
 /// Points: a longer page only takes longer.
 const LONGEST_PAGE: f64 = 1000.0;
 
@@ -63,6 +70,45 @@ pub fn emulator(data: &[u8]) {
             assert!(whole.paper.cuts.iter().map(|cut| cut.row).eq(fed.paper.cuts.iter().map(|cut| cut.row)));
         }
         Err(fault) => assert_eq!(verdict.map_err(|fault| fault.offset), Err(fault.offset)),
+    }
+}
+
+/// What a till's job prints does not depend on how its bytes arrive. Redrawn, it is a job that the printer takes, with
+/// a pulse at most for each drawer.
+pub fn till(data: &[u8]) {
+    let Some((model, bytes)) = split(data) else { return };
+    let printer = model.printer().unwrap();
+    let settings = Settings::resolve(&printer, &Options::default(), &Options::default(), Connection::Other);
+    let read = |burst: usize| {
+        let (mut reader, mut seen, mut rows) = (Reader::new(Setup::imitating(&printer, &settings)), Vec::new(), 0);
+        let mut sink = |output: Output| {
+            match output {
+                Output::Line(line) => {
+                    let paper = Span::new(0, line.rows.0 as i32);
+                    assert!(line.marks.iter().all(|mark| mark.is_blank() || mark.rect().y.end <= paper.end));
+                    rows += line.rows.0;
+                    seen.push(format!("{line:?}"));
+                }
+                Output::Event(event) => seen.push(format!("{event:?}")),
+                Output::Command { .. } | Output::Letter { .. } => {}
+            }
+            if rows > MOST_TILL_ROWS { Err(Error::Cancelled) } else { Ok(()) }
+        };
+        let ended =
+            bytes.chunks(burst).try_for_each(|it| reader.push(it, &mut sink)).and_then(|()| reader.finish(&mut sink));
+        ended.is_ok().then_some(seen)
+    };
+    let whole = read(usize::MAX);
+    assert_eq!(read(3), whole);
+    if whole.is_some() {
+        let (mut sent, content) =
+            (Vec::new(), Content::Commands(Input::Spooled(spool(bytes).unwrap()), Route::Redrawn));
+        let mut link = Link::new(&printer, &settings, Surroundings::capturing(&mut sent), false);
+        let mut printing = Printing { printer: &printer, settings: &settings, link: &mut link, gate: &mut Ungated };
+        assert!(matches!(printing.content(content, &Request::default()), Ok(()) | Err(Error::Document(_))));
+        link.close().unwrap();
+        let machine = emulator::decode(&Profile::of(model).unwrap(), &sent, false).unwrap();
+        assert!(machine.events.iter().filter(|event| matches!(event, Event::Drawer { .. })).count() <= printer.drawers);
     }
 }
 
@@ -256,9 +302,32 @@ mod tests {
         for input in
             [&raster[..], b"\0\x1B@\x1BJ\x08\x1DV\x01", b"\x01cpi=12 CutType=Full Caf\xE9\r\n", b"\x02\x12\x12\x12\0"]
         {
-            for property in [super::emulator, super::status, super::options, super::kind, super::text, super::raster] {
+            for property in
+                [super::emulator, super::status, super::options, super::kind, super::text, super::raster, super::till]
+            {
                 property(input);
             }
+        }
+    }
+
+    #[test]
+    fn any_jumble_of_a_tills_commands_is_read_and_redrawn() {
+        use proptest::{
+            prelude::RngExt,
+            test_runner::{RngAlgorithm, TestRng},
+        };
+        let starts = b"\x1B@ \x1B! \x1B$ \x1B\\ \x1Ba \x1B{ \x1BV \x1BL \x1BT \x1BW \x1B\x0C \x0C \x1B3 \x1BJ \x1Bt \x1BD \x1B% \x1Bp \
+            \x1B&\x03AA \x1B*! \x1B*\0 \x1D! \x1DB \x1DL \x1DW \x1D$ \x1DH \x1Dw \x1DP \x1DV \x1D: \x1D^ \x1D* \x1D/ \x1Dv0 \x1C& \
+            \x1Dk\x04AB\0 \x1DkI\x05{Babc \x1D(k\x05\x001P0ab \x1D(k\x03\x001Q0 \x1D(k\x03\x001C \n \n \t Tea\t2.50 TOTAL \xC5\xCD";
+        let starts: Vec<&[u8]> = starts.split(|&byte| byte == b' ').collect();
+        let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[2; 32]);
+        for _ in 0..std::env::var("JUMBLES").map_or(150, |count| count.parse().unwrap()) {
+            let mut job = vec![random.random()];
+            for _ in 0..random.random_range(1..30) {
+                job.extend(starts[random.random_range(0..starts.len())]);
+                job.extend((0..random.random_range(0..3)).map(|_| [0, 1, 2, 17, 200][random.random_range(0..5)]));
+            }
+            super::till(&job);
         }
     }
 
