@@ -134,3 +134,6 @@ fn reversed(dots: &Bitmap) -> Bitmap {
     dots.rows().for_each(|row| reversed.push(&row.iter().map(|byte| !byte).collect::<Vec<_>>()));
     reversed
 }
+
+#[cfg(test)]
+mod tests;
