@@ -33,7 +33,8 @@ keywords! {
 /// Millimetres of blank paper between a Star's knife and its head, which take no reverse feed.
 pub const PLAIN_TOP_MARGIN: usize = 11;
 
-/// The widest printer that a till is believed to write for.
+/// An 80 mm printer, which most tills are written for, and the widest that any is believed to write for.
+pub const USUAL_WIDEST: Dots = Dots(576);
 pub const WIDEST_TILL: Dots = Dots(832);
 
 /// The three readings of the iTherm manual on how to say black.
@@ -186,7 +187,7 @@ fn beep_time(name: &'static str, text: &'static str) -> Declaration<usize> {
 
 /// A roll's width, or any number of dots.
 fn till_width() -> Declaration<Option<Dots>> {
-    const ROLLS: [(&str, usize); 3] = [("58mm", 384), ("80mm", 576), ("112mm", WIDEST_TILL.0)];
+    const ROLLS: [(&str, usize); 3] = [("58mm", 384), ("80mm", USUAL_WIDEST.0), ("112mm", WIDEST_TILL.0)];
     const NARROWEST: usize = 96;
     let choices = [
         ("Auto", "As the job shows"),

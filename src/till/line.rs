@@ -17,7 +17,7 @@ pub struct Line {
     pub marks: Vec<Mark>,
     /// How far the paper moves. No mark reaches lower.
     pub rows: Rows,
-    /// From the left margin to the end of its last mark, before it was aligned.
+    /// From the printer's left edge to the end of its last mark, before it was aligned.
     pub length: Dots,
 }
 

@@ -5,7 +5,7 @@ use super::{
     modes::{Alignment, Letters, Modes, USUAL_PITCH},
 };
 use crate::{
-    printer::{CutType, TillCodePages, WIDEST_TILL},
+    printer::{CutType, TillCodePages, USUAL_WIDEST, WIDEST_TILL},
     rect::Axis,
     till::{
         line::{Event, Font, Scale},
@@ -159,9 +159,11 @@ impl Reader {
             }
             [GS, b'W', low, high] if is_at_start => {
                 self.modes.area = self.along(Axis::Across, word(low, high) as i32);
-                if self.modes.area <= WIDEST_TILL.0 as i32 {
-                    self.sample.widest_area = self.sample.widest_area.max(self.modes.area);
-                }
+                // A till may ask for the whole width whatever its margin, or for more than any printer has.
+                let (area, end) = (self.modes.area, self.modes.margin + self.modes.area);
+                let shown =
+                    [(end, USUAL_WIDEST), (area, WIDEST_TILL)].into_iter().find(|(dots, most)| *dots <= most.0 as i32);
+                self.sample.widest_area = self.sample.widest_area.max(shown.map_or(0, |(dots, _)| dots));
             }
             [ESC, b'2'] => self.modes.pitch = USUAL_PITCH,
             [ESC, b'3', units] => self.modes.pitch = self.along(Axis::Down, units.into()),

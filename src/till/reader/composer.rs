@@ -154,6 +154,6 @@ impl Reader {
         }
         let rows = Rows(feed.max(rows.length()) as usize);
         self.composer.is_below_code &= rows.0 == 0;
-        self.given.push(Given::Line(Line { marks, rows, length: Dots(length as usize) }));
+        self.given.push(Given::Line(Line { marks, rows, length: Dots((margin + length) as usize) }));
     }
 }

@@ -23,7 +23,7 @@ pub struct Sample {
     pub two_byte: Vec<u8>,
     /// Whether that came with Korea's international set, which a till picks for its currency sign.
     pub is_korean: bool,
-    /// The widest print area that it sets, in dots.
+    /// The furthest right that it sets the print area to end, in dots.
     pub widest_area: i32,
 }
 
@@ -36,7 +36,7 @@ fn add(sample: &mut Vec<u8>, bytes: &[u8]) {
 /// How many bytes the letter that some bytes start with would have.
 fn length_in(encoding: &'static Encoding, bytes: &[u8]) -> usize {
     match *bytes {
-        [..0x80, ..] => 1,
+        [lead, ..] if lead.is_ascii() => 1,
         [lead, ..] if encoding == UTF_8 => (lead.leading_ones() as usize).min(4),
         [0x81..=0x9F | 0xE0..=0xFC, ..] if encoding == SHIFT_JIS => 2,
         _ if encoding == SHIFT_JIS => 1,
@@ -93,6 +93,9 @@ impl Reader {
         let letter = match self.modes.code_page {
             _ if byte == DEL => ' ',
             _ if byte < DEL => code_pages::international(self.modes.international_set, byte),
+            _ if self.modes.letters == Letters::ShiftJis && (0xA1..=0xDF).contains(&byte) => {
+                code_pages::KATAKANA.letter(byte).unwrap_or(' ')
+            }
             Ok(table) => table.letter(byte).unwrap_or(' '),
             Err(number) => {
                 self.notices.insert(Notice::CodePage(number));

@@ -11,7 +11,7 @@ use crate::{
     cancel::Cancel,
     document::input::Input,
     error::{During, Result},
-    printer::{Beeper, CutMedia, Printer, Settings, TillTwoByte, WIDEST_TILL, When},
+    printer::{Beeper, CutMedia, Printer, Settings, TillTwoByte, USUAL_WIDEST, WIDEST_TILL, When},
     till::{
         line::{Event, Line, Look},
         reader::{Output, Reader, Sample, Setup, Sink},
@@ -20,9 +20,10 @@ use crate::{
 };
 
 const READING_BYTES: usize = 1 << 16;
-/// The print widths of receipt printers, in dots. The fourth is an 80 mm printer's, which most tills are written for.
-const WIDTHS: [usize; 6] = [384, 420, 512, 576, 640, WIDEST_TILL.0];
-const USUAL_WIDEST: usize = WIDTHS[3];
+/// The print widths of receipt printers, in dots.
+const WIDTHS: [usize; 6] = [384, 420, 512, USUAL_WIDEST.0, 640, WIDEST_TILL.0];
+/// Dots in a line of font A on each 80 mm printer, at 48 and 42 columns.
+const FULL_LINES: [usize; 2] = [576, 504];
 /// A width at which no line of a receipt wraps, so that each shows its own length.
 const UNBOUNDED: Dots = Dots(8192);
 /// The pulses that every dialect can give.
@@ -73,6 +74,10 @@ pub fn survey(input: &Input, settings: &Settings, cancel: &Cancel) -> Result<Sur
     // Nothing shows that a till believes in a narrower printer than this one, and on a printer it would not matter.
     let shown = WIDTHS.into_iter().find(|&width| width >= needed).filter(|_| needed > settings.width.0);
     survey.setup.width = settings.till_width.or(shown.map(Dots)).unwrap_or(settings.width);
+    let is_broken = |length: &usize| *length > survey.setup.width.0 && !length.is_multiple_of(survey.setup.width.0);
+    if settings.till_width.is_none() && lengths.wider.keys().any(is_broken) {
+        warn!("a line with columns is too long for the printer, and wraps: if the till expects another, set TillWidth");
+    }
     info!("Redrawing ESC/POS that was written for {} dots", survey.setup.width.0);
     Ok(survey)
 }
@@ -142,16 +147,23 @@ impl Lengths {
         let first = line.marks.iter().map(|mark| mark.x).min().unwrap_or(0);
         let is_aligned = extent.end > line.length.0 as i32 + WIDEST_TILL.0 as i32;
         let length = line.length.0.min(if is_aligned { extent.end - first } else { extent.end } as usize);
-        if length <= USUAL_WIDEST {
+        if length <= USUAL_WIDEST.0 {
             self.usual = self.usual.max(length);
-        } else if length <= WIDEST_TILL.0 && is_row(line) {
-            *self.wider.entry(length).or_default() += 1;
+        } else if is_row(line) {
+            // A till that fills its lines may leave the printer to end them.
+            match FULL_LINES.into_iter().find(|full| line.length.0.is_multiple_of(*full)) {
+                Some(full) => self.usual = self.usual.max(full),
+                None => *self.wider.entry(length).or_default() += 1,
+            }
         }
     }
 
     /// A longer line is prose that the printer is left to wrap, unless it is a row and another ends where it does.
     fn longest(&self) -> usize {
-        self.wider.iter().rfind(|(_, count)| **count > 1).map_or(self.usual, |(&length, _)| length)
+        self.wider
+            .iter()
+            .rfind(|(length, count)| **length <= WIDEST_TILL.0 && **count > 1)
+            .map_or(self.usual, |(&length, _)| length)
     }
 }
 

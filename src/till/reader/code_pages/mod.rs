@@ -10,6 +10,8 @@ pub use numbers::numbered;
 
 /// The code page after a reset.
 pub const USUAL: CodePage = CodePage::Dos(437);
+/// The letters of one byte in Shift JIS are from this.
+pub const KATAKANA: CodePage = CodePage::Listed(&tables::KATAKANA);
 /// The numbers of two international sets.
 pub const JAPAN: u8 = 8;
 pub const KOREA: u8 = 13;
