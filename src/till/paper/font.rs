@@ -9,7 +9,7 @@ use crate::{
     page::WHITE,
     paint::{Inks, Painter, Placed, Sheet},
     rect::{Rect, Span},
-    scene::{Colour, FillRule, Form, Glyph, Ink, Item, Look, Page, Reading, Run, Scene, Shape, Unit},
+    scene::{Colour, FillRule, Form, Glyph, Ink, Item, Look, Page, Reading, Run, Scene, Shape, Unit, contours},
     till::line::{Font, Letter},
     units::Dots,
 };
@@ -52,6 +52,9 @@ impl Typeface {
         };
         let text = letter.text().unwrap_or_default();
         let (mut path, width) = fonts.outline(text);
+        if text == "0" {
+            path = without_dot(&path);
+        }
         let is_ideograph = letter.cells == 2 && text.chars().count() == 1;
         let (em, room) = (
             em(letter.font) * if is_ideograph { IDEOGRAPH } else { 1.0 },
@@ -92,4 +95,14 @@ impl Typeface {
         let greys = self.painter.picture(WHITE, &sheet, Rect { x: Span::new(0, width), y: Span::new(0, height) })?;
         Ok(Bitmap::from_fn(Dots(width as usize), height as usize, |x, y| greys[(x as u32, y as u32)][0] <= WHITE / 2))
     }
+}
+
+/// The usual font's zero has a dot in it, which at these sizes makes it look like an 8 or a 6.
+fn without_dot(zero: &BezPath) -> BezPath {
+    let mut parts: Vec<BezPath> = contours(zero).map(|contour| contour.iter().copied().collect()).collect();
+    let height = zero.bounding_box().height();
+    if parts.len() == 3 {
+        parts.retain(|part| 3.0 * part.bounding_box().height() > height);
+    }
+    parts.into_iter().flatten().collect()
 }

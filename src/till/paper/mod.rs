@@ -67,15 +67,18 @@ impl LinePainter {
         let whole = Rect { x: Span::new(0, spacing[0] + width + spacing[1]), y: Span::new(0, height) };
         let mut dots = Bitmap::new(Dots(whole.width() as usize));
         dots.resize(height as usize);
+        // A bold letter is struck again, a dot further on.
+        let strikes = spacing[0]..=spacing[0] + scale.across * i32::from(letter.style.is_bold);
         match (&letter.face, boxes::dots(letter)) {
             (_, Some(drawn)) => dots = drawn,
             (Face::Text(text), _) if text.trim().is_empty() => {}
-            (Face::Text(_), _) => stamp(&mut dots, &self.typeface.dots(letter)?, Scale::ONE, 0, (spacing[0], 0)),
-            (Face::Defined(defined), _) => {
-                for shift in 0..=i32::from(letter.style.is_bold) {
-                    stamp(&mut dots, defined, scale, 0, (spacing[0] + shift, 0));
-                }
+            (Face::Text(_), _) => {
+                let plain = self
+                    .typeface
+                    .dots(&Letter { style: Style { is_bold: false, ..letter.style }, ..letter.clone() })?;
+                strikes.for_each(|x| stamp(&mut dots, &plain, Scale::ONE, 0, (x, 0)));
             }
+            (Face::Defined(defined), _) => strikes.for_each(|x| stamp(&mut dots, defined, scale, 0, (x, 0))),
         }
         fill(&mut dots, Rect { y: Span::new(height - underline, height), ..whole });
         Ok(if letter.style.is_reversed { reversed(&dots) } else { dots })
