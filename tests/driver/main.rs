@@ -26,6 +26,7 @@ mod power;
 mod ppds;
 mod queues;
 mod rasters;
+mod redrawn;
 mod restarts;
 mod star;
 mod status;
