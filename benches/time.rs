@@ -37,6 +37,7 @@ fn main() {
         (photo(&desk), Some(1.0)),
     ]);
     against_ghostscript();
+    redrawing(&desk);
     smallest_jobs(&desk);
     dense_pages(&desk);
     many_items(&desk);
@@ -170,6 +171,25 @@ fn against_ghostscript() {
         let [ours, theirs] = cpu_times(CPU_RUNS, [job(&file, ""), ghostscript]);
         let (name, share) = (file.file_name().unwrap().to_string_lossy(), ours / theirs);
         println!("{name:<23} {ours:>9.1} {theirs:>12.1} {share:>6.2}  {}", verdict(share, target));
+    }
+}
+
+/// The same 40 lines as text and as a till's commands, on a printer that has only graphics.
+fn redrawing(desk: &Desk) {
+    const CPU_RUNS: usize = 300;
+    let items = ["Rye loaf", "Almond bun", "Oat biscuits", "Plum jam", "Flat white", "Quiche, whole"];
+    let line = |row: usize| format!("{:<34}{:>4}{:>10.2}\n", items[row % 6], 1 + row % 9, row as f64 * 1.35);
+    let (title, rows, total) =
+        ("QUILLFERN BAKERY\n", (0..38).map(line).collect::<String>(), format!("TOTAL{:>43}\n", "949.05"));
+    let commands = format!("\x1B@\x1Ba\x01\x1B!\x30{title}\x1B!\0\x1Ba\0{rows}\x1BE\x01{total}\x1DVA\x03");
+    let files = [desk.write("till.bin", commands), desk.write("till.txt", format!("{title}{rows}{total}"))];
+    println!("\nMilliseconds of CPU for a receipt of 40 lines and 48 columns; mean of {CPU_RUNS}");
+    println!("model                     redrawn      as text  ratio  target");
+    for model in ["star-tsp143", "star-mpop"] {
+        let mut jobs = files.each_ref().map(|_| filter(DOCUMENT_FILTER, model, ""));
+        jobs.iter_mut().zip(&files).for_each(|(job, file)| _ = job.arg(file));
+        let [redrawn, text] = cpu_times(CPU_RUNS, jobs);
+        println!("{model:<23} {redrawn:>9.1} {text:>12.1} {:>6.2}  {}", redrawn / text, verdict(redrawn / text, 2.0));
     }
 }
 
