@@ -78,7 +78,10 @@ pub fn is_ragged(sheet: &Sheet, code: &Code, at: Affine) -> bool {
     // The painter puts these on whole dots itself.
     let is_bars =
         sheet.scene.items.iter().any(|item| matches!(item.form, Form::Bars(..)) && item.bounds == code.bounds);
-    let is_on_dots = sheet.inks == Inks::Whole && (module - module.round().max(FINEST_MODULE)).abs() <= WHOLE;
+    // An image's bars were rounded to its pixels, so they are only on dots if those are.
+    let is_resampled = sheet.scene.page.unit == Unit::Pixels && module != code.module;
+    let is_on_dots =
+        sheet.inks == Inks::Whole && !is_resampled && (module - module.round().max(FINEST_MODULE)).abs() <= WHOLE;
     // Enlarging an image does not mend what rounding to its pixels did.
     let is_fine =
         module < COARSE || sheet.scene.page.unit == Unit::Pixels && code.axis.is_some() && code.module < COARSE;
