@@ -149,7 +149,11 @@ impl Content {
         let is_mostly_codes = read > phrases.iter().map(|phrase| phrase.rect.area()).sum();
         let is_judged = sideways_capital.is_none() && !is_mostly_codes;
         let order = if is_judged { Order::of(&phrases, usual, bearing) } else { Order::Lines };
-        let capital = capital.map(|capital| size_of_figures(&phrases, capital).unwrap_or(capital));
+        let capital = capital.map(|capital| {
+            size_of_figures(&phrases, capital)
+                .or_else(|| script::size_beside_ideographs(&phrases, capital))
+                .unwrap_or(capital)
+        });
         items.extend(phrases.into_iter().map(|phrase| Item::text(phrase, usual, capital.unwrap_or(rough))));
         rules.retain(|rule| !items.iter_mut().any(|item| item.take_underline(rule)));
         Some(Content {

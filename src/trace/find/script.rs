@@ -53,12 +53,29 @@ pub fn size(phrase: &Phrase) -> f64 {
 }
 
 pub fn is_ideographic(marks: &[Mark], baseline: i32, height: i32) -> bool {
+    crosses_strokes(marks, baseline, height, IDEOGRAPH_STROKES, IDEOGRAPH_ALIGNED_PERCENT)
+}
+
+/// The height of the figures that go with a page's `usual` text, if that is mostly ideographs which were taken for letters.
+pub fn size_beside_ideographs(phrases: &[Phrase], usual: f64) -> Option<f64> {
+    /// Latin and Thai cross up to 2.2 strokes. Numbers cross more, but then all their marks stand on the baseline.
+    const STROKES: f64 = 2.3;
+    const ALIGNED_PERCENT: usize = 80;
+    let is_dense = |it: &&Phrase| {
+        size(it) >= usual && crosses_strokes(&it.marks, it.baseline, it.height, STROKES, ALIGNED_PERCENT)
+    };
+    let dense: usize = phrases.iter().filter(is_dense).map(|phrase| phrase.marks.len()).sum();
+    (2 * dense > phrases.iter().map(|phrase| phrase.marks.len()).sum()).then_some(IDEOGRAPH_AS_CAPITAL * usual)
+}
+
+/// Whether a line down through the ink crosses so many on average, with under that share of marks on the baseline.
+fn crosses_strokes(marks: &[Mark], baseline: i32, height: i32, strokes: f64, aligned_percent: usize) -> bool {
     let columns: i32 = Span::merge(marks.iter().map(|mark| mark.rect.x), 0).iter().map(|part| part.length()).sum();
     let parts = marks.iter().filter(|mark| 4 * mark.rect.height().max(mark.rect.width()) >= height);
     let aligned = parts.clone().filter(|mark| (mark.rect.y.end - baseline).abs() <= (height / 25).max(1)).count();
     columns >= 3 * height / 2
-        && 100 * aligned < IDEOGRAPH_ALIGNED_PERCENT * parts.count()
-        && marks.iter().map(top_edge).sum::<i64>() as f64 >= IDEOGRAPH_STROKES * f64::from(columns)
+        && 100 * aligned < aligned_percent * parts.count()
+        && marks.iter().map(top_edge).sum::<i64>() as f64 >= strokes * f64::from(columns)
 }
 
 /// The pixels of a mark that have white above them.
