@@ -152,6 +152,9 @@ fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]
         return true;
     } else if crossings >= CROSSINGS_OF_ROWS && (are_paired || has_amounts) && !sides.iter().any(Side::has_colons) {
         return false;
+    } else if crossings == 0 && sides.iter().all(|side| side.columns.len() > 1) && share_lines(&lines, sides) {
+        // Headings may stand beside the columns of their figures, so the two at the gutter prove nothing.
+        return sides.iter().all(Side::has_colons);
     } else if !are_paired {
         // A cell that is centred beside the lines of another is level with none of them.
         return sides.iter().all(|side| side.is_prose() || side.columns.len() > 1 || side.has_picture());
@@ -207,6 +210,12 @@ fn are_paired([left, right]: &[Side; 2]) -> bool {
     let usual = percentile(sparse.iter().filter_map(offset), 50).filter(|usual| 2 * usual.abs() <= size).unwrap_or(0);
     let is_level = |offset: &i32| LEVEL_PARTS * offset.abs().min((offset - usual).abs()) <= size;
     100 * sparse.iter().filter_map(offset).filter(is_level).count() >= PAIRED_PERCENT * sparse.len()
+}
+
+/// Whether one side has rows of several cells, and every line of the shorter side is one with a line of the other.
+fn share_lines(lines: &[Line], sides: &[Side; 2]) -> bool {
+    sides.iter().any(|side| side.lines.len() == lines.len())
+        && sides.iter().any(|side| side.lines.iter().any(|line| line.cells.len() > 2))
 }
 
 /// How often the file goes from one side to the other as it paints them.
