@@ -183,11 +183,17 @@ fn the_tills_width_is_worked_out_or_given() {
 }
 
 #[test]
-fn an_older_ppd_takes_the_options() {
-    let ppd = project("tests/ppds/format-1/epson-tm-t88v.ppd");
-    let bytes =
-        run(filter(DOCUMENT_FILTER, "epson-tm-t88v", "TillCommands=Redraw").env("PPD", ppd).arg(job("shop-el.bin")));
-    assert_eq!(scan(&decode("epson-tm-t88v", &bytes)), CODES);
+fn older_ppds_take_the_options_and_tell_a_tsp100_from_other_stars() {
+    let send = |ppd: &str, options: &str| {
+        let mut command = filter(DOCUMENT_FILTER, "", options);
+        command.env("PPD", project("tests/ppds").join(ppd)).env("CONTENT_TYPE", "application/vnd.cups-raw");
+        run(command.arg(job("shop-el.bin")))
+    };
+    assert_eq!(scan(&decode("epson-tm-t88v", &send("format-1/epson-tm-t88v.ppd", "TillCommands=Redraw"))), CODES);
+    assert_eq!(scan(&decode("star-tsp143", &send("0.2.0/star-tsp143.ppd", ""))), CODES);
+    for ppd in ["0.2.0/star-tsp654ii.ppd", "0.2.0/epson-tm-t20.ppd"] {
+        assert_eq!(send(ppd, ""), fs::read(job("shop-el.bin")).unwrap());
+    }
 }
 
 #[test]
