@@ -2,7 +2,7 @@
 
 mod ignored;
 
-pub use ignored::{warn_of_ignored, warn_of_ignored_by_commands};
+pub use ignored::{has_options_for_one_kind, warn_of_ignored, warn_of_ignored_by_commands};
 
 use std::path::Path;
 
@@ -74,6 +74,9 @@ fn by_signature(start: &[u8]) -> Option<Kind> {
         Some(Kind::Pdf(lead))
     } else if let Some(offset) = postscript_offset(start, lead) {
         Some(Kind::PostScript(offset))
+    } else if start.starts_with(b"II+\0\x08\0\0\0") || start.starts_with(b"MM\0+\0\x08\0\0") {
+        // BigTIFF.
+        Some(Kind::Picture(ImageFormat::Tiff))
     } else if banner::has_signature(start) {
         Some(Kind::Banner)
     } else {

@@ -1,12 +1,14 @@
 //! Image files, upright and on white. A TIFF can have many pages.
 
+mod fax;
+mod tiff;
+
 use std::{
-    io::{BufRead, BufReader, Cursor, ErrorKind, Seek},
+    io::{BufRead, BufReader, ErrorKind, Seek},
     vec,
 };
 
 use image::{DynamicImage, GenericImageView, GrayImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
-use tiff::tags::Tag;
 
 use super::{Document, Page, Source, colour::Greys, input::Input, shows_marks};
 use crate::{
@@ -15,6 +17,7 @@ use crate::{
     page::WHITE,
     request::Selection,
 };
+use tiff::Tiff;
 
 pub struct Picture {
     input: Input,
@@ -27,13 +30,6 @@ pub struct Picture {
     has_marks: bool,
 }
 
-/// The image decoder reads only the page that the header points to, so the header is pointed at each in turn.
-struct Tiff {
-    bytes: Vec<u8>,
-    /// Where each page's directory is.
-    pages: Vec<u64>,
-}
-
 impl Picture {
     pub fn open(input: Input, format: ImageFormat, selection: &Selection) -> Result<Picture> {
         let whole = || {
@@ -44,7 +40,7 @@ impl Picture {
             return Err(damaged("the JPEG is cut short"));
         }
         let tiff = if format == ImageFormat::Tiff { Some(Tiff::new(whole()?)?) } else { None };
-        let numbers = selection.among(tiff.as_ref().map_or(1, |tiff| tiff.pages.len()))?.into_iter();
+        let numbers = selection.among(tiff.as_ref().map_or(1, |tiff| tiff.page_count()))?.into_iter();
         Ok(Picture { input, format, numbers, tiff, current: GrayImage::default(), rows_read: 0, has_marks: false })
     }
 }
@@ -54,7 +50,7 @@ impl Document for Picture {
         let Some(number) = self.numbers.next() else { return Ok(None) };
         self.rows_read = 0;
         self.current = match &mut self.tiff {
-            Some(tiff) => read(Cursor::new(tiff.pointed_at(number)), self.format)?,
+            Some(tiff) => tiff.page(number)?,
             None => read(BufReader::new(self.input.file()?), self.format)?,
         };
         let (width, height) = (self.current.width() as usize, self.current.height() as usize);
@@ -78,38 +74,6 @@ impl Document for Picture {
     }
 }
 
-impl Tiff {
-    fn new(bytes: Vec<u8>) -> Result<Tiff> {
-        /// In NewSubfileType: a thumbnail, or a transparency mask.
-        const NOT_A_PAGE: u32 = 0b101;
-        let mut decoder = tiff::decoder::Decoder::new(Cursor::new(&bytes)).map_err(damaged)?;
-        let mut pages = Vec::new();
-        for images in 1.. {
-            limits::check("the TIFF", images, limits::PAGES, "pages")?;
-            let role = decoder.find_tag_unsigned::<u32>(Tag::NewSubfileType).map_err(damaged)?.unwrap_or(0);
-            pages.extend(decoder.ifd_pointer().filter(|_| role & NOT_A_PAGE == 0).map(|pointer| pointer.0));
-            if !decoder.more_images() {
-                break;
-            }
-            decoder.next_image().map_err(damaged)?;
-        }
-        if pages.is_empty() { Err(DocumentError::NoPages("TIFF").into()) } else { Ok(Tiff { bytes, pages }) }
-    }
-
-    fn pointed_at(&mut self, number: usize) -> &[u8] {
-        const BIG_TIFF: u8 = 43;
-        let (is_big_endian, offset) = (self.bytes[0] == b'M', self.pages[number - 1].to_le_bytes());
-        // The pointer is as many bytes long as it is from the start.
-        let size = if self.bytes[2..4].contains(&BIG_TIFF) { 8 } else { 4 };
-        let pointer = &mut self.bytes[size..2 * size];
-        pointer.copy_from_slice(&offset[..size]);
-        if is_big_endian {
-            pointer.reverse();
-        }
-        &self.bytes
-    }
-}
-
 fn read(bytes: impl BufRead + Seek, format: ImageFormat) -> Result<GrayImage> {
     let refuse = |error: ImageError| match error {
         ImageError::Limits(_) => limits::too_costly("the image", limits::IMAGE_BYTES),
@@ -128,16 +92,19 @@ fn read(bytes: impl BufRead + Seek, format: ImageFormat) -> Result<GrayImage> {
     reader.limits(memory);
     let mut decoder = reader.into_decoder().map_err(refuse)?;
     let (width, height) = decoder.dimensions();
-    limits::check("the image's width", width.into(), limits::PAGE_WIDTH, "pixels")?;
-    limits::check("the image", u64::from(width) * u64::from(height), limits::IMAGE_PIXELS, "pixels")?;
-    limits::check("the decoded image", decoder.total_bytes(), limits::IMAGE_BYTES, "bytes")?;
-    if width == 0 || height == 0 {
-        return Err(damaged("it has no pixels"));
-    }
+    check_size(width, height, decoder.total_bytes())?;
     let orientation = decoder.orientation().map_err(refuse)?;
     let mut grey = DynamicImage::from(on_white(DynamicImage::from_decoder(decoder).map_err(refuse)?));
     grey.apply_orientation(orientation);
     Ok(grey.into_luma8())
+}
+
+/// `bytes` are what it takes once it is decoded.
+fn check_size(width: u32, height: u32, bytes: u64) -> Result<()> {
+    limits::check("the image's width", width.into(), limits::PAGE_WIDTH, "pixels")?;
+    limits::check("the image", u64::from(width) * u64::from(height), limits::IMAGE_PIXELS, "pixels")?;
+    limits::check("the decoded image", bytes, limits::IMAGE_BYTES, "bytes")?;
+    if width == 0 || height == 0 { Err(damaged("it has no pixels")) } else { Ok(()) }
 }
 
 /// Decoders report a short file as an I/O error too, and a wild offset in one makes the system refuse a seek.
@@ -186,7 +153,7 @@ fn on_white(image: DynamicImage) -> GrayImage {
 
 #[cfg(test)]
 mod tests {
-    use std::io::{self, Read, SeekFrom};
+    use std::io::{self, Cursor, Read, SeekFrom};
 
     use super::*;
 
