@@ -6,6 +6,7 @@ use encoding_rs::UTF_16BE;
 
 use crate::{
     cancel::Cancel,
+    charset::Charset,
     cups,
     document::{
         Content, Document,
@@ -173,7 +174,7 @@ pub fn text(bytes: &[u8]) {
     let marked = format!("\u{FEFF}{text}");
     let little: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let big: Vec<u8> = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
-    for (bytes, named) in [(marked.as_bytes(), None), (&little, None), (&big, Some(UTF_16BE))] {
+    for (bytes, named) in [(marked.as_bytes(), None), (&little, None), (&big, Some(Charset::Web(UTF_16BE)))] {
         assert_eq!(decode(bytes, named).unwrap(), text);
     }
     for line in lines::pages(&text).into_iter().flatten().flatten() {

@@ -9,6 +9,7 @@
 
 mod bitmap;
 mod cancel;
+mod charset;
 mod check;
 mod codes;
 mod cups;

@@ -4,8 +4,11 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, KOI8_U, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use log::warn;
 
-use super::terminal;
-use crate::error::{DocumentError, Result};
+use super::{dos, terminal};
+use crate::{
+    charset::Charset,
+    error::{DocumentError, Result},
+};
 
 /// Unicode text may have this many stray control characters, or one in this many characters.
 const FEW_STRAYS: usize = 4;
@@ -39,14 +42,15 @@ pub fn has_byte_order_mark(bytes: &[u8]) -> bool {
     Encoding::for_bom(bytes).is_some_and(|(encoding, _)| encoding != UTF_8) || is_utf32(bytes)
 }
 
-pub fn decode(bytes: &[u8], named: Option<&'static Encoding>) -> Result<String> {
+pub fn decode(bytes: &[u8], named: Option<Charset>) -> Result<String> {
     if is_utf32(bytes) {
         return Err(DocumentError::Encoding("is in UTF-32".into()).into());
     }
-    let stated = Encoding::for_bom(bytes).or(named.or_else(|| unmarked_utf16(bytes)).map(|encoding| (encoding, 0)));
-    let text = match stated {
-        Some((encoding, mark)) => strictly(encoding, &bytes[mark..])
-            .ok_or_else(|| DocumentError::Encoding(format!("is not valid {}", encoding.name())))?,
+    let marked = Encoding::for_bom(bytes).map(|(encoding, mark)| (Charset::Web(encoding), mark));
+    let text = match marked.or(named.or_else(|| unmarked_utf16(bytes).map(Charset::Web)).map(|charset| (charset, 0))) {
+        Some((charset, mark)) => {
+            charset.decode(&bytes[mark..]).ok_or_else(|| DocumentError::Encoding(format!("is not valid {charset}")))?
+        }
         None => strictly(UTF_8, bytes).map_or_else(|| as_guessed(bytes), Ok)?,
     };
     let text = terminal::without_codes(without_padding(text.as_bytes()));
@@ -89,24 +93,30 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn as_guessed(bytes: &[u8]) -> Result<String> {
+    let guess = match dos::guess(bytes) {
+        Some(code_page) => Some(code_page),
+        None if is_mostly_utf8(bytes) => {
+            let fault = "is UTF-8 in part, but damaged or mixed with another encoding";
+            return Err(DocumentError::Encoding(fault.into()).into());
+        }
+        // The detector takes "£" for Polish "Ł", so it is asked only about text that cannot be Western.
+        None if is_western(bytes) => Some(Charset::Web(WINDOWS_1252)),
+        None => Some(detect(bytes)).filter(|&it| it != WINDOWS_1252).map(Charset::Web),
+    };
+    let Some((charset, text)) = guess.and_then(|charset| Some((charset, charset.decode(bytes)?))) else {
+        return Err(DocumentError::Encoding("is in an encoding that cannot be told".into()).into());
+    };
+    warn!("the text is not UTF-8 and is read as {charset}; -o TextEncoding=NAME names another encoding");
+    Ok(text)
+}
+
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let (mut valid, mut invalid) = (0, 0);
     for chunk in bytes.utf8_chunks() {
         valid += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
         invalid += usize::from(!chunk.invalid().is_empty());
     }
-    if valid >= invalid {
-        return Err(
-            DocumentError::Encoding("is UTF-8 in part, but damaged or mixed with another encoding".into()).into()
-        );
-    }
-    // The detector takes "£" for Polish "Ł", so it is asked only about text that cannot be Western.
-    let guess =
-        if is_western(bytes) { Some(WINDOWS_1252) } else { Some(detect(bytes)).filter(|&it| it != WINDOWS_1252) };
-    let Some((encoding, text)) = guess.and_then(|encoding| Some((encoding, strictly(encoding, bytes)?))) else {
-        return Err(DocumentError::Encoding("is in an encoding that cannot be told".into()).into());
-    };
-    warn!("the text is not UTF-8 and is read as {}; -o TextEncoding=NAME names another encoding", encoding.name());
-    Ok(text)
+    valid >= invalid
 }
 
 /// Western words have an accent here and there. Other scripts' words are all high bytes.
@@ -183,7 +193,7 @@ mod tests {
     fn what_cannot_be_told_is_refused_unless_named() {
         let bytes = WINDOWS_1251.encode("Итого 5\n").0;
         assert!(decode(&bytes, None).unwrap_err().to_string().contains("TextEncoding"));
-        assert_eq!(decode(&bytes, Some(WINDOWS_1251)).unwrap(), "Итого 5\n");
+        assert_eq!(decode(&bytes, Some(Charset::Web(WINDOWS_1251))).unwrap(), "Итого 5\n");
         assert!(decode(&[TEXT.as_bytes(), b"\xE9"].concat(), None).unwrap_err().to_string().contains("mixed"));
     }
 }

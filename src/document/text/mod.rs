@@ -1,6 +1,7 @@
 //! Plain text, set on a grid of columns as a till program expects.
 
 pub mod decode;
+mod dos;
 mod fonts;
 mod grid;
 pub mod lines;
