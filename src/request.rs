@@ -1,11 +1,11 @@
 //! CUPS's standard options for pages, copies and geometry, which its stock filters would otherwise obey.
 
-use std::ops::RangeInclusive;
+use std::{cell::RefCell, ops::RangeInclusive};
 
-use encoding_rs::Encoding;
 use log::warn;
 
 use crate::{
+    charset::Charset,
     error::{OptionsError, Result},
     printer::Options,
 };
@@ -20,7 +20,7 @@ pub struct Request {
     pub pixels_per_inch: Option<f64>,
     pub characters_per_inch: Option<f64>,
     pub lines_per_inch: Option<f64>,
-    pub text_encoding: Option<&'static Encoding>,
+    pub text_encoding: Option<Charset>,
 }
 
 /// Which pages to print. The default is all.
@@ -54,12 +54,29 @@ pub enum Scaling {
 impl Request {
     /// Warns of each value that it cannot use, and goes on without it.
     pub fn new(options: &Options, copies: u64) -> Request {
-        let number = |name: &str, range: RangeInclusive<f64>| {
+        let reader = Reader { options, refused: RefCell::default() };
+        let request = Request::read(&reader, copies);
+        for (name, expected) in reader.refused.take() {
+            warn!("{name}={:?} is not a choice; the choices are {expected}", options.get(name).unwrap_or_default());
+        }
+        request
+    }
+
+    /// What an option takes, if that is not this value.
+    pub fn refusal(name: &str, value: &str) -> Option<String> {
+        let reader = Reader { options: &[(name, value)].into_iter().collect(), refused: RefCell::default() };
+        Request::read(&reader, 1);
+        reader.refused.take().pop().map(|(_, expected)| expected)
+    }
+
+    fn read(reader: &Reader, copies: u64) -> Request {
+        let options = reader.options;
+        let number = |name: &'static str, range: RangeInclusive<f64>| {
             let expected = format!("a number from {} to {}", range.start(), range.end());
-            checked(options, name, &expected, |value| value.parse().ok().filter(|number| range.contains(number)))
+            reader.checked(name, &expected, |value| value.parse().ok().filter(|number| range.contains(number)))
         };
-        let choice = |name: &str, choices: &[&str]| {
-            checked(options, name, &choices.join(", "), |value| {
+        let choice = |name: &'static str, choices: &[&str]| {
+            reader.checked(name, &choices.join(", "), |value| {
                 choices.iter().position(|choice| choice.eq_ignore_ascii_case(value))
             })
         };
@@ -77,7 +94,7 @@ impl Request {
         let share = number("scaling", 1.0..=800.0).map(|percent| Scaling::Fill(percent / 100.0));
         Request {
             selection: Selection {
-                ranges: checked(options, "page-ranges", "ranges such as 1-3,5", parse_ranges).unwrap_or_default(),
+                ranges: reader.checked("page-ranges", "ranges such as 1-3,5", parse_ranges).unwrap_or_default(),
                 parity: choice("page-set", &["even", "odd", "all"]).filter(|&index| index < 2),
             },
             order: Order {
@@ -92,9 +109,7 @@ impl Request {
             pixels_per_inch: number("ppi", 10.0..=10_000.0),
             characters_per_inch: number("cpi", 2.0..=40.0),
             lines_per_inch: number("lpi", 1.0..=20.0),
-            text_encoding: checked(options, "TextEncoding", "names such as windows-1251, gbk or shift_jis", |name| {
-                Encoding::for_label_no_replacement(name.as_bytes())
-            }),
+            text_encoding: reader.checked("TextEncoding", "names such as windows-1251, cp858 or gbk", Charset::named),
         }
     }
 
@@ -132,13 +147,20 @@ impl Default for Order {
     }
 }
 
-fn checked<T>(options: &Options, name: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
-    let value = options.get(name)?;
-    let parsed = parse(value);
-    if parsed.is_none() {
-        warn!("{name}={value:?} is not a choice; the choices are {expected}");
+/// Reads options, and notes what each would have taken that it cannot use.
+struct Reader<'a> {
+    options: &'a Options,
+    refused: RefCell<Vec<(&'static str, String)>>,
+}
+
+impl Reader<'_> {
+    fn checked<T>(&self, name: &'static str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
+        let parsed = parse(self.options.get(name)?);
+        if parsed.is_none() {
+            self.refused.borrow_mut().push((name, expected.to_owned()));
+        }
+        parsed
     }
-    parsed
 }
 
 fn parse_ranges(text: &str) -> Option<Vec<RangeInclusive<usize>>> {

@@ -103,6 +103,7 @@ pub enum Content {
 
 /// What opening a document takes besides the file.
 pub struct Opener<'a> {
+    /// Those that are warned of if they do nothing to the file.
     pub options: &'a Options,
     pub request: &'a Request,
     pub printer: &'a Printer,

@@ -49,7 +49,7 @@ fn print_file(
     is_raw: bool,
     printing: &mut Printing,
 ) -> Result<()> {
-    let Invocation { printer, settings, options, content_type, .. } = invocation;
+    let Invocation { printer, settings, content_type, .. } = invocation;
     let cancel = printing.link.cancel();
     if invocation.are_copies_hidden {
         take_out_copies(&input, &mut request, cancel);
@@ -64,7 +64,8 @@ fn print_file(
         "text/plain" => Hint::Text,
         _ => invocation.file.as_deref().map_or(Hint::None, Hint::from_name),
     };
-    let opener = Opener { options, request: &request, printer, settings, owner: &owner, cancel };
+    let opener =
+        Opener { options: &invocation.own_options(), request: &request, printer, settings, owner: &owner, cancel };
     let content = opener.open(input, hint)?;
     printing.content(content, &request)
 }
@@ -84,7 +85,7 @@ pub fn print_raster(invocation: &Invocation, printing: &mut Printing) -> Result<
     }
     let request = request(invocation)?;
     let mut raster = Raster::open(cancel.interruptible(invocation.input()?), request.selection.clone())?;
-    kind::warn_of_ignored(&invocation.options, Kind::Raster);
+    kind::warn_of_ignored(&invocation.own_options(), Kind::Raster);
     printing.document(&mut raster, &request)
 }
 

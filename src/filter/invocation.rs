@@ -14,7 +14,10 @@ use log::warn;
 use crate::{
     cancel::Cancel,
     cups::{self, ppd::Ppd, scheduler},
-    document::input::{self, Input},
+    document::{
+        input::{self, Input},
+        kind,
+    },
     error::{During, OptionsError, PrinterError, Result},
     printer::{Options, Printer, Settings, connection::Connection, dialog},
 };
@@ -78,6 +81,13 @@ impl Invocation {
             invocation.are_copies_hidden = invocation.copies > 1;
         }
         Ok(invocation)
+    }
+
+    /// The job's options, without those that the queue adds to every job and that suit only some kinds of file.
+    pub fn own_options(&self) -> Options {
+        let is_worth_asking = is_queued(&self.options) && kind::has_options_for_one_kind(&self.options);
+        let saved = if is_worth_asking { job_defaults() } else { Options::default() };
+        self.options.iter().filter(|(name, value)| saved.get(name) != Some(value)).cloned().collect()
     }
 
     /// Whether the job came as a PWG or Apple raster.

@@ -135,10 +135,6 @@ impl Declaration<bool> {
 }
 
 impl<T> Declaration<T> {
-    pub fn takes(&self, value: &str) -> bool {
-        self.support != Support::Absent && (self.parse)(value).is_some()
-    }
-
     /// What this printer makes of `value`, if this is the option called `name`.
     pub fn read(&self, name: &str, value: &str) -> Option<Reading>
     where

@@ -219,8 +219,9 @@ impl Printer {
         self.modes.contains(&mode)
     }
 
-    pub fn takes_logo(&self, word: &str) -> bool {
-        LOGO(self).takes(word)
+    /// Whether it has an option of this name that takes this value.
+    pub fn takes(&self, name: &str, value: &str) -> bool {
+        choices::read(self, name, value).is_some_and(|reading| reading != declaration::Reading::Refused)
     }
 
     pub fn has_port_buzzer(&self) -> bool {

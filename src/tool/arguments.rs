@@ -105,7 +105,7 @@ pub struct Setup {
     /// The serial port's speed [default: the model's factory setting]
     #[arg(long, value_parser = value_parser!(u32).range(300..=921_600))]
     pub baud: Option<u32>,
-    /// A default for the queue, such as CashDrawer1=After
+    /// A default for the queue, such as CashDrawer1=After or cpi=12
     #[arg(short = 'o', value_name = "NAME=VALUE")]
     pub options: Vec<String>,
     /// Let phones and other computers print to the queue, with no driver of their own

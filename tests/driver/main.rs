@@ -28,6 +28,7 @@ mod queues;
 mod rasters;
 mod redrawn;
 mod restarts;
+mod shop_files;
 mod star;
 mod status;
 #[path = "../support/mod.rs"]

@@ -31,6 +31,12 @@ const GEOMETRY: &[&str] = &["landscape", "orientation-requested", "natural-scali
 const OF_THE_LINK: &[&str] = &["TillCommands", "AskStatus", "EmulationAfterJob"];
 const PAGES: &[&str] = &["page-ranges", "page-set", "outputorder"];
 
+/// Whether any option is of use for some kinds of file only.
+pub fn has_options_for_one_kind(options: &Options) -> bool {
+    let names = [TEXT_ONLY, GEOMETRY, PAGES, &["ppi"]].concat();
+    names.into_iter().any(|name| options.get(name).is_some_and(|value| !is_idle(name, value)))
+}
+
 /// For a file of any kind.
 pub fn warn_of_ignored(options: &Options, kind: Kind) {
     check(options, NEVER, "it is for sheets of paper");

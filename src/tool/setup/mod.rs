@@ -5,6 +5,7 @@ mod apparmor;
 mod devices;
 mod identity;
 mod nodes;
+mod options;
 mod prompt;
 mod saved;
 
@@ -16,18 +17,13 @@ use super::{
     status::{self, Health, Verdict},
 };
 use crate::{
-    cups::{
-        self,
-        messages::one_line,
-        scheduler::{DEFAULT_SUFFIX, Queue},
-    },
+    cups::{messages::one_line, scheduler::Queue},
     error::{During, Error, OptionsError, QueueError, Result},
     printer::{
         Dialect, GraphicsMode, Keyword, Settings,
         catalogue::{self, Model},
-        choices,
         connection::Connection,
-        media, ppd_text,
+        ppd_text,
     },
 };
 use apparmor::Obstacle;
@@ -48,7 +44,7 @@ pub fn run(arguments: Setup) -> Result<()> {
     let uri = device.uri_for(model, arguments.baud);
     let name = arguments.name.clone().unwrap_or_else(|| model.id.clone());
     check_name(&name)?;
-    let options = check_options(model, &arguments.options)?;
+    let options = options::check(model, &arguments.options)?;
     let existing = admin::existing(&name)?;
     let filters = install::needed()?;
     // Only its owner's word, or a queue that has this model already, says that a printer is what it claims to be.
@@ -194,29 +190,4 @@ fn check_name(name: &str) -> Result<()> {
         return Err(OptionsError::QueueName(name.to_owned()).into());
     }
     Ok(())
-}
-
-/// Returns each option as the PPD spells it, since lpadmin silently drops any other.
-fn check_options(model: &Model, given: &[String]) -> Result<Vec<String>> {
-    let printer = model.printer()?;
-    let listed = choices::listed(&printer).into_iter();
-    let mut known: Vec<(&str, Vec<String>)> =
-        listed.map(|option| (option.name, option.choices.into_iter().map(|(choice, _)| choice).collect())).collect();
-    known.push(("PageSize", media::page_sizes(&printer).into_iter().map(|size| size.name).collect()));
-    let check = |option: &String| {
-        let parsed = cups::options::parse(option.as_bytes());
-        let found = known.iter().find_map(|(name, choices)| Some((name, choices, parsed.get(name)?)));
-        let (name, choices, value) =
-            found.ok_or_else(|| OptionsError::UnknownOption { model: model.name.clone(), option: option.clone() })?;
-        let choice = choices.iter().find(|choice| choice.eq_ignore_ascii_case(value));
-        if choice.is_none() && *name == "Logo" && printer.takes_logo(value) {
-            // No PPD can list every logo, but CUPS gives each job a queue's `-default` values.
-            let escaped: String = value.chars().flat_map(|letter| ['\\', letter]).collect();
-            return Ok(format!("{name}{DEFAULT_SUFFIX}={escaped}"));
-        }
-        let choice = choice
-            .ok_or_else(|| OptionsError::UnknownChoice { option: option.clone(), choices: choices.join(", ") })?;
-        Ok(format!("{name}={choice}"))
-    };
-    given.iter().map(check).collect()
 }

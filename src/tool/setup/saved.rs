@@ -1,6 +1,6 @@
 //! The options of a queue that is set up again: which of them its new PPD gets, and what its owner is told.
 
-use super::{admin::Existing, check_options};
+use super::{admin::Existing, options};
 use crate::{
     cups::scheduler::DEFAULT_SUFFIX,
     error::Result,
@@ -65,7 +65,7 @@ impl Saved {
             Fate::Dropped(reason) => return self.dropped.push(format!("{name}={value}: {reason}")),
         };
         // A job can give more values than a PPD can hold, and lpadmin would drop those in silence.
-        if option.starts_with("PageSize=Custom.") || check_options(model, std::slice::from_ref(&option)).is_ok() {
+        if option.starts_with("PageSize=Custom.") || options::check(model, std::slice::from_ref(&option)).is_ok() {
             self.kept.push(option.clone());
             self.defaults.push(option);
         } else {
