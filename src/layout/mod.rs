@@ -145,8 +145,12 @@ impl Layout<'_> {
         let account = if page.unit == Unit::Pixels {
             picture::page(self, first, out)?
         } else {
+            // Its white may be all that keeps a page from fitting its label.
+            let is_free = page.unit == Unit::Points && self.is_automatic(page) && self.quarter_turns(page) == 0;
+            let is_too_long = is_free && self.share_of_height(&first, self.own_scale(page)).is_some();
             let slabs = &mut std::iter::once(Ok(first)).chain(later);
             self.closing_gaps(page, out, |out| match plan {
+                None | Some(Plan::Whole(_)) if is_too_long => rearrange::page(self, page, 1.0, slabs, out),
                 Some(&Plan::Rearranged { size }) => rearrange::page(self, page, size, slabs, out),
                 Some(Plan::Whole(placements)) => whole::page(self, page, placements[&page.number], slabs, out),
                 None => whole::page(self, page, self.as_it_is(page), slabs, out),
@@ -156,6 +160,11 @@ impl Layout<'_> {
             self.report.laid_out(page.number, &account.close(page.number, self.dpi));
         }
         Ok(())
+    }
+
+    /// What a page at this scale must shrink to, if its ink is longer than the label.
+    fn share_of_height(&self, scene: &Scene, scale: f64) -> Option<f64> {
+        proof::share_within(self.height?.0 as f64, inked(scene, Inks::Whole)?.height() * scale)
     }
 
     /// Where a drawing or a raster goes that needs no plan.

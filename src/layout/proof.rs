@@ -58,7 +58,7 @@ pub fn settle<'a>(task: &Task<'a>, account: &mut Account) -> (Structure<'a>, Opt
         let paper = roll.width + 2 * placed::MARGIN;
         let faults = check::layout(&Sheet { scene, placed: &placed, inks: Inks::Apart }, paper as usize);
         if faults.is_empty() {
-            let share = (tallest / f64::from(galley.bottom())).min(1.0);
+            let share = share_within(tallest, galley.bottom().into()).unwrap_or(1.0);
             let shrink = Affine::scale(share).then_translate((f64::from(paper) * (1.0 - share) / 2.0, 0.0).into());
             placed.iter_mut().for_each(|placed| placed.at = shrink * placed.at);
             account.add(&galley, &roll.scales, share);
@@ -71,6 +71,13 @@ pub fn settle<'a>(task: &Task<'a>, account: &mut Account) -> (Structure<'a>, Opt
         }
     }
     unreachable!("the last round returns")
+}
+
+/// What so many rows must shrink to, if they are more than `tallest`.
+pub fn share_within(tallest: f64, rows: f64) -> Option<f64> {
+    /// Rows that putting letters, rules and codes on whole dots may add.
+    const ROUNDING: f64 = 6.0;
+    (rows.round() > tallest).then(|| (tallest - ROUNDING).max(1.0) / rows)
 }
 
 /// Takes one step more care over the rows of each fault. Returns whether there was a step left to take.

@@ -126,7 +126,7 @@ fn roll(layout: &Layout, content: &Content, own: Option<f64>, base: f64) -> Roll
         width: layout.paper() as i32 - 2 * placed::MARGIN,
         scales,
         direction: content.direction,
-        keeps_white: layout.settings.trim == Trim::None,
+        keeps_white: layout.settings.trim == Trim::None && layout.height.is_none(),
     }
 }
 

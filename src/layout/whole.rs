@@ -97,8 +97,11 @@ pub fn push(
     out: &mut Output,
 ) -> Result<()> {
     let paper = layout.paper();
-    if let Some((tallest, ink)) = layout.height.zip(inked(slab, Inks::Whole)) {
-        placement = placement.shrunk((tallest.0 as f64 / (ink.height() * placement.scale)).min(1.0), paper);
+    if let Some(share) = layout.share_of_height(slab, placement.scale) {
+        if placement.capital.is_none() {
+            placement.capital = Placement::measured(Content::of(slab).as_ref(), placement.scale, 0).capital;
+        }
+        placement = placement.shrunk(share, paper);
     }
     let Placement { scale, shift, size, capital, module } = placement;
     // A drawing with no plan is at its own size.
