@@ -43,6 +43,8 @@ impl Printing<'_, '_> {
         // In every mode, so that the mode never changes the paper.
         let settles_letters =
             document.is_raster() && settings.halftone == Halftone::Auto && self.printer.glyphs.is_some();
+        // Whoever made a raster has turned it already.
+        let request = &Request { is_turned_over: request.is_turned_over && !document.is_raster(), ..request.clone() };
         self.job(request, &[], document.may_spread_lines(), |layout, halftoning| {
             if settles_letters {
                 lay_out_pixels(layout, document, &mut Letters::new(settings.width, halftoning))?;
@@ -96,8 +98,10 @@ impl Printing<'_, '_> {
         mut draw: impl FnMut(&Layout, &mut Halftoning) -> Result<()>,
     ) -> Result<()> {
         self.link.hail()?;
-        let (printer, settings) = (self.printer, self.settings);
-        let layout = Layout { dpi: printer.dpi, settings, request, report: self.link.report(), outline, height: None };
+        let is_upside_down = self.settings.is_upside_down != request.is_turned_over;
+        let (printer, settings) = (self.printer, &Settings { is_upside_down, ..self.settings.clone() });
+        let height = settings.label_length;
+        let layout = Layout { dpi: printer.dpi, settings, request, report: self.link.report(), outline, height };
         let is_exact = settings.fit == Fit::None || request.lines_per_inch.is_some();
         let spreads_lines = settings.spreads_lines && may_spread_lines && !is_exact;
         let mut draw = |dots: &mut dyn PageSink| draw(&layout, &mut Halftoning::new(settings, dots));

@@ -14,8 +14,10 @@ use crate::{
 pub struct Request {
     pub selection: Selection,
     pub order: Order,
-    /// Anticlockwise.
+    /// Anticlockwise, of each page: none, one or three.
     pub quarter_turns: usize,
+    /// Whether the whole paper is to be turned over.
+    pub is_turned_over: bool,
     pub scaling: Option<Scaling>,
     pub pixels_per_inch: Option<f64>,
     pub characters_per_inch: Option<f64>,
@@ -88,6 +90,7 @@ impl Request {
         let orientations =
             ["3", "4", "6", "5", "portrait", "landscape", "reverse-portrait", "reverse-landscape", "7", "none"];
         let turns = choice("orientation-requested", &orientations).filter(|&index| index < 8).map(|index| index % 4);
+        let turns = if is_on("landscape") { Some(1) } else { turns };
         let print_scaling = choice("print-scaling", &["auto", "auto-fit", "fit", "fill", "none"]);
         let fills = is_on("fit-to-page") || is_on("fitplot") || matches!(print_scaling, Some(2 | 3));
         let exact = number("natural-scaling", 1.0..=1000.0).map(|percent| Scaling::Exactly(percent / 100.0));
@@ -103,7 +106,8 @@ impl Request {
                     && !is_any("multiple-document-handling", &["separate-documents-uncollated-copies"]),
                 reversed: choice("outputorder", &["normal", "reverse"]) == Some(1),
             },
-            quarter_turns: if is_on("landscape") { 1 } else { turns.unwrap_or(0) },
+            quarter_turns: turns.filter(|&turns| turns != 2).unwrap_or(0),
+            is_turned_over: turns == Some(2),
             // Browsers send print-scaling=none to mean "I have done it", so that alone never clips a page.
             scaling: exact.or(share).or(fills.then_some(Scaling::Fit)),
             pixels_per_inch: number("ppi", 10.0..=10_000.0),

@@ -62,6 +62,11 @@ impl Points {
 }
 
 impl Dpi {
+    /// A head of "203" dpi has 8 dots to a millimetre, which matters where lengths add up.
+    pub fn exact(self) -> f64 {
+        if self.0 == 203 { 8.0 * 25.4 } else { self.0 as f64 }
+    }
+
     pub fn dots_per_point(self) -> f64 {
         self.0 as f64 / POINTS_PER_INCH
     }

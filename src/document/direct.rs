@@ -42,11 +42,7 @@ pub fn print(
     }
     limits::check("a turned page", page.width as u64 * page.height as u64, limits::IMAGE_PIXELS, "pixels")?;
     let upright = document.read_whole(page)?;
-    let turned = match quarter_turns {
-        1 => imageops::rotate270(&upright),
-        2 => imageops::rotate180(&upright),
-        _ => imageops::rotate90(&upright),
-    };
+    let turned = if quarter_turns == 1 { imageops::rotate270(&upright) } else { imageops::rotate90(&upright) };
     out.start_page(Rows(turned.height() as usize))?;
     for greys in turned.chunks(turned.width().max(1) as usize) {
         greys.clone_into(&mut row);

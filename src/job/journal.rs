@@ -7,6 +7,7 @@ use tempfile::SpooledTempFile;
 use crate::{
     bitmap,
     error::{During, Result},
+    protocol::Seek as Place,
     units::Rows,
 };
 
@@ -16,6 +17,7 @@ const MEMORY_BYTES: usize = 1 << 18;
 const FLUSH: u8 = 0xFF;
 const LOGO: u8 = 0xFE;
 const CUT: u8 = 0xFD;
+const SEEK: u8 = 0xFC;
 const ACTION: &str = "keep the receipt to print it again";
 
 #[derive(Clone, Copy)]
@@ -24,6 +26,7 @@ pub enum Step<'a> {
     /// Sends every row so far, and then feeds.
     Flush(Rows),
     Logo,
+    Seek(Place),
     /// Ends a receipt that the printer has not confirmed, but may yet turn out to have lost.
     Cut,
 }
@@ -53,6 +56,7 @@ impl Journal {
             }
             Step::Flush(feed) => (FLUSH, &feed.0.to_ne_bytes()[..]),
             Step::Logo => (LOGO, &[][..]),
+            Step::Seek(place) => (SEEK, &[place as u8][..]),
             Step::Cut => (CUT, &[][..]),
         };
         match file.write_all(&[kind]).and_then(|()| file.write_all(bytes)) {
@@ -78,6 +82,9 @@ fn read_step<'a>(reader: &mut impl Read, row: &'a mut Vec<u8>) -> io::Result<Ste
         return Ok(Step::Logo);
     } else if kind == [CUT] {
         return Ok(Step::Cut);
+    } else if kind == [SEEK] {
+        reader.read_exact(&mut kind)?;
+        return Ok(Step::Seek([Place::ThisLabel, Place::NextLabel, Place::Mark][usize::from(kind[0])]));
     } else if kind == [FLUSH] {
         let mut feed = [0; size_of::<usize>()];
         reader.read_exact(&mut feed)?;

@@ -17,6 +17,16 @@ impl Job<'_, '_> {
         self.take(Step::Logo).map(|()| GAP)
     }
 
+    /// Prints the logo after a receipt that is upside down. It cannot be turned, so must have been stored that way.
+    pub(super) fn foot_receipt(&mut self) -> Result<()> {
+        if self.settings.logo.is_some() {
+            self.white_below = Rows(0);
+            self.take(Step::Flush(GAP))?;
+            self.take(Step::Logo)?;
+        }
+        Ok(())
+    }
+
     /// No row waits at the top of a receipt, so the printer's line is empty.
     pub(super) fn print_logo(&mut self) -> Result<()> {
         let commands = protocol::command_set(self.printer.dialect);

@@ -3,10 +3,13 @@
 
 pub mod copies;
 mod journal;
+mod label;
 mod logo;
 mod reprint;
+mod shaping;
 pub mod spacing;
 mod trim;
+mod turning;
 
 use log::info;
 
@@ -21,7 +24,9 @@ use crate::{
     units::{Points, Rows},
 };
 use journal::{Journal, Step};
+use label::Label;
 use trim::Trimmer;
+use turning::Turning;
 
 const PROGRESS_STEP: Rows = Rows(512);
 /// A gap that is sent in one go is held in memory.
@@ -36,6 +41,12 @@ pub struct Job<'a, 'link> {
     gate: &'a mut dyn Gate,
     state: State,
     trimmer: Trimmer,
+    /// The page, if it must fit a label, and the receipt, if it is to be turned over.
+    label: Option<Label>,
+    turning: Option<Turning>,
+    /// This receipt's length so far, and the white that it ends in.
+    receipt_rows: Rows,
+    white_below: Rows,
     encoder: Encoder<'a>,
     journal: Journal,
     /// How often this receipt has been broken off by a restart.
@@ -115,6 +126,10 @@ pub fn run_gated(
         gate,
         state: State::Untouched,
         trimmer: Trimmer::new(settings.trim),
+        label: None,
+        turning: None,
+        receipt_rows: Rows(0),
+        white_below: Rows(0),
         encoder: Encoder::new(printer, settings),
         journal: Journal::default(),
         stubs: 0,
@@ -145,6 +160,7 @@ impl PageSink for Job<'_, '_> {
         self.settle_receipt()?;
         self.link.report().page(self.pages);
         self.progress = (height, Rows(0));
+        self.label = self.settings.label_length.map(|length| Label::new(self.settings.width, length));
         Ok(())
     }
 
@@ -158,8 +174,11 @@ impl PageSink for Job<'_, '_> {
         if rows.0.is_multiple_of(PROGRESS_STEP.0) {
             self.link.report().progress((rows.0 * 100 / height.0.max(1)).min(100));
         }
+        if let Some(label) = &mut self.label {
+            return label.push(row);
+        }
         let Some(white) = self.trimmer.push(row) else { return Ok(()) };
-        self.put_rows(white, Some(row))
+        self.shape_rows(white, Some(row))
     }
 
     fn end_page(&mut self) -> Result<()> {
@@ -167,13 +186,13 @@ impl PageSink for Job<'_, '_> {
             return Ok(());
         }
         self.trimmer.end_page();
+        if let Some(label) = self.label.take() {
+            self.print_label(label)?;
+        }
         self.link.report().progress(100);
         match self.settings.cut_media {
             CutMedia::EndOfPage => self.end_receipt(),
-            _ if self.settings.feed_after_page => {
-                self.end_strip(self.settings.feed)?;
-                self.persist(|job| job.link.rest())
-            }
+            _ if self.settings.feed_after_page => self.feed_after_page(),
             _ => Ok(()),
         }
     }
@@ -254,6 +273,7 @@ impl Job<'_, '_> {
                 self.link.rest()
             }
             Step::Logo => self.print_logo(),
+            Step::Seek(place) => self.link.command(&[Command::Seek(place)]),
             Step::Cut => self.cut().map(|()| self.state = State::BetweenReceipts),
             Step::Flush(feed) => {
                 let pieces = self.encoder.flush(feed);
@@ -272,19 +292,28 @@ impl Job<'_, '_> {
         Ok(())
     }
 
-    /// Sends every row so far, and then `feed`. Blank pages that were trimmed away get no feed.
-    fn end_strip(&mut self, feed: Rows) -> Result<()> {
-        match self.trimmer.end_strip() {
-            Some(white) => self.put_rows(white, None)?,
-            None if self.state != State::InReceipt => return Ok(()),
-            None => {}
+    /// Blank pages that were trimmed away get no feed.
+    fn feed_after_page(&mut self) -> Result<()> {
+        let Some(white) = self.trimmer.end_strip() else { return Ok(()) };
+        if self.settings.is_upside_down {
+            return self.shape_rows(white + self.settings.feed, None);
         }
-        self.take(Step::Flush(feed))
+        self.shape_rows(white, None)?;
+        self.receipt_rows += self.settings.feed;
+        self.take(Step::Flush(self.settings.feed))?;
+        self.persist(|job| job.link.rest())
     }
 
     /// Ends a copy. Only a printer that has confirmed everything is known not to have restarted, so this waits.
     pub fn end_receipt(&mut self) -> Result<()> {
-        self.end_strip(self.last_feed())?;
+        let white = self.trimmer.end_strip();
+        let has_rows = white.is_some() || self.receipt_rows > Rows(0) || self.state == State::InReceipt;
+        self.white_below = white.unwrap_or_default();
+        if has_rows {
+            self.shape_rows(self.white_below, None)?;
+            self.end_shape()?;
+            self.take(Step::Flush(self.last_feed()))?;
+        }
         self.has_logo = false;
         if self.state == State::InReceipt {
             self.pages_cut = self.pages;
@@ -320,7 +349,11 @@ impl Job<'_, '_> {
     fn last_feed(&self) -> Rows {
         let Settings { feed, feed_after_page, cut_media, .. } = *self.settings;
         let feed = if feed_after_page && cut_media != CutMedia::EndOfPage { Rows(0) } else { feed };
-        let margin = Rows(self.cut_margin().0.saturating_sub(self.trimmer.white_below().0));
+        if self.settings.label_length.is_some() {
+            // A margin, or a feed to the tear bar, would put every later label out of place.
+            return if self.is_cut && self.cut_type.is_some() { feed + self.printer.cutter_distance } else { Rows(0) };
+        }
+        let margin = Rows(self.cut_margin().0.saturating_sub(self.white_below.0));
         if self.is_cut { margin + feed + self.printer.cutter_distance } else { feed }
     }
 
@@ -334,7 +367,7 @@ impl Job<'_, '_> {
         }
         self.state = State::Cut;
         let cut = self.cut_type.map(Command::Cut).or(self.printer.has_tear_feed.then_some(Command::FeedToTearBar));
-        self.link.command(cut.filter(|_| self.is_cut).as_slice())
+        self.link.command(self.label_ending().or(cut.filter(|_| self.is_cut)).as_slice())
     }
 
     fn signal(&mut self, when: When) -> Result<()> {
@@ -395,6 +428,7 @@ impl Job<'_, '_> {
         let is_drained = can_go_on && self.end_receipt().is_ok();
         if !is_drained && self.state == State::InReceipt {
             self.encoder.discard();
+            self.white_below = Rows(0);
             // Nothing waits for the printer any more.
             self.encoder.flush(self.last_feed()).iter().try_for_each(|piece| self.link.force(piece))?;
             self.cut()?;

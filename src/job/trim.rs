@@ -41,11 +41,6 @@ impl Trimmer {
         self.page_has_ink = false;
     }
 
-    /// The white that `end_strip` would leave below the last ink.
-    pub fn white_below(&self) -> Rows {
-        Rows(self.kept)
-    }
-
     /// Starts a new strip. Returns the white still to be printed, or `None` if the last one had no rows at all.
     pub fn end_strip(&mut self) -> Option<Rows> {
         let (had_ink, white) = (std::mem::take(&mut self.strip_has_ink), std::mem::take(&mut self.kept));

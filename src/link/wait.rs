@@ -11,6 +11,7 @@ use super::{
 use crate::{
     cancel::PATIENCE,
     error::{Error, Result},
+    printer::Sensor,
     protocol::status::{Recovery, State},
     report::Delay,
 };
@@ -76,6 +77,8 @@ impl Link<'_> {
         }
         let is_stuck = state.needs_restart && !self.watch.is_answer_due && unchanged_for > RESET_INTERVAL;
         match self.commands.recovery() {
+            // On a label printer it can rewrite the stored layout (ESC/POS guide, GS ( E 3).
+            _ if self.printer.sensor == Sensor::Labels => Ok(()),
             Some(Recovery::Resume(command)) if self.watch.should_resume => self.write(&command),
             Some(Recovery::Reset(command)) if is_stuck => {
                 self.watch.last_change = now;

@@ -77,6 +77,7 @@ attributes! {
     "OpeningPadding" opening_padding: usize = 0..=4096,
     "PitchUnits" pitch_units: usize = 1..=2,
     "ReportsChanges" reports_changes: bool,
+    "Sensor" sensor: Sensor,
     "SetsUnits" sets_units: bool,
     "Speed" speed: bool,
     "Speeds" speeds: Vec<Speed>,
@@ -131,6 +132,7 @@ impl Attributes {
             cuts,
             has_tear_feed,
             has_top_margin: self.top_margin.unwrap_or(false),
+            sensor: self.sensor.unwrap_or_else(|| self.likely_sensor(dialect)),
             drawers: self.drawers.unwrap_or(2),
             beeper: self.beeper.unwrap_or(Beeper::None),
             has_darkness: self.darkness.unwrap_or(false),
@@ -144,6 +146,16 @@ impl Attributes {
             buffer: self.buffer.unwrap_or(3072),
             network_pace: self.network_pace,
         })
+    }
+
+    /// For a PPD from before there were labels: what sets the clones, the TH250 and the TSP700II apart in theirs.
+    fn likely_sensor(&self, dialect: Dialect) -> Sensor {
+        match dialect {
+            Dialect::EscPos if self.sets_units == Some(false) && self.has_macro.is_none() => Sensor::FormFeed,
+            Dialect::Wincor if self.status_request == Some(StatusRequest::Gs) => Sensor::Cut,
+            Dialect::StarRaster if self.narrow_area == Some(3) => Sensor::Cut,
+            _ => Sensor::None,
+        }
     }
 
     fn modes(&self, dialect: Dialect) -> Result<Vec<GraphicsMode>> {

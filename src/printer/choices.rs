@@ -6,6 +6,12 @@ keywords! {
     CutMedia { EndOfJob = "After each receipt", EndOfPage = "After each page", None = "Never" }
     Trim { Both = "Above and below", Top = "Above only", Bottom = "Below only", None = "Keep it all" }
     Fit { Auto = "Automatically", Shrink = "Only shrink the page", None = "No, print as it is" }
+    MediaTracking {
+        Continuous = "Plain roll",
+        Fixed = "Tickets of the page's length",
+        Mark = "Black marks, unconfirmed",
+        Gap = "Labels with gaps, unconfirmed",
+    }
     PaperWidth { Full = "Full width", Narrow }
     When { None = "Never", Before = "Before printing", After = "After printing" }
     Halftone { Auto = "Automatic", Threshold = "Black or white", Diffusion = "Scattered dots", Ordered = "Dot pattern" }
@@ -28,6 +34,13 @@ keywords! {
     /// The encoding of two-byte letters.
     TillTwoByte { Auto = "Automatic", GB18030 = "Simplified Chinese", Big5 = "Traditional Chinese", ShiftJIS = "Japanese", Korean }
     Resync { Auto = "When needed", Always = "Before every job" }
+}
+
+impl MediaTracking {
+    /// Whether the printer's sensor finds where a page ends.
+    pub fn is_sensed(self) -> bool {
+        matches!(self, MediaTracking::Mark | MediaTracking::Gap)
+    }
 }
 
 /// Millimetres of blank paper between a Star's knife and its head, which take no reverse feed.
@@ -81,6 +94,18 @@ options! {
         };
         TRIM: Trim = |_| pick_one("Trim", "Leave out blank paper");
         FIT: Fit = |_| pick_one("Fit", "Fit to the roll");
+        UPSIDE_DOWN: bool = |_| boolean("UpsideDown", "Upside down, for a wall mount").off_at_first();
+        MINIMUM_LENGTH: usize = |_| {
+            number("MinimumLength", "Shortest receipt", 0, (0..=500, "mm"), &[0, 40, 60, 80, 100, 125, 150, 200])
+        };
+        MEDIA_TRACKING: MediaTracking = |printer| {
+            let offered = match printer.sensor {
+                Sensor::None => 2,
+                Sensor::Cut => 3,
+                Sensor::FormFeed | Sensor::Labels => 4,
+            };
+            pick_from("MediaTracking", "Kind of paper", &MediaTracking::ALL[..offered])
+        };
         PAPER_WIDTH: PaperWidth = |printer| {
             pick_one("PaperWidth", "Roll in the printer").only_if(printer.narrow_width.is_some())
         };

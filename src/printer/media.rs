@@ -1,7 +1,7 @@
 //! Page sizes: those that a PPD lists, and the width that a size's name asks for.
 
 use super::{Options, Printer};
-use crate::units::{Dots, Points};
+use crate::units::{Dots, Points, Rows};
 
 const ROLL_LENGTHS: [usize; 6] = [297, 100, 150, 200, 1000, 3000];
 /// A roll named by its paper (58 or 80 mm) is wider than what the head prints of it.
@@ -12,6 +12,8 @@ const NARROW_PRINT_MILLIMETRES: f64 = 48.05;
 const SHORTFALL: f64 = 3.0;
 /// The most millimetres by which a roll passes the head, as 82.5 mm paper does. Anything wider is a sheet.
 const ROLL_MARGINS: f64 = 12.0;
+/// Millimetres: the longest size that a PPD lists.
+const LONGEST_LABEL: f64 = 3000.0;
 const NARROWEST: Dots = Dots(64);
 
 /// What a page size stands for, whatever its width on one model.
@@ -63,13 +65,13 @@ pub fn page_sizes(printer: &Printer) -> Vec<PageSize> {
 ///
 /// A sheet says nothing of the roll in the printer: Qt and LibreOffice name A4 unasked.
 pub fn printable_width(printer: &Printer, options: &Options) -> Option<Dots> {
-    let names = ["PageSize", "media", "PageRegion"].into_iter().find_map(|name| options.get(name))?;
+    let names = size_names(options)?;
     let head = printer.dpi.width(printer.width).millimetres();
     let dots = |millimetres| printer.dpi.dots(Points::from_millimetres(millimetres));
     names.split(',').find_map(|name| {
         let listed = page_sizes(printer).into_iter().find(|size| size.name.eq_ignore_ascii_case(name));
         let listed = listed.map(|size| size.width);
-        let millimetres = listed.or_else(|| named_width(&name.to_ascii_lowercase()))?.millimetres();
+        let millimetres = listed.or_else(|| Some(named_size(&name.to_ascii_lowercase())?.0))?.millimetres();
         let width = if millimetres > head + ROLL_MARGINS {
             return None;
         } else if listed.is_some() {
@@ -85,26 +87,45 @@ pub fn printable_width(printer: &Printer, options: &Options) -> Option<Dots> {
     })
 }
 
-/// Reads zj-58's `X48MMY105MM`, Star's `X50D8MMY30MM`, Epson's `RP80x200`, CUPS's `Custom.72x100mm` and IPP's `om_roll_72x100mm`.
-fn named_width(name: &str) -> Option<Points> {
+/// The length of the first page size that is named and is no sheet, or else of the default one.
+pub fn length(printer: &Printer, options: [&Options; 2]) -> Rows {
+    let (sizes, longest) = (page_sizes(printer), Points::from_millimetres(LONGEST_LABEL));
+    let length_of = |name: &str| match sizes.iter().find(|size| size.name.eq_ignore_ascii_case(name)) {
+        Some(size) => (size.kind != Kind::Sheet).then_some(size.length),
+        None => named_size(&name.to_ascii_lowercase())?.1,
+    };
+    let names = options.into_iter().filter_map(size_names).flat_map(|names| names.split(','));
+    let length = names.filter_map(length_of).next().unwrap_or(sizes[0].length);
+    Rows(((length.0.min(longest.0) / 72.0 * printer.dpi.exact()).round() as usize).max(1))
+}
+
+fn size_names(options: &Options) -> Option<&str> {
+    ["PageSize", "media", "PageRegion"].into_iter().find_map(|name| options.get(name))
+}
+
+/// The width and the length of zj-58's `X48MMY105MM`, Star's `X50D8MMY30MM`, Epson's `RP80x200`, CUPS's `Custom.72x100mm`
+/// and IPP's `om_roll_72x100mm`.
+fn named_size(name: &str) -> Option<(Points, Option<Points>)> {
     let number = |text: &str| text.parse::<f64>().ok().filter(|number| number.is_finite() && *number > 0.0);
-    if let Some((width, _)) = name.strip_prefix('x').and_then(|rest| rest.split_once("mmy")) {
+    let millimetres = |text: &str| number(&text.trim_end_matches("mm").replace('d', ".")).map(Points::from_millimetres);
+    if let Some((width, length)) = name.strip_prefix('x').and_then(|rest| rest.split_once("mmy")) {
         // zj-58 names the 384-dot head 48 mm, a shade under its true width.
-        return number(&width.replace('d', ".")).map(|width| Points::from_millimetres(width + 0.05));
+        return Some((Points::from_millimetres(number(&width.replace('d', "."))? + 0.05), millimetres(length)));
     }
-    if let Some((width, _)) = name.strip_prefix("rp").and_then(|rest| rest.split_once('x')) {
-        return number(width).map(Points::from_millimetres);
+    if let Some((width, length)) = name.strip_prefix("rp").and_then(|rest| rest.split_once('x')) {
+        return Some((millimetres(width)?, millimetres(length)));
     }
     let size = name.strip_prefix("custom.").or_else(|| name.rsplit('_').next())?;
     let (width, length) = size.split_once('x')?;
-    let width = number(width)?;
-    match length.trim_start_matches(|character: char| character.is_ascii_digit() || character == '.') {
-        "" | "pt" => Some(Points(width)),
-        "mm" => Some(Points::from_millimetres(width)),
-        "cm" => Some(Points::from_millimetres(width * 10.0)),
-        "in" => Some(Points::from_inches(width)),
-        _ => None,
-    }
+    let unit = length.trim_start_matches(|character: char| character.is_ascii_digit() || character == '.');
+    let in_points: fn(f64) -> Points = match unit {
+        "" | "pt" => Points,
+        "mm" => Points::from_millimetres,
+        "cm" => |centimetres| Points::from_millimetres(centimetres * 10.0),
+        "in" => Points::from_inches,
+        _ => return None,
+    };
+    Some((in_points(number(width)?), number(&length[..length.len() - unit.len()]).map(in_points)))
 }
 
 #[cfg(test)]

@@ -96,6 +96,9 @@ keywords! {
     /// on a Star's drawer port it is ESC GS EM DC2, or ESC * r V.
     Beeper { None, Bell, Melody, Buzzer, Pulses, Port, RasterPort }
 
+    /// How the paper is fed to a black mark or a gap: by GS FF, by Epson's FS ( L, or by the cut.
+    Sensor { None, FormFeed, Labels, Cut }
+
     /// Whether cells can be put at any dot, or only side by side from the left edge.
     Placement { Free, Grid }
 
@@ -145,6 +148,7 @@ pub struct Printer {
     pub has_tear_feed: bool,
     /// Whether it can feed backwards, to shorten the blank paper above a receipt.
     pub has_top_margin: bool,
+    pub sensor: Sensor,
     pub drawers: usize,
     pub beeper: Beeper,
     pub has_darkness: bool,

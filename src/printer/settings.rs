@@ -1,5 +1,7 @@
 //! A job's settings: its own options first, then other drivers' words for them, then the queue's defaults.
 
+use log::warn;
+
 use super::{connection::Connection, *};
 use crate::units::Points;
 
@@ -21,6 +23,11 @@ pub struct Settings {
     pub width: Dots,
     pub fit: Fit,
     pub trim: Trim,
+    pub is_upside_down: bool,
+    pub least_length: Rows,
+    pub tracking: MediaTracking,
+    /// What each page is fitted inside, unless the paper is a plain roll.
+    pub label_length: Option<Rows>,
     pub logo: Option<Logo>,
     pub halftone: Halftone,
     /// In percent: 100 changes nothing.
@@ -91,12 +98,25 @@ impl Settings {
             Quality::Full => asked_mode.unwrap_or(Settings::automatic_mode(printer, connection)),
             _ => GraphicsMode::Columns,
         };
+        let tracking = MEDIA_TRACKING(printer).choose(sources);
+        let label_length = (tracking != MediaTracking::Continuous).then(|| media::length(printer, [job, defaults]));
+        let logo = LOGO(printer).choose(sources);
+        if logo.is_some() && label_length.is_some() {
+            warn!("a stored logo is left off labels, as its height is not known");
+        }
+        let cut_media = CUT_MEDIA(printer).choose(sources);
+        let is_sensed_by_cut = tracking.is_sensed() && printer.sensor == Sensor::Cut;
+        let millimetres = |length: usize| printer.dpi.rows(Points::from_millimetres(length as f64));
         Settings {
             connection,
             width: page.map_or(paper, |page| page.min(paper)),
             fit: FIT(printer).choose(sources),
-            trim: TRIM(printer).choose(sources),
-            logo: LOGO(printer).choose(sources),
+            trim: Some(TRIM(printer).choose(sources)).filter(|_| label_length.is_none()).unwrap_or(Trim::None),
+            is_upside_down: UPSIDE_DOWN(printer).choose(sources),
+            least_length: millimetres(MINIMUM_LENGTH(printer).choose(sources)),
+            tracking,
+            label_length,
+            logo: logo.filter(|_| label_length.is_none()),
             halftone: HALFTONE(printer).choose(sources),
             brightness: BRIGHTNESS(printer).choose(sources),
             contrast: CONTRAST(printer).choose(sources),
@@ -114,15 +134,16 @@ impl Settings {
             spreads_lines: SPREAD_LINES(printer).choose(sources)
                 && printer.has_automatic_glyphs()
                 && mode == GraphicsMode::Glyphs
-                && connection.is_slow(),
+                && connection.is_slow()
+                && label_length.is_none(),
             overlaps_glyphs: GLYPH_OVERLAP(printer).choose(sources),
             insists_on_glyphs: false,
             white_rows: WHITE_ROWS(printer).choose(sources),
-            cut_media: CUT_MEDIA(printer).choose(sources),
+            cut_media: if is_sensed_by_cut { CutMedia::EndOfPage } else { cut_media },
             cut_type: Some(CUT_TYPE(printer).choose(sources)).filter(|cut| printer.cuts.contains(cut)),
-            feed: printer.dpi.rows(Points::from_millimetres(FEED_BEFORE_CUT(printer).choose(sources) as f64)),
+            feed: millimetres(FEED_BEFORE_CUT(printer).choose(sources)),
             top_margin: Some(TOP_MARGIN(printer).choose(sources)).filter(|&margin| margin < PLAIN_TOP_MARGIN),
-            feed_after_page: translated.get(aliases::FEED_AFTER_PAGE) == Some("True"),
+            feed_after_page: translated.get(aliases::FEED_AFTER_PAGE) == Some("True") && label_length.is_none(),
             drawers: [CASH_DRAWER_1, CASH_DRAWER_2].map(|drawer| drawer(printer).choose(sources)),
             drawer_milliseconds: DRAWER_PULSE(printer).choose(sources),
             beep: BEEP(printer).choose(sources),

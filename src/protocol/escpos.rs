@@ -1,6 +1,6 @@
 //! Epson's ESC/POS, as the TM series and the clones speak it.
 
-use super::{blocks::Blocks, status::*, *};
+use super::{Seek, blocks::Blocks, status::*, *};
 use crate::printer::{BAND, BandEnd, Beeper, StatusRequest, WhiteRows};
 
 const LF: u8 = 0x0A;
@@ -87,6 +87,13 @@ impl CommandSet for EscPos {
                 // The pause lets the solenoid cool before a second pulse.
                 let on = (milliseconds / 2).min(255) as u8;
                 vec![ESC, b'p', drawer, on, on.saturating_mul(4).max(100)]
+            }
+            // The function that always goes on would waste a label when a job is tried again.
+            Command::Seek(Seek::ThisLabel) => vec![FS, b'(', b'L', 2, 0, 0x43, b'2'],
+            Command::Seek(Seek::NextLabel) => vec![FS, b'(', b'L', 2, 0, 0x43, b'0'],
+            Command::Seek(Seek::Mark) => vec![GS, 0x0C],
+            Command::CutLabel(kind) => {
+                vec![FS, b'(', b'L', 2, 0, 0x42, b'0', GS, b'V', (kind == CutType::Partial).into()]
             }
             Command::FeedToTearBar => return None,
             Command::Beep(_) => match printer.beeper {

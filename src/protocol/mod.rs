@@ -49,12 +49,24 @@ pub enum Command {
     /// Feeds to the knife first, in the dialects that can.
     Cut(CutType),
     FeedToTearBar,
+    Seek(Seek),
+    /// Feeds to the gap or the mark after a label, and cuts there.
+    CutLabel(CutType),
     /// Drawers count from 0.
     OpenDrawer {
         drawer: u8,
         milliseconds: usize,
     },
     Beep(Buzz),
+}
+
+/// A place on the paper that a sensor finds.
+#[derive(Clone, Copy, Debug)]
+pub enum Seek {
+    /// The start of print on the label that is under the head, and on the next unless this one is unused.
+    ThisLabel,
+    NextLabel,
+    Mark,
 }
 
 /// A dialect's bytes. `printer` settles what differs between the models that speak it.

@@ -64,7 +64,11 @@ impl CommandSet for Pcos {
 
     fn command(&self, _: &Printer, command: Command) -> Option<Vec<u8>> {
         match command {
-            Command::Darkness(_) | Command::Speed(_) | Command::FeedToTearBar => None,
+            Command::Darkness(_)
+            | Command::Speed(_)
+            | Command::FeedToTearBar
+            | Command::Seek(_)
+            | Command::CutLabel(_) => None,
             Command::Cut(_) => Some(vec![ESC, b'v']),
             Command::OpenDrawer { drawer, .. } => Some(vec![ESC, b'x', drawer + 1]),
             Command::Beep(_) => Some(vec![BEL]),

@@ -37,7 +37,7 @@ impl CommandSet for StarPrnt {
             Command::Speed(speed) => Some(vec![ESC, RS, b'r', star::speed_digit(speed)]),
             Command::Cut(CutType::Full) => Some(vec![ESC, b'd', b'2']),
             Command::Cut(CutType::Partial) => Some(vec![ESC, b'd', b'3']),
-            Command::FeedToTearBar => None,
+            Command::FeedToTearBar | Command::Seek(_) | Command::CutLabel(_) => None,
             Command::OpenDrawer { drawer, .. } => Some(vec![if drawer == 0 { BEL } else { SUB }]),
             Command::Beep(buzz) => star::buzz(printer, buzz),
         }

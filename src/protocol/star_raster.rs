@@ -76,6 +76,7 @@ impl CommandSet for StarRaster {
             Command::Darkness(darkness) => Some(star::darkness(darkness)),
             // Entering raster mode resets the speed, so `opening` sets it and nothing need put it back.
             Command::Speed(_) => Some(Vec::new()),
+            Command::Seek(_) | Command::CutLabel(_) => None,
             // With no row waiting, as after a mark, nothing would happen.
             Command::Cut(_) | Command::FeedToTearBar => Some([&WHITE_ROW[..], &END_PAGE].concat()),
             Command::OpenDrawer { drawer, .. } => Some(after_rows(command("D", usize::from(drawer) + 1))),

@@ -67,7 +67,7 @@ impl CommandSet for Wincor {
 
     fn command(&self, printer: &Printer, command: Command) -> Option<Vec<u8>> {
         match command {
-            Command::Darkness(_) | Command::FeedToTearBar => None,
+            Command::Darkness(_) | Command::FeedToTearBar | Command::Seek(_) | Command::CutLabel(_) => None,
             Command::Speed(speed) => Some(speed_cap(speed)),
             Command::Beep(_) if printer.beeper == Beeper::Melody => Some(vec![ESC, b'w', b'n', b'8', 1, 0]),
             // ESC B would start a logo download.

@@ -13,9 +13,9 @@ const USUAL_CELL: usize = 12;
 /// From one line to the next, in cells: the font's own height and a little white.
 const LINE_SPACING: f64 = 2.15;
 /// Dots across the smallest letters that are easy to read.
-const LEGIBLE_CELL: usize = 9;
+pub const LEGIBLE_CELL: usize = 9;
 /// Scaling stops at this many dots a letter, below which there is nothing left to draw.
-const SMALLEST_CELL: f64 = 3.0;
+pub const SMALLEST_CELL: f64 = 3.0;
 /// A turned page's length along the roll.
 const SIDEWAYS_MILLIMETRES: f64 = 297.0;
 

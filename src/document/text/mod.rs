@@ -13,6 +13,8 @@ mod typeset;
 
 use std::{collections::VecDeque, io::Read, vec};
 
+use log::warn;
+
 pub use decode::{has_byte_order_mark, is_nearly_plain, is_plain};
 pub use fonts::Fonts;
 pub use typeset::Typesetter;
@@ -24,6 +26,7 @@ use crate::{
     page::WHITE,
     printer::{CutMedia, Fit, Printer, Settings},
     request::Request,
+    units::Rows,
 };
 use grid::Grid;
 
@@ -73,12 +76,15 @@ impl Text {
         let mut pages: Vec<_> =
             selected.into_iter().map(|number| (number, std::mem::take(&mut pages[number - 1]))).collect();
         // On one strip a form feed only ends the line, so the job sees a single page and cannot reverse it.
-        if settings.cut_media != CutMedia::EndOfPage && !request.is_sideways() {
+        if settings.cut_media != CutMedia::EndOfPage && settings.label_length.is_none() && !request.is_sideways() {
             if request.order.reversed {
                 pages.reverse();
             }
             pages = vec![(1, pages.into_iter().flat_map(|(_, lines)| lines).collect())];
         }
+        let share =
+            if request.is_sideways() { 1.0 } else { share_on_label(&pages, pitch, cell, settings.label_length) };
+        let [letter, cell, pitch] = [letter, cell, pitch].map(|length| length * share);
         let typesetter = Typesetter::new(width, letter, pitch, longest.min(columns))?.narrowed_to(cell);
         Ok(Text { pages: pages.into_iter(), typesetter, pitch, lines: Vec::new(), lines_set: 0, rows: VecDeque::new() })
     }
@@ -87,6 +93,18 @@ impl Text {
     fn top(&self, line: usize) -> usize {
         (line as f64 * self.pitch).round() as usize
     }
+}
+
+/// What letters must shrink to for the longest page to fit a label. Warns if they are then hard to read.
+fn share_on_label(pages: &[(usize, Vec<String>)], pitch: f64, cell: f64, label: Option<Rows>) -> f64 {
+    let (Some(label), Some((number, lines))) = (label, pages.iter().max_by_key(|(_, lines)| lines.len())) else {
+        return 1.0;
+    };
+    let share = (label.0 as f64 / (lines.len() as f64 * pitch)).clamp((grid::SMALLEST_CELL / cell).min(1.0), 1.0);
+    if share < 1.0 && cell * share < grid::LEGIBLE_CELL as f64 {
+        warn!("page {number} has too many lines for its label, so they are hard to read: part them with form feeds");
+    }
+    share
 }
 
 impl Document for Text {

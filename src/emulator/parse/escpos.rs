@@ -21,8 +21,16 @@ pub fn parse<'a>(family: Family, width: usize, first: u8, reader: &mut Reader<'a
         0x16 if wincor => ("SYN", Op::LinePitch(2 * (24 + reader.number()?))),
         0x1B => escape(family, reader)?,
         0x1C if matches!(family, TmT88iii | TmModern | Clone) => {
-            reader.one_of("FS", b"p")?;
-            reader.numbered_logo("FS p")?
+            match reader.one_of("FS", if family == TmModern { b"p(" } else { b"p" })? {
+                b'p' => reader.numbered_logo("FS p")?,
+                // The paper has no labels on it, so only the way to the knife shows.
+                _ => match reader.take(5)? {
+                    [b'L', 2, 0, 0x42, b'0'] => ("FS ( L to the cutting place", Op::FeedRows(family.knife_distance())),
+                    [b'L', 2, 0, 0x43, b'0'] => ("FS ( L to the next label", Op::FeedRows(0)),
+                    [b'L', 2, 0, 0x43, b'2'] => ("FS ( L to this label", Op::FeedRows(0)),
+                    _ => return reader.unknown(),
+                },
+            }
         }
         0x1D => group(family, width, reader)?,
         0x1F if wincor => match reader.byte()? {
@@ -149,6 +157,7 @@ fn group<'a>(family: Family, width: usize, reader: &mut Reader<'a>) -> Parsed<'a
             181..=220 if family == Th230 => ("GS A0", Op::Setting),
             speed => return refuse(format!("GS A0 cannot take {speed}")),
         },
+        0x0C if family == Clone => ("GS FF", Op::FeedRows(0)),
         b'L' => ("GS L", Op::LeftMargin(reader.word()?)),
         b'W' => ("GS W", Op::AreaWidth(reader.word()?)),
         b'P' if family != Clone => ("GS P", Op::MotionUnits { across: reader.number()?, down: reader.number()? }),
