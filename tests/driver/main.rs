@@ -11,6 +11,7 @@ mod documents;
 mod greetings;
 mod halftones;
 mod kinds;
+mod labels;
 mod layout;
 mod limits;
 mod logos;
