@@ -4,7 +4,7 @@ use super::{
     Given, Notice, Reader,
     modes::Alignment,
     page_mode::{Area, Page},
-    right_to_left,
+    right_to_left, words,
 };
 use crate::{
     limits,
@@ -82,9 +82,38 @@ impl Reader {
     pub(super) fn put_wrapping(&mut self, mark: Mark) {
         let width = mark.rect().width();
         if self.composer.x > 0 && self.composer.x + width > self.room() {
+            if self.setup.wraps_words && self.composer.page.is_none() && !words::has_columns(&self.composer.marks) {
+                return self.put_wrapping_word(mark);
+            }
             self.print_line(self.modes.pitch);
         }
         self.put([mark], width);
+    }
+
+    /// Adds a letter that the line has no room for, and starts the next line with its word.
+    fn put_wrapping_word(&mut self, mark: Mark) {
+        // One blank may hang over the edge, so that it does not indent the next line.
+        let hangs = words::is_space(&mark) && self.composer.x <= self.room();
+        let (count, width) = (self.composer.marks.len(), mark.rect().width());
+        self.put([mark], width);
+        if hangs {
+            return;
+        }
+        let composer = &mut self.composer;
+        let (kept, start) = words::last_break(&composer.marks).unwrap_or((count, count));
+        let (word, needs_reordering) = (composer.marks.split_off(start), composer.needs_reordering);
+        composer.marks.truncate(kept);
+        composer.length = composer.marks.iter().map(|mark| mark.rect().x.end).max().unwrap_or(0);
+        self.print_line(self.modes.pitch);
+        self.composer.needs_reordering = needs_reordering;
+        for mark in word {
+            let width = mark.rect().width();
+            // Only a word that was printed over itself can be longer than the line that it came from.
+            if self.composer.x > 0 && self.composer.x + width > self.room() {
+                self.print_line(self.modes.pitch);
+            }
+            self.put([Mark { x: 0, ..mark }], width);
+        }
     }
 
     /// Adds marks that stand on the baseline and have a line to themselves, which moves the paper by their height.

@@ -13,6 +13,7 @@ mod notice;
 mod page_mode;
 mod pictures;
 mod right_to_left;
+pub mod words;
 
 use std::collections::BTreeSet;
 
@@ -55,6 +56,8 @@ pub struct Setup {
     pub takes_utf8: bool,
     /// Whether Wincor's commands of one byte are obeyed. Other printers drop those bytes.
     pub is_wincor: bool,
+    /// Whether a line of prose that is too long is broken between words, which no printer does.
+    pub wraps_words: bool,
 }
 
 /// Why a job is read.
@@ -159,6 +162,7 @@ impl Setup {
             starts_two_byte: settings.till_two_byte != TillTwoByte::Auto,
             takes_utf8: false,
             is_wincor: settings.till_code_pages == TillCodePages::Wincor,
+            wraps_words: false,
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::{
     printer::{Beeper, CutMedia, Printer, Settings, TillTwoByte, USUAL_WIDEST, WIDEST_TILL, When},
     till::{
         line::{Event, Line, Look},
-        reader::{Output, Reader, Sample, Setup, Sink},
+        reader::{Output, Reader, Sample, Setup, Sink, words},
     },
     units::{Dots, Rows},
 };
@@ -51,6 +51,8 @@ struct Lengths {
     usual: usize,
     /// How many rows of tables there are of each length beyond that.
     wider: BTreeMap<usize, usize>,
+    /// Whether the till fills its lines, and leaves the printer to end them.
+    are_filled: bool,
 }
 
 /// Gives all of a job to a reader.
@@ -74,6 +76,8 @@ pub fn survey(input: &Input, settings: &Settings, cancel: &Cancel) -> Result<Sur
     // Nothing shows that a till believes in a narrower printer than this one, and on a printer it would not matter.
     let shown = WIDTHS.into_iter().find(|&width| width >= needed).filter(|_| needed > settings.width.0);
     survey.setup.width = settings.till_width.or(shown.map(Dots)).unwrap_or(settings.width);
+    let may_be_wider = settings.till_width.is_none() && settings.width < USUAL_WIDEST;
+    survey.setup.wraps_words = (survey.setup.width > settings.width || may_be_wider) && !lengths.are_filled;
     let is_broken = |length: &usize| *length > survey.setup.width.0 && !length.is_multiple_of(survey.setup.width.0);
     if settings.till_width.is_none() && lengths.wider.keys().any(is_broken) {
         warn!("a line with columns is too long for the printer, and wraps: if the till expects another, set TillWidth");
@@ -150,9 +154,8 @@ impl Lengths {
         if length <= USUAL_WIDEST.0 {
             self.usual = self.usual.max(length);
         } else if is_row(line) {
-            // A till that fills its lines may leave the printer to end them.
             match FULL_LINES.into_iter().find(|full| line.length.0.is_multiple_of(*full)) {
-                Some(full) => self.usual = self.usual.max(full),
+                Some(full) => (self.usual, self.are_filled) = (self.usual.max(full), true),
                 None => *self.wider.entry(length).or_default() += 1,
             }
         }
@@ -171,8 +174,7 @@ impl Lengths {
 fn is_row(line: &Line) -> bool {
     let inked: Vec<_> = line.marks.iter().filter(|mark| !mark.is_blank()).collect();
     let text = |index: usize| inked[index].as_letter().and_then(|letter| letter.text());
-    let has_gap = inked.windows(2).any(|pair| pair[1].x - pair[0].rect().x.end >= 2 * pair[0].rect().width());
-    has_gap || text(0).is_some() && (1..inked.len()).all(|index| text(index) == text(0))
+    words::has_columns(&line.marks) || text(0).is_some() && (1..inked.len()).all(|index| text(index) == text(0))
 }
 
 impl Survey {

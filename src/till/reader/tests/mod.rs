@@ -254,3 +254,18 @@ fn drawing(mark: &Mark) -> Vec<String> {
     let row = |y| Span::new(0, width).indices().map(|x| if dot(x, y) { '#' } else { ' ' }).collect();
     Span::new(0, height).indices().map(row).collect()
 }
+
+#[test]
+fn prose_can_be_wrapped_between_words_and_never_inside_a_figure() {
+    let lines = |job: &[u8]| {
+        let paper = try_print(Setup { width: Dots(144), wraps_words: true, ..setup("") }, job).unwrap();
+        let text = |marks: &[Mark]| marks.iter().filter_map(|mark| mark.as_letter()?.text()).collect();
+        paper.marks.chunk_by(|one, next| one.y == next.y).map(text).collect::<Vec<String>>()
+    };
+    assert_eq!(lines(b"You saved 12.50 today\n"), ["You saved", "12.50 today"]);
+    assert_eq!(lines(b"You have won a prize\n"), ["You have won", "a prize"]);
+    assert_eq!(lines(b"You save 1 245.00\n"), ["You save", "1 245.00"]);
+    assert_eq!(lines(b"shop.example/r/1\n"), ["shop.example", "/r/1"]);
+    // A row ends where the till filled it to.
+    assert_eq!(lines(b"Tea     2.50Bun     1.20\n"), ["Tea     2.50", "Bun     1.20"]);
+}
