@@ -6,6 +6,8 @@ mod codes;
 mod refit;
 mod scenes;
 mod survey;
+#[cfg(test)]
+mod tests;
 
 use log::warn;
 

@@ -13,7 +13,7 @@ use crate::{
     error::{During, Result},
     printer::{Beeper, CutMedia, Printer, Settings, TillTwoByte, USUAL_WIDEST, WIDEST_TILL, When},
     till::{
-        line::{Event, Line, Look},
+        line::{Event, Line, Look, Mark},
         reader::{Output, Reader, Sample, Setup, Sink, words},
     },
     units::{Dots, Rows},
@@ -22,8 +22,8 @@ use crate::{
 const READING_BYTES: usize = 1 << 16;
 /// The print widths of receipt printers, in dots.
 const WIDTHS: [usize; 6] = [384, 420, 512, USUAL_WIDEST.0, 640, WIDEST_TILL.0];
-/// Dots in a line of font A on each 80 mm printer, at 48 and 42 columns.
-const FULL_LINES: [usize; 2] = [576, 504];
+/// Dots in a line of font A at 32, 42 and 48 columns.
+const FULL_LINES: [usize; 3] = [384, 504, 576];
 /// A width at which no line of a receipt wraps, so that each shows its own length.
 const UNBOUNDED: Dots = Dots(8192);
 /// The pulses that every dialect can give.
@@ -73,8 +73,9 @@ pub fn survey(input: &Input, settings: &Settings, cancel: &Cancel) -> Result<Sur
         (survey, lengths, reader) = measure(input, setup, cancel)?;
     }
     let needed = lengths.longest().max(reader.sample().widest_area as usize);
-    // Nothing shows that a till believes in a narrower printer than this one, and on a printer it would not matter.
-    let shown = WIDTHS.into_iter().find(|&width| width >= needed).filter(|_| needed > settings.width.0);
+    // That a till believes in a narrower printer than this one only matters if it leaves the printer to end lines.
+    let matters = needed > settings.width.0 || lengths.are_filled;
+    let shown = WIDTHS.into_iter().find(|&width| width >= needed).filter(|_| matters);
     survey.setup.width = settings.till_width.or(shown.map(Dots)).unwrap_or(settings.width);
     let may_be_wider = settings.till_width.is_none() && settings.width < USUAL_WIDEST;
     survey.setup.wraps_words = (survey.setup.width > settings.width || may_be_wider) && !lengths.are_filled;
@@ -154,7 +155,7 @@ impl Lengths {
         if length <= USUAL_WIDEST.0 {
             self.usual = self.usual.max(length);
         } else if is_row(line) {
-            match FULL_LINES.into_iter().find(|full| line.length.0.is_multiple_of(*full)) {
+            match filled_width(line) {
                 Some(full) => (self.usual, self.are_filled) = (self.usual.max(full), true),
                 None => *self.wider.entry(length).or_default() += 1,
             }
@@ -168,6 +169,19 @@ impl Lengths {
             .rfind(|(length, count)| **length <= WIDEST_TILL.0 && **count > 1)
             .map_or(self.usual, |(&length, _)| length)
     }
+}
+
+/// The width of the full rows that a line is made of, if it is. Three of 32 columns are as long as two of 48, but rows
+/// end in ink.
+fn filled_width(line: &Line) -> Option<usize> {
+    let inked_length = |full: usize| {
+        let ends_row = |mark: &&Mark| !mark.is_blank() && mark.rect().x.end % full as i32 == 0;
+        full * line.marks.iter().filter(ends_row).count()
+    };
+    // A wide printer's one row can be twice the narrowest, so that needs more than its length to show it.
+    let is_shown = |full: usize| full > FULL_LINES[0] || 2 * inked_length(full) > line.length.0;
+    let widths = FULL_LINES.into_iter().filter(|&full| line.length.0.is_multiple_of(full) && is_shown(full));
+    widths.max_by_key(|&full| inked_length(full))
 }
 
 /// Whether a line is a rule, or has columns.

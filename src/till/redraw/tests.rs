@@ -1,0 +1,21 @@
+//! What is worked out of a job, and what is given to layout. Layout's own part is in the driver's tests.
+
+use super::*;
+use crate::{
+    document::input::spool,
+    printer::{catalogue::printer, tests::settings},
+};
+
+fn surveyed(model: &str, job: &[u8]) -> Survey {
+    survey(&Input::Spooled(spool(job).unwrap()), &settings(&printer(model), ""), &Cancel::default()).unwrap()
+}
+
+#[test]
+fn a_till_that_leaves_its_full_rows_to_wrap_has_their_width_on_any_roll() {
+    for (columns, width) in [(32, 384), (42, 512), (48, 576)] {
+        for (model, rows) in [("star-tsp143", 2), ("star-tsp143", 3), ("star-mpop", 3), ("star-mpop", 6)] {
+            let setup = surveyed(model, format!("Tea{:>1$}", "2.50", columns - 3).repeat(rows).as_bytes()).setup;
+            assert_eq!((setup.width.0, setup.wraps_words), (width, false), "{rows} of {columns} on {model}");
+        }
+    }
+}
