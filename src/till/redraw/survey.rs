@@ -159,6 +159,9 @@ impl Lengths {
                 Some(full) => (self.usual, self.are_filled) = (self.usual.max(full), true),
                 None => *self.wider.entry(length).or_default() += 1,
             }
+        } else if !is_aligned && first < USUAL_WIDEST.0 as i32 {
+            // Prose may wrap, but the printer has room beyond its margin.
+            self.usual = self.usual.max(first.max(0) as usize + 1);
         }
     }
 

@@ -19,3 +19,8 @@ fn a_till_that_leaves_its_full_rows_to_wrap_has_their_width_on_any_roll() {
         }
     }
 }
+
+#[test]
+fn a_margin_shows_a_printer_that_is_wider_than_it() {
+    assert_eq!(surveyed("star-mpop", b"\x1DL\0\x02Served by Maria\n").setup.width.0, 576);
+}
