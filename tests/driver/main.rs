@@ -27,6 +27,7 @@ mod ppds;
 mod queues;
 mod rasters;
 mod redrawn;
+mod refitted;
 mod restarts;
 mod star;
 mod status;

@@ -1,5 +1,5 @@
-//! Fits a receipt that was written for a wider printer. Pictures and codes keep their dots where they can, and the
-//! text between them goes through `layout`, all at one scale.
+//! Fits a receipt that was written for a wider printer. Pictures, codes and the text between them keep their dots
+//! where they can. The rest goes through `layout`, all at one scale.
 
 use std::collections::VecDeque;
 
@@ -77,10 +77,12 @@ impl Redrawing<'_> {
             let (sort, lines) = (sorts[start], &lines[start..start + stretch(&sorts[start..])]);
             start += lines.len();
             let drafter = Drafter::new(*scenes + 1, self.dpi);
+            let cells = lines.iter().filter_map(Line::extent).reduce(Span::union).unwrap_or(Span::new(0, 0));
             let draft = match sort {
-                Sort::Text if till > paper => drafter.text(lines, till, painter)?,
+                Sort::Text if till > paper && cells.length() > paper.0 as i32 => drafter.text(lines, till, painter)?,
                 Sort::White | Sort::Text => {
-                    finished.push(paint(lines, self.across(), painter)?);
+                    let across = if till > paper { self.window(cells, None) } else { self.across() };
+                    finished.push(paint(lines, across, painter)?);
                     continue;
                 }
                 Sort::Code => {
@@ -90,7 +92,7 @@ impl Redrawing<'_> {
                     continue;
                 }
                 Sort::Picture => {
-                    let reach = lines.iter().filter_map(Line::extent).fold(Span::new(0, till.0 as i32), Span::union);
+                    let reach = cells.union(Span::new(0, till.0 as i32));
                     let dots = paint(lines, reach, painter)?;
                     let shadow = dots.shadow(0..dots.height());
                     let ink =
