@@ -15,3 +15,9 @@ fn text_that_fits_stays_on_its_side() {
         assert!((across.start + across.end).abs_diff(2 * middle) <= 4, "{alignment}: {across:?}");
     }
 }
+
+#[test]
+fn a_line_that_the_till_ended_does_not_run_into_the_next() {
+    let words = read(&refitted("2 Burgers with cheese and all the extras\n3 Lemonades\n"));
+    assert!(words.lines().any(|line| line == "3 Lemonades"), "{words}");
+}

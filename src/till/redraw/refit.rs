@@ -11,8 +11,9 @@ use crate::{
     page::PageSink,
     rect::Span,
     till::{
-        line::{Line, Look},
-        paper::{LinePainter, runs},
+        line::{Line, Look, Mark},
+        paper::{LinePainter, boxes, runs},
+        reader::words,
     },
     units::{Dots, Rows},
 };
@@ -52,6 +53,25 @@ fn sort(line: &Line) -> Sort {
     }
 }
 
+/// How many lines of a stretch of text layout may have together. It joins a long line to the next unless a longer one
+/// shows that there was room, so it is kept from that wherever the till's width shows it. A table stays whole.
+fn up_to_break(lines: &[Line], till: Dots, paper: Dots) -> usize {
+    let is_boxed = |line: &Line| line.marks.iter().filter_map(Mark::as_letter).any(|it| boxes::arms(it).is_some());
+    let is_of_table = |line: &Line| words::has_columns(&line.marks) || is_boxed(line);
+    let table = lines.iter().position(is_of_table).zip(lines.iter().rposition(is_of_table));
+    let is_break = |&index: &usize| {
+        let (Some(above), Some(below)) = (lines[index - 1].extent(), lines[index].extent()) else { return false };
+        let word = lines[index].marks.split(words::is_space).find(|word| !word.is_empty()).unwrap_or_default();
+        // With a blank before it, as wide as its first letter.
+        let needed: i32 = word.iter().chain(word.first()).map(|mark| mark.rect().width()).sum();
+        above.length() > paper.0 as i32
+            && above.start == below.start
+            && above.end + needed <= till.0 as i32
+            && table.is_none_or(|(first, last)| index <= first || index > last)
+    };
+    (1..lines.len()).find(is_break).unwrap_or(lines.len())
+}
+
 /// How many lines from the first are of its sort, with any white between them.
 fn stretch(sorts: &[Sort]) -> usize {
     let alike = sorts.iter().take_while(|&&sort| sort == sorts[0] || sort == Sort::White).count();
@@ -75,6 +95,7 @@ impl Redrawing<'_> {
         let (mut between, mut finished, mut drafts, mut start) = (VecDeque::new(), Vec::new(), Vec::new(), 0);
         while start < lines.len() {
             let (sort, lines) = (sorts[start], &lines[start..start + stretch(&sorts[start..])]);
+            let lines = if sort == Sort::Text { &lines[..up_to_break(lines, till, paper)] } else { lines };
             start += lines.len();
             let drafter = Drafter::new(*scenes + 1, self.dpi);
             let cells = lines.iter().filter_map(Line::extent).reduce(Span::union).unwrap_or(Span::new(0, 0));
