@@ -21,3 +21,13 @@ fn a_line_that_the_till_ended_does_not_run_into_the_next() {
     let words = read(&refitted("2 Burgers with cheese and all the extras\n3 Lemonades\n"));
     assert!(words.lines().any(|line| line == "3 Lemonades"), "{words}");
 }
+
+#[test]
+fn white_on_black_stays_so_and_beside_its_figure() {
+    let paper = refitted(&format!("\x1DB1NO NUTS\x1DB0{:>41}\n", "4.50"));
+    let (black, rows) = (ink(&paper), lines(&paper));
+    assert_eq!(rows.len(), 1);
+    let ground = black.iter().filter(|(x, _)| *x < 72).count();
+    assert!(3 * ground > 2 * 72 * rows[0].len(), "{ground} dots in {rows:?}");
+    assert!(ink_box(&paper).0.end > 370);
+}

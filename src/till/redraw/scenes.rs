@@ -17,9 +17,13 @@ use crate::{
     till::{
         line::{Font, Letter, Line, Mark, Style},
         paper::{LinePainter, boxes, font},
+        reader::words,
     },
     units::{Dots, Dpi},
 };
+
+/// Dots: a phrase of white on black that is no longer stays on one ground. It leaves a 58 mm roll room for a price.
+const LONGEST_UNBROKEN: i32 = 264;
 
 /// Makes one scene.
 pub struct Drafter {
@@ -39,6 +43,15 @@ struct Rules {
 fn greys(dots: &Bitmap) -> Pixels {
     let all = dots.rows().flat_map(|row| as_greys(row, dots.width().0)).collect();
     Pixels(GrayImage::from_raw(dots.width().0 as u32, dots.height() as u32, all).unwrap_or_default())
+}
+
+/// Whether a mark of a run is a blank at which layout must be free to break it: one of several, or any in a long run.
+fn parts_words(run: &[Mark], index: usize) -> bool {
+    let is_space = |index: usize| run.get(index).is_some_and(words::is_space);
+    let is_letter = |mark: &&Mark| !words::is_space(mark);
+    let ends = run.iter().find(is_letter).zip(run.iter().rfind(is_letter));
+    let is_long = ends.is_some_and(|(first, last)| last.rect().x.end - first.x > LONGEST_UNBROKEN);
+    is_space(index) && (is_long || is_space(index + 1) || index > 0 && is_space(index - 1))
 }
 
 impl Drafter {
@@ -93,13 +106,17 @@ impl Drafter {
         let (Some(first), Some(all)) = (marks[0].as_letter(), Rect::around(marks.iter().map(Mark::rect))) else {
             return Ok(());
         };
-        if first.style.is_reversed {
+        if first.style.is_reversed && marks.iter().all(words::is_space) {
             let ground = self.in_points(Rect { y: all.y.moved(top), ..all });
             self.scene.items.push(Item::new(Form::Fill(Area::Box(ground)), ground, Colour::BLACK));
+            return Ok(());
         }
         let origin = Point::new(all.x.start.into(), (top + all.y.start + font::baseline(first)).into());
         let (origin, mut glyphs, mut bounds) = ((origin.to_vec2() * self.scale).to_point(), Vec::new(), None);
-        for (mark, letter) in marks.iter().filter_map(|mark| Some((mark, mark.as_letter()?))) {
+        for (index, mark) in marks.iter().enumerate() {
+            let Some(letter) = mark.as_letter() else { continue };
+            let is_reversed = letter.style.is_reversed && !parts_words(marks, index);
+            let letter = &Letter { style: Style { is_reversed, ..letter.style }, ..letter.clone() };
             let offset = Vec2::new(f64::from(mark.x - all.x.start + letter.style.spacing[0]) * self.scale, 0.0);
             let glyph = Glyph { shape: self.shape(letter, painter)?, offset: [offset.x as f32, 0.0] };
             if !self.scene.shape(glyph).is_blank() {
@@ -117,8 +134,7 @@ impl Drafter {
             glyphs,
             reading: Reading::Stated,
         };
-        let colour = if first.style.is_reversed { Colour::WHITE } else { Colour::BLACK };
-        self.scene.items.extend(bounds.map(|bounds| Item::new(Form::Run(run), bounds, colour)));
+        self.scene.items.extend(bounds.map(|bounds| Item::new(Form::Run(run), bounds, Colour::BLACK)));
         Ok(())
     }
 
@@ -130,10 +146,16 @@ impl Drafter {
         let (width, height) = letter.body();
         let advance = f64::from(width + letter.style.spacing.iter().sum::<i32>()) * self.scale;
         let text = letter.text().unwrap_or_default().to_owned();
-        let shape = if text.trim().is_empty() && key.is_some() || boxes::arms(letter).is_some() {
+        let shape = if letter.style.is_reversed {
+            // Layout would drop a ground of its own, and with it what marks a refund or an allergy.
+            let before = letter.style.spacing[0];
+            let x = Span::new(-before, width + letter.style.spacing[1]);
+            let bounds = self.in_points(Rect { x, y: Span::new(0, height).moved(-font::baseline(letter)) });
+            Shape { look: Look::Pixels(greys(&*painter.letter(letter)?)), bounds, advance, text }
+        } else if text.trim().is_empty() && key.is_some() || boxes::arms(letter).is_some() {
             Shape::blank(advance)
         } else if key.is_none() || boxes::dots(letter).is_some() {
-            let style = Style { spacing: [0; 2], underline: 0, is_reversed: false, ..letter.style };
+            let style = Style { spacing: [0; 2], underline: 0, ..letter.style };
             let look = Look::Pixels(greys(&*painter.letter(&Letter { style, ..letter.clone() })?));
             let bounds =
                 self.in_points(Rect { x: Span::new(0, width), y: Span::new(0, height).moved(-font::baseline(letter)) });
@@ -151,7 +173,7 @@ impl Drafter {
 impl Rules {
     /// A double line becomes a single one. `rows` are those of the mark's line.
     fn add(&mut self, mark: &Mark, rows: Span) {
-        let Some(letter) = mark.as_letter() else { return };
+        let Some(letter) = mark.as_letter().filter(|letter| !letter.style.is_reversed) else { return };
         let own = Rect { y: mark.rect().y.moved(rows.start), ..mark.rect() };
         if letter.style.underline > 0 {
             self.across.push((Span::new(own.y.end - letter.style.underline, own.y.end), own.x));
