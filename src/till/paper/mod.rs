@@ -85,19 +85,23 @@ impl LinePainter {
     }
 }
 
-/// What carries a box-drawing letter's upright arms on through the white above and below it in its line.
-fn rules_through_gaps(mark: &Mark, line: &Line) -> Vec<Rect> {
+/// A letter's rows in its line, with the white above and below it unless that is a feed or the rest of a page.
+pub fn rows_with_gaps(mark: &Mark, line: &Line) -> Span {
     /// Rows: a longer white is a feed, and no part of the line.
     const LONGEST_GAP: i32 = 24;
+    let (own, bottom) = (mark.rect().y, line.rows.0 as i32);
+    let reach = own.grown(LONGEST_GAP * mark.as_letter().map_or(1, |letter| letter.style.scale.down));
+    Span::new(if reach.start <= 0 { 0 } else { own.start }, if reach.end >= bottom { bottom } else { own.end })
+}
+
+/// What carries a box-drawing letter's upright arms on through the white above and below it in its line.
+fn rules_through_gaps(mark: &Mark, line: &Line) -> Vec<Rect> {
     let Some(letter) = mark.as_letter().filter(|letter| mark.quarter_turns == 0 && !letter.style.is_reversed) else {
         return Vec::new();
     };
     let Some([up, down]) = boxes::upright_ends(letter) else { return Vec::new() };
-    let (own, reach) = (mark.rect().y, mark.rect().y.grown(LONGEST_GAP * letter.style.scale.down));
-    let gaps =
-        [(up, Span::new(reach.start.max(0), own.start)), (down, Span::new(own.end, reach.end.min(line.rows.0 as i32)))];
-    // A page of page mode is one line, in which the neighbours are near.
-    let gaps = gaps.into_iter().filter(|(_, rows)| rows.start == 0 || rows.end == line.rows.0 as i32);
+    let (own, all) = (mark.rect().y, rows_with_gaps(mark, line));
+    let gaps = [(up, Span::new(all.start, own.start)), (down, Span::new(own.end, all.end))].into_iter();
     gaps.flat_map(|(ends, y)| ends.into_iter().map(move |x| Rect { x: x.moved(mark.x), y })).collect()
 }
 

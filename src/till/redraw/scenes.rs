@@ -16,7 +16,7 @@ use crate::{
     },
     till::{
         line::{Font, Letter, Line, Mark, Style},
-        paper::{LinePainter, boxes, font},
+        paper::{LinePainter, boxes, font, rows_with_gaps},
         reader::words,
     },
     units::{Dots, Dpi},
@@ -77,13 +77,12 @@ impl Drafter {
     pub fn text(mut self, lines: &[Line], width: Dots, painter: &mut LinePainter) -> Result<Scene> {
         let (mut top, mut right, mut rules) = (0, width.0 as i32, Rules::default());
         for line in lines {
-            let rows = Span::new(top, top + line.rows.0 as i32);
             let manner = |mark: &Mark| (mark.y, mark.as_letter().map(|letter| (letter.font, letter.style)));
             for marks in line.marks.chunk_by(|one, next| manner(one) == manner(next) && one.rect().x.end == next.x) {
                 self.add_run(marks, top, painter)?;
-                marks.iter().for_each(|mark| rules.add(mark, rows));
+                marks.iter().for_each(|mark| rules.add(mark, line, top));
             }
-            (top, right) = (rows.end, right.max(line.extent().map_or(0, |extent| extent.end)));
+            (top, right) = (top + line.rows.0 as i32, right.max(line.extent().map_or(0, |extent| extent.end)));
         }
         for (axis, rect) in rules.joined() {
             let rect = self.in_points(rect);
@@ -171,10 +170,11 @@ impl Drafter {
 }
 
 impl Rules {
-    /// A double line becomes a single one. `rows` are those of the mark's line.
-    fn add(&mut self, mark: &Mark, rows: Span) {
+    /// A double line becomes a single one. `top` is that of the mark's line.
+    fn add(&mut self, mark: &Mark, line: &Line, top: i32) {
         let Some(letter) = mark.as_letter().filter(|letter| !letter.style.is_reversed) else { return };
-        let own = Rect { y: mark.rect().y.moved(rows.start), ..mark.rect() };
+        let own = Rect { y: mark.rect().y.moved(top), ..mark.rect() };
+        let rows = rows_with_gaps(mark, line).moved(top);
         if letter.style.underline > 0 {
             self.across.push((Span::new(own.y.end - letter.style.underline, own.y.end), own.x));
         }

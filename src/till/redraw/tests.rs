@@ -4,6 +4,8 @@ use super::*;
 use crate::{
     document::input::spool,
     printer::{catalogue::printer, tests::settings},
+    till::line::{Face, Font, Letter, Look, Mark, Style},
+    units::Dots,
 };
 
 fn surveyed(model: &str, job: &[u8]) -> Survey {
@@ -23,4 +25,15 @@ fn a_till_that_leaves_its_full_rows_to_wrap_has_their_width_on_any_roll() {
 #[test]
 fn a_margin_shows_a_printer_that_is_wider_than_it() {
     assert_eq!(surveyed("star-mpop", b"\x1DL\0\x02Served by Maria\n").setup.width.0, 576);
+}
+
+#[test]
+fn a_box_drawing_letter_does_not_rule_a_whole_page_or_feed() {
+    let letter = Letter { face: Face::Text("│".into()), font: Font::A, cells: 1, style: Style::PLAIN };
+    for (y, rows, ruled) in [(0, 30, 30.0), (0, 500, 24.0), (200, 500, 24.0)] {
+        let line =
+            Line { marks: vec![Mark::new(0, y, Look::Letter(letter.clone()))], rows: Rows(rows), length: Dots(12) };
+        let scene = scenes::Drafter::new(1, Dpi(72)).text(&[line], Dots(576), &mut LinePainter::default()).unwrap();
+        assert_eq!(scene.items.iter().map(|item| item.bounds.height()).collect::<Vec<_>>(), [ruled]);
+    }
 }
