@@ -22,6 +22,7 @@ pub enum Notice {
     BadCode(&'static str),
     WideCode(&'static str),
     UnknownCode,
+    EmptyCode,
     UnknownCommand,
 }
 
@@ -61,6 +62,7 @@ impl fmt::Display for Notice {
                 write!(out, "a code in {name} is wider than the print area, so a printer leaves it out")
             }
             Notice::UnknownCode => write!(out, "a code of a kind that cannot be drawn, such as MaxiCode, is left out"),
+            Notice::EmptyCode => write!(out, "the job prints a 2D code whose data it has not sent, which is left out"),
             Notice::UnknownCommand => {
                 write!(
                     out,

@@ -60,8 +60,8 @@ enum Correction {
     Ratio(u8),
 }
 
-/// A code's name and dots, or nothing if no data is stored.
-type Drawn = Result<Option<(&'static str, Picture)>, Notice>;
+/// A code's name and dots.
+type Drawn = Result<(&'static str, Picture), Notice>;
 
 impl Default for Store {
     fn default() -> Store {
@@ -110,7 +110,7 @@ impl Store {
     }
 
     fn encode(&self, kind: u8, room: i32, purpose: Purpose) -> Drawn {
-        let Some(data) = self.data.get(&kind).filter(|data| !data.is_empty()) else { return Ok(None) };
+        let data = self.data.get(&kind).filter(|data| !data.is_empty()).ok_or(Notice::EmptyCode)?;
         let module = i32::from(*self.modules.get(&kind).unwrap_or(if kind == DATABAR { &2 } else { &3 }));
         let (name, dots) = match kind {
             PDF417 => ("PDF417", self.pdf417(data, (room / module).max(0) as usize, purpose)),
@@ -126,7 +126,7 @@ impl Store {
         };
         let scale = Scale { across: module, down: module * if kind == PDF417 { self.row_height.into() } else { 1 } };
         let dots = Rc::new(dots.ok_or(Notice::BadCode(name))?);
-        Ok(Some((name, Picture { dots, scale, code: Some(Code { axis: None, module }) })))
+        Ok((name, Picture { dots, scale, code: Some(Code { axis: None, module }) }))
     }
 
     /// The bytes go in as they are, with no mark of their encoding, as a printer's do.

@@ -81,8 +81,7 @@ impl Reader {
 
     fn print_cells(&mut self, kind: u8) {
         match self.codes.cells.draw(kind, self.room().min(self.setup.paper.0 as i32), self.setup.purpose) {
-            Ok(Some((name, picture))) => self.print_code(name, picture, ""),
-            Ok(None) => {}
+            Ok((name, picture)) => self.print_code(name, picture, ""),
             Err(notice) => drop(self.notices.insert(notice)),
         }
     }

@@ -92,6 +92,7 @@ fn a_code_that_cannot_print_is_warned_of() {
     assert_eq!(print(&bars(73, b"{C123")).notices, []);
     assert_eq!(print(&bars(73, b"{Cd")).notices, [Notice::BadCode("Code 128")]);
     assert_eq!(print(&cells(50, &[], b"Tea")).notices, [Notice::UnknownCode]);
+    assert_eq!(print(b"\x1D(k\x03\x001Q0").notices, [Notice::EmptyCode]);
     let (wide, printer) = (bars(69, &[b'A'; 20]), Setup { purpose: Purpose::Imitate, ..setup("") });
     assert_eq!(try_print(printer, &wide).unwrap().notices, [Notice::WideCode("Code 39")]);
     assert_eq!(print(&wide).marks.len(), 1);
