@@ -37,6 +37,10 @@ use modes::Modes;
 
 /// The bytes that a printer's macro holds.
 const MACRO_BYTES: usize = 2048;
+/// Letters and pictures that a job may print, or have searched to clear a page: the longest job, full, three times over.
+const MOST_MARKS: u64 = 10_000_000;
+/// Bytes that it may have encoded as 2D codes, which takes time even if they never print.
+const MOST_CODE_BYTES: u64 = 4 << 20;
 
 /// The printer that a till believes it has.
 #[derive(Clone, Copy)]
@@ -126,6 +130,8 @@ struct Spent {
     white_rows: usize,
     dots: u64,
     macro_bytes: u64,
+    marks: u64,
+    code_bytes: u64,
 }
 
 impl Setup {
@@ -330,10 +336,12 @@ impl Reader {
                 }
             }
         }
-        Ok(())
+        limits::check_count("the job", self.spent.marks, MOST_MARKS, "letters and pictures")?;
+        limits::check_count("the job", self.spent.code_bytes, MOST_CODE_BYTES, "bytes in 2D codes")
     }
 
     fn spend(&mut self, line: &mut Line) -> Result<()> {
+        self.spent.marks += line.marks.len() as u64;
         let lowest = line.marks.iter().filter(|mark| !mark.is_blank()).map(|mark| mark.rect().y.end as usize).max();
         let white_before = if lowest.is_some() { 0 } else { self.spent.white_rows };
         let white = line.rows.0.saturating_sub(lowest.unwrap_or(0));

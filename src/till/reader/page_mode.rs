@@ -81,6 +81,7 @@ impl Reader {
             ([CAN], Some(_)) => {
                 self.composer.marks.clear();
                 if let Some(page) = &mut self.composer.page {
+                    self.spent.marks += page.marks.len() as u64;
                     page.marks.retain(|mark| !page.rect.meets(mark.rect()));
                 }
             }

@@ -98,6 +98,11 @@ impl Store {
         }
     }
 
+    /// How much data is stored for a kind.
+    pub fn stored_bytes(&self, kind: u8) -> usize {
+        self.data.get(&kind).map_or(0, Vec::len)
+    }
+
     /// The stored code of a kind. A PDF417 whose columns are left open takes no more than `room` dots if it can.
     /// So does one with too many, if it is to be redrawn.
     pub fn draw(&mut self, kind: u8, room: i32, purpose: Purpose) -> Drawn {

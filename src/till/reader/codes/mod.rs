@@ -22,6 +22,9 @@ const WIDE_BARS: [usize; 6] = [3, 5, 8, 10, 13, 16];
 /// Rows of white between two codes that a printer would run together, so that neither could be scanned.
 const BETWEEN_CODES: i32 = 16;
 
+/// A 2D code with less data takes about as long to encode as one with this many bytes.
+const LEAST_CODE_BYTES: usize = 256;
+
 /// What has been set for codes.
 pub struct Store {
     /// In rows and dots.
@@ -80,6 +83,7 @@ impl Reader {
     }
 
     fn print_cells(&mut self, kind: u8) {
+        self.spent.code_bytes += self.codes.cells.stored_bytes(kind).max(LEAST_CODE_BYTES) as u64;
         match self.codes.cells.draw(kind, self.room().min(self.setup.paper.0 as i32), self.setup.purpose) {
             Ok((name, picture)) => self.print_code(name, picture, ""),
             Err(notice) => drop(self.notices.insert(notice)),

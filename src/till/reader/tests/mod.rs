@@ -269,3 +269,13 @@ fn prose_can_be_wrapped_between_words_and_never_inside_a_figure() {
     // A row ends where the till filled it to.
     assert_eq!(lines(b"Tea     2.50Bun     1.20\n"), ["Tea     2.50", "Bun     1.20"]);
 }
+
+#[test]
+fn work_that_moves_no_paper_has_a_limit() {
+    let refusal = |job: &[u8]| try_print(setup(""), job).err().expect("it was not refused").to_string();
+    // A full page, and then an area beside it that is cleared again and again.
+    let page = [&b"\x1BL"[..], &b"A\x1B$\0\0".repeat(9000), b"\x1BW\0\x01\0\0\x10\0\x10\0", &[0x18; 1200]].concat();
+    assert!(refusal(&page).contains("letters and pictures"));
+    let too_long = [&b"\x1D(k\x03\xF02P0"[..], &[b'a'; 0xF000], &b"\x1D(k\x03\x002Q0".repeat(70)].concat();
+    assert!(refusal(&too_long).contains("2D codes"));
+}
