@@ -33,6 +33,8 @@ use crate::{
 
 /// Rows that are refitted together, at one scale, and so are held in memory: 2.5 m of paper.
 const BATCH_ROWS: usize = 20_000;
+/// Letters and pictures that are: more than those rows hold, unless they are printed over each other.
+const BATCH_MARKS: usize = 80_000;
 
 /// Lays out scenes for the roll, and gives a page of grey rows for each.
 pub type LayOut<'a> = dyn Fn(Vec<Scene>, &mut dyn PageSink) -> Result<()> + 'a;
@@ -57,12 +59,27 @@ struct Receipt {
     /// What has been read but not printed.
     lines: Vec<Line>,
     rows: usize,
+    marks: usize,
     /// How many scenes the job has had.
     scenes: usize,
 }
 
 /// Keeps one page open in the job, over all that is halftoned for it.
 struct WithinPage<'a>(&'a mut dyn PageSink);
+
+impl Receipt {
+    fn hold(&mut self, mut line: Line) {
+        if line.extent().is_none() {
+            line.marks = Vec::new();
+        }
+        (self.rows, self.marks) = (self.rows + line.rows.0, self.marks + line.marks.len());
+        self.lines.push(line);
+    }
+
+    fn is_full(&self) -> bool {
+        self.rows >= BATCH_ROWS || self.marks >= BATCH_MARKS
+    }
+}
 
 impl Redrawing<'_> {
     /// Prints every copy, and warns of what could not be drawn.
@@ -101,10 +118,9 @@ impl Redrawing<'_> {
             job.start_page(self.survey.heights.get(receipt.number).copied().unwrap_or(line.rows))?;
             (receipt.number, receipt.is_started) = (receipt.number + 1, true);
         }
-        receipt.rows += line.rows.0;
-        receipt.lines.push(line);
+        receipt.hold(line);
         // White waits for the first ink, and is no longer than the reader lets it be.
-        if receipt.is_started && (!self.needs_refit() || receipt.rows >= BATCH_ROWS) {
+        if receipt.is_started && (!self.needs_refit() || receipt.is_full()) {
             self.flush(receipt, painter, job)?;
         }
         Ok(())
@@ -124,6 +140,7 @@ impl Redrawing<'_> {
 
     fn flush(&self, receipt: &mut Receipt, painter: &mut LinePainter, job: &mut Job) -> Result<()> {
         let (lines, rows) = (std::mem::take(&mut receipt.lines), Rows(std::mem::take(&mut receipt.rows)));
+        receipt.marks = 0;
         let page = &mut WithinPage(job);
         if !self.needs_refit() && self.settings.quality == Quality::Full {
             return lines.iter().try_for_each(|line| {

@@ -37,3 +37,17 @@ fn a_box_drawing_letter_does_not_rule_a_whole_page_or_feed() {
         assert_eq!(scene.items.iter().map(|item| item.bounds.height()).collect::<Vec<_>>(), [ruled]);
     }
 }
+
+#[test]
+fn letters_on_top_of_each_other_are_not_held_without_end() {
+    for (text, held) in [(" ", 0), ("A", BATCH_MARKS)] {
+        let letter = Letter { face: Face::Text(text.into()), font: Font::A, cells: 1, style: Style::PLAIN };
+        let mut receipt = Receipt::default();
+        receipt.hold(Line {
+            marks: vec![Mark::new(0, 0, Look::Letter(letter)); BATCH_MARKS],
+            rows: Rows(30),
+            length: Dots(12),
+        });
+        assert_eq!((receipt.lines[0].marks.len(), receipt.is_full()), (held, held > 0));
+    }
+}
