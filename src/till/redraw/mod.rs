@@ -5,6 +5,7 @@
 mod codes;
 mod refit;
 mod scenes;
+mod stretches;
 mod survey;
 #[cfg(test)]
 mod tests;

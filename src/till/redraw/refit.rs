@@ -3,7 +3,11 @@
 
 use std::collections::VecDeque;
 
-use super::{Redrawing, codes, push_dots, scenes::Drafter};
+use super::{
+    Redrawing, codes, push_dots,
+    scenes::Drafter,
+    stretches::{self, Sort},
+};
 use crate::{
     bitmap::Bitmap,
     error::Result,
@@ -11,9 +15,8 @@ use crate::{
     page::PageSink,
     rect::Span,
     till::{
-        line::{Line, Look, Mark},
-        paper::{LinePainter, boxes, runs},
-        reader::words,
+        line::Line,
+        paper::{LinePainter, runs},
     },
     units::{Dots, Rows},
 };
@@ -21,64 +24,11 @@ use crate::{
 /// The white above and below a stretch of text, which layout crops to its ink: about that between two lines.
 const TEXT_MARGIN: Rows = Rows(6);
 
-/// What a line holds.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sort {
-    White,
-    Text,
-    /// Or text that is turned, which only keeps its meaning whole.
-    Picture,
-    Code,
-}
-
 /// Puts finished dots between the pages that layout gives.
 struct Interleaving<'a> {
     /// What goes before each page, and last what goes after them all.
     between: VecDeque<Vec<Bitmap>>,
     out: &'a mut dyn PageSink,
-}
-
-fn sort(line: &Line) -> Sort {
-    let inked = || line.marks.iter().filter(|mark| !mark.is_blank());
-    let pictures =
-        || inked().filter_map(|mark| if let Look::Picture(picture) = &mark.look { Some(picture) } else { None });
-    if inked().next().is_none() {
-        Sort::White
-    } else if codes::is_alone(line) {
-        Sort::Code
-    } else if pictures().next().is_some() || inked().any(|mark| mark.quarter_turns != 0) {
-        Sort::Picture
-    } else {
-        Sort::Text
-    }
-}
-
-/// How many lines of a stretch of text layout may have together. It joins a long line to the next unless a longer one
-/// shows that there was room, so it is kept from that wherever the till's width shows it. A table stays whole.
-fn up_to_break(lines: &[Line], till: Dots, paper: Dots) -> usize {
-    let is_boxed = |line: &Line| line.marks.iter().filter_map(Mark::as_letter).any(|it| boxes::arms(it).is_some());
-    let is_of_table = |line: &Line| words::has_columns(&line.marks) || is_boxed(line);
-    let table = lines.iter().position(is_of_table).zip(lines.iter().rposition(is_of_table));
-    let is_break = |&index: &usize| {
-        let (Some(above), Some(below)) = (lines[index - 1].extent(), lines[index].extent()) else { return false };
-        let word = lines[index].marks.split(words::is_space).find(|word| !word.is_empty()).unwrap_or_default();
-        // With a blank before it, as wide as its first letter.
-        let needed: i32 = word.iter().chain(word.first()).map(|mark| mark.rect().width()).sum();
-        above.length() > paper.0 as i32
-            && above.start == below.start
-            && above.end + needed <= till.0 as i32
-            && table.is_none_or(|(first, last)| index <= first || index > last)
-    };
-    (1..lines.len()).find(is_break).unwrap_or(lines.len())
-}
-
-/// How many lines from the first are of its sort, with any white between them.
-fn stretch(sorts: &[Sort]) -> usize {
-    let alike = sorts.iter().take_while(|&&sort| sort == sorts[0] || sort == Sort::White).count();
-    match sorts[0] {
-        Sort::Code => 1,
-        first => sorts[..alike].iter().rposition(|&sort| sort == first).unwrap_or(0) + 1,
-    }
 }
 
 impl Redrawing<'_> {
@@ -91,12 +41,8 @@ impl Redrawing<'_> {
         out: &mut dyn PageSink,
     ) -> Result<()> {
         let (till, paper) = (self.survey.setup.width, self.settings.width);
-        let sorts: Vec<Sort> = lines.iter().map(sort).collect();
-        let (mut between, mut finished, mut drafts, mut start) = (VecDeque::new(), Vec::new(), Vec::new(), 0);
-        while start < lines.len() {
-            let (sort, lines) = (sorts[start], &lines[start..start + stretch(&sorts[start..])]);
-            let lines = if sort == Sort::Text { &lines[..up_to_break(lines, till, paper)] } else { lines };
-            start += lines.len();
+        let (mut between, mut finished, mut drafts) = (VecDeque::new(), Vec::new(), Vec::new());
+        for (sort, lines) in stretches::of(&lines, till, paper) {
             let drafter = Drafter::new(*scenes + 1, self.dpi);
             let cells = lines.iter().filter_map(Line::extent).reduce(Span::union).unwrap_or(Span::new(0, 0));
             let draft = match sort {

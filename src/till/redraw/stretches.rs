@@ -1,0 +1,77 @@
+//! Parts a receipt's lines into the stretches that are each refitted as one.
+
+use super::codes;
+use crate::{
+    till::{
+        line::{Line, Look, Mark},
+        paper::boxes,
+        reader::words,
+    },
+    units::Dots,
+};
+
+/// What a line holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sort {
+    White,
+    Text,
+    /// Or text that is turned, which only keeps its meaning whole.
+    Picture,
+    Code,
+}
+
+/// All of the lines, in order. `till` and `paper` are the widths that they were written for and must fit.
+pub fn of(lines: &[Line], till: Dots, paper: Dots) -> Vec<(Sort, &[Line])> {
+    let (sorts, mut stretches, mut start) = (lines.iter().map(sort).collect::<Vec<_>>(), Vec::new(), 0);
+    while start < lines.len() {
+        let (sort, alike) = (sorts[start], &lines[start..start + stretch(&sorts[start..])]);
+        let breaks = if sort == Sort::Text { breaks(alike, till, paper) } else { Vec::new() };
+        let edges = [&[0], &breaks[..], &[alike.len()]].concat();
+        stretches.extend(edges.windows(2).map(|pair| (sort, &alike[pair[0]..pair[1]])));
+        start += alike.len();
+    }
+    stretches
+}
+
+fn sort(line: &Line) -> Sort {
+    let inked = || line.marks.iter().filter(|mark| !mark.is_blank());
+    let pictures =
+        || inked().filter_map(|mark| if let Look::Picture(picture) = &mark.look { Some(picture) } else { None });
+    if inked().next().is_none() {
+        Sort::White
+    } else if codes::is_alone(line) {
+        Sort::Code
+    } else if pictures().next().is_some() || inked().any(|mark| mark.quarter_turns != 0) {
+        Sort::Picture
+    } else {
+        Sort::Text
+    }
+}
+
+/// Where a stretch of text must be parted. Layout joins a long line to the next unless a longer one shows that there
+/// was room, so it is kept from that wherever the till's width shows it. A table stays whole.
+fn breaks(lines: &[Line], till: Dots, paper: Dots) -> Vec<usize> {
+    let is_boxed = |line: &Line| line.marks.iter().filter_map(Mark::as_letter).any(|it| boxes::arms(it).is_some());
+    let is_of_table = |line: &Line| words::has_columns(&line.marks) || is_boxed(line);
+    let table = lines.iter().position(is_of_table).zip(lines.iter().rposition(is_of_table));
+    let is_break = |&index: &usize| {
+        let (Some(above), Some(below)) = (lines[index - 1].extent(), lines[index].extent()) else { return false };
+        let word = lines[index].marks.split(words::is_space).find(|word| !word.is_empty()).unwrap_or_default();
+        // With a blank before it, as wide as its first letter.
+        let needed: i32 = word.iter().chain(word.first()).map(|mark| mark.rect().width()).sum();
+        above.length() > paper.0 as i32
+            && above.start == below.start
+            && above.end + needed <= till.0 as i32
+            && table.is_none_or(|(first, last)| index <= first || index > last)
+    };
+    (1..lines.len()).filter(is_break).collect()
+}
+
+/// How many lines from the first are of its sort, with any white between them.
+fn stretch(sorts: &[Sort]) -> usize {
+    let alike = sorts.iter().take_while(|&&sort| sort == sorts[0] || sort == Sort::White).count();
+    match sorts[0] {
+        Sort::Code => 1,
+        first => sorts[..alike].iter().rposition(|&sort| sort == first).unwrap_or(0) + 1,
+    }
+}
