@@ -101,7 +101,7 @@ impl Reader {
             [ESC, b'*', mode @ (0 | 1 | 32 | 33), _, _, ref columns @ ..] => self.put_band(mode, columns),
             [GS, b'v', b'0', mode, low, high, _, _, ref rows @ ..] => {
                 self.check_width(8 * word(low, high));
-                self.print_picture(Rc::new(from_rows(rows, 8 * word(low, high))), scale_of(mode));
+                self.print_raster(from_rows(rows, 8 * word(low, high)), scale_of(mode));
             }
             [GS, b'Q', b'0', mode, a, b, c, d, ref columns @ ..] => {
                 if let Some(dots) = self.decode(Order::Columns, columns, word(a, b), 8 * word(c, d)) {
@@ -135,7 +135,7 @@ impl Reader {
             [GS, b'v', b'0', ..] | [ESC, b'*', 0 | 1 | 32 | 33, ..] => drop(self.obey_picture(start)),
             [GS, b'(', b'L', _, _, _, 112, ref rest @ ..] | [GS, b'8', b'L', _, _, _, _, _, 112, ref rest @ ..] => {
                 if let [_, across, down, _, low, high, _, _, ref rows @ ..] = *rest {
-                    self.print_picture(Rc::new(from_rows(rows, word(low, high))), doubled(across == 2, down == 2));
+                    self.print_raster(from_rows(rows, word(low, high)), doubled(across == 2, down == 2));
                 }
             }
             _ => {}
@@ -231,7 +231,7 @@ impl Reader {
 
     fn print_planes(&mut self) {
         if let Some(dots) = merge(std::mem::take(&mut self.pictures.planes), self.pictures.planes_are_tones) {
-            self.print_picture(Rc::new(dots), self.pictures.planes_scale.unwrap_or(Scale::ONE));
+            self.print_raster(dots, self.pictures.planes_scale.unwrap_or(Scale::ONE));
         }
     }
 
@@ -239,6 +239,16 @@ impl Reader {
     fn print_rows(&mut self, indent: u8, row: &[u8], count: usize) {
         let row = [&vec![0; indent.into()], row].concat();
         self.print_picture(Rc::new(from_rows(&row, 8 * row.len())), Scale { across: 1, down: count as i32 });
+    }
+
+    /// ESC { turns bands and stored pictures but not these, so receiptline turns them itself.
+    fn print_raster(&mut self, dots: Bitmap, scale: Scale) {
+        if self.composer.page.is_none() && self.composer.has_ink() {
+            self.start_line();
+        }
+        let is_upside_down = std::mem::take(&mut self.modes.is_upside_down);
+        self.print_picture(Rc::new(dots), scale);
+        self.modes.is_upside_down = is_upside_down;
     }
 
     fn print_picture(&mut self, dots: Rc<Bitmap>, scale: Scale) {

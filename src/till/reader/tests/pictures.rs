@@ -77,3 +77,14 @@ fn a_declared_size_takes_no_memory_until_its_data_comes() {
     assert_eq!((huge.text().as_str(), huge.notices), ("A", vec![Notice::CutShort, Notice::TooLarge]));
     assert_eq!(print(&graphics(b"q0\x01\x011\xFF\xFF\xFF\xFF", COLUMNS)).notices, [Notice::BadPicture]);
 }
+
+#[test]
+fn upside_down_printing_turns_a_band_but_no_raster() {
+    let placed = |picture: &[u8]| {
+        let paper = print(&[b"\x1B{\x01A", picture, b"\nB\n"].concat());
+        paper.marks.iter().map(|mark| (mark.x, mark.quarter_turns)).collect::<Vec<_>>()
+    };
+    assert_eq!(placed(b"\x1B*\x01\x01\0\xFF"), [(564, 2), (563, 2), (564, 2)]);
+    assert_eq!(placed(b"\x1Dv0\0\x01\0\x01\0\xF0"), [(564, 2), (0, 0), (564, 2)]);
+    assert_eq!(placed(b"\x1D(L\x0B\x000p0\x01\x011\x08\0\x01\0\xF0\x1D(L\x02\x0002"), [(564, 2), (0, 0), (564, 2)]);
+}
