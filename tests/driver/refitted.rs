@@ -1,6 +1,6 @@
 //! What a till's 80 mm text keeps on a 58 mm roll.
 
-use image::GrayImage;
+use image::{GrayImage, imageops};
 
 use crate::support::{paper::*, *};
 
@@ -30,4 +30,14 @@ fn white_on_black_stays_so_and_beside_its_figure() {
     let ground = black.iter().filter(|(x, _)| *x < 72).count();
     assert!(3 * ground > 2 * 72 * rows[0].len(), "{ground} dots in {rows:?}");
     assert!(ink_box(&paper).0.end > 370);
+}
+
+#[test]
+fn text_that_is_upside_down_is_refitted_as_its_reader_sees_it() {
+    let rows = [("Toasted sourdough with eggs and spinach", "9.50"), ("Flat white", "3.20")];
+    let rows = rows.map(|(name, price)| format!("{name:<44}{price}\n"));
+    let paper = refitted(&format!("\x1B{{\x01{}{}", rows[1], rows[0]));
+    let words = read(&imageops::rotate180(&paper));
+    let first = words.lines().next().unwrap();
+    assert!(first.starts_with("Toasted") && first.ends_with("9.50") && words.contains("Flat white 3.20"), "{words}");
 }

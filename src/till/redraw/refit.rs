@@ -28,6 +28,9 @@ const TEXT_MARGIN: Rows = Rows(6);
 struct Interleaving<'a> {
     /// What goes before each page, and last what goes after them all.
     between: VecDeque<Vec<Bitmap>>,
+    /// Whether each page is to be turned upside down, and the rows so far of one that is.
+    inverted: VecDeque<bool>,
+    held: Option<Vec<Vec<u8>>>,
     out: &'a mut dyn PageSink,
 }
 
@@ -42,12 +45,15 @@ impl Redrawing<'_> {
     ) -> Result<()> {
         let (till, paper) = (self.survey.setup.width, self.settings.width);
         let (mut between, mut finished, mut drafts) = (VecDeque::new(), Vec::new(), Vec::new());
+        let mut inverted = VecDeque::new();
         for (sort, lines) in stretches::of(&lines, till, paper) {
             let drafter = Drafter::new(*scenes + 1, self.dpi);
             let cells = lines.iter().filter_map(Line::extent).reduce(Span::union).unwrap_or(Span::new(0, 0));
+            let is_too_wide = till > paper && cells.length() > paper.0 as i32;
             let draft = match sort {
-                Sort::Text if till > paper && cells.length() > paper.0 as i32 => drafter.text(lines, till, painter)?,
-                Sort::White | Sort::Text => {
+                Sort::Text if is_too_wide => drafter.text(lines, till, painter)?,
+                Sort::Inverted if is_too_wide => drafter.text(&upright(lines, till), till, painter)?,
+                Sort::White | Sort::Text | Sort::Inverted => {
                     let across = if till > paper { self.window(cells, None) } else { self.across() };
                     finished.push(paint(lines, across, painter)?);
                     continue;
@@ -76,10 +82,11 @@ impl Redrawing<'_> {
             finished.push(margin.clone());
             between.push_back(std::mem::replace(&mut finished, vec![margin]));
             drafts.push(draft);
+            inverted.push_back(sort == Sort::Inverted);
             *scenes += 1;
         }
         between.push_back(finished);
-        let mut interleaving = Interleaving { between, out };
+        let mut interleaving = Interleaving { between, inverted, held: None, out };
         (self.lay_out)(drafts, &mut interleaving)?;
         interleaving.between.iter().flatten().try_for_each(|dots| push_dots(dots, interleaving.out))
     }
@@ -98,6 +105,15 @@ impl Redrawing<'_> {
     }
 }
 
+/// Lines that are upside down on a printer of this width, as their reader sees them.
+fn upright(lines: &[Line], width: Dots) -> Vec<Line> {
+    let mut lines: Vec<Line> = lines.iter().rev().cloned().collect();
+    for line in &mut lines {
+        line.marks.iter_mut().for_each(|mark| mark.turn(2, (width.0 as i32, line.rows.0 as i32)));
+    }
+    lines
+}
+
 /// Lines one under another.
 fn paint(lines: &[Line], across: Span, painter: &mut LinePainter) -> Result<Bitmap> {
     let rows: usize = lines.iter().map(|line| line.rows.0).sum();
@@ -111,14 +127,17 @@ fn paint(lines: &[Line], across: Span, painter: &mut LinePainter) -> Result<Bitm
 
 impl PageSink for Interleaving<'_> {
     fn start_page(&mut self, _: Rows) -> Result<()> {
+        self.held = (self.inverted.pop_front() == Some(true)).then(Vec::new);
         self.between.pop_front().iter().flatten().try_for_each(|dots| push_dots(dots, self.out))
     }
 
     fn push_row(&mut self, row: &[u8]) -> Result<()> {
-        self.out.push_row(row)
+        let Some(held) = &mut self.held else { return self.out.push_row(row) };
+        held.push(row.iter().rev().copied().collect());
+        Ok(())
     }
 
     fn end_page(&mut self) -> Result<()> {
-        Ok(())
+        self.held.take().iter().flatten().rev().try_for_each(|row| self.out.push_row(row))
     }
 }

@@ -15,7 +15,9 @@ use crate::{
 pub enum Sort {
     White,
     Text,
-    /// Or text that is turned, which only keeps its meaning whole.
+    /// Text that is all upside down, for a printer on a wall.
+    Inverted,
+    /// Or text that is turned another way, which only keeps its meaning whole.
     Picture,
     Code,
 }
@@ -41,6 +43,8 @@ fn sort(line: &Line) -> Sort {
         Sort::White
     } else if codes::is_alone(line) {
         Sort::Code
+    } else if pictures().next().is_none() && inked().all(|mark| mark.quarter_turns == 2) {
+        Sort::Inverted
     } else if pictures().next().is_some() || inked().any(|mark| mark.quarter_turns != 0) {
         Sort::Picture
     } else {
