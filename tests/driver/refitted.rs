@@ -41,3 +41,11 @@ fn text_that_is_upside_down_is_refitted_as_its_reader_sees_it() {
     let first = words.lines().next().unwrap();
     assert!(first.starts_with("Toasted") && first.ends_with("9.50") && words.contains("Flat white 3.20"), "{words}");
 }
+
+#[test]
+fn a_title_is_not_taken_for_the_headings_under_it() {
+    let table = [["Item", "Qty", "Price"], ["Rye bread", "2", "7.80"], ["Lemon tart", "12", "45.60"]];
+    let table = table.map(|[name, count, price]| format!("{name:<30}{count:>6}{price:>12}\n")).concat();
+    let paper = refitted(&format!("\x1Ba1\x1B-1Cakes and bread\n\x1B-0\x1Ba0{table}"));
+    assert_lines(&paper, &["Cakes and bread", "Item Qty Price", "Rye bread 2 7.80"]);
+}

@@ -2,6 +2,7 @@
 
 use super::codes;
 use crate::{
+    rect::Span,
     till::{
         line::{Line, Look, Mark},
         paper::boxes,
@@ -9,6 +10,9 @@ use crate::{
     },
     units::Dots,
 };
+
+/// Dots by which a line that is centred with blanks may miss the middle: one cell.
+const OFF_CENTRE: i32 = 12;
 
 /// What a line holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +72,13 @@ fn breaks(lines: &[Line], till: Dots, paper: Dots) -> Vec<usize> {
             && above.end + needed <= till.0 as i32
             && table.is_none_or(|(first, last)| index <= first || index > last)
     };
-    (1..lines.len()).filter(is_break).collect()
+    // Layout could take the words of a title for the headings of the columns under them.
+    let is_title = |line: &Line| {
+        let is_centred = |own: Span| (own.start + own.end - till.0 as i32).abs() <= 2 * OFF_CENTRE;
+        line.extent().is_some_and(|own| own.length() <= paper.0 as i32 && is_centred(own))
+    };
+    let ends_title = |&index: &usize| table.is_some_and(|(first, _)| first == index) && is_title(&lines[index - 1]);
+    (1..lines.len()).filter(|index| is_break(index) || ends_title(index)).collect()
 }
 
 /// How many lines from the first are of its sort, with any white between them.
