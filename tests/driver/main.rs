@@ -4,6 +4,7 @@ mod apparmor;
 mod bad_input;
 mod banners;
 mod bytes;
+mod clients;
 mod confinement;
 mod copies;
 mod dialogs;
