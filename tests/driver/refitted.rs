@@ -18,8 +18,10 @@ fn text_that_fits_stays_on_its_side() {
 
 #[test]
 fn a_line_that_the_till_ended_does_not_run_into_the_next() {
-    let words = read(&refitted("2 Burgers with cheese and all the extras\n3 Lemonades\n"));
-    assert!(words.lines().any(|line| line == "3 Lemonades"), "{words}");
+    let order = "2 Burgers with cheese and all the extras\nno onions\n\
+        1 Salad of the day with the dressing on the side\n3 Lemonades\n";
+    let words = read(&refitted(order));
+    assert!(["no onions", "3 Lemonades"].iter().all(|own| words.lines().any(|line| line == *own)), "{words}");
 }
 
 #[test]

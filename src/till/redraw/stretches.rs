@@ -57,7 +57,7 @@ fn sort(line: &Line) -> Sort {
 }
 
 /// Where a stretch of text must be parted. Layout joins a long line to the next unless a longer one shows that there
-/// was room, so it is kept from that wherever the till's width shows it. A table stays whole.
+/// was room, so it is kept from that unless the till had none, and a sentence seems to go on. A table stays whole.
 fn breaks(lines: &[Line], till: Dots, paper: Dots) -> Vec<usize> {
     let is_boxed = |line: &Line| line.marks.iter().filter_map(Mark::as_letter).any(|it| boxes::arms(it).is_some());
     let is_of_table = |line: &Line| words::has_columns(&line.marks) || is_boxed(line);
@@ -67,9 +67,11 @@ fn breaks(lines: &[Line], till: Dots, paper: Dots) -> Vec<usize> {
         let word = lines[index].marks.split(words::is_space).find(|word| !word.is_empty()).unwrap_or_default();
         // With a blank before it, as wide as its first letter.
         let needed: i32 = word.iter().chain(word.first()).map(|mark| mark.rect().width()).sum();
+        let first = word.first().and_then(|mark| mark.as_letter()?.text()).unwrap_or_default();
+        let may_go_on = first.starts_with(|letter: char| letter.is_alphabetic() && !letter.is_uppercase());
         above.length() > paper.0 as i32
             && above.start == below.start
-            && above.end + needed <= till.0 as i32
+            && (above.end + needed <= till.0 as i32 || !may_go_on)
             && table.is_none_or(|(first, last)| index <= first || index > last)
     };
     // Layout could take the words of a title for the headings of the columns under them.
