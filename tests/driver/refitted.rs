@@ -51,3 +51,11 @@ fn a_title_is_not_taken_for_the_headings_under_it() {
     let paper = refitted(&format!("\x1Ba1\x1B-1Cakes and bread\n\x1B-0\x1Ba0{table}"));
     assert_lines(&paper, &["Cakes and bread", "Item Qty Price", "Rye bread 2 7.80"]);
 }
+
+#[test]
+fn text_between_rules_stays_on_its_side() {
+    let paper = refitted(&format!("Ticket 23\n{0}\nTable 4\n{0}\n{1:<44}2.50\n", "-".repeat(48), "Tea"));
+    let starts_at_edge = |rows| ink(&paper).iter().any(|(x, y)| *x < 6 && std::ops::Range::contains(rows, y));
+    // Layout centres the first line, as a title.
+    assert_eq!(lines(&paper)[1..].iter().map(starts_at_edge).collect::<Vec<_>>(), [true; 4]);
+}

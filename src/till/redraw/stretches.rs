@@ -14,6 +14,9 @@ use crate::{
 /// Dots by which a line that is centred with blanks may miss the middle: one cell.
 const OFF_CENTRE: i32 = 12;
 
+/// Layout joins no line of fewer words to the next.
+const FEWEST_WORDS: usize = 4;
+
 /// What a line holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sort {
@@ -70,6 +73,7 @@ fn breaks(lines: &[Line], till: Dots, paper: Dots) -> Vec<usize> {
         let first = word.first().and_then(|mark| mark.as_letter()?.text()).unwrap_or_default();
         let may_go_on = first.starts_with(|letter: char| letter.is_alphabetic() && !letter.is_uppercase());
         above.length() > paper.0 as i32
+            && (is_prose(&lines[index - 1]) || words::has_columns(&lines[index - 1].marks))
             && above.start == below.start
             && (above.end + needed <= till.0 as i32 || !may_go_on)
             && table.is_none_or(|(first, last)| index <= first || index > last)
@@ -81,6 +85,13 @@ fn breaks(lines: &[Line], till: Dots, paper: Dots) -> Vec<usize> {
     };
     let ends_title = |&index: &usize| table.is_some_and(|(first, _)| first == index) && is_title(&lines[index - 1]);
     (1..lines.len()).filter(|index| is_break(index) || ends_title(index)).collect()
+}
+
+/// A row of dashes is not, and needs the lines around it to keep its place.
+fn is_prose(line: &Line) -> bool {
+    let mut texts = line.marks.iter().filter_map(|mark| mark.as_letter()?.text());
+    line.marks.split(words::is_space).filter(|word| !word.is_empty()).count() >= FEWEST_WORDS
+        && texts.any(|text| text.starts_with(char::is_alphanumeric))
 }
 
 /// How many lines from the first are of its sort, with any white between them.
