@@ -19,7 +19,7 @@ const ARMS: &str = "─0011│1100┌0101┐0110└1001┘1010├1101┤1110┬0
 /// How many lines run from the middle of a cell to each side: up, down, left and right.
 pub fn arms(letter: &Letter) -> Option<[u8; 4]> {
     let sign = sign(letter).filter(|sign| ('─'..='╰').contains(sign))?;
-    let digits = ARMS[ARMS.find(sign)? + sign.len_utf8()..].as_bytes();
+    let digits = &ARMS.as_bytes()[ARMS.find(sign)? + sign.len_utf8()..];
     Some([0, 1, 2, 3].map(|arm| digits[arm] - b'0'))
 }
 
