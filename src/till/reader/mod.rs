@@ -13,6 +13,7 @@ mod notice;
 mod page_mode;
 mod pictures;
 mod right_to_left;
+pub mod words;
 
 use std::collections::BTreeSet;
 
@@ -36,6 +37,10 @@ use modes::Modes;
 
 /// The bytes that a printer's macro holds.
 const MACRO_BYTES: usize = 2048;
+/// Letters and pictures that a job may print, or have searched to clear a page: the longest job, full, three times over.
+const MOST_MARKS: u64 = 10_000_000;
+/// Bytes that it may have encoded as 2D codes, which takes time even if they never print.
+const MOST_CODE_BYTES: u64 = 4 << 20;
 
 /// The printer that a till believes it has.
 #[derive(Clone, Copy)]
@@ -55,6 +60,8 @@ pub struct Setup {
     pub takes_utf8: bool,
     /// Whether Wincor's commands of one byte are obeyed. Other printers drop those bytes.
     pub is_wincor: bool,
+    /// Whether a line of prose that is too long is broken between words, which no printer does.
+    pub wraps_words: bool,
 }
 
 /// Why a job is read.
@@ -123,6 +130,8 @@ struct Spent {
     white_rows: usize,
     dots: u64,
     macro_bytes: u64,
+    marks: u64,
+    code_bytes: u64,
 }
 
 impl Setup {
@@ -159,6 +168,7 @@ impl Setup {
             starts_two_byte: settings.till_two_byte != TillTwoByte::Auto,
             takes_utf8: false,
             is_wincor: settings.till_code_pages == TillCodePages::Wincor,
+            wraps_words: false,
         }
     }
 }
@@ -326,10 +336,12 @@ impl Reader {
                 }
             }
         }
-        Ok(())
+        limits::check_count("the job", self.spent.marks, MOST_MARKS, "letters and pictures")?;
+        limits::check_count("the job", self.spent.code_bytes, MOST_CODE_BYTES, "bytes in 2D codes")
     }
 
     fn spend(&mut self, line: &mut Line) -> Result<()> {
+        self.spent.marks += line.marks.len() as u64;
         let lowest = line.marks.iter().filter(|mark| !mark.is_blank()).map(|mark| mark.rect().y.end as usize).max();
         let white_before = if lowest.is_some() { 0 } else { self.spent.white_rows };
         let white = line.rows.0.saturating_sub(lowest.unwrap_or(0));

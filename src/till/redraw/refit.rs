@@ -1,9 +1,13 @@
-//! Fits a receipt that was written for a wider printer. Pictures and codes keep their dots where they can, and the
-//! text between them goes through `layout`, all at one scale.
+//! Fits a receipt that was written for a wider printer. Pictures, codes and the text between them keep their dots
+//! where they can. The rest goes through `layout`, all at one scale.
 
 use std::collections::VecDeque;
 
-use super::{Redrawing, codes, push_dots, scenes::Drafter};
+use super::{
+    Redrawing, codes, push_dots,
+    scenes::Drafter,
+    stretches::{self, Sort},
+};
 use crate::{
     bitmap::Bitmap,
     error::Result,
@@ -11,7 +15,7 @@ use crate::{
     page::PageSink,
     rect::Span,
     till::{
-        line::{Line, Look},
+        line::Line,
         paper::{LinePainter, runs},
     },
     units::{Dots, Rows},
@@ -20,45 +24,14 @@ use crate::{
 /// The white above and below a stretch of text, which layout crops to its ink: about that between two lines.
 const TEXT_MARGIN: Rows = Rows(6);
 
-/// What a line holds.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sort {
-    White,
-    Text,
-    /// Or text that is turned, which only keeps its meaning whole.
-    Picture,
-    Code,
-}
-
 /// Puts finished dots between the pages that layout gives.
 struct Interleaving<'a> {
     /// What goes before each page, and last what goes after them all.
     between: VecDeque<Vec<Bitmap>>,
+    /// Whether each page is to be turned upside down, and the rows so far of one that is.
+    inverted: VecDeque<bool>,
+    held: Option<Vec<Vec<u8>>>,
     out: &'a mut dyn PageSink,
-}
-
-fn sort(line: &Line) -> Sort {
-    let inked = || line.marks.iter().filter(|mark| !mark.is_blank());
-    let pictures =
-        || inked().filter_map(|mark| if let Look::Picture(picture) = &mark.look { Some(picture) } else { None });
-    if inked().next().is_none() {
-        Sort::White
-    } else if codes::is_alone(line) {
-        Sort::Code
-    } else if pictures().next().is_some() || inked().any(|mark| mark.quarter_turns != 0) {
-        Sort::Picture
-    } else {
-        Sort::Text
-    }
-}
-
-/// How many lines from the first are of its sort, with any white between them.
-fn stretch(sorts: &[Sort]) -> usize {
-    let alike = sorts.iter().take_while(|&&sort| sort == sorts[0] || sort == Sort::White).count();
-    match sorts[0] {
-        Sort::Code => 1,
-        first => sorts[..alike].iter().rposition(|&sort| sort == first).unwrap_or(0) + 1,
-    }
 }
 
 impl Redrawing<'_> {
@@ -71,16 +44,18 @@ impl Redrawing<'_> {
         out: &mut dyn PageSink,
     ) -> Result<()> {
         let (till, paper) = (self.survey.setup.width, self.settings.width);
-        let sorts: Vec<Sort> = lines.iter().map(sort).collect();
-        let (mut between, mut finished, mut drafts, mut start) = (VecDeque::new(), Vec::new(), Vec::new(), 0);
-        while start < lines.len() {
-            let (sort, lines) = (sorts[start], &lines[start..start + stretch(&sorts[start..])]);
-            start += lines.len();
+        let (mut between, mut finished, mut drafts) = (VecDeque::new(), Vec::new(), Vec::new());
+        let mut inverted = VecDeque::new();
+        for (sort, lines) in stretches::of(&lines, till, paper) {
             let drafter = Drafter::new(*scenes + 1, self.dpi);
+            let cells = lines.iter().filter_map(Line::extent).reduce(Span::union).unwrap_or(Span::new(0, 0));
+            let is_too_wide = till > paper && cells.length() > paper.0 as i32;
             let draft = match sort {
-                Sort::Text if till > paper => drafter.text(lines, till, painter)?,
-                Sort::White | Sort::Text => {
-                    finished.push(paint(lines, self.across(), painter)?);
+                Sort::Text if is_too_wide => drafter.text(lines, till, painter)?,
+                Sort::Inverted if is_too_wide => drafter.text(&upright(lines, till), till, painter)?,
+                Sort::White | Sort::Text | Sort::Inverted => {
+                    let across = if till > paper { self.window(cells, None) } else { self.across() };
+                    finished.push(paint(lines, across, painter)?);
                     continue;
                 }
                 Sort::Code => {
@@ -90,7 +65,7 @@ impl Redrawing<'_> {
                     continue;
                 }
                 Sort::Picture => {
-                    let reach = lines.iter().filter_map(Line::extent).fold(Span::new(0, till.0 as i32), Span::union);
+                    let reach = cells.union(Span::new(0, till.0 as i32));
                     let dots = paint(lines, reach, painter)?;
                     let shadow = dots.shadow(0..dots.height());
                     let ink =
@@ -107,10 +82,11 @@ impl Redrawing<'_> {
             finished.push(margin.clone());
             between.push_back(std::mem::replace(&mut finished, vec![margin]));
             drafts.push(draft);
+            inverted.push_back(sort == Sort::Inverted);
             *scenes += 1;
         }
         between.push_back(finished);
-        let mut interleaving = Interleaving { between, out };
+        let mut interleaving = Interleaving { between, inverted, held: None, out };
         (self.lay_out)(drafts, &mut interleaving)?;
         interleaving.between.iter().flatten().try_for_each(|dots| push_dots(dots, interleaving.out))
     }
@@ -129,6 +105,15 @@ impl Redrawing<'_> {
     }
 }
 
+/// Lines that are upside down on a printer of this width, as their reader sees them.
+fn upright(lines: &[Line], width: Dots) -> Vec<Line> {
+    let mut lines: Vec<Line> = lines.iter().rev().cloned().collect();
+    for line in &mut lines {
+        line.marks.iter_mut().for_each(|mark| mark.turn(2, (width.0 as i32, line.rows.0 as i32)));
+    }
+    lines
+}
+
 /// Lines one under another.
 fn paint(lines: &[Line], across: Span, painter: &mut LinePainter) -> Result<Bitmap> {
     let rows: usize = lines.iter().map(|line| line.rows.0).sum();
@@ -142,14 +127,17 @@ fn paint(lines: &[Line], across: Span, painter: &mut LinePainter) -> Result<Bitm
 
 impl PageSink for Interleaving<'_> {
     fn start_page(&mut self, _: Rows) -> Result<()> {
+        self.held = (self.inverted.pop_front() == Some(true)).then(Vec::new);
         self.between.pop_front().iter().flatten().try_for_each(|dots| push_dots(dots, self.out))
     }
 
     fn push_row(&mut self, row: &[u8]) -> Result<()> {
-        self.out.push_row(row)
+        let Some(held) = &mut self.held else { return self.out.push_row(row) };
+        held.push(row.iter().rev().copied().collect());
+        Ok(())
     }
 
     fn end_page(&mut self) -> Result<()> {
-        Ok(())
+        self.held.take().iter().flatten().rev().try_for_each(|row| self.out.push_row(row))
     }
 }

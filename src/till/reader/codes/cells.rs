@@ -60,8 +60,8 @@ enum Correction {
     Ratio(u8),
 }
 
-/// A code's name and dots, or nothing if no data is stored.
-type Drawn = Result<Option<(&'static str, Picture)>, Notice>;
+/// A code's name and dots.
+type Drawn = Result<(&'static str, Picture), Notice>;
 
 impl Default for Store {
     fn default() -> Store {
@@ -98,6 +98,11 @@ impl Store {
         }
     }
 
+    /// How much data is stored for a kind.
+    pub fn stored_bytes(&self, kind: u8) -> usize {
+        self.data.get(&kind).map_or(0, Vec::len)
+    }
+
     /// The stored code of a kind. A PDF417 whose columns are left open takes no more than `room` dots if it can.
     /// So does one with too many, if it is to be redrawn.
     pub fn draw(&mut self, kind: u8, room: i32, purpose: Purpose) -> Drawn {
@@ -110,7 +115,7 @@ impl Store {
     }
 
     fn encode(&self, kind: u8, room: i32, purpose: Purpose) -> Drawn {
-        let Some(data) = self.data.get(&kind).filter(|data| !data.is_empty()) else { return Ok(None) };
+        let data = self.data.get(&kind).filter(|data| !data.is_empty()).ok_or(Notice::EmptyCode)?;
         let module = i32::from(*self.modules.get(&kind).unwrap_or(if kind == DATABAR { &2 } else { &3 }));
         let (name, dots) = match kind {
             PDF417 => ("PDF417", self.pdf417(data, (room / module).max(0) as usize, purpose)),
@@ -126,7 +131,7 @@ impl Store {
         };
         let scale = Scale { across: module, down: module * if kind == PDF417 { self.row_height.into() } else { 1 } };
         let dots = Rc::new(dots.ok_or(Notice::BadCode(name))?);
-        Ok(Some((name, Picture { dots, scale, code: Some(Code { axis: None, module }) })))
+        Ok((name, Picture { dots, scale, code: Some(Code { axis: None, module }) }))
     }
 
     /// The bytes go in as they are, with no mark of their encoding, as a printer's do.
