@@ -28,7 +28,7 @@ impl Printing<'_, '_> {
         match content {
             Content::Pages(mut document) => self.document(document.as_mut(), request),
             Content::Drawings(mut pdf) => self.drawings(&mut pdf, request),
-            Content::Commands(input, _) => passing::send_untouched(&input, request.order.copies, self.link),
+            Content::Commands(input, route) => passing::send(&input, route, request.order.copies, self),
         }
     }
 

@@ -147,6 +147,10 @@ impl Port for Backend {
         }
     }
 
+    fn is_asking_if_two_way(&self) -> bool {
+        self.side == Side::Asked
+    }
+
     fn backlog(&self) -> usize {
         let waiting = if self.is_under_cups { rustix::io::ioctl_fionread(stdout()).unwrap_or(0) } else { 0 };
         // With no event asked for, only a closed pipe is ready.

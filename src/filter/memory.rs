@@ -13,7 +13,10 @@ use std::{
 
 use log::warn;
 
-use crate::{link::Reputation, printer::connection};
+use crate::{
+    link::{Leftover, Place, Reputation},
+    printer::connection,
+};
 
 /// Notes on so many jobs outlast any one of them, even where CUPS lets others pass a job that it will retry.
 const KEPT_NOTES: usize = 200;
@@ -24,6 +27,10 @@ const UNFINISHED: &str = "unfinished";
 const NOTES: &str = "jobs";
 /// One line: the device, and `answers`, `confirms`, or `mute` and the time in milliseconds.
 const REPUTATION: &str = "printer";
+/// What a till's job has left in the printer, and since when.
+const LEFTOVER: &str = "leftover";
+/// A till sends the rest of a command at once. After this long the printer may well have been switched off and on.
+const LEFTOVER_LIFE: Duration = Duration::from_secs(600);
 
 /// Outside CUPS, whose folders are private to its filters, nothing is remembered.
 pub struct Memory {
@@ -33,6 +40,8 @@ pub struct Memory {
     /// Stands for a serial port, which several queues can share.
     port: Option<String>,
     has_warned: Cell<bool>,
+    /// The place that `take_leftover` found, and since when the printer has stood there.
+    taken: Cell<Option<(Place, Duration)>>,
 }
 
 impl Memory {
@@ -44,6 +53,7 @@ impl Memory {
             queue: queue.unwrap_or_default().as_bytes().iter().take(100).map(|byte| format!("{byte:02x}")).collect(),
             port: connection::serial_port(&env::var("DEVICE_URI").unwrap_or_default()).map(digest),
             has_warned: Cell::new(false),
+            taken: Cell::new(None),
         }
     }
 
@@ -70,6 +80,36 @@ impl Memory {
 
     fn unfinished(&self) -> Option<PathBuf> {
         self.port_file(UNFINISHED).or_else(|| self.paths(UNFINISHED).next())
+    }
+
+    /// Forgets it too, as it would not hold after a job that is killed.
+    pub fn take_leftover(&self) -> Leftover {
+        let Some(path) = self.leftover() else { return Leftover::default() };
+        let bytes = fs::read(&path).unwrap_or_default();
+        let Ok((mut leftover, since)) = postcard::from_bytes::<(Leftover, Duration)>(&bytes) else {
+            return Leftover::default();
+        };
+        fs::remove_file(path).ok();
+        if now().abs_diff(since) > LEFTOVER_LIFE {
+            leftover.abandon();
+        } else {
+            self.taken.set(Some((leftover.place.clone(), since)));
+        }
+        leftover
+    }
+
+    /// For the next job on this queue, or on its serial port.
+    pub fn note_leftover(&self, leftover: &Leftover) {
+        let since = self.taken.take().filter(|(place, _)| *place == leftover.place).map_or_else(now, |(_, time)| time);
+        if let Some(path) = self.leftover().filter(|_| *leftover != Leftover::default())
+            && let Ok(bytes) = postcard::to_stdvec(&(leftover, since))
+        {
+            replace(&path, bytes).unwrap_or_else(|cause| self.warn(&cause));
+        }
+    }
+
+    fn leftover(&self) -> Option<PathBuf> {
+        self.port_file(LEFTOVER).or_else(|| self.paths(&format!("{LEFTOVER}-{}", device())).next())
     }
 
     /// A queue that has been pointed at another device starts anew.
@@ -172,7 +212,7 @@ pub fn now() -> Duration {
 }
 
 /// Leaves the old text or the new, whenever it is stopped.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
+fn replace(path: &Path, text: impl AsRef<[u8]>) -> io::Result<()> {
     let draft = path.with_extension("new");
     fs::write(&draft, text).and_then(|()| fs::rename(&draft, path))
 }

@@ -78,6 +78,7 @@ fn run(
     let original = job.as_ref().filter(|_| filter == Filter::Document).and_then(|job| job.original());
     let around = Surroundings { port, clock: &SystemClock, report: &messages::ToScheduler, cancel: cancel.clone() };
     let mut link = Link::new(printer, settings, around, memory.mark_unfinished());
+    link.recall_leftover(memory.take_leftover());
     if invocation.queue_asks_status {
         link.recall(memory.reputation());
     } else if memory.reputation() != Reputation::Unknown {
@@ -101,6 +102,7 @@ fn run(
         job.has_only_hailed = link.has_only_hailed();
     }
     let closed = link.close();
+    memory.note_leftover(link.leftover());
     if let Some(reputation) = link.news() {
         memory.note_reputation(reputation);
     }

@@ -172,6 +172,24 @@ impl<'a> QueuedJob<'a> {
         kinds.any(|kind| !matches!(kind, kind::Kind::Banner | kind::Kind::Commands))
     }
 
+    /// Returns true only once for each `name`, however often the job is tried.
+    fn take_turn(&self, name: &str) -> Result<bool> {
+        if self.memory.recall(&self.uuid, name).is_some() {
+            info!("The drawer and the beeper have had their turn in this job");
+            return Ok(false);
+        }
+        // A try that never reached the printer must not use the turn up.
+        backend_pipe::wait_until_taken(self.cancel, None)?;
+        let noted = self.memory.note_for_good(&self.uuid, name, "sent");
+        if let Err(cause) = &noted {
+            warn!(
+                "{}, since a retry could do so again: CUPS's cache folder takes no note of it: {cause}",
+                report::DRAWER_KEPT_SHUT
+            );
+        }
+        Ok(noted.is_ok())
+    }
+
     fn sleep(&self, time: Duration) -> Result<()> {
         let end = Instant::now() + time;
         while let Some(left) = end.checked_duration_since(Instant::now()) {
@@ -193,20 +211,13 @@ impl Gate for QueuedJob<'_> {
     fn admits(&mut self, when: When) -> Result<bool> {
         if self.is_job_sheet || when == When::After && self.has_later_pages() {
             return Ok(false);
-        } else if self.memory.recall(&self.uuid, when.keyword()).is_some() {
-            info!("The drawer and the beeper have had their turn in this job");
-            return Ok(false);
         }
-        // A try that never reached the printer must not use the turn up.
-        backend_pipe::wait_until_taken(self.cancel, None)?;
-        let noted = self.memory.note_for_good(&self.uuid, when.keyword(), "sent");
-        if let Err(cause) = &noted {
-            warn!(
-                "{}, since a retry could do so again: CUPS's cache folder takes no note of it: {cause}",
-                report::DRAWER_KEPT_SHUT
-            );
-        }
-        Ok(noted.is_ok())
+        self.take_turn(when.keyword())
+    }
+
+    fn admits_own_pulses(&mut self, length: u64) -> Result<bool> {
+        // Each file has its own. The length tells apart most of those whose place is unknown.
+        self.take_turn(&format!("pulses-{}-{length}", self.place.as_ref().map_or(0, |&(_, number)| number)))
     }
 
     fn printed_pages(&self) -> u64 {

@@ -239,6 +239,10 @@ impl Port for Guarded<'_> {
         self.backend.ask_if_two_way()
     }
 
+    fn is_asking_if_two_way(&self) -> bool {
+        self.backend.is_asking_if_two_way()
+    }
+
     fn backlog(&self) -> usize {
         self.backend.backlog()
     }

@@ -70,6 +70,11 @@ pub trait Gate {
     /// Asked just before drawers and the beep would be sent.
     fn admits(&mut self, when: When) -> Result<bool>;
 
+    /// Asked just before the first drawer pulse of a till's file of so many bytes would be sent.
+    fn admits_own_pulses(&mut self, _length: u64) -> Result<bool> {
+        Ok(true)
+    }
+
     /// How many pages an earlier try has had confirmed, every copy counted. They are left out.
     fn printed_pages(&self) -> u64 {
         0

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use log::debug;
 
 use super::{
-    Link, Reputation,
+    Leftover, Link, Reputation,
     machine::{Event, State},
     wait::{FIRST_ANSWER, LATER_ANSWER},
     watch::RESTART,
@@ -19,7 +19,7 @@ use crate::{
 
 /// The longest wait for the backend to take the first bytes, and how often that is looked for.
 const BACKEND_START: Duration = Duration::from_secs(3);
-const BACKEND_POLL: Duration = Duration::from_millis(2);
+pub const BACKEND_POLL: Duration = Duration::from_millis(2);
 /// As much of that wait as comes before a page is drawn, where the printer's first answer would be waited for anyway.
 const EARLY_BACKEND_START: Duration = Duration::from_millis(50);
 /// An older greeting is repeated, as the printer may have been switched on or run out of paper since.
@@ -28,6 +28,8 @@ const FRESH_GREETING: Duration = Duration::from_secs(1);
 pub struct Greeting {
     sent: Option<Instant>,
     pub reputation: Reputation,
+    /// The same, even on a link where a document does not go by it.
+    pub recalled: Reputation,
     /// When the backend was first seen to have taken it. Time before that is not the printer's silence.
     taken: Option<Instant>,
     pub has_waited_in_full: bool,
@@ -42,6 +44,14 @@ impl Greeting {
         Greeting { has_found_replies, ..Greeting::default() }
     }
 
+    pub fn note_sent(&mut self, now: Instant) {
+        (self.sent, self.taken) = (Some(now), None);
+    }
+
+    pub fn is_sent(&self) -> bool {
+        self.sent.is_some()
+    }
+
     pub fn note_taken(&mut self, now: Instant) {
         if self.sent.is_some() {
             self.taken.get_or_insert(now);
@@ -52,7 +62,7 @@ impl Greeting {
 impl Link<'_> {
     /// Greets the printer ahead of `initialise`, so that it can answer while the first page is drawn.
     pub fn hail(&mut self) -> Result<()> {
-        if self.state != State::Closed || !self.awaits_first_answer() {
+        if self.state != State::Closed || self.leftover.open_bytes > 0 || !self.awaits_first_answer() {
             return Ok(());
         }
         self.open(self.opening_padding)?;
@@ -75,6 +85,7 @@ impl Link<'_> {
         self.witness = None;
         (self.greeting.sent, self.greeting.taken) = (None, None);
         self.reset(padding)?;
+        self.leftover = Leftover::default();
         if self.is_listening {
             self.port.ask_if_two_way();
             self.ask()?;
@@ -97,7 +108,7 @@ impl Link<'_> {
             self.state.on(Event::NoContact);
         } else {
             if !self.watch.should_answer() {
-                self.wait_for_backend(BACKEND_START)?;
+                self.wait_for_backend_to_start()?;
             }
             self.wait_for_first_answer(FIRST_ANSWER)?;
         }
@@ -117,7 +128,7 @@ impl Link<'_> {
     }
 
     /// Waits for the answer to the last request, however long it takes.
-    fn await_answer(&mut self) -> Result<()> {
+    pub(super) fn await_answer(&mut self) -> Result<()> {
         if self.watch.is_answer_due {
             self.state.on(Event::Silence);
             self.wait_until(|link| !link.watch.is_answer_due || !link.is_listening)?;
@@ -213,6 +224,10 @@ impl Link<'_> {
             Connection::Network => self.printer.network_pace.is_some(),
             Connection::Bluetooth | Connection::Other => false,
         }
+    }
+
+    pub(super) fn wait_for_backend_to_start(&mut self) -> Result<()> {
+        self.wait_for_backend(BACKEND_START)
     }
 
     fn wait_for_backend(&mut self, longest: Duration) -> Result<()> {

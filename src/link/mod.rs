@@ -10,10 +10,13 @@
 mod confirm;
 mod counted;
 mod greeting;
+mod leftover;
 mod line;
 mod machine;
 mod marks;
 mod pace;
+mod passing;
+mod proof;
 mod reputation;
 mod surroundings;
 mod unheard;
@@ -21,6 +24,8 @@ mod wait;
 mod watch;
 mod witness;
 
+pub use leftover::{Leftover, Place};
+pub use proof::Sent;
 pub use reputation::Reputation;
 pub use surroundings::{Clock, Port, Surroundings, SystemClock};
 
@@ -41,6 +46,7 @@ use greeting::Greeting;
 use line::Line;
 use machine::{Event, State};
 use pace::Pace;
+use passing::Passing;
 use watch::Watch;
 
 /// How long a cancelled job waits for its marks.
@@ -71,6 +77,9 @@ pub struct Link<'a> {
     line: Line,
     pace: Pace,
     hold_up: HoldUp,
+    leftover: Leftover,
+    passing: Passing,
+    has_told_of_jam: bool,
 }
 
 impl<'a> Link<'a> {
@@ -108,6 +117,9 @@ impl<'a> Link<'a> {
             pace: Pace::new(printer, connection),
             // A job that was killed cannot have cleared it.
             hold_up: HoldUp(if after_broken_job { Delay::Stalled } else { Delay::None }),
+            leftover: Leftover::default(),
+            passing: Passing::default(),
+            has_told_of_jam: false,
         }
     }
 
@@ -132,8 +144,8 @@ impl<'a> Link<'a> {
     /// Puts the printer in a known state. The first time, also finds out whether it answers.
     pub fn initialise(&mut self) -> Result<()> {
         match self.state {
-            State::Closed => self.open(self.opening_padding)?,
-            State::Unsynced => self.open(self.longest_command)?,
+            State::Closed if self.leftover.open_bytes == 0 => self.open(self.opening_padding)?,
+            State::Closed | State::Unsynced => self.open(self.longest_command.max(self.leftover.open_bytes))?,
             State::Greeted => {}
             State::Restarted => return self.start_afresh(),
             _ => return self.reset(0),
@@ -202,6 +214,10 @@ impl<'a> Link<'a> {
     pub fn close(&mut self) -> Result<()> {
         let closed = match self.state {
             State::Closed | State::Unsynced | State::Broken => Ok(()),
+            _ if self.passing.is_active => {
+                self.leave();
+                Ok(())
+            }
             _ => self.wait_for_unused_answers().and(self.release()),
         };
         self.hold_up.show(Delay::None, self.report);

@@ -25,6 +25,7 @@ impl Link<'_> {
             || self.lacks_flow_control()
             || self.watch.marks.may_have_strays
             || self.greeting.has_found_replies;
+        self.greeting.recalled = reputation;
         self.watch.is_known_to_answer = matches!(reputation, Reputation::Answers | Reputation::Confirms);
         if self.watch.is_known_to_answer || !must_wait {
             self.greeting.reputation = reputation;

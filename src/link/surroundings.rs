@@ -33,6 +33,11 @@ pub trait Port {
     /// Has the far end say whether it can hear the printer at all. If not, `read` gives `None` from then on.
     fn ask_if_two_way(&mut self) {}
 
+    /// Whether it has been asked that, and has yet to say.
+    fn is_asking_if_two_way(&self) -> bool {
+        false
+    }
+
     /// How many of the bytes written the far end has yet to take, if it is still there and that can be known.
     fn backlog(&self) -> usize {
         0

@@ -12,7 +12,7 @@ use crate::{error::Result, protocol};
 
 /// So soon after a printer was heard to be silent, a job's end gives it only the time for a prompt answer. A run of
 /// jobs then does not queue behind the waits.
-const FRESH_SILENCE: Duration = Duration::from_secs(5);
+pub const FRESH_SILENCE: Duration = Duration::from_secs(5);
 const PROMPT_ANSWER: Duration = Duration::from_millis(20);
 
 impl Link<'_> {

@@ -34,6 +34,8 @@ const RESET_INTERVAL: Duration = Duration::from_secs(10);
 /// How long a printer may be silent before it is taken to have restarted in another language, if it has a fault or
 /// does not seem to have been off.
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
+/// So many requests at once take under a second on the slowest line, and fit any buffer.
+const MOST_REPEATS: usize = 64;
 const FIRST_POLL: Duration = Duration::from_micros(250);
 
 impl Link<'_> {
@@ -51,10 +53,14 @@ impl Link<'_> {
         if !self.is_listening {
             return Ok(());
         }
-        self.help_along()?;
+        if !self.passing.is_active {
+            self.help_along()?;
+        }
         let now = self.clock.now();
         self.watch.asked(now, self.line.clear_at.max(now));
-        self.write(&self.commands.ask_status(self.printer))
+        // A printer need not answer all of a till's own requests. Ours make up for those, three at a time.
+        let times = 1 + (self.watch.answers_to_ignore() / 3).min(MOST_REPEATS);
+        self.write(&self.commands.ask_status(self.printer).repeat(times))
     }
 
     /// Sends what the printer needs to get out of an error or a silence, if anything.
@@ -177,7 +183,7 @@ impl Link<'_> {
                     }
                     let was_unheard = self.state == machine::State::Unheard && !self.has_heard();
                     self.watch.hear(&bytes, self.clock.now(), self.report, &mut self.state);
-                    if was_unheard && self.has_heard() {
+                    if was_unheard && self.has_heard() && !self.passing.is_active {
                         self.check_for_overrun();
                     }
                 }
@@ -195,6 +201,7 @@ impl Link<'_> {
         if self.line.backlog == 0 {
             self.greeting.note_taken(now);
         }
+        self.note_hindrances(now);
         let stuck_for = self.line.held_for(now).max(self.watch.silent_for(now));
         if self.is_serial() && self.has_heard() && stuck_for.min(now - self.watch.last_heard) > RESTART {
             self.state.on(Event::OutOfReach);

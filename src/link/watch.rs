@@ -28,6 +28,10 @@ pub struct Watch {
     pub marks: Marks,
     /// The printer's own count of them, if it keeps one.
     pub count: Option<usize>,
+    /// Whether a till's job may send marks too, and move or zero that count.
+    pub has_foreign_marks: bool,
+    /// How many answers that were not asked for the parser will have seen, once a till's own are all in.
+    ignored_until: Option<usize>,
     /// What it last said of whether it has been switched on since the flag was cleared.
     pub power_flag: Option<bool>,
     parser: Box<dyn ReplyParser>,
@@ -62,6 +66,8 @@ impl Watch {
             is_known_to_answer: false,
             marks: Marks::new(now),
             count: None,
+            has_foreign_marks: false,
+            ignored_until: None,
             power_flag: None,
             parser,
             last_heard: now,
@@ -83,9 +89,33 @@ impl Watch {
 
     /// Notes a status request that should reach the printer by `due`.
     pub fn asked(&mut self, now: Instant, due: Instant) {
-        self.parser.expect_answer();
+        if self.answers_to_ignore() == 0 {
+            self.parser.expect_answer();
+        }
         (self.last_request, self.is_answer_due, self.should_resume) = (now, true, false);
         self.awaited_since.get_or_insert(due);
+    }
+
+    /// Notes requests whose answers, of a byte each, must not be taken for parts of ours.
+    pub fn ignore_answers(&mut self, count: usize) {
+        if count > 0 {
+            let earlier = self.answers_to_ignore();
+            self.ignored_until = self.parser.unasked().map(|seen| seen + earlier + count);
+        }
+    }
+
+    pub fn answers_to_ignore(&self) -> usize {
+        self.ignored_until.zip(self.parser.unasked()).map_or(0, |(until, seen)| until.saturating_sub(seen))
+    }
+
+    /// Whether more have come than were to be ignored, so that a later request has reached the printer.
+    pub fn has_passed_ignored(&self) -> bool {
+        self.ignored_until.is_some() && self.parser.unasked() > self.ignored_until
+    }
+
+    /// Call when no more of them can come.
+    pub fn heed_answers(&mut self) {
+        self.ignored_until = None;
     }
 
     /// Takes what one read of the port gave, which may be nothing.
@@ -106,7 +136,12 @@ impl Watch {
         }
         let mut has_reported = false;
         for &byte in bytes {
+            let (unasked, is_ignoring) = (self.parser.unasked(), self.answers_to_ignore() > 0);
             let reply = self.parser.push(byte);
+            if is_ignoring && self.parser.unasked() != unasked {
+                // It tells nothing, but that the printer is there.
+                (self.awaited_since, self.is_answer_due) = (None, false);
+            }
             let is_idle_talk = reply.is_none_or(|reply| Some(reply) == self.state.map(Reply::Report));
             if !is_idle_talk
                 && let Some(asked) = self.awaited_since.take()
@@ -149,7 +184,11 @@ impl Watch {
     fn hear_mark(&mut self, now: Instant, link: &mut machine::State) {
         // Our request went first. If it has no answer, an earlier job may have taken the printer for mute too.
         self.marks.may_have_strays |= self.marks.returned == 0 && self.answers == 0;
-        self.count_mark(now, link);
+        if self.has_foreign_marks {
+            self.marks.came_back(now);
+        } else {
+            self.count_mark(now, link);
+        }
     }
 
     fn count_mark(&mut self, now: Instant, link: &mut machine::State) {
@@ -171,7 +210,7 @@ impl Watch {
 
     /// A count that has moved further than our marks can take it has started again from zero.
     fn hear_count(&mut self, count: usize, now: Instant, link: &mut machine::State) {
-        let Some(before) = self.count.replace(count) else { return };
+        let Some(before) = self.count.replace(count).filter(|_| !self.has_foreign_marks) else { return };
         let mut returned = (count + MARK_COUNTS - before) % MARK_COUNTS;
         let most = self.marks.outstanding() + if self.marks.may_have_strays { MOST_STRAYS } else { 0 };
         if returned > most || count < before && before + self.marks.outstanding() < MARK_COUNTS {

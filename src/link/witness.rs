@@ -16,7 +16,7 @@ use crate::{
 
 /// How far from zero a count of marks is kept. A picture that is read as commands after a restart adds a few marks of
 /// its own, which must not make up the difference.
-const COUNT_MARGIN: usize = 8;
+pub const COUNT_MARGIN: usize = 8;
 
 impl Link<'_> {
     /// Has the printer keep a witness from now on. Call when nothing is unconfirmed.
@@ -73,7 +73,7 @@ impl Link<'_> {
     }
 
     /// Whether the printer shows that it has not restarted since the witness was posted.
-    fn question_witness(&mut self) -> Result<bool> {
+    pub(super) fn question_witness(&mut self) -> Result<bool> {
         loop {
             let asked = self.clock.now();
             let is_alive = match self.witness.clone() {

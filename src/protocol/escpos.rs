@@ -266,11 +266,12 @@ pub struct Parser {
     partial: Vec<u8>,
     /// The answer to the open status request, so far.
     answer: Option<Vec<u8>>,
+    unasked: usize,
 }
 
 impl Parser {
     pub fn new(unrecoverable: u8) -> Parser {
-        Parser { unrecoverable, partial: Vec::new(), answer: None }
+        Parser { unrecoverable, partial: Vec::new(), answer: None, unasked: 0 }
     }
 
     /// Adds `errors` to what the sensors say. With the cover open or the paper out, a TM-T20III sets the cutter's bit
@@ -286,6 +287,10 @@ impl Parser {
 impl ReplyParser for Parser {
     fn expect_answer(&mut self) {
         self.answer = Some(Vec::new());
+    }
+
+    fn unasked(&self) -> Option<usize> {
+        Some(self.unasked)
     }
 
     fn drop_partial(&mut self) {
@@ -330,6 +335,7 @@ impl ReplyParser for Parser {
         if starts_report(byte) || [0x37, 0x3B, 0x5F].contains(&byte) {
             self.partial.push(byte);
         } else if byte & 0x93 == 0x12 {
+            self.unasked += usize::from(self.answer.is_none());
             let answer = self.answer.as_mut()?;
             answer.push(byte);
             if let [offline, error, paper] = answer[..] {

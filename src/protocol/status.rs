@@ -69,6 +69,12 @@ pub trait ReplyParser {
     /// Call when `ask_status` is sent, as an answer's bytes may tell what they mean only by their order.
     fn expect_answer(&mut self) {}
 
+    /// How many bytes of answers have come that `expect_answer` did not announce. `None` where an answer says what
+    /// it means by itself.
+    fn unasked(&self) -> Option<usize> {
+        None
+    }
+
     /// Call after a silence: a reply arrives in one go, so the start of one that stopped short was noise.
     fn drop_partial(&mut self);
 

@@ -4,6 +4,7 @@
 //! `models.toml` names gets an equal share, so a new dialect takes its place here by itself.
 
 mod backend;
+mod passed;
 mod rare;
 mod roll;
 mod scenario;
@@ -19,7 +20,7 @@ use crate::{
     bitmap::Bitmap,
     error::{Error, PrinterError, Result},
     job::{self, Gate},
-    link::{Clock, Link, Reputation, Surroundings},
+    link::{Clock, Leftover, Link, Reputation, Surroundings},
     page::PageSink,
     printer::{Settings, When},
     units::Rows,
@@ -45,6 +46,7 @@ enum Ending {
 #[derive(Default)]
 struct Memory {
     is_unfinished: bool,
+    leftover: Leftover,
     reputation: Reputation,
     /// When the reputation was noted.
     noted: Option<Instant>,
@@ -70,6 +72,10 @@ impl Gate for Memory {
     fn admits(&mut self, _: When) -> Result<bool> {
         self.has_signalled = true;
         Ok(!self.had_signalled)
+    }
+
+    fn admits_own_pulses(&mut self, _: u64) -> Result<bool> {
+        self.admits(When::Before)
     }
 }
 
@@ -99,6 +105,7 @@ impl Till<'_> {
         let reputation = self.memory.reputation(world.now());
         self.had_heard = self.memory.has_heard();
         link.recall(reputation);
+        link.recall_leftover(std::mem::take(&mut self.memory.leftover));
         world.borrow_mut().is_hurried = matches!(reputation, Reputation::Mute { .. })
             && !self.memory.is_unfinished
             && !self.scenario.needs_answers();
@@ -139,16 +146,24 @@ impl Till<'_> {
         printed.and(closed)
     }
 
-    /// Runs a job as the scheduler does, again whenever the backend fails.
     fn print(&mut self, settings: &Settings, receipts: &[Bitmap]) -> Ending {
-        loop {
-            let outcome = self.run_filter(settings, receipts);
-            let world = self.world.get_mut();
-            if outcome.is_ok() && world.is_watched && !world.has_unmarked_loss {
+        self.schedule(|till| {
+            till.run_filter(settings, receipts)?;
+            let world = till.world.get_mut();
+            if world.is_watched && !world.has_unmarked_loss {
                 world.tear_off();
                 world.roll.assert_holds(receipts, "when the filter ended");
                 world.roll.drop_unprinted();
             }
+            Ok(())
+        })
+    }
+
+    /// Runs a job as the scheduler does, again whenever the backend fails.
+    fn schedule(&mut self, mut run_filter: impl FnMut(&mut Self) -> Result<()>) -> Ending {
+        loop {
+            let outcome = run_filter(self);
+            let world = self.world.get_mut();
             let has_backend_failed = !world.end_backend(KILL_DELAY);
             match outcome {
                 _ if world.is_cancelled() => return Ending::Cancelled,
@@ -245,7 +260,7 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     world.happened.iter().for_each(|mishap| count(mishap.name(), true));
 }
 
-fn run(seeds: impl Iterator<Item = u64>) -> Tally {
+fn run(seeds: impl Iterator<Item = u64>, simulate: fn(&Scenario, &mut Tally)) -> Tally {
     let (mut tally, mut failures) = (Tally::new(), Vec::new());
     for seed in seeds {
         let scenario = Scenario::new(seed);
@@ -260,7 +275,7 @@ fn run(seeds: impl Iterator<Item = u64>) -> Tally {
 
 #[test]
 fn a_few_hundred_jobs_survive_their_mishaps() {
-    let tally = run(0..400);
+    let tally = run(0..400, simulate);
     assert!(tally["jobs printed again after a loss"] > 0 && tally["jobs cancelled"] > 0, "{tally:#?}");
     assert!(tally["jobs sent unasked and then confirmed"] > 0, "{tally:#?}");
 }
@@ -269,11 +284,15 @@ fn a_few_hundred_jobs_survive_their_mishaps() {
 #[test]
 #[ignore = "`make simulate` runs it"]
 fn many_jobs_survive_their_mishaps() {
+    run_chosen(simulate);
+}
+
+fn run_chosen(simulate: fn(&Scenario, &mut Tally)) {
     let seeds = std::env::var("SEEDS").expect("SEEDS is not set");
     let number = |text: &str| text.parse::<u64>().expect("SEEDS is not a number or a range");
     match seeds.split_once("..") {
         Some((first, end)) => {
-            run(number(first)..number(end)).iter().for_each(|(what, count)| println!("{count:7} {what}"))
+            run(number(first)..number(end), simulate).iter().for_each(|(what, count)| println!("{count:7} {what}"))
         }
         None => simulate(&Scenario { is_told: true, ..Scenario::new(number(&seeds)) }, &mut Tally::new()),
     }

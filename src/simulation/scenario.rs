@@ -104,7 +104,9 @@ pub struct Setup<'a> {
     pub rows_a_second: usize,
 }
 
+#[derive(Clone)]
 pub struct Scenario {
+    pub seed: u64,
     pub model: &'static str,
     pub printer: Printer,
     pub profile: Profile,
@@ -215,6 +217,7 @@ impl Scenario {
         };
         let styled = |options| Settings { connection, ..settings(printer, &format!("CutMedia=EndOfPage {options}")) };
         Scenario {
+            seed: 0,
             model,
             printer: printer.clone(),
             profile: Profile { quirks: quirks.to_vec(), ..profile.clone() },
@@ -292,6 +295,7 @@ impl Scenario {
             second_queue: (is_serial && dice.one_in(3)).then(|| dice.reputation(plain.can_answer())),
             drawing: dice.time(&[0, 0, 300, 5000]),
             receipts,
+            seed,
             ..plain
         }
     }

@@ -84,6 +84,8 @@ pub struct World<'a> {
     pub has_started_early: bool,
     /// Whether something has happened that a link cannot tell from a restart.
     pub may_repeat: bool,
+    /// Whether the job is passed on, so that no marks stand in for flow control.
+    pub is_unpaced: bool,
 }
 
 impl<'a> World<'a> {
@@ -120,6 +122,7 @@ impl<'a> World<'a> {
             has_unmarked_loss: false,
             has_started_early: false,
             may_repeat: false,
+            is_unpaced: false,
         };
         world.tell(format_args!("{scenario}"));
         world
@@ -253,7 +256,8 @@ impl<'a> World<'a> {
                     self.tell(format_args!("refused: {fault}"));
                     // Without flow control, only the printer's replies keep its buffer from overflowing. One that is
                     // taken to have restarted is sent more, and then the receipt again.
-                    self.has_lost_data |= fault.reason.contains("overflowed") && (!self.is_watched || self.may_repeat);
+                    let may_overflow = !self.is_watched || self.may_repeat || self.is_unpaced;
+                    self.has_lost_data |= fault.reason.contains("overflowed") && may_overflow;
                 }
                 News::Receipt(dots, _) => self.tell(format_args!("cut: {dots:?}")),
                 News::Drawer { .. } | News::Beep => {}

@@ -1,8 +1,8 @@
 //! Says where each command of a till's job ends, in each language that tills write. It obeys none of them.
 
 pub mod escpos;
-mod pcos;
-mod star;
+pub mod pcos;
+pub mod star;
 
 pub const ENQ: u8 = 0x05;
 pub const BEL: u8 = 0x07;

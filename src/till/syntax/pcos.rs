@@ -2,6 +2,22 @@
 
 use super::{ENQ, ESC, glyphs, word};
 
+/// The bytes that settle a command's kind and declared size.
+const HEADER: usize = 6;
+
+/// The length of whatever `bytes` start with, known or not. It is more than their own if they end inside it.
+pub fn measure(bytes: &[u8]) -> usize {
+    let mut header = [0; HEADER];
+    let present = bytes.len().min(HEADER);
+    header[..present].copy_from_slice(&bytes[..present]);
+    match header {
+        [ESC, b'=', ..] => length(bytes).unwrap_or(HEADER),
+        [ESC, b'[', ..] => length(&header).unwrap_or(3),
+        [ESC | ENQ, ..] => length(&header).unwrap_or(2),
+        _ => 1,
+    }
+}
+
 /// The length of the command that some bytes start with, if they do.
 pub fn length(bytes: &[u8]) -> Option<usize> {
     Some(match *bytes {

@@ -1,6 +1,38 @@
 //! Where the commands of Star's line mode, raster mode and StarPRNT end.
 
-use super::{BEL, EM, ESC, FS, GS, RS, to_nul, word};
+use super::{BEL, EM, ESC, FS, GS, LONGEST_STRING, RS, to_nul, word};
+
+/// The bytes that settle a command's kind and declared size.
+const HEADER: usize = 13;
+
+/// The length of whatever `bytes` start with, known or not, as the printer takes it: a row or a pulse is a command
+/// by itself. It is more than their own if they end inside it.
+pub fn measure(bytes: &[u8], is_raster: bool) -> usize {
+    let mut header = [0; HEADER];
+    let present = bytes.len().min(HEADER);
+    header[..present].copy_from_slice(&bytes[..present]);
+    // Data that runs to a certain byte may have more to come.
+    let open = |start: usize| (bytes.len() + 1).clamp(start, start + LONGEST_STRING);
+    match header {
+        [b'b' | b'k', low, high, ..] if is_raster => 3 + word(low, high),
+        [ESC, b'*', b'r', b'D'..=b'Q' | b'S'..=b'z', ..] => to_nul(bytes, 4).unwrap_or(open(4)),
+        [ESC, b'*', b'r', ..] | [ESC, BEL, ..] => 4,
+        [ESC, 0x0C | 0x06 | b'*' | b'/' | b'%' | b'_' | b'C' | b'N', ..] => 3,
+        [ESC, b'B' | b'D', ..] => to_nul(bytes, 2).unwrap_or(open(2)),
+        [ESC, b'K' | b'L', low, high, ..] => 4 + word(low, high),
+        [ESC, b'b', ..] => length(bytes).unwrap_or(open(6)),
+        [ESC, GS, b'x', b'D', low, high, ..] => 6 + word(low, high),
+        [ESC, GS, b'x', b'S', b'0', ..] => 8,
+        [ESC, GS, b'x', b'S', ..] => 6,
+        [ESC, GS, b'X', 1, _, _, _, _, a, b, c, d, _] => (u32::from_le_bytes([a, b, c, d]) as usize).saturating_add(13),
+        [ESC, GS, b'y', b'D', ..] => length(&header).unwrap_or(5),
+        [ESC, GS, b'S' | b'X' | b'x' | b'y' | EM, ..] | [ESC, RS, ..] => length(&header).unwrap_or(4),
+        [ESC, FS, b'q', ..] => 8,
+        [ESC, GS | FS, ..] => length(&header).unwrap_or(3),
+        [ESC, ..] => length(&header).unwrap_or(2),
+        _ => 1,
+    }
+}
 
 /// The length of the command that some bytes start with, if they do.
 pub fn length(bytes: &[u8]) -> Option<usize> {
