@@ -33,7 +33,8 @@ keywords! {
 /// Millimetres of blank paper between a Star's knife and its head, which take no reverse feed.
 pub const PLAIN_TOP_MARGIN: usize = 11;
 
-/// The widest printer that a till is believed to write for.
+/// An 80 mm printer, which most tills are written for, and the widest that any is believed to write for.
+pub const USUAL_WIDEST: Dots = Dots(576);
 pub const WIDEST_TILL: Dots = Dots(832);
 
 /// The three readings of the iTherm manual on how to say black.
@@ -110,6 +111,9 @@ options! {
         TILL_WIDTH: Option<Dots> = |_| till_width();
         TILL_CODE_PAGES: TillCodePages = |_| pick_one("TillCodePages", "Code pages numbered as by");
         TILL_TWO_BYTE: TillTwoByte = |_| pick_one("TillTwoByte", "Two-byte letters");
+        TILL_BEEP: bool = |printer| {
+            boolean("TillBeep", "Send its beeps to the drawer's socket").off_at_first().only_if(printer.has_port_buzzer())
+        };
     }
     "Picture/Picture" {
         LOGO: Option<Logo> = logo::declare;
@@ -183,7 +187,7 @@ fn beep_time(name: &'static str, text: &'static str) -> Declaration<usize> {
 
 /// A roll's width, or any number of dots.
 fn till_width() -> Declaration<Option<Dots>> {
-    const ROLLS: [(&str, usize); 3] = [("58mm", 384), ("80mm", 576), ("112mm", WIDEST_TILL.0)];
+    const ROLLS: [(&str, usize); 3] = [("58mm", 384), ("80mm", USUAL_WIDEST.0), ("112mm", WIDEST_TILL.0)];
     const NARROWEST: usize = 96;
     let choices = [
         ("Auto", "As the job shows"),
