@@ -87,7 +87,18 @@ pub enum News {
     Error(Fault),
 }
 
+/// Stands before the machine, to give it only some of the bytes and print the others in its place.
+pub trait Interpreter {
+    /// Takes the next byte of the buffer. An error says why it was refused.
+    fn print(&mut self, byte: u8, machine: &mut Machine, replies: &mut Vec<u8>) -> Result<(), String>;
+
+    /// Forgets what a power cycle loses.
+    fn restart(&mut self);
+}
+
 pub struct Device {
+    /// Without one, the machine gets every byte.
+    pub interpreter: Option<Box<dyn Interpreter>>,
     profile: Profile,
     behaviour: Behaviour,
     machine: Machine,
@@ -125,6 +136,7 @@ enum Power {
 impl Device {
     pub fn new(profile: &Profile, behaviour: Behaviour, now: Instant) -> Device {
         Device {
+            interpreter: None,
             profile: profile.clone(),
             behaviour,
             machine: Machine::new(profile.clone()),
@@ -231,7 +243,11 @@ impl Device {
         {
             let fed = self.machine.rows_fed;
             self.bytes_obeyed += 1;
-            if let Err(Fault { reason, .. }) = self.machine.print(&[byte], |_, _| {}) {
+            let printed = match &mut self.interpreter {
+                Some(interpreter) => interpreter.print(byte, &mut self.machine, &mut self.replies),
+                None => self.machine.print(&[byte], |_, _| {}).map_err(|fault| fault.reason),
+            };
+            if let Err(reason) = printed {
                 let offset = self.bytes_received - self.buffer.len() - 1;
                 self.news.push(News::Error(Fault { offset, reason }));
             }
@@ -296,6 +312,7 @@ impl Device {
         self.buffer.clear();
         self.replies.clear();
         self.machine.restart();
+        self.interpreter.iter_mut().for_each(|interpreter| interpreter.restart());
         self.set(Trouble::CutterJam, false);
         self.set(Trouble::Fatal, false);
     }

@@ -11,6 +11,7 @@ use clap::ValueEnum;
 
 use super::{
     arguments::{Emulate, TROUBLES},
+    either::Either,
     say,
 };
 use crate::{
@@ -28,7 +29,8 @@ use crate::{
 const TEAR_OFF: Duration = Duration::from_millis(700);
 
 pub fn run(arguments: Emulate) -> Result<()> {
-    let profile = Profile { quirks: arguments.quirk, ..Profile::of(catalogue::find(&arguments.model)?)? };
+    let model = catalogue::find(&arguments.model)?;
+    let profile = Profile { quirks: arguments.quirk, ..Profile::of(model)? };
     fs::create_dir_all(&arguments.output).during(format_args!("create {}", arguments.output.display()))?;
     let cancel = Cancel::on_signals()?;
     let baud = arguments.baud.map(|baud| baud as usize);
@@ -45,6 +47,7 @@ pub fn run(arguments: Emulate) -> Result<()> {
         scripts: arguments.fault,
     };
     let mut device = Device::new(&profile, behaviour, Instant::now());
+    device.interpreter = Either::of(model.printer()?, &profile)?.map(|either| Box::new(either) as _);
     say!("listening {}", wire.uri)?;
 
     let (sender, orders) = mpsc::channel();

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod decode;
+mod either;
 mod emulate;
 mod imitation;
 mod install;
