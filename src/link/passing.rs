@@ -57,6 +57,13 @@ pub struct Passing {
     cancelled: Option<Instant>,
 }
 
+impl Passing {
+    /// Whether anything has happened in which the printer can have been switched off and on.
+    pub fn is_disturbed(&self) -> bool {
+        self.was_held || self.was_stopped || self.was_silent
+    }
+}
+
 impl Link<'_> {
     /// Call before anything is sent, with what the queue's last job left.
     pub fn recall_leftover(&mut self, leftover: Leftover) {
@@ -249,12 +256,14 @@ impl Link<'_> {
     pub(super) fn note_hindrances(&mut self, now: Instant) {
         self.passing.was_held |= self.is_serial() && self.line.held_for(now) > RESTART;
         self.passing.was_silent |= self.watch.silent_for(now) > RESTART;
-        let is_stopped = self.watch.is_stopped();
+        self.passing.was_stopped |= self.watch.is_stopped();
+        if self.passing.is_active && self.state == State::Unheard && self.watch.answers > 0 {
+            self.state.on(Event::NoMark);
+        }
         if self.passing.is_active && !self.has_told_of_jam && self.watch.state.is_some_and(|it| it.cutter_fault) {
             self.has_told_of_jam = true;
             warn!("the cutter is jammed: if clearing it does not end that, switch the printer off and on");
         }
-        self.passing.was_stopped |= is_stopped;
     }
 
     /// Ends a passed job. There is nothing to undo, but the next job must know of marks that are still out.

@@ -83,8 +83,6 @@ impl Link<'_> {
         if !self.is_listening || !self.watch.should_answer() || !self.leftover.place.takes_requests() {
             return Ok(false);
         }
-        // It may have been taken for mute until now.
-        self.state.on(Event::NoMark);
         if self.commands.counts_marks() && self.watch.count.is_none() {
             self.ask_until_answered()?;
         }
@@ -102,6 +100,8 @@ impl Link<'_> {
         }
         self.settle_doubt()?;
         self.wait_out_faults()?;
+        // It was not heard in time to be brought out of a command, which may have taken the job's start.
+        self.restart_if(self.leftover.is_abandoned)?;
         // Nothing has held back the bytes that a stopped printer had no room for.
         let is_large = self.passing.sent.bytes > self.printer.buffer;
         self.restart_if(is_large && self.passing.was_stopped && self.lacks_flow_control())?;
@@ -126,10 +126,8 @@ impl Link<'_> {
         let bytes = if self.is_serial() { bytes.min(buffer) } else { bytes };
         self.watch.marks.unmarked = Stretch { bytes, paper };
         if !self.prove(LOST_MARK)? {
-            let passing = &self.passing;
-            let is_disturbed = passing.was_held || passing.was_stopped || passing.was_silent;
-            let is_due = passing.marking == Marking::Works;
-            self.restart_if(is_due && (is_disturbed || self.is_serial()))?;
+            let is_due = self.passing.marking == Marking::Works;
+            self.restart_if(is_due && (self.passing.is_disturbed() || self.is_serial()))?;
             return Ok(false);
         }
         if self.witness.is_some() {
@@ -172,6 +170,7 @@ impl Link<'_> {
         let was_held =
             self.wait_for_proof(foreign + 1, patience, |link| link.watch.marks.returned > before + foreign)?;
         let Some(was_held) = was_held else { return Ok(false) };
+        let was_probed = self.watch.marks.outstanding() + self.watch.marks.returned > before + 2 * foreign + 1;
         // The rest would pass for the next job's.
         while self.watch.marks.returned <= before + 2 * foreign || self.watch.marks.outstanding() > 0 {
             let returned = self.watch.marks.returned;
@@ -179,7 +178,9 @@ impl Link<'_> {
                 break;
             }
         }
-        self.restart_if(was_held && self.witness.is_none())?;
+        // Only later marks have come back, from a printer that was probed.
+        let has_lost_marks = was_probed && self.watch.marks.outstanding() > 0;
+        self.restart_if(was_held && self.witness.is_none() || has_lost_marks && self.passing.is_disturbed())?;
         Ok(true)
     }
 
@@ -235,10 +236,12 @@ impl Link<'_> {
         })?;
         let was_held = self.passing.was_held;
         let mut has_come = self.wait_for_marks(patience, &is_back)?;
-        let is_calm = !(self.passing.was_held || self.passing.was_stopped || self.passing.was_silent);
-        if !has_come && is_calm && self.passing.sent.bytes > 0 && self.passing.marking == Marking::Works {
+        // A printer that can stop and still say that all is well is never given up on.
+        let is_patient = !self.commands.tells_every_fault();
+        let mut may_probe = is_patient || !self.passing.is_disturbed();
+        while !has_come && may_probe && self.passing.sent.bytes > 0 && self.passing.marking == Marking::Works {
             (0..marks + SPARE_MARKS).try_for_each(|_| self.mark())?;
-            has_come = self.wait_for_marks(LOST_MARK, &is_back)?;
+            (has_come, may_probe) = (self.wait_for_marks(LOST_MARK, &is_back)?, is_patient);
         }
         if has_come {
             self.listen_until(LATER_ANSWER, |watch| !watch.is_answer_due)?;
