@@ -6,6 +6,7 @@
 mod backend;
 mod passed;
 mod rare;
+mod redrawn;
 mod roll;
 mod scenario;
 mod world;
@@ -22,6 +23,7 @@ use crate::{
     job::{self, Gate},
     link::{Clock, Leftover, Link, Reputation, Surroundings},
     page::PageSink,
+    print::Printing,
     printer::{Settings, When},
     units::Rows,
 };
@@ -112,20 +114,25 @@ impl Till<'_> {
         let hailed = link.hail();
         world.sleep(*drawing);
         self.memory.had_signalled = self.memory.has_signalled;
-        let printed = job::run_gated(printer, settings, &mut link, &mut self.memory, |job| {
-            hailed?;
-            for receipt in receipts {
-                job.start_page(Rows(receipt.height()))?;
-                for (y, row) in receipt.rows().enumerate() {
-                    if y + 1 == receipt.height() {
-                        world.sleep(*pause);
+        let printed = if self.scenario.is_redrawn && std::ptr::eq(receipts, &self.scenario.receipts[..]) {
+            let printing = Printing { printer, settings, link: &mut link, gate: &mut self.memory };
+            hailed.and_then(|()| redrawn::print(receipts, printing))
+        } else {
+            job::run_gated(printer, settings, &mut link, &mut self.memory, |job| {
+                hailed?;
+                for receipt in receipts {
+                    job.start_page(Rows(receipt.height()))?;
+                    for (y, row) in receipt.rows().enumerate() {
+                        if y + 1 == receipt.height() {
+                            world.sleep(*pause);
+                        }
+                        job.push_row(row)?;
                     }
-                    job.push_row(row)?;
+                    job.end_page()?;
                 }
-                job.end_page()?;
-            }
-            Ok(())
-        });
+                Ok(())
+            })
+        };
         let closed = link.close();
         self.memory.is_unfinished = link.needs_resync();
         if let Some(news) = link.news() {
@@ -284,16 +291,16 @@ fn a_few_hundred_jobs_survive_their_mishaps() {
 #[test]
 #[ignore = "`make simulate` runs it"]
 fn many_jobs_survive_their_mishaps() {
-    run_chosen(simulate);
+    run_chosen("documents", simulate);
 }
 
-fn run_chosen(simulate: fn(&Scenario, &mut Tally)) {
+fn run_chosen(kind: &str, simulate: fn(&Scenario, &mut Tally)) {
     let seeds = std::env::var("SEEDS").expect("SEEDS is not set");
     let number = |text: &str| text.parse::<u64>().expect("SEEDS is not a number or a range");
     match seeds.split_once("..") {
-        Some((first, end)) => {
-            run(number(first)..number(end), simulate).iter().for_each(|(what, count)| println!("{count:7} {what}"))
-        }
+        Some((first, end)) => run(number(first)..number(end), simulate)
+            .iter()
+            .for_each(|(what, count)| println!("{kind}: {count:7} {what}")),
         None => simulate(&Scenario { is_told: true, ..Scenario::new(number(&seeds)) }, &mut Tally::new()),
     }
 }

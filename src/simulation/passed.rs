@@ -156,14 +156,14 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     assert!(!world.is_stalled, "a stall still shows");
 
     let is_missing = ending == Ending::Completed && roll.first_missing(&vec![receipt.clone(); copies]).is_some();
-    count("passed jobs", true);
-    count("passed jobs completed", ending == Ending::Completed);
-    count("passed jobs cancelled", ending == Ending::Cancelled);
-    count("passed jobs given up", ending == Ending::Failed);
-    count("passed jobs unknowable: the printer was not heard", is_missing && !was_heard);
-    count("passed jobs unknowable: a line with no handshake was broken or overrun", is_missing && was_heard);
-    count("passed jobs printed again after a loss", has_loss && repeats > 0);
-    count("passed jobs printed again needlessly", !has_loss && repeats > 0);
+    count("jobs", true);
+    count("jobs completed", ending == Ending::Completed);
+    count("jobs cancelled", ending == Ending::Cancelled);
+    count("jobs given up", ending == Ending::Failed);
+    count("jobs unknowable: the printer was not heard", is_missing && !was_heard);
+    count("jobs unknowable: a line with no handshake was broken or overrun", is_missing && was_heard);
+    count("jobs printed again after a loss", has_loss && repeats > 0);
+    count("jobs printed again needlessly", !has_loss && repeats > 0);
 }
 
 /// The cases that `docs/status.md` lists for a passed job.
@@ -184,11 +184,11 @@ fn may_repeat(scenario: &Scenario, world: &World) -> bool {
 #[test]
 fn a_hundred_passed_jobs_survive_their_mishaps() {
     let tally = run(0..100, simulate);
-    assert!(tally["passed jobs printed again after a loss"] > 0 && tally["passed jobs cancelled"] > 0, "{tally:#?}");
+    assert!(tally["jobs printed again after a loss"] > 0 && tally["jobs cancelled"] > 0, "{tally:#?}");
 }
 
 #[test]
 #[ignore = "`make simulate` runs it"]
 fn many_passed_jobs_survive_their_mishaps() {
-    run_chosen(simulate);
+    run_chosen("passed jobs", simulate);
 }

@@ -132,6 +132,8 @@ pub struct Scenario {
     pub next_ready_in: Option<Duration>,
     /// If the next job is on another queue that shares the port, what that one remembers.
     pub second_queue: Option<Reputation>,
+    /// Whether the first job is a till's ESC/POS, which is redrawn.
+    pub is_redrawn: bool,
     /// Whether to print all that happens.
     pub is_told: bool,
 }
@@ -242,6 +244,7 @@ impl Scenario {
             ready_in: None,
             next_ready_in: None,
             second_queue: None,
+            is_redrawn: false,
             is_told: false,
         }
     }
