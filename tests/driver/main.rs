@@ -19,6 +19,7 @@ mod mistakes;
 mod model_change;
 mod once;
 mod package;
+mod passed;
 mod pdf_drawing;
 mod pdfs;
 mod pixels;
