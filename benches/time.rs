@@ -36,6 +36,7 @@ fn main() {
         (sample("receipt-plain.txt"), Some(0.3)),
         (photo(&desk), Some(1.0)),
     ]);
+    passed_jobs();
     against_ghostscript();
     smallest_jobs(&desk);
     dense_pages(&desk);
@@ -156,6 +157,39 @@ fn last_bytes(files: &[(PathBuf, Option<f64>)]) {
     }
     let log = cups.log();
     assert!(!log.lines().any(|line| line.starts_with('E') && line.contains("[Job")), "a job failed: {log}");
+}
+
+/// An untouched job gets nothing added and waits for nothing, so it is the measure for one that is passed.
+fn passed_jobs() {
+    println!("\nMilliseconds from starting lp until a till's job is at a mute printer; median of {RUNS}");
+    let (cups, printer) = (Cups::start(), TcpListener::bind("127.0.0.1:0").unwrap());
+    cups.add_queue("till", MODEL, &format!("socket://{}/?snmp=false", printer.local_addr().unwrap()));
+    let print = |choice: &str| {
+        let start = Instant::now();
+        let mut lp = cups.command("lp");
+        lp.args(["-d", "till", "-o", &format!("TillCommands={choice}")]).arg(project("tests/jobs/small-picture.bin"));
+        let mut lp = lp.stdout(Stdio::null()).spawn().unwrap();
+        let ((mut stream, _), mut last_byte) = (printer.accept().unwrap(), 0.0);
+        while stream.read(&mut [0; 1 << 16]).unwrap() > 0 {
+            last_byte = milliseconds(start);
+        }
+        let end = milliseconds(start);
+        drop(stream);
+        assert!(lp.wait().unwrap().success());
+        cups.wait_until_idle("till");
+        [last_byte, end]
+    };
+    // The first job finds the printer mute.
+    print("Auto");
+    let [byte, end, untouched_byte, untouched_end] = medians(RUNS, || {
+        let ([byte, end], [untouched_byte, untouched_end]) = (print("Auto"), print("Untouched"));
+        [byte, end, untouched_byte, untouched_end]
+    });
+    println!("until                   passed  untouched  slower  target");
+    for (what, passed, untouched) in [("the last byte", byte, untouched_byte), ("the job's end", end, untouched_end)] {
+        let slower = passed - untouched;
+        println!("{what:<23} {passed:>6.0} {untouched:>10.0} {slower:>7.0}  {}", verdict(slower, 25.0));
+    }
 }
 
 fn against_ghostscript() {
