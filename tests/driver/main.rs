@@ -27,6 +27,7 @@ mod power;
 mod ppds;
 mod queues;
 mod rasters;
+mod redrawn;
 mod restarts;
 mod star;
 mod status;
