@@ -268,9 +268,12 @@ impl Link<'_> {
 
     /// Ends a passed job. There is nothing to undo, but the next job must know of marks that are still out.
     pub(super) fn leave(&mut self) {
-        if self.watch.should_answer() {
-            self.leftover.marks = self.foreign_marks() + self.watch.marks.outstanding();
-        }
+        let marks = self.foreign_marks() + self.watch.marks.outstanding();
+        self.leftover.marks = match self.passing.marking {
+            Marking::Works => marks,
+            // Those that never come back must not add up from job to job.
+            _ => marks.min(MOST_STRAYS),
+        };
         let is_unsettled = self.leftover.marks > 0 && self.passing.marking == Marking::Works;
         self.state.on(if is_unsettled { Event::EarlyRelease } else { Event::Release });
     }

@@ -26,6 +26,8 @@ use crate::{
 pub const LOST_MARK: Duration = Duration::from_secs(5);
 /// Replies to requests that went together are not this far apart, though CUPS reads USB four times a second.
 const LAST_REPLY: Duration = Duration::from_millis(300);
+/// More paper than waits in a printer that has just answered, for the time that it takes.
+const MOST_WAITING: Rows = Rows(3000);
 /// Enough marks to end a command whose parameters we have miscounted.
 const SPARE_MARKS: usize = 8;
 
@@ -124,7 +126,7 @@ impl Link<'_> {
         self.watch.marks.forget(false);
         // On a slow line the printer has kept up with all but its last bufferful.
         let bytes = if self.is_serial() { bytes.min(buffer) } else { bytes };
-        self.watch.marks.unmarked = Stretch { bytes, paper };
+        self.watch.marks.unmarked = Stretch { bytes, paper: paper.min(MOST_WAITING) };
         if !self.prove(LOST_MARK)? {
             let is_due = self.passing.marking == Marking::Works;
             self.restart_if(is_due && (self.passing.is_disturbed() || self.is_serial()))?;
@@ -151,7 +153,7 @@ impl Link<'_> {
             (self.leftover.marks, self.passing.sent.marks, self.watch.has_confirmed) = (0, 0, true);
         } else {
             // They may only be late.
-            self.leftover.marks = (self.foreign_marks() + self.watch.marks.outstanding()).min(MOST_STRAYS);
+            self.leftover.marks = self.foreign_marks() + self.watch.marks.outstanding();
             self.passing.sent.marks = 0;
             self.watch.marks.forget(false);
         }
@@ -227,6 +229,7 @@ impl Link<'_> {
         patience: Duration,
         is_back: impl Fn(&Link) -> bool,
     ) -> Result<Option<bool>> {
+        let is_due = patience >= LOST_MARK && self.passing.marking == Marking::Works;
         let patience = patience + self.printing_time();
         (0..marks).try_for_each(|_| self.mark())?;
         let answers = self.watch.answers;
@@ -238,8 +241,8 @@ impl Link<'_> {
         let mut has_come = self.wait_for_marks(patience, &is_back)?;
         // A printer that can stop and still say that all is well is never given up on.
         let is_patient = !self.commands.tells_every_fault();
-        let mut may_probe = is_patient || !self.passing.is_disturbed();
-        while !has_come && may_probe && self.passing.sent.bytes > 0 && self.passing.marking == Marking::Works {
+        let mut may_probe = is_patient || self.passing.sent.bytes > 0 && !self.passing.is_disturbed();
+        while !has_come && may_probe && is_due {
             (0..marks + SPARE_MARKS).try_for_each(|_| self.mark())?;
             (has_come, may_probe) = (self.wait_for_marks(LOST_MARK, &is_back)?, is_patient);
         }

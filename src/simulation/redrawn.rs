@@ -28,7 +28,8 @@ pub fn print(receipts: &[Bitmap], printing: Printing) -> Result<()> {
     let till_width = Some(printing.settings.width);
     let settings = &Settings { drawers: [When::None; 2], till_width, ..printing.settings.clone() };
     let content = Content::Commands(Input::Spooled(spool(&bytes[..])?), Route::Redrawn);
-    Printing { settings, ..printing }.content(content, &Request::default())
+    Printing { printer: printing.printer, settings, link: printing.link, gate: printing.gate }
+        .content(content, &Request::default())
 }
 
 fn simulate(scenario: &Scenario, tally: &mut Tally) {

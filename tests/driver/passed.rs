@@ -90,13 +90,13 @@ fn a_tills_job_waits_out_an_empty_roll_and_an_open_cover_and_prints_once() {
     waits_for(&mut till, "media-empty-error");
     assert_eq!(ink(&till.printer.receipt()).len(), PICTURE_DOTS);
 
-    // With an older PPD, CUPS gives the filter only a file that it can type.
+    // With an older PPD, CUPS gives the filter only commands that it takes for text.
     run(till.cups.command("lpadmin").args(["-p", "till", "-P"]).arg(project("tests/ppds/format-1/epson-tm-t88v.ppd")));
     till.printer.order("cover-open");
     till.printer.wait_for("fault cover-open");
-    till.cups.lp("till", "", &desk.write("job.txt", fs::read(picture()).unwrap()));
+    till.cups.lp("till", "", &desk.write("job.txt", "TOTAL 12.50\n\x1Bi"));
     waits_for(&mut till, "cover-open-error");
-    assert_eq!(ink(&till.printer.receipt()).len(), PICTURE_DOTS);
+    assert_eq!(lines(&till.printer.receipt()).len(), 1);
     assert_eq!((till.printer.receipts_waiting(), till.cups.job_complaints()), (0, vec![]));
 }
 

@@ -62,7 +62,7 @@ fn both_decoders_read_our_jobs_which_are_no_larger_than_stars() {
 }
 
 #[test]
-fn the_emulator_reads_other_encoders_jobs_and_lp_passes_them_untouched() {
+fn the_emulator_reads_other_encoders_jobs_and_lp_passes_them_whole() {
     let (desk, cups, printer) = (Desk::new(), Cups::start(), Recorder::start());
     cups.add_queue("till", "star-tsp143", &printer.uri);
     let picture = project("tests/bitmaps/receipt-codes-576.png");
@@ -76,7 +76,7 @@ fn the_emulator_reads_other_encoders_jobs_and_lp_passes_them_untouched() {
     ] {
         assert_same(&decode(model, &bytes), expected, model);
         cups.lp_piped("till", "", &desk.write("job", &bytes));
-        assert!(printer.job() == bytes, "{model}");
+        assert!(printer.passed_job() == bytes, "{model}");
     }
 }
 

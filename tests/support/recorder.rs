@@ -31,6 +31,19 @@ impl Recorder {
         Recorder { uri, connections }
     }
 
+    /// The next job, without the status request that must open a till's job that is passed on.
+    #[track_caller]
+    pub fn passed_job(&self) -> Vec<u8> {
+        let requests: [&[u8]; 4] = [
+            b"\x10\x04\x02\x10\x04\x03\x10\x04\x04",
+            b"\x1D\x04\x02\x1D\x04\x03\x1D\x04\x04",
+            b"\x05\x16",
+            b"\x1B\x06\x01",
+        ];
+        let job = self.job();
+        requests.iter().find_map(|request| job.strip_prefix(*request)).expect("the printer was not asked").to_vec()
+    }
+
     /// The bytes of the next connection that brings any.
     #[track_caller]
     pub fn job(&self) -> Vec<u8> {
