@@ -2,9 +2,11 @@
 
 use std::{
     fs,
-    io::{Read, Write},
+    io::{self, Read, Write},
     net::{TcpListener, TcpStream},
+    os::{fd::OwnedFd, unix::net::UnixStream},
     path::PathBuf,
+    process::Command,
     sync::{Arc, Mutex},
     thread,
 };
@@ -46,7 +48,7 @@ impl Tapped {
             for mut backend in listener.incoming().flatten() {
                 let (mut printer, mut job, mut bytes) = (TcpStream::connect(&address).unwrap(), Vec::new(), [0; 4096]);
                 let (mut from, mut to) = (printer.try_clone().unwrap(), backend.try_clone().unwrap());
-                thread::spawn(move || std::io::copy(&mut from, &mut to));
+                thread::spawn(move || io::copy(&mut from, &mut to));
                 while let Ok(count @ 1..) = backend.read(&mut bytes) {
                     job.extend(&bytes[..count]);
                     printer.write_all(&bytes[..count]).unwrap();
@@ -222,4 +224,15 @@ fn the_emulator_takes_a_tills_job_and_stays_strict_with_ours() {
 
     wire.write_all(&[&ours[..ours.len() - 2], b"\x1B!\x30"].concat()).unwrap();
     assert!(printer.wait_for("error").contains("ESC ! 48"));
+}
+
+#[test]
+fn nothing_is_added_on_a_link_that_the_backend_calls_one_way() {
+    const GET_BIDI: u8 = 3;
+    let ((back_channel, _replies), (side_channel, mut backend)) = (io::pipe().unwrap(), UnixStream::pair().unwrap());
+    backend.write_all(&[GET_BIDI, 1, 0, 1, 0]).unwrap();
+    let mut command = Command::new("sh");
+    command.args(["-c", r#"exec "$0" 1 user title 1 "" "$1" 3<&0 4<&2 2>/dev/null"#, DOCUMENT_FILTER]).arg(picture());
+    command.env("PPD", ppd(MODEL)).stdin(back_channel).stderr(OwnedFd::from(side_channel));
+    assert_eq!(run(&mut command), fs::read(picture()).unwrap());
 }
