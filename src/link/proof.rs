@@ -28,6 +28,8 @@ pub const LOST_MARK: Duration = Duration::from_secs(5);
 const LAST_REPLY: Duration = Duration::from_millis(300);
 /// More paper than waits in a printer that has just answered, for the time that it takes.
 const MOST_WAITING: Rows = Rows(3000);
+/// For a printer that can stop and still say that all is well: five minutes, in which a hot head has cooled.
+const PATIENT_PROBES: usize = 60;
 /// Enough marks to end a command whose parameters we have miscounted.
 const SPARE_MARKS: usize = 8;
 
@@ -239,12 +241,17 @@ impl Link<'_> {
         })?;
         let was_held = self.passing.was_held;
         let mut has_come = self.wait_for_marks(patience, &is_back)?;
-        // A printer that can stop and still say that all is well is never given up on.
-        let is_patient = !self.commands.tells_every_fault();
-        let mut may_probe = is_patient || self.passing.sent.bytes > 0 && !self.passing.is_disturbed();
-        while !has_come && may_probe && is_due {
+        let probes = match self.commands.tells_every_fault() {
+            _ if !is_due => 0,
+            true => usize::from(self.passing.sent.bytes > 0 && !self.passing.is_disturbed()),
+            false => PATIENT_PROBES,
+        };
+        for _ in 0..probes {
+            if has_come {
+                break;
+            }
             (0..marks + SPARE_MARKS).try_for_each(|_| self.mark())?;
-            (has_come, may_probe) = (self.wait_for_marks(LOST_MARK, &is_back)?, is_patient);
+            has_come = self.wait_for_marks(LOST_MARK, &is_back)?;
         }
         if has_come {
             self.listen_until(LATER_ANSWER, |watch| !watch.is_answer_due)?;

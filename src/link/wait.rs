@@ -207,7 +207,7 @@ impl Link<'_> {
             self.state.on(Event::OutOfReach);
         }
         let (watch, marks) = (&self.watch, &self.watch.marks);
-        let is_mark_overdue = self.is_confirming()
+        let is_mark_overdue = (self.is_confirming() || self.passing.is_active)
             && marks.outstanding() > 0
             && !watch.is_stopped()
             && now - marks.last_progress.max(watch.last_change)
