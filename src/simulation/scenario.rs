@@ -104,7 +104,9 @@ pub struct Setup<'a> {
     pub rows_a_second: usize,
 }
 
+#[derive(Clone)]
 pub struct Scenario {
+    pub seed: u64,
     pub model: &'static str,
     pub printer: Printer,
     pub profile: Profile,
@@ -130,6 +132,8 @@ pub struct Scenario {
     pub next_ready_in: Option<Duration>,
     /// If the next job is on another queue that shares the port, what that one remembers.
     pub second_queue: Option<Reputation>,
+    /// Whether the first job is a till's ESC/POS, which is redrawn.
+    pub is_redrawn: bool,
     /// Whether to print all that happens.
     pub is_told: bool,
 }
@@ -215,6 +219,7 @@ impl Scenario {
         };
         let styled = |options| Settings { connection, ..settings(printer, &format!("CutMedia=EndOfPage {options}")) };
         Scenario {
+            seed: 0,
             model,
             printer: printer.clone(),
             profile: Profile { quirks: quirks.to_vec(), ..profile.clone() },
@@ -239,6 +244,7 @@ impl Scenario {
             ready_in: None,
             next_ready_in: None,
             second_queue: None,
+            is_redrawn: false,
             is_told: false,
         }
     }
@@ -292,6 +298,7 @@ impl Scenario {
             second_queue: (is_serial && dice.one_in(3)).then(|| dice.reputation(plain.can_answer())),
             drawing: dice.time(&[0, 0, 300, 5000]),
             receipts,
+            seed,
             ..plain
         }
     }
