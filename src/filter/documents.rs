@@ -50,6 +50,7 @@ fn print_file(
     printing: &mut Printing,
 ) -> Result<()> {
     let Invocation { printer, settings, content_type, .. } = invocation;
+    let is_inside_command = printing.link.leftover().place.is_inside_command();
     let cancel = printing.link.cancel();
     if invocation.are_copies_hidden {
         take_out_copies(&input, &mut request, cancel);
@@ -61,6 +62,7 @@ fn print_file(
     };
     let hint = match content_type.as_str() {
         _ if is_raw => Hint::Raw,
+        _ if is_inside_command => Hint::Rest,
         "text/plain" => Hint::Text,
         _ => invocation.file.as_deref().map_or(Hint::None, Hint::from_name),
     };

@@ -204,8 +204,6 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
         memory: Memory { reputation: scenario.reputation, ..Memory::default() },
         had_heard: false,
     };
-    // A redrawn job cuts only where its till does, so a stub stays on the receipt that follows it.
-    till.world.get_mut().roll.is_left_uncut = scenario.is_redrawn;
     if let Some(ready_in) = scenario.ready_in {
         till.world.get_mut().switch_off(ready_in);
     }

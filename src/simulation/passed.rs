@@ -23,7 +23,7 @@ use crate::{
     print::Printing,
     printer::{Dialect, Settings, When},
     protocol,
-    till::{passing, route, syntax::Language},
+    till::{passing, route},
     units::Rows,
 };
 
@@ -64,7 +64,7 @@ impl Till<'_> {
         link.recall_leftover(mem::take(&mut self.memory.leftover));
         self.memory.had_signalled = self.memory.has_signalled;
         let mut printing = Printing { printer, settings, link: &mut link, gate: &mut self.memory };
-        let printed = passing::send(input, route::Route::Passed(Language::EscPos), copies as u64, &mut printing);
+        let printed = passing::send(input, route::Route::Passed, copies as u64, &mut printing);
         let closed = link.close();
         (self.memory.is_unfinished, self.memory.leftover) = (link.needs_resync(), link.leftover().clone());
         if let Some(news) = link.news() {

@@ -18,10 +18,10 @@ use crate::{
 pub enum Route {
     /// Exactly the file goes to the printer.
     Untouched,
-    /// The file goes whole, between status requests. The printer reads it as this language.
-    Passed(Language),
+    /// The file goes whole, between status requests.
+    Passed,
     /// The same for a job that is marked raw, but only if the printer is known to answer. Otherwise it is untouched.
-    Raw(Language),
+    Raw,
     Redrawn,
 }
 
@@ -33,8 +33,8 @@ pub fn choose(start: &[u8], is_raw: bool, printer: &Printer, settings: &Settings
     // Anything at all can be marked raw, even firmware.
     let is_a_tills = !is_raw || recognise::find_commands(start) != Finding::NoCommands || is_nearly_plain(start);
     let pass = match (is_raw, is_a_tills) {
-        (false, _) => Route::Passed(own),
-        (true, true) => Route::Raw(own),
+        (false, _) => Route::Passed,
+        (true, true) => Route::Raw,
         (true, false) => Route::Untouched,
     };
     match settings.till_commands {

@@ -165,7 +165,7 @@ fn printer_commands_pass_whole_once_a_copy() {
         }
         cups.wait_until_idle("till");
     }
-    assert!(cups.log().contains("CashDrawer1 is ignored: printer commands are sent untouched"));
+    assert!(cups.log().contains("CashDrawer1 is ignored: printer commands are sent as they are"));
     let pcl = desk.write("laser.prn", b"\x1BE\x1B&l0OTea");
     cups.lp("till", "-o raw", &pcl);
     assert_eq!(printer.job(), fs::read(pcl).unwrap());

@@ -59,7 +59,7 @@ pub fn warn_of_ignored_by_commands(options: &Options, route: Route, printer: &Pr
     let is_changed = |name, default: &str| options.get(name).is_some_and(|value| !value.eq_ignore_ascii_case(default));
     let ours = choices::listed(printer).into_iter().filter(|it| !OF_THE_LINK.contains(&it.name));
     let ours: Vec<_> = ours.filter(|it| is_changed(it.name, &it.default)).map(|it| it.name).collect();
-    check(options, &[GEOMETRY, PAGES, &ours].concat(), "printer commands are sent untouched");
+    check(options, &[GEOMETRY, PAGES, &ours].concat(), "printer commands are sent as they are");
 }
 
 fn check(options: &Options, names: &[&str], reason: &str) {

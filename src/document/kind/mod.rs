@@ -46,6 +46,8 @@ pub enum Kind {
 pub enum Hint {
     Text,
     None,
+    /// The last job ended inside a command, so bytes of no known format are the rest of it.
+    Rest,
     /// `-o raw`, which is not a hint but an order.
     Raw,
 }
@@ -109,7 +111,9 @@ pub fn of(bytes: &[u8], hint: Hint) -> Result<Kind> {
         ));
     }
     match (pdf, recognise::find_commands(bytes), hint) {
-        (None, Finding::Commands, _) | (None, Finding::BuriedPulse, Hint::None) => return Ok(Kind::Commands),
+        (None, Finding::Commands, _) | (None, Finding::BuriedPulse, Hint::None | Hint::Rest) => {
+            return Ok(Kind::Commands);
+        }
         (None, Finding::BuriedPulse, Hint::Text) => return Ok(Kind::Text),
         _ => {}
     }
@@ -120,6 +124,7 @@ pub fn of(bytes: &[u8], hint: Hint) -> Result<Kind> {
         |format: &infer::Type| format.matcher_type() != infer::MatcherType::Text && format.extension() != "pdf";
     match infer::get(bytes).filter(|format| !starts_as_text && is_foreign(format)) {
         Some(format) => Err(refusal(format)),
+        None if hint == Hint::Rest && pdf.is_none() && !is_text => Ok(Kind::Commands),
         None if is_text || pdf.is_some() => Ok(pdf.unwrap_or(Kind::Text)),
         None => Err(unsupported(
             "binary data of an unknown format",

@@ -25,8 +25,8 @@ const MOST_STUBS: usize = 4;
 pub fn send(input: &Input, route: Route, copies: u64, printing: &mut Printing) -> Result<()> {
     let Printing { printer, settings, link, gate } = printing;
     let is_gated = match route {
-        Route::Passed(_) => true,
-        Route::Raw(_) => link.is_known_to_answer(),
+        Route::Passed => true,
+        Route::Raw => link.is_known_to_answer(),
         Route::Untouched | Route::Redrawn => false,
     };
     // In its Epson emulation an iTherm knows none of our requests.

@@ -237,11 +237,6 @@ impl Reader {
         self.give(sink)
     }
 
-    /// Whether the bytes so far end inside a command.
-    pub fn is_inside_command(&self) -> bool {
-        !self.waiting.is_empty() || self.skipping > 0
-    }
-
     /// What the job's owner should be told of it so far.
     pub fn notices(&self) -> &BTreeSet<Notice> {
         &self.notices

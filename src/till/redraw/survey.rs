@@ -199,7 +199,8 @@ impl Survey {
     pub fn settings(&self, printer: &Printer, asked: &Settings) -> Settings {
         let mut settings = asked.clone();
         if self.has_cuts {
-            settings.cut_media = CutMedia::None;
+            // Its own cuts come first, so this only cuts off a stub.
+            settings.cut_media = CutMedia::EndOfJob;
         }
         for (drawer, pulse) in self.drawers.into_iter().enumerate() {
             let Some((when, milliseconds)) = pulse else { continue };
