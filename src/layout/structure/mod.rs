@@ -92,7 +92,7 @@ impl<'a> Structure<'a> {
             return Structure::default();
         }
         close_empty_rows(&mut page, &lines);
-        let body = body_lines(&lines, margins, page.size());
+        let body = body_lines(&page, &lines, margins);
         let groups = [&lines[..body.start], &lines[body.clone()], &lines[body.end..]];
         let present: Vec<&[Line]> = groups.into_iter().filter(|lines| !lines.is_empty()).collect();
         let reader = Reader { direction: content.direction, doubts };
@@ -124,14 +124,16 @@ impl<'a> Block<'a> {
 }
 
 /// Which lines are neither header nor footer. There is at least one.
-fn body_lines(lines: &[Line], [top, bottom]: [Span; 2], size: i32) -> std::ops::Range<usize> {
-    let last = lines.len() - 1;
+fn body_lines(page: &Region, lines: &[Line], [top, bottom]: [Span; 2]) -> std::ops::Range<usize> {
+    let (last, size) = (lines.len() - 1, page.size());
     let first = usize::from(last > 0 && top.holds(lines[0].rect.y));
     let end = lines.len() - usize::from(last > first && bottom.holds(lines[last].rect.y));
     let body = lines[first..end].iter().fold(lines[first].rect, |all, line| all.union(line.rect));
     // A page with no margins has its own first and last lines there, and they may be a table's.
     let is_apart = |line: &Line| {
+        let reach = Span::new(line.core().middle(), line.core().middle()).union(body.y.within(line.rect.y.grown(size)));
         !line.has_amount()
+            && page.rules_through(line.rect.x, reach).is_empty()
             && (!body.x.grown(size).holds(line.rect.x) && line.cells.len() <= 2
                 || f64::from(-body.y.overlap(line.rect.y)) > APART_FROM_BODY * f64::from(size))
     };
