@@ -124,7 +124,8 @@ fn nothing_is_added_inside_a_command_that_two_jobs_share() {
     let (mut tapped, bytes) = (Tapped::new(MODEL, ""), fs::read(picture()).unwrap());
     let [before, after] = tapped.added("", &bytes[..100]);
     assert!(are_requests(&before, true) && after.is_empty(), "{before:02X?} {after:02X?}");
-    assert_eq!(tapped.added("-o raw", &bytes[100..200]), [b""; 2]);
+    assert_eq!(tapped.added("-o raw", &bytes[100..130]), [b""; 2]);
+    assert_eq!(tapped.added("", &bytes[130..200]), [b""; 2]);
     let [before, after] = tapped.added("", &[&bytes[200..bytes.len() - CUT.len()], b"\x1Ba\0\x1BE\0", CUT].concat());
     assert!(before.is_empty() && are_requests(&after, true), "{before:02X?} {after:02X?}");
     assert_eq!(ink(&tapped.till.printer.receipt()).len(), PICTURE_DOTS);

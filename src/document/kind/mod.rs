@@ -100,6 +100,10 @@ pub fn of(bytes: &[u8], hint: Hint) -> Result<Kind> {
     } else if let Some(kind) = by_signature(start) {
         return Ok(kind);
     }
+    // Dots can pass for letters, but hardly for lines of them.
+    if hint == Hint::Rest && !bytes.contains(&b'\n') {
+        return Ok(Kind::Commands);
+    }
     let (pdf, is_plain) = (pdf_after_junk(start).map(Kind::Pdf), text::is_plain(bytes));
     if is_plain || text::has_byte_order_mark(bytes) || pdf.is_some() && start.starts_with(UNIVERSAL_EXIT) {
         return Ok(pdf.unwrap_or(Kind::Text));
