@@ -80,7 +80,7 @@ fn every_kind_of_file_takes_exactly_the_fixed_length() {
         .map(|at| ink_box(&imageops::crop_imm(&strip, 0, 256 * at, 384, 256).to_image()).1.start)
         .collect();
     assert!(
-        strip.height() % 256 == 0 && tops.len() > 1 && tops.iter().all(|top| top.abs_diff(tops[0]) <= 1),
+        strip.height().is_multiple_of(256) && tops.len() > 1 && tops.iter().all(|top| top.abs_diff(tops[0]) <= 1),
         "{tops:?}"
     );
     let text = preview(MODEL, &page("fixed-length-text.txt"), "MediaTracking=Fixed PageSize=Custom.72x100mm");
