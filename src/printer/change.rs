@@ -54,7 +54,7 @@ pub fn is_ours(printer: &Printer, name: &str, value: &str) -> bool {
 /// Whether a printer's PPD has this value as it comes, so that nobody need have chosen it.
 pub fn is_factory_default(printer: &Printer, name: &str, value: &str) -> bool {
     if is_page_size(name) {
-        return media::page_sizes(printer)[0].name.eq_ignore_ascii_case(value);
+        return media::DEFAULT_SIZE.eq_ignore_ascii_case(value);
     }
     choices::read(printer, name, value) == Some(Reading::Default)
 }

@@ -32,7 +32,11 @@ pub struct PageSize {
     pub length: Points,
 }
 
-/// The first is the default.
+/// A browser lays a page out for the default size, inside margins, and cuts off what does not fit. On a sheet it loses
+/// nothing, and layout crops the rest.
+pub const DEFAULT_SIZE: &str = "A4";
+
+/// The rolls, from the usual one, and then the sheets.
 pub fn page_sizes(printer: &Printer) -> Vec<PageSize> {
     let roll = |width: Dots, length: usize, kind: Kind| {
         let title = if kind == Kind::NarrowRoll { "Narrow roll" } else { "Roll" };
@@ -87,7 +91,7 @@ pub fn printable_width(printer: &Printer, options: &Options) -> Option<Dots> {
     })
 }
 
-/// The length of the first page size that is named and is no sheet, or else of the default one.
+/// The length of the first page size that is named and is no sheet, or else of the usual roll.
 pub fn length(printer: &Printer, options: [&Options; 2]) -> Rows {
     let (sizes, longest) = (page_sizes(printer), Points::from_millimetres(LONGEST_LABEL));
     let length_of = |name: &str| match sizes.iter().find(|size| size.name.eq_ignore_ascii_case(name)) {

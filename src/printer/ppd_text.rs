@@ -87,7 +87,7 @@ fn page_setup(printer: &Printer) -> Vec<String> {
     let listing = |keyword: &str, value: &dyn Fn(String) -> String| {
         let entries =
             sizes.iter().map(|size| format!("*{keyword} {}/{}: \"{}\"", size.name, size.text, value(extent(size))));
-        [format!("*Default{keyword}: {}", sizes[0].name)].into_iter().chain(entries).collect::<Vec<_>>()
+        [format!("*Default{keyword}: {}", media::DEFAULT_SIZE)].into_iter().chain(entries).collect::<Vec<_>>()
     };
     let mut lines = Vec::new();
     for keyword in ["PageSize", "PageRegion"] {
