@@ -59,6 +59,9 @@ impl Printing<'_, '_> {
     }
 
     fn drawings(&mut self, pdf: &mut Pdf, request: &Request) -> Result<()> {
+        if self.settings.keeps_browser_headers {
+            pdf.keep_browser_headers();
+        }
         self.job(request, &pdf.outline(), true, |layout, halftoning| {
             let mut has_shown_marks = false;
             let scenes = std::iter::from_fn(|| pdf.next_page().transpose());

@@ -5,13 +5,14 @@ use super::{Options, Printer, aliases, choices, declaration::Reading, media};
 /// The widest print that fits the usual narrow roll, in millimetres.
 const NARROW_ROLL: f64 = 58.0;
 /// These ask for a result on paper or at the till, which every model that has them gives alike.
-const PORTABLE: [&str; 17] = [
+const PORTABLE: [&str; 18] = [
     "CutMedia",
     "CutType",
     "FeedBeforeCut",
     "TopMargin",
     "Trim",
     "Fit",
+    "BrowserHeaders",
     "CashDrawer1",
     "CashDrawer2",
     "DrawerPulse",

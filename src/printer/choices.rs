@@ -94,6 +94,7 @@ options! {
         };
         TRIM: Trim = |_| pick_one("Trim", "Leave out blank paper");
         FIT: Fit = |_| pick_one("Fit", "Fit to the roll");
+        BROWSER_HEADERS: bool = |_| boolean("BrowserHeaders", "Print a browser's date and address").off_at_first();
         UPSIDE_DOWN: bool = |_| boolean("UpsideDown", "Upside down, for a wall mount").off_at_first();
         MINIMUM_LENGTH: usize = |_| {
             number("MinimumLength", "Shortest receipt", 0, (0..=500, "mm"), &[0, 40, 60, 80, 100, 125, 150, 200])

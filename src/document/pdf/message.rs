@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use kurbo::Size;
 use serde::{Deserialize, Serialize};
 
+use super::browser::Browser;
 use crate::{
     error::Error,
     limits,
@@ -15,10 +16,11 @@ use crate::{
 /// One thing that the interpreter says.
 #[derive(Serialize, Deserialize)]
 pub enum Message {
-    /// Every page's size in points, and how many pages the file says that it has.
+    /// Every page's size in points, how many pages the file says that it has, and any browser that made it.
     Opened {
         sizes: Vec<Size>,
         stated: Option<usize>,
+        browser: Option<Browser>,
     },
     /// Each fault is in words that follow "page 2".
     Page {

@@ -1,5 +1,6 @@
 //! A PDF goes in, and its pages come out as scenes. They are read by the `interpreter`, in a confined child process.
 
+mod browser;
 mod interpreter;
 pub mod message;
 mod rewrite;
@@ -21,6 +22,7 @@ use crate::{
     scene::{Page, Scene, Unit},
     units::Points,
 };
+use browser::Browser;
 use message::{Message, Refusal};
 use rewrite::Rewritten;
 
@@ -41,6 +43,9 @@ pub struct Pdf {
     pages: VecDeque<Page>,
     /// The first thing that was wrong with a page.
     fault: Option<String>,
+    /// The browser that made it, if its header and footer are to be left off, and whether they have been.
+    browser: Option<Browser>,
+    has_left_off: bool,
 }
 
 /// What came of waiting for the interpreter.
@@ -55,7 +60,18 @@ impl Pdf {
     pub fn open(input: Input, selection: Selection, cancel: &Cancel) -> Result<Pdf> {
         let interpreter = start(&input, &selection, 1, cancel)?;
         let (cancel, pages) = (cancel.clone(), VecDeque::new());
-        let mut pdf = Pdf { input, selection, cancel, interpreter, is_rewritten: false, count: 0, pages, fault: None };
+        let mut pdf = Pdf {
+            input,
+            selection,
+            cancel,
+            interpreter,
+            is_rewritten: false,
+            count: 0,
+            pages,
+            fault: None,
+            browser: None,
+            has_left_off: false,
+        };
         let (mut sizes, stated) = pdf.opening()?;
         if stated > sizes.len() && pdf.find_lost_pages(sizes.len(), stated)? {
             sizes = pdf.opening()?.0;
@@ -77,7 +93,8 @@ impl Pdf {
 
     /// Every page's size, and how many pages the file says that it has.
     fn opening(&mut self) -> Result<(Vec<Size>, usize)> {
-        let Message::Opened { sizes, stated } = self.next_message()? else { return Err(out_of_turn()) };
+        let Message::Opened { sizes, stated, browser } = self.next_message()? else { return Err(out_of_turn()) };
+        self.browser = browser;
         Ok((sizes, stated.unwrap_or(0)))
     }
 
@@ -104,18 +121,31 @@ impl Pdf {
             match self.next_message()? {
                 // The interpreter has started again, on Poppler's copy.
                 Message::Opened { sizes, .. } if self.is_rewritten && sizes.len() == self.count => {}
-                Message::Page { scene, faults } if scene.page.number == number => {
+                Message::Page { mut scene, faults } if scene.page.number == number => {
                     self.pages.pop_front();
                     for fault in faults.into_iter().map(|fault| format!("page {number} {fault}")) {
                         warn!("{fault}");
                         self.fault.get_or_insert(fault);
                     }
+                    self.leave_off_header_and_footer(&mut scene);
                     return Ok(Some(*scene));
                 }
                 _ => return Err(out_of_turn()),
             }
         }
         Ok(None)
+    }
+
+    /// Makes it print the header and footer that a browser has added.
+    pub fn keep_browser_headers(&mut self) {
+        self.browser = None;
+    }
+
+    fn leave_off_header_and_footer(&mut self, scene: &mut Scene) {
+        if self.browser.is_some_and(|browser| browser.remove_header_and_footer(scene)) && !self.has_left_off {
+            info!("The browser's header and footer are left off; BrowserHeaders=True prints them");
+            self.has_left_off = true;
+        }
     }
 
     /// The error for a document of which nothing could be shown, if a fault explains that.
@@ -163,7 +193,9 @@ impl Pdf {
         match message {
             Some(Message::Refused(Refusal::Locked)) => Err(DocumentError::Encrypted.into()),
             Some(Message::Refused(Refusal::Unreadable)) => Ok(pages_are_lost()),
-            Some(Message::Opened { sizes, stated }) if sizes.is_empty() && stated != Some(0) => Ok(pages_are_lost()),
+            Some(Message::Opened { sizes, stated, .. }) if sizes.is_empty() && stated != Some(0) => {
+                Ok(pages_are_lost())
+            }
             Some(Message::Refused(Refusal::Document(words))) => Err(DocumentError::Reported(words).into()),
             Some(Message::Refused(Refusal::System { action, cause })) => {
                 Err(Error::System { action, cause: io::Error::other(cause) })

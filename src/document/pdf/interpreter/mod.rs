@@ -30,7 +30,10 @@ use hayro_interpret::hayro_syntax::{
     object::{Dict, dict::keys::*},
 };
 
-use super::message::{Message, Refusal};
+use super::{
+    browser::Browser,
+    message::{Message, Refusal},
+};
 use crate::{
     document::input::Input,
     error::{During, Error, Result},
@@ -71,7 +74,9 @@ fn read(input: &Input, selection: &Selection, first: usize, out: &mut dyn Write)
     let stated = catalog.get::<Dict>(PAGES).and_then(|pages| pages.get::<usize>(COUNT));
     let sizes = pdf.pages().iter().map(|it| page::frame(it).0).collect();
     let mut send = |message: Message| wire::write(&message, out).during("send a page");
-    send(Message::Opened { sizes, stated })?;
+    let [creator, producer] =
+        [&pdf.metadata().creator, &pdf.metadata().producer].map(|name| name.as_deref().unwrap_or_default());
+    send(Message::Opened { sizes, stated, browser: Browser::of(creator, producer) })?;
 
     let layers = layers::Layers::for_print(&catalog);
     let mut reader = Reader::new(catalog, &layers);
