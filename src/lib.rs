@@ -32,6 +32,7 @@ mod paint;
 mod print;
 mod printer;
 mod protocol;
+mod queue_logo;
 mod rect;
 mod report;
 mod request;

@@ -10,7 +10,7 @@ mod ending;
 pub mod input;
 pub mod kind;
 pub mod pdf;
-mod picture;
+pub mod picture;
 mod postscript;
 pub mod raster;
 pub mod shelf;

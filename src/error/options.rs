@@ -20,6 +20,13 @@ pub enum OptionsError {
     Device(String),
     #[error("{} is no port that CUPS can print to: for a USB printer, run setup without --device", .0.display())]
     NoPort(std::path::PathBuf),
+    #[error("{} cannot be a logo: {cause}", path.display())]
+    Logo { path: std::path::PathBuf, cause: String },
+    #[error(
+        "a logo is kept on the computer that has the queue: run setup there, without CUPS_SERVER, or set \
+         CUPS_SERVERROOT to that server's configuration folder"
+    )]
+    LogoElsewhere,
     #[error("there is no printer number {0}")]
     DeviceNumber(usize),
     #[error("no answer was given: say it with {flag}")]

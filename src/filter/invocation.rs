@@ -20,6 +20,7 @@ use crate::{
     },
     error::{During, OptionsError, PrinterError, Result},
     printer::{Options, Printer, Settings, connection::Connection, dialog},
+    queue_logo::{self, Store},
 };
 
 /// The rasters that driverless clients send.
@@ -60,7 +61,10 @@ impl Invocation {
             dialog::keep_choices(&mut options, &defaults, &saved);
         }
         let connection = Connection::from_uri(&env::var("DEVICE_URI").unwrap_or_default());
-        let settings = Settings::resolve(&printer, &defaults, &options, connection);
+        let mut settings = Settings::resolve(&printer, &defaults, &options, connection);
+        if let Some(store) = Store::of_this_queue() {
+            queue_logo::attach(&mut settings, &store);
+        }
         let queue_asks_status = defaults.get("AskStatus") != Some("False");
         let (file, content_type) = (file.first().map(PathBuf::from), env::var("CONTENT_TYPE").unwrap_or_default());
         let mut invocation = Invocation {

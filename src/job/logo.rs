@@ -1,10 +1,8 @@
 //! Puts the printer's stored logo at the top of each receipt.
 
 use super::{Job, State, journal::Step};
-use crate::{encode::Piece, error::Result, protocol, units::Rows};
+use crate::{encode::Piece, error::Result, protocol, queue_logo::GAP, units::Rows};
 
-/// The white between a logo and the first ink, about that between two lines of text.
-const GAP: Rows = Rows(12);
 /// A logo's height cannot be asked for. The link waits for paper as long as the tallest that a Wincor stores.
 const ASSUMED_HEIGHT: Rows = Rows(512);
 

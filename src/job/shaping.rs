@@ -1,7 +1,8 @@
-//! Gives a receipt its shape on the way to the encoder: labels of one length, a least length, and turned over.
+//! Gives a receipt its shape on the way to the encoder: a logo, labels of one length, a least length, and turned over.
 
 use super::{Job, State, journal::Step, label::Label, turning::Turning};
 use crate::{
+    bitmap::Bitmap,
     error::Result,
     printer::{MediaTracking, Sensor},
     protocol::{Command, Seek},
@@ -9,9 +10,19 @@ use crate::{
 };
 
 impl Job<'_, '_> {
-    /// Takes a row that has been trimmed, with the white before it.
+    /// Takes a row that has been trimmed, with the white before it. The queue's logo goes above a receipt's first.
     pub(super) fn shape_rows(&mut self, white: Rows, inked: Option<&[u8]>) -> Result<()> {
-        self.receipt_rows += white + Rows(inked.is_some().into());
+        let rows = white + Rows(inked.is_some().into());
+        if let Some(logo) = self.settings.queue_logo.as_ref().filter(|_| self.receipt_rows == Rows(0) && rows > Rows(0))
+        {
+            logo.rows().try_for_each(|row| self.pass_rows(Rows(0), Some(row)))?;
+            self.receipt_rows += Rows(logo.height());
+        }
+        self.receipt_rows += rows;
+        self.pass_rows(white, inked)
+    }
+
+    fn pass_rows(&mut self, white: Rows, inked: Option<&[u8]>) -> Result<()> {
         if !self.settings.is_upside_down {
             return self.put_rows(white, inked);
         }
@@ -22,9 +33,9 @@ impl Job<'_, '_> {
     pub(super) fn end_shape(&mut self) -> Result<()> {
         let rows = std::mem::take(&mut self.receipt_rows);
         if rows > Rows(0) && rows < self.settings.least_length {
-            self.shape_rows(Rows(self.settings.least_length.0 - rows.0), None)?;
-            self.white_below += Rows(self.settings.least_length.0 - rows.0);
-            self.receipt_rows = Rows(0);
+            let missing = Rows(self.settings.least_length.0 - rows.0);
+            self.pass_rows(missing, None)?;
+            self.white_below += missing;
         }
         let Some(turning) = self.turning.take() else { return Ok(()) };
         // A stored logo belongs at the top, which is now the end.
@@ -36,7 +47,8 @@ impl Job<'_, '_> {
 
     /// Prints a page as one label. A sensor finds the next, or else its length is counted out.
     pub(super) fn print_label(&mut self, label: Label) -> Result<()> {
-        let dots = label.fitted(self.pages);
+        let mut dots = self.settings.queue_logo.as_deref().cloned().unwrap_or(Bitmap::new(self.settings.width));
+        label.fitted(self.pages).rows().for_each(|row| dots.push(row));
         let mut turning = Turning::new(self.settings.width);
         let is_sensed = self.settings.tracking != MediaTracking::Fixed;
         if is_sensed && self.printer.sensor == Sensor::Labels {

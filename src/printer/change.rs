@@ -5,7 +5,7 @@ use super::{Options, Printer, aliases, choices, declaration::Reading, media};
 /// The widest print that fits the usual narrow roll, in millimetres.
 const NARROW_ROLL: f64 = 58.0;
 /// These ask for a result on paper or at the till, which every model that has them gives alike.
-const PORTABLE: [&str; 18] = [
+const PORTABLE: [&str; 26] = [
     "CutMedia",
     "CutType",
     "FeedBeforeCut",
@@ -13,6 +13,14 @@ const PORTABLE: [&str; 18] = [
     "Trim",
     "Fit",
     "BrowserHeaders",
+    "UpsideDown",
+    "MinimumLength",
+    "MediaTracking",
+    "QueueLogo",
+    "TillCommands",
+    "TillWidth",
+    "TillCodePages",
+    "TillTwoByte",
     "CashDrawer1",
     "CashDrawer2",
     "DrawerPulse",
@@ -164,6 +172,8 @@ mod tests {
             ("star-tsp143", "star-mc-print3", "beep=After", Some("After")),
             ("star-tsp143", "epson-tm-t20", "Beep=After", None),
             ("epson-tm-t20", "star-tsp143", "TmxBuzzerAndDrawer=OpenDrawer1", Some("OpenDrawer1")),
+            ("epson-tm-t20", "star-tsp143", "UpsideDown=True", Some("True")),
+            ("epson-tm-t20", "star-tsp143", "TillWidth=512", Some("512")),
             ("epson-tm-t20", "generic-80mm", "Logo=2", Some("2")),
             ("epson-tm-t20", "generic-80mm", "Logo=AB", None),
             ("epson-tm-t20", "transact-itherm280", "Logo=2", None),

@@ -142,6 +142,7 @@ options! {
         };
     }
     "Picture/Picture" {
+        QUEUE_LOGO: bool = |_| boolean("QueueLogo", "Print the shop's logo");
         LOGO: Option<Logo> = logo::declare;
         HALFTONE: Halftone = |_| pick_one("Halftone", "Greys and colours");
         BRIGHTNESS: usize = |_| percentage("Brightness");

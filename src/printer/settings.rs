@@ -1,9 +1,11 @@
 //! A job's settings: its own options first, then other drivers' words for them, then the queue's defaults.
 
+use std::sync::Arc;
+
 use log::warn;
 
 use super::{connection::Connection, *};
-use crate::units::Points;
+use crate::{bitmap::Bitmap, units::Points};
 
 /// How a buzzer on the drawer port sounds. Other beepers have one sound.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,9 +29,13 @@ pub struct Settings {
     pub is_upside_down: bool,
     pub least_length: Rows,
     pub tracking: MediaTracking,
-    /// What each page is fitted inside, unless the paper is a plain roll.
+    /// What each page is fitted inside, below any logo, unless the paper is a plain roll.
     pub label_length: Option<Rows>,
+    /// One that is stored in the printer.
     pub logo: Option<Logo>,
+    /// The one that setup was given: whether the job wants it, and its dots once they have been attached.
+    pub wants_queue_logo: bool,
+    pub queue_logo: Option<Arc<Bitmap>>,
     pub halftone: Halftone,
     /// In percent: 100 changes nothing.
     pub brightness: usize,
@@ -119,6 +125,9 @@ impl Settings {
             tracking,
             label_length,
             logo: logo.filter(|_| label_length.is_none()),
+            wants_queue_logo: QUEUE_LOGO(printer).choose(sources)
+                && !job.get("Logo").is_some_and(|logo| logo.eq_ignore_ascii_case("None")),
+            queue_logo: None,
             halftone: HALFTONE(printer).choose(sources),
             brightness: BRIGHTNESS(printer).choose(sources),
             contrast: CONTRAST(printer).choose(sources),

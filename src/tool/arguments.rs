@@ -108,6 +108,12 @@ pub struct Setup {
     /// A default for the queue, such as CashDrawer1=After or cpi=12
     #[arg(short = 'o', value_name = "NAME=VALUE")]
     pub options: Vec<String>,
+    /// An image to print at the top of each receipt; the queue keeps its own copy
+    #[arg(long, value_name = "FILE")]
+    pub logo: Option<PathBuf>,
+    /// Remove the queue's logo
+    #[arg(long, conflicts_with = "logo")]
+    pub no_logo: bool,
     /// Let phones and other computers print to the queue, with no driver of their own
     #[arg(long)]
     pub share: bool,

@@ -42,10 +42,8 @@ pub fn existing(name: &str) -> Result<Option<Existing>> {
     if !driver.contains(scheduler::DRIVER) {
         return Err(QueueError::OtherDriver { name: name.to_owned(), driver: driver.clone() }.into());
     }
-    let copy = tempfile::NamedTempFile::new().during("make a temporary file")?;
     let queue = Queue { name: name.to_owned() };
-    queue.fetch_ppd(copy.as_file())?;
-    let ppd = Ppd::open(copy.path())?;
+    let ppd = ppd_of(&queue)?;
     Ok(Some(Existing {
         model: ppd.model_name(),
         printer: ppd.printer().ok(),
@@ -53,6 +51,13 @@ pub fn existing(name: &str) -> Result<Option<Existing>> {
         job_defaults: queue.job_defaults()?,
         waiting: queue.jobs("not-completed")?.len(),
     }))
+}
+
+/// The scheduler's copy.
+pub fn ppd_of(queue: &Queue) -> Result<Ppd> {
+    let copy = tempfile::NamedTempFile::new().during("make a temporary file")?;
+    queue.fetch_ppd(copy.as_file())?;
+    Ppd::open(copy.path())
 }
 
 pub fn create(name: &str, uri: &str, ppd: &Path, description: &str, options: &[String]) -> Result<()> {

@@ -4,6 +4,7 @@ mod admin;
 mod apparmor;
 mod devices;
 mod identity;
+mod logo;
 mod nodes;
 mod options;
 mod prompt;
@@ -28,9 +29,13 @@ use crate::{
 };
 use apparmor::Obstacle;
 use devices::Device;
+use logo::LogoChange;
 use saved::Saved;
 
 pub fn run(arguments: Setup) -> Result<()> {
+    if let Some(queue) = logo::queue_to_change(&arguments)? {
+        return logo::change_alone(&arguments, &queue);
+    }
     let named_model = arguments.model.as_deref().map(catalogue::find).transpose()?;
     let asks = arguments.device.is_none() || named_model.is_none();
     let device = match &arguments.device {
@@ -46,6 +51,8 @@ pub fn run(arguments: Setup) -> Result<()> {
     check_name(&name)?;
     let options = options::check(model, &arguments.options)?;
     let existing = admin::existing(&name)?;
+    let printer = model.printer()?;
+    let logo = LogoChange::plan(&arguments, &name, existing.is_none(), &printer)?;
     let filters = install::needed()?;
     // Only its owner's word, or a queue that has this model already, says that a printer is what it claims to be.
     let is_only_claimed = named_model.is_none()
@@ -66,6 +73,7 @@ pub fn run(arguments: Setup) -> Result<()> {
     }
     say!("Model:  {} ({})", model.full_name(), model.id)?;
     say!("Device: {uri}")?;
+    logo.words(&printer).iter().try_for_each(|words| say!("Logo:   {words}"))?;
     filters.iter().try_for_each(|place| say!("Filter: {}", place.display()))?;
     saved.report.iter().try_for_each(|line| say!("{}", one_line(line)))?;
     device.advice().iter().try_for_each(|advice| say!("Note:   {advice}"))?;
@@ -88,6 +96,7 @@ pub fn run(arguments: Setup) -> Result<()> {
         return say!("Nothing was changed.");
     }
     install::filters(&filters)?;
+    logo.apply()?;
     let mut ppd = tempfile::Builder::new().suffix(".ppd").tempfile().during("make a temporary file")?;
     ppd.write_all(ppd_text::write(model)?.as_bytes()).during("write the PPD")?;
     // CUPS would share a new queue unasked. One that exists stays as it is.
