@@ -134,10 +134,12 @@ fn roll(layout: &Layout, content: &Content, own: Option<f64>, base: f64) -> Roll
 fn suited(layout: &Layout, content: &Content, margins: [Span; 2], own: Option<f64>) -> Roll {
     let body = Structure::of(content, margins, &[]).body;
     let comfortable = content.capital.map(|capital| COMFORTABLE / capital);
-    let mut largest = own.or(comfortable).unwrap_or(1.0);
+    let (mut least, mut largest) = (0.0, own.or(comfortable).unwrap_or(1.0));
     if let Some((own, capital)) = own.zip(content.capital).filter(|(own, capital)| own * capital < TINY) {
         let filling = body.as_ref().map_or(0.0, |it| layout.paper() as f64 / f64::from(it.region.extent().width()));
         largest = filling.clamp(COMFORTABLE / capital, LARGEST / capital).min(MOST_ENLARGEMENT * own);
+        // A part that is too wide at that size would fall back to its own, though there is room for more.
+        least = filling.min(largest);
     }
     let trial = roll(layout, content, own, largest);
     let Scales { capital, base, .. } = trial.scales;
@@ -145,7 +147,7 @@ fn suited(layout: &Layout, content: &Content, margins: [Span; 2], own: Option<f6
     let is_usual = |piece: &&Piece| piece.item().and_then(|it| it.as_text()).is_some_and(|it| it.size == capital);
     let tightest = galley.pieces.iter().filter(is_usual).map(|piece| piece.scale).fold(base, f64::min);
     let wraps = galley.steps.contains(&Step::Wrapped);
-    roll(layout, content, own, comfortable.filter(|_| wraps).map_or(tightest, |it| it.min(tightest)))
+    roll(layout, content, own, comfortable.filter(|_| wraps).map_or(tightest, |it| it.min(tightest)).max(least))
 }
 
 /// Prints a page of a drawing or a raster, at `size` times its own size or as near as is legible.
