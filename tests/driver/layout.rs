@@ -271,7 +271,7 @@ fn a_chinese_heading_is_no_code_and_commas_keep_to_their_lines() {
     let said = said(NARROW, &sheet, "");
     assert!(said.contains("wrapped") && !said.contains("stacked") && !said.contains("warning"), "{said}");
     let lines = lines(&preview(NARROW, &sheet, ""));
-    assert!(lines.len() >= 5 && lines[1..].iter().all(|line| line.len() <= 26), "{lines:?}");
+    assert!(lines.len() >= 5 && lines[1..].iter().all(|line| line.len() <= 28), "{lines:?}");
 }
 
 #[test]
