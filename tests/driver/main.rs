@@ -3,6 +3,7 @@
 mod apparmor;
 mod bad_input;
 mod banners;
+mod browsers;
 mod bytes;
 mod clients;
 mod confinement;
@@ -27,6 +28,7 @@ mod pdfs;
 mod pixels;
 mod power;
 mod ppds;
+mod queue_logo;
 mod queues;
 mod rasters;
 mod redrawn;
