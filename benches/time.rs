@@ -40,6 +40,7 @@ fn main() {
     against_ghostscript();
     redrawing(&desk);
     smallest_jobs(&desk);
+    logo(&desk);
     dense_pages(&desk);
     many_items(&desk);
     installed_size();
@@ -237,6 +238,23 @@ fn smallest_jobs(desk: &Desk) {
     let [text, raster, nothing] = medians(START_RUNS, || jobs.each_mut().map(time));
     println!("\nMilliseconds for the smallest jobs; median of {START_RUNS}");
     println!("one word of text {text:.1}, one row of raster {raster:.1}, /bin/true {nothing:.1}");
+}
+
+/// A logo as large as setup shrinks one to, of lettering, as the queue keeps it.
+fn logo(desk: &Desk) {
+    const LOGO_RUNS: usize = 201;
+    let lettering = preview(MODEL, &desk.write("name.txt", "Quillfern\nBakery Ltd\n"), "cpi=3.6 lpi=1.7");
+    let logo = image::imageops::resize(&lettering, 576, 240, image::imageops::Triangle);
+    fs::create_dir(desk.path("tillroll")).unwrap();
+    desk.write("tillroll/till.pgm", [&b"P5\n576 240\n255\n"[..], &logo].concat());
+    let mut jobs = ["QueueLogo=True", "QueueLogo=False"].map(|options| job(&sample("receipt-plain.txt"), options));
+    for job in &mut jobs {
+        job.env("CUPS_SERVERROOT", desk.path("")).env("PRINTER", "till");
+    }
+    assert!(run(&mut jobs[0]).len() > run(&mut jobs[1]).len(), "the logo was not printed");
+    let [with, without] = medians(LOGO_RUNS, || jobs.each_mut().map(time));
+    println!("\nMilliseconds that a logo of 72 by 30 mm adds; median of {LOGO_RUNS}");
+    println!("{with:.1} less {without:.1} is {:.1}  {}", with - without, verdict(with - without, 5.0));
 }
 
 fn installed_size() {
