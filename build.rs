@@ -11,7 +11,8 @@ const HEADERS: &str = "
 
 const FUNCTIONS: &str = "ppd(OpenFile|Close|FindAttr|FirstOption|NextOption|LastError|ErrorString)\
     |cups(ParseOptions|FreeOptions|BackChannelRead|SideChannel(Read|Write)|DoIORequest|LastError|LastErrorString|User)\
-    |ipp(NewRequest|Delete|AddString|AddStrings|AddInteger|FirstAttribute|NextAttribute)\
+    |cups(AddOption|EncodeOptions2|GetNamedDest|FreeDests)\
+    |ipp(NewRequest|Delete|AddString|AddStrings|AddInteger|AddBoolean|AttributeString|FirstAttribute|NextAttribute)\
     |ippGet(Name|Count|ValueTag|String|Integer|Boolean)";
 
 const PACKAGES: &str = "libcups2-dev, libclang-dev and pkgconf on Debian, cups-devel and clang-devel on Fedora";

@@ -1,8 +1,11 @@
 //! Requests to the CUPS scheduler that `CUPS_SERVER` names, or the system's.
 
-use std::{ffi::CStr, fs::File, os::fd::AsRawFd, ptr};
+use std::fs::File;
 
-use super::{c_string, ffi, owned_string};
+use super::{
+    ffi,
+    ipp::{Request, Response, user},
+};
 use crate::{
     error::{QueueError, Result},
     printer::Options,
@@ -70,16 +73,10 @@ pub struct JobState {
     pub age: i32,
 }
 
-/// A response's attributes, with numbers and truth values as text.
-struct Response(Vec<(String, Vec<String>)>);
-
-struct Request(*mut ffi::ipp_t);
-
 /// Every queue's name and driver.
 pub fn queues() -> Result<Vec<(String, String)>> {
     let response = match Request::new(ffi::IPP_OP_CUPS_GET_PRINTERS).send() {
-        // SAFETY: reads a thread-local number.
-        Err(_) if unsafe { ffi::cupsLastError() } == ffi::IPP_STATUS_ERROR_NOT_FOUND => return Ok(Vec::new()),
+        Err(failure) if failure.is_not_found() => return Ok(Vec::new()),
         response => response?,
     };
     Ok(response
@@ -95,39 +92,32 @@ pub fn listings() -> Result<Vec<Listing>> {
     let listing = |printer: Response| Listing {
         name: printer.text("printer-name"),
         device: printer.text("device-uri"),
-        activity: printer.activity(),
+        activity: Activity::of(&printer),
         reasons: printer.values("printer-state-reasons").to_vec(),
     };
     Ok(response.groups().map(listing).collect())
 }
 
 pub fn job(id: i32) -> Result<JobState> {
-    Request::on_job(ffi::IPP_OP_GET_JOB_ATTRIBUTES, id, &user()).send().map(|response| JobState::from(&response))
+    Ok(JobState::from(&Request::on_job(ffi::IPP_OP_GET_JOB_ATTRIBUTES, id, &user()).send()?))
 }
 
 pub fn cancel(id: i32) -> Result<()> {
-    Request::on_job(ffi::IPP_OP_CANCEL_JOB, id, &user()).send().map(drop)
+    Request::on_job(ffi::IPP_OP_CANCEL_JOB, id, &user()).carry_out()
 }
 
 impl Job {
     /// Ends it as failed, with its message kept.
     pub fn abort(&self) -> Result<()> {
         let request = Request::on_job(ffi::IPP_OP_SET_JOB_ATTRIBUTES, self.id, &self.owner);
-        // SAFETY: libcups copies the name.
-        unsafe { ffi::ippAddInteger(request.0, ffi::IPP_TAG_JOB, ffi::IPP_TAG_ENUM, c"job-state".as_ptr(), ABORTED) };
-        request.send().map(drop)
+        request.integer(ffi::IPP_TAG_JOB, ffi::IPP_TAG_ENUM, c"job-state", ABORTED).carry_out()
     }
 
     /// Stops it as a cancel would. It keeps its place, and starts anew once its filters and backend have ended.
     pub fn run_again(&self) -> Result<()> {
         Request::on_job(ffi::IPP_OP_HOLD_JOB, self.id, &self.owner).send()?;
-        Request::on_job(ffi::IPP_OP_RELEASE_JOB, self.id, &self.owner).send().map(drop)
+        Request::on_job(ffi::IPP_OP_RELEASE_JOB, self.id, &self.owner).carry_out()
     }
-}
-
-fn user() -> String {
-    // SAFETY: cupsUser returns a string that libcups owns.
-    unsafe { owned_string(ffi::cupsUser()) }.unwrap_or_default()
 }
 
 impl From<&Response> for JobState {
@@ -179,7 +169,7 @@ impl Queue {
         Ok(QueueState {
             reasons: response.values("printer-state-reasons").to_vec(),
             lasting_message: response.text("marker-message"),
-            activity: response.activity(),
+            activity: Activity::of(&response),
             message: response.text("printer-state-message"),
         })
     }
@@ -202,7 +192,8 @@ impl Queue {
 
     /// Writes the queue's own copy of its PPD, which holds its saved options.
     pub fn fetch_ppd(&self, file: &File) -> Result<()> {
-        self.request(ffi::IPP_OP_CUPS_GET_PPD).exchange(None, Some(file)).map(drop)
+        self.request(ffi::IPP_OP_CUPS_GET_PPD).exchange(None, Some(file))?;
+        Ok(())
     }
 
     /// `which` is a value of IPP's which-jobs, such as "aborted".
@@ -219,7 +210,8 @@ impl Queue {
         Ok(ready.map(|job| job.number("job-id")).min())
     }
 
-    fn request(&self, operation: ffi::ipp_op_t) -> Request {
+    /// A request about this queue, from this user.
+    pub(super) fn request(&self, operation: ffi::ipp_op_t) -> Request {
         let escape =
             |byte: u8| if byte.is_ascii_alphanumeric() { char::from(byte).to_string() } else { format!("%{byte:02X}") };
         let uri = format!("ipp://localhost/printers/{}", self.name.bytes().map(escape).collect::<String>());
@@ -227,103 +219,12 @@ impl Queue {
     }
 }
 
-impl Request {
-    fn new(operation: ffi::ipp_op_t) -> Request {
-        // SAFETY: takes a plain number. Every later call accepts a null request.
-        Request(unsafe { ffi::ippNewRequest(operation) })
-    }
-
-    fn string(self, kind: ffi::ipp_tag_t, name: &CStr, value: &str) -> Request {
-        // SAFETY: libcups copies both strings.
-        unsafe {
-            ffi::ippAddString(
-                self.0,
-                ffi::IPP_TAG_OPERATION,
-                kind,
-                name.as_ptr(),
-                ptr::null(),
-                c_string(value).as_ptr(),
-            )
-        };
-        self
-    }
-
-    /// Asks for these attributes alone.
-    fn only(self, names: &[&CStr]) -> Request {
-        let names: Vec<_> = names.iter().map(|name| name.as_ptr()).collect();
-        let (group, kind, name) = (ffi::IPP_TAG_OPERATION, ffi::IPP_TAG_KEYWORD, c"requested-attributes".as_ptr());
-        // SAFETY: libcups copies so many strings.
-        unsafe { ffi::ippAddStrings(self.0, group, kind, name, names.len() as i32, ptr::null(), names.as_ptr()) };
-        self
-    }
-
-    fn on(self, name: &CStr, uri: &str, user: &str) -> Request {
-        self.string(ffi::IPP_TAG_URI, name, uri).string(ffi::IPP_TAG_NAME, c"requesting-user-name", user)
-    }
-
-    fn on_job(operation: ffi::ipp_op_t, id: i32, user: &str) -> Request {
-        Request::new(operation).on(c"job-uri", &format!("ipp://localhost/jobs/{id}"), user)
-    }
-
-    fn send(self) -> Result<Response> {
-        self.exchange(None, None)
-    }
-
-    fn exchange(self, upload: Option<&File>, download: Option<&File>) -> Result<Response> {
-        let [upload, download] = [upload, download].map(|file| file.map_or(-1, File::as_raw_fd));
-        let mut attributes = Vec::new();
-        // SAFETY: libcups frees the request. The response is copied out, within each attribute's count, then freed.
-        unsafe {
-            let response = ffi::cupsDoIORequest(ptr::null_mut(), self.0, c"/".as_ptr(), upload, download);
-            let mut attribute = ffi::ippFirstAttribute(response);
-            while !attribute.is_null() {
-                let value = |index| {
-                    if ffi::ippGetValueTag(attribute) == ffi::IPP_TAG_BOOLEAN {
-                        return (ffi::ippGetBoolean(attribute, index) != 0).to_string();
-                    }
-                    owned_string(ffi::ippGetString(attribute, index, ptr::null_mut()))
-                        .unwrap_or_else(|| ffi::ippGetInteger(attribute, index).to_string())
-                };
-                attributes.push((
-                    owned_string(ffi::ippGetName(attribute)).unwrap_or_default(),
-                    (0..ffi::ippGetCount(attribute)).map(value).collect(),
-                ));
-                attribute = ffi::ippNextAttribute(response);
-            }
-            ffi::ippDelete(response);
-            if response.is_null() || ffi::cupsLastError() >= ffi::IPP_STATUS_ERROR_BAD_REQUEST {
-                let cause = owned_string(ffi::cupsLastErrorString()).unwrap_or_default();
-                let error = if response.is_null() { QueueError::NoAnswer } else { QueueError::Refused };
-                return Err(error(cause).into());
-            }
-        }
-        Ok(Response(attributes))
-    }
-}
-
-impl Response {
-    /// Each printer's or job's own attributes, between those that have no name.
-    fn groups(&self) -> impl Iterator<Item = Response> {
-        self.0.split(|(name, _)| name.is_empty()).map(|group| Response(group.to_vec()))
-    }
-
-    fn activity(&self) -> Activity {
-        match self.number("printer-state") as ffi::ipp_pstate_e {
+impl Activity {
+    fn of(printer: &Response) -> Activity {
+        match printer.number("printer-state") as ffi::ipp_pstate_e {
             ffi::IPP_PSTATE_STOPPED => Activity::Paused,
             ffi::IPP_PSTATE_PROCESSING => Activity::Printing,
             _ => Activity::Idle,
         }
-    }
-
-    fn values(&self, name: &str) -> &[String] {
-        self.0.iter().find(|(key, _)| key == name).map_or(&[], |(_, values)| values)
-    }
-
-    fn text(&self, name: &str) -> String {
-        self.values(name).first().cloned().unwrap_or_default()
-    }
-
-    fn number(&self, name: &str) -> i32 {
-        self.text(name).parse().unwrap_or(0)
     }
 }
