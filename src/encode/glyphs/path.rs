@@ -230,7 +230,8 @@ impl<'a> Pathfinder<'a> {
             let mut glyph = None;
             if let Last::Glyph { shape, padding, .. } = node.last {
                 glyph = Some((shape as ShapeId, Padding::from_index(padding.into())));
-                let is_free = usize::from(previous.edge + previous.spacing) + self.rules.cell() == node.edge.into();
+                let is_free =
+                    usize::from(previous.edge + previous.spacing) + self.rules.cell() == usize::from(node.edge);
                 if let Some(times) = self.free_steps.get_mut(usize::from(node.spacing)) {
                     *times += usize::from(is_free);
                 }
