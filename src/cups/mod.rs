@@ -6,6 +6,7 @@ pub mod backend_pipe;
 pub mod channel;
 pub mod child;
 mod ffi;
+pub mod history;
 mod ipp;
 pub mod messages;
 pub mod options;

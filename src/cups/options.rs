@@ -3,7 +3,10 @@
 use std::ptr;
 
 use super::{c_string, ffi, owned_string};
-use crate::printer::Options;
+use crate::{
+    error::{QueueError, Result},
+    printer::Options,
+};
 
 pub fn parse(text: &[u8]) -> Options {
     let text = c_string(text);
@@ -11,14 +14,36 @@ pub fn parse(text: &[u8]) -> Options {
     // SAFETY: libcups returns `count` options at `list`, which are copied before they are freed.
     unsafe {
         let count = ffi::cupsParseOptions(text.as_ptr(), 0, &mut list);
-        let copy = |index| {
-            let option: &ffi::cups_option_t = &*list.add(index);
-            Some((owned_string(option.name)?, owned_string(option.value)?))
-        };
-        let options = (0..usize::try_from(count).unwrap_or(0)).filter_map(copy).collect();
+        let options = copied(list, count);
         ffi::cupsFreeOptions(count, list);
         options
     }
+}
+
+/// What `lp` starts from for a queue: its `NAME-default` values, this user's `lpoptions`, and facts such as its
+/// `device-uri`.
+pub fn of_destination(queue: &str) -> Result<Options> {
+    // SAFETY: libcups returns null or one destination, whose options are copied before it is freed.
+    unsafe {
+        let destination = ffi::cupsGetNamedDest(ptr::null_mut(), c_string(queue).as_ptr(), ptr::null());
+        let Some(found) = destination.as_ref() else {
+            return Err(QueueError::Refused(owned_string(ffi::cupsLastErrorString()).unwrap_or_default()).into());
+        };
+        let options = copied(found.options, found.num_options);
+        ffi::cupsFreeDests(1, destination);
+        Ok(options)
+    }
+}
+
+/// # Safety
+/// There are `count` options at `list`.
+unsafe fn copied(list: *const ffi::cups_option_t, count: i32) -> Options {
+    // SAFETY: the caller's promise.
+    let copy = |index| unsafe {
+        let option = &*list.add(index);
+        Some((owned_string(option.name)?, owned_string(option.value)?))
+    };
+    (0..usize::try_from(count).unwrap_or(0)).filter_map(copy).collect()
 }
 
 #[cfg(test)]

@@ -15,12 +15,15 @@ use crate::{
 pub const DRIVER: &str = "Tillroll";
 /// What ends the name of an option that the scheduler keeps for a queue, outside its PPD.
 pub const DEFAULT_SUFFIX: &str = "-default";
-const HELD: i32 = 4;
-const PROCESSING: i32 = 5;
-/// IPP's job states from "stopped" on are final, and "completed" alone is a success.
-const STOPPED: i32 = 6;
-const ABORTED: i32 = 8;
-const COMPLETED: i32 = 9;
+/// The type of a CUPS command file.
+pub const COMMAND_FILE: &str = "application/vnd.cups-command";
+// IPP's job states. Those from "stopped" on are final, and "completed" alone is a success.
+pub(super) const HELD: i32 = 4;
+pub(super) const PROCESSING: i32 = 5;
+pub(super) const STOPPED: i32 = 6;
+pub(super) const CANCELLED: i32 = 7;
+pub(super) const ABORTED: i32 = 8;
+pub(super) const COMPLETED: i32 = 9;
 
 pub struct Queue {
     pub name: String,
@@ -144,11 +147,16 @@ impl QueueState {
 }
 
 impl Queue {
+    /// Every queue that uses Tillroll. Fails if there is none.
+    pub fn all() -> Result<Vec<Queue>> {
+        let ours = queues()?.into_iter().filter(|(_, driver)| driver.contains(DRIVER));
+        let ours: Vec<_> = ours.map(|(name, _)| Queue { name }).collect();
+        if ours.is_empty() { Err(QueueError::NoQueue.into()) } else { Ok(ours) }
+    }
+
     /// The named queue, or else the only one that uses Tillroll.
     pub fn find(name: Option<&str>) -> Result<Queue> {
-        let ours: Vec<_> =
-            queues()?.into_iter().filter(|(_, driver)| driver.contains(DRIVER)).map(|(name, _)| name).collect();
-
+        let ours: Vec<_> = Queue::all()?.into_iter().map(|queue| queue.name).collect();
         let found = match name {
             Some(name) => ours.iter().find(|queue| queue.eq_ignore_ascii_case(name)),
             None => ours.first().filter(|_| ours.len() == 1),
@@ -157,7 +165,6 @@ impl Queue {
             return Ok(Queue { name: queue.clone() });
         }
         Err(match name {
-            _ if ours.is_empty() => QueueError::NoQueue,
             Some(name) => QueueError::NotOurs { name: name.to_owned(), ours },
             None => QueueError::Several(ours),
         }
@@ -186,7 +193,7 @@ impl Queue {
     /// Submits a CUPS command file, and returns the job's ID.
     pub fn submit_commands(&self, title: &str, file: &File) -> Result<i32> {
         let request = self.request(ffi::IPP_OP_PRINT_JOB).string(ffi::IPP_TAG_NAME, c"job-name", title);
-        let request = request.string(ffi::IPP_TAG_MIMETYPE, c"document-format", "application/vnd.cups-command");
+        let request = request.string(ffi::IPP_TAG_MIMETYPE, c"document-format", COMMAND_FILE);
         Ok(request.exchange(Some(file), None)?.number("job-id"))
     }
 

@@ -40,6 +40,26 @@ pub enum QueueError {
     CannotPrint(String),
     #[error("{queue} did not carry out the command: {cause}")]
     NotCarriedOut { queue: String, cause: String },
+    #[error("CUPS has no job {0}: it never had, or has forgotten it; `tillroll jobs` lists the rest")]
+    NoJob(i32),
+    #[error("job {id} is on the queue {actual}, not on {named}")]
+    OtherQueue { id: i32, named: String, actual: String },
+    #[error("CUPS does not let you read {job} ({cause}): run this as the user who printed it, or with sudo")]
+    NotYours { job: String, cause: String },
+    #[error(
+        "the file of {0} is gone: CUPS keeps a job's files for as long as PreserveJobFiles says, which is usually a day"
+    )]
+    FileGone(String),
+    #[error("only a part of {0} came from CUPS: is the temporary folder full?")]
+    FileCutShort(String),
+    #[error("{0} has not ended, so it may still print: `tillroll jobs` shows what it waits for")]
+    NotEnded(String),
+    #[error("{0} is no receipt, but a test page or a command for the drawer, the cutter or the status")]
+    NoReceipt(String),
+    #[error("CUPS remembers no receipt that {0} has printed")]
+    NoLastReceipt(String),
+    #[error("the queue's PPD is for {0:?}, which `tillroll models` does not list: name a --model instead")]
+    UnknownModel(String),
     #[error("{} is missing: install the package, or run `make install`", .0.display())]
     NoFilter(PathBuf),
     #[error("only root may install {}: run `sudo {} setup`", filter.display(), tool.display())]
