@@ -2,11 +2,13 @@
 
 use std::{
     io::Write,
+    sync::Mutex,
     time::{Duration, Instant},
 };
 
 use log::{Level, LevelFilter, info};
 
+use super::history::MOST_WARNINGS;
 use crate::{
     protocol::status::State,
     report::{self, Report},
@@ -17,6 +19,9 @@ const LONGEST: usize = 900;
 /// How long a busy scheduler is given to read a last message, and the pause between looks.
 const LONGEST_UNREAD: Duration = Duration::from_secs(2);
 const READ_POLL: Duration = Duration::from_millis(1);
+
+/// What this filter has warned of. The scheduler itself keeps only a job's last warning.
+static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 /// `TILLROLL_LOG=debug` shows more. Libraries' own records are left out.
 fn logger(level: LevelFilter) -> env_logger::Builder {
@@ -35,9 +40,22 @@ pub fn log_to_scheduler() {
             Level::Info => "INFO",
             Level::Debug | Level::Trace => "DEBUG",
         };
-        writeln!(out, "{prefix}: {}", one_line(&record.args().to_string()))
+        let line = one_line(&record.args().to_string());
+        if record.level() == Level::Warn
+            && let Ok(mut warnings) = WARNINGS.lock()
+            && warnings.len() < MOST_WARNINGS
+            && !warnings.contains(&line)
+        {
+            warnings.push(line.clone());
+        }
+        writeln!(out, "{prefix}: {line}")
     });
     builder.try_init().ok();
+}
+
+/// The warnings that have gone to the scheduler so far, each once.
+pub fn warnings() -> Vec<String> {
+    WARNINGS.lock().map(|warnings| warnings.clone()).unwrap_or_default()
 }
 
 pub fn log_to_terminal() {

@@ -1,7 +1,7 @@
 //! A job as the scheduler runs it: file by file, and again whenever the backend fails.
 //!
 //! This keeps such a job to one drawer pulse, one of each confirmed receipt and one try in five seconds, and takes a
-//! refused one out of the queue.
+//! refused one out of the queue. It leaves a job's warnings in its record, and gives a reprint no pulse at all.
 
 use std::{
     env, fs,
@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     cancel::{Cancel, PATIENCE},
-    cups::{backend_pipe, messages, scheduler},
+    cups::{backend_pipe, history, messages, scheduler},
     document::{input::Input, kind},
     error::{Error, Result},
     job::Gate,
@@ -38,6 +38,7 @@ pub struct QueuedJob<'a> {
     /// The file's place among the job's, from 1. Unknown on standard input, as after CUPS has unzipped it.
     place: Option<(PathBuf, usize)>,
     is_job_sheet: bool,
+    is_reprint: bool,
     /// Whether the printer was only greeted. A refused job then need not wait for one that is off.
     pub has_only_hailed: bool,
     started: Instant,
@@ -66,6 +67,7 @@ impl<'a> QueuedJob<'a> {
             run: run_of(invocation),
             place,
             is_job_sheet,
+            is_reprint: invocation.options.get(history::REPRINT_OF).is_some(),
             has_only_hailed: false,
             started: Instant::now(),
             memory,
@@ -106,6 +108,11 @@ impl<'a> QueuedJob<'a> {
     /// Call last, once `outcome` has been logged. A refused job that only stopped would stay in the queue, and a
     /// client that shares the queue would wait on it for ever.
     pub fn end(&self, outcome: &Result<()>) {
+        let warnings = messages::warnings();
+        // A cancelled job can no longer be altered, and its scheduler may be stopping.
+        if !warnings.is_empty() && !self.cancel.is_requested() {
+            self.handle().note_warnings(&warnings).unwrap_or_else(|cause| debug!("only one warning is kept: {cause}"));
+        }
         if let Err(refusal @ (Error::Document(_) | Error::Options(_))) = outcome {
             self.memory.note(&self.uuid, "refused", &messages::one_line(&refusal.to_string()));
         }
@@ -172,9 +179,12 @@ impl<'a> QueuedJob<'a> {
         kinds.any(|kind| !matches!(kind, kind::Kind::Banner | kind::Kind::Commands))
     }
 
-    /// Returns true only once for each `name`, however often the job is tried.
+    /// Returns true only once for each `name`, however often the job is tried, and never for a reprint.
     fn take_turn(&self, name: &str) -> Result<bool> {
-        if self.memory.recall(&self.uuid, name).is_some() {
+        if self.is_reprint {
+            info!("A reprint opens no drawer and sounds no beep");
+            return Ok(false);
+        } else if self.memory.recall(&self.uuid, name).is_some() {
             info!("The drawer and the beeper have had their turn in this job");
             return Ok(false);
         }
