@@ -22,6 +22,11 @@ pub enum DocumentError {
     NothingReadable(String),
     #[error("the command was not carried out, as its time ran out")]
     Expired,
+    #[error(
+        "the job is not reprinted, as it could open the drawer: {0}. \
+         If it is in ESC/POS, `-o TillCommands=Redraw` reprints it as a picture"
+    )]
+    WouldOpenDrawer(&'static str),
     #[error("the PDF is encrypted and needs a password")]
     Encrypted,
     #[error("the {0} has no pages")]

@@ -30,8 +30,7 @@ pub fn choose(start: &[u8], is_raw: bool, printer: &Printer, settings: &Settings
     let own = language_of(printer);
     let other = if own == Language::Pcos { own } else { Language::Star };
     let language = recognise::tell_apart(start, other);
-    // Anything at all can be marked raw, even firmware.
-    let is_a_tills = !is_raw || recognise::find_commands(start) != Finding::NoCommands || is_nearly_plain(start);
+    let is_a_tills = !is_raw || is_a_tills(start);
     let pass = match (is_raw, is_a_tills) {
         (false, _) => Route::Passed,
         (true, true) => Route::Raw,
@@ -78,6 +77,17 @@ pub fn choose(start: &[u8], is_raw: bool, printer: &Printer, settings: &Settings
             _ => pass,
         },
     }
+}
+
+/// Whether a job that starts with these bytes is commands or text. Anything at all can be marked raw, even firmware.
+pub fn is_a_tills(start: &[u8]) -> bool {
+    recognise::find_commands(start) != Finding::NoCommands || is_nearly_plain(start)
+}
+
+/// Whether a job that starts with these bytes reads better as ESC/POS than as a Star's or an iTherm's commands.
+pub fn is_escpos(start: &[u8], printer: &Printer) -> bool {
+    let own = language_of(printer);
+    recognise::tell_apart(start, if own == Language::Pcos { own } else { Language::Star }) == Some(Language::EscPos)
 }
 
 /// Whether a job that starts with these bytes can be read as ESC/POS, and is not one of our own for this printer.

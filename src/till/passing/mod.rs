@@ -3,6 +3,7 @@
 mod effects;
 mod follow;
 mod parts;
+pub mod reprint;
 
 use log::warn;
 
