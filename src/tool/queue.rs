@@ -8,7 +8,10 @@ use std::{
 use super::say;
 use crate::{
     cancel::Cancel,
-    cups::scheduler::{self, Activity, JobState, Queue, QueueState},
+    cups::{
+        history,
+        scheduler::{self, Activity, JobState, Queue, QueueState},
+    },
     error::{DocumentError, During, QueueError, Result},
     filter::commands,
     report,
@@ -86,6 +89,9 @@ pub fn run(queue: &Queue, title: &str, line: &str) -> Result<()> {
     let outcome = wait_for(id, queue, line == commands::STATUS);
     if outcome.is_err() {
         scheduler::cancel(id).ok();
+    } else if line == commands::STATUS {
+        // CUPS remembers 500 jobs, so a program that polls the status would soon push every receipt out.
+        history::forget(id).ok();
     }
     outcome
 }
