@@ -4,6 +4,7 @@ use std::{ffi::OsString, path::PathBuf, time::Duration};
 
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
+use super::past::JobName;
 use crate::emulator::{
     Quirk,
     device::{Flow, Manner, Script, Trouble},
@@ -26,6 +27,9 @@ pub enum Action {
         /// As a Markdown table that says what each entry rests on
         #[arg(long)]
         table: bool,
+        /// As JSON, for programs
+        #[arg(long, conflicts_with = "table")]
+        json: bool,
     },
     /// Print a page that shows which graphics modes the printer takes
     Testpage(Testpage),
@@ -49,11 +53,14 @@ pub enum Action {
         partial: bool,
     },
     /// Ask the printer about its paper, cover and cutter; fails if it cannot print
-    Status {
-        #[command(flatten)]
-        queue: QueueName,
-    },
-    /// Show what `lp FILE` would print, and how many bytes it takes
+    Status(Status),
+    /// List recent jobs, with their outcomes, warnings and reasons
+    Jobs(Jobs),
+    /// Wait for a job to end; fails unless it printed
+    Wait(Wait),
+    /// Print a job again, by default the last receipt, without opening the drawer
+    Reprint(Reprint),
+    /// Show what `lp FILE` would print, or what a past job did, and how many bytes it takes
     Preview(Preview),
     /// Draw or list a job's printer bytes
     Decode(Decode),
@@ -135,18 +142,79 @@ pub struct Testpage {
 }
 
 #[derive(Args)]
-pub struct Preview {
-    /// A model that `tillroll models` lists
+pub struct Status {
+    #[command(flatten)]
+    pub queue: QueueName,
+    /// Ask every queue that uses Tillroll; fails if any cannot print
+    #[arg(long, conflicts_with_all = ["queue", "destination"])]
+    pub all: bool,
+    /// As JSON, for programs
     #[arg(long)]
-    pub model: String,
+    pub json: bool,
+}
+
+#[derive(Args)]
+#[command(mut_arg("queue", |queue| queue.help("The CUPS queue [default: all that use Tillroll]")))]
+pub struct Jobs {
+    #[command(flatten)]
+    pub queue: QueueName,
+    /// How many jobs to list
+    #[arg(short = 'n', long, default_value_t = 20, value_parser = value_parser!(u32).range(1..))]
+    pub limit: u32,
+    /// As JSON, for programs
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+#[command(after_help = "The exit status is 0 if the job printed, 3 if it failed or was cancelled, \
+    4 if it has not ended in time, and 1 if that cannot be known.")]
+pub struct Wait {
+    /// Such as till-12 or 12, or the line that lp wrote
+    pub job: JobName,
+    /// How long to wait; 0 only looks. The job stays in the queue
+    #[arg(long, default_value_t = 60, value_name = "SECONDS")]
+    pub timeout: u32,
+    /// Write the job as JSON, for programs
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Reprint {
+    /// Such as till-12 or 12 [default: the queue's last receipt]
+    pub job: Option<JobName>,
+    /// The queue to print on [default: the job's own, or the only one that uses Tillroll]
+    #[arg(short = 'd', long)]
+    pub queue: Option<String>,
+    /// The number of copies [default: as many as the job had]
+    #[arg(short = 'n', long, value_parser = value_parser!(u64).range(1..=crate::limits::COPIES))]
+    pub copies: Option<u64>,
+    /// A job option as lp takes it, in place of the job's own; may be repeated
+    #[arg(short = 'o', value_name = "NAME=VALUE")]
+    pub options: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Preview {
+    /// A model that `tillroll models` lists, in place of a queue
+    #[arg(long)]
+    pub model: Option<String>,
+    /// A queue, with its saved options [default: the job's own, or the only one that uses Tillroll]
+    #[arg(short = 'd', long, conflicts_with = "model")]
+    pub queue: Option<String>,
     /// A PDF, PostScript, image, text or raster file, or a till's commands
-    pub file: PathBuf,
+    #[arg(required_unless_present = "job")]
+    pub file: Option<PathBuf>,
+    /// A past job such as till-12, with its options, in place of a file [default: the queue's last receipt]
+    #[arg(long, conflicts_with = "file")]
+    pub job: Option<Option<JobName>>,
     /// The PNG to write, or job options as lp takes them; may be repeated
     #[arg(short = 'o', value_name = "PNG|NAME=VALUE")]
     pub outputs_and_options: Vec<OsString>,
-    /// The number of copies
-    #[arg(short = 'n', long, default_value_t = 1, value_parser = value_parser!(u64).range(1..=crate::limits::COPIES))]
-    pub copies: u64,
+    /// The number of copies [default: 1, or as the queue or the job has it]
+    #[arg(short = 'n', long, value_parser = value_parser!(u64).range(1..=crate::limits::COPIES))]
+    pub copies: Option<u64>,
     /// The queue's device URI, from which GraphicsMode=Auto chooses; `serial:` is enough
     #[arg(long, value_name = "URI")]
     pub device: Option<String>,

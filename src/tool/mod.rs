@@ -6,10 +6,17 @@ mod either;
 mod emulate;
 mod imitation;
 mod install;
+mod jobs;
+mod models;
+mod output;
+mod past;
 mod preview;
 mod queue;
+mod reprint;
 mod setup;
 mod status;
+mod target;
+mod wait;
 
 use std::{fs, io, path::Path, process::ExitCode};
 
@@ -20,7 +27,7 @@ use crate::{
     cups::messages,
     error::{During, Error, Result},
     filter::commands,
-    printer::{Keyword, catalogue, ppd_text},
+    printer::{catalogue, ppd_text},
 };
 use arguments::{Action, Arguments};
 
@@ -35,7 +42,7 @@ use say;
 pub fn main() -> ExitCode {
     messages::log_to_terminal();
     match run(Arguments::parse().action) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(status) => status,
         // Whoever closed the pipe has read enough.
         Err(Error::System { cause, .. }) if cause.kind() == io::ErrorKind::BrokenPipe => ExitCode::FAILURE,
         Err(cause) => {
@@ -45,10 +52,11 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn run(action: Action) -> Result<()> {
-    match action {
+fn run(action: Action) -> Result<ExitCode> {
+    let outcome = match action {
         Action::Setup(arguments) => setup::run(arguments),
-        Action::Models { table } => list_models(table),
+        Action::Models { json: true, .. } => models::list_as_json(),
+        Action::Models { table, .. } => models::list(table),
         Action::Testpage(arguments) => match &arguments.model {
             Some(model) => preview::test_page(catalogue::find(model)?, arguments.output.as_deref()),
             None => queue::print_test_page(arguments.queue.name()),
@@ -66,7 +74,10 @@ fn run(action: Action) -> Result<()> {
             };
             queue::command(queue.name(), "Cut", &format!("{} {kind}", commands::CUT))
         }
-        Action::Status { queue } => status::run(queue.name()),
+        Action::Status(arguments) => return status::run(arguments),
+        Action::Jobs(arguments) => jobs::run(arguments),
+        Action::Wait(arguments) => return wait::run(arguments),
+        Action::Reprint(arguments) => reprint::run(arguments),
         Action::Preview(arguments) => preview::run(arguments),
         Action::Decode(arguments) => decode::run(arguments),
         Action::Emulate(arguments) => emulate::run(arguments),
@@ -74,26 +85,8 @@ fn run(action: Action) -> Result<()> {
         Action::Generate { ppds, manuals, completions } => {
             generate(ppds.as_deref(), manuals.as_deref(), completions.as_deref())
         }
-    }
-}
-
-fn list_models(as_table: bool) -> Result<()> {
-    if as_table {
-        say!("| Model | Printer | Head | Graphics modes | Rests on |\n|---|---|---|---|---|")?;
-    }
-    for model in catalogue::models() {
-        let printer = model.printer()?;
-        let cutter = if printer.cuts.is_empty() { "tear bar" } else { "cutter" };
-        let modes: Vec<_> = printer.modes.iter().map(|mode| mode.keyword()).collect();
-        let (id, name, modes) = (&model.id, model.full_name(), modes.join(", "));
-        let head = format!("{} dots, {} dpi, {cutter}", printer.width.0, printer.dpi.0);
-        if as_table {
-            say!("| `{id}` | {name} | {head} | {modes} | {} |", model.basis)?;
-        } else {
-            say!("{id:<20} {name:<30} {head}; {modes}")?;
-        }
-    }
-    Ok(())
+    };
+    outcome.map(|()| ExitCode::SUCCESS)
 }
 
 /// Writes the files that a package ships beside the programs.

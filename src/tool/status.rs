@@ -1,18 +1,28 @@
-//! `tillroll status`: whether a queue's printer can print, and what became of its last failed job.
+//! `tillroll status`: whether a queue's printer can print, and what became of its last failed job. It says so
+//! in words or as JSON.
 
-use std::time::{Duration, Instant};
+use std::{
+    process::ExitCode,
+    time::{Duration, Instant},
+};
 
-use log::warn;
+use log::{error, warn};
+use serde::Serialize;
 
 use super::{
+    arguments::Status,
+    output,
     queue::{self, Contact, POLL},
     say,
+    target::Target,
 };
 use crate::{
-    cups::scheduler::{self, Activity, Queue, QueueState},
-    error::{QueueError, Result},
+    cups::{
+        history,
+        scheduler::{self, Activity, Queue, QueueState},
+    },
+    error::{Error, QueueError, Result},
     filter::commands,
-    printer::ppd_text::ANY_TYPE,
     report,
 };
 
@@ -40,29 +50,111 @@ pub enum Verdict {
     CannotPrint,
 }
 
-pub fn run(name: Option<&str>) -> Result<()> {
-    let queue = Queue::find(name)?;
-    tell_of_failed_jobs(&queue)?;
-    if has_older_ppd(&queue) {
+/// A queue for programs. `docs/jobs.md` promises these fields.
+#[derive(Serialize)]
+struct Described {
+    queue: String,
+    state: &'static str,
+    ok: bool,
+    reasons: Vec<String>,
+    messages: Vec<String>,
+    queued_jobs: usize,
+}
+
+/// Fails if any queue that is asked cannot print.
+pub fn run(arguments: Status) -> Result<ExitCode> {
+    let queues = if arguments.all { Queue::all()? } else { vec![Queue::find(arguments.queue.name())?] };
+    if !arguments.json {
+        queues.iter().try_for_each(warn_of_the_past)?;
+    }
+    // Side by side, as each printer that is off takes some seconds to give up on.
+    let healths: Vec<_> = std::thread::scope(|scope| {
+        let threads: Vec<_> = queues.iter().map(|queue| scope.spawn(|| examine(queue))).collect();
+        threads
+            .into_iter()
+            .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    });
+    let (mut described, mut are_all_well) = (Vec::new(), true);
+    for (queue, health) in queues.iter().zip(healths) {
+        if matches!(health, Err(Error::Cancelled)) {
+            return Err(Error::Cancelled);
+        } else if arguments.json {
+            let queue = describe(queue, health)?;
+            are_all_well &= queue.ok;
+            described.push(queue);
+            continue;
+        }
+        match tell(queue, health) {
+            Err(Error::Queue(cause)) if arguments.all => {
+                let (cause, name) = (cause.to_string(), &queue.name);
+                if cause.starts_with(&format!("{name} ")) {
+                    error!("{cause}")
+                } else {
+                    error!("{name}: {cause}")
+                }
+                are_all_well = false;
+            }
+            told => told?,
+        }
+    }
+    match &described[..] {
+        [] => {}
+        [queue] if !arguments.all => output::json(queue)?,
+        queues => output::json(&queues)?,
+    }
+    Ok(if are_all_well { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn describe(queue: &Queue, health: Result<Health>) -> Result<Described> {
+    let (state, ok, messages) = match health {
+        Ok(Health { conditions, verdict }) => {
+            let (state, ok) = match verdict {
+                Verdict::Ready => ("ready", true),
+                Verdict::Mute => ("mute", true),
+                Verdict::Printing => ("printing", true),
+                Verdict::Paused => ("paused", false),
+                Verdict::CannotPrint if conditions.iter().any(|line| line.starts_with(report::ABSENT)) => {
+                    ("unreachable", false)
+                }
+                Verdict::CannotPrint => ("fault", false),
+            };
+            (state, ok, conditions)
+        }
+        Err(cause @ Error::Queue(QueueError::Unreachable { .. })) => ("unreachable", false, vec![cause.to_string()]),
+        Err(cause) => ("error", false, vec![cause.to_string()]),
+    };
+    let reasons = history::without_none(&queue.state()?.reasons);
+    Ok(Described { queue: queue.name.clone(), state, ok, reasons, messages, queued_jobs: queued_jobs(queue)? })
+}
+
+fn queued_jobs(queue: &Queue) -> Result<usize> {
+    Ok(queue.jobs("not-completed")?.iter().filter(|job| job.succeeded.is_none()).count())
+}
+
+fn warn_of_the_past(queue: &Queue) -> Result<()> {
+    tell_of_failed_jobs(queue)?;
+    if Target::of_queue(queue).is_ok_and(|target| target.has_older_ppd) {
         warn!(
             "{0} has an older PPD, so CUPS sends it files of unknown types unchecked: \
              run `tillroll setup --name {0}` with its --model, and the --device that `lpstat -v {0}` shows",
             queue.name
         );
     }
-    let Health { conditions, verdict } = examine(&queue)?;
+    Ok(())
+}
+
+fn tell(queue: &Queue, health: Result<Health>) -> Result<()> {
+    let Health { conditions, verdict } = health?;
     for condition in conditions {
         say!("{}: {condition}", queue.name)?;
     }
     match verdict {
         Verdict::Ready => say!("{}: Ready", queue.name),
         Verdict::Mute => say!("{}: {}", queue.name, commands::SILENT),
-        Verdict::Printing => {
-            let waiting = queue.jobs("not-completed")?.iter().filter(|job| job.succeeded.is_none()).count();
-            say!("{}: Printing; {waiting} jobs in the queue", queue.name)
-        }
-        Verdict::Paused => Err(QueueError::Paused(queue.name).into()),
-        Verdict::CannotPrint => Err(QueueError::CannotPrint(queue.name).into()),
+        Verdict::Printing => say!("{}: Printing; {} jobs in the queue", queue.name, queued_jobs(queue)?),
+        Verdict::Paused => Err(QueueError::Paused(queue.name.clone()).into()),
+        Verdict::CannotPrint => Err(QueueError::CannotPrint(queue.name.clone()).into()),
     }
 }
 
@@ -117,10 +209,4 @@ fn tell_of_failed_jobs(queue: &Queue) -> Result<()> {
         warn!("{}-{} was not printed: {cause}", queue.name, job.id);
     }
     Ok(())
-}
-
-fn has_older_ppd(queue: &Queue) -> bool {
-    let Ok(file) = tempfile::NamedTempFile::new() else { return false };
-    let ppd = queue.fetch_ppd(file.as_file()).ok().and_then(|()| std::fs::read(file.path()).ok());
-    ppd.is_some_and(|ppd| !String::from_utf8_lossy(&ppd).contains(&format!("\"{ANY_TYPE} ")))
 }
