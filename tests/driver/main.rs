@@ -11,6 +11,7 @@ mod dialogs;
 mod documents;
 mod greetings;
 mod halftones;
+mod history;
 mod kinds;
 mod labels;
 mod layout;
