@@ -1,8 +1,11 @@
 //! Requests to the CUPS scheduler that `CUPS_SERVER` names, or the system's.
 
-use std::{ffi::CStr, fs::File, os::fd::AsRawFd, ptr};
+use std::fs::File;
 
-use super::{c_string, ffi, owned_string};
+use super::{
+    ffi,
+    ipp::{Request, Response, user},
+};
 use crate::{
     error::{QueueError, Result},
     printer::Options,
@@ -12,12 +15,15 @@ use crate::{
 pub const DRIVER: &str = "Tillroll";
 /// What ends the name of an option that the scheduler keeps for a queue, outside its PPD.
 pub const DEFAULT_SUFFIX: &str = "-default";
-const HELD: i32 = 4;
-const PROCESSING: i32 = 5;
-/// IPP's job states from "stopped" on are final, and "completed" alone is a success.
-const STOPPED: i32 = 6;
-const ABORTED: i32 = 8;
-const COMPLETED: i32 = 9;
+/// The type of a CUPS command file.
+pub const COMMAND_FILE: &str = "application/vnd.cups-command";
+// IPP's job states. Those from "stopped" on are final, and "completed" alone is a success.
+pub(super) const HELD: i32 = 4;
+pub(super) const PROCESSING: i32 = 5;
+pub(super) const STOPPED: i32 = 6;
+pub(super) const CANCELLED: i32 = 7;
+pub(super) const ABORTED: i32 = 8;
+pub(super) const COMPLETED: i32 = 9;
 
 pub struct Queue {
     pub name: String,
@@ -70,16 +76,10 @@ pub struct JobState {
     pub age: i32,
 }
 
-/// A response's attributes, with numbers and truth values as text.
-struct Response(Vec<(String, Vec<String>)>);
-
-struct Request(*mut ffi::ipp_t);
-
 /// Every queue's name and driver.
 pub fn queues() -> Result<Vec<(String, String)>> {
     let response = match Request::new(ffi::IPP_OP_CUPS_GET_PRINTERS).send() {
-        // SAFETY: reads a thread-local number.
-        Err(_) if unsafe { ffi::cupsLastError() } == ffi::IPP_STATUS_ERROR_NOT_FOUND => return Ok(Vec::new()),
+        Err(failure) if failure.is_not_found() => return Ok(Vec::new()),
         response => response?,
     };
     Ok(response
@@ -95,39 +95,32 @@ pub fn listings() -> Result<Vec<Listing>> {
     let listing = |printer: Response| Listing {
         name: printer.text("printer-name"),
         device: printer.text("device-uri"),
-        activity: printer.activity(),
+        activity: Activity::of(&printer),
         reasons: printer.values("printer-state-reasons").to_vec(),
     };
     Ok(response.groups().map(listing).collect())
 }
 
 pub fn job(id: i32) -> Result<JobState> {
-    Request::on_job(ffi::IPP_OP_GET_JOB_ATTRIBUTES, id, &user()).send().map(|response| JobState::from(&response))
+    Ok(JobState::from(&Request::on_job(ffi::IPP_OP_GET_JOB_ATTRIBUTES, id, &user()).send()?))
 }
 
 pub fn cancel(id: i32) -> Result<()> {
-    Request::on_job(ffi::IPP_OP_CANCEL_JOB, id, &user()).send().map(drop)
+    Request::on_job(ffi::IPP_OP_CANCEL_JOB, id, &user()).carry_out()
 }
 
 impl Job {
     /// Ends it as failed, with its message kept.
     pub fn abort(&self) -> Result<()> {
         let request = Request::on_job(ffi::IPP_OP_SET_JOB_ATTRIBUTES, self.id, &self.owner);
-        // SAFETY: libcups copies the name.
-        unsafe { ffi::ippAddInteger(request.0, ffi::IPP_TAG_JOB, ffi::IPP_TAG_ENUM, c"job-state".as_ptr(), ABORTED) };
-        request.send().map(drop)
+        request.integer(ffi::IPP_TAG_JOB, ffi::IPP_TAG_ENUM, c"job-state", ABORTED).carry_out()
     }
 
     /// Stops it as a cancel would. It keeps its place, and starts anew once its filters and backend have ended.
     pub fn run_again(&self) -> Result<()> {
         Request::on_job(ffi::IPP_OP_HOLD_JOB, self.id, &self.owner).send()?;
-        Request::on_job(ffi::IPP_OP_RELEASE_JOB, self.id, &self.owner).send().map(drop)
+        Request::on_job(ffi::IPP_OP_RELEASE_JOB, self.id, &self.owner).carry_out()
     }
-}
-
-fn user() -> String {
-    // SAFETY: cupsUser returns a string that libcups owns.
-    unsafe { owned_string(ffi::cupsUser()) }.unwrap_or_default()
 }
 
 impl From<&Response> for JobState {
@@ -154,11 +147,16 @@ impl QueueState {
 }
 
 impl Queue {
+    /// Every queue that uses Tillroll. Fails if there is none.
+    pub fn all() -> Result<Vec<Queue>> {
+        let ours = queues()?.into_iter().filter(|(_, driver)| driver.contains(DRIVER));
+        let ours: Vec<_> = ours.map(|(name, _)| Queue { name }).collect();
+        if ours.is_empty() { Err(QueueError::NoQueue.into()) } else { Ok(ours) }
+    }
+
     /// The named queue, or else the only one that uses Tillroll.
     pub fn find(name: Option<&str>) -> Result<Queue> {
-        let ours: Vec<_> =
-            queues()?.into_iter().filter(|(_, driver)| driver.contains(DRIVER)).map(|(name, _)| name).collect();
-
+        let ours: Vec<_> = Queue::all()?.into_iter().map(|queue| queue.name).collect();
         let found = match name {
             Some(name) => ours.iter().find(|queue| queue.eq_ignore_ascii_case(name)),
             None => ours.first().filter(|_| ours.len() == 1),
@@ -167,7 +165,6 @@ impl Queue {
             return Ok(Queue { name: queue.clone() });
         }
         Err(match name {
-            _ if ours.is_empty() => QueueError::NoQueue,
             Some(name) => QueueError::NotOurs { name: name.to_owned(), ours },
             None => QueueError::Several(ours),
         }
@@ -179,7 +176,7 @@ impl Queue {
         Ok(QueueState {
             reasons: response.values("printer-state-reasons").to_vec(),
             lasting_message: response.text("marker-message"),
-            activity: response.activity(),
+            activity: Activity::of(&response),
             message: response.text("printer-state-message"),
         })
     }
@@ -196,13 +193,14 @@ impl Queue {
     /// Submits a CUPS command file, and returns the job's ID.
     pub fn submit_commands(&self, title: &str, file: &File) -> Result<i32> {
         let request = self.request(ffi::IPP_OP_PRINT_JOB).string(ffi::IPP_TAG_NAME, c"job-name", title);
-        let request = request.string(ffi::IPP_TAG_MIMETYPE, c"document-format", "application/vnd.cups-command");
+        let request = request.string(ffi::IPP_TAG_MIMETYPE, c"document-format", COMMAND_FILE);
         Ok(request.exchange(Some(file), None)?.number("job-id"))
     }
 
     /// Writes the queue's own copy of its PPD, which holds its saved options.
     pub fn fetch_ppd(&self, file: &File) -> Result<()> {
-        self.request(ffi::IPP_OP_CUPS_GET_PPD).exchange(None, Some(file)).map(drop)
+        self.request(ffi::IPP_OP_CUPS_GET_PPD).exchange(None, Some(file))?;
+        Ok(())
     }
 
     /// `which` is a value of IPP's which-jobs, such as "aborted".
@@ -219,7 +217,8 @@ impl Queue {
         Ok(ready.map(|job| job.number("job-id")).min())
     }
 
-    fn request(&self, operation: ffi::ipp_op_t) -> Request {
+    /// A request about this queue, from this user.
+    pub(super) fn request(&self, operation: ffi::ipp_op_t) -> Request {
         let escape =
             |byte: u8| if byte.is_ascii_alphanumeric() { char::from(byte).to_string() } else { format!("%{byte:02X}") };
         let uri = format!("ipp://localhost/printers/{}", self.name.bytes().map(escape).collect::<String>());
@@ -227,103 +226,12 @@ impl Queue {
     }
 }
 
-impl Request {
-    fn new(operation: ffi::ipp_op_t) -> Request {
-        // SAFETY: takes a plain number. Every later call accepts a null request.
-        Request(unsafe { ffi::ippNewRequest(operation) })
-    }
-
-    fn string(self, kind: ffi::ipp_tag_t, name: &CStr, value: &str) -> Request {
-        // SAFETY: libcups copies both strings.
-        unsafe {
-            ffi::ippAddString(
-                self.0,
-                ffi::IPP_TAG_OPERATION,
-                kind,
-                name.as_ptr(),
-                ptr::null(),
-                c_string(value).as_ptr(),
-            )
-        };
-        self
-    }
-
-    /// Asks for these attributes alone.
-    fn only(self, names: &[&CStr]) -> Request {
-        let names: Vec<_> = names.iter().map(|name| name.as_ptr()).collect();
-        let (group, kind, name) = (ffi::IPP_TAG_OPERATION, ffi::IPP_TAG_KEYWORD, c"requested-attributes".as_ptr());
-        // SAFETY: libcups copies so many strings.
-        unsafe { ffi::ippAddStrings(self.0, group, kind, name, names.len() as i32, ptr::null(), names.as_ptr()) };
-        self
-    }
-
-    fn on(self, name: &CStr, uri: &str, user: &str) -> Request {
-        self.string(ffi::IPP_TAG_URI, name, uri).string(ffi::IPP_TAG_NAME, c"requesting-user-name", user)
-    }
-
-    fn on_job(operation: ffi::ipp_op_t, id: i32, user: &str) -> Request {
-        Request::new(operation).on(c"job-uri", &format!("ipp://localhost/jobs/{id}"), user)
-    }
-
-    fn send(self) -> Result<Response> {
-        self.exchange(None, None)
-    }
-
-    fn exchange(self, upload: Option<&File>, download: Option<&File>) -> Result<Response> {
-        let [upload, download] = [upload, download].map(|file| file.map_or(-1, File::as_raw_fd));
-        let mut attributes = Vec::new();
-        // SAFETY: libcups frees the request. The response is copied out, within each attribute's count, then freed.
-        unsafe {
-            let response = ffi::cupsDoIORequest(ptr::null_mut(), self.0, c"/".as_ptr(), upload, download);
-            let mut attribute = ffi::ippFirstAttribute(response);
-            while !attribute.is_null() {
-                let value = |index| {
-                    if ffi::ippGetValueTag(attribute) == ffi::IPP_TAG_BOOLEAN {
-                        return (ffi::ippGetBoolean(attribute, index) != 0).to_string();
-                    }
-                    owned_string(ffi::ippGetString(attribute, index, ptr::null_mut()))
-                        .unwrap_or_else(|| ffi::ippGetInteger(attribute, index).to_string())
-                };
-                attributes.push((
-                    owned_string(ffi::ippGetName(attribute)).unwrap_or_default(),
-                    (0..ffi::ippGetCount(attribute)).map(value).collect(),
-                ));
-                attribute = ffi::ippNextAttribute(response);
-            }
-            ffi::ippDelete(response);
-            if response.is_null() || ffi::cupsLastError() >= ffi::IPP_STATUS_ERROR_BAD_REQUEST {
-                let cause = owned_string(ffi::cupsLastErrorString()).unwrap_or_default();
-                let error = if response.is_null() { QueueError::NoAnswer } else { QueueError::Refused };
-                return Err(error(cause).into());
-            }
-        }
-        Ok(Response(attributes))
-    }
-}
-
-impl Response {
-    /// Each printer's or job's own attributes, between those that have no name.
-    fn groups(&self) -> impl Iterator<Item = Response> {
-        self.0.split(|(name, _)| name.is_empty()).map(|group| Response(group.to_vec()))
-    }
-
-    fn activity(&self) -> Activity {
-        match self.number("printer-state") as ffi::ipp_pstate_e {
+impl Activity {
+    fn of(printer: &Response) -> Activity {
+        match printer.number("printer-state") as ffi::ipp_pstate_e {
             ffi::IPP_PSTATE_STOPPED => Activity::Paused,
             ffi::IPP_PSTATE_PROCESSING => Activity::Printing,
             _ => Activity::Idle,
         }
-    }
-
-    fn values(&self, name: &str) -> &[String] {
-        self.0.iter().find(|(key, _)| key == name).map_or(&[], |(_, values)| values)
-    }
-
-    fn text(&self, name: &str) -> String {
-        self.values(name).first().cloned().unwrap_or_default()
-    }
-
-    fn number(&self, name: &str) -> i32 {
-        self.text(name).parse().unwrap_or(0)
     }
 }
