@@ -92,7 +92,8 @@ pub fn run(arguments: Preview) -> Result<()> {
     let options = target.with_saved(&target.own_options(&past, &given));
     let saved_copies = past.get("copies").or(target.saved.get("copies")).and_then(|copies| copies.parse().ok());
     let copies = arguments.copies.or(saved_copies).unwrap_or(1).clamp(1, limits::COPIES);
-    let (printer, settings, request) = (&target.printer, &target.settings(&options), &Request::new(&options, copies));
+    let (printer, settings, request) =
+        (&target.printer, &target.settings_with_logo(&options), &Request::new(&options, copies));
     // A queue's saved option may suit only some of its files, so it is not warned of.
     let own = &options.iter().filter(|(name, _)| options.get(name) != target.saved.get(name)).cloned().collect();
     let opener = Opener { options: own, request, printer, settings, owner: &Owner::default(), cancel: &cancel };

@@ -13,6 +13,7 @@ use crate::{
         dialog,
         ppd_text::ANY_TYPE,
     },
+    queue_logo::{self, Store},
 };
 
 /// A printer, and the options that a job for it starts from.
@@ -28,6 +29,8 @@ pub struct Target {
     pub device: Option<String>,
     /// Whether CUPS sends raw and untyped files past the filter.
     pub has_older_ppd: bool,
+    /// Where a queue's logo would be, if that is on this computer.
+    logo: Option<Store>,
 }
 
 impl Target {
@@ -40,6 +43,7 @@ impl Target {
             saved: Options::default(),
             device: None,
             has_older_ppd: false,
+            logo: None,
         })
     }
 
@@ -58,6 +62,7 @@ impl Target {
             saved,
             device: Some(device),
             has_older_ppd: !String::from_utf8_lossy(&text).contains(&format!("\"{ANY_TYPE} ")),
+            logo: Store::of(&queue.name).ok(),
         })
     }
 
@@ -85,5 +90,14 @@ impl Target {
     pub fn settings(&self, options: &Options) -> Settings {
         let connection = Connection::from_uri(self.device.as_deref().unwrap_or_default());
         Settings::resolve(&self.printer, &self.defaults, options, connection)
+    }
+
+    /// The same with the queue's logo, for a job that is to be drawn.
+    pub fn settings_with_logo(&self, options: &Options) -> Settings {
+        let mut settings = self.settings(options);
+        if let Some(store) = &self.logo {
+            queue_logo::attach(&mut settings, store);
+        }
+        settings
     }
 }

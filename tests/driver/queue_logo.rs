@@ -68,6 +68,10 @@ fn it_stays_until_it_is_replaced_or_removed() {
         run(till.cups.command("lpadmin").args(["-p", "till", "-P"]).arg(ppd));
         assert_same(&till.print("", &file), &headed(&plain), "with another PPD");
     }
+    let mut preview = till.cups.command(TOOL);
+    preview.arg("preview").arg(&file).arg("-o").arg(desk.path("paper.png"));
+    run(preview.env("CUPS_SERVERROOT", till.cups.desk.path("etc")));
+    assert_same(&open(&desk.path("paper.png")), &headed(&plain), "the queue's preview");
     for off in ["-o QueueLogo=False", "-o Logo=None"] {
         assert_same(&till.print(off, &file), &plain, off);
     }
