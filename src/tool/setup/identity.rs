@@ -85,6 +85,8 @@ mod tests {
         for (device_id, uri, expected) in [
             ("MFG:EPSON;CMD:ESC/POS;MDL:TM-T88VII;CLS:PRINTER;DES:EPSON TM-T88VII;", "", "epson-tm-t88vii"),
             ("MANUFACTURER:EPSON;COMMAND SET:ESC/POS;MODEL:EPSON TM-m30II;", "", "epson-tm-m30ii"),
+            ("MFG:EPSON;MDL:TM-T20IIIL;CMD:ESC/POS;", "", "epson-tm-t20iiil"),
+            ("", "usb://EPSON/TM-T82X-II?serial=1", "epson-tm-t82x-ii"),
             ("MANUFACTURER:;COMMAND SET:ESC/POS;MODEL:POS-80;COMMENT:Impact Printer;", "", "generic-80mm"),
             ("", "usb://Printer/POS-80?serial=Printer", "generic-80mm"),
             ("MFG:;MDL:;", "usb://Printer/POS-80C", "generic-80mm"),
@@ -114,7 +116,7 @@ mod tests {
             ("", "usb://STMicroelectronics/USB%20Portable%20Printer%20%20%20%20", &["generic-58mm", "generic-80mm"]),
             ("", "usb://EPSON/EPSON%20UB-U03II", &["epson-tm-t88iv", "epson-tm-t88iii"]),
             ("MFG:EPSON;MDL:UB-U03II;", "", &["epson-tm-t88iv"]),
-            ("MFG:EPSON;CMD:ESC/POS;MDL:TM-T20IIIL;", "", &["epson-tm-t20iii"]),
+            ("MFG:EPSON;CMD:ESC/POS;MDL:TM-T20IV-L;", "", &["epson-tm-t20iv"]),
             ("MFG:Star;MDL:TSP654 (ESP-001);", "", &["generic-80mm", "generic-58mm", "star-tsp654ii"]),
             ("MFG:Star;CMD:STAR;MDL:TSP651 (STR_T-001);", "", &["star-tsp654ii"]),
             ("MFG:EPSON;CMD:ESCPL2,BDC;MDL:Stylus Photo R300;", "", &[]),
