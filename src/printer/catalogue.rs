@@ -28,7 +28,7 @@ pub struct Model {
     pub emulator: String,
     /// Its factory serial settings, as the options of a `serial:` URI.
     pub serial: String,
-    /// IEEE 1284 IDs. The first goes into the PPD. A variant that gives another model's ID has none.
+    /// IEEE 1284 IDs. The first goes into the PPD. A model that no ID would tell from another has none.
     pub device_ids: Vec<String>,
     /// If there are any, these words in an ID's model or description identify it instead.
     #[serde(default)]

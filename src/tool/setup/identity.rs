@@ -2,7 +2,10 @@
 
 use std::cmp::Reverse;
 
-use crate::printer::catalogue::{self, Model, field};
+use crate::printer::{
+    Dialect,
+    catalogue::{self, Model, field},
+};
 
 /// Letters that a name must share with a model's to hint at it: from the same maker, and from any.
 const MAKERS_PREFIX: usize = 2;
@@ -51,7 +54,13 @@ fn hints(maker: &str, name: &str, commands: &str) -> Vec<&'static Model> {
         false => shared(model) >= ANYONES_PREFIX,
     };
     let mut related: Vec<_> = catalogue::models().iter().filter(is_hinted).collect();
-    related.sort_by_key(|model| Reverse(shared(model)));
+    // Some Stars have an entry for each of their languages, and only one of them prints.
+    let speaks_star = is_star || name.contains("(str");
+    let is_foreign = |model: &Model| match model.printer() {
+        Ok(printer) if printer.dialect == Dialect::EscPos => speaks_star,
+        _ => name.contains("(esp"),
+    };
+    related.sort_by_key(|model| (is_foreign(model), Reverse(shared(model))));
     let wants_generics = !is_star && (is_escpos || !related.is_empty());
     let hosts = BOARD_HOSTS.iter().filter(|_| is_board).filter_map(|id| catalogue::find(id).ok());
     let mut likely: Vec<&Model> = Vec::new();
@@ -119,6 +128,8 @@ mod tests {
             ("MFG:EPSON;CMD:ESC/POS;MDL:TM-T20IV-L;", "", &["epson-tm-t20iv"]),
             ("MFG:Star;MDL:TSP654 (ESP-001);", "", &["generic-80mm", "generic-58mm", "star-tsp654ii"]),
             ("MFG:Star;CMD:STAR;MDL:TSP651 (STR_T-001);", "", &["star-tsp654ii"]),
+            ("MFG:Star;CMD:STAR;MDL:TSP600 (STR_T-001);", "", &["star-tsp654ii"]),
+            ("MFG:Star;MDL:TSP643 (ESP-001);", "", &["star-tsp600-escpos"]),
             ("MFG:EPSON;CMD:ESCPL2,BDC;MDL:Stylus Photo R300;", "", &[]),
             ("", "serial:/dev/ttyS0", &[]),
         ] {
