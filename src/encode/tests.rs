@@ -297,7 +297,7 @@ proptest! {
 
 #[test]
 fn every_model_prints_in_every_way_that_it_offers() {
-    for (model, seed) in catalogue::models().iter().zip(1..) {
+    for (model, seed) in catalogue::distinct().zip(1..) {
         let width = model.printer().unwrap().width.0;
         check_round_trip(model, "", &Picture::Text(12).draw(width, 131, seed));
         check_round_trip(model, "", &Picture::Edges.draw(width, 25, seed));

@@ -128,6 +128,13 @@ pub fn printer(id: &str) -> Printer {
     find(id).unwrap().printer().unwrap()
 }
 
+/// The first of each set of models that differ only in name, which a test of their bytes need not repeat.
+#[cfg(test)]
+pub fn distinct() -> impl Iterator<Item = &'static Model> {
+    let mut seen = std::collections::BTreeSet::new();
+    models().iter().filter(move |model| seen.insert((&model.emulator, &model.ppd_attributes)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

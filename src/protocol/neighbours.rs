@@ -48,14 +48,14 @@ fn print(id: &str, quirks: &[Quirk], earlier: &[u8], options: &str) -> Machine {
 
 #[test]
 fn a_printer_left_deselected_is_selected() {
-    for model in catalogue::models() {
+    for model in catalogue::distinct() {
         print(&model.id, &[Quirk::Deselected], &[], "");
     }
 }
 
 #[test]
 fn every_mode_is_put_back() {
-    for model in catalogue::models() {
+    for model in catalogue::distinct() {
         for mode in model.printer().unwrap().modes {
             let options = format!("GraphicsMode={} Compression=PackBits", mode.keyword());
             assert!(print(&model.id, &[], &[], &options).has_first_modes(), "{} {options}", model.id);
