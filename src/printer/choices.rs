@@ -12,7 +12,7 @@ keywords! {
         Mark = "Black marks, unconfirmed",
         Gap = "Labels with gaps, unconfirmed",
     }
-    PaperWidth { Full = "Full width", Narrow }
+    PaperWidth { Full, Narrow }
     When { None = "Never", Before = "Before printing", After = "After printing" }
     Halftone { Auto = "Automatic", Threshold = "Black or white", Diffusion = "Scattered dots", Ordered = "Dot pattern" }
     Darkness { Default = "As set in the printer", Lightest, Light, Dark, Darkest }
@@ -76,16 +76,28 @@ macro_rules! options {
 }
 
 options! {
-    "Paper/Paper and cutting" {
+    // What a shop's owner decides, in a shop's words. A dialog shows these first, so they are kept few.
+    "Receipt/Receipt" {
+        PAPER_WIDTH: PaperWidth = paper_width;
         // Without a cutter the option still says when to feed to the tear bar.
         CUT_MEDIA: CutMedia = |printer| pick_one("CutMedia", "Cut the paper").listed_if(!printer.cuts.is_empty());
-        CUT_TYPE: CutType = |printer| {
-            pick_from("CutType", "Kind of cut", &printer.cuts).listed_if(printer.cuts.len() > 1)
-        };
         FEED_BEFORE_CUT: usize = |printer| {
             let text =
                 if printer.cuts.is_empty() { "Extra paper before tearing off" } else { "Extra paper before the cut" };
             number("FeedBeforeCut", text, 0, (0..=100, "mm"), &[0, 3, 6, 10, 15, 20, 30, 40, 50, 75, 100])
+        };
+        CASH_DRAWER_1: When = |printer| pick_one("CashDrawer1", "Open the cash drawer").only_if(printer.drawers >= 1);
+        BEEP: When = |printer| {
+            // A beep there can damage a drawer.
+            let text = if printer.has_port_buzzer() { "Beep (only with a buzzer in the drawer's socket)" } else { "Beep" };
+            pick_one("Beep", text).only_if(printer.beeper != Beeper::None)
+        };
+        DARKNESS: Darkness = |printer| pick_from("Darkness", "Print darkness", &printer.darknesses).only_if(printer.has_darkness);
+    }
+    "Advanced/Advanced" {
+        // Paper and cutting.
+        CUT_TYPE: CutType = |printer| {
+            pick_from("CutType", "Kind of cut", &printer.cuts).listed_if(printer.cuts.len() > 1)
         };
         TOP_MARGIN: usize = |printer| {
             let steps = [2, 3, 4, 5, 6, 7, 8, 9, 10, PLAIN_TOP_MARGIN];
@@ -106,20 +118,15 @@ options! {
             };
             pick_from("MediaTracking", "Kind of paper", &MediaTracking::ALL[..offered])
         };
-        PAPER_WIDTH: PaperWidth = |printer| {
-            pick_one("PaperWidth", "Roll in the printer").only_if(printer.narrow_width.is_some())
-        };
-    }
-    "Till/Cash drawer and beeper" {
-        CASH_DRAWER_1: When = |printer| pick_one("CashDrawer1", "Open cash drawer 1").only_if(printer.drawers >= 1);
-        CASH_DRAWER_2: When = |printer| pick_one("CashDrawer2", "Open cash drawer 2").only_if(printer.drawers >= 2);
+
+        // The drawer and the beeper.
+        CASH_DRAWER_2: When = |printer| pick_one("CashDrawer2", "Open a second cash drawer").only_if(printer.drawers >= 2);
         // PcOS takes the pulse time from the printer's menu.
         DRAWER_PULSE: usize = |printer| {
             let longest = if matches!(printer.dialect, Dialect::StarRaster | Dialect::StarPrnt) { 1270 } else { 510 };
-            number("DrawerPulse", "Drawer pulse", 100, (10..=longest, "ms"), &[50, 100, 150, 200, 250, 500])
+            number("DrawerPulse", "Length of the drawer's pulse", 100, (10..=longest, "ms"), &[50, 100, 150, 200, 250, 500])
                 .only_if(printer.drawers > 0 && printer.dialect != Dialect::Pcos)
         };
-        BEEP: When = |printer| pick_one("Beep", "Beep").only_if(printer.beeper != Beeper::None);
         BEEP_PORT: u8 = |printer| {
             let ports = [(1, "1", "In place of drawer 1"), (2, "2", "In place of drawer 2")];
             pick_spelt("BeepPort", "Buzzer's socket", &ports).only_if(printer.has_port_buzzer())
@@ -130,29 +137,28 @@ options! {
             number("BeepCount", "Number of beeps", 1, (1..=20, "x"), &[1, 2, 3, 5, 10, 15, 20])
                 .only_if(printer.has_port_buzzer())
         };
-    }
-    "Commands/A till's own commands" {
-        TILL_COMMANDS: TillCommands = |_| pick_one("TillCommands", "Printer commands");
+
+        // A till's own commands.
+        TILL_COMMANDS: TillCommands = |_| pick_one("TillCommands", "A till program's own commands");
         TILL_WIDTH: Option<Dots> = |_| till_width();
-        TILL_CODE_PAGES: TillCodePages = |_| pick_one("TillCodePages", "Code pages numbered as by");
-        TILL_TWO_BYTE: TillTwoByte = |_| pick_one("TillTwoByte", "Two-byte letters");
+        TILL_CODE_PAGES: TillCodePages = |_| pick_one("TillCodePages", "Maker of the till's code pages");
+        TILL_TWO_BYTE: TillTwoByte = |_| pick_one("TillTwoByte", "The till's Asian letters");
         TILL_BEEP: bool = |printer| {
-            boolean("TillBeep", "Send its beeps to the drawer's socket").off_at_first().only_if(printer.has_port_buzzer())
+            boolean("TillBeep", "Send the till's beeps to the drawer's socket").off_at_first().only_if(printer.has_port_buzzer())
         };
-    }
-    "Picture/Picture" {
+
+        // The picture.
         LOGO: Option<Logo> = logo::declare;
         HALFTONE: Halftone = |_| pick_one("Halftone", "Greys and colours");
         BRIGHTNESS: usize = |_| percentage("Brightness");
         CONTRAST: usize = |_| percentage("Contrast");
-        DARKNESS: Darkness = |printer| pick_from("Darkness", "Darkness", &printer.darknesses).only_if(printer.has_darkness);
-        PRINT_SPEED: Speed = |printer| pick_from("PrintSpeed", "Speed", &printer.speeds).only_if(printer.has_speed);
+        PRINT_SPEED: Speed = |printer| pick_from("PrintSpeed", "Print speed", &printer.speeds).only_if(printer.has_speed);
         QUALITY: Quality = |printer| {
             let qualities = [&[Quality::Full], &printer.drafts[..]].concat();
             pick_from("Quality", "Quality", &qualities).only_if(qualities.len() > 1)
         };
-    }
-    "Connection/Connection, for installers" {
+
+        // The connection.
         GRAPHICS_MODE: Option<GraphicsMode> = |printer| {
             let mut modes = vec![(None, "Auto", "Automatic")];
             for &mode in &printer.modes {
@@ -204,6 +210,13 @@ options! {
         ASK_STATUS: bool = |_| boolean("AskStatus", "Watch paper and cover");
         RESYNC: Resync = |_| pick_one("Resync", "Clear half-sent commands");
     }
+}
+
+/// Owners know a roll by its paper, not by what the head prints of it.
+fn paper_width(printer: &Printer) -> Declaration<PaperWidth> {
+    let narrow = if printer.takes_58_mm_roll() { "Narrow (58 mm)" } else { "Narrow" };
+    let rolls = [(PaperWidth::Full, "Full", "Full width (80 mm)"), (PaperWidth::Narrow, "Narrow", narrow)];
+    pick_spelt("PaperWidth", "Paper roll", &rolls).only_if(printer.narrow_width.is_some())
 }
 
 fn beep_time(name: &'static str, text: &'static str) -> Declaration<usize> {

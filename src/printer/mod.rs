@@ -228,6 +228,11 @@ impl Printer {
         choices::read(self, name, value).is_some_and(|reading| reading != declaration::Reading::Refused)
     }
 
+    /// Whether its narrow width is for the usual narrow roll. The iTherm's is for a wider one.
+    pub fn takes_58_mm_roll(&self) -> bool {
+        self.narrow_width.is_some_and(|dots| self.dpi.width(dots).millimetres() <= 58.0)
+    }
+
     pub fn has_port_buzzer(&self) -> bool {
         matches!(self.beeper, Beeper::Port | Beeper::RasterPort)
     }

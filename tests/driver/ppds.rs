@@ -47,6 +47,23 @@ fn the_docs_list_every_model_and_option() {
 }
 
 #[test]
+fn a_dialog_shows_an_owners_options_first_and_the_rest_as_advanced() {
+    let (cups, model) = (Cups::start(), "epson-tm-t88v");
+    cups.add_queue("till", model, "socket://127.0.0.1:9");
+    // A client of a local server reads the queue's PPD from that server's folder.
+    let mut lpoptions = cups.command("lpoptions");
+    let shown = text(&run(lpoptions.env("CUPS_SERVERROOT", cups.desk.path("etc")).args(["-p", "till", "-l"])));
+    let names: Vec<_> = shown.lines().filter_map(|line| line.split('/').next()).collect();
+    let owners = ["PaperWidth", "CutMedia", "FeedBeforeCut", "CashDrawer1", "Beep", "Darkness"];
+    assert!(names.starts_with(&[&["PageSize", "Resolution"][..], &owners].concat()), "{shown}");
+    assert!(shown.contains("PaperWidth/Paper roll: *Full Narrow\n"), "{shown}");
+
+    let ppd = fs::read_to_string(ppd(model)).unwrap();
+    let (first, advanced) = ppd.split_once("*OpenGroup: Advanced/").unwrap();
+    assert!(first.matches("*OrderDependency: 20").count() <= 7 && !advanced.contains("*OpenGroup"));
+}
+
+#[test]
 fn a_ppd_that_lacks_any_attribute_or_every_option_still_prints() {
     let desk = Desk::new();
     let picture = draw(512, 60, |x, y| x % 14 < 9 && y % 30 < 20 && (x % 14 + y % 30) % 4 < 2);
