@@ -1,13 +1,14 @@
 //! CUPS command files: the self-test page, status, the drawer and the cutter.
 
 use std::{
+    env,
     io::Read,
     time::{Duration, SystemTime},
 };
 
 use log::warn;
 
-use super::invocation::Invocation;
+use super::{TestPage, invocation::Invocation};
 use crate::{
     cancel::Cancel,
     cups::backend_pipe,
@@ -19,7 +20,10 @@ use crate::{
 };
 
 pub const HEADER: &str = "#CUPS-COMMAND";
+/// Takes `SHORT`, or nothing for the full page.
 pub const SELF_TEST: &str = "PrintSelfTestPage";
+/// A filter from before the short page ignores this word, and prints the full one.
+pub const SHORT: &str = "Short";
 pub const STATUS: &str = "ReportStatus";
 /// Takes the drawer's number.
 pub const DRAWER: &str = "OpenDrawer";
@@ -65,7 +69,9 @@ pub fn obey(invocation: &Invocation, printing: &mut Printing) -> Result<()> {
             let seconds = seconds.ok_or_else(|| refusal("whole seconds".into()))?;
             gate.deadline = invocation.created().checked_add(Duration::from_secs(seconds.into()));
         } else if is(SELF_TEST) {
-            super::print_test_page(printer, &quiet, link)?;
+            let is_short = argument.is_some_and(|word| word.eq_ignore_ascii_case(SHORT));
+            let page = if is_short { TestPage::Short } else { TestPage::Full };
+            page.print(printer, &quiet, &env::var("PRINTER").unwrap_or_default(), link)?;
         } else if is(STATUS) || is("ReportLevels") {
             // Silence means nothing until the backend has reached the printer.
             let mut answers = link.state()?.is_some();

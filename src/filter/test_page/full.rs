@@ -1,21 +1,19 @@
-//! The test page: a ruler, a grey ramp, and one strip sent in every way that the printer might take, safest first.
+//! The full test page: a ruler, a grey ramp, and one strip sent in every way that the printer might take, safest first.
 //!
 //! Labels always go in the plainest mode, so a strip that fails still has its name above it.
 
+use super::{CELL, PITCH, send};
 use crate::{
     document::text::Typesetter,
     error::Result,
-    job,
     link::Link,
-    page::{Halftoning, WHITE},
+    page::WHITE,
     printer::{
         BAND, CutMedia, GraphicsMode, Keyword, Options, Printer, Settings, Trim, choices, connection::Connection,
     },
     units::{Dots, Points},
 };
 
-const CELL: usize = 12;
-const PITCH: usize = 27;
 /// Letters this close share cells' white, so that a line moves left and holds more cells than it has columns.
 const NARROW_CELL: usize = 8;
 /// A strip has so few codes that it must redefine some, as a long receipt does.
@@ -43,6 +41,7 @@ struct Painter {
     large: Typesetter,
 }
 
+/// Prints the page on the queue's width, and cuts it.
 pub fn print(printer: &Printer, queue: &Settings, link: &mut Link) -> Result<()> {
     // The queue's colour byte may be the only one that prints at all.
     let plain = Settings { colour_byte: queue.colour_byte, ..styled(printer, queue, &[]) };
@@ -81,10 +80,6 @@ fn styled(printer: &Printer, queue: &Settings, options: &[(&str, &str)]) -> Sett
         Settings::resolve(printer, &Options::default(), &options.iter().copied().collect(), Connection::Other);
     let Settings { connection, width, darkness, speed, .. } = *queue;
     Settings { connection, width, darkness, speed, trim: Trim::None, cut_media: CutMedia::None, ..settings }
-}
-
-fn send(printer: &Printer, settings: &Settings, link: &mut Link, rows: &[u8]) -> Result<()> {
-    job::run(printer, settings, link, |job| Halftoning::new(settings, job).push_page(rows))
 }
 
 fn send_strip(
