@@ -24,6 +24,8 @@ pub struct Model {
     pub name: String,
     /// What the entry rests on.
     pub basis: String,
+    /// What its defaults only guess at and the full test page shows, in words for its owner.
+    pub unconfirmed: Option<String>,
     /// The command set that the emulator holds it to.
     pub emulator: String,
     /// Its factory serial settings, as the options of a `serial:` URI.
