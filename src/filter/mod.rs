@@ -25,7 +25,7 @@ use memory::Memory;
 use queued::QueuedJob;
 use turns::Turn;
 
-pub use test_page::{TestPage, full::print as print_test_page};
+pub use test_page::TestPage;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Filter {

@@ -27,7 +27,7 @@ pub enum Action {
         #[arg(long)]
         table: bool,
     },
-    /// Print a page that shows which graphics modes the printer takes
+    /// Print a page that shows which graphics modes the printer takes, or a short one for the width and the cut
     Testpage(Testpage),
     /// Open a cash drawer
     Drawer {
@@ -114,7 +114,7 @@ pub struct Setup {
     /// Stop sharing the queue
     #[arg(long, conflicts_with = "share")]
     pub no_share: bool,
-    /// Print the test page without asking
+    /// Print the short test page without asking
     #[arg(long)]
     pub test_page: bool,
     /// Say what would be done, and change nothing
@@ -126,6 +126,9 @@ pub struct Setup {
 pub struct Testpage {
     #[command(flatten)]
     pub queue: QueueName,
+    /// Only check the width and the cut, in plain words
+    #[arg(long)]
+    pub short: bool,
     /// Instead of printing, draw the page as this model should print it
     #[arg(long, requires = "output", conflicts_with_all = ["queue", "destination"])]
     pub model: Option<String>,

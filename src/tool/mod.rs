@@ -19,7 +19,7 @@ use log::error;
 use crate::{
     cups::messages,
     error::{During, Error, Result},
-    filter::commands,
+    filter::{TestPage, commands},
     printer::{Keyword, catalogue, ppd_text},
 };
 use arguments::{Action, Arguments};
@@ -49,10 +49,13 @@ fn run(action: Action) -> Result<()> {
     match action {
         Action::Setup(arguments) => setup::run(arguments),
         Action::Models { table } => list_models(table),
-        Action::Testpage(arguments) => match &arguments.model {
-            Some(model) => preview::test_page(catalogue::find(model)?, arguments.output.as_deref()),
-            None => queue::print_test_page(arguments.queue.name()),
-        },
+        Action::Testpage(arguments) => {
+            let page = if arguments.short { TestPage::Short } else { TestPage::Full };
+            match &arguments.model {
+                Some(model) => preview::test_page(page, catalogue::find(model)?, arguments.output.as_deref()),
+                None => queue::print_test_page(page, arguments.queue.name()),
+            }
+        }
         Action::Drawer { queue, number } => {
             queue::command(queue.name(), "Open drawer", &format!("{} {number}", commands::DRAWER))
         }

@@ -24,7 +24,7 @@ use crate::{
     },
     emulator::{self, Profile, Source},
     error::{During, Result},
-    filter,
+    filter::TestPage,
     job::Ungated,
     link::{Link, Surroundings},
     print::Printing,
@@ -151,10 +151,11 @@ fn open(path: &Path, hint: Hint, cancel: &Cancel) -> Result<Input> {
     }
 }
 
-pub fn test_page(model: &Model, picture: Option<&Path>) -> Result<()> {
+/// Draws a test page as the model's queue would print it.
+pub fn test_page(page: TestPage, model: &Model, picture: Option<&Path>) -> Result<()> {
     let printer = model.printer()?;
     let settings = Settings::resolve(&printer, &Options::default(), &Options::default(), Connection::Other);
-    let bytes = capture(&printer, &settings, &Unreported, |link| filter::print_test_page(&printer, &settings, link))?;
+    let bytes = capture(&printer, &settings, &Unreported, |link| page.print(&printer, &settings, &model.id, link))?;
     let machine = emulator::decode(&Profile::of(model)?, &bytes, false)?;
     picture.map_or(Ok(()), |path| machine.paper.save_png(path))
 }

@@ -10,7 +10,7 @@ use crate::{
     cancel::Cancel,
     cups::scheduler::{self, Activity, JobState, Queue, QueueState},
     error::{DocumentError, During, QueueError, Result},
-    filter::commands,
+    filter::{TestPage, commands},
     report,
 };
 
@@ -27,9 +27,11 @@ pub fn command(name: Option<&str>, title: &str, line: &str) -> Result<()> {
     run(&Queue::find(name)?, title, line)
 }
 
-pub fn print_test_page(name: Option<&str>) -> Result<()> {
+/// Submits a test page, and does not wait for it.
+pub fn print_test_page(page: TestPage, name: Option<&str>) -> Result<()> {
     let queue = Queue::find(name)?;
-    let id = submit(&queue, "Tillroll test page", commands::SELF_TEST)?;
+    let size = if page == TestPage::Short { commands::SHORT } else { "" };
+    let id = submit(&queue, "Tillroll test page", &format!("{} {size}", commands::SELF_TEST))?;
     say!("The test page is job {}-{id}.", queue.name)
 }
 

@@ -2,7 +2,7 @@
 //!
 //! They are drawn here, and not sent as files, so that they show the printer's own dots with no layout between.
 
-pub mod full;
+mod full;
 mod short;
 
 use crate::{

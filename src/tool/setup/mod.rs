@@ -110,7 +110,7 @@ pub fn run(arguments: Setup) -> Result<()> {
     }
     let is_ready = tell_readiness(&name)?;
     if arguments.test_page || is_ready && asks && prompt::confirm("Print a test page?")? {
-        return queue::print_test_page(Some(&name));
+        return queue::print_test_page(crate::filter::TestPage::Full, Some(&name));
     }
     say!("For a test page:   tillroll testpage {name}")
 }
