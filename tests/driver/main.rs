@@ -38,6 +38,7 @@ mod status;
 #[path = "../support/mod.rs"]
 mod support;
 mod system;
+mod test_pages;
 mod text;
 mod till;
 mod tones;

@@ -135,7 +135,7 @@ fn a_tool_without_a_package_installs_its_filters_and_prints() {
     let filters = cups.desk.path("bin/filter");
     std::fs::write(filters.join("commandtotill"), "an earlier version").unwrap();
     run(tool(&cups, &setup).env("CUPS_SERVERBIN", cups.desk.path("bin")).current_dir(cups.desk.path("")));
-    assert!(read(&printer.receipt()).contains("GraphicsMode=Raster"));
+    assert!(read(&printer.receipt()).contains("Is the width right?"));
     for name in ["rastertotill", "documenttotill", "commandtotill"] {
         assert_eq!(std::fs::read_link(filters.join(name)).unwrap(), Path::new("tillroll"));
     }
@@ -192,7 +192,13 @@ fn the_test_page_shows_each_mode_and_variant_safest_first() {
 fn every_models_test_page_is_accepted_by_its_emulator() {
     let (desk, models) = (Desk::new(), text(&run(Command::new(TOOL).arg("models"))));
     assert!(models.lines().count() >= 25, "{models}");
-    for model in models.lines().filter_map(|line| line.split(' ').next()) {
+    // Models with the same attributes are sent the same bytes.
+    let mut seen = std::collections::HashSet::new();
+    let is_new = |model: &&str| {
+        let ppd = fs::read_to_string(ppd(model)).unwrap();
+        seen.insert(ppd.lines().filter(|line| line.starts_with("*Tillroll")).collect::<String>())
+    };
+    for model in models.lines().filter_map(|line| line.split(' ').next()).filter(is_new) {
         run(Command::new(TOOL).args(["testpage", "--model", model, "-o"]).arg(desk.path("page.png")));
         assert!(lines(&open(&desk.path("page.png"))).len() > 10, "{model}");
     }

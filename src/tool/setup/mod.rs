@@ -8,12 +8,13 @@ mod nodes;
 mod options;
 mod prompt;
 mod saved;
+mod test_pages;
 
 use std::io::Write;
 
 use super::{
     arguments::Setup,
-    install, queue, say,
+    install, say,
     status::{self, Health, Verdict},
 };
 use crate::{
@@ -109,10 +110,7 @@ pub fn run(arguments: Setup) -> Result<()> {
         return Err(QueueError::CannotPrint(name).into());
     }
     let is_ready = tell_readiness(&name)?;
-    if arguments.test_page || is_ready && asks && prompt::confirm("Print a test page?")? {
-        return queue::print_test_page(crate::filter::TestPage::Full, Some(&name));
-    }
-    say!("For a test page:   tillroll testpage {name}")
+    test_pages::offer(&name, model, &uri, arguments.test_page, is_ready && asks)
 }
 
 /// Asks the printer through its new queue, and returns whether it can print. Setup has succeeded either way, as a
