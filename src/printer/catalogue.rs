@@ -24,11 +24,13 @@ pub struct Model {
     pub name: String,
     /// What the entry rests on.
     pub basis: String,
+    /// What its defaults only guess at and the full test page shows, in words for its owner.
+    pub unconfirmed: Option<String>,
     /// The command set that the emulator holds it to.
     pub emulator: String,
     /// Its factory serial settings, as the options of a `serial:` URI.
     pub serial: String,
-    /// IEEE 1284 IDs. The first goes into the PPD. A variant that gives another model's ID has none.
+    /// IEEE 1284 IDs. The first goes into the PPD. A model that no ID would tell from another has none.
     pub device_ids: Vec<String>,
     /// If there are any, these words in an ID's model or description identify it instead.
     #[serde(default)]
@@ -126,6 +128,13 @@ impl Model {
 #[cfg(test)]
 pub fn printer(id: &str) -> Printer {
     find(id).unwrap().printer().unwrap()
+}
+
+/// The first of each set of models that differ only in name, which a test of their bytes need not repeat.
+#[cfg(test)]
+pub fn distinct() -> impl Iterator<Item = &'static Model> {
+    let mut seen = std::collections::BTreeSet::new();
+    models().iter().filter(move |model| seen.insert((&model.emulator, &model.ppd_attributes)))
 }
 
 #[cfg(test)]

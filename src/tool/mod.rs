@@ -26,7 +26,7 @@ use log::error;
 use crate::{
     cups::messages,
     error::{During, Error, Result},
-    filter::commands,
+    filter::{TestPage, commands},
     printer::{catalogue, ppd_text},
 };
 use arguments::{Action, Arguments};
@@ -57,10 +57,13 @@ fn run(action: Action) -> Result<ExitCode> {
         Action::Setup(arguments) => setup::run(arguments),
         Action::Models { json: true, .. } => models::list_as_json(),
         Action::Models { table, .. } => models::list(table),
-        Action::Testpage(arguments) => match &arguments.model {
-            Some(model) => preview::test_page(catalogue::find(model)?, arguments.output.as_deref()),
-            None => queue::print_test_page(arguments.queue.name()),
-        },
+        Action::Testpage(arguments) => {
+            let page = if arguments.short { TestPage::Short } else { TestPage::Full };
+            match &arguments.model {
+                Some(model) => preview::test_page(page, catalogue::find(model)?, arguments.output.as_deref()),
+                None => queue::print_test_page(page, arguments.queue.name()),
+            }
+        }
         Action::Drawer { queue, number } => {
             queue::command(queue.name(), "Open drawer", &format!("{} {number}", commands::DRAWER))
         }
