@@ -7,7 +7,6 @@ mod label;
 mod logo;
 mod reprint;
 mod shaping;
-pub mod spacing;
 mod trim;
 mod turning;
 

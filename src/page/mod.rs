@@ -6,6 +6,7 @@ mod draft;
 pub mod gaps;
 pub mod halftone;
 pub mod letters;
+pub mod spacing;
 mod tone;
 
 use crate::{bitmap::Bitmap, error::Result, printer::Settings, units::Rows};
