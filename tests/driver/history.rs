@@ -16,7 +16,7 @@ const MODEL: &str = "epson-tm-t20";
 const PULSE: &[u8] = b"\x1Bp\0\x19\xFA";
 
 /// Gives a private server what an installed one has: kept files, and titles and files that only their owner may read.
-fn keep_history(cups: &mut Cups) {
+pub fn keep_history(cups: &mut Cups) {
     let settings = fs::read_to_string(cups.desk.path("etc/cupsd.conf")).unwrap();
     let private = "JobPrivateAccess @OWNER\nJobPrivateValues default\n\
         <Limit CUPS-Get-Document>\nAuthType Default\nRequire user @OWNER\nOrder deny,allow\n</Limit>\n";

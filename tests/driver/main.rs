@@ -32,6 +32,7 @@ mod ppds;
 mod queue_logo;
 mod queues;
 mod rasters;
+mod recipes;
 mod redrawn;
 mod refitted;
 mod restarts;
