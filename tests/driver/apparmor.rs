@@ -2,7 +2,7 @@
 
 use std::{fs, os::unix::fs::symlink, process::Command};
 
-use crate::support::{cups::Cups, emulator::Emulator, paper::*, *};
+use crate::support::{cups::Cups, emulator::Emulator, *};
 
 const PROFILE: &str = "etc/apparmor.d/usr.sbin.cupsd";
 const LOCAL_RULES: &str = "etc/apparmor.d/local/usr.sbin.cupsd";
@@ -131,5 +131,5 @@ fn setup_makes_the_queue_but_is_ready_only_after_its_cure() {
     assert!(text(&run(&mut system.setup(&printer.uri))).contains("Ready"));
     let receipt = sample("kitchen-large.pdf");
     system.cups.lp("till", "", &receipt);
-    assert_same(&printer.receipt(), &preview(MODEL, &receipt, ""), "after the cure");
+    assert_as_previewed(&printer.receipt(), MODEL, &receipt, "", "after the cure");
 }

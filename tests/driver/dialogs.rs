@@ -45,5 +45,5 @@ fn a_dialog_does_not_bring_back_the_row_command_of_an_old_ppd() {
     run(till.cups.command("lpadmin").args(["-p", "till", "-P"]).arg(&released));
     let arguments = dialog(&released, "");
     assert!(arguments.contains("LineCommand=LineGraphics"), "{arguments}");
-    assert_same(&till.print(&arguments, &receipt), &preview(model, &receipt, ""), model);
+    assert_as_previewed(&till.print(&arguments, &receipt), model, &receipt, "", model);
 }

@@ -234,5 +234,5 @@ fn a_queues_preview_has_its_saved_options() {
         .arg(&file));
     let paper = till.print("-o FeedBeforeCut=5", &file);
     assert_same(&paper, &open(&picture), "the queue's preview");
-    assert_same(&paper, &preview(MODEL, &file, "UpsideDown cpi=8 media=Custom.144x288 FeedBeforeCut=5"), "the model's");
+    assert_as_previewed(&paper, MODEL, &file, "UpsideDown cpi=8 media=Custom.144x288 FeedBeforeCut=5", "the model's");
 }

@@ -204,7 +204,7 @@ fn preview_reads_a_pipe_from_its_start() {
         let mut shell = Command::new("sh");
         shell.args(["-c", r#"cat "$1" | "$0" preview --model epson-tm-t20 /dev/stdin -o "$2""#, TOOL]);
         run(shell.arg(sample(name)).arg(desk.path("paper.png")));
-        assert_same(&open(&desk.path("paper.png")), &preview(MODEL, &sample(name), ""), name);
+        assert_as_previewed(&open(&desk.path("paper.png")), MODEL, &sample(name), "", name);
     }
 }
 
@@ -221,7 +221,7 @@ fn an_older_ppd_gets_past_the_stock_filters_and_is_named_by_status() {
         print_both_ways(&mut till, model, &file);
     }
     let zipped = desk.write("logo.gz", run(Command::new("gzip").arg("-c").arg(sample("kitchen-large.pdf"))));
-    assert_same(&till.print("", &zipped), &preview(model, &sample("kitchen-large.pdf"), ""), "zipped");
+    assert_as_previewed(&till.print("", &zipped), model, &sample("kitchen-large.pdf"), "", "zipped");
     till.cups.wait_until_idle("till");
     assert_eq!(till.cups.job_complaints(), [""; 0]);
 }

@@ -33,7 +33,7 @@ fn upside_down_is_the_same_paper_turned_as_a_whole() {
         }
     }
     let both = till.print("-o UpsideDown=True -o orientation-requested=6", &documents[1]);
-    assert_same(&both, &preview(MODEL, &documents[1], ""), "turned twice");
+    assert_as_previewed(&both, MODEL, &documents[1], "", "turned twice");
     let redrawn = preview("star-tsp143", &project("tests/jobs/shop-el.bin"), "UpsideDown=True");
     assert_lines(&imageops::rotate180(&inked(&redrawn)), &["OLIVETTE", "TOTAL 18,40"]);
     till.cups.wait_until_idle("till");

@@ -75,7 +75,7 @@ fn a_queue_keeps_a_logo_that_its_ppd_does_not_list_and_an_old_ppd_takes_one() {
     for logo in ["Logo=AB", "Logo=3", "Logo=None"] {
         let setup = ["setup", "--name", "till", "--model", model, "--device", &till.printer.uri, "-o", logo];
         run(till.cups.command(TOOL).args(setup));
-        assert_same(&till.print("", &receipt), &preview(model, &receipt, logo), logo);
+        assert_as_previewed(&till.print("", &receipt), model, &receipt, logo, logo);
     }
     let (cups, mut printer) = (Cups::start(), Emulator::start(model, ""));
     let released = project("tests/ppds/format-1/epson-tm-t88v.ppd");
@@ -84,7 +84,7 @@ fn a_queue_keeps_a_logo_that_its_ppd_does_not_list_and_an_old_ppd_takes_one() {
         .args(["-p", "old", "-E", "-v", &printer.uri, "-o", "Logo-default=AB", "-P"])
         .arg(released));
     cups.lp("old", "", &receipt);
-    assert_same(&printer.receipt(), &preview(model, &receipt, "Logo=AB"), "an old PPD");
+    assert_as_previewed(&printer.receipt(), model, &receipt, "Logo=AB", "an old PPD");
 }
 
 #[test]
@@ -94,5 +94,5 @@ fn a_receipt_that_is_printed_again_has_its_logo_again() {
     till.cups.lp("till", "-o Logo=1", &receipt);
     // The first slip is the stub, and what reached the restarted printer may have been refused.
     let second = wait_for("the second slip", || till.printer.news("receipt").into_iter().nth(1));
-    assert_same(&open(second["receipt ".len()..].as_ref()), &preview(model, &receipt, "Logo=1"), model);
+    assert_as_previewed(&open(second["receipt ".len()..].as_ref()), model, &receipt, "Logo=1", model);
 }

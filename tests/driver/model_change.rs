@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{cups::Cups, emulator::Emulator, paper::*, recorder::Recorder, *};
+use crate::support::{cups::Cups, emulator::Emulator, recorder::Recorder, *};
 
 #[track_caller]
 fn setup(cups: &Cups, model: &str, device: &str, more: &str) -> String {
@@ -78,7 +78,7 @@ fn what_means_the_same_still_prints_and_a_dry_run_changes_nothing() {
         assert!(said.contains("A logo is stored in the printer"), "{said}");
     }
     cups.lp("till", "", &receipt);
-    assert_same(&printer.receipt(), &preview("epson-tm-t20", &receipt, &kept.join(" ")), "the new model");
+    assert_as_previewed(&printer.receipt(), "epson-tm-t20", &receipt, &kept.join(" "), "the new model");
     assert_eq!(cups.job_complaints(), [""; 0]);
 }
 

@@ -41,7 +41,7 @@ fn a_drawer_does_not_open_again_when_the_job_is_retried() {
     let tries = [(); 3].map(|()| printer.job());
     let pulses = tries.each_ref().map(|bytes| bytes.windows(PULSE.len()).filter(|&bytes| bytes == PULSE).count());
     assert_eq!(pulses, [1, 0, 0]);
-    assert_same(&decode(MODEL, &tries[2]), &preview(MODEL, &sample("receipt-long.pdf"), ""), "the last try");
+    assert_as_previewed(&decode(MODEL, &tries[2]), MODEL, &sample("receipt-long.pdf"), "", "the last try");
 }
 
 #[test]
@@ -102,7 +102,7 @@ fn a_refused_file_costs_its_job_no_other_file() {
     let mut till = Till::new(MODEL, "");
     let good = sample("kitchen-large.pdf");
     run(till.cups.command("lp").args(["-d", "till"]).arg(project("tests/jobs/locked.pdf")).arg(&good));
-    assert_same(&till.printer.receipt(), &preview(MODEL, &good, ""), "the second file");
+    assert_as_previewed(&till.printer.receipt(), MODEL, &good, "", "the second file");
     let ending = till.cups.ending("till-1");
     assert!(ending.contains("aborted") && ending.contains("password"), "{ending}");
 }

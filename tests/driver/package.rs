@@ -7,7 +7,7 @@ use std::{
     process::Command,
 };
 
-use crate::support::{cups::Cups, emulator::Emulator, paper::*, *};
+use crate::support::{cups::Cups, emulator::Emulator, *};
 
 fn make(target: &str, variable: &str, folder: &Path) {
     let mut command = Command::new("make");
@@ -139,7 +139,7 @@ fn the_package_installs_prints_and_purges() {
     let mut setup = cups.command(root.join("usr/bin/tillroll"));
     run(setup.current_dir("/").args(["setup", "--name", "till", "--model", "wincor-th230", "--device", &printer.uri]));
     cups.lp("till", "", &desk.write("receipt.pdf", fs::read(sample("receipt-sans.pdf")).unwrap()));
-    assert_same(&printer.receipt(), &preview("wincor-th230", &sample("receipt-sans.pdf"), ""), "from the package");
+    assert_as_previewed(&printer.receipt(), "wincor-th230", &sample("receipt-sans.pdf"), "", "from the package");
 
     // CUPS gives a queue the PPD whose name ends as its own does. `make test-upgrade` lets it.
     let names: Vec<_> = models.lines().filter_map(|line| line.strip_prefix("tillroll/")?.split_once(' ')).collect();

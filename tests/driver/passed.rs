@@ -114,7 +114,7 @@ fn every_dialect_waits_for_paper_in_its_own_commands() {
         till.cups.add_queue("till", model, &till.printer.uri);
         till.cups.lp("till", "", &desk.write("job.bin", run(filter(DOCUMENT_FILTER, model, "").arg(&note))));
         waits_for(&mut till, "media-empty-error");
-        assert_same(&till.printer.receipt(), &preview(model, &note, ""), model);
+        assert_as_previewed(&till.printer.receipt(), model, &note, "", model);
         assert_eq!((till.printer.receipts_waiting(), till.cups.job_complaints()), (0, vec![]), "{model}");
     }
 }

@@ -153,7 +153,7 @@ fn a_star_that_is_slower_than_its_line_prints_a_receipt_once() {
     let receipt = desk.write("receipt.txt", lines);
     let mut till = Till::new(model, "--pty --baud 115200 --flow dtr --speed 20");
     let job = till.cups.lp("till", "", &receipt);
-    assert_same(&till.printer.receipt(), &preview(model, &receipt, ""), model);
+    assert_as_previewed(&till.printer.receipt(), model, &receipt, "", model);
     assert!(till.cups.ending(&job).contains("= completed"));
     assert_eq!((till.printer.receipts_waiting(), till.cups.job_complaints()), (0, Vec::new()));
 }

@@ -159,9 +159,9 @@ fn a_released_th230_ppd_prints_whole_rows_on_two_colour_paper() {
     let released = project("tests/ppds/format-1/wincor-th230.ppd");
     run(cups.command("lpadmin").args(["-p", "till", "-E", "-v", &printer.uri, "-P"]).arg(released));
     cups.lp("till", "", &receipt);
-    assert_same(&printer.receipt(), &preview(model, &receipt, ""), model);
+    assert_as_previewed(&printer.receipt(), model, &receipt, "", model);
 
     run(cups.command(TOOL).args(["setup", "--name", "till", "--model", model, "--device", &printer.uri]));
     cups.lp("till", "", &receipt);
-    assert_same(&printer.receipt(), &preview(model, &receipt, ""), "after setup");
+    assert_as_previewed(&printer.receipt(), model, &receipt, "", "after setup");
 }

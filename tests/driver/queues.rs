@@ -26,7 +26,7 @@ fn lpr_prints_over_a_socket() {
     for model in ["wincor-th230", "epson-tm-t20", "epson-tm-t88v", "generic-80mm", "generic-58mm"] {
         let mut till = Till::new(model, "");
         run(till.cups.command("lpr").args(["-P", "till"]).arg(&receipt));
-        assert_same(&till.printer.receipt(), &preview(model, &receipt, ""), model);
+        assert_as_previewed(&till.printer.receipt(), model, &receipt, "", model);
     }
 }
 

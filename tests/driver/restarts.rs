@@ -20,7 +20,7 @@ fn a_job_that_waits_for_paper_outlives_its_scheduler() {
         wait_for("the alert", || till.cups.alerts("till").contains("media-empty").then_some(()));
         till.cups.restart(how);
         till.printer.order("clear");
-        assert_same(&till.printer.receipt(), &preview(model, &receipt, ""), &format!("{how:?}"));
+        assert_as_previewed(&till.printer.receipt(), model, &receipt, "", &format!("{how:?}"));
         assert!(till.cups.ending(&job).contains("= completed"), "{how:?}");
     }
 }

@@ -72,7 +72,7 @@ fn dos_text_is_named_or_guessed_and_a_queue_can_save_its_name() {
     };
     assert_eq!(setup(&till, "-o TextEncoding=858 -o cpi=10 -o TillWidth=400 -o media=A4").0, Some(0));
     assert_eq!(setup(&till, "--no-share").0, Some(0));
-    assert_same(&till.print("", &dos), &preview(MODEL, &desk.path("utf8.txt"), "cpi=10"), "saved");
+    assert_as_previewed(&till.print("", &dos), MODEL, &desk.path("utf8.txt"), "cpi=10", "saved");
     // What a queue has saved for text is no cause to warn of each picture.
     till.print("", &sample("kitchen-large.pdf"));
     till.cups.wait_until_idle("till");

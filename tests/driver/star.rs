@@ -126,7 +126,7 @@ fn a_job_waits_for_paper_and_ends_when_the_count_has_moved() {
         wait_for("the alert", || till.cups.alerts("till").contains("media-empty-error").then_some(()));
         assert!(!till.cups.is_idle("till") && till.printer.news("drawer").is_empty(), "{model}");
         till.printer.order("clear");
-        assert_same(&till.printer.receipt(), &preview(model, &receipt, ""), model);
+        assert_as_previewed(&till.printer.receipt(), model, &receipt, "", model);
         till.cups.wait_until_idle("till");
         till.printer.wait_for("beep");
         assert_eq!(till.printer.news("drawer"), ["drawer 1 for 100 ms"], "{model}");

@@ -21,7 +21,7 @@ fn survives(model: &str, emulator: &str, fault: &str, reason: &str) {
         !till.cups.is_idle("till") && till.printer.receipts_waiting() == 0 && till.printer.news("drawer").is_empty()
     );
     till.printer.order("clear");
-    assert_same(&till.printer.receipt(), &preview(model, &receipt, ""), &format!("{model} {emulator} {fault}"));
+    assert_as_previewed(&till.printer.receipt(), model, &receipt, "", &format!("{model} {emulator} {fault}"));
     till.cups.wait_until_idle("till");
     wait_for_alert(&till, reason, false);
     till.printer.wait_for("drawer");
@@ -50,7 +50,7 @@ fn a_jam_is_retried_when_the_cover_closes() {
     till.printer.order("cover-open");
     wait_for_alert(&till, "cover-open-error", true);
     till.printer.order("clear cover-open");
-    assert_same(&till.printer.receipt(), &preview("epson-tm-t85", &sample("receipt-sans.pdf"), ""), "after the jam");
+    assert_as_previewed(&till.printer.receipt(), "epson-tm-t85", &sample("receipt-sans.pdf"), "", "after the jam");
     wait_for_alert(&till, "cutter-jam-error", false);
 }
 
@@ -83,7 +83,7 @@ fn prints_again(model: &str, emulator: &str, reasons: &[&str], mend: &[&str]) {
     };
     let slips = wait_for("a slip after the stub", || Some(after_stub()).filter(|slips| !slips.is_empty()));
     assert_eq!(slips.len(), 1, "{model}");
-    assert_same(&slips[0], &preview(model, &receipt, ""), model);
+    assert_as_previewed(&slips[0], model, &receipt, "", model);
     assert_eq!(till.printer.news("drawer").len(), 1, "{model}");
     assert!(till.cups.alerts("till").ends_with("none"), "{model}: {}", till.cups.alerts("till"));
 }
@@ -189,7 +189,7 @@ fn the_th230s_ethernet_is_never_overrun() {
     let receipt = sample("kitchen-large.pdf");
     for replies in ["normal", "mute"] {
         let mut till = Till::new("wincor-th230", &format!("--flow none --speed 120 --replies {replies}"));
-        assert_same(&till.print("", &receipt), &preview("wincor-th230", &receipt, ""), replies);
+        assert_as_previewed(&till.print("", &receipt), "wincor-th230", &receipt, "", replies);
     }
     let till = Till::new("wincor-th230", "--flow none --speed 120");
     let desk = Desk::new();
@@ -215,7 +215,7 @@ fn a_cancelled_job_is_cut_and_the_next_is_perfect() {
         let (stub, whole) = (till.printer.receipt(), preview(model, &long, ""));
         assert!(is_start_of(&stub, &whole) && stub.height() < whole.height() / 2, "{model}");
         assert!(stub.height() >= 700, "{model}: the stub lacks rows that had printed before the paper ran out");
-        assert_same(&till.print("", &next), &preview(model, &next, ""), model);
+        assert_as_previewed(&till.print("", &next), model, &next, "", model);
         assert_eq!(till.printer.news("drawer"), [""; 0]);
     }
 }

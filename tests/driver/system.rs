@@ -39,7 +39,7 @@ fn a_long_pdf_needs_no_room_on_disk() {
     let file = sample("receipt-long.pdf");
     let mut command = Command::new("prlimit");
     command.args(["--fsize=0", DOCUMENT_FILTER, "1", "user", "title", "1", ""]).arg(&file).env("PPD", ppd(MODEL));
-    assert_same(&decode(MODEL, &run(&mut command)), &preview(MODEL, &file, ""), "with no room");
+    assert_as_previewed(&decode(MODEL, &run(&mut command)), MODEL, &file, "", "with no room");
 }
 
 /// A document that `program` is run for.
@@ -141,7 +141,7 @@ fn a_job_outlasts_a_missing_temporary_folder() {
     let (folder, elsewhere) = (till.cups.desk.path("spool/tmp"), till.cups.desk.path("elsewhere"));
     fs::rename(&folder, &elsewhere).unwrap();
     let pdf = sample("receipt-sans.pdf");
-    assert_same(&till.print("", &pdf), &preview(MODEL, &pdf, ""), "a PDF has no need of it");
+    assert_as_previewed(&till.print("", &pdf), MODEL, &pdf, "", "a PDF has no need of it");
     let job = till.cups.lp("till", "", &file);
     let listing = wait_for("the job to stop", || {
         let listing = text(&run(till.cups.command("lpstat").args(["-l", "-o", "till"])));
@@ -152,7 +152,7 @@ fn a_job_outlasts_a_missing_temporary_folder() {
 
     fs::rename(&elsewhere, &folder).unwrap();
     run(till.cups.command("lp").args(["-i", &job, "-H", "restart"]));
-    assert_same(&till.printer.receipt(), &preview(MODEL, &file, ""), "once the folder is back");
+    assert_as_previewed(&till.printer.receipt(), MODEL, &file, "", "once the folder is back");
 }
 
 #[test]
@@ -182,7 +182,7 @@ fn preview_hands_ghostscript_only_what_its_profile_allows() {
         let mut command = Command::new(TOOL);
         command.args(["preview", "--model", MODEL]).arg(&file).arg("-o").arg(&picture);
         run(command.env("PATH", &path).env("TMPDIR", elsewhere.path()));
-        assert_same(&open(&picture), &preview(MODEL, original, ""), "confined");
+        assert_as_previewed(&open(&picture), MODEL, original, "", "confined");
     }
     // The script does refuse the file where it lies.
     assert_refused(filter(DOCUMENT_FILTER, MODEL, "").env("PATH", &path).arg(&file), "gs could not start");

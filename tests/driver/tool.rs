@@ -108,7 +108,7 @@ fn setup_makes_a_kernel_printer_port_or_a_bluetooth_one_work_or_says_how() {
         std::os::unix::fs::symlink(pty, cups.desk.path(name)).unwrap();
         run(&mut setup(name, &cups.desk.path(name).display().to_string()));
         cups.lp(name, "", &receipt);
-        assert_same(&printer.receipt(), &preview(model, &receipt, ""), name);
+        assert_as_previewed(&printer.receipt(), model, &receipt, "", name);
     }
 }
 

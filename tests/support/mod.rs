@@ -208,7 +208,16 @@ pub fn preview(model: &str, file: &Path, options: &str) -> GrayImage {
     preview_on(None, model, file, options)
 }
 
-/// The same for a device URI, as a slow link can spread close lines.
+/// Asserts that a job's way to the printer has changed nothing, through CUPS, a backend, a fault or a saved option.
+///
+/// `preview` draws with the same code, so agreement is the point here: this says nothing of whether the page is drawn
+/// rightly. The tests that read the paper with Tesseract and ZBar, or compare it with known dots, say that.
+#[track_caller]
+pub fn assert_as_previewed(paper: &GrayImage, model: &str, file: &Path, options: &str, context: &str) {
+    paper::assert_same(paper, &preview(model, file, options), context);
+}
+
+/// The same as [`preview`] for a device URI, as a slow link can spread close lines.
 #[track_caller]
 pub fn preview_on(device: Option<&str>, model: &str, file: &Path, options: &str) -> GrayImage {
     let desk = Desk::new();
