@@ -147,7 +147,7 @@ fn last_bytes(files: &[(PathBuf, Option<f64>)]) {
             last_byte
         };
         let mut stock = Command::new("/usr/sbin/cupsfilter");
-        stock.args(["-m", "application/vnd.cups-raster", "-p"]).arg(ppd(MODEL)).arg(file);
+        stock.args(["-m", "application/vnd.cups-raster", "-o", "PageSize=72x297mm", "-p"]).arg(ppd(MODEL)).arg(file);
         let first = print(&queue);
         let [ours, raw, alone, stock] =
             medians(RUNS, || [print(&queue), print("raw"), time(&mut job(file, "")), time(&mut stock)]);

@@ -99,12 +99,11 @@ fn a_queue_that_exists_keeps_its_page_size_through_setup() {
         let (status, said) =
             till.cups.ask(&format!("setup --name {name} --model {model} --device {}", till.printer.uri));
         assert_eq!(status, Some(0), "{said}");
-        let listing = text(&run(till.cups.command("lpoptions").args(["-p", name, "-l"])));
-        let sizes = listing.lines().find(|line| line.starts_with("PageSize")).unwrap();
-        sizes.split_whitespace().find(|size| size.starts_with('*')).unwrap().to_owned()
+        let ppd = std::fs::read_to_string(till.cups.desk.path(&format!("etc/ppd/{name}.ppd"))).unwrap();
+        ppd.lines().find_map(|line| line.strip_prefix("*DefaultPageSize: ")).unwrap().to_owned()
     };
     let released = project("tests/ppds/0.2.0/epson-tm-t20.ppd");
     run(till.cups.command("lpadmin").args(["-p", "old", "-E", "-v", &till.printer.uri, "-P"]).arg(released));
-    assert_eq!(size_after_setup("old", "epson-tm-t20"), "*72x297mm");
-    assert_eq!(size_after_setup("new", "epson-tm-t20"), "*A4");
+    assert_eq!(size_after_setup("old", "epson-tm-t20"), "72x297mm");
+    assert_eq!(size_after_setup("new", "epson-tm-t20"), "A4");
 }

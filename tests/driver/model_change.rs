@@ -85,10 +85,12 @@ fn what_means_the_same_still_prints_and_a_dry_run_changes_nothing() {
 #[test]
 fn what_nobody_chose_is_not_carried_and_a_given_option_wins() {
     let (cups, unused) = (Cups::start(), Recorder::start());
-    setup(&cups, "generic-58mm", &unused.uri, "-o GraphicsMode=Columns");
+    setup(&cups, "generic-58mm", &unused.uri, "-o GraphicsMode=Columns -o PageSize=48x297mm");
     // The old model's full width is the name of the new one's narrow roll.
     let said = setup(&cups, "generic-80mm", &unused.uri, "");
-    assert_eq!((listed(&said, "Keeps:"), listed(&said, "Drops:")), (vec!["GraphicsMode=Columns"], vec![]));
+    let mut kept = listed(&said, "Keeps:");
+    kept.sort_unstable();
+    assert_eq!((kept, listed(&said, "Drops:")), (vec!["GraphicsMode=Columns", "PageSize=72x297mm"], vec![]));
     assert_eq!(default(&cups, "PageSize"), "72x297mm");
 
     save(&cups, "Beep-default=After");

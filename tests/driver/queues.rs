@@ -48,10 +48,10 @@ fn rasters_and_raw_bytes_go_through_a_queue() {
 
 #[test]
 fn the_stock_chain_gives_eight_bit_grey_at_the_heads_width() {
-    for (model, width) in [("wincor-th230", 576), ("epson-tm-t85", 512), ("generic-58mm", 384)] {
+    for (model, roll, width) in [("wincor-th230", 72, 576), ("epson-tm-t85", 72, 512), ("generic-58mm", 48, 384)] {
         let mut command = Command::new("/usr/sbin/cupsfilter");
         let raster = run(command
-            .args(["-m", "application/vnd.cups-raster", "-p"])
+            .args(["-m", "application/vnd.cups-raster", "-o", &format!("PageSize={roll}x297mm"), "-p"])
             .arg(ppd(model))
             .arg(sample("receipt-sans.pdf")));
         let field = |offset: usize| u32::from_ne_bytes(raster[4 + offset..][..4].try_into().unwrap());
