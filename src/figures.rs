@@ -55,9 +55,9 @@ fn ends_in_decimals(signs: &[u8]) -> bool {
 }
 
 /// What a phrase is, from its marks, which are in order from the left. `height` is that of its tall letters.
-pub fn by_shape(marks: &[Rect], baseline: i32, height: i32) -> Figures {
-    let letters = || marks.iter().filter(|mark| 20 * mark.height() >= 9 * height);
-    let small_letters = letters().filter(|&&mark| !is_tall(mark, baseline, height)).count();
+pub fn by_shape(glyphs: &[Rect], baseline: i32, height: i32) -> Figures {
+    let letters = || glyphs.iter().filter(|glyph| 20 * glyph.height() >= 9 * height);
+    let small_letters = letters().filter(|&&glyph| !is_tall(glyph, baseline, height)).count();
     // No figure has a mark over it or under it, and most words of Thai do.
     let has_accent = |pair: &[Rect]| {
         let (one, next) = (pair[0], pair[1]);
@@ -65,11 +65,11 @@ pub fn by_shape(marks: &[Rect], baseline: i32, height: i32) -> Figures {
             && 2 * one.x.overlap(next.x) > one.width().min(next.width())
             && 2 * one.height().max(next.height()) > height
     };
-    if Rect::around(marks.iter().copied()).is_none_or(|all| all.width() > LONGEST * height) {
+    if Rect::around(glyphs.iter().copied()).is_none_or(|all| all.width() > LONGEST * height) {
         Figures::None
-    } else if has_decimals(marks, baseline, height) {
+    } else if has_decimals(glyphs, baseline, height) {
         Figures::Amount
-    } else if small_letters > 2 || small_letters == letters().count() || marks.windows(2).any(has_accent) {
+    } else if small_letters > 2 || small_letters == letters().count() || glyphs.windows(2).any(has_accent) {
         Figures::None
     } else {
         Figures::Perhaps
@@ -82,18 +82,18 @@ pub fn is_tall(letter: Rect, baseline: i32, height: i32) -> bool {
 }
 
 /// Whether there is a figure, a point and two or three figures, and then no other figure or point close by.
-pub fn has_decimals(marks: &[Rect], baseline: i32, height: i32) -> bool {
-    let sign = |mark: &Rect| match *mark {
+pub fn has_decimals(glyphs: &[Rect], baseline: i32, height: i32) -> bool {
+    let sign = |glyph: &Rect| match *glyph {
         rect if is_tall(rect, baseline, height) && 2 * rect.height() > height => b'0',
         // What starts below the line is a vowel of Thai.
         rect if (1..=height / 3).contains(&(baseline - rect.y.start)) && 2 * rect.width() <= height => b'.',
         _ => b' ',
     };
     let mut signs = Vec::new();
-    for (index, mark) in marks.iter().enumerate() {
-        let is_apart = index > 0 && 3 * (mark.x.start - marks[index - 1].x.end) > height;
+    for (index, glyph) in glyphs.iter().enumerate() {
+        let is_apart = index > 0 && 3 * (glyph.x.start - glyphs[index - 1].x.end) > height;
         signs.extend((is_apart && signs.ends_with(b".00")).then_some(b' '));
-        signs.push(sign(mark));
+        signs.push(sign(glyph));
     }
     ends_in_decimals(&signs)
 }
@@ -104,13 +104,13 @@ mod tests {
 
     #[test]
     fn letters_of_one_height_are_no_figures_if_one_has_a_mark_over_it() {
-        let mark = |x: i32, top: i32, bottom: i32| {
+        let glyph = |x: i32, top: i32, bottom: i32| {
             Rect::nearest(kurbo::Rect::new(0.0, top.into(), 12.0, bottom.into()) + kurbo::Vec2::new(x.into(), 0.0))
         };
-        let mut marks = vec![mark(0, 10, 30), mark(15, 10, 30), mark(30, 10, 30)];
-        assert!(by_shape(&marks, 30, 20) == Figures::Perhaps);
-        marks.push(mark(31, 2, 8));
-        assert!(by_shape(&marks, 30, 20) == Figures::None);
+        let mut glyphs = vec![glyph(0, 10, 30), glyph(15, 10, 30), glyph(30, 10, 30)];
+        assert!(by_shape(&glyphs, 30, 20) == Figures::Perhaps);
+        glyphs.push(glyph(31, 2, 8));
+        assert!(by_shape(&glyphs, 30, 20) == Figures::None);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 //!
 //! It reads the scene afresh and sees nothing of `layout`, so that it does not share its mistakes.
 
-mod marks;
+mod ink;
 mod order;
 mod presence;
 mod rows;
@@ -14,7 +14,7 @@ use crate::{
     codes,
     paint::{Painter, Sheet},
 };
-use marks::Marks;
+use ink::PageInk;
 use text::Text;
 
 /// What is checked.
@@ -62,9 +62,9 @@ pub fn layout(sheet: &Sheet, paper: usize) -> Vec<Fault> {
     if sheet.placed.len() == sheet.scene.items.len() && sheet.placed.windows(2).all(|pair| pair[0].at == pair[1].at) {
         return presence::of_whole(sheet, paper);
     }
-    let marks = Marks::of(sheet);
-    let text = Text::of(&marks);
-    [presence::faults(&marks, &text, paper), rows::faults(&text, &marks.sides), order::faults(&marks, &text)].concat()
+    let ink = PageInk::of(sheet);
+    let text = Text::of(&ink);
+    [presence::faults(&ink, &text, paper), rows::faults(&text, &ink.sides), order::faults(&ink, &text)].concat()
 }
 
 /// The fault of a code, by its index, that scanned and does not scan where `at` puts it.

@@ -2,7 +2,7 @@
 
 use super::{
     Check, Fault,
-    marks::{self, Marks},
+    ink::{self, PageInk},
     text::{Cell, Kind, Spot, Text, Word},
 };
 use crate::scene::Direction;
@@ -17,7 +17,7 @@ const ALIGNED: f64 = 0.3;
 const WIDEST_LEADING: f64 = 3.0;
 
 /// Of a page that has been taken apart.
-pub fn faults(marks: &Marks, text: &Text) -> Vec<Fault> {
+pub fn faults(ink: &PageInk, text: &Text) -> Vec<Fault> {
     let mut faults = Vec::new();
     for pair in text.words.windows(2) {
         let (left, right) = (&pair[0], &pair[1]);
@@ -34,7 +34,7 @@ pub fn faults(marks: &Marks, text: &Text) -> Vec<Fault> {
             faults.push(Check::Order.fault("put another block between two lines", cell.from.union(above.from)));
         }
     }
-    faults.extend(run_together(marks, text));
+    faults.extend(run_together(ink, text));
     faults
 }
 
@@ -61,13 +61,13 @@ fn has_intruder(above: &Cell, below: &Cell, text: &Text, on_paper: &[(&Cell, Spo
     after
         .iter()
         .take_while(|(_, spot)| spot.is_above(&bottom))
-        .any(|(other, spot)| other.from.y0 > below.from.y1 && marks::overlap_across(spot.rect, bottom.rect) > 0.0)
+        .any(|(other, spot)| other.from.y0 > below.from.y1 && ink::overlap_across(spot.rect, bottom.rect) > 0.0)
 }
 
 /// The cell before it in its column. A table's headings are left out, as each may go to its own figure.
 fn cell_above<'a>(cell: &Cell, text: &'a Text) -> Option<&'a Cell> {
     let Word { em, baseline, .. } = text.words_of(cell)[0];
-    let is_aligned = |other: &&Cell| marks::is_aligned(cell.from, other.from, ALIGNED * em);
+    let is_aligned = |other: &&Cell| ink::is_aligned(cell.from, other.from, ALIGNED * em);
     let lines = text.lines[..cell.line].iter().rev().map(|line| &text.cells[line.clone()]);
     let mut near = lines.take_while(|line| baseline - text.words_of(&line[0])[0].baseline <= WIDEST_LEADING * em);
     let (line, above) = near.find_map(|line| Some((line, line.iter().find(is_aligned)?)))?;
@@ -75,7 +75,7 @@ fn cell_above<'a>(cell: &Cell, text: &'a Text) -> Option<&'a Cell> {
     (text.copies(above) == 1 && !is_heading).then_some(above)
 }
 
-fn run_together(marks: &Marks, text: &Text) -> Vec<Fault> {
+fn run_together(ink: &PageInk, text: &Text) -> Vec<Fault> {
     let copies = |word| {
         std::iter::repeat(word)
             .zip(0..)
@@ -92,14 +92,14 @@ fn run_together(marks: &Marks, text: &Text) -> Vec<Fault> {
             let is_one_line = cells[0].line == cells[1].line;
             let are_figures = left.text.ends_with(char::is_numeric) && right.text.starts_with(char::is_numeric);
             let needs_gutter = left.cell != right.cell && (are_figures || is_one_line && cells[1].kind > Kind::Words);
-            let had = -marks::overlap_across(left.from, right.from) / left.em;
+            let had = -ink::overlap_across(left.from, right.from) / left.em;
             let least = if needs_gutter { LEAST_GUTTER } else { LEAST_BLANK };
             let least =
                 if is_one_line || left.places[0] == right.places[0] { least.min(KEPT_SHARE * had) } else { least };
             // Words are put on whole dots.
             let is_too_near = other.rect.x0 - one.rect.x1 + 1.0 < least * one.em.min(other.em) && had > 0.0
                 || !is_one_line && are_figures && other.rect.x0 - one.rect.x1 < least * one.em;
-            if is_too_near && !marks::is_ruled_between(&marks.placed_sides, one.rect, other.rect) {
+            if is_too_near && !ink::is_ruled_between(&ink.placed_sides, one.rect, other.rect) {
                 faults.push(Check::Order.fault("run two things together", left.from.union(right.from)));
             }
         }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Check, Fault,
-    marks::{self, Mark, Marks},
+    ink::{self, InkPiece, PageInk},
     text::{Cell, Kind, Text},
 };
 use crate::{
@@ -37,22 +37,25 @@ pub fn of_whole(sheet: &Sheet, paper: usize) -> Vec<Fault> {
 }
 
 /// Of a page that has been taken apart.
-pub fn faults(marks: &Marks, text: &Text, paper: usize) -> Vec<Fault> {
+pub fn faults(ink: &PageInk, text: &Text, paper: usize) -> Vec<Fault> {
     let mut faults = Vec::new();
     let mut ems: Vec<f64> = text.words.iter().map(|word| word.em).collect();
     ems.sort_by(f64::total_cmp);
     let em = ems.get(ems.len() / 2).copied().unwrap_or(f64::INFINITY);
-    for mark in &marks.all {
-        if mark.places.is_empty() && mark.item.apart != Ink::White && !is_line_work(mark, marks, em) {
-            faults.push(Check::Presence.fault("lose a mark", mark.from));
+    for piece in &ink.all {
+        if piece.places.is_empty() && piece.item.apart != Ink::White && !is_line_work(piece, ink, em) {
+            faults.push(Check::Presence.fault("lose a mark", piece.from));
         }
         // A picture or a fill may be much larger than what its clip lets through, but `from` is only that.
-        let seen = mark.from.intersect(mark.item.bounds);
+        let seen = piece.from.intersect(piece.item.bounds);
         faults.extend(
-            mark.places.iter().find_map(|&at| off_the_paper(seen, at, paper).filter(|_| mark.item.apart != Ink::White)),
+            piece
+                .places
+                .iter()
+                .find_map(|&at| off_the_paper(seen, at, paper).filter(|_| piece.item.apart != Ink::White)),
         );
     }
-    for pair in marks.all.windows(2).filter(|pair| is_torn_off(&pair[0], &pair[1])) {
+    for pair in ink.all.windows(2).filter(|pair| is_torn_off(&pair[0], &pair[1])) {
         faults.push(Check::Presence.fault("part a letter from its mark", pair[0].from.union(pair[1].from)));
     }
     for word in text.words.chunk_by(|_, next| next.is_broken_off) {
@@ -69,7 +72,7 @@ pub fn faults(marks: &Marks, text: &Text, paper: usize) -> Vec<Fault> {
         }
     }
     faults.extend(repeats(text));
-    faults.extend(collisions(marks));
+    faults.extend(collisions(ink));
     faults
 }
 
@@ -79,12 +82,12 @@ fn off_the_paper(from: Rect, at: Affine, paper: usize) -> Option<Fault> {
 }
 
 /// Whether a mark is a rule, a dash of one, or a frame. Those say nothing, and are drawn again to fit.
-fn is_line_work(mark: &Mark, marks: &Marks, em: f64) -> bool {
-    let size = mark.from.size();
-    match (&mark.item.form, mark.glyph) {
+fn is_line_work(piece: &InkPiece, ink: &PageInk, em: f64) -> bool {
+    let size = piece.from.size();
+    match (&piece.item.form, piece.glyph) {
         (_, Some(letter)) => {
             let alike = letter.run.glyphs.iter().filter(|glyph| glyph.shape == letter.glyph.shape);
-            !marks.scene.shape(letter.glyph).text.chars().any(char::is_alphanumeric)
+            !ink.scene.shape(letter.glyph).text.chars().any(char::is_alphanumeric)
                 && alike.take(FEWEST_SIGNS).count() == FEWEST_SIGNS
         }
         (Form::Rule(_), _) => true,
@@ -102,14 +105,14 @@ fn is_line_work(mark: &Mark, marks: &Marks, em: f64) -> bool {
 }
 
 /// Whether two glyphs of a run stood one over the other, as a letter and its accent do, and no longer do.
-fn is_torn_off(one: &Mark, next: &Mark) -> bool {
+fn is_torn_off(one: &InkPiece, next: &InkPiece) -> bool {
     let (Some(letter), Some(&at), Some(&next_at)) = (one.glyph, one.places.first(), next.places.first()) else {
         return false;
     };
     let moved = (at * next.from.center()).distance(next_at * next.from.center()) / at.determinant().abs().sqrt();
     std::ptr::eq(one.item, next.item)
         && (one.from.center().y - next.from.center().y).abs() < letter.run.size
-        && marks::overlap_across(one.from, next.from) > one.from.width().min(next.from.width()) / 2.0
+        && ink::overlap_across(one.from, next.from) > one.from.width().min(next.from.width()) / 2.0
         && moved > letter.run.size / 2.0
 }
 
@@ -124,17 +127,17 @@ fn repeats(text: &Text) -> Vec<Fault> {
     tables.filter(is_wrong).map(|cells| Check::Presence.fault("print something twice", cells[0].from)).collect()
 }
 
-fn collisions(marks: &Marks) -> Vec<Fault> {
-    let (mut squares, mut faults) = (FxHashMap::<(i32, i32), Vec<(&Mark, Affine, Rect)>>::default(), Vec::new());
-    for mark in marks.all.iter().filter(|mark| mark.item.apart != Ink::White) {
-        for &at in &mark.places {
-            let to = at.transform_rect_bbox(mark.from.intersect(mark.item.bounds));
-            let collides = |&&(other, other_at, other_to): &&(&Mark, Affine, Rect)| {
+fn collisions(ink: &PageInk) -> Vec<Fault> {
+    let (mut squares, mut faults) = (FxHashMap::<(i32, i32), Vec<(&InkPiece, Affine, Rect)>>::default(), Vec::new());
+    for piece in ink.all.iter().filter(|piece| piece.item.apart != Ink::White) {
+        for &at in &piece.places {
+            let to = at.transform_rect_bbox(piece.from.intersect(piece.item.bounds));
+            let collides = |&&(other, other_at, other_to): &&(&InkPiece, Affine, Rect)| {
                 let shared = to.intersect(other_to);
                 other_at != at
                     && shared.size().min_side() > ROUNDING
                     && shared.area() > COLLISION * to.area().min(other_to.area())
-                    && !overlaps(mark.from, other.from)
+                    && !overlaps(piece.from, other.from)
             };
             let along = |start: f64, end: f64| (start / SQUARE).floor() as i32..=(end / SQUARE).floor() as i32;
             let mut hit = None;
@@ -142,10 +145,11 @@ fn collisions(marks: &Marks) -> Vec<Fault> {
                 let others = squares.entry(square).or_default();
                 hit = hit.or(others.iter().find(collides).map(|(other, ..)| other.from));
                 if others.len() < MOST_IN_A_SQUARE {
-                    others.push((mark, at, to));
+                    others.push((piece, at, to));
                 }
             }
-            faults.extend(hit.map(|other| Check::Presence.fault("print one thing on another", mark.from.union(other))));
+            faults
+                .extend(hit.map(|other| Check::Presence.fault("print one thing on another", piece.from.union(other))));
         }
     }
     faults

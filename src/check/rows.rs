@@ -6,7 +6,7 @@ use kurbo::Rect;
 
 use super::{
     Check, Fault,
-    marks::{self, is_aligned, overlap_across},
+    ink::{self, is_aligned, overlap_across},
     text::{Cell, Kind, Spot, Text},
 };
 use crate::{figures::COLONS, scene::Direction};
@@ -76,7 +76,7 @@ fn parted_pair(upper: &Range<usize>, lower: &Range<usize>, text: &Text, sides: &
         && [(name, next_name), (value, next_value)].iter().all(|(one, next)| overlap_across(one.from, next.from) > 0.0)
         && cells.iter().all(|cell| text.copies(cell) == 1)
         && !cells.iter().any(speaks_for_itself)
-        && !marks::is_ruled_between(sides, name.from, value.from);
+        && !ink::is_ruled_between(sides, name.from, value.from);
     let place = cells.iter().fold(name.from, |all, cell| all.union(cell.from));
     (are_rows && text.spot(in_order[2], 0).is_above(&text.spot(in_order[1], 0)))
         .then(|| Check::Rows.fault("part words from their row", place))
@@ -145,8 +145,8 @@ fn is_ruled_off(one: &Cell, other: &Cell, sides: &[Rect]) -> bool {
     let (left, right) = if one.from.x0 < other.from.x0 { (one.from, other.from) } else { (other.from, one.from) };
     let level_with = |cell: Rect, line: Rect| Rect { y0: line.y0, y1: line.y1, ..cell };
     overlap_across(left, right) <= 0.0
-        && marks::is_ruled_between(sides, left, right)
-        && marks::is_ruled_between(sides, left, level_with(right, left))
+        && ink::is_ruled_between(sides, left, right)
+        && ink::is_ruled_between(sides, left, level_with(right, left))
 }
 
 /// Whether words from above its own heading have come to stand beside a figure, as another table's heading may.

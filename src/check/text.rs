@@ -5,7 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use kurbo::{Affine, Point, Rect};
 use unicode_bidi::{BidiClass, bidi_class};
 
-use super::marks::{self, Mark, Marks};
+use super::ink::{self, InkPiece, PageInk};
 use crate::{
     figures,
     scene::{Direction, Reading},
@@ -76,22 +76,22 @@ pub struct Spot {
 
 impl Text {
     /// Leaves out glyphs that have no place, or have been turned.
-    pub fn of(marks: &Marks) -> Text {
-        let is_level = |mark: &&Mark| {
-            mark.glyph.is_some_and(|it| it.run.is_level() && marks.scene.shape(it.glyph).advance > 0.0)
-                && mark.places.first().is_some_and(|at| at.as_coeffs()[0] > 0.0)
+    pub fn of(ink: &PageInk) -> Text {
+        let is_level = |piece: &&InkPiece| {
+            piece.glyph.is_some_and(|it| it.run.is_level() && ink.scene.shape(it.glyph).advance > 0.0)
+                && piece.places.first().is_some_and(|at| at.as_coeffs()[0] > 0.0)
         };
-        let level = marks.all.iter().filter(is_level).enumerate();
-        let mut glyphs: Vec<Glyph> = level.filter_map(|(turn, mark)| Glyph::of(mark, turn, marks)).collect();
+        let level = ink.all.iter().filter(is_level).enumerate();
+        let mut glyphs: Vec<Glyph> = level.filter_map(|(turn, piece)| Glyph::of(piece, turn, ink)).collect();
         glyphs.sort_by(|one, other| one.origin.y.total_cmp(&other.origin.y));
-        let states_blanks = marks.all.iter().any(|mark| mark.glyph.is_some_and(|letter| letter.follows_blank));
+        let states_blanks = ink.all.iter().any(|piece| piece.glyph.is_some_and(|letter| letter.follows_blank));
         let (mut text, mut rest) = (Text::default(), &mut glyphs[..]);
         while let Some(first) = rest.first() {
             let lowest = first.origin.y + LEVEL * first.em;
             let line;
             (line, rest) = rest.split_at_mut(rest.partition_point(|glyph| glyph.origin.y <= lowest).max(1));
             line.sort_by(|one, other| one.origin.x.total_cmp(&other.origin.x));
-            text.add_line(line, &marks.sides, states_blanks);
+            text.add_line(line, &ink.sides, states_blanks);
         }
         text
     }
@@ -100,11 +100,11 @@ impl Text {
         let first_cell = self.cells.len();
         let is_one_cell = |left: &Glyph, right: &Glyph| {
             let gap = left.ems_to(right);
-            let is_one_run = std::ptr::eq(left.mark.item, right.mark.item);
-            let has_blank = right.starts_word.is_some() || right.mark.glyph.is_some_and(|letter| letter.follows_blank);
+            let is_one_run = std::ptr::eq(left.piece.item, right.piece.item);
+            let has_blank = right.starts_word.is_some() || right.piece.glyph.is_some_and(|letter| letter.follows_blank);
             let gutter = if has_blank || !states_blanks { GUTTER } else { GUTTER / 2.0 };
             gap < BLANK && is_one_run
-                || gap < gutter && !marks::is_ruled_between(sides, left.mark.from, right.mark.from)
+                || gap < gutter && !ink::is_ruled_between(sides, left.piece.from, right.piece.from)
         };
         for cell in glyphs.chunk_by(is_one_cell) {
             let first_word = self.words.len();
@@ -113,7 +113,7 @@ impl Text {
                     self.words.push(Word::of(part, self.cells.len(), index > 0));
                 }
             }
-            let (words, from) = (first_word..self.words.len(), around(cell.iter().map(|glyph| glyph.mark.from)));
+            let (words, from) = (first_word..self.words.len(), around(cell.iter().map(|glyph| glyph.piece.from)));
             let stated = || cell.iter().filter(|glyph| glyph.starts_word.is_none()).map(|glyph| glyph.turn);
             let turns = stated().min().zip(stated().max()).map(|(first, last)| first..=last);
             let kind = Kind::of(&self.words[words.clone()]);
@@ -170,14 +170,14 @@ fn around(rects: impl Iterator<Item = Rect>) -> Rect {
 
 impl Word {
     fn of(glyphs: &[Glyph], cell: usize, is_broken_off: bool) -> Word {
-        let boxes: Vec<Rect> = glyphs.iter().map(|glyph| glyph.mark.from).collect();
+        let boxes: Vec<Rect> = glyphs.iter().map(|glyph| glyph.piece.from).collect();
         Word {
             from: around(boxes.iter().copied()),
             baseline: glyphs[0].origin.y,
             em: glyphs[0].em,
             text: glyphs.iter().map(|glyph| glyph.text).collect(),
             glyphs: boxes,
-            places: glyphs[0].mark.places.clone(),
+            places: glyphs[0].piece.places.clone(),
             cell,
             is_broken_off,
         }
@@ -245,7 +245,7 @@ impl Kind {
 
 /// A mark that stands in a line.
 struct Glyph<'a> {
-    mark: &'a Mark<'a>,
+    piece: &'a InkPiece<'a>,
     turn: usize,
     origin: Point,
     advance: f64,
@@ -256,11 +256,11 @@ struct Glyph<'a> {
 }
 
 impl<'a> Glyph<'a> {
-    fn of(mark: &'a Mark<'a>, turn: usize, marks: &Marks<'a>) -> Option<Glyph<'a>> {
-        let (letter, shape) = (mark.glyph?, marks.scene.shape(mark.glyph?.glyph));
+    fn of(piece: &'a InkPiece<'a>, turn: usize, ink: &PageInk<'a>) -> Option<Glyph<'a>> {
+        let (letter, shape) = (piece.glyph?, ink.scene.shape(piece.glyph?.glyph));
         let starts_word = (letter.run.reading != Reading::Stated).then_some(letter.follows_blank);
         let (origin, em) = (letter.run.place(letter.glyph), letter.run.size);
-        Some(Glyph { mark, turn, origin, advance: shape.advance, em, text: &shape.text, starts_word })
+        Some(Glyph { piece, turn, origin, advance: shape.advance, em, text: &shape.text, starts_word })
     }
 
     fn ems_to(&self, next: &Glyph) -> f64 {
@@ -269,8 +269,8 @@ impl<'a> Glyph<'a> {
 
     fn is_next_letter(&self, next: &Glyph) -> bool {
         match next.starts_word {
-            Some(starts_word) => !starts_word && std::ptr::eq(self.mark.item, next.mark.item),
-            None => self.ems_to(next) < BLANK && !next.mark.glyph.is_some_and(|letter| letter.follows_blank),
+            Some(starts_word) => !starts_word && std::ptr::eq(self.piece.item, next.piece.item),
+            None => self.ems_to(next) < BLANK && !next.piece.glyph.is_some_and(|letter| letter.follows_blank),
         }
     }
 
@@ -278,6 +278,7 @@ impl<'a> Glyph<'a> {
         let is_near = |(own, other): (&Affine, &Affine)| {
             (*own * next.origin).distance(*other * next.origin) < TORN * self.em * own.as_coeffs()[0]
         };
-        self.mark.places.len() == next.mark.places.len() && self.mark.places.iter().zip(&next.mark.places).all(is_near)
+        self.piece.places.len() == next.piece.places.len()
+            && self.piece.places.iter().zip(&next.piece.places).all(is_near)
     }
 }

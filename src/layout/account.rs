@@ -89,7 +89,7 @@ impl Account {
                 (Part::Word { cutting, .. }, Some(Kind::Text(text))) => {
                     let least = LEGIBLE_IN_A_TABLE.min(text.size * own * LEGIBLE_IN_A_TABLE / LEGIBLE);
                     if text.size * scale < TOLERANCE * least {
-                        (letters, smallest) = (letters + cutting.marks.len(), smallest.min(text.size * scale));
+                        (letters, smallest) = (letters + cutting.ink.len(), smallest.min(text.size * scale));
                     }
                 }
                 (_, Some(Kind::Code(code))) if !code.has_scanned => {

@@ -3,7 +3,7 @@
 use kurbo::{Affine, Vec2};
 
 use super::{
-    content::Mark,
+    content::InkPiece,
     placement::{self, Cutting, Galley, Piece},
 };
 use crate::{
@@ -21,16 +21,16 @@ pub fn of_galley(galley: &Galley, grid: f64) -> Vec<Placed> {
     for piece in &galley.pieces {
         let (scale, to) = (piece.scale, piece.to.exact() + Vec2::new(MARGIN.into(), 0.0));
         match piece.part {
-            placement::Part::Word { cutting: Cutting { item, from, marks }, left, baseline } => {
+            placement::Part::Word { cutting: Cutting { item, from, ink }, left, baseline } => {
                 let across = left + f64::from(MARGIN) - f64::from(from.x.start) * scale;
                 let down = f64::from(baseline) - f64::from(item.baseline) * scale;
-                add_marks(marks, Affine::scale(grid * scale).then_translate(Vec2::new(across, down)), &mut placed);
+                add_ink(ink, Affine::scale(grid * scale).then_translate(Vec2::new(across, down)), &mut placed);
             }
             placement::Part::Turned(item) => {
                 let (across, down) =
                     (to.x1 + f64::from(item.rect.y.start) * scale, to.y0 - f64::from(item.rect.x.start) * scale);
-                add_marks(
-                    &item.words[0].marks,
+                add_ink(
+                    &item.words[0].ink,
                     Affine::new([0.0, grid * scale, -grid * scale, 0.0, across, down]),
                     &mut placed,
                 );
@@ -44,16 +44,16 @@ pub fn of_galley(galley: &Galley, grid: f64) -> Vec<Placed> {
 }
 
 /// Glyphs that follow each other in a run stay together, so that the painter can keep them from touching.
-fn add_marks(marks: &[Mark], at: Affine, placed: &mut Vec<Placed>) {
+fn add_ink(ink: &[InkPiece], at: Affine, placed: &mut Vec<Placed>) {
     let first = placed.len();
-    for mark in marks {
-        match (placed[first..].last_mut().map(|last| &mut last.part), &mark.part) {
+    for piece in ink {
+        match (placed[first..].last_mut().map(|last| &mut last.part), &piece.part) {
             (Some(Part::Glyphs(run, glyphs)), Part::Glyphs(next_run, next))
                 if run == next_run && glyphs.end == next.start =>
             {
                 glyphs.end = next.end;
             }
-            _ => placed.push(Placed { part: mark.part.clone(), at }),
+            _ => placed.push(Placed { part: piece.part.clone(), at }),
         }
     }
 }

@@ -80,7 +80,7 @@ pub fn place(scene: &Scene, width: i32) -> Vec<Placed> {
 /// What a phrase says.
 pub fn text(scene: &Scene, item: &Item) -> String {
     let word =
-        |word: &super::content::Word| word.marks.iter().map(|mark| letters(scene, &mark.part)).collect::<String>();
+        |word: &super::content::Word| word.ink.iter().map(|piece| letters(scene, &piece.part)).collect::<String>();
     item.words.iter().map(word).collect::<Vec<_>>().join(" ")
 }
 

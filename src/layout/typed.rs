@@ -36,7 +36,7 @@ pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
     let proof = proof::settle(&task, &mut account).1?;
 
     // Each letter and each rule across: its row in dots, its first column, and what it prints.
-    let mut marks: Vec<(i32, usize, String, usize)> = Vec::new();
+    let mut letters: Vec<(i32, usize, String, usize)> = Vec::new();
     let column = |x: f64| ((x - f64::from(MARGIN)) / COLUMN + NEARLY_HALF).max(0.0) as usize;
     for placed in &proof.placed {
         match &placed.part {
@@ -46,7 +46,7 @@ pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
                 let run = scene.items[*item].as_run()?;
                 for &glyph in &run.glyphs[glyphs.clone()] {
                     let (to, shape) = (placed.at * run.place(glyph), scene.shape(glyph));
-                    marks.push((
+                    letters.push((
                         to.y.round() as i32,
                         column(to.x),
                         shape.text.clone(),
@@ -57,21 +57,21 @@ pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
             Part::Rule(rule) if rule.axis == Axis::Across => {
                 let to = placed.at.transform_rect_bbox(rule.rect);
                 let (first, end) = (column(to.x0), column(to.x1).min(columns));
-                marks.push((to.y1 as i32, first, "-".repeat(end.saturating_sub(first)), end.saturating_sub(first)));
+                letters.push((to.y1 as i32, first, "-".repeat(end.saturating_sub(first)), end.saturating_sub(first)));
             }
             _ => {}
         }
     }
-    marks.sort_by_key(|&(row, column, ..)| (row, column));
-    let line = |marks: &[(i32, usize, String, usize)]| {
+    letters.sort_by_key(|&(row, column, ..)| (row, column));
+    let line = |letters: &[(i32, usize, String, usize)]| {
         let (mut line, mut taken) = (String::new(), 0);
-        for (_, column, text, width) in marks {
+        for (_, column, text, width) in letters {
             line.extend(std::iter::repeat_n(' ', column.saturating_sub(taken)));
             line.push_str(text);
             taken = taken.max(*column) + width;
         }
         (taken <= columns).then_some(line)
     };
-    let lines = marks.chunk_by(|one, next| one.0 == next.0).map(line).collect::<Option<Vec<String>>>()?;
+    let lines = letters.chunk_by(|one, next| one.0 == next.0).map(line).collect::<Option<Vec<String>>>()?;
     Some((lines, account.is_folded()))
 }

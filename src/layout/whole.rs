@@ -120,8 +120,8 @@ pub fn push(
     account.is_cut |= !cut.is_empty() && layout.settings.fit != Fit::None;
     // A watermark is wider than the text that the page was cropped to.
     let in_dots = |bounds: kurbo::Rect| Rect::nearest(at.transform_rect_bbox(bounds));
-    if let Some((mark, ink)) = watermark(slab, Inks::Whole).map(in_dots).zip(inked(slab, Inks::Whole).map(in_dots))
-        && !window.x.grown(1).holds(mark.x)
+    if let Some((light, ink)) = watermark(slab, Inks::Whole).map(in_dots).zip(inked(slab, Inks::Whole).map(in_dots))
+        && !window.x.grown(1).holds(light.x)
     {
         placed.retain(|it| !matches!(it.part, Part::Item(index) if slab.items[index].whole == Ink::Light));
         placed.extend(watermark_in(slab, Inks::Whole, Rect { x: window.x, y: ink.y }, scale));

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Code, Grid, Item, Kind, MOST_FIGURES, Mark, Rule, words::Spelt};
+use super::{Code, Grid, InkPiece, Item, Kind, MOST_FIGURES, Rule, words::Spelt};
 use crate::{
     paint::Part,
     rect::{Axis, Rect, Span},
@@ -26,8 +26,8 @@ const MOST_OWN_LETTERS: usize = 40;
 /// Capital heights: the shortest figure that can lie over the text.
 const SHORTEST_OVERLAY: f64 = 5.0;
 
-fn mark(scene: &Scene, index: usize, grid: Grid) -> Mark {
-    Mark { rect: grid.rect(scene.items[index].bounds), part: Part::Item(index) }
+fn ink_piece(scene: &Scene, index: usize, grid: Grid) -> InkPiece {
+    InkPiece { rect: grid.rect(scene.items[index].bounds), part: Part::Item(index) }
 }
 
 /// Takes the items that codes are made of out of `shown`.
@@ -42,9 +42,9 @@ pub fn take_codes(scene: &Scene, shown: &mut Vec<usize>, grid: Grid) -> Vec<Item
                 || item.as_run().is_some()
                     && code.bounds.inflate(FIGURES_OUTSIDE * code.module, 0.0).contains(item.bounds.center())
         };
-        let marks = shown.extract_if(.., is_part).map(|index| mark(scene, index, grid)).collect();
+        let ink = shown.extract_if(.., is_part).map(|index| ink_piece(scene, index, grid)).collect();
         let code = Code { axis: code.axis, module: code.module * grid.0, has_scanned: code.symbol.is_some() };
-        codes.extend(Item::whole(Kind::Code(code), marks));
+        codes.extend(Item::whole(Kind::Code(code), ink));
     }
     codes
 }
@@ -89,7 +89,8 @@ pub fn cluster(scene: &Scene, artwork: &[usize], capital: f64, grid: Grid) -> Op
     let figure = |((mut group, white), around): ((Vec<usize>, Vec<usize>), Option<Rect>)| {
         group.extend(white);
         group.sort_unstable();
-        let mut figure = Item::whole(Kind::Figure, group.into_iter().map(|index| mark(scene, index, grid)).collect())?;
+        let mut figure =
+            Item::whole(Kind::Figure, group.into_iter().map(|index| ink_piece(scene, index, grid)).collect())?;
         (figure.rect, figure.words[0].rect, figure.baseline) = (around?, around?, around?.y.end);
         Some(figure)
     };
@@ -105,20 +106,20 @@ pub fn settle(
     capital: f64,
     grid: Grid,
 ) -> Vec<Item> {
-    let item = |mark: &Mark| match mark.part {
+    let item = |piece: &InkPiece| match piece.part {
         Part::Item(index) | Part::Glyphs(index, _) => Some(&scene.items[index]),
         Part::Rule(_) | Part::Symbol { .. } => None,
     };
     let is_photo =
-        |mark: &Mark| item(mark).and_then(|item| item.as_picture()).is_some_and(|it| it.tones == Tones::Photo);
+        |piece: &InkPiece| item(piece).and_then(|item| item.as_picture()).is_some_and(|it| it.tones == Tones::Photo);
     let mut overlays = Vec::new();
     for mut figure in std::mem::take(figures) {
         take_end_bars(&mut figure, rules, capital, grid);
         let rect = figure.rect;
         let is_inside = |word: &Spelt| rect.grown((OVERHANG * word.capital) as i32).holds(word.rect);
-        let letters: usize = words.iter().filter(|word| is_inside(word)).map(|word| word.marks.len()).sum();
-        let marks = &mut figure.words[0].marks;
-        if letters > MOST_OWN_LETTERS && !marks.iter().any(is_photo) {
+        let letters: usize = words.iter().filter(|word| is_inside(word)).map(|word| word.ink.len()).sum();
+        let ink = &mut figure.words[0].ink;
+        if letters > MOST_OWN_LETTERS && !ink.iter().any(is_photo) {
             let is_tall = f64::from(rect.height()) >= SHORTEST_OVERLAY * capital;
             if is_tall {
                 overlays.push(figure)
@@ -127,11 +128,11 @@ pub fn settle(
             }
             continue;
         }
-        if !marks.iter().filter_map(item).all(|item| item.is_traced()) || marks.iter().any(is_photo) {
+        if !ink.iter().filter_map(item).all(|item| item.is_traced()) || ink.iter().any(is_photo) {
             let own: Vec<Spelt> = words.extract_if(.., |word| word.traced.is_none() && is_inside(word)).collect();
-            marks.extend(rules.extract_if(.., |rule| rect.holds(rule.rect)).map(|rule| rule.into_mark(grid)));
+            ink.extend(rules.extract_if(.., |rule| rect.holds(rule.rect)).map(|rule| rule.into_ink(grid)));
             figure.rect = own.iter().fold(rect, |rect, word| rect.union(word.rect));
-            marks.extend(own.into_iter().flat_map(|word| word.marks));
+            ink.extend(own.into_iter().flat_map(|word| word.ink));
             (figure.words[0].rect, figure.baseline) = (figure.rect, figure.rect.y.end);
         }
         figures.push(figure);
@@ -146,9 +147,9 @@ fn take_end_bars(figure: &mut Item, rules: &mut Vec<Rule>, capital: f64, grid: G
         rule.axis == Axis::Down && is_as_tall && f64::from(-x.overlap(rule.rect.x)) <= capital
     };
     while let Some(at) = rules.iter().position(|rule| is_bar(rule, figure.rect)) {
-        let bar = rules.remove(at).into_mark(grid);
+        let bar = rules.remove(at).into_ink(grid);
         figure.rect = figure.rect.union(bar.rect);
         figure.words[0].rect = figure.rect;
-        figure.words[0].marks.push(bar);
+        figure.words[0].ink.push(bar);
     }
 }

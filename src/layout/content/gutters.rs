@@ -164,7 +164,7 @@ fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], states_blanks: bool, levels
     };
     let is_parted = witnesses.parted > 0 && witnesses.parted >= witnesses.crossing;
     // A currency's sign or code stays with its amount.
-    let is_one_value = left.len() == 1 && words::figures(left) == Figures::None && before.marks.len() <= LONGEST_UNIT;
+    let is_one_value = left.len() == 1 && words::figures(left) == Figures::None && before.ink.len() <= LONGEST_UNIT;
     let is_value = is_value(&right[..1]) && is_value(right) && !is_one_value;
     // After a blank it takes more: a postcode may end an address, and a long number be set in groups.
     let is_group = left.len() > 1

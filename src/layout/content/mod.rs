@@ -126,7 +126,7 @@ pub struct Code {
 pub struct Word {
     pub rect: Rect,
     /// A word's from the left, and a figure's in the order that they are painted.
-    pub marks: Vec<Mark>,
+    pub ink: Vec<InkPiece>,
     pub figures: Figures,
     /// Whether it is known to have one, as an account's or an order's number has.
     pub has_digit: bool,
@@ -136,7 +136,7 @@ pub struct Word {
 
 /// One glyph, or one other item of the scene.
 #[derive(Clone)]
-pub struct Mark {
+pub struct InkPiece {
     pub rect: Rect,
     pub part: Part,
 }
@@ -161,9 +161,9 @@ impl Grid {
 
 impl Rule {
     /// As a part of a word or a figure, which keeps its length.
-    fn into_mark(self, grid: Grid) -> Mark {
+    fn into_ink(self, grid: Grid) -> InkPiece {
         let (Rule { rect, axis, dashes }, on_page) = (self, |rect: Rect| rect.exact().scale_from_origin(1.0 / grid.0));
-        Mark { rect, part: Part::Rule(crate::scene::Rule { rect: on_page(rect), axis, dashes }) }
+        InkPiece { rect, part: Part::Rule(crate::scene::Rule { rect: on_page(rect), axis, dashes }) }
     }
 }
 
@@ -259,9 +259,9 @@ impl Content {
 
 impl Item {
     /// One piece of these marks, which are in the order that they are painted.
-    fn whole(kind: Kind, marks: Vec<Mark>) -> Option<Item> {
-        let rect = Rect::around(marks.iter().map(|mark| mark.rect))?;
-        let word = Word { rect, marks, figures: Figures::None, has_digit: false, direction: None };
+    fn whole(kind: Kind, ink: Vec<InkPiece>) -> Option<Item> {
+        let rect = Rect::around(ink.iter().map(|piece| piece.rect))?;
+        let word = Word { rect, ink, figures: Figures::None, has_digit: false, direction: None };
         Some(Item { rect, baseline: rect.y.end, kind, words: vec![word] })
     }
 
@@ -289,9 +289,9 @@ impl Item {
             // In short lengths, as a long web address may be broken.
             for start in (x.start..x.end).step_by(size as usize + 1) {
                 let rect = Rect { x: Span::new(start, x.end.min(start + size as i32 + 1)), y: rule.rect.y };
-                word.marks.push(Rule { rect, axis: Axis::Across, dashes: None }.into_mark(grid));
+                word.ink.push(Rule { rect, axis: Axis::Across, dashes: None }.into_ink(grid));
             }
-            word.marks.sort_by_key(|mark| mark.rect.x.start);
+            word.ink.sort_by_key(|piece| piece.rect.x.start);
             word.rect.y = word.rect.y.union(rule.rect.y);
         }
         self.rect.y = self.rect.y.union(rule.rect.y);
@@ -339,7 +339,7 @@ impl Item {
 
     /// The marks of a phrase. Anything else has none.
     pub fn letters(&self) -> usize {
-        self.as_text().map_or(0, |_| self.words.iter().map(|word| word.marks.len()).sum())
+        self.as_text().map_or(0, |_| self.words.iter().map(|word| word.ink.len()).sum())
     }
 
     /// The rows that say which line it is on. Tails and accents reach into other lines.
@@ -373,8 +373,8 @@ fn share_blank(phrases: &mut [Item]) {
 }
 
 fn number_turns(phrases: &mut [Item]) {
-    let glyph = |mark: &Mark| if let Part::Glyphs(run, at) = &mark.part { Some((*run, at.start)) } else { None };
-    phrases.sort_by_cached_key(|it| it.words.iter().flat_map(|word| &word.marks).filter_map(glyph).min());
+    let glyph = |piece: &InkPiece| if let Part::Glyphs(run, at) = &piece.part { Some((*run, at.start)) } else { None };
+    phrases.sort_by_cached_key(|it| it.words.iter().flat_map(|word| &word.ink).filter_map(glyph).min());
     for (turn, text) in phrases.iter_mut().filter_map(Item::as_text_mut).filter(|it| !it.is_traced).enumerate() {
         text.turn = Some(turn);
     }

@@ -4,7 +4,7 @@ use unicode_bidi::{BidiClass, bidi_class};
 use unicode_width::UnicodeWidthStr;
 
 use super::{
-    Colon, Item, Kind, Mark, Rule, Text, Word, gutters,
+    Colon, InkPiece, Item, Kind, Rule, Text, Word, gutters,
     words::{self, Spelt},
 };
 use crate::{
@@ -42,7 +42,7 @@ pub fn group(words: Vec<Spelt>, figures: &mut Vec<Item>, rules: &[Rule], capital
         };
         let is_small = f64::from(figure.rect.width().max(figure.rect.height())) <= LARGEST_SIGN * capital;
         let Some(line) = stated.iter().find(is_beside).filter(|_| is_small) else { return true };
-        stated.push(Spelt::sign(std::mem::take(&mut figure.words[0].marks), figure.rect, line));
+        stated.push(Spelt::sign(std::mem::take(&mut figure.words[0].ink), figure.rect, line));
         false
     });
 
@@ -104,8 +104,8 @@ pub fn take_strays(phrases: &mut Vec<Item>, capital: f64) {
         }) {
             Some((rect, word)) => {
                 (*rect, word.rect) = (rect.union(stray.rect), word.rect.union(stray.rect));
-                word.marks.extend(stray.words.into_iter().flat_map(|word| word.marks));
-                word.marks.sort_by_key(|mark| mark.rect.x.start);
+                word.ink.extend(stray.words.into_iter().flat_map(|word| word.ink));
+                word.ink.sort_by_key(|piece| piece.rect.x.start);
             }
             None => alone.push(stray),
         }
@@ -118,7 +118,7 @@ const LEAST_BAND: f64 = 24.0;
 
 fn phrase(line: Vec<Spelt>) -> Option<Item> {
     let rect = Rect::around(line.iter().map(|word| word.rect))?;
-    let &Spelt { baseline, capital: size, traced, tagged, .. } = line.iter().max_by_key(|word| word.marks.len())?;
+    let &Spelt { baseline, capital: size, traced, tagged, .. } = line.iter().max_by_key(|word| word.ink.len())?;
     let figures = words::figures(&line);
     let gaps = line.windows(2).map(|pair| pair[1].rect.x.start - pair[0].rect.x.end);
     let blank = percentile(gaps, words::NARROW_PERCENTILE).map_or(USUAL_BLANK * size, f64::from);
@@ -135,13 +135,13 @@ fn phrase(line: Vec<Spelt>) -> Option<Item> {
             CLOSING.contains(after) || !is_by_ideograph && !starts_syllable
         };
         for part in letters.chunk_by(|before, after| is_tied(&before.1, &after.1)) {
-            let marks: Vec<Mark> = part.iter().flat_map(|(marks, _)| marks).cloned().collect();
+            let ink: Vec<InkPiece> = part.iter().flat_map(|(ink, _)| ink).cloned().collect();
             let text: String = part.iter().map(|(_, text)| &text[..]).collect();
             let figures = if part.len() == letters.len() { whole } else { figures::by_text(&text) };
-            let rect = Rect::around(marks.iter().map(|mark| mark.rect))?;
+            let rect = Rect::around(ink.iter().map(|piece| piece.rect))?;
             words.push(Word {
                 rect,
-                marks,
+                ink,
                 figures,
                 has_digit: text.contains(char::is_numeric),
                 direction: direction(&text),
@@ -173,22 +173,22 @@ fn phrase(line: Vec<Spelt>) -> Option<Item> {
 }
 
 /// A word's letters from the left, each with the marks that stand over or under it, and what they stand for.
-fn letters(word: Spelt) -> Vec<(Vec<Mark>, String)> {
-    let mut glyphs: Vec<(Mark, String)> = word.marks.into_iter().zip(word.texts).collect();
+fn letters(word: Spelt) -> Vec<(Vec<InkPiece>, String)> {
+    let mut glyphs: Vec<(InkPiece, String)> = word.ink.into_iter().zip(word.texts).collect();
     // The parts of a sign keep the order that they are painted in.
     if glyphs.iter().all(|(_, text)| text != " ") {
-        glyphs.sort_by_key(|(mark, _)| mark.rect.x.start);
+        glyphs.sort_by_key(|(piece, _)| piece.rect.x.start);
     }
-    let mut letters: Vec<(Vec<Mark>, String)> = Vec::new();
-    for (mark, text) in glyphs {
+    let mut letters: Vec<(Vec<InkPiece>, String)> = Vec::new();
+    for (piece, text) in glyphs {
         let is_stacked =
-            |other: &Mark| 2 * other.rect.x.overlap(mark.rect.x) > other.rect.width().min(mark.rect.width());
-        match letters.last_mut().filter(|(marks, _)| marks.last().is_some_and(is_stacked)) {
-            Some((marks, all)) => {
-                marks.push(mark);
+            |other: &InkPiece| 2 * other.rect.x.overlap(piece.rect.x) > other.rect.width().min(piece.rect.width());
+        match letters.last_mut().filter(|(ink, _)| ink.last().is_some_and(is_stacked)) {
+            Some((ink, all)) => {
+                ink.push(piece);
                 all.push_str(&text);
             }
-            None => letters.push((vec![mark], text)),
+            None => letters.push((vec![piece], text)),
         }
     }
     letters

@@ -4,7 +4,7 @@
 
 use kurbo::{BezPath, ParamCurve, PathSeg};
 
-use super::{Grid, Item, Mark, Rule};
+use super::{Grid, InkPiece, Item, Rule};
 use crate::{
     paint::Part,
     rect::{Axis, Rect, Span},
@@ -162,17 +162,17 @@ pub fn take_broken(figures: &mut Vec<Item>, capital: f64, grid: Grid) -> Vec<Rul
     let mut rules = Vec::new();
     figures.retain(|figure| {
         let axis = if figure.rect.width() > figure.rect.height() { Axis::Across } else { Axis::Down };
-        let (rect, marks) = (figure.rect.along(axis), &figure.words[0].marks);
+        let (rect, ink) = (figure.rect.along(axis), &figure.words[0].ink);
         // One shape that swings as wide as a thick rule is a zigzag or a flourish.
-        let thickest = if marks.len() > 1 { THICKEST } else { THICKEST / 2.0 };
+        let thickest = if ink.len() > 1 { THICKEST } else { THICKEST / 2.0 };
         let is_line = rect.width() >= SLENDERNESS * rect.height()
             && f64::from(rect.height()) <= thickest * capital
             && f64::from(rect.width()) >= SHORTEST_ACROSS * capital;
         if is_line {
-            let pitch = f64::from(rect.width()) / marks.len() as f64 / grid.0;
-            let length = f64::from(marks[0].rect.along(axis).width()) / grid.0;
+            let pitch = f64::from(rect.width()) / ink.len() as f64 / grid.0;
+            let length = f64::from(ink[0].rect.along(axis).width()) / grid.0;
             let dashes =
-                (marks.len() >= FEWEST_DASHES && length < pitch).then_some(Dashes { length, pitch, shape: None });
+                (ink.len() >= FEWEST_DASHES && length < pitch).then_some(Dashes { length, pitch, shape: None });
             rules.push(Rule { rect: figure.rect, axis, dashes });
         }
         !is_line
@@ -182,14 +182,14 @@ pub fn take_broken(figures: &mut Vec<Item>, capital: f64, grid: Grid) -> Vec<Rul
 
 /// Makes part of a rule each thin scrap that touches it: the border of a narrow cell, or the dash at a corner.
 pub fn take_scraps(scene: &Scene, figures: &mut Vec<Item>, rules: &mut [Rule], capital: f64) {
-    let is_drawn = |mark: &Mark| matches!(mark.part, Part::Item(index) if !scene.items[index].is_traced());
+    let is_drawn = |piece: &InkPiece| matches!(piece.part, Part::Item(index) if !scene.items[index].is_traced());
     let thickest = (THICKEST * capital) as i32;
     figures.retain(|figure| {
         let is_on = |rule: &&mut Rule| {
             let (scrap, line) = (figure.rect.along(rule.axis), rule.rect.along(rule.axis));
             scrap.height() <= thickest && scrap.meets(Rect { x: line.x.grown(thickest), y: line.y.grown(thickest / 2) })
         };
-        let Some(rule) = rules.iter_mut().find(is_on).filter(|_| figure.words[0].marks.iter().all(is_drawn)) else {
+        let Some(rule) = rules.iter_mut().find(is_on).filter(|_| figure.words[0].ink.iter().all(is_drawn)) else {
             return true;
         };
         let line = rule.rect.along(rule.axis);

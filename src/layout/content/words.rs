@@ -1,6 +1,6 @@
 //! Runs of glyphs go in, and words come out, with the rules that were typed as rows of dashes.
 
-use super::{Grid, Mark, Rule, Tagged};
+use super::{Grid, InkPiece, Rule, Tagged};
 use crate::{
     figures::{self, Figures},
     paint::Part,
@@ -33,7 +33,7 @@ const JOINED: f64 = 0.98;
 
 /// Glyphs with no blank between them.
 pub struct Spelt {
-    pub marks: Vec<Mark>,
+    pub ink: Vec<InkPiece>,
     /// What each stands for, which may be nothing.
     pub texts: Vec<String>,
     pub rect: Rect,
@@ -47,7 +47,7 @@ pub struct Spelt {
     pub traced: Option<(usize, Option<Direction>)>,
     pub tagged: Option<Tagged>,
     /// Whether it has only marks so far, whose baseline is not the word's.
-    is_marks: bool,
+    is_combining: bool,
     /// Whether the file has a blank after it.
     pub is_ended: bool,
 }
@@ -81,16 +81,16 @@ pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) 
 
 /// How much of a number some words are, which stand in a line from the left.
 pub fn figures(words: &[Spelt]) -> Figures {
-    let marks = || words.iter().flat_map(|word| &word.marks).map(|mark| mark.rect);
+    let ink = || words.iter().flat_map(|word| &word.ink).map(|piece| piece.rect);
     // A file may leave out what its accents and ligatures stand for.
     let texts = || words.iter().flat_map(|word| &word.texts);
-    let Some(longest) = words.iter().max_by_key(|word| word.marks.len()) else { return Figures::None };
+    let Some(longest) = words.iter().max_by_key(|word| word.ink.len()) else { return Figures::None };
     if matches!(longest.traced, Some((_, Some(Direction::RightToLeft)))) {
         // The dots and stems of its letters could pass for decimals.
         Figures::None
     } else if 2 * texts().filter(|text| text.is_empty()).count() > texts().count() {
-        figures::by_shape(&marks().collect::<Vec<_>>(), longest.baseline, longest.capital as i32)
-    } else if Rect::around(marks()).is_some_and(|all| all.width() > figures::LONGEST * longest.capital as i32) {
+        figures::by_shape(&ink().collect::<Vec<_>>(), longest.baseline, longest.capital as i32)
+    } else if Rect::around(ink()).is_some_and(|all| all.width() > figures::LONGEST * longest.capital as i32) {
         // A price with its terms after it, such as "12.50 a dozen, tax paid".
         let start = words.iter().take(2).map(|word| word.texts.concat()).collect::<Vec<_>>().join(" ");
         Some(figures::by_text(&start)).filter(|&it| it == Figures::Amount).unwrap_or(Figures::None)
@@ -146,18 +146,22 @@ impl Spelt {
     fn of(scene: &Scene, index: usize, run: &Run, at: usize, grid: Grid) -> Spelt {
         let glyph = run.glyphs[at];
         let (shape, origin, rect) = (scene.shape(glyph), run.place(glyph), grid.rect(scene.glyph_bounds(run, glyph)));
-        let is_marks = shape.advance < MARK_ADVANCE * run.size;
+        let is_combining = shape.advance < MARK_ADVANCE * run.size;
         Spelt {
-            marks: vec![Mark { rect, part: Part::Glyphs(index, at..at + 1) }],
+            ink: vec![InkPiece { rect, part: Part::Glyphs(index, at..at + 1) }],
             texts: vec![shape.text.clone()],
             rect,
-            pen: if is_marks { rect.x } else { Span::nearest(origin.x * grid.0, (origin.x + shape.advance) * grid.0) },
+            pen: if is_combining {
+                rect.x
+            } else {
+                Span::nearest(origin.x * grid.0, (origin.x + shape.advance) * grid.0)
+            },
             baseline: whole(origin.y * grid.0),
             size: run.size * grid.0,
             capital: (run.capital * grid.0).max(1.0),
             traced: if let Reading::Traced(direction) = run.reading { Some((index, direction)) } else { None },
             tagged: Tagged::of(scene, index),
-            is_marks,
+            is_combining,
             is_ended: false,
         }
     }
@@ -167,13 +171,13 @@ impl Spelt {
         if self.traced.is_some() || next.traced.is_some() {
             return self.traced == next.traced && !self.is_ended;
         }
-        let rise = if self.is_marks || next.is_marks { MARK_RISE } else { RISE };
+        let rise = if self.is_combining || next.is_combining { MARK_RISE } else { RISE };
         let blank = blank - if self.meets_a_figure(next) { NARROWEST_BLANK / 2.0 * self.size } else { 0.0 };
         let gap = -self.pen.overlap(next.pen).max(self.rect.x.overlap(next.rect.x));
         f64::from((self.baseline - next.baseline).abs()) <= rise * self.size.max(next.size)
             && f64::from(gap) < blank
             && !self.is_in_another_cell(next)
-            && (!self.is_ended || next.is_marks && gap < 0)
+            && (!self.is_ended || next.is_combining && gap < 0)
     }
 
     /// Whether letters give way to figures, as they do where a long name runs up to its count.
@@ -189,21 +193,21 @@ impl Spelt {
 
     /// Makes another word part of this one.
     pub fn add(&mut self, next: Spelt) {
-        if !next.is_marks && (self.is_marks || next.capital > self.capital) {
+        if !next.is_combining && (self.is_combining || next.capital > self.capital) {
             (self.baseline, self.size, self.capital) = (next.baseline, next.size, next.capital);
         }
         (self.rect, self.pen) = (self.rect.union(next.rect), self.pen.union(next.pen));
-        (self.is_marks, self.is_ended) =
-            (self.is_marks && next.is_marks, next.is_ended || self.is_ended && next.is_marks);
-        self.marks.extend(next.marks);
+        (self.is_combining, self.is_ended) =
+            (self.is_combining && next.is_combining, next.is_ended || self.is_ended && next.is_combining);
+        self.ink.extend(next.ink);
         self.texts.extend(next.texts);
     }
 
     /// A small figure, such as a bullet or an icon, as a word of the line that it stands in.
-    pub fn sign(marks: Vec<Mark>, rect: Rect, line: &Spelt) -> Spelt {
-        let (texts, &Spelt { baseline, size, capital, .. }) = (vec![" ".to_owned(); marks.len()], line);
+    pub fn sign(ink: Vec<InkPiece>, rect: Rect, line: &Spelt) -> Spelt {
+        let (texts, &Spelt { baseline, size, capital, .. }) = (vec![" ".to_owned(); ink.len()], line);
         Spelt {
-            marks,
+            ink,
             texts,
             rect,
             pen: rect.x,
@@ -212,7 +216,7 @@ impl Spelt {
             capital,
             traced: None,
             tagged: line.tagged,
-            is_marks: false,
+            is_combining: false,
             is_ended: true,
         }
     }

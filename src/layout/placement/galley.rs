@@ -1,7 +1,7 @@
 //! What placement makes: pieces of the page, each with its size and place on the roll. Places are in dots.
 
 use crate::layout::account::{Step, Steps};
-use crate::layout::content::{Item, Mark, Rule, Word};
+use crate::layout::content::{InkPiece, Item, Rule, Word};
 use crate::rect::{Axis, Rect, Span};
 
 /// Pieces that have been set, and what it took.
@@ -38,13 +38,13 @@ pub enum Part<'a> {
 pub struct Cutting<'a> {
     pub item: &'a Item,
     pub from: Rect,
-    pub marks: &'a [Mark],
+    pub ink: &'a [InkPiece],
 }
 
 impl<'a> Cutting<'a> {
     /// All of a word.
     pub fn of(item: &'a Item, word: &'a Word) -> Cutting<'a> {
-        Cutting { item, from: word.rect, marks: &word.marks }
+        Cutting { item, from: word.rect, ink: &word.ink }
     }
 
     /// Starting at `left`, with its item's baseline on `baseline`.

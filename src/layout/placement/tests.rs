@@ -8,7 +8,7 @@ use super::*;
 use crate::{
     layout::{
         account::Account,
-        content::{Content, Mark},
+        content::{Content, InkPiece},
         placed,
         proof::{self, Task},
         sketch::{self, INVOICE, NO_MARGINS},
@@ -65,7 +65,7 @@ fn jumble(random: &mut TestRng) -> GrayImage {
 }
 
 #[test]
-fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
+fn all_the_ink_of_any_page_is_placed_once_and_on_the_roll() {
     for seed in 0..=255 {
         let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]);
         let source = traced(jumble(&mut random));
@@ -81,15 +81,15 @@ fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
         let page = Structure::of(&content, [Span::new(0, 60), Span::new(500, 600)], &[]);
         let galley = roll.page(&page, &content.overlays);
 
-        let address = |mark: &Mark| std::ptr::from_ref(mark).addr();
+        let address = |piece: &InkPiece| std::ptr::from_ref(piece).addr();
         let items = content.items.iter().chain(&content.overlays);
         let mut found: Vec<_> =
-            items.flat_map(|item| item.words.iter().flat_map(|word| word.marks.iter().map(address))).collect();
+            items.flat_map(|item| item.words.iter().flat_map(|word| word.ink.iter().map(address))).collect();
         let mut placed = Vec::new();
         for piece in &galley.pieces {
             placed.extend(match piece.part {
-                Part::Word { cutting, .. } => cutting.marks.iter().map(address),
-                Part::Turned(item) => item.words[0].marks.iter().map(address),
+                Part::Word { cutting, .. } => cutting.ink.iter().map(address),
+                Part::Turned(item) => item.words[0].ink.iter().map(address),
                 Part::Rule(_) | Part::White => continue,
             });
             assert!(
@@ -104,7 +104,7 @@ fn each_mark_of_any_page_is_placed_once_and_on_the_roll() {
         if galley.steps.contains(&Step::Recorded) || galley.steps.contains(&Step::Folded) {
             placed.dedup();
         }
-        assert!(found == placed, "seed {seed}: {} marks found and {} placed", found.len(), placed.len());
+        assert!(found == placed, "seed {seed}: {} pieces of ink found and {} placed", found.len(), placed.len());
         let sheet = Sheet { scene: &source, placed: &placed::of_galley(&galley, content.grid), inks: Inks::Apart };
         let rows = Span::new(0, galley.extent().map_or(0, |extent| extent.y.end));
         let paper = Painter::default().picture(255, &sheet, Rect { x: Span::new(0, roll.width + 2), y: rows }).unwrap();

@@ -82,7 +82,7 @@ pub fn widths(rows: &[Line], scales: &Scales) -> (f64, f64) {
         unbroken = unbroken.max(width(&tokens));
         for unit in tokens.chunk_by(|_, next| next.is_tied) {
             let gives_way = |token: &Token| match token.cutting.item.as_text() {
-                Some(_) => token.cutting.marks.len() > LONGEST_WORD,
+                Some(_) => token.cutting.ink.len() > LONGEST_WORD,
                 None => token.cutting.item.is_figure(),
             };
             broken = broken.max(if unit.iter().any(gives_way) {
@@ -280,32 +280,33 @@ impl<'a> Setter<'a> {
 
     /// A word that is longer than the line is shrunk, unless it is too long to be a word.
     fn shortened(&self, token: Token<'a>) -> Vec<Token<'a>> {
-        let Cutting { item, from, marks } = token.cutting;
+        let Cutting { item, from, ink } = token.cutting;
         let fitting = self.width / f64::from(from.width());
-        if fitting >= LONG_WORD_KEEPS * token.scale || marks.len() <= LONGEST_WORD || item.as_text().is_none() {
+        if fitting >= LONG_WORD_KEEPS * token.scale || ink.len() <= LONGEST_WORD || item.as_text().is_none() {
             return vec![Token { scale: fitting.min(token.scale), ..token }];
         }
         let room = (self.width / token.scale) as i32;
-        let (mut rest, mut parts) = (marks, Vec::new());
+        let (mut rest, mut parts) = (ink, Vec::new());
         while let Some(first) = rest.first() {
-            let mut count = rest.iter().take_while(|mark| mark.rect.x.end - first.rect.x.start <= room).count().max(1);
+            let mut count =
+                rest.iter().take_while(|piece| piece.rect.x.end - first.rect.x.start <= room).count().max(1);
             if count < rest.len() {
                 // The widest gap near the end is the likeliest to be between two of its parts.
                 let gap = |&count: &usize| {
                     rest[count].rect.x.start
                         - rest[count.saturating_sub(MOST_STACKED)..count]
                             .iter()
-                            .map(|mark| mark.rect.x.end)
+                            .map(|piece| piece.rect.x.end)
                             .max()
                             .unwrap_or(0)
                 };
                 count = (count - count / 3..=count).max_by_key(gap).unwrap_or(count);
             }
-            let marks;
-            (marks, rest) = rest.split_at(count);
-            let from = Rect::around(marks.iter().map(|mark| mark.rect)).unwrap_or(from);
+            let ink;
+            (ink, rest) = rest.split_at(count);
+            let from = Rect::around(ink.iter().map(|piece| piece.rect)).unwrap_or(from);
             let scale = token.scale.min(self.width / f64::from(from.width()));
-            parts.push(Token { cutting: Cutting { item, from, marks }, scale, ..token });
+            parts.push(Token { cutting: Cutting { item, from, ink }, scale, ..token });
         }
         parts
     }

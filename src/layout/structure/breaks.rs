@@ -98,7 +98,7 @@ impl Carried {
             Headings { columns: table.columns.iter().map(|it| it.x).collect(), items: Vec::new(), shapes: Vec::new() };
         let phrases = table.rows[..table.headings].iter().flat_map(|row| &row.cells).flat_map(|cell| cell.items());
         for phrase in phrases {
-            let parts = phrase.words.iter().flat_map(|word| &word.marks).map(|mark| &mark.part);
+            let parts = phrase.words.iter().flat_map(|word| &word.ink).map(|piece| &piece.part);
             let mut glyphs: Vec<(usize, usize)> = parts
                 .filter_map(|part| if let Part::Glyphs(run, at) = part { Some((*run, at.start)) } else { None })
                 .collect();

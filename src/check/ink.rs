@@ -9,17 +9,17 @@ use crate::{
 };
 
 /// All that can be seen on a page.
-pub struct Marks<'a> {
+pub struct PageInk<'a> {
     pub scene: &'a Scene,
     /// In the order that they are painted.
-    pub all: Vec<Mark<'a>>,
+    pub all: Vec<InkPiece<'a>>,
     /// The rules that run down the page, and those that run down the paper, in dots.
     pub sides: Vec<Rect>,
     pub placed_sides: Vec<Rect>,
 }
 
 /// One glyph, or one other item.
-pub struct Mark<'a> {
+pub struct InkPiece<'a> {
     pub item: &'a Item,
     pub glyph: Option<Letter<'a>>,
     /// On the page.
@@ -35,11 +35,11 @@ pub struct Letter<'a> {
     pub follows_blank: bool,
 }
 
-impl<'a> Marks<'a> {
+impl<'a> PageInk<'a> {
     /// Watermarks are left out, as they lie under everything by design.
-    pub fn of(sheet: &Sheet<'a>) -> Marks<'a> {
+    pub fn of(sheet: &Sheet<'a>) -> PageInk<'a> {
         let scene = sheet.scene;
-        let mut marks = Marks { scene, all: Vec::new(), sides: Vec::new(), placed_sides: Vec::new() };
+        let mut ink = PageInk { scene, all: Vec::new(), sides: Vec::new(), placed_sides: Vec::new() };
         // For each item, the index of the mark that each of its glyphs is.
         let mut indices: Vec<Vec<Option<usize>>> = vec![Vec::new(); scene.items.len()];
         let mut follows_blank = false;
@@ -48,12 +48,12 @@ impl<'a> Marks<'a> {
                 continue;
             }
             let mut add = |glyph, from| {
-                marks.all.push(Mark { item, glyph, from, places: Vec::new() });
-                marks.all.len() - 1
+                ink.all.push(InkPiece { item, glyph, from, places: Vec::new() });
+                ink.all.len() - 1
             };
             let Form::Run(run) = &item.form else {
                 indices.push(Some(add(None, item.bounds)));
-                marks.sides.extend(is_upright_line(item.bounds).then_some(item.bounds));
+                ink.sides.extend(is_upright_line(item.bounds).then_some(item.bounds));
                 continue;
             };
             for &glyph in &run.glyphs {
@@ -68,14 +68,14 @@ impl<'a> Marks<'a> {
                 Part::Item(item) => &indices[*item][..],
                 Part::Glyphs(item, range) => indices[*item].get(range.clone()).unwrap_or_default(),
                 Part::Rule(rule) if rule.axis == Axis::Down => {
-                    marks.placed_sides.push(placed.at.transform_rect_bbox(rule.rect));
+                    ink.placed_sides.push(placed.at.transform_rect_bbox(rule.rect));
                     continue;
                 }
                 Part::Rule(_) | Part::Symbol { .. } => continue,
             };
-            own.iter().flatten().for_each(|&mark| marks.all[mark].places.push(placed.at));
+            own.iter().flatten().for_each(|&piece| ink.all[piece].places.push(placed.at));
         }
-        marks
+        ink
     }
 }
 
