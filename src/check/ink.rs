@@ -14,8 +14,8 @@ pub struct PageInk<'a> {
     /// In the order that they are painted.
     pub all: Vec<InkPiece<'a>>,
     /// The rules that run down the page, and those that run down the paper, in dots.
-    pub sides: Vec<Rect>,
-    pub placed_sides: Vec<Rect>,
+    pub vertical_rules: Vec<Rect>,
+    pub placed_vertical_rules: Vec<Rect>,
 }
 
 /// One glyph, or one other item.
@@ -39,7 +39,7 @@ impl<'a> PageInk<'a> {
     /// Watermarks are left out, as they lie under everything by design.
     pub fn of(sheet: &Sheet<'a>) -> PageInk<'a> {
         let scene = sheet.scene;
-        let mut ink = PageInk { scene, all: Vec::new(), sides: Vec::new(), placed_sides: Vec::new() };
+        let mut ink = PageInk { scene, all: Vec::new(), vertical_rules: Vec::new(), placed_vertical_rules: Vec::new() };
         // For each item, the index of the mark that each of its glyphs is.
         let mut indices: Vec<Vec<Option<usize>>> = vec![Vec::new(); scene.items.len()];
         let mut follows_blank = false;
@@ -53,7 +53,7 @@ impl<'a> PageInk<'a> {
             };
             let Form::Run(run) = &item.form else {
                 indices.push(Some(add(None, item.bounds)));
-                ink.sides.extend(is_upright_line(item.bounds).then_some(item.bounds));
+                ink.vertical_rules.extend(is_upright_line(item.bounds).then_some(item.bounds));
                 continue;
             };
             for &glyph in &run.glyphs {
@@ -68,7 +68,7 @@ impl<'a> PageInk<'a> {
                 Part::Item(item) => &indices[*item][..],
                 Part::Glyphs(item, range) => indices[*item].get(range.clone()).unwrap_or_default(),
                 Part::Rule(rule) if rule.axis == Axis::Down => {
-                    ink.placed_sides.push(placed.at.transform_rect_bbox(rule.rect));
+                    ink.placed_vertical_rules.push(placed.at.transform_rect_bbox(rule.rect));
                     continue;
                 }
                 Part::Rule(_) | Part::Symbol { .. } => continue,
@@ -96,9 +96,9 @@ pub fn is_aligned(one: Rect, other: Rect, slack: f64) -> bool {
 }
 
 /// Whether one of `sides` stands between two boxes of a line.
-pub fn is_ruled_between(sides: &[Rect], left: Rect, right: Rect) -> bool {
+pub fn is_ruled_between(vertical_rules: &[Rect], left: Rect, right: Rect) -> bool {
     let y = right.center().y;
-    sides
+    vertical_rules
         .iter()
         .any(|side| (left.center().x..right.center().x).contains(&side.center().x) && (side.y0..side.y1).contains(&y))
 }

@@ -64,7 +64,8 @@ pub fn layout(sheet: &Sheet, paper: usize) -> Vec<Fault> {
     }
     let ink = PageInk::of(sheet);
     let text = Text::of(&ink);
-    [presence::faults(&ink, &text, paper), rows::faults(&text, &ink.sides), order::faults(&ink, &text)].concat()
+    [presence::faults(&ink, &text, paper), rows::faults(&text, &ink.vertical_rules), order::faults(&ink, &text)]
+        .concat()
 }
 
 /// The fault of a code, by its index, that scanned and does not scan where `at` puts it.

@@ -3,7 +3,7 @@
 use super::{
     Check, Fault,
     ink::{self, PageInk},
-    text::{Cell, Kind, Spot, Text, Word},
+    text::{Cell, Kind, Position, Text, Word},
 };
 use crate::scene::Direction;
 
@@ -28,7 +28,7 @@ pub fn faults(ink: &PageInk, text: &Text) -> Vec<Fault> {
     let on_paper = text.on_paper();
     for cell in text.cells.iter().filter(|cell| text.copies(cell) == 1) {
         let Some(above) = cell_above(cell, text) else { continue };
-        if text.spot(cell, 0).is_above(&text.spot(above, 0)) {
+        if text.position(cell, 0).is_above(&text.position(above, 0)) {
             faults.push(Check::Order.fault("change the order of lines", cell.from.union(above.from)));
         } else if cell.is_painted_after(above) && has_intruder(above, cell, text, &on_paper) {
             faults.push(Check::Order.fault("put another block between two lines", cell.from.union(above.from)));
@@ -40,7 +40,7 @@ pub fn faults(ink: &PageInk, text: &Text) -> Vec<Fault> {
 
 /// Of two words that were side by side.
 fn is_out_of_turn(left: &Word, right: &Word) -> bool {
-    let (one, other) = (left.spot(0), right.spot(0));
+    let (one, other) = (left.position(0), right.position(0));
     if left.places.len() != right.places.len() {
         return false;
     } else if one.is_level_with(&other) {
@@ -55,13 +55,13 @@ fn is_out_of_turn(left: &Word, right: &Word) -> bool {
 }
 
 /// Whether something from further down the page has come between two lines of one block.
-fn has_intruder(above: &Cell, below: &Cell, text: &Text, on_paper: &[(&Cell, Spot)]) -> bool {
-    let (top, bottom) = (text.spot(above, 0), text.spot(below, 0));
-    let after = &on_paper[on_paper.partition_point(|(_, spot)| !top.is_above(spot))..];
+fn has_intruder(above: &Cell, below: &Cell, text: &Text, on_paper: &[(&Cell, Position)]) -> bool {
+    let (top, bottom) = (text.position(above, 0), text.position(below, 0));
+    let after = &on_paper[on_paper.partition_point(|(_, position)| !top.is_above(position))..];
     after
         .iter()
-        .take_while(|(_, spot)| spot.is_above(&bottom))
-        .any(|(other, spot)| other.from.y0 > below.from.y1 && ink::overlap_across(spot.rect, bottom.rect) > 0.0)
+        .take_while(|(_, position)| position.is_above(&bottom))
+        .any(|(other, position)| other.from.y0 > below.from.y1 && ink::overlap_across(position.rect, bottom.rect) > 0.0)
 }
 
 /// The cell before it in its column. A table's headings are left out, as each may go to its own figure.
@@ -79,9 +79,9 @@ fn run_together(ink: &PageInk, text: &Text) -> Vec<Fault> {
     let copies = |word| {
         std::iter::repeat(word)
             .zip(0..)
-            .map_while(|(word, copy): (&Word, usize)| (copy < word.places.len()).then(|| (word, word.spot(copy))))
+            .map_while(|(word, copy): (&Word, usize)| (copy < word.places.len()).then(|| (word, word.position(copy))))
     };
-    let mut placed: Vec<(&Word, Spot)> = text.words.iter().flat_map(copies).collect();
+    let mut placed: Vec<(&Word, Position)> = text.words.iter().flat_map(copies).collect();
     placed.sort_by(|one, other| one.1.baseline.total_cmp(&other.1.baseline));
     let mut faults = Vec::new();
     for line in placed.chunk_by_mut(|one, next| next.1.baseline - one.1.baseline < 1.0) {
@@ -99,7 +99,7 @@ fn run_together(ink: &PageInk, text: &Text) -> Vec<Fault> {
             // Words are put on whole dots.
             let is_too_near = other.rect.x0 - one.rect.x1 + 1.0 < least * one.em.min(other.em) && had > 0.0
                 || !is_one_line && are_figures && other.rect.x0 - one.rect.x1 < least * one.em;
-            if is_too_near && !ink::is_ruled_between(&ink.placed_sides, one.rect, other.rect) {
+            if is_too_near && !ink::is_ruled_between(&ink.placed_vertical_rules, one.rect, other.rect) {
                 faults.push(Check::Order.fault("run two things together", left.from.union(right.from)));
             }
         }

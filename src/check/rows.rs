@@ -7,7 +7,7 @@ use kurbo::Rect;
 use super::{
     Check, Fault,
     ink::{self, is_aligned, overlap_across},
-    text::{Cell, Kind, Spot, Text},
+    text::{Cell, Kind, Position, Text},
 };
 use crate::{figures::COLONS, scene::Direction};
 
@@ -19,7 +19,7 @@ const HEADING_LEADING: f64 = 3.0;
 
 /// What a number had around it on the page. Each is the index of a cell.
 #[derive(Clone, Copy, Default)]
-struct Company {
+struct Context {
     /// The words on its own line that say what it is.
     label: Option<usize>,
     /// The number before it in its column.
@@ -28,40 +28,40 @@ struct Company {
 }
 
 /// Of a page that has been taken apart. `sides` are the rules that run down it.
-pub fn faults(text: &Text, sides: &[Rect]) -> Vec<Fault> {
+pub fn faults(text: &Text, vertical_rules: &[Rect]) -> Vec<Fault> {
     let numbers =
         || text.cells.iter().enumerate().filter(|(_, cell)| cell.kind > Kind::Words && text.copies(cell) == 1);
-    let mut baselines: Vec<f64> = numbers().map(|(_, cell)| text.spot(cell, 0).baseline).collect();
+    let mut baselines: Vec<f64> = numbers().map(|(_, cell)| text.position(cell, 0).baseline).collect();
     baselines.sort_by(f64::total_cmp);
     let on_paper = text.on_paper();
-    let (mut companies, mut faults) = (vec![Company::default(); text.cells.len()], Vec::new());
+    let (mut contexts, mut faults) = (vec![Context::default(); text.cells.len()], Vec::new());
     for (index, cell) in numbers() {
-        let company = Company::of(index, text, &companies, sides);
-        companies[index] = company;
-        if let Some((label, above)) = company.label.zip(company.above)
-            && let Some(label_above) = companies[above].label
+        let context = Context::of(index, text, &contexts, vertical_rules);
+        contexts[index] = context;
+        if let Some((label, above)) = context.label.zip(context.above)
+            && let Some(label_above) = contexts[above].label
         {
             let cells = [label_above, above, label, index].map(|index| &text.cells[index]);
-            let [label_above, above, label, own] = cells.map(|cell| text.spot(cell, 0));
+            let [label_above, above, label, own] = cells.map(|cell| text.position(cell, 0));
             if !(above.is_above(&label) && above.is_above(&own) && label_above.is_above(&own)) {
                 let place = cells.iter().fold(cell.from, |all, cell| all.union(cell.from));
                 faults.push(Check::Rows.fault("part a figure from its row", place));
             }
         }
-        if let Some(heading) = company.heading.map(|heading| &text.cells[heading])
+        if let Some(heading) = context.heading.map(|heading| &text.cells[heading])
             && (is_beside_another_heading(cell, heading, text, &on_paper)
                 || !is_by_its_heading(cell, heading, text, &baselines)
-                    && !is_explained_by_its_label(cell, heading, company, text))
+                    && !is_explained_by_its_label(cell, heading, context, text))
         {
             faults.push(Check::Rows.fault("put a figure under the wrong heading", cell.from.union(heading.from)));
         }
     }
-    faults.extend(text.lines.windows(2).filter_map(|pair| parted_pair(&pair[0], &pair[1], text, sides)));
+    faults.extend(text.lines.windows(2).filter_map(|pair| parted_pair(&pair[0], &pair[1], text, vertical_rules)));
     faults
 }
 
 /// Of two lines that the file paints as rows, each a name and what goes with it, whether that is a figure or not.
-fn parted_pair(upper: &Range<usize>, lower: &Range<usize>, text: &Text, sides: &[Rect]) -> Option<Fault> {
+fn parted_pair(upper: &Range<usize>, lower: &Range<usize>, text: &Text, vertical_rules: &[Rect]) -> Option<Fault> {
     let ([name, value], [next_name, next_value]) = (&text.cells[upper.clone()], &text.cells[lower.clone()]) else {
         return None;
     };
@@ -76,15 +76,15 @@ fn parted_pair(upper: &Range<usize>, lower: &Range<usize>, text: &Text, sides: &
         && [(name, next_name), (value, next_value)].iter().all(|(one, next)| overlap_across(one.from, next.from) > 0.0)
         && cells.iter().all(|cell| text.copies(cell) == 1)
         && !cells.iter().any(speaks_for_itself)
-        && !ink::is_ruled_between(sides, name.from, value.from);
+        && !ink::is_ruled_between(vertical_rules, name.from, value.from);
     let place = cells.iter().fold(name.from, |all, cell| all.union(cell.from));
-    (are_rows && text.spot(in_order[2], 0).is_above(&text.spot(in_order[1], 0)))
+    (are_rows && text.position(in_order[2], 0).is_above(&text.position(in_order[1], 0)))
         .then(|| Check::Rows.fault("part words from their row", place))
 }
 
-impl Company {
+impl Context {
     /// `earlier` has that of every number on the lines above.
-    fn of(index: usize, text: &Text, earlier: &[Company], sides: &[Rect]) -> Company {
+    fn of(index: usize, text: &Text, earlier: &[Context], vertical_rules: &[Rect]) -> Context {
         let (cell, own_line) = (&text.cells[index], text.lines[text.cells[index].line].clone());
         let is_words = |other: &usize| text.cells[*other].kind == Kind::Words && text.copies(&text.cells[*other]) == 1;
         let is_leftwards = |other: &usize| {
@@ -92,7 +92,7 @@ impl Company {
         };
         let on_the_right = (index + 1..own_line.end).find(is_words).filter(is_leftwards);
         let label = on_the_right.or((own_line.start..index).rfind(is_words).filter(|it| !is_leftwards(it)));
-        let mut company = Company { label, ..Company::default() };
+        let mut context = Context { label, ..Context::default() };
 
         let (em, mut top) = (text.words_of(cell)[0].em, cell.from.y0);
         for line in text.lines[..cell.line].iter().rev().take(MOST_LINES_BETWEEN) {
@@ -102,26 +102,26 @@ impl Company {
             }
             top = cells[0].from.y0;
             let overlap = |other: &usize| overlap_across(text.cells[*other].from, cell.from);
-            let in_its_box = line.clone().filter(|&it| !is_ruled_off(cell, &text.cells[it], sides));
+            let in_its_box = line.clone().filter(|&it| !is_ruled_off(cell, &text.cells[it], vertical_rules));
             let over = in_its_box.max_by(|one, other| overlap(one).total_cmp(&overlap(other)));
             // Headings may be set to the other side of their columns, and then only their order tells.
             let is_full =
                 line.len() == own_line.len() && line.len() > 2 && cells.iter().all(|cell| cell.kind == Kind::Words);
             let in_order = is_full.then(|| line.start + index - own_line.start);
             let is_boxed = |&over: &usize| {
-                let has_side = |it: &Cell| is_ruled_off(it, &text.cells[over], sides);
+                let has_side = |it: &Cell| is_ruled_off(it, &text.cells[over], vertical_rules);
                 cells.len() > 1 && cells.iter().filter(|it| has_side(it)).count() + 1 == cells.len()
             };
             let Some(over) = over.filter(|over| overlap(over) > 0.0 || is_boxed(over)).or(in_order) else { continue };
             if own_line.len() < 2 && !is_boxed(&over) {
                 break;
             } else if text.cells[over].kind > Kind::Words {
-                (company.above, company.heading) =
+                (context.above, context.heading) =
                     (Some(over).filter(|&it| text.copies(&text.cells[it]) == 1), earlier[over].heading);
                 // Below a total and a line of words, another table has begun.
                 let is_after_total = cells.len() == 2 && own_line.len() > 2 && text.cells[over].line + 1 < cell.line;
                 let is_in_line = is_aligned(cell.from, text.cells[over].from, em);
-                company.heading = company.heading.filter(|_| !is_after_total && is_in_line);
+                context.heading = context.heading.filter(|_| !is_after_total && is_in_line);
                 break;
             } else if cells.len() > 1 && cells.iter().all(|cell| cell.kind == Kind::Words) {
                 let is_label = |cell: &Cell| text.words_of(cell).iter().any(|word| word.text.ends_with(':'));
@@ -129,31 +129,32 @@ impl Company {
                 // Headings that stand as close as words cannot be told apart.
                 let under =
                     own_line.clone().filter(|&it| overlap_across(text.cells[it].from, text.cells[over].from) > 0.0);
-                company.heading = (is_row && under.count() < 2).then_some(over);
+                context.heading = (is_row && under.count() < 2).then_some(over);
                 break;
             } else if cell.kind == Kind::Number && cells.len() == 1 {
                 // It may end an address.
                 break;
             }
         }
-        company
+        context
     }
 }
 
 /// Whether a rule runs down between two cells, past both of them.
-fn is_ruled_off(one: &Cell, other: &Cell, sides: &[Rect]) -> bool {
+fn is_ruled_off(one: &Cell, other: &Cell, vertical_rules: &[Rect]) -> bool {
     let (left, right) = if one.from.x0 < other.from.x0 { (one.from, other.from) } else { (other.from, one.from) };
     let level_with = |cell: Rect, line: Rect| Rect { y0: line.y0, y1: line.y1, ..cell };
     overlap_across(left, right) <= 0.0
-        && ink::is_ruled_between(sides, left, right)
-        && ink::is_ruled_between(sides, left, level_with(right, left))
+        && ink::is_ruled_between(vertical_rules, left, right)
+        && ink::is_ruled_between(vertical_rules, left, level_with(right, left))
 }
 
 /// Whether words from above its own heading have come to stand beside a figure, as another table's heading may.
-fn is_beside_another_heading(cell: &Cell, heading: &Cell, text: &Text, on_paper: &[(&Cell, Spot)]) -> bool {
-    let own = text.spot(cell, 0);
-    let level = on_paper[on_paper.partition_point(|(_, spot)| spot.is_above(&own))..].iter();
-    let beside: Vec<&Cell> = level.take_while(|(_, spot)| !own.is_above(spot)).map(|&(other, _)| other).collect();
+fn is_beside_another_heading(cell: &Cell, heading: &Cell, text: &Text, on_paper: &[(&Cell, Position)]) -> bool {
+    let own = text.position(cell, 0);
+    let level = on_paper[on_paper.partition_point(|(_, position)| position.is_above(&own))..].iter();
+    let beside: Vec<&Cell> =
+        level.take_while(|(_, position)| !own.is_above(position)).map(|&(other, _)| other).collect();
     let is_far_above = |other: &Cell| heading.from.y0 - other.from.y1 > text.words_of(cell)[0].em * HEADING_LEADING;
     matches!(beside[..], [one, other] if is_far_above(one) || is_far_above(other))
         && beside.iter().any(|other| text.copies(other) > 1)
@@ -161,39 +162,39 @@ fn is_beside_another_heading(cell: &Cell, heading: &Cell, text: &Text, on_paper:
 
 /// `numbers` are the baselines of all that are on the paper, in order.
 fn is_by_its_heading(cell: &Cell, heading: &Cell, text: &Text, numbers: &[f64]) -> bool {
-    let own = text.spot(cell, 0);
+    let own = text.position(cell, 0);
     // Of each heading of the table, the last copy that does not come after the number. Copies are placed in order.
     let last_copy = |heading: &Cell| {
         let places = &text.words_of(heading)[0].places[..text.copies(heading)];
         let (mut low, mut high) = (0, places.len());
         while low < high {
             let middle = low.midpoint(high);
-            if own.is_above(&text.spot(heading, middle)) { high = middle } else { low = middle + 1 }
+            if own.is_above(&text.position(heading, middle)) { high = middle } else { low = middle + 1 }
         }
-        low.checked_sub(1).map(|copy| text.spot(heading, copy))
+        low.checked_sub(1).map(|copy| text.position(heading, copy))
     };
-    let Some(spot) = last_copy(heading) else { return false };
+    let Some(position) = last_copy(heading) else { return false };
     let others = text.line_of(heading).iter().filter(|other| overlap_across(other.from, heading.from) <= 0.0);
-    let others: Vec<Spot> = others.filter_map(last_copy).collect();
-    let rivals: Vec<&Spot> = others
+    let others: Vec<Position> = others.filter_map(last_copy).collect();
+    let rivals: Vec<&Position> = others
         .iter()
-        .filter(|it| it.is_level_with(&spot) || (spot.rect.y0..spot.rect.y1).contains(&it.rect.center().y))
+        .filter(|it| it.is_level_with(&position) || (position.rect.y0..position.rect.y1).contains(&it.rect.center().y))
         .collect();
-    let is_nearest = !others.iter().any(|other| other.rect.y0 >= spot.rect.y1);
+    let is_nearest = !others.iter().any(|other| other.rect.y0 >= position.rect.y1);
     let slack = own.em / 4.0;
     let since = numbers.partition_point(|&y| y <= own.baseline + slack)
-        - numbers.partition_point(|&y| y < spot.baseline - slack);
+        - numbers.partition_point(|&y| y < position.baseline - slack);
     let is_beside = rivals.is_empty() && is_nearest && since == 1;
-    let overlap = overlap_across(spot.rect, own.rect);
+    let overlap = overlap_across(position.rect, own.rect);
     let had = overlap_across(heading.from, cell.from) / text.words_of(cell)[0].em;
     // Headings of several lines end at different heights.
     let is_nearest_over_it = overlap > 0.0 && others.iter().all(|other| overlap_across(other.rect, own.rect) <= 0.0);
-    let is_under = spot.is_above(&own)
+    let is_under = position.is_above(&own)
         && (overlap > 0.0 || had <= 0.0 || rivals.is_empty())
         && rivals.iter().all(|rival| overlap_across(rival.rect, own.rect) < overlap)
         && (!rivals.is_empty() || (is_nearest || is_nearest_over_it) && text.copies(heading) == 1);
     // In a ruled grid that has kept its layout, it is as far to the side as it was.
-    let is_as_it_was = spot.is_above(&own)
+    let is_as_it_was = position.is_above(&own)
         && had <= 0.0
         && overlap >= (had - 0.5) * own.em
         && rivals.iter().all(|it| overlap_across(it.rect, own.rect) <= 0.0);
@@ -201,12 +202,13 @@ fn is_by_its_heading(cell: &Cell, heading: &Cell, text: &Text, numbers: &[f64]) 
 }
 
 /// A total needs no heading while its label is beside it, unless it could be taken for a figure of another column.
-fn is_explained_by_its_label(cell: &Cell, heading: &Cell, company: Company, text: &Text) -> bool {
-    let Some(label) = company.label.map(|label| text.spot(&text.cells[label], 0)) else { return false };
+fn is_explained_by_its_label(cell: &Cell, heading: &Cell, context: Context, text: &Text) -> bool {
+    let Some(label) = context.label.map(|label| text.position(&text.cells[label], 0)) else { return false };
     let headings = text.line_of(heading);
     let is_outermost = [&headings[0], &headings[headings.len() - 1]].into_iter().any(|it| std::ptr::eq(it, heading));
-    let are_apart = headings.windows(2).any(|pair| !text.spot(&pair[0], 0).is_level_with(&text.spot(&pair[1], 0)));
-    let own = text.spot(cell, 0);
+    let are_apart =
+        headings.windows(2).any(|pair| !text.position(&pair[0], 0).is_level_with(&text.position(&pair[1], 0)));
+    let own = text.position(cell, 0);
     let is_only_number = text.line_of(cell).iter().filter(|other| other.kind > Kind::Words).count() == 1;
     (text.line_of(cell).len() == 2 && is_outermost || is_only_number && are_apart)
         && !own.is_above(&label)

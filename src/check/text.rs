@@ -53,7 +53,7 @@ pub struct Cell {
     pub line: usize,
     pub kind: Kind,
     /// Its first and last glyphs in the order that the page is painted, unless they were traced.
-    pub turns: Option<RangeInclusive<usize>>,
+    pub paint_order: Option<RangeInclusive<usize>>,
 }
 
 /// What a cell holds.
@@ -67,7 +67,7 @@ pub enum Kind {
 
 /// Where one copy of a word or a cell is on the paper, in dots.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct Position {
     pub rect: Rect,
     /// Of its first line.
     pub baseline: f64,
@@ -82,7 +82,8 @@ impl Text {
                 && piece.places.first().is_some_and(|at| at.as_coeffs()[0] > 0.0)
         };
         let level = ink.all.iter().filter(is_level).enumerate();
-        let mut glyphs: Vec<Glyph> = level.filter_map(|(turn, piece)| Glyph::of(piece, turn, ink)).collect();
+        let mut glyphs: Vec<Glyph> =
+            level.filter_map(|(paint_order, piece)| Glyph::of(piece, paint_order, ink)).collect();
         glyphs.sort_by(|one, other| one.origin.y.total_cmp(&other.origin.y));
         let states_blanks = ink.all.iter().any(|piece| piece.glyph.is_some_and(|letter| letter.follows_blank));
         let (mut text, mut rest) = (Text::default(), &mut glyphs[..]);
@@ -91,12 +92,12 @@ impl Text {
             let line;
             (line, rest) = rest.split_at_mut(rest.partition_point(|glyph| glyph.origin.y <= lowest).max(1));
             line.sort_by(|one, other| one.origin.x.total_cmp(&other.origin.x));
-            text.add_line(line, &ink.sides, states_blanks);
+            text.add_line(line, &ink.vertical_rules, states_blanks);
         }
         text
     }
 
-    fn add_line(&mut self, glyphs: &[Glyph], sides: &[Rect], states_blanks: bool) {
+    fn add_line(&mut self, glyphs: &[Glyph], vertical_rules: &[Rect], states_blanks: bool) {
         let first_cell = self.cells.len();
         let is_one_cell = |left: &Glyph, right: &Glyph| {
             let gap = left.ems_to(right);
@@ -104,7 +105,7 @@ impl Text {
             let has_blank = right.starts_word.is_some() || right.piece.glyph.is_some_and(|letter| letter.follows_blank);
             let gutter = if has_blank || !states_blanks { GUTTER } else { GUTTER / 2.0 };
             gap < BLANK && is_one_run
-                || gap < gutter && !ink::is_ruled_between(sides, left.piece.from, right.piece.from)
+                || gap < gutter && !ink::is_ruled_between(vertical_rules, left.piece.from, right.piece.from)
         };
         for cell in glyphs.chunk_by(is_one_cell) {
             let first_word = self.words.len();
@@ -114,10 +115,10 @@ impl Text {
                 }
             }
             let (words, from) = (first_word..self.words.len(), around(cell.iter().map(|glyph| glyph.piece.from)));
-            let stated = || cell.iter().filter(|glyph| glyph.starts_word.is_none()).map(|glyph| glyph.turn);
-            let turns = stated().min().zip(stated().max()).map(|(first, last)| first..=last);
+            let stated = || cell.iter().filter(|glyph| glyph.starts_word.is_none()).map(|glyph| glyph.paint_order);
+            let paint_order = stated().min().zip(stated().max()).map(|(first, last)| first..=last);
             let kind = Kind::of(&self.words[words.clone()]);
-            self.cells.push(Cell { kind, words, from, line: self.lines.len(), turns });
+            self.cells.push(Cell { kind, words, from, line: self.lines.len(), paint_order });
         }
         self.lines.push(first_cell..self.cells.len());
     }
@@ -138,29 +139,32 @@ impl Text {
     }
 
     /// Every copy of every cell, from the top of the paper.
-    pub fn on_paper(&self) -> Vec<(&Cell, Spot)> {
-        let copies = |cell| (0..self.copies(cell)).map(move |copy| (cell, self.spot(cell, copy)));
-        let mut all: Vec<(&Cell, Spot)> = self.cells.iter().flat_map(copies).collect();
+    pub fn on_paper(&self) -> Vec<(&Cell, Position)> {
+        let copies = |cell| (0..self.copies(cell)).map(move |copy| (cell, self.position(cell, copy)));
+        let mut all: Vec<(&Cell, Position)> = self.cells.iter().flat_map(copies).collect();
         all.sort_by(|one, other| one.1.baseline.total_cmp(&other.1.baseline));
         all
     }
 
     /// Where one of a cell's copies is.
-    pub fn spot(&self, cell: &Cell, copy: usize) -> Spot {
-        let spots = self.words_of(cell).iter().map(|word| word.spot(copy));
-        let join = |all: Spot, it: Spot| Spot {
+    pub fn position(&self, cell: &Cell, copy: usize) -> Position {
+        let positions = self.words_of(cell).iter().map(|word| word.position(copy));
+        let join = |all: Position, it: Position| Position {
             rect: all.rect.union(it.rect),
             baseline: all.baseline.min(it.baseline),
             ..all
         };
-        spots.reduce(join).expect("a cell has a word")
+        positions.reduce(join).expect("a cell has a word")
     }
 }
 
 impl Cell {
     /// Whether the file paints it straight after another.
     pub fn is_painted_after(&self, other: &Cell) -> bool {
-        self.turns.as_ref().zip(other.turns.as_ref()).is_some_and(|(own, other)| *own.start() == other.end() + 1)
+        self.paint_order
+            .as_ref()
+            .zip(other.paint_order.as_ref())
+            .is_some_and(|(own, other)| *own.start() == other.end() + 1)
     }
 }
 
@@ -184,10 +188,10 @@ impl Word {
     }
 
     /// Where one of its copies is.
-    pub fn spot(&self, copy: usize) -> Spot {
+    pub fn position(&self, copy: usize) -> Position {
         let at = self.places[copy];
         let baseline = (at * Point::new(self.from.x0, self.baseline)).y;
-        Spot { rect: at.transform_rect_bbox(self.from), baseline, em: self.em * at.as_coeffs()[0] }
+        Position { rect: at.transform_rect_bbox(self.from), baseline, em: self.em * at.as_coeffs()[0] }
     }
 
     /// The way that it runs, if all its letters agree.
@@ -201,14 +205,14 @@ impl Word {
     }
 }
 
-impl Spot {
+impl Position {
     /// Whether both are on one line of the paper.
-    pub fn is_level_with(&self, other: &Spot) -> bool {
+    pub fn is_level_with(&self, other: &Position) -> bool {
         (self.baseline - other.baseline).abs() <= LEVEL * self.em.max(other.em)
     }
 
     /// Whether it is on an earlier line of the paper.
-    pub fn is_above(&self, other: &Spot) -> bool {
+    pub fn is_above(&self, other: &Position) -> bool {
         self.baseline < other.baseline && !self.is_level_with(other)
     }
 }
@@ -246,7 +250,7 @@ impl Kind {
 /// A mark that stands in a line.
 struct Glyph<'a> {
     piece: &'a InkPiece<'a>,
-    turn: usize,
+    paint_order: usize,
     origin: Point,
     advance: f64,
     em: f64,
@@ -256,11 +260,11 @@ struct Glyph<'a> {
 }
 
 impl<'a> Glyph<'a> {
-    fn of(piece: &'a InkPiece<'a>, turn: usize, ink: &PageInk<'a>) -> Option<Glyph<'a>> {
+    fn of(piece: &'a InkPiece<'a>, paint_order: usize, ink: &PageInk<'a>) -> Option<Glyph<'a>> {
         let (letter, shape) = (piece.glyph?, ink.scene.shape(piece.glyph?.glyph));
         let starts_word = (letter.run.reading != Reading::Stated).then_some(letter.follows_blank);
         let (origin, em) = (letter.run.place(letter.glyph), letter.run.size);
-        Some(Glyph { piece, turn, origin, advance: shape.advance, em, text: &shape.text, starts_word })
+        Some(Glyph { piece, paint_order, origin, advance: shape.advance, em, text: &shape.text, starts_word })
     }
 
     fn ems_to(&self, next: &Glyph) -> f64 {

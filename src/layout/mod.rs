@@ -8,7 +8,6 @@
 //!                         ^------- proof ---------'
 //! ```
 
-mod account;
 mod content;
 mod explain;
 mod fit;
@@ -20,6 +19,7 @@ mod rearrange;
 #[cfg(test)]
 pub mod sketch;
 mod structure;
+mod summary;
 mod survey;
 pub mod typed;
 mod whole;
@@ -34,9 +34,9 @@ use crate::{
     scene::{Page, Scene, Unit},
     units::{Dpi, Rows},
 };
-use account::{Account, Step};
 use content::Content;
 use structure::breaks::Carried;
+use summary::{Step, Summary};
 use survey::Plan;
 use whole::Placement;
 
@@ -142,7 +142,7 @@ impl Layout<'_> {
             is_over = !matches!(&next, Some(Ok(slab)) if !slab.is_last_of_page());
             next
         });
-        let account = if page.unit == Unit::Pixels {
+        let summary = if page.unit == Unit::Pixels {
             picture::page(self, first, out)?
         } else {
             // Its white may be all that keeps a page from fitting its label.
@@ -157,7 +157,7 @@ impl Layout<'_> {
             })?
         };
         if !self.is_made_for_roll(page) {
-            self.report.laid_out(page.number, &account.close(page.number, self.dpi));
+            self.report.laid_out(page.number, &summary.finish(page.number, self.dpi));
         }
         Ok(())
     }
@@ -199,15 +199,15 @@ impl Layout<'_> {
         &self,
         page: Page,
         out: &mut Output,
-        print: impl FnOnce(&mut Output) -> Result<Account>,
-    ) -> Result<Account> {
+        print: impl FnOnce(&mut Output) -> Result<Summary>,
+    ) -> Result<Summary> {
         if !self.is_automatic(page) || self.is_made_for_roll(page) || self.settings.trim == Trim::None {
             return print(out);
         }
         let mut closer = GapCloser::new(self.dpi, out.rows);
-        let mut account = print(&mut Output { painter: out.painter, rows: &mut closer, carried: out.carried })?;
-        account.steps.extend(closer.has_closed.then_some(Step::Closed));
-        Ok(account)
+        let mut summary = print(&mut Output { painter: out.painter, rows: &mut closer, carried: out.carried })?;
+        summary.steps.extend(closer.has_closed.then_some(Step::Closed));
+        Ok(summary)
     }
 
     /// Whether the job leaves the page's size and layout to us. A raster takes no scaling.

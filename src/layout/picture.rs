@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::{
     Layout, Output,
-    account::Account,
     content::{Code, Content, Item, Kind},
     fit::{LARGEST_SCALE, ROUNDING},
     placement::{self, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE},
     rearrange,
     structure::region,
+    summary::Summary,
     whole::{self, Placement},
 };
 use crate::{
@@ -60,7 +60,7 @@ fn tones(scene: &Scene) -> Tones {
 }
 
 /// Prints an image, whole unless its print would then be too small.
-pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Account> {
+pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Summary> {
     let (page, mut placement) = (scene.page, across_the_paper(layout, &scene));
     let content = if layout.needs_print_read(&scene) { Content::of(&scene) } else { None };
     placement = Placement::measured(content.as_ref(), placement.scale, placement.shift);

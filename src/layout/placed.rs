@@ -4,7 +4,7 @@ use kurbo::{Affine, Vec2};
 
 use super::{
     content::InkPiece,
-    placement::{self, Cutting, Galley, Piece},
+    placement::{self, Fragment, Galley, Piece},
 };
 use crate::{
     paint::{Part, Placed},
@@ -21,7 +21,7 @@ pub fn of_galley(galley: &Galley, grid: f64) -> Vec<Placed> {
     for piece in &galley.pieces {
         let (scale, to) = (piece.scale, piece.to.exact() + Vec2::new(MARGIN.into(), 0.0));
         match piece.part {
-            placement::Part::Word { cutting: Cutting { item, from, ink }, left, baseline } => {
+            placement::Part::Word { fragment: Fragment { item, from, ink }, left, baseline } => {
                 let across = left + f64::from(MARGIN) - f64::from(from.x.start) * scale;
                 let down = f64::from(baseline) - f64::from(item.baseline) * scale;
                 add_ink(ink, Affine::scale(grid * scale).then_translate(Vec2::new(across, down)), &mut placed);

@@ -3,11 +3,11 @@
 use kurbo::Affine;
 
 use super::{
-    account::{Account, Step, TOLERANCE},
     content::Content,
     placed,
     placement::{Roll, Scales},
-    structure::{Care, Doubt, Structure},
+    structure::{Fallback, Retry, Structure},
+    summary::{Step, Summary, TOLERANCE},
 };
 use crate::{
     check::{self, Fault},
@@ -41,10 +41,10 @@ pub struct Proof {
 }
 
 /// Returns the last structure that was tried, and its placement unless that failed too.
-pub fn settle<'a>(task: &Task<'a>, account: &mut Account) -> (Structure<'a>, Option<Proof>) {
-    let (Task { scene, content, .. }, mut doubts) = (task, Vec::new());
+pub fn place_and_check<'a>(task: &Task<'a>, summary: &mut Summary) -> (Structure<'a>, Option<Proof>) {
+    let (Task { scene, content, .. }, mut retries) = (task, Vec::new());
     for round in 1.. {
-        let structure = Structure::of(content, task.margins, &doubts);
+        let structure = Structure::of(content, task.margins, &retries);
         let (mut roll, tallest) = (task.roll, task.height.map_or(f64::INFINITY, |rows| rows.0 as f64));
         let mut galley = roll.page(&structure, &content.overlays);
         while f64::from(galley.bottom()) > tallest && roll.scales.base > roll.scales.floor(roll.scales.capital) {
@@ -61,11 +61,11 @@ pub fn settle<'a>(task: &Task<'a>, account: &mut Account) -> (Structure<'a>, Opt
             let share = share_within(tallest, galley.bottom().into()).unwrap_or(1.0);
             let shrink = Affine::scale(share).then_translate((f64::from(paper) * (1.0 - share) / 2.0, 0.0).into());
             placed.iter_mut().for_each(|placed| placed.at = shrink * placed.at);
-            account.add(&galley, &roll.scales, share);
+            summary.add(&galley, &roll.scales, share);
             return (structure, Some(Proof { placed, bottom: (f64::from(galley.bottom()) * share) as i32 }));
         }
-        let is_last = round == MOST_ROUNDS || !add_doubts(&mut doubts, &faults, content.grid);
-        account.faults.extend(faults);
+        let is_last = round == MOST_ROUNDS || !add_retries(&mut retries, &faults, content.grid);
+        summary.faults.extend(faults);
         if is_last {
             return (structure, None);
         }
@@ -81,22 +81,22 @@ pub fn share_within(tallest: f64, rows: f64) -> Option<f64> {
 }
 
 /// Takes one step more care over the rows of each fault. Returns whether there was a step left to take.
-fn add_doubts(doubts: &mut Vec<Doubt>, faults: &[Fault], grid: f64) -> bool {
+fn add_retries(retries: &mut Vec<Retry>, faults: &[Fault], grid: f64) -> bool {
     let failed = Span::merge(faults.iter().map(|fault| Span::nearest(fault.place.y0 * grid, fault.place.y1 * grid)), 0);
     let mut more = Vec::new();
     for rows in failed {
-        match doubts.iter().filter(|doubt| doubt.rows.holds(rows)).map(|doubt| doubt.care).max() {
-            None => more.push(Doubt { rows, care: Care::Table }),
-            Some(Care::Table) => more.push(Doubt { rows, care: Care::Whole }),
-            Some(Care::Whole) => return false,
+        match retries.iter().filter(|retry| retry.rows.holds(rows)).map(|retry| retry.fallback).max() {
+            None => more.push(Retry { rows, fallback: Fallback::Table }),
+            Some(Fallback::Table) => more.push(Retry { rows, fallback: Fallback::Whole }),
+            Some(Fallback::Whole) => return false,
         }
     }
-    doubts.extend(more);
+    retries.extend(more);
     true
 }
 
 /// Draws again each code that would not scan where it has been put, and takes note of any that still would not.
-pub fn mend_codes(painter: &mut Painter, sheet: Sheet, paper: Rect, account: &mut Account) -> Vec<Placed> {
+pub fn mend_codes(painter: &mut Painter, sheet: Sheet, paper: Rect, summary: &mut Summary) -> Vec<Placed> {
     let (Sheet { scene, inks, .. }, width) = (sheet, paper.width() as usize);
     let mut placed = sheet.placed.to_vec();
     for (index, code) in scene.codes.iter().enumerate().filter(|(_, code)| code.symbol.is_some()) {
@@ -110,13 +110,13 @@ pub fn mend_codes(painter: &mut Painter, sheet: Sheet, paper: Rect, account: &mu
             placed.push(drawn);
             if check::code(painter, &Sheet { scene, placed: &placed, inks }, index, at, width).is_none() {
                 (fault, module) = (None, dots);
-                account.steps.insert(Step::Redrawn);
+                summary.steps.insert(Step::Redrawn);
             } else {
                 placed.pop();
             }
         }
-        account.has_small_code |= fault.is_some() || module < TOLERANCE * FINEST_MODULE && account.is_shrunk();
-        account.faults.extend(fault);
+        summary.has_small_code |= fault.is_some() || module < TOLERANCE * FINEST_MODULE && summary.is_shrunk();
+        summary.faults.extend(fault);
     }
     placed
 }

@@ -2,12 +2,12 @@
 
 use super::{
     Layout, Output, Scenes,
-    account::{Account, Step, TOLERANCE},
     content::{self, Content, Item, Kind},
     explain, placed,
     placement::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Piece, Roll, Scales},
     proof::{self, Proof, Task},
     structure::Structure,
+    summary::{Step, Summary, TOLERANCE},
     whole::{self, Placement},
 };
 use crate::{
@@ -112,7 +112,7 @@ pub fn need(layout: &Layout, scene: &Scene, content: &Content) -> Option<Need> {
     if !has_parts || content.sideways_capital.is_some() || fits && !is_tiny_with_room(content, own, layout.paper()) {
         return None;
     }
-    let roll = suited(layout, content, margins(layout, scene), Some(own));
+    let roll = roll_to_suit(layout, content, margins(layout, scene), Some(own));
     // In whole percent, so that pages whose letters measure a hair apart print alike.
     let size = (roll.scales.base / own * 100.0 + f64::from(f32::EPSILON)).floor() / 100.0;
     Some(Need { size, least: roll.scales.floor(roll.scales.capital) / own })
@@ -131,7 +131,7 @@ fn roll(layout: &Layout, content: &Content, own: Option<f64>, base: f64) -> Roll
 }
 
 /// Tries the page at the largest size that it could want. All its text then takes the size of the tightest part.
-fn suited(layout: &Layout, content: &Content, margins: [Span; 2], own: Option<f64>) -> Roll {
+fn roll_to_suit(layout: &Layout, content: &Content, margins: [Span; 2], own: Option<f64>) -> Roll {
     let body = Structure::of(content, margins, &[]).body;
     let comfortable = content.capital.map(|capital| COMFORTABLE / capital);
     let (mut least, mut largest) = (0.0, own.or(comfortable).unwrap_or(1.0));
@@ -151,17 +151,17 @@ fn suited(layout: &Layout, content: &Content, margins: [Span; 2], own: Option<f6
 }
 
 /// Prints a page of a drawing or a raster, at `size` times its own size or as near as is legible.
-pub fn page(layout: &Layout, page: Page, size: f64, slabs: &mut Scenes, out: &mut Output) -> Result<Account> {
+pub fn page(layout: &Layout, page: Page, size: f64, slabs: &mut Scenes, out: &mut Output) -> Result<Summary> {
     let rows = page.size.height * (layout.own_scale(page) * size);
-    whole::each_slab(rows, slabs, out, |slab, account, out| push(layout, slab, size, account, out))
+    whole::each_slab(rows, slabs, out, |slab, summary, out| push(layout, slab, size, summary, out))
 }
 
 /// Adds a slab to a page that has been started.
-fn push(layout: &Layout, mut scene: Scene, size: f64, account: &mut Account, out: &mut Output) -> Result<()> {
+fn push(layout: &Layout, mut scene: Scene, size: f64, summary: &mut Summary, out: &mut Output) -> Result<()> {
     out.carried.mend_lines(&mut scene);
     let Some(mut content) = Content::of(&scene) else {
-        account.is_too_busy = true;
-        return shrink_whole(layout, &scene, None, size, account, out);
+        summary.is_too_busy = true;
+        return shrink_whole(layout, &scene, None, size, summary, out);
     };
     let headed =
         |content| out.carried.with_headings(&scene, content, &Structure::of(content, margins(layout, &scene), &[]));
@@ -169,25 +169,25 @@ fn push(layout: &Layout, mut scene: Scene, size: f64, account: &mut Account, out
         && let Some(again) = Content::of(&headed)
     {
         (scene, content) = (headed, again);
-        account.steps.insert(Step::Headed);
+        summary.steps.insert(Step::Headed);
     }
     let own = own_scale(layout, scene.page);
     let roll = roll(layout, &content, Some(own), own * size);
     let task = Task { scene: &scene, content: &content, margins: margins(layout, &scene), roll, height: layout.height };
-    match if content.sideways_capital.is_none() { settle(layout, &task, account, out)? } else { None } {
-        Some(proof) => print(&task, proof, account, out),
-        None => shrink_whole(layout, &scene, Some(&content), size, account, out),
+    match if content.sideways_capital.is_none() { place_and_check(layout, &task, summary, out)? } else { None } {
+        Some(proof) => print(&task, proof, summary, out),
+        None => shrink_whole(layout, &scene, Some(&content), size, summary, out),
     }
 }
 
-fn settle(layout: &Layout, task: &Task, account: &mut Account, out: &mut Output) -> Result<Option<Proof>> {
-    let (structure, proof) = proof::settle(task, account);
+fn place_and_check(layout: &Layout, task: &Task, summary: &mut Summary, out: &mut Output) -> Result<Option<Proof>> {
+    let (structure, proof) = proof::place_and_check(task, summary);
     out.carried.keep_headings(task.scene, &structure);
     if layout.report.wants_structure() {
-        let drawing = explain::draw(task.scene, &structure, task.content.grid, &account.faults)?;
+        let drawing = explain::draw(task.scene, &structure, task.content.grid, &summary.faults)?;
         layout.report.structure(task.scene.page.number, drawing);
     }
-    account.is_worn |= proof.is_some() && task.content.is_worn;
+    summary.is_worn |= proof.is_some() && task.content.is_worn;
     Ok(proof)
 }
 
@@ -197,19 +197,19 @@ fn shrink_whole(
     scene: &Scene,
     content: Option<&Content>,
     size: f64,
-    account: &mut Account,
+    summary: &mut Summary,
     out: &mut Output,
 ) -> Result<()> {
     let (ink, paper) = (inked(scene, Inks::Whole).unwrap_or(scene.area()), layout.paper() as f64);
     let scale = (layout.own_scale(scene.page) * size).min((paper - f64::from(2 * placed::MARGIN)) / ink.width());
     let placement = Placement::measured(content, scale, (paper / 2.0 - ink.center().x * scale).round() as isize);
-    whole::push(layout, scene, placement, account, out)
+    whole::push(layout, scene, placement, summary, out)
 }
 
 /// An image has no header or footer, and no size of its own.
 fn picture_task<'a>(layout: &Layout, scene: &'a Scene, content: &'a Content) -> Task<'a> {
     let margins = [Span::new(0, 0); 2];
-    Task { scene, content, margins, roll: suited(layout, content, margins, None), height: layout.height }
+    Task { scene, content, margins, roll: roll_to_suit(layout, content, margins, None), height: layout.height }
 }
 
 /// Whether laying an image out would do more than narrow its white.
@@ -220,19 +220,19 @@ pub fn moves_words(layout: &Layout, scene: &Scene, content: &Content) -> bool {
 }
 
 /// Prints an image whose content is known.
-pub fn picture(layout: &Layout, scene: &Scene, content: &Content, out: &mut Output) -> Result<Account> {
-    let (task, mut account) = (picture_task(layout, scene, content), Account::default());
-    let proof = settle(layout, &task, &mut account, out)?;
+pub fn picture(layout: &Layout, scene: &Scene, content: &Content, out: &mut Output) -> Result<Summary> {
+    let (task, mut summary) = (picture_task(layout, scene, content), Summary::default());
+    let proof = place_and_check(layout, &task, &mut summary, out)?;
     out.rows.start_page(Rows(proof.as_ref().map_or(1, |proof| proof.bottom as usize)))?;
     match proof {
-        Some(proof) => print(&task, proof, &mut account, out)?,
-        None => shrink_whole(layout, scene, Some(content), f64::INFINITY, &mut account, out)?,
+        Some(proof) => print(&task, proof, &mut summary, out)?,
+        None => shrink_whole(layout, scene, Some(content), f64::INFINITY, &mut summary, out)?,
     }
-    out.rows.end_page().map(|()| account)
+    out.rows.end_page().map(|()| summary)
 }
 
 /// The white above and below goes too, for `Trim` to keep or drop.
-fn print(task: &Task, Proof { mut placed, bottom }: Proof, account: &mut Account, out: &mut Output) -> Result<()> {
+fn print(task: &Task, Proof { mut placed, bottom }: Proof, summary: &mut Summary, out: &mut Output) -> Result<()> {
     let (Task { scene, content, .. }, scale) = (task, task.roll.scales.base);
     let height = (scene.area().height() * content.grid) as i32;
     let inked = content.extent().map_or(Span::new(height, height), |extent| extent.y);
@@ -242,6 +242,6 @@ fn print(task: &Task, Proof { mut placed, bottom }: Proof, account: &mut Account
     let window = Rect { x: across, y: Span::new(-white(inked.start), bottom + white(height - inked.end)) };
     let room = Rect { x: across, y: if bottom > 0 { Span::new(0, bottom) } else { window.y } };
     placed.extend(watermark_in(scene, Inks::Apart, room, scale * content.grid));
-    let placed = proof::mend_codes(out.painter, Sheet { scene, placed: &placed, inks: Inks::Apart }, window, account);
+    let placed = proof::mend_codes(out.painter, Sheet { scene, placed: &placed, inks: Inks::Apart }, window, summary);
     out.painter.paint(&Sheet { scene, placed: &placed, inks: Inks::Apart }, window, &mut |row| out.rows.push_row(row))
 }

@@ -3,11 +3,11 @@
 //! Its letters become the glyphs of a scene, at a point to the dot, and are read back from where they are put.
 
 use super::{
-    account::Account,
     content::Content,
     placed::MARGIN,
     placement::{Roll, Scales},
     proof::{self, Task},
+    summary::Summary,
 };
 use crate::{
     paint::Part,
@@ -32,8 +32,8 @@ pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
     let roll =
         Roll { width: columns as i32 * COLUMN as i32, scales, direction: Direction::LeftToRight, keeps_white: false };
     let task = Task { scene: &scene, content: &content, margins: [Span::new(0, 0); 2], roll, height: None };
-    let mut account = Account::default();
-    let proof = proof::settle(&task, &mut account).1?;
+    let mut summary = Summary::default();
+    let proof = proof::place_and_check(&task, &mut summary).1?;
 
     // Each letter and each rule across: its row in dots, its first column, and what it prints.
     let mut letters: Vec<(i32, usize, String, usize)> = Vec::new();
@@ -73,5 +73,5 @@ pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
         (taken <= columns).then_some(line)
     };
     let lines = letters.chunk_by(|one, next| one.0 == next.0).map(line).collect::<Option<Vec<String>>>()?;
-    Some((lines, account.is_folded()))
+    Some((lines, summary.is_folded()))
 }

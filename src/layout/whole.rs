@@ -4,11 +4,11 @@ use kurbo::{Affine, Vec2};
 
 use super::{
     Layout, Output, Scenes,
-    account::{Account, Step, TOLERANCE},
     content::Content,
     fit,
     placement::LEGIBLE_IN_A_TABLE,
     proof,
+    summary::{Step, Summary, TOLERANCE},
 };
 use crate::{
     check,
@@ -61,31 +61,31 @@ pub fn each_slab(
     rows: f64,
     slabs: &mut Scenes,
     out: &mut Output,
-    push: impl Fn(Scene, &mut Account, &mut Output) -> Result<()>,
-) -> Result<Account> {
-    let (rows, mut account) = (rows.round().max(1.0), Account::default());
+    push: impl Fn(Scene, &mut Summary, &mut Output) -> Result<()>,
+) -> Result<Summary> {
+    let (rows, mut summary) = (rows.round().max(1.0), Summary::default());
     limits::check("the page", rows as u64, limits::PAGE_ROWS, "rows long")?;
     out.rows.start_page(Rows(rows as usize))?;
     for slab in slabs {
         match slab {
-            Ok(slab) => push(slab, &mut account, out)?,
+            Ok(slab) => push(slab, &mut summary, out)?,
             Err(damage) => return out.rows.end_page().and(Err(damage)),
         }
     }
-    out.rows.end_page().map(|()| account)
+    out.rows.end_page().map(|()| summary)
 }
 
 /// Prints all the slabs of a page.
-pub fn page(layout: &Layout, page: Page, at: Placement, slabs: &mut Scenes, out: &mut Output) -> Result<Account> {
+pub fn page(layout: &Layout, page: Page, at: Placement, slabs: &mut Scenes, out: &mut Output) -> Result<Summary> {
     let (width, height) = layout.turned(page);
-    let mut account = each_slab(height * at.scale, slabs, out, |mut slab, account, out| {
+    let mut summary = each_slab(height * at.scale, slabs, out, |mut slab, summary, out| {
         (0..layout.quarter_turns(page)).for_each(|_| slab.turn());
-        push(layout, &slab, at, account, out)
+        push(layout, &slab, at, summary, out)
     })?;
     if at.shift < -1 || at.size.is_some() && width * at.scale > layout.paper() as f64 + fit::ROUNDING {
-        account.steps.insert(Step::Cropped);
+        summary.steps.insert(Step::Cropped);
     }
-    Ok(account)
+    Ok(summary)
 }
 
 /// Adds a slab to a page that has been started.
@@ -93,7 +93,7 @@ pub fn push(
     layout: &Layout,
     slab: &Scene,
     mut placement: Placement,
-    account: &mut Account,
+    summary: &mut Summary,
     out: &mut Output,
 ) -> Result<()> {
     let paper = layout.paper();
@@ -105,11 +105,11 @@ pub fn push(
     }
     let Placement { scale, shift, size, capital, module } = placement;
     // A drawing with no plan is at its own size.
-    account.size = size.or((slab.page.unit != Unit::Pixels).then_some(scale / layout.own_scale(slab.page)));
-    if account.is_shrunk() {
-        account.small_print =
-            capital.filter(|&capital| capital < TOLERANCE * LEGIBLE_IN_A_TABLE).or(account.small_print);
-        account.has_small_code |= module.is_some_and(|module| module < TOLERANCE * FINEST_MODULE);
+    summary.size = size.or((slab.page.unit != Unit::Pixels).then_some(scale / layout.own_scale(slab.page)));
+    if summary.is_shrunk() {
+        summary.small_print =
+            capital.filter(|&capital| capital < TOLERANCE * LEGIBLE_IN_A_TABLE).or(summary.small_print);
+        summary.has_small_code |= module.is_some_and(|module| module < TOLERANCE * FINEST_MODULE);
     }
     let at = Affine::scale(scale).then_translate(Vec2::new(shift as f64, slab.slab.start * scale));
     let rows = Span::new(whole(slab.slab.start * scale), whole(slab.slab.end * scale).max(1));
@@ -117,7 +117,7 @@ pub fn push(
     let mut placed = Placed::all(slab, at);
     let cut = check::layout(&Sheet { scene: slab, placed: &placed, inks: Inks::Whole }, paper);
     // `Fit=None` asks for just that.
-    account.is_cut |= !cut.is_empty() && layout.settings.fit != Fit::None;
+    summary.is_cut |= !cut.is_empty() && layout.settings.fit != Fit::None;
     // A watermark is wider than the text that the page was cropped to.
     let in_dots = |bounds: kurbo::Rect| Rect::nearest(at.transform_rect_bbox(bounds));
     if let Some((light, ink)) = watermark(slab, Inks::Whole).map(in_dots).zip(inked(slab, Inks::Whole).map(in_dots))
@@ -128,7 +128,7 @@ pub fn push(
     }
     if layout.settings.fit != Fit::None {
         placed =
-            proof::mend_codes(out.painter, Sheet { scene: slab, placed: &placed, inks: Inks::Whole }, window, account);
+            proof::mend_codes(out.painter, Sheet { scene: slab, placed: &placed, inks: Inks::Whole }, window, summary);
     }
     let sheet = Sheet { scene: slab, placed: &placed, inks: Inks::Whole };
     out.painter.paint(&sheet, window, &mut |row| out.rows.push_row(row))

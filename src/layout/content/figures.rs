@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Code, Grid, InkPiece, Item, Kind, MOST_FIGURES, Rule, words::Spelt};
+use super::{Code, Grid, InkPiece, Item, Kind, MOST_FIGURES, Rule, words::RawWord};
 use crate::{
     paint::Part,
     rect::{Axis, Rect, Span},
@@ -98,10 +98,10 @@ pub fn cluster(scene: &Scene, artwork: &[usize], capital: f64, grid: Grid) -> Op
 }
 
 /// Gives each figure the words and rules that are on it. Returns the figures that lie over the text instead.
-pub fn settle(
+pub fn take_contents(
     scene: &Scene,
     figures: &mut Vec<Item>,
-    words: &mut Vec<Spelt>,
+    words: &mut Vec<RawWord>,
     rules: &mut Vec<Rule>,
     capital: f64,
     grid: Grid,
@@ -116,7 +116,7 @@ pub fn settle(
     for mut figure in std::mem::take(figures) {
         take_end_bars(&mut figure, rules, capital, grid);
         let rect = figure.rect;
-        let is_inside = |word: &Spelt| rect.grown((OVERHANG * word.capital) as i32).holds(word.rect);
+        let is_inside = |word: &RawWord| rect.grown((OVERHANG * word.capital) as i32).holds(word.rect);
         let letters: usize = words.iter().filter(|word| is_inside(word)).map(|word| word.ink.len()).sum();
         let ink = &mut figure.words[0].ink;
         if letters > MOST_OWN_LETTERS && !ink.iter().any(is_photo) {
@@ -129,7 +129,7 @@ pub fn settle(
             continue;
         }
         if !ink.iter().filter_map(item).all(|item| item.is_traced()) || ink.iter().any(is_photo) {
-            let own: Vec<Spelt> = words.extract_if(.., |word| word.traced.is_none() && is_inside(word)).collect();
+            let own: Vec<RawWord> = words.extract_if(.., |word| word.traced.is_none() && is_inside(word)).collect();
             ink.extend(rules.extract_if(.., |rule| rect.holds(rule.rect)).map(|rule| rule.into_ink(grid)));
             figure.rect = own.iter().fold(rect, |rect, word| rect.union(word.rect));
             ink.extend(own.into_iter().flat_map(|word| word.ink));

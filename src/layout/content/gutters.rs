@@ -2,7 +2,7 @@
 //!
 //! Width alone cannot: a count may stand nearer to its price than the words of a justified line do. Lengths are in ems.
 
-use super::words::{self, Spelt};
+use super::words::{self, RawWord};
 use crate::{
     figures::{Figures, LONGEST_UNIT},
     rect::{Span, percentile},
@@ -26,7 +26,7 @@ const LIKE_SIZE: f64 = 1.35;
 /// A file states its blanks if so many percent of its narrow gaps have one.
 const STATED_PERCENT: usize = 75;
 /// Lines that are asked each way, which bounds the time.
-const MOST_WITNESSES: usize = 12;
+const MOST_LINES_ASKED: usize = 12;
 /// An item's name may run across the gutters between two rows of figures.
 const MOST_CROSSED: usize = 1;
 /// After more lines than this that say nothing of a gap, the next is in another part of the page.
@@ -57,7 +57,7 @@ struct Gap {
 
 /// What the other lines have at a gap.
 #[derive(Default)]
-struct Witnesses {
+struct Evidence {
     /// Those with a wide gap there and a stretch by each of its sides, and those of them that line up on the right.
     parted: usize,
     aligned: usize,
@@ -70,11 +70,11 @@ struct Witnesses {
 }
 
 /// Splits chains of words, which are each from the left, into phrases.
-pub fn split(chains: Vec<Vec<Spelt>>) -> Vec<Vec<Spelt>> {
+pub fn split(chains: Vec<Vec<RawWord>>) -> Vec<Vec<RawWord>> {
     let traced = chains.iter().filter(|chain| chain[0].traced.is_some());
     let blanks = traced.flat_map(|chain| chain.windows(2).map(|pair| (100.0 * ems_between(&pair[0], &pair[1])) as i32));
     let traced_blank = percentile(blanks, 50).map_or(0.0, |blank| f64::from(blank) / 100.0);
-    let is_narrow = |left: &Spelt, right: &Spelt| {
+    let is_narrow = |left: &RawWord, right: &RawWord| {
         let widest = if left.traced.is_some() { WIDE_AMONG_TRACED * traced_blank } else { TYPED_BLANK };
         // Nothing goes on from decimals, however near it stands.
         let are_two_numbers = || {
@@ -90,7 +90,7 @@ pub fn split(chains: Vec<Vec<Spelt>>) -> Vec<Vec<Spelt>> {
 
     let mut phrases = Vec::new();
     for mut chain in chains {
-        let stretches: Vec<&[Spelt]> = chain.chunk_by(is_narrow).collect();
+        let stretches: Vec<&[RawWord]> = chain.chunk_by(is_narrow).collect();
         let (mut cuts, mut first) = (Vec::new(), 0);
         for (index, stretch) in stretches.iter().enumerate() {
             let is_last = index + 1 == stretches.len();
@@ -107,15 +107,15 @@ pub fn split(chains: Vec<Vec<Spelt>>) -> Vec<Vec<Spelt>> {
     phrases
 }
 
-fn ems_between(left: &Spelt, right: &Spelt) -> f64 {
+fn ems_between(left: &RawWord, right: &RawWord) -> f64 {
     f64::from(right.pen.start - left.pen.end) / left.size.min(right.size).max(1.0)
 }
 
-fn extent(words: &[Spelt]) -> Span {
+fn extent(words: &[RawWord]) -> Span {
     words[0].pen.union(words[words.len() - 1].pen)
 }
 
-fn levels(mut stretches: Vec<&[Spelt]>) -> Vec<Level> {
+fn levels(mut stretches: Vec<&[RawWord]>) -> Vec<Level> {
     stretches.sort_by_key(|words| words[0].baseline);
     let mut levels: Vec<Level> = Vec::new();
     for words in stretches {
@@ -133,22 +133,22 @@ fn levels(mut stretches: Vec<&[Spelt]>) -> Vec<Level> {
 }
 
 /// `is_last` says that `right` ends its chain.
-fn is_wide_gutter(left: &[Spelt], right: &[Spelt], is_last: bool, levels: &[Level]) -> bool {
+fn is_wide_gutter(left: &[RawWord], right: &[RawWord], is_last: bool, levels: &[Level]) -> bool {
     let (before, after) = (&left[left.len() - 1], &right[0]);
     if before.is_in_another_cell(after) {
         return true;
     }
-    let witnesses = Witnesses::of(left, right, levels);
+    let evidence = Evidence::of(left, right, levels);
     let [is_left_value, is_right_value] = [left, right].map(|words| words::figures(words) >= Figures::Number);
     // A number in the middle of a justified paragraph has lines across it on both sides.
-    (is_left_value || is_right_value) && witnesses.crossing < 2
+    (is_left_value || is_right_value) && evidence.crossing < 2
         || is_right_value && (is_last || is_left_value)
-        || witnesses.parted > witnesses.crossing
-        || witnesses.crossing <= witnesses.aligned.max(witnesses.flush) && ems_between(before, after) > PLAIN_GUTTER
+        || evidence.parted > evidence.crossing
+        || evidence.crossing <= evidence.aligned.max(evidence.flush) && ems_between(before, after) > PLAIN_GUTTER
 }
 
 /// `states_blanks` says that the file has a blank between the words of a phrase, so that a gap with none is telling.
-fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], states_blanks: bool, levels: &[Level]) -> bool {
+fn is_narrow_gutter(left: &[RawWord], right: &[RawWord], states_blanks: bool, levels: &[Level]) -> bool {
     /// Words: more are no value, and to ask at each blank of a long line would take time.
     const LONGEST_VALUE: usize = 4;
     let before = &left[left.len() - 1];
@@ -157,12 +157,12 @@ fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], states_blanks: bool, levels
     } else if before.tagged.is_some() && right[0].tagged.is_some() && before.is_ended {
         return false;
     }
-    let witnesses = Witnesses::of(left, right, levels);
-    let is_value = |words: &[Spelt]| match words.len() {
+    let evidence = Evidence::of(left, right, levels);
+    let is_value = |words: &[RawWord]| match words.len() {
         1 => words::figures(words) != Figures::None,
         count => count <= LONGEST_VALUE && words::figures(words) >= Figures::Number,
     };
-    let is_parted = witnesses.parted > 0 && witnesses.parted >= witnesses.crossing;
+    let is_parted = evidence.parted > 0 && evidence.parted >= evidence.crossing;
     // A currency's sign or code stays with its amount.
     let is_one_value = left.len() == 1 && words::figures(left) == Figures::None && before.ink.len() <= LONGEST_UNIT;
     let is_value = is_value(&right[..1]) && is_value(right) && !is_one_value;
@@ -170,13 +170,13 @@ fn is_narrow_gutter(left: &[Spelt], right: &[Spelt], states_blanks: bool, levels
     let is_group = left.len() > 1
         && words::figures(&left[left.len() - 1..]) == Figures::Number
         && words::figures(right) != Figures::Amount;
-    let is_column = is_parted && is_value && witnesses.aligned > 0 && !is_group;
+    let is_column = is_parted && is_value && evidence.aligned > 0 && !is_group;
     match (before.traced, before.is_ended) {
-        _ if witnesses.matched > 1 + witnesses.crossing && left.len() == 1 => true,
-        (Some(_), _) => is_column || left.len() <= LONGEST_VALUE && witnesses.aligned > witnesses.crossing + 2,
+        _ if evidence.matched > 1 + evidence.crossing && left.len() == 1 => true,
+        (Some(_), _) => is_column || left.len() <= LONGEST_VALUE && evidence.aligned > evidence.crossing + 2,
         (None, true) => is_column,
         (None, false) => {
-            is_parted && (is_value || states_blanks && !is_one_value) || witnesses.aligned > witnesses.crossing + 1
+            is_parted && (is_value || states_blanks && !is_one_value) || evidence.aligned > evidence.crossing + 1
         }
     }
 }
@@ -187,8 +187,8 @@ impl Gap {
     }
 }
 
-impl Witnesses {
-    fn of(left: &[Spelt], right: &[Spelt], levels: &[Level]) -> Witnesses {
+impl Evidence {
+    fn of(left: &[RawWord], right: &[RawWord], levels: &[Level]) -> Evidence {
         let (gap, baseline) = (
             Gap { left: extent(left), right: extent(right), next: right[0].pen, em: right[0].size },
             right[0].baseline,
@@ -196,17 +196,17 @@ impl Witnesses {
         let slack = (2.0 * ALIGNED * gap.em) as i32;
         let above = &levels[..levels.partition_point(|level| level.baseline < baseline - slack)];
         let below = &levels[levels.partition_point(|level| level.baseline <= baseline + slack)..];
-        let mut witnesses = Witnesses::default();
-        witnesses.ask(above.iter().rev(), baseline, &gap);
-        witnesses.ask(below.iter(), baseline, &gap);
-        witnesses
+        let mut evidence = Evidence::default();
+        evidence.ask(above.iter().rev(), baseline, &gap);
+        evidence.ask(below.iter(), baseline, &gap);
+        evidence
     }
 
     /// Goes from line to line until too many have had a word across the gap.
     fn ask<'a>(&mut self, levels: impl Iterator<Item = &'a Level>, own: i32, gap: &Gap) {
         let (white, mut last) = (Span::new(gap.left.end, gap.right.start), own);
         let (slack, mut crossed, mut silent) = ((ALIGNED * gap.em) as i32, 0, 0);
-        for level in levels.take(MOST_WITNESSES) {
+        for level in levels.take(MOST_LINES_ASKED) {
             let leading = f64::from((level.baseline - last).abs()) / gap.em;
             if leading > TABLE_LEADING || silent > MOST_SILENT {
                 return;

@@ -90,7 +90,7 @@ pub struct Text {
     /// Whether it is known only from pixels.
     pub is_traced: bool,
     /// How many phrases the file paints before it. Pixels do not say.
-    pub turn: Option<usize>,
+    pub paint_order: Option<usize>,
 }
 
 /// Where a phrase has a colon.
@@ -216,7 +216,7 @@ impl Content {
             return None;
         }
         rules::take_scraps(scene, &mut figures, &mut rules, rough);
-        let overlays = figures::settle(scene, &mut figures, &mut words, &mut rules, rough, grid);
+        let overlays = figures::take_contents(scene, &mut figures, &mut words, &mut rules, rough, grid);
         let mut phrases = phrases::group(words, &mut figures, &rules, rough);
         let capital = usual_size(&phrases);
         if let Some(capital) = capital {
@@ -224,7 +224,7 @@ impl Content {
             phrases.iter_mut().for_each(|phrase| phrase.round_size(capital));
         }
         share_blank(&mut phrases);
-        number_turns(&mut phrases);
+        number_in_paint_order(&mut phrases);
         rules.retain(|rule| !phrases.iter_mut().any(|phrase| phrase.take_underline(rule, grid)));
         let direction = usual_direction(&phrases);
         items.extend(figures);
@@ -333,8 +333,8 @@ impl Item {
     }
 
     /// Its place in the order that the file paints its phrases.
-    pub fn turn(&self) -> Option<usize> {
-        self.as_text()?.turn
+    pub fn paint_order(&self) -> Option<usize> {
+        self.as_text()?.paint_order
     }
 
     /// The marks of a phrase. Anything else has none.
@@ -372,11 +372,11 @@ fn share_blank(phrases: &mut [Item]) {
     }
 }
 
-fn number_turns(phrases: &mut [Item]) {
+fn number_in_paint_order(phrases: &mut [Item]) {
     let glyph = |piece: &InkPiece| if let Part::Glyphs(run, at) = &piece.part { Some((*run, at.start)) } else { None };
     phrases.sort_by_cached_key(|it| it.words.iter().flat_map(|word| &word.ink).filter_map(glyph).min());
-    for (turn, text) in phrases.iter_mut().filter_map(Item::as_text_mut).filter(|it| !it.is_traced).enumerate() {
-        text.turn = Some(turn);
+    for (paint_order, text) in phrases.iter_mut().filter_map(Item::as_text_mut).filter(|it| !it.is_traced).enumerate() {
+        text.paint_order = Some(paint_order);
     }
 }
 

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{
     Colon, InkPiece, Item, Kind, Rule, Text, Word, gutters,
-    words::{self, Spelt},
+    words::{self, RawWord},
 };
 use crate::{
     figures::{self, Figures},
@@ -33,21 +33,21 @@ const THAI_LEADING: &str = "เแโใไ";
 const THAI_CLOSING: &str = "ะำ";
 
 /// Also takes from `figures` those that are signs in a line.
-pub fn group(words: Vec<Spelt>, figures: &mut Vec<Item>, rules: &[Rule], capital: f64) -> Vec<Item> {
-    let (traced, mut stated): (Vec<Spelt>, Vec<Spelt>) = words.into_iter().partition(|word| word.traced.is_some());
+pub fn group(words: Vec<RawWord>, figures: &mut Vec<Item>, rules: &[Rule], capital: f64) -> Vec<Item> {
+    let (traced, mut stated): (Vec<RawWord>, Vec<RawWord>) = words.into_iter().partition(|word| word.traced.is_some());
     figures.retain_mut(|figure| {
-        let is_beside = |word: &&Spelt| {
+        let is_beside = |word: &&RawWord| {
             word.core().y.has(figure.rect.y.middle())
                 && f64::from(-word.rect.x.overlap(figure.rect.x)) <= BLANK * word.capital
         };
         let is_small = f64::from(figure.rect.width().max(figure.rect.height())) <= LARGEST_SIGN * capital;
         let Some(line) = stated.iter().find(is_beside).filter(|_| is_small) else { return true };
-        stated.push(Spelt::sign(std::mem::take(&mut figure.words[0].ink), figure.rect, line));
+        stated.push(RawWord::sign(std::mem::take(&mut figure.words[0].ink), figure.rect, line));
         false
     });
 
-    let sides: Vec<Rect> = rules.iter().filter(|rule| rule.axis == Axis::Down).map(|rule| rule.rect).collect();
-    let cores: Vec<Rect> = stated.iter().map(Spelt::core).collect();
+    let vertical_rules: Vec<Rect> = rules.iter().filter(|rule| rule.axis == Axis::Down).map(|rule| rule.rect).collect();
+    let cores: Vec<Rect> = stated.iter().map(RawWord::core).collect();
     let follows = |a: usize, b: usize| {
         let is_near =
             f64::from(-stated[a].pen.overlap(stated[b].pen)) <= LOOSE_BLANK * stated[a].size.min(stated[b].size);
@@ -57,15 +57,15 @@ pub fn group(words: Vec<Spelt>, figures: &mut Vec<Item>, rules: &[Rule], capital
         f64::from(tall) <= HEIGHT_RATIO * f64::from(short)
             && 2 * a.y.overlap(b.y) > short
             && is_near
-            && !sides.iter().any(|side| side.meets(between))
+            && !vertical_rules.iter().any(|side| side.meets(between))
     };
     let reach = |index: usize| ((LOOSE_BLANK + 0.5) * stated[index].size) as i32;
     let chains = Neighbours::new(&cores, (2.0 * capital).max(LEAST_BAND) as i32).chains(reach, follows);
 
-    let mut stated: Vec<Option<Spelt>> = stated.into_iter().map(Some).collect();
-    let mut lines: Vec<Vec<Spelt>> = Vec::new();
+    let mut stated: Vec<Option<RawWord>> = stated.into_iter().map(Some).collect();
+    let mut lines: Vec<Vec<RawWord>> = Vec::new();
     for chain in chains {
-        let mut line: Vec<Spelt> = Vec::new();
+        let mut line: Vec<RawWord> = Vec::new();
         for word in chain.into_iter().filter_map(|index| stated[index].take()) {
             match line.last_mut().filter(|last| word.touches(last)) {
                 Some(last) => last.add(word),
@@ -116,9 +116,9 @@ pub fn take_strays(phrases: &mut Vec<Item>, capital: f64) {
 /// Steps: bands of fewer would be too many for a long page.
 const LEAST_BAND: f64 = 24.0;
 
-fn phrase(line: Vec<Spelt>) -> Option<Item> {
+fn phrase(line: Vec<RawWord>) -> Option<Item> {
     let rect = Rect::around(line.iter().map(|word| word.rect))?;
-    let &Spelt { baseline, capital: size, traced, tagged, .. } = line.iter().max_by_key(|word| word.ink.len())?;
+    let &RawWord { baseline, capital: size, traced, tagged, .. } = line.iter().max_by_key(|word| word.ink.len())?;
     let figures = words::figures(&line);
     let gaps = line.windows(2).map(|pair| pair[1].rect.x.start - pair[0].rect.x.end);
     let blank = percentile(gaps, words::NARROW_PERCENTILE).map_or(USUAL_BLANK * size, f64::from);
@@ -166,14 +166,14 @@ fn phrase(line: Vec<Spelt>) -> Option<Item> {
             colon,
             tagged,
             is_traced: traced.is_some(),
-            turn: None,
+            paint_order: None,
         }),
         words,
     })
 }
 
 /// A word's letters from the left, each with the marks that stand over or under it, and what they stand for.
-fn letters(word: Spelt) -> Vec<(Vec<InkPiece>, String)> {
+fn letters(word: RawWord) -> Vec<(Vec<InkPiece>, String)> {
     let mut glyphs: Vec<(InkPiece, String)> = word.ink.into_iter().zip(word.texts).collect();
     // The parts of a sign keep the order that they are painted in.
     if glyphs.iter().all(|(_, text)| text != " ") {

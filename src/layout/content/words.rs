@@ -32,7 +32,7 @@ const EVEN_PITCH: f64 = 0.2;
 const JOINED: f64 = 0.98;
 
 /// Glyphs with no blank between them.
-pub struct Spelt {
+pub struct RawWord {
     pub ink: Vec<InkPiece>,
     /// What each stands for, which may be nothing.
     pub texts: Vec<String>,
@@ -53,8 +53,8 @@ pub struct Spelt {
 }
 
 /// `runs` are level, and in the file's order.
-pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) {
-    let (mut words, mut rules) = (Vec::<Spelt>::new(), Vec::new());
+pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<RawWord>, Vec<Rule>) {
+    let (mut words, mut rules) = (Vec::<RawWord>::new(), Vec::new());
     for &index in runs {
         let Some(run) = scene.items[index].as_run() else { continue };
         let (blank, mut at) = (narrowest_blank(scene, run) * grid.0, 0);
@@ -67,7 +67,7 @@ pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) 
                 let is_blank = run.reading != Reading::Stated || scene.shape(glyph).advance > 0.0;
                 words.last_mut().into_iter().for_each(|word| word.is_ended |= is_blank);
             } else {
-                let letter = Spelt::of(scene, index, run, at, grid);
+                let letter = RawWord::of(scene, index, run, at, grid);
                 match words.last_mut().filter(|word| word.goes_on_with(&letter, blank)) {
                     Some(word) => word.add(letter),
                     None => words.push(letter),
@@ -80,7 +80,7 @@ pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) 
 }
 
 /// How much of a number some words are, which stand in a line from the left.
-pub fn figures(words: &[Spelt]) -> Figures {
+pub fn figures(words: &[RawWord]) -> Figures {
     let ink = || words.iter().flat_map(|word| &word.ink).map(|piece| piece.rect);
     // A file may leave out what its accents and ligatures stand for.
     let texts = || words.iter().flat_map(|word| &word.texts);
@@ -110,7 +110,7 @@ fn narrowest_blank(scene: &Scene, run: &Run) -> f64 {
 }
 
 /// The rule that starts at a run's glyph, if one does, and how many glyphs it takes. `before` is the last word.
-fn typed_rule(scene: &Scene, run: &Run, first: usize, before: Option<&Spelt>, grid: Grid) -> Option<(usize, Rule)> {
+fn typed_rule(scene: &Scene, run: &Run, first: usize, before: Option<&RawWord>, grid: Grid) -> Option<(usize, Rule)> {
     let (sign, shape) = (run.glyphs[first], scene.shape(run.glyphs[first]));
     if shape.is_blank() || run.reading != Reading::Stated || shape.text.chars().any(char::is_alphanumeric) {
         return None;
@@ -141,13 +141,13 @@ fn typed_rule(scene: &Scene, run: &Run, first: usize, before: Option<&Spelt>, gr
     Some((last.0 + 1, Rule { rect, axis: Axis::Across, dashes: (!is_solid).then_some(dashes) }))
 }
 
-impl Spelt {
+impl RawWord {
     /// One glyph of a run.
-    fn of(scene: &Scene, index: usize, run: &Run, at: usize, grid: Grid) -> Spelt {
+    fn of(scene: &Scene, index: usize, run: &Run, at: usize, grid: Grid) -> RawWord {
         let glyph = run.glyphs[at];
         let (shape, origin, rect) = (scene.shape(glyph), run.place(glyph), grid.rect(scene.glyph_bounds(run, glyph)));
         let is_combining = shape.advance < MARK_ADVANCE * run.size;
-        Spelt {
+        RawWord {
             ink: vec![InkPiece { rect, part: Part::Glyphs(index, at..at + 1) }],
             texts: vec![shape.text.clone()],
             rect,
@@ -167,7 +167,7 @@ impl Spelt {
     }
 
     /// Whether another word is part of this one, if no gap of `blank` parts them.
-    pub fn goes_on_with(&self, next: &Spelt, blank: f64) -> bool {
+    pub fn goes_on_with(&self, next: &RawWord, blank: f64) -> bool {
         if self.traced.is_some() || next.traced.is_some() {
             return self.traced == next.traced && !self.is_ended;
         }
@@ -181,18 +181,18 @@ impl Spelt {
     }
 
     /// Whether letters give way to figures, as they do where a long name runs up to its count.
-    fn meets_a_figure(&self, next: &Spelt) -> bool {
+    fn meets_a_figure(&self, next: &RawWord) -> bool {
         self.texts.last().is_some_and(|text| text.starts_with(char::is_alphabetic))
             && next.texts.first().is_some_and(|text| text.starts_with(char::is_numeric))
     }
 
     /// Whether the file says that two words are in different cells.
-    pub fn is_in_another_cell(&self, other: &Spelt) -> bool {
+    pub fn is_in_another_cell(&self, other: &RawWord) -> bool {
         self.tagged.zip(other.tagged).is_some_and(|(one, other)| one.cell != other.cell)
     }
 
     /// Makes another word part of this one.
-    pub fn add(&mut self, next: Spelt) {
+    pub fn add(&mut self, next: RawWord) {
         if !next.is_combining && (self.is_combining || next.capital > self.capital) {
             (self.baseline, self.size, self.capital) = (next.baseline, next.size, next.capital);
         }
@@ -204,9 +204,9 @@ impl Spelt {
     }
 
     /// A small figure, such as a bullet or an icon, as a word of the line that it stands in.
-    pub fn sign(ink: Vec<InkPiece>, rect: Rect, line: &Spelt) -> Spelt {
-        let (texts, &Spelt { baseline, size, capital, .. }) = (vec![" ".to_owned(); ink.len()], line);
-        Spelt {
+    pub fn sign(ink: Vec<InkPiece>, rect: Rect, line: &RawWord) -> RawWord {
+        let (texts, &RawWord { baseline, size, capital, .. }) = (vec![" ".to_owned(); ink.len()], line);
+        RawWord {
             ink,
             texts,
             rect,
@@ -222,7 +222,7 @@ impl Spelt {
     }
 
     /// Whether it touches the word before it, as a raised sign or a letter in another font does.
-    pub fn touches(&self, before: &Spelt) -> bool {
+    pub fn touches(&self, before: &RawWord) -> bool {
         let is_traced = self.traced.is_some() || before.traced.is_some();
         !is_traced
             && !self.is_in_another_cell(before)

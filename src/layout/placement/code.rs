@@ -3,12 +3,12 @@
 use super::{
     super::structure::region,
     Roll,
-    galley::{Cutting, Galley, Part, Piece},
+    galley::{Fragment, Galley, Part, Piece},
     scales::least_module,
 };
 use crate::codes::FINEST_MODULE;
-use crate::layout::account::Step;
 use crate::layout::content::{Code, Item};
+use crate::layout::summary::Step;
 use crate::rect::{Axis, Rect, Span};
 
 /// In the middle of the roll, and turned if it is too long to lie across.
@@ -30,7 +30,7 @@ pub fn place<'a>(item: &'a Item, code: Code, roll: &Roll) -> Galley<'a> {
     let scale = module / code.module;
     let left = ((width - f64::from(item.rect.width()) * scale) / 2.0).floor();
     with_quiet_rows(
-        Cutting::of(item, &item.words[0]).at(left, 0, scale),
+        Fragment::of(item, &item.words[0]).at(left, 0, scale),
         region::with_quiet_zone(item).y.end - item.rect.y.end,
     )
 }
@@ -48,5 +48,5 @@ fn turned<'a>(item: &'a Item, scale: f64, roll: &Roll) -> Galley<'a> {
     let to =
         Rect { x: Span::new(0, across).moved((roll.width - across) / 2), y: Span::new(0, scaled(item.rect.width())) };
     let quiet = region::with_quiet_zone(item).x.end - item.rect.x.end;
-    with_quiet_rows(Piece { part: Part::Turned(item), scale, to }, quiet).did(Step::Turned)
+    with_quiet_rows(Piece { part: Part::Turned(item), scale, to }, quiet).with_step(Step::Turned)
 }

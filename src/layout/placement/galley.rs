@@ -1,7 +1,7 @@
 //! What placement makes: pieces of the page, each with its size and place on the roll. Places are in dots.
 
-use crate::layout::account::{Step, Steps};
 use crate::layout::content::{InkPiece, Item, Rule, Word};
+use crate::layout::summary::{Step, Steps};
 use crate::rect::{Axis, Rect, Span};
 
 /// Pieces that have been set, and what it took.
@@ -24,7 +24,7 @@ pub struct Piece<'a> {
 #[derive(Clone, Copy)]
 pub enum Part<'a> {
     /// `left` is where it starts to a fraction of a dot, and `baseline` the row below its letters.
-    Word { cutting: Cutting<'a>, left: f64, baseline: i32 },
+    Word { fragment: Fragment<'a>, left: f64, baseline: i32 },
     /// A bar code, a quarter turn clockwise.
     Turned(&'a Item),
     /// It fills its box. With no rule of the page's, it is a plain one.
@@ -35,16 +35,16 @@ pub enum Part<'a> {
 
 /// A word, or part of one that is longer than a line.
 #[derive(Clone, Copy)]
-pub struct Cutting<'a> {
+pub struct Fragment<'a> {
     pub item: &'a Item,
     pub from: Rect,
     pub ink: &'a [InkPiece],
 }
 
-impl<'a> Cutting<'a> {
+impl<'a> Fragment<'a> {
     /// All of a word.
-    pub fn of(item: &'a Item, word: &'a Word) -> Cutting<'a> {
-        Cutting { item, from: word.rect, ink: &word.ink }
+    pub fn of(item: &'a Item, word: &'a Word) -> Fragment<'a> {
+        Fragment { item, from: word.rect, ink: &word.ink }
     }
 
     /// Starting at `left`, with its item's baseline on `baseline`.
@@ -52,7 +52,7 @@ impl<'a> Cutting<'a> {
         let row = |y: i32| f64::from(baseline) + f64::from(y - self.item.baseline) * scale;
         let x = Span::new(left.round() as i32, (left + f64::from(self.from.width()) * scale).round() as i32);
         let y = Span::new(row(self.from.y.start).floor() as i32, row(self.from.y.end).ceil() as i32);
-        Piece { part: Part::Word { cutting: self, left, baseline }, scale, to: Rect { x, y } }
+        Piece { part: Part::Word { fragment: self, left, baseline }, scale, to: Rect { x, y } }
     }
 }
 
@@ -77,7 +77,7 @@ impl<'a> Piece<'a> {
     /// What it is a part of, unless it is a rule.
     pub fn item(&self) -> Option<&'a Item> {
         match self.part {
-            Part::Word { cutting, .. } => Some(cutting.item),
+            Part::Word { fragment, .. } => Some(fragment.item),
             Part::Turned(item) => Some(item),
             Part::Rule(_) | Part::White => None,
         }
@@ -101,7 +101,7 @@ impl<'a> Galley<'a> {
     }
 
     /// Takes note of a step.
-    pub fn did(mut self, step: Step) -> Galley<'a> {
+    pub fn with_step(mut self, step: Step) -> Galley<'a> {
         self.steps.insert(step);
         self
     }

@@ -3,10 +3,10 @@
 use super::{
     super::structure::region::{self, Region},
     Roll,
-    galley::{Cutting, Galley, Piece},
+    galley::{Fragment, Galley, Piece},
 };
 use crate::figures::Figures;
-use crate::layout::{account::Step, content::Item};
+use crate::layout::{content::Item, summary::Step};
 use crate::rect::{Axis, Rect, Span, percentile};
 
 /// The least white between two columns, and between a column and a rule, in capital heights.
@@ -68,15 +68,15 @@ impl Squeeze {
 
 impl Columns {
     fn of(region: &Region) -> Columns {
-        let sides: Vec<_> = region.sides().into_iter().map(|(_, rect)| rect.x).collect();
+        let vertical_rules: Vec<_> = region.vertical_rules().into_iter().map(|(_, rect)| rect.x).collect();
         let items = region.items.iter().map(|item| region::with_quiet_zone(item).x);
-        let stretches = Span::merge(items.chain(sides.iter().copied()), 0);
+        let stretches = Span::merge(items.chain(vertical_rules.iter().copied()), 0);
         let (beside_a_rule, gutter) = (f64::from(region.size()) * BESIDE_A_RULE, gutter(region));
         let is_count = |pair: &[&Item]| pair[0].figures() == Figures::Number && pair[1].is_value();
         let has_counts = region.lines().iter().any(|line| line.items.windows(2).any(is_count));
         let gutter = if has_counts { AFTER_A_COUNT * gutter } else { gutter };
         let least = |pair: &[Span]| {
-            let has_rule = sides.iter().any(|side| side.end == pair[0].end || side.start == pair[1].start);
+            let has_rule = vertical_rules.iter().any(|side| side.end == pair[0].end || side.start == pair[1].start);
             let least = if has_rule { beside_a_rule } else { gutter };
             least.min(f64::from(pair[1].start - pair[0].end))
         };
@@ -130,7 +130,7 @@ pub fn place<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> G
         let baseline = down.place(item.baseline).round() as i32;
         for word in &item.words {
             let start = left.floor() + across.place(word.rect.x.start);
-            galley.pieces.push(Cutting::of(item, word).at(start, baseline, scale));
+            galley.pieces.push(Fragment::of(item, word).at(start, baseline, scale));
         }
     }
     let quiet = region.items.iter().map(|item| region::with_quiet_zone(item).y).reduce(Span::union);
@@ -143,11 +143,11 @@ pub fn place<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> G
         }
         galley.pieces.push(Piece::rule(rule, length, down.span(rect.y).start, scale));
     }
-    for (rule, rect) in region.sides() {
+    for (rule, rect) in region.vertical_rules() {
         let place = (left as i32 + across.span(rect.x).start).min(roll.width - 1);
         galley.pieces.push(Piece::rule(rule, down.span(rect.y), place, scale));
     }
-    if f64::from(extent.length()) > room + 1.0 { galley.did(Step::Narrowed) } else { galley }
+    if f64::from(extent.length()) > room + 1.0 { galley.with_step(Step::Narrowed) } else { galley }
 }
 
 /// The white to leave on the left, out of `spare`, so that `extent` stands on the roll as it does in its frame.

@@ -10,16 +10,16 @@ mod scales;
 mod table;
 mod wrap;
 
-pub use galley::{Cutting, Galley, Part, Piece};
+pub use galley::{Fragment, Galley, Part, Piece};
 pub use scales::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Scales, least_module};
 
 use super::{
-    account::Step,
     content::{Item, Kind, Rule},
     structure::{
         Align, Block, Form, Structure,
         region::{self, Region},
     },
+    summary::Step,
 };
 use crate::{
     rect::{Axis, Span},
@@ -58,7 +58,10 @@ impl Roll {
         for overlay in overlays {
             let alone = Region { items: vec![overlay], rules: Vec::new() };
             let scale = self.scales.least(overlay).min(kept::scale_as_it_is(&alone, self));
-            pile.push(kept::place(&alone, overlay.rect.x, scale, self).did(Step::Lifted), self.dots(WIDEST_WHITE));
+            pile.push(
+                kept::place(&alone, overlay.rect.x, scale, self).with_step(Step::Lifted),
+                self.dots(WIDEST_WHITE),
+            );
         }
         pile.galley
     }
@@ -121,7 +124,7 @@ impl Roll {
             let own = Span::new(extent.start - left, extent.end + spare as i32 - left);
             pile.push(self.place(side, own), self.dots(WIDEST_WHITE));
         }
-        pile.galley.did(Step::Stacked)
+        pile.galley.with_step(Step::Stacked)
     }
 
     /// A box as wide as the roll. A table needs that width more than its border does.

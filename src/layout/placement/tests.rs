@@ -7,11 +7,11 @@ use proptest::{
 use super::*;
 use crate::{
     layout::{
-        account::Account,
         content::{Content, InkPiece},
         placed,
         proof::{self, Task},
         sketch::{self, INVOICE, NO_MARGINS},
+        summary::Summary,
     },
     paint::{Inks, Painter, Sheet},
     rect::Rect,
@@ -88,7 +88,7 @@ fn all_the_ink_of_any_page_is_placed_once_and_on_the_roll() {
         let mut placed = Vec::new();
         for piece in &galley.pieces {
             placed.extend(match piece.part {
-                Part::Word { cutting, .. } => cutting.ink.iter().map(address),
+                Part::Word { fragment, .. } => fragment.ink.iter().map(address),
                 Part::Turned(item) => item.words[0].ink.iter().map(address),
                 Part::Rule(_) | Part::White => continue,
             });
@@ -158,9 +158,9 @@ fn a_page_is_made_smaller_to_keep_within_a_height() {
     let settled = |height: Option<Rows>| {
         let mut roll = sketch::roll(&content, 576);
         roll.scales.base *= 1.3;
-        let (task, mut account) =
-            (Task { scene: &scene, content: &content, margins: NO_MARGINS, roll, height }, Account::default());
-        (proof::settle(&task, &mut account).1.unwrap().bottom as usize, account.small_print.is_some())
+        let (task, mut summary) =
+            (Task { scene: &scene, content: &content, margins: NO_MARGINS, roll, height }, Summary::default());
+        (proof::place_and_check(&task, &mut summary).1.unwrap().bottom as usize, summary.small_print.is_some())
     };
     let (free, _) = settled(None);
     let (lower, is_small) = settled(Some(Rows(free * 9 / 10)));

@@ -2,11 +2,11 @@
 
 use super::{
     super::structure::region::{self, Line},
-    galley::{Cutting, Galley},
+    galley::{Fragment, Galley},
     scales::Scales,
 };
 use crate::figures::Figures;
-use crate::layout::account::Step;
+use crate::layout::summary::Step;
 use crate::layout::{
     content::{Colon, Item},
     structure::{Align, OTHER_SIZE},
@@ -54,7 +54,7 @@ pub struct Measure {
 /// A word on its way to a line. Lengths are in dots.
 #[derive(Clone, Copy)]
 struct Token<'a> {
-    cutting: Cutting<'a>,
+    fragment: Fragment<'a>,
     scale: f64,
     /// Before it, in reading order.
     gap: f64,
@@ -66,11 +66,11 @@ struct Token<'a> {
 
 impl Token<'_> {
     fn width(&self) -> f64 {
-        f64::from(self.cutting.from.width()) * self.scale
+        f64::from(self.fragment.from.width()) * self.scale
     }
 
     fn size(&self) -> f64 {
-        self.cutting.item.as_text().map_or(0.0, |text| text.size * self.scale)
+        self.fragment.item.as_text().map_or(0.0, |text| text.size * self.scale)
     }
 }
 
@@ -81,9 +81,9 @@ pub fn widths(rows: &[Line], scales: &Scales) -> (f64, f64) {
         let tokens = tokens(&row.items, scales, Direction::LeftToRight);
         unbroken = unbroken.max(width(&tokens));
         for unit in tokens.chunk_by(|_, next| next.is_tied) {
-            let gives_way = |token: &Token| match token.cutting.item.as_text() {
-                Some(_) => token.cutting.ink.len() > LONGEST_WORD,
-                None => token.cutting.item.is_figure(),
+            let gives_way = |token: &Token| match token.fragment.item.as_text() {
+                Some(_) => token.fragment.ink.len() > LONGEST_WORD,
+                None => token.fragment.item.is_figure(),
             };
             broken = broken.max(if unit.iter().any(gives_way) {
                 width(unit).min(scales.capitals(NARROWEST_SQUEEZED))
@@ -220,7 +220,7 @@ fn tokens<'a>(items: &[&'a Item], scales: &Scales, direction: Direction) -> Vec<
         // A code takes its quiet zone with it.
         let from = if item.as_text().is_some() { word.rect } else { region::with_quiet_zone(item) };
         tokens.push(Token {
-            cutting: Cutting { from, ..Cutting::of(item, word) },
+            fragment: Fragment { from, ..Fragment::of(item, word) },
             scale,
             gap,
             is_tied,
@@ -280,7 +280,7 @@ impl<'a> Setter<'a> {
 
     /// A word that is longer than the line is shrunk, unless it is too long to be a word.
     fn shortened(&self, token: Token<'a>) -> Vec<Token<'a>> {
-        let Cutting { item, from, ink } = token.cutting;
+        let Fragment { item, from, ink } = token.fragment;
         let fitting = self.width / f64::from(from.width());
         if fitting >= LONG_WORD_KEEPS * token.scale || ink.len() <= LONGEST_WORD || item.as_text().is_none() {
             return vec![Token { scale: fitting.min(token.scale), ..token }];
@@ -306,7 +306,7 @@ impl<'a> Setter<'a> {
             (ink, rest) = rest.split_at(count);
             let from = Rect::around(ink.iter().map(|piece| piece.rect)).unwrap_or(from);
             let scale = token.scale.min(self.width / f64::from(from.width()));
-            parts.push(Token { cutting: Cutting { item, from, ink }, scale, ..token });
+            parts.push(Token { fragment: Fragment { item, from, ink }, scale, ..token });
         }
         parts
     }
@@ -317,14 +317,14 @@ impl<'a> Setter<'a> {
         let (mut galley, mut pen) = (Galley::default(), -line.first().map_or(0.0, |first| first.gap));
         let mut line = line.to_vec();
         let is_one_run = |one: &Token, next: &Token| {
-            one.is_against && next.is_against && std::ptr::eq(one.cutting.item, next.cutting.item)
+            one.is_against && next.is_against && std::ptr::eq(one.fragment.item, next.fragment.item)
         };
         line.chunk_by_mut(is_one_run).for_each(<[Token]>::reverse);
         for token in line {
             let start = pen + token.gap;
             pen = start + token.width();
             let start = if self.direction == Direction::LeftToRight { start } else { length - pen };
-            galley.pieces.push(token.cutting.at(left + start, 0, token.scale));
+            galley.pieces.push(token.fragment.at(left + start, 0, token.scale));
         }
         let Some(extent) = galley.extent() else { return };
         let leading = leading.map_or(LEADING * size, |leading| leading.min(WIDEST_LEADING * size)).round() as i32;

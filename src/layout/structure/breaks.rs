@@ -67,9 +67,9 @@ impl Carried {
     pub fn with_headings(&self, scene: &Scene, content: &Content, page: &Structure) -> Option<Scene> {
         let (headings, (block, table)) = (self.headings.as_ref()?, *tables(page).first()?);
         let is_under_one = |x: Span| headings.columns.iter().filter(|column| column.overlap(x) > 0).count() == 1;
-        let is_sequel =
+        let is_continuation =
             2 * table.columns.len() > headings.columns.len() && table.columns.iter().all(|it| is_under_one(it.x));
-        if table.headings > 0 || !is_sequel {
+        if table.headings > 0 || !is_continuation {
             return None;
         }
         let own = headings.items.iter().map(|item| item.bounds).reduce(|all, next| all.union(next))?;

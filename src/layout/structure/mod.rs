@@ -61,7 +61,7 @@ pub enum Form<'a> {
 
 /// How little may be assumed of some of a page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Care {
+pub enum Fallback {
     /// It is one table.
     Table,
     /// It is one piece.
@@ -70,21 +70,21 @@ pub enum Care {
 
 /// Rows of a page, in steps, whose placement has failed its check.
 #[derive(Clone, Copy, Debug)]
-pub struct Doubt {
+pub struct Retry {
     pub rows: Span,
-    pub care: Care,
+    pub fallback: Fallback,
 }
 
 /// What holds for all of a page.
 #[derive(Clone, Copy)]
-struct Reader<'doubts> {
+struct Reader<'retries> {
     direction: Direction,
-    doubts: &'doubts [Doubt],
+    retries: &'retries [Retry],
 }
 
 impl<'a> Structure<'a> {
     /// `margins` are the rows at the top and the bottom of the page where a header and a footer would be.
-    pub fn of(content: &'a Content, margins: [Span; 2], doubts: &[Doubt]) -> Structure<'a> {
+    pub fn of(content: &'a Content, margins: [Span; 2], retries: &[Retry]) -> Structure<'a> {
         let rules = content.rules.iter().map(|rule| (rule, rule.rect)).collect();
         let mut page = Region { items: content.items.iter().collect(), rules };
         let lines = page.lines();
@@ -95,7 +95,7 @@ impl<'a> Structure<'a> {
         let body = body_lines(&page, &lines, margins);
         let groups = [&lines[..body.start], &lines[body.clone()], &lines[body.end..]];
         let present: Vec<&[Line]> = groups.into_iter().filter(|lines| !lines.is_empty()).collect();
-        let reader = Reader { direction: content.direction, doubts };
+        let reader = Reader { direction: content.direction, retries };
         let mut blocks = page.part_down(&present).into_iter().map(|part| reader.block(part, 0));
         let [header, body, footer] = groups.map(|lines| if lines.is_empty() { None } else { blocks.next() });
         Structure { header, body, footer }
@@ -175,30 +175,30 @@ impl Reader<'_> {
             Form::Sides(sides)
         };
         let (lines, frames) = (region.lines(), frames::find(region));
-        let doubts = self.doubts.iter().filter(|doubt| doubt.rows.overlap(region.extent().y) > 0);
-        let care = doubts.clone().map(|doubt| doubt.care).max();
-        if care.is_none() {
+        let retries = self.retries.iter().filter(|retry| retry.rows.overlap(region.extent().y) > 0);
+        let fallback = retries.clone().map(|retry| retry.fallback).max();
+        if fallback.is_none() {
             if let Some((inner, side)) = frames::inside(region, &frames) {
                 return Form::Framed(Box::new(self.block(inner, depth)), side);
             } else if let Some(sides) = sides::at_divider(region) {
                 return in_reading_order(sides);
             }
         }
-        let tied: Vec<Span> = doubts.map(|doubt| doubt.rows).chain(frames::tied_rows(region, &frames)).collect();
+        let tied: Vec<Span> = retries.map(|retry| retry.rows).chain(frames::tied_rows(region, &frames)).collect();
         let sections = sections::part(region, &lines, &tied);
-        let sections = if care.is_none() { sides::join(sections, &frames) } else { sections };
+        let sections = if fallback.is_none() { sides::join(sections, &frames) } else { sections };
         if sections.len() > 1 {
             return Form::Stack(blocks(sections));
         }
         let has_text = region.items.iter().any(|item| item.as_text().is_some());
-        if care == Some(Care::Whole) || !has_text && region.columns().len() == 1 {
+        if fallback == Some(Fallback::Whole) || !has_text && region.columns().len() == 1 {
             return Form::Piece;
         } else if sections::is_paragraph(region, &lines) {
             return Form::Paragraph;
-        } else if let Some(sides) = sides::part(region, &frames).filter(|_| care.is_none()) {
+        } else if let Some(sides) = sides::part(region, &frames).filter(|_| fallback.is_none()) {
             return in_reading_order(sides);
         }
-        match (Table::of(region), sections::untangle(region).filter(|_| care.is_none())) {
+        match (Table::of(region), sections::untangle(region).filter(|_| fallback.is_none())) {
             (Some(table), _) => Form::Table(table),
             (None, Some(parts)) => Form::Stack(blocks(parts)),
             (None, None) => Form::Piece,

@@ -53,7 +53,7 @@ impl<'a> Region<'a> {
     }
 
     /// The rules down that are worth their room: those among the items, and a box that is all here.
-    pub fn sides(&self) -> Vec<(&'a Rule, Rect)> {
+    pub fn vertical_rules(&self) -> Vec<(&'a Rule, Rect)> {
         let (extent, down) = (self.extent(), self.down());
         let beside =
             self.rules(Axis::Down).filter(|(_, rect)| 2 * rect.y.overlap(extent.y) > rect.height().min(self.size()));
@@ -164,8 +164,8 @@ impl<'a> Line<'a> {
 
     /// Whether the file paints other lines between two of its phrases, which it does not in prose or in a row.
     pub fn is_painted_apart(&self) -> bool {
-        let turns = || self.items.iter().filter_map(|item| item.turn());
-        turns().min().zip(turns().max()).is_some_and(|(first, last)| last - first >= self.items.len())
+        let paint_orders = || self.items.iter().filter_map(|item| item.paint_order());
+        paint_orders().min().zip(paint_orders().max()).is_some_and(|(first, last)| last - first >= self.items.len())
     }
 
     /// Whether one of its phrases is a number with decimals.

@@ -29,7 +29,7 @@ const OUTSTANDING: f64 = 1.5;
 const LOOSE_BLANK: f64 = 2.2;
 
 /// A section of columns, as it grows.
-struct Growth<'a, 'region> {
+struct Section<'a, 'region> {
     region: &'region Region<'a>,
     lines: &'region [Line<'a>],
     ties: &'region [Tie],
@@ -55,12 +55,12 @@ pub fn part<'a>(region: &Region<'a>, lines: &[Line<'a>], tied: &[Span]) -> Vec<R
     let ties = &grids::ties(region, lines);
     for seed in seeds {
         if owners[seed].is_none() {
-            let mut growth =
-                Growth { region, lines, ties, size, taken: seed..seed + 1, columns: Vec::new(), widest_gap: None };
-            growth.add_columns(&lines[seed]);
-            growth.grow((seed + 1..lines.len()).take_while(|&index| owners[index].is_none()));
-            growth.grow((0..seed).rev().take_while(|&index| owners[index].is_none()));
-            owners[growth.taken].fill(Some(seed));
+            let mut section =
+                Section { region, lines, ties, size, taken: seed..seed + 1, columns: Vec::new(), widest_gap: None };
+            section.add_columns(&lines[seed]);
+            section.grow((seed + 1..lines.len()).take_while(|&index| owners[index].is_none()));
+            section.grow((0..seed).rev().take_while(|&index| owners[index].is_none()));
+            owners[section.taken].fill(Some(seed));
         }
     }
     let starts_section = |&index: &usize| {
@@ -127,7 +127,7 @@ fn starts_paragraph(region: &Region, above: &Line, line: &Line) -> bool {
         || region.is_ruled_between(above, line, line.rect.x.middle())
 }
 
-impl Growth<'_, '_> {
+impl Section<'_, '_> {
     /// Takes lines in the order given, for as long as they belong.
     fn grow(&mut self, indices: impl Iterator<Item = usize>) {
         let (mut has_headings, mut has_totals) = (self.is_heading(&self.lines[self.taken.start]), false);

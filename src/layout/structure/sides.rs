@@ -220,10 +220,11 @@ fn share_lines(lines: &[Line], sides: &[Side; 2]) -> bool {
 
 /// How often the file goes from one side to the other as it paints them.
 fn crossings(sides: &[Side; 2]) -> usize {
-    let turns = |side: usize| sides[side].region.items.iter().filter_map(move |item| Some((item.turn()?, side)));
-    let mut turns: Vec<(usize, usize)> = turns(0).chain(turns(1)).collect();
-    turns.sort_unstable();
-    turns.windows(2).filter(|pair| pair[0].1 != pair[1].1).count()
+    let paint_orders =
+        |side: usize| sides[side].region.items.iter().filter_map(move |item| Some((item.paint_order()?, side)));
+    let mut paint_orders: Vec<(usize, usize)> = paint_orders(0).chain(paint_orders(1)).collect();
+    paint_orders.sort_unstable();
+    paint_orders.windows(2).filter(|pair| pair[0].1 != pair[1].1).count()
 }
 
 impl<'a, 'region> Side<'a, 'region> {
@@ -249,7 +250,8 @@ impl<'a, 'region> Side<'a, 'region> {
     /// Whether the file paints it as a table of its own: a whole row of several cells, and then the next.
     fn is_painted_by_rows(&self) -> bool {
         let rows = self.lines.iter().filter(|line| line.cells.len() > 1);
-        let rows: Vec<Vec<_>> = rows.map(|line| line.items.iter().filter_map(|item| item.turn()).collect()).collect();
+        let rows: Vec<Vec<_>> =
+            rows.map(|line| line.items.iter().filter_map(|item| item.paint_order()).collect()).collect();
         rows.len() > 1 && rows.windows(2).all(|pair| pair[0].iter().max() < pair[1].iter().min())
     }
 

@@ -9,8 +9,8 @@ use crate::{
     scene::{Colour, Scene, Tag},
 };
 
-/// A line for each paragraph and each row, with `=` before a heading row and `+` before a sequel.
-fn outline_with(scene: &Scene, doubts: &[Doubt]) -> Vec<String> {
+/// A line for each paragraph and each row, with `=` before a heading row and `+` before a continuation.
+fn outline_with(scene: &Scene, retries: &[Retry]) -> Vec<String> {
     let content = Content::of(scene).unwrap();
     let said =
         |items: Vec<&Item>| items.into_iter().map(|item| sketch::text(scene, item)).collect::<Vec<_>>().join(" ");
@@ -22,7 +22,7 @@ fn outline_with(scene: &Scene, doubts: &[Doubt]) -> Vec<String> {
                     (0..table.columns.len()).map(|column| cell(column).map_or(String::new(), |it| said(it.collect())));
                 let sign = if index < table.headings {
                     "= "
-                } else if row.is_sequel {
+                } else if row.is_continuation {
                     "+ "
                 } else {
                     ""
@@ -34,7 +34,7 @@ fn outline_with(scene: &Scene, doubts: &[Doubt]) -> Vec<String> {
         Form::Piece => vec!["(piece)".to_owned()],
         _ => vec![said(block.region.lines().into_iter().flat_map(|line| line.items).collect())],
     };
-    Structure::of(&content, NO_MARGINS, doubts).parts().flat_map(Block::leaves).flat_map(leaf).collect()
+    Structure::of(&content, NO_MARGINS, retries).parts().flat_map(Block::leaves).flat_map(leaf).collect()
 }
 
 fn outline(typed: &str) -> Vec<String> {
@@ -149,11 +149,11 @@ fn a_picture_is_one_piece_beside_its_text() {
 }
 
 #[test]
-fn a_doubt_makes_a_table_of_sides_and_then_a_piece() {
+fn a_retry_makes_a_table_of_sides_and_then_a_piece() {
     let scene = sketch::page(INVOICE);
-    let doubted = |care| outline_with(&scene, &[Doubt { rows: Span::new(12 * 40, 12 * 60), care }]);
-    assert!(doubted(Care::Table)[0].starts_with("Harbour Provisions Company|Northern"));
-    assert_eq!(doubted(Care::Whole)[..2], ["(piece)", "= Description|Count|Price|Amount"]);
+    let retried = |fallback| outline_with(&scene, &[Retry { rows: Span::new(12 * 40, 12 * 60), fallback }]);
+    assert!(retried(Fallback::Table)[0].starts_with("Harbour Provisions Company|Northern"));
+    assert_eq!(retried(Fallback::Whole)[..2], ["(piece)", "= Description|Count|Price|Amount"]);
 }
 
 #[test]
@@ -245,8 +245,8 @@ fn one_wide_blank_makes_no_table_of_a_paragraph() {
 #[test]
 fn a_lone_line_is_no_heading_of_the_label_below_and_beside_it() {
     let scene = sketch::page("Stagedoor Crescent\n                         Customer    31603");
-    let doubt = Doubt { rows: Span::new(0, 12 * 60), care: Care::Table };
-    assert_eq!(outline_with(&scene, &[doubt]), ["Stagedoor Crescent|Customer|31603"]);
+    let retry = Retry { rows: Span::new(0, 12 * 60), fallback: Fallback::Table };
+    assert_eq!(outline_with(&scene, &[retry]), ["Stagedoor Crescent|Customer|31603"]);
 }
 
 #[test]

@@ -6,7 +6,6 @@ use super::widths::{Fitting, Gutters};
 use crate::{
     figures::Figures,
     layout::{
-        account::Step,
         content::Rule,
         placement::{
             Galley, LEAST_WHITE, Piece, Roll,
@@ -18,6 +17,7 @@ use crate::{
             region::Region,
             table::{Cell, Row, Table},
         },
+        summary::Step,
     },
     rect::{Axis, Rect, Span},
 };
@@ -33,7 +33,7 @@ pub struct Grid<'a, 'table> {
     pub region: &'table Region<'a>,
     pub rows: Vec<Vec<Slot<'a, 'table>>>,
     /// The rules down, each with the column that it stands before.
-    sides: Vec<(usize, &'a Rule, Rect)>,
+    vertical_rules: Vec<(usize, &'a Rule, Rect)>,
 }
 
 /// A cell, and the columns that it may use.
@@ -54,8 +54,9 @@ impl<'a, 'table> Grid<'a, 'table> {
     /// `region` is the table's own.
     pub fn new(table: &'table Table<'a>, region: &'table Region<'a>) -> Grid<'a, 'table> {
         let before = |rect: Rect| table.columns.partition_point(|column| column.x.middle() < rect.x.middle());
-        let sides = region.sides().into_iter().map(|(rule, rect)| (before(rect), rule, rect)).collect();
-        let mut grid = Grid { table, region, rows: Vec::new(), sides };
+        let vertical_rules =
+            region.vertical_rules().into_iter().map(|(rule, rect)| (before(rect), rule, rect)).collect();
+        let mut grid = Grid { table, region, rows: Vec::new(), vertical_rules };
         grid.rows = table.rows.iter().enumerate().map(|(index, row)| grid.slots(row, index < table.headings)).collect();
         grid
     }
@@ -65,7 +66,7 @@ impl<'a, 'table> Grid<'a, 'table> {
         let (columns, down) = (&self.table.columns, row.down());
         let is_words = |cell: &Cell| cell.figures() < Figures::Number && cell.items().all(|it| it.as_text().is_some());
         let may_spread = !is_heading && row.cells.iter().filter(|cell| is_words(cell)).count() == 1;
-        let is_open = |&before: &usize| self.side(before, down).is_none();
+        let is_open = |&before: &usize| self.rule_before(before, down).is_none();
         let slot = |(index, cell): (usize, &'table Cell<'a>)| {
             let (mut own, first) = (cell.columns.clone(), columns[cell.columns.start]);
             let spanned = first.x.union(columns[own.end - 1].x).union(cell.rect().x);
@@ -89,17 +90,17 @@ impl<'a, 'table> Grid<'a, 'table> {
     }
 
     /// The rule that stands before a column in these rows of the page.
-    fn side(&self, before: usize, rows: Span) -> Option<&'a Rule> {
+    fn rule_before(&self, before: usize, rows: Span) -> Option<&'a Rule> {
         let is_there = |&&(column, _, rect): &&(usize, _, Rect)| column == before && rect.y.grown(2).has(rows.middle());
-        self.sides.iter().find(is_there).map(|&(_, rule, _)| rule)
+        self.vertical_rules.iter().find(is_there).map(|&(_, rule, _)| rule)
     }
 
     /// The dots taken by the rule before a column, if it parts every two cells that meet there.
-    pub fn side_at(&self, before: usize, roll: &Roll) -> Option<f64> {
-        let &(_, rule, _) = self.sides.iter().find(|side| side.0 == before)?;
+    pub fn rule_thickness_before(&self, before: usize, roll: &Roll) -> Option<f64> {
+        let &(_, rule, _) = self.vertical_rules.iter().find(|side| side.0 == before)?;
         let is_parted = |(slots, row): (&Vec<Slot>, &Row)| {
             !slots.windows(2).any(|pair| pair[0].columns.end == before && pair[1].columns.start == before)
-                || self.side(before, row.down()).is_some()
+                || self.rule_before(before, row.down()).is_some()
         };
         let thickness = (f64::from(rule.rect.width()) * roll.scales.base).round().max(1.0);
         self.rows.iter().zip(&self.table.rows).all(is_parted).then_some(thickness)
@@ -122,7 +123,7 @@ impl<'a, 'table> Grid<'a, 'table> {
         let (mut pile, mut bands) = (Pile::default(), Vec::<Band>::new());
         for (from, row, galley) in parts {
             let gap = bands.last().map_or(0, |above| {
-                let is_next_item = above.row.is_some() && row.is_some_and(|row| !self.table.rows[row].is_sequel);
+                let is_next_item = above.row.is_some() && row.is_some_and(|row| !self.table.rows[row].is_continuation);
                 let least = if wraps && is_next_item { roll.dots(BETWEEN_WRAPPED_ROWS) } else { LEAST_WHITE };
                 roll.white(f64::from(from.start - above.from.end) * roll.scales.base).max(least)
             });
@@ -131,9 +132,9 @@ impl<'a, 'table> Grid<'a, 'table> {
             bands.push(Band { from, to: Span::new(top, pile.bottom), row });
         }
         for before in 0..=self.table.columns.len() {
-            self.add_side(before, &bands, fitting, roll, &mut pile.galley);
+            self.add_rule_before(before, &bands, fitting, roll, &mut pile.galley);
         }
-        pile.galley.did(Step::Narrowed)
+        pile.galley.with_step(Step::Narrowed)
     }
 
     /// From the top, each with its rows on the page. One that runs through a line of text has no place.
@@ -156,20 +157,20 @@ impl<'a, 'table> Grid<'a, 'table> {
     }
 
     /// Adds the rule before a column, beside the bands that had one or need one, and that have no cell across it.
-    fn add_side(&self, before: usize, bands: &[Band], fitting: &Fitting, roll: &Roll, galley: &mut Galley<'a>) {
+    fn add_rule_before(&self, before: usize, bands: &[Band], fitting: &Fitting, roll: &Roll, galley: &mut Galley<'a>) {
         let is_inner = (1..self.table.columns.len()).contains(&before);
-        if !is_inner && (fitting.gutters == Gutters::Ruled || self.side_at(before, roll).is_none()) {
+        if !is_inner && (fitting.gutters == Gutters::Ruled || self.rule_thickness_before(before, roll).is_none()) {
             return;
         }
-        let has_side = |band: &Band| {
+        let has_rule = |band: &Band| {
             let is_across = |slot: &Slot| slot.columns.start < before && before < slot.columns.end;
             !band.row.is_some_and(|row| self.rows[row].iter().any(is_across))
-                && (fitting.gutters == Gutters::Ruled || self.side(before, band.from).is_some())
+                && (fitting.gutters == Gutters::Ruled || self.rule_before(before, band.from).is_some())
         };
-        for run in bands.chunk_by(|above, below| has_side(above) == has_side(below)).filter(|run| has_side(&run[0])) {
+        for run in bands.chunk_by(|above, below| has_rule(above) == has_rule(below)).filter(|run| has_rule(&run[0])) {
             let reach = |band: &Band| band.to.grown(if band.row.is_some() { PAST_THE_FIGURES } else { 0 });
             let (length, place) = (reach(&run[0]).union(reach(&run[run.len() - 1])), gutter(before, fitting, roll));
-            let mut piece = match run.iter().find_map(|band| self.side(before, band.from)) {
+            let mut piece = match run.iter().find_map(|band| self.rule_before(before, band.from)) {
                 Some(rule) => Piece::rule(rule, length, place, roll.scales.base),
                 None => Piece::plain_rule(Axis::Down, length, Span::new(place, place + 1)),
             };

@@ -78,7 +78,7 @@ pub fn is_plain(block: &Block) -> bool {
         let lowest = table.headings_of(cell).pop().filter(|_| cell.items().all(|item| item.is_value()));
         lowest.is_none_or(|heading| heading.rect().x.overlap(cell.rect().x) > 0)
     };
-    let is_ruled = block.region.sides().len() >= table.columns.len() - 1;
+    let is_ruled = block.region.vertical_rules().len() >= table.columns.len() - 1;
     table
         .rows
         .iter()

@@ -3,7 +3,6 @@
 use crate::{
     figures::Figures,
     layout::{
-        account::Step,
         content::Item,
         placement::{
             Galley, Roll,
@@ -15,6 +14,7 @@ use crate::{
             Align,
             table::{Cell, Row, Table},
         },
+        summary::Step,
     },
     scene::Direction,
 };
@@ -53,7 +53,7 @@ pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     let mut follows_item = true;
     for (index, row) in body.iter().enumerate() {
         let total = pair(row).filter(|_| !is_item(&(index, row)));
-        if !row.is_sequel && row.cells.len() > 1 && (follows_item || total.is_none()) {
+        if !row.is_continuation && row.cells.len() > 1 && (follows_item || total.is_none()) {
             pile.rule_off(gap, roll.width);
         }
         follows_item = total.is_none();
@@ -68,7 +68,7 @@ pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     let is_unnamed = |row: &Row| {
         row.cells.iter().any(|cell| cell.figures() == Figures::Amount && headings_of(table, row, cell).is_empty())
     };
-    pile.galley.did(if items.iter().any(|row| is_unnamed(row)) { Step::Folded } else { Step::Recorded })
+    pile.galley.with_step(if items.iter().any(|row| is_unnamed(row)) { Step::Folded } else { Step::Recorded })
 }
 
 /// The only words of a row speak for themselves, unless they are an item's: a note, a group's name or a total's label.

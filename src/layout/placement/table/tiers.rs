@@ -7,8 +7,8 @@ use super::{
 use crate::{
     figures::Figures,
     layout::{
-        account::Step,
         placement::{Galley, Roll, galley::Pile, kept},
+        summary::Step,
     },
     rect::Span,
     scene::Direction,
@@ -48,7 +48,7 @@ pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
 
     let (mut pile, gap) = (Pile::default(), roll.dots(BETWEEN_TIERS));
     for (slots, row) in grid.rows.iter().zip(&grid.table.rows) {
-        if !row.is_sequel {
+        if !row.is_continuation {
             pile.rule_off(gap, roll.width);
         }
         for tier in &tiers {
@@ -66,5 +66,5 @@ pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
     let is_one_line =
         matches!(&grid.table.rows[..], [only] if only.cells.iter().filter(|cell| cell.lines.len() > 1).count() < 2);
     let is_plain = is_one_line || needs.len() == 2 || tiers.iter().all(is_labelled);
-    pile.galley.did(if is_plain { Step::Wrapped } else { Step::Folded })
+    pile.galley.with_step(if is_plain { Step::Wrapped } else { Step::Folded })
 }

@@ -72,7 +72,7 @@ pub fn fit(grid: &Grid, roll: &Roll, gutters: Gutters, narrowest: f64) -> Option
     let beside_a_rule = roll.scales.capitals(kept::BESIDE_A_RULE).ceil();
     let white = (kept::gutter(grid.region) * roll.scales.base).ceil();
     let figures = |index: usize| grid.table.columns[index].figures;
-    let gap = |index: usize| match (index == 0 || index == count, grid.side_at(index, roll)) {
+    let gap = |index: usize| match (index == 0 || index == count, grid.rule_thickness_before(index, roll)) {
         (true, side) => side.filter(|_| gutters == Gutters::White).map_or(0.0, |side| side + beside_a_rule),
         (false, Some(side)) => side + 2.0 * beside_a_rule,
         (false, None) if gutters == Gutters::Ruled => 1.0 + 2.0 * beside_a_rule,

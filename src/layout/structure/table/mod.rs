@@ -41,7 +41,7 @@ pub struct Row<'a> {
     /// From the left, and at least one.
     pub cells: Vec<Cell<'a>>,
     /// Whether it says more of the item in the row above, as a line of description across the table does.
-    pub is_sequel: bool,
+    pub is_continuation: bool,
 }
 
 /// What stands in one place of a table.

@@ -28,7 +28,7 @@ type Parted<'a> = (Vec<Cell<'a>>, Line<'a>);
 
 /// What parts a line from the one above it.
 #[derive(Clone, Copy)]
-struct Parting {
+struct Separation {
     /// In capital heights.
     gap: f64,
     is_ruled: bool,
@@ -62,8 +62,8 @@ pub fn baselines<'a>(region: &Region<'a>) -> Vec<Line<'a>> {
 
 /// The rows, and how many of them are headings.
 pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]) -> (Vec<Row<'a>>, usize) {
-    let mut partings = vec![Parting { gap: f64::INFINITY, is_ruled: true, is_one_row: Some(false) }];
-    partings.extend(lines.windows(2).map(|pair| Parting::between(region, &pair[0].1, &pair[1].1)));
+    let mut separations = vec![Separation { gap: f64::INFINITY, is_ruled: true, is_one_row: Some(false) }];
+    separations.extend(lines.windows(2).map(|pair| Separation::between(region, &pair[0].1, &pair[1].1)));
     // Where no number is sure, as in traced print, what looks like one must serve.
     let is_sure = columns.iter().any(|column| column.figures >= Figures::Number);
     let is_priced = columns.iter().any(|column| column.figures == Figures::Amount);
@@ -83,22 +83,22 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
         let is_staggered_with = |other: usize| {
             keys.get(other)
                 .is_some_and(|it| it.len() > keys[index].len() && !it.iter().any(|key| keys[index].contains(key)))
-                && partings[index.max(other)].gap <= STAGGERED
+                && separations[index.max(other)].gap <= STAGGERED
         };
         if is_staggered_with(index + 1) || index > 0 && is_staggered_with(index - 1) {
             keys[index].clear();
         }
     }
-    let body =
-        boxed_headings(region, &lines, &partings).unwrap_or_else(|| heading_lines(&lines, &keys, &partings, columns));
+    let body = boxed_headings(region, &lines, &separations)
+        .unwrap_or_else(|| heading_lines(&lines, &keys, &separations, columns));
     if keys[body..].iter().all(Vec::is_empty) {
-        key_by_gaps(&mut keys[body..], &lines[body..], &partings[body..]);
+        key_by_gaps(&mut keys[body..], &lines[body..], &separations[body..]);
     }
     let mut starts = vec![false; body];
-    if region.is_grid() && are_boxed(&keys[body..], &partings[body..]) {
-        starts.extend(partings[body..].iter().map(|parting| parting.is_ruled));
+    if region.is_grid() && are_boxed(&keys[body..], &separations[body..]) {
+        starts.extend(separations[body..].iter().map(|separation| separation.is_ruled));
     } else {
-        starts.extend(row_starts(&keys[body..], &partings[body..]));
+        starts.extend(row_starts(&keys[body..], &separations[body..]));
     }
 
     let (mut rows, mut headings): (Vec<Row>, _) = (Vec::new(), 0);
@@ -116,12 +116,12 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
             !starts[index]
                 && !is_alone(&cells)
                 && !is_alone(&row.cells)
-                && !partings[index].is_ruled
+                && !separations[index].is_ruled
                 && row.has_room_for(&cells)
         };
         match rows.last_mut().filter(fits) {
             Some(row) => row.add(cells),
-            None => rows.push(Row { cells, is_sequel: index >= body && !starts[index] }),
+            None => rows.push(Row { cells, is_continuation: index >= body && !starts[index] }),
         }
         headings = if index < body { rows.len() } else { headings };
     }
@@ -129,8 +129,8 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
 }
 
 /// How many lines a grid's first row has, if that is all words, or nearly.
-fn boxed_headings(region: &Region, lines: &[Parted], partings: &[Parting]) -> Option<usize> {
-    let count = (1..lines.len()).find(|&index| partings[index].is_ruled).filter(|_| region.is_grid())?;
+fn boxed_headings(region: &Region, lines: &[Parted], separations: &[Separation]) -> Option<usize> {
+    let count = (1..lines.len()).find(|&index| separations[index].is_ruled).filter(|_| region.is_grid())?;
     let items: Vec<&Item> = lines[..count].iter().flat_map(|(_, line)| line.items.iter().copied()).collect();
     let numbers = items.iter().filter(|item| item.figures() >= Figures::Number).count();
     let is_body = items.iter().any(|item| item.figures() == Figures::Amount || item.is_label());
@@ -138,7 +138,7 @@ fn boxed_headings(region: &Region, lines: &[Parted], partings: &[Parting]) -> Op
 }
 
 /// How many of the first lines are headings.
-fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], partings: &[Parting], columns: &[Column]) -> usize {
+fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], separations: &[Separation], columns: &[Column]) -> usize {
     let is_tagged = |(_, line): &&Parted| line.items.iter().all(|item| item.tagged().is_some_and(|it| it.is_heading));
     let tagged = lines.iter().take_while(is_tagged).count();
     if (1..lines.len()).contains(&tagged) {
@@ -159,7 +159,7 @@ fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], partings: &[Parting], co
         }
         None if columns.iter().any(|column| column.figures >= Figures::Number) => 0,
         // With no figures, only a rule that the other rows lack tells headings.
-        None => match (1..lines.len()).filter(|&index| partings[index].is_ruled).collect::<Vec<_>>()[..] {
+        None => match (1..lines.len()).filter(|&index| separations[index].is_ruled).collect::<Vec<_>>()[..] {
             [only] if lines.len() > only + 1 => only,
             _ => 0,
         },
@@ -167,7 +167,7 @@ fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], partings: &[Parting], co
     // The first of a list of labels and values may also have words where the rest have figures.
     let is_table = columns.iter().any(|column| column.figures == Figures::Amount)
         || columns.windows(2).any(|pair| pair.iter().all(is_figures))
-        || partings[count].is_ruled
+        || separations[count].is_ruled
         || columns.len() > 2 && (lines.len() > count + 1 || lines[0].1.is_painted_apart());
     let has_labels = lines[..count].iter().any(|(cells, line)| {
         let labels = line.items.iter().filter(|item| item.is_label()).count();
@@ -180,18 +180,18 @@ fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], partings: &[Parting], co
     }
     // A heading's last line may have nothing over a column of figures.
     let first_keyed = first_keyed.unwrap_or(count).max(count);
-    let is_close = |index: &usize| partings[*index].gap <= HEADING_GAP && !partings[*index].is_ruled;
+    let is_close = |index: &usize| separations[*index].gap <= HEADING_GAP && !separations[*index].is_ruled;
     let end = count + (count..first_keyed).take_while(is_close).count();
-    if partings[end].is_ruled { end } else { count }
+    if separations[end].is_ruled { end } else { count }
 }
 
 /// With no figures, a line of several cells keys a row, unless it is plainly nearer to the last than rows are.
-fn key_by_gaps(keys: &mut [Vec<usize>], lines: &[Parted], partings: &[Parting]) {
-    let is_ruled = partings[1..].iter().any(|parting| parting.is_ruled);
+fn key_by_gaps(keys: &mut [Vec<usize>], lines: &[Parted], separations: &[Separation]) {
+    let is_ruled = separations[1..].iter().any(|separation| separation.is_ruled);
     let is_full = |index: &usize| lines[*index].0.len() > 1;
-    let widest = (1..lines.len()).filter(is_full).map(|index| partings[index].gap).fold(0.0, f64::max);
+    let widest = (1..lines.len()).filter(is_full).map(|index| separations[index].gap).fold(0.0, f64::max);
     for index in (0..lines.len()).filter(is_full) {
-        let Parting { gap, is_ruled: is_under_a_rule, is_one_row } = partings[index];
+        let Separation { gap, is_ruled: is_under_a_rule, is_one_row } = separations[index];
         let has_label = lines[index].1.items.iter().any(|item| item.is_label());
         let is_apart = is_under_a_rule || gap >= PLAINLY_NEARER * widest || !is_ruled && gap > 0.0 || has_label;
         if index == 0 || is_one_row.map_or(is_apart, |is_one_row| !is_one_row || has_label) {
@@ -201,17 +201,18 @@ fn key_by_gaps(keys: &mut [Vec<usize>], lines: &[Parted], partings: &[Parting]) 
 }
 
 /// Whether each row has a box to itself: there are several, and no box has two lines with most of a row's keys.
-fn are_boxed(keys: &[Vec<usize>], partings: &[Parting]) -> bool {
+fn are_boxed(keys: &[Vec<usize>], separations: &[Separation]) -> bool {
     let most = keys.iter().map(Vec::len).max().unwrap_or(0);
-    let lines: Vec<_> = keys.iter().zip(partings).collect();
-    let boxes: Vec<_> = lines.chunk_by(|_, (_, parting)| !parting.is_ruled).collect();
-    let full_lines = |lines: &[(&Vec<usize>, &Parting)]| lines.iter().filter(|(keys, _)| 2 * keys.len() > most).count();
-    boxes.len() > 1 && partings[0].is_ruled && boxes.iter().all(|lines| full_lines(lines) <= 1)
+    let lines: Vec<_> = keys.iter().zip(separations).collect();
+    let boxes: Vec<_> = lines.chunk_by(|_, (_, separation)| !separation.is_ruled).collect();
+    let full_lines =
+        |lines: &[(&Vec<usize>, &Separation)]| lines.iter().filter(|(keys, _)| 2 * keys.len() > most).count();
+    boxes.len() > 1 && separations[0].is_ruled && boxes.iter().all(|lines| full_lines(lines) <= 1)
 }
 
 /// Whether each line starts a row. Between two lines with keys, the row ends at the plainest parting.
-fn row_starts(keys: &[Vec<usize>], partings: &[Parting]) -> Vec<bool> {
-    let mut starts: Vec<bool> = partings.iter().map(Parting::parts_rows).collect();
+fn row_starts(keys: &[Vec<usize>], separations: &[Separation]) -> Vec<bool> {
+    let mut starts: Vec<bool> = separations.iter().map(Separation::parts_rows).collect();
     let keyed: Vec<usize> = (0..keys.len()).filter(|&index| !keys[index].is_empty()).collect();
     // Some tills put an item's name on one line and its figures on the next.
     let keys_end_rows =
@@ -221,11 +222,11 @@ fn row_starts(keys: &[Vec<usize>], partings: &[Parting]) -> Vec<bool> {
         let (between, next) = (pair[0] + 1..=pair[1], &keys[pair[1]]);
         let is_parted = between.clone().any(|index| starts[index]);
         // Cells of one row that are set at its top and in its middle.
-        let is_staggered = between.clone().all(|it| partings[it].is_one_row.unwrap_or(partings[it].gap <= 0.0))
+        let is_staggered = between.clone().all(|it| separations[it].is_one_row.unwrap_or(separations[it].gap <= 0.0))
             && !next.iter().any(|column| taken.contains(column));
         if !is_parted && !is_staggered {
-            let widest = between.clone().map(|index| partings[index].gap).fold(f64::MIN, f64::max);
-            let mut plain = between.filter(|&index| partings[index].gap >= (PLAINLY_NEARER * widest).min(widest));
+            let widest = between.clone().map(|index| separations[index].gap).fold(f64::MIN, f64::max);
+            let mut plain = between.filter(|&index| separations[index].gap >= (PLAINLY_NEARER * widest).min(widest));
             starts[if keys_end_rows { plain.next() } else { plain.next_back() }.unwrap_or(pair[1])] = true;
         }
         if is_parted || !is_staggered {
@@ -237,8 +238,8 @@ fn row_starts(keys: &[Vec<usize>], partings: &[Parting]) -> Vec<bool> {
     starts
 }
 
-impl Parting {
-    fn between(region: &Region, above: &Line, below: &Line) -> Parting {
+impl Separation {
+    fn between(region: &Region, above: &Line, below: &Line) -> Separation {
         let text =
             |line: &Line| line.items.iter().copied().max_by_key(|item| item.letters()).map_or(line.rect.y, Item::core);
         let (top, bottom) = (text(above), text(below));
@@ -247,7 +248,7 @@ impl Parting {
             region.rules(Axis::Across).any(|(_, rule)| rows.has(rule.y.start) && rule.x.has(below.cells[0].middle()));
         let row = |line: &Line| line.items.iter().find_map(|item| item.tagged()?.row);
         let is_one_row = row(above).zip(row(below)).map(|(above, below)| above == below);
-        Parting { gap: f64::from(bottom.start - top.end) / f64::from(region.size()), is_ruled, is_one_row }
+        Separation { gap: f64::from(bottom.start - top.end) / f64::from(region.size()), is_ruled, is_one_row }
     }
 
     fn parts_rows(&self) -> bool {

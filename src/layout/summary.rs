@@ -37,7 +37,7 @@ pub type Steps = BTreeSet<Step>;
 
 /// What became of one page.
 #[derive(Default)]
-pub struct Account {
+pub struct Summary {
     pub steps: Steps,
     /// The size that it prints at, as a share of its own, if it has one.
     pub size: Option<f64>,
@@ -77,7 +77,7 @@ impl Step {
     }
 }
 
-impl Account {
+impl Summary {
     /// Takes note of an arranged page, or of one more slab of it, which then prints at this `share` of its size.
     pub fn add(&mut self, galley: &Galley, scales: &Scales, share: f64) {
         self.steps.extend(galley.steps.iter().chain([&Step::Cropped]));
@@ -86,10 +86,10 @@ impl Account {
         for piece in &galley.pieces {
             let (own, scale) = (scales.own.unwrap_or(f64::INFINITY), piece.scale * share);
             match (piece.part, piece.item().map(|item| item.kind)) {
-                (Part::Word { cutting, .. }, Some(Kind::Text(text))) => {
+                (Part::Word { fragment, .. }, Some(Kind::Text(text))) => {
                     let least = LEGIBLE_IN_A_TABLE.min(text.size * own * LEGIBLE_IN_A_TABLE / LEGIBLE);
                     if text.size * scale < TOLERANCE * least {
-                        (letters, smallest) = (letters + cutting.ink.len(), smallest.min(text.size * scale));
+                        (letters, smallest) = (letters + fragment.ink.len(), smallest.min(text.size * scale));
                     }
                 }
                 (_, Some(Kind::Code(code))) if !code.has_scanned => {
@@ -114,7 +114,7 @@ impl Account {
     }
 
     /// Gives the warnings, and returns the rest in words.
-    pub fn close(&self, page: usize, dpi: Dpi) -> String {
+    pub fn finish(&self, page: usize, dpi: Dpi) -> String {
         if let Some(dots) = self.small_print {
             let millimetres = dots * 25.4 / dpi.0 as f64;
             warn!("page {page} has print only {millimetres:.1} mm tall, which is hard to read: {ADVICE}");
