@@ -18,6 +18,7 @@ mod proof;
 mod rearrange;
 #[cfg(test)]
 pub mod sketch;
+mod step;
 mod structure;
 mod summary;
 mod survey;
@@ -35,8 +36,9 @@ use crate::{
     units::{Dpi, Rows},
 };
 use content::Content;
+use step::Step;
 use structure::breaks::Carried;
-use summary::{Step, Summary};
+use summary::Summary;
 use survey::Plan;
 use whole::Placement;
 

@@ -6,8 +6,9 @@ use super::{
     content::Content,
     placed,
     placement::{Roll, Scales},
+    step::Step,
     structure::{Fallback, Retry, Structure},
-    summary::{Step, Summary, TOLERANCE},
+    summary::{Summary, TOLERANCE},
 };
 use crate::{
     check::{self, Fault},

@@ -6,8 +6,9 @@ use super::{
     explain, placed,
     placement::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Piece, Roll, Scales},
     proof::{self, Proof, Task},
+    step::Step,
     structure::Structure,
-    summary::{Step, Summary, TOLERANCE},
+    summary::{Summary, TOLERANCE},
     whole::{self, Placement},
 };
 use crate::{

@@ -7,6 +7,7 @@ use log::warn;
 use super::{
     content::Kind,
     placement::{Galley, LEGIBLE, LEGIBLE_IN_A_TABLE, Part, Scales},
+    step::{Step, Steps},
 };
 use crate::{check::Fault, codes::FINEST_MODULE, units::Dpi};
 
@@ -15,25 +16,6 @@ const FEWEST_LETTERS: usize = 6;
 /// The share that measuring and rounding may take off a size.
 pub const TOLERANCE: f64 = 0.96;
 const ADVICE: &str = "give the document a narrower page or a simpler layout";
-
-/// Something that was done to a page.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Step {
-    Cropped,
-    Narrowed,
-    Stacked,
-    Wrapped,
-    Recorded,
-    Folded,
-    Turned,
-    Redrawn,
-    Headed,
-    Lifted,
-    Closed,
-}
-
-/// In the order that they are told.
-pub type Steps = BTreeSet<Step>;
 
 /// What became of one page.
 #[derive(Default)]
@@ -52,29 +34,6 @@ pub struct Summary {
     pub is_worn: bool,
     /// What the check found in the placements that were given up.
     pub faults: Vec<Fault>,
-}
-
-impl Step {
-    /// Whether it changes which words stand beside which.
-    pub fn moves_words(self) -> bool {
-        matches!(self, Step::Stacked | Step::Wrapped | Step::Recorded | Step::Folded)
-    }
-
-    fn wording(self) -> &'static str {
-        match self {
-            Step::Cropped => "margins cropped",
-            Step::Narrowed => "columns narrowed",
-            Step::Stacked => "blocks stacked",
-            Step::Wrapped => "lines wrapped",
-            Step::Recorded => "a table's rows set as records",
-            Step::Folded => "a table's rows folded",
-            Step::Turned => "a bar code turned",
-            Step::Redrawn => "a code drawn again",
-            Step::Headed => "a table's headings repeated",
-            Step::Lifted => "a stamp moved to the end",
-            Step::Closed => "long gaps closed",
-        }
-    }
 }
 
 impl Summary {

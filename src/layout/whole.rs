@@ -8,7 +8,8 @@ use super::{
     fit,
     placement::LEGIBLE_IN_A_TABLE,
     proof,
-    summary::{Step, Summary, TOLERANCE},
+    step::Step,
+    summary::{Summary, TOLERANCE},
 };
 use crate::{
     check,

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::codes::FINEST_MODULE;
 use crate::layout::content::{Code, Item};
-use crate::layout::summary::Step;
+use crate::layout::step::Step;
 use crate::rect::{Axis, Rect, Span};
 
 /// In the middle of the roll, and turned if it is too long to lie across.

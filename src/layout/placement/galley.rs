@@ -1,7 +1,7 @@
 //! What placement makes: pieces of the page, each with its size and place on the roll. Places are in dots.
 
 use crate::layout::content::{InkPiece, Item, Rule, Word};
-use crate::layout::summary::{Step, Steps};
+use crate::layout::step::{Step, Steps};
 use crate::rect::{Axis, Rect, Span};
 
 /// Pieces that have been set, and what it took.

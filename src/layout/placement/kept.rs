@@ -6,7 +6,7 @@ use super::{
     galley::{Fragment, Galley, Piece},
 };
 use crate::figures::Figures;
-use crate::layout::{content::Item, summary::Step};
+use crate::layout::{content::Item, step::Step};
 use crate::rect::{Axis, Rect, Span, percentile};
 
 /// The least white between two columns, and between a column and a rule, in capital heights.

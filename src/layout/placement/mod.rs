@@ -15,11 +15,11 @@ pub use scales::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Scales, leas
 
 use super::{
     content::{Item, Kind, Rule},
+    step::Step,
     structure::{
         Align, Block, Form, Structure,
         region::{self, Region},
     },
-    summary::Step,
 };
 use crate::{
     rect::{Axis, Span},

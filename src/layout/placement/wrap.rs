@@ -6,7 +6,7 @@ use super::{
     scales::Scales,
 };
 use crate::figures::Figures;
-use crate::layout::summary::Step;
+use crate::layout::step::Step;
 use crate::layout::{
     content::{Colon, Item},
     structure::{Align, OTHER_SIZE},

@@ -12,12 +12,12 @@ use crate::{
             galley::Pile,
             wrap::{self, Measure},
         },
+        step::Step,
         structure::{
             Align,
             region::Region,
             table::{Cell, Row, Table},
         },
-        summary::Step,
     },
     rect::{Axis, Rect, Span},
 };

@@ -10,11 +10,11 @@ use crate::{
             kept,
             wrap::{self, Measure},
         },
+        step::Step,
         structure::{
             Align,
             table::{Cell, Row, Table},
         },
-        summary::Step,
     },
     scene::Direction,
 };

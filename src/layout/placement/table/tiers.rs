@@ -8,7 +8,7 @@ use crate::{
     figures::Figures,
     layout::{
         placement::{Galley, Roll, galley::Pile, kept},
-        summary::Step,
+        step::Step,
     },
     rect::Span,
     scene::Direction,
