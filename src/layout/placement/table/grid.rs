@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::widths::{Fitting, Gutters};
 use crate::{
     figures::Figures,
     layout::{
@@ -41,6 +40,20 @@ pub struct Slot<'a, 'table> {
     pub cell: &'table Cell<'a>,
     pub columns: Range<usize>,
     align: Align,
+}
+
+/// What parts the columns where the page has no rule.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gutters {
+    White,
+    /// A hairline, which takes less room.
+    Ruled,
+}
+
+/// The columns' places on the roll.
+pub struct Fitting {
+    pub columns: Vec<Span>,
+    pub gutters: Gutters,
 }
 
 /// A row or a rule across, as it was on the page and as it is set.

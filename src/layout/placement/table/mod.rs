@@ -16,8 +16,7 @@ use crate::layout::structure::{
     table::{Cell, Table},
 };
 use crate::rect::{Axis, Span};
-use grid::Grid;
-use widths::Gutters;
+use grid::{Grid, Gutters};
 
 /// Capital heights: a wrapped column narrower than the first has a word to a line, and smaller letters are better. The
 /// second is the least that is better than records.

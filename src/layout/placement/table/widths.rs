@@ -1,6 +1,6 @@
 //! Shares the roll's width among a table's columns. Lengths are in dots.
 
-use super::grid::Grid;
+use super::grid::{Fitting, Grid, Gutters};
 use crate::{
     figures::Figures,
     layout::{
@@ -12,20 +12,6 @@ use crate::{
 
 /// Capital heights: a value up to this long is never broken.
 const LONGEST_VALUE: f64 = 10.0;
-
-/// What parts the columns where the page has no rule.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Gutters {
-    White,
-    /// A hairline, which takes less room.
-    Ruled,
-}
-
-/// The columns' places on the roll.
-pub struct Fitting {
-    pub columns: Vec<Span>,
-    pub gutters: Gutters,
-}
 
 /// The widths that a column could use.
 #[derive(Clone, Copy, Default)]
