@@ -41,39 +41,43 @@ pub fn by_text(text: &str) -> Figures {
 
 /// Whether a text has a number with two or three decimals.
 fn is_amount(text: &str) -> bool {
-    let sign = |letter: char| match letter {
-        _ if letter.is_numeric() => b'0',
-        '.' | ',' | '\u{66B}' => b'.',
-        _ => b' ',
-    };
-    ends_in_decimals(&text.chars().map(sign).collect::<Vec<_>>())
+    let mut signs = Vec::new();
+    for letter in text.chars() {
+        signs.push(match letter {
+            _ if letter.is_numeric() => b'0',
+            '.' | ',' | '\u{66B}' => b'.',
+            _ => b' ',
+        });
+    }
+    ends_in_decimals(&signs)
 }
 
 fn ends_in_decimals(signs: &[u8]) -> bool {
-    let has_decimals = |number: &[u8]| number.ends_with(b"0.00") || number.ends_with(b"0.000");
-    signs.split(|&sign| sign == b' ').any(has_decimals)
+    signs.split(|&sign| sign == b' ').any(|number| number.ends_with(b"0.00") || number.ends_with(b"0.000"))
 }
 
 /// What a phrase is, from its marks, which are in order from the left. `height` is that of its tall letters.
 pub fn by_shape(glyphs: &[Rect], baseline: i32, height: i32) -> Figures {
     let letters = || glyphs.iter().filter(|glyph| 20 * glyph.height() >= 9 * height);
     let small_letters = letters().filter(|&&glyph| !is_tall(glyph, baseline, height)).count();
-    // No figure has a mark over it or under it, and most words of Thai do.
-    let has_accent = |pair: &[Rect]| {
-        let (one, next) = (pair[0], pair[1]);
-        one.y.overlap(next.y) <= 0
-            && 2 * one.x.overlap(next.x) > one.width().min(next.width())
-            && 2 * one.height().max(next.height()) > height
-    };
     if Rect::around(glyphs.iter().copied()).is_none_or(|all| all.width() > LONGEST * height) {
-        Figures::None
-    } else if has_decimals(glyphs, baseline, height) {
-        Figures::Amount
-    } else if small_letters > 2 || small_letters == letters().count() || glyphs.windows(2).any(has_accent) {
-        Figures::None
-    } else {
-        Figures::Perhaps
+        return Figures::None;
     }
+    if has_decimals(glyphs, baseline, height) {
+        return Figures::Amount;
+    }
+    if small_letters > 2 || small_letters == letters().count() {
+        return Figures::None;
+    }
+    // No digit has a combining mark over it or under it, and most words of Thai do.
+    for pair in glyphs.windows(2) {
+        let (one, next) = (pair[0], pair[1]);
+        let is_stacked = one.y.overlap(next.y) <= 0 && 2 * one.x.overlap(next.x) > one.width().min(next.width());
+        if is_stacked && 2 * one.height().max(next.height()) > height {
+            return Figures::None;
+        }
+    }
+    Figures::Perhaps
 }
 
 /// Whether a letter is as tall as the capitals, which are `height` tall.
@@ -83,17 +87,16 @@ pub fn is_tall(letter: Rect, baseline: i32, height: i32) -> bool {
 
 /// Whether there is a figure, a point and two or three figures, and then no other figure or point close by.
 pub fn has_decimals(glyphs: &[Rect], baseline: i32, height: i32) -> bool {
-    let sign = |glyph: &Rect| match *glyph {
-        rect if is_tall(rect, baseline, height) && 2 * rect.height() > height => b'0',
-        // What starts below the line is a vowel of Thai.
-        rect if (1..=height / 3).contains(&(baseline - rect.y.start)) && 2 * rect.width() <= height => b'.',
-        _ => b' ',
-    };
     let mut signs = Vec::new();
     for (index, glyph) in glyphs.iter().enumerate() {
         let is_apart = index > 0 && 3 * (glyph.x.start - glyphs[index - 1].x.end) > height;
         signs.extend((is_apart && signs.ends_with(b".00")).then_some(b' '));
-        signs.push(sign(glyph));
+        signs.push(match *glyph {
+            rect if is_tall(rect, baseline, height) && 2 * rect.height() > height => b'0',
+            // What starts below the line is a vowel of Thai.
+            rect if (1..=height / 3).contains(&(baseline - rect.y.start)) && 2 * rect.width() <= height => b'.',
+            _ => b' ',
+        });
     }
     ends_in_decimals(&signs)
 }

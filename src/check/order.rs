@@ -67,21 +67,25 @@ fn has_intruder(above: &Cell, below: &Cell, text: &Text, on_paper: &[(&Cell, Pos
 /// The cell before it in its column. A table's headings are left out, as each may go to its own figure.
 fn cell_above<'a>(cell: &Cell, text: &'a Text) -> Option<&'a Cell> {
     let Word { em, baseline, .. } = text.words_of(cell)[0];
-    let is_aligned = |other: &&Cell| ink::is_aligned(cell.from, other.from, ALIGNED * em);
-    let lines = text.lines[..cell.line].iter().rev().map(|line| &text.cells[line.clone()]);
-    let mut near = lines.take_while(|line| baseline - text.words_of(&line[0])[0].baseline <= WIDEST_LEADING * em);
-    let (line, above) = near.find_map(|line| Some((line, line.iter().find(is_aligned)?)))?;
-    let is_heading = line.len() > 2 && line.iter().all(|cell| cell.kind == Kind::Words);
-    (text.copies(above) == 1 && !is_heading).then_some(above)
+    for line in text.lines[..cell.line].iter().rev() {
+        let cells = &text.cells[line.clone()];
+        let is_near = baseline - text.words_of(&cells[0])[0].baseline <= WIDEST_LEADING * em;
+        if !is_near {
+            break;
+        }
+        if let Some(above) = cells.iter().find(|other| ink::is_aligned(cell.from, other.from, ALIGNED * em)) {
+            let is_heading = cells.len() > 2 && cells.iter().all(|cell| cell.kind == Kind::Words);
+            return (text.copies(above) == 1 && !is_heading).then_some(above);
+        }
+    }
+    None
 }
 
 fn run_together(ink: &PageInk, text: &Text) -> Vec<Fault> {
-    let copies = |word| {
-        std::iter::repeat(word)
-            .zip(0..)
-            .map_while(|(word, copy): (&Word, usize)| (copy < word.places.len()).then(|| (word, word.position(copy))))
-    };
-    let mut placed: Vec<(&Word, Position)> = text.words.iter().flat_map(copies).collect();
+    let mut placed: Vec<(&Word, Position)> = Vec::new();
+    for word in &text.words {
+        placed.extend((0..word.places.len()).map(|copy| (word, word.position(copy))));
+    }
     placed.sort_by(|one, other| one.1.baseline.total_cmp(&other.1.baseline));
     let mut faults = Vec::new();
     for line in placed.chunk_by_mut(|one, next| next.1.baseline - one.1.baseline < 1.0) {

@@ -59,14 +59,7 @@ pub fn faults(ink: &PageInk, text: &Text, paper: usize) -> Vec<Fault> {
         faults.push(Check::Presence.fault("part a letter from its mark", pair[0].from.union(pair[1].from)));
     }
     for word in text.words.chunk_by(|_, next| next.is_broken_off) {
-        let is_tied = |sign: Option<char>| sign.is_some_and(|it| it.is_ascii_alphanumeric() || it == '.' || it == ',');
-        let is_split = word.windows(2).any(|pair| {
-            let (last, first) = (pair[0].text.chars().last(), pair[1].text.chars().next());
-            // A count may stand hard against its item's name.
-            is_tied(last)
-                && is_tied(first)
-                && !(last.is_some_and(char::is_alphabetic) && first.is_some_and(char::is_numeric))
-        });
+        let is_split = word.windows(2).any(|pair| is_break_in_a_word(&pair[0].text, &pair[1].text));
         if is_split && word.iter().map(|part| part.glyphs.len()).sum::<usize>() <= LONGEST_WORD {
             faults.push(Check::Presence.fault("split a word", word[0].from));
         }
@@ -74,6 +67,14 @@ pub fn faults(ink: &PageInk, text: &Text, paper: usize) -> Vec<Fault> {
     faults.extend(repeats(text));
     faults.extend(collisions(ink));
     faults
+}
+
+/// Whether a break between two texts, which had no blank between them, falls inside a word or a number.
+fn is_break_in_a_word(before: &str, after: &str) -> bool {
+    let (Some(last), Some(first)) = (before.chars().last(), after.chars().next()) else { return false };
+    let are_tied = [last, first].iter().all(|&sign| sign.is_ascii_alphanumeric() || sign == '.' || sign == ',');
+    // A count may stand hard against its item's name.
+    are_tied && !(last.is_alphabetic() && first.is_numeric())
 }
 
 fn off_the_paper(from: Rect, at: Affine, paper: usize) -> Option<Fault> {
@@ -93,12 +94,16 @@ fn is_line_work(piece: &InkPiece, ink: &PageInk, em: f64) -> bool {
         (Form::Rule(_), _) => true,
         _ if size.max_side() >= SLENDERNESS * size.min_side() || size.min_side() <= em / 2.0 => true,
         (Form::Fill(Area::Path(path, _)), _) => {
-            let length = |part: PathSeg| part.start().distance(part.end());
-            let is_square = |part: &PathSeg| {
-                let way = part.end() - part.start();
-                matches!(part, PathSeg::Line(_)) && SLENDERNESS * way.x.abs().min(way.y.abs()) <= way.length()
-            };
-            2.0 * path.segments().filter(is_square).map(length).sum::<f64>() >= path.segments().map(length).sum()
+            // At least half of a frame's outline runs straight across or down.
+            let (mut square, mut all) = (0.0, 0.0);
+            for part in path.segments() {
+                let (way, length) = (part.end() - part.start(), part.start().distance(part.end()));
+                if matches!(part, PathSeg::Line(_)) && SLENDERNESS * way.x.abs().min(way.y.abs()) <= way.length() {
+                    square += length;
+                }
+                all += length;
+            }
+            2.0 * square >= all
         }
         _ => false,
     }
@@ -118,13 +123,16 @@ fn is_torn_off(one: &InkPiece, next: &InkPiece) -> bool {
 
 /// Only a table's headings are printed more than once, and they are several.
 fn repeats(text: &Text) -> Vec<Fault> {
-    let is_repeated = |cell: &&Cell| text.words_of(cell).iter().any(|word| word.places.len() > 1);
-    let repeated: Vec<&Cell> = text.cells.iter().filter(is_repeated).collect();
-    let tables = repeated.chunk_by(|one, next| next.line - one.line <= HEADING_LINES);
-    let is_wrong = |cells: &&[&Cell]| {
-        cells.len() < 2 || cells.iter().flat_map(|cell| text.line_of(cell)).any(|cell| cell.kind == Kind::Amount)
-    };
-    tables.filter(is_wrong).map(|cells| Check::Presence.fault("print something twice", cells[0].from)).collect()
+    let repeated: Vec<&Cell> =
+        text.cells.iter().filter(|cell| text.words_of(cell).iter().any(|word| word.places.len() > 1)).collect();
+    let mut faults = Vec::new();
+    for cells in repeated.chunk_by(|one, next| next.line - one.line <= HEADING_LINES) {
+        let mut on_their_lines = cells.iter().flat_map(|cell| text.line_of(cell));
+        if cells.len() < 2 || on_their_lines.any(|cell| cell.kind == Kind::Amount) {
+            faults.push(Check::Presence.fault("print something twice", cells[0].from));
+        }
+    }
+    faults
 }
 
 fn collisions(ink: &PageInk) -> Vec<Fault> {
@@ -132,18 +140,22 @@ fn collisions(ink: &PageInk) -> Vec<Fault> {
     for piece in ink.all.iter().filter(|piece| piece.item.apart != Ink::White) {
         for &at in &piece.places {
             let to = at.transform_rect_bbox(piece.from.intersect(piece.item.bounds));
-            let collides = |&&(other, other_at, other_to): &&(&InkPiece, Affine, Rect)| {
-                let shared = to.intersect(other_to);
-                other_at != at
-                    && shared.size().min_side() > ROUNDING
-                    && shared.area() > COLLISION * to.area().min(other_to.area())
-                    && !overlaps(piece.from, other.from)
-            };
+            // Only pieces that share a square of the paper are compared.
             let along = |start: f64, end: f64| (start / SQUARE).floor() as i32..=(end / SQUARE).floor() as i32;
             let mut hit = None;
             for square in along(to.y0, to.y1).flat_map(|y| along(to.x0, to.x1).map(move |x| (x, y))) {
                 let others = squares.entry(square).or_default();
-                hit = hit.or(others.iter().find(collides).map(|(other, ..)| other.from));
+                for &(other, other_at, other_to) in others.iter() {
+                    let shared = to.intersect(other_to);
+                    if other_at != at
+                        && shared.size().min_side() > ROUNDING
+                        && shared.area() > COLLISION * to.area().min(other_to.area())
+                        && !overlaps(piece.from, other.from)
+                    {
+                        hit = hit.or(Some(other.from));
+                        break;
+                    }
+                }
                 if others.len() < MOST_IN_A_SQUARE {
                     others.push((piece, at, to));
                 }

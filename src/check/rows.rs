@@ -67,19 +67,25 @@ fn parted_pair(upper: &Range<usize>, lower: &Range<usize>, text: &Text, vertical
     };
     let cells = [name, value, next_name, next_value];
     let in_order = if name.is_painted_after(value) { [value, name, next_value, next_name] } else { cells };
-    // A label with its value in the same cell needs nothing beside it.
-    let speaks_for_itself = |cell: &&Cell| {
-        let said: String = text.words_of(cell).iter().map(|word| &word.text[..]).collect();
-        said.trim_matches(COLONS).contains(COLONS)
-    };
     let are_rows = in_order.windows(2).all(|pair| pair[1].is_painted_after(pair[0]))
         && [(name, next_name), (value, next_value)].iter().all(|(one, next)| overlap_across(one.from, next.from) > 0.0)
-        && cells.iter().all(|cell| text.copies(cell) == 1)
-        && !cells.iter().any(speaks_for_itself)
-        && !ink::is_ruled_between(vertical_rules, name.from, value.from);
+        && cells.iter().all(|cell| text.copies(cell) == 1);
+    if !are_rows {
+        return None;
+    }
+    // A label with its value in the same cell needs nothing beside it.
+    for cell in cells {
+        let said: String = text.words_of(cell).iter().map(|word| &word.text[..]).collect();
+        if said.trim_matches(COLONS).contains(COLONS) {
+            return None;
+        }
+    }
+    if ink::is_ruled_between(vertical_rules, name.from, value.from) {
+        return None;
+    }
     let place = cells.iter().fold(name.from, |all, cell| all.union(cell.from));
-    (are_rows && text.position(in_order[2], 0).is_above(&text.position(in_order[1], 0)))
-        .then(|| Check::Rows.fault("part words from their row", place))
+    let is_parted = text.position(in_order[2], 0).is_above(&text.position(in_order[1], 0));
+    is_parted.then(|| Check::Rows.fault("part words from their row", place))
 }
 
 impl Context {
@@ -90,10 +96,12 @@ impl Context {
         let is_leftwards = |other: &usize| {
             text.words_of(&text.cells[*other]).iter().any(|word| word.direction() == Some(Direction::RightToLeft))
         };
+        // The label comes first in reading order, so in Arabic or Hebrew it is on the right.
         let on_the_right = (index + 1..own_line.end).find(is_words).filter(is_leftwards);
         let label = on_the_right.or((own_line.start..index).rfind(is_words).filter(|it| !is_leftwards(it)));
         let mut context = Context { label, ..Context::default() };
 
+        // Go up the column to the first number, whose heading is this one's too, or else to a line of headings.
         let (em, mut top) = (text.words_of(cell)[0].em, cell.from.y0);
         for line in text.lines[..cell.line].iter().rev().take(MOST_LINES_BETWEEN) {
             let cells = &text.cells[line.clone()];
@@ -108,12 +116,9 @@ impl Context {
             let is_full =
                 line.len() == own_line.len() && line.len() > 2 && cells.iter().all(|cell| cell.kind == Kind::Words);
             let in_order = is_full.then(|| line.start + index - own_line.start);
-            let is_boxed = |&over: &usize| {
-                let has_side = |it: &Cell| is_ruled_off(it, &text.cells[over], vertical_rules);
-                cells.len() > 1 && cells.iter().filter(|it| has_side(it)).count() + 1 == cells.len()
-            };
-            let Some(over) = over.filter(|over| overlap(over) > 0.0 || is_boxed(over)).or(in_order) else { continue };
-            if own_line.len() < 2 && !is_boxed(&over) {
+            let over = over.filter(|over| overlap(over) > 0.0 || is_boxed(&text.cells[*over], cells, vertical_rules));
+            let Some(over) = over.or(in_order) else { continue };
+            if own_line.len() < 2 && !is_boxed(&text.cells[over], cells, vertical_rules) {
                 break;
             } else if text.cells[over].kind > Kind::Words {
                 (context.above, context.heading) =
@@ -124,8 +129,8 @@ impl Context {
                 context.heading = context.heading.filter(|_| !is_after_total && is_in_line);
                 break;
             } else if cells.len() > 1 && cells.iter().all(|cell| cell.kind == Kind::Words) {
-                let is_label = |cell: &Cell| text.words_of(cell).iter().any(|word| word.text.ends_with(':'));
-                let is_row = cells.len() >= own_line.len().min(3) && !cells.iter().any(is_label);
+                let is_row = cells.len() >= own_line.len().min(3)
+                    && !cells.iter().flat_map(|cell| text.words_of(cell)).any(|word| word.text.ends_with(':'));
                 // Headings that stand as close as words cannot be told apart.
                 let under =
                     own_line.clone().filter(|&it| overlap_across(text.cells[it].from, text.cells[over].from) > 0.0);
@@ -140,13 +145,17 @@ impl Context {
     }
 }
 
+/// Whether rules part a cell from every other cell of its `line`.
+fn is_boxed(cell: &Cell, line: &[Cell], vertical_rules: &[Rect]) -> bool {
+    line.len() > 1 && line.iter().filter(|other| is_ruled_off(other, cell, vertical_rules)).count() + 1 == line.len()
+}
+
 /// Whether a rule runs down between two cells, past both of them.
 fn is_ruled_off(one: &Cell, other: &Cell, vertical_rules: &[Rect]) -> bool {
     let (left, right) = if one.from.x0 < other.from.x0 { (one.from, other.from) } else { (other.from, one.from) };
-    let level_with = |cell: Rect, line: Rect| Rect { y0: line.y0, y1: line.y1, ..cell };
     overlap_across(left, right) <= 0.0
         && ink::is_ruled_between(vertical_rules, left, right)
-        && ink::is_ruled_between(vertical_rules, left, level_with(right, left))
+        && ink::is_ruled_between(vertical_rules, left, Rect { y0: left.y0, y1: left.y1, ..right })
 }
 
 /// Whether words from above its own heading have come to stand beside a figure, as another table's heading may.
@@ -160,26 +169,28 @@ fn is_beside_another_heading(cell: &Cell, heading: &Cell, text: &Text, on_paper:
         && beside.iter().any(|other| text.copies(other) > 1)
 }
 
+/// Where the last copy of a heading is that does not come after `number` on the paper. Copies are placed in order.
+fn last_copy(heading: &Cell, number: &Position, text: &Text) -> Option<Position> {
+    let (mut low, mut high) = (0, text.copies(heading));
+    while low < high {
+        let middle = low.midpoint(high);
+        if number.is_above(&text.position(heading, middle)) { high = middle } else { low = middle + 1 }
+    }
+    low.checked_sub(1).map(|copy| text.position(heading, copy))
+}
+
 /// `numbers` are the baselines of all that are on the paper, in order.
 fn is_by_its_heading(cell: &Cell, heading: &Cell, text: &Text, numbers: &[f64]) -> bool {
     let own = text.position(cell, 0);
-    // Of each heading of the table, the last copy that does not come after the number. Copies are placed in order.
-    let last_copy = |heading: &Cell| {
-        let places = &text.words_of(heading)[0].places[..text.copies(heading)];
-        let (mut low, mut high) = (0, places.len());
-        while low < high {
-            let middle = low.midpoint(high);
-            if own.is_above(&text.position(heading, middle)) { high = middle } else { low = middle + 1 }
-        }
-        low.checked_sub(1).map(|copy| text.position(heading, copy))
-    };
-    let Some(position) = last_copy(heading) else { return false };
+    let Some(position) = last_copy(heading, &own, text) else { return false };
+    // The table's other headings. Those that are level with this one could be taken for it.
     let others = text.line_of(heading).iter().filter(|other| overlap_across(other.from, heading.from) <= 0.0);
-    let others: Vec<Position> = others.filter_map(last_copy).collect();
+    let others: Vec<Position> = others.filter_map(|other| last_copy(other, &own, text)).collect();
     let rivals: Vec<&Position> = others
         .iter()
         .filter(|it| it.is_level_with(&position) || (position.rect.y0..position.rect.y1).contains(&it.rect.center().y))
         .collect();
+    // In a record, the number is the first since its heading, and no other heading comes later.
     let is_nearest = !others.iter().any(|other| other.rect.y0 >= position.rect.y1);
     let slack = own.em / 4.0;
     let since = numbers.partition_point(|&y| y <= own.baseline + slack)

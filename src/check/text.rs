@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// Baselines this near are one.
-pub const LEVEL: f64 = 0.3;
+const LEVEL: f64 = 0.3;
 /// The narrowest gap between two words, and between two cells.
 const BLANK: f64 = 0.2;
 const GUTTER: f64 = 0.9;
@@ -77,13 +77,13 @@ pub struct Position {
 impl Text {
     /// Leaves out glyphs that have no place, or have been turned.
     pub fn of(ink: &PageInk) -> Text {
-        let is_level = |piece: &&InkPiece| {
-            piece.glyph.is_some_and(|it| it.run.is_level() && ink.scene.shape(it.glyph).advance > 0.0)
-                && piece.places.first().is_some_and(|at| at.as_coeffs()[0] > 0.0)
-        };
-        let level = ink.all.iter().filter(is_level).enumerate();
-        let mut glyphs: Vec<Glyph> =
-            level.filter_map(|(paint_order, piece)| Glyph::of(piece, paint_order, ink)).collect();
+        let mut glyphs: Vec<Glyph> = Vec::new();
+        for piece in &ink.all {
+            let is_level = piece.glyph.is_some_and(|it| it.run.is_level() && ink.scene.shape(it.glyph).advance > 0.0);
+            if is_level && piece.places.first().is_some_and(|at| at.as_coeffs()[0] > 0.0) {
+                glyphs.extend(Glyph::of(piece, glyphs.len(), ink));
+            }
+        }
         glyphs.sort_by(|one, other| one.origin.y.total_cmp(&other.origin.y));
         let states_blanks = ink.all.iter().any(|piece| piece.glyph.is_some_and(|letter| letter.follows_blank));
         let (mut text, mut rest) = (Text::default(), &mut glyphs[..]);
@@ -99,15 +99,7 @@ impl Text {
 
     fn add_line(&mut self, glyphs: &[Glyph], vertical_rules: &[Rect], states_blanks: bool) {
         let first_cell = self.cells.len();
-        let is_one_cell = |left: &Glyph, right: &Glyph| {
-            let gap = left.ems_to(right);
-            let is_one_run = std::ptr::eq(left.piece.item, right.piece.item);
-            let has_blank = right.starts_word.is_some() || right.piece.glyph.is_some_and(|letter| letter.follows_blank);
-            let gutter = if has_blank || !states_blanks { GUTTER } else { GUTTER / 2.0 };
-            gap < BLANK && is_one_run
-                || gap < gutter && !ink::is_ruled_between(vertical_rules, left.piece.from, right.piece.from)
-        };
-        for cell in glyphs.chunk_by(is_one_cell) {
+        for cell in glyphs.chunk_by(|left, right| left.shares_cell_with(right, vertical_rules, states_blanks)) {
             let first_word = self.words.len();
             for word in cell.chunk_by(Glyph::is_next_letter) {
                 for (index, part) in word.chunk_by(Glyph::has_stayed_by).enumerate() {
@@ -140,21 +132,23 @@ impl Text {
 
     /// Every copy of every cell, from the top of the paper.
     pub fn on_paper(&self) -> Vec<(&Cell, Position)> {
-        let copies = |cell| (0..self.copies(cell)).map(move |copy| (cell, self.position(cell, copy)));
-        let mut all: Vec<(&Cell, Position)> = self.cells.iter().flat_map(copies).collect();
+        let mut all: Vec<(&Cell, Position)> = Vec::new();
+        for cell in &self.cells {
+            all.extend((0..self.copies(cell)).map(|copy| (cell, self.position(cell, copy))));
+        }
         all.sort_by(|one, other| one.1.baseline.total_cmp(&other.1.baseline));
         all
     }
 
     /// Where one of a cell's copies is.
     pub fn position(&self, cell: &Cell, copy: usize) -> Position {
-        let positions = self.words_of(cell).iter().map(|word| word.position(copy));
-        let join = |all: Position, it: Position| Position {
-            rect: all.rect.union(it.rect),
-            baseline: all.baseline.min(it.baseline),
-            ..all
-        };
-        positions.reduce(join).expect("a cell has a word")
+        let mut positions = self.words_of(cell).iter().map(|word| word.position(copy));
+        let mut all = positions.next().expect("a cell has a word");
+        for position in positions {
+            all.rect = all.rect.union(position.rect);
+            all.baseline = all.baseline.min(position.baseline);
+        }
+        all
     }
 }
 
@@ -231,7 +225,8 @@ impl Kind {
         }
         let signs: Vec<char> = words.iter().flat_map(|word| word.text.chars()).collect();
         let has_decimals = |end: usize| {
-            matches!(signs[..end], [.., unit, '.' | ',', tenth, last] if [unit, tenth, last].iter().all(|it| it.is_numeric()))
+            let [.., unit, '.' | ',', tenth, last] = signs[..end] else { return false };
+            [unit, tenth, last].iter().all(|it| it.is_numeric())
                 && signs.get(end).is_none_or(|next| !next.is_numeric() && !".,".contains(*next))
         };
         if !signs.iter().any(|sign| sign.is_numeric())
@@ -271,6 +266,16 @@ impl<'a> Glyph<'a> {
         (next.origin.x - self.origin.x - self.advance) / self.em.min(next.em)
     }
 
+    /// Whether the gap before `right` is no gutter, and has no rule in it.
+    fn shares_cell_with(&self, right: &Glyph, vertical_rules: &[Rect], states_blanks: bool) -> bool {
+        let gap = self.ems_to(right);
+        let is_one_run = std::ptr::eq(self.piece.item, right.piece.item);
+        let has_blank = right.starts_word.is_some() || right.piece.glyph.is_some_and(|letter| letter.follows_blank);
+        let gutter = if has_blank || !states_blanks { GUTTER } else { GUTTER / 2.0 };
+        gap < BLANK && is_one_run
+            || gap < gutter && !ink::is_ruled_between(vertical_rules, self.piece.from, right.piece.from)
+    }
+
     fn is_next_letter(&self, next: &Glyph) -> bool {
         match next.starts_word {
             Some(starts_word) => !starts_word && std::ptr::eq(self.piece.item, next.piece.item),
@@ -279,10 +284,9 @@ impl<'a> Glyph<'a> {
     }
 
     fn has_stayed_by(&self, next: &Glyph) -> bool {
-        let is_near = |(own, other): (&Affine, &Affine)| {
-            (*own * next.origin).distance(*other * next.origin) < TORN * self.em * own.as_coeffs()[0]
-        };
         self.piece.places.len() == next.piece.places.len()
-            && self.piece.places.iter().zip(&next.piece.places).all(is_near)
+            && self.piece.places.iter().zip(&next.piece.places).all(|(&own, &other)| {
+                (own * next.origin).distance(other * next.origin) < TORN * self.em * own.as_coeffs()[0]
+            })
     }
 }
