@@ -6,7 +6,7 @@ use super::{Code, Grid, InkPiece, Item, Kind, MOST_FIGURES, Rule, words::RawWord
 use crate::{
     paint::Part,
     rect::{Axis, Rect, Span},
-    scene::{Ink, Scene, Tones},
+    scene::{self, Ink, Scene, Tones},
     sets::Sets,
 };
 
@@ -36,13 +36,12 @@ pub fn take_codes(scene: &Scene, shown: &mut Vec<usize>, grid: Grid) -> Vec<Item
     for code in scene.codes.iter().take(MOST_FIGURES) {
         let reach = code.bounds.inset(QUIET_MODULES * code.module);
         // A bar code's figures stand between its guard bars, and may reach a little below them.
-        let is_part = |index: &mut usize| {
+        let with_figures = code.bounds.inflate(FIGURES_OUTSIDE * code.module, 0.0);
+        let parts = shown.extract_if(.., |index| {
             let item = &scene.items[*index];
-            reach.contains_rect(item.bounds)
-                || item.as_run().is_some()
-                    && code.bounds.inflate(FIGURES_OUTSIDE * code.module, 0.0).contains(item.bounds.center())
-        };
-        let ink = shown.extract_if(.., is_part).map(|index| ink_piece(scene, index, grid)).collect();
+            reach.contains_rect(item.bounds) || item.as_run().is_some() && with_figures.contains(item.bounds.center())
+        });
+        let ink = parts.map(|index| ink_piece(scene, index, grid)).collect();
         let code = Code { axis: code.axis, module: code.module * grid.0, has_scanned: code.symbol.is_some() };
         codes.extend(Item::whole(Kind::Code(code), ink));
     }
@@ -77,24 +76,40 @@ pub fn cluster(scene: &Scene, artwork: &[usize], capital: f64, grid: Grid) -> Op
     groups.sort_unstable();
 
     // White shapes and letters are seen only on a figure.
-    let around = |group: &Vec<usize>| Rect::around(group.iter().map(|&index| grid.rect(scene.items[index].bounds)));
-    let boxes: Vec<Option<Rect>> = groups.iter().map(around).collect();
+    let mut boxes: Vec<Option<Rect>> = Vec::new();
+    for group in &groups {
+        boxes.push(Rect::around(group.iter().map(|&index| grid.rect(scene.items[index].bounds))));
+    }
     let mut whites: Vec<Vec<usize>> = vec![Vec::new(); groups.len()];
     for index in white {
         let rect = grid.rect(scene.items[index].bounds);
-        let is_on =
-            |at: &usize| boxes[*at].is_some_and(|figure| figure.grown(cell).holds(rect)) && groups[*at][0] < index;
-        (0..groups.len()).find(is_on).into_iter().for_each(|at| whites[at].push(index));
+        let under = (0..groups.len())
+            .find(|&at| boxes[at].is_some_and(|figure| figure.grown(cell).holds(rect)) && groups[at][0] < index);
+        if let Some(at) = under {
+            whites[at].push(index);
+        }
     }
-    let figure = |((mut group, white), around): ((Vec<usize>, Vec<usize>), Option<Rect>)| {
+
+    // A figure's box is that of its dark ink alone.
+    let mut figures = Vec::new();
+    for ((mut group, white), around) in groups.into_iter().zip(whites).zip(boxes) {
         group.extend(white);
         group.sort_unstable();
-        let mut figure =
-            Item::whole(Kind::Figure, group.into_iter().map(|index| ink_piece(scene, index, grid)).collect())?;
-        (figure.rect, figure.words[0].rect, figure.baseline) = (around?, around?, around?.y.end);
-        Some(figure)
-    };
-    Some(groups.into_iter().zip(whites).zip(boxes).filter_map(figure).collect())
+        let ink = group.into_iter().map(|index| ink_piece(scene, index, grid)).collect();
+        if let (Some(mut figure), Some(around)) = (Item::whole(Kind::Figure, ink), around) {
+            (figure.rect, figure.words[0].rect, figure.baseline) = (around, around, around.y.end);
+            figures.push(figure);
+        }
+    }
+    Some(figures)
+}
+
+/// The item of the scene that a piece of ink is, or is a glyph of.
+fn source<'a>(scene: &'a Scene, piece: &InkPiece) -> Option<&'a scene::Item> {
+    match piece.part {
+        Part::Item(index) | Part::Glyphs(index, _) => Some(&scene.items[index]),
+        Part::Rule(_) | Part::Symbol { .. } => None,
+    }
 }
 
 /// Gives each figure the words and rules that are on it. Returns the figures that lie over the text instead.
@@ -106,12 +121,6 @@ pub fn take_contents(
     capital: f64,
     grid: Grid,
 ) -> Vec<Item> {
-    let item = |piece: &InkPiece| match piece.part {
-        Part::Item(index) | Part::Glyphs(index, _) => Some(&scene.items[index]),
-        Part::Rule(_) | Part::Symbol { .. } => None,
-    };
-    let is_photo =
-        |piece: &InkPiece| item(piece).and_then(|item| item.as_picture()).is_some_and(|it| it.tones == Tones::Photo);
     let mut overlays = Vec::new();
     for mut figure in std::mem::take(figures) {
         take_end_bars(&mut figure, rules, capital, grid);
@@ -119,7 +128,9 @@ pub fn take_contents(
         let is_inside = |word: &RawWord| rect.grown((OVERHANG * word.capital) as i32).holds(word.rect);
         let letters: usize = words.iter().filter(|word| is_inside(word)).map(|word| word.ink.len()).sum();
         let ink = &mut figure.words[0].ink;
-        if letters > MOST_OWN_LETTERS && !ink.iter().any(is_photo) {
+        let has_photo =
+            ink.iter().filter_map(|piece| source(scene, piece)?.as_picture()).any(|it| it.tones == Tones::Photo);
+        if letters > MOST_OWN_LETTERS && !has_photo {
             let is_tall = f64::from(rect.height()) >= SHORTEST_OVERLAY * capital;
             if is_tall {
                 overlays.push(figure)
@@ -128,7 +139,7 @@ pub fn take_contents(
             }
             continue;
         }
-        if !ink.iter().filter_map(item).all(|item| item.is_traced()) || ink.iter().any(is_photo) {
+        if has_photo || !ink.iter().filter_map(|piece| source(scene, piece)).all(|item| item.is_traced()) {
             let own: Vec<RawWord> = words.extract_if(.., |word| word.traced.is_none() && is_inside(word)).collect();
             ink.extend(rules.extract_if(.., |rule| rect.holds(rule.rect)).map(|rule| rule.into_ink(grid)));
             figure.rect = own.iter().fold(rect, |rect, word| rect.union(word.rect));
@@ -142,14 +153,15 @@ pub fn take_contents(
 
 /// Gives a figure the rules that stand close beside it and are just as tall, as a stacked code's end bars do.
 fn take_end_bars(figure: &mut Item, rules: &mut Vec<Rule>, capital: f64, grid: Grid) {
-    let is_bar = |rule: &Rule, Rect { x, y }: Rect| {
-        let is_as_tall = y.grown(2).holds(rule.rect.y) && rule.rect.y.grown(2).holds(y);
-        rule.axis == Axis::Down && is_as_tall && f64::from(-x.overlap(rule.rect.x)) <= capital
-    };
-    while let Some(at) = rules.iter().position(|rule| is_bar(rule, figure.rect)) {
+    while let Some(at) = rules.iter().position(|rule| is_end_bar(rule, figure.rect, capital)) {
         let bar = rules.remove(at).into_ink(grid);
         figure.rect = figure.rect.union(bar.rect);
         figure.words[0].rect = figure.rect;
         figure.words[0].ink.push(bar);
     }
+}
+
+fn is_end_bar(rule: &Rule, Rect { x, y }: Rect, capital: f64) -> bool {
+    let is_as_tall = y.grown(2).holds(rule.rect.y) && rule.rect.y.grown(2).holds(y);
+    rule.axis == Axis::Down && is_as_tall && f64::from(-x.overlap(rule.rect.x)) <= capital
 }

@@ -74,18 +74,15 @@ pub fn split(chains: Vec<Vec<RawWord>>) -> Vec<Vec<RawWord>> {
     let traced = chains.iter().filter(|chain| chain[0].traced.is_some());
     let blanks = traced.flat_map(|chain| chain.windows(2).map(|pair| (100.0 * ems_between(&pair[0], &pair[1])) as i32));
     let traced_blank = percentile(blanks, 50).map_or(0.0, |blank| f64::from(blank) / 100.0);
-    let is_narrow = |left: &RawWord, right: &RawWord| {
-        let widest = if left.traced.is_some() { WIDE_AMONG_TRACED * traced_blank } else { TYPED_BLANK };
-        // Nothing goes on from decimals, however near it stands.
-        let are_two_numbers = || {
-            left.texts.last().is_some_and(|text| text.starts_with(char::is_numeric))
-                && right.texts[0].starts_with(char::is_numeric)
-                && words::figures(std::slice::from_ref(left)) == Figures::Amount
-        };
-        ems_between(left, right) <= widest && !are_two_numbers()
-    };
-    let pairs = || chains.iter().flat_map(|chain| chain.windows(2)).filter(|pair| is_narrow(&pair[0], &pair[1]));
-    let states_blanks = 100 * pairs().filter(|pair| pair[0].is_ended).count() > STATED_PERCENT * pairs().count();
+    let is_narrow = |left: &RawWord, right: &RawWord| is_narrow_gap(left, right, traced_blank);
+    let (mut narrow_gaps, mut stated_blanks) = (0, 0);
+    for pair in chains.iter().flat_map(|chain| chain.windows(2)) {
+        if is_narrow(&pair[0], &pair[1]) {
+            narrow_gaps += 1;
+            stated_blanks += usize::from(pair[0].is_ended);
+        }
+    }
+    let states_blanks = 100 * stated_blanks > STATED_PERCENT * narrow_gaps;
     let levels = levels(chains.iter().flat_map(|chain| chain.chunk_by(is_narrow)).collect());
 
     let mut phrases = Vec::new();
@@ -97,14 +94,27 @@ pub fn split(chains: Vec<Vec<RawWord>>) -> Vec<Vec<RawWord>> {
             if index > 0 && is_wide_gutter(stretches[index - 1], stretch, is_last, &levels) {
                 cuts.push(first);
             }
-            let is_gutter = |&at: &usize| is_narrow_gutter(&stretch[..at], &stretch[at..], states_blanks, &levels);
-            cuts.extend((1..stretch.len()).filter(is_gutter).map(|at| first + at));
+            for at in 1..stretch.len() {
+                if is_narrow_gutter(&stretch[..at], &stretch[at..], states_blanks, &levels) {
+                    cuts.push(first + at);
+                }
+            }
             first += stretch.len();
         }
         phrases.extend(cuts.into_iter().rev().map(|cut| chain.split_off(cut)));
         phrases.push(chain);
     }
     phrases
+}
+
+/// Whether two words are no more than one blank apart. `traced_blank` is the usual gap between traced words.
+fn is_narrow_gap(left: &RawWord, right: &RawWord, traced_blank: f64) -> bool {
+    let widest = if left.traced.is_some() { WIDE_AMONG_TRACED * traced_blank } else { TYPED_BLANK };
+    // No number goes on from decimals, however near it stands.
+    ems_between(left, right) <= widest
+        && !(left.texts.last().is_some_and(|text| text.starts_with(char::is_numeric))
+            && right.texts[0].starts_with(char::is_numeric)
+            && words::figures(std::slice::from_ref(left)) == Figures::Amount)
 }
 
 fn ems_between(left: &RawWord, right: &RawWord) -> f64 {
@@ -158,14 +168,12 @@ fn is_narrow_gutter(left: &[RawWord], right: &[RawWord], states_blanks: bool, le
         return false;
     }
     let evidence = Evidence::of(left, right, levels);
-    let is_value = |words: &[RawWord]| match words.len() {
-        1 => words::figures(words) != Figures::None,
-        count => count <= LONGEST_VALUE && words::figures(words) >= Figures::Number,
-    };
     let is_parted = evidence.parted > 0 && evidence.parted >= evidence.crossing;
     // A currency's sign or code stays with its amount.
     let is_one_value = left.len() == 1 && words::figures(left) == Figures::None && before.ink.len() <= LONGEST_UNIT;
-    let is_value = is_value(&right[..1]) && is_value(right) && !is_one_value;
+    let is_value = words::figures(&right[..1]) != Figures::None
+        && (right.len() == 1 || right.len() <= LONGEST_VALUE && words::figures(right) >= Figures::Number)
+        && !is_one_value;
     // After a blank it takes more: a postcode may end an address, and a long number be set in groups.
     let is_group = left.len() > 1
         && words::figures(&left[left.len() - 1..]) == Figures::Number
@@ -231,17 +239,10 @@ impl Evidence {
                 && after.x.overlap(gap.right) > 0
                 && gap.is_like(after)
             {
-                let offsets = |one: Span, other: Span| {
-                    [one.start - other.start, one.end - other.end, one.middle() - other.middle()]
-                };
                 let is_flush = offsets(after.x, gap.right).iter().any(|offset| offset.abs() <= slack);
-                let is_aligned = is_flush
-                    && 2 * after.x.overlap(gap.next)
-                        > if gap.next == gap.right {
-                            gap.next.length().min(after.x.length())
-                        } else {
-                            gap.next.length()
-                        };
+                let word_length =
+                    if gap.next == gap.right { gap.next.length().min(after.x.length()) } else { gap.next.length() };
+                let is_aligned = is_flush && 2 * after.x.overlap(gap.next) > word_length;
                 let is_near = |offset: &i32| f64::from(offset.abs()) <= MATCHED * gap.em;
                 silent = -1;
                 self.parted += usize::from(crossed == 0 || is_aligned);
@@ -255,4 +256,9 @@ impl Evidence {
             }
         }
     }
+}
+
+/// How far apart the starts, the ends and the middles of two spans are.
+fn offsets(one: Span, other: Span) -> [i32; 3] {
+    [one.start - other.start, one.end - other.end, one.middle() - other.middle()]
 }

@@ -191,6 +191,7 @@ impl Content {
         if scene.print.is_too_busy || shown.iter().map(glyphs).sum::<usize>() > MOST_GLYPHS {
             return None;
         }
+        // Codes are taken first, so that their bars are not taken for rules. The rest is text or artwork.
         let mut items = figures::take_codes(scene, &mut shown, grid);
         let (mut runs, mut turned, mut artwork) = (Vec::new(), Vec::new(), Vec::new());
         for index in shown {
@@ -208,6 +209,7 @@ impl Content {
         artwork.extend(turned);
         artwork.sort_unstable();
 
+        // Rules come out of the artwork before it is grouped, as they would join all that they touch into one figure.
         let (mut words, mut rules) = words::of(scene, &runs, grid);
         rules.extend(rules::take(scene, &mut artwork, rough, grid));
         let mut figures = figures::cluster(scene, &artwork, rough, grid)?;
@@ -217,6 +219,7 @@ impl Content {
         }
         rules::take_scraps(scene, &mut figures, &mut rules, rough);
         let overlays = figures::take_contents(scene, &mut figures, &mut words, &mut rules, rough, grid);
+        // The words that no figure has taken become phrases.
         let mut phrases = phrases::group(words, &mut figures, &rules, rough);
         let capital = usual_size(&phrases);
         if let Some(capital) = capital {
@@ -342,6 +345,14 @@ impl Item {
         self.as_text().map_or(0, |_| self.words.iter().map(|word| word.ink.len()).sum())
     }
 
+    /// Its glyphs, each as the index of a run among the scene's items and an index into that run.
+    pub fn glyphs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.words.iter().flat_map(|word| &word.ink).filter_map(|piece| match &piece.part {
+            Part::Glyphs(run, at) => Some((*run, at.start)),
+            _ => None,
+        })
+    }
+
     /// The rows that say which line it is on. Tails and accents reach into other lines.
     pub fn core(&self) -> Span {
         match self.kind {
@@ -373,8 +384,7 @@ fn share_blank(phrases: &mut [Item]) {
 }
 
 fn number_in_paint_order(phrases: &mut [Item]) {
-    let glyph = |piece: &InkPiece| if let Part::Glyphs(run, at) = &piece.part { Some((*run, at.start)) } else { None };
-    phrases.sort_by_cached_key(|it| it.words.iter().flat_map(|word| &word.ink).filter_map(glyph).min());
+    phrases.sort_by_cached_key(|phrase| phrase.glyphs().min());
     for (paint_order, text) in phrases.iter_mut().filter_map(Item::as_text_mut).filter(|it| !it.is_traced).enumerate() {
         text.paint_order = Some(paint_order);
     }

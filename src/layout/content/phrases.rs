@@ -36,16 +36,17 @@ const THAI_CLOSING: &str = "ะำ";
 pub fn group(words: Vec<RawWord>, figures: &mut Vec<Item>, rules: &[Rule], capital: f64) -> Vec<Item> {
     let (traced, mut stated): (Vec<RawWord>, Vec<RawWord>) = words.into_iter().partition(|word| word.traced.is_some());
     figures.retain_mut(|figure| {
-        let is_beside = |word: &&RawWord| {
+        let is_small = f64::from(figure.rect.width().max(figure.rect.height())) <= LARGEST_SIGN * capital;
+        let beside = stated.iter().find(|word| {
             word.core().y.has(figure.rect.y.middle())
                 && f64::from(-word.rect.x.overlap(figure.rect.x)) <= BLANK * word.capital
-        };
-        let is_small = f64::from(figure.rect.width().max(figure.rect.height())) <= LARGEST_SIGN * capital;
-        let Some(line) = stated.iter().find(is_beside).filter(|_| is_small) else { return true };
+        });
+        let Some(line) = beside.filter(|_| is_small) else { return true };
         stated.push(RawWord::sign(std::mem::take(&mut figure.words[0].ink), figure.rect, line));
         false
     });
 
+    // Chain each word to the next on its line.
     let vertical_rules: Vec<Rect> = rules.iter().filter(|rule| rule.axis == Axis::Down).map(|rule| rule.rect).collect();
     let cores: Vec<Rect> = stated.iter().map(RawWord::core).collect();
     let follows = |a: usize, b: usize| {
@@ -62,6 +63,7 @@ pub fn group(words: Vec<RawWord>, figures: &mut Vec<Item>, rules: &[Rule], capit
     let reach = |index: usize| ((LOOSE_BLANK + 0.5) * stated[index].size) as i32;
     let chains = Neighbours::new(&cores, (2.0 * capital).max(LEAST_BAND) as i32).chains(reach, follows);
 
+    // Words of a chain that touch are one word. Traced words are in their lines already.
     let mut stated: Vec<Option<RawWord>> = stated.into_iter().map(Some).collect();
     let mut lines: Vec<Vec<RawWord>> = Vec::new();
     for chain in chains {
@@ -88,26 +90,25 @@ pub fn take_strays(phrases: &mut Vec<Item>, capital: f64) {
     /// Capital heights: the tallest such mark, and the furthest that it stands from its word's ink.
     const TALLEST: f64 = 0.45;
     const FURTHEST: f64 = 0.4;
-    let is_stray = |it: &mut Item| {
+    let strays = phrases.extract_if(.., |it| {
         it.as_text().is_some_and(|text| text.is_traced)
             && f64::from(it.rect.height().max(it.rect.width() / 2)) <= TALLEST * capital
-    };
-    let strays: Vec<Item> = phrases.extract_if(.., is_stray).collect();
+    });
+    let strays: Vec<Item> = strays.collect();
     let mut alone = Vec::new();
     for stray in strays {
-        let is_over = |rect: Rect| {
-            rect.x.has(stray.rect.x.middle()) && f64::from(-rect.y.overlap(stray.rect.y)) <= FURTHEST * capital
-        };
-        let owner = phrases.iter_mut().filter(|it| is_over(it.rect)).max_by_key(|it| it.rect.y.overlap(stray.rect.y));
-        match owner.and_then(|it| {
-            Some((&mut it.rect, it.words.iter_mut().find(|word| word.rect.x.has(stray.rect.x.middle()))?))
-        }) {
-            Some((rect, word)) => {
-                (*rect, word.rect) = (rect.union(stray.rect), word.rect.union(stray.rect));
-                word.ink.extend(stray.words.into_iter().flat_map(|word| word.ink));
-                word.ink.sort_by_key(|piece| piece.rect.x.start);
-            }
-            None => alone.push(stray),
+        let middle = stray.rect.x.middle();
+        let near = phrases
+            .iter_mut()
+            .filter(|it| it.rect.x.has(middle) && f64::from(-it.rect.y.overlap(stray.rect.y)) <= FURTHEST * capital);
+        if let Some(owner) = near.max_by_key(|it| it.rect.y.overlap(stray.rect.y))
+            && let Some(word) = owner.words.iter_mut().find(|word| word.rect.x.has(middle))
+        {
+            (owner.rect, word.rect) = (owner.rect.union(stray.rect), word.rect.union(stray.rect));
+            word.ink.extend(stray.words.into_iter().flat_map(|word| word.ink));
+            word.ink.sort_by_key(|piece| piece.rect.x.start);
+        } else {
+            alone.push(stray);
         }
     }
     phrases.extend(alone);
@@ -128,13 +129,7 @@ fn phrase(line: Vec<RawWord>) -> Option<Item> {
         let letters = letters(word);
         all.extend(letters.iter().map(|(_, text)| &text[..]));
         let has_ideographs = letters.iter().filter(|(_, text)| is_ideograph(text)).count() > LONGEST_UNBROKEN;
-        let is_tied = |before: &str, after: &str| {
-            let is_by_ideograph = has_ideographs && (is_ideograph(before) || is_ideograph(after));
-            let starts_syllable = after.starts_with(|it| THAI_LEADING.contains(it)) && before != after
-                || before.ends_with(|it| THAI_CLOSING.contains(it));
-            CLOSING.contains(after) || !is_by_ideograph && !starts_syllable
-        };
-        for part in letters.chunk_by(|before, after| is_tied(&before.1, &after.1)) {
+        for part in letters.chunk_by(|before, after| stay_together(&before.1, &after.1, has_ideographs)) {
             let ink: Vec<InkPiece> = part.iter().flat_map(|(ink, _)| ink).cloned().collect();
             let text: String = part.iter().map(|(_, text)| &text[..]).collect();
             let figures = if part.len() == letters.len() { whole } else { figures::by_text(&text) };
@@ -172,6 +167,14 @@ fn phrase(line: Vec<RawWord>) -> Option<Item> {
     })
 }
 
+/// Whether no line may break between two letters of a word. `has_ideographs` says that the word is a long run of those.
+fn stay_together(before: &str, after: &str, has_ideographs: bool) -> bool {
+    let is_by_ideograph = has_ideographs && (is_ideograph(before) || is_ideograph(after));
+    let starts_syllable = after.starts_with(|it| THAI_LEADING.contains(it)) && before != after
+        || before.ends_with(|it| THAI_CLOSING.contains(it));
+    CLOSING.contains(after) || !is_by_ideograph && !starts_syllable
+}
+
 /// A word's letters from the left, each with the marks that stand over or under it, and what they stand for.
 fn letters(word: RawWord) -> Vec<(Vec<InkPiece>, String)> {
     let mut glyphs: Vec<(InkPiece, String)> = word.ink.into_iter().zip(word.texts).collect();
@@ -181,14 +184,14 @@ fn letters(word: RawWord) -> Vec<(Vec<InkPiece>, String)> {
     }
     let mut letters: Vec<(Vec<InkPiece>, String)> = Vec::new();
     for (piece, text) in glyphs {
-        let is_stacked =
-            |other: &InkPiece| 2 * other.rect.x.overlap(piece.rect.x) > other.rect.width().min(piece.rect.width());
-        match letters.last_mut().filter(|(ink, _)| ink.last().is_some_and(is_stacked)) {
-            Some((ink, all)) => {
-                ink.push(piece);
-                all.push_str(&text);
-            }
-            None => letters.push((vec![piece], text)),
+        if let Some((ink, all)) = letters.last_mut()
+            && let Some(last) = ink.last()
+            && 2 * last.rect.x.overlap(piece.rect.x) > last.rect.width().min(piece.rect.width())
+        {
+            ink.push(piece);
+            all.push_str(&text);
+        } else {
+            letters.push((vec![piece], text));
         }
     }
     letters

@@ -4,7 +4,7 @@
 
 use kurbo::{BezPath, ParamCurve, PathSeg};
 
-use super::{Grid, InkPiece, Item, Rule};
+use super::{Grid, Item, Rule};
 use crate::{
     paint::Part,
     rect::{Axis, Rect, Span},
@@ -71,16 +71,17 @@ pub fn take(scene: &Scene, artwork: &mut Vec<usize>, capital: f64, grid: Grid) -
     });
     let found = join(found, capital);
 
+    // Lines that are still short once they are joined go back to the artwork.
     let is_long = |rule: &Rule, capitals: f64| f64::from(rule.rect.along(rule.axis).width()) >= capitals * capital;
     let long_across =
         found.iter().map(|it| &it.rule).filter(|it| it.axis == Axis::Across && is_long(it, SHORTEST_ACROSS));
     let long_across: Vec<Rect> = long_across.map(|rule| rule.rect.grown(1)).take(super::MOST_RULES).collect();
     let mut rules = Vec::new();
     for Found { rule, items, is_sure } in found {
-        let is_side = || is_long(&rule, SHORTEST_SIDE) && long_across.iter().any(|across| across.meets(rule.rect));
         let is_rule = match rule.axis {
             Axis::Across => is_long(&rule, SHORTEST_ACROSS),
-            Axis::Down => is_long(&rule, SHORTEST_DOWN) || is_side(),
+            Axis::Down if is_long(&rule, SHORTEST_DOWN) => true,
+            Axis::Down => is_long(&rule, SHORTEST_SIDE) && long_across.iter().any(|across| across.meets(rule.rect)),
         };
         if is_rule || is_sure { rules.push(rule) } else { artwork.extend(items) }
     }
@@ -132,29 +133,30 @@ fn frame(path: &BezPath, capital: f64, grid: Grid) -> Vec<Rule> {
     let edges: Vec<Rect> = lines.map(|line| grid.rect(kurbo::Rect::from_points(line.p0, line.p1))).collect();
     let (mut rules, mut ruled) = (Vec::new(), 0.0);
     for axis in [Axis::Across, Axis::Down] {
-        let is_straight = |edge: &Rect| edge.height() <= 1 && f64::from(edge.width()) >= THICKEST * capital;
-        let mut edges: Vec<Rect> = edges.iter().map(|edge| edge.along(axis)).filter(is_straight).collect();
+        let mut edges: Vec<Rect> = edges.iter().map(|edge| edge.along(axis)).collect();
+        edges.retain(|edge| edge.height() <= 1 && f64::from(edge.width()) >= THICKEST * capital);
         edges.sort_by_key(|edge| -edge.y.start);
+        // A rule is two straight edges that run close alongside each other.
         while let Some(edge) = edges.pop() {
-            let is_other_side = |other: &Rect| {
+            let other_side = edges.iter().rposition(|other| {
                 f64::from(other.y.start - edge.y.start) <= THICKEST * capital
                     && f64::from(edge.x.overlap(other.x)) >= ALONGSIDE * f64::from(edge.width().max(other.width()))
-            };
-            if let Some(other) = edges.iter().rposition(is_other_side).map(|at| edges.remove(at)) {
+            });
+            if let Some(at) = other_side {
+                let other = edges.remove(at);
                 ruled += f64::from(edge.width() + other.width());
                 let y = Span::new(edge.y.start, other.y.start.max(edge.y.end));
                 rules.push(Rule { rect: Rect { x: edge.x.union(other.x), y }.along(axis), axis, dashes: None });
             }
         }
     }
-    let is_long = |rule: &Rule| {
-        let rect = rule.rect.along(rule.axis);
+    let has_long_rule = rules.iter().map(|rule| rule.rect.along(rule.axis)).any(|rect| {
         rect.width() >= SLENDERNESS * rect.height() && f64::from(rect.width()) >= SHORTEST_ACROSS * capital
-    };
+    });
     let slanting = edges.iter().filter(|edge| edge.width().min(edge.height()) > 1);
     let slanting: f64 = slanting.map(|edge| f64::from(edge.width()).hypot(edge.height().into())).sum();
     let is_frame = ruled >= RULED_SHARE * around && slanting <= SLANTING_SHARE * around;
-    if is_frame && rules.iter().any(is_long) { rules } else { Vec::new() }
+    if is_frame && has_long_rule { rules } else { Vec::new() }
 }
 
 /// Takes the figures that are long, thin rows of dashes or dots.
@@ -182,18 +184,23 @@ pub fn take_broken(figures: &mut Vec<Item>, capital: f64, grid: Grid) -> Vec<Rul
 
 /// Makes part of a rule each thin scrap that touches it: the border of a narrow cell, or the dash at a corner.
 pub fn take_scraps(scene: &Scene, figures: &mut Vec<Item>, rules: &mut [Rule], capital: f64) {
-    let is_drawn = |piece: &InkPiece| matches!(piece.part, Part::Item(index) if !scene.items[index].is_traced());
     let thickest = (THICKEST * capital) as i32;
     figures.retain(|figure| {
-        let is_on = |rule: &&mut Rule| {
-            let (scrap, line) = (figure.rect.along(rule.axis), rule.rect.along(rule.axis));
-            scrap.height() <= thickest && scrap.meets(Rect { x: line.x.grown(thickest), y: line.y.grown(thickest / 2) })
-        };
-        let Some(rule) = rules.iter_mut().find(is_on).filter(|_| figure.words[0].ink.iter().all(is_drawn)) else {
+        let is_drawn = figure.words[0]
+            .ink
+            .iter()
+            .all(|piece| matches!(piece.part, Part::Item(index) if !scene.items[index].is_traced()));
+        if !is_drawn {
             return true;
-        };
-        let line = rule.rect.along(rule.axis);
-        rule.rect = Rect { x: line.x.union(figure.rect.along(rule.axis).x), y: line.y }.along(rule.axis);
-        false
+        }
+        for rule in rules.iter_mut() {
+            let (scrap, line) = (figure.rect.along(rule.axis), rule.rect.along(rule.axis));
+            let reach = Rect { x: line.x.grown(thickest), y: line.y.grown(thickest / 2) };
+            if scrap.height() <= thickest && scrap.meets(reach) {
+                rule.rect = Rect { x: line.x.union(scrap.x), y: line.y }.along(rule.axis);
+                return false;
+            }
+        }
+        true
     });
 }

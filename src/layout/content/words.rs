@@ -5,7 +5,7 @@ use crate::{
     figures::{self, Figures},
     paint::Part,
     rect::{Axis, Rect, Span, percentile, whole},
-    scene::{Dashes, Direction, Glyph, Reading, Run, Scene},
+    scene::{Dashes, Direction, Reading, Run, Scene},
 };
 
 /// Ems: the narrowest blank, which is under Times's quarter, and the widest spacing of letters.
@@ -101,8 +101,10 @@ pub fn figures(words: &[RawWord]) -> Figures {
 
 /// The least gap in a run that parts two words, in the page's unit. Its letters may be spaced out.
 fn narrowest_blank(scene: &Scene, run: &Run) -> f64 {
-    let gap = |pair: &[Glyph]| f64::from(pair[1].offset[0] - pair[0].offset[0]) - scene.shape(pair[0]).advance;
-    let gaps = run.glyphs.windows(2).map(|pair| (1000.0 * gap(pair) / run.size) as i32);
+    let gaps = run.glyphs.windows(2).map(|pair| {
+        let gap = f64::from(pair[1].offset[0] - pair[0].offset[0]) - scene.shape(pair[0]).advance;
+        (1000.0 * gap / run.size) as i32
+    });
     let spacing =
         f64::from(percentile(gaps, NARROW_PERCENTILE).filter(|_| run.glyphs.len() >= FEWEST_SPACED).unwrap_or(0))
             / 1000.0;
@@ -167,7 +169,7 @@ impl RawWord {
     }
 
     /// Whether another word is part of this one, if no gap of `blank` parts them.
-    pub fn goes_on_with(&self, next: &RawWord, blank: f64) -> bool {
+    fn goes_on_with(&self, next: &RawWord, blank: f64) -> bool {
         if self.traced.is_some() || next.traced.is_some() {
             return self.traced == next.traced && !self.is_ended;
         }

@@ -5,7 +5,6 @@ use kurbo::Vec2;
 use super::{Block, Form, Structure, table::Table};
 use crate::{
     layout::content::Content,
-    paint::Part,
     rect::Span,
     scene::{self, Ink, Item, Scene, Shape},
 };
@@ -35,9 +34,9 @@ impl Carried {
     /// Makes whole each line that a page break has cut, on the first of its two pages only.
     pub fn mend_lines(&mut self, scene: &mut Scene) {
         let (before, mut mended) = (std::mem::take(&mut self.cut), Vec::new());
-        let runs = || scene.items.iter().enumerate().filter_map(|(index, item)| Some((index, item, item.as_run()?)));
         // A browser's header and footer lie outside the clip that its pages are cut by.
-        for (index, item, run) in runs().filter(|(_, item, run)| run.is_level() && item.apart == Ink::Black) {
+        for (index, item) in scene.items.iter().enumerate() {
+            let Some(run) = item.as_run().filter(|run| run.is_level() && item.apart == Ink::Black) else { continue };
             let inked = run.glyphs.iter().filter(|&&glyph| !scene.shape(glyph).is_blank());
             let whole = inked.map(|&glyph| scene.glyph_bounds(run, glyph)).reduce(|all, next| all.union(next));
             let Some(whole) = whole.filter(|whole| item.bounds.width() >= (1.0 - CUT_SHARE) * whole.width()) else {
@@ -66,9 +65,11 @@ impl Carried {
     /// If a page's first table goes on from the last page's with no headings, returns the page with them above it.
     pub fn with_headings(&self, scene: &Scene, content: &Content, page: &Structure) -> Option<Scene> {
         let (headings, (block, table)) = (self.headings.as_ref()?, *tables(page).first()?);
-        let is_under_one = |x: Span| headings.columns.iter().filter(|column| column.overlap(x) > 0).count() == 1;
-        let is_continuation =
-            2 * table.columns.len() > headings.columns.len() && table.columns.iter().all(|it| is_under_one(it.x));
+        let is_continuation = 2 * table.columns.len() > headings.columns.len()
+            && table
+                .columns
+                .iter()
+                .all(|own| headings.columns.iter().filter(|column| column.overlap(own.x) > 0).count() == 1);
         if table.headings > 0 || !is_continuation {
             return None;
         }
@@ -98,10 +99,7 @@ impl Carried {
             Headings { columns: table.columns.iter().map(|it| it.x).collect(), items: Vec::new(), shapes: Vec::new() };
         let phrases = table.rows[..table.headings].iter().flat_map(|row| &row.cells).flat_map(|cell| cell.items());
         for phrase in phrases {
-            let parts = phrase.words.iter().flat_map(|word| &word.ink).map(|piece| &piece.part);
-            let mut glyphs: Vec<(usize, usize)> = parts
-                .filter_map(|part| if let Part::Glyphs(run, at) = part { Some((*run, at.start)) } else { None })
-                .collect();
+            let mut glyphs: Vec<(usize, usize)> = phrase.glyphs().collect();
             glyphs.sort_unstable();
             for of_run in glyphs.chunk_by(|one, next| one.0 == next.0) {
                 kept.add(scene, &scene.items[of_run[0].0], of_run[0].1..of_run[of_run.len() - 1].1 + 1);
@@ -132,9 +130,13 @@ impl Headings {
 
 /// Those of the body that are more than labels and values, from the top.
 fn tables<'a, 'page>(page: &'page Structure<'a>) -> Vec<(&'page Block<'a>, &'page Table<'a>)> {
-    let table = |block: &'page Block<'a>| match &block.form {
-        Form::Table(table) if table.columns.len() > 2 => Some((block, table)),
-        _ => None,
-    };
-    page.body.iter().flat_map(Block::leaves).filter_map(table).collect()
+    let mut tables = Vec::new();
+    for block in page.body.iter().flat_map(Block::leaves) {
+        if let Form::Table(table) = &block.form
+            && table.columns.len() > 2
+        {
+            tables.push((block, table));
+        }
+    }
+    tables
 }

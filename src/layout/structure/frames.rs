@@ -22,27 +22,38 @@ pub fn find(region: &Region) -> Vec<Rect> {
         return Vec::new();
     }
     down.sort_by_key(|side| side.x.start);
+    (0..down.len()).filter_map(|left| starting_at(left, &down, &across, region, size)).collect()
+}
+
+/// The frame whose left side is `down[index]`, if there is one. `down` is sorted from the left, and `size` is the
+/// height of the region's capitals.
+fn starting_at(index: usize, down: &[Rect], across: &[Rect], region: &Region, size: i32) -> Option<Rect> {
     let is_near = |one: i32, other: i32| (one - other).abs() <= CORNER * size;
     let is_like = |one: Span, other: Span| is_near(one.start, other.start) && is_near(one.end, other.end);
-    let frame = |(index, left): (usize, &Rect)| {
-        let right = down[index + 1..].iter().find(|right| is_like(left.y, right.y))?;
-        let sides = left.union(*right);
-        let ends = || across.iter().filter(|end| is_like(end.x, sides.x));
-        let nearest =
-            |y: i32| ends().filter(|end| is_near(end.y.middle(), y)).min_by_key(|end| (end.y.middle() - y).abs());
-        let (top, bottom) = (nearest(sides.y.start)?, nearest(sides.y.end)?);
-        let frame = sides.union(*top).union(*bottom);
-        let is_joined = |other: &&Rect| {
-            ![left, right, top, bottom].contains(other)
-                && other.meets(frame.grown(size / 2))
-                && !frame.grown(-size / 2).holds(**other)
-                && !ends().any(|end| end == *other && frame.holds(*end))
-        };
-        let is_cut = |item: &&Item| item.rect.meets(frame.grown(-size)) && !frame.grown(size / 2).holds(item.rect);
-        let is_clear = !across.iter().chain(&down).any(|it| is_joined(&it)) && !region.items.iter().any(is_cut);
-        (top != bottom && is_clear && !held(region, frame).is_empty()).then_some(frame)
-    };
-    down.iter().enumerate().filter_map(frame).collect()
+
+    // The right side is the next rule that is as tall. The top and the bottom reach from one side to the other.
+    let left = &down[index];
+    let right = down[index + 1..].iter().find(|right| is_like(left.y, right.y))?;
+    let sides = left.union(*right);
+    let ends = across.iter().filter(|end| is_like(end.x, sides.x));
+    let [top, bottom] = [sides.y.start, sides.y.end]
+        .map(|y| ends.clone().filter(|end| is_near(end.y.middle(), y)).min_by_key(|end| (end.y.middle() - y).abs()));
+    let (top, bottom) = (top?, bottom?);
+    let frame = sides.union(*top).union(*bottom);
+
+    // No other rule may join the frame, except one that runs right across its inside.
+    for other in across.iter().chain(down) {
+        if ![left, right, top, bottom].contains(&other)
+            && other.meets(frame.grown(size / 2))
+            && !frame.grown(-size / 2).holds(*other)
+            && !ends.clone().any(|end| end == other && frame.holds(*end))
+        {
+            return None;
+        }
+    }
+    let cuts_an_item =
+        region.items.iter().any(|item| item.rect.meets(frame.grown(-size)) && !frame.grown(size / 2).holds(item.rect));
+    (top != bottom && !cuts_an_item && !held(region, frame).is_empty()).then_some(frame)
 }
 
 fn held<'a>(region: &Region<'a>, frame: Rect) -> Vec<&'a Item> {
@@ -58,20 +69,20 @@ pub fn holds(frame: Rect, region: &Region) -> bool {
 /// What is in a frame that has all of a region in it, and one side of that frame.
 pub fn inside<'a>(region: &Region<'a>, frames: &[Rect]) -> Option<(Region<'a>, &'a Rule)> {
     let (&frame, extent) = (frames.iter().find(|&&frame| holds(frame, region))?, region.extent());
-    let is_inner = |&(rule, rect): &(&Rule, Rect)| {
-        let (rect, extent) = (rect.along(rule.axis), extent.along(rule.axis));
-        extent.y.has(rect.y.middle())
-    };
-    let (inner, outer): (Vec<_>, Vec<_>) = region.rules.iter().partition(|rule| is_inner(rule));
+    let (inner, outer): (Vec<_>, Vec<_>) =
+        region.rules.iter().partition(|(rule, rect)| extent.along(rule.axis).y.has(rect.along(rule.axis).y.middle()));
     let (side, _) = outer.into_iter().find(|(_, rect)| frame.holds(*rect))?;
     Some((Region { items: region.items.clone(), rules: inner }, side))
 }
 
 /// The rows of the frames that no section may end within. One with a table in it may have its headings above it.
 pub fn tied_rows(region: &Region, frames: &[Rect]) -> Vec<Span> {
-    let is_small = |frame: &&Rect| {
-        let lines = region::lines(&held(region, **frame));
-        lines.len() <= MOST_LINES && lines.iter().all(|line| line.cells.len() <= 2)
-    };
-    frames.iter().filter(is_small).map(|frame| frame.y).collect()
+    let mut rows = Vec::new();
+    for &frame in frames {
+        let lines = region::lines(&held(region, frame));
+        if lines.len() <= MOST_LINES && lines.iter().all(|line| line.cells.len() <= 2) {
+            rows.push(frame.y);
+        }
+    }
+    rows
 }

@@ -21,8 +21,10 @@ pub enum Tie {
 
 /// One for each line.
 pub fn ties(region: &Region, lines: &[Line]) -> Vec<Tie> {
-    let (across, middle) = (region.extent().x, |line: &Line| line.core().middle());
-    let through = |above: &Line, below: &Line| region.rules_through(across, Span::new(middle(above), middle(below)));
+    let across = region.extent().x;
+    let through = |above: &Line, below: &Line| {
+        region.rules_through(across, Span::new(above.core().middle(), below.core().middle()))
+    };
     let (mut ties, mut lines_in_box) = (vec![Tie::Free], 1);
     for pair in lines.windows(2) {
         let (above, below) = (&pair[0], &pair[1]);

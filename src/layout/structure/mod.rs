@@ -143,15 +143,21 @@ fn body_lines(page: &Region, lines: &[Line], [top, bottom]: [Span; 2]) -> std::o
 /// Of the rules between a table's empty rows, keeps only the first.
 fn close_empty_rows(page: &mut Region, lines: &[Line]) {
     let size = page.size();
-    let gap_of = |rect: Rect| lines.partition_point(|line| line.rect.y.middle() < rect.y.middle());
-    let mut across: Vec<(usize, Rect)> = page.rules(Axis::Across).map(|(_, rect)| (gap_of(rect), rect)).collect();
+    // Each rule across, with the index of the line below it.
+    let mut across: Vec<(usize, Rect)> = Vec::new();
+    for (_, rect) in page.rules(Axis::Across) {
+        across.push((lines.partition_point(|line| line.rect.y.middle() < rect.y.middle()), rect));
+    }
     across.sort_by_key(|(gap, rect)| (*gap, rect.x.start / size, rect.y.start));
-    let are_rows = |(gap, above): &(usize, Rect), (next_gap, below): &(usize, Rect)| {
+    // Rules of one length with no line between them.
+    let runs = across.chunk_by(|(gap, above), (next_gap, below)| {
         let is_beside_a_line = lines.get(*gap).is_some_and(|line| line.rect.y.start < below.y.start);
         gap == next_gap && !is_beside_a_line && above.x.grown(size).holds(below.x) && below.x.grown(size).holds(above.x)
-    };
-    let runs = across.chunk_by(are_rows).filter(|run| run.len() >= FEWEST_EMPTY_RULES);
-    let empty: Vec<Rect> = runs.flat_map(|run| &run[1..]).map(|&(_, rect)| rect).collect();
+    });
+    let mut empty: Vec<Rect> = Vec::new();
+    for run in runs.filter(|run| run.len() >= FEWEST_EMPTY_RULES) {
+        empty.extend(run[1..].iter().map(|&(_, rect)| rect));
+    }
     page.rules.retain(|(_, rect)| !empty.contains(rect));
 }
 
@@ -161,46 +167,55 @@ impl Reader<'_> {
         Block { region, form }
     }
 
+    fn blocks<'a>(&self, regions: Vec<Region<'a>>, depth: usize) -> Vec<Block<'a>> {
+        regions.into_iter().map(|region| self.block(region, depth)).collect()
+    }
+
+    /// Two regions, given from the left, as blocks side by side in reading order.
+    fn side_by_side<'a>(&self, mut sides: [Region<'a>; 2], depth: usize) -> Form<'a> {
+        if self.direction == Direction::RightToLeft {
+            sides.reverse();
+        }
+        let mut sides = self.blocks(sides.into(), depth);
+        // A picture that stands beside several blocks would come between the last of them and what goes on from it.
+        if matches!((&sides[0].form, &sides[1].form), (Form::Stack(_), Form::Piece)) {
+            sides.reverse();
+        }
+        Form::Sides(sides)
+    }
+
+    /// Decides what a region is, and finds the blocks in it.
     fn form<'a>(&self, region: &Region<'a>, depth: usize) -> Form<'a> {
-        let blocks = |parts: Vec<Region<'a>>| parts.into_iter().map(|part| self.block(part, depth)).collect::<Vec<_>>();
-        let in_reading_order = |mut sides: [Region<'a>; 2]| {
-            if self.direction == Direction::RightToLeft {
-                sides.reverse();
-            }
-            let mut sides = blocks(sides.into());
-            // A picture that stands beside several blocks would come between the last of them and what goes on from it.
-            if matches!((&sides[0].form, &sides[1].form), (Form::Stack(_), Form::Piece)) {
-                sides.reverse();
-            }
-            Form::Sides(sides)
-        };
         let (lines, frames) = (region.lines(), frames::find(region));
         let retries = self.retries.iter().filter(|retry| retry.rows.overlap(region.extent().y) > 0);
         let fallback = retries.clone().map(|retry| retry.fallback).max();
+        // A frame or a divider says most about what belongs together.
         if fallback.is_none() {
             if let Some((inner, side)) = frames::inside(region, &frames) {
                 return Form::Framed(Box::new(self.block(inner, depth)), side);
             } else if let Some(sides) = sides::at_divider(region) {
-                return in_reading_order(sides);
+                return self.side_by_side(sides, depth);
             }
         }
+        // Next, the region may be sections one under another.
         let tied: Vec<Span> = retries.map(|retry| retry.rows).chain(frames::tied_rows(region, &frames)).collect();
         let sections = sections::part(region, &lines, &tied);
         let sections = if fallback.is_none() { sides::join(sections, &frames) } else { sections };
         if sections.len() > 1 {
-            return Form::Stack(blocks(sections));
+            return Form::Stack(self.blocks(sections, depth));
         }
+        // It is one section: a piece, a paragraph, two sides, or else a table.
         let has_text = region.items.iter().any(|item| item.as_text().is_some());
         if fallback == Some(Fallback::Whole) || !has_text && region.columns().len() == 1 {
             return Form::Piece;
         } else if sections::is_paragraph(region, &lines) {
             return Form::Paragraph;
         } else if let Some(sides) = sides::part(region, &frames).filter(|_| fallback.is_none()) {
-            return in_reading_order(sides);
+            return self.side_by_side(sides, depth);
         }
         match (Table::of(region), sections::untangle(region).filter(|_| fallback.is_none())) {
             (Some(table), _) => Form::Table(table),
-            (None, Some(parts)) => Form::Stack(blocks(parts)),
+            (None, Some(parts)) => Form::Stack(self.blocks(parts, depth)),
             (None, None) => Form::Piece,
         }
     }

@@ -97,22 +97,25 @@ impl<'a> Region<'a> {
             let Rect { x, y } = extent(&items);
             let (near, other) = (y.grown(NEAR_RULE * size(&items)), self.extent().y);
             // Each side has the rules that are near its own lines, and that reach them.
-            let is_here = |(rule, rect): &(&Rule, Rect)| match rule.axis {
-                Axis::Across => rect.x.overlap(x) > 0 && (near.has(rect.y.start) || !other.has(rect.y.start)),
-                Axis::Down => x.holds(rect.x),
-            };
-            let rules = self.rules.iter().copied().filter(is_here);
-            Region {
-                items,
-                rules: rules.map(|(rule, rect)| (rule, Rect { x: rect.x.within(side), y: rect.y })).collect(),
+            let mut rules = Vec::new();
+            for &(rule, rect) in &self.rules {
+                let is_here = match rule.axis {
+                    Axis::Across => rect.x.overlap(x) > 0 && (near.has(rect.y.start) || !other.has(rect.y.start)),
+                    Axis::Down => x.holds(rect.x),
+                };
+                if is_here {
+                    rules.push((rule, Rect { x: rect.x.within(side), y: rect.y }));
+                }
             }
+            Region { items, rules }
         })
     }
 
     /// A region for each group of rows. A rule between two goes with the nearer.
     pub fn part_down(&self, groups: &[&[Line<'a>]]) -> Vec<Region<'a>> {
-        let items = |rows: &&[Line<'a>]| rows.iter().flat_map(|row| row.items.iter().copied()).collect::<Vec<_>>();
-        let groups: Vec<_> = groups.iter().map(items).collect();
+        let groups: Vec<Vec<&Item>> =
+            groups.iter().map(|lines| lines.iter().flat_map(|line| line.items.iter().copied()).collect()).collect();
+        // Each cut goes through the widest white between two groups and the rules that part them.
         let mut cuts = vec![i32::MIN / 2];
         for pair in groups.windows(2) {
             let between = Span::new(extent(&pair[0]).y.end, extent(&pair[1]).y.start);
@@ -123,14 +126,16 @@ impl<'a> Region<'a> {
             cuts.push(widest.map_or(between.end, |stops| stops[0].midpoint(stops[1])));
         }
         cuts.push(i32::MAX / 2);
-        let region = |(items, cuts): (Vec<&'a Item>, &[i32])| {
+        let mut regions = Vec::new();
+        for (items, cuts) in groups.into_iter().zip(cuts.windows(2)) {
             let band = Span::new(cuts[0], cuts[1]);
-            let is_here = |(rule, rect): &&(&Rule, Rect)| {
-                if rule.axis == Axis::Across { band.has(rect.y.middle()) } else { band.overlap(rect.y) > 0 }
-            };
-            Region { items, rules: self.rules.iter().filter(is_here).copied().collect() }
-        };
-        groups.into_iter().zip(cuts.windows(2)).map(region).collect()
+            let rules = self.rules.iter().filter(|(rule, rect)| match rule.axis {
+                Axis::Across => band.has(rect.y.middle()),
+                Axis::Down => band.overlap(rect.y) > 0,
+            });
+            regions.push(Region { items, rules: rules.copied().collect() });
+        }
+        regions
     }
 
     /// Whether a rule runs between two rows, over the place `x`.
@@ -203,8 +208,8 @@ fn join_staggered(lines: Vec<Vec<&Item>>) -> Vec<Vec<&Item>> {
         let above = rows.last().map_or(&[][..], |row| &row[last..]);
         let top = line.iter().map(|item| item.core().start).min();
         let gap = top.zip(above.iter().map(|item| item.core().end).max()).map(|(top, bottom)| top - bottom);
-        let is_beside = || above.iter().all(|above| line.iter().all(|item| item.rect.x.overlap(above.rect.x) <= 0));
-        let is_staggered = gap.is_some_and(|gap| 2 * gap <= size(&line).min(size(above))) && is_beside();
+        let is_staggered = gap.is_some_and(|gap| 2 * gap <= size(&line).min(size(above)))
+            && above.iter().all(|above| line.iter().all(|item| item.rect.x.overlap(above.rect.x) <= 0));
         match rows.last_mut().filter(|_| is_staggered) {
             Some(row) => {
                 last = row.len();

@@ -63,37 +63,39 @@ pub fn part<'a>(region: &Region<'a>, lines: &[Line<'a>], tied: &[Span]) -> Vec<R
             owners[section.taken].fill(Some(seed));
         }
     }
-    let starts_section = |&index: &usize| {
+    let mut starts = vec![0];
+    for index in 1..lines.len() {
         let (above, line) = (&lines[index - 1], &lines[index]);
-        let is_tied = tied.iter().any(|rows| rows.overlap(above.rect.y) > 0 && rows.overlap(line.rect.y) > 0);
-        !is_tied
-            && (owners[index] != owners[index - 1] || owners[index].is_none() && starts_paragraph(region, above, line))
-    };
-    let starts: Vec<usize> =
-        [0].into_iter().chain((1..lines.len()).filter(starts_section)).chain([lines.len()]).collect();
+        if tied.iter().any(|rows| rows.overlap(above.rect.y) > 0 && rows.overlap(line.rect.y) > 0) {
+            continue;
+        }
+        // Lines that no section of columns has taken are paragraphs.
+        if owners[index] != owners[index - 1] || owners[index].is_none() && starts_paragraph(region, above, line) {
+            starts.push(index);
+        }
+    }
+    starts.push(lines.len());
     region.part_down(&starts.windows(2).map(|pair| &lines[pair[0]..pair[1]]).collect::<Vec<_>>())
 }
 
 /// Whether a line has gaps that are more than the wide blanks of justified or typewritten prose.
 fn has_columns(region: &Region, line: &Line) -> bool {
     let size = f64::from(region::size(&line.items));
-    let is_wide = |pair: &[Span]| f64::from(pair[1].start - pair[0].end) > LOOSE_BLANK * size;
-    let is_ruled =
-        || region.rules(Axis::Down).any(|(_, side)| line.rect.holds(side.within(line.rect)) && line.rect.meets(side));
     line.cells.len() > 1
-        && (line.cells.windows(2).any(is_wide)
+        && (line.cells.windows(2).any(|pair| f64::from(pair[1].start - pair[0].end) > LOOSE_BLANK * size)
             || line.is_painted_apart()
             || line.cells.len() < line.items.len()
             || line.items.iter().any(|item| is_sure_value(item) || item.as_text().is_none() || item.tagged().is_some())
-            || is_ruled())
+            || region
+                .rules(Axis::Down)
+                .any(|(_, side)| line.rect.holds(side.within(line.rect)) && line.rect.meets(side)))
 }
 
 /// Whether a section is only lines of text.
 pub fn is_paragraph(region: &Region, lines: &[Line]) -> bool {
-    let is_one_line = |line: &Line| line.cells.len() == line.items.len() && !has_columns(region, line);
     // A wide blank in one line makes no gutter, though all the others end short of it.
     let has_gutter = lines.iter().filter(|line| line.cells.len() > 1).count() > 1 && region.columns().len() > 1;
-    lines.iter().all(is_one_line) && !has_gutter
+    lines.iter().all(|line| line.cells.len() == line.items.len() && !has_columns(region, line)) && !has_gutter
 }
 
 /// Parts items that overlap both ways, where the fewest stand in the way. Amounts could lose their items, so no.
@@ -108,12 +110,12 @@ pub fn untangle<'a>(region: &Region<'a>) -> Option<Vec<Region<'a>>> {
         edges.sort_unstable();
         edges
     });
-    let cost = |&index: &usize| {
+    let cut = (1..items.len()).min_by_key(|&index| {
         let (core, above) = (items[index].core(), items[index - 1].core());
         let in_the_way = starts.partition_point(|&it| it <= core.start) - ends.partition_point(|&it| it <= core.start);
         (2 * core.overlap(above) > core.length(), in_the_way, index.abs_diff(items.len() / 2))
-    };
-    let (above, below) = items.split_at((1..items.len()).min_by_key(cost)?);
+    })?;
+    let (above, below) = items.split_at(cut);
     Some(region.part_down(&[&region::lines(above), &region::lines(below)]))
 }
 
@@ -232,12 +234,15 @@ impl Section<'_, '_> {
 
     /// Whether a line has words over the figures of two columns, or of the only one, and no figures of its own.
     fn is_heading(&self, line: &Line) -> bool {
-        let over_values = |item: &&&Item| self.columns[self.under(item.rect.x)].iter().any(|column| column.has_values);
+        let over_values = line
+            .items
+            .iter()
+            .filter(|item| self.columns[self.under(item.rect.x)].iter().any(|column| column.has_values));
         let columns_of_values = self.columns.iter().filter(|column| column.has_values).count();
         self.columns.len() > 2
             && line.cells.len() > 1
             && !line.items.iter().any(|item| is_sure_value(item))
-            && (line.items.iter().filter(over_values).count() >= columns_of_values.clamp(1, 2)
+            && (over_values.count() >= columns_of_values.clamp(1, 2)
                 || columns_of_values > 0 && line.cells.len() > columns_of_values.max(2))
     }
 
@@ -252,6 +257,14 @@ impl Section<'_, '_> {
                 .holds(line.rect.x)
     }
 
+    /// Whether a line is a tall picture with at most one cell beside it, and no amount.
+    fn is_letterhead(&self, line: &Line) -> bool {
+        let mut pictures = line.items.iter().filter(|item| item.as_text().is_none());
+        pictures.any(|item| f64::from(item.rect.height()) > ROW_GAP * self.size)
+            && !line.has_amount()
+            && line.cells.len() <= 2
+    }
+
     /// Whether a line of several cells is one more row. `neighbour` is the line between it and the section.
     fn is_row(&self, line: &Line, neighbour: &Line, gap: f64, is_ruled: bool) -> bool {
         let mut columns: Vec<usize> =
@@ -262,12 +275,7 @@ impl Section<'_, '_> {
             is_sure_value(item) && matches!(self.columns[self.under(item.rect.x)], [Column { has_values: true, .. }])
         });
         // A letterhead is no part of the table below it.
-        let is_letterhead = |line: &Line| {
-            let is_tall =
-                |item: &&Item| item.as_text().is_none() && f64::from(item.rect.height()) > ROW_GAP * self.size;
-            line.items.iter().any(is_tall) && !line.has_amount() && line.cells.len() <= 2
-        };
-        if is_letterhead(line) != is_letterhead(neighbour) && (gap > LINE_GAP || is_ruled) {
+        if self.is_letterhead(line) != self.is_letterhead(neighbour) && (gap > LINE_GAP || is_ruled) {
             return false;
         }
         // Headings may be set on the other side of their columns from the figures.

@@ -48,8 +48,8 @@ pub fn part<'a>(region: &Region<'a>, frames: &[Rect]) -> Option<[Region<'a>; 2]>
     for gutter in gutters {
         let edges = frames.iter().flat_map(|frame| [frame.x.start, frame.x.end]).filter(|&edge| gutter.has(edge));
         // Between two frames, or on the side of one that is away from what it holds.
-        let is_outside = |&cut: &i32| frames.iter().all(|frame| !frame.x.has(cut));
-        let cut = edges.flat_map(|edge| [edge - 1, edge]).find(is_outside).filter(|&cut| gutter.has(cut));
+        let outside = edges.flat_map(|edge| [edge - 1, edge]).find(|&cut| frames.iter().all(|frame| !frame.x.has(cut)));
+        let cut = outside.filter(|&cut| gutter.has(cut));
         let sides = region.part_across(cut.unwrap_or(gutter.middle()));
         if stand_alone(region, gutter, &[0, 1].map(|side| Side::new(&sides[side])), frames) {
             return Some(sides);
@@ -62,91 +62,101 @@ pub fn part<'a>(region: &Region<'a>, frames: &[Rect]) -> Option<[Region<'a>; 2]>
 pub fn join<'a>(sections: Vec<Region<'a>>, frames: &[Rect]) -> Vec<Region<'a>> {
     let mut joined: Vec<Region> = Vec::new();
     for next in sections {
-        let is_near = |last: &&mut Region| {
-            f64::from(next.extent().y.start - last.extent().y.end) <= LINE_GAP * f64::from(last.size())
-        };
-        if let Some(last) =
-            joined.last_mut().filter(is_near).filter(|last| last.items.len() + next.items.len() <= MOST_JOINED)
+        if let Some(last) = joined.last_mut()
+            && let Some(both) = as_one(last, &next, frames)
         {
-            let mut both = Region { items: [&last.items[..], &next.items].concat(), rules: last.rules.clone() };
-            both.rules.extend(
-                next.rules.iter().filter(|(rule, _)| !last.rules.iter().any(|(own, _)| std::ptr::eq(*own, *rule))),
-            );
-            let is_shared = |[left, right]: [Region; 2]| {
-                let gutter = Span::new(left.extent().x.end, right.extent().x.start);
-                let is_across = |part: &Region| part.extent().x.holds(gutter);
-                let between = Span::new(last.extent().y.end, next.extent().y.start);
-                let is_ruled =
-                    both.rules(Axis::Across).any(|(_, rule)| between.has(rule.y.start) && rule.x.holds(gutter));
-                // One of two blocks may run on alone.
-                !is_ruled && (is_across(last) || is_across(&next) && last.columns().len() > 1)
-            };
-            if part(&both, frames).is_some_and(is_shared) {
-                *last = both;
-                continue;
-            }
+            *last = both;
+        } else {
+            joined.push(next);
         }
-        joined.push(next);
     }
     joined
+}
+
+/// Two sections as one region, if `next` follows closely and they are parts of the same two sides.
+fn as_one<'a>(last: &Region<'a>, next: &Region<'a>, frames: &[Rect]) -> Option<Region<'a>> {
+    let between = Span::new(last.extent().y.end, next.extent().y.start);
+    let is_near = f64::from(between.length()) <= LINE_GAP * f64::from(last.size());
+    if !is_near || last.items.len() + next.items.len() > MOST_JOINED {
+        return None;
+    }
+    let mut both = Region { items: [&last.items[..], &next.items].concat(), rules: last.rules.clone() };
+    both.rules
+        .extend(next.rules.iter().filter(|(rule, _)| !last.rules.iter().any(|(own, _)| std::ptr::eq(*own, *rule))));
+
+    let [left, right] = part(&both, frames)?;
+    let gutter = Span::new(left.extent().x.end, right.extent().x.start);
+    let is_ruled = both.rules(Axis::Across).any(|(_, rule)| between.has(rule.y.start) && rule.x.holds(gutter));
+    // One of two blocks may run on alone.
+    let is_shared = last.extent().x.holds(gutter) || next.extent().x.holds(gutter) && last.columns().len() > 1;
+    (!is_ruled && is_shared).then_some(both)
 }
 
 /// The two sides of a rule that runs the region's whole height, as one does between a ticket and its stub.
 pub fn at_divider<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
     let (extent, size) = (region.extent(), region.size());
-    let at = |divider: Span| {
-        let parts_rows = |(_, rule): (_, Rect)| rule.x.holds(divider.grown(size)) && extent.y.has(rule.y.start);
+    for divider in region.rules_through(extent.x.grown(-1), extent.y.grown(-2 * size)).into_iter().take(MOST_GUTTERS) {
+        // Nothing may cross a divider: neither an item nor a rule between two rows.
         if region.items.iter().any(|item| item.rect.x.overlap(divider) > 0)
-            || region.rules(Axis::Across).any(parts_rows)
+            || region
+                .rules(Axis::Across)
+                .any(|(_, rule)| rule.x.holds(divider.grown(size)) && extent.y.has(rule.y.start))
         {
-            return None;
+            continue;
         }
         let parts = region.part_across(divider.middle());
         let sides = [0, 1].map(|side| Side::new(&parts[side]));
-        let is_block = |side: &Side| {
-            side.region.extent().width() >= NARROWEST_PROSE * size && !side.is_values() && !side.is_labels()
-        };
         let are_apart = match crossings(&sides) {
             1 => true,
             crossings => crossings < CROSSINGS_OF_ROWS && !are_paired(&sides),
         };
-        (are_apart && sides.iter().all(is_block) && sides.iter().any(|side| side.lines.len() > 1)).then_some(parts)
-    };
-    region.rules_through(extent.x.grown(-1), extent.y.grown(-2 * size)).into_iter().take(MOST_GUTTERS).find_map(at)
+        let are_blocks = are_apart
+            && sides.iter().all(|side| {
+                side.region.extent().width() >= NARROWEST_PROSE * size && !side.is_values() && !side.is_labels()
+            });
+        if are_blocks && sides.iter().any(|side| side.lines.len() > 1) {
+            return Some(parts);
+        }
+    }
+    None
 }
 
 fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]) -> bool {
     let [left, right] = sides;
-    let either = |holds: &dyn Fn(&Side, &Side) -> bool| holds(left, right) || holds(right, left);
+    let both_ways = [(left, right), (right, left)];
     let lines = region.lines();
     let row_rules =
         lines.windows(2).filter(|pair| region.is_ruled_between(&pair[0], &pair[1], gutter.middle())).count();
     let has_amounts = lines.iter().any(Line::has_amount);
+    // Amounts in a ruled grid are a table.
     if has_amounts && row_rules > 0 && region.rules(Axis::Down).any(|(_, rect)| gutter.holds(rect.x)) {
         return false;
     }
-    // A picture and a name beside bare amounts are an item.
-    if either(&|side, other| side.is_picture() && (!has_amounts || side.columns.len() == 1 || other.is_labelled())) {
-        return true;
+    // A picture stands alone, but a picture and a name beside bare amounts are an item.
+    for (side, other) in both_ways {
+        if side.is_picture() && (!has_amounts || side.columns.len() == 1 || other.is_labelled()) {
+            return true;
+        }
     }
-    if sides.iter().any(|side| side.is_values() || side.has_bare_amount()) {
+    // Values and labels each need the other side.
+    if sides.iter().any(|side| side.is_values() || side.has_bare_amount() || side.is_labels()) {
         return false;
     }
-    let is_framed = |side: &Side| {
-        side.lines.len() > 1
-            && frames.iter().any(|&frame| frames::holds(frame, side.region) && !frames::holds(frame, region))
-    };
-    let is_title = |side: &Side, other: &Side| {
+    // A side stands alone if it has a frame of its own, or is a title in larger print.
+    for (side, other) in both_ways {
+        let is_framed = side.lines.len() > 1
+            && frames.iter().any(|&frame| frames::holds(frame, side.region) && !frames::holds(frame, region));
         let is_larger = f64::from(side.region.size()) > OTHER_SIZE * f64::from(other.region.size());
-        side.lines.len() == 1 && side.columns.len() == 1 && other.lines.len() > 1 && is_larger
-    };
-    if sides.iter().any(Side::is_labels) {
-        return false;
-    } else if sides.iter().any(is_framed) || either(&is_title) {
-        return true;
-    } else if row_rules > 1 || sides.iter().any(|side| side.lines.len() < side.columns.len().min(2)) {
+        let is_title = side.lines.len() == 1 && side.columns.len() == 1 && other.lines.len() > 1 && is_larger;
+        if is_framed || is_title {
+            return true;
+        }
+    }
+    if row_rules > 1 || sides.iter().any(|side| side.lines.len() < side.columns.len().min(2)) {
         return false;
     }
+
+    // Next, the order that the file paints them in, and whether their lines are level.
     let (crossings, are_paired) = (crossings(sides), are_paired(sides));
     if crossings == 1 && sides.iter().any(Side::is_painted_by_rows) {
         return true;
@@ -162,10 +172,9 @@ fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]
     if sides.iter().any(|side| side.columns.len() == 1 && side.is_mostly(has_amount_among_words)) {
         return false;
     }
-    let [narrow, wide] = {
-        let widths = [left, right].map(|side| side.region.extent().width());
-        [widths[0].min(widths[1]), widths[0].max(widths[1])]
-    };
+    // Their lines are level, as a table's are, so they must be two addresses or lists.
+    let widths = [left, right].map(|side| side.region.extent().width());
+    let (narrow, wide) = (widths[0].min(widths[1]), widths[0].max(widths[1]));
     let size = left.region.size();
     let could_be_labels = left.lines.len() == right.lines.len()
         && gutter.length() < WIDEST_LABEL_GAP * size
@@ -173,14 +182,10 @@ fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]
     let are_addresses =
         sides.iter().all(Side::is_prose) && 100 * narrow >= LIKE_WIDTH_PERCENT * wide && !could_be_labels;
     // Labels with their values, beside more of them or beside an address.
-    let is_list = |side: &Side, other: &Side| {
-        side.has_colons()
-            || side.is_labelled() && side.columns.len() == 2 && !has_amounts && side.lines.len() != other.lines.len()
-    };
-    let are_lists = either(&|side, other| {
-        is_list(side, other)
+    let are_lists = both_ways.into_iter().any(|(side, other)| {
+        side.is_list_beside(other, has_amounts)
             && (other.is_columns_of_prose()
-                || is_list(other, side)
+                || other.is_list_beside(side, has_amounts)
                 || side.has_colons() && other.lines.len() != side.lines.len())
     });
     sides.iter().all(|side| side.lines.len() > 1) && (are_addresses && !has_amounts && row_rules == 0 || are_lists)
@@ -192,24 +197,20 @@ fn has_amount_among_words(item: &Item) -> bool {
 
 /// Whether, of the two columns at the gutter, the one with fewer lines has them on the other's baselines, as in a table.
 fn are_paired([left, right]: &[Side; 2]) -> bool {
-    let baselines = |side: &Side, column: Span| {
-        let mut baselines: Vec<i32> =
-            side.region.items.iter().filter(|it| column.holds(it.rect.x)).map(|it| it.baseline).collect();
-        baselines.sort_unstable();
-        baselines.dedup();
-        baselines
-    };
-    let mut both = [baselines(left, left.columns[left.columns.len() - 1]), baselines(right, right.columns[0])];
+    let mut both = [left.baselines(left.columns[left.columns.len() - 1]), right.baselines(right.columns[0])];
     both.sort_by_key(Vec::len);
     let ([sparse, dense], size) = (both, left.region.size().min(right.region.size()));
-    let offset = |&own: &i32| {
+    // How far each baseline of the sparser column is from the nearest of the other's.
+    let mut offsets = Vec::new();
+    for &own in &sparse {
         let next = dense.partition_point(|&it| it < own);
-        dense[next.saturating_sub(1)..dense.len().min(next + 1)].iter().map(|it| it - own).min_by_key(|it| it.abs())
-    };
+        let near = &dense[next.saturating_sub(1)..dense.len().min(next + 1)];
+        offsets.extend(near.iter().map(|it| it - own).min_by_key(|it| it.abs()));
+    }
     // Cells in type of two sizes are all as far off each other's baselines.
-    let usual = percentile(sparse.iter().filter_map(offset), 50).filter(|usual| 2 * usual.abs() <= size).unwrap_or(0);
-    let is_level = |offset: &i32| LEVEL_PARTS * offset.abs().min((offset - usual).abs()) <= size;
-    100 * sparse.iter().filter_map(offset).filter(is_level).count() >= PAIRED_PERCENT * sparse.len()
+    let usual = percentile(offsets.iter().copied(), 50).filter(|usual| 2 * usual.abs() <= size).unwrap_or(0);
+    let level = offsets.iter().filter(|&&offset| LEVEL_PARTS * offset.abs().min((offset - usual).abs()) <= size);
+    100 * level.count() >= PAIRED_PERCENT * sparse.len()
 }
 
 /// Whether one side has rows of several cells, and every line of the shorter side is one with a line of the other.
@@ -230,6 +231,15 @@ fn crossings(sides: &[Side; 2]) -> usize {
 impl<'a, 'region> Side<'a, 'region> {
     fn new(region: &'region Region<'a>) -> Side<'a, 'region> {
         Side { region, lines: region.lines(), columns: region.columns() }
+    }
+
+    /// The baselines of the items in one of its columns, from the top, each once.
+    fn baselines(&self, column: Span) -> Vec<i32> {
+        let mut baselines: Vec<i32> =
+            self.region.items.iter().filter(|it| column.holds(it.rect.x)).map(|it| it.baseline).collect();
+        baselines.sort_unstable();
+        baselines.dedup();
+        baselines
     }
 
     /// Whether at least half of its items are so.
@@ -261,22 +271,22 @@ impl<'a, 'region> Side<'a, 'region> {
 
     /// Whether it is only figures, perhaps under their headings.
     fn is_values(&self) -> bool {
-        let is_wordless = |line: &&Line| line.items.iter().all(|item| item.is_value());
-        !self.is_prose() && 2 * self.lines.iter().filter(is_wordless).count() >= self.lines.len()
+        let wordless = self.lines.iter().filter(|line| line.items.iter().all(|item| item.is_value()));
+        !self.is_prose() && 2 * wordless.count() >= self.lines.len()
     }
 
     /// Whether it has an amount with no words on its line to say what it is.
     fn has_bare_amount(&self) -> bool {
         // Traced amounts may only look like figures, but two side by side are no address.
-        let is_bare =
-            |line: &Line| (line.has_amount() || line.cells.len() > 1) && line.items.iter().all(|item| item.is_value());
-        self.lines.iter().any(is_bare)
+        self.lines
+            .iter()
+            .any(|line| (line.has_amount() || line.cells.len() > 1) && line.items.iter().all(|item| item.is_value()))
     }
 
     /// Whether it is only labels, whose values are on the other side.
     fn is_labels(&self) -> bool {
-        let is_label = |line: &&Line| line.cells.len() == 1 && line.items[0].is_label();
-        self.columns.len() == 1 && 2 * self.lines.iter().filter(is_label).count() > self.lines.len()
+        let labels = self.lines.iter().filter(|line| line.cells.len() == 1 && line.items[0].is_label());
+        self.columns.len() == 1 && 2 * labels.count() > self.lines.len()
     }
 
     /// One column of lines that are more than values.
@@ -292,16 +302,23 @@ impl<'a, 'region> Side<'a, 'region> {
 
     /// Whether most of its lines have both words and something beside them.
     fn is_labelled(&self) -> bool {
-        let is_pair = |line: &&Line| line.cells.len() > 1 && line.items.iter().any(|item| !item.is_value());
-        self.is_prose() || 2 * self.lines.iter().filter(is_pair).count() > self.lines.len()
+        let pairs =
+            self.lines.iter().filter(|line| line.cells.len() > 1 && line.items.iter().any(|item| !item.is_value()));
+        self.is_prose() || 2 * pairs.count() > self.lines.len()
+    }
+
+    /// Whether it is labels with their values, and no part of a table with the `other` side.
+    fn is_list_beside(&self, other: &Side, has_amounts: bool) -> bool {
+        self.has_colons()
+            || self.is_labelled() && self.columns.len() == 2 && !has_amounts && self.lines.len() != other.lines.len()
     }
 
     /// Whether most of its lines are a label with a colon, and its value.
     fn has_colons(&self) -> bool {
-        let is_pair = |line: &&Line| match line.items[..] {
+        let pairs = self.lines.iter().filter(|line| match line.items[..] {
             [only] => only.as_text().is_some_and(|text| text.colon == Colon::Within),
             _ => line.cells.len() == 2 && line.items.iter().any(|item| item.is_label()),
-        };
-        self.columns.len() <= 2 && 2 * self.lines.iter().filter(is_pair).count() > self.lines.len()
+        });
+        self.columns.len() <= 2 && 2 * pairs.count() > self.lines.len()
     }
 }

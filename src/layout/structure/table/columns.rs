@@ -30,9 +30,9 @@ struct Found {
 
 /// Returns `None` if there are fewer than two.
 pub fn find(region: &Region, lines: &[Line]) -> Option<Vec<Column>> {
-    let has_number = |line: &Line| line.items.iter().any(|item| item.figures() >= Figures::Number);
     // Headings are wider than their figures and may reach over the next column's, so the body speaks first.
-    let body = lines.iter().position(has_number).unwrap_or(0);
+    let body =
+        lines.iter().position(|line| line.items.iter().any(|item| item.figures() >= Figures::Number)).unwrap_or(0);
     let mut order: Vec<usize> = (0..lines.len()).collect();
     order.sort_by_key(|&index| (lines[index].cells.len() < 2, index < body, Reverse(lines[index].cells.len())));
     let mut found: Vec<Found> = Vec::new();
@@ -46,14 +46,19 @@ pub fn find(region: &Region, lines: &[Line]) -> Option<Vec<Column>> {
     let has_headings = lines[..body.max(1)].iter().any(|line| line.cells.len() > 1);
     join_strays(region, &mut found, if has_headings { body.max(1) } else { 0 });
 
-    let column = |(index, found): (usize, &Found)| {
+    if found.len() < 2 {
+        return None;
+    }
+    let mut columns = Vec::new();
+    for (index, found) in found.iter().enumerate() {
+        // A column holds what the median cell of its body does.
         let mut kinds: Vec<Figures> = found.cells.iter().filter(|cell| cell.0 >= body).map(|cell| cell.1).collect();
         kinds.sort_unstable();
         let figures = kinds.get(kinds.len() / 2).copied().unwrap_or(Figures::None);
         let is_right = index > 0 && figures != Figures::None;
-        Column { x: found.x, align: if is_right { Align::Right } else { Align::Left }, figures }
-    };
-    (found.len() > 1).then(|| found.iter().enumerate().map(column).collect())
+        columns.push(Column { x: found.x, align: if is_right { Align::Right } else { Align::Left }, figures });
+    }
+    Some(columns)
 }
 
 fn add(found: &mut Vec<Found>, x: Span, cell: (usize, Figures), has_neighbours: bool) {
@@ -81,41 +86,24 @@ fn add(found: &mut Vec<Found>, x: Span, cell: (usize, Figures), has_neighbours: 
 /// Joins neighbours that are one column: a heading set beside its figures, or the label of a total in a gutter.
 fn join_strays(region: &Region, found: &mut Vec<Found>, body: usize) {
     found.iter_mut().for_each(|column| column.cells.sort_unstable_by_key(|cell| cell.0));
-    let is_heading = |column: &Found| column.cells.iter().all(|cell| cell.0 < body);
     let is_forwards = region::direction(&region.items, Direction::LeftToRight) == Direction::LeftToRight;
     let (is_grid, rows) = (region.is_grid(), region.extent().y.grown(-region.size() / 2));
-    let amounts = |column: &Found| column.cells.iter().filter(|cell| cell.1 == Figures::Amount).count();
-    let has_totals = found.iter().any(|column| amounts(column) > 1);
-    let worth = |pair: &[Found]| {
-        let (left, right, gutter) = (&pair[0], &pair[1], Span::new(pair[0].x.end, pair[1].x.start));
-        let both = |has: &dyn Fn(&(usize, Figures)) -> bool| pair.iter().all(|it| it.cells.iter().any(has));
-        let mut shared = left.cells.iter().filter_map(|cell| {
-            let beside = right.cells.binary_search_by_key(&cell.0, |other| other.0).ok()?;
-            Some(cell.1.max(right.cells[beside].1))
-        });
-        let is_one_box = is_grid && shared.clone().all(|figures| figures < Figures::Number);
-        let is_one_stray = shared.next().is_none()
-            && (is_stray(left, right, body) || is_stray(right, left, body))
-            && !both(&|cell| cell.0 < body)
-            && (has_totals || pair.iter().any(is_heading));
-        let are_one = (is_one_box || is_one_stray)
-            && !both(&|cell| cell.1 >= Figures::Number)
-            && !region.rules(Axis::Down).any(|(_, side)| gutter.holds(side.x) && side.y.overlap(rows) > 0);
-        // Figures stand at the end of their cell, and so nearer to the next heading than to their own.
-        let figures = if is_heading(left) { right } else { left };
-        let has_figures = figures.cells.iter().any(|cell| cell.1 != Figures::None);
-        let is_in_order = has_figures && is_heading(left) == figures.keeps_right.unwrap_or(is_forwards);
-        let is_headed = pair.iter().any(is_heading);
-        are_one.then(|| [i64::from(is_headed && has_figures), 1, i64::from(is_in_order), -i64::from(gutter.length())])
-    };
+    let has_totals =
+        found.iter().any(|column| column.cells.iter().filter(|cell| cell.1 == Figures::Amount).count() > 1);
+    let joining = Joining { region, body, rows, is_forwards, is_grid, has_totals };
     loop {
-        // The best pairs among the first so many columns. Each is worth its four numbers, in that order of rank.
+        // The best pairs among the first so many columns, with the sum of what they are worth.
         let mut best: Vec<([i64; 4], Vec<usize>)> = vec![Default::default(); 2];
         for (index, pair) in found.windows(2).enumerate() {
-            let (before, pairs) = &best[index];
-            let with = worth(pair)
-                .map(|own| (std::array::from_fn(|at| before[at] + own[at]), [&pairs[..], &[index]].concat()));
-            best.push(with.filter(|with| with.0 > best[index + 1].0).unwrap_or(best[index + 1].clone()));
+            let mut choice = best[index + 1].clone();
+            if let Some(own) = joining.worth(&pair[0], &pair[1]) {
+                let (before, pairs) = &best[index];
+                let sum: [i64; 4] = std::array::from_fn(|at| before[at] + own[at]);
+                if sum > choice.0 {
+                    choice = (sum, [&pairs[..], &[index]].concat());
+                }
+            }
+            best.push(choice);
         }
         let Some((_, pairs)) = best.pop().filter(|(_, pairs)| !pairs.is_empty()) else { return };
         for index in pairs.into_iter().rev() {
@@ -128,6 +116,50 @@ fn join_strays(region: &Region, found: &mut Vec<Found>, body: usize) {
     }
 }
 
+/// What is known of a whole table when its columns are joined.
+struct Joining<'a, 'region> {
+    region: &'region Region<'a>,
+    /// The index of the first line after the headings.
+    body: usize,
+    /// The rows in which a vertical rule keeps two columns apart.
+    rows: Span,
+    is_forwards: bool,
+    is_grid: bool,
+    has_totals: bool,
+}
+
+impl Joining<'_, '_> {
+    /// What joining two neighbours is worth, as four numbers in order of rank. `None` if they are not one column.
+    fn worth(&self, left: &Found, right: &Found) -> Option<[i64; 4]> {
+        let (body, pair, gutter) = (self.body, [left, right], Span::new(left.x.end, right.x.start));
+        let [is_left_heading, is_right_heading] = pair.map(|column| column.cells.iter().all(|cell| cell.0 < body));
+        let is_headed = is_left_heading || is_right_heading;
+
+        // For each line with a cell in both, the more of a number that either cell is.
+        let mut shared = left.cells.iter().filter_map(|cell| {
+            let beside = right.cells.binary_search_by_key(&cell.0, |other| other.0).ok()?;
+            Some(cell.1.max(right.cells[beside].1))
+        });
+        let is_one_box = self.is_grid && shared.clone().all(|figures| figures < Figures::Number);
+        let is_one_stray = shared.next().is_none()
+            && (is_stray(left, right, body) || is_stray(right, left, body))
+            && !pair.iter().all(|column| column.cells.iter().any(|cell| cell.0 < body))
+            && (self.has_totals || is_headed);
+        if !(is_one_box || is_one_stray)
+            || pair.iter().all(|column| column.cells.iter().any(|cell| cell.1 >= Figures::Number))
+            || self.region.rules(Axis::Down).any(|(_, side)| gutter.holds(side.x) && side.y.overlap(self.rows) > 0)
+        {
+            return None;
+        }
+
+        // Figures stand at the end of their cell, and so nearer to the next heading than to their own.
+        let figures = if is_left_heading { right } else { left };
+        let has_figures = figures.cells.iter().any(|cell| cell.1 != Figures::None);
+        let is_in_order = has_figures && is_left_heading == figures.keeps_right.unwrap_or(self.is_forwards);
+        Some([i64::from(is_headed && has_figures), 1, i64::from(is_in_order), -i64::from(gutter.length())])
+    }
+}
+
 /// Whether a column has only headings, or only what comes after all of another's cells.
 fn is_stray(column: &Found, other: &Found, body: usize) -> bool {
     let last_of_other = other.cells.last().map_or(0, |cell| cell.0);
@@ -136,15 +168,19 @@ fn is_stray(column: &Found, other: &Found, body: usize) -> bool {
 
 /// A line's items by the columns that they stand in, or are nearest to.
 pub fn cells<'a>(line: &Line<'a>, columns: &[Column]) -> Vec<Cell<'a>> {
-    let nearest = |x: Span| {
+    // For each item, the column that it overlaps most, and all the columns that it covers half of.
+    let mut places: Vec<(usize, Range<usize>)> = Vec::new();
+    for item in &line.items {
+        let x = item.rect.x;
         let first = columns.partition_point(|column| column.x.end <= x.start).saturating_sub(1);
         let near = first..columns.len().min(columns.partition_point(|column| column.x.start < x.end) + 1);
-        let is_covered = |&index: &usize| 2 * columns[index].x.overlap(x) >= columns[index].x.length();
         let best = near.clone().max_by_key(|&index| columns[index].x.overlap(x)).unwrap_or(0);
-        let covered = near.filter(is_covered).fold(best..best + 1, |all, it| all.start.min(it)..all.end.max(it + 1));
-        (best, covered)
-    };
-    let mut places: Vec<(usize, Range<usize>)> = line.items.iter().map(|item| nearest(item.rect.x)).collect();
+        let mut covered = best..best + 1;
+        for index in near.filter(|&index| 2 * columns[index].x.overlap(x) >= columns[index].x.length()) {
+            covered = covered.start.min(index)..covered.end.max(index + 1);
+        }
+        places.push((best, covered));
+    }
     // A heading may stand over the end of the long names beside its own column.
     let is_full = line.cells.len() == columns.len() && line.items.len() == columns.len();
     let has_figures = columns.iter().any(|column| column.figures >= Figures::Number);

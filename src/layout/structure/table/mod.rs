@@ -17,6 +17,7 @@ use crate::{
 
 /// Cells are flush within one of so many parts of a capital, which is under the width of a figure.
 const FLUSH_PARTS: i32 = 3;
+
 /// A grid of cells. Columns count from the left, whichever way the text runs.
 pub struct Table<'a> {
     /// At least two.

@@ -42,17 +42,20 @@ pub fn baselines<'a>(region: &Region<'a>) -> Vec<Line<'a>> {
     text.sort_by_key(|item| item.baseline);
     let mut lines: Vec<Vec<&Item>> = Vec::new();
     for item in text {
-        let is_level =
-            |first: &Item| 2 * first.core().overlap(item.core()) > first.core().length().min(item.core().length());
-        match lines.last_mut().filter(|line| is_level(line[0])) {
+        let core = item.core();
+        let level = lines.last_mut().filter(|line| {
+            let first = line[0].core();
+            2 * first.overlap(core) > first.length().min(core.length())
+        });
+        match level {
             Some(line) => line.push(item),
             None => lines.push(vec![item]),
         }
     }
     for picture in pictures {
         let beside = (0..lines.len()).filter(|&index| picture.rect.y.overlap(lines[index][0].core()) > 0);
-        let is_clear = |&index: &usize| lines[index].iter().all(|item| item.rect.x.overlap(picture.rect.x) <= 0);
-        match beside.filter(is_clear).min_by_key(|&index| !lines[index].iter().any(|item| item.is_value())) {
+        let clear = beside.filter(|&index| lines[index].iter().all(|item| item.rect.x.overlap(picture.rect.x) <= 0));
+        match clear.min_by_key(|&index| !lines[index].iter().any(|item| item.is_value())) {
             Some(index) => lines[index].push(picture),
             None => lines.insert(lines.partition_point(|line| line[0].baseline < picture.baseline), vec![picture]),
         }
@@ -66,18 +69,8 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
     separations.extend(lines.windows(2).map(|pair| Separation::between(region, &pair[0].1, &pair[1].1)));
     // Where no number is sure, as in traced print, what looks like one must serve.
     let is_sure = columns.iter().any(|column| column.figures >= Figures::Number);
-    let is_priced = columns.iter().any(|column| column.figures == Figures::Amount);
     let least = if is_sure { Figures::Number } else { Figures::Perhaps };
-    let keys = |cells: &[Cell]| -> Vec<usize> {
-        let is_key = |cell: &&Cell| columns[cell.columns.start].figures >= least && cell.figures() != Figures::None;
-        // A code or a size may be the second line of an inner cell. A row has a first cell, a last one or an amount.
-        let is_of_a_row = |cell: &Cell| {
-            cell.columns.start == 0 || cell.columns.end == columns.len() || cell.figures() == Figures::Amount
-        };
-        let is_row = !is_priced || cells.iter().any(is_of_a_row) || 2 * cells.len() > columns.len();
-        cells.iter().filter(|cell| is_row && is_key(cell)).map(|cell| cell.columns.start).collect()
-    };
-    let mut keys: Vec<Vec<usize>> = lines.iter().map(|(cells, _)| keys(cells)).collect();
+    let mut keys: Vec<Vec<usize>> = lines.iter().map(|(cells, _)| keys_of(cells, columns, least)).collect();
     // A cell of two lines of figures stands half a line above and below the rest of its row.
     for index in 0..keys.len() {
         let is_staggered_with = |other: usize| {
@@ -89,6 +82,7 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
             keys[index].clear();
         }
     }
+    // The headings end where the body starts. In the body, boxes or else keys say which lines start rows.
     let body = boxed_headings(region, &lines, &separations)
         .unwrap_or_else(|| heading_lines(&lines, &keys, &separations, columns));
     if keys[body..].iter().all(Vec::is_empty) {
@@ -103,29 +97,47 @@ pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]
 
     let (mut rows, mut headings): (Vec<Row>, _) = (Vec::new(), 0);
     for (index, (cells, _)) in lines.into_iter().enumerate() {
-        // A name on a line of its own may start in a column of figures, and is no part of one. Nor is a title of a label.
-        let is_name = |cell: &Cell| {
-            let column = columns[cell.columns.start];
-            cell.figures() < least && column.figures >= least && cell.rect().width() > column.x.length()
-        };
-        let is_alone = |cells: &[Cell]| {
-            index >= body
-                && matches!(cells, [only] if is_name(only) || columns.len() == 2 && only.items().all(Item::is_label))
-        };
-        let fits = |row: &&mut Row| {
-            !starts[index]
-                && !is_alone(&cells)
-                && !is_alone(&row.cells)
-                && !separations[index].is_ruled
-                && row.has_room_for(&cells)
-        };
-        match rows.last_mut().filter(fits) {
-            Some(row) => row.add(cells),
-            None => rows.push(Row { cells, is_continuation: index >= body && !starts[index] }),
+        // A line joins the row above unless something keeps them apart.
+        let is_body = index >= body;
+        if let Some(row) = rows.last_mut()
+            && !starts[index]
+            && !(is_body && (stands_alone(&cells, columns, least) || stands_alone(&row.cells, columns, least)))
+            && !separations[index].is_ruled
+            && row.has_room_for(&cells)
+        {
+            row.add(cells);
+        } else {
+            rows.push(Row { cells, is_continuation: is_body && !starts[index] });
         }
         headings = if index < body { rows.len() } else { headings };
     }
     (rows, headings)
+}
+
+/// The columns in which a line has the figures of a row. A column of figures is at `least` so much of a number.
+fn keys_of(cells: &[Cell], columns: &[Column], least: Figures) -> Vec<usize> {
+    // A code or a size may be the second line of an inner cell. A row has a first cell, a last one or an amount.
+    let is_priced = columns.iter().any(|column| column.figures == Figures::Amount);
+    let is_row = !is_priced
+        || cells.iter().any(|cell| {
+            cell.columns.start == 0 || cell.columns.end == columns.len() || cell.figures() == Figures::Amount
+        })
+        || 2 * cells.len() > columns.len();
+    if !is_row {
+        return Vec::new();
+    }
+    let keys =
+        cells.iter().filter(|cell| columns[cell.columns.start].figures >= least && cell.figures() != Figures::None);
+    keys.map(|cell| cell.columns.start).collect()
+}
+
+/// Whether a line is one cell that is no part of the cells above or below it: a name that starts in a column of
+/// figures, or the title of a list of labels.
+fn stands_alone(cells: &[Cell], columns: &[Column], least: Figures) -> bool {
+    let [only] = cells else { return false };
+    let column = columns[only.columns.start];
+    let is_name = only.figures() < least && column.figures >= least && only.rect().width() > column.x.length();
+    is_name || columns.len() == 2 && only.items().all(Item::is_label)
 }
 
 /// How many lines a grid's first row has, if that is all words, or nearly.
@@ -139,23 +151,28 @@ fn boxed_headings(region: &Region, lines: &[Parted], separations: &[Separation])
 
 /// How many of the first lines are headings.
 fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], separations: &[Separation], columns: &[Column]) -> usize {
-    let is_tagged = |(_, line): &&Parted| line.items.iter().all(|item| item.tagged().is_some_and(|it| it.is_heading));
-    let tagged = lines.iter().take_while(is_tagged).count();
+    // The file's own tags come first.
+    let tagged = lines
+        .iter()
+        .take_while(|(_, line)| line.items.iter().all(|item| item.tagged().is_some_and(|it| it.is_heading)))
+        .count();
     if (1..lines.len()).contains(&tagged) {
         return tagged;
     }
     let is_figures = |column: &Column| column.figures != Figures::None;
-    let first_keyed = (0..lines.len())
-        .find(|&index| 2 * keys[index].len() >= columns.iter().filter(|it| is_figures(it)).count().max(1));
-    let has_figures_below =
-        |cell: &Cell| cell.columns.start > 0 && columns[cell.columns.clone()].iter().any(is_figures);
+    // Otherwise the headings end before the first line with figures in half the columns that have any.
+    let columns_of_figures = columns.iter().filter(|it| is_figures(it)).count();
+    let first_keyed = (0..lines.len()).find(|&index| 2 * keys[index].len() >= columns_of_figures.max(1));
     let count = match first_keyed.filter(|&first| first > 0) {
         Some(first) => {
             // The first item may start above its figures, which stand in the middle of its row.
             let first = (1..first)
                 .find(|&index| lines[index].0.iter().any(|cell| cell.figures() >= Figures::Number))
                 .unwrap_or(first);
-            (0..first).rfind(|&index| lines[index].0.iter().any(has_figures_below)).map_or(0, |last| last + 1)
+            let last_over_figures = lines[..first].iter().rposition(|(cells, _)| {
+                cells.iter().any(|cell| cell.columns.start > 0 && columns[cell.columns.clone()].iter().any(is_figures))
+            });
+            last_over_figures.map_or(0, |last| last + 1)
         }
         None if columns.iter().any(|column| column.figures >= Figures::Number) => 0,
         // With no figures, only a rule that the other rows lack tells headings.
@@ -180,8 +197,10 @@ fn heading_lines(lines: &[Parted], keys: &[Vec<usize>], separations: &[Separatio
     }
     // A heading's last line may have nothing over a column of figures.
     let first_keyed = first_keyed.unwrap_or(count).max(count);
-    let is_close = |index: &usize| separations[*index].gap <= HEADING_GAP && !separations[*index].is_ruled;
-    let end = count + (count..first_keyed).take_while(is_close).count();
+    let mut end = count;
+    while end < first_keyed && separations[end].gap <= HEADING_GAP && !separations[end].is_ruled {
+        end += 1;
+    }
     if separations[end].is_ruled { end } else { count }
 }
 
@@ -205,9 +224,9 @@ fn are_boxed(keys: &[Vec<usize>], separations: &[Separation]) -> bool {
     let most = keys.iter().map(Vec::len).max().unwrap_or(0);
     let lines: Vec<_> = keys.iter().zip(separations).collect();
     let boxes: Vec<_> = lines.chunk_by(|_, (_, separation)| !separation.is_ruled).collect();
-    let full_lines =
-        |lines: &[(&Vec<usize>, &Separation)]| lines.iter().filter(|(keys, _)| 2 * keys.len() > most).count();
-    boxes.len() > 1 && separations[0].is_ruled && boxes.iter().all(|lines| full_lines(lines) <= 1)
+    boxes.len() > 1
+        && separations[0].is_ruled
+        && boxes.iter().all(|lines| lines.iter().filter(|(keys, _)| 2 * keys.len() > most).count() <= 1)
 }
 
 /// Whether each line starts a row. Between two lines with keys, the row ends at the plainest parting.
@@ -240,14 +259,13 @@ fn row_starts(keys: &[Vec<usize>], separations: &[Separation]) -> Vec<bool> {
 
 impl Separation {
     fn between(region: &Region, above: &Line, below: &Line) -> Separation {
-        let text =
-            |line: &Line| line.items.iter().copied().max_by_key(|item| item.letters()).map_or(line.rect.y, Item::core);
-        let (top, bottom) = (text(above), text(below));
+        let [top, bottom] = [above, below]
+            .map(|line| line.items.iter().copied().max_by_key(|item| item.letters()).map_or(line.rect.y, Item::core));
         let rows = crate::rect::Span::new(top.middle(), bottom.middle());
         let is_ruled =
             region.rules(Axis::Across).any(|(_, rule)| rows.has(rule.y.start) && rule.x.has(below.cells[0].middle()));
-        let row = |line: &Line| line.items.iter().find_map(|item| item.tagged()?.row);
-        let is_one_row = row(above).zip(row(below)).map(|(above, below)| above == below);
+        let [upper_row, lower_row] = [above, below].map(|line| line.items.iter().find_map(|item| item.tagged()?.row));
+        let is_one_row = upper_row.zip(lower_row).map(|(above, below)| above == below);
         Separation { gap: f64::from(bottom.start - top.end) / f64::from(region.size()), is_ruled, is_one_row }
     }
 
@@ -259,12 +277,13 @@ impl Separation {
 impl<'a> Row<'a> {
     /// Whether each of a line's cells has the very columns of one here, or columns that are free.
     fn has_room_for(&self, cells: &[Cell]) -> bool {
-        let agree = |one: &Cell, other: &Cell| {
-            one.columns == other.columns
-                || one.columns.end <= other.columns.start
-                || other.columns.end <= one.columns.start
-        };
-        cells.iter().all(|cell| self.cells.iter().all(|own| agree(own, cell)))
+        cells.iter().all(|cell| {
+            let new = &cell.columns;
+            self.cells
+                .iter()
+                .map(|own| &own.columns)
+                .all(|own| own == new || own.end <= new.start || new.end <= own.start)
+        })
     }
 
     fn add(&mut self, cells: Vec<Cell<'a>>) {
