@@ -46,21 +46,26 @@ pub fn fit(pages: &[Extent], paper: usize, scaling: Scaling) -> Fitting {
         Scaling::Fit => filling.min(LARGEST_SCALE),
         Scaling::Fill(share) => (filling * share).min(LARGEST_SCALE),
     };
-    let shift = |page: &Extent| {
+    let mut shifts = Vec::new();
+    for page in pages {
         let centred = ((paper - page.width * scale) / 2.0).trunc();
-        let Some(ink) = inks.get(&(page.width as u64)) else { return centred as isize };
+        let Some(ink) = inks.get(&(page.width as u64)) else {
+            shifts.push(centred as isize);
+            continue;
+        };
         let (left, right) = (ink.start * scale, ink.end * scale);
         let shift = if right - left > paper {
             -left
         } else if page.width * scale <= paper * ROLL_WITH_MARGINS && paper - (right - left) >= 2.0 * ROUNDING {
+            // A page made for a roll keeps its centre, as far as its ink allows.
             let slack = if scale == 1.0 { 0.0 } else { 1.0 };
             centred.clamp(slack - left, paper - slack - right)
         } else {
             (paper - left - right) / 2.0
         };
-        shift.round() as isize
-    };
-    Fitting { scale, shifts: pages.iter().map(shift).collect() }
+        shifts.push(shift.round() as isize);
+    }
+    Fitting { scale, shifts }
 }
 
 #[cfg(test)]

@@ -127,12 +127,14 @@ impl Layout<'_> {
 
     /// Whether a page cannot be placed without a look at those after it.
     fn needs_plan(&self, page: Page) -> bool {
-        let fits = |&page: &Page| fit::fits(self.width(page), self.paper());
         match page.unit {
             _ if self.settings.fit == Fit::None => false,
             Unit::Pixels => false,
             Unit::Dots { .. } => !self.is_made_for_roll(page),
-            Unit::Points => self.request.scaling.is_some() || !self.outline.iter().all(fits),
+            Unit::Points => {
+                self.request.scaling.is_some()
+                    || !self.outline.iter().all(|&page| fit::fits(self.width(page), self.paper()))
+            }
         }
     }
 
@@ -191,10 +193,11 @@ impl Layout<'_> {
     /// Whether a page that fits is tiny print with room to spare.
     fn is_worth_enlarging(&self, scene: &Scene) -> bool {
         // Most receipts fill their width, which is far quicker to see than the size of their letters.
-        let is_tiny = |content: Content| {
-            rearrange::is_tiny_with_room(&content, self.own_scale(scene.page) / content.grid, self.paper())
-        };
-        self.is_automatic(scene.page) && self.has_room(scene) && Content::of(scene).is_some_and(is_tiny)
+        if !self.is_automatic(scene.page) || !self.has_room(scene) {
+            return false;
+        }
+        let Some(content) = Content::of(scene) else { return false };
+        rearrange::is_tiny_with_room(&content, self.own_scale(scene.page) / content.grid, self.paper())
     }
 
     fn closing_gaps(

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{
     Layout, Output,
-    content::{Code, Content, Item, Kind},
+    content::{Content, Item, Kind},
     fit::{LARGEST_SCALE, ROUNDING},
     placement::{self, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE},
     rearrange,
@@ -151,10 +151,13 @@ fn is_too_small(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -
     let (capital, dots) = content.capital.map_or((COARSE, f64::INFINITY), |capital| (capital, capital * scale));
     let amounts = content.items.iter().filter(|item| item.figures() == Figures::Amount);
     let is_receipt = dots >= LEGIBLE_IN_A_TABLE && amounts.count() >= FEWEST_PRICES;
-    let least = |code: Code| if is_receipt { FINEST_ON_A_RECEIPT } else { placement::least_module(code) };
-    let is_fine = |item: &Item| matches!(item.kind, Kind::Code(it) if it.module * scale < least(it).min(it.module));
-    let (has_small_code, letters) = (content.items.iter().any(is_fine), content.items.iter().map(Item::letters));
-    let has_small_print = letters.sum::<usize>() >= FEWEST_LETTERS && dots < SMALLEST_WHOLE && !is_receipt;
+    let has_small_code = content.items.iter().any(|item| {
+        let Kind::Code(code) = item.kind else { return false };
+        let least = if is_receipt { FINEST_ON_A_RECEIPT } else { placement::least_module(code) };
+        code.module * scale < least.min(code.module)
+    });
+    let letters: usize = content.items.iter().map(Item::letters).sum();
+    let has_small_print = letters >= FEWEST_LETTERS && dots < SMALLEST_WHOLE && !is_receipt;
     let is_safer_whole = is_receipt || capital < COARSE && dots >= SMALLEST_COARSE.min(capital) && !has_small_code;
     (has_small_print || has_small_code)
         && content.sideways_capital.is_none()

@@ -4,7 +4,7 @@ use super::{
     Layout, Output, Scenes,
     content::{self, Content, Item, Kind},
     explain, placed,
-    placement::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Piece, Roll, Scales},
+    placement::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Roll, Scales},
     proof::{self, Proof, Task},
     step::Step,
     structure::Structure,
@@ -68,9 +68,8 @@ fn margins(layout: &Layout, scene: &Scene) -> [Span; 2] {
 
 /// Whether print is too small to read at its `own` scale, and leaves room on the paper to be larger.
 pub fn is_tiny_with_room(content: &Content, own: f64, paper: usize) -> bool {
-    let has_room = |width: i32| f64::from(width) * own * LEAST_ENLARGEMENT <= paper as f64;
     content.capital.is_some_and(|capital| capital * own < TINY)
-        && content.extent().is_some_and(|it| has_room(it.width()))
+        && content.extent().is_some_and(|it| f64::from(it.width()) * own * LEAST_ENLARGEMENT <= paper as f64)
 }
 
 /// Whether a page can still be read at `scale`, and could come to harm if it were taken apart.
@@ -88,12 +87,14 @@ fn is_label(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -> bo
     let is_narrow = scene.page.unit == Unit::Pixels
         || width * layout.own_scale(scene.page) <= layout.dpi.rows(Points::from_millimetres(WIDEST_LABEL)).0 as f64;
     let amounts = content.items.iter().filter(|item| item.figures() == Figures::Amount).count();
-    let is_too_fine = |item: &Item| matches!(item.kind, Kind::Code(code) if code.module * scale < FINEST_ON_A_LABEL);
     is_narrow
         && height <= LONGEST_LABEL * width
         && amounts <= MOST_AMOUNTS_ON_A_LABEL
         && (content.has_code() || content.rules.iter().any(|rule| rule.axis == Axis::Down))
-        && !content.items.iter().any(is_too_fine)
+        && !content
+            .items
+            .iter()
+            .any(|item| matches!(item.kind, Kind::Code(code) if code.module * scale < FINEST_ON_A_LABEL))
 }
 
 /// Returns `None` if the page is best cropped and scaled whole: it fits, or has no words or codes to move.
@@ -145,8 +146,12 @@ fn roll_to_suit(layout: &Layout, content: &Content, margins: [Span; 2], own: Opt
     let trial = roll(layout, content, own, largest);
     let Scales { capital, base, .. } = trial.scales;
     let galley = body.map(|body| trial.body(&body)).unwrap_or_default();
-    let is_usual = |piece: &&Piece| piece.item().and_then(|it| it.as_text()).is_some_and(|it| it.size == capital);
-    let tightest = galley.pieces.iter().filter(is_usual).map(|piece| piece.scale).fold(base, f64::min);
+    let mut tightest = base;
+    for piece in &galley.pieces {
+        if piece.item().and_then(Item::as_text).is_some_and(|text| text.size == capital) {
+            tightest = tightest.min(piece.scale);
+        }
+    }
     let wraps = galley.steps.contains(&Step::Wrapped);
     roll(layout, content, own, comfortable.filter(|_| wraps).map_or(tightest, |it| it.min(tightest)).max(least))
 }
@@ -164,9 +169,10 @@ fn push(layout: &Layout, mut scene: Scene, size: f64, summary: &mut Summary, out
         summary.is_too_busy = true;
         return shrink_whole(layout, &scene, None, size, summary, out);
     };
-    let headed =
-        |content| out.carried.with_headings(&scene, content, &Structure::of(content, margins(layout, &scene), &[]));
-    if let Some(headed) = Some(&content).filter(|_| out.carried.has_headings()).and_then(headed)
+    // A table that goes on from the last page gets its headings again, and the page is then read afresh.
+    if out.carried.has_headings()
+        && let structure = Structure::of(&content, margins(layout, &scene), &[])
+        && let Some(headed) = out.carried.with_headings(&scene, &content, &structure)
         && let Some(again) = Content::of(&headed)
     {
         (scene, content) = (headed, again);

@@ -83,11 +83,12 @@ pub fn plan(
     let extents: Vec<Extent> = findings.values().map(|finding| finding.extent(layout, base)).collect();
     let fitting = fit::fit(&extents, layout.paper(), scaling);
     let scale = base * fitting.scale;
-    let placement = |((&number, finding), shift): ((&usize, &Finding), isize)| {
+    let mut placements = BTreeMap::new();
+    for ((&number, finding), shift) in findings.iter().zip(fitting.shifts) {
         let [capital, module] = [finding.capital, finding.module].map(|length| length.map(|length| length * scale));
-        (number, Placement { scale, shift, size: Some(scale / own), capital, module })
-    };
-    Ok((Plan::Whole(findings.iter().zip(fitting.shifts).map(placement).collect()), scenes))
+        placements.insert(number, Placement { scale, shift, size: Some(scale / own), capital, module });
+    }
+    Ok((Plan::Whole(placements), scenes))
 }
 
 impl Finding {

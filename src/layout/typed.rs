@@ -63,15 +63,18 @@ pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
         }
     }
     letters.sort_by_key(|&(row, column, ..)| (row, column));
-    let line = |letters: &[(i32, usize, String, usize)]| {
+    let mut lines = Vec::new();
+    for row in letters.chunk_by(|one, next| one.0 == next.0) {
         let (mut line, mut taken) = (String::new(), 0);
-        for (_, column, text, width) in letters {
+        for (_, column, text, width) in row {
             line.extend(std::iter::repeat_n(' ', column.saturating_sub(taken)));
             line.push_str(text);
             taken = taken.max(*column) + width;
         }
-        (taken <= columns).then_some(line)
-    };
-    let lines = letters.chunk_by(|one, next| one.0 == next.0).map(line).collect::<Option<Vec<String>>>()?;
+        if taken > columns {
+            return None;
+        }
+        lines.push(line);
+    }
     Some((lines, summary.is_folded()))
 }

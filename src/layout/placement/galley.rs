@@ -139,14 +139,14 @@ impl<'a> Pile<'a> {
     pub fn push_lines(&mut self, galley: Galley<'a>, gap: i32) {
         /// Capital heights below the baseline.
         const TAIL: f64 = 0.3;
-        let rows = |piece: &Piece| match (piece.part, piece.item().and_then(Item::as_text)) {
-            (Part::Word { baseline, .. }, Some(text)) => piece
-                .to
-                .y
-                .union(Span::nearest(-text.size * piece.scale, TAIL * text.size * piece.scale).moved(baseline)),
+        let rows = galley.pieces.iter().map(|piece| match (piece.part, piece.item().and_then(Item::as_text)) {
+            (Part::Word { baseline, .. }, Some(text)) => {
+                let line = Span::nearest(-text.size * piece.scale, TAIL * text.size * piece.scale);
+                piece.to.y.union(line.moved(baseline))
+            }
             _ => piece.to.y,
-        };
-        if let Some(rows) = galley.pieces.iter().map(rows).reduce(Span::union) {
+        });
+        if let Some(rows) = rows.reduce(Span::union) {
             self.push_rows(galley, rows, gap);
         }
     }

@@ -6,7 +6,7 @@ use super::{
     galley::{Fragment, Galley, Piece},
 };
 use crate::figures::Figures;
-use crate::layout::{content::Item, step::Step};
+use crate::layout::step::Step;
 use crate::rect::{Axis, Rect, Span, percentile};
 
 /// The least white between two columns, and between a column and a rule, in capital heights.
@@ -72,15 +72,18 @@ impl Columns {
         let items = region.items.iter().map(|item| region::with_quiet_zone(item).x);
         let stretches = Span::merge(items.chain(vertical_rules.iter().copied()), 0);
         let (beside_a_rule, gutter) = (f64::from(region.size()) * BESIDE_A_RULE, gutter(region));
-        let is_count = |pair: &[&Item]| pair[0].figures() == Figures::Number && pair[1].is_value();
-        let has_counts = region.lines().iter().any(|line| line.items.windows(2).any(is_count));
+        let has_counts = region
+            .lines()
+            .iter()
+            .any(|line| line.items.windows(2).any(|pair| pair[0].figures() == Figures::Number && pair[1].is_value()));
         let gutter = if has_counts { AFTER_A_COUNT * gutter } else { gutter };
-        let least = |pair: &[Span]| {
+        let mut least_gaps = Vec::new();
+        for pair in stretches.windows(2) {
             let has_rule = vertical_rules.iter().any(|side| side.end == pair[0].end || side.start == pair[1].start);
             let least = if has_rule { beside_a_rule } else { gutter };
-            least.min(f64::from(pair[1].start - pair[0].end))
-        };
-        Columns { least_gaps: stretches.windows(2).map(least).collect(), stretches }
+            least_gaps.push(least.min(f64::from(pair[1].start - pair[0].end)));
+        }
+        Columns { stretches, least_gaps }
     }
 
     fn extent(&self) -> Span {
@@ -117,8 +120,9 @@ pub fn place<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> G
     let (columns, room) = (Columns::of(region), f64::from(roll.width) / scale);
     let extent = columns.extent();
     let widest_gap = largest(0.0, f64::from(extent.length()), |widest| columns.width(widest) <= room);
-    let gap = |index: usize, gap: f64| gap.min(widest_gap.max(columns.least_gaps[index]) * scale);
-    let across = Squeeze::new(&columns.stretches, scale, gap);
+    let across = Squeeze::new(&columns.stretches, scale, |index, gap| {
+        gap.min(widest_gap.max(columns.least_gaps[index]) * scale)
+    });
     let left = indent(extent, frame, (room - columns.width(widest_gap)).max(0.0), room) * scale;
 
     let rules = region.rules(Axis::Across).map(|(_, rect)| rect.y);
@@ -137,8 +141,9 @@ pub fn place<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> G
     galley.pieces.extend(quiet.map(|rows| Piece::white(Rect { x: Span::new(0, 0), y: down.span(rows) })));
     for (rule, rect) in region.rules(Axis::Across) {
         let mut length = across.span(rect.x).moved(left as i32).within(Span::new(0, roll.width));
-        let is_beside_text = || region.items.iter().any(|item| item.core().overlap(rect.y) > 0);
-        if length.length() < roll.scales.capitals(SHORTEST_RULE) as i32 && !is_beside_text() {
+        if length.length() < roll.scales.capitals(SHORTEST_RULE) as i32
+            && !region.items.iter().any(|item| item.core().overlap(rect.y) > 0)
+        {
             length = length.grown(roll.scales.capitals(SHORTEST_RULE) as i32).within(Span::new(0, roll.width));
         }
         galley.pieces.push(Piece::rule(rule, length, down.span(rect.y).start, scale));

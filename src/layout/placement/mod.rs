@@ -52,9 +52,10 @@ pub struct Roll {
 impl Roll {
     /// All of a page. `overlays` lay over its text, and follow it.
     pub fn page<'a>(&self, page: &Structure<'a>, overlays: &'a [Item]) -> Galley<'a> {
-        let is_body = |part: &Block| page.body.as_ref().is_some_and(|body| std::ptr::eq(body, part));
-        let mut pile =
-            self.pile(page.parts(), |part| if is_body(part) { self.body(part) } else { self.running_head(part) });
+        let mut pile = self.pile(page.parts(), |part| match &page.body {
+            Some(body) if std::ptr::eq(body, part) => self.body(part),
+            _ => self.running_head(part),
+        });
         for overlay in overlays {
             let alone = Region { items: vec![overlay], rules: Vec::new() };
             let scale = self.scales.least(overlay).min(kept::scale_as_it_is(&alone, self));
@@ -129,13 +130,13 @@ impl Roll {
 
     /// A box as wide as the roll. A table needs that width more than its border does.
     fn framed<'a>(&self, inner: &Block<'a>, side: &'a Rule) -> Galley<'a> {
-        let needs_room = |leaf: &&Block| match &leaf.form {
+        let needs_room = inner.leaves().iter().any(|leaf| match &leaf.form {
             Form::Table(table) => table.columns.len() > 2,
             _ => leaf.region.items.iter().any(|item| matches!(item.kind, Kind::Code(_))),
-        };
+        });
         let thickness = (f64::from(side.rect.along(side.axis).height()) * self.scales.base).round().max(1.0) as i32;
         let inset = thickness + self.dots(PADDING);
-        if inner.leaves().iter().any(needs_room) || NARROWEST_FRAMED * inset > self.width {
+        if needs_room || NARROWEST_FRAMED * inset > self.width {
             return self.body(inner);
         }
         let mut pile = Pile::default();

@@ -81,15 +81,13 @@ pub fn widths(rows: &[Line], scales: &Scales) -> (f64, f64) {
         let tokens = tokens(&row.items, scales, Direction::LeftToRight);
         unbroken = unbroken.max(width(&tokens));
         for unit in tokens.chunk_by(|_, next| next.is_tied) {
-            let gives_way = |token: &Token| match token.fragment.item.as_text() {
+            // A web address can be broken, and a picture shrunk.
+            let gives_way = unit.iter().any(|token| match token.fragment.item.as_text() {
                 Some(_) => token.fragment.ink.len() > LONGEST_WORD,
                 None => token.fragment.item.is_figure(),
-            };
-            broken = broken.max(if unit.iter().any(gives_way) {
-                width(unit).min(scales.capitals(NARROWEST_SQUEEZED))
-            } else {
-                width(unit)
             });
+            let least = if gives_way { width(unit).min(scales.capitals(NARROWEST_SQUEEZED)) } else { width(unit) };
+            broken = broken.max(least);
         }
     }
     (unbroken, broken)
@@ -143,8 +141,9 @@ fn set<'a>(rows: &[Line<'a>], measure: &Measure, align: impl Fn(&[Line]) -> Alig
             last += 1;
             line.extend(tokens(&rows[last].items, &measure.scales, direction));
         }
-        let distance = |above: &Line| f64::from(rows[first].baseline() - above.baseline()) * line[0].scale;
-        let leading = first.checked_sub(1).map(|above| distance(&rows[above]));
+        let leading = first
+            .checked_sub(1)
+            .map(|above| f64::from(rows[first].baseline() - rows[above].baseline()) * line[0].scale);
         setter.set(line, align(&rows[first..=last]), leading);
         first = last + 1;
     }
@@ -264,9 +263,12 @@ impl<'a> Setter<'a> {
     fn set(&mut self, tokens: Vec<Token<'a>>, align: Align, mut leading: Option<f64>) {
         let mut line: Vec<Token> = Vec::new();
         for unit in tokens.chunk_by(|_, next| next.is_tied) {
-            let apart = || unit.iter().flat_map(|&token| self.shortened(token)).map(|token| vec![token]).collect();
-            let units: Vec<Vec<Token>> =
-                if width(unit) <= self.width + ROUNDING { vec![unit.to_vec()] } else { apart() };
+            let units: Vec<Vec<Token>> = if width(unit) <= self.width + ROUNDING {
+                vec![unit.to_vec()]
+            } else {
+                // Words that should stay together, but cannot, go one by one.
+                unit.iter().flat_map(|&token| self.shortened(token)).map(|token| vec![token]).collect()
+            };
             for unit in units {
                 if !line.is_empty() && width(&line) + unit[0].gap + width(&unit) > self.width + ROUNDING {
                     self.put(&std::mem::take(&mut line), align, leading.take());
@@ -292,15 +294,11 @@ impl<'a> Setter<'a> {
                 rest.iter().take_while(|piece| piece.rect.x.end - first.rect.x.start <= room).count().max(1);
             if count < rest.len() {
                 // The widest gap near the end is the likeliest to be between two of its parts.
-                let gap = |&count: &usize| {
-                    rest[count].rect.x.start
-                        - rest[count.saturating_sub(MOST_STACKED)..count]
-                            .iter()
-                            .map(|piece| piece.rect.x.end)
-                            .max()
-                            .unwrap_or(0)
-                };
-                count = (count - count / 3..=count).max_by_key(gap).unwrap_or(count);
+                let widest = (count - count / 3..=count).max_by_key(|&cut| {
+                    let before = &rest[cut.saturating_sub(MOST_STACKED)..cut];
+                    rest[cut].rect.x.start - before.iter().map(|piece| piece.rect.x.end).max().unwrap_or(0)
+                });
+                count = widest.unwrap_or(count);
             }
             let ink;
             (ink, rest) = rest.split_at(count);
@@ -316,10 +314,12 @@ impl<'a> Setter<'a> {
         let left = ((self.width - length).max(0.0) * align.share()).floor();
         let (mut galley, mut pen) = (Galley::default(), -line.first().map_or(0.0, |first| first.gap));
         let mut line = line.to_vec();
-        let is_one_run = |one: &Token, next: &Token| {
+        // Words that run against the line are put back in their own order, now that it is known which are on it.
+        for run in line.chunk_by_mut(|one, next| {
             one.is_against && next.is_against && std::ptr::eq(one.fragment.item, next.fragment.item)
-        };
-        line.chunk_by_mut(is_one_run).for_each(<[Token]>::reverse);
+        }) {
+            run.reverse();
+        }
         for token in line {
             let start = pen + token.gap;
             pen = start + token.width();

@@ -66,9 +66,14 @@ struct Band {
 impl<'a, 'table> Grid<'a, 'table> {
     /// `region` is the table's own.
     pub fn new(table: &'table Table<'a>, region: &'table Region<'a>) -> Grid<'a, 'table> {
-        let before = |rect: Rect| table.columns.partition_point(|column| column.x.middle() < rect.x.middle());
-        let vertical_rules =
-            region.vertical_rules().into_iter().map(|(rule, rect)| (before(rect), rule, rect)).collect();
+        let mut vertical_rules = Vec::new();
+        for (rule, rect) in region.vertical_rules() {
+            vertical_rules.push((
+                table.columns.partition_point(|column| column.x.middle() < rect.x.middle()),
+                rule,
+                rect,
+            ));
+        }
         let mut grid = Grid { table, region, rows: Vec::new(), vertical_rules };
         grid.rows = table.rows.iter().enumerate().map(|(index, row)| grid.slots(row, index < table.headings)).collect();
         grid
@@ -80,7 +85,8 @@ impl<'a, 'table> Grid<'a, 'table> {
         let is_words = |cell: &Cell| cell.figures() < Figures::Number && cell.items().all(|it| it.as_text().is_some());
         let may_spread = !is_heading && row.cells.iter().filter(|cell| is_words(cell)).count() == 1;
         let is_open = |&before: &usize| self.rule_before(before, down).is_none();
-        let slot = |(index, cell): (usize, &'table Cell<'a>)| {
+        let mut slots = Vec::new();
+        for (index, cell) in row.cells.iter().enumerate() {
             let (mut own, first) = (cell.columns.clone(), columns[cell.columns.start]);
             let spanned = first.x.union(columns[own.end - 1].x).union(cell.rect().x);
             let shown = Align::of(cell.rect().x, spanned, self.region.size()).filter(|_| own.len() > 1);
@@ -97,42 +103,55 @@ impl<'a, 'table> Grid<'a, 'table> {
                     Align::Centre => {}
                 }
             }
-            Slot { cell, columns: own, align }
-        };
-        row.cells.iter().enumerate().map(slot).collect()
+            slots.push(Slot { cell, columns: own, align });
+        }
+        slots
     }
 
     /// The rule that stands before a column in these rows of the page.
     fn rule_before(&self, before: usize, rows: Span) -> Option<&'a Rule> {
-        let is_there = |&&(column, _, rect): &&(usize, _, Rect)| column == before && rect.y.grown(2).has(rows.middle());
-        self.vertical_rules.iter().find(is_there).map(|&(_, rule, _)| rule)
+        let &(_, rule, _) = self
+            .vertical_rules
+            .iter()
+            .find(|(column, _, rect)| *column == before && rect.y.grown(2).has(rows.middle()))?;
+        Some(rule)
     }
 
     /// The dots taken by the rule before a column, if it parts every two cells that meet there.
     pub fn rule_thickness_before(&self, before: usize, roll: &Roll) -> Option<f64> {
         let &(_, rule, _) = self.vertical_rules.iter().find(|side| side.0 == before)?;
-        let is_parted = |(slots, row): (&Vec<Slot>, &Row)| {
-            !slots.windows(2).any(|pair| pair[0].columns.end == before && pair[1].columns.start == before)
-                || self.rule_before(before, row.down()).is_some()
-        };
-        let thickness = (f64::from(rule.rect.width()) * roll.scales.base).round().max(1.0);
-        self.rows.iter().zip(&self.table.rows).all(is_parted).then_some(thickness)
+        for (slots, row) in self.rows.iter().zip(&self.table.rows) {
+            let cells_meet =
+                slots.windows(2).any(|pair| pair[0].columns.end == before && pair[1].columns.start == before);
+            if cells_meet && self.rule_before(before, row.down()).is_none() {
+                return None;
+            }
+        }
+        Some((f64::from(rule.rect.width()) * roll.scales.base).round().max(1.0))
     }
 
     /// Its rows and rules from the top.
     pub fn set(&self, fitting: &Fitting, roll: &Roll) -> Galley<'a> {
-        let room = |slot: &Slot| fitting.columns[slot.columns.start].union(fitting.columns[slot.columns.end - 1]);
-        let set_row = |(index, slots): (usize, &Vec<Slot<'a, '_>>)| {
-            let cells: Vec<_> = slots.iter().map(|slot| (slot, room(slot))).collect();
-            (self.table.rows[index].down(), Some(index), set_cells(&cells, roll))
-        };
-        let mut parts: Vec<(Span, Option<usize>, Galley)> = self.rows.iter().enumerate().map(set_row).collect();
-        let wraps = parts.iter().any(|(.., galley)| galley.steps.contains(&Step::Wrapped));
-        // From the bottom, so that the rows keep their indices.
-        for (rows, galley) in self.rules_across(fitting, roll).into_iter().rev() {
-            let is_above = |row: &&Row| row.cells.iter().any(|cell| cell.lines[0].baseline() <= rows.middle());
-            parts.insert(self.table.rows.iter().take_while(is_above).count(), (rows, None, galley));
+        // Each row by itself, with where it was on the page and its index.
+        let mut parts: Vec<(Span, Option<usize>, Galley)> = Vec::new();
+        for (index, slots) in self.rows.iter().enumerate() {
+            let mut cells = Vec::new();
+            for slot in slots {
+                cells.push((slot, fitting.columns[slot.columns.start].union(fitting.columns[slot.columns.end - 1])));
+            }
+            parts.push((self.table.rows[index].down(), Some(index), set_cells(&cells, roll)));
         }
+        let wraps = parts.iter().any(|(.., galley)| galley.steps.contains(&Step::Wrapped));
+        // The rules across go in between the rows. From the bottom, so that the rows keep their indices.
+        for (rows, galley) in self.rules_across(fitting, roll).into_iter().rev() {
+            let above = self
+                .table
+                .rows
+                .iter()
+                .take_while(|row| row.cells.iter().any(|cell| cell.lines[0].baseline() <= rows.middle()));
+            parts.insert(above.count(), (rows, None, galley));
+        }
+        // Pile them up, about as far apart as they were.
         let (mut pile, mut bands) = (Pile::default(), Vec::<Band>::new());
         for (from, row, galley) in parts {
             let gap = bands.last().map_or(0, |above| {
@@ -156,17 +175,19 @@ impl<'a, 'table> Grid<'a, 'table> {
         let mut rules: Vec<_> = self.region.rules(Axis::Across).collect();
         rules.retain(|(_, rect)| !text.iter().any(|rows| rows.has(rect.y.middle())));
         rules.sort_by_key(|(_, rect)| rect.y.start);
-        let piece = |&(rule, rect): &(&'a Rule, Rect)| {
-            let columns = &self.table.columns;
-            let first = columns.partition_point(|column| column.x.end <= rect.x.start);
-            let end = columns.partition_point(|column| column.x.start < rect.x.end);
-            let length = Span::new(gutter(first, fitting, roll), gutter(end, fitting, roll));
-            Piece::rule(rule, length, 0, roll.scales.base)
-        };
-        let band = |level: &[(&'a Rule, Rect)]| {
-            (level[0].1.y, Galley { pieces: level.iter().map(piece).collect(), ..Galley::default() })
-        };
-        rules.chunk_by(|above, below| above.1.y.overlap(below.1.y) > 0).map(band).collect()
+        let (columns, mut bands) = (&self.table.columns, Vec::new());
+        for level in rules.chunk_by(|above, below| above.1.y.overlap(below.1.y) > 0) {
+            let mut galley = Galley::default();
+            // Each runs from gutter to gutter, under the columns that it reached on the page.
+            for &(rule, rect) in level {
+                let first = columns.partition_point(|column| column.x.end <= rect.x.start);
+                let end = columns.partition_point(|column| column.x.start < rect.x.end);
+                let length = Span::new(gutter(first, fitting, roll), gutter(end, fitting, roll));
+                galley.pieces.push(Piece::rule(rule, length, 0, roll.scales.base));
+            }
+            bands.push((level[0].1.y, galley));
+        }
+        bands
     }
 
     /// Adds the rule before a column, beside the bands that had one or need one, and that have no cell across it.
@@ -176,13 +197,14 @@ impl<'a, 'table> Grid<'a, 'table> {
             return;
         }
         let has_rule = |band: &Band| {
-            let is_across = |slot: &Slot| slot.columns.start < before && before < slot.columns.end;
-            !band.row.is_some_and(|row| self.rows[row].iter().any(is_across))
+            let slots = band.row.map_or(&[][..], |row| &self.rows[row]);
+            !slots.iter().any(|slot| slot.columns.start < before && before < slot.columns.end)
                 && (fitting.gutters == Gutters::Ruled || self.rule_before(before, band.from).is_some())
         };
         for run in bands.chunk_by(|above, below| has_rule(above) == has_rule(below)).filter(|run| has_rule(&run[0])) {
-            let reach = |band: &Band| band.to.grown(if band.row.is_some() { PAST_THE_FIGURES } else { 0 });
-            let (length, place) = (reach(&run[0]).union(reach(&run[run.len() - 1])), gutter(before, fitting, roll));
+            let [top, bottom] = [&run[0], &run[run.len() - 1]]
+                .map(|band| band.to.grown(if band.row.is_some() { PAST_THE_FIGURES } else { 0 }));
+            let (length, place) = (top.union(bottom), gutter(before, fitting, roll));
             let mut piece = match run.iter().find_map(|band| self.rule_before(before, band.from)) {
                 Some(rule) => Piece::rule(rule, length, place, roll.scales.base),
                 None => Piece::plain_rule(Axis::Down, length, Span::new(place, place + 1)),

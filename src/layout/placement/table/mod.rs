@@ -10,11 +10,7 @@ use super::{
     scales::{LEGIBLE, LEGIBLE_IN_A_TABLE},
 };
 use crate::figures::Figures;
-use crate::layout::structure::{
-    Block, Form,
-    region::Region,
-    table::{Cell, Table},
-};
+use crate::layout::structure::{Block, Form, region::Region, table::Table};
 use crate::rect::{Axis, Span};
 use grid::{Grid, Gutters};
 
@@ -32,8 +28,8 @@ pub fn place<'a>(table: &Table<'a>, region: &Region<'a>, roll: &Roll) -> Galley<
     let grid = Grid::new(table, region);
     let down_to = |dots: f64| Roll { scales: roll.scales.down_to(dots), ..*roll };
     // Lines that only happen to stand over a form's fields leave many columns with nothing above them.
-    let headings = || table.rows[..table.headings].iter().flat_map(|row| &row.cells);
-    let headed = (0..table.columns.len()).filter(|column| headings().any(|cell| cell.columns.contains(column)));
+    let headings = table.rows[..table.headings].iter().flat_map(|row| &row.cells);
+    let headed = (0..table.columns.len()).filter(|column| headings.clone().any(|cell| cell.columns.contains(column)));
     // In pixels, only amounts make it sure that the first line is headings.
     let has = |figures| table.columns.iter().any(|column| column.figures == figures);
     let has_records = (has(Figures::Amount) || !has(Figures::Perhaps))
@@ -66,20 +62,28 @@ pub fn place<'a>(table: &Table<'a>, region: &Region<'a>, roll: &Roll) -> Galley<
 pub fn is_plain(block: &Block) -> bool {
     let Form::Table(table) = &block.form else { return true };
     let gutter = kept::gutter(&block.region);
-    let is_apart = |pair: &[Cell]| {
-        let (left, right) = (pair[0].rect(), pair[1].rect());
-        let between = Span::new(left.x.end, right.x.start);
-        !pair[1].items().any(|item| item.is_value())
-            || f64::from(between.length()) >= gutter
-            || block.region.rules(Axis::Down).any(|(_, side)| between.holds(side.x) && side.y.overlap(left.y) > 0)
-    };
-    let is_under_its_heading = |cell: &Cell| {
-        let lowest = table.headings_of(cell).pop().filter(|_| cell.items().all(|item| item.is_value()));
-        lowest.is_none_or(|heading| heading.rect().x.overlap(cell.rect().x) > 0)
-    };
     let is_ruled = block.region.vertical_rules().len() >= table.columns.len() - 1;
-    table
-        .rows
-        .iter()
-        .all(|row| row.cells.windows(2).all(is_apart) && (is_ruled || row.cells.iter().all(is_under_its_heading)))
+    for row in &table.rows {
+        // A value needs a gutter or a rule before it.
+        for pair in row.cells.windows(2) {
+            let (left, right) = (pair[0].rect(), pair[1].rect());
+            let between = Span::new(left.x.end, right.x.start);
+            let is_apart = !pair[1].items().any(|item| item.is_value())
+                || f64::from(between.length()) >= gutter
+                || block.region.rules(Axis::Down).any(|(_, side)| between.holds(side.x) && side.y.overlap(left.y) > 0);
+            if !is_apart {
+                return false;
+            }
+        }
+        // Unless rules show the columns, a value must also stand under its lowest heading.
+        if is_ruled {
+            continue;
+        }
+        for cell in row.cells.iter().filter(|cell| cell.items().all(|item| item.is_value())) {
+            if table.headings_of(cell).pop().is_some_and(|heading| heading.rect().x.overlap(cell.rect().x) <= 0) {
+                return false;
+            }
+        }
+    }
+    true
 }

@@ -28,18 +28,15 @@ const WIDEST_SHARE: f64 = 0.65;
 pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     let (headings, body) = table.rows.split_at(table.headings);
     let first_total = body.iter().rposition(|row| pair(row).is_none()).map_or(body.len(), |last| last + 1);
-    // Among the items, a label is no item's name if it has a colon or stands in another column than theirs.
-    let is_item = |&(index, row): &(usize, &Row)| {
-        let is_label = |label: &Cell| {
-            label.items().any(Item::is_label)
-                || !body[0]
-                    .cells
-                    .iter()
-                    .any(|name| name.columns.start == label.columns.start && name.figures() < Figures::Number)
-        };
-        !pair(row).is_some_and(|(label, _)| index >= first_total || is_label(label))
-    };
-    let items: Vec<&Row> = body.iter().enumerate().filter(is_item).map(|(_, row)| row).collect();
+    // The label and the value of each row that is a total. The other rows are items.
+    let (mut totals, mut items) = (Vec::new(), Vec::<&Row>::new());
+    for (index, row) in body.iter().enumerate() {
+        let total = pair(row).filter(|(label, _)| index >= first_total || is_label(label, &body[0]));
+        if total.is_none() {
+            items.push(row);
+        }
+        totals.push(total);
+    }
     let (mut pile, gap) = (Pile::default(), roll.dots(BETWEEN_FIELDS));
 
     // A heading with nothing under it is still on the page.
@@ -51,8 +48,7 @@ pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     pile.push(wrap::flow(&roll.in_reading_order(&unused), &roll.measure(roll.width)), 0);
 
     let mut follows_item = true;
-    for (index, row) in body.iter().enumerate() {
-        let total = pair(row).filter(|_| !is_item(&(index, row)));
+    for (row, total) in body.iter().zip(totals) {
         if !row.is_continuation && row.cells.len() > 1 && (follows_item || total.is_none()) {
             pile.rule_off(gap, roll.width);
         }
@@ -65,10 +61,17 @@ pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
             pile.push_lines(field(&headings_of(table, row, cell), cell, roll), gap);
         }
     }
-    let is_unnamed = |row: &Row| {
+    let has_unnamed_amount = items.iter().any(|row| {
         row.cells.iter().any(|cell| cell.figures() == Figures::Amount && headings_of(table, row, cell).is_empty())
-    };
-    pile.galley.with_step(if items.iter().any(|row| is_unnamed(row)) { Step::Folded } else { Step::Recorded })
+    });
+    pile.galley.with_step(if has_unnamed_amount { Step::Folded } else { Step::Recorded })
+}
+
+/// Whether words among the items are a label and no item's name: they have a colon, or stand in a column where the
+/// `first` row has no words.
+fn is_label(words: &Cell, first: &Row) -> bool {
+    words.items().any(Item::is_label)
+        || !first.cells.iter().any(|name| name.columns.start == words.columns.start && name.figures() < Figures::Number)
 }
 
 /// The only words of a row speak for themselves, unless they are an item's: a note, a group's name or a total's label.

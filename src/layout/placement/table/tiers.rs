@@ -23,14 +23,19 @@ const BETWEEN_TIERS: f64 = 0.45;
 pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
     let (width, gutter) = (f64::from(roll.width), (kept::gutter(grid.region) * roll.scales.base).ceil());
     let needs = widths::needs(grid, roll, gutter);
+    // Each tier takes as many columns as fit, in reading order.
     let (mut tiers, mut taken) = (Vec::<Vec<usize>>::new(), f64::INFINITY);
     for column in roll.in_reading_order(&(0..needs.len()).collect::<Vec<_>>()) {
         taken += gutter + needs[column].body;
         match tiers.last_mut().filter(|_| taken <= width) {
             Some(tier) => tier.push(column),
-            None => (taken, ()) = (needs[column].body, tiers.push(vec![column])),
+            None => {
+                tiers.push(vec![column]);
+                taken = needs[column].body;
+            }
         }
     }
+    // The columns of a tier share the roll's width. One that is alone has all of it.
     let mut places = vec![Span::new(0, roll.width); needs.len()];
     for tier in &mut tiers {
         tier.sort_unstable();
@@ -40,9 +45,9 @@ pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
             // A short last tier keeps near the pitch of the others.
             let taken = (widths.iter().sum::<f64>() + WIDEST_GUTTER * gaps.iter().sum::<f64>()).min(width) as i32;
             let left = if roll.direction == Direction::LeftToRight { 0 } else { roll.width - taken };
-            tier.iter()
-                .zip(widths::spread(&widths, &gaps, taken))
-                .for_each(|(&column, x)| places[column] = x.moved(left));
+            for (&column, x) in tier.iter().zip(widths::spread(&widths, &gaps, taken)) {
+                places[column] = x.moved(left);
+            }
         }
     }
 
@@ -52,19 +57,21 @@ pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
             pile.rule_off(gap, roll.width);
         }
         for tier in &tiers {
-            let here = slots.iter().filter(|slot| tier.contains(&slot.cell.columns.start));
-            let room = |slot: &grid::Slot| {
+            let mut cells = Vec::new();
+            for slot in slots.iter().filter(|slot| tier.contains(&slot.cell.columns.start)) {
                 let used = tier.iter().filter(|column| slot.columns.contains(column));
-                used.fold(places[slot.cell.columns.start], |room, &column| room.union(places[column]))
-            };
-            pile.push_lines(grid::set_cells(&here.map(|slot| (slot, room(slot))).collect::<Vec<_>>(), roll), gap);
+                let room = used.fold(places[slot.cell.columns.start], |room, &column| room.union(places[column]));
+                cells.push((slot, room));
+            }
+            pile.push_lines(grid::set_cells(&cells, roll), gap);
         }
     }
     // A label with its value needs no more than to stay together, and nor do the cells of one line.
     let is_figures = |column: usize| grid.table.columns[column].figures >= Figures::Number;
-    let is_labelled = |tier: &Vec<usize>| matches!(tier[..], [one, other] if is_figures(one) != is_figures(other));
+    let are_labelled =
+        tiers.iter().all(|tier| matches!(tier[..], [one, other] if is_figures(one) != is_figures(other)));
     let is_one_line =
         matches!(&grid.table.rows[..], [only] if only.cells.iter().filter(|cell| cell.lines.len() > 1).count() < 2);
-    let is_plain = is_one_line || needs.len() == 2 || tiers.iter().all(is_labelled);
+    let is_plain = is_one_line || needs.len() == 2 || are_labelled;
     pile.galley.with_step(if is_plain { Step::Wrapped } else { Step::Folded })
 }

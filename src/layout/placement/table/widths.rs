@@ -57,21 +57,25 @@ pub fn fit(grid: &Grid, roll: &Roll, gutters: Gutters, narrowest: f64) -> Option
     let count = grid.table.columns.len();
     let beside_a_rule = roll.scales.capitals(kept::BESIDE_A_RULE).ceil();
     let white = (kept::gutter(grid.region) * roll.scales.base).ceil();
-    let figures = |index: usize| grid.table.columns[index].figures;
-    let gap = |index: usize| match (index == 0 || index == count, grid.rule_thickness_before(index, roll)) {
-        (true, side) => side.filter(|_| gutters == Gutters::White).map_or(0.0, |side| side + beside_a_rule),
-        (false, Some(side)) => side + 2.0 * beside_a_rule,
-        (false, None) if gutters == Gutters::Ruled => 1.0 + 2.0 * beside_a_rule,
-        (false, None) if figures(index - 1) == Figures::Number && figures(index) != Figures::None => {
-            (kept::AFTER_A_COUNT * white).ceil()
-        }
-        (false, None) => white,
-    };
-    let gaps: Vec<f64> = (0..=count).map(gap).collect();
+    // The gap before each column, and after the last.
+    let (columns, mut gaps) = (&grid.table.columns, Vec::new());
+    for index in 0..=count {
+        let is_edge = index == 0 || index == count;
+        gaps.push(match (is_edge, grid.rule_thickness_before(index, roll)) {
+            (true, Some(thickness)) if gutters == Gutters::White => thickness + beside_a_rule,
+            (true, _) => 0.0,
+            (false, Some(thickness)) => thickness + 2.0 * beside_a_rule,
+            (false, None) if gutters == Gutters::Ruled => 1.0 + 2.0 * beside_a_rule,
+            (false, None) => {
+                let follows_count =
+                    columns[index - 1].figures == Figures::Number && columns[index].figures != Figures::None;
+                if follows_count { (kept::AFTER_A_COUNT * white).ceil() } else { white }
+            }
+        });
+    }
     let needs = needs(grid, roll, 2.0 * beside_a_rule);
     let widths = share(&needs, f64::from(roll.width) - gaps.iter().sum::<f64>())?;
-    let is_cramped = |(width, needs): (&f64, &Needs)| *width < needs.body.min(roll.scales.capitals(narrowest));
-    if widths.iter().zip(&needs).any(is_cramped) {
+    if widths.iter().zip(&needs).any(|(&width, needs)| width < needs.body.min(roll.scales.capitals(narrowest))) {
         return None;
     }
     Some(Fitting { columns: spread(&widths, &gaps, roll.width), gutters })
