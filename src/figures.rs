@@ -1,4 +1,6 @@
-//! Tells a number from a word: by its characters where they are known, and otherwise by the boxes of its marks.
+//! Tells a number from a word. It takes a phrase's characters where they are known, and otherwise the boxes of its
+//! glyphs, and says how surely the phrase is a number. Tracing and layout need that to find the columns of a table, and
+//! to keep an amount with its item.
 
 use crate::rect::Rect;
 
@@ -21,7 +23,8 @@ pub enum Figures {
     Amount,
 }
 
-/// What a phrase is, from its characters. A name with a number in it, or a label with its value, is no number.
+/// Says from its characters how much of a number a phrase is. A name with a number in it, or a label with its value, is
+/// no number.
 pub fn by_text(text: &str) -> Figures {
     let Some(first) = text.find(char::is_numeric) else { return Figures::None };
     let count = |text: &str, is_counted: fn(char) -> bool| text.chars().filter(|&letter| is_counted(letter)).count();
@@ -52,11 +55,14 @@ fn is_amount(text: &str) -> bool {
     ends_in_decimals(&signs)
 }
 
+/// Whether any number in `signs` ends in two or three decimals. A digit is `0`, a point is `.`, and all else is a
+/// blank.
 fn ends_in_decimals(signs: &[u8]) -> bool {
     signs.split(|&sign| sign == b' ').any(|number| number.ends_with(b"0.00") || number.ends_with(b"0.000"))
 }
 
-/// What a phrase is, from its marks, which are in order from the left. `height` is that of its tall letters.
+/// Says how much of a number a phrase is from the boxes of its glyphs, in order from the left. `height` is that of its
+/// tall letters. The answer is never `Number`, as shapes cannot tell digits from capitals.
 pub fn by_shape(glyphs: &[Rect], baseline: i32, height: i32) -> Figures {
     let letters = || glyphs.iter().filter(|glyph| 20 * glyph.height() >= 9 * height);
     let small_letters = letters().filter(|&&glyph| !is_tall(glyph, baseline, height)).count();
@@ -85,7 +91,8 @@ pub fn is_tall(letter: Rect, baseline: i32, height: i32) -> bool {
     6 * (baseline - letter.y.start) >= 5 * height
 }
 
-/// Whether there is a figure, a point and two or three figures, and then no other figure or point close by.
+/// Whether the boxes of some glyphs, from the left, show a digit, a point and two or three digits, with no other digit
+/// or point close after them. `height` is that of the capitals.
 pub fn has_decimals(glyphs: &[Rect], baseline: i32, height: i32) -> bool {
     let mut signs = Vec::new();
     for (index, glyph) in glyphs.iter().enumerate() {

@@ -1,4 +1,6 @@
-//! Lists a scene's visible marks, a glyph or an item each, with every place that each has been given.
+//! Takes a scene with the places of its parts, and lists each visible piece of ink with every place that the piece was
+//! given. A piece is one glyph, or one other item of the scene. The checks start from this list, so they depend neither
+//! on how the file grouped its glyphs nor on how layout did.
 
 use kurbo::{Affine, Rect};
 
@@ -11,10 +13,11 @@ use crate::{
 /// All that can be seen on a page.
 pub struct PageInk<'a> {
     pub scene: &'a Scene,
-    /// In the order that they are painted.
+    /// The pieces, in the order that they are painted.
     pub all: Vec<InkPiece<'a>>,
-    /// The rules that run down the page, and those that run down the paper, in dots.
+    /// The rules that run down the page, in the page's unit.
     pub vertical_rules: Vec<Rect>,
+    /// The rules that run down the paper, in dots.
     pub placed_vertical_rules: Vec<Rect>,
 }
 
@@ -22,12 +25,13 @@ pub struct PageInk<'a> {
 pub struct InkPiece<'a> {
     pub item: &'a Item,
     pub glyph: Option<Letter<'a>>,
-    /// On the page.
+    /// Its box on the page.
     pub from: Rect,
+    /// A transform from the page to the paper for each time that the piece prints.
     pub places: Vec<Affine>,
 }
 
-/// What a mark is, if it is a glyph.
+/// The details of a piece of ink that is a glyph.
 #[derive(Clone, Copy)]
 pub struct Letter<'a> {
     pub run: &'a Run,
@@ -36,11 +40,11 @@ pub struct Letter<'a> {
 }
 
 impl<'a> PageInk<'a> {
-    /// Watermarks are left out, as they lie under everything by design.
+    /// Lists a sheet's ink. Blanks are left out, and so are watermarks, which lie under everything by design.
     pub fn of(sheet: &Sheet<'a>) -> PageInk<'a> {
         let scene = sheet.scene;
         let mut ink = PageInk { scene, all: Vec::new(), vertical_rules: Vec::new(), placed_vertical_rules: Vec::new() };
-        // For each item, the index of the mark that each of its glyphs is.
+        // For each item, the index in `all` of each of its glyphs.
         let mut indices: Vec<Vec<Option<usize>>> = vec![Vec::new(); scene.items.len()];
         let mut follows_blank = false;
         for (item, indices) in scene.items.iter().zip(&mut indices) {
@@ -95,7 +99,7 @@ pub fn is_aligned(one: Rect, other: Rect, slack: f64) -> bool {
     [one.x0 - other.x0, one.x1 - other.x1, one.center().x - other.center().x].iter().any(|it| it.abs() <= slack)
 }
 
-/// Whether one of `sides` stands between two boxes of a line.
+/// Whether one of `vertical_rules` stands between two boxes of a line.
 pub fn is_ruled_between(vertical_rules: &[Rect], left: Rect, right: Rect) -> bool {
     let y = right.center().y;
     vertical_rules

@@ -1,6 +1,8 @@
-//! A scene and the places of its parts go in, and whatever the paper would get wrong comes out.
+//! Checks a layout before it is printed. It takes a scene and the places that its parts were given, and gives a fault
+//! for whatever the paper would get wrong.
 //!
-//! It reads the scene afresh and sees nothing of `layout`, so that it does not share its mistakes.
+//! The check reads the scene afresh and uses nothing from `layout`, so that it does not share layout's mistakes. Code
+//! here that looks like code there is kept apart on purpose.
 
 mod ink;
 mod order;
@@ -34,14 +36,14 @@ pub enum Check {
 #[derive(Clone, Copy, Debug)]
 pub struct Fault {
     pub check: Check,
-    /// What is wrong, to follow "would".
+    /// What is wrong, in words that follow "a placement that would".
     pub what: &'static str,
-    /// Around all that it concerns, on the page.
+    /// The box on the page around all that the fault concerns.
     pub place: Rect,
 }
 
 impl Check {
-    /// Its number and its name, as the manual has them.
+    /// The check's number and name, as the manual has them.
     pub fn name(self) -> &'static str {
         match self {
             Check::Presence => "check 1 (everything once)",
@@ -56,7 +58,7 @@ impl Check {
     }
 }
 
-/// The faults of the first three checks, on paper of this many dots.
+/// Runs the first three checks for paper that is `paper` dots wide. A good placement has no faults.
 pub fn layout(sheet: &Sheet, paper: usize) -> Vec<Fault> {
     // A page under one transform has all its parts as they were to each other.
     if sheet.placed.len() == sheet.scene.items.len() && sheet.placed.windows(2).all(|pair| pair[0].at == pair[1].at) {
@@ -68,7 +70,8 @@ pub fn layout(sheet: &Sheet, paper: usize) -> Vec<Fault> {
         .concat()
 }
 
-/// The fault of a code, by its index, that scanned and does not scan where `at` puts it.
+/// Runs check 4 on the scene's code of this index, which scanned in the source. Returns a fault if the code does not
+/// scan where `at` puts it.
 pub fn code(painter: &mut Painter, sheet: &Sheet, code: usize, at: Affine, paper: usize) -> Option<Fault> {
     let place = sheet.scene.codes[code].bounds;
     (!codes::still_scans(painter, sheet, code, at, paper)).then(|| Check::Codes.fault("leave a code unreadable", place))

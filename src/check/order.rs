@@ -1,4 +1,5 @@
-//! Check 3: reading order holds, and items that were apart have not run together. Lengths are in ems.
+//! Check 3: reading order holds, and items that were apart have not run together. It takes a page's text with the place
+//! of each word, and gives a fault for each pair of words or lines that would be misread. Lengths are in ems.
 
 use super::{
     Check, Fault,
@@ -10,13 +11,13 @@ use crate::scene::Direction;
 /// The least white between two words, and between two figures that must not read as one.
 const LEAST_BLANK: f64 = 0.12;
 const LEAST_GUTTER: f64 = 0.55;
-/// What was nearer than that may keep this share of the gap that it had.
+/// Words that were nearer than that on the page may keep this share of the gap that they had.
 const KEPT_SHARE: f64 = 0.6;
 /// Cells whose edges or middles are this near are in one column, and follow each other if their lines are this near.
 const ALIGNED: f64 = 0.3;
 const WIDEST_LEADING: f64 = 3.0;
 
-/// Of a page that has been taken apart.
+/// The faults of order on a page that has been taken apart.
 pub fn faults(ink: &PageInk, text: &Text) -> Vec<Fault> {
     let mut faults = Vec::new();
     for pair in text.words.windows(2) {
@@ -38,7 +39,7 @@ pub fn faults(ink: &PageInk, text: &Text) -> Vec<Fault> {
     faults
 }
 
-/// Of two words that were side by side.
+/// Whether two words that were side by side on the page would be read in the wrong order on the paper.
 fn is_out_of_turn(left: &Word, right: &Word) -> bool {
     let (one, other) = (left.position(0), right.position(0));
     if left.places.len() != right.places.len() {
@@ -64,7 +65,7 @@ fn has_intruder(above: &Cell, below: &Cell, text: &Text, on_paper: &[(&Cell, Pos
         .any(|(other, position)| other.from.y0 > below.from.y1 && ink::overlap_across(position.rect, bottom.rect) > 0.0)
 }
 
-/// The cell before it in its column. A table's headings are left out, as each may go to its own figure.
+/// The cell above `cell` in its column. A table's headings are left out, as each may move to its own figure.
 fn cell_above<'a>(cell: &Cell, text: &'a Text) -> Option<&'a Cell> {
     let Word { em, baseline, .. } = text.words_of(cell)[0];
     for line in text.lines[..cell.line].iter().rev() {
@@ -81,6 +82,7 @@ fn cell_above<'a>(cell: &Cell, text: &'a Text) -> Option<&'a Cell> {
     None
 }
 
+/// A fault for each two words that stand so close on the paper that they would be read as one.
 fn run_together(ink: &PageInk, text: &Text) -> Vec<Fault> {
     let mut placed: Vec<(&Word, Position)> = Vec::new();
     for word in &text.words {

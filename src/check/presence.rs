@@ -1,4 +1,6 @@
 //! Check 1: every visible item appears once, whole, inside the paper, and on top of nothing that it was not on before.
+//! It takes a page's ink and text with their places, and gives a fault for whatever is lost, split, repeated, cut off
+//! or overprinted.
 
 use kurbo::{Affine, ParamCurve, PathSeg, Rect};
 use rustc_hash::FxHashMap;
@@ -13,7 +15,7 @@ use crate::{
     scene::{Area, Form, Ink, overlaps},
 };
 
-/// Dots by which rounding may take a mark past the paper's edge, or into its neighbour.
+/// Dots by which rounding may take a piece of ink past the paper's edge, or into its neighbour.
 const ROUNDING: f64 = 2.0;
 /// Length over thickness of a rule or a bar, which may be drawn again at another length.
 const SLENDERNESS: f64 = 8.0;
@@ -21,22 +23,22 @@ const SLENDERNESS: f64 = 8.0;
 const FEWEST_SIGNS: usize = 6;
 /// A longer run of letters is a web address, and may be broken.
 const LONGEST_WORD: usize = 30;
-/// Two marks collide if they share this much of the smaller's box. A tail may reach a little into the next line.
+/// Two pieces collide if they share this much of the smaller's box. A tail may reach a little into the next line.
 const COLLISION: f64 = 0.3;
-/// Dots: the side of the squares that the paper is cut into, and the most marks of one that are compared.
+/// Dots: the side of the squares that the paper is cut into, and the most pieces in one that are compared.
 const SQUARE: f64 = 24.0;
 const MOST_IN_A_SQUARE: usize = 64;
 /// Lines: the headings of one table are no further apart than this.
 const HEADING_LINES: usize = 4;
 
-/// Of a page under one transform, only text that the paper's edge cuts.
+/// The faults of a page that is all under one transform. Only text that the paper's edge cuts can be wrong there.
 pub fn of_whole(sheet: &Sheet, paper: usize) -> Vec<Fault> {
     let items = sheet.scene.items.iter().zip(sheet.placed);
     let text = items.filter(|(item, _)| item.as_run().is_some() && sheet.inks.of(item) == Ink::Black);
     text.filter_map(|(item, placed)| off_the_paper(item.bounds, placed.at, paper)).collect()
 }
 
-/// Of a page that has been taken apart.
+/// The faults of presence on a page that has been taken apart, for paper that is `paper` dots wide.
 pub fn faults(ink: &PageInk, text: &Text, paper: usize) -> Vec<Fault> {
     let mut faults = Vec::new();
     let mut ems: Vec<f64> = text.words.iter().map(|word| word.em).collect();
@@ -82,7 +84,7 @@ fn off_the_paper(from: Rect, at: Affine, paper: usize) -> Option<Fault> {
     (to.x0 < -ROUNDING || to.x1 > paper as f64 + ROUNDING).then(|| Check::Presence.fault("run off the paper", from))
 }
 
-/// Whether a mark is a rule, a dash of one, or a frame. Those say nothing, and are drawn again to fit.
+/// Whether a piece of ink is a rule, a dash of one, or a frame. Those say nothing, and are drawn again to fit.
 fn is_line_work(piece: &InkPiece, ink: &PageInk, em: f64) -> bool {
     let size = piece.from.size();
     match (&piece.item.form, piece.glyph) {
@@ -121,7 +123,7 @@ fn is_torn_off(one: &InkPiece, next: &InkPiece) -> bool {
         && moved > letter.run.size / 2.0
 }
 
-/// Only a table's headings are printed more than once, and they are several.
+/// A fault for each wrong repeat. Only a table's headings may print more than once, and there are several of those.
 fn repeats(text: &Text) -> Vec<Fault> {
     let repeated: Vec<&Cell> =
         text.cells.iter().filter(|cell| text.words_of(cell).iter().any(|word| word.places.len() > 1)).collect();
@@ -135,6 +137,7 @@ fn repeats(text: &Text) -> Vec<Fault> {
     faults
 }
 
+/// A fault for each piece of ink that lands on another that it did not touch on the page.
 fn collisions(ink: &PageInk) -> Vec<Fault> {
     let (mut squares, mut faults) = (FxHashMap::<(i32, i32), Vec<(&InkPiece, Affine, Rect)>>::default(), Vec::new());
     for piece in ink.all.iter().filter(|piece| piece.item.apart != Ink::White) {

@@ -1,4 +1,6 @@
-//! Check 2: the items of one row stay in one row or record, and each stays under or beside its own heading.
+//! Check 2: the items of one row stay in one row or record, and each stays under or beside its own heading. It takes a
+//! page's text with the place of each word, and works out each number's label and heading from the page. It gives a
+//! fault wherever the paper would suggest another label or heading, as a price would then be misread.
 
 use std::ops::Range;
 
@@ -27,7 +29,7 @@ struct Context {
     heading: Option<usize>,
 }
 
-/// Of a page that has been taken apart. `sides` are the rules that run down it.
+/// The faults of rows and headings on a page that has been taken apart. `vertical_rules` are those on the page.
 pub fn faults(text: &Text, vertical_rules: &[Rect]) -> Vec<Fault> {
     let numbers =
         || text.cells.iter().enumerate().filter(|(_, cell)| cell.kind > Kind::Words && text.copies(cell) == 1);
@@ -60,7 +62,8 @@ pub fn faults(text: &Text, vertical_rules: &[Rect]) -> Vec<Fault> {
     faults
 }
 
-/// Of two lines that the file paints as rows, each a name and what goes with it, whether that is a figure or not.
+/// The fault, if any, of two lines that the file paints as rows, each a name and its value. The value need not be a
+/// number.
 fn parted_pair(upper: &Range<usize>, lower: &Range<usize>, text: &Text, vertical_rules: &[Rect]) -> Option<Fault> {
     let ([name, value], [next_name, next_value]) = (&text.cells[upper.clone()], &text.cells[lower.clone()]) else {
         return None;
@@ -89,7 +92,7 @@ fn parted_pair(upper: &Range<usize>, lower: &Range<usize>, text: &Text, vertical
 }
 
 impl Context {
-    /// `earlier` has that of every number on the lines above.
+    /// Finds what is around the number in cell `index`. `earlier` has the same for every number on the lines above.
     fn of(index: usize, text: &Text, earlier: &[Context], vertical_rules: &[Rect]) -> Context {
         let (cell, own_line) = (&text.cells[index], text.lines[text.cells[index].line].clone());
         let is_words = |other: &usize| text.cells[*other].kind == Kind::Words && text.copies(&text.cells[*other]) == 1;
@@ -137,7 +140,7 @@ impl Context {
                 context.heading = (is_row && under.count() < 2).then_some(over);
                 break;
             } else if cell.kind == Kind::Number && cells.len() == 1 {
-                // It may end an address.
+                // A whole number under a lone line of words may end an address.
                 break;
             }
         }
@@ -179,7 +182,8 @@ fn last_copy(heading: &Cell, number: &Position, text: &Text) -> Option<Position>
     low.checked_sub(1).map(|copy| text.position(heading, copy))
 }
 
-/// `numbers` are the baselines of all that are on the paper, in order.
+/// Whether a number is beside or under its heading on the paper, and by no other. `numbers` are the baselines of all
+/// the numbers on the paper, in order.
 fn is_by_its_heading(cell: &Cell, heading: &Cell, text: &Text, numbers: &[f64]) -> bool {
     let own = text.position(cell, 0);
     let Some(position) = last_copy(heading, &own, text) else { return false };
@@ -204,7 +208,7 @@ fn is_by_its_heading(cell: &Cell, heading: &Cell, text: &Text, numbers: &[f64]) 
         && (overlap > 0.0 || had <= 0.0 || rivals.is_empty())
         && rivals.iter().all(|rival| overlap_across(rival.rect, own.rect) < overlap)
         && (!rivals.is_empty() || (is_nearest || is_nearest_over_it) && text.copies(heading) == 1);
-    // In a ruled grid that has kept its layout, it is as far to the side as it was.
+    // In a ruled grid that has kept its layout, the number is as far to the side of its heading as it was.
     let is_as_it_was = position.is_above(&own)
         && had <= 0.0
         && overlap >= (had - 0.5) * own.em

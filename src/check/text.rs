@@ -1,4 +1,5 @@
-//! Reads a page's level glyphs as lines of cells of words, and says where each has gone. Thresholds are in ems.
+//! Takes a page's ink, and reads its level glyphs as lines, made of cells, made of words. Each word knows where it was
+//! on the page and where it is on the paper, which is what the checks compare. Thresholds are in ems.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -33,6 +34,7 @@ pub struct Text {
 
 /// Glyphs that stood together, and still do.
 pub struct Word {
+    /// Its box on the page. The baseline and the em are in the page's unit too.
     pub from: Rect,
     pub baseline: f64,
     pub em: f64,
@@ -40,7 +42,9 @@ pub struct Word {
     pub text: String,
     /// The box of each glyph.
     pub glyphs: Vec<Rect>,
+    /// A transform from the page to the paper for each time that the word prints.
     pub places: Vec<Affine>,
+    /// The index of its cell.
     pub cell: usize,
     /// Whether there was no blank between it and the word before.
     pub is_broken_off: bool,
@@ -52,7 +56,7 @@ pub struct Cell {
     pub from: Rect,
     pub line: usize,
     pub kind: Kind,
-    /// Its first and last glyphs in the order that the page is painted, unless they were traced.
+    /// Where its first and last glyphs come in the order that the page is painted, unless they were traced.
     pub paint_order: Option<RangeInclusive<usize>>,
 }
 
@@ -69,13 +73,13 @@ pub enum Kind {
 #[derive(Clone, Copy)]
 pub struct Position {
     pub rect: Rect,
-    /// Of its first line.
+    /// The baseline of its first line.
     pub baseline: f64,
     pub em: f64,
 }
 
 impl Text {
-    /// Leaves out glyphs that have no place, or have been turned.
+    /// Reads the text of a page. Glyphs that have no place, or have been turned, are left out.
     pub fn of(ink: &PageInk) -> Text {
         let mut glyphs: Vec<Glyph> = Vec::new();
         for piece in &ink.all {
@@ -97,6 +101,8 @@ impl Text {
         text
     }
 
+    /// Adds a line of glyphs, from the left. `states_blanks` says that the file has glyphs for the blanks between
+    /// words.
     fn add_line(&mut self, glyphs: &[Glyph], vertical_rules: &[Rect], states_blanks: bool) {
         let first_cell = self.cells.len();
         for cell in glyphs.chunk_by(|left, right| left.shares_cell_with(right, vertical_rules, states_blanks)) {
@@ -140,7 +146,7 @@ impl Text {
         all
     }
 
-    /// Where one of a cell's copies is.
+    /// Where a cell is on the paper. `copy` must be less than its number of `copies`.
     pub fn position(&self, cell: &Cell, copy: usize) -> Position {
         let mut positions = self.words_of(cell).iter().map(|word| word.position(copy));
         let mut all = positions.next().expect("a cell has a word");
@@ -153,7 +159,7 @@ impl Text {
 }
 
 impl Cell {
-    /// Whether the file paints it straight after another.
+    /// Whether the file paints this cell straight after `other`. Never so for traced text.
     pub fn is_painted_after(&self, other: &Cell) -> bool {
         self.paint_order
             .as_ref()
@@ -181,14 +187,14 @@ impl Word {
         }
     }
 
-    /// Where one of its copies is.
+    /// Where the word is on the paper. `copy` is an index into its `places`.
     pub fn position(&self, copy: usize) -> Position {
         let at = self.places[copy];
         let baseline = (at * Point::new(self.from.x0, self.baseline)).y;
         Position { rect: at.transform_rect_bbox(self.from), baseline, em: self.em * at.as_coeffs()[0] }
     }
 
-    /// The way that it runs, if all its letters agree.
+    /// The way that the word runs, if all its letters agree.
     pub fn direction(&self) -> Option<Direction> {
         let has = |classes: &[BidiClass]| self.text.chars().any(|letter| classes.contains(&bidi_class(letter)));
         match (has(&[BidiClass::L]), has(&[BidiClass::R, BidiClass::AL])) {
@@ -242,7 +248,7 @@ impl Kind {
     }
 }
 
-/// A mark that stands in a line.
+/// A piece of ink that stands in a line of text.
 struct Glyph<'a> {
     piece: &'a InkPiece<'a>,
     paint_order: usize,
@@ -283,6 +289,7 @@ impl<'a> Glyph<'a> {
         }
     }
 
+    /// Whether `next` has moved with this glyph, in every copy.
     fn has_stayed_by(&self, next: &Glyph) -> bool {
         self.piece.places.len() == next.piece.places.len()
             && self.piece.places.iter().zip(&next.piece.places).all(|(&own, &other)| {
