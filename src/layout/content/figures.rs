@@ -1,4 +1,6 @@
-//! Makes codes and figures of a page's artwork. Each is one piece, with whatever is written on it.
+//! Takes the items of a scene that are neither level text nor rules, and groups them into codes and figures. A figure
+//! here is a picture, a logo or a drawing. Each becomes one item with whatever is written on it, so that layout never
+//! takes it apart.
 
 use rustc_hash::FxHashMap;
 
@@ -30,7 +32,8 @@ fn ink_piece(scene: &Scene, index: usize, grid: Grid) -> InkPiece {
     InkPiece { rect: grid.rect(scene.items[index].bounds), part: Part::Item(index) }
 }
 
-/// Takes the items that codes are made of out of `shown`.
+/// Returns an item for each of the scene's codes, and removes from `shown` the indices of the scene's items that the
+/// codes are made of.
 pub fn take_codes(scene: &Scene, shown: &mut Vec<usize>, grid: Grid) -> Vec<Item> {
     let mut codes = Vec::new();
     for code in scene.codes.iter().take(MOST_FIGURES) {
@@ -48,7 +51,8 @@ pub fn take_codes(scene: &Scene, shown: &mut Vec<usize>, grid: Grid) -> Vec<Item
     codes
 }
 
-/// Groups items that are near each other. Returns `None` if there are too many groups.
+/// Makes a figure of each group of `artwork`, which is indices of items, that lie near each other. Returns `None` if
+/// there are too many groups, or if finding them would take too long.
 pub fn cluster(scene: &Scene, artwork: &[usize], capital: f64, grid: Grid) -> Option<Vec<Item>> {
     let (inked, white): (Vec<usize>, Vec<usize>) =
         artwork.iter().partition(|&&index| scene.items[index].apart != Ink::White);
@@ -112,7 +116,8 @@ fn source<'a>(scene: &'a Scene, piece: &InkPiece) -> Option<&'a scene::Item> {
     }
 }
 
-/// Gives each figure the words and rules that are on it. Returns the figures that lie over the text instead.
+/// Moves into each figure the `words` and `rules` that are on it. A tall figure with much text in its box lies over
+/// that text instead: those are removed from `figures` and returned.
 pub fn take_contents(
     scene: &Scene,
     figures: &mut Vec<Item>,

@@ -1,4 +1,5 @@
-//! Tells a gutter between two cells from a blank between two words, by what the lines above and below have there.
+//! Takes the chains of words that stand on each line, and cuts them into phrases at the gutters between cells. It tells
+//! a gutter from a blank between two words by what the lines above and below have in that place.
 //!
 //! Width alone cannot: a count may stand nearer to its price than the words of a justified line do. Lengths are in ems.
 
@@ -58,18 +59,20 @@ struct Gap {
 /// What the other lines have at a gap.
 #[derive(Default)]
 struct Evidence {
-    /// Those with a wide gap there and a stretch by each of its sides, and those of them that line up on the right.
+    /// The lines with a wide gap there, and a stretch by each of its sides.
     parted: usize,
+    /// Those of them that line up with the gap's right side.
     aligned: usize,
-    /// Those that are also just as wide on the left, as a figure is under a short heading.
+    /// The lines with such a gap that are just as wide on its left, as a figure is under a short heading.
     matched: usize,
-    /// Of the line just above and the one just below, those that are prose across it.
+    /// Of the line just above and the one just below, those whose prose runs across the gap.
     crossing: usize,
-    /// Those that start where its right side does, with nothing across it, as the next lines of a block do.
+    /// The lines that start where the gap ends, as the next lines of a block do.
     flush: usize,
 }
 
-/// Splits chains of words, which are each from the left, into phrases.
+/// Splits chains of words into phrases. Each chain has at least one word, and runs from the left. The phrases come in
+/// no particular order.
 pub fn split(chains: Vec<Vec<RawWord>>) -> Vec<Vec<RawWord>> {
     let traced = chains.iter().filter(|chain| chain[0].traced.is_some());
     let blanks = traced.flat_map(|chain| chain.windows(2).map(|pair| (100.0 * ems_between(&pair[0], &pair[1])) as i32));
@@ -142,7 +145,7 @@ fn levels(mut stretches: Vec<&[RawWord]>) -> Vec<Level> {
     levels
 }
 
-/// `is_last` says that `right` ends its chain.
+/// Whether the wide gap between two stretches is a gutter. `is_last` says that `right` ends its chain.
 fn is_wide_gutter(left: &[RawWord], right: &[RawWord], is_last: bool, levels: &[Level]) -> bool {
     let (before, after) = (&left[left.len() - 1], &right[0]);
     if before.is_in_another_cell(after) {
@@ -157,7 +160,8 @@ fn is_wide_gutter(left: &[RawWord], right: &[RawWord], is_last: bool, levels: &[
         || evidence.crossing <= evidence.aligned.max(evidence.flush) && ems_between(before, after) > PLAIN_GUTTER
 }
 
-/// `states_blanks` says that the file has a blank between the words of a phrase, so that a gap with none is telling.
+/// Whether a narrow gap within a stretch is a gutter. `states_blanks` says that the file has a blank between the words
+/// of a phrase, so that a gap with none is telling.
 fn is_narrow_gutter(left: &[RawWord], right: &[RawWord], states_blanks: bool, levels: &[Level]) -> bool {
     /// Words: more are no value, and to ask at each blank of a long line would take time.
     const LONGEST_VALUE: usize = 4;
@@ -223,7 +227,7 @@ impl Evidence {
             let (before, after) = (next.checked_sub(1).map(|it| &level.stretches[it]), level.stretches.get(next));
             self.flush += usize::from(after.is_some_and(|it| it.x.start.abs_diff(white.end) as i32 <= slack));
             if let Some(stretch) = before.filter(|stretch| stretch.x.end > white.middle()) {
-                // Its own blank may be this same gutter, just as tight.
+                // That line's own blank may be this same gutter, just as tight.
                 let is_open = stretch.words.iter().all(|word| !word.has(white.middle()))
                     && stretch.words.iter().any(|word| word.start.abs_diff(white.end) as i32 <= slack);
                 if !is_open {

@@ -1,4 +1,5 @@
-//! A scene goes in, and what can be moved about comes out: phrases of words, figures, codes and rules.
+//! Takes a scene, and gives the things on it that layout can move about: phrases of words, figures, codes and rules. A
+//! file paints glyphs and shapes in any grouping, so what belongs together is found from where it stands.
 //!
 //! Places are in whole steps of a grid. It is a page's own pixels, or for a drawing a twelfth of a point.
 
@@ -49,10 +50,11 @@ pub struct Content {
     pub rules: Vec<Rule>,
     /// Stamps and flourishes that lie over the text, and would tie it together.
     pub overlays: Vec<Item>,
-    /// The height of the usual capitals, if there is text.
+    /// The height of the usual capitals in steps, if there is text.
     pub capital: Option<f64>,
+    /// The way that most of the text runs.
     pub direction: Direction,
-    /// Their height if the text runs up or down the page.
+    /// The height of the capitals, if the text runs up or down the page.
     pub sideways_capital: Option<f64>,
     /// Whether it is a scan or a photo of print.
     pub is_worn: bool,
@@ -89,7 +91,7 @@ pub struct Text {
     pub tagged: Option<Tagged>,
     /// Whether it is known only from pixels.
     pub is_traced: bool,
-    /// How many phrases the file paints before it. Pixels do not say.
+    /// Where the phrase comes in the order that the file paints its phrases. Pixels do not say.
     pub paint_order: Option<usize>,
 }
 
@@ -116,19 +118,19 @@ pub struct Tagged {
 pub struct Code {
     /// The way that a bar code is read. A 2D code has none.
     pub axis: Option<Axis>,
-    /// The narrowest bar or cell.
+    /// The width of the narrowest bar or cell, in steps.
     pub module: f64,
     /// Whether it scanned in the source. If so, it is scanned again on the paper, and its size need not be trusted.
     pub has_scanned: bool,
 }
 
-/// Marks that no line break parts.
+/// Ink that a line break does not part.
 pub struct Word {
     pub rect: Rect,
-    /// A word's from the left, and a figure's in the order that they are painted.
+    /// A word's glyphs from the left, or a figure's pieces in the order that they are painted.
     pub ink: Vec<InkPiece>,
     pub figures: Figures,
-    /// Whether it is known to have one, as an account's or an order's number has.
+    /// Whether the word is known to have a digit, as an account's or an order's number has.
     pub has_digit: bool,
     /// The way that its letters run, if it has any and they are known.
     pub direction: Option<Direction>,
@@ -160,7 +162,7 @@ impl Grid {
 }
 
 impl Rule {
-    /// As a part of a word or a figure, which keeps its length.
+    /// The rule as a piece of a word or a figure, where it keeps its length.
     fn into_ink(self, grid: Grid) -> InkPiece {
         let (Rule { rect, axis, dashes }, on_page) = (self, |rect: Rect| rect.exact().scale_from_origin(1.0 / grid.0));
         InkPiece { rect, part: Part::Rule(crate::scene::Rule { rect: on_page(rect), axis, dashes }) }
@@ -182,7 +184,7 @@ pub fn grid(unit: Unit) -> f64 {
 }
 
 impl Content {
-    /// Returns `None` for a page that is too busy to be print.
+    /// Finds the content of a scene. Returns `None` for a page that is too busy to be print.
     pub fn of(scene: &Scene) -> Option<Content> {
         let grid = Grid(grid(scene.page.unit));
         let shown = (0..scene.items.len()).filter(|&index| !matches!(scene.items[index].apart, Ink::None | Ink::Light));
@@ -261,7 +263,7 @@ impl Content {
 }
 
 impl Item {
-    /// One piece of these marks, which are in the order that they are painted.
+    /// An item of one word, made of `ink` in the order that it is painted. Returns `None` if there is no ink.
     fn whole(kind: Kind, ink: Vec<InkPiece>) -> Option<Item> {
         let rect = Rect::around(ink.iter().map(|piece| piece.rect))?;
         let word = Word { rect, ink, figures: Figures::None, has_digit: false, direction: None };
@@ -301,7 +303,7 @@ impl Item {
         true
     }
 
-    /// Its facts, if it is a phrase.
+    /// What is known of the item, if it is a phrase.
     pub fn as_text(&self) -> Option<Text> {
         if let Kind::Text(text) = self.kind { Some(text) } else { None }
     }
@@ -335,12 +337,12 @@ impl Item {
         self.as_text()?.tagged
     }
 
-    /// Its place in the order that the file paints its phrases.
+    /// Where a phrase comes in the order that the file paints its phrases. Traced ones and other items have no place.
     pub fn paint_order(&self) -> Option<usize> {
         self.as_text()?.paint_order
     }
 
-    /// The marks of a phrase. Anything else has none.
+    /// How many pieces of ink a phrase has, which is about its letters. Any other item has none.
     pub fn letters(&self) -> usize {
         self.as_text().map_or(0, |_| self.words.iter().map(|word| word.ink.len()).sum())
     }
@@ -364,6 +366,7 @@ impl Item {
     }
 }
 
+/// The median height of the capitals, in steps, if there are enough letters to tell.
 fn usual_size(phrases: &[Item]) -> Option<f64> {
     let lines = phrases.iter().filter(|phrase| phrase.letters() >= SHORTEST_VOTER);
     let votes = lines.flat_map(|line| {
@@ -383,6 +386,7 @@ fn share_blank(phrases: &mut [Item]) {
     }
 }
 
+/// Sorts the phrases into the order that the file paints them, and numbers those that were not traced.
 fn number_in_paint_order(phrases: &mut [Item]) {
     phrases.sort_by_cached_key(|phrase| phrase.glyphs().min());
     for (paint_order, text) in phrases.iter_mut().filter_map(Item::as_text_mut).filter(|it| !it.is_traced).enumerate() {

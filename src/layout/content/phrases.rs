@@ -1,4 +1,6 @@
-//! Words go in, and phrases come out: words that stand on one line with no more than a blank between them.
+//! Takes a page's words, and gives its phrases: words that stand on one line with no more than a blank between them. A
+//! phrase is what a cell or a line of a paragraph holds. Its words are cut wherever a line may break, in scripts
+//! without blanks too.
 
 use unicode_bidi::{BidiClass, bidi_class};
 use unicode_width::UnicodeWidthStr;
@@ -32,7 +34,8 @@ const CLOSING: &str = "、。，．：；！？）」』】》〉ー々";
 const THAI_LEADING: &str = "เแโใไ";
 const THAI_CLOSING: &str = "ะำ";
 
-/// Also takes from `figures` those that are signs in a line.
+/// Groups words into phrases, none of which crosses a vertical rule. Small `figures` that are signs in a line, such as
+/// bullets, are removed and become words. `capital` is the usual height in steps.
 pub fn group(words: Vec<RawWord>, figures: &mut Vec<Item>, rules: &[Rule], capital: f64) -> Vec<Item> {
     let (traced, mut stated): (Vec<RawWord>, Vec<RawWord>) = words.into_iter().partition(|word| word.traced.is_some());
     figures.retain_mut(|figure| {
@@ -87,7 +90,7 @@ pub fn group(words: Vec<RawWord>, figures: &mut Vec<Item>, rules: &[Rule], capit
 
 /// Gives to their words the dots and accents that were traced as phrases of their own.
 pub fn take_strays(phrases: &mut Vec<Item>, capital: f64) {
-    /// Capital heights: the tallest such mark, and the furthest that it stands from its word's ink.
+    /// Capital heights: the tallest dot or accent, and the furthest that it stands from its word's ink.
     const TALLEST: f64 = 0.45;
     const FURTHEST: f64 = 0.4;
     let strays = phrases.extract_if(.., |it| {
@@ -114,7 +117,7 @@ pub fn take_strays(phrases: &mut Vec<Item>, capital: f64) {
     phrases.extend(alone);
 }
 
-/// Steps: bands of fewer would be too many for a long page.
+/// Steps: the least height of the bands in which neighbours are sought. Lower ones would be too many for a long page.
 const LEAST_BAND: f64 = 24.0;
 
 fn phrase(line: Vec<RawWord>) -> Option<Item> {
@@ -175,7 +178,7 @@ fn stay_together(before: &str, after: &str, has_ideographs: bool) -> bool {
     CLOSING.contains(after) || !is_by_ideograph && !starts_syllable
 }
 
-/// A word's letters from the left, each with the marks that stand over or under it, and what they stand for.
+/// A word's letters from the left, each with the combining marks that stand over or under it, and its text.
 fn letters(word: RawWord) -> Vec<(Vec<InkPiece>, String)> {
     let mut glyphs: Vec<(InkPiece, String)> = word.ink.into_iter().zip(word.texts).collect();
     // The parts of a sign keep the order that they are painted in.

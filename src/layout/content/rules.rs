@@ -1,4 +1,5 @@
-//! Takes the rules out of a page's artwork: lines, grids, frames, and rows of dashes. A rule may be made shorter.
+//! Takes a page's artwork, and gives the rules in it: lines, grids, frames, and rows of dashes. Rules are kept apart
+//! from figures because they show a table's cells, and because they may be made shorter to fit.
 //!
 //! Lengths are in capital heights of the page's usual text.
 
@@ -31,17 +32,18 @@ const SLANTING_SHARE: f64 = 0.15;
 const ALONGSIDE: f64 = 0.75;
 /// An outline of more parts is a drawing.
 const SIMPLE_PATH: usize = 600;
-/// This many small marks in a row are a dashed rule.
+/// This many small pieces of ink in a row are a dashed rule.
 const FEWEST_DASHES: usize = 6;
 
 /// A rule, and the items that it is made of.
 struct Found {
     rule: Rule,
     items: Vec<usize>,
+    /// Whether it is a rule however short it is.
     is_sure: bool,
 }
 
-/// `artwork` is indices of items, and keeps those that are no rules.
+/// Returns the rules among `artwork`, which is indices of items, and leaves the other items there in order.
 pub fn take(scene: &Scene, artwork: &mut Vec<usize>, capital: f64, grid: Grid) -> Vec<Rule> {
     let mut found = Vec::new();
     artwork.retain(|&index| {
@@ -159,7 +161,7 @@ fn frame(path: &BezPath, capital: f64, grid: Grid) -> Vec<Rule> {
     if is_frame && has_long_rule { rules } else { Vec::new() }
 }
 
-/// Takes the figures that are long, thin rows of dashes or dots.
+/// Removes the figures that are long, thin rows of dashes or dots, and returns them as rules.
 pub fn take_broken(figures: &mut Vec<Item>, capital: f64, grid: Grid) -> Vec<Rule> {
     let mut rules = Vec::new();
     figures.retain(|figure| {
@@ -182,7 +184,8 @@ pub fn take_broken(figures: &mut Vec<Item>, capital: f64, grid: Grid) -> Vec<Rul
     rules
 }
 
-/// Makes part of a rule each thin scrap that touches it: the border of a narrow cell, or the dash at a corner.
+/// Removes each thin figure that touches a rule, and makes the rule longer to cover it. Such a scrap is the border of a
+/// narrow cell, or the dash at a corner.
 pub fn take_scraps(scene: &Scene, figures: &mut Vec<Item>, rules: &mut [Rule], capital: f64) {
     let thickest = (THICKEST * capital) as i32;
     figures.retain(|figure| {

@@ -1,4 +1,5 @@
-//! Runs of glyphs go in, and words come out, with the rules that were typed as rows of dashes.
+//! Takes a scene's runs of glyphs, and gives its words, with the rules that were typed as rows of dashes. A file may
+//! put many words in one run or one word in many, and need not have blanks, so words are found from the gaps.
 
 use super::{Grid, InkPiece, Rule, Tagged};
 use crate::{
@@ -18,7 +19,7 @@ const FEWEST_SPACED: usize = 4;
 /// Ems by which the glyphs of one word may be raised, and by which an accent or a vowel sign may.
 const RISE: f64 = 0.25;
 const MARK_RISE: f64 = 0.9;
-/// Ems: a glyph that moves the pen less is a mark on another.
+/// Ems: a glyph that moves the pen less is a combining mark on another.
 const MARK_ADVANCE: f64 = 0.02;
 /// This many flat signs at one pitch are a dashed rule or a leader. An ellipsis has fewer.
 const FEWEST_DASHES: usize = 6;
@@ -31,10 +32,10 @@ const WIDEST_PITCH: f64 = 2.5;
 const EVEN_PITCH: f64 = 0.2;
 const JOINED: f64 = 0.98;
 
-/// Glyphs with no blank between them.
+/// Glyphs with no blank between them, before they are grouped into a phrase. Lengths are in steps.
 pub struct RawWord {
     pub ink: Vec<InkPiece>,
-    /// What each stands for, which may be nothing.
+    /// The text of each glyph, which may be empty.
     pub texts: Vec<String>,
     pub rect: Rect,
     /// From where the pen started to where it ended.
@@ -46,13 +47,13 @@ pub struct RawWord {
     /// For a word that was traced, its phrase's item and direction.
     pub traced: Option<(usize, Option<Direction>)>,
     pub tagged: Option<Tagged>,
-    /// Whether it has only marks so far, whose baseline is not the word's.
+    /// Whether the word has only combining marks so far, whose baseline is not the word's.
     is_combining: bool,
     /// Whether the file has a blank after it.
     pub is_ended: bool,
 }
 
-/// `runs` are level, and in the file's order.
+/// Returns the words and the typed rules of `runs`, which are indices of level runs in the file's order.
 pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<RawWord>, Vec<Rule>) {
     let (mut words, mut rules) = (Vec::<RawWord>::new(), Vec::new());
     for &index in runs {

@@ -1,4 +1,5 @@
-//! How lines stand in their column.
+//! Takes the stretches that lines cover across the page, and says whether they keep to the left, the middle or the
+//! right. A file does not state that, and placement needs it to set the lines again in another width.
 
 use crate::rect::Span;
 
@@ -14,7 +15,7 @@ pub enum Align {
 }
 
 impl Align {
-    /// How `inner` stands in `outer`, if it is shorter. `slack` is in steps.
+    /// How `inner` is aligned in `outer`, or `None` if it fills it. Edges within `slack` steps are flush.
     pub fn of(inner: Span, outer: Span, slack: i32) -> Option<Align> {
         let (left, right) = (inner.start - outer.start, outer.end - inner.end);
         if left.max(right) <= slack {
@@ -26,7 +27,7 @@ impl Align {
         }
     }
 
-    /// How most of `lines` stand among themselves.
+    /// How most of `lines` are aligned among themselves, or `None` if they are all as long as each other.
     pub fn among(lines: &[Span], slack: i32) -> Option<Align> {
         let outer = lines.iter().copied().reduce(Span::union)?;
         let count = |align| lines.iter().filter(|&&line| Align::of(line, outer, slack) == Some(align)).count();

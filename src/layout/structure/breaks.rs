@@ -1,4 +1,5 @@
-//! Carries over a page break what it has parted: a table from its headings, and one half of a line from the other.
+//! Mends what a page break has parted: a table from its headings, and one half of a line from the other. It keeps what
+//! it needs from each page, and changes the scene of the next page before that is laid out.
 
 use kurbo::Vec2;
 
@@ -22,7 +23,7 @@ pub struct Carried {
     headings: Option<Headings>,
 }
 
-/// Those of a page's last table.
+/// The heading rows of a page's last table.
 struct Headings {
     columns: Vec<Span>,
     /// Each is a run, whose glyphs are indices into `shapes`.
@@ -90,7 +91,7 @@ impl Carried {
         Some(scene)
     }
 
-    /// Keeps the headings of a page's last table for the next page.
+    /// Keeps the headings of a page's last table for the next page, in place of any that were kept before.
     pub fn keep_headings(&mut self, scene: &Scene, page: &Structure) {
         let Some(&(_, table)) = tables(page).last().filter(|(_, table)| table.headings > 0) else {
             return self.headings = None;
@@ -128,7 +129,7 @@ impl Headings {
     }
 }
 
-/// Those of the body that are more than labels and values, from the top.
+/// The tables of the body that are more than labels and values, from the top.
 fn tables<'a, 'page>(page: &'page Structure<'a>) -> Vec<(&'page Block<'a>, &'page Table<'a>)> {
     let mut tables = Vec::new();
     for block in page.body.iter().flat_map(Block::leaves) {

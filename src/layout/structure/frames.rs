@@ -1,4 +1,5 @@
-//! Finds boxes of four rules that stand clear of all others. A table's cells do not.
+//! Takes a region's rules, and finds its frames: boxes of four rules that stand clear of all others, as a table's cells
+//! do not. What is in a frame belongs together, and the frame can be drawn again at another width.
 
 use super::region::{self, Region};
 use crate::{
@@ -13,7 +14,7 @@ const MOST_LINES: usize = 15;
 /// With more rules down than this, a region is a grid, and to look for boxes in it would take long.
 const MOST_SIDES: usize = 64;
 
-/// The boxes that have something in them.
+/// The outer box of each frame that has an item in it, from the left.
 pub fn find(region: &Region) -> Vec<Rect> {
     let size = region.size();
     let whole = |axis| region.rules(axis).map(|(rule, _)| rule.rect).collect::<Vec<_>>();

@@ -1,4 +1,5 @@
-//! What the rules of a grid or a form say of two lines: that they are in one table, or that they are not.
+//! Takes a region's lines and its vertical rules, and says of each line whether the rules put it in one table with the
+//! line above. `sections` believes this before it looks at gaps, which mislead in grids and forms.
 
 use super::{
     OTHER_SIZE,
@@ -11,7 +12,7 @@ use crate::{figures::Figures, rect::Span};
 pub enum Tie {
     /// The same rules run down through both.
     OneGrid,
-    /// Some do.
+    /// Some of the same rules run down through both.
     Bound,
     /// Each is in a grid, or a row of boxes, of its own.
     Parted,
@@ -19,7 +20,7 @@ pub enum Tie {
     Free,
 }
 
-/// One for each line.
+/// How each line stands to the one above it. The first is `Free`.
 pub fn ties(region: &Region, lines: &[Line]) -> Vec<Tie> {
     let across = region.extent().x;
     let through = |above: &Line, below: &Line| {

@@ -1,6 +1,8 @@
-//! A page's content goes in, and a tree of blocks comes out, in reading order: paragraphs, tables and pieces.
+//! Takes a page's content, and gives a tree of blocks in reading order: paragraphs, tables and pieces. The tree tells
+//! placement what may be moved apart, and what must stay together.
 //!
-//! Nothing here knows the paper's width. Whatever stands side by side is a table, unless there is evidence that it is not.
+//! Nothing here knows the paper's width. Whatever stands side by side is a table, unless there is evidence that it is
+//! not.
 
 mod align;
 pub mod breaks;
@@ -59,16 +61,16 @@ pub enum Form<'a> {
     Framed(Box<Block<'a>>, &'a Rule),
 }
 
-/// How little may be assumed of some of a page.
+/// How some rows of a page are read once their placement has failed its check. The later is the more cautious.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fallback {
-    /// It is one table.
+    /// They are one table.
     Table,
-    /// It is one piece.
+    /// They are one piece.
     Whole,
 }
 
-/// Rows of a page, in steps, whose placement has failed its check.
+/// Rows of a page, in steps, whose placement has failed its check, and how to read them this time.
 #[derive(Clone, Copy, Debug)]
 pub struct Retry {
     pub rows: Span,
@@ -83,7 +85,8 @@ struct Reader<'retries> {
 }
 
 impl<'a> Structure<'a> {
-    /// `margins` are the rows at the top and the bottom of the page where a header and a footer would be.
+    /// Finds the blocks of a page. `margins` are the rows at its top and its bottom where a header and a footer would
+    /// be. Rows in `retries` are not taken apart as freely as the rest.
     pub fn of(content: &'a Content, margins: [Span; 2], retries: &[Retry]) -> Structure<'a> {
         let rules = content.rules.iter().map(|rule| (rule, rule.rect)).collect();
         let mut page = Region { items: content.items.iter().collect(), rules };
@@ -101,7 +104,7 @@ impl<'a> Structure<'a> {
         Structure { header, body, footer }
     }
 
-    /// Its parts from the top.
+    /// The header, the body and the footer, as far as the page has them.
     pub fn parts(&self) -> impl Iterator<Item = &Block<'a>> {
         [&self.header, &self.body, &self.footer].into_iter().flatten()
     }

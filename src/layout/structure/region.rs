@@ -1,4 +1,6 @@
-//! A part of a page, and the lines and columns that its white gaps make.
+//! A region is some of a page's items, with the rules among them. This module gives the lines and columns that a
+//! region's white gaps make, and cuts a region into smaller ones. The rest of `structure` decides where to cut. Lengths
+//! are in steps.
 
 use crate::figures::Figures;
 use crate::layout::content::{Item, Kind, Rule};
@@ -47,12 +49,13 @@ impl<'a> Region<'a> {
         self.rules(Axis::Across).fold(self.extent().y, |rows, (_, rect)| rows.union(rect.y))
     }
 
-    /// Those that run this way.
+    /// The rules that run along `axis`, each with the part of it that lies in the region.
     pub fn rules(&self, axis: Axis) -> impl Iterator<Item = (&'a Rule, Rect)> {
         self.rules.iter().copied().filter(move |(rule, _)| rule.axis == axis)
     }
 
-    /// The rules down that are worth their room: those among the items, and a box that is all here.
+    /// The vertical rules that are worth their room: those among the items, and the sides of a box that is all here.
+    /// Each is cut to the region's rows.
     pub fn vertical_rules(&self) -> Vec<(&'a Rule, Rect)> {
         let (extent, down) = (self.extent(), self.down());
         let beside =
@@ -80,7 +83,7 @@ impl<'a> Region<'a> {
         size(&self.items)
     }
 
-    /// From the top.
+    /// The region's lines, from the top.
     pub fn lines(&self) -> Vec<Line<'a>> {
         lines(&self.items)
     }
@@ -90,7 +93,8 @@ impl<'a> Region<'a> {
         Span::merge(self.items.iter().map(|item| item.rect.x), 0)
     }
 
-    /// The parts between `cuts` across, from the left. A rule across is shared among them.
+    /// The parts to the left and to the right of `cut`, each of which must have an item. A rule across is shared
+    /// between them.
     pub fn part_across(&self, cut: i32) -> [Region<'a>; 2] {
         [Span::new(i32::MIN / 2, cut), Span::new(cut, i32::MAX / 2)].map(|side| {
             let items: Vec<_> = self.items.iter().copied().filter(|item| side.has(item.rect.x.middle())).collect();
@@ -111,7 +115,8 @@ impl<'a> Region<'a> {
         })
     }
 
-    /// A region for each group of rows. A rule between two goes with the nearer.
+    /// A region for each group of lines, from the top. No group may be empty. A rule between two groups goes with the
+    /// nearer.
     pub fn part_down(&self, groups: &[&[Line<'a>]]) -> Vec<Region<'a>> {
         let groups: Vec<Vec<&Item>> =
             groups.iter().map(|lines| lines.iter().flat_map(|line| line.items.iter().copied()).collect()).collect();
@@ -146,18 +151,18 @@ impl<'a> Region<'a> {
 }
 
 impl<'a> Line<'a> {
-    /// Of at least one item.
+    /// A line of these items, sorted from the left. There must be at least one.
     pub fn new(mut items: Vec<&'a Item>) -> Line<'a> {
         items.sort_by_key(|item| item.rect.x.start);
         Line { rect: extent(&items), cells: Span::merge(items.iter().map(|item| item.rect.x), 0), items }
     }
 
-    /// That of its longest phrase.
+    /// The baseline of the line's longest phrase.
     pub fn baseline(&self) -> i32 {
         self.items.iter().max_by_key(|item| item.letters()).map_or(self.rect.y.end, |item| item.baseline)
     }
 
-    /// The white above it.
+    /// The white between this line and the one `above`, not counting tails and accents.
     pub fn gap_below(&self, above: &Line) -> i32 {
         self.core().start - above.core().end
     }
@@ -184,13 +189,14 @@ pub fn extent(items: &[&Item]) -> Rect {
     Rect::around(items.iter().map(|item| item.rect)).expect("a region, a row and a cell each have an item")
 }
 
-/// The height of their usual capitals in steps, or of whatever they have instead.
+/// The height of the usual capitals among some items, in steps, and at least 1. With no text, it is guessed from the
+/// smallest picture.
 pub fn size(items: &[&Item]) -> i32 {
     let text = percentile(items.iter().filter_map(|item| item.as_text()).map(|text| text.size as i32), 50);
     text.or_else(|| items.iter().map(|item| item.rect.height() / PICTURE_CAPITALS).min()).unwrap_or(1).max(1)
 }
 
-/// The lines that they make, from the top.
+/// The lines that some items make, from the top.
 pub fn lines<'a>(items: &[&'a Item]) -> Vec<Line<'a>> {
     let bands = Span::merge(items.iter().map(|item| item.core()), -1);
     let mut rows = vec![Vec::new(); bands.len()];
@@ -201,7 +207,8 @@ pub fn lines<'a>(items: &[&'a Item]) -> Vec<Line<'a>> {
     rows.into_iter().map(Line::new).collect()
 }
 
-/// A cell that is centred beside two lines stands between them, closer to each than lines ever are.
+/// Joins lines that are staggered. A cell that is centred beside two lines stands between them, closer to each than
+/// lines ever are.
 fn join_staggered(lines: Vec<Vec<&Item>>) -> Vec<Vec<&Item>> {
     let (mut rows, mut last): (Vec<Vec<&Item>>, _) = (Vec::new(), 0);
     for line in lines.into_iter().filter(|line| !line.is_empty()) {
@@ -224,7 +231,8 @@ fn join_staggered(lines: Vec<Vec<&Item>>) -> Vec<Vec<&Item>> {
     rows
 }
 
-/// The way that their text runs: as its characters say, or else the `usual` way, unless enough shapes say otherwise.
+/// The way that the text of some items runs: as its characters say, or else the `usual` way, unless enough shapes say
+/// otherwise.
 pub fn direction(items: &[&Item], usual: Direction) -> Direction {
     let width = |direction| -> i32 {
         let running = items.iter().filter(|item| item.as_text().is_some_and(|text| text.direction == Some(direction)));

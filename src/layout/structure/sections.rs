@@ -1,6 +1,8 @@
-//! Parts a region into sections, one under another: a table, blocks side by side, a paragraph, a heading.
+//! Takes a region, and parts it into sections, one under another: a table, blocks side by side, a paragraph, a heading.
+//! Each section can then be placed without regard to the others.
 //!
-//! A section of columns grows from its fullest line, down and then up. Gaps are in the heights of the region's capitals.
+//! A section of columns grows from its fullest line, down and then up. Gaps are in the heights of the region's
+//! capitals.
 
 use std::{cmp::Reverse, ops::Range};
 
@@ -98,7 +100,8 @@ pub fn is_paragraph(region: &Region, lines: &[Line]) -> bool {
     lines.iter().all(|line| line.cells.len() == line.items.len() && !has_columns(region, line)) && !has_gutter
 }
 
-/// Parts items that overlap both ways, where the fewest stand in the way. Amounts could lose their items, so no.
+/// Cuts items that overlap both ways into an upper and a lower region, where the fewest stand in the way. Returns
+/// `None` for a single item, or if there are amounts, which could be parted from their items.
 pub fn untangle<'a>(region: &Region<'a>) -> Option<Vec<Region<'a>>> {
     if region.items.len() < 2 || region.items.iter().any(|item| item.figures() == Figures::Amount) {
         return None;
@@ -177,7 +180,7 @@ impl Section<'_, '_> {
             }
             has_totals = if line.cells.len() > 1 { is_sparse && line.cells.len() == 2 } else { has_totals };
             if belongs && !is_upwards && is_set_off && self.is_heading(line) {
-                // The next table's. Its figures would come under this one's headings.
+                // These are the next table's headings. Its figures would come under this table's.
                 return;
             } else if belongs {
                 has_headings |= is_upwards && self.is_heading(line);
@@ -204,12 +207,13 @@ impl Section<'_, '_> {
         self.columns.iter().any(|column| column.has_values)
     }
 
+    /// The indices of the columns that a cell lies over.
     fn under(&self, cell: Span) -> Range<usize> {
         let first = self.columns.partition_point(|column| column.x.end <= cell.start);
         first..self.columns.partition_point(|column| column.x.start < cell.end)
     }
 
-    /// The cells of a line that lie over more than one column.
+    /// How many cells of a line lie over more than one column.
     fn spans(&self, line: &Line) -> usize {
         line.cells.iter().filter(|&&cell| self.under(cell).len() > 1).count()
     }

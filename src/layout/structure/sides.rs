@@ -1,6 +1,8 @@
-//! Decides whether columns are blocks that only stand side by side.
+//! Decides whether a region's columns are blocks that only stand side by side, such as two addresses. If they are, it
+//! gives the two sides, which placement may put one under the other.
 //!
-//! To stack a table would part its amounts from their items, so it takes evidence, and nothing that ties the sides.
+//! To stack a table would part its amounts from their items. So there must be evidence that the sides are separate, and
+//! nothing that ties them together.
 
 use super::{
     frames,
@@ -27,7 +29,7 @@ const LEVEL_PARTS: i32 = 4;
 const CROSSINGS_OF_ROWS: usize = 3;
 /// Only the widest gutters are tried, which bounds the time.
 const MOST_GUTTERS: usize = 6;
-/// So does this many items in sections that are joined. A letterhead has far fewer.
+/// Sections are joined only up to this many items, which also bounds the time. A letterhead has far fewer.
 const MOST_JOINED: usize = 100;
 
 /// One side of a gutter.
@@ -121,6 +123,7 @@ pub fn at_divider<'a>(region: &Region<'a>) -> Option<[Region<'a>; 2]> {
     None
 }
 
+/// Whether the two sides of a gutter can each be read without the other. The strongest evidence is weighed first.
 fn stand_alone(region: &Region, gutter: Span, sides: &[Side; 2], frames: &[Rect]) -> bool {
     let [left, right] = sides;
     let both_ways = [(left, right), (right, left)];
@@ -195,7 +198,8 @@ fn has_amount_among_words(item: &Item) -> bool {
     item.words.iter().any(|word| word.figures == Figures::Amount)
 }
 
-/// Whether, of the two columns at the gutter, the one with fewer lines has them on the other's baselines, as in a table.
+/// Whether, of the two columns at the gutter, the one with fewer lines has them on the other's baselines, as in a
+/// table.
 fn are_paired([left, right]: &[Side; 2]) -> bool {
     let mut both = [left.baselines(left.columns[left.columns.len() - 1]), right.baselines(right.columns[0])];
     both.sort_by_key(Vec::len);

@@ -1,4 +1,6 @@
-//! Finds a table's columns from its fullest lines, and puts each line's items in them.
+//! Takes a table's lines, and finds its columns from the lines that have the most cells. It then puts each line's items
+//! in those columns. Headings and totals often stand beside their column or across two, so white gaps alone would not
+//! do.
 
 use std::{cmp::Reverse, ops::Range};
 
@@ -28,7 +30,7 @@ struct Found {
     keeps_right: Option<bool>,
 }
 
-/// Returns `None` if there are fewer than two.
+/// The columns of a table's lines, from the left. Returns `None` if there are fewer than two.
 pub fn find(region: &Region, lines: &[Line]) -> Option<Vec<Column>> {
     // Headings are wider than their figures and may reach over the next column's, so the body speaks first.
     let body =
@@ -61,6 +63,7 @@ pub fn find(region: &Region, lines: &[Line]) -> Option<Vec<Column>> {
     Some(columns)
 }
 
+/// Adds a cell that covers `x` to its column, or starts a column. A cell over several columns is left out.
 fn add(found: &mut Vec<Found>, x: Span, cell: (usize, Figures), has_neighbours: bool) {
     let first = found.partition_point(|column| column.x.end <= x.start);
     let end = found.partition_point(|column| column.x.start < x.end);
@@ -166,7 +169,7 @@ fn is_stray(column: &Found, other: &Found, body: usize) -> bool {
     column.cells.iter().all(|cell| cell.0 < body) || column.cells.iter().all(|cell| cell.0 > last_of_other)
 }
 
-/// A line's items by the columns that they stand in, or are nearest to.
+/// Groups a line's items into cells, from the left, by the columns that they stand in or are nearest to.
 pub fn cells<'a>(line: &Line<'a>, columns: &[Column]) -> Vec<Cell<'a>> {
     // For each item, the column that it overlaps most, and all the columns that it covers half of.
     let mut places: Vec<(usize, Range<usize>)> = Vec::new();

@@ -1,4 +1,6 @@
-//! The one model of a table, ruled or not: columns, heading rows, and cells of several lines that may span columns.
+//! The one model of a table, ruled or not: columns, heading rows, and cells of several lines that may span columns. It
+//! takes a region, finds the `columns`, and groups the lines into `rows`. Placement can then set the cells at other
+//! widths without parting a figure from its row or its heading.
 
 mod columns;
 mod rows;
@@ -31,6 +33,7 @@ pub struct Table<'a> {
 /// One column of a table.
 #[derive(Clone, Copy)]
 pub struct Column {
+    /// The stretch of the page that its cells cover, in steps.
     pub x: Span,
     pub align: Align,
     /// What at least half of its cells are.
@@ -48,13 +51,14 @@ pub struct Row<'a> {
 /// What stands in one place of a table.
 #[derive(Clone)]
 pub struct Cell<'a> {
+    /// The indices of the columns that it spans, and at least one.
     pub columns: Range<usize>,
     /// From the top, and at least one.
     pub lines: Vec<Line<'a>>,
 }
 
 impl<'a> Table<'a> {
-    /// Returns `None` if the region has no columns.
+    /// Reads a region as a table. Returns `None` if it has fewer than two columns.
     pub fn of(region: &Region<'a>) -> Option<Table<'a>> {
         let lines = rows::baselines(region);
         let mut columns = columns::find(region, &lines)?;
@@ -89,7 +93,7 @@ impl Row<'_> {
 }
 
 impl<'a> Cell<'a> {
-    /// Line by line, from the left.
+    /// The cell's items, line by line and from the left.
     pub fn items(&self) -> impl Iterator<Item = &'a Item> {
         self.lines.iter().flat_map(|line| line.items.iter().copied())
     }

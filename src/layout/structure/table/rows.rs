@@ -1,4 +1,6 @@
-//! Groups a table's lines into rows. Figures key the rows: two lines that each have theirs are never one row.
+//! Takes a table's lines and columns, and groups the lines into rows, of which the first may be headings. A cell may
+//! have several lines, so a new line need not be a new row. A line's keys are the columns where it has figures, and two
+//! lines that each have their keys are never one row.
 
 use super::{Cell, Column, Row};
 use crate::{
@@ -63,7 +65,7 @@ pub fn baselines<'a>(region: &Region<'a>) -> Vec<Line<'a>> {
     lines.into_iter().map(Line::new).collect()
 }
 
-/// The rows, and how many of them are headings.
+/// Groups at least one line into rows, from the top. Returns the rows, and how many of them are headings.
 pub fn group<'a>(region: &Region<'a>, lines: Vec<Parted<'a>>, columns: &[Column]) -> (Vec<Row<'a>>, usize) {
     let mut separations = vec![Separation { gap: f64::INFINITY, is_ruled: true, is_one_row: Some(false) }];
     separations.extend(lines.windows(2).map(|pair| Separation::between(region, &pair[0].1, &pair[1].1)));
@@ -229,7 +231,7 @@ fn are_boxed(keys: &[Vec<usize>], separations: &[Separation]) -> bool {
         && boxes.iter().all(|lines| lines.iter().filter(|(keys, _)| 2 * keys.len() > most).count() <= 1)
 }
 
-/// Whether each line starts a row. Between two lines with keys, the row ends at the plainest parting.
+/// Whether each line starts a row. Between two lines with keys, the row ends at the plainest gap.
 fn row_starts(keys: &[Vec<usize>], separations: &[Separation]) -> Vec<bool> {
     let mut starts: Vec<bool> = separations.iter().map(Separation::parts_rows).collect();
     let keyed: Vec<usize> = (0..keys.len()).filter(|&index| !keys[index].is_empty()).collect();
