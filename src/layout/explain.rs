@@ -1,4 +1,5 @@
-//! Draws a page with the structure that was found on it, and with the places that failed a check.
+//! Draws a page with the structure that was found on it, and with the places that failed a check. It takes the scene,
+//! its blocks and the faults, and gives the coloured picture that `tillroll preview --explain` writes.
 
 use image::{DynamicImage, Rgb, RgbImage};
 use kurbo::Affine;
@@ -29,7 +30,8 @@ struct Drawing {
     scale: f64,
 }
 
-/// `grid` is that of the structure's content.
+/// Paints the page in grey, with a coloured line round each block and each fault. `grid` is the steps to the page's
+/// unit.
 pub fn draw(scene: &Scene, page: &Structure, grid: f64, faults: &[Fault]) -> Result<RgbImage> {
     let scale = (WIDEST / scene.area().width()).min(TALLEST / scene.area().height());
     let sheet = Sheet { scene, placed: &Placed::all(scene, Affine::scale(scale)), inks: Inks::Apart };

@@ -1,4 +1,5 @@
-//! Fits pages to the paper: one scale for the job, and a shift for each page. All lengths are in dots.
+//! Fits whole pages to the paper. It takes each page's width and the extent of its ink, and gives one scale for the job
+//! and a shift for each page, so that the pages print alike. All lengths are in dots.
 
 use std::ops::Range;
 
@@ -6,7 +7,7 @@ use crate::request::Scaling;
 
 /// Dots: scaled ink can round outwards by one on each side. A page this little wider than the paper is the paper.
 pub const ROUNDING: f64 = 2.0;
-/// `fit-to-page` does not blow a small mark up past this.
+/// `fit-to-page` does not enlarge a small piece of ink past this.
 pub const LARGEST_SCALE: f64 = 10.0;
 /// A page up to this much wider than the head is a roll with its margins, and keeps its centre.
 const ROLL_WITH_MARGINS: f64 = 1.25;
@@ -25,10 +26,13 @@ pub struct Fitting {
     pub shifts: Vec<isize>,
 }
 
+/// Whether a page is no wider than the paper, but for rounding.
 pub fn fits(page_width: usize, paper: usize) -> bool {
     page_width as f64 <= paper as f64 + ROUNDING
 }
 
+/// Chooses the scale that `scaling` asks for, and a shift for each of `pages` in order. Ink that is still wider than
+/// the paper keeps its left side.
 pub fn fit(pages: &[Extent], paper: usize, scaling: Scaling) -> Fitting {
     // Pages of one width are cropped alike, so that their columns line up.
     let mut inks: std::collections::HashMap<u64, Range<f64>> = std::collections::HashMap::new();

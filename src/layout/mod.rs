@@ -1,4 +1,5 @@
-//! Scenes go in, and each of their parts is given a size and a place on the roll, where `paint` draws it.
+//! Takes a document's scenes, and gives each of their parts a size and a place on the roll, where `paint` draws it.
+//! Most documents are made for wider paper, and would be illegible if they were only shrunk.
 //!
 //! A page that fits goes straight through (`whole`). From the first that does not, a `survey` looks at all that are
 //! left and makes one plan: to crop and scale them `whole`, or to `rearrange` them for the roll:
@@ -56,7 +57,7 @@ pub struct Layout<'a> {
     pub settings: &'a Settings,
     pub request: &'a Request,
     pub report: &'a dyn Report,
-    /// Every page, if the document knows their sizes before it has read them.
+    /// The size of every page, if the document knows those before it has read the pages.
     pub outline: &'a [Page],
     /// The most that a page may take of the paper's length, as on a label.
     pub height: Option<Rows>,
@@ -70,7 +71,8 @@ struct Output<'a> {
 }
 
 impl Layout<'_> {
-    /// Gives `out` every page. After damaged input, it has had all that could be read.
+    /// Lays out and paints every page, and gives its rows to `out`. If the input is damaged, `out` has had all that
+    /// could be read by the time that the error is returned.
     pub fn lay_out(&self, scenes: &mut Scenes, out: &mut dyn PageSink) -> Result<()> {
         let (mut painter, mut is_first) = (Painter::default(), true);
         let mut out = Output { painter: &mut painter, rows: out, carried: &mut Carried::default() };
@@ -93,7 +95,7 @@ impl Layout<'_> {
         match scene.page.unit {
             _ if self.settings.fit == Fit::None => false,
             Unit::Pixels => !picture::stays_as_it_is(self, scene),
-            // It may follow one that is too wide.
+            // A raster that fits may follow one that is too wide.
             Unit::Dots { .. } => true,
             Unit::Points => self.needs_plan(scene.page) || self.is_automatic(scene.page) && self.has_room(scene),
         }
@@ -166,7 +168,7 @@ impl Layout<'_> {
         Ok(())
     }
 
-    /// What a page at this scale must shrink to, if its ink is longer than the label.
+    /// The share that a page at this scale must shrink to, if its ink is longer than the label.
     fn share_of_height(&self, scene: &Scene, scale: f64) -> Option<f64> {
         proof::share_within(self.height?.0 as f64, inked(scene, Inks::Whole)?.height() * scale)
     }
@@ -200,6 +202,7 @@ impl Layout<'_> {
         rearrange::is_tiny_with_room(&content, self.own_scale(scene.page) / content.grid, self.paper())
     }
 
+    /// Runs `print` with long runs of white rows shortened, if the job leaves that to us.
     fn closing_gaps(
         &self,
         page: Page,
@@ -221,7 +224,7 @@ impl Layout<'_> {
         self.settings.fit == Fit::Auto && (is_left_to_us || matches!(page.unit, Unit::Dots { .. }))
     }
 
-    /// In dots.
+    /// The width that can be printed, in dots.
     fn paper(&self) -> usize {
         self.settings.width.0
     }
@@ -238,7 +241,7 @@ impl Layout<'_> {
         }
     }
 
-    /// Whoever made a raster has turned it already.
+    /// The quarter turns that the job asks of a page. Whoever made a raster has turned it already.
     fn quarter_turns(&self, page: Page) -> usize {
         if matches!(page.unit, Unit::Dots { .. }) { 0 } else { self.request.quarter_turns }
     }

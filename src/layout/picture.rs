@@ -1,4 +1,5 @@
-//! Images, which have no size of their own. What is on them is made as wide as the paper, or else rearranged.
+//! Prints an image, which unlike a drawing has no size of its own. It takes the image's scene, and makes what is on it
+//! as wide as the paper. If its print or codes would then be too small, the image is rearranged like any other page.
 
 use std::ops::Range;
 
@@ -39,7 +40,8 @@ const SMALLEST_WHOLE: f64 = LEGIBLE - 0.5;
 const COARSE: f64 = 16.0;
 /// Such print shrinks to this many dots, or to a dot for each pixel, before any word is moved.
 const SMALLEST_COARSE: f64 = 10.5;
-/// With so many amounts it is a receipt, and stays whole while legible. Its codes can be drawn again from so many dots.
+/// With so many amounts an image is a receipt, and stays whole while legible. A receipt's codes can be drawn again from
+/// so many dots to a module.
 const FEWEST_PRICES: usize = 4;
 const FINEST_ON_A_RECEIPT: f64 = 1.5;
 
@@ -104,6 +106,7 @@ fn is_made_for(paper: usize, pixels: usize) -> bool {
     (paper as f64 * MADE_FOR_THE_PAPER..=paper as f64).contains(&(pixels as f64))
 }
 
+/// The placement of the whole image: as wide as the paper, unless the job asks for a size.
 fn across_the_paper(layout: &Layout, scene: &Scene) -> Placement {
     let Layout { settings, request, .. } = layout;
     let (width, paper) = (layout.turned(scene.page).0, layout.paper() as f64);
@@ -147,6 +150,7 @@ fn inked(scene: &Scene, content: Option<&Content>) -> Option<Range<usize>> {
     Some(quiet.fold(ink?, |ink, it| ink.start.min(it.start.max(0) as usize)..ink.end.max(it.end as usize)))
 }
 
+/// Whether an image's print or codes are too small at `scale`, and rearranging it is the better choice.
 fn is_too_small(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -> bool {
     let (capital, dots) = content.capital.map_or((COARSE, f64::INFINITY), |capital| (capital, capital * scale));
     let amounts = content.items.iter().filter(|item| item.figures() == Figures::Amount);

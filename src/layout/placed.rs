@@ -1,4 +1,5 @@
-//! Pieces go in, and come out as the painter takes them: parts of the scene, each with its transform to dots.
+//! Takes the galley that placement made, and gives its pieces as the painter and the check take them: parts of the
+//! scene, each with its transform to dots. This keeps layout's own types out of both.
 
 use kurbo::{Affine, Vec2};
 
@@ -12,10 +13,10 @@ use crate::{
     scene::Rule,
 };
 
-/// Dots kept free at each side, as a scaled mark can round outwards.
+/// Dots kept free at each side, as scaled ink can round outwards.
 pub const MARGIN: i32 = 1;
 
-/// The galley's first row is row 0. `grid` is its content's.
+/// The parts of the scene that a galley places, moved right by `MARGIN`. `grid` is the steps to the page's unit.
 pub fn of_galley(galley: &Galley, grid: f64) -> Vec<Placed> {
     let mut placed = Vec::new();
     for piece in &galley.pieces {

@@ -1,4 +1,6 @@
-//! Places a page, checks it, and places it again with more care wherever it failed. Codes are mended on the way.
+//! Places a page, checks the result, and places it again more cautiously wherever the check failed. It takes a page's
+//! content and the room for it, and gives a placement that has passed, or none. It also draws again the codes that
+//! would not scan where they were put.
 
 use kurbo::Affine;
 
@@ -28,20 +30,22 @@ const SMALLER: f64 = 0.92;
 pub struct Task<'a> {
     pub scene: &'a Scene,
     pub content: &'a Content,
-    /// The rows where a header and a footer would be.
+    /// The rows, in steps, where a header and a footer would be.
     pub margins: [Span; 2],
     pub roll: Roll,
+    /// The most that the page may take of the paper's length, as on a label.
     pub height: Option<Rows>,
 }
 
 /// A placement that has passed.
 pub struct Proof {
     pub placed: Vec<Placed>,
-    /// The row below it all. Its first is row 0.
+    /// The row below everything that was placed. The first row is row 0.
     pub bottom: i32,
 }
 
-/// Returns the last structure that was tried, and its placement unless that failed too.
+/// Tries up to `MOST_ROUNDS` placements. Returns the last structure that was tried, and its placement unless that
+/// failed too. The faults found, and what was done to the page, go into `summary`.
 pub fn place_and_check<'a>(task: &Task<'a>, summary: &mut Summary) -> (Structure<'a>, Option<Proof>) {
     let (Task { scene, content, .. }, mut retries) = (task, Vec::new());
     for round in 1.. {
@@ -74,14 +78,14 @@ pub fn place_and_check<'a>(task: &Task<'a>, summary: &mut Summary) -> (Structure
     unreachable!("the last round returns")
 }
 
-/// What so many rows must shrink to, if they are more than `tallest`.
+/// The share of their size that so many `rows` must shrink to, if they are more than `tallest`.
 pub fn share_within(tallest: f64, rows: f64) -> Option<f64> {
     /// Rows that putting letters, rules and codes on whole dots may add.
     const ROUNDING: f64 = 6.0;
     (rows.round() > tallest).then(|| (tallest - ROUNDING).max(1.0) / rows)
 }
 
-/// Takes one step more care over the rows of each fault. Returns whether there was a step left to take.
+/// Moves the rows of each fault on to the next fallback. Returns false, and adds nothing, if some have none left.
 fn add_retries(retries: &mut Vec<Retry>, faults: &[Fault], grid: f64) -> bool {
     let failed = Span::merge(faults.iter().map(|fault| Span::nearest(fault.place.y0 * grid, fault.place.y1 * grid)), 0);
     let mut more = Vec::new();
@@ -96,7 +100,8 @@ fn add_retries(retries: &mut Vec<Retry>, faults: &[Fault], grid: f64) -> bool {
     true
 }
 
-/// Draws again each code that would not scan where it has been put, and takes note of any that still would not.
+/// Returns the sheet's parts, with a new drawing added for each code that would not scan or is ragged where it has been
+/// put. `summary` is told of any code that may still not scan.
 pub fn mend_codes(painter: &mut Painter, sheet: Sheet, paper: Rect, summary: &mut Summary) -> Vec<Placed> {
     let (Sheet { scene, inks, .. }, width) = (sheet, paper.width() as usize);
     let mut placed = sheet.placed.to_vec();

@@ -1,4 +1,6 @@
-//! Prints a page that cropping alone would not make legible: its `content` is given new places by `placement`.
+//! Prints a page that cropping alone would not make legible. It takes the page's scenes, chooses a size for the print,
+//! has `proof` find new places for the content, and paints the rows. A page with no placement that passes the check is
+//! shrunk whole. The survey also asks here whether a page needs rearranging at all.
 
 use super::{
     Layout, Output, Scenes,
@@ -97,7 +99,8 @@ fn is_label(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -> bo
             .any(|item| matches!(item.kind, Kind::Code(code) if code.module * scale < FINEST_ON_A_LABEL))
 }
 
-/// Returns `None` if the page is best cropped and scaled whole: it fits, or has no words or codes to move.
+/// The size that a page asks for if it must be rearranged. Returns `None` if the page is best cropped and scaled whole:
+/// it fits, or has no words or codes to move.
 pub fn need(layout: &Layout, scene: &Scene, content: &Content) -> Option<Need> {
     let own = own_scale(layout, scene.page);
     let filling = layout.paper() as f64 / f64::from(content.extent()?.width());
@@ -120,6 +123,7 @@ pub fn need(layout: &Layout, scene: &Scene, content: &Content) -> Option<Need> {
     Some(Need { size, least: roll.scales.floor(roll.scales.capital) / own })
 }
 
+/// The roll for a page at the scale `base`, or at the least legible scale if that is larger.
 fn roll(layout: &Layout, content: &Content, own: Option<f64>, base: f64) -> Roll {
     let capital = content.capital.unwrap_or(COMFORTABLE / base);
     let scales = Scales { own, base, capital, legible: Some(LEGIBLE) };
@@ -187,6 +191,7 @@ fn push(layout: &Layout, mut scene: Scene, size: f64, summary: &mut Summary, out
     }
 }
 
+/// Places and checks a page, keeps its headings for the next, and reports its structure if that is wanted.
 fn place_and_check(layout: &Layout, task: &Task, summary: &mut Summary, out: &mut Output) -> Result<Option<Proof>> {
     let (structure, proof) = proof::place_and_check(task, summary);
     out.carried.keep_headings(task.scene, &structure);
@@ -238,7 +243,7 @@ pub fn picture(layout: &Layout, scene: &Scene, content: &Content, out: &mut Outp
     out.rows.end_page().map(|()| summary)
 }
 
-/// The white above and below goes too, for `Trim` to keep or drop.
+/// Paints a placement that has passed. The white above and below it is sent too, for `Trim` to keep or drop.
 fn print(task: &Task, Proof { mut placed, bottom }: Proof, summary: &mut Summary, out: &mut Output) -> Result<()> {
     let (Task { scene, content, .. }, scale) = (task, task.roll.scales.base);
     let height = (scene.area().height() * content.grid) as i32;

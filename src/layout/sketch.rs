@@ -1,4 +1,5 @@
-//! Pages for tests, typed as they look, and what layout makes of them as text again.
+//! Makes scenes for tests from pages that are typed as they look. It also turns a placement back into lines of text, so
+//! that a test can state the paper that it expects.
 
 use kurbo::Rect;
 
@@ -17,6 +18,7 @@ use crate::{
 /// Points from one typed column to the next, and from one line to the next.
 const COLUMN: f64 = 5.0;
 const LINE: f64 = 14.0;
+/// For a page with no room for a header or a footer.
 pub const NO_MARGINS: [Span; 2] = [Span { start: 0, end: 0 }; 2];
 
 /// An invoice with two addresses, a table and a sentence.

@@ -1,4 +1,5 @@
-//! Says what was done to a page, and warns of whatever came out too small to read or to scan.
+//! Collects what layout did to a page, and how small its print and codes came out. When the page is done, that becomes
+//! a line for the job's log and a warning for whatever may be too small to read or to scan.
 
 use std::collections::BTreeSet;
 
@@ -21,12 +22,13 @@ const ADVICE: &str = "give the document a narrower page or a simpler layout";
 #[derive(Default)]
 pub struct Summary {
     pub steps: Steps,
-    /// The size that it prints at, as a share of its own, if it has one.
+    /// The size that the page prints at, as a share of its true size. An image has no true size.
     pub size: Option<f64>,
     /// The height in dots of the smallest capitals, if they are too small.
     pub small_print: Option<f64>,
+    /// Whether a code may be too fine to scan.
     pub has_small_code: bool,
-    /// Whether part of it could only be shrunk, with no knowing to what.
+    /// Whether part of the page could only be shrunk whole, with no knowing how small its print became.
     pub is_too_busy: bool,
     /// Whether the paper's edge cuts its text, as it may at a size that the job has asked for.
     pub is_cut: bool,
@@ -37,7 +39,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// Takes note of an arranged page, or of one more slab of it, which then prints at this `share` of its size.
+    /// Takes note of an arranged page, or of one more slab of it, which prints at this `share` of the galley's size.
     pub fn add(&mut self, galley: &Galley, scales: &Scales, share: f64) {
         self.steps.extend(galley.steps.iter().chain([&Step::Cropped]));
         self.size = scales.own.map(|own| share * scales.base / own);
@@ -62,7 +64,7 @@ impl Summary {
         }
     }
 
-    /// Whether it prints smaller than it was made. An image may, as it has no size of its own.
+    /// Whether the page prints smaller than it was made. An image counts as shrunk, as it has no size of its own.
     pub fn is_shrunk(&self) -> bool {
         self.size.is_none_or(|size| size < 1.0)
     }
@@ -72,7 +74,7 @@ impl Summary {
         self.steps.contains(&Step::Folded)
     }
 
-    /// Gives the warnings, and returns the rest in words.
+    /// Logs the warnings for the page of this number, and returns in words what was done to it.
     pub fn finish(&self, page: usize, dpi: Dpi) -> String {
         if let Some(dots) = self.small_print {
             let millimetres = dots * 25.4 / dpi.0 as f64;

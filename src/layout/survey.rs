@@ -1,4 +1,5 @@
-//! Looks at all the pages that are left of a job that does not fit, and makes one plan for them.
+//! Looks at all the pages that are left of a job that does not fit, and makes one plan for them, so that they print at
+//! one size. It takes the scenes, keeps them on disk meanwhile, and gives them back with the plan.
 
 use std::collections::BTreeMap;
 
@@ -36,7 +37,8 @@ struct Finding {
     need: Option<Need>,
 }
 
-/// Reads the rest of the scenes. Returns the plan, and all of them again.
+/// Reads the rest of the scenes. Returns the plan, and all the scenes again. If the document was cut short, that error
+/// follows the scenes that arrived. Any other error is returned at once.
 pub fn plan(
     layout: &Layout,
     first: Scene,

@@ -1,4 +1,6 @@
-//! Sets a table of typed text in fewer columns, by the rules and under the check that a drawn table has.
+//! Takes the lines of a table in a text file, and sets them in fewer columns, by the rules and under the check that a
+//! drawn table has. The letters become the glyphs of a scene, at a point to the dot, and are read back as lines of text
+//! from where they are put.
 //!
 //! Its letters become the glyphs of a scene, at a point to the dot, and are read back from where they are put.
 
@@ -23,7 +25,8 @@ const NEARLY_HALF: f64 = 0.45;
 /// The scale of a letter that has kept its size, less what rounding takes.
 const FULL_SIZE: f64 = 0.999;
 
-/// The lines in `columns`, and whether each row had to be folded. Returns `None` if no placement passes its check.
+/// Returns the lines set within `columns`, and whether each row had to be folded. Returns `None` if no placement passes
+/// its check with every letter at full size.
 pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
     let scene = typed::scene(lines);
     let content = Content::of(&scene)?;
@@ -35,7 +38,7 @@ pub fn set(lines: &[Letters], columns: usize) -> Option<(Vec<String>, bool)> {
     let mut summary = Summary::default();
     let proof = proof::place_and_check(&task, &mut summary).1?;
 
-    // Each letter and each rule across: its row in dots, its first column, and what it prints.
+    // Each letter and each rule across: its row in dots, its first column, what it prints, and its columns.
     let mut letters: Vec<(i32, usize, String, usize)> = Vec::new();
     let column = |x: f64| ((x - f64::from(MARGIN)) / COLUMN + NEARLY_HALF).max(0.0) as usize;
     for placed in &proof.placed {

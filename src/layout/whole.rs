@@ -1,4 +1,6 @@
-//! Prints a page with its layout as it is: turned if the job asks, moved across, and perhaps scaled.
+//! Prints a page with its layout as it is: turned if the job asks, moved across, and perhaps scaled. It takes the
+//! page's scenes and one placement for all their parts, and paints the rows. Pages that fit go this way, and so do
+//! those that cannot be rearranged.
 
 use kurbo::{Affine, Vec2};
 
@@ -28,28 +30,28 @@ use crate::{
 pub struct Placement {
     pub scale: f64,
     pub shift: isize,
-    /// The share of its own size that this makes it, if it has one.
+    /// The share of its true size that the page prints at, if it has a true size.
     pub size: Option<f64>,
-    /// The height that this gives its capitals, in dots, if they were measured.
+    /// The height of the page's capitals on the paper, in dots, if they were measured.
     pub capital: Option<f64>,
-    /// And the width that it gives the finest module of its codes.
+    /// The width of the finest module of its codes on the paper, in dots.
     pub module: Option<f64>,
 }
 
 impl Placement {
-    /// For a page of which nothing has been measured.
+    /// A placement for a page whose print and codes have not been measured.
     pub fn at(scale: f64, shift: isize) -> Placement {
         Placement { scale, shift, size: None, capital: None, module: None }
     }
 
-    /// With what that makes of a page's print and codes.
+    /// A placement that knows how large the capitals and modules of `content` come out at `scale`.
     pub fn measured(content: Option<&Content>, scale: f64, shift: isize) -> Placement {
         let in_dots = |length: fn(&Content) -> Option<f64>| content.and_then(|it| Some(length(it)? / it.grid * scale));
         let (capital, module) = (in_dots(Content::any_capital), in_dots(Content::finest_module));
         Placement { scale, shift, size: None, capital, module }
     }
 
-    /// At a share of its size, about the middle of the paper.
+    /// The same placement at a `share` of its size, shrunk towards the middle of the paper.
     pub fn shrunk(self, share: f64, paper: usize) -> Placement {
         let shift = (self.shift as f64 * share + paper as f64 * (1.0 - share) / 2.0) as isize;
         let [size, capital, module] = [self.size, self.capital, self.module].map(|it| it.map(|it| it * share));
@@ -57,7 +59,8 @@ impl Placement {
     }
 }
 
-/// Prints a page of about so many rows, by giving each of its slabs to `push`.
+/// Starts a page of about so many rows, gives each of its slabs to `push`, and ends it. The page is ended even if a
+/// slab is damaged. Fails if the page is over the limit on length.
 pub fn each_slab(
     rows: f64,
     slabs: &mut Scenes,
@@ -89,7 +92,8 @@ pub fn page(layout: &Layout, page: Page, at: Placement, slabs: &mut Scenes, out:
     Ok(summary)
 }
 
-/// Adds a slab to a page that has been started.
+/// Paints one slab into a page that has been started, shrunk if it is longer than the label. `summary` is told of print
+/// that is too small or cut off.
 pub fn push(
     layout: &Layout,
     slab: &Scene,
@@ -117,7 +121,7 @@ pub fn push(
     let window = Rect { x: Span::new(0, paper as i32), y: rows };
     let mut placed = Placed::all(slab, at);
     let cut = check::layout(&Sheet { scene: slab, placed: &placed, inks: Inks::Whole }, paper);
-    // `Fit=None` asks for just that.
+    // `Fit=None` asks for the page to be cut off, so that needs no warning.
     summary.is_cut |= !cut.is_empty() && layout.settings.fit != Fit::None;
     // A watermark is wider than the text that the page was cropped to.
     let in_dots = |bounds: kurbo::Rect| Rect::nearest(at.transform_rect_bbox(bounds));

@@ -1,4 +1,5 @@
-//! Sets a code on a line of its own, with a whole number of dots to each module.
+//! Takes a bar code or a 2D code, and gives a galley with that code on a line of its own. Each module gets a whole
+//! number of dots where the roll allows, as uneven bars do not scan.
 
 use super::{
     super::structure::region,
@@ -11,7 +12,8 @@ use crate::layout::content::{Code, Item};
 use crate::layout::step::Step;
 use crate::rect::{Axis, Rect, Span};
 
-/// In the middle of the roll, and turned if it is too long to lie across.
+/// Sets a code in the middle of the roll, with its quiet zone above and below. One that is too long to lie across is
+/// turned.
 pub fn place<'a>(item: &'a Item, code: Code, roll: &Roll) -> Galley<'a> {
     let width = f64::from(roll.width);
     let (least, wanted) =
@@ -35,7 +37,7 @@ pub fn place<'a>(item: &'a Item, code: Code, roll: &Roll) -> Galley<'a> {
     )
 }
 
-/// With white above and below, of this many steps.
+/// A galley of the piece, with so many `steps` of white above and below it.
 fn with_quiet_rows(piece: Piece, steps: i32) -> Galley {
     let rows = piece.to.y.grown((f64::from(steps) * piece.scale).ceil() as i32);
     Galley { pieces: vec![piece, Piece::white(Rect { x: piece.to.x, y: rows })], ..Galley::default() }

@@ -1,4 +1,6 @@
-//! What placement makes: pieces of the page, each with its size and place on the roll. Places are in dots.
+//! Defines what placement makes. A galley, as in typesetting, is matter that has been set but has no final position
+//! yet: pieces of the page, each with its size and place in dots. Each block is set as a galley, and those are moved
+//! and piled up to make the page.
 
 use crate::layout::content::{InkPiece, Item, Rule, Word};
 use crate::layout::step::{Step, Steps};
@@ -17,6 +19,7 @@ pub struct Piece<'a> {
     pub part: Part<'a>,
     /// Dots for each step of the page.
     pub scale: f64,
+    /// The box that it takes, in dots.
     pub to: Rect,
 }
 
@@ -37,6 +40,7 @@ pub enum Part<'a> {
 #[derive(Clone, Copy)]
 pub struct Fragment<'a> {
     pub item: &'a Item,
+    /// Its box on the page, in steps.
     pub from: Rect,
     pub ink: &'a [InkPiece],
 }
@@ -47,7 +51,7 @@ impl<'a> Fragment<'a> {
         Fragment { item, from: word.rect, ink: &word.ink }
     }
 
-    /// Starting at `left`, with its item's baseline on `baseline`.
+    /// The fragment as a piece that starts at `left`, with its item's baseline on row `baseline`.
     pub fn at(self, left: f64, baseline: i32, scale: f64) -> Piece<'a> {
         let row = |y: i32| f64::from(baseline) + f64::from(y - self.item.baseline) * scale;
         let x = Span::new(left.round() as i32, (left + f64::from(self.from.width()) * scale).round() as i32);
@@ -74,7 +78,7 @@ impl<'a> Piece<'a> {
         Piece { part: Part::White, scale: 1.0, to }
     }
 
-    /// What it is a part of, unless it is a rule.
+    /// The item that the piece is a part of. Rules and white have none.
     pub fn item(&self) -> Option<&'a Item> {
         match self.part {
             Part::Word { fragment, .. } => Some(fragment.item),
@@ -85,7 +89,7 @@ impl<'a> Piece<'a> {
 }
 
 impl<'a> Galley<'a> {
-    /// Just one piece.
+    /// A galley of just one piece.
     pub fn of(piece: Piece<'a>) -> Galley<'a> {
         Galley { pieces: vec![piece], ..Galley::default() }
     }
@@ -100,7 +104,7 @@ impl<'a> Galley<'a> {
         self.extent().map_or(0, |extent| extent.y.end)
     }
 
-    /// Takes note of a step.
+    /// The same galley, with a note that `step` was taken to make it.
     pub fn with_step(mut self, step: Step) -> Galley<'a> {
         self.steps.insert(step);
         self
@@ -128,14 +132,15 @@ pub struct Pile<'a> {
 }
 
 impl<'a> Pile<'a> {
-    /// `gap` is the white rows above it, unless it is the first.
+    /// Adds a galley below the rest, after `gap` white rows unless it is the first. An empty galley adds nothing.
     pub fn push(&mut self, galley: Galley<'a>, gap: i32) {
         if let Some(extent) = galley.extent() {
             self.push_rows(galley, extent.y, gap);
         }
     }
 
-    /// The same, with room for tails whether it has any or not, so that lines come at one pitch.
+    /// Like `push`, but with room for the tails of letters whether there are any or not, so that lines come at one
+    /// pitch.
     pub fn push_lines(&mut self, galley: Galley<'a>, gap: i32) {
         /// Capital heights below the baseline.
         const TAIL: f64 = 0.3;
@@ -157,7 +162,7 @@ impl<'a> Pile<'a> {
         self.bottom = top + rows.length();
     }
 
-    /// Draws a plain rule under what it has, if it has anything.
+    /// Draws a plain rule `width` dots long, `gap` rows below the pile, unless the pile is empty.
     pub fn rule_off(&mut self, gap: i32, width: i32) {
         if !self.galley.pieces.is_empty() {
             self.push(Galley::of(Piece::plain_rule(Axis::Across, Span::new(0, width), Span::new(0, 1))), gap);

@@ -1,4 +1,5 @@
-//! Keeps a region's layout, and takes white out from between its columns. Rules across shorten with it.
+//! Takes a region and a scale, and gives a galley that keeps the region's layout. Only white is taken out from between
+//! its columns, and rules across shorten with that white. No word changes its neighbours, so this is tried first.
 
 use super::{
     super::structure::region::{self, Region},
@@ -9,8 +10,9 @@ use crate::figures::Figures;
 use crate::layout::step::Step;
 use crate::rect::{Axis, Rect, Span, percentile};
 
-/// The least white between two columns, and between a column and a rule, in capital heights.
+/// Capital heights: the least white between two columns.
 pub const GUTTER: f64 = 1.0;
+/// Capital heights: the least white between a column and a rule.
 pub const BESIDE_A_RULE: f64 = 0.3;
 /// Gutters: the white between a count and the figure after it, whose thousands it could be taken for.
 pub const AFTER_A_COUNT: f64 = 1.35;
@@ -110,12 +112,13 @@ pub fn scale_as_it_is(region: &Region, roll: &Roll) -> f64 {
     f64::from(roll.width) / f64::from(Columns::of(region).extent().length())
 }
 
-/// The largest scale at which it fits with the least white.
+/// The largest scale at which the region fits with the least white between its columns.
 pub fn scale_at_narrowest(region: &Region, roll: &Roll) -> f64 {
     f64::from(roll.width) / Columns::of(region).width(0.0)
 }
 
-/// `frame` is the stretch of the page that the roll stands for. The region's margins in it are the first to go.
+/// Sets a region at `scale`, with its widest gaps narrowed as far as the roll needs. `frame` is the stretch of the page
+/// that the roll stands for. The region's margins within that stretch are the first white to go.
 pub fn place<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> Galley<'a> {
     let (columns, room) = (Columns::of(region), f64::from(roll.width) / scale);
     let extent = columns.extent();
@@ -168,7 +171,7 @@ fn indent(extent: Span, frame: Span, spare: f64, room: f64) -> f64 {
     }
 }
 
-/// The largest value up to `high` that `fits`, or else `low`.
+/// Finds by bisection the largest value up to `high` that `fits`, to within `CLOSE_ENOUGH`, or else `low`.
 pub fn largest(mut low: f64, mut high: f64, fits: impl Fn(f64) -> bool) -> f64 {
     if fits(high) {
         return high;

@@ -1,4 +1,4 @@
-//! A page's structure goes in, and a place on the roll for every piece of it comes out.
+//! Takes a page's structure and the roll's width, and gives a size and a place on the roll for every piece of the page.
 //!
 //! Each block gets the least that makes it fit legibly. In order: nothing; less white between its columns (`kept`);
 //! smaller letters; its sides one under another; wrapped lines (`wrap`) or cells, and at last records (`table`).
@@ -50,7 +50,7 @@ pub struct Roll {
 }
 
 impl Roll {
-    /// All of a page. `overlays` lay over its text, and follow it.
+    /// Places all of a page, from row 0. `overlays` lay over its text, and are put after it.
     pub fn page<'a>(&self, page: &Structure<'a>, overlays: &'a [Item]) -> Galley<'a> {
         let mut pile = self.pile(page.parts(), |part| match &page.body {
             Some(body) if std::ptr::eq(body, part) => self.body(part),
@@ -67,12 +67,13 @@ impl Roll {
         pile.galley
     }
 
-    /// A block that has the roll to itself.
+    /// Places a block that has the roll's whole width to itself.
     pub fn body<'a>(&self, block: &Block<'a>) -> Galley<'a> {
         self.place(block, block.region.extent().x)
     }
 
-    /// `frame` is the stretch of the page that the roll stands for.
+    /// Places a block with the least change that makes it fit. `frame` is the stretch of the page that the roll stands
+    /// for.
     fn place<'a>(&self, block: &Block<'a>, frame: Span) -> Galley<'a> {
         let region = &block.region;
         if let [item @ Item { kind: Kind::Code(code), .. }] = region.items[..] {
@@ -114,6 +115,7 @@ impl Roll {
         roll.with_rules(region, wrap::flow(&roll.in_reading_order(&line.items), &roll.measure(self.width)))
     }
 
+    /// Places blocks that stood side by side one under another, each aligned as it was.
     fn stack<'a>(&self, sides: &[Block<'a>], frame: Span) -> Galley<'a> {
         let mut pile = Pile::default();
         for side in sides {
@@ -160,7 +162,7 @@ impl Roll {
         self.with_rules(region, wrap::lines(&region.lines(), &Measure { align, ..measure }))
     }
 
-    /// For lines of this many dots, which start at the side that the page's do.
+    /// The measure for lines of `width` dots, which start at the side that the page's lines do.
     fn measure(&self, width: i32) -> Measure {
         let align = if self.direction == Direction::LeftToRight { Align::Left } else { Align::Right };
         Measure { width: width.into(), scales: self.scales, align, direction: self.direction }

@@ -1,14 +1,16 @@
-//! How large each thing on a page should be, and how small it may get. A scale is dots for each step of the page.
+//! Says how large each item on a page should be, and how small it may get and still be read or scanned. It takes the
+//! page's true size and the height of its capitals, and gives the scales that the rest of placement chooses between. A
+//! scale is dots for each step of the page.
 
 use crate::layout::content::{Code, Item, Kind};
 
 /// The height in dots of the smallest capitals that are easy to read: 1.75 mm at 203 dpi.
 pub const LEGIBLE: f64 = 14.0;
-/// Those of a table whose rows would not stay whole otherwise.
+/// The same in a table whose rows would not stay whole otherwise.
 pub const LEGIBLE_IN_A_TABLE: f64 = 12.0;
-/// Those of a receipt printer's own font. Text that wraps is given no more.
+/// The height in dots of the capitals of a receipt printer's own font. Text that wraps is given no more.
 pub const COMFORTABLE: f64 = 18.0;
-/// Print is enlarged to fill the roll, but no further than this.
+/// Print is enlarged to fill the roll, but only to capitals of this many dots.
 pub const LARGEST: f64 = 27.0;
 /// The narrowest bar and the smallest cell that scan from thermal paper, in dots.
 const LEAST_BAR: f64 = 2.0;
@@ -44,7 +46,7 @@ impl Scales {
         legible(size).min(self.own.map_or(SMALL_PRINT_GAINS * legible(self.capital), |own| own * dots / LEGIBLE))
     }
 
-    /// The least scale for an item.
+    /// The least scale at which an item can still be read or scanned. A heading stays larger than the usual text.
     pub fn least(&self, item: &Item) -> f64 {
         match item.kind {
             Kind::Text(text) if text.size > HEADING * self.capital => {
@@ -56,7 +58,7 @@ impl Scales {
         }
     }
 
-    /// With room to spare, tiny print is made legible even if that is more than its own size.
+    /// The scale for an item that has room to spare. Tiny print is made legible even if that is more than its own size.
     pub fn wanted(&self, item: &Item) -> f64 {
         let least = self.base.max(self.least(item));
         match item.kind {
@@ -67,30 +69,30 @@ impl Scales {
         }
     }
 
-    /// Among wrapped lines. A heading gives way before it wraps.
+    /// The scale for an item among wrapped lines. A heading shrinks before it wraps.
     pub fn in_lines(&self, item: &Item) -> f64 {
         let is_heading = item.as_text().is_some_and(|text| text.size > HEADING * self.capital);
         if is_heading { self.least(item) } else { self.base.max(self.least(item)) }
     }
 
-    /// The least scale that suits them all.
+    /// The least scale that suits all of `items`.
     pub fn least_of(&self, items: &[&Item]) -> f64 {
         items.iter().map(|item| self.least(item)).fold(0.0, f64::max)
     }
 
-    /// With everything as small as capitals of `legible` dots make it.
+    /// The same scales, lowered until the usual capitals are `legible` dots tall. Typed text keeps its size.
     pub fn down_to(&self, legible: f64) -> Scales {
         let lower = Scales { legible: self.legible.and(Some(legible)), ..*self };
         Scales { base: lower.floor(self.capital).min(self.base), ..lower }
     }
 
-    /// A length on the roll, given in the heights of the usual capitals.
+    /// The length in dots of `count` heights of the usual capitals.
     pub fn capitals(&self, count: f64) -> f64 {
         count * self.capital * self.base
     }
 }
 
-/// In dots.
+/// The narrowest bar or cell of this kind of code that scans from thermal paper, in dots.
 pub fn least_module(code: Code) -> f64 {
     if code.axis.is_some() { LEAST_BAR } else { LEAST_CELL }
 }

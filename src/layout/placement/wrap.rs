@@ -1,4 +1,5 @@
-//! Sets lines of words in a narrower measure, breaking them at word gaps. The first baseline is row 0.
+//! Takes lines of words and a width, and gives a galley of the words set in that width, broken at the gaps between
+//! them. Paragraphs, table cells and records are all wrapped here. A galley's first baseline is row 0.
 
 use super::{
     super::structure::region::{self, Line},
@@ -32,11 +33,11 @@ const INDENT: i32 = 4;
 const NARROWEST_SQUEEZED: f64 = 6.0;
 /// A line of fewer words than this did not end because it was full.
 const FEWEST_WORDS_IN_PROSE: usize = 4;
-/// A run of this many marks with no blank is a web address or an unspaced script, and may be broken anywhere.
+/// A run of more glyphs than this with no blank is a web address or an unspaced script, and may be broken anywhere.
 const LONGEST_WORD: usize = 30;
-/// The most marks that stand over each other: a letter, a vowel, a tone and an underline.
+/// The most pieces of ink that stand over each other: a letter, a vowel, a tone and an underline.
 const MOST_STACKED: usize = 4;
-/// Rather than that, it shrinks to this share of its size.
+/// Rather than be broken, a long word shrinks to this share of its size.
 const LONG_WORD_KEEPS: f64 = 0.86;
 
 /// The room for some lines.
@@ -45,9 +46,9 @@ pub struct Measure {
     /// In dots.
     pub width: f64,
     pub scales: Scales,
-    /// For a line that is no shorter than its neighbours, and so does not show its own.
+    /// The alignment of a line that is no shorter than its neighbours, and so does not show its own.
     pub align: Align,
-    /// For lines whose shapes do not tell.
+    /// The direction of lines whose letters do not tell.
     pub direction: Direction,
 }
 
@@ -74,7 +75,7 @@ impl Token<'_> {
     }
 }
 
-/// The widths that `rows` take unbroken, and broken at every chance.
+/// The widths in dots that `rows` take unbroken, and broken at every chance.
 pub fn widths(rows: &[Line], scales: &Scales) -> (f64, f64) {
     let (mut unbroken, mut broken) = (0.0f64, 0.0f64);
     for row in rows {
@@ -129,7 +130,8 @@ fn direction(rows: &[Line], measure: &Measure) -> Direction {
     region::direction(&rows.iter().flat_map(|row| row.items.iter().copied()).collect::<Vec<_>>(), measure.direction)
 }
 
-/// Lines that ended only because they were full are run together first. `align` is given those that are set as one.
+/// Sets lines one under another. Those that ended only because they were full are run together first. `align` is given
+/// each group of lines that is set as one.
 fn set<'a>(rows: &[Line<'a>], measure: &Measure, align: impl Fn(&[Line]) -> Align) -> Galley<'a> {
     let Some(extent) = rows.iter().map(|row| row.rect.x).reduce(Span::union) else { return Galley::default() };
     let direction = direction(rows, measure);
@@ -309,6 +311,7 @@ impl<'a> Setter<'a> {
         parts
     }
 
+    /// Adds one line that fits, below the last.
     fn put(&mut self, line: &[Token<'a>], align: Align, leading: Option<f64>) {
         let (length, size) = (width(line), line.iter().map(Token::size).fold(0.0, f64::max));
         let left = ((self.width - length).max(0.0) * align.share()).floor();

@@ -1,4 +1,5 @@
-//! Sets a table's rows in its columns, with its rules. Headings, items and totals all have the same columns.
+//! Takes a table and the places of its columns on the roll, and gives a galley of its rows and rules, with each cell
+//! wrapped in its column. Headings, items and totals all have the same columns, so each figure stays under its heading.
 
 use std::ops::Range;
 
@@ -30,6 +31,7 @@ const PAST_THE_FIGURES: i32 = 3;
 pub struct Grid<'a, 'table> {
     pub table: &'table Table<'a>,
     pub region: &'table Region<'a>,
+    /// The slots of each of the table's rows, from the left.
     pub rows: Vec<Vec<Slot<'a, 'table>>>,
     /// The rules down, each with the column that it stands before.
     vertical_rules: Vec<(usize, &'a Rule, Rect)>,
@@ -64,7 +66,7 @@ struct Band {
 }
 
 impl<'a, 'table> Grid<'a, 'table> {
-    /// `region` is the table's own.
+    /// Works out the columns that each cell of a table may use. `region` is the table's own.
     pub fn new(table: &'table Table<'a>, region: &'table Region<'a>) -> Grid<'a, 'table> {
         let mut vertical_rules = Vec::new();
         for (rule, rect) in region.vertical_rules() {
@@ -130,7 +132,7 @@ impl<'a, 'table> Grid<'a, 'table> {
         Some((f64::from(rule.rect.width()) * roll.scales.base).round().max(1.0))
     }
 
-    /// Its rows and rules from the top.
+    /// Sets the table's rows and rules from the top, in the columns of `fitting`.
     pub fn set(&self, fitting: &Fitting, roll: &Roll) -> Galley<'a> {
         // Each row by itself, with where it was on the page and its index.
         let mut parts: Vec<(Span, Option<usize>, Galley)> = Vec::new();
@@ -169,7 +171,7 @@ impl<'a, 'table> Grid<'a, 'table> {
         pile.galley.with_step(Step::Narrowed)
     }
 
-    /// From the top, each with its rows on the page. One that runs through a line of text has no place.
+    /// The rules across from the top, each with its rows on the page. One that runs through a line of text is left out.
     fn rules_across(&self, fitting: &Fitting, roll: &Roll) -> Vec<(Span, Galley<'a>)> {
         let text = Span::merge(self.region.items.iter().filter(|it| it.as_text().is_some()).map(|it| it.core()), 0);
         let mut rules: Vec<_> = self.region.rules(Axis::Across).collect();
@@ -225,7 +227,7 @@ fn gutter(before: usize, fitting: &Fitting, roll: &Roll) -> i32 {
     }
 }
 
-/// Cells side by side, each in its stretch of the roll, and each as far below the first as it was.
+/// Sets cells side by side, each in its stretch of the roll, and each as far below the first as it was on the page.
 pub fn set_cells<'a>(cells: &[(&Slot<'a, '_>, Span)], roll: &Roll) -> Galley<'a> {
     let baseline = |slot: &Slot| slot.cell.lines[0].baseline();
     let mut galley = Galley::default();

@@ -1,4 +1,6 @@
-//! Sets a table that is too wide even with no white in it: as a grid with wrapped cells, or else as records.
+//! Takes a table that is too wide even with its gutters narrowed, and gives a galley that fits the roll. It tries a
+//! `grid` with wrapped cells, at smaller and smaller sizes. Failing that, a table with headings becomes `records`, and
+//! one without is folded into `tiers`.
 
 mod grid;
 mod records;
@@ -23,7 +25,8 @@ const MOST_UNHEADED: usize = 2;
 /// Dots: type is rounded down to whole dots to the em, so this much less seldom shows.
 const NEARLY_LEGIBLE: f64 = LEGIBLE - 0.2;
 
-/// The first of these that fits: as it is, wrapped, wrapped and smaller, with rules in place of its gutters.
+/// Sets a table in the first of these ways that fits: unwrapped, wrapped, wrapped and smaller, with rules in place of
+/// its gutters, and at last as records or tiers.
 pub fn place<'a>(table: &Table<'a>, region: &Region<'a>, roll: &Roll) -> Galley<'a> {
     let grid = Grid::new(table, region);
     let down_to = |dots: f64| Roll { scales: roll.scales.down_to(dots), ..*roll };

@@ -1,4 +1,5 @@
-//! Sets each row of a table as a small block of its own, with every value beside a copy of its heading.
+//! Takes a table that is too wide for a grid, and sets each row as a record: a small block of its own, with every value
+//! beside a copy of its heading. Records are long, but leave no doubt what a figure means.
 
 use crate::{
     figures::Figures,
@@ -24,7 +25,7 @@ const BETWEEN_FIELDS: f64 = 0.4;
 /// The most of the roll's width that a value or a heading claims. If both do not fit, the value goes underneath.
 const WIDEST_SHARE: f64 = 0.65;
 
-/// The table has headings.
+/// Sets a table as records, with a rule between each two. The table must have headings.
 pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     let (headings, body) = table.rows.split_at(table.headings);
     let first_total = body.iter().rposition(|row| pair(row).is_none()).map_or(body.len(), |last| last + 1);
@@ -74,7 +75,8 @@ fn is_label(words: &Cell, first: &Row) -> bool {
         || !first.cells.iter().any(|name| name.columns.start == words.columns.start && name.figures() < Figures::Number)
 }
 
-/// The only words of a row speak for themselves, unless they are an item's: a note, a group's name or a total's label.
+/// The headings to print beside a cell. The only words of a row get none if they are a note, a group's name or a
+/// total's label, and not an item's name.
 fn headings_of<'a, 'table>(table: &'table Table<'a>, row: &Row, cell: &Cell) -> Vec<&'table Cell<'a>> {
     let is_words = |cell: &Cell| cell.figures() < Figures::Number;
     let is_only_words = is_words(cell) && row.cells.iter().filter(|cell| is_words(cell)).count() == 1;

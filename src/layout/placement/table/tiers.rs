@@ -1,4 +1,6 @@
-//! The last resort, for a table with no headings: each row runs over several lines, in columns that every row shares.
+//! The last resort, for a table that is too wide and has no sure headings. It takes the table's grid, and gives a
+//! galley in which each row runs over several lines, called tiers. Every row has the same columns in the same tiers, so
+//! that a figure can still be told by its place.
 
 use super::{
     grid::{self, Grid},
@@ -19,7 +21,7 @@ const WIDEST_GUTTER: f64 = 1.5;
 /// Capital heights: the white between two tiers, and on each side of the rule between two rows.
 const BETWEEN_TIERS: f64 = 0.45;
 
-/// Sets every row in the same tiers.
+/// Sets every row in the same tiers, with a rule between each two rows.
 pub fn set<'a>(grid: &Grid<'a, '_>, roll: &Roll) -> Galley<'a> {
     let (width, gutter) = (f64::from(roll.width), (kept::gutter(grid.region) * roll.scales.base).ceil());
     let needs = widths::needs(grid, roll, gutter);

@@ -1,4 +1,5 @@
-//! Shares the roll's width among a table's columns. Lengths are in dots.
+//! Shares the roll's width among a table's columns. It measures what each column's cells need, and gives each column's
+//! place on the roll, or says that they do not fit. Lengths are in dots.
 
 use super::grid::{Fitting, Grid, Gutters};
 use crate::{
@@ -18,8 +19,9 @@ const LONGEST_VALUE: f64 = 10.0;
 pub struct Needs {
     /// With every cell broken at every chance.
     pub least: f64,
-    /// With no cell of the body broken, and with no heading broken either.
+    /// With no cell of the body broken.
     pub body: f64,
+    /// With no heading broken either.
     pub all: f64,
 }
 
@@ -52,7 +54,8 @@ pub fn needs(grid: &Grid, roll: &Roll, gutter: f64) -> Vec<Needs> {
     columns
 }
 
-/// Fails if the columns do not fit, or if one that wraps would have under `narrowest` capital heights.
+/// Places the columns across the roll. Returns `None` if they do not fit, or if one that wraps would have under
+/// `narrowest` capital heights.
 pub fn fit(grid: &Grid, roll: &Roll, gutters: Gutters, narrowest: f64) -> Option<Fitting> {
     let count = grid.table.columns.len();
     let beside_a_rule = roll.scales.capitals(kept::BESIDE_A_RULE).ceil();
@@ -81,7 +84,8 @@ pub fn fit(grid: &Grid, roll: &Roll, gutters: Gutters, narrowest: f64) -> Option
     Some(Fitting { columns: spread(&widths, &gaps, roll.width), gutters })
 }
 
-/// Gives each column its least. What is left fills the body's columns to one level, and then the headings'.
+/// Gives each column its least width. What is left of `room` fills the body's columns to one level, and then the
+/// headings'. Returns `None` if even the least widths do not fit.
 pub fn share(needs: &[Needs], room: f64) -> Option<Vec<f64>> {
     let mut widths: Vec<f64> = needs.iter().map(|needs| needs.least).collect();
     if widths.iter().sum::<f64>() > room {
@@ -95,7 +99,8 @@ pub fn share(needs: &[Needs], room: f64) -> Option<Vec<f64>> {
     Some(widths)
 }
 
-/// Columns of these widths across the roll. `gaps` has the least before each and after the last.
+/// Places columns of these widths across `roll` dots, with the spare dots shared evenly between them. `gaps` has the
+/// least gap before each column and after the last.
 pub fn spread(widths: &[f64], gaps: &[f64], roll: i32) -> Vec<Span> {
     let spare = (f64::from(roll) - widths.iter().chain(gaps).sum::<f64>()).max(0.0) / (widths.len() - 1).max(1) as f64;
     let (mut columns, mut start) = (Vec::new(), gaps[0]);
