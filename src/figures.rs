@@ -1,4 +1,6 @@
-//! Tells a number from a word: by its characters where they are known, and otherwise by the boxes of its marks.
+//! Tells a number from a word. It takes a phrase's characters where they are known, and otherwise the boxes of its
+//! glyphs, and says how surely the phrase is a number. Tracing and layout need that to find the columns of a table, and
+//! to keep an amount with its item.
 
 use crate::rect::Rect;
 
@@ -21,7 +23,8 @@ pub enum Figures {
     Amount,
 }
 
-/// What a phrase is, from its characters. A name with a number in it, or a label with its value, is no number.
+/// Says from its characters how much of a number a phrase is. A name with a number in it, or a label with its value, is
+/// no number.
 pub fn by_text(text: &str) -> Figures {
     let Some(first) = text.find(char::is_numeric) else { return Figures::None };
     let count = |text: &str, is_counted: fn(char) -> bool| text.chars().filter(|&letter| is_counted(letter)).count();
@@ -41,39 +44,46 @@ pub fn by_text(text: &str) -> Figures {
 
 /// Whether a text has a number with two or three decimals.
 fn is_amount(text: &str) -> bool {
-    let sign = |letter: char| match letter {
-        _ if letter.is_numeric() => b'0',
-        '.' | ',' | '\u{66B}' => b'.',
-        _ => b' ',
-    };
-    ends_in_decimals(&text.chars().map(sign).collect::<Vec<_>>())
-}
-
-fn ends_in_decimals(signs: &[u8]) -> bool {
-    let has_decimals = |number: &[u8]| number.ends_with(b"0.00") || number.ends_with(b"0.000");
-    signs.split(|&sign| sign == b' ').any(has_decimals)
-}
-
-/// What a phrase is, from its marks, which are in order from the left. `height` is that of its tall letters.
-pub fn by_shape(marks: &[Rect], baseline: i32, height: i32) -> Figures {
-    let letters = || marks.iter().filter(|mark| 20 * mark.height() >= 9 * height);
-    let small_letters = letters().filter(|&&mark| !is_tall(mark, baseline, height)).count();
-    // No figure has a mark over it or under it, and most words of Thai do.
-    let has_accent = |pair: &[Rect]| {
-        let (one, next) = (pair[0], pair[1]);
-        one.y.overlap(next.y) <= 0
-            && 2 * one.x.overlap(next.x) > one.width().min(next.width())
-            && 2 * one.height().max(next.height()) > height
-    };
-    if Rect::around(marks.iter().copied()).is_none_or(|all| all.width() > LONGEST * height) {
-        Figures::None
-    } else if has_decimals(marks, baseline, height) {
-        Figures::Amount
-    } else if small_letters > 2 || small_letters == letters().count() || marks.windows(2).any(has_accent) {
-        Figures::None
-    } else {
-        Figures::Perhaps
+    let mut signs = Vec::new();
+    for letter in text.chars() {
+        signs.push(match letter {
+            _ if letter.is_numeric() => b'0',
+            '.' | ',' | '\u{66B}' => b'.',
+            _ => b' ',
+        });
     }
+    ends_in_decimals(&signs)
+}
+
+/// Whether any number in `signs` ends in two or three decimals. A digit is `0`, a point is `.`, and all else is a
+/// blank.
+fn ends_in_decimals(signs: &[u8]) -> bool {
+    signs.split(|&sign| sign == b' ').any(|number| number.ends_with(b"0.00") || number.ends_with(b"0.000"))
+}
+
+/// Says how much of a number a phrase is from the boxes of its glyphs, in order from the left. `height` is that of its
+/// tall letters. The answer is never `Number`, as shapes cannot tell digits from capitals.
+pub fn by_shape(glyphs: &[Rect], baseline: i32, height: i32) -> Figures {
+    let letters = || glyphs.iter().filter(|glyph| 20 * glyph.height() >= 9 * height);
+    let small_letters = letters().filter(|&&glyph| !is_tall(glyph, baseline, height)).count();
+    if Rect::around(glyphs.iter().copied()).is_none_or(|all| all.width() > LONGEST * height) {
+        return Figures::None;
+    }
+    if has_decimals(glyphs, baseline, height) {
+        return Figures::Amount;
+    }
+    if small_letters > 2 || small_letters == letters().count() {
+        return Figures::None;
+    }
+    // No digit has a combining mark over it or under it, and most words of Thai do.
+    for pair in glyphs.windows(2) {
+        let (one, next) = (pair[0], pair[1]);
+        let is_stacked = one.y.overlap(next.y) <= 0 && 2 * one.x.overlap(next.x) > one.width().min(next.width());
+        if is_stacked && 2 * one.height().max(next.height()) > height {
+            return Figures::None;
+        }
+    }
+    Figures::Perhaps
 }
 
 /// Whether a letter is as tall as the capitals, which are `height` tall.
@@ -81,19 +91,19 @@ pub fn is_tall(letter: Rect, baseline: i32, height: i32) -> bool {
     6 * (baseline - letter.y.start) >= 5 * height
 }
 
-/// Whether there is a figure, a point and two or three figures, and then no other figure or point close by.
-pub fn has_decimals(marks: &[Rect], baseline: i32, height: i32) -> bool {
-    let sign = |mark: &Rect| match *mark {
-        rect if is_tall(rect, baseline, height) && 2 * rect.height() > height => b'0',
-        // What starts below the line is a vowel of Thai.
-        rect if (1..=height / 3).contains(&(baseline - rect.y.start)) && 2 * rect.width() <= height => b'.',
-        _ => b' ',
-    };
+/// Whether the boxes of some glyphs, from the left, show a digit, a point and two or three digits, with no other digit
+/// or point close after them. `height` is that of the capitals.
+pub fn has_decimals(glyphs: &[Rect], baseline: i32, height: i32) -> bool {
     let mut signs = Vec::new();
-    for (index, mark) in marks.iter().enumerate() {
-        let is_apart = index > 0 && 3 * (mark.x.start - marks[index - 1].x.end) > height;
+    for (index, glyph) in glyphs.iter().enumerate() {
+        let is_apart = index > 0 && 3 * (glyph.x.start - glyphs[index - 1].x.end) > height;
         signs.extend((is_apart && signs.ends_with(b".00")).then_some(b' '));
-        signs.push(sign(mark));
+        signs.push(match *glyph {
+            rect if is_tall(rect, baseline, height) && 2 * rect.height() > height => b'0',
+            // What starts below the line is a vowel of Thai.
+            rect if (1..=height / 3).contains(&(baseline - rect.y.start)) && 2 * rect.width() <= height => b'.',
+            _ => b' ',
+        });
     }
     ends_in_decimals(&signs)
 }
@@ -104,13 +114,13 @@ mod tests {
 
     #[test]
     fn letters_of_one_height_are_no_figures_if_one_has_a_mark_over_it() {
-        let mark = |x: i32, top: i32, bottom: i32| {
+        let glyph = |x: i32, top: i32, bottom: i32| {
             Rect::nearest(kurbo::Rect::new(0.0, top.into(), 12.0, bottom.into()) + kurbo::Vec2::new(x.into(), 0.0))
         };
-        let mut marks = vec![mark(0, 10, 30), mark(15, 10, 30), mark(30, 10, 30)];
-        assert!(by_shape(&marks, 30, 20) == Figures::Perhaps);
-        marks.push(mark(31, 2, 8));
-        assert!(by_shape(&marks, 30, 20) == Figures::None);
+        let mut glyphs = vec![glyph(0, 10, 30), glyph(15, 10, 30), glyph(30, 10, 30)];
+        assert!(by_shape(&glyphs, 30, 20) == Figures::Perhaps);
+        glyphs.push(glyph(31, 2, 8));
+        assert!(by_shape(&glyphs, 30, 20) == Figures::None);
     }
 
     #[test]

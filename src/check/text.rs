@@ -1,18 +1,19 @@
-//! Reads a page's level glyphs as lines of cells of words, and says where each has gone. Thresholds are in ems.
+//! Takes a page's ink, and reads its level glyphs as lines, made of cells, made of words. Each word knows where it was
+//! on the page and where it is on the paper, which is what the checks compare. Thresholds are in ems.
 
 use std::ops::{Range, RangeInclusive};
 
 use kurbo::{Affine, Point, Rect};
 use unicode_bidi::{BidiClass, bidi_class};
 
-use super::marks::{self, Mark, Marks};
+use super::ink::{self, InkPiece, PageInk};
 use crate::{
     figures,
     scene::{Direction, Reading},
 };
 
 /// Baselines this near are one.
-pub const LEVEL: f64 = 0.3;
+const LEVEL: f64 = 0.3;
 /// The narrowest gap between two words, and between two cells.
 const BLANK: f64 = 0.2;
 const GUTTER: f64 = 0.9;
@@ -33,6 +34,7 @@ pub struct Text {
 
 /// Glyphs that stood together, and still do.
 pub struct Word {
+    /// Its box on the page. The baseline and the em are in the page's unit too.
     pub from: Rect,
     pub baseline: f64,
     pub em: f64,
@@ -40,7 +42,9 @@ pub struct Word {
     pub text: String,
     /// The box of each glyph.
     pub glyphs: Vec<Rect>,
+    /// A transform from the page to the paper for each time that the word prints.
     pub places: Vec<Affine>,
+    /// The index of its cell.
     pub cell: usize,
     /// Whether there was no blank between it and the word before.
     pub is_broken_off: bool,
@@ -52,8 +56,8 @@ pub struct Cell {
     pub from: Rect,
     pub line: usize,
     pub kind: Kind,
-    /// Its first and last glyphs in the order that the page is painted, unless they were traced.
-    pub turns: Option<RangeInclusive<usize>>,
+    /// Where its first and last glyphs come in the order that the page is painted, unless they were traced.
+    pub paint_order: Option<RangeInclusive<usize>>,
 }
 
 /// What a cell holds.
@@ -67,57 +71,52 @@ pub enum Kind {
 
 /// Where one copy of a word or a cell is on the paper, in dots.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct Position {
     pub rect: Rect,
-    /// Of its first line.
+    /// The baseline of its first line.
     pub baseline: f64,
     pub em: f64,
 }
 
 impl Text {
-    /// Leaves out glyphs that have no place, or have been turned.
-    pub fn of(marks: &Marks) -> Text {
-        let is_level = |mark: &&Mark| {
-            mark.glyph.is_some_and(|it| it.run.is_level() && marks.scene.shape(it.glyph).advance > 0.0)
-                && mark.places.first().is_some_and(|at| at.as_coeffs()[0] > 0.0)
-        };
-        let level = marks.all.iter().filter(is_level).enumerate();
-        let mut glyphs: Vec<Glyph> = level.filter_map(|(turn, mark)| Glyph::of(mark, turn, marks)).collect();
+    /// Reads the text of a page. Glyphs that have no place, or have been turned, are left out.
+    pub fn of(ink: &PageInk) -> Text {
+        let mut glyphs: Vec<Glyph> = Vec::new();
+        for piece in &ink.all {
+            let is_level = piece.glyph.is_some_and(|it| it.run.is_level() && ink.scene.shape(it.glyph).advance > 0.0);
+            if is_level && piece.places.first().is_some_and(|at| at.as_coeffs()[0] > 0.0) {
+                glyphs.extend(Glyph::of(piece, glyphs.len(), ink));
+            }
+        }
         glyphs.sort_by(|one, other| one.origin.y.total_cmp(&other.origin.y));
-        let states_blanks = marks.all.iter().any(|mark| mark.glyph.is_some_and(|letter| letter.follows_blank));
+        let states_blanks = ink.all.iter().any(|piece| piece.glyph.is_some_and(|letter| letter.follows_blank));
         let (mut text, mut rest) = (Text::default(), &mut glyphs[..]);
         while let Some(first) = rest.first() {
             let lowest = first.origin.y + LEVEL * first.em;
             let line;
             (line, rest) = rest.split_at_mut(rest.partition_point(|glyph| glyph.origin.y <= lowest).max(1));
             line.sort_by(|one, other| one.origin.x.total_cmp(&other.origin.x));
-            text.add_line(line, &marks.sides, states_blanks);
+            text.add_line(line, &ink.vertical_rules, states_blanks);
         }
         text
     }
 
-    fn add_line(&mut self, glyphs: &[Glyph], sides: &[Rect], states_blanks: bool) {
+    /// Adds a line of glyphs, from the left. `states_blanks` says that the file has glyphs for the blanks between
+    /// words.
+    fn add_line(&mut self, glyphs: &[Glyph], vertical_rules: &[Rect], states_blanks: bool) {
         let first_cell = self.cells.len();
-        let is_one_cell = |left: &Glyph, right: &Glyph| {
-            let gap = left.ems_to(right);
-            let is_one_run = std::ptr::eq(left.mark.item, right.mark.item);
-            let has_blank = right.starts_word.is_some() || right.mark.glyph.is_some_and(|letter| letter.follows_blank);
-            let gutter = if has_blank || !states_blanks { GUTTER } else { GUTTER / 2.0 };
-            gap < BLANK && is_one_run
-                || gap < gutter && !marks::is_ruled_between(sides, left.mark.from, right.mark.from)
-        };
-        for cell in glyphs.chunk_by(is_one_cell) {
+        for cell in glyphs.chunk_by(|left, right| left.shares_cell_with(right, vertical_rules, states_blanks)) {
             let first_word = self.words.len();
             for word in cell.chunk_by(Glyph::is_next_letter) {
                 for (index, part) in word.chunk_by(Glyph::has_stayed_by).enumerate() {
                     self.words.push(Word::of(part, self.cells.len(), index > 0));
                 }
             }
-            let (words, from) = (first_word..self.words.len(), around(cell.iter().map(|glyph| glyph.mark.from)));
-            let stated = || cell.iter().filter(|glyph| glyph.starts_word.is_none()).map(|glyph| glyph.turn);
-            let turns = stated().min().zip(stated().max()).map(|(first, last)| first..=last);
+            let (words, from) = (first_word..self.words.len(), around(cell.iter().map(|glyph| glyph.piece.from)));
+            let stated = || cell.iter().filter(|glyph| glyph.starts_word.is_none()).map(|glyph| glyph.paint_order);
+            let paint_order = stated().min().zip(stated().max()).map(|(first, last)| first..=last);
             let kind = Kind::of(&self.words[words.clone()]);
-            self.cells.push(Cell { kind, words, from, line: self.lines.len(), turns });
+            self.cells.push(Cell { kind, words, from, line: self.lines.len(), paint_order });
         }
         self.lines.push(first_cell..self.cells.len());
     }
@@ -138,29 +137,34 @@ impl Text {
     }
 
     /// Every copy of every cell, from the top of the paper.
-    pub fn on_paper(&self) -> Vec<(&Cell, Spot)> {
-        let copies = |cell| (0..self.copies(cell)).map(move |copy| (cell, self.spot(cell, copy)));
-        let mut all: Vec<(&Cell, Spot)> = self.cells.iter().flat_map(copies).collect();
+    pub fn on_paper(&self) -> Vec<(&Cell, Position)> {
+        let mut all: Vec<(&Cell, Position)> = Vec::new();
+        for cell in &self.cells {
+            all.extend((0..self.copies(cell)).map(|copy| (cell, self.position(cell, copy))));
+        }
         all.sort_by(|one, other| one.1.baseline.total_cmp(&other.1.baseline));
         all
     }
 
-    /// Where one of a cell's copies is.
-    pub fn spot(&self, cell: &Cell, copy: usize) -> Spot {
-        let spots = self.words_of(cell).iter().map(|word| word.spot(copy));
-        let join = |all: Spot, it: Spot| Spot {
-            rect: all.rect.union(it.rect),
-            baseline: all.baseline.min(it.baseline),
-            ..all
-        };
-        spots.reduce(join).expect("a cell has a word")
+    /// Where a cell is on the paper. `copy` must be less than its number of `copies`.
+    pub fn position(&self, cell: &Cell, copy: usize) -> Position {
+        let mut positions = self.words_of(cell).iter().map(|word| word.position(copy));
+        let mut all = positions.next().expect("a cell has a word");
+        for position in positions {
+            all.rect = all.rect.union(position.rect);
+            all.baseline = all.baseline.min(position.baseline);
+        }
+        all
     }
 }
 
 impl Cell {
-    /// Whether the file paints it straight after another.
+    /// Whether the file paints this cell straight after `other`. Never so for traced text.
     pub fn is_painted_after(&self, other: &Cell) -> bool {
-        self.turns.as_ref().zip(other.turns.as_ref()).is_some_and(|(own, other)| *own.start() == other.end() + 1)
+        self.paint_order
+            .as_ref()
+            .zip(other.paint_order.as_ref())
+            .is_some_and(|(own, other)| *own.start() == other.end() + 1)
     }
 }
 
@@ -170,27 +174,27 @@ fn around(rects: impl Iterator<Item = Rect>) -> Rect {
 
 impl Word {
     fn of(glyphs: &[Glyph], cell: usize, is_broken_off: bool) -> Word {
-        let boxes: Vec<Rect> = glyphs.iter().map(|glyph| glyph.mark.from).collect();
+        let boxes: Vec<Rect> = glyphs.iter().map(|glyph| glyph.piece.from).collect();
         Word {
             from: around(boxes.iter().copied()),
             baseline: glyphs[0].origin.y,
             em: glyphs[0].em,
             text: glyphs.iter().map(|glyph| glyph.text).collect(),
             glyphs: boxes,
-            places: glyphs[0].mark.places.clone(),
+            places: glyphs[0].piece.places.clone(),
             cell,
             is_broken_off,
         }
     }
 
-    /// Where one of its copies is.
-    pub fn spot(&self, copy: usize) -> Spot {
+    /// Where the word is on the paper. `copy` is an index into its `places`.
+    pub fn position(&self, copy: usize) -> Position {
         let at = self.places[copy];
         let baseline = (at * Point::new(self.from.x0, self.baseline)).y;
-        Spot { rect: at.transform_rect_bbox(self.from), baseline, em: self.em * at.as_coeffs()[0] }
+        Position { rect: at.transform_rect_bbox(self.from), baseline, em: self.em * at.as_coeffs()[0] }
     }
 
-    /// The way that it runs, if all its letters agree.
+    /// The way that the word runs, if all its letters agree.
     pub fn direction(&self) -> Option<Direction> {
         let has = |classes: &[BidiClass]| self.text.chars().any(|letter| classes.contains(&bidi_class(letter)));
         match (has(&[BidiClass::L]), has(&[BidiClass::R, BidiClass::AL])) {
@@ -201,14 +205,14 @@ impl Word {
     }
 }
 
-impl Spot {
+impl Position {
     /// Whether both are on one line of the paper.
-    pub fn is_level_with(&self, other: &Spot) -> bool {
+    pub fn is_level_with(&self, other: &Position) -> bool {
         (self.baseline - other.baseline).abs() <= LEVEL * self.em.max(other.em)
     }
 
     /// Whether it is on an earlier line of the paper.
-    pub fn is_above(&self, other: &Spot) -> bool {
+    pub fn is_above(&self, other: &Position) -> bool {
         self.baseline < other.baseline && !self.is_level_with(other)
     }
 }
@@ -227,7 +231,8 @@ impl Kind {
         }
         let signs: Vec<char> = words.iter().flat_map(|word| word.text.chars()).collect();
         let has_decimals = |end: usize| {
-            matches!(signs[..end], [.., unit, '.' | ',', tenth, last] if [unit, tenth, last].iter().all(|it| it.is_numeric()))
+            let [.., unit, '.' | ',', tenth, last] = signs[..end] else { return false };
+            [unit, tenth, last].iter().all(|it| it.is_numeric())
                 && signs.get(end).is_none_or(|next| !next.is_numeric() && !".,".contains(*next))
         };
         if !signs.iter().any(|sign| sign.is_numeric())
@@ -243,10 +248,10 @@ impl Kind {
     }
 }
 
-/// A mark that stands in a line.
+/// A piece of ink that stands in a line of text.
 struct Glyph<'a> {
-    mark: &'a Mark<'a>,
-    turn: usize,
+    piece: &'a InkPiece<'a>,
+    paint_order: usize,
     origin: Point,
     advance: f64,
     em: f64,
@@ -256,28 +261,39 @@ struct Glyph<'a> {
 }
 
 impl<'a> Glyph<'a> {
-    fn of(mark: &'a Mark<'a>, turn: usize, marks: &Marks<'a>) -> Option<Glyph<'a>> {
-        let (letter, shape) = (mark.glyph?, marks.scene.shape(mark.glyph?.glyph));
+    fn of(piece: &'a InkPiece<'a>, paint_order: usize, ink: &PageInk<'a>) -> Option<Glyph<'a>> {
+        let (letter, shape) = (piece.glyph?, ink.scene.shape(piece.glyph?.glyph));
         let starts_word = (letter.run.reading != Reading::Stated).then_some(letter.follows_blank);
         let (origin, em) = (letter.run.place(letter.glyph), letter.run.size);
-        Some(Glyph { mark, turn, origin, advance: shape.advance, em, text: &shape.text, starts_word })
+        Some(Glyph { piece, paint_order, origin, advance: shape.advance, em, text: &shape.text, starts_word })
     }
 
     fn ems_to(&self, next: &Glyph) -> f64 {
         (next.origin.x - self.origin.x - self.advance) / self.em.min(next.em)
     }
 
+    /// Whether the gap before `right` is no gutter, and has no rule in it.
+    fn shares_cell_with(&self, right: &Glyph, vertical_rules: &[Rect], states_blanks: bool) -> bool {
+        let gap = self.ems_to(right);
+        let is_one_run = std::ptr::eq(self.piece.item, right.piece.item);
+        let has_blank = right.starts_word.is_some() || right.piece.glyph.is_some_and(|letter| letter.follows_blank);
+        let gutter = if has_blank || !states_blanks { GUTTER } else { GUTTER / 2.0 };
+        gap < BLANK && is_one_run
+            || gap < gutter && !ink::is_ruled_between(vertical_rules, self.piece.from, right.piece.from)
+    }
+
     fn is_next_letter(&self, next: &Glyph) -> bool {
         match next.starts_word {
-            Some(starts_word) => !starts_word && std::ptr::eq(self.mark.item, next.mark.item),
-            None => self.ems_to(next) < BLANK && !next.mark.glyph.is_some_and(|letter| letter.follows_blank),
+            Some(starts_word) => !starts_word && std::ptr::eq(self.piece.item, next.piece.item),
+            None => self.ems_to(next) < BLANK && !next.piece.glyph.is_some_and(|letter| letter.follows_blank),
         }
     }
 
+    /// Whether `next` has moved with this glyph, in every copy.
     fn has_stayed_by(&self, next: &Glyph) -> bool {
-        let is_near = |(own, other): (&Affine, &Affine)| {
-            (*own * next.origin).distance(*other * next.origin) < TORN * self.em * own.as_coeffs()[0]
-        };
-        self.mark.places.len() == next.mark.places.len() && self.mark.places.iter().zip(&next.mark.places).all(is_near)
+        self.piece.places.len() == next.piece.places.len()
+            && self.piece.places.iter().zip(&next.piece.places).all(|(&own, &other)| {
+                (own * next.origin).distance(other * next.origin) < TORN * self.em * own.as_coeffs()[0]
+            })
     }
 }

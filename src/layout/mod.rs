@@ -1,4 +1,5 @@
-//! Scenes go in, and each of their parts is given a size and a place on the roll, where `paint` draws it.
+//! Takes a document's scenes, and gives each of their parts a size and a place on the roll, where `paint` draws it.
+//! Most documents are made for wider paper, and would be illegible if they were only shrunk.
 //!
 //! A page that fits goes straight through (`whole`). From the first that does not, a `survey` looks at all that are
 //! left and makes one plan: to crop and scale them `whole`, or to `rearrange` them for the roll:
@@ -8,7 +9,6 @@
 //!                         ^------- proof ---------'
 //! ```
 
-mod account;
 mod content;
 mod explain;
 mod fit;
@@ -19,7 +19,9 @@ mod proof;
 mod rearrange;
 #[cfg(test)]
 pub mod sketch;
+mod step;
 mod structure;
+mod summary;
 mod survey;
 pub mod typed;
 mod whole;
@@ -34,9 +36,10 @@ use crate::{
     scene::{Page, Scene, Unit},
     units::{Dpi, Rows},
 };
-use account::{Account, Step};
 use content::Content;
+use step::Step;
 use structure::breaks::Carried;
+use summary::Summary;
 use survey::Plan;
 use whole::Placement;
 
@@ -54,7 +57,7 @@ pub struct Layout<'a> {
     pub settings: &'a Settings,
     pub request: &'a Request,
     pub report: &'a dyn Report,
-    /// Every page, if the document knows their sizes before it has read them.
+    /// The size of every page, if the document knows those before it has read the pages.
     pub outline: &'a [Page],
     /// The most that a page may take of the paper's length, as on a label.
     pub height: Option<Rows>,
@@ -68,7 +71,8 @@ struct Output<'a> {
 }
 
 impl Layout<'_> {
-    /// Gives `out` every page. After damaged input, it has had all that could be read.
+    /// Lays out and paints every page, and gives its rows to `out`. If the input is damaged, `out` has had all that
+    /// could be read by the time that the error is returned.
     pub fn lay_out(&self, scenes: &mut Scenes, out: &mut dyn PageSink) -> Result<()> {
         let (mut painter, mut is_first) = (Painter::default(), true);
         let mut out = Output { painter: &mut painter, rows: out, carried: &mut Carried::default() };
@@ -91,7 +95,7 @@ impl Layout<'_> {
         match scene.page.unit {
             _ if self.settings.fit == Fit::None => false,
             Unit::Pixels => !picture::stays_as_it_is(self, scene),
-            // It may follow one that is too wide.
+            // A raster that fits may follow one that is too wide.
             Unit::Dots { .. } => true,
             Unit::Points => self.needs_plan(scene.page) || self.is_automatic(scene.page) && self.has_room(scene),
         }
@@ -125,12 +129,14 @@ impl Layout<'_> {
 
     /// Whether a page cannot be placed without a look at those after it.
     fn needs_plan(&self, page: Page) -> bool {
-        let fits = |&page: &Page| fit::fits(self.width(page), self.paper());
         match page.unit {
             _ if self.settings.fit == Fit::None => false,
             Unit::Pixels => false,
             Unit::Dots { .. } => !self.is_made_for_roll(page),
-            Unit::Points => self.request.scaling.is_some() || !self.outline.iter().all(fits),
+            Unit::Points => {
+                self.request.scaling.is_some()
+                    || !self.outline.iter().all(|&page| fit::fits(self.width(page), self.paper()))
+            }
         }
     }
 
@@ -142,7 +148,7 @@ impl Layout<'_> {
             is_over = !matches!(&next, Some(Ok(slab)) if !slab.is_last_of_page());
             next
         });
-        let account = if page.unit == Unit::Pixels {
+        let summary = if page.unit == Unit::Pixels {
             picture::page(self, first, out)?
         } else {
             // Its white may be all that keeps a page from fitting its label.
@@ -157,12 +163,12 @@ impl Layout<'_> {
             })?
         };
         if !self.is_made_for_roll(page) {
-            self.report.laid_out(page.number, &account.close(page.number, self.dpi));
+            self.report.laid_out(page.number, &summary.finish(page.number, self.dpi));
         }
         Ok(())
     }
 
-    /// What a page at this scale must shrink to, if its ink is longer than the label.
+    /// The share that a page at this scale must shrink to, if its ink is longer than the label.
     fn share_of_height(&self, scene: &Scene, scale: f64) -> Option<f64> {
         proof::share_within(self.height?.0 as f64, inked(scene, Inks::Whole)?.height() * scale)
     }
@@ -189,25 +195,27 @@ impl Layout<'_> {
     /// Whether a page that fits is tiny print with room to spare.
     fn is_worth_enlarging(&self, scene: &Scene) -> bool {
         // Most receipts fill their width, which is far quicker to see than the size of their letters.
-        let is_tiny = |content: Content| {
-            rearrange::is_tiny_with_room(&content, self.own_scale(scene.page) / content.grid, self.paper())
-        };
-        self.is_automatic(scene.page) && self.has_room(scene) && Content::of(scene).is_some_and(is_tiny)
+        if !self.is_automatic(scene.page) || !self.has_room(scene) {
+            return false;
+        }
+        let Some(content) = Content::of(scene) else { return false };
+        rearrange::is_tiny_with_room(&content, self.own_scale(scene.page) / content.grid, self.paper())
     }
 
+    /// Runs `print` with long runs of white rows shortened, if the job leaves that to us.
     fn closing_gaps(
         &self,
         page: Page,
         out: &mut Output,
-        print: impl FnOnce(&mut Output) -> Result<Account>,
-    ) -> Result<Account> {
+        print: impl FnOnce(&mut Output) -> Result<Summary>,
+    ) -> Result<Summary> {
         if !self.is_automatic(page) || self.is_made_for_roll(page) || self.settings.trim == Trim::None {
             return print(out);
         }
         let mut closer = GapCloser::new(self.dpi, out.rows);
-        let mut account = print(&mut Output { painter: out.painter, rows: &mut closer, carried: out.carried })?;
-        account.steps.extend(closer.has_closed.then_some(Step::Closed));
-        Ok(account)
+        let mut summary = print(&mut Output { painter: out.painter, rows: &mut closer, carried: out.carried })?;
+        summary.steps.extend(closer.has_closed.then_some(Step::Closed));
+        Ok(summary)
     }
 
     /// Whether the job leaves the page's size and layout to us. A raster takes no scaling.
@@ -216,7 +224,7 @@ impl Layout<'_> {
         self.settings.fit == Fit::Auto && (is_left_to_us || matches!(page.unit, Unit::Dots { .. }))
     }
 
-    /// In dots.
+    /// The width that can be printed, in dots.
     fn paper(&self) -> usize {
         self.settings.width.0
     }
@@ -233,7 +241,7 @@ impl Layout<'_> {
         }
     }
 
-    /// Whoever made a raster has turned it already.
+    /// The quarter turns that the job asks of a page. Whoever made a raster has turned it already.
     fn quarter_turns(&self, page: Page) -> usize {
         if matches!(page.unit, Unit::Dots { .. }) { 0 } else { self.request.quarter_turns }
     }

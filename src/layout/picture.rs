@@ -1,15 +1,16 @@
-//! Images, which have no size of their own. What is on them is made as wide as the paper, or else rearranged.
+//! Prints an image, which unlike a drawing has no size of its own. It takes the image's scene, and makes what is on it
+//! as wide as the paper. If its print or codes would then be too small, the image is rearranged like any other page.
 
 use std::ops::Range;
 
 use super::{
     Layout, Output,
-    account::Account,
-    content::{Code, Content, Item, Kind},
+    content::{Content, Item, Kind},
     fit::{LARGEST_SCALE, ROUNDING},
     placement::{self, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE},
     rearrange,
     structure::region,
+    summary::Summary,
     whole::{self, Placement},
 };
 use crate::{
@@ -39,7 +40,8 @@ const SMALLEST_WHOLE: f64 = LEGIBLE - 0.5;
 const COARSE: f64 = 16.0;
 /// Such print shrinks to this many dots, or to a dot for each pixel, before any word is moved.
 const SMALLEST_COARSE: f64 = 10.5;
-/// With so many amounts it is a receipt, and stays whole while legible. Its codes can be drawn again from so many dots.
+/// With so many amounts an image is a receipt, and stays whole while legible. A receipt's codes can be drawn again from
+/// so many dots to a module.
 const FEWEST_PRICES: usize = 4;
 const FINEST_ON_A_RECEIPT: f64 = 1.5;
 
@@ -60,7 +62,7 @@ fn tones(scene: &Scene) -> Tones {
 }
 
 /// Prints an image, whole unless its print would then be too small.
-pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Account> {
+pub fn page(layout: &Layout, mut scene: Scene, out: &mut Output) -> Result<Summary> {
     let (page, mut placement) = (scene.page, across_the_paper(layout, &scene));
     let content = if layout.needs_print_read(&scene) { Content::of(&scene) } else { None };
     placement = Placement::measured(content.as_ref(), placement.scale, placement.shift);
@@ -104,6 +106,7 @@ fn is_made_for(paper: usize, pixels: usize) -> bool {
     (paper as f64 * MADE_FOR_THE_PAPER..=paper as f64).contains(&(pixels as f64))
 }
 
+/// The placement of the whole image: as wide as the paper, unless the job asks for a size.
 fn across_the_paper(layout: &Layout, scene: &Scene) -> Placement {
     let Layout { settings, request, .. } = layout;
     let (width, paper) = (layout.turned(scene.page).0, layout.paper() as f64);
@@ -147,14 +150,18 @@ fn inked(scene: &Scene, content: Option<&Content>) -> Option<Range<usize>> {
     Some(quiet.fold(ink?, |ink, it| ink.start.min(it.start.max(0) as usize)..ink.end.max(it.end as usize)))
 }
 
+/// Whether an image's print or codes are too small at `scale`, and rearranging it is the better choice.
 fn is_too_small(layout: &Layout, scene: &Scene, content: &Content, scale: f64) -> bool {
     let (capital, dots) = content.capital.map_or((COARSE, f64::INFINITY), |capital| (capital, capital * scale));
     let amounts = content.items.iter().filter(|item| item.figures() == Figures::Amount);
     let is_receipt = dots >= LEGIBLE_IN_A_TABLE && amounts.count() >= FEWEST_PRICES;
-    let least = |code: Code| if is_receipt { FINEST_ON_A_RECEIPT } else { placement::least_module(code) };
-    let is_fine = |item: &Item| matches!(item.kind, Kind::Code(it) if it.module * scale < least(it).min(it.module));
-    let (has_small_code, letters) = (content.items.iter().any(is_fine), content.items.iter().map(Item::letters));
-    let has_small_print = letters.sum::<usize>() >= FEWEST_LETTERS && dots < SMALLEST_WHOLE && !is_receipt;
+    let has_small_code = content.items.iter().any(|item| {
+        let Kind::Code(code) = item.kind else { return false };
+        let least = if is_receipt { FINEST_ON_A_RECEIPT } else { placement::least_module(code) };
+        code.module * scale < least.min(code.module)
+    });
+    let letters: usize = content.items.iter().map(Item::letters).sum();
+    let has_small_print = letters >= FEWEST_LETTERS && dots < SMALLEST_WHOLE && !is_receipt;
     let is_safer_whole = is_receipt || capital < COARSE && dots >= SMALLEST_COARSE.min(capital) && !has_small_code;
     (has_small_print || has_small_code)
         && content.sideways_capital.is_none()

@@ -1,12 +1,14 @@
-//! Makes codes and figures of a page's artwork. Each is one piece, with whatever is written on it.
+//! Takes the items of a scene that are neither level text nor rules, and groups them into codes and figures. A figure
+//! here is a picture, a logo or a drawing. Each becomes one item with whatever is written on it, so that layout never
+//! takes it apart.
 
 use rustc_hash::FxHashMap;
 
-use super::{Code, Grid, Item, Kind, MOST_FIGURES, Mark, Rule, words::Spelt};
+use super::{Code, Grid, InkPiece, Item, Kind, MOST_FIGURES, Rule, words::RawWord};
 use crate::{
     paint::Part,
     rect::{Axis, Rect, Span},
-    scene::{Ink, Scene, Tones},
+    scene::{self, Ink, Scene, Tones},
     sets::Sets,
 };
 
@@ -26,30 +28,31 @@ const MOST_OWN_LETTERS: usize = 40;
 /// Capital heights: the shortest figure that can lie over the text.
 const SHORTEST_OVERLAY: f64 = 5.0;
 
-fn mark(scene: &Scene, index: usize, grid: Grid) -> Mark {
-    Mark { rect: grid.rect(scene.items[index].bounds), part: Part::Item(index) }
+fn ink_piece(scene: &Scene, index: usize, grid: Grid) -> InkPiece {
+    InkPiece { rect: grid.rect(scene.items[index].bounds), part: Part::Item(index) }
 }
 
-/// Takes the items that codes are made of out of `shown`.
+/// Returns an item for each of the scene's codes, and removes from `shown` the indices of the scene's items that the
+/// codes are made of.
 pub fn take_codes(scene: &Scene, shown: &mut Vec<usize>, grid: Grid) -> Vec<Item> {
     let mut codes = Vec::new();
     for code in scene.codes.iter().take(MOST_FIGURES) {
         let reach = code.bounds.inset(QUIET_MODULES * code.module);
         // A bar code's figures stand between its guard bars, and may reach a little below them.
-        let is_part = |index: &mut usize| {
+        let with_figures = code.bounds.inflate(FIGURES_OUTSIDE * code.module, 0.0);
+        let parts = shown.extract_if(.., |index| {
             let item = &scene.items[*index];
-            reach.contains_rect(item.bounds)
-                || item.as_run().is_some()
-                    && code.bounds.inflate(FIGURES_OUTSIDE * code.module, 0.0).contains(item.bounds.center())
-        };
-        let marks = shown.extract_if(.., is_part).map(|index| mark(scene, index, grid)).collect();
+            reach.contains_rect(item.bounds) || item.as_run().is_some() && with_figures.contains(item.bounds.center())
+        });
+        let ink = parts.map(|index| ink_piece(scene, index, grid)).collect();
         let code = Code { axis: code.axis, module: code.module * grid.0, has_scanned: code.symbol.is_some() };
-        codes.extend(Item::whole(Kind::Code(code), marks));
+        codes.extend(Item::whole(Kind::Code(code), ink));
     }
     codes
 }
 
-/// Groups items that are near each other. Returns `None` if there are too many groups.
+/// Makes a figure of each group of `artwork`, which is indices of items, that lie near each other. Returns `None` if
+/// there are too many groups, or if finding them would take too long.
 pub fn cluster(scene: &Scene, artwork: &[usize], capital: f64, grid: Grid) -> Option<Vec<Item>> {
     let (inked, white): (Vec<usize>, Vec<usize>) =
         artwork.iter().partition(|&&index| scene.items[index].apart != Ink::White);
@@ -77,48 +80,62 @@ pub fn cluster(scene: &Scene, artwork: &[usize], capital: f64, grid: Grid) -> Op
     groups.sort_unstable();
 
     // White shapes and letters are seen only on a figure.
-    let around = |group: &Vec<usize>| Rect::around(group.iter().map(|&index| grid.rect(scene.items[index].bounds)));
-    let boxes: Vec<Option<Rect>> = groups.iter().map(around).collect();
+    let mut boxes: Vec<Option<Rect>> = Vec::new();
+    for group in &groups {
+        boxes.push(Rect::around(group.iter().map(|&index| grid.rect(scene.items[index].bounds))));
+    }
     let mut whites: Vec<Vec<usize>> = vec![Vec::new(); groups.len()];
     for index in white {
         let rect = grid.rect(scene.items[index].bounds);
-        let is_on =
-            |at: &usize| boxes[*at].is_some_and(|figure| figure.grown(cell).holds(rect)) && groups[*at][0] < index;
-        (0..groups.len()).find(is_on).into_iter().for_each(|at| whites[at].push(index));
+        let under = (0..groups.len())
+            .find(|&at| boxes[at].is_some_and(|figure| figure.grown(cell).holds(rect)) && groups[at][0] < index);
+        if let Some(at) = under {
+            whites[at].push(index);
+        }
     }
-    let figure = |((mut group, white), around): ((Vec<usize>, Vec<usize>), Option<Rect>)| {
+
+    // A figure's box is that of its dark ink alone.
+    let mut figures = Vec::new();
+    for ((mut group, white), around) in groups.into_iter().zip(whites).zip(boxes) {
         group.extend(white);
         group.sort_unstable();
-        let mut figure = Item::whole(Kind::Figure, group.into_iter().map(|index| mark(scene, index, grid)).collect())?;
-        (figure.rect, figure.words[0].rect, figure.baseline) = (around?, around?, around?.y.end);
-        Some(figure)
-    };
-    Some(groups.into_iter().zip(whites).zip(boxes).filter_map(figure).collect())
+        let ink = group.into_iter().map(|index| ink_piece(scene, index, grid)).collect();
+        if let (Some(mut figure), Some(around)) = (Item::whole(Kind::Figure, ink), around) {
+            (figure.rect, figure.words[0].rect, figure.baseline) = (around, around, around.y.end);
+            figures.push(figure);
+        }
+    }
+    Some(figures)
 }
 
-/// Gives each figure the words and rules that are on it. Returns the figures that lie over the text instead.
-pub fn settle(
+/// The item of the scene that a piece of ink is, or is a glyph of.
+fn source<'a>(scene: &'a Scene, piece: &InkPiece) -> Option<&'a scene::Item> {
+    match piece.part {
+        Part::Item(index) | Part::Glyphs(index, _) => Some(&scene.items[index]),
+        Part::Rule(_) | Part::Symbol { .. } => None,
+    }
+}
+
+/// Moves into each figure the `words` and `rules` that are on it. A tall figure with much text in its box lies over
+/// that text instead: those are removed from `figures` and returned.
+pub fn take_contents(
     scene: &Scene,
     figures: &mut Vec<Item>,
-    words: &mut Vec<Spelt>,
+    words: &mut Vec<RawWord>,
     rules: &mut Vec<Rule>,
     capital: f64,
     grid: Grid,
 ) -> Vec<Item> {
-    let item = |mark: &Mark| match mark.part {
-        Part::Item(index) | Part::Glyphs(index, _) => Some(&scene.items[index]),
-        Part::Rule(_) | Part::Symbol { .. } => None,
-    };
-    let is_photo =
-        |mark: &Mark| item(mark).and_then(|item| item.as_picture()).is_some_and(|it| it.tones == Tones::Photo);
     let mut overlays = Vec::new();
     for mut figure in std::mem::take(figures) {
         take_end_bars(&mut figure, rules, capital, grid);
         let rect = figure.rect;
-        let is_inside = |word: &Spelt| rect.grown((OVERHANG * word.capital) as i32).holds(word.rect);
-        let letters: usize = words.iter().filter(|word| is_inside(word)).map(|word| word.marks.len()).sum();
-        let marks = &mut figure.words[0].marks;
-        if letters > MOST_OWN_LETTERS && !marks.iter().any(is_photo) {
+        let is_inside = |word: &RawWord| rect.grown((OVERHANG * word.capital) as i32).holds(word.rect);
+        let letters: usize = words.iter().filter(|word| is_inside(word)).map(|word| word.ink.len()).sum();
+        let ink = &mut figure.words[0].ink;
+        let has_photo =
+            ink.iter().filter_map(|piece| source(scene, piece)?.as_picture()).any(|it| it.tones == Tones::Photo);
+        if letters > MOST_OWN_LETTERS && !has_photo {
             let is_tall = f64::from(rect.height()) >= SHORTEST_OVERLAY * capital;
             if is_tall {
                 overlays.push(figure)
@@ -127,11 +144,11 @@ pub fn settle(
             }
             continue;
         }
-        if !marks.iter().filter_map(item).all(|item| item.is_traced()) || marks.iter().any(is_photo) {
-            let own: Vec<Spelt> = words.extract_if(.., |word| word.traced.is_none() && is_inside(word)).collect();
-            marks.extend(rules.extract_if(.., |rule| rect.holds(rule.rect)).map(|rule| rule.into_mark(grid)));
+        if has_photo || !ink.iter().filter_map(|piece| source(scene, piece)).all(|item| item.is_traced()) {
+            let own: Vec<RawWord> = words.extract_if(.., |word| word.traced.is_none() && is_inside(word)).collect();
+            ink.extend(rules.extract_if(.., |rule| rect.holds(rule.rect)).map(|rule| rule.into_ink(grid)));
             figure.rect = own.iter().fold(rect, |rect, word| rect.union(word.rect));
-            marks.extend(own.into_iter().flat_map(|word| word.marks));
+            ink.extend(own.into_iter().flat_map(|word| word.ink));
             (figure.words[0].rect, figure.baseline) = (figure.rect, figure.rect.y.end);
         }
         figures.push(figure);
@@ -141,14 +158,15 @@ pub fn settle(
 
 /// Gives a figure the rules that stand close beside it and are just as tall, as a stacked code's end bars do.
 fn take_end_bars(figure: &mut Item, rules: &mut Vec<Rule>, capital: f64, grid: Grid) {
-    let is_bar = |rule: &Rule, Rect { x, y }: Rect| {
-        let is_as_tall = y.grown(2).holds(rule.rect.y) && rule.rect.y.grown(2).holds(y);
-        rule.axis == Axis::Down && is_as_tall && f64::from(-x.overlap(rule.rect.x)) <= capital
-    };
-    while let Some(at) = rules.iter().position(|rule| is_bar(rule, figure.rect)) {
-        let bar = rules.remove(at).into_mark(grid);
+    while let Some(at) = rules.iter().position(|rule| is_end_bar(rule, figure.rect, capital)) {
+        let bar = rules.remove(at).into_ink(grid);
         figure.rect = figure.rect.union(bar.rect);
         figure.words[0].rect = figure.rect;
-        figure.words[0].marks.push(bar);
+        figure.words[0].ink.push(bar);
     }
+}
+
+fn is_end_bar(rule: &Rule, Rect { x, y }: Rect, capital: f64) -> bool {
+    let is_as_tall = y.grown(2).holds(rule.rect.y) && rule.rect.y.grown(2).holds(y);
+    rule.axis == Axis::Down && is_as_tall && f64::from(-x.overlap(rule.rect.x)) <= capital
 }

@@ -1,4 +1,5 @@
-//! A scene goes in, and what can be moved about comes out: phrases of words, figures, codes and rules.
+//! Takes a scene, and gives the things on it that layout can move about: phrases of words, figures, codes and rules. A
+//! file paints glyphs and shapes in any grouping, so what belongs together is found from where it stands.
 //!
 //! Places are in whole steps of a grid. It is a page's own pixels, or for a drawing a twelfth of a point.
 
@@ -49,10 +50,11 @@ pub struct Content {
     pub rules: Vec<Rule>,
     /// Stamps and flourishes that lie over the text, and would tie it together.
     pub overlays: Vec<Item>,
-    /// The height of the usual capitals, if there is text.
+    /// The height of the usual capitals in steps, if there is text.
     pub capital: Option<f64>,
+    /// The way that most of the text runs.
     pub direction: Direction,
-    /// Their height if the text runs up or down the page.
+    /// The height of the capitals, if the text runs up or down the page.
     pub sideways_capital: Option<f64>,
     /// Whether it is a scan or a photo of print.
     pub is_worn: bool,
@@ -89,8 +91,8 @@ pub struct Text {
     pub tagged: Option<Tagged>,
     /// Whether it is known only from pixels.
     pub is_traced: bool,
-    /// How many phrases the file paints before it. Pixels do not say.
-    pub turn: Option<usize>,
+    /// Where the phrase comes in the order that the file paints its phrases. Pixels do not say.
+    pub paint_order: Option<usize>,
 }
 
 /// Where a phrase has a colon.
@@ -116,19 +118,19 @@ pub struct Tagged {
 pub struct Code {
     /// The way that a bar code is read. A 2D code has none.
     pub axis: Option<Axis>,
-    /// The narrowest bar or cell.
+    /// The width of the narrowest bar or cell, in steps.
     pub module: f64,
     /// Whether it scanned in the source. If so, it is scanned again on the paper, and its size need not be trusted.
     pub has_scanned: bool,
 }
 
-/// Marks that no line break parts.
+/// Ink that a line break does not part.
 pub struct Word {
     pub rect: Rect,
-    /// A word's from the left, and a figure's in the order that they are painted.
-    pub marks: Vec<Mark>,
+    /// A word's glyphs from the left, or a figure's pieces in the order that they are painted.
+    pub ink: Vec<InkPiece>,
     pub figures: Figures,
-    /// Whether it is known to have one, as an account's or an order's number has.
+    /// Whether the word is known to have a digit, as an account's or an order's number has.
     pub has_digit: bool,
     /// The way that its letters run, if it has any and they are known.
     pub direction: Option<Direction>,
@@ -136,7 +138,7 @@ pub struct Word {
 
 /// One glyph, or one other item of the scene.
 #[derive(Clone)]
-pub struct Mark {
+pub struct InkPiece {
     pub rect: Rect,
     pub part: Part,
 }
@@ -160,10 +162,10 @@ impl Grid {
 }
 
 impl Rule {
-    /// As a part of a word or a figure, which keeps its length.
-    fn into_mark(self, grid: Grid) -> Mark {
+    /// The rule as a piece of a word or a figure, where it keeps its length.
+    fn into_ink(self, grid: Grid) -> InkPiece {
         let (Rule { rect, axis, dashes }, on_page) = (self, |rect: Rect| rect.exact().scale_from_origin(1.0 / grid.0));
-        Mark { rect, part: Part::Rule(crate::scene::Rule { rect: on_page(rect), axis, dashes }) }
+        InkPiece { rect, part: Part::Rule(crate::scene::Rule { rect: on_page(rect), axis, dashes }) }
     }
 }
 
@@ -182,7 +184,7 @@ pub fn grid(unit: Unit) -> f64 {
 }
 
 impl Content {
-    /// Returns `None` for a page that is too busy to be print.
+    /// Finds the content of a scene. Returns `None` for a page that is too busy to be print.
     pub fn of(scene: &Scene) -> Option<Content> {
         let grid = Grid(grid(scene.page.unit));
         let shown = (0..scene.items.len()).filter(|&index| !matches!(scene.items[index].apart, Ink::None | Ink::Light));
@@ -191,6 +193,7 @@ impl Content {
         if scene.print.is_too_busy || shown.iter().map(glyphs).sum::<usize>() > MOST_GLYPHS {
             return None;
         }
+        // Codes are taken first, so that their bars are not taken for rules. The rest is text or artwork.
         let mut items = figures::take_codes(scene, &mut shown, grid);
         let (mut runs, mut turned, mut artwork) = (Vec::new(), Vec::new(), Vec::new());
         for index in shown {
@@ -208,6 +211,7 @@ impl Content {
         artwork.extend(turned);
         artwork.sort_unstable();
 
+        // Rules come out of the artwork before it is grouped, as they would join all that they touch into one figure.
         let (mut words, mut rules) = words::of(scene, &runs, grid);
         rules.extend(rules::take(scene, &mut artwork, rough, grid));
         let mut figures = figures::cluster(scene, &artwork, rough, grid)?;
@@ -216,7 +220,8 @@ impl Content {
             return None;
         }
         rules::take_scraps(scene, &mut figures, &mut rules, rough);
-        let overlays = figures::settle(scene, &mut figures, &mut words, &mut rules, rough, grid);
+        let overlays = figures::take_contents(scene, &mut figures, &mut words, &mut rules, rough, grid);
+        // The words that no figure has taken become phrases.
         let mut phrases = phrases::group(words, &mut figures, &rules, rough);
         let capital = usual_size(&phrases);
         if let Some(capital) = capital {
@@ -224,7 +229,7 @@ impl Content {
             phrases.iter_mut().for_each(|phrase| phrase.round_size(capital));
         }
         share_blank(&mut phrases);
-        number_turns(&mut phrases);
+        number_in_paint_order(&mut phrases);
         rules.retain(|rule| !phrases.iter_mut().any(|phrase| phrase.take_underline(rule, grid)));
         let direction = usual_direction(&phrases);
         items.extend(figures);
@@ -258,10 +263,10 @@ impl Content {
 }
 
 impl Item {
-    /// One piece of these marks, which are in the order that they are painted.
-    fn whole(kind: Kind, marks: Vec<Mark>) -> Option<Item> {
-        let rect = Rect::around(marks.iter().map(|mark| mark.rect))?;
-        let word = Word { rect, marks, figures: Figures::None, has_digit: false, direction: None };
+    /// An item of one word, made of `ink` in the order that it is painted. Returns `None` if there is no ink.
+    fn whole(kind: Kind, ink: Vec<InkPiece>) -> Option<Item> {
+        let rect = Rect::around(ink.iter().map(|piece| piece.rect))?;
+        let word = Word { rect, ink, figures: Figures::None, has_digit: false, direction: None };
         Some(Item { rect, baseline: rect.y.end, kind, words: vec![word] })
     }
 
@@ -289,16 +294,16 @@ impl Item {
             // In short lengths, as a long web address may be broken.
             for start in (x.start..x.end).step_by(size as usize + 1) {
                 let rect = Rect { x: Span::new(start, x.end.min(start + size as i32 + 1)), y: rule.rect.y };
-                word.marks.push(Rule { rect, axis: Axis::Across, dashes: None }.into_mark(grid));
+                word.ink.push(Rule { rect, axis: Axis::Across, dashes: None }.into_ink(grid));
             }
-            word.marks.sort_by_key(|mark| mark.rect.x.start);
+            word.ink.sort_by_key(|piece| piece.rect.x.start);
             word.rect.y = word.rect.y.union(rule.rect.y);
         }
         self.rect.y = self.rect.y.union(rule.rect.y);
         true
     }
 
-    /// Its facts, if it is a phrase.
+    /// What is known of the item, if it is a phrase.
     pub fn as_text(&self) -> Option<Text> {
         if let Kind::Text(text) = self.kind { Some(text) } else { None }
     }
@@ -332,14 +337,22 @@ impl Item {
         self.as_text()?.tagged
     }
 
-    /// Its place in the order that the file paints its phrases.
-    pub fn turn(&self) -> Option<usize> {
-        self.as_text()?.turn
+    /// Where a phrase comes in the order that the file paints its phrases. Traced ones and other items have no place.
+    pub fn paint_order(&self) -> Option<usize> {
+        self.as_text()?.paint_order
     }
 
-    /// The marks of a phrase. Anything else has none.
+    /// How many pieces of ink a phrase has, which is about its letters. Any other item has none.
     pub fn letters(&self) -> usize {
-        self.as_text().map_or(0, |_| self.words.iter().map(|word| word.marks.len()).sum())
+        self.as_text().map_or(0, |_| self.words.iter().map(|word| word.ink.len()).sum())
+    }
+
+    /// Its glyphs, each as the index of a run among the scene's items and an index into that run.
+    pub fn glyphs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.words.iter().flat_map(|word| &word.ink).filter_map(|piece| match &piece.part {
+            Part::Glyphs(run, at) => Some((*run, at.start)),
+            _ => None,
+        })
     }
 
     /// The rows that say which line it is on. Tails and accents reach into other lines.
@@ -353,6 +366,7 @@ impl Item {
     }
 }
 
+/// The median height of the capitals, in steps, if there are enough letters to tell.
 fn usual_size(phrases: &[Item]) -> Option<f64> {
     let lines = phrases.iter().filter(|phrase| phrase.letters() >= SHORTEST_VOTER);
     let votes = lines.flat_map(|line| {
@@ -372,11 +386,11 @@ fn share_blank(phrases: &mut [Item]) {
     }
 }
 
-fn number_turns(phrases: &mut [Item]) {
-    let glyph = |mark: &Mark| if let Part::Glyphs(run, at) = &mark.part { Some((*run, at.start)) } else { None };
-    phrases.sort_by_cached_key(|it| it.words.iter().flat_map(|word| &word.marks).filter_map(glyph).min());
-    for (turn, text) in phrases.iter_mut().filter_map(Item::as_text_mut).filter(|it| !it.is_traced).enumerate() {
-        text.turn = Some(turn);
+/// Sorts the phrases into the order that the file paints them, and numbers those that were not traced.
+fn number_in_paint_order(phrases: &mut [Item]) {
+    phrases.sort_by_cached_key(|phrase| phrase.glyphs().min());
+    for (paint_order, text) in phrases.iter_mut().filter_map(Item::as_text_mut).filter(|it| !it.is_traced).enumerate() {
+        text.paint_order = Some(paint_order);
     }
 }
 

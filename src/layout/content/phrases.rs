@@ -1,11 +1,13 @@
-//! Words go in, and phrases come out: words that stand on one line with no more than a blank between them.
+//! Takes a page's words, and gives its phrases: words that stand on one line with no more than a blank between them. A
+//! phrase is what a cell or a line of a paragraph holds. Its words are cut wherever a line may break, in scripts
+//! without blanks too.
 
 use unicode_bidi::{BidiClass, bidi_class};
 use unicode_width::UnicodeWidthStr;
 
 use super::{
-    Colon, Item, Kind, Mark, Rule, Text, Word, gutters,
-    words::{self, Spelt},
+    Colon, InkPiece, Item, Kind, Rule, Text, Word, gutters,
+    words::{self, RawWord},
 };
 use crate::{
     figures::{self, Figures},
@@ -32,22 +34,24 @@ const CLOSING: &str = "、。，．：；！？）」』】》〉ー々";
 const THAI_LEADING: &str = "เแโใไ";
 const THAI_CLOSING: &str = "ะำ";
 
-/// Also takes from `figures` those that are signs in a line.
-pub fn group(words: Vec<Spelt>, figures: &mut Vec<Item>, rules: &[Rule], capital: f64) -> Vec<Item> {
-    let (traced, mut stated): (Vec<Spelt>, Vec<Spelt>) = words.into_iter().partition(|word| word.traced.is_some());
+/// Groups words into phrases, none of which crosses a vertical rule. Small `figures` that are signs in a line, such as
+/// bullets, are removed and become words. `capital` is the usual height in steps.
+pub fn group(words: Vec<RawWord>, figures: &mut Vec<Item>, rules: &[Rule], capital: f64) -> Vec<Item> {
+    let (traced, mut stated): (Vec<RawWord>, Vec<RawWord>) = words.into_iter().partition(|word| word.traced.is_some());
     figures.retain_mut(|figure| {
-        let is_beside = |word: &&Spelt| {
+        let is_small = f64::from(figure.rect.width().max(figure.rect.height())) <= LARGEST_SIGN * capital;
+        let beside = stated.iter().find(|word| {
             word.core().y.has(figure.rect.y.middle())
                 && f64::from(-word.rect.x.overlap(figure.rect.x)) <= BLANK * word.capital
-        };
-        let is_small = f64::from(figure.rect.width().max(figure.rect.height())) <= LARGEST_SIGN * capital;
-        let Some(line) = stated.iter().find(is_beside).filter(|_| is_small) else { return true };
-        stated.push(Spelt::sign(std::mem::take(&mut figure.words[0].marks), figure.rect, line));
+        });
+        let Some(line) = beside.filter(|_| is_small) else { return true };
+        stated.push(RawWord::sign(std::mem::take(&mut figure.words[0].ink), figure.rect, line));
         false
     });
 
-    let sides: Vec<Rect> = rules.iter().filter(|rule| rule.axis == Axis::Down).map(|rule| rule.rect).collect();
-    let cores: Vec<Rect> = stated.iter().map(Spelt::core).collect();
+    // Chain each word to the next on its line.
+    let vertical_rules: Vec<Rect> = rules.iter().filter(|rule| rule.axis == Axis::Down).map(|rule| rule.rect).collect();
+    let cores: Vec<Rect> = stated.iter().map(RawWord::core).collect();
     let follows = |a: usize, b: usize| {
         let is_near =
             f64::from(-stated[a].pen.overlap(stated[b].pen)) <= LOOSE_BLANK * stated[a].size.min(stated[b].size);
@@ -57,15 +61,16 @@ pub fn group(words: Vec<Spelt>, figures: &mut Vec<Item>, rules: &[Rule], capital
         f64::from(tall) <= HEIGHT_RATIO * f64::from(short)
             && 2 * a.y.overlap(b.y) > short
             && is_near
-            && !sides.iter().any(|side| side.meets(between))
+            && !vertical_rules.iter().any(|side| side.meets(between))
     };
     let reach = |index: usize| ((LOOSE_BLANK + 0.5) * stated[index].size) as i32;
     let chains = Neighbours::new(&cores, (2.0 * capital).max(LEAST_BAND) as i32).chains(reach, follows);
 
-    let mut stated: Vec<Option<Spelt>> = stated.into_iter().map(Some).collect();
-    let mut lines: Vec<Vec<Spelt>> = Vec::new();
+    // Words of a chain that touch are one word. Traced words are in their lines already.
+    let mut stated: Vec<Option<RawWord>> = stated.into_iter().map(Some).collect();
+    let mut lines: Vec<Vec<RawWord>> = Vec::new();
     for chain in chains {
-        let mut line: Vec<Spelt> = Vec::new();
+        let mut line: Vec<RawWord> = Vec::new();
         for word in chain.into_iter().filter_map(|index| stated[index].take()) {
             match line.last_mut().filter(|last| word.touches(last)) {
                 Some(last) => last.add(word),
@@ -85,40 +90,39 @@ pub fn group(words: Vec<Spelt>, figures: &mut Vec<Item>, rules: &[Rule], capital
 
 /// Gives to their words the dots and accents that were traced as phrases of their own.
 pub fn take_strays(phrases: &mut Vec<Item>, capital: f64) {
-    /// Capital heights: the tallest such mark, and the furthest that it stands from its word's ink.
+    /// Capital heights: the tallest dot or accent, and the furthest that it stands from its word's ink.
     const TALLEST: f64 = 0.45;
     const FURTHEST: f64 = 0.4;
-    let is_stray = |it: &mut Item| {
+    let strays = phrases.extract_if(.., |it| {
         it.as_text().is_some_and(|text| text.is_traced)
             && f64::from(it.rect.height().max(it.rect.width() / 2)) <= TALLEST * capital
-    };
-    let strays: Vec<Item> = phrases.extract_if(.., is_stray).collect();
+    });
+    let strays: Vec<Item> = strays.collect();
     let mut alone = Vec::new();
     for stray in strays {
-        let is_over = |rect: Rect| {
-            rect.x.has(stray.rect.x.middle()) && f64::from(-rect.y.overlap(stray.rect.y)) <= FURTHEST * capital
-        };
-        let owner = phrases.iter_mut().filter(|it| is_over(it.rect)).max_by_key(|it| it.rect.y.overlap(stray.rect.y));
-        match owner.and_then(|it| {
-            Some((&mut it.rect, it.words.iter_mut().find(|word| word.rect.x.has(stray.rect.x.middle()))?))
-        }) {
-            Some((rect, word)) => {
-                (*rect, word.rect) = (rect.union(stray.rect), word.rect.union(stray.rect));
-                word.marks.extend(stray.words.into_iter().flat_map(|word| word.marks));
-                word.marks.sort_by_key(|mark| mark.rect.x.start);
-            }
-            None => alone.push(stray),
+        let middle = stray.rect.x.middle();
+        let near = phrases
+            .iter_mut()
+            .filter(|it| it.rect.x.has(middle) && f64::from(-it.rect.y.overlap(stray.rect.y)) <= FURTHEST * capital);
+        if let Some(owner) = near.max_by_key(|it| it.rect.y.overlap(stray.rect.y))
+            && let Some(word) = owner.words.iter_mut().find(|word| word.rect.x.has(middle))
+        {
+            (owner.rect, word.rect) = (owner.rect.union(stray.rect), word.rect.union(stray.rect));
+            word.ink.extend(stray.words.into_iter().flat_map(|word| word.ink));
+            word.ink.sort_by_key(|piece| piece.rect.x.start);
+        } else {
+            alone.push(stray);
         }
     }
     phrases.extend(alone);
 }
 
-/// Steps: bands of fewer would be too many for a long page.
+/// Steps: the least height of the bands in which neighbours are sought. Lower ones would be too many for a long page.
 const LEAST_BAND: f64 = 24.0;
 
-fn phrase(line: Vec<Spelt>) -> Option<Item> {
+fn phrase(line: Vec<RawWord>) -> Option<Item> {
     let rect = Rect::around(line.iter().map(|word| word.rect))?;
-    let &Spelt { baseline, capital: size, traced, tagged, .. } = line.iter().max_by_key(|word| word.marks.len())?;
+    let &RawWord { baseline, capital: size, traced, tagged, .. } = line.iter().max_by_key(|word| word.ink.len())?;
     let figures = words::figures(&line);
     let gaps = line.windows(2).map(|pair| pair[1].rect.x.start - pair[0].rect.x.end);
     let blank = percentile(gaps, words::NARROW_PERCENTILE).map_or(USUAL_BLANK * size, f64::from);
@@ -128,20 +132,14 @@ fn phrase(line: Vec<Spelt>) -> Option<Item> {
         let letters = letters(word);
         all.extend(letters.iter().map(|(_, text)| &text[..]));
         let has_ideographs = letters.iter().filter(|(_, text)| is_ideograph(text)).count() > LONGEST_UNBROKEN;
-        let is_tied = |before: &str, after: &str| {
-            let is_by_ideograph = has_ideographs && (is_ideograph(before) || is_ideograph(after));
-            let starts_syllable = after.starts_with(|it| THAI_LEADING.contains(it)) && before != after
-                || before.ends_with(|it| THAI_CLOSING.contains(it));
-            CLOSING.contains(after) || !is_by_ideograph && !starts_syllable
-        };
-        for part in letters.chunk_by(|before, after| is_tied(&before.1, &after.1)) {
-            let marks: Vec<Mark> = part.iter().flat_map(|(marks, _)| marks).cloned().collect();
+        for part in letters.chunk_by(|before, after| stay_together(&before.1, &after.1, has_ideographs)) {
+            let ink: Vec<InkPiece> = part.iter().flat_map(|(ink, _)| ink).cloned().collect();
             let text: String = part.iter().map(|(_, text)| &text[..]).collect();
             let figures = if part.len() == letters.len() { whole } else { figures::by_text(&text) };
-            let rect = Rect::around(marks.iter().map(|mark| mark.rect))?;
+            let rect = Rect::around(ink.iter().map(|piece| piece.rect))?;
             words.push(Word {
                 rect,
-                marks,
+                ink,
                 figures,
                 has_digit: text.contains(char::is_numeric),
                 direction: direction(&text),
@@ -166,29 +164,37 @@ fn phrase(line: Vec<Spelt>) -> Option<Item> {
             colon,
             tagged,
             is_traced: traced.is_some(),
-            turn: None,
+            paint_order: None,
         }),
         words,
     })
 }
 
-/// A word's letters from the left, each with the marks that stand over or under it, and what they stand for.
-fn letters(word: Spelt) -> Vec<(Vec<Mark>, String)> {
-    let mut glyphs: Vec<(Mark, String)> = word.marks.into_iter().zip(word.texts).collect();
+/// Whether no line may break between two letters of a word. `has_ideographs` says that the word is a long run of those.
+fn stay_together(before: &str, after: &str, has_ideographs: bool) -> bool {
+    let is_by_ideograph = has_ideographs && (is_ideograph(before) || is_ideograph(after));
+    let starts_syllable = after.starts_with(|it| THAI_LEADING.contains(it)) && before != after
+        || before.ends_with(|it| THAI_CLOSING.contains(it));
+    CLOSING.contains(after) || !is_by_ideograph && !starts_syllable
+}
+
+/// A word's letters from the left, each with the combining marks that stand over or under it, and its text.
+fn letters(word: RawWord) -> Vec<(Vec<InkPiece>, String)> {
+    let mut glyphs: Vec<(InkPiece, String)> = word.ink.into_iter().zip(word.texts).collect();
     // The parts of a sign keep the order that they are painted in.
     if glyphs.iter().all(|(_, text)| text != " ") {
-        glyphs.sort_by_key(|(mark, _)| mark.rect.x.start);
+        glyphs.sort_by_key(|(piece, _)| piece.rect.x.start);
     }
-    let mut letters: Vec<(Vec<Mark>, String)> = Vec::new();
-    for (mark, text) in glyphs {
-        let is_stacked =
-            |other: &Mark| 2 * other.rect.x.overlap(mark.rect.x) > other.rect.width().min(mark.rect.width());
-        match letters.last_mut().filter(|(marks, _)| marks.last().is_some_and(is_stacked)) {
-            Some((marks, all)) => {
-                marks.push(mark);
-                all.push_str(&text);
-            }
-            None => letters.push((vec![mark], text)),
+    let mut letters: Vec<(Vec<InkPiece>, String)> = Vec::new();
+    for (piece, text) in glyphs {
+        if let Some((ink, all)) = letters.last_mut()
+            && let Some(last) = ink.last()
+            && 2 * last.rect.x.overlap(piece.rect.x) > last.rect.width().min(piece.rect.width())
+        {
+            ink.push(piece);
+            all.push_str(&text);
+        } else {
+            letters.push((vec![piece], text));
         }
     }
     letters

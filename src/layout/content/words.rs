@@ -1,11 +1,12 @@
-//! Runs of glyphs go in, and words come out, with the rules that were typed as rows of dashes.
+//! Takes a scene's runs of glyphs, and gives its words, with the rules that were typed as rows of dashes. A file may
+//! put many words in one run or one word in many, and need not have blanks, so words are found from the gaps.
 
-use super::{Grid, Mark, Rule, Tagged};
+use super::{Grid, InkPiece, Rule, Tagged};
 use crate::{
     figures::{self, Figures},
     paint::Part,
     rect::{Axis, Rect, Span, percentile, whole},
-    scene::{Dashes, Direction, Glyph, Reading, Run, Scene},
+    scene::{Dashes, Direction, Reading, Run, Scene},
 };
 
 /// Ems: the narrowest blank, which is under Times's quarter, and the widest spacing of letters.
@@ -18,7 +19,7 @@ const FEWEST_SPACED: usize = 4;
 /// Ems by which the glyphs of one word may be raised, and by which an accent or a vowel sign may.
 const RISE: f64 = 0.25;
 const MARK_RISE: f64 = 0.9;
-/// Ems: a glyph that moves the pen less is a mark on another.
+/// Ems: a glyph that moves the pen less is a combining mark on another.
 const MARK_ADVANCE: f64 = 0.02;
 /// This many flat signs at one pitch are a dashed rule or a leader. An ellipsis has fewer.
 const FEWEST_DASHES: usize = 6;
@@ -31,10 +32,10 @@ const WIDEST_PITCH: f64 = 2.5;
 const EVEN_PITCH: f64 = 0.2;
 const JOINED: f64 = 0.98;
 
-/// Glyphs with no blank between them.
-pub struct Spelt {
-    pub marks: Vec<Mark>,
-    /// What each stands for, which may be nothing.
+/// Glyphs with no blank between them, before they are grouped into a phrase. Lengths are in steps.
+pub struct RawWord {
+    pub ink: Vec<InkPiece>,
+    /// The text of each glyph, which may be empty.
     pub texts: Vec<String>,
     pub rect: Rect,
     /// From where the pen started to where it ended.
@@ -46,15 +47,15 @@ pub struct Spelt {
     /// For a word that was traced, its phrase's item and direction.
     pub traced: Option<(usize, Option<Direction>)>,
     pub tagged: Option<Tagged>,
-    /// Whether it has only marks so far, whose baseline is not the word's.
-    is_marks: bool,
+    /// Whether the word has only combining marks so far, whose baseline is not the word's.
+    is_combining: bool,
     /// Whether the file has a blank after it.
     pub is_ended: bool,
 }
 
-/// `runs` are level, and in the file's order.
-pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) {
-    let (mut words, mut rules) = (Vec::<Spelt>::new(), Vec::new());
+/// Returns the words and the typed rules of `runs`, which are indices of level runs in the file's order.
+pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<RawWord>, Vec<Rule>) {
+    let (mut words, mut rules) = (Vec::<RawWord>::new(), Vec::new());
     for &index in runs {
         let Some(run) = scene.items[index].as_run() else { continue };
         let (blank, mut at) = (narrowest_blank(scene, run) * grid.0, 0);
@@ -67,7 +68,7 @@ pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) 
                 let is_blank = run.reading != Reading::Stated || scene.shape(glyph).advance > 0.0;
                 words.last_mut().into_iter().for_each(|word| word.is_ended |= is_blank);
             } else {
-                let letter = Spelt::of(scene, index, run, at, grid);
+                let letter = RawWord::of(scene, index, run, at, grid);
                 match words.last_mut().filter(|word| word.goes_on_with(&letter, blank)) {
                     Some(word) => word.add(letter),
                     None => words.push(letter),
@@ -80,17 +81,17 @@ pub fn of(scene: &Scene, runs: &[usize], grid: Grid) -> (Vec<Spelt>, Vec<Rule>) 
 }
 
 /// How much of a number some words are, which stand in a line from the left.
-pub fn figures(words: &[Spelt]) -> Figures {
-    let marks = || words.iter().flat_map(|word| &word.marks).map(|mark| mark.rect);
+pub fn figures(words: &[RawWord]) -> Figures {
+    let ink = || words.iter().flat_map(|word| &word.ink).map(|piece| piece.rect);
     // A file may leave out what its accents and ligatures stand for.
     let texts = || words.iter().flat_map(|word| &word.texts);
-    let Some(longest) = words.iter().max_by_key(|word| word.marks.len()) else { return Figures::None };
+    let Some(longest) = words.iter().max_by_key(|word| word.ink.len()) else { return Figures::None };
     if matches!(longest.traced, Some((_, Some(Direction::RightToLeft)))) {
         // The dots and stems of its letters could pass for decimals.
         Figures::None
     } else if 2 * texts().filter(|text| text.is_empty()).count() > texts().count() {
-        figures::by_shape(&marks().collect::<Vec<_>>(), longest.baseline, longest.capital as i32)
-    } else if Rect::around(marks()).is_some_and(|all| all.width() > figures::LONGEST * longest.capital as i32) {
+        figures::by_shape(&ink().collect::<Vec<_>>(), longest.baseline, longest.capital as i32)
+    } else if Rect::around(ink()).is_some_and(|all| all.width() > figures::LONGEST * longest.capital as i32) {
         // A price with its terms after it, such as "12.50 a dozen, tax paid".
         let start = words.iter().take(2).map(|word| word.texts.concat()).collect::<Vec<_>>().join(" ");
         Some(figures::by_text(&start)).filter(|&it| it == Figures::Amount).unwrap_or(Figures::None)
@@ -101,8 +102,10 @@ pub fn figures(words: &[Spelt]) -> Figures {
 
 /// The least gap in a run that parts two words, in the page's unit. Its letters may be spaced out.
 fn narrowest_blank(scene: &Scene, run: &Run) -> f64 {
-    let gap = |pair: &[Glyph]| f64::from(pair[1].offset[0] - pair[0].offset[0]) - scene.shape(pair[0]).advance;
-    let gaps = run.glyphs.windows(2).map(|pair| (1000.0 * gap(pair) / run.size) as i32);
+    let gaps = run.glyphs.windows(2).map(|pair| {
+        let gap = f64::from(pair[1].offset[0] - pair[0].offset[0]) - scene.shape(pair[0]).advance;
+        (1000.0 * gap / run.size) as i32
+    });
     let spacing =
         f64::from(percentile(gaps, NARROW_PERCENTILE).filter(|_| run.glyphs.len() >= FEWEST_SPACED).unwrap_or(0))
             / 1000.0;
@@ -110,7 +113,7 @@ fn narrowest_blank(scene: &Scene, run: &Run) -> f64 {
 }
 
 /// The rule that starts at a run's glyph, if one does, and how many glyphs it takes. `before` is the last word.
-fn typed_rule(scene: &Scene, run: &Run, first: usize, before: Option<&Spelt>, grid: Grid) -> Option<(usize, Rule)> {
+fn typed_rule(scene: &Scene, run: &Run, first: usize, before: Option<&RawWord>, grid: Grid) -> Option<(usize, Rule)> {
     let (sign, shape) = (run.glyphs[first], scene.shape(run.glyphs[first]));
     if shape.is_blank() || run.reading != Reading::Stated || shape.text.chars().any(char::is_alphanumeric) {
         return None;
@@ -141,69 +144,73 @@ fn typed_rule(scene: &Scene, run: &Run, first: usize, before: Option<&Spelt>, gr
     Some((last.0 + 1, Rule { rect, axis: Axis::Across, dashes: (!is_solid).then_some(dashes) }))
 }
 
-impl Spelt {
+impl RawWord {
     /// One glyph of a run.
-    fn of(scene: &Scene, index: usize, run: &Run, at: usize, grid: Grid) -> Spelt {
+    fn of(scene: &Scene, index: usize, run: &Run, at: usize, grid: Grid) -> RawWord {
         let glyph = run.glyphs[at];
         let (shape, origin, rect) = (scene.shape(glyph), run.place(glyph), grid.rect(scene.glyph_bounds(run, glyph)));
-        let is_marks = shape.advance < MARK_ADVANCE * run.size;
-        Spelt {
-            marks: vec![Mark { rect, part: Part::Glyphs(index, at..at + 1) }],
+        let is_combining = shape.advance < MARK_ADVANCE * run.size;
+        RawWord {
+            ink: vec![InkPiece { rect, part: Part::Glyphs(index, at..at + 1) }],
             texts: vec![shape.text.clone()],
             rect,
-            pen: if is_marks { rect.x } else { Span::nearest(origin.x * grid.0, (origin.x + shape.advance) * grid.0) },
+            pen: if is_combining {
+                rect.x
+            } else {
+                Span::nearest(origin.x * grid.0, (origin.x + shape.advance) * grid.0)
+            },
             baseline: whole(origin.y * grid.0),
             size: run.size * grid.0,
             capital: (run.capital * grid.0).max(1.0),
             traced: if let Reading::Traced(direction) = run.reading { Some((index, direction)) } else { None },
             tagged: Tagged::of(scene, index),
-            is_marks,
+            is_combining,
             is_ended: false,
         }
     }
 
     /// Whether another word is part of this one, if no gap of `blank` parts them.
-    pub fn goes_on_with(&self, next: &Spelt, blank: f64) -> bool {
+    fn goes_on_with(&self, next: &RawWord, blank: f64) -> bool {
         if self.traced.is_some() || next.traced.is_some() {
             return self.traced == next.traced && !self.is_ended;
         }
-        let rise = if self.is_marks || next.is_marks { MARK_RISE } else { RISE };
+        let rise = if self.is_combining || next.is_combining { MARK_RISE } else { RISE };
         let blank = blank - if self.meets_a_figure(next) { NARROWEST_BLANK / 2.0 * self.size } else { 0.0 };
         let gap = -self.pen.overlap(next.pen).max(self.rect.x.overlap(next.rect.x));
         f64::from((self.baseline - next.baseline).abs()) <= rise * self.size.max(next.size)
             && f64::from(gap) < blank
             && !self.is_in_another_cell(next)
-            && (!self.is_ended || next.is_marks && gap < 0)
+            && (!self.is_ended || next.is_combining && gap < 0)
     }
 
     /// Whether letters give way to figures, as they do where a long name runs up to its count.
-    fn meets_a_figure(&self, next: &Spelt) -> bool {
+    fn meets_a_figure(&self, next: &RawWord) -> bool {
         self.texts.last().is_some_and(|text| text.starts_with(char::is_alphabetic))
             && next.texts.first().is_some_and(|text| text.starts_with(char::is_numeric))
     }
 
     /// Whether the file says that two words are in different cells.
-    pub fn is_in_another_cell(&self, other: &Spelt) -> bool {
+    pub fn is_in_another_cell(&self, other: &RawWord) -> bool {
         self.tagged.zip(other.tagged).is_some_and(|(one, other)| one.cell != other.cell)
     }
 
     /// Makes another word part of this one.
-    pub fn add(&mut self, next: Spelt) {
-        if !next.is_marks && (self.is_marks || next.capital > self.capital) {
+    pub fn add(&mut self, next: RawWord) {
+        if !next.is_combining && (self.is_combining || next.capital > self.capital) {
             (self.baseline, self.size, self.capital) = (next.baseline, next.size, next.capital);
         }
         (self.rect, self.pen) = (self.rect.union(next.rect), self.pen.union(next.pen));
-        (self.is_marks, self.is_ended) =
-            (self.is_marks && next.is_marks, next.is_ended || self.is_ended && next.is_marks);
-        self.marks.extend(next.marks);
+        (self.is_combining, self.is_ended) =
+            (self.is_combining && next.is_combining, next.is_ended || self.is_ended && next.is_combining);
+        self.ink.extend(next.ink);
         self.texts.extend(next.texts);
     }
 
     /// A small figure, such as a bullet or an icon, as a word of the line that it stands in.
-    pub fn sign(marks: Vec<Mark>, rect: Rect, line: &Spelt) -> Spelt {
-        let (texts, &Spelt { baseline, size, capital, .. }) = (vec![" ".to_owned(); marks.len()], line);
-        Spelt {
-            marks,
+    pub fn sign(ink: Vec<InkPiece>, rect: Rect, line: &RawWord) -> RawWord {
+        let (texts, &RawWord { baseline, size, capital, .. }) = (vec![" ".to_owned(); ink.len()], line);
+        RawWord {
+            ink,
             texts,
             rect,
             pen: rect.x,
@@ -212,13 +219,13 @@ impl Spelt {
             capital,
             traced: None,
             tagged: line.tagged,
-            is_marks: false,
+            is_combining: false,
             is_ended: true,
         }
     }
 
     /// Whether it touches the word before it, as a raised sign or a letter in another font does.
-    pub fn touches(&self, before: &Spelt) -> bool {
+    pub fn touches(&self, before: &RawWord) -> bool {
         let is_traced = self.traced.is_some() || before.traced.is_some();
         !is_traced
             && !self.is_in_another_cell(before)

@@ -1,17 +1,19 @@
-//! Sets a code on a line of its own, with a whole number of dots to each module.
+//! Takes a bar code or a 2D code, and gives a galley with that code on a line of its own. Each module gets a whole
+//! number of dots where the roll allows, as uneven bars do not scan.
 
 use super::{
     super::structure::region,
     Roll,
-    galley::{Cutting, Galley, Part, Piece},
+    galley::{Fragment, Galley, Part, Piece},
     scales::least_module,
 };
 use crate::codes::FINEST_MODULE;
-use crate::layout::account::Step;
 use crate::layout::content::{Code, Item};
+use crate::layout::step::Step;
 use crate::rect::{Axis, Rect, Span};
 
-/// In the middle of the roll, and turned if it is too long to lie across.
+/// Sets a code in the middle of the roll, with its quiet zone above and below. One that is too long to lie across is
+/// turned.
 pub fn place<'a>(item: &'a Item, code: Code, roll: &Roll) -> Galley<'a> {
     let width = f64::from(roll.width);
     let (least, wanted) =
@@ -30,12 +32,12 @@ pub fn place<'a>(item: &'a Item, code: Code, roll: &Roll) -> Galley<'a> {
     let scale = module / code.module;
     let left = ((width - f64::from(item.rect.width()) * scale) / 2.0).floor();
     with_quiet_rows(
-        Cutting::of(item, &item.words[0]).at(left, 0, scale),
+        Fragment::of(item, &item.words[0]).at(left, 0, scale),
         region::with_quiet_zone(item).y.end - item.rect.y.end,
     )
 }
 
-/// With white above and below, of this many steps.
+/// A galley of the piece, with so many `steps` of white above and below it.
 fn with_quiet_rows(piece: Piece, steps: i32) -> Galley {
     let rows = piece.to.y.grown((f64::from(steps) * piece.scale).ceil() as i32);
     Galley { pieces: vec![piece, Piece::white(Rect { x: piece.to.x, y: rows })], ..Galley::default() }
@@ -48,5 +50,5 @@ fn turned<'a>(item: &'a Item, scale: f64, roll: &Roll) -> Galley<'a> {
     let to =
         Rect { x: Span::new(0, across).moved((roll.width - across) / 2), y: Span::new(0, scaled(item.rect.width())) };
     let quiet = region::with_quiet_zone(item).x.end - item.rect.x.end;
-    with_quiet_rows(Piece { part: Part::Turned(item), scale, to }, quiet).did(Step::Turned)
+    with_quiet_rows(Piece { part: Part::Turned(item), scale, to }, quiet).with_step(Step::Turned)
 }

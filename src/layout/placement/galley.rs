@@ -1,7 +1,9 @@
-//! What placement makes: pieces of the page, each with its size and place on the roll. Places are in dots.
+//! Defines what placement makes. A galley, as in typesetting, is matter that has been set but has no final position
+//! yet: pieces of the page, each with its size and place in dots. Each block is set as a galley, and those are moved
+//! and piled up to make the page.
 
-use crate::layout::account::{Step, Steps};
-use crate::layout::content::{Item, Mark, Rule, Word};
+use crate::layout::content::{InkPiece, Item, Rule, Word};
+use crate::layout::step::{Step, Steps};
 use crate::rect::{Axis, Rect, Span};
 
 /// Pieces that have been set, and what it took.
@@ -17,6 +19,7 @@ pub struct Piece<'a> {
     pub part: Part<'a>,
     /// Dots for each step of the page.
     pub scale: f64,
+    /// The box that it takes, in dots.
     pub to: Rect,
 }
 
@@ -24,7 +27,7 @@ pub struct Piece<'a> {
 #[derive(Clone, Copy)]
 pub enum Part<'a> {
     /// `left` is where it starts to a fraction of a dot, and `baseline` the row below its letters.
-    Word { cutting: Cutting<'a>, left: f64, baseline: i32 },
+    Word { fragment: Fragment<'a>, left: f64, baseline: i32 },
     /// A bar code, a quarter turn clockwise.
     Turned(&'a Item),
     /// It fills its box. With no rule of the page's, it is a plain one.
@@ -35,24 +38,25 @@ pub enum Part<'a> {
 
 /// A word, or part of one that is longer than a line.
 #[derive(Clone, Copy)]
-pub struct Cutting<'a> {
+pub struct Fragment<'a> {
     pub item: &'a Item,
+    /// Its box on the page, in steps.
     pub from: Rect,
-    pub marks: &'a [Mark],
+    pub ink: &'a [InkPiece],
 }
 
-impl<'a> Cutting<'a> {
+impl<'a> Fragment<'a> {
     /// All of a word.
-    pub fn of(item: &'a Item, word: &'a Word) -> Cutting<'a> {
-        Cutting { item, from: word.rect, marks: &word.marks }
+    pub fn of(item: &'a Item, word: &'a Word) -> Fragment<'a> {
+        Fragment { item, from: word.rect, ink: &word.ink }
     }
 
-    /// Starting at `left`, with its item's baseline on `baseline`.
+    /// The fragment as a piece that starts at `left`, with its item's baseline on row `baseline`.
     pub fn at(self, left: f64, baseline: i32, scale: f64) -> Piece<'a> {
         let row = |y: i32| f64::from(baseline) + f64::from(y - self.item.baseline) * scale;
         let x = Span::new(left.round() as i32, (left + f64::from(self.from.width()) * scale).round() as i32);
         let y = Span::new(row(self.from.y.start).floor() as i32, row(self.from.y.end).ceil() as i32);
-        Piece { part: Part::Word { cutting: self, left, baseline }, scale, to: Rect { x, y } }
+        Piece { part: Part::Word { fragment: self, left, baseline }, scale, to: Rect { x, y } }
     }
 }
 
@@ -74,10 +78,10 @@ impl<'a> Piece<'a> {
         Piece { part: Part::White, scale: 1.0, to }
     }
 
-    /// What it is a part of, unless it is a rule.
+    /// The item that the piece is a part of. Rules and white have none.
     pub fn item(&self) -> Option<&'a Item> {
         match self.part {
-            Part::Word { cutting, .. } => Some(cutting.item),
+            Part::Word { fragment, .. } => Some(fragment.item),
             Part::Turned(item) => Some(item),
             Part::Rule(_) | Part::White => None,
         }
@@ -85,7 +89,7 @@ impl<'a> Piece<'a> {
 }
 
 impl<'a> Galley<'a> {
-    /// Just one piece.
+    /// A galley of just one piece.
     pub fn of(piece: Piece<'a>) -> Galley<'a> {
         Galley { pieces: vec![piece], ..Galley::default() }
     }
@@ -100,8 +104,8 @@ impl<'a> Galley<'a> {
         self.extent().map_or(0, |extent| extent.y.end)
     }
 
-    /// Takes note of a step.
-    pub fn did(mut self, step: Step) -> Galley<'a> {
+    /// The same galley, with a note that `step` was taken to make it.
+    pub fn with_step(mut self, step: Step) -> Galley<'a> {
         self.steps.insert(step);
         self
     }
@@ -128,25 +132,26 @@ pub struct Pile<'a> {
 }
 
 impl<'a> Pile<'a> {
-    /// `gap` is the white rows above it, unless it is the first.
+    /// Adds a galley below the rest, after `gap` white rows unless it is the first. An empty galley adds nothing.
     pub fn push(&mut self, galley: Galley<'a>, gap: i32) {
         if let Some(extent) = galley.extent() {
             self.push_rows(galley, extent.y, gap);
         }
     }
 
-    /// The same, with room for tails whether it has any or not, so that lines come at one pitch.
+    /// Like `push`, but with room for the tails of letters whether there are any or not, so that lines come at one
+    /// pitch.
     pub fn push_lines(&mut self, galley: Galley<'a>, gap: i32) {
         /// Capital heights below the baseline.
         const TAIL: f64 = 0.3;
-        let rows = |piece: &Piece| match (piece.part, piece.item().and_then(Item::as_text)) {
-            (Part::Word { baseline, .. }, Some(text)) => piece
-                .to
-                .y
-                .union(Span::nearest(-text.size * piece.scale, TAIL * text.size * piece.scale).moved(baseline)),
+        let rows = galley.pieces.iter().map(|piece| match (piece.part, piece.item().and_then(Item::as_text)) {
+            (Part::Word { baseline, .. }, Some(text)) => {
+                let line = Span::nearest(-text.size * piece.scale, TAIL * text.size * piece.scale);
+                piece.to.y.union(line.moved(baseline))
+            }
             _ => piece.to.y,
-        };
-        if let Some(rows) = galley.pieces.iter().map(rows).reduce(Span::union) {
+        });
+        if let Some(rows) = rows.reduce(Span::union) {
             self.push_rows(galley, rows, gap);
         }
     }
@@ -157,7 +162,7 @@ impl<'a> Pile<'a> {
         self.bottom = top + rows.length();
     }
 
-    /// Draws a plain rule under what it has, if it has anything.
+    /// Draws a plain rule `width` dots long, `gap` rows below the pile, unless the pile is empty.
     pub fn rule_off(&mut self, gap: i32, width: i32) {
         if !self.galley.pieces.is_empty() {
             self.push(Galley::of(Piece::plain_rule(Axis::Across, Span::new(0, width), Span::new(0, 1))), gap);

@@ -1,16 +1,18 @@
-//! Keeps a region's layout, and takes white out from between its columns. Rules across shorten with it.
+//! Takes a region and a scale, and gives a galley that keeps the region's layout. Only white is taken out from between
+//! its columns, and rules across shorten with that white. No word changes its neighbours, so this is tried first.
 
 use super::{
     super::structure::region::{self, Region},
     Roll,
-    galley::{Cutting, Galley, Piece},
+    galley::{Fragment, Galley, Piece},
 };
 use crate::figures::Figures;
-use crate::layout::{account::Step, content::Item};
+use crate::layout::step::Step;
 use crate::rect::{Axis, Rect, Span, percentile};
 
-/// The least white between two columns, and between a column and a rule, in capital heights.
+/// Capital heights: the least white between two columns.
 pub const GUTTER: f64 = 1.0;
+/// Capital heights: the least white between a column and a rule.
 pub const BESIDE_A_RULE: f64 = 0.3;
 /// Gutters: the white between a count and the figure after it, whose thousands it could be taken for.
 pub const AFTER_A_COUNT: f64 = 1.35;
@@ -68,19 +70,22 @@ impl Squeeze {
 
 impl Columns {
     fn of(region: &Region) -> Columns {
-        let sides: Vec<_> = region.sides().into_iter().map(|(_, rect)| rect.x).collect();
+        let vertical_rules: Vec<_> = region.vertical_rules().into_iter().map(|(_, rect)| rect.x).collect();
         let items = region.items.iter().map(|item| region::with_quiet_zone(item).x);
-        let stretches = Span::merge(items.chain(sides.iter().copied()), 0);
+        let stretches = Span::merge(items.chain(vertical_rules.iter().copied()), 0);
         let (beside_a_rule, gutter) = (f64::from(region.size()) * BESIDE_A_RULE, gutter(region));
-        let is_count = |pair: &[&Item]| pair[0].figures() == Figures::Number && pair[1].is_value();
-        let has_counts = region.lines().iter().any(|line| line.items.windows(2).any(is_count));
+        let has_counts = region
+            .lines()
+            .iter()
+            .any(|line| line.items.windows(2).any(|pair| pair[0].figures() == Figures::Number && pair[1].is_value()));
         let gutter = if has_counts { AFTER_A_COUNT * gutter } else { gutter };
-        let least = |pair: &[Span]| {
-            let has_rule = sides.iter().any(|side| side.end == pair[0].end || side.start == pair[1].start);
+        let mut least_gaps = Vec::new();
+        for pair in stretches.windows(2) {
+            let has_rule = vertical_rules.iter().any(|side| side.end == pair[0].end || side.start == pair[1].start);
             let least = if has_rule { beside_a_rule } else { gutter };
-            least.min(f64::from(pair[1].start - pair[0].end))
-        };
-        Columns { least_gaps: stretches.windows(2).map(least).collect(), stretches }
+            least_gaps.push(least.min(f64::from(pair[1].start - pair[0].end)));
+        }
+        Columns { stretches, least_gaps }
     }
 
     fn extent(&self) -> Span {
@@ -107,18 +112,20 @@ pub fn scale_as_it_is(region: &Region, roll: &Roll) -> f64 {
     f64::from(roll.width) / f64::from(Columns::of(region).extent().length())
 }
 
-/// The largest scale at which it fits with the least white.
+/// The largest scale at which the region fits with the least white between its columns.
 pub fn scale_at_narrowest(region: &Region, roll: &Roll) -> f64 {
     f64::from(roll.width) / Columns::of(region).width(0.0)
 }
 
-/// `frame` is the stretch of the page that the roll stands for. The region's margins in it are the first to go.
+/// Sets a region at `scale`, with its widest gaps narrowed as far as the roll needs. `frame` is the stretch of the page
+/// that the roll stands for. The region's margins within that stretch are the first white to go.
 pub fn place<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> Galley<'a> {
     let (columns, room) = (Columns::of(region), f64::from(roll.width) / scale);
     let extent = columns.extent();
     let widest_gap = largest(0.0, f64::from(extent.length()), |widest| columns.width(widest) <= room);
-    let gap = |index: usize, gap: f64| gap.min(widest_gap.max(columns.least_gaps[index]) * scale);
-    let across = Squeeze::new(&columns.stretches, scale, gap);
+    let across = Squeeze::new(&columns.stretches, scale, |index, gap| {
+        gap.min(widest_gap.max(columns.least_gaps[index]) * scale)
+    });
     let left = indent(extent, frame, (room - columns.width(widest_gap)).max(0.0), room) * scale;
 
     let rules = region.rules(Axis::Across).map(|(_, rect)| rect.y);
@@ -130,24 +137,25 @@ pub fn place<'a>(region: &Region<'a>, frame: Span, scale: f64, roll: &Roll) -> G
         let baseline = down.place(item.baseline).round() as i32;
         for word in &item.words {
             let start = left.floor() + across.place(word.rect.x.start);
-            galley.pieces.push(Cutting::of(item, word).at(start, baseline, scale));
+            galley.pieces.push(Fragment::of(item, word).at(start, baseline, scale));
         }
     }
     let quiet = region.items.iter().map(|item| region::with_quiet_zone(item).y).reduce(Span::union);
     galley.pieces.extend(quiet.map(|rows| Piece::white(Rect { x: Span::new(0, 0), y: down.span(rows) })));
     for (rule, rect) in region.rules(Axis::Across) {
         let mut length = across.span(rect.x).moved(left as i32).within(Span::new(0, roll.width));
-        let is_beside_text = || region.items.iter().any(|item| item.core().overlap(rect.y) > 0);
-        if length.length() < roll.scales.capitals(SHORTEST_RULE) as i32 && !is_beside_text() {
+        if length.length() < roll.scales.capitals(SHORTEST_RULE) as i32
+            && !region.items.iter().any(|item| item.core().overlap(rect.y) > 0)
+        {
             length = length.grown(roll.scales.capitals(SHORTEST_RULE) as i32).within(Span::new(0, roll.width));
         }
         galley.pieces.push(Piece::rule(rule, length, down.span(rect.y).start, scale));
     }
-    for (rule, rect) in region.sides() {
+    for (rule, rect) in region.vertical_rules() {
         let place = (left as i32 + across.span(rect.x).start).min(roll.width - 1);
         galley.pieces.push(Piece::rule(rule, down.span(rect.y), place, scale));
     }
-    if f64::from(extent.length()) > room + 1.0 { galley.did(Step::Narrowed) } else { galley }
+    if f64::from(extent.length()) > room + 1.0 { galley.with_step(Step::Narrowed) } else { galley }
 }
 
 /// The white to leave on the left, out of `spare`, so that `extent` stands on the roll as it does in its frame.
@@ -163,7 +171,7 @@ fn indent(extent: Span, frame: Span, spare: f64, room: f64) -> f64 {
     }
 }
 
-/// The largest value up to `high` that `fits`, or else `low`.
+/// Finds by bisection the largest value up to `high` that `fits`, to within `CLOSE_ENOUGH`, or else `low`.
 pub fn largest(mut low: f64, mut high: f64, fits: impl Fn(f64) -> bool) -> f64 {
     if fits(high) {
         return high;

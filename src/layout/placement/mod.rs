@@ -1,4 +1,4 @@
-//! A page's structure goes in, and a place on the roll for every piece of it comes out.
+//! Takes a page's structure and the roll's width, and gives a size and a place on the roll for every piece of the page.
 //!
 //! Each block gets the least that makes it fit legibly. In order: nothing; less white between its columns (`kept`);
 //! smaller letters; its sides one under another; wrapped lines (`wrap`) or cells, and at last records (`table`).
@@ -10,12 +10,12 @@ mod scales;
 mod table;
 mod wrap;
 
-pub use galley::{Cutting, Galley, Part, Piece};
+pub use galley::{Fragment, Galley, Part, Piece};
 pub use scales::{COMFORTABLE, LARGEST, LEGIBLE, LEGIBLE_IN_A_TABLE, Scales, least_module};
 
 use super::{
-    account::Step,
     content::{Item, Kind, Rule},
+    step::Step,
     structure::{
         Align, Block, Form, Structure,
         region::{self, Region},
@@ -50,25 +50,30 @@ pub struct Roll {
 }
 
 impl Roll {
-    /// All of a page. `overlays` lay over its text, and follow it.
+    /// Places all of a page, from row 0. `overlays` lay over its text, and are put after it.
     pub fn page<'a>(&self, page: &Structure<'a>, overlays: &'a [Item]) -> Galley<'a> {
-        let is_body = |part: &Block| page.body.as_ref().is_some_and(|body| std::ptr::eq(body, part));
-        let mut pile =
-            self.pile(page.parts(), |part| if is_body(part) { self.body(part) } else { self.running_head(part) });
+        let mut pile = self.pile(page.parts(), |part| match &page.body {
+            Some(body) if std::ptr::eq(body, part) => self.body(part),
+            _ => self.running_head(part),
+        });
         for overlay in overlays {
             let alone = Region { items: vec![overlay], rules: Vec::new() };
             let scale = self.scales.least(overlay).min(kept::scale_as_it_is(&alone, self));
-            pile.push(kept::place(&alone, overlay.rect.x, scale, self).did(Step::Lifted), self.dots(WIDEST_WHITE));
+            pile.push(
+                kept::place(&alone, overlay.rect.x, scale, self).with_step(Step::Lifted),
+                self.dots(WIDEST_WHITE),
+            );
         }
         pile.galley
     }
 
-    /// A block that has the roll to itself.
+    /// Places a block that has the roll's whole width to itself.
     pub fn body<'a>(&self, block: &Block<'a>) -> Galley<'a> {
         self.place(block, block.region.extent().x)
     }
 
-    /// `frame` is the stretch of the page that the roll stands for.
+    /// Places a block with the least change that makes it fit. `frame` is the stretch of the page that the roll stands
+    /// for.
     fn place<'a>(&self, block: &Block<'a>, frame: Span) -> Galley<'a> {
         let region = &block.region;
         if let [item @ Item { kind: Kind::Code(code), .. }] = region.items[..] {
@@ -110,6 +115,7 @@ impl Roll {
         roll.with_rules(region, wrap::flow(&roll.in_reading_order(&line.items), &roll.measure(self.width)))
     }
 
+    /// Places blocks that stood side by side one under another, each aligned as it was.
     fn stack<'a>(&self, sides: &[Block<'a>], frame: Span) -> Galley<'a> {
         let mut pile = Pile::default();
         for side in sides {
@@ -121,18 +127,18 @@ impl Roll {
             let own = Span::new(extent.start - left, extent.end + spare as i32 - left);
             pile.push(self.place(side, own), self.dots(WIDEST_WHITE));
         }
-        pile.galley.did(Step::Stacked)
+        pile.galley.with_step(Step::Stacked)
     }
 
     /// A box as wide as the roll. A table needs that width more than its border does.
     fn framed<'a>(&self, inner: &Block<'a>, side: &'a Rule) -> Galley<'a> {
-        let needs_room = |leaf: &&Block| match &leaf.form {
+        let needs_room = inner.leaves().iter().any(|leaf| match &leaf.form {
             Form::Table(table) => table.columns.len() > 2,
             _ => leaf.region.items.iter().any(|item| matches!(item.kind, Kind::Code(_))),
-        };
+        });
         let thickness = (f64::from(side.rect.along(side.axis).height()) * self.scales.base).round().max(1.0) as i32;
         let inset = thickness + self.dots(PADDING);
-        if inner.leaves().iter().any(needs_room) || NARROWEST_FRAMED * inset > self.width {
+        if needs_room || NARROWEST_FRAMED * inset > self.width {
             return self.body(inner);
         }
         let mut pile = Pile::default();
@@ -156,7 +162,7 @@ impl Roll {
         self.with_rules(region, wrap::lines(&region.lines(), &Measure { align, ..measure }))
     }
 
-    /// For lines of this many dots, which start at the side that the page's do.
+    /// The measure for lines of `width` dots, which start at the side that the page's lines do.
     fn measure(&self, width: i32) -> Measure {
         let align = if self.direction == Direction::LeftToRight { Align::Left } else { Align::Right };
         Measure { width: width.into(), scales: self.scales, align, direction: self.direction }

@@ -1,12 +1,13 @@
-//! Sets lines of words in a narrower measure, breaking them at word gaps. The first baseline is row 0.
+//! Takes lines of words and a width, and gives a galley of the words set in that width, broken at the gaps between
+//! them. Paragraphs, table cells and records are all wrapped here. A galley's first baseline is row 0.
 
 use super::{
     super::structure::region::{self, Line},
-    galley::{Cutting, Galley},
+    galley::{Fragment, Galley},
     scales::Scales,
 };
 use crate::figures::Figures;
-use crate::layout::account::Step;
+use crate::layout::step::Step;
 use crate::layout::{
     content::{Colon, Item},
     structure::{Align, OTHER_SIZE},
@@ -32,11 +33,11 @@ const INDENT: i32 = 4;
 const NARROWEST_SQUEEZED: f64 = 6.0;
 /// A line of fewer words than this did not end because it was full.
 const FEWEST_WORDS_IN_PROSE: usize = 4;
-/// A run of this many marks with no blank is a web address or an unspaced script, and may be broken anywhere.
+/// A run of more glyphs than this with no blank is a web address or an unspaced script, and may be broken anywhere.
 const LONGEST_WORD: usize = 30;
-/// The most marks that stand over each other: a letter, a vowel, a tone and an underline.
+/// The most pieces of ink that stand over each other: a letter, a vowel, a tone and an underline.
 const MOST_STACKED: usize = 4;
-/// Rather than that, it shrinks to this share of its size.
+/// Rather than be broken, a long word shrinks to this share of its size.
 const LONG_WORD_KEEPS: f64 = 0.86;
 
 /// The room for some lines.
@@ -45,16 +46,16 @@ pub struct Measure {
     /// In dots.
     pub width: f64,
     pub scales: Scales,
-    /// For a line that is no shorter than its neighbours, and so does not show its own.
+    /// The alignment of a line that is no shorter than its neighbours, and so does not show its own.
     pub align: Align,
-    /// For lines whose shapes do not tell.
+    /// The direction of lines whose letters do not tell.
     pub direction: Direction,
 }
 
 /// A word on its way to a line. Lengths are in dots.
 #[derive(Clone, Copy)]
 struct Token<'a> {
-    cutting: Cutting<'a>,
+    fragment: Fragment<'a>,
     scale: f64,
     /// Before it, in reading order.
     gap: f64,
@@ -66,30 +67,28 @@ struct Token<'a> {
 
 impl Token<'_> {
     fn width(&self) -> f64 {
-        f64::from(self.cutting.from.width()) * self.scale
+        f64::from(self.fragment.from.width()) * self.scale
     }
 
     fn size(&self) -> f64 {
-        self.cutting.item.as_text().map_or(0.0, |text| text.size * self.scale)
+        self.fragment.item.as_text().map_or(0.0, |text| text.size * self.scale)
     }
 }
 
-/// The widths that `rows` take unbroken, and broken at every chance.
+/// The widths in dots that `rows` take unbroken, and broken at every chance.
 pub fn widths(rows: &[Line], scales: &Scales) -> (f64, f64) {
     let (mut unbroken, mut broken) = (0.0f64, 0.0f64);
     for row in rows {
         let tokens = tokens(&row.items, scales, Direction::LeftToRight);
         unbroken = unbroken.max(width(&tokens));
         for unit in tokens.chunk_by(|_, next| next.is_tied) {
-            let gives_way = |token: &Token| match token.cutting.item.as_text() {
-                Some(_) => token.cutting.marks.len() > LONGEST_WORD,
-                None => token.cutting.item.is_figure(),
-            };
-            broken = broken.max(if unit.iter().any(gives_way) {
-                width(unit).min(scales.capitals(NARROWEST_SQUEEZED))
-            } else {
-                width(unit)
+            // A web address can be broken, and a picture shrunk.
+            let gives_way = unit.iter().any(|token| match token.fragment.item.as_text() {
+                Some(_) => token.fragment.ink.len() > LONGEST_WORD,
+                None => token.fragment.item.is_figure(),
             });
+            let least = if gives_way { width(unit).min(scales.capitals(NARROWEST_SQUEEZED)) } else { width(unit) };
+            broken = broken.max(least);
         }
     }
     (unbroken, broken)
@@ -131,7 +130,8 @@ fn direction(rows: &[Line], measure: &Measure) -> Direction {
     region::direction(&rows.iter().flat_map(|row| row.items.iter().copied()).collect::<Vec<_>>(), measure.direction)
 }
 
-/// Lines that ended only because they were full are run together first. `align` is given those that are set as one.
+/// Sets lines one under another. Those that ended only because they were full are run together first. `align` is given
+/// each group of lines that is set as one.
 fn set<'a>(rows: &[Line<'a>], measure: &Measure, align: impl Fn(&[Line]) -> Align) -> Galley<'a> {
     let Some(extent) = rows.iter().map(|row| row.rect.x).reduce(Span::union) else { return Galley::default() };
     let direction = direction(rows, measure);
@@ -143,8 +143,9 @@ fn set<'a>(rows: &[Line<'a>], measure: &Measure, align: impl Fn(&[Line]) -> Alig
             last += 1;
             line.extend(tokens(&rows[last].items, &measure.scales, direction));
         }
-        let distance = |above: &Line| f64::from(rows[first].baseline() - above.baseline()) * line[0].scale;
-        let leading = first.checked_sub(1).map(|above| distance(&rows[above]));
+        let leading = first
+            .checked_sub(1)
+            .map(|above| f64::from(rows[first].baseline() - rows[above].baseline()) * line[0].scale);
         setter.set(line, align(&rows[first..=last]), leading);
         first = last + 1;
     }
@@ -220,7 +221,7 @@ fn tokens<'a>(items: &[&'a Item], scales: &Scales, direction: Direction) -> Vec<
         // A code takes its quiet zone with it.
         let from = if item.as_text().is_some() { word.rect } else { region::with_quiet_zone(item) };
         tokens.push(Token {
-            cutting: Cutting { from, ..Cutting::of(item, word) },
+            fragment: Fragment { from, ..Fragment::of(item, word) },
             scale,
             gap,
             is_tied,
@@ -264,9 +265,12 @@ impl<'a> Setter<'a> {
     fn set(&mut self, tokens: Vec<Token<'a>>, align: Align, mut leading: Option<f64>) {
         let mut line: Vec<Token> = Vec::new();
         for unit in tokens.chunk_by(|_, next| next.is_tied) {
-            let apart = || unit.iter().flat_map(|&token| self.shortened(token)).map(|token| vec![token]).collect();
-            let units: Vec<Vec<Token>> =
-                if width(unit) <= self.width + ROUNDING { vec![unit.to_vec()] } else { apart() };
+            let units: Vec<Vec<Token>> = if width(unit) <= self.width + ROUNDING {
+                vec![unit.to_vec()]
+            } else {
+                // Words that should stay together, but cannot, go one by one.
+                unit.iter().flat_map(|&token| self.shortened(token)).map(|token| vec![token]).collect()
+            };
             for unit in units {
                 if !line.is_empty() && width(&line) + unit[0].gap + width(&unit) > self.width + ROUNDING {
                     self.put(&std::mem::take(&mut line), align, leading.take());
@@ -280,50 +284,50 @@ impl<'a> Setter<'a> {
 
     /// A word that is longer than the line is shrunk, unless it is too long to be a word.
     fn shortened(&self, token: Token<'a>) -> Vec<Token<'a>> {
-        let Cutting { item, from, marks } = token.cutting;
+        let Fragment { item, from, ink } = token.fragment;
         let fitting = self.width / f64::from(from.width());
-        if fitting >= LONG_WORD_KEEPS * token.scale || marks.len() <= LONGEST_WORD || item.as_text().is_none() {
+        if fitting >= LONG_WORD_KEEPS * token.scale || ink.len() <= LONGEST_WORD || item.as_text().is_none() {
             return vec![Token { scale: fitting.min(token.scale), ..token }];
         }
         let room = (self.width / token.scale) as i32;
-        let (mut rest, mut parts) = (marks, Vec::new());
+        let (mut rest, mut parts) = (ink, Vec::new());
         while let Some(first) = rest.first() {
-            let mut count = rest.iter().take_while(|mark| mark.rect.x.end - first.rect.x.start <= room).count().max(1);
+            let mut count =
+                rest.iter().take_while(|piece| piece.rect.x.end - first.rect.x.start <= room).count().max(1);
             if count < rest.len() {
                 // The widest gap near the end is the likeliest to be between two of its parts.
-                let gap = |&count: &usize| {
-                    rest[count].rect.x.start
-                        - rest[count.saturating_sub(MOST_STACKED)..count]
-                            .iter()
-                            .map(|mark| mark.rect.x.end)
-                            .max()
-                            .unwrap_or(0)
-                };
-                count = (count - count / 3..=count).max_by_key(gap).unwrap_or(count);
+                let widest = (count - count / 3..=count).max_by_key(|&cut| {
+                    let before = &rest[cut.saturating_sub(MOST_STACKED)..cut];
+                    rest[cut].rect.x.start - before.iter().map(|piece| piece.rect.x.end).max().unwrap_or(0)
+                });
+                count = widest.unwrap_or(count);
             }
-            let marks;
-            (marks, rest) = rest.split_at(count);
-            let from = Rect::around(marks.iter().map(|mark| mark.rect)).unwrap_or(from);
+            let ink;
+            (ink, rest) = rest.split_at(count);
+            let from = Rect::around(ink.iter().map(|piece| piece.rect)).unwrap_or(from);
             let scale = token.scale.min(self.width / f64::from(from.width()));
-            parts.push(Token { cutting: Cutting { item, from, marks }, scale, ..token });
+            parts.push(Token { fragment: Fragment { item, from, ink }, scale, ..token });
         }
         parts
     }
 
+    /// Adds one line that fits, below the last.
     fn put(&mut self, line: &[Token<'a>], align: Align, leading: Option<f64>) {
         let (length, size) = (width(line), line.iter().map(Token::size).fold(0.0, f64::max));
         let left = ((self.width - length).max(0.0) * align.share()).floor();
         let (mut galley, mut pen) = (Galley::default(), -line.first().map_or(0.0, |first| first.gap));
         let mut line = line.to_vec();
-        let is_one_run = |one: &Token, next: &Token| {
-            one.is_against && next.is_against && std::ptr::eq(one.cutting.item, next.cutting.item)
-        };
-        line.chunk_by_mut(is_one_run).for_each(<[Token]>::reverse);
+        // Words that run against the line are put back in their own order, now that it is known which are on it.
+        for run in line.chunk_by_mut(|one, next| {
+            one.is_against && next.is_against && std::ptr::eq(one.fragment.item, next.fragment.item)
+        }) {
+            run.reverse();
+        }
         for token in line {
             let start = pen + token.gap;
             pen = start + token.width();
             let start = if self.direction == Direction::LeftToRight { start } else { length - pen };
-            galley.pieces.push(token.cutting.at(left + start, 0, token.scale));
+            galley.pieces.push(token.fragment.at(left + start, 0, token.scale));
         }
         let Some(extent) = galley.extent() else { return };
         let leading = leading.map_or(LEADING * size, |leading| leading.min(WIDEST_LEADING * size)).round() as i32;

@@ -1,4 +1,5 @@
-//! What the rules of a grid or a form say of two lines: that they are in one table, or that they are not.
+//! Takes a region's lines and its vertical rules, and says of each line whether the rules put it in one table with the
+//! line above. `sections` believes this before it looks at gaps, which mislead in grids and forms.
 
 use super::{
     OTHER_SIZE,
@@ -11,7 +12,7 @@ use crate::{figures::Figures, rect::Span};
 pub enum Tie {
     /// The same rules run down through both.
     OneGrid,
-    /// Some do.
+    /// Some of the same rules run down through both.
     Bound,
     /// Each is in a grid, or a row of boxes, of its own.
     Parted,
@@ -19,10 +20,12 @@ pub enum Tie {
     Free,
 }
 
-/// One for each line.
+/// How each line stands to the one above it. The first is `Free`.
 pub fn ties(region: &Region, lines: &[Line]) -> Vec<Tie> {
-    let (across, middle) = (region.extent().x, |line: &Line| line.core().middle());
-    let through = |above: &Line, below: &Line| region.rules_through(across, Span::new(middle(above), middle(below)));
+    let across = region.extent().x;
+    let through = |above: &Line, below: &Line| {
+        region.rules_through(across, Span::new(above.core().middle(), below.core().middle()))
+    };
     let (mut ties, mut lines_in_box) = (vec![Tie::Free], 1);
     for pair in lines.windows(2) {
         let (above, below) = (&pair[0], &pair[1]);

@@ -1,6 +1,8 @@
-//! Parts a region into sections, one under another: a table, blocks side by side, a paragraph, a heading.
+//! Takes a region, and parts it into sections, one under another: a table, blocks side by side, a paragraph, a heading.
+//! Each section can then be placed without regard to the others.
 //!
-//! A section of columns grows from its fullest line, down and then up. Gaps are in the heights of the region's capitals.
+//! A section of columns grows from its fullest line, down and then up. Gaps are in the heights of the region's
+//! capitals.
 
 use std::{cmp::Reverse, ops::Range};
 
@@ -29,7 +31,7 @@ const OUTSTANDING: f64 = 1.5;
 const LOOSE_BLANK: f64 = 2.2;
 
 /// A section of columns, as it grows.
-struct Growth<'a, 'region> {
+struct Section<'a, 'region> {
     region: &'region Region<'a>,
     lines: &'region [Line<'a>],
     ties: &'region [Tie],
@@ -55,48 +57,51 @@ pub fn part<'a>(region: &Region<'a>, lines: &[Line<'a>], tied: &[Span]) -> Vec<R
     let ties = &grids::ties(region, lines);
     for seed in seeds {
         if owners[seed].is_none() {
-            let mut growth =
-                Growth { region, lines, ties, size, taken: seed..seed + 1, columns: Vec::new(), widest_gap: None };
-            growth.add_columns(&lines[seed]);
-            growth.grow((seed + 1..lines.len()).take_while(|&index| owners[index].is_none()));
-            growth.grow((0..seed).rev().take_while(|&index| owners[index].is_none()));
-            owners[growth.taken].fill(Some(seed));
+            let mut section =
+                Section { region, lines, ties, size, taken: seed..seed + 1, columns: Vec::new(), widest_gap: None };
+            section.add_columns(&lines[seed]);
+            section.grow((seed + 1..lines.len()).take_while(|&index| owners[index].is_none()));
+            section.grow((0..seed).rev().take_while(|&index| owners[index].is_none()));
+            owners[section.taken].fill(Some(seed));
         }
     }
-    let starts_section = |&index: &usize| {
+    let mut starts = vec![0];
+    for index in 1..lines.len() {
         let (above, line) = (&lines[index - 1], &lines[index]);
-        let is_tied = tied.iter().any(|rows| rows.overlap(above.rect.y) > 0 && rows.overlap(line.rect.y) > 0);
-        !is_tied
-            && (owners[index] != owners[index - 1] || owners[index].is_none() && starts_paragraph(region, above, line))
-    };
-    let starts: Vec<usize> =
-        [0].into_iter().chain((1..lines.len()).filter(starts_section)).chain([lines.len()]).collect();
+        if tied.iter().any(|rows| rows.overlap(above.rect.y) > 0 && rows.overlap(line.rect.y) > 0) {
+            continue;
+        }
+        // Lines that no section of columns has taken are paragraphs.
+        if owners[index] != owners[index - 1] || owners[index].is_none() && starts_paragraph(region, above, line) {
+            starts.push(index);
+        }
+    }
+    starts.push(lines.len());
     region.part_down(&starts.windows(2).map(|pair| &lines[pair[0]..pair[1]]).collect::<Vec<_>>())
 }
 
 /// Whether a line has gaps that are more than the wide blanks of justified or typewritten prose.
 fn has_columns(region: &Region, line: &Line) -> bool {
     let size = f64::from(region::size(&line.items));
-    let is_wide = |pair: &[Span]| f64::from(pair[1].start - pair[0].end) > LOOSE_BLANK * size;
-    let is_ruled =
-        || region.rules(Axis::Down).any(|(_, side)| line.rect.holds(side.within(line.rect)) && line.rect.meets(side));
     line.cells.len() > 1
-        && (line.cells.windows(2).any(is_wide)
+        && (line.cells.windows(2).any(|pair| f64::from(pair[1].start - pair[0].end) > LOOSE_BLANK * size)
             || line.is_painted_apart()
             || line.cells.len() < line.items.len()
             || line.items.iter().any(|item| is_sure_value(item) || item.as_text().is_none() || item.tagged().is_some())
-            || is_ruled())
+            || region
+                .rules(Axis::Down)
+                .any(|(_, side)| line.rect.holds(side.within(line.rect)) && line.rect.meets(side)))
 }
 
 /// Whether a section is only lines of text.
 pub fn is_paragraph(region: &Region, lines: &[Line]) -> bool {
-    let is_one_line = |line: &Line| line.cells.len() == line.items.len() && !has_columns(region, line);
     // A wide blank in one line makes no gutter, though all the others end short of it.
     let has_gutter = lines.iter().filter(|line| line.cells.len() > 1).count() > 1 && region.columns().len() > 1;
-    lines.iter().all(is_one_line) && !has_gutter
+    lines.iter().all(|line| line.cells.len() == line.items.len() && !has_columns(region, line)) && !has_gutter
 }
 
-/// Parts items that overlap both ways, where the fewest stand in the way. Amounts could lose their items, so no.
+/// Cuts items that overlap both ways into an upper and a lower region, where the fewest stand in the way. Returns
+/// `None` for a single item, or if there are amounts, which could be parted from their items.
 pub fn untangle<'a>(region: &Region<'a>) -> Option<Vec<Region<'a>>> {
     if region.items.len() < 2 || region.items.iter().any(|item| item.figures() == Figures::Amount) {
         return None;
@@ -108,12 +113,12 @@ pub fn untangle<'a>(region: &Region<'a>) -> Option<Vec<Region<'a>>> {
         edges.sort_unstable();
         edges
     });
-    let cost = |&index: &usize| {
+    let cut = (1..items.len()).min_by_key(|&index| {
         let (core, above) = (items[index].core(), items[index - 1].core());
         let in_the_way = starts.partition_point(|&it| it <= core.start) - ends.partition_point(|&it| it <= core.start);
         (2 * core.overlap(above) > core.length(), in_the_way, index.abs_diff(items.len() / 2))
-    };
-    let (above, below) = items.split_at((1..items.len()).min_by_key(cost)?);
+    })?;
+    let (above, below) = items.split_at(cut);
     Some(region.part_down(&[&region::lines(above), &region::lines(below)]))
 }
 
@@ -127,7 +132,7 @@ fn starts_paragraph(region: &Region, above: &Line, line: &Line) -> bool {
         || region.is_ruled_between(above, line, line.rect.x.middle())
 }
 
-impl Growth<'_, '_> {
+impl Section<'_, '_> {
     /// Takes lines in the order given, for as long as they belong.
     fn grow(&mut self, indices: impl Iterator<Item = usize>) {
         let (mut has_headings, mut has_totals) = (self.is_heading(&self.lines[self.taken.start]), false);
@@ -175,7 +180,7 @@ impl Growth<'_, '_> {
             }
             has_totals = if line.cells.len() > 1 { is_sparse && line.cells.len() == 2 } else { has_totals };
             if belongs && !is_upwards && is_set_off && self.is_heading(line) {
-                // The next table's. Its figures would come under this one's headings.
+                // These are the next table's headings. Its figures would come under this table's.
                 return;
             } else if belongs {
                 has_headings |= is_upwards && self.is_heading(line);
@@ -202,12 +207,13 @@ impl Growth<'_, '_> {
         self.columns.iter().any(|column| column.has_values)
     }
 
+    /// The indices of the columns that a cell lies over.
     fn under(&self, cell: Span) -> Range<usize> {
         let first = self.columns.partition_point(|column| column.x.end <= cell.start);
         first..self.columns.partition_point(|column| column.x.start < cell.end)
     }
 
-    /// The cells of a line that lie over more than one column.
+    /// How many cells of a line lie over more than one column.
     fn spans(&self, line: &Line) -> usize {
         line.cells.iter().filter(|&&cell| self.under(cell).len() > 1).count()
     }
@@ -232,12 +238,15 @@ impl Growth<'_, '_> {
 
     /// Whether a line has words over the figures of two columns, or of the only one, and no figures of its own.
     fn is_heading(&self, line: &Line) -> bool {
-        let over_values = |item: &&&Item| self.columns[self.under(item.rect.x)].iter().any(|column| column.has_values);
+        let over_values = line
+            .items
+            .iter()
+            .filter(|item| self.columns[self.under(item.rect.x)].iter().any(|column| column.has_values));
         let columns_of_values = self.columns.iter().filter(|column| column.has_values).count();
         self.columns.len() > 2
             && line.cells.len() > 1
             && !line.items.iter().any(|item| is_sure_value(item))
-            && (line.items.iter().filter(over_values).count() >= columns_of_values.clamp(1, 2)
+            && (over_values.count() >= columns_of_values.clamp(1, 2)
                 || columns_of_values > 0 && line.cells.len() > columns_of_values.max(2))
     }
 
@@ -252,6 +261,14 @@ impl Growth<'_, '_> {
                 .holds(line.rect.x)
     }
 
+    /// Whether a line is a tall picture with at most one cell beside it, and no amount.
+    fn is_letterhead(&self, line: &Line) -> bool {
+        let mut pictures = line.items.iter().filter(|item| item.as_text().is_none());
+        pictures.any(|item| f64::from(item.rect.height()) > ROW_GAP * self.size)
+            && !line.has_amount()
+            && line.cells.len() <= 2
+    }
+
     /// Whether a line of several cells is one more row. `neighbour` is the line between it and the section.
     fn is_row(&self, line: &Line, neighbour: &Line, gap: f64, is_ruled: bool) -> bool {
         let mut columns: Vec<usize> =
@@ -262,12 +279,7 @@ impl Growth<'_, '_> {
             is_sure_value(item) && matches!(self.columns[self.under(item.rect.x)], [Column { has_values: true, .. }])
         });
         // A letterhead is no part of the table below it.
-        let is_letterhead = |line: &Line| {
-            let is_tall =
-                |item: &&Item| item.as_text().is_none() && f64::from(item.rect.height()) > ROW_GAP * self.size;
-            line.items.iter().any(is_tall) && !line.has_amount() && line.cells.len() <= 2
-        };
-        if is_letterhead(line) != is_letterhead(neighbour) && (gap > LINE_GAP || is_ruled) {
+        if self.is_letterhead(line) != self.is_letterhead(neighbour) && (gap > LINE_GAP || is_ruled) {
             return false;
         }
         // Headings may be set on the other side of their columns from the figures.

@@ -1,18 +1,18 @@
-//! Sets a table's rows in its columns, with its rules. Headings, items and totals all have the same columns.
+//! Takes a table and the places of its columns on the roll, and gives a galley of its rows and rules, with each cell
+//! wrapped in its column. Headings, items and totals all have the same columns, so each figure stays under its heading.
 
 use std::ops::Range;
 
-use super::widths::{Fitting, Gutters};
 use crate::{
     figures::Figures,
     layout::{
-        account::Step,
         content::Rule,
         placement::{
             Galley, LEAST_WHITE, Piece, Roll,
             galley::Pile,
             wrap::{self, Measure},
         },
+        step::Step,
         structure::{
             Align,
             region::Region,
@@ -31,9 +31,10 @@ const PAST_THE_FIGURES: i32 = 3;
 pub struct Grid<'a, 'table> {
     pub table: &'table Table<'a>,
     pub region: &'table Region<'a>,
+    /// The slots of each of the table's rows, from the left.
     pub rows: Vec<Vec<Slot<'a, 'table>>>,
     /// The rules down, each with the column that it stands before.
-    sides: Vec<(usize, &'a Rule, Rect)>,
+    vertical_rules: Vec<(usize, &'a Rule, Rect)>,
 }
 
 /// A cell, and the columns that it may use.
@@ -41,6 +42,20 @@ pub struct Slot<'a, 'table> {
     pub cell: &'table Cell<'a>,
     pub columns: Range<usize>,
     align: Align,
+}
+
+/// What parts the columns where the page has no rule.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gutters {
+    White,
+    /// A hairline, which takes less room.
+    Ruled,
+}
+
+/// The columns' places on the roll.
+pub struct Fitting {
+    pub columns: Vec<Span>,
+    pub gutters: Gutters,
 }
 
 /// A row or a rule across, as it was on the page and as it is set.
@@ -51,11 +66,17 @@ struct Band {
 }
 
 impl<'a, 'table> Grid<'a, 'table> {
-    /// `region` is the table's own.
+    /// Works out the columns that each cell of a table may use. `region` is the table's own.
     pub fn new(table: &'table Table<'a>, region: &'table Region<'a>) -> Grid<'a, 'table> {
-        let before = |rect: Rect| table.columns.partition_point(|column| column.x.middle() < rect.x.middle());
-        let sides = region.sides().into_iter().map(|(rule, rect)| (before(rect), rule, rect)).collect();
-        let mut grid = Grid { table, region, rows: Vec::new(), sides };
+        let mut vertical_rules = Vec::new();
+        for (rule, rect) in region.vertical_rules() {
+            vertical_rules.push((
+                table.columns.partition_point(|column| column.x.middle() < rect.x.middle()),
+                rule,
+                rect,
+            ));
+        }
+        let mut grid = Grid { table, region, rows: Vec::new(), vertical_rules };
         grid.rows = table.rows.iter().enumerate().map(|(index, row)| grid.slots(row, index < table.headings)).collect();
         grid
     }
@@ -65,8 +86,9 @@ impl<'a, 'table> Grid<'a, 'table> {
         let (columns, down) = (&self.table.columns, row.down());
         let is_words = |cell: &Cell| cell.figures() < Figures::Number && cell.items().all(|it| it.as_text().is_some());
         let may_spread = !is_heading && row.cells.iter().filter(|cell| is_words(cell)).count() == 1;
-        let is_open = |&before: &usize| self.side(before, down).is_none();
-        let slot = |(index, cell): (usize, &'table Cell<'a>)| {
+        let is_open = |&before: &usize| self.rule_before(before, down).is_none();
+        let mut slots = Vec::new();
+        for (index, cell) in row.cells.iter().enumerate() {
             let (mut own, first) = (cell.columns.clone(), columns[cell.columns.start]);
             let spanned = first.x.union(columns[own.end - 1].x).union(cell.rect().x);
             let shown = Align::of(cell.rect().x, spanned, self.region.size()).filter(|_| own.len() > 1);
@@ -83,46 +105,59 @@ impl<'a, 'table> Grid<'a, 'table> {
                     Align::Centre => {}
                 }
             }
-            Slot { cell, columns: own, align }
-        };
-        row.cells.iter().enumerate().map(slot).collect()
+            slots.push(Slot { cell, columns: own, align });
+        }
+        slots
     }
 
     /// The rule that stands before a column in these rows of the page.
-    fn side(&self, before: usize, rows: Span) -> Option<&'a Rule> {
-        let is_there = |&&(column, _, rect): &&(usize, _, Rect)| column == before && rect.y.grown(2).has(rows.middle());
-        self.sides.iter().find(is_there).map(|&(_, rule, _)| rule)
+    fn rule_before(&self, before: usize, rows: Span) -> Option<&'a Rule> {
+        let &(_, rule, _) = self
+            .vertical_rules
+            .iter()
+            .find(|(column, _, rect)| *column == before && rect.y.grown(2).has(rows.middle()))?;
+        Some(rule)
     }
 
     /// The dots taken by the rule before a column, if it parts every two cells that meet there.
-    pub fn side_at(&self, before: usize, roll: &Roll) -> Option<f64> {
-        let &(_, rule, _) = self.sides.iter().find(|side| side.0 == before)?;
-        let is_parted = |(slots, row): (&Vec<Slot>, &Row)| {
-            !slots.windows(2).any(|pair| pair[0].columns.end == before && pair[1].columns.start == before)
-                || self.side(before, row.down()).is_some()
-        };
-        let thickness = (f64::from(rule.rect.width()) * roll.scales.base).round().max(1.0);
-        self.rows.iter().zip(&self.table.rows).all(is_parted).then_some(thickness)
+    pub fn rule_thickness_before(&self, before: usize, roll: &Roll) -> Option<f64> {
+        let &(_, rule, _) = self.vertical_rules.iter().find(|side| side.0 == before)?;
+        for (slots, row) in self.rows.iter().zip(&self.table.rows) {
+            let cells_meet =
+                slots.windows(2).any(|pair| pair[0].columns.end == before && pair[1].columns.start == before);
+            if cells_meet && self.rule_before(before, row.down()).is_none() {
+                return None;
+            }
+        }
+        Some((f64::from(rule.rect.width()) * roll.scales.base).round().max(1.0))
     }
 
-    /// Its rows and rules from the top.
+    /// Sets the table's rows and rules from the top, in the columns of `fitting`.
     pub fn set(&self, fitting: &Fitting, roll: &Roll) -> Galley<'a> {
-        let room = |slot: &Slot| fitting.columns[slot.columns.start].union(fitting.columns[slot.columns.end - 1]);
-        let set_row = |(index, slots): (usize, &Vec<Slot<'a, '_>>)| {
-            let cells: Vec<_> = slots.iter().map(|slot| (slot, room(slot))).collect();
-            (self.table.rows[index].down(), Some(index), set_cells(&cells, roll))
-        };
-        let mut parts: Vec<(Span, Option<usize>, Galley)> = self.rows.iter().enumerate().map(set_row).collect();
-        let wraps = parts.iter().any(|(.., galley)| galley.steps.contains(&Step::Wrapped));
-        // From the bottom, so that the rows keep their indices.
-        for (rows, galley) in self.rules_across(fitting, roll).into_iter().rev() {
-            let is_above = |row: &&Row| row.cells.iter().any(|cell| cell.lines[0].baseline() <= rows.middle());
-            parts.insert(self.table.rows.iter().take_while(is_above).count(), (rows, None, galley));
+        // Each row by itself, with where it was on the page and its index.
+        let mut parts: Vec<(Span, Option<usize>, Galley)> = Vec::new();
+        for (index, slots) in self.rows.iter().enumerate() {
+            let mut cells = Vec::new();
+            for slot in slots {
+                cells.push((slot, fitting.columns[slot.columns.start].union(fitting.columns[slot.columns.end - 1])));
+            }
+            parts.push((self.table.rows[index].down(), Some(index), set_cells(&cells, roll)));
         }
+        let wraps = parts.iter().any(|(.., galley)| galley.steps.contains(&Step::Wrapped));
+        // The rules across go in between the rows. From the bottom, so that the rows keep their indices.
+        for (rows, galley) in self.rules_across(fitting, roll).into_iter().rev() {
+            let above = self
+                .table
+                .rows
+                .iter()
+                .take_while(|row| row.cells.iter().any(|cell| cell.lines[0].baseline() <= rows.middle()));
+            parts.insert(above.count(), (rows, None, galley));
+        }
+        // Pile them up, about as far apart as they were.
         let (mut pile, mut bands) = (Pile::default(), Vec::<Band>::new());
         for (from, row, galley) in parts {
             let gap = bands.last().map_or(0, |above| {
-                let is_next_item = above.row.is_some() && row.is_some_and(|row| !self.table.rows[row].is_sequel);
+                let is_next_item = above.row.is_some() && row.is_some_and(|row| !self.table.rows[row].is_continuation);
                 let least = if wraps && is_next_item { roll.dots(BETWEEN_WRAPPED_ROWS) } else { LEAST_WHITE };
                 roll.white(f64::from(from.start - above.from.end) * roll.scales.base).max(least)
             });
@@ -131,45 +166,48 @@ impl<'a, 'table> Grid<'a, 'table> {
             bands.push(Band { from, to: Span::new(top, pile.bottom), row });
         }
         for before in 0..=self.table.columns.len() {
-            self.add_side(before, &bands, fitting, roll, &mut pile.galley);
+            self.add_rule_before(before, &bands, fitting, roll, &mut pile.galley);
         }
-        pile.galley.did(Step::Narrowed)
+        pile.galley.with_step(Step::Narrowed)
     }
 
-    /// From the top, each with its rows on the page. One that runs through a line of text has no place.
+    /// The rules across from the top, each with its rows on the page. One that runs through a line of text is left out.
     fn rules_across(&self, fitting: &Fitting, roll: &Roll) -> Vec<(Span, Galley<'a>)> {
         let text = Span::merge(self.region.items.iter().filter(|it| it.as_text().is_some()).map(|it| it.core()), 0);
         let mut rules: Vec<_> = self.region.rules(Axis::Across).collect();
         rules.retain(|(_, rect)| !text.iter().any(|rows| rows.has(rect.y.middle())));
         rules.sort_by_key(|(_, rect)| rect.y.start);
-        let piece = |&(rule, rect): &(&'a Rule, Rect)| {
-            let columns = &self.table.columns;
-            let first = columns.partition_point(|column| column.x.end <= rect.x.start);
-            let end = columns.partition_point(|column| column.x.start < rect.x.end);
-            let length = Span::new(gutter(first, fitting, roll), gutter(end, fitting, roll));
-            Piece::rule(rule, length, 0, roll.scales.base)
-        };
-        let band = |level: &[(&'a Rule, Rect)]| {
-            (level[0].1.y, Galley { pieces: level.iter().map(piece).collect(), ..Galley::default() })
-        };
-        rules.chunk_by(|above, below| above.1.y.overlap(below.1.y) > 0).map(band).collect()
+        let (columns, mut bands) = (&self.table.columns, Vec::new());
+        for level in rules.chunk_by(|above, below| above.1.y.overlap(below.1.y) > 0) {
+            let mut galley = Galley::default();
+            // Each runs from gutter to gutter, under the columns that it reached on the page.
+            for &(rule, rect) in level {
+                let first = columns.partition_point(|column| column.x.end <= rect.x.start);
+                let end = columns.partition_point(|column| column.x.start < rect.x.end);
+                let length = Span::new(gutter(first, fitting, roll), gutter(end, fitting, roll));
+                galley.pieces.push(Piece::rule(rule, length, 0, roll.scales.base));
+            }
+            bands.push((level[0].1.y, galley));
+        }
+        bands
     }
 
     /// Adds the rule before a column, beside the bands that had one or need one, and that have no cell across it.
-    fn add_side(&self, before: usize, bands: &[Band], fitting: &Fitting, roll: &Roll, galley: &mut Galley<'a>) {
+    fn add_rule_before(&self, before: usize, bands: &[Band], fitting: &Fitting, roll: &Roll, galley: &mut Galley<'a>) {
         let is_inner = (1..self.table.columns.len()).contains(&before);
-        if !is_inner && (fitting.gutters == Gutters::Ruled || self.side_at(before, roll).is_none()) {
+        if !is_inner && (fitting.gutters == Gutters::Ruled || self.rule_thickness_before(before, roll).is_none()) {
             return;
         }
-        let has_side = |band: &Band| {
-            let is_across = |slot: &Slot| slot.columns.start < before && before < slot.columns.end;
-            !band.row.is_some_and(|row| self.rows[row].iter().any(is_across))
-                && (fitting.gutters == Gutters::Ruled || self.side(before, band.from).is_some())
+        let has_rule = |band: &Band| {
+            let slots = band.row.map_or(&[][..], |row| &self.rows[row]);
+            !slots.iter().any(|slot| slot.columns.start < before && before < slot.columns.end)
+                && (fitting.gutters == Gutters::Ruled || self.rule_before(before, band.from).is_some())
         };
-        for run in bands.chunk_by(|above, below| has_side(above) == has_side(below)).filter(|run| has_side(&run[0])) {
-            let reach = |band: &Band| band.to.grown(if band.row.is_some() { PAST_THE_FIGURES } else { 0 });
-            let (length, place) = (reach(&run[0]).union(reach(&run[run.len() - 1])), gutter(before, fitting, roll));
-            let mut piece = match run.iter().find_map(|band| self.side(before, band.from)) {
+        for run in bands.chunk_by(|above, below| has_rule(above) == has_rule(below)).filter(|run| has_rule(&run[0])) {
+            let [top, bottom] = [&run[0], &run[run.len() - 1]]
+                .map(|band| band.to.grown(if band.row.is_some() { PAST_THE_FIGURES } else { 0 }));
+            let (length, place) = (top.union(bottom), gutter(before, fitting, roll));
+            let mut piece = match run.iter().find_map(|band| self.rule_before(before, band.from)) {
                 Some(rule) => Piece::rule(rule, length, place, roll.scales.base),
                 None => Piece::plain_rule(Axis::Down, length, Span::new(place, place + 1)),
             };
@@ -189,7 +227,7 @@ fn gutter(before: usize, fitting: &Fitting, roll: &Roll) -> i32 {
     }
 }
 
-/// Cells side by side, each in its stretch of the roll, and each as far below the first as it was.
+/// Sets cells side by side, each in its stretch of the roll, and each as far below the first as it was on the page.
 pub fn set_cells<'a>(cells: &[(&Slot<'a, '_>, Span)], roll: &Roll) -> Galley<'a> {
     let baseline = |slot: &Slot| slot.cell.lines[0].baseline();
     let mut galley = Galley::default();

@@ -1,9 +1,9 @@
-//! Sets each row of a table as a small block of its own, with every value beside a copy of its heading.
+//! Takes a table that is too wide for a grid, and sets each row as a record: a small block of its own, with every value
+//! beside a copy of its heading. Records are long, but leave no doubt what a figure means.
 
 use crate::{
     figures::Figures,
     layout::{
-        account::Step,
         content::Item,
         placement::{
             Galley, Roll,
@@ -11,6 +11,7 @@ use crate::{
             kept,
             wrap::{self, Measure},
         },
+        step::Step,
         structure::{
             Align,
             table::{Cell, Row, Table},
@@ -24,22 +25,19 @@ const BETWEEN_FIELDS: f64 = 0.4;
 /// The most of the roll's width that a value or a heading claims. If both do not fit, the value goes underneath.
 const WIDEST_SHARE: f64 = 0.65;
 
-/// The table has headings.
+/// Sets a table as records, with a rule between each two. The table must have headings.
 pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     let (headings, body) = table.rows.split_at(table.headings);
     let first_total = body.iter().rposition(|row| pair(row).is_none()).map_or(body.len(), |last| last + 1);
-    // Among the items, a label is no item's name if it has a colon or stands in another column than theirs.
-    let is_item = |&(index, row): &(usize, &Row)| {
-        let is_label = |label: &Cell| {
-            label.items().any(Item::is_label)
-                || !body[0]
-                    .cells
-                    .iter()
-                    .any(|name| name.columns.start == label.columns.start && name.figures() < Figures::Number)
-        };
-        !pair(row).is_some_and(|(label, _)| index >= first_total || is_label(label))
-    };
-    let items: Vec<&Row> = body.iter().enumerate().filter(is_item).map(|(_, row)| row).collect();
+    // The label and the value of each row that is a total. The other rows are items.
+    let (mut totals, mut items) = (Vec::new(), Vec::<&Row>::new());
+    for (index, row) in body.iter().enumerate() {
+        let total = pair(row).filter(|(label, _)| index >= first_total || is_label(label, &body[0]));
+        if total.is_none() {
+            items.push(row);
+        }
+        totals.push(total);
+    }
     let (mut pile, gap) = (Pile::default(), roll.dots(BETWEEN_FIELDS));
 
     // A heading with nothing under it is still on the page.
@@ -51,9 +49,8 @@ pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
     pile.push(wrap::flow(&roll.in_reading_order(&unused), &roll.measure(roll.width)), 0);
 
     let mut follows_item = true;
-    for (index, row) in body.iter().enumerate() {
-        let total = pair(row).filter(|_| !is_item(&(index, row)));
-        if !row.is_sequel && row.cells.len() > 1 && (follows_item || total.is_none()) {
+    for (row, total) in body.iter().zip(totals) {
+        if !row.is_continuation && row.cells.len() > 1 && (follows_item || total.is_none()) {
             pile.rule_off(gap, roll.width);
         }
         follows_item = total.is_none();
@@ -65,13 +62,21 @@ pub fn set<'a>(table: &Table<'a>, roll: &Roll) -> Galley<'a> {
             pile.push_lines(field(&headings_of(table, row, cell), cell, roll), gap);
         }
     }
-    let is_unnamed = |row: &Row| {
+    let has_unnamed_amount = items.iter().any(|row| {
         row.cells.iter().any(|cell| cell.figures() == Figures::Amount && headings_of(table, row, cell).is_empty())
-    };
-    pile.galley.did(if items.iter().any(|row| is_unnamed(row)) { Step::Folded } else { Step::Recorded })
+    });
+    pile.galley.with_step(if has_unnamed_amount { Step::Folded } else { Step::Recorded })
 }
 
-/// The only words of a row speak for themselves, unless they are an item's: a note, a group's name or a total's label.
+/// Whether words among the items are a label and no item's name: they have a colon, or stand in a column where the
+/// `first` row has no words.
+fn is_label(words: &Cell, first: &Row) -> bool {
+    words.items().any(Item::is_label)
+        || !first.cells.iter().any(|name| name.columns.start == words.columns.start && name.figures() < Figures::Number)
+}
+
+/// The headings to print beside a cell. The only words of a row get none if they are a note, a group's name or a
+/// total's label, and not an item's name.
 fn headings_of<'a, 'table>(table: &'table Table<'a>, row: &Row, cell: &Cell) -> Vec<&'table Cell<'a>> {
     let is_words = |cell: &Cell| cell.figures() < Figures::Number;
     let is_only_words = is_words(cell) && row.cells.iter().filter(|cell| is_words(cell)).count() == 1;

@@ -1,6 +1,7 @@
-//! Shares the roll's width among a table's columns. Lengths are in dots.
+//! Shares the roll's width among a table's columns. It measures what each column's cells need, and gives each column's
+//! place on the roll, or says that they do not fit. Lengths are in dots.
 
-use super::grid::Grid;
+use super::grid::{Fitting, Grid, Gutters};
 use crate::{
     figures::Figures,
     layout::{
@@ -13,27 +14,14 @@ use crate::{
 /// Capital heights: a value up to this long is never broken.
 const LONGEST_VALUE: f64 = 10.0;
 
-/// What parts the columns where the page has no rule.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Gutters {
-    White,
-    /// A hairline, which takes less room.
-    Ruled,
-}
-
-/// The columns' places on the roll.
-pub struct Fitting {
-    pub columns: Vec<Span>,
-    pub gutters: Gutters,
-}
-
 /// The widths that a column could use.
 #[derive(Clone, Copy, Default)]
 pub struct Needs {
     /// With every cell broken at every chance.
     pub least: f64,
-    /// With no cell of the body broken, and with no heading broken either.
+    /// With no cell of the body broken.
     pub body: f64,
+    /// With no heading broken either.
     pub all: f64,
 }
 
@@ -66,32 +54,38 @@ pub fn needs(grid: &Grid, roll: &Roll, gutter: f64) -> Vec<Needs> {
     columns
 }
 
-/// Fails if the columns do not fit, or if one that wraps would have under `narrowest` capital heights.
+/// Places the columns across the roll. Returns `None` if they do not fit, or if one that wraps would have under
+/// `narrowest` capital heights.
 pub fn fit(grid: &Grid, roll: &Roll, gutters: Gutters, narrowest: f64) -> Option<Fitting> {
     let count = grid.table.columns.len();
     let beside_a_rule = roll.scales.capitals(kept::BESIDE_A_RULE).ceil();
     let white = (kept::gutter(grid.region) * roll.scales.base).ceil();
-    let figures = |index: usize| grid.table.columns[index].figures;
-    let gap = |index: usize| match (index == 0 || index == count, grid.side_at(index, roll)) {
-        (true, side) => side.filter(|_| gutters == Gutters::White).map_or(0.0, |side| side + beside_a_rule),
-        (false, Some(side)) => side + 2.0 * beside_a_rule,
-        (false, None) if gutters == Gutters::Ruled => 1.0 + 2.0 * beside_a_rule,
-        (false, None) if figures(index - 1) == Figures::Number && figures(index) != Figures::None => {
-            (kept::AFTER_A_COUNT * white).ceil()
-        }
-        (false, None) => white,
-    };
-    let gaps: Vec<f64> = (0..=count).map(gap).collect();
+    // The gap before each column, and after the last.
+    let (columns, mut gaps) = (&grid.table.columns, Vec::new());
+    for index in 0..=count {
+        let is_edge = index == 0 || index == count;
+        gaps.push(match (is_edge, grid.rule_thickness_before(index, roll)) {
+            (true, Some(thickness)) if gutters == Gutters::White => thickness + beside_a_rule,
+            (true, _) => 0.0,
+            (false, Some(thickness)) => thickness + 2.0 * beside_a_rule,
+            (false, None) if gutters == Gutters::Ruled => 1.0 + 2.0 * beside_a_rule,
+            (false, None) => {
+                let follows_count =
+                    columns[index - 1].figures == Figures::Number && columns[index].figures != Figures::None;
+                if follows_count { (kept::AFTER_A_COUNT * white).ceil() } else { white }
+            }
+        });
+    }
     let needs = needs(grid, roll, 2.0 * beside_a_rule);
     let widths = share(&needs, f64::from(roll.width) - gaps.iter().sum::<f64>())?;
-    let is_cramped = |(width, needs): (&f64, &Needs)| *width < needs.body.min(roll.scales.capitals(narrowest));
-    if widths.iter().zip(&needs).any(is_cramped) {
+    if widths.iter().zip(&needs).any(|(&width, needs)| width < needs.body.min(roll.scales.capitals(narrowest))) {
         return None;
     }
     Some(Fitting { columns: spread(&widths, &gaps, roll.width), gutters })
 }
 
-/// Gives each column its least. What is left fills the body's columns to one level, and then the headings'.
+/// Gives each column its least width. What is left of `room` fills the body's columns to one level, and then the
+/// headings'. Returns `None` if even the least widths do not fit.
 pub fn share(needs: &[Needs], room: f64) -> Option<Vec<f64>> {
     let mut widths: Vec<f64> = needs.iter().map(|needs| needs.least).collect();
     if widths.iter().sum::<f64>() > room {
@@ -105,7 +99,8 @@ pub fn share(needs: &[Needs], room: f64) -> Option<Vec<f64>> {
     Some(widths)
 }
 
-/// Columns of these widths across the roll. `gaps` has the least before each and after the last.
+/// Places columns of these widths across `roll` dots, with the spare dots shared evenly between them. `gaps` has the
+/// least gap before each column and after the last.
 pub fn spread(widths: &[f64], gaps: &[f64], roll: i32) -> Vec<Span> {
     let spare = (f64::from(roll) - widths.iter().chain(gaps).sum::<f64>()).max(0.0) / (widths.len() - 1).max(1) as f64;
     let (mut columns, mut start) = (Vec::new(), gaps[0]);

@@ -1,4 +1,5 @@
-//! Says what was done to a page, and warns of whatever came out too small to read or to scan.
+//! Collects what layout did to a page, and how small its print and codes came out. When the page is done, that becomes
+//! a line for the job's log and a warning for whatever may be too small to read or to scan.
 
 use std::collections::BTreeSet;
 
@@ -7,6 +8,7 @@ use log::warn;
 use super::{
     content::Kind,
     placement::{Galley, LEGIBLE, LEGIBLE_IN_A_TABLE, Part, Scales},
+    step::{Step, Steps},
 };
 use crate::{check::Fault, codes::FINEST_MODULE, units::Dpi};
 
@@ -16,35 +18,17 @@ const FEWEST_LETTERS: usize = 6;
 pub const TOLERANCE: f64 = 0.96;
 const ADVICE: &str = "give the document a narrower page or a simpler layout";
 
-/// Something that was done to a page.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Step {
-    Cropped,
-    Narrowed,
-    Stacked,
-    Wrapped,
-    Recorded,
-    Folded,
-    Turned,
-    Redrawn,
-    Headed,
-    Lifted,
-    Closed,
-}
-
-/// In the order that they are told.
-pub type Steps = BTreeSet<Step>;
-
 /// What became of one page.
 #[derive(Default)]
-pub struct Account {
+pub struct Summary {
     pub steps: Steps,
-    /// The size that it prints at, as a share of its own, if it has one.
+    /// The size that the page prints at, as a share of its true size. An image has no true size.
     pub size: Option<f64>,
     /// The height in dots of the smallest capitals, if they are too small.
     pub small_print: Option<f64>,
+    /// Whether a code may be too fine to scan.
     pub has_small_code: bool,
-    /// Whether part of it could only be shrunk, with no knowing to what.
+    /// Whether part of the page could only be shrunk whole, with no knowing how small its print became.
     pub is_too_busy: bool,
     /// Whether the paper's edge cuts its text, as it may at a size that the job has asked for.
     pub is_cut: bool,
@@ -54,31 +38,8 @@ pub struct Account {
     pub faults: Vec<Fault>,
 }
 
-impl Step {
-    /// Whether it changes which words stand beside which.
-    pub fn moves_words(self) -> bool {
-        matches!(self, Step::Stacked | Step::Wrapped | Step::Recorded | Step::Folded)
-    }
-
-    fn wording(self) -> &'static str {
-        match self {
-            Step::Cropped => "margins cropped",
-            Step::Narrowed => "columns narrowed",
-            Step::Stacked => "blocks stacked",
-            Step::Wrapped => "lines wrapped",
-            Step::Recorded => "a table's rows set as records",
-            Step::Folded => "a table's rows folded",
-            Step::Turned => "a bar code turned",
-            Step::Redrawn => "a code drawn again",
-            Step::Headed => "a table's headings repeated",
-            Step::Lifted => "a stamp moved to the end",
-            Step::Closed => "long gaps closed",
-        }
-    }
-}
-
-impl Account {
-    /// Takes note of an arranged page, or of one more slab of it, which then prints at this `share` of its size.
+impl Summary {
+    /// Takes note of an arranged page, or of one more slab of it, which prints at this `share` of the galley's size.
     pub fn add(&mut self, galley: &Galley, scales: &Scales, share: f64) {
         self.steps.extend(galley.steps.iter().chain([&Step::Cropped]));
         self.size = scales.own.map(|own| share * scales.base / own);
@@ -86,10 +47,10 @@ impl Account {
         for piece in &galley.pieces {
             let (own, scale) = (scales.own.unwrap_or(f64::INFINITY), piece.scale * share);
             match (piece.part, piece.item().map(|item| item.kind)) {
-                (Part::Word { cutting, .. }, Some(Kind::Text(text))) => {
+                (Part::Word { fragment, .. }, Some(Kind::Text(text))) => {
                     let least = LEGIBLE_IN_A_TABLE.min(text.size * own * LEGIBLE_IN_A_TABLE / LEGIBLE);
                     if text.size * scale < TOLERANCE * least {
-                        (letters, smallest) = (letters + cutting.marks.len(), smallest.min(text.size * scale));
+                        (letters, smallest) = (letters + fragment.ink.len(), smallest.min(text.size * scale));
                     }
                 }
                 (_, Some(Kind::Code(code))) if !code.has_scanned => {
@@ -103,7 +64,7 @@ impl Account {
         }
     }
 
-    /// Whether it prints smaller than it was made. An image may, as it has no size of its own.
+    /// Whether the page prints smaller than it was made. An image counts as shrunk, as it has no size of its own.
     pub fn is_shrunk(&self) -> bool {
         self.size.is_none_or(|size| size < 1.0)
     }
@@ -113,8 +74,8 @@ impl Account {
         self.steps.contains(&Step::Folded)
     }
 
-    /// Gives the warnings, and returns the rest in words.
-    pub fn close(&self, page: usize, dpi: Dpi) -> String {
+    /// Logs the warnings for the page of this number, and returns in words what was done to it.
+    pub fn finish(&self, page: usize, dpi: Dpi) -> String {
         if let Some(dots) = self.small_print {
             let millimetres = dots * 25.4 / dpi.0 as f64;
             warn!("page {page} has print only {millimetres:.1} mm tall, which is hard to read: {ADVICE}");

@@ -1,4 +1,6 @@
-//! Lists a scene's visible marks, a glyph or an item each, with every place that each has been given.
+//! Takes a scene with the places of its parts, and lists each visible piece of ink with every place that the piece was
+//! given. A piece is one glyph, or one other item of the scene. The checks start from this list, so they depend neither
+//! on how the file grouped its glyphs nor on how layout did.
 
 use kurbo::{Affine, Rect};
 
@@ -9,25 +11,27 @@ use crate::{
 };
 
 /// All that can be seen on a page.
-pub struct Marks<'a> {
+pub struct PageInk<'a> {
     pub scene: &'a Scene,
-    /// In the order that they are painted.
-    pub all: Vec<Mark<'a>>,
-    /// The rules that run down the page, and those that run down the paper, in dots.
-    pub sides: Vec<Rect>,
-    pub placed_sides: Vec<Rect>,
+    /// The pieces, in the order that they are painted.
+    pub all: Vec<InkPiece<'a>>,
+    /// The rules that run down the page, in the page's unit.
+    pub vertical_rules: Vec<Rect>,
+    /// The rules that run down the paper, in dots.
+    pub placed_vertical_rules: Vec<Rect>,
 }
 
 /// One glyph, or one other item.
-pub struct Mark<'a> {
+pub struct InkPiece<'a> {
     pub item: &'a Item,
     pub glyph: Option<Letter<'a>>,
-    /// On the page.
+    /// Its box on the page.
     pub from: Rect,
+    /// A transform from the page to the paper for each time that the piece prints.
     pub places: Vec<Affine>,
 }
 
-/// What a mark is, if it is a glyph.
+/// The details of a piece of ink that is a glyph.
 #[derive(Clone, Copy)]
 pub struct Letter<'a> {
     pub run: &'a Run,
@@ -35,12 +39,12 @@ pub struct Letter<'a> {
     pub follows_blank: bool,
 }
 
-impl<'a> Marks<'a> {
-    /// Watermarks are left out, as they lie under everything by design.
-    pub fn of(sheet: &Sheet<'a>) -> Marks<'a> {
+impl<'a> PageInk<'a> {
+    /// Lists a sheet's ink. Blanks are left out, and so are watermarks, which lie under everything by design.
+    pub fn of(sheet: &Sheet<'a>) -> PageInk<'a> {
         let scene = sheet.scene;
-        let mut marks = Marks { scene, all: Vec::new(), sides: Vec::new(), placed_sides: Vec::new() };
-        // For each item, the index of the mark that each of its glyphs is.
+        let mut ink = PageInk { scene, all: Vec::new(), vertical_rules: Vec::new(), placed_vertical_rules: Vec::new() };
+        // For each item, the index in `all` of each of its glyphs.
         let mut indices: Vec<Vec<Option<usize>>> = vec![Vec::new(); scene.items.len()];
         let mut follows_blank = false;
         for (item, indices) in scene.items.iter().zip(&mut indices) {
@@ -48,12 +52,12 @@ impl<'a> Marks<'a> {
                 continue;
             }
             let mut add = |glyph, from| {
-                marks.all.push(Mark { item, glyph, from, places: Vec::new() });
-                marks.all.len() - 1
+                ink.all.push(InkPiece { item, glyph, from, places: Vec::new() });
+                ink.all.len() - 1
             };
             let Form::Run(run) = &item.form else {
                 indices.push(Some(add(None, item.bounds)));
-                marks.sides.extend(is_upright_line(item.bounds).then_some(item.bounds));
+                ink.vertical_rules.extend(is_upright_line(item.bounds).then_some(item.bounds));
                 continue;
             };
             for &glyph in &run.glyphs {
@@ -68,14 +72,14 @@ impl<'a> Marks<'a> {
                 Part::Item(item) => &indices[*item][..],
                 Part::Glyphs(item, range) => indices[*item].get(range.clone()).unwrap_or_default(),
                 Part::Rule(rule) if rule.axis == Axis::Down => {
-                    marks.placed_sides.push(placed.at.transform_rect_bbox(rule.rect));
+                    ink.placed_vertical_rules.push(placed.at.transform_rect_bbox(rule.rect));
                     continue;
                 }
                 Part::Rule(_) | Part::Symbol { .. } => continue,
             };
-            own.iter().flatten().for_each(|&mark| marks.all[mark].places.push(placed.at));
+            own.iter().flatten().for_each(|&piece| ink.all[piece].places.push(placed.at));
         }
-        marks
+        ink
     }
 }
 
@@ -95,10 +99,10 @@ pub fn is_aligned(one: Rect, other: Rect, slack: f64) -> bool {
     [one.x0 - other.x0, one.x1 - other.x1, one.center().x - other.center().x].iter().any(|it| it.abs() <= slack)
 }
 
-/// Whether one of `sides` stands between two boxes of a line.
-pub fn is_ruled_between(sides: &[Rect], left: Rect, right: Rect) -> bool {
+/// Whether one of `vertical_rules` stands between two boxes of a line.
+pub fn is_ruled_between(vertical_rules: &[Rect], left: Rect, right: Rect) -> bool {
     let y = right.center().y;
-    sides
+    vertical_rules
         .iter()
         .any(|side| (left.center().x..right.center().x).contains(&side.center().x) && (side.y0..side.y1).contains(&y))
 }
