@@ -7,13 +7,13 @@
 //! Whatever waits for the printer can fail with `Error::Restarted`. All since the last `confirm` is then lost, and
 //! `initialise` must come next.
 
+mod checkpoints;
 mod confirm;
 mod counted;
 mod greeting;
 mod leftover;
 mod line;
 mod machine;
-mod marks;
 mod pace;
 mod passing;
 mod proof;

@@ -8,9 +8,9 @@ use log::warn;
 
 use super::{
     Link, Reputation,
+    checkpoints::Stretch,
     confirm::MOST_STRAYS,
     machine::{Event, State},
-    marks::Stretch,
     passing::Marking,
     wait::LATER_ANSWER,
     witness::COUNT_MARGIN,

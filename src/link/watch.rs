@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::{
+    checkpoints::Marks,
     confirm::MOST_STRAYS,
     machine::{self, Event},
-    marks::Marks,
     wait::LATER_ANSWER,
 };
 use crate::{

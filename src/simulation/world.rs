@@ -334,7 +334,8 @@ impl<'a> World<'a> {
     /// The cases that `docs/status.md` lists under needless reprints.
     fn passes_for_restart(&self, mishap: Mishap, lasts: Duration) -> bool {
         let Scenario { printer, behaviour, reputation, .. } = self.scenario;
-        // A witness is posted only once a first mark is back, and only a printer that is known is sure to be waited for.
+        // A witness is posted only once a first mark is back, and only a printer that is known is sure to be waited
+        // for.
         let has_witness = protocol::command_set(printer.dialect).witness(printer).is_some();
         match mishap {
             Mishap::LostReplies => true,

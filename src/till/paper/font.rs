@@ -33,7 +33,8 @@ pub fn baseline(letter: &Letter) -> i32 {
     (letter.font.ascent() - 1) * letter.style.scale.down
 }
 
-/// A letter's size and the height of its capitals, in rows. One that is stretched is only as legible as its lesser scale.
+/// A letter's size and the height of its capitals, in rows. One that is stretched is only as legible as its lesser
+/// scale.
 pub fn size(letter: &Letter) -> (f64, f64) {
     let size = em(letter.font) * f64::from(letter.style.scale.down.min(letter.style.scale.across));
     (size, CAPITAL * size)

@@ -37,7 +37,8 @@ use modes::Modes;
 
 /// The bytes that a printer's macro holds.
 const MACRO_BYTES: usize = 2048;
-/// Letters and pictures that a job may print, or have searched to clear a page: the longest job, full, three times over.
+/// Letters and pictures that a job may print, or have searched to clear a page: the longest job, full, three times
+/// over.
 const MOST_MARKS: u64 = 10_000_000;
 /// Bytes that it may have encoded as 2D codes, which takes time even if they never print.
 const MOST_CODE_BYTES: u64 = 4 << 20;

@@ -1,6 +1,7 @@
 //! Joins the letters of a right-to-left phrase into one mark, which is then shaped and drawn as a whole.
 //!
-//! No printer does this. It is for text that cannot have been prepared for one: Arabic in its unjoined forms, and UTF-8.
+//! No printer does this. It is for text that cannot have been prepared for one: Arabic in its unjoined forms, and
+//! UTF-8.
 
 use unicode_bidi::{BidiClass, bidi_class};
 

@@ -106,7 +106,8 @@ pub fn guess_encodings(setup: &mut Setup, sample: &Sample, settings: &Settings) 
 fn guess_two_byte(sample: &Sample) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample.two_byte, true);
-    // A few words leave the detector in doubt, but two in five letters of Big5 end in an ASCII code, and GB's usual ones never do.
+    // A few words leave the detector in doubt, but two in five letters of Big5 end in an ASCII code, and GB's usual
+    // ones never do.
     let low_ends = sample.two_byte.iter().filter(|byte| (b'@'..=b'~').contains(byte)).count();
     let country: &[u8] = if 10 * low_ends < sample.two_byte.len() { b"cn" } else { b"tw" };
     let guess = if sample.is_korean { EUC_KR } else { detector.guess(Some(country), Utf8Detection::Deny) };
