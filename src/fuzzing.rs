@@ -113,7 +113,7 @@ pub fn till(data: &[u8]) {
     }
 }
 
-/// Flow control changes no reply, and after a silence no noise keeps the next mark from being heard.
+/// Flow control changes no reply, and after a silence no noise keeps the next checkpoint from being heard.
 pub fn status(data: &[u8]) {
     let Some((model, bytes)) = split(data) else { return };
     let printer = model.printer().unwrap();
@@ -127,12 +127,12 @@ pub fn status(data: &[u8]) {
             assert_eq!(throttled.push(byte), quiet.push(byte));
         }
     }
-    // Whatever a new parser takes for a mark, one that has heard all this must too.
+    // Whatever a new parser takes for a checkpoint, one that has heard all this must too.
     let mut fresh = new_parser();
     quiet.drop_partial();
     for &byte in bytes {
-        let is_mark = |reply| reply == Some(protocol::status::Reply::Mark);
-        assert_eq!(is_mark(quiet.push(byte)), is_mark(fresh.push(byte)));
+        let is_checkpoint = |reply| reply == Some(protocol::status::Reply::Checkpoint);
+        assert_eq!(is_checkpoint(quiet.push(byte)), is_checkpoint(fresh.push(byte)));
     }
 }
 

@@ -113,7 +113,7 @@ pub struct Device {
     busy_until: Instant,
     reports_changes: bool,
     /// A Star's count of ETBs.
-    marks: u8,
+    checkpoints: u8,
     /// An iTherm's flag, which stays set from power-on until ENQ 11 asks for it.
     is_power_cycled: bool,
     has_sent_xoff: bool,
@@ -149,7 +149,7 @@ impl Device {
             endings: Vec::new(),
             busy_until: now,
             reports_changes: false,
-            marks: 0,
+            checkpoints: 0,
             is_power_cycled: true,
             has_sent_xoff: false,
             is_losing_bytes: false,
@@ -216,7 +216,7 @@ impl Device {
                 self.replies.extend([if std::mem::take(&mut self.is_power_cycled) { 0x06 } else { 0x15 }, id])
             }
             RealTime::Inquiry(20) => self.replies.extend(self.told.full_status(self.is_power_cycled)),
-            RealTime::Frame => self.replies.extend(self.told.frame(self.marks, self.profile.family)),
+            RealTime::Frame => self.replies.extend(self.told.frame(self.checkpoints, self.profile.family)),
             _ => self.replies.extend(self.told.answer(command, self.profile.family)),
         }
     }
@@ -298,7 +298,7 @@ impl Device {
     fn report(&mut self, before: Sensors) {
         let family = self.profile.family;
         let report =
-            if family.is_star() { self.told.frame(self.marks, family) } else { self.told.report(before, family) };
+            if family.is_star() { self.told.frame(self.checkpoints, family) } else { self.told.report(before, family) };
         self.replies.extend(report);
     }
 
@@ -308,7 +308,7 @@ impl Device {
         }
         self.news.push(News::Trouble(Trouble::PowerOff, off));
         self.power = if off { Power::Off } else { Power::BootingUntil(self.now + BOOT) };
-        (self.reports_changes, self.marks, self.is_power_cycled) = (false, 0, true);
+        (self.reports_changes, self.checkpoints, self.is_power_cycled) = (false, 0, true);
         self.buffer.clear();
         self.replies.clear();
         self.machine.restart();
@@ -347,7 +347,7 @@ impl Device {
         self.next_chatter = (self.now + CHATTER_INTERVAL, turn + 1);
         self.replies.extend(match (turn % 5, self.profile.family) {
             (0, _) if !self.has_sent_xoff => vec![XOFF, XON],
-            (_, family) if family.is_star() => self.told.frame(self.marks, family),
+            (_, family) if family.is_star() => self.told.frame(self.checkpoints, family),
             (1, Family::Itherm) => vec![0x15, 0x01],
             (_, Family::Itherm) => vec![0x06, 0x0F, 42, 0x42, 0x40],
             (1, _) => b"\x37\x220001\0".to_vec(),
@@ -367,15 +367,15 @@ impl Device {
             match event {
                 Event::Drawer { number, milliseconds } => self.news.push(News::Drawer { number, milliseconds }),
                 Event::Beep => self.news.push(News::Beep),
-                Event::Mark(id) if family == Family::Itherm => self.replies.extend([0x01, id]),
-                Event::Mark(_) if family.is_star() => {
-                    self.marks = (self.marks + 1) % 32;
+                Event::Checkpoint(id) if family == Family::Itherm => self.replies.extend([0x01, id]),
+                Event::Checkpoint(_) if family.is_star() => {
+                    self.checkpoints = (self.checkpoints + 1) % 32;
                     if self.reports_changes {
                         self.report(self.told);
                     }
                 }
-                Event::ZeroMarks => self.marks = 0,
-                Event::Mark(_) => self.replies.push(self.sensors.queued_answer(family)),
+                Event::ZeroCheckpoints => self.checkpoints = 0,
+                Event::Checkpoint(_) => self.replies.push(self.sensors.queued_answer(family)),
                 Event::ReportChanges(on) => {
                     self.reports_changes = on;
                     // The TH250 and the Stars send no first report.

@@ -25,8 +25,8 @@ type Outcome = Result<(), String>;
 pub enum Event {
     Drawer { number: u8, milliseconds: usize },
     Beep,
-    Mark(u8),
-    ZeroMarks,
+    Checkpoint(u8),
+    ZeroCheckpoints,
     ReportChanges(bool),
 }
 
@@ -302,8 +302,8 @@ impl Machine {
             Op::Cut { partial, feed } => self.cut(partial, feed)?,
             Op::Drawer { number, milliseconds } => self.events.push(Event::Drawer { number, milliseconds }),
             Op::Beep => self.events.push(Event::Beep),
-            Op::Mark(_) if self.line.begun => return Err("status is asked for in the middle of a line".into()),
-            Op::Mark(id) => self.events.push(Event::Mark(id)),
+            Op::Checkpoint(_) if self.line.begun => return Err("status is asked for in the middle of a line".into()),
+            Op::Checkpoint(id) => self.events.push(Event::Checkpoint(id)),
             Op::ReportChanges(on) => self.events.push(Event::ReportChanges(on)),
             Op::DefineMacro => self.stored.start_or_end(),
             Op::RunMacro(times) => self.run_macro(times)?,

@@ -1,4 +1,4 @@
-//! Finding out what has printed: room in the printer's buffer, and marks that do not come back.
+//! Finding out what has printed: room in the printer's buffer, and checkpoints that do not come back.
 
 use std::time::Duration;
 
@@ -14,13 +14,13 @@ use crate::{
     protocol,
 };
 
-/// Marks to a buffer's worth of bytes, so that room is confirmed before the printer runs dry.
-const MARKS_A_BUFFER: usize = 3;
+/// Checkpoints to a buffer's worth of bytes, so that room is confirmed before the printer runs dry.
+const CHECKPOINTS_A_BUFFER: usize = 3;
 /// What a serial line is kept supplied with. All that waits beyond it would go to a printer that has restarted.
 pub const SERIAL_LEAD: Duration = Duration::from_millis(200);
-/// More marks than a cancelled job leaves in the printer.
+/// More checkpoints than a cancelled job leaves in the printer.
 pub const MOST_STRAYS: usize = 12;
-/// The first and the longest wait for a mark before more are sent after it.
+/// The first and the longest wait for a checkpoint before more are sent after it.
 pub const FIRST_PROBE: Duration = Duration::from_secs(2);
 const SLOWEST_PROBE: Duration = Duration::from_secs(60);
 /// More padding than this would only fill a printer that has stopped without saying so.
@@ -28,11 +28,12 @@ const PADDED_PROBES: usize = 2;
 /// Finishes a status request that a full buffer cut short.
 const REQUEST_PADDING: usize = 2;
 
-/// What is sent to a printer that returns no marks, as the rest of a picture, read as commands, can leave one open.
+/// What is sent to a printer that returns no checkpoints, as the rest of a picture, read as commands, can leave one
+/// open.
 #[derive(Clone, Copy)]
 enum Remedy {
     Padding,
-    /// Also ends an open line, in which no mark is answered. Only where no modes or glyphs are counted on.
+    /// Also ends an open line, in which no checkpoint is answered. Only where no modes or glyphs are counted on.
     Reset,
 }
 
@@ -45,20 +46,20 @@ impl Link<'_> {
             self.make_late_contact()?;
         }
         if self.is_confirming() {
-            if self.watch.marks.unconfirmed().bytes == 0 {
+            if self.watch.checkpoints.unconfirmed().bytes == 0 {
                 return Ok(());
             }
             self.catch_up()?;
             self.keep_count_from_zero()?;
         }
         if self.state == State::Answering {
-            // Without marks, an answer is the only sign that the printer is still there.
+            // Without checkpoints, an answer is the only sign that the printer is still there.
             self.ask()?;
             self.wait_until(|link| !link.watch.is_answer_due)?;
             self.settle_doubt()?;
             return self.wait_out_faults();
         }
-        // Some printers return a mark once they have read it, and stop only afterwards.
+        // Some printers return a checkpoint once they have read it, and stop only afterwards.
         if self.is_confirming() && self.watch.answers > 0 && self.state()?.is_some_and(|state| state.stops_printing()) {
             return self.catch_up();
         }
@@ -91,7 +92,7 @@ impl Link<'_> {
         self.witness = None;
         self.wait_out_faults()?;
         self.reset(self.longest_command)?;
-        self.try_mark()?;
+        self.try_checkpoint()?;
         if self.is_confirming() {
             self.catch_up_with(Remedy::Reset)?;
         }
@@ -99,14 +100,16 @@ impl Link<'_> {
     }
 
     pub(super) fn wait_for_confirmed_room(&mut self, bytes: usize) -> Result<()> {
-        let (buffer, marks) = (self.printer.buffer, &self.watch.marks);
-        let fits = |link: &Link| link.watch.marks.unconfirmed().bytes <= buffer.saturating_sub(bytes);
-        if marks.unmarked.bytes > 0 && (!fits(self) || marks.unmarked.bytes + bytes > buffer / MARKS_A_BUFFER) {
-            self.mark()?;
+        let (buffer, checkpoints) = (self.printer.buffer, &self.watch.checkpoints);
+        let fits = |link: &Link| link.watch.checkpoints.unconfirmed().bytes <= buffer.saturating_sub(bytes);
+        if checkpoints.since_last.bytes > 0
+            && (!fits(self) || checkpoints.since_last.bytes + bytes > buffer / CHECKPOINTS_A_BUFFER)
+        {
+            self.send_checkpoint()?;
         }
         let has_room = |link: &Link| fits(link) && link.line.time_for(link.line.backlog) <= SERIAL_LEAD;
         let patience = FIRST_PROBE + self.printing_time();
-        if !self.wait_for_marks(patience, |link| has_room(link) || link.is_unsure())? || self.is_unsure() {
+        if !self.wait_for_checkpoints(patience, |link| has_room(link) || link.is_unsure())? || self.is_unsure() {
             self.catch_up()?;
         }
         Ok(())
@@ -123,10 +126,11 @@ impl Link<'_> {
         }
         let sent = self.line.clear_at.max(self.clock.now());
         // It also waits in a printer that has a fault, so that a restart cannot go unnoticed.
-        self.mark()?;
+        self.send_checkpoint()?;
         let patience = FIRST_PROBE + if self.is_unsure() { Duration::ZERO } else { self.printing_time() };
-        let is_settled = |link: &Link| link.watch.marks.outstanding() == 0 || link.watch.marks.may_have_strays;
-        if !self.wait_for_marks(patience, is_settled)? || self.watch.marks.may_have_strays {
+        let is_settled =
+            |link: &Link| link.watch.checkpoints.outstanding() == 0 || link.watch.checkpoints.may_have_strays;
+        if !self.wait_for_checkpoints(patience, is_settled)? || self.watch.checkpoints.may_have_strays {
             self.probe(remedy)?;
         }
         self.wait_out_faults()?;
@@ -135,19 +139,19 @@ impl Link<'_> {
         if self.state == State::Restarted {
             return Err(Error::Restarted);
         }
-        self.watch.marks.forget(false);
+        self.watch.checkpoints.forget(false);
         Ok(())
     }
 
-    /// Returns when every mark that will ever come back has. Time cannot tell a lost mark from a slow one, but a
-    /// count can: once more have returned than were out, the printer has reached those that are sent here.
+    /// Returns when every checkpoint that will ever come back has. Time cannot tell a lost checkpoint from a slow one,
+    /// but a count can: once more have returned than were out, the printer has reached those that are sent here.
     fn probe(&mut self, remedy: Remedy) -> Result<()> {
-        let marks = &self.watch.marks;
-        let burst = marks.outstanding() + if marks.may_have_strays { MOST_STRAYS } else { 0 } + 1;
-        let (enough, mut patience) = (marks.returned + burst, FIRST_PROBE);
+        let checkpoints = &self.watch.checkpoints;
+        let burst = checkpoints.outstanding() + if checkpoints.may_have_strays { MOST_STRAYS } else { 0 } + 1;
+        let (enough, mut patience) = (checkpoints.returned + burst, FIRST_PROBE);
         for round in 0.. {
-            (0..burst).try_for_each(|_| self.mark())?;
-            if self.wait_for_marks(patience, |link| link.watch.marks.returned >= enough)? {
+            (0..burst).try_for_each(|_| self.send_checkpoint())?;
+            if self.wait_for_checkpoints(patience, |link| link.watch.checkpoints.returned >= enough)? {
                 break;
             }
             patience = (2 * patience).min(SLOWEST_PROBE);
@@ -156,23 +160,24 @@ impl Link<'_> {
                     Remedy::Padding => self.write(&protocol::padding(self.longest_command))?,
                     Remedy::Reset => self.reset(self.longest_command)?,
                 }
-            } else if self.may_be_garbled() && !self.commands.counts_marks() {
+            } else if self.may_be_garbled() && !self.commands.counts_checkpoints() {
                 // Bytes that were lost can leave a line open, which only a reset ends.
                 self.state.on(Event::Restart);
             }
         }
-        let are_all_back = |link: &Link| link.watch.marks.outstanding() == 0 && !link.watch.marks.may_have_strays;
-        self.wait_for_marks(FIRST_ANSWER, are_all_back).map(drop)
+        let are_all_back =
+            |link: &Link| link.watch.checkpoints.outstanding() == 0 && !link.watch.checkpoints.may_have_strays;
+        self.wait_for_checkpoints(FIRST_ANSWER, are_all_back).map(drop)
     }
 
-    pub(super) fn mark(&mut self) -> Result<()> {
-        self.watch.marks.marked(self.clock.now());
-        self.write(&self.commands.mark())
+    pub(super) fn send_checkpoint(&mut self) -> Result<()> {
+        self.watch.checkpoints.note_sent(self.clock.now());
+        self.write(&self.commands.checkpoint())
     }
 
-    /// A count of marks shows a restart by itself.
+    /// A count of checkpoints shows a restart by itself.
     fn is_checked_in_pauses(&self) -> bool {
-        self.is_serial() && self.is_confirming() && !self.commands.counts_marks()
+        self.is_serial() && self.is_confirming() && !self.commands.counts_checkpoints()
     }
 
     fn may_be_garbled(&self) -> bool {
@@ -181,7 +186,7 @@ impl Link<'_> {
 
     /// Whether nothing more should be sent until all is confirmed.
     fn is_unsure(&self) -> bool {
-        self.state.is_in_doubt() || self.watch.marks.may_have_strays
+        self.state.is_in_doubt() || self.watch.checkpoints.may_have_strays
     }
 
     /// Whether `confirm` returns only once all has printed.

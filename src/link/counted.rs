@@ -1,4 +1,5 @@
-//! Printers that only count their marks: they are asked until the count has moved, and are not paced by marks.
+//! Printers that only count their checkpoints: they are asked until the count has moved, and are not paced by
+//! checkpoints.
 
 use super::{
     Link,
@@ -9,11 +10,11 @@ use super::{
 use crate::error::Result;
 
 impl Link<'_> {
-    /// Asks for the count if marks are out, the less often the longer they take.
+    /// Asks for the count if checkpoints are out, the less often the longer they take.
     pub(super) fn ask_for_count(&mut self) -> Result<()> {
         let (watch, now) = (&self.watch, self.clock.now());
-        let is_awaited = self.commands.counts_marks() && watch.marks.outstanding() > 0 && watch.answers > 0;
-        let interval = ((now - watch.marks.last_progress) / REQUEST_SHARE).min(QUICKEST_REQUESTS);
+        let is_awaited = self.commands.counts_checkpoints() && watch.checkpoints.outstanding() > 0 && watch.answers > 0;
+        let interval = ((now - watch.checkpoints.last_progress) / REQUEST_SHARE).min(QUICKEST_REQUESTS);
         if is_awaited && !watch.is_answer_due && !watch.is_stopped() && now - watch.last_request >= interval {
             self.ask()?;
         }
@@ -22,8 +23,8 @@ impl Link<'_> {
 
     /// The port's flow control sets the pace. Requests between the pieces show a fault or a restart.
     pub(super) fn wait_for_asked_room(&mut self) -> Result<()> {
-        if self.watch.marks.may_have_strays {
-            // Among an earlier job's marks, a count that starts again would not show a restart.
+        if self.watch.checkpoints.may_have_strays {
+            // Among an earlier job's checkpoints, a count that starts again would not show a restart.
             self.catch_up()?;
         }
         if !self.watch.is_answer_due && self.clock.now() - self.watch.last_request >= QUICKEST_REQUESTS {
@@ -33,7 +34,7 @@ impl Link<'_> {
         let has_room = |link: &Link| !link.watch.is_stopped() && link.line.time_for(link.line.backlog) <= SERIAL_LEAD;
         self.wait_until(|link| has_room(link) || is_silent(link))?;
         if is_silent(self) && self.connection.can_spill() {
-            // If the cable is out, this mark is lost with the rows before it, and the count stays short.
+            // If the cable is out, this checkpoint is lost with the rows before it, and the count stays short.
             self.state.on(Event::Doubt);
             self.catch_up()?;
         }

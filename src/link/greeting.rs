@@ -1,4 +1,4 @@
-//! The first contact: a status request and a mark, sent early, and the wait for their answers.
+//! The first contact: a status request and a checkpoint, sent early, and the wait for their answers.
 //!
 //! A printer that has answered before is waited for until it does again, since silence then means that it is off.
 
@@ -79,7 +79,7 @@ impl Link<'_> {
         self.state == State::Greeted
     }
 
-    /// Resets the printer, asks for its state, and sends a first mark.
+    /// Resets the printer, asks for its state, and sends a first checkpoint.
     pub(super) fn open(&mut self, padding: usize) -> Result<()> {
         self.state.on(Event::Greeting);
         self.witness = None;
@@ -89,7 +89,7 @@ impl Link<'_> {
         if self.is_listening {
             self.port.ask_if_two_way();
             self.ask()?;
-            self.mark()?;
+            self.send_checkpoint()?;
         }
         self.greeting.sent = Some(self.clock.now());
         Ok(())
@@ -100,7 +100,9 @@ impl Link<'_> {
         self.listen(Duration::ZERO);
         let start = self.clock.now();
         if self.state == State::Greeted && self.greeting.sent.is_some_and(|sent| start - sent > FRESH_GREETING) {
-            self.watch.marks.forget(self.watch.marks.may_have_strays || self.watch.marks.outstanding() > 0);
+            self.watch
+                .checkpoints
+                .forget(self.watch.checkpoints.may_have_strays || self.watch.checkpoints.outstanding() > 0);
             self.open(0)?;
         }
         if self.is_hurried() && self.awaits_first_answer() {
@@ -119,7 +121,7 @@ impl Link<'_> {
         } else if self.watch.should_answer() && self.is_listening {
             self.await_answer()?;
             // A printer that has kept us waiting may have restarted since its reset.
-            if self.is_listening && (!self.has_returned_first_mark()? || self.time_since_greeting() > RESTART) {
+            if self.is_listening && (!self.has_returned_first_checkpoint()? || self.time_since_greeting() > RESTART) {
                 return self.start_afresh();
             }
         }
@@ -161,9 +163,9 @@ impl Link<'_> {
         if self.is_serial() { self.reset(0) } else { Ok(()) }
     }
 
-    /// Sends a mark after padding, and ends the first wait by whether it comes back.
-    pub(super) fn try_mark(&mut self) -> Result<()> {
-        self.mark()?;
+    /// Sends a checkpoint after padding, and ends the first wait by whether it comes back.
+    pub(super) fn try_checkpoint(&mut self) -> Result<()> {
+        self.send_checkpoint()?;
         if !self.watch.has_confirmed {
             self.ask()?;
         }
@@ -173,7 +175,7 @@ impl Link<'_> {
         let has_fault = self.watch.is_stopped() || self.watch.doubted.is_some();
         let is_hindered = has_fault || self.watch.silent_for(self.clock.now()) > FIRST_ANSWER;
         if !has_confirmed && is_hindered {
-            // That does not show that the printer returns no marks.
+            // That does not show that the printer returns no checkpoints.
             self.await_answer()?;
             self.wait_out_faults()?;
             if !self.listen_until(wait, |watch| watch.has_confirmed)? {
@@ -186,13 +188,14 @@ impl Link<'_> {
     }
 
     pub(super) fn end_first_wait(&mut self) {
-        // Without flow control, only marks keep a printer that stops without a word from being overrun.
-        let needs_marks = self.watch.answers > 0 && self.lacks_flow_control() && !self.commands.tells_every_fault();
+        // Without flow control, only checkpoints keep a printer that stops without a word from being overrun.
+        let needs_checkpoints =
+            self.watch.answers > 0 && self.lacks_flow_control() && !self.commands.tells_every_fault();
         let is_known_to_confirm = self.greeting.reputation == Reputation::Confirms && self.is_listening;
-        self.state.on(if self.watch.has_confirmed || is_known_to_confirm || needs_marks {
+        self.state.on(if self.watch.has_confirmed || is_known_to_confirm || needs_checkpoints {
             Event::Contact
         } else if self.watch.answers > 0 {
-            Event::NoMark
+            Event::NoCheckpoint
         } else {
             Event::NoContact
         });
@@ -207,12 +210,12 @@ impl Link<'_> {
         if self.line.backlog == 0 { self.wait_for_first_answer(FIRST_ANSWER) } else { Ok(()) }
     }
 
-    pub(super) fn has_returned_first_mark(&mut self) -> Result<bool> {
+    pub(super) fn has_returned_first_checkpoint(&mut self) -> Result<bool> {
         self.settle_doubt()?;
         self.wait_out_faults()?;
-        let has_returned = self.listen_until(FIRST_ANSWER, |watch| watch.marks.outstanding() == 0)?;
+        let has_returned = self.listen_until(FIRST_ANSWER, |watch| watch.checkpoints.outstanding() == 0)?;
         if !has_returned {
-            // Real-time requests are answered even inside a command, but a mark is swallowed as its data.
+            // Real-time requests are answered even inside a command, but a checkpoint is swallowed as its data.
             debug!("the printer answers but confirms nothing; finishing any command left open");
         }
         Ok(has_returned)

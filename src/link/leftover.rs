@@ -17,7 +17,7 @@ pub struct Place {
     pub is_in_macro: bool,
     /// A Star in raster mode, where some letters are commands.
     pub is_raster: bool,
-    /// Letters or rows wait that a mark would print before their time, as it does on a Star and an iTherm.
+    /// Letters or rows wait that a checkpoint would print before their time, as it does on a Star and an iTherm.
     pub is_line_open: bool,
 }
 
@@ -32,8 +32,8 @@ impl Place {
         !self.is_inside_command() && !self.is_in_macro && !self.is_deaf
     }
 
-    /// Whether a mark can too.
-    pub fn takes_marks(&self) -> bool {
+    /// Whether a checkpoint can too.
+    pub fn takes_checkpoints(&self) -> bool {
         self.takes_requests() && !self.is_deselected && !self.is_line_open
     }
 }
@@ -46,8 +46,8 @@ pub struct Leftover {
     pub open_bytes: usize,
     /// Whether no job will finish that command, as its own was broken off.
     pub is_abandoned: bool,
-    /// The most replies like a mark's that the printer may yet send for earlier jobs.
-    pub marks: usize,
+    /// The most replies like a checkpoint's that the printer may yet send for earlier jobs.
+    pub checkpoints: usize,
 }
 
 impl Leftover {

@@ -5,23 +5,23 @@
 pub enum State {
     /// Nothing has been sent, or all has been undone.
     Closed,
-    /// Closed, but a job may have left the printer inside a command, or with marks to return.
+    /// Closed, but a job may have left the printer inside a command, or with checkpoints to return.
     Unsynced,
-    /// A reset, a status request and a mark have gone, and nothing that could not be sent again.
+    /// A reset, a status request and a checkpoint have gone, and nothing that could not be sent again.
     Greeted,
     /// The printer has answered earlier jobs, but not this one yet. It is waited for, however long.
     Awaited,
     /// Printing has begun with nothing heard. If the printer speaks up after all, it must account for all of that.
     Unheard,
-    /// Status requests are answered, but marks are not, so it is not known what has printed.
+    /// Status requests are answered, but checkpoints are not, so it is not known what has printed.
     Answering,
-    /// Marks come back, and nothing hints at a restart.
+    /// Checkpoints come back, and nothing hints at a restart.
     Watched,
-    /// There was time for a restart. There has been one if marks are lost.
+    /// There was time for a restart. There has been one if checkpoints are lost.
     Doubted,
-    /// A serial printer was out of reach. It holds the line while it is off, so a restart need not lose a mark.
+    /// A serial printer was out of reach. It holds the line while it is off, so a restart need not lose a checkpoint.
     Suspected,
-    /// It is back, and no fault accounts for its absence or for lost marks. Only a witness can clear it.
+    /// It is back, and no fault accounts for its absence or for lost checkpoints. Only a witness can clear it.
     Unexplained,
     /// All that was not confirmed is lost.
     Restarted,
@@ -40,12 +40,12 @@ pub enum Event {
     Answer,
     /// Printing goes ahead with nothing heard.
     NoContact,
-    /// The printer has answered, but has let the time for its first mark pass.
-    NoMark,
-    /// The printer is known to return marks.
+    /// The printer has answered, but has let the time for its first checkpoint pass.
+    NoCheckpoint,
+    /// The printer is known to return checkpoints.
     Contact,
-    /// A mark has come back.
-    Mark,
+    /// A checkpoint has come back.
+    Checkpoint,
     /// The printer has a fault, or was not heard for as long as a restart takes.
     Doubt,
     /// A serial printer neither took bytes nor answered for that long.
@@ -54,17 +54,17 @@ pub enum Event {
     FaultEnded,
     /// It has reported that all is well, but no fault's end.
     ReportedWell,
-    /// Every mark that will come back has, and some are missing.
-    MarksLost,
-    /// Every mark has come back.
-    MarksBack,
+    /// Every checkpoint that will come back has, and some are missing.
+    CheckpointsLost,
+    /// Every checkpoint has come back.
+    CheckpointsBack,
     /// A witness has shown that there was no restart.
     Cleared,
     /// The printer has shown a restart, was made to restart, or cannot be cleared of one.
     Restart,
     /// The printer's modes have been put back.
     Release,
-    /// The same, but with marks yet to come back.
+    /// The same, but with checkpoints yet to come back.
     EarlyRelease,
     /// The port has failed, or a cancel has stopped a command part way.
     Failure,
@@ -80,15 +80,15 @@ impl State {
             (_, Greeting) | (Awaited, Answer) => Greeted,
             (Greeted, Silence) => Awaited,
             (Greeted | Closed | Unsynced, NoContact) => Unheard,
-            (Greeted | Unheard, NoMark) => Answering,
+            (Greeted | Unheard, NoCheckpoint) => Answering,
             (Greeted, Contact) => Watched,
-            (Unheard, Contact) | (Unheard | Answering, Mark) => Doubted,
+            (Unheard, Contact) | (Unheard | Answering, Checkpoint) => Doubted,
 
             (Watched, Doubt) => Doubted,
             (Watched | Doubted, OutOfReach) => Suspected,
             (Suspected, FaultEnded) => Doubted,
-            (Suspected, ReportedWell | MarksBack) | (Doubted | Suspected, MarksLost) => Unexplained,
-            (Doubted, MarksBack) | (Unexplained, Cleared) => Watched,
+            (Suspected, ReportedWell | CheckpointsBack) | (Doubted | Suspected, CheckpointsLost) => Unexplained,
+            (Doubted, CheckpointsBack) | (Unexplained, Cleared) => Watched,
             (Unheard, OutOfReach) => Restarted,
             (Greeted | Awaited | Unheard | Answering | Watched | Doubted | Suspected | Unexplained, Restart) => {
                 Restarted
@@ -106,7 +106,7 @@ impl State {
         *self = self.after(event);
     }
 
-    /// Whether marks say what has printed.
+    /// Whether checkpoints say what has printed.
     pub fn is_confirming(self) -> bool {
         self == State::Watched || self.is_in_doubt()
     }
@@ -140,15 +140,15 @@ mod tests {
         Silence,
         Answer,
         NoContact,
-        NoMark,
+        NoCheckpoint,
         Contact,
-        Mark,
+        Checkpoint,
         Doubt,
         OutOfReach,
         FaultEnded,
         ReportedWell,
-        MarksLost,
-        MarksBack,
+        CheckpointsLost,
+        CheckpointsBack,
         Cleared,
         Restart,
         Release,

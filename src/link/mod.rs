@@ -1,8 +1,8 @@
 //! The conversation with the printer. In go pieces and commands; out go bytes, no faster than the printer takes
 //! them, and reports of its state.
 //!
-//! [`machine`] has its states and what moves it between them. A mark is a request that the printer answers when all
-//! before it has printed.
+//! [`machine`] has its states and what moves it between them. A checkpoint is a request that the printer answers when
+//! all before it has printed.
 //!
 //! Whatever waits for the printer can fail with `Error::Restarted`. All since the last `confirm` is then lost, and
 //! `initialise` must come next.
@@ -49,8 +49,8 @@ use pace::Pace;
 use passing::Passing;
 use watch::Watch;
 
-/// How long a cancelled job waits for its marks.
-const LAST_MARKS: Duration = Duration::from_secs(2);
+/// How long a cancelled job waits for its checkpoints.
+const LAST_CHECKPOINTS: Duration = Duration::from_secs(2);
 /// How long a cancelled job waits to finish a command on a line that does not move.
 const LAST_BYTES: Duration = Duration::from_secs(5);
 
@@ -95,7 +95,7 @@ impl<'a> Link<'a> {
         let waiting = port.read(Duration::ZERO);
         let state = if after_broken_job || settings.always_resync { State::Unsynced } else { State::Closed };
         let mut watch = Watch::new(commands.reply_parser(printer), clock.now());
-        watch.marks.may_have_strays = after_broken_job;
+        watch.checkpoints.may_have_strays = after_broken_job;
         Link {
             printer,
             commands,
@@ -156,10 +156,10 @@ impl<'a> Link<'a> {
     /// Sends a piece when the printer has room for it. Once cancelled, it sends nothing.
     pub fn send(&mut self, piece: Piece) -> Result<()> {
         self.listen(Duration::ZERO);
-        if self.is_confirming() && self.commands.counts_marks() {
+        if self.is_confirming() && self.commands.counts_checkpoints() {
             self.wait_for_asked_room()?;
         } else if self.is_confirming() && self.connection != Connection::Other {
-            // USB has flow control of its own, and CUPS's backend reads from it too seldom to keep up with marks.
+            // USB has flow control of its own, and CUPS's backend reads from it too seldom to keep up with checkpoints.
             self.wait_for_confirmed_room(piece.bytes.len())?;
         } else {
             self.wait_for_reckoned_room(piece.bytes.len())?;
@@ -175,7 +175,7 @@ impl<'a> Link<'a> {
     /// Sends a piece without waiting for anything but the port.
     pub fn force(&mut self, piece: Piece) -> Result<()> {
         self.pace.sent(piece, self.clock.now());
-        self.watch.marks.sent(piece);
+        self.watch.checkpoints.add_piece(piece);
         self.write(piece.bytes)?;
         self.line.wrote_data();
         Ok(())
@@ -229,24 +229,24 @@ impl<'a> Link<'a> {
             self.set_modes(&self.commands.report_changes(false))?;
         }
         self.set_modes(&self.release.clone())?;
-        // Marks that a cancelled job leaves unread would pass for the next job's.
-        let deadline = self.clock.now() + LAST_MARKS;
-        while self.expects_marks()
-            && !self.commands.counts_marks()
+        // Checkpoints that a cancelled job leaves unread would pass for the next job's.
+        let deadline = self.clock.now() + LAST_CHECKPOINTS;
+        while self.expects_checkpoints()
+            && !self.commands.counts_checkpoints()
             && !self.watch.is_stopped()
             && self.state != State::Broken
             && self.clock.now() < deadline
         {
             self.listen(PATIENCE);
         }
-        let has_strays = self.watch.has_confirmed && self.watch.marks.may_have_strays;
-        self.state.on(if self.expects_marks() || has_strays { Event::EarlyRelease } else { Event::Release });
+        let has_strays = self.watch.has_confirmed && self.watch.checkpoints.may_have_strays;
+        self.state.on(if self.expects_checkpoints() || has_strays { Event::EarlyRelease } else { Event::Release });
         Ok(())
     }
 
-    fn expects_marks(&self) -> bool {
+    fn expects_checkpoints(&self) -> bool {
         let is_hindered = self.watch.is_stopped() || self.hold_up.is_stalled();
-        self.watch.marks.outstanding() > 0 && (self.watch.has_confirmed || is_hindered)
+        self.watch.checkpoints.outstanding() > 0 && (self.watch.has_confirmed || is_hindered)
     }
 
     fn reset(&mut self, padding: usize) -> Result<()> {

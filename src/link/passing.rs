@@ -11,7 +11,7 @@ use super::{
     confirm::{MOST_STRAYS, SERIAL_LEAD},
     greeting::BACKEND_POLL,
     machine::{Event, State},
-    proof::{LOST_MARK, Sent},
+    proof::{LOST_CHECKPOINT, Sent},
     unheard::FRESH_SILENCE,
     wait::{FIRST_ANSWER, LATER_ANSWER},
     watch::RESTART,
@@ -27,12 +27,12 @@ use crate::{
 const BACKEND_WORD: Duration = Duration::from_secs(1);
 /// What a printer that was found mute a moment ago is given, so that a run of jobs is hardly slowed.
 const PROMPT_ANSWER: Duration = Duration::from_millis(15);
-/// The bytes of requests between two marks, while they fill a command that was broken off.
+/// The bytes of requests between two checkpoints, while they fill a command that was broken off.
 const FILLING_BYTES: usize = 2048;
 
-/// What is known of whether the printer returns marks at present.
+/// What is known of whether the printer returns checkpoints at present.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Marking {
+pub enum CheckpointSupport {
     #[default]
     Untried,
     Works,
@@ -44,8 +44,8 @@ pub enum Marking {
 pub struct Passing {
     /// Whether requests are added at all.
     pub is_active: bool,
-    pub marking: Marking,
-    /// All since the printer last confirmed everything, and its count of marks and of its replies then.
+    pub support: CheckpointSupport,
+    /// All since the printer last confirmed everything, and its count of checkpoints and of its replies then.
     pub sent: Sent,
     pub count: Option<usize>,
     pub returned: usize,
@@ -94,7 +94,7 @@ impl Link<'_> {
         if !self.is_listening {
             return Ok(());
         }
-        (self.passing.is_active, self.watch.has_foreign_marks) = (true, true);
+        (self.passing.is_active, self.watch.has_foreign_checkpoints) = (true, true);
         loop {
             match self.greet_once() {
                 Err(Error::Restarted) => {}
@@ -123,7 +123,7 @@ impl Link<'_> {
         self.state.on(Event::Greeting);
         self.witness = None;
         let has_confirmed = self.watch.has_confirmed || self.greeting.recalled == Reputation::Confirms;
-        self.passing.marking = if has_confirmed { Marking::Works } else { Marking::Untried };
+        self.passing.support = if has_confirmed { CheckpointSupport::Works } else { CheckpointSupport::Untried };
         if self.leftover.place.takes_requests() {
             self.ask()?;
             self.greeting.note_sent(self.clock.now());
@@ -138,33 +138,34 @@ impl Link<'_> {
             self.settle_doubt()?;
             self.wait_out_faults()?;
         }
-        if self.watch.marks.may_have_strays {
-            self.leftover.marks = self.leftover.marks.max(MOST_STRAYS);
+        if self.watch.checkpoints.may_have_strays {
+            self.leftover.checkpoints = self.leftover.checkpoints.max(MOST_STRAYS);
         }
         self.begin_stretch();
-        if self.watch.answers > 0 && self.leftover.place.takes_marks() {
-            self.try_marks(has_confirmed)?;
+        if self.watch.answers > 0 && self.leftover.place.takes_checkpoints() {
+            self.try_checkpoints(has_confirmed)?;
             self.begin_stretch();
         }
-        self.state.on(match self.passing.marking {
-            Marking::Works => Event::Contact,
-            _ if self.watch.answers > 0 => Event::NoMark,
+        self.state.on(match self.passing.support {
+            CheckpointSupport::Works => Event::Contact,
+            _ if self.watch.answers > 0 => Event::NoCheckpoint,
             _ => Event::NoContact,
         });
         Ok(())
     }
 
-    /// Finds out whether marks come back, unless nothing calls that in doubt, and posts a witness that is a request.
-    fn try_marks(&mut self, has_confirmed: bool) -> Result<()> {
-        if !has_confirmed || self.leftover.marks > 0 || self.leftover.is_abandoned || self.is_count_near_zero() {
-            let patience = if has_confirmed { LOST_MARK } else { LATER_ANSWER };
+    /// Finds out whether checkpoints come back, unless nothing calls that in doubt, and posts a witness that is a
+    /// request.
+    fn try_checkpoints(&mut self, has_confirmed: bool) -> Result<()> {
+        if !has_confirmed || self.leftover.checkpoints > 0 || self.leftover.is_abandoned || self.is_count_near_zero() {
+            let patience = if has_confirmed { LOST_CHECKPOINT } else { LATER_ANSWER };
             let mut is_back = self.prove(if self.leftover.is_abandoned { LATER_ANSWER } else { patience })?;
             if !is_back && self.leftover.is_abandoned {
                 self.fill_abandoned_command()?;
                 is_back = self.prove(patience)?;
             }
             (self.leftover.is_abandoned, self.leftover.open_bytes) = (false, 0);
-            self.passing.marking = if is_back { Marking::Works } else { Marking::Fails };
+            self.passing.support = if is_back { CheckpointSupport::Works } else { CheckpointSupport::Fails };
         }
         if let Some(witness @ Witness::PowerFlag { clear, .. }) = &self.commands.witness(self.printer)
             && self.is_serial()
@@ -178,17 +179,18 @@ impl Link<'_> {
     /// A printer that waits for the rest of a picture would take the job for that. Requests are given it instead.
     fn fill_abandoned_command(&mut self) -> Result<()> {
         debug!("the printer answers but confirms nothing; asking until any command left open has ended");
-        let (request, before) = (self.commands.ask_status(self.printer), (self.watch.marks.returned, self.watch.count));
+        let (request, before) =
+            (self.commands.ask_status(self.printer), (self.watch.checkpoints.returned, self.watch.count));
         for _ in 0..self.leftover.open_bytes.div_ceil(FILLING_BYTES) {
             self.cancel.check()?;
-            if (self.watch.marks.returned, self.watch.count) != before {
+            if (self.watch.checkpoints.returned, self.watch.count) != before {
                 break;
             }
             let filling = request.repeat(FILLING_BYTES.div_ceil(request.len()));
             // Each request of an Epson's three has a byte of its own for an answer.
             self.pass(&filling, Sent { answers: filling.len() / 3, ..Sent::default() })?;
-            self.mark()?;
-            self.leftover.marks += 1;
+            self.send_checkpoint()?;
+            self.leftover.checkpoints += 1;
         }
         self.begin_stretch();
         Ok(())
@@ -196,10 +198,10 @@ impl Link<'_> {
 
     /// Starts to count what is sent and heard afresh.
     pub(super) fn begin_stretch(&mut self) {
-        self.watch.marks.forget(false);
-        let Passing { is_active, marking, .. } = self.passing;
-        let (count, returned) = (self.watch.count, self.watch.marks.returned);
-        self.passing = Passing { is_active, marking, count, returned, ..Passing::default() };
+        self.watch.checkpoints.forget(false);
+        let Passing { is_active, support, .. } = self.passing;
+        let (count, returned) = (self.watch.count, self.watch.checkpoints.returned);
+        self.passing = Passing { is_active, support, count, returned, ..Passing::default() };
     }
 
     /// Sends a part of the job, which does what `sent` says. A cancel stops it only after some seconds, so that a
@@ -258,7 +260,7 @@ impl Link<'_> {
         self.passing.was_silent |= self.watch.silent_for(now) > RESTART;
         self.passing.was_stopped |= self.watch.is_stopped();
         if self.passing.is_active && self.state == State::Unheard && self.watch.answers > 0 {
-            self.state.on(Event::NoMark);
+            self.state.on(Event::NoCheckpoint);
         }
         if self.passing.is_active && !self.has_told_of_jam && self.watch.state.is_some_and(|it| it.cutter_fault) {
             self.has_told_of_jam = true;
@@ -266,15 +268,15 @@ impl Link<'_> {
         }
     }
 
-    /// Ends a passed job. There is nothing to undo, but the next job must know of marks that are still out.
+    /// Ends a passed job. There is nothing to undo, but the next job must know of checkpoints that are still out.
     pub(super) fn leave(&mut self) {
-        let marks = self.foreign_marks() + self.watch.marks.outstanding();
-        self.leftover.marks = match self.passing.marking {
-            Marking::Works => marks,
+        let checkpoints = self.foreign_checkpoints() + self.watch.checkpoints.outstanding();
+        self.leftover.checkpoints = match self.passing.support {
+            CheckpointSupport::Works => checkpoints,
             // Those that never come back must not add up from job to job.
-            _ => marks.min(MOST_STRAYS),
+            _ => checkpoints.min(MOST_STRAYS),
         };
-        let is_unsettled = self.leftover.marks > 0 && self.passing.marking == Marking::Works;
+        let is_unsettled = self.leftover.checkpoints > 0 && self.passing.support == CheckpointSupport::Works;
         self.state.on(if is_unsettled { Event::EarlyRelease } else { Event::Release });
     }
 }

@@ -1,6 +1,6 @@
 //! Whether a till's job has printed, when its own requests get the same replies as ours.
 //!
-//! Marks carry no number, so one more is sent than the job can have asked for. A reply beyond that many is ours.
+//! Checkpoints carry no number, so one more is sent than the job can have asked for. A reply beyond that many is ours.
 
 use std::time::Duration;
 
@@ -11,27 +11,27 @@ use super::{
     checkpoints::Stretch,
     confirm::MOST_STRAYS,
     machine::{Event, State},
-    passing::Marking,
+    passing::CheckpointSupport,
     wait::LATER_ANSWER,
     witness::COUNT_MARGIN,
 };
 use crate::{
     error::{Error, Result},
-    protocol::status::MARK_COUNTS,
+    protocol::status::CHECKPOINT_COUNTS,
     units::Rows,
 };
 
-/// How long after its printing time a printer that is well may keep a mark, before that counts as lost. The time is
-/// only reckoned from the job's bytes, so this is generous.
-pub const LOST_MARK: Duration = Duration::from_secs(5);
+/// How long after its printing time a printer that is well may keep a checkpoint, before that counts as lost. The time
+/// is only reckoned from the job's bytes, so this is generous.
+pub const LOST_CHECKPOINT: Duration = Duration::from_secs(5);
 /// Replies to requests that went together are not this far apart, though CUPS reads USB four times a second.
 const LAST_REPLY: Duration = Duration::from_millis(300);
 /// More paper than waits in a printer that has just answered, for the time that it takes.
 const MOST_WAITING: Rows = Rows(3000);
 /// For a printer that can stop and still say that all is well: five minutes, in which a hot head has cooled.
 const PATIENT_PROBES: usize = 60;
-/// Enough marks to end a command whose parameters we have miscounted.
-const SPARE_MARKS: usize = 8;
+/// Enough checkpoints to end a command whose parameters we have miscounted.
+const SPARE_CHECKPOINTS: usize = 8;
 
 /// What some of a till's bytes make the printer do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,11 +39,11 @@ pub struct Sent {
     pub bytes: usize,
     /// Roughly.
     pub paper: Rows,
-    /// The most replies that can pass for a mark's, and for a byte of an answer.
-    pub marks: usize,
+    /// The most replies that can pass for a checkpoint's, and for a byte of an answer.
+    pub checkpoints: usize,
     pub answers: usize,
-    /// The marks since they last zeroed a Star's count, if they did.
-    pub marks_since_zero: Option<usize>,
+    /// The checkpoints since they last zeroed a Star's count, if they did.
+    pub checkpoints_since_zero: Option<usize>,
     /// Whether they select the printer, which another program may have left deselected.
     pub selects: bool,
 }
@@ -53,9 +53,11 @@ impl Sent {
     pub fn add(&mut self, later: Sent) {
         self.bytes = self.bytes.saturating_add(later.bytes);
         self.paper = Rows(self.paper.0.saturating_add(later.paper.0));
-        self.marks += later.marks;
+        self.checkpoints += later.checkpoints;
         self.answers += later.answers;
-        self.marks_since_zero = later.marks_since_zero.or(self.marks_since_zero.map(|marks| marks + later.marks));
+        self.checkpoints_since_zero = later
+            .checkpoints_since_zero
+            .or(self.checkpoints_since_zero.map(|checkpoints| checkpoints + later.checkpoints));
         self.selects |= later.selects;
     }
 }
@@ -67,11 +69,11 @@ struct Counts(u32);
 impl Counts {
     /// `first`, and so many after it.
     fn from(first: usize, more: usize) -> Counts {
-        Counts((0..=more.min(MARK_COUNTS)).fold(0, |bits, step| bits | 1 << ((first + step) % MARK_COUNTS)))
+        Counts((0..=more.min(CHECKPOINT_COUNTS)).fold(0, |bits, step| bits | 1 << ((first + step) % CHECKPOINT_COUNTS)))
     }
 
     fn has(self, count: usize) -> bool {
-        self.0 >> (count % MARK_COUNTS) & 1 == 1
+        self.0 >> (count % CHECKPOINT_COUNTS) & 1 == 1
     }
 }
 
@@ -87,19 +89,20 @@ impl Link<'_> {
         if !self.is_listening || !self.watch.should_answer() || !self.leftover.place.takes_requests() {
             return Ok(false);
         }
-        if self.commands.counts_marks() && self.watch.count.is_none() {
+        if self.commands.counts_checkpoints() && self.watch.count.is_none() {
             self.ask_until_answered()?;
         }
         let is_known = self.greeting.recalled == Reputation::Confirms;
         let may_work = self.passing.sent.selects && self.greeting.recalled != Reputation::Answers;
-        let is_marked = self.leftover.place.takes_marks() && (self.passing.marking != Marking::Fails || may_work);
-        let is_confirmed = is_marked && self.prove_or_fail()?;
-        if !is_marked {
+        let can_confirm =
+            self.leftover.place.takes_checkpoints() && (self.passing.support != CheckpointSupport::Fails || may_work);
+        let is_confirmed = can_confirm && self.prove_or_fail()?;
+        if !can_confirm {
             self.ask_until_answered()?;
             // Nothing shows whether a serial printer that was out of reach was off.
             self.restart_if(self.passing.was_held || self.is_serial() && self.passing.was_silent)?;
         }
-        if !is_confirmed && is_known && self.leftover.place.takes_marks() {
+        if !is_confirmed && is_known && self.leftover.place.takes_checkpoints() {
             warn!("the printer answers, but has not confirmed the job: see whether it has printed");
         }
         self.settle_doubt()?;
@@ -121,16 +124,16 @@ impl Link<'_> {
         self.wait_until(|link| link.watch.answers > answers || !link.is_listening)
     }
 
-    /// Returns false only if marks stay away with no sign that the job was lost.
+    /// Returns false only if checkpoints stay away with no sign that the job was lost.
     fn prove_or_fail(&mut self) -> Result<bool> {
         let Sent { bytes, paper, .. } = self.passing.sent;
         let buffer = self.printer.buffer;
-        self.watch.marks.forget(false);
+        self.watch.checkpoints.forget(false);
         // On a slow line the printer has kept up with all but its last bufferful.
         let bytes = if self.is_serial() { bytes.min(buffer) } else { bytes };
-        self.watch.marks.unmarked = Stretch { bytes, paper: paper.min(MOST_WAITING) };
-        if !self.prove(LOST_MARK)? {
-            let is_due = self.passing.marking == Marking::Works;
+        self.watch.checkpoints.since_last = Stretch { bytes, paper: paper.min(MOST_WAITING) };
+        if !self.prove(LOST_CHECKPOINT)? {
+            let is_due = self.passing.support == CheckpointSupport::Works;
             self.restart_if(is_due && (self.passing.is_disturbed() || self.is_serial()))?;
             return Ok(false);
         }
@@ -138,77 +141,78 @@ impl Link<'_> {
             let has_stayed_on = self.question_witness()?;
             self.restart_if(!has_stayed_on)?;
         }
-        // Some printers return a mark once they have read it, and stop only afterwards.
+        // Some printers return a checkpoint once they have read it, and stop only afterwards.
         self.state()?;
         Ok(true)
     }
 
-    /// Sends marks, and returns whether one is back before the printer has been well for `patience`.
+    /// Sends checkpoints, and returns whether one is back before the printer has been well for `patience`.
     pub(super) fn prove(&mut self, patience: Duration) -> Result<bool> {
         let is_back = match self.watch.count {
             Some(count) => self.prove_by_count(count, patience)?,
-            None if self.commands.counts_marks() => false,
+            None if self.commands.counts_checkpoints() => false,
             None => self.prove_by_replies(patience)?,
         };
         if is_back {
-            self.watch.marks.forget(false);
-            (self.leftover.marks, self.passing.sent.marks, self.watch.has_confirmed) = (0, 0, true);
+            self.watch.checkpoints.forget(false);
+            (self.leftover.checkpoints, self.passing.sent.checkpoints, self.watch.has_confirmed) = (0, 0, true);
         } else {
             // They may only be late.
-            self.leftover.marks = self.foreign_marks() + self.watch.marks.outstanding();
-            self.passing.sent.marks = 0;
-            self.watch.marks.forget(false);
+            self.leftover.checkpoints = self.foreign_checkpoints() + self.watch.checkpoints.outstanding();
+            self.passing.sent.checkpoints = 0;
+            self.watch.checkpoints.forget(false);
         }
-        (self.passing.returned, self.passing.count) = (self.watch.marks.returned, self.watch.count);
+        (self.passing.returned, self.passing.count) = (self.watch.checkpoints.returned, self.watch.count);
         Ok(is_back)
     }
 
-    /// The most replies like a mark's that are still to come, and are not ours.
-    pub(super) fn foreign_marks(&self) -> usize {
-        let heard = self.watch.marks.returned - self.passing.returned;
-        (self.passing.sent.marks + self.leftover.marks).saturating_sub(heard)
+    /// The most replies like a checkpoint's that are still to come, and are not ours.
+    pub(super) fn foreign_checkpoints(&self) -> usize {
+        let heard = self.watch.checkpoints.returned - self.passing.returned;
+        (self.passing.sent.checkpoints + self.leftover.checkpoints).saturating_sub(heard)
     }
 
     fn prove_by_replies(&mut self, patience: Duration) -> Result<bool> {
-        let (foreign, before) = (self.foreign_marks(), self.watch.marks.returned);
+        let (foreign, before) = (self.foreign_checkpoints(), self.watch.checkpoints.returned);
         let was_held =
-            self.wait_for_proof(foreign + 1, patience, |link| link.watch.marks.returned > before + foreign)?;
+            self.wait_for_proof(foreign + 1, patience, |link| link.watch.checkpoints.returned > before + foreign)?;
         let Some(was_held) = was_held else { return Ok(false) };
-        let was_probed = self.watch.marks.outstanding() + self.watch.marks.returned > before + 2 * foreign + 1;
+        let was_probed =
+            self.watch.checkpoints.outstanding() + self.watch.checkpoints.returned > before + 2 * foreign + 1;
         // The rest would pass for the next job's.
-        while self.watch.marks.returned <= before + 2 * foreign || self.watch.marks.outstanding() > 0 {
-            let returned = self.watch.marks.returned;
-            if !self.listen_until(LAST_REPLY, |watch| watch.marks.returned > returned)? || !self.is_listening {
+        while self.watch.checkpoints.returned <= before + 2 * foreign || self.watch.checkpoints.outstanding() > 0 {
+            let returned = self.watch.checkpoints.returned;
+            if !self.listen_until(LAST_REPLY, |watch| watch.checkpoints.returned > returned)? || !self.is_listening {
                 break;
             }
         }
-        // Only later marks have come back, from a printer that was probed.
-        let has_lost_marks = was_probed && self.watch.marks.outstanding() > 0;
-        self.restart_if(was_held && self.witness.is_none() || has_lost_marks && self.passing.is_disturbed())?;
+        // Only later checkpoints have come back, from a printer that was probed.
+        let has_lost_checkpoints = was_probed && self.watch.checkpoints.outstanding() > 0;
+        self.restart_if(was_held && self.witness.is_none() || has_lost_checkpoints && self.passing.is_disturbed())?;
         Ok(true)
     }
 
-    /// Takes the count to a value that the job's own marks cannot have given it, nor a restart.
+    /// Takes the count to a value that the job's own checkpoints cannot have given it, nor a restart.
     fn prove_by_count(&mut self, latest: usize, patience: Duration) -> Result<bool> {
-        let Sent { marks, marks_since_zero, bytes, .. } = self.passing.sent;
-        // Without a count from before the job, any number of its marks may be in the one that we have.
-        let (start, sure) = self.passing.count.map_or((latest, 0), |count| (count, marks));
-        let unsure = (marks - sure + self.leftover.marks).min(MOST_STRAYS);
-        let end = marks_since_zero.unwrap_or(start + sure);
+        let Sent { checkpoints, checkpoints_since_zero, bytes, .. } = self.passing.sent;
+        // Without a count from before the job, any number of its checkpoints may be in the one that we have.
+        let (start, sure) = self.passing.count.map_or((latest, 0), |count| (count, checkpoints));
+        let unsure = (checkpoints - sure + self.leftover.checkpoints).min(MOST_STRAYS);
+        let end = checkpoints_since_zero.unwrap_or(start + sure);
         let mut others =
-            Counts::from(start, sure + unsure).0 | marks_since_zero.map_or(0, |_| Counts::from(0, marks).0);
+            Counts::from(start, sure + unsure).0 | checkpoints_since_zero.map_or(0, |_| Counts::from(0, checkpoints).0);
         if bytes == 0 && self.is_serial() {
-            others |= Counts::from(MARK_COUNTS - COUNT_MARGIN, 2 * COUNT_MARGIN - 1).0;
+            others |= Counts::from(CHECKPOINT_COUNTS - COUNT_MARGIN, 2 * COUNT_MARGIN - 1).0;
         }
         // With so many of its own that every value is passed, the last one has to do.
-        let needed = (1..MARK_COUNTS).find(|step| !Counts(others | 1).has(end + step)).unwrap_or(1);
+        let needed = (1..CHECKPOINT_COUNTS).find(|step| !Counts(others | 1).has(end + step)).unwrap_or(1);
         let others = Counts(others & !Counts::from(end + needed, 0).0);
         let on_the_way = Counts::from(end, needed);
         let has_moved = |link: &Link| {
             link.watch.count.is_some_and(|count| !others.has(count) && (count > 0 || !on_the_way.has(0) || needed == 1))
         };
         let Some(was_held) = self.wait_for_proof(needed, patience, has_moved)? else { return Ok(false) };
-        let sent = self.watch.marks.outstanding();
+        let sent = self.watch.checkpoints.outstanding();
         for _ in 1..sent + unsure {
             let count = self.watch.count;
             if self.state().map(|_| self.watch.count == count)? {
@@ -218,29 +222,29 @@ impl Link<'_> {
         // On other links a restart ends the connection.
         let count = self.watch.count.unwrap_or_default();
         let is_expected = Counts::from(end + 1, sent - 1 + unsure).has(count);
-        let is_witness = marks_since_zero.is_none() && self.passing.count.is_some() && count > sent;
+        let is_witness = checkpoints_since_zero.is_none() && self.passing.count.is_some() && count > sent;
         self.restart_if(!is_expected && (self.is_serial() || count == 0) || was_held && !is_witness)?;
         Ok(true)
     }
 
-    /// Sends `marks`, and waits for `is_back`. If that comes about, returns whether a serial line was held before the
-    /// printer was known to have them. Such a printer may have been off, and yet have lost none.
+    /// Sends `checkpoints`, and waits for `is_back`. If that comes about, returns whether a serial line was held before
+    /// the printer was known to have them. Such a printer may have been off, and yet have lost none.
     fn wait_for_proof(
         &mut self,
-        marks: usize,
+        checkpoints: usize,
         patience: Duration,
         is_back: impl Fn(&Link) -> bool,
     ) -> Result<Option<bool>> {
-        let is_due = patience >= LOST_MARK && self.passing.marking == Marking::Works;
+        let is_due = patience >= LOST_CHECKPOINT && self.passing.support == CheckpointSupport::Works;
         let patience = patience + self.printing_time();
-        (0..marks).try_for_each(|_| self.mark())?;
+        (0..checkpoints).try_for_each(|_| self.send_checkpoint())?;
         let answers = self.watch.answers;
         self.ask()?;
         self.wait_until(|link| {
             is_back(link) || link.watch.answers > answers || link.watch.has_passed_ignored() || !link.is_listening
         })?;
         let was_held = self.passing.was_held;
-        let mut has_come = self.wait_for_marks(patience, &is_back)?;
+        let mut has_come = self.wait_for_checkpoints(patience, &is_back)?;
         let probes = match self.commands.tells_every_fault() {
             _ if !is_due => 0,
             true => usize::from(self.passing.sent.bytes > 0 && !self.passing.is_disturbed()),
@@ -250,8 +254,8 @@ impl Link<'_> {
             if has_come {
                 break;
             }
-            (0..marks + SPARE_MARKS).try_for_each(|_| self.mark())?;
-            has_come = self.wait_for_marks(LOST_MARK, &is_back)?;
+            (0..checkpoints + SPARE_CHECKPOINTS).try_for_each(|_| self.send_checkpoint())?;
+            has_come = self.wait_for_checkpoints(LOST_CHECKPOINT, &is_back)?;
         }
         if has_come {
             self.listen_until(LATER_ANSWER, |watch| !watch.is_answer_due)?;
@@ -262,7 +266,7 @@ impl Link<'_> {
 
     /// Whether a Star's count is too near to zero to show a restart.
     pub(super) fn is_count_near_zero(&self) -> bool {
-        let is_near = |count| !(COUNT_MARGIN..MARK_COUNTS - COUNT_MARGIN).contains(&count);
+        let is_near = |count| !(COUNT_MARGIN..CHECKPOINT_COUNTS - COUNT_MARGIN).contains(&count);
         self.is_serial() && self.watch.count.is_some_and(is_near)
     }
 

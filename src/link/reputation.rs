@@ -11,7 +11,7 @@ pub enum Reputation {
     Unknown,
     /// It has answered a status request, and no job starts until it does so again.
     Answers,
-    /// It has also returned a mark, and no job starts until it does that again either.
+    /// It has also returned a checkpoint, and no job starts until it does that again either.
     Confirms,
     /// It never has. The last whole wait for it was this long ago.
     Mute { ago: Duration },
@@ -23,7 +23,7 @@ impl Link<'_> {
         // Without flow control only answers keep a printer from being overrun. A serial one is silent when it is off.
         let must_wait = self.connection.is_slow()
             || self.lacks_flow_control()
-            || self.watch.marks.may_have_strays
+            || self.watch.checkpoints.may_have_strays
             || self.greeting.has_found_replies;
         self.greeting.recalled = reputation;
         self.watch.is_known_to_answer = matches!(reputation, Reputation::Answers | Reputation::Confirms);
@@ -39,7 +39,7 @@ impl Link<'_> {
 
     /// What this link has found out, if it is news.
     pub fn news(&self) -> Option<Reputation> {
-        // Noise on a line can pass for a mark, but hardly for an answer.
+        // Noise on a line can pass for a checkpoint, but hardly for an answer.
         let has_answered = self.watch.answers > 0;
         match self.greeting.reputation {
             Reputation::Confirms => None,

@@ -12,8 +12,8 @@ use crate::{
 };
 
 const ASK: &[u8] = b"\x10\x04\x02\x10\x04\x03\x10\x04\x04";
-const MARK: &[u8] = b"\x1Dr\x01";
-const KEPT_MARK: &[u8] = b"\x1D:\x1Dr\x01\x1D:";
+const CHECKPOINT: &[u8] = b"\x1Dr\x01";
+const KEPT_CHECKPOINT: &[u8] = b"\x1D:\x1Dr\x01\x1D:";
 const RECOVER: &[u8] = b"\x1D\x03\x01";
 const FINE: [u8; 3] = [0x12, 0x12, 0x12];
 const PAPER_OUT: [u8; 3] = [0x32, 0x12, 0x72];
@@ -76,9 +76,9 @@ impl Port for &Bench {
             return Err(Error::Link(io::ErrorKind::ConnectionReset.into()));
         } else if bytes.is_empty() {
             self.sleep(wait);
-        } else if bytes == MARK && self.confirms.get() {
+        } else if bytes == CHECKPOINT && self.confirms.get() {
             self.replies.borrow_mut().push(0);
-        } else if bytes == KEPT_MARK && self.confirms.get() {
+        } else if bytes == KEPT_CHECKPOINT && self.confirms.get() {
             self.has_macro.set(true);
             self.replies.borrow_mut().push(0);
         } else if let ([0x1D, b'^', times, 0, 0], true) = (bytes, self.has_macro.get()) {
@@ -135,7 +135,7 @@ fn a_mute_printer_costs_one_short_wait_and_none_if_it_is_not_asked() {
             print(link, 9).unwrap();
             assert_eq!((link.state, link.is_listening()), (State::Unheard, is_listening));
         });
-        assert_eq!((bench.seconds(), bench.count(ASK), bench.count(MARK)), (seconds, requests, requests));
+        assert_eq!((bench.seconds(), bench.count(ASK), bench.count(CHECKPOINT)), (seconds, requests, requests));
     }
 }
 
@@ -199,7 +199,7 @@ fn a_printer_that_was_mute_and_answers_after_the_last_byte_holds_the_job_until_i
 }
 
 #[test]
-fn a_printer_that_was_mute_and_has_swallowed_the_first_mark_gets_the_receipt_again() {
+fn a_printer_that_was_mute_and_has_swallowed_the_first_checkpoint_gets_the_receipt_again() {
     let bench = Bench { heard_from: Duration::from_millis(200), confirms: false.into(), ..Bench::answering(&[FINE]) };
     bench.run(Connection::Other, "", |link| {
         link.recall(Reputation::Mute { ago: MINUTE });
@@ -223,17 +223,17 @@ fn a_printer_that_confirms_reports_changes_until_the_link_closes() {
 }
 
 #[test]
-fn a_swallowed_mark_is_followed_by_padding() {
+fn a_swallowed_checkpoint_is_followed_by_padding() {
     let bench = Bench { confirms: false.into(), ..Bench::answering(&[FINE]) };
     bench.run(SERIAL, "", |link| {
         link.initialise().unwrap();
         assert!(link.has_heard() && !link.is_confirming());
     });
-    assert_eq!((bench.count(&[0; 3 * 576 + 5]), bench.count(MARK)), (1, 2));
+    assert_eq!((bench.count(&[0; 3 * 576 + 5]), bench.count(CHECKPOINT)), (1, 2));
 }
 
 #[test]
-fn when_marks_stop_a_buffer_at_most_is_sent_and_the_job_waits_with_a_reason() {
+fn when_checkpoints_stop_a_buffer_at_most_is_sent_and_the_job_waits_with_a_reason() {
     let bench = Bench { cancel_after: Some(10 * MINUTE), ..Bench::answering(&[FINE]) };
     bench.run(SERIAL, "", |link| {
         link.initialise().unwrap();
@@ -246,7 +246,7 @@ fn when_marks_stop_a_buffer_at_most_is_sent_and_the_job_waits_with_a_reason() {
 }
 
 #[test]
-fn lost_marks_mean_a_restart_unless_the_macro_is_there_and_no_bytes_can_have_been_lost() {
+fn lost_checkpoints_mean_a_restart_unless_the_macro_is_there_and_no_bytes_can_have_been_lost() {
     let (none, long) = (Duration::ZERO, Duration::from_secs(3));
     for (connection, silence, has_macro, has_restarted) in [
         (Connection::Network, none, true, false),

@@ -21,13 +21,14 @@ impl Link<'_> {
         self.state == State::Unheard && self.is_listening
     }
 
-    /// Like `hear_out`, but nothing more is to be printed. The last bytes go first, unless they zero a count of marks.
+    /// Like `hear_out`, but nothing more is to be printed. The last bytes go first, unless they zero a count of
+    /// checkpoints.
     pub fn sign_off(&mut self) -> Result<()> {
         let is_fresh = matches!(self.greeting.reputation, Reputation::Mute { ago } if ago < FRESH_SILENCE);
         let wait = if is_fresh { PROMPT_ANSWER } else { FIRST_ANSWER };
         if !self.is_unheard() || !self.is_hurried() {
             return self.end_postponed_wait(wait);
-        } else if self.commands.counts_marks() {
+        } else if self.commands.counts_checkpoints() {
             self.end_postponed_wait(wait)?;
             return if self.is_unheard() { self.release() } else { Ok(()) };
         }
@@ -61,7 +62,7 @@ impl Link<'_> {
 
     /// Takes the link on from `Unheard`, for a printer that was taken for mute and has spoken up.
     pub(super) fn make_late_contact(&mut self) -> Result<()> {
-        if self.watch.answers > 0 && !self.has_returned_first_mark()? {
+        if self.watch.answers > 0 && !self.has_returned_first_checkpoint()? {
             // The request for a count may wait behind the receipt, in a printer that has stopped.
             self.wait_until(|link| !link.watch.is_answer_due)?;
         }
@@ -69,19 +70,19 @@ impl Link<'_> {
             self.end_first_wait();
             return Ok(());
         }
-        if self.commands.counts_marks() && self.is_hurried() {
-            // The end of an earlier job may have zeroed the count, which hides a mark.
-            self.watch.marks.forget(true);
+        if self.commands.counts_checkpoints() && self.is_hurried() {
+            // The end of an earlier job may have zeroed the count, which hides a checkpoint.
+            self.watch.checkpoints.forget(true);
         }
         self.write(&protocol::padding(self.longest_command))?;
-        self.try_mark()?;
-        // If the first mark is lost and not only slow, so is the start of the receipt.
+        self.try_checkpoint()?;
+        // If the first checkpoint is lost and not only slow, so is the start of the receipt.
         if self.is_confirming() { self.catch_up() } else { Ok(()) }
     }
 
     /// Call when a printer is first heard after printing has begun. It may have been stopped all the while.
     pub(super) fn check_for_overrun(&mut self) {
-        if self.lacks_flow_control() && self.watch.marks.unconfirmed().bytes > self.printer.buffer {
+        if self.lacks_flow_control() && self.watch.checkpoints.unconfirmed().bytes > self.printer.buffer {
             self.state.on(Event::Restart);
         }
     }

@@ -108,9 +108,9 @@ impl Link<'_> {
         self.wait_until(|link| !link.watch.is_stopped() && !link.watch.wants_request())
     }
 
-    /// Waits for `done`, or returns false when the printer has said that all is well, yet returned no mark, for
+    /// Waits for `done`, or returns false when the printer has said that all is well, yet returned no checkpoint, for
     /// `patience` after everything could have reached it.
-    pub(super) fn wait_for_marks(&mut self, patience: Duration, done: impl Fn(&Link) -> bool) -> Result<bool> {
+    pub(super) fn wait_for_checkpoints(&mut self, patience: Duration, done: impl Fn(&Link) -> bool) -> Result<bool> {
         let mut since = self.line.clear_at.max(self.clock.now());
         self.wait_until(|link| {
             let (watch, now) = (&link.watch, link.clock.now());
@@ -119,7 +119,7 @@ impl Link<'_> {
                 since = link.line.clear_at.max(now);
             }
             let last_well = if watch.answers > 0 { watch.last_answer } else { now };
-            done(link) || last_well > since.max(watch.marks.last_progress) + patience
+            done(link) || last_well > since.max(watch.checkpoints.last_progress) + patience
         })?;
         Ok(done(self))
     }
@@ -152,10 +152,13 @@ impl Link<'_> {
             _ if watch.is_unheard() && !watch.should_answer() && !watch.is_stopped() || is_queued => return false,
             _ if watch.is_answer_due && watch.should_answer() => watch.silent_for(now) / REQUEST_SHARE,
             Some(state) if state.cutter_fault => ((now - watch.last_change) / REQUEST_SHARE).min(JAM_REQUESTS),
-            _ => (now - start.max(watch.last_change).max(watch.marks.last_progress)) / REQUEST_SHARE,
+            _ => (now - start.max(watch.last_change).max(watch.checkpoints.last_progress)) / REQUEST_SHARE,
         };
-        let last_sign =
-            if watch.is_stopped() { watch.last_request } else { watch.last_request.max(watch.marks.last_progress) };
+        let last_sign = if watch.is_stopped() {
+            watch.last_request
+        } else {
+            watch.last_request.max(watch.checkpoints.last_progress)
+        };
         now - last_sign >= interval.clamp(QUICKEST_REQUESTS, SLOWEST_REQUESTS)
     }
 
@@ -209,15 +212,15 @@ impl Link<'_> {
         if self.is_serial() && self.has_heard() && stuck_for.min(now - self.watch.last_heard) > RESTART {
             self.state.on(Event::OutOfReach);
         }
-        let (watch, marks) = (&self.watch, &self.watch.marks);
-        let is_mark_overdue = (self.is_confirming() || self.passing.is_active)
-            && marks.outstanding() > 0
+        let (watch, checkpoints) = (&self.watch, &self.watch.checkpoints);
+        let is_checkpoint_overdue = (self.is_confirming() || self.passing.is_active)
+            && checkpoints.outstanding() > 0
             && !watch.is_stopped()
-            && now - marks.last_progress.max(watch.last_change)
-                > Delay::STALL + self.printing_time() + self.line.time_for(marks.unconfirmed().bytes);
+            && now - checkpoints.last_progress.max(watch.last_change)
+                > Delay::STALL + self.printing_time() + self.line.time_for(checkpoints.unconfirmed().bytes);
         let delay = match Delay::after(stuck_for) {
             _ if watch.state.is_some_and(State::ends_unaided) => Delay::None,
-            _ if is_mark_overdue => Delay::Stalled,
+            _ if is_checkpoint_overdue => Delay::Stalled,
             Delay::Quiet if self.state == machine::State::Awaited => Delay::Stalled,
             delay => delay,
         };
@@ -231,6 +234,6 @@ impl Link<'_> {
 
     /// The longest that the unconfirmed part can take to print.
     pub(super) fn printing_time(&self) -> Duration {
-        Duration::from_secs_f64(self.watch.marks.unconfirmed().paper.0 as f64 / SLOWEST_PAPER)
+        Duration::from_secs_f64(self.watch.checkpoints.unconfirmed().paper.0 as f64 / SLOWEST_PAPER)
     }
 }

@@ -3,13 +3,13 @@
 use std::time::{Duration, Instant};
 
 use super::{
-    checkpoints::Marks,
+    checkpoints::Checkpoints,
     confirm::MOST_STRAYS,
     machine::{self, Event},
     wait::LATER_ANSWER,
 };
 use crate::{
-    protocol::status::{MARK_COUNTS, Reply, ReplyParser, State},
+    protocol::status::{CHECKPOINT_COUNTS, Reply, ReplyParser, State},
     report::Report,
 };
 
@@ -21,15 +21,15 @@ const POWER_CYCLE: Duration = Duration::from_secs(3);
 pub const RESTART: Duration = Duration::from_secs(2);
 
 pub struct Watch {
-    /// Whether a mark of this job has come back.
+    /// Whether a checkpoint of this job has come back.
     pub has_confirmed: bool,
     /// Whether the printer has answered an earlier job, or announced itself.
     pub is_known_to_answer: bool,
-    pub marks: Marks,
+    pub checkpoints: Checkpoints,
     /// The printer's own count of them, if it keeps one.
     pub count: Option<usize>,
-    /// Whether a till's job may send marks too, and move or zero that count.
-    pub has_foreign_marks: bool,
+    /// Whether a till's job may send checkpoints too, and move or zero that count.
+    pub has_foreign_checkpoints: bool,
     /// How many answers that were not asked for the parser will have seen, once a till's own are all in.
     ignored_until: Option<usize>,
     /// What it last said of whether it has been switched on since the flag was cleared.
@@ -39,7 +39,7 @@ pub struct Watch {
     /// When it was heard before the latest silence. Replies that were held up can be as old as that.
     heard_before: Instant,
     silence_ended: Instant,
-    /// When the last request or mark that is known to have reached the printer left.
+    /// When the last request or checkpoint that is known to have reached the printer left.
     pub last_reached: Instant,
     /// As last believed, and since when.
     pub state: Option<State>,
@@ -64,9 +64,9 @@ impl Watch {
         Watch {
             has_confirmed: false,
             is_known_to_answer: false,
-            marks: Marks::new(now),
+            checkpoints: Checkpoints::new(now),
             count: None,
-            has_foreign_marks: false,
+            has_foreign_checkpoints: false,
             ignored_until: None,
             power_flag: None,
             parser,
@@ -150,7 +150,7 @@ impl Watch {
                 self.was_reached_at(asked.min(now));
             }
             match reply {
-                Some(Reply::Mark) => self.hear_mark(now, link),
+                Some(Reply::Checkpoint) => self.hear_checkpoint(now, link),
                 Some(Reply::Answer(state)) => self.hear_answer(state, now, report, link),
                 Some(Reply::Counted(state, count)) => {
                     // No stray byte can pass for one of these, so one is enough.
@@ -181,20 +181,20 @@ impl Watch {
         }
     }
 
-    fn hear_mark(&mut self, now: Instant, link: &mut machine::State) {
+    fn hear_checkpoint(&mut self, now: Instant, link: &mut machine::State) {
         // Our request went first. If it has no answer, an earlier job may have taken the printer for mute too.
-        self.marks.may_have_strays |= self.marks.returned == 0 && self.answers == 0;
-        if self.has_foreign_marks {
-            self.marks.came_back(now);
+        self.checkpoints.may_have_strays |= self.checkpoints.returned == 0 && self.answers == 0;
+        if self.has_foreign_checkpoints {
+            self.checkpoints.came_back(now);
         } else {
-            self.count_mark(now, link);
+            self.count_checkpoint(now, link);
         }
     }
 
-    fn count_mark(&mut self, now: Instant, link: &mut machine::State) {
-        if self.marks.came_back(now) {
+    fn count_checkpoint(&mut self, now: Instant, link: &mut machine::State) {
+        if self.checkpoints.came_back(now) {
             self.has_confirmed = true;
-            link.on(Event::Mark);
+            link.on(Event::Checkpoint);
         }
     }
 
@@ -208,20 +208,20 @@ impl Watch {
         }
     }
 
-    /// A count that has moved further than our marks can take it has started again from zero.
+    /// A count that has moved further than our checkpoints can take it has started again from zero.
     fn hear_count(&mut self, count: usize, now: Instant, link: &mut machine::State) {
-        let Some(before) = self.count.replace(count).filter(|_| !self.has_foreign_marks) else { return };
-        let mut returned = (count + MARK_COUNTS - before) % MARK_COUNTS;
-        let most = self.marks.outstanding() + if self.marks.may_have_strays { MOST_STRAYS } else { 0 };
-        if returned > most || count < before && before + self.marks.outstanding() < MARK_COUNTS {
-            if self.has_confirmed && (!self.marks.may_have_strays || link.is_in_doubt()) {
+        let Some(before) = self.count.replace(count).filter(|_| !self.has_foreign_checkpoints) else { return };
+        let mut returned = (count + CHECKPOINT_COUNTS - before) % CHECKPOINT_COUNTS;
+        let most = self.checkpoints.outstanding() + if self.checkpoints.may_have_strays { MOST_STRAYS } else { 0 };
+        if returned > most || count < before && before + self.checkpoints.outstanding() < CHECKPOINT_COUNTS {
+            if self.has_confirmed && (!self.checkpoints.may_have_strays || link.is_in_doubt()) {
                 return link.on(Event::Restart);
             }
             // The job before ended by zeroing it.
             returned = count;
         }
         for _ in 0..returned {
-            self.count_mark(now, link);
+            self.count_checkpoint(now, link);
         }
     }
 
@@ -254,7 +254,7 @@ impl Watch {
         self.answers > 0 || self.is_known_to_answer
     }
 
-    /// Whether neither an answer nor a mark has come.
+    /// Whether neither an answer nor a checkpoint has come.
     pub fn is_unheard(&self) -> bool {
         self.answers == 0 && !self.has_confirmed
     }
@@ -273,7 +273,7 @@ impl Watch {
     /// Call when nothing that was sent so far is counted on any more.
     pub fn start_afresh(&mut self) {
         self.has_reported_fault = false;
-        self.marks.forget(true);
+        self.checkpoints.forget(true);
     }
 
     pub fn is_stopped(&self) -> bool {

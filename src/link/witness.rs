@@ -11,11 +11,11 @@ use super::{
 };
 use crate::{
     error::Result,
-    protocol::status::{MARK_COUNTS, Witness},
+    protocol::status::{CHECKPOINT_COUNTS, Witness},
 };
 
-/// How far from zero a count of marks is kept. A picture that is read as commands after a restart adds a few marks of
-/// its own, which must not make up the difference.
+/// How far from zero a count of checkpoints is kept. A picture that is read as commands after a restart adds a few
+/// checkpoints of its own, which must not make up the difference.
 pub const COUNT_MARGIN: usize = 8;
 
 impl Link<'_> {
@@ -23,8 +23,8 @@ impl Link<'_> {
     pub(super) fn post_witness(&mut self) -> Result<()> {
         let witness = self.commands.witness(self.printer);
         match &witness {
-            Some(Witness::KeptMark { keep, .. }) => {
-                self.watch.marks.marked(self.clock.now());
+            Some(Witness::KeptCheckpoint { keep, .. }) => {
+                self.watch.checkpoints.note_sent(self.clock.now());
                 self.write(keep)?;
             }
             Some(Witness::PowerFlag { clear, .. }) => self.write(clear)?,
@@ -35,36 +35,36 @@ impl Link<'_> {
         Ok(())
     }
 
-    /// A restart zeroes a count of marks, which shows only if it was well away from zero. On other links than serial
-    /// ones a restart ends the connection.
+    /// A restart zeroes a count of checkpoints, which shows only if it was well away from zero. On other links than
+    /// serial ones a restart ends the connection.
     pub(super) fn keep_count_from_zero(&mut self) -> Result<()> {
-        if self.is_serial() && self.watch.count.is_some() && self.watch.marks.may_have_strays {
-            // The marks that flush them out move the count too.
+        if self.is_serial() && self.watch.count.is_some() && self.watch.checkpoints.may_have_strays {
+            // The checkpoints that flush them out move the count too.
             self.catch_up()?;
         }
         let Some(count) = self.watch.count.filter(|_| self.is_serial()) else { return Ok(()) };
-        if (COUNT_MARGIN..MARK_COUNTS - COUNT_MARGIN).contains(&count) {
+        if (COUNT_MARGIN..CHECKPOINT_COUNTS - COUNT_MARGIN).contains(&count) {
             return Ok(());
         }
         // `catch_up` adds the last one.
-        for _ in 1..(MARK_COUNTS + COUNT_MARGIN - count) % MARK_COUNTS {
-            self.mark()?;
+        for _ in 1..(CHECKPOINT_COUNTS + COUNT_MARGIN - count) % CHECKPOINT_COUNTS {
+            self.send_checkpoint()?;
         }
         self.catch_up()
     }
 
-    /// Settles the state once every mark that will come back has.
+    /// Settles the state once every checkpoint that will come back has.
     pub(super) fn weigh_evidence(&mut self) -> Result<()> {
-        let has_lost_marks = self.watch.marks.outstanding() > 0;
-        self.state.on(if has_lost_marks { Event::MarksLost } else { Event::MarksBack });
+        let has_lost_checkpoints = self.watch.checkpoints.outstanding() > 0;
+        self.state.on(if has_lost_checkpoints { Event::CheckpointsLost } else { Event::CheckpointsBack });
         let is_cleared = match (self.state, &self.witness) {
             (State::Unexplained, None) => false,
-            (State::Unexplained, Some(Witness::Count)) => !has_lost_marks,
+            (State::Unexplained, Some(Witness::Count)) => !has_lost_checkpoints,
             // A cable that is out loses bytes with no restart.
-            (State::Unexplained, _) if has_lost_marks && self.line.may_have_spilled() => false,
+            (State::Unexplained, _) if has_lost_checkpoints && self.line.may_have_spilled() => false,
             (State::Unexplained, _) => self.question_witness()?,
             // A restart that was too quick to raise a doubt shows only here.
-            (State::Watched, Some(_)) if has_lost_marks => self.question_witness()?,
+            (State::Watched, Some(_)) if has_lost_checkpoints => self.question_witness()?,
             _ => true,
         };
         self.state.on(if is_cleared { Event::Cleared } else { Event::Restart });
@@ -77,18 +77,18 @@ impl Link<'_> {
         loop {
             let asked = self.clock.now();
             let is_alive = match self.witness.clone() {
-                Some(Witness::KeptMark { repeat, .. }) => {
+                Some(Witness::KeptCheckpoint { repeat, .. }) => {
                     // One more than are missing, as those may be only late.
-                    let Ok(times) = u8::try_from(self.watch.marks.outstanding() + 1) else { return Ok(false) };
-                    let enough = self.watch.marks.returned + usize::from(times);
-                    (0..times).for_each(|_| self.watch.marks.marked(asked));
+                    let Ok(times) = u8::try_from(self.watch.checkpoints.outstanding() + 1) else { return Ok(false) };
+                    let enough = self.watch.checkpoints.returned + usize::from(times);
+                    (0..times).for_each(|_| self.watch.checkpoints.note_sent(asked));
                     self.write(&repeat(times))?;
-                    self.wait_for_marks(FIRST_PROBE, |link| link.watch.marks.returned >= enough)?
+                    self.wait_for_checkpoints(FIRST_PROBE, |link| link.watch.checkpoints.returned >= enough)?
                 }
                 Some(Witness::PowerFlag { ask, .. }) => {
                     self.watch.power_flag = None;
                     self.write(&ask)?;
-                    self.wait_for_marks(LATER_ANSWER, |link| link.watch.power_flag.is_some())?;
+                    self.wait_for_checkpoints(LATER_ANSWER, |link| link.watch.power_flag.is_some())?;
                     self.watch.power_flag == Some(false)
                 }
                 Some(Witness::Count) | None => true,

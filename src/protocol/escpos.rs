@@ -162,14 +162,14 @@ impl CommandSet for EscPos {
         vec![lead, EOT, 2, lead, EOT, 3, lead, EOT, 4]
     }
 
-    fn mark(&self) -> Vec<u8> {
+    fn checkpoint(&self) -> Vec<u8> {
         vec![GS, b'r', 1]
     }
 
     fn witness(&self, printer: &Printer) -> Option<Witness> {
         // A macro runs as it is defined, outlasts ESC @, and is gone after a restart (TH230 guide p.145, 159).
-        printer.has_macro.then(|| Witness::KeptMark {
-            keep: [&[GS, b':'], &self.mark()[..], &[GS, b':']].concat(),
+        printer.has_macro.then(|| Witness::KeptCheckpoint {
+            keep: [&[GS, b':'], &self.checkpoint()[..], &[GS, b':']].concat(),
             repeat: |times| vec![GS, b'^', times, 0, 0],
         })
     }
@@ -336,7 +336,7 @@ impl ReplyParser for Parser {
             [] => {}
         }
         if is_plain {
-            return Some(Reply::Mark);
+            return Some(Reply::Checkpoint);
         }
         // 37, 3B and 5F open process IDs, power notices and names.
         if starts_report(byte) || [0x37, 0x3B, 0x5F].contains(&byte) {

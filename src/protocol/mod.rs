@@ -139,11 +139,11 @@ pub trait CommandSet {
     }
 
     /// A request that is answered when everything before it has printed.
-    fn mark(&self) -> Vec<u8>;
+    fn checkpoint(&self) -> Vec<u8>;
 
-    /// Whether a mark gets no reply of its own, but is counted in the answers to `ask_status`. Such a mark stops the
-    /// paper, so none is sent inside a receipt.
-    fn counts_marks(&self) -> bool {
+    /// Whether a checkpoint gets no reply of its own, but is counted in the answers to `ask_status`. Such a checkpoint
+    /// stops the paper, so none is sent inside a receipt.
+    fn counts_checkpoints(&self) -> bool {
         false
     }
 

@@ -15,7 +15,7 @@ const RESET: u8 = 0x0A;
 const POWER_INQUIRY: u8 = 0x0B;
 const FULL_INQUIRY: u8 = 0x14;
 const ERROR_INQUIRY: u8 = 0x16;
-const MARK: u8 = b'T';
+const CHECKPOINT: u8 = b'T';
 
 // ESC h's formats. Format 254 is never used: the guide does not say where its index starts.
 const RAW: u8 = 0;
@@ -132,8 +132,8 @@ impl CommandSet for Pcos {
         false
     }
 
-    fn mark(&self) -> Vec<u8> {
-        vec![ESC, b'q', MARK]
+    fn checkpoint(&self) -> Vec<u8> {
+        vec![ESC, b'q', CHECKPOINT]
     }
 
     fn witness(&self, _: &Printer) -> Option<Witness> {
@@ -338,7 +338,7 @@ impl ReplyParser for Parser {
         self.partial.push(byte);
         let reply = match self.partial[..] {
             [SOH | ACK | NAK] => return None,
-            [SOH, MARK] => Some(Reply::Mark),
+            [SOH, CHECKPOINT] => Some(Reply::Checkpoint),
             [verdict @ (ACK | NAK), subject @ (0x03 | 0x04 | 0x08 | 0x0E)] => {
                 *match subject {
                     0x03 => &mut self.known.paper_low,

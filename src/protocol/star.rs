@@ -13,7 +13,7 @@ const PULSE_MILLISECONDS: usize = 10;
 const BUZZ_MILLISECONDS: usize = 20;
 /// The drawer's own time, in those units. It is also the pause that lets the solenoid cool.
 const USUAL_PULSE: u8 = 20;
-/// The shortest status frame, and the place of the count of marks in longer ones.
+/// The shortest status frame, and the place of the count of checkpoints in longer ones.
 const SHORTEST_FRAME: usize = 7;
 const COUNT_BYTE: usize = 7;
 
@@ -21,10 +21,11 @@ const COUNT_BYTE: usize = 7;
 pub const REALTIME: Realtime = Realtime { leads: &[], length_at: |_| None };
 
 pub const ASK_STATUS: [u8; 3] = [ESC, ACK, 1];
-pub const MARK: [u8; 1] = [ETB];
+pub const CHECKPOINT: [u8; 1] = [ETB];
 /// Automatic status goes off: it must not be on while the printer is asked, and over USB it can flood the backend.
 pub const INITIALISE: [u8; 6] = [ESC, b'@', ESC, RS, b'a', b'0'];
-/// Zeroes the count of marks, so that the next job's is far from wrapping, and puts back the stored automatic status.
+/// Zeroes the count of checkpoints, so that the next job's is far from wrapping, and puts back the stored automatic
+/// status.
 pub const RELEASE: [u8; 8] = [ESC, RS, b'E', 0, ESC, RS, b'a', 0x10];
 
 /// The print area, and the times that the job's drawer and buzzer commands will use.

@@ -80,11 +80,11 @@ impl CommandSet for StarPrnt {
         star::ASK_STATUS.into()
     }
 
-    fn mark(&self) -> Vec<u8> {
-        star::MARK.into()
+    fn checkpoint(&self) -> Vec<u8> {
+        star::CHECKPOINT.into()
     }
 
-    fn counts_marks(&self) -> bool {
+    fn counts_checkpoints(&self) -> bool {
         true
     }
 

@@ -77,7 +77,7 @@ impl CommandSet for StarRaster {
             // Entering raster mode resets the speed, so `opening` sets it and nothing need put it back.
             Command::Speed(_) => Some(Vec::new()),
             Command::Seek(_) | Command::CutLabel(_) => None,
-            // With no row waiting, as after a mark, nothing would happen.
+            // With no row waiting, as after a checkpoint, nothing would happen.
             Command::Cut(_) | Command::FeedToTearBar => Some([&WHITE_ROW[..], &END_PAGE].concat()),
             Command::OpenDrawer { drawer, .. } => Some(after_rows(command("D", usize::from(drawer) + 1))),
             Command::Beep(buzz) if printer.beeper == Beeper::RasterPort => {
@@ -124,11 +124,11 @@ impl CommandSet for StarRaster {
         star::ASK_STATUS.into()
     }
 
-    fn mark(&self) -> Vec<u8> {
-        star::MARK.into()
+    fn checkpoint(&self) -> Vec<u8> {
+        star::CHECKPOINT.into()
     }
 
-    fn counts_marks(&self) -> bool {
+    fn counts_checkpoints(&self) -> bool {
         true
     }
 

@@ -3,7 +3,7 @@
 /// XON and XOFF, which can fall in the middle of any reply.
 pub(super) const FLOW_CONTROL: [u8; 2] = [0x11, 0x13];
 
-pub const MARK_COUNTS: usize = 32;
+pub const CHECKPOINT_COUNTS: usize = 32;
 
 /// The conditions that a printer tells of. The default is all well.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,8 +40,8 @@ pub enum Recovery {
 /// Something that a printer keeps until it restarts, and can be asked for.
 #[derive(Clone)]
 pub enum Witness {
-    /// `keep` is a mark that the printer also stores. `repeat` has it return that mark so many times more.
-    KeptMark { keep: Vec<u8>, repeat: fn(u8) -> Vec<u8> },
+    /// `keep` is a checkpoint that the printer also stores. `repeat` has it return that checkpoint so many times more.
+    KeptCheckpoint { keep: Vec<u8>, repeat: fn(u8) -> Vec<u8> },
     /// A flag that is set at power-on. `ask` gets a `Reply::PowerFlag`.
     PowerFlag { clear: Vec<u8>, ask: Vec<u8> },
     /// The count in `Reply::Counted`, which starts from zero.
@@ -54,9 +54,9 @@ pub enum Reply {
     Answer(State),
     /// A change that the printer reported by itself.
     Report(State),
-    /// The answer to `mark`.
-    Mark,
-    /// A state, asked for or not, with the printer's count of marks, which wraps at `MARK_COUNTS`.
+    /// The answer to `checkpoint`.
+    Checkpoint,
+    /// A state, asked for or not, with the printer's count of checkpoints, which wraps at `CHECKPOINT_COUNTS`.
     Counted(State, usize),
     /// The notice that some printers are set to send at power-on.
     SwitchedOn,

@@ -175,12 +175,12 @@ fn an_error_bit_that_comes_with_a_cause_or_is_undefined_is_no_error() {
 }
 
 #[test]
-fn the_tail_of_a_report_or_a_notice_is_not_a_mark() {
+fn the_tail_of_a_report_or_a_notice_is_not_a_checkpoint() {
     let [xon, xoff] = FLOW_CONTROL;
     let bytes = [0x3B, 0x31, 0x00, 0x18, xoff, 0x00, 0x0C, xon, 0x00, 0x5F, b'T', b'H', 0x00, 0x00];
     assert_eq!(
         replies("wincor-th230", &bytes),
-        [Reply::SwitchedOn, Reply::Report(State { paper_out: true, ..FINE }), Reply::Mark]
+        [Reply::SwitchedOn, Reply::Report(State { paper_out: true, ..FINE }), Reply::Checkpoint]
     );
 }
 
@@ -195,7 +195,12 @@ fn pcos_replies_are_told_apart() {
     let low = State { paper_low: true, ..FINE };
     assert_eq!(
         replies("transact-itherm280", &bytes),
-        [Reply::Answer(low), Reply::PowerFlag(false), Reply::Report(State { paper_out: true, ..low }), Reply::Mark]
+        [
+            Reply::Answer(low),
+            Reply::PowerFlag(false),
+            Reply::Report(State { paper_out: true, ..low }),
+            Reply::Checkpoint
+        ]
     );
 }
 

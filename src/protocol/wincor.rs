@@ -123,8 +123,8 @@ impl CommandSet for Wincor {
         EscPos.ask_status(printer)
     }
 
-    fn mark(&self) -> Vec<u8> {
-        EscPos.mark()
+    fn checkpoint(&self) -> Vec<u8> {
+        EscPos.checkpoint()
     }
 
     fn witness(&self, printer: &Printer) -> Option<Witness> {

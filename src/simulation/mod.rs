@@ -157,7 +157,7 @@ impl Till<'_> {
         self.schedule(|till| {
             till.run_filter(settings, receipts)?;
             let world = till.world.get_mut();
-            if world.is_watched && !world.has_unmarked_loss {
+            if world.is_watched && !world.has_untraced_loss {
                 world.tear_off();
                 world.roll.assert_holds(receipts, "when the filter ended");
                 world.roll.drop_unprinted();
@@ -222,12 +222,12 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     assert_eq!(till.print(&scenario.next_settings, &scenario.next_receipts), Ending::Completed, "the next job");
     let is_next_heard = till.is_accountable();
     let world = till.world.get_mut();
-    let is_next_known = (world.is_watched || is_next_heard) && !world.has_unmarked_loss || !world.has_lost_data;
+    let is_next_known = (world.is_watched || is_next_heard) && !world.has_untraced_loss || !world.has_lost_data;
     world.calm_down(false);
     world.tear_off();
 
     let (roll, has_loss) = (&world.roll, world.has_lost_data);
-    let is_known = (was_watched || was_heard) && !world.has_unmarked_loss || !has_loss;
+    let is_known = (was_watched || was_heard) && !world.has_untraced_loss || !has_loss;
     let mut due = if ending == Ending::Completed && is_known { scenario.receipts.clone() } else { Vec::new() };
     due.extend(scenario.next_receipts.iter().filter(|_| is_next_known).cloned());
     roll.assert_holds(&due, "in the end");

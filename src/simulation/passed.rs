@@ -27,8 +27,8 @@ use crate::{
     units::Rows,
 };
 
-/// Zeroes a Star's count of marks, which a till seldom does.
-const ZERO_MARKS: &[u8] = b"\x1B\x1EE\0";
+/// Zeroes a Star's count of checkpoints, which a till seldom does.
+const ZERO_CHECKPOINTS: &[u8] = b"\x1B\x1EE\0";
 
 /// A receipt as a till would send it. The seed says whether it has requests of its own.
 fn commands(scenario: &Scenario, settings: &Settings, receipt: &Bitmap) -> Input {
@@ -40,15 +40,15 @@ fn commands(scenario: &Scenario, settings: &Settings, receipt: &Bitmap) -> Input
         job.end_page()
     });
     printed.and(link.close()).unwrap();
-    if let Some(at) = bytes.windows(ZERO_MARKS.len()).rposition(|command| command == ZERO_MARKS)
+    if let Some(at) = bytes.windows(ZERO_CHECKPOINTS.len()).rposition(|command| command == ZERO_CHECKPOINTS)
         && scenario.profile.family.is_star()
         && !scenario.seed.is_multiple_of(5)
     {
-        bytes.drain(at..at + ZERO_MARKS.len());
+        bytes.drain(at..at + ZERO_CHECKPOINTS.len());
     }
     let dialect = protocol::command_set(printer.dialect);
-    let own =
-        [dialect.mark(), dialect.ask_status(printer)[..3.min(dialect.ask_status(printer).len())].to_vec()].concat();
+    let own = [dialect.checkpoint(), dialect.ask_status(printer)[..3.min(dialect.ask_status(printer).len())].to_vec()]
+        .concat();
     let own = own.repeat([0, 0, 1, 3][scenario.seed as usize % 4]);
     spool(&[&own[..], &bytes, &own].concat()[..]).map(Input::Spooled).unwrap()
 }
@@ -137,7 +137,7 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     let (roll, has_loss) = (&world.roll, world.has_lost_data || world.has_started_early && !was_heard);
     let is_due = ending == Ending::Completed && (is_known && !is_overrun || !has_loss);
     let is_next_due =
-        !has_loss || is_next_heard && !world.has_unmarked_loss && !(is_next_passed && (is_overrun || !is_known));
+        !has_loss || is_next_heard && !world.has_untraced_loss && !(is_next_passed && (is_overrun || !is_known));
     let mut due = vec![receipt.clone(); if is_due { copies } else { 0 }];
     due.extend(is_next_due.then(|| next.clone()));
     roll.assert_holds(&due, "in the end");

@@ -262,7 +262,7 @@ impl Scenario {
         let manner =
             dice.pick(&[Manner::Normal, Manner::Normal, Manner::Normal, Manner::Normal, Manner::Chatty, Manner::Mute]);
         let flow = match route {
-            // Only marks can stand in for flow control, and a Star's are not sent inside a receipt.
+            // Only checkpoints can stand in for flow control, and a Star's are not sent inside a receipt.
             Route::Serial { .. } if manner == Manner::Mute || profile.family.is_star() => {
                 dice.pick(&[Flow::Dtr, Flow::XonXoff])
             }

@@ -63,8 +63,8 @@ pub struct World<'a> {
     parser: Box<dyn ReplyParser>,
     has_written: bool,
     is_asked_if_two_way: bool,
-    has_passed_mark: bool,
-    /// The last count of marks that this try has heard.
+    has_passed_checkpoint: bool,
+    /// The last count of checkpoints that this try has heard.
     last_count: Option<usize>,
 
     pub roll: Roll,
@@ -72,19 +72,19 @@ pub struct World<'a> {
     pub tries: usize,
     pub restarts: usize,
     pub is_stalled: bool,
-    /// Whether the printer had confirmed a mark when this try began to print. If not, it might as well be mute.
+    /// Whether the printer had confirmed a checkpoint when this try began to print. If not, it might as well be mute.
     pub is_watched: bool,
-    /// Whether this try takes the printer for mute. It is then watched from whenever it confirms a mark.
+    /// Whether this try takes the printer for mute. It is then watched from whenever it confirms a checkpoint.
     pub is_hurried: bool,
     /// Whether bytes have been lost on their way or in the printer.
     pub has_lost_data: bool,
-    /// Whether a break in the cable has lost bytes, but no mark. Like noise on the line, that leaves no trace.
-    pub has_unmarked_loss: bool,
+    /// Whether a break in the cable has lost bytes, but no checkpoint. Like noise on the line, that leaves no trace.
+    pub has_untraced_loss: bool,
     /// Whether a job has started while the printer was off or booting, so that it may have got half a command.
     pub has_started_early: bool,
     /// Whether something has happened that a link cannot tell from a restart.
     pub may_repeat: bool,
-    /// Whether the job is passed on, so that no marks stand in for flow control.
+    /// Whether the job is passed on, so that no checkpoints stand in for flow control.
     pub is_unpaced: bool,
 }
 
@@ -109,7 +109,7 @@ impl<'a> World<'a> {
             parser: protocol::command_set(scenario.printer.dialect).reply_parser(&scenario.printer),
             has_written: false,
             is_asked_if_two_way: false,
-            has_passed_mark: false,
+            has_passed_checkpoint: false,
             last_count: None,
             roll: Roll::new(scenario.profile.has_cutter),
             happened: Vec::new(),
@@ -119,7 +119,7 @@ impl<'a> World<'a> {
             is_watched: false,
             is_hurried: false,
             has_lost_data: false,
-            has_unmarked_loss: false,
+            has_untraced_loss: false,
             has_started_early: false,
             may_repeat: false,
             is_unpaced: false,
@@ -150,7 +150,7 @@ impl<'a> World<'a> {
 
     pub fn start_try(&mut self) -> Cancel {
         self.tell(format_args!("the filter starts"));
-        (self.tries, self.is_watched, self.has_passed_mark) = (self.tries + 1, false, false);
+        (self.tries, self.is_watched, self.has_passed_checkpoint) = (self.tries + 1, false, false);
         (self.last_sign, self.has_written, self.last_count) = (Some((self.now, 0)), false, None);
         self.is_asked_if_two_way = false;
         self.backend.start();
@@ -316,10 +316,12 @@ impl<'a> World<'a> {
             Mishap::Unplugged if !self.scenario.settings.connection.can_spill() => {}
             Mishap::Unplugged => {
                 self.weather.is_unplugged = holds;
-                let (spilled, mark) =
-                    (mem::take(&mut self.backend.spilled), protocol::command_set(self.scenario.printer.dialect).mark());
-                self.has_unmarked_loss |=
-                    !spilled.is_empty() && !spilled.windows(mark.len()).any(|bytes| bytes == mark);
+                let (spilled, checkpoint) = (
+                    mem::take(&mut self.backend.spilled),
+                    protocol::command_set(self.scenario.printer.dialect).checkpoint(),
+                );
+                self.has_untraced_loss |=
+                    !spilled.is_empty() && !spilled.windows(checkpoint.len()).any(|bytes| bytes == checkpoint);
             }
             Mishap::SecondQueue => self.weather.is_shared = holds,
             Mishap::DroppedConnection if holds => {
@@ -334,8 +336,8 @@ impl<'a> World<'a> {
     /// The cases that `docs/status.md` lists under needless reprints.
     fn passes_for_restart(&self, mishap: Mishap, lasts: Duration) -> bool {
         let Scenario { printer, behaviour, reputation, .. } = self.scenario;
-        // A witness is posted only once a first mark is back, and only a printer that is known is sure to be waited
-        // for.
+        // A witness is posted only once a first checkpoint is back, and only a printer that is known is sure to be
+        // waited for.
         let has_witness = protocol::command_set(printer.dialect).witness(printer).is_some();
         match mishap {
             Mishap::LostReplies => true,
@@ -384,14 +386,14 @@ impl Port for &RefCell<World<'_>> {
         // What comes before the first write is an earlier job's.
         let has_written = world.has_written;
         for &byte in bytes.iter().filter(|_| has_written) {
-            world.has_passed_mark |= match world.parser.push(byte) {
+            world.has_passed_checkpoint |= match world.parser.push(byte) {
                 Some(Reply::Counted(_, count)) => {
                     world.last_count.replace(count).is_some_and(|last| last != count) && count > 0
                 }
-                reply => reply == Some(Reply::Mark),
+                reply => reply == Some(Reply::Checkpoint),
             };
         }
-        world.is_watched |= world.is_hurried && world.has_passed_mark;
+        world.is_watched |= world.is_hurried && world.has_passed_checkpoint;
         (!bytes.is_empty() || !world.backend.has_failed()).then_some(bytes)
     }
 
@@ -420,7 +422,7 @@ impl Report for RefCell<World<'_>> {
     fn page(&self, number: u64) {
         let mut world = self.borrow_mut();
         if number == 1 {
-            world.is_watched = world.has_passed_mark;
+            world.is_watched = world.has_passed_checkpoint;
             if world.is_watched {
                 world.roll.drop_unprinted();
             } else {

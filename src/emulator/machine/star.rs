@@ -45,7 +45,7 @@ impl Star {
         use StarOp::*;
         let needs_raster = match op {
             Op::Setting | Op::RealTime | Op::ReportChanges(_) => return Ok(()),
-            Op::Star(ResetRaster | EnterRaster | Mark | ZeroMarks | Drawer(_)) => return Ok(()),
+            Op::Star(ResetRaster | EnterRaster | Checkpoint | ZeroCheckpoints | Drawer(_)) => return Ok(()),
             Op::Star(Buzz) if family == Family::Tsp100 => return Ok(()),
             Op::Star(Pulse { .. } | BuzzerTimes | Buzz | LineSetting | Area(_)) => false,
             Op::Star(_) => true,
@@ -110,11 +110,11 @@ impl Machine {
             }
             StarOp::Buzz | StarOp::RasterBuzz => self.events.push(Event::Beep),
             StarOp::Area(code) => self.modes.area_width = self.area_of(code).ok_or("this model has no such area")?,
-            StarOp::Mark => {
+            StarOp::Checkpoint => {
                 self.forget_rows();
-                self.events.push(Event::Mark(0));
+                self.events.push(Event::Checkpoint(0));
             }
-            StarOp::ZeroMarks => self.events.push(Event::ZeroMarks),
+            StarOp::ZeroCheckpoints => self.events.push(Event::ZeroCheckpoints),
         }
         Ok(())
     }

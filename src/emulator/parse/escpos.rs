@@ -167,7 +167,7 @@ fn group<'a>(family: Family, width: usize, reader: &mut Reader<'a>) -> Parsed<'a
             ("GS V", Op::Cut { partial: [1, b'1', 66].contains(&mode), feed })
         }
         b'a' => ("GS a", Op::ReportChanges(reader.byte()? != 0)),
-        b'r' => ("GS r", Op::Mark(reader.one_of("GS r", &[1, b'1'])?)),
+        b'r' => ("GS r", Op::Checkpoint(reader.one_of("GS r", &[1, b'1'])?)),
         b':' if family != Clone => ("GS :", Op::DefineMacro),
         b'^' if family != Clone => {
             let times = reader.number()?;

@@ -91,7 +91,7 @@ pub enum Op<'a> {
     },
     Beep,
     /// A request that is answered when the printer reaches it.
-    Mark(u8),
+    Checkpoint(u8),
     ReportChanges(bool),
     /// Starts a macro's definition, or ends it.
     DefineMacro,

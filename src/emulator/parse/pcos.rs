@@ -56,7 +56,7 @@ fn escape<'a>(reader: &mut Reader<'a>) -> Parsed<'a> {
         b'$' => ("ESC $", Op::UndefineAll),
         b'v' => ("ESC v", Op::Cut { partial: false, feed: None }),
         b'x' => ("ESC x", Op::Drawer { number: reader.one_of("ESC x", &[1, 2, b'1', b'2'])? % 4, milliseconds: 150 }),
-        b'q' => ("ESC q", Op::Mark(reader.byte()?)),
+        b'q' => ("ESC q", Op::Checkpoint(reader.byte()?)),
         b'w' => ("ESC w", Op::ReportChanges(reader.byte()? != 0)),
         _ => return reader.unknown(),
     })

@@ -34,8 +34,8 @@ pub enum StarOp<'a> {
     /// A setting that raster mode is not known to take.
     LineSetting,
     Area(u8),
-    Mark,
-    ZeroMarks,
+    Checkpoint,
+    ZeroCheckpoints,
 }
 
 /// What follows the printing of the rows that wait.
@@ -63,7 +63,7 @@ pub fn parse<'a>(family: Family, first: u8, reader: &mut Reader<'a>) -> Parsed<'
         0x1C => star("FS", StarOp::Drawer(1)),
         0x1A => star("SUB", StarOp::Drawer(2)),
         0x19 => star("EM", StarOp::Drawer(2)),
-        0x17 => star("ETB", StarOp::Mark),
+        0x17 => star("ETB", StarOp::Checkpoint),
         0x12 if family != Family::Tsp100 => star("DC2", StarOp::LineSetting),
         0x0A if family != Family::Tsp100 => ("LF", Op::LineFeed),
         0x1B => escape(family, reader)?,
@@ -89,7 +89,7 @@ fn escape<'a>(family: Family, reader: &mut Reader<'a>) -> Parsed<'a> {
             (b'r', 0..=2 | b'0'..=b'2') => star("ESC RS r", StarOp::LineSetting),
             (b'T', 2..=11) if !has_raster => star("ESC RS T", StarOp::LineSetting),
             (b'F', 0) if has_text => star("ESC RS F", StarOp::LineSetting),
-            (b'E', 0) => star("ESC RS E", StarOp::ZeroMarks),
+            (b'E', 0) => star("ESC RS E", StarOp::ZeroCheckpoints),
             // 2 and 3 would flood a USB port.
             (b'a', kind @ (0 | 1 | 0x10 | b'0' | b'1')) => ("ESC RS a", Op::ReportChanges(kind & 1 == 1)),
             _ => return reader.unknown(),

@@ -1,4 +1,4 @@
-//! On printers that answer each mark.
+//! On printers that answer each checkpoint.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! On Stars, which count their marks.
+//! On Stars, which count their checkpoints.
 
 use super::*;
 
@@ -123,7 +123,7 @@ fn a_serial_star_is_switched_off_near_the_end_and_answers_late() {
 }
 
 #[test]
-fn stray_marks_do_not_leave_a_stars_count_where_a_restart_hides() {
+fn stray_checkpoints_do_not_leave_a_stars_count_where_a_restart_hides() {
     let setup = Setup {
         model: "star-tsp143",
         quirks: &[],

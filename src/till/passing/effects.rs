@@ -12,7 +12,7 @@ const CR: u8 = 0x0D;
 const ETB: u8 = 0x17;
 const SUB: u8 = 0x1A;
 const US: u8 = 0x1F;
-/// The bytes of a reply that has no frame that we know, each of which can pass for a mark's.
+/// The bytes of a reply that has no frame that we know, each of which can pass for a checkpoint's.
 const UNFRAMED_REPLY: usize = 16;
 /// The lines that a code or a stored picture is reckoned to be tall.
 const FIGURE_LINES: usize = 8;
@@ -31,9 +31,9 @@ pub enum Effect {
     EndLine {
         lines: usize,
     },
-    /// Gets up to so many replies that look like a mark's.
-    Marks(usize),
-    ZeroMarks,
+    /// Gets up to so many replies that look like a checkpoint's.
+    Checkpoints(usize),
+    ZeroCheckpoints,
     Select(bool),
     /// Turns real-time requests on or off.
     Hear(bool),
@@ -119,10 +119,10 @@ fn in_escpos(bytes: &[u8]) -> Effect {
         [ESC, b'p', ..] | [DLE, 0x14, 1, ..] => Effect::Pulse,
         [ESC, b'=', devices, ..] => Effect::Select(devices & 1 == 1),
         [GS, b':', ..] => Effect::Macro,
-        // A macro that a document has left holds one mark.
-        [GS, b'^', times, ..] => Effect::Marks(times.into()),
-        [GS, b'r', ..] | [ESC, b'u' | b'v', ..] | [GS, b'I', 1..=4 | b'1'..=b'4', ..] => Effect::Marks(1),
-        [GS, b'I', ..=b'@', ..] => Effect::Marks(UNFRAMED_REPLY),
+        // A macro that a document has left holds one checkpoint.
+        [GS, b'^', times, ..] => Effect::Checkpoints(times.into()),
+        [GS, b'r', ..] | [ESC, b'u' | b'v', ..] | [GS, b'I', 1..=4 | b'1'..=b'4', ..] => Effect::Checkpoints(1),
+        [GS, b'I', ..=b'@', ..] => Effect::Checkpoints(UNFRAMED_REPLY),
         [ESC, b'd', lines, ..] => Effect::EndLine { lines: lines.into() },
         [LF | FF, ..] | [ESC, b'J', ..] => Effect::EndLine { lines: 1 },
         [GS, b'k' | b'/' | b'V', ..] | [FS, b'p', ..] | [GS, b'(', b'k' | b'L', _, _, _, 69 | 81, ..] => {
@@ -135,7 +135,7 @@ fn in_escpos(bytes: &[u8]) -> Effect {
 fn in_pcos(bytes: &[u8]) -> Effect {
     match *bytes {
         [ESC, b'x', ..] => Effect::Pulse,
-        [ESC, b'q', ..] => Effect::Marks(1),
+        [ESC, b'q', ..] => Effect::Checkpoints(1),
         [ESC, b'y', 2, ..] => Effect::Select(true),
         [ESC, b'y', 3, ..] => Effect::Select(false),
         [ESC, b'y', switch @ (6 | 7), ..] => Effect::Hear(switch == 7),
@@ -151,8 +151,8 @@ fn in_star(bytes: &[u8]) -> Effect {
         [ESC, b'*', b'r', b'D', b'0', ..] => Effect::None,
         [BEL | FS | SUB | EM, ..] | [ESC, b'*', b'r', b'D' | b'V', ..] | [ESC, GS, BEL, ..] => Effect::Pulse,
         [ESC, GS, EM, 0x12, ..] => Effect::Pulse,
-        [ETB, ..] => Effect::Marks(1),
-        [ESC, RS, b'E', ..] => Effect::ZeroMarks,
+        [ETB, ..] => Effect::Checkpoints(1),
+        [ESC, RS, b'E', ..] => Effect::ZeroCheckpoints,
         [ESC, b'*', b'r', mode @ (b'A' | b'B'), ..] => Effect::Raster(mode == b'A'),
         [ESC, b'a', lines, ..] => Effect::EndLine { lines: lines.into() },
         [LF | FF, ..] | [ESC, b'J' | b'I' | b'@', ..] | [ESC, b'*', b'r', b'R' | b'C', ..] => {

@@ -84,17 +84,17 @@ impl Follower {
         let (place, sent) = (&mut self.place, &mut self.sent);
         match effect {
             Effect::None | Effect::Pulse => {}
-            // An Epson answers a mark and leaves the line as it is.
+            // An Epson answers a checkpoint and leaves the line as it is.
             Effect::Ink => place.is_line_open = !matches!(self.dialect, Dialect::EscPos | Dialect::Wincor),
             Effect::EndLine { lines } => {
                 place.is_line_open = false;
                 sent.paper.0 += lines * LINE_ROWS;
             }
-            Effect::Marks(count) => {
+            Effect::Checkpoints(count) => {
                 place.is_line_open = false;
-                sent.add(Sent { marks: count, ..Sent::default() });
+                sent.add(Sent { checkpoints: count, ..Sent::default() });
             }
-            Effect::ZeroMarks => sent.marks_since_zero = Some(0),
+            Effect::ZeroCheckpoints => sent.checkpoints_since_zero = Some(0),
             Effect::Select(is_on) => {
                 (place.is_deselected, sent.selects) = (!is_on, sent.selects || is_on);
                 // An iTherm in its Epson emulation knows no inquiries either.

@@ -59,13 +59,13 @@ struct PassedJob<'a, 'link> {
 impl PassedJob<'_, '_> {
     fn send_untouched(&mut self, copies: u64) -> Result<()> {
         // Those of earlier jobs will have come by the end of this one.
-        self.link.leftover().marks = 0;
+        self.link.leftover().checkpoints = 0;
         for copy in 1..=copies {
             self.link.report().page(copy);
             let mut parts = Parts::new(self.input)?;
             while let Some(part) = parts.next(&mut self.follower)? {
                 self.link.pass_through(part.bytes)?;
-                self.link.leftover().marks += part.sent.marks;
+                self.link.leftover().checkpoints += part.sent.checkpoints;
             }
             self.note_place();
         }

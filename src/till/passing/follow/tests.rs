@@ -39,7 +39,7 @@ fn a_command_may_be_split_at_any_byte() {
             let (padded, _) = through(dialect, &[first, &vec![0; open.open_bytes()]]);
             assert!(!padded.place.is_inside_command(), "{command:02X?} at {split}");
             let (whole, pulses) = through(dialect, &[first, second]);
-            assert!(whole.place.takes_requests() && pulses + whole.sent.marks == 0, "{command:02X?} at {split}");
+            assert!(whole.place.takes_requests() && pulses + whole.sent.checkpoints == 0, "{command:02X?} at {split}");
         }
     }
 }
@@ -47,23 +47,25 @@ fn a_command_may_be_split_at_any_byte() {
 #[test]
 fn requests_are_counted_and_real_time_ones_even_inside_a_picture() {
     let (follower, _) = through(Dialect::EscPos, &[b"\x1Dr\x01\x1Bv\x10\x04\x01\x1B*\0\x06\0\x10\x04\x02\x1Dr\x01"]);
-    assert_eq!((follower.sent.marks, follower.sent.answers), (2, 2));
+    assert_eq!((follower.sent.checkpoints, follower.sent.answers), (2, 2));
 }
 
 #[test]
-fn a_display_gets_no_mark_and_its_bytes_are_no_commands() {
+fn a_display_gets_no_checkpoint_and_its_bytes_are_no_commands() {
     let (follower, _) = through(Dialect::EscPos, &[b"\x1B=\x02", b"\x1Dv0\0\x08\0\x40\0"]);
-    assert!(follower.place.takes_requests() && !follower.place.takes_marks());
-    assert!(through(Dialect::EscPos, &[b"\x1B=\x02Total", b"\x1B=\x01"]).0.place.takes_marks());
+    assert!(follower.place.takes_requests() && !follower.place.takes_checkpoints());
+    assert!(through(Dialect::EscPos, &[b"\x1B=\x02Total", b"\x1B=\x01"]).0.place.takes_checkpoints());
 }
 
 #[test]
-fn a_stars_rows_are_not_marked_while_they_wait_and_hold_no_pulses() {
+fn a_stars_rows_get_no_checkpoint_while_they_wait_and_hold_no_pulses() {
     let rows = b"\x1B*rAb\x02\0\x07\x17";
     let (waiting, pulses) = through(Dialect::StarRaster, &[rows, b"b\x01\0\x1A"]);
-    assert!(pulses + waiting.sent.marks == 0 && waiting.place.takes_requests() && !waiting.place.takes_marks());
+    assert!(
+        pulses + waiting.sent.checkpoints == 0 && waiting.place.takes_requests() && !waiting.place.takes_checkpoints()
+    );
     let (ended, pulses) = through(Dialect::StarRaster, &[rows, b"\x1B\x0C\0\x1B*rD1\0\x1B\x07\x14\x14\x07"]);
-    assert!(pulses == 2 && ended.place.is_raster && ended.place.takes_marks());
+    assert!(pulses == 2 && ended.place.is_raster && ended.place.takes_checkpoints());
 }
 
 proptest! {
