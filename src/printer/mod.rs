@@ -158,7 +158,7 @@ pub struct Printer {
     pub speeds: Vec<Speed>,
     pub status_request: StatusRequest,
     pub reports_changes: bool,
-    /// Whether it keeps a macro, in which a mark can show that it has not restarted.
+    /// Whether it keeps a macro, in which a checkpoint can show that it has not restarted.
     pub has_macro: bool,
     /// Bytes that may wait unprinted in the printer.
     pub buffer: usize,

@@ -126,7 +126,7 @@ impl Interpreter for Either {
 /// Answers a request that waits its turn. The device has answered the real-time ones as they came.
 fn answer(command: &[u8], printer: &Printer, machine: &mut Machine, replies: &mut Vec<u8>) {
     match *command {
-        [GS, b'r', 1 | b'1'] | [ESC, b'v'] => machine.events.push(Event::Mark(1)),
+        [GS, b'r', 1 | b'1'] | [ESC, b'v'] => machine.events.push(Event::Checkpoint(1)),
         // The drawer's pin is low.
         [GS, b'r', 2 | b'2'] | [ESC, b'u', _] => replies.push(0),
         [GS, b'I', id @ (1..=3 | b'1'..=b'3')] => replies.push(IDS[usize::from(id % 16) - 1]),
