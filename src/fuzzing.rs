@@ -86,7 +86,9 @@ pub fn till(data: &[u8]) {
             match output {
                 Output::Line(line) => {
                     let paper = Span::new(0, line.rows.0 as i32);
-                    assert!(line.marks.iter().all(|mark| mark.is_blank() || mark.rect().y.end <= paper.end));
+                    assert!(
+                        line.elements.iter().all(|element| element.is_blank() || element.rect().y.end <= paper.end)
+                    );
                     rows += line.rows.0;
                     seen.push(format!("{line:?}"));
                 }

@@ -14,10 +14,10 @@ use crate::{
 /// One step of the paper: a line of text, a picture, a code, a page of page mode, or only white.
 #[derive(Clone, Debug, Default)]
 pub struct Line {
-    pub marks: Vec<Mark>,
-    /// How far the paper moves. No mark reaches lower.
+    pub elements: Vec<Element>,
+    /// How far the paper moves. No element reaches lower.
     pub rows: Rows,
-    /// From the printer's left edge to the end of its last mark, before it was aligned.
+    /// From the printer's left edge to the end of its last element, before it was aligned.
     pub length: Dots,
 }
 
@@ -37,7 +37,7 @@ pub enum Event {
 
 /// A letter or a picture in a line.
 #[derive(Clone, Debug)]
-pub struct Mark {
+pub struct Element {
     /// The top left corner of its box, once it is turned.
     pub x: i32,
     pub y: i32,
@@ -46,7 +46,7 @@ pub struct Mark {
     pub look: Look,
 }
 
-/// What a mark is.
+/// What an element is.
 #[derive(Clone, Debug)]
 pub enum Look {
     Letter(Letter),
@@ -174,10 +174,10 @@ impl Look {
     }
 }
 
-impl Mark {
+impl Element {
     /// Upright.
-    pub fn new(x: i32, y: i32, look: Look) -> Mark {
-        Mark { x, y, quarter_turns: 0, look }
+    pub fn new(x: i32, y: i32, look: Look) -> Element {
+        Element { x, y, quarter_turns: 0, look }
     }
 
     /// The dots that it takes.
@@ -216,8 +216,8 @@ pub fn turned(rect: Rect, quarter_turns: u8, (width, height): (i32, i32)) -> Rec
 }
 
 impl Line {
-    /// The dots across that its marks take, blanks aside.
+    /// The dots across that its elements take, blanks aside.
     pub fn extent(&self) -> Option<Span> {
-        self.marks.iter().filter(|mark| !mark.is_blank()).map(|mark| mark.rect().x).reduce(Span::union)
+        self.elements.iter().filter(|element| !element.is_blank()).map(|element| element.rect().x).reduce(Span::union)
     }
 }

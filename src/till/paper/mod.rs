@@ -5,7 +5,7 @@ pub mod font;
 
 use std::{collections::HashMap, rc::Rc};
 
-use super::line::{self, Face, Font, Letter, Line, Look, Mark, Scale, Style};
+use super::line::{self, Element, Face, Font, Letter, Line, Look, Scale, Style};
 use crate::{
     bitmap::{self, Bitmap},
     error::Result,
@@ -30,13 +30,15 @@ impl LinePainter {
     pub fn paint(&mut self, line: &Line, across: Span) -> Result<Bitmap> {
         let mut paper = Bitmap::new(Dots(across.length().max(1) as usize));
         paper.resize(line.rows.0);
-        for mark in line.marks.iter().filter(|mark| !mark.is_blank()) {
-            let corner = (mark.x - across.start, mark.y);
-            match &mark.look {
-                Look::Picture(picture) => stamp(&mut paper, &picture.dots, picture.scale, mark.quarter_turns, corner),
+        for element in line.elements.iter().filter(|element| !element.is_blank()) {
+            let corner = (element.x - across.start, element.y);
+            match &element.look {
+                Look::Picture(picture) => {
+                    stamp(&mut paper, &picture.dots, picture.scale, element.quarter_turns, corner)
+                }
                 Look::Letter(letter) => {
-                    stamp(&mut paper, &*self.letter(letter)?, Scale::ONE, mark.quarter_turns, corner);
-                    for rule in rules_through_gaps(mark, line) {
+                    stamp(&mut paper, &*self.letter(letter)?, Scale::ONE, element.quarter_turns, corner);
+                    for rule in rules_through_gaps(element, line) {
                         fill(&mut paper, Rect { x: rule.x.moved(-across.start), y: rule.y });
                     }
                 }
@@ -86,23 +88,24 @@ impl LinePainter {
 }
 
 /// A letter's rows in its line, with the white above and below it unless that is a feed or the rest of a page.
-pub fn rows_with_gaps(mark: &Mark, line: &Line) -> Span {
+pub fn rows_with_gaps(element: &Element, line: &Line) -> Span {
     /// Rows: a longer white is a feed, and no part of the line.
     const LONGEST_GAP: i32 = 24;
-    let (own, bottom) = (mark.rect().y, line.rows.0 as i32);
-    let reach = own.grown(LONGEST_GAP * mark.as_letter().map_or(1, |letter| letter.style.scale.down));
+    let (own, bottom) = (element.rect().y, line.rows.0 as i32);
+    let reach = own.grown(LONGEST_GAP * element.as_letter().map_or(1, |letter| letter.style.scale.down));
     Span::new(if reach.start <= 0 { 0 } else { own.start }, if reach.end >= bottom { bottom } else { own.end })
 }
 
 /// What carries a box-drawing letter's upright arms on through the white above and below it in its line.
-fn rules_through_gaps(mark: &Mark, line: &Line) -> Vec<Rect> {
-    let Some(letter) = mark.as_letter().filter(|letter| mark.quarter_turns == 0 && !letter.style.is_reversed) else {
+fn rules_through_gaps(element: &Element, line: &Line) -> Vec<Rect> {
+    let Some(letter) = element.as_letter().filter(|letter| element.quarter_turns == 0 && !letter.style.is_reversed)
+    else {
         return Vec::new();
     };
     let Some([up, down]) = boxes::upright_ends(letter) else { return Vec::new() };
-    let (own, all) = (mark.rect().y, rows_with_gaps(mark, line));
+    let (own, all) = (element.rect().y, rows_with_gaps(element, line));
     let gaps = [(up, Span::new(all.start, own.start)), (down, Span::new(own.end, all.end))].into_iter();
-    gaps.flat_map(|(ends, y)| ends.into_iter().map(move |x| Rect { x: x.moved(mark.x), y })).collect()
+    gaps.flat_map(|(ends, y)| ends.into_iter().map(move |x| Rect { x: x.moved(element.x), y })).collect()
 }
 
 /// Adds `dots`, scaled and then turned, with the top left corner of the result at `corner`.

@@ -11,8 +11,8 @@ fn paint(lines: &[&str]) -> Bitmap {
     for line in lines {
         let look =
             |sign: char| Look::Letter(letter(&sign.to_string(), Font::A, Style { spacing: [0, 2], ..Style::PLAIN }));
-        let marks = (0..).zip(line.chars()).map(|(column, sign)| Mark::new(14 * column, 0, look(sign))).collect();
-        let line = Line { marks, rows: Rows(30), length: Dots(0) };
+        let elements = (0..).zip(line.chars()).map(|(column, sign)| Element::new(14 * column, 0, look(sign))).collect();
+        let line = Line { elements, rows: Rows(30), length: Dots(0) };
         painter.paint(&line, Span::new(0, 64)).unwrap().rows().for_each(|row| paper.push(row));
     }
     paper

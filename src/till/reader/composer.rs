@@ -1,4 +1,4 @@
-//! Gathers marks on one baseline, and gives them their places when the line is printed.
+//! Gathers elements on one baseline, and gives them their places when the line is printed.
 
 use super::{
     Given, Notice, Reader,
@@ -9,7 +9,7 @@ use super::{
 use crate::{
     limits,
     rect::Span,
-    till::line::{Line, Mark},
+    till::line::{Element, Line},
     units::{Dots, Rows},
 };
 
@@ -17,7 +17,7 @@ use crate::{
 #[derive(Default)]
 pub struct Composer {
     /// Their places are from the line's start and its baseline.
-    pub marks: Vec<Mark>,
+    pub elements: Vec<Element>,
     /// The print position, and the furthest that it has been.
     pub x: i32,
     pub length: i32,
@@ -33,27 +33,27 @@ pub struct Composer {
 impl Composer {
     /// Whether nothing waits in the line, not even a move.
     pub fn is_at_start(&self) -> bool {
-        self.marks.is_empty() && self.length == 0
+        self.elements.is_empty() && self.length == 0
     }
 
     /// Whether anything waits that would show.
     pub fn has_ink(&self) -> bool {
-        self.marks.iter().chain(self.page.iter().flat_map(|page| &page.marks)).any(|mark| !mark.is_blank())
+        self.elements.iter().chain(self.page.iter().flat_map(|page| &page.elements)).any(|element| !element.is_blank())
     }
 
     /// Drops what waits in the line.
     pub fn clear_line(&mut self) {
-        (self.marks, self.x, self.length) = (Vec::new(), 0, 0);
+        (self.elements, self.x, self.length) = (Vec::new(), 0, 0);
     }
 
-    /// Takes the line's marks, and the rows that they span about the baseline. The print position stays.
-    pub fn take_marks(&mut self) -> (Vec<Mark>, Span) {
-        let mut marks = std::mem::take(&mut self.marks);
+    /// Takes the line's elements, and the rows that they span about the baseline. The print position stays.
+    pub fn take_elements(&mut self) -> (Vec<Element>, Span) {
+        let mut elements = std::mem::take(&mut self.elements);
         if std::mem::take(&mut self.needs_reordering) {
-            marks = right_to_left::join(marks);
+            elements = right_to_left::join(elements);
         }
-        let rows = marks.iter().map(|mark| mark.rect().y).fold(Span::new(0, 0), Span::union);
-        (marks, rows)
+        let rows = elements.iter().map(|element| element.rect().y).fold(Span::new(0, 0), Span::union);
+        (elements, rows)
     }
 }
 
@@ -66,67 +66,67 @@ impl Reader {
         }
     }
 
-    /// Adds marks that stand about the baseline from a left edge of 0, and moves on by `width`.
-    pub(super) fn put(&mut self, marks: impl IntoIterator<Item = Mark>, width: i32) {
+    /// Adds elements that stand about the baseline from a left edge of 0, and moves on by `width`.
+    pub(super) fn put(&mut self, elements: impl IntoIterator<Item = Element>, width: i32) {
         let composer = &mut self.composer;
-        if composer.marks.len() >= limits::TILL_MARKS || composer.x > limits::PAGE_WIDTH as i32 {
+        if composer.elements.len() >= limits::TILL_ELEMENTS || composer.x > limits::PAGE_WIDTH as i32 {
             self.notices.insert(Notice::Crowded);
             return;
         }
-        composer.marks.extend(marks.into_iter().map(|mark| Mark { x: composer.x + mark.x, ..mark }));
+        composer.elements.extend(elements.into_iter().map(|element| Element { x: composer.x + element.x, ..element }));
         composer.x += width;
         composer.length = composer.length.max(composer.x);
     }
 
     /// Adds a letter. A full line waits, and the next letter prints it (TM-T88III specification p.78).
-    pub(super) fn put_wrapping(&mut self, mark: Mark) {
-        let width = mark.rect().width();
+    pub(super) fn put_wrapping(&mut self, element: Element) {
+        let width = element.rect().width();
         if self.composer.x > 0 && self.composer.x + width > self.room() {
-            if self.setup.wraps_words && self.composer.page.is_none() && !words::has_columns(&self.composer.marks) {
-                return self.put_wrapping_word(mark);
+            if self.setup.wraps_words && self.composer.page.is_none() && !words::has_columns(&self.composer.elements) {
+                return self.put_wrapping_word(element);
             }
             self.print_line(self.modes.pitch);
         }
-        self.put([mark], width);
+        self.put([element], width);
     }
 
     /// Adds a letter that the line has no room for, and starts the next line with its word.
-    fn put_wrapping_word(&mut self, mark: Mark) {
+    fn put_wrapping_word(&mut self, element: Element) {
         // One blank may hang over the edge, so that it does not indent the next line.
-        let hangs = words::is_space(&mark) && self.composer.x <= self.room();
-        let (count, width) = (self.composer.marks.len(), mark.rect().width());
-        self.put([mark], width);
+        let hangs = words::is_space(&element) && self.composer.x <= self.room();
+        let (count, width) = (self.composer.elements.len(), element.rect().width());
+        self.put([element], width);
         if hangs {
             return;
         }
         let composer = &mut self.composer;
-        let (kept, start) = words::last_break(&composer.marks).unwrap_or((count, count));
-        let (word, needs_reordering) = (composer.marks.split_off(start), composer.needs_reordering);
-        composer.marks.truncate(kept);
-        composer.length = composer.marks.iter().map(|mark| mark.rect().x.end).max().unwrap_or(0);
+        let (kept, start) = words::last_break(&composer.elements).unwrap_or((count, count));
+        let (word, needs_reordering) = (composer.elements.split_off(start), composer.needs_reordering);
+        composer.elements.truncate(kept);
+        composer.length = composer.elements.iter().map(|element| element.rect().x.end).max().unwrap_or(0);
         self.print_line(self.modes.pitch);
         self.composer.needs_reordering = needs_reordering;
-        for mark in word {
-            let width = mark.rect().width();
+        for element in word {
+            let width = element.rect().width();
             // Only a word that was printed over itself can be longer than the line that it came from.
             if self.composer.x > 0 && self.composer.x + width > self.room() {
                 self.print_line(self.modes.pitch);
             }
-            self.put([Mark { x: 0, ..mark }], width);
+            self.put([Element { x: 0, ..element }], width);
         }
     }
 
-    /// Adds marks that stand on the baseline and have a line to themselves, which moves the paper by their height.
-    pub(super) fn put_block(&mut self, marks: Vec<Mark>, width: i32) {
+    /// Adds elements that stand on the baseline and have a line to themselves, which moves the paper by their height.
+    pub(super) fn put_block(&mut self, elements: Vec<Element>, width: i32) {
         if self.composer.page.is_some() {
-            return self.put(marks, width);
+            return self.put(elements, width);
         }
         // A printer would drop the block, or print its bytes as text.
         if self.composer.has_ink() {
             self.start_line();
         }
-        self.composer.marks.clear();
-        self.put(marks, width);
+        self.composer.elements.clear();
+        self.put(elements, width);
         self.print_line(0);
     }
 
@@ -145,7 +145,7 @@ impl Reader {
 
     /// Prints the line if anything waits in it.
     pub(super) fn start_line(&mut self) {
-        if self.composer.marks.is_empty() {
+        if self.composer.elements.is_empty() {
             self.composer.clear_line();
         } else {
             self.print_line(self.modes.pitch);
@@ -165,7 +165,7 @@ impl Reader {
         if self.composer.page.is_some() {
             return self.feed_page(feed);
         }
-        let ((mut marks, rows), length, room) = (self.composer.take_marks(), self.composer.length, self.room());
+        let ((mut elements, rows), length, room) = (self.composer.take_elements(), self.composer.length, self.room());
         self.composer.clear_line();
         let indent = match self.modes.alignment {
             Alignment::Left => 0,
@@ -174,15 +174,15 @@ impl Reader {
         };
         // What is wider than the area widens it, and then takes from the margin (TM-T85 manual p.71).
         let margin = self.modes.margin.min(self.setup.width.0 as i32 - length).max(0);
-        for mark in &mut marks {
-            (mark.x, mark.y) = (mark.x + indent, mark.y - rows.start);
+        for element in &mut elements {
+            (element.x, element.y) = (element.x + indent, element.y - rows.start);
             if self.modes.is_upside_down {
-                mark.turn(2, (room.max(length), rows.length()));
+                element.turn(2, (room.max(length), rows.length()));
             }
-            mark.x += margin;
+            element.x += margin;
         }
         let rows = Rows(feed.max(rows.length()) as usize);
         self.composer.is_below_code &= rows.0 == 0;
-        self.given.push(Given::Line(Line { marks, rows, length: Dots((margin + length) as usize) }));
+        self.given.push(Given::Line(Line { elements, rows, length: Dots((margin + length) as usize) }));
     }
 }

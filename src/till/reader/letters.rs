@@ -6,7 +6,7 @@ use encoding_rs::{EUC_JP, Encoding, GB18030, SHIFT_JIS, UTF_8};
 use unicode_width::UnicodeWidthChar;
 
 use super::{Notice, Purpose, Reader, code_pages, modes::Letters, pictures, right_to_left};
-use crate::till::line::{Face, Font, Letter, Look, Mark};
+use crate::till::line::{Element, Face, Font, Letter, Look};
 
 /// Enough text to tell its encoding by.
 const SAMPLE_BYTES: usize = 4096;
@@ -115,7 +115,7 @@ impl Reader {
     }
 
     fn put_text(&mut self, letter: char) {
-        let last = self.composer.marks.last_mut().map(|mark| &mut mark.look);
+        let last = self.composer.elements.last_mut().map(|element| &mut element.look);
         match (letter.width(), last) {
             // A soft hyphen is a sign in a code page.
             (Some(0), _) if letter == '\u{AD}' => self.put_letter(self.narrow_letter('-')),
@@ -143,12 +143,12 @@ impl Reader {
     fn put_letter(&mut self, letter: Letter) {
         let (ascent, descent) =
             (letter.font.ascent() * letter.style.scale.down, letter.font.cell().1 - letter.font.ascent());
-        let mut mark = Mark::new(0, -ascent, Look::Letter(letter));
+        let mut element = Element::new(0, -ascent, Look::Letter(letter));
         if self.modes.is_sideways && self.composer.page.is_none() {
-            mark.quarter_turns = 3;
-            mark.y = descent - mark.rect().height();
+            element.quarter_turns = 3;
+            element.y = descent - element.rect().height();
         }
-        self.put_wrapping(mark);
+        self.put_wrapping(element);
     }
 
     /// `glyphs` has a width and its columns for each code from `first`.

@@ -39,7 +39,7 @@ use modes::Modes;
 const MACRO_BYTES: usize = 2048;
 /// Letters and pictures that a job may print, or have searched to clear a page: the longest job, full, three times
 /// over.
-const MOST_MARKS: u64 = 10_000_000;
+const MOST_ELEMENTS: u64 = 10_000_000;
 /// Bytes that it may have encoded as 2D codes, which takes time even if they never print.
 const MOST_CODE_BYTES: u64 = 4 << 20;
 
@@ -131,7 +131,7 @@ struct Spent {
     white_rows: usize,
     dots: u64,
     macro_bytes: u64,
-    marks: u64,
+    elements: u64,
     code_bytes: u64,
 }
 
@@ -332,24 +332,29 @@ impl Reader {
                 }
             }
         }
-        limits::check_count("the job", self.spent.marks, MOST_MARKS, "letters and pictures")?;
+        limits::check_count("the job", self.spent.elements, MOST_ELEMENTS, "letters and pictures")?;
         limits::check_count("the job", self.spent.code_bytes, MOST_CODE_BYTES, "bytes in 2D codes")
     }
 
     fn spend(&mut self, line: &mut Line) -> Result<()> {
-        self.spent.marks += line.marks.len() as u64;
-        let lowest = line.marks.iter().filter(|mark| !mark.is_blank()).map(|mark| mark.rect().y.end as usize).max();
+        self.spent.elements += line.elements.len() as u64;
+        let lowest = line
+            .elements
+            .iter()
+            .filter(|element| !element.is_blank())
+            .map(|element| element.rect().y.end as usize)
+            .max();
         let white_before = if lowest.is_some() { 0 } else { self.spent.white_rows };
         let white = line.rows.0.saturating_sub(lowest.unwrap_or(0));
         let kept = white.min(limits::TILL_FEED.0 - white_before);
         if kept < white {
             self.notices.insert(Notice::LongFeed);
             line.rows.0 -= white - kept;
-            line.marks.retain(|mark| !mark.is_blank());
+            line.elements.retain(|element| !element.is_blank());
         }
         self.spent.white_rows = white_before + kept;
         self.spent.rows += line.rows.0 as u64;
-        self.spent.dots += line.marks.iter().map(|mark| mark.rect().area() as u64).sum::<u64>();
+        self.spent.dots += line.elements.iter().map(|element| element.rect().area() as u64).sum::<u64>();
         limits::check_count("the job", self.spent.rows, limits::TILL_ROWS, "rows")?;
         limits::check_count("the job", self.spent.dots, limits::TILL_DOTS, "dots to draw")
     }

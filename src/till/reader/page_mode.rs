@@ -5,7 +5,7 @@ use crate::{
     limits,
     rect::{Axis, Rect, Span},
     till::{
-        line::{Font, Line, Mark},
+        line::{Element, Font, Line},
         syntax::{ESC, GS, word},
     },
     units::{Dots, Rows},
@@ -26,7 +26,7 @@ pub struct Area {
 
 /// What has been placed so far.
 pub struct Page {
-    pub marks: Vec<Mark>,
+    pub elements: Vec<Element>,
     rect: Rect,
     quarter_turns: u8,
     /// From the area's top as the text sees it. Until the job moves, the first line stands as high as it can.
@@ -79,10 +79,10 @@ impl Reader {
             ([FF], Some(_)) => self.end_page(),
             ([ESC, b'S'], Some(_)) => self.leave_page_mode(),
             ([CAN], Some(_)) => {
-                self.composer.marks.clear();
+                self.composer.elements.clear();
                 if let Some(page) = &mut self.composer.page {
-                    self.spent.marks += page.marks.len() as u64;
-                    page.marks.retain(|mark| !page.rect.meets(mark.rect()));
+                    self.spent.elements += page.elements.len() as u64;
+                    page.elements.retain(|element| !page.rect.meets(element.rect()));
                 }
             }
             _ => return false,
@@ -124,9 +124,9 @@ impl Reader {
 
     fn open_area(&mut self, area: Area) {
         let whole = Rect { x: Span::new(0, self.setup.width.0 as i32), y: Span::new(0, USUAL_HEIGHT) };
-        let (marks, bottom) = self.composer.page.take().map_or((Vec::new(), 0), |page| (page.marks, page.bottom));
+        let (elements, bottom) = self.composer.page.take().map_or((Vec::new(), 0), |page| (page.elements, page.bottom));
         let (rect, quarter_turns) = (area.rect.unwrap_or(whole), area.quarter_turns);
-        self.composer.page = Some(Page { marks, rect, quarter_turns, baseline: None, bottom });
+        self.composer.page = Some(Page { elements, rect, quarter_turns, baseline: None, bottom });
     }
 
     /// A place outside the area is ignored.
@@ -137,22 +137,26 @@ impl Reader {
         }
     }
 
-    /// Puts the line's marks on the page, and returns its height.
+    /// Puts the line's elements on the page, and returns its height.
     fn settle_line(&mut self) -> i32 {
-        let (marks, rows) = self.composer.take_marks();
-        let Some(page) = self.composer.page.as_mut().filter(|_| !marks.is_empty()) else { return 0 };
+        let (elements, rows) = self.composer.take_elements();
+        let Some(page) = self.composer.page.as_mut().filter(|_| !elements.is_empty()) else { return 0 };
         // A printer would cut off what reaches above the area.
         let baseline = *page.baseline.get_or_insert(-rows.start).max(&mut -rows.start);
         let frame = page.frame();
-        for mut mark in marks {
-            mark.y += baseline;
-            if mark.y >= frame.1 {
+        for mut element in elements {
+            element.y += baseline;
+            if element.y >= frame.1 {
                 self.notices.insert(Notice::OffThePage);
-            } else if page.marks.len() >= limits::TILL_MARKS {
+            } else if page.elements.len() >= limits::TILL_ELEMENTS {
                 self.notices.insert(Notice::Crowded);
             } else {
-                mark.turn(page.quarter_turns, frame);
-                page.marks.push(Mark { x: mark.x + page.rect.x.start, y: mark.y + page.rect.y.start, ..mark });
+                element.turn(page.quarter_turns, frame);
+                page.elements.push(Element {
+                    x: element.x + page.rect.x.start,
+                    y: element.y + page.rect.y.start,
+                    ..element
+                });
             }
         }
         page.bottom = page.bottom.max(self.composer.area.rect.map_or(0, |rect| rect.y.end));
@@ -163,8 +167,8 @@ impl Reader {
         self.settle_line();
         let Some(page) = &self.composer.page else { return };
         let given = self.composer.area.rect;
-        let Some(all) = Rect::around(page.marks.iter().map(Mark::rect).chain(given)) else { return };
+        let Some(all) = Rect::around(page.elements.iter().map(Element::rect).chain(given)) else { return };
         let (rows, length) = (Rows(all.y.end.max(page.bottom) as usize), Dots(all.x.end as usize));
-        self.given.push(Given::Line(Line { marks: page.marks.clone(), rows, length }));
+        self.given.push(Given::Line(Line { elements: page.elements.clone(), rows, length }));
     }
 }

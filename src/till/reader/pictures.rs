@@ -10,7 +10,7 @@ use crate::{
     bitmap::{self, Bitmap},
     limits,
     till::{
-        line::{Font, Look, Mark, Picture, Scale},
+        line::{Element, Font, Look, Picture, Scale},
         syntax::{ESC, FS, GS, word},
     },
     units::Dots,
@@ -255,7 +255,7 @@ impl Reader {
         let look = Look::Picture(Picture { dots, scale, code: None });
         let (width, height) = look.size();
         if height > 0 {
-            self.put_block(vec![Mark::new(0, -height, look)], width);
+            self.put_block(vec![Element::new(0, -height, look)], width);
         }
     }
 
@@ -269,7 +269,7 @@ impl Reader {
             let look =
                 Look::Picture(Picture { dots, scale: Scale { across: 2 - i32::from(mode & 1), down }, code: None });
             let width = look.size().0;
-            self.put([Mark::new(0, -Font::A.ascent(), look)], width);
+            self.put([Element::new(0, -Font::A.ascent(), look)], width);
         }
     }
 }

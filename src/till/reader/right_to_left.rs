@@ -1,11 +1,11 @@
-//! Joins the letters of a right-to-left phrase into one mark, which is then shaped and drawn as a whole.
+//! Joins the letters of a right-to-left phrase into one element, which is then shaped and drawn as a whole.
 //!
 //! No printer does this. It is for text that cannot have been prepared for one: Arabic in its unjoined forms, and
 //! UTF-8.
 
 use unicode_bidi::{BidiClass, bidi_class};
 
-use crate::till::line::{Face, Letter, Look, Mark};
+use crate::till::line::{Element, Face, Letter, Look};
 
 /// Whether a letter is of Arabic, Hebrew or another script that runs that way.
 pub fn is_right_to_left(letter: char) -> bool {
@@ -18,16 +18,16 @@ pub fn joins(letter: char) -> bool {
 }
 
 /// Each phrase keeps the cells that its letters had. Two blanks part a receipt's fields, as in plain text.
-pub fn join(marks: Vec<Mark>) -> Vec<Mark> {
-    let starts_phrase = |mark: &Mark| text(mark).is_some_and(|text| text.starts_with(is_right_to_left));
-    let (mut joined, mut rest) = (Vec::new(), &marks[..]);
+pub fn join(elements: Vec<Element>) -> Vec<Element> {
+    let starts_phrase = |element: &Element| text(element).is_some_and(|text| text.starts_with(is_right_to_left));
+    let (mut joined, mut rest) = (Vec::new(), &elements[..]);
     while let Some(first) = rest.first() {
         let field = 1 + rest.windows(2).take_while(|pair| starts_phrase(first) && runs_on(&pair[0], &pair[1])).count();
         let count = rest[..field].iter().rposition(starts_phrase).unwrap_or(0) + 1;
         let mut phrase = first.clone();
         if let (Look::Letter(letter), 2..) = (&mut phrase.look, count) {
             letter.face = Face::Text(rest[..count].iter().filter_map(text).collect());
-            letter.cells = rest[..count].iter().filter_map(Mark::as_letter).map(|letter| letter.cells).sum();
+            letter.cells = rest[..count].iter().filter_map(Element::as_letter).map(|letter| letter.cells).sum();
         }
         joined.push(phrase);
         rest = &rest[count..];
@@ -35,14 +35,14 @@ pub fn join(marks: Vec<Mark>) -> Vec<Mark> {
     joined
 }
 
-fn text(mark: &Mark) -> Option<&str> {
-    mark.as_letter().filter(|_| mark.quarter_turns == 0).and_then(Letter::text)
+fn text(element: &Element) -> Option<&str> {
+    element.as_letter().filter(|_| element.quarter_turns == 0).and_then(Letter::text)
 }
 
-fn runs_on(mark: &Mark, next: &Mark) -> bool {
-    let manner = |mark: &Mark| mark.as_letter().map(|letter| (letter.font, letter.style));
+fn runs_on(element: &Element, next: &Element) -> bool {
+    let manner = |element: &Element| element.as_letter().map(|letter| (letter.font, letter.style));
     text(next).is_some()
-        && manner(mark) == manner(next)
-        && mark.rect().x.end == next.x
-        && [text(mark), text(next)] != [Some(" "); 2]
+        && manner(element) == manner(next)
+        && element.rect().x.end == next.x
+        && [text(element), text(next)] != [Some(" "); 2]
 }

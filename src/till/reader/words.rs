@@ -3,34 +3,34 @@
 //! A printer breaks it at the last cell. That is only right on the printer that the till was set up for: anywhere
 //! else it would split a word or a figure that the till's owner has never seen split.
 
-use crate::till::line::{Letter, Mark};
+use crate::till::line::{Element, Letter};
 
-/// Whether marks have a gap of two cells between them, as the columns of a table do.
-pub fn has_columns(marks: &[Mark]) -> bool {
-    let inked = || marks.iter().filter(|mark| !mark.is_blank()).map(|mark| mark.rect().x);
+/// Whether elements have a gap of two cells between them, as the columns of a table do.
+pub fn has_columns(elements: &[Element]) -> bool {
+    let inked = || elements.iter().filter(|element| !element.is_blank()).map(|element| element.rect().x);
     inked().zip(inked().skip(1)).any(|(one, next)| next.start - one.end >= 2 * one.length())
 }
 
-/// Whether a mark is the blank between two words, which may be underlined or reversed.
-pub fn is_space(mark: &Mark) -> bool {
-    text(mark) == " "
+/// Whether an element is the blank between two words, which may be underlined or reversed.
+pub fn is_space(element: &Element) -> bool {
+    text(element) == " "
 }
 
-/// How many of a line's marks stay in it, and how many come before the last word, which starts the next.
-pub fn last_break(marks: &[Mark]) -> Option<(usize, usize)> {
-    let is_digit = |mark: &Mark| text(mark).starts_with(|letter: char| letter.is_ascii_digit());
-    let is_wide = |mark: &Mark| mark.as_letter().is_some_and(|letter| letter.cells > 1);
-    let starts_word = |&index: &usize| match &marks[..=index] {
+/// How many of a line's elements stay in it, and how many come before the last word, which starts the next.
+pub fn last_break(elements: &[Element]) -> Option<(usize, usize)> {
+    let is_digit = |element: &Element| text(element).starts_with(|letter: char| letter.is_ascii_digit());
+    let is_wide = |element: &Element| element.as_letter().is_some_and(|letter| letter.cells > 1);
+    let starts_word = |&index: &usize| match &elements[..=index] {
         [.., first] if is_space(first) => false,
         // A blank may group the digits of one number.
         [.., before, _, first] if is_digit(before) && is_digit(first) => false,
         [.., last, first] => is_space(last) || is_wide(last) || is_wide(first),
         _ => false,
     };
-    let start = (0..marks.len()).rfind(starts_word)?;
-    Some((marks[..start].iter().rposition(|mark| !is_space(mark))? + 1, start))
+    let start = (0..elements.len()).rfind(starts_word)?;
+    Some((elements[..start].iter().rposition(|element| !is_space(element))? + 1, start))
 }
 
-fn text(mark: &Mark) -> &str {
-    mark.as_letter().and_then(Letter::text).unwrap_or_default()
+fn text(element: &Element) -> &str {
+    element.as_letter().and_then(Letter::text).unwrap_or_default()
 }

@@ -8,7 +8,7 @@ use crate::{
     bitmap::Bitmap,
     codes::FINEST_MODULE,
     till::{
-        line::{Code, Line, Look, Mark, Picture, Scale},
+        line::{Code, Element, Line, Look, Picture, Scale},
         paper::runs,
     },
     units::{Dots, Rows},
@@ -17,49 +17,50 @@ use crate::{
 /// Modules of white before and after a code that lies along the paper.
 const QUIET_ZONE: i32 = 10;
 
-fn code_of(mark: &Mark) -> Option<(&Picture, Code)> {
-    if let Look::Picture(picture) = &mark.look { Some((picture, picture.code?)) } else { None }
+fn code_of(element: &Element) -> Option<(&Picture, Code)> {
+    if let Look::Picture(picture) = &element.look { Some((picture, picture.code?)) } else { None }
 }
 
 /// Whether a line is one code and its figures, as any but a page's is.
 pub fn is_alone(line: &Line) -> bool {
-    let Some((first, figures)) = line.marks.split_first() else { return false };
-    let is_figure = |mark: &Mark| mark.as_letter().is_some() && mark.rect().y.overlap(first.rect().y) <= 0;
+    let Some((first, figures)) = line.elements.split_first() else { return false };
+    let is_figure = |element: &Element| element.as_letter().is_some() && element.rect().y.overlap(first.rect().y) <= 0;
     code_of(first).is_some()
         && first.quarter_turns == 0
         && figures.iter().all(is_figure)
-        && line.rows.0 as i32 <= first.rect().height() + 2 * figures.first().map_or(0, |mark| mark.rect().height())
+        && line.rows.0 as i32
+            <= first.rect().height() + 2 * figures.first().map_or(0, |element| element.rect().height())
 }
 
 /// Such a line, no wider than the paper. Its figures go below it, in as many rows as they need.
 pub fn fitted(line: &Line, paper: Dots) -> Line {
     let paper = paper.0 as i32;
     let is_too_wide = line.extent().is_some_and(|extent| extent.length() > paper);
-    let Some((picture, code)) = code_of(&line.marks[0]).filter(|_| is_too_wide) else { return line.clone() };
+    let Some((picture, code)) = code_of(&line.elements[0]).filter(|_| is_too_wide) else { return line.clone() };
     let finest = (FINEST_MODULE as i32).min(code.module);
-    let mark = |module: i32, quarter_turns: u8| Mark {
+    let element = |module: i32, quarter_turns: u8| Element {
         quarter_turns,
-        ..Mark::new(0, 0, Look::Picture(with_module(picture, code, module)))
+        ..Element::new(0, 0, Look::Picture(with_module(picture, code, module)))
     };
     let mut sizes =
         [0, 3].into_iter().flat_map(|turns| (finest..=code.module).rev().map(move |module| (module, turns)));
     let (module, quarter_turns) =
-        sizes.find(|&(module, turns)| mark(module, turns).rect().width() <= paper).unwrap_or_else(|| {
+        sizes.find(|&(module, turns)| element(module, turns).rect().width() <= paper).unwrap_or_else(|| {
             warn!("a code is too large for the roll, and may be too fine to scan: put less in it");
-            (1, if mark(1, 0).rect().width() <= paper { 0 } else { 3 })
+            (1, if element(1, 0).rect().width() <= paper { 0 } else { 3 })
         });
-    let (mut drawn, quiet) = (mark(module, quarter_turns), if quarter_turns == 0 { 0 } else { QUIET_ZONE * module });
+    let (mut drawn, quiet) = (element(module, quarter_turns), if quarter_turns == 0 { 0 } else { QUIET_ZONE * module });
     (drawn.x, drawn.y) = ((paper - drawn.rect().width()) / 2, quiet);
-    let (mut bottom, mut marks) = (drawn.rect().y.end + quiet, vec![drawn]);
+    let (mut bottom, mut elements) = (drawn.rect().y.end + quiet, vec![drawn]);
 
-    let figures = line.marks[1..].chunk_by(|one, next| one.y == next.y).next().unwrap_or_default();
-    let (cell, height) = figures.first().map_or((1, 0), |mark| mark.look.size());
+    let figures = line.elements[1..].chunk_by(|one, next| one.y == next.y).next().unwrap_or_default();
+    let (cell, height) = figures.first().map_or((1, 0), |element| element.look.size());
     for row in figures.chunks((paper / cell).max(1) as usize) {
         let places = ((paper - cell * row.len() as i32) / 2..).step_by(cell as usize);
-        marks.extend(row.iter().zip(places).map(|(mark, x)| Mark::new(x, bottom, mark.look.clone())));
+        elements.extend(row.iter().zip(places).map(|(element, x)| Element::new(x, bottom, element.look.clone())));
         bottom += height;
     }
-    Line { marks, rows: Rows(bottom as usize), length: Dots(paper as usize) }
+    Line { elements, rows: Rows(bottom as usize), length: Dots(paper as usize) }
 }
 
 fn with_module(picture: &Picture, code: Code, module: i32) -> Picture {

@@ -35,7 +35,7 @@ use crate::{
 /// Rows that are refitted together, at one scale, and so are held in memory: 2.5 m of paper.
 const BATCH_ROWS: usize = 20_000;
 /// Letters and pictures that are: more than those rows hold, unless they are printed over each other.
-const BATCH_MARKS: usize = 80_000;
+const BATCH_ELEMENTS: usize = 80_000;
 
 /// Lays out scenes for the roll, and gives a page of grey rows for each.
 pub type LayOut<'a> = dyn Fn(Vec<Scene>, &mut dyn PageSink) -> Result<()> + 'a;
@@ -60,7 +60,7 @@ struct Receipt {
     /// What has been read but not printed.
     lines: Vec<Line>,
     rows: usize,
-    marks: usize,
+    elements: usize,
     /// How many scenes the job has had.
     scenes: usize,
 }
@@ -71,14 +71,14 @@ struct WithinPage<'a>(&'a mut dyn PageSink);
 impl Receipt {
     fn hold(&mut self, mut line: Line) {
         if line.extent().is_none() {
-            line.marks = Vec::new();
+            line.elements = Vec::new();
         }
-        (self.rows, self.marks) = (self.rows + line.rows.0, self.marks + line.marks.len());
+        (self.rows, self.elements) = (self.rows + line.rows.0, self.elements + line.elements.len());
         self.lines.push(line);
     }
 
     fn is_full(&self) -> bool {
-        self.rows >= BATCH_ROWS || self.marks >= BATCH_MARKS
+        self.rows >= BATCH_ROWS || self.elements >= BATCH_ELEMENTS
     }
 }
 
@@ -141,7 +141,7 @@ impl Redrawing<'_> {
 
     fn flush(&self, receipt: &mut Receipt, painter: &mut LinePainter, job: &mut Job) -> Result<()> {
         let (lines, rows) = (std::mem::take(&mut receipt.lines), Rows(std::mem::take(&mut receipt.rows)));
-        receipt.marks = 0;
+        receipt.elements = 0;
         let page = &mut WithinPage(job);
         if !self.needs_refit() && self.settings.quality == Quality::Full {
             return lines.iter().try_for_each(|line| {

@@ -109,7 +109,7 @@ impl Redrawing<'_> {
 fn upright(lines: &[Line], width: Dots) -> Vec<Line> {
     let mut lines: Vec<Line> = lines.iter().rev().cloned().collect();
     for line in &mut lines {
-        line.marks.iter_mut().for_each(|mark| mark.turn(2, (width.0 as i32, line.rows.0 as i32)));
+        line.elements.iter_mut().for_each(|element| element.turn(2, (width.0 as i32, line.rows.0 as i32)));
     }
     lines
 }

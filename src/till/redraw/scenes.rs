@@ -15,7 +15,7 @@ use crate::{
         Shape, Tones, Unit,
     },
     till::{
-        line::{Font, Letter, Line, Mark, Style},
+        line::{Element, Font, Letter, Line, Style},
         paper::{LinePainter, boxes, font, rows_with_gaps},
         reader::words,
     },
@@ -45,10 +45,11 @@ fn greys(dots: &Bitmap) -> Pixels {
     Pixels(GrayImage::from_raw(dots.width().0 as u32, dots.height() as u32, all).unwrap_or_default())
 }
 
-/// Whether a mark of a run is a blank at which layout must be free to break it: one of several, or any in a long run.
-fn parts_words(run: &[Mark], index: usize) -> bool {
+/// Whether an element of a run is a blank at which layout must be free to break it: one of several, or any in a long
+/// run.
+fn parts_words(run: &[Element], index: usize) -> bool {
     let is_space = |index: usize| run.get(index).is_some_and(words::is_space);
-    let is_letter = |mark: &&Mark| !words::is_space(mark);
+    let is_letter = |element: &&Element| !words::is_space(element);
     let ends = run.iter().find(is_letter).zip(run.iter().rfind(is_letter));
     let is_long = ends.is_some_and(|(first, last)| last.rect().x.end - first.x > LONGEST_UNBROKEN);
     is_space(index) && (is_long || is_space(index + 1) || index > 0 && is_space(index - 1))
@@ -77,10 +78,12 @@ impl Drafter {
     pub fn text(mut self, lines: &[Line], width: Dots, painter: &mut LinePainter) -> Result<Scene> {
         let (mut top, mut right, mut rules) = (0, width.0 as i32, Rules::default());
         for line in lines {
-            let manner = |mark: &Mark| (mark.y, mark.as_letter().map(|letter| (letter.font, letter.style)));
-            for marks in line.marks.chunk_by(|one, next| manner(one) == manner(next) && one.rect().x.end == next.x) {
-                self.add_run(marks, top, painter)?;
-                marks.iter().for_each(|mark| rules.add(mark, line, top));
+            let manner = |element: &Element| (element.y, element.as_letter().map(|letter| (letter.font, letter.style)));
+            for elements in
+                line.elements.chunk_by(|one, next| manner(one) == manner(next) && one.rect().x.end == next.x)
+            {
+                self.add_run(elements, top, painter)?;
+                elements.iter().for_each(|element| rules.add(element, line, top));
             }
             (top, right) = (top + line.rows.0 as i32, right.max(line.extent().map_or(0, |extent| extent.end)));
         }
@@ -100,23 +103,24 @@ impl Drafter {
         rect.exact().scale_from_origin(self.scale)
     }
 
-    /// `marks` stand side by side in one style.
-    fn add_run(&mut self, marks: &[Mark], top: i32, painter: &mut LinePainter) -> Result<()> {
-        let (Some(first), Some(all)) = (marks[0].as_letter(), Rect::around(marks.iter().map(Mark::rect))) else {
+    /// `elements` stand side by side in one style.
+    fn add_run(&mut self, elements: &[Element], top: i32, painter: &mut LinePainter) -> Result<()> {
+        let (Some(first), Some(all)) = (elements[0].as_letter(), Rect::around(elements.iter().map(Element::rect)))
+        else {
             return Ok(());
         };
-        if first.style.is_reversed && marks.iter().all(words::is_space) {
+        if first.style.is_reversed && elements.iter().all(words::is_space) {
             let ground = self.in_points(Rect { y: all.y.moved(top), ..all });
             self.scene.items.push(Item::new(Form::Fill(Area::Box(ground)), ground, Colour::BLACK));
             return Ok(());
         }
         let origin = Point::new(all.x.start.into(), (top + all.y.start + font::baseline(first)).into());
         let (origin, mut glyphs, mut bounds) = ((origin.to_vec2() * self.scale).to_point(), Vec::new(), None);
-        for (index, mark) in marks.iter().enumerate() {
-            let Some(letter) = mark.as_letter() else { continue };
-            let is_reversed = letter.style.is_reversed && !parts_words(marks, index);
+        for (index, element) in elements.iter().enumerate() {
+            let Some(letter) = element.as_letter() else { continue };
+            let is_reversed = letter.style.is_reversed && !parts_words(elements, index);
             let letter = &Letter { style: Style { is_reversed, ..letter.style }, ..letter.clone() };
-            let offset = Vec2::new(f64::from(mark.x - all.x.start + letter.style.spacing[0]) * self.scale, 0.0);
+            let offset = Vec2::new(f64::from(element.x - all.x.start + letter.style.spacing[0]) * self.scale, 0.0);
             let glyph = Glyph { shape: self.shape(letter, painter)?, offset: [offset.x as f32, 0.0] };
             if !self.scene.shape(glyph).is_blank() {
                 let own = self.scene.shape(glyph).bounds + origin.to_vec2() + offset;
@@ -170,11 +174,11 @@ impl Drafter {
 }
 
 impl Rules {
-    /// A double line becomes a single one. `top` is that of the mark's line.
-    fn add(&mut self, mark: &Mark, line: &Line, top: i32) {
-        let Some(letter) = mark.as_letter().filter(|letter| !letter.style.is_reversed) else { return };
-        let own = Rect { y: mark.rect().y.moved(top), ..mark.rect() };
-        let rows = rows_with_gaps(mark, line).moved(top);
+    /// A double line becomes a single one. `top` is that of the element's line.
+    fn add(&mut self, element: &Element, line: &Line, top: i32) {
+        let Some(letter) = element.as_letter().filter(|letter| !letter.style.is_reversed) else { return };
+        let own = Rect { y: element.rect().y.moved(top), ..element.rect() };
+        let rows = rows_with_gaps(element, line).moved(top);
         if letter.style.underline > 0 {
             self.across.push((Span::new(own.y.end - letter.style.underline, own.y.end), own.x));
         }

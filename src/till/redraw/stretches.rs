@@ -4,7 +4,7 @@ use super::codes;
 use crate::{
     rect::Span,
     till::{
-        line::{Line, Look, Mark},
+        line::{Element, Line, Look},
         paper::boxes,
         reader::words,
     },
@@ -43,16 +43,16 @@ pub fn of(lines: &[Line], till: Dots, paper: Dots) -> Vec<(Sort, &[Line])> {
 }
 
 fn sort(line: &Line) -> Sort {
-    let inked = || line.marks.iter().filter(|mark| !mark.is_blank());
+    let inked = || line.elements.iter().filter(|element| !element.is_blank());
     let pictures =
-        || inked().filter_map(|mark| if let Look::Picture(picture) = &mark.look { Some(picture) } else { None });
+        || inked().filter_map(|element| if let Look::Picture(picture) = &element.look { Some(picture) } else { None });
     if inked().next().is_none() {
         Sort::White
     } else if codes::is_alone(line) {
         Sort::Code
-    } else if pictures().next().is_none() && inked().all(|mark| mark.quarter_turns == 2) {
+    } else if pictures().next().is_none() && inked().all(|element| element.quarter_turns == 2) {
         Sort::Inverted
-    } else if pictures().next().is_some() || inked().any(|mark| mark.quarter_turns != 0) {
+    } else if pictures().next().is_some() || inked().any(|element| element.quarter_turns != 0) {
         Sort::Picture
     } else {
         Sort::Text
@@ -62,18 +62,19 @@ fn sort(line: &Line) -> Sort {
 /// Where a stretch of text must be parted. Layout joins a long line to the next unless a longer one shows that there
 /// was room, so it is kept from that unless the till had none, and a sentence seems to go on. A table stays whole.
 fn breaks(lines: &[Line], till: Dots, paper: Dots) -> Vec<usize> {
-    let is_boxed = |line: &Line| line.marks.iter().filter_map(Mark::as_letter).any(|it| boxes::arms(it).is_some());
-    let is_of_table = |line: &Line| words::has_columns(&line.marks) || is_boxed(line);
+    let is_boxed =
+        |line: &Line| line.elements.iter().filter_map(Element::as_letter).any(|it| boxes::arms(it).is_some());
+    let is_of_table = |line: &Line| words::has_columns(&line.elements) || is_boxed(line);
     let table = lines.iter().position(is_of_table).zip(lines.iter().rposition(is_of_table));
     let is_break = |&index: &usize| {
         let (Some(above), Some(below)) = (lines[index - 1].extent(), lines[index].extent()) else { return false };
-        let word = lines[index].marks.split(words::is_space).find(|word| !word.is_empty()).unwrap_or_default();
+        let word = lines[index].elements.split(words::is_space).find(|word| !word.is_empty()).unwrap_or_default();
         // With a blank before it, as wide as its first letter.
-        let needed: i32 = word.iter().chain(word.first()).map(|mark| mark.rect().width()).sum();
-        let first = word.first().and_then(|mark| mark.as_letter()?.text()).unwrap_or_default();
+        let needed: i32 = word.iter().chain(word.first()).map(|element| element.rect().width()).sum();
+        let first = word.first().and_then(|element| element.as_letter()?.text()).unwrap_or_default();
         let may_go_on = first.starts_with(|letter: char| letter.is_alphabetic() && !letter.is_uppercase());
         above.length() > paper.0 as i32
-            && (is_prose(&lines[index - 1]) || words::has_columns(&lines[index - 1].marks))
+            && (is_prose(&lines[index - 1]) || words::has_columns(&lines[index - 1].elements))
             && above.start == below.start
             && (above.end + needed <= till.0 as i32 || !may_go_on)
             && table.is_none_or(|(first, last)| index <= first || index > last)
@@ -89,8 +90,8 @@ fn breaks(lines: &[Line], till: Dots, paper: Dots) -> Vec<usize> {
 
 /// A row of dashes is not, and needs the lines around it to keep its place.
 fn is_prose(line: &Line) -> bool {
-    let mut texts = line.marks.iter().filter_map(|mark| mark.as_letter()?.text());
-    line.marks.split(words::is_space).filter(|word| !word.is_empty()).count() >= FEWEST_WORDS
+    let mut texts = line.elements.iter().filter_map(|element| element.as_letter()?.text());
+    line.elements.split(words::is_space).filter(|word| !word.is_empty()).count() >= FEWEST_WORDS
         && texts.any(|text| text.starts_with(char::is_alphanumeric))
 }
 

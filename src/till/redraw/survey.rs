@@ -13,7 +13,7 @@ use crate::{
     error::{During, Result},
     printer::{Beeper, CutMedia, Printer, Settings, TillTwoByte, USUAL_WIDEST, WIDEST_TILL, When},
     till::{
-        line::{Event, Line, Look, Mark},
+        line::{Element, Event, Line, Look},
         reader::{Output, Reader, Sample, Setup, Sink, words},
     },
     units::{Dots, Rows},
@@ -129,7 +129,7 @@ fn measure(input: &Input, setup: Setup, cancel: &Cancel) -> Result<(Survey, Leng
                 if let Some(height) = survey.heights.last_mut().filter(|_| is_in_receipt) {
                     *height += line.rows;
                 }
-                if line.marks.iter().any(|mark| matches!(mark.look, Look::Picture(_))) {
+                if line.elements.iter().any(|element| matches!(element.look, Look::Picture(_))) {
                     survey.widest_picture = survey.widest_picture.max(line.length);
                 }
                 lengths.add(&line);
@@ -150,7 +150,7 @@ impl Lengths {
     fn add(&mut self, line: &Line) {
         let Some(extent) = line.extent() else { return };
         // Blanks at a line's end count for nothing, and a centred line's own place is not known yet.
-        let first = line.marks.iter().map(|mark| mark.x).min().unwrap_or(0);
+        let first = line.elements.iter().map(|element| element.x).min().unwrap_or(0);
         let is_aligned = extent.end > line.length.0 as i32 + WIDEST_TILL.0 as i32;
         let length = line.length.0.min(if is_aligned { extent.end - first } else { extent.end } as usize);
         if length <= USUAL_WIDEST.0 {
@@ -179,8 +179,8 @@ impl Lengths {
 /// end in ink.
 fn filled_width(line: &Line) -> Option<usize> {
     let inked_length = |full: usize| {
-        let ends_row = |mark: &&Mark| !mark.is_blank() && mark.rect().x.end % full as i32 == 0;
-        full * line.marks.iter().filter(ends_row).count()
+        let ends_row = |element: &&Element| !element.is_blank() && element.rect().x.end % full as i32 == 0;
+        full * line.elements.iter().filter(ends_row).count()
     };
     // A wide printer's one row can be twice the narrowest, so that needs more than its length to show it.
     let is_shown = |full: usize| full > FULL_LINES[0] || 2 * inked_length(full) > line.length.0;
@@ -190,9 +190,9 @@ fn filled_width(line: &Line) -> Option<usize> {
 
 /// Whether a line is a rule, or has columns.
 fn is_row(line: &Line) -> bool {
-    let inked: Vec<_> = line.marks.iter().filter(|mark| !mark.is_blank()).collect();
+    let inked: Vec<_> = line.elements.iter().filter(|element| !element.is_blank()).collect();
     let text = |index: usize| inked[index].as_letter().and_then(|letter| letter.text());
-    words::has_columns(&line.marks) || text(0).is_some() && (1..inked.len()).all(|index| text(index) == text(0))
+    words::has_columns(&line.elements) || text(0).is_some() && (1..inked.len()).all(|index| text(index) == text(0))
 }
 
 impl Survey {

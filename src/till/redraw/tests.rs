@@ -4,7 +4,7 @@ use super::*;
 use crate::{
     document::input::spool,
     printer::{catalogue::printer, tests::settings},
-    till::line::{Face, Font, Letter, Look, Mark, Style},
+    till::line::{Element, Face, Font, Letter, Look, Style},
     units::Dots,
 };
 
@@ -31,8 +31,11 @@ fn a_margin_shows_a_printer_that_is_wider_than_it() {
 fn a_box_drawing_letter_does_not_rule_a_whole_page_or_feed() {
     let letter = Letter { face: Face::Text("│".into()), font: Font::A, cells: 1, style: Style::PLAIN };
     for (y, rows, ruled) in [(0, 30, 30.0), (0, 500, 24.0), (200, 500, 24.0)] {
-        let line =
-            Line { marks: vec![Mark::new(0, y, Look::Letter(letter.clone()))], rows: Rows(rows), length: Dots(12) };
+        let line = Line {
+            elements: vec![Element::new(0, y, Look::Letter(letter.clone()))],
+            rows: Rows(rows),
+            length: Dots(12),
+        };
         let scene = scenes::Drafter::new(1, Dpi(72)).text(&[line], Dots(576), &mut LinePainter::default()).unwrap();
         assert_eq!(scene.items.iter().map(|item| item.bounds.height()).collect::<Vec<_>>(), [ruled]);
     }
@@ -40,14 +43,14 @@ fn a_box_drawing_letter_does_not_rule_a_whole_page_or_feed() {
 
 #[test]
 fn letters_on_top_of_each_other_are_not_held_without_end() {
-    for (text, held) in [(" ", 0), ("A", BATCH_MARKS)] {
+    for (text, held) in [(" ", 0), ("A", BATCH_ELEMENTS)] {
         let letter = Letter { face: Face::Text(text.into()), font: Font::A, cells: 1, style: Style::PLAIN };
         let mut receipt = Receipt::default();
         receipt.hold(Line {
-            marks: vec![Mark::new(0, 0, Look::Letter(letter)); BATCH_MARKS],
+            elements: vec![Element::new(0, 0, Look::Letter(letter)); BATCH_ELEMENTS],
             rows: Rows(30),
             length: Dots(12),
         });
-        assert_eq!((receipt.lines[0].marks.len(), receipt.is_full()), (held, held > 0));
+        assert_eq!((receipt.lines[0].elements.len(), receipt.is_full()), (held, held > 0));
     }
 }

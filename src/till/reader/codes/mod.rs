@@ -10,7 +10,7 @@ use crate::{
     bitmap::Bitmap,
     rect::Axis,
     till::{
-        line::{Code, Face, Font, Letter, Look, Mark, Picture, Scale, Style},
+        line::{Code, Element, Face, Font, Letter, Look, Picture, Scale, Style},
         syntax::GS,
     },
     units::Dots,
@@ -101,17 +101,17 @@ impl Reader {
         let (cell, rows) = font.cell();
         let text_width = if places == 0 { 0 } else { cell * figures.chars().count() as i32 };
         let whole = width.max(text_width);
-        let mut marks = vec![Mark::new((whole - width) / 2, -height, look)];
+        let mut elements = vec![Element::new((whole - width) / 2, -height, look)];
         for (_, y) in [(1, -height - rows), (2, 0)].into_iter().filter(|(bit, _)| places & bit != 0) {
             for (x, letter) in ((whole - text_width) / 2..).step_by(cell as usize).zip(figures.chars()) {
                 let letter = Letter { face: Face::Text(letter.into()), font, cells: 1, style: Style::PLAIN };
-                marks.push(Mark::new(x, y, Look::Letter(letter)));
+                elements.push(Element::new(x, y, Look::Letter(letter)));
             }
         }
         if self.setup.purpose == Purpose::Redraw && self.composer.is_below_code && self.composer.is_at_start() {
             self.print_line(BETWEEN_CODES);
         }
-        self.put_block(marks, whole);
+        self.put_block(elements, whole);
         self.composer.is_below_code = self.composer.page.is_none() && places & 2 == 0;
     }
 }

@@ -6,7 +6,7 @@ use super::*;
 
 fn scan(job: &[u8], format: BarcodeFormat) -> String {
     const MARGIN: usize = 40;
-    let rows = drawing(&print(job).marks[0]);
+    let rows = drawing(&print(job).elements[0]);
     let (width, height) = (rows[0].len() + 2 * MARGIN, rows.len() + 2 * MARGIN);
     let dot = |x: usize, y: usize| rows.get(y.wrapping_sub(MARGIN))?.as_bytes().get(x.wrapping_sub(MARGIN)).copied();
     let greys = (0..width * height).map(|at| if dot(at % width, at / width) == Some(b'#') { 0 } else { 255 }).collect();
@@ -95,5 +95,5 @@ fn a_code_that_cannot_print_is_warned_of() {
     assert_eq!(print(b"\x1D(k\x03\x001Q0").notices, [Notice::EmptyCode]);
     let (wide, printer) = (bars(69, &[b'A'; 20]), Setup { purpose: Purpose::Imitate, ..setup("") });
     assert_eq!(try_print(printer, &wide).unwrap().notices, [Notice::WideCode("Code 39")]);
-    assert_eq!(print(&wide).marks.len(), 1);
+    assert_eq!(print(&wide).elements.len(), 1);
 }

@@ -4,7 +4,7 @@ use super::*;
 use crate::{
     printer::{CutType, catalogue::printer, tests::settings},
     rect::{Rect, Span},
-    till::line::{Look, Mark},
+    till::line::{Element, Look},
 };
 
 mod codes;
@@ -13,7 +13,7 @@ mod pictures;
 #[derive(Default)]
 struct Paper {
     /// With their places from the top of the paper.
-    marks: Vec<Mark>,
+    elements: Vec<Element>,
     rows: i32,
     events: Vec<Event>,
     notices: Vec<Notice>,
@@ -28,7 +28,9 @@ fn try_print(setup: Setup, job: &[u8]) -> Result<Paper> {
     let mut sink = |output: Output| {
         match output {
             Output::Line(line) => {
-                paper.marks.extend(line.marks.into_iter().map(|mark| Mark { y: mark.y + paper.rows, ..mark }));
+                paper
+                    .elements
+                    .extend(line.elements.into_iter().map(|element| Element { y: element.y + paper.rows, ..element }));
                 paper.rows += line.rows.0 as i32;
             }
             Output::Event(event) => paper.events.push(event),
@@ -47,13 +49,13 @@ fn print(job: &[u8]) -> Paper {
 
 impl Paper {
     fn text(&self) -> String {
-        self.marks.iter().filter_map(|mark| mark.as_letter()?.text()).collect()
+        self.elements.iter().filter_map(|element| element.as_letter()?.text()).collect()
     }
 
-    /// The left, top, width and height of each mark that shows.
+    /// The left, top, width and height of each element that shows.
     fn boxes(&self) -> Vec<[i32; 4]> {
         let of = |Rect { x, y }| [x.start, y.start, x.length(), y.length()];
-        self.marks.iter().filter(|mark| !mark.is_blank()).map(|mark| of(mark.rect())).collect()
+        self.elements.iter().filter(|element| !element.is_blank()).map(|element| of(element.rect())).collect()
     }
 
     fn corners(&self) -> Vec<(i32, i32)> {
@@ -111,7 +113,7 @@ fn margins_alignment_tabs_and_moves_place_a_line() {
 fn upside_down_lines_keep_their_order_and_turned_letters_swap_their_sides() {
     let paper = print(b"\x1B{\x01AB\nC\n\x1B{\0\x1BV\x01\x1D!\x10D\n");
     assert_eq!(paper.boxes(), [[564, 0, 12, 24], [552, 0, 12, 24], [564, 30, 12, 24], [0, 60, 24, 24]]);
-    assert_eq!(paper.marks.iter().map(|mark| mark.quarter_turns).collect::<Vec<_>>(), [2, 2, 2, 3]);
+    assert_eq!(paper.elements.iter().map(|element| element.quarter_turns).collect::<Vec<_>>(), [2, 2, 2, 3]);
 }
 
 #[test]
@@ -152,10 +154,10 @@ fn arabic_is_joined_only_if_the_till_has_not_shaped_it() {
     let words = |setup, job| {
         let paper: Paper = try_print(setup, job).unwrap();
         paper
-            .marks
+            .elements
             .iter()
-            .filter(|mark| !mark.is_blank())
-            .map(|mark| mark.as_letter().unwrap().cells)
+            .filter(|element| !element.is_blank())
+            .map(|element| element.as_letter().unwrap().cells)
             .collect::<Vec<_>>()
     };
     let unshaped = b"\x1Bt\x32\xD4\xC7\xED \xCD\xC7\xD1  5";
@@ -247,9 +249,9 @@ fn every_start_of_a_job_prints_what_it_has() {
 }
 
 /// A picture's dots at its scale, as rows of # and blanks.
-fn drawing(mark: &Mark) -> Vec<String> {
-    let Look::Picture(picture) = &mark.look else { panic!("{mark:?} is no picture") };
-    let (width, height) = mark.look.size();
+fn drawing(element: &Element) -> Vec<String> {
+    let Look::Picture(picture) = &element.look else { panic!("{element:?} is no picture") };
+    let (width, height) = element.look.size();
     let dot = |x: usize, y: usize| picture.dots.get(x / picture.scale.across as usize, y / picture.scale.down as usize);
     let row = |y| Span::new(0, width).indices().map(|x| if dot(x, y) { '#' } else { ' ' }).collect();
     Span::new(0, height).indices().map(row).collect()
@@ -259,8 +261,8 @@ fn drawing(mark: &Mark) -> Vec<String> {
 fn prose_can_be_wrapped_between_words_and_never_inside_a_figure() {
     let lines = |job: &[u8]| {
         let paper = try_print(Setup { width: Dots(144), wraps_words: true, ..setup("") }, job).unwrap();
-        let text = |marks: &[Mark]| marks.iter().filter_map(|mark| mark.as_letter()?.text()).collect();
-        paper.marks.chunk_by(|one, next| one.y == next.y).map(text).collect::<Vec<String>>()
+        let text = |elements: &[Element]| elements.iter().filter_map(|element| element.as_letter()?.text()).collect();
+        paper.elements.chunk_by(|one, next| one.y == next.y).map(text).collect::<Vec<String>>()
     };
     assert_eq!(lines(b"You saved 12.50 today\n"), ["You saved", "12.50 today"]);
     assert_eq!(lines(b"You have won a prize\n"), ["You have won", "a prize"]);

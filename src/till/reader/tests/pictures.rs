@@ -25,7 +25,7 @@ fn every_kind_of_picture_gives_the_same_dots() {
         [keyed(84, COLUMNS), graphics(b"UK1\x01\x01", b"")].concat(),
     ] {
         let paper = print(&job);
-        assert_eq!(drawing(&paper.marks[0])[..2], ["##      ", "#       "], "{}", job.escape_ascii());
+        assert_eq!(drawing(&paper.elements[0])[..2], ["##      ", "#       "], "{}", job.escape_ascii());
         assert_eq!((paper.boxes(), paper.rows, paper.notices), (vec![[0, 0, 8, 8]], 8, vec![]));
     }
 }
@@ -50,7 +50,7 @@ fn sixteen_greys_are_screened() {
     let paper =
         print(&[plane(49, 0xFF), plane(50, 0xF0), plane(51, 0xF0), plane(52, 0xF0), graphics(b"2", b"")].concat());
     let count = |columns: std::ops::Range<usize>| {
-        drawing(&paper.marks[0]).iter().map(|row| row[columns.clone()].matches('#').count()).sum::<usize>()
+        drawing(&paper.elements[0]).iter().map(|row| row[columns.clone()].matches('#').count()).sum::<usize>()
     };
     assert_eq!([count(0..4), count(4..8)], [16, 9]);
 }
@@ -58,8 +58,8 @@ fn sixteen_greys_are_screened() {
 #[test]
 fn defined_letters_print_while_they_are_on_and_in_their_own_font() {
     let paper = print(b"\x1B&\x03AA\x01\xFF\0\0A\x1B%\x01AB\x1BM\x01A\x1BM\0\x1B?AA");
-    let is_defined = |mark: &Mark| matches!(mark.as_letter().unwrap().face, Face::Defined(_));
-    assert_eq!(paper.marks.iter().map(is_defined).collect::<Vec<_>>(), [false, true, false, false, false]);
+    let is_defined = |element: &Element| matches!(element.as_letter().unwrap().face, Face::Defined(_));
+    assert_eq!(paper.elements.iter().map(is_defined).collect::<Vec<_>>(), [false, true, false, false, false]);
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn a_declared_size_takes_no_memory_until_its_data_comes() {
 fn upside_down_printing_turns_a_band_but_no_raster() {
     let placed = |picture: &[u8]| {
         let paper = print(&[b"\x1B{\x01A", picture, b"\nB\n"].concat());
-        paper.marks.iter().map(|mark| (mark.x, mark.quarter_turns)).collect::<Vec<_>>()
+        paper.elements.iter().map(|element| (element.x, element.quarter_turns)).collect::<Vec<_>>()
     };
     assert_eq!(placed(b"\x1B*\x01\x01\0\xFF"), [(564, 2), (563, 2), (564, 2)]);
     assert_eq!(placed(b"\x1Dv0\0\x01\0\x01\0\xF0"), [(564, 2), (0, 0), (564, 2)]);
