@@ -33,7 +33,7 @@ pub const TILL_ROWS: u64 = 800_000;
 /// Dots in its letters and pictures, which may lie on each other: the longest job twice over.
 pub const TILL_DOTS: u64 = 1_000_000_000;
 /// Letters and pictures in one of its lines, or one page of page mode.
-pub const TILL_MARKS: usize = 10_000;
+pub const TILL_ELEMENTS: usize = 10_000;
 pub const TEXT_BYTES: u64 = 8 << 20;
 pub const TEXT_LINES: u64 = 200_000;
 /// Characters that share one letter's place. Unicode's own bound for safe streams is 30 marks.
