@@ -78,7 +78,7 @@ impl Printing<'_, '_> {
 
     /// Prints a till's commands as pages of our own, with its cuts, drawers and beeps as the job's.
     fn redraw(&mut self, input: &Input, copies: u64) -> Result<()> {
-        self.link.hail()?;
+        self.link.greet()?;
         let (printer, report, cancel) = (self.printer, self.link.report(), self.link.cancel().clone());
         let survey = redraw::survey(input, self.settings, &cancel)?;
         let (settings, request) = (&survey.settings(printer, self.settings), &Request::default());
@@ -100,7 +100,7 @@ impl Printing<'_, '_> {
         may_spread_lines: bool,
         mut draw: impl FnMut(&Layout, &mut Halftoning) -> Result<()>,
     ) -> Result<()> {
-        self.link.hail()?;
+        self.link.greet()?;
         let is_upside_down = self.settings.is_upside_down != request.is_turned_over;
         let (printer, settings) = (self.printer, &Settings { is_upside_down, ..self.settings.clone() });
         let height = settings.label_length;

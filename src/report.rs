@@ -119,9 +119,9 @@ impl Delay {
 
 /// The delay that shows at present.
 #[derive(Default)]
-pub struct HoldUp(pub Delay);
+pub struct ShownDelay(pub Delay);
 
-impl HoldUp {
+impl ShownDelay {
     /// Reports what has changed.
     pub fn show(&mut self, delay: Delay, report: &dyn Report) {
         let before = std::mem::replace(&mut self.0, delay);

@@ -11,7 +11,7 @@ use super::messages::ToScheduler;
 use crate::{
     cancel::{self, Cancel, PATIENCE},
     error::{DocumentError, Error, Result},
-    report::{Delay, HoldUp},
+    report::{Delay, ShownDelay},
 };
 
 /// The first pause between looks. Each is longer, as a printer that is off may stay so for hours.
@@ -29,13 +29,13 @@ fn backlog() -> u64 {
 /// Waits until the backend has read all that was written, and shows it if that stops. Fails if the backend has ended
 /// instead, or at the deadline.
 pub fn wait_until_taken(cancel: &Cancel, deadline: Option<SystemTime>) -> Result<()> {
-    let mut hold_up = HoldUp::default();
-    let taken = wait(cancel, deadline, &mut hold_up);
-    hold_up.show(Delay::None, &ToScheduler);
+    let mut shown_delay = ShownDelay::default();
+    let taken = wait(cancel, deadline, &mut shown_delay);
+    shown_delay.show(Delay::None, &ToScheduler);
     taken
 }
 
-fn wait(cancel: &Cancel, deadline: Option<SystemTime>, hold_up: &mut HoldUp) -> Result<()> {
+fn wait(cancel: &Cancel, deadline: Option<SystemTime>, shown_delay: &mut ShownDelay) -> Result<()> {
     let (mut pause, mut waiting, mut last_moved) = (FIRST_PAUSE, backlog(), Instant::now());
     loop {
         if deadline.is_some_and(|deadline| SystemTime::now() > deadline) {
@@ -52,6 +52,6 @@ fn wait(cancel: &Cancel, deadline: Option<SystemTime>, hold_up: &mut HoldUp) -> 
         if std::mem::replace(&mut waiting, backlog()) != waiting {
             last_moved = Instant::now();
         }
-        hold_up.show(Delay::after(last_moved.elapsed()), &ToScheduler);
+        shown_delay.show(Delay::after(last_moved.elapsed()), &ToScheduler);
     }
 }

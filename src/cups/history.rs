@@ -15,7 +15,7 @@ use crate::{
     printer::Options,
 };
 
-/// The job option that marks a reprint. Its value is the original's ID.
+/// The job option that labels a reprint. Its value is the original's ID.
 pub const REPRINT_OF: &str = "tillroll-reprint-of";
 /// The type of a file that CUPS is to type by itself, or could not.
 pub const UNTYPED: &str = "application/octet-stream";

@@ -81,7 +81,7 @@ pub fn obey(invocation: &Invocation, printing: &mut Printing) -> Result<()> {
             }
             if !answers && link.is_known_to_answer() {
                 // It may have been left in a language without our requests.
-                link.hail()?;
+                link.greet()?;
                 answers = link.state()?.is_some();
             }
             let silence = if link.is_known_to_answer() { report::ABSENT } else { SILENT };

@@ -63,7 +63,7 @@ impl Memory {
     }
 
     /// Returns whether the mark was still there from an earlier job, or whether that cannot be known.
-    pub fn mark_unfinished(&self) -> bool {
+    pub fn note_unfinished(&self) -> bool {
         let Some(path) = self.unfinished() else { return false };
         let Err(cause) = File::create_new(path) else { return false };
         if cause.kind() != ErrorKind::AlreadyExists {
@@ -72,7 +72,7 @@ impl Memory {
         true
     }
 
-    pub fn mark_finished(&self) {
+    pub fn note_finished(&self) {
         if let Some(path) = self.unfinished() {
             fs::remove_file(path).ok();
         }

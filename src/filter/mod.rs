@@ -74,10 +74,10 @@ fn run(
         job.begin()?;
     }
     let Invocation { printer, settings, content_type, .. } = invocation;
-    let is_raw = content_type == documents::RAW && job.as_ref().is_none_or(|job| job.is_marked_raw());
+    let is_raw = content_type == documents::RAW && job.as_ref().is_none_or(|job| job.is_sent_raw());
     let original = job.as_ref().filter(|_| filter == Filter::Document).and_then(|job| job.original());
     let around = Surroundings { port, clock: &SystemClock, report: &messages::ToScheduler, cancel: cancel.clone() };
-    let mut link = Link::new(printer, settings, around, memory.mark_unfinished());
+    let mut link = Link::new(printer, settings, around, memory.note_unfinished());
     link.recall_leftover(memory.take_leftover());
     if invocation.queue_asks_status {
         link.recall(memory.reputation());
@@ -99,7 +99,7 @@ fn run(
         Filter::Commands => commands::obey(invocation, &mut printing),
     };
     if let Some(job) = job {
-        job.has_only_hailed = link.has_only_hailed();
+        job.has_only_greeted = link.has_only_greeted();
     }
     let closed = link.close();
     memory.note_leftover(link.leftover());
@@ -107,7 +107,7 @@ fn run(
         memory.note_reputation(reputation);
     }
     if !link.needs_resync() {
-        memory.mark_finished();
+        memory.note_finished();
     }
     printed.and(closed)
 }

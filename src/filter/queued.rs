@@ -40,7 +40,7 @@ pub struct QueuedJob<'a> {
     is_job_sheet: bool,
     is_reprint: bool,
     /// Whether the printer was only greeted. A refused job then need not wait for one that is off.
-    pub has_only_hailed: bool,
+    pub has_only_greeted: bool,
     started: Instant,
     memory: &'a Memory,
     cancel: &'a Cancel,
@@ -68,7 +68,7 @@ impl<'a> QueuedJob<'a> {
             place,
             is_job_sheet,
             is_reprint: invocation.options.get(history::REPRINT_OF).is_some(),
-            has_only_hailed: false,
+            has_only_greeted: false,
             started: Instant::now(),
             memory,
             cancel,
@@ -89,7 +89,7 @@ impl<'a> QueuedJob<'a> {
     }
 
     /// Whether the job was sent with `-o raw`. CUPS also guesses that type, from two bytes.
-    pub fn is_marked_raw(&self) -> bool {
+    pub fn is_sent_raw(&self) -> bool {
         scheduler::job(self.id).ok().is_none_or(|job| !job.is_format_guessed)
     }
 
@@ -116,7 +116,7 @@ impl<'a> QueuedJob<'a> {
         if let Err(refusal @ (Error::Document(_) | Error::Options(_))) = outcome {
             self.memory.note(&self.uuid, "refused", &messages::one_line(&refusal.to_string()));
         }
-        let taken = if self.has_only_hailed { Ok(()) } else { backend_pipe::wait_until_taken(self.cancel, None) };
+        let taken = if self.has_only_greeted { Ok(()) } else { backend_pipe::wait_until_taken(self.cancel, None) };
         if matches!((outcome, &taken), (Err(Error::Link(_)), _) | (_, Err(Error::Link(_)))) {
             messages::unreachable();
             self.sleep(RETRY_INTERVAL.saturating_sub(self.started.elapsed())).ok();

@@ -8,7 +8,7 @@ const ASSUMED_HEIGHT: Rows = Rows(512);
 
 impl Job<'_, '_> {
     /// Call before each row. Returns the white to add above it.
-    pub(super) fn head_receipt(&mut self) -> Result<Rows> {
+    pub(super) fn put_logo_first(&mut self) -> Result<Rows> {
         if self.settings.logo.is_none() || std::mem::replace(&mut self.has_logo, true) {
             return Ok(Rows(0));
         }
@@ -16,7 +16,7 @@ impl Job<'_, '_> {
     }
 
     /// Prints the logo after a receipt that is upside down. It cannot be turned, so must have been stored that way.
-    pub(super) fn foot_receipt(&mut self) -> Result<()> {
+    pub(super) fn put_logo_last(&mut self) -> Result<()> {
         if self.settings.logo.is_some() {
             self.white_below = Rows(0);
             self.take(Step::Flush(GAP))?;

@@ -255,7 +255,7 @@ impl Job<'_, '_> {
 
     fn put_rows(&mut self, mut white: Rows, inked: Option<&[u8]>) -> Result<()> {
         if inked.is_some() || white > Rows(0) {
-            white += self.head_receipt()?;
+            white += self.put_logo_first()?;
         }
         // A window that ends inside a gap makes two feeds of it. With no use for a window, each ends at a gap instead.
         if inked.is_some() && (1..=LONGEST_WHOLE_GAP.0).contains(&white.0) && !self.encoder.looks_ahead() {
@@ -305,7 +305,7 @@ impl Job<'_, '_> {
         self.shape_rows(white, None)?;
         self.receipt_rows += self.settings.feed;
         self.take(Step::Flush(self.settings.feed))?;
-        self.persist(|job| job.link.rest())
+        self.retry_on_restart(|job| job.link.rest())
     }
 
     /// Ends a copy. Only a printer that has confirmed everything is known not to have restarted, so this waits.
@@ -321,7 +321,7 @@ impl Job<'_, '_> {
         self.has_logo = false;
         if self.state == State::InReceipt {
             self.pages_cut = self.pages;
-            self.persist(|job| job.cut().and_then(|()| job.link.confirm()))?;
+            self.retry_on_restart(|job| job.cut().and_then(|()| job.link.confirm()))?;
             if !self.link.is_unheard() {
                 self.settle_receipt()?;
             }
@@ -333,8 +333,8 @@ impl Job<'_, '_> {
     /// waited for only here, before whatever follows.
     fn settle_receipt(&mut self) -> Result<()> {
         if self.state == State::Cut {
-            self.persist(|job| match job.state {
-                State::Cut => job.link.hear_out(),
+            self.retry_on_restart(|job| match job.state {
+                State::Cut => job.link.wait_for_late_answer(),
                 _ => job.cut().and_then(|()| job.link.confirm()),
             })?;
             (self.state, self.stubs) = (State::BetweenReceipts, 0);
@@ -412,7 +412,7 @@ impl Job<'_, '_> {
         if self.changed_dots > 0 {
             info!("Changed {} dots so that pictures do not act as commands", self.changed_dots);
         }
-        self.persist(|job| {
+        self.retry_on_restart(|job| {
             // A receipt that was not settled may have been printed again.
             job.cut()?;
             job.restore_modes()?;

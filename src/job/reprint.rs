@@ -13,7 +13,7 @@ const MOST_STUBS: usize = 4;
 
 impl Job<'_, '_> {
     /// Does `action`, and after each restart sends the receipt so far and does it again.
-    pub(super) fn persist(&mut self, action: impl Fn(&mut Self) -> Result<()>) -> Result<()> {
+    pub(super) fn retry_on_restart(&mut self, action: impl Fn(&mut Self) -> Result<()>) -> Result<()> {
         loop {
             match action(self) {
                 Err(Error::Restarted) => self.start_over()?,

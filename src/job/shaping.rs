@@ -42,7 +42,7 @@ impl Job<'_, '_> {
         self.has_logo = true;
         self.white_below = turning.give(|white, inked| self.put_rows(white, inked))?;
         self.put_rows(self.white_below, None)?;
-        self.foot_receipt()
+        self.put_logo_last()
     }
 
     /// Prints a page as one label. A sensor finds the next, or else its length is counted out.

@@ -134,7 +134,7 @@ impl Link<'_> {
             self.probe(remedy)?;
         }
         self.wait_out_faults()?;
-        self.weigh_evidence()?;
+        self.decide_if_restarted()?;
         self.watch.was_reached_at(sent.min(self.clock.now()));
         if self.state == State::Restarted {
             return Err(Error::Restarted);

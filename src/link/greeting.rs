@@ -61,7 +61,7 @@ impl Greeting {
 
 impl Link<'_> {
     /// Greets the printer ahead of `initialise`, so that it can answer while the first page is drawn.
-    pub fn hail(&mut self) -> Result<()> {
+    pub fn greet(&mut self) -> Result<()> {
         if self.state != State::Closed || self.leftover.open_bytes > 0 || !self.awaits_first_answer() {
             return Ok(());
         }
@@ -75,7 +75,7 @@ impl Link<'_> {
     }
 
     /// Whether all that has been sent is a greeting, which can be lost.
-    pub fn has_only_hailed(&self) -> bool {
+    pub fn has_only_greeted(&self) -> bool {
         self.state == State::Greeted
     }
 
@@ -105,7 +105,7 @@ impl Link<'_> {
                 .forget(self.watch.checkpoints.may_have_strays || self.watch.checkpoints.outstanding() > 0);
             self.open(0)?;
         }
-        if self.is_hurried() && self.awaits_first_answer() {
+        if self.postpones_wait() && self.awaits_first_answer() {
             debug!("the printer has never answered, so it is waited for only after printing");
             self.state.on(Event::NoContact);
         } else {
@@ -141,7 +141,7 @@ impl Link<'_> {
     }
 
     /// Resets a printer that is still awaited, in case it is inside a command or has started in another language.
-    pub(super) fn rouse(&mut self) -> Result<()> {
+    pub(super) fn reset_if_silent(&mut self) -> Result<()> {
         if self.time_since_greeting() <= RESTART {
             return Ok(());
         }
@@ -158,7 +158,7 @@ impl Link<'_> {
         if !self.is_confirming() {
             return Ok(());
         }
-        self.post_witness()?;
+        self.set_witness()?;
         // A serial printer that has only just started up may have answered the end of a greeting and missed the reset.
         if self.is_serial() { self.reset(0) } else { Ok(()) }
     }

@@ -39,7 +39,7 @@ use crate::{
     error::{Error, Result},
     printer::{Printer, Settings, connection::Connection},
     protocol::{self, Command, CommandSet, status::Witness},
-    report::{Delay, HoldUp, Report},
+    report::{Delay, Report, ShownDelay},
     units::Rows,
 };
 use greeting::Greeting;
@@ -76,7 +76,7 @@ pub struct Link<'a> {
     witness: Option<Witness>,
     line: Line,
     pace: Pace,
-    hold_up: HoldUp,
+    shown_delay: ShownDelay,
     leftover: Leftover,
     passing: Passing,
     has_told_of_jam: bool,
@@ -116,7 +116,7 @@ impl<'a> Link<'a> {
             line: Line::new(connection, clock.now()),
             pace: Pace::new(printer, connection),
             // A job that was killed cannot have cleared it.
-            hold_up: HoldUp(if after_broken_job { Delay::Stalled } else { Delay::None }),
+            shown_delay: ShownDelay(if after_broken_job { Delay::Stalled } else { Delay::None }),
             leftover: Leftover::default(),
             passing: Passing::default(),
             has_told_of_jam: false,
@@ -220,7 +220,7 @@ impl<'a> Link<'a> {
             }
             _ => self.wait_for_unused_answers().and(self.release()),
         };
-        self.hold_up.show(Delay::None, self.report);
+        self.shown_delay.show(Delay::None, self.report);
         closed
     }
 
@@ -245,7 +245,7 @@ impl<'a> Link<'a> {
     }
 
     fn expects_checkpoints(&self) -> bool {
-        let is_hindered = self.watch.is_stopped() || self.hold_up.is_stalled();
+        let is_hindered = self.watch.is_stopped() || self.shown_delay.is_stalled();
         self.watch.checkpoints.outstanding() > 0 && (self.watch.has_confirmed || is_hindered)
     }
 

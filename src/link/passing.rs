@@ -154,7 +154,7 @@ impl Link<'_> {
         Ok(())
     }
 
-    /// Finds out whether checkpoints come back, unless nothing calls that in doubt, and posts a witness that is a
+    /// Finds out whether checkpoints come back, unless nothing calls that in doubt, and sets a witness that is a
     /// request.
     fn try_checkpoints(&mut self, has_confirmed: bool) -> Result<()> {
         if !has_confirmed || self.leftover.checkpoints > 0 || self.leftover.is_abandoned || self.is_count_near_zero() {
@@ -244,7 +244,7 @@ impl Link<'_> {
     }
 
     /// A printer that has never answered is waited for only after the job.
-    pub(super) fn hear_out_mute(&mut self) -> Result<()> {
+    pub(super) fn wait_for_mute_printer(&mut self) -> Result<()> {
         if let Reputation::Mute { ago } = self.greeting.recalled
             && self.greeting.is_sent()
         {

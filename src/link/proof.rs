@@ -84,7 +84,7 @@ impl Link<'_> {
         if !self.passing.is_active {
             return Ok(false);
         } else if is_last && self.awaits_first_answer() && !self.watch.should_answer() {
-            self.hear_out_mute()?;
+            self.wait_for_mute_printer()?;
         }
         if !self.is_listening || !self.watch.should_answer() || !self.leftover.place.takes_requests() {
             return Ok(false);
@@ -138,7 +138,7 @@ impl Link<'_> {
             return Ok(false);
         }
         if self.witness.is_some() {
-            let has_stayed_on = self.question_witness()?;
+            let has_stayed_on = self.check_witness()?;
             self.restart_if(!has_stayed_on)?;
         }
         // Some printers return a checkpoint once they have read it, and stop only afterwards.

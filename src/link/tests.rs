@@ -144,7 +144,7 @@ fn the_wait_passes_while_the_page_is_drawn_unless_that_takes_long() {
     for (drawing, seconds, requests) in [(0.125, 0.25, 1), (0.5, 0.5, 1), (2.0, 2.25, 2)] {
         let bench = Bench::default();
         bench.run(SERIAL, "", |link| {
-            link.hail().unwrap();
+            link.greet().unwrap();
             bench.sleep(Duration::from_secs_f64(drawing));
             print(link, 1).unwrap();
         });
@@ -156,7 +156,7 @@ fn the_wait_passes_while_the_page_is_drawn_unless_that_takes_long() {
 fn paper_that_runs_out_while_a_slow_page_is_drawn_is_seen_before_it_is_sent() {
     let bench = Bench { cancel_after: Some(MINUTE), ..Bench::answering(&[FINE, PAPER_OUT]) };
     bench.run(Connection::Other, "", |link| {
-        link.hail().unwrap();
+        link.greet().unwrap();
         bench.sleep(Duration::from_secs(2));
         assert!(matches!(print(link, 1), Err(Error::Cancelled)));
     });
@@ -309,7 +309,7 @@ fn a_fault_is_believed_on_the_second_answer_and_waited_out_however_long() {
 fn a_fault_is_believed_on_one_answer_if_silence_follows() {
     let bench = Bench { cancel_after: Some(MINUTE), confirms: false.into(), ..Bench::answering(&[PAPER_OUT]) };
     bench.run(Connection::Other, "", |link| {
-        link.hail().unwrap();
+        link.greet().unwrap();
         bench.answers.take();
         assert!(matches!(print(link, 1), Err(Error::Cancelled)));
     });

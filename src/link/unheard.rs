@@ -16,17 +16,18 @@ pub const FRESH_SILENCE: Duration = Duration::from_secs(5);
 const PROMPT_ANSWER: Duration = Duration::from_millis(20);
 
 impl Link<'_> {
-    /// Whether printing has gone ahead of a first answer that may yet come, so that `hear_out` has the last word.
+    /// Whether printing has gone ahead of a first answer that may yet come, so that `wait_for_late_answer` has the last
+    /// word.
     pub fn is_unheard(&self) -> bool {
         self.state == State::Unheard && self.is_listening
     }
 
-    /// Like `hear_out`, but nothing more is to be printed. The last bytes go first, unless they zero a count of
-    /// checkpoints.
+    /// Like `wait_for_late_answer`, but nothing more is to be printed. The last bytes go first, unless they zero a
+    /// count of checkpoints.
     pub fn sign_off(&mut self) -> Result<()> {
         let is_fresh = matches!(self.greeting.reputation, Reputation::Mute { ago } if ago < FRESH_SILENCE);
         let wait = if is_fresh { PROMPT_ANSWER } else { FIRST_ANSWER };
-        if !self.is_unheard() || !self.is_hurried() {
+        if !self.is_unheard() || !self.postpones_wait() {
             return self.end_postponed_wait(wait);
         } else if self.commands.counts_checkpoints() {
             self.end_postponed_wait(wait)?;
@@ -43,7 +44,7 @@ impl Link<'_> {
     }
 
     /// Ends a wait that was postponed, and confirms all that was sent if the printer answers after all.
-    pub fn hear_out(&mut self) -> Result<()> {
+    pub fn wait_for_late_answer(&mut self) -> Result<()> {
         self.end_postponed_wait(FIRST_ANSWER)
     }
 
@@ -56,7 +57,7 @@ impl Link<'_> {
     }
 
     /// Whether the wait for a first answer comes only after printing.
-    pub(super) fn is_hurried(&self) -> bool {
+    pub(super) fn postpones_wait(&self) -> bool {
         matches!(self.greeting.reputation, Reputation::Mute { .. })
     }
 
@@ -70,7 +71,7 @@ impl Link<'_> {
             self.end_first_wait();
             return Ok(());
         }
-        if self.commands.counts_checkpoints() && self.is_hurried() {
+        if self.commands.counts_checkpoints() && self.postpones_wait() {
             // The end of an earlier job may have zeroed the count, which hides a checkpoint.
             self.watch.checkpoints.forget(true);
         }

@@ -55,7 +55,7 @@ impl Link<'_> {
             return Ok(());
         }
         if !self.passing.is_active {
-            self.help_along()?;
+            self.send_recovery()?;
         }
         let now = self.clock.now();
         self.watch.asked(now, self.line.clear_at.max(now));
@@ -65,9 +65,9 @@ impl Link<'_> {
     }
 
     /// Sends what the printer needs to get out of an error or a silence, if anything.
-    fn help_along(&mut self) -> Result<()> {
+    fn send_recovery(&mut self) -> Result<()> {
         if self.state == machine::State::Awaited {
-            return self.rouse();
+            return self.reset_if_silent();
         }
         let (now, state) = (self.clock.now(), self.watch.state.unwrap_or_default());
         let unchanged_for = now - self.watch.last_change;
@@ -225,9 +225,9 @@ impl Link<'_> {
             delay => delay,
         };
         let is_absent = watch.is_known_to_answer && !watch.has_confirmed;
-        let was_stalled = self.hold_up.is_stalled();
-        self.hold_up.show(delay, self.report);
-        if is_absent && self.hold_up.is_stalled() && !was_stalled {
+        let was_stalled = self.shown_delay.is_stalled();
+        self.shown_delay.show(delay, self.report);
+        if is_absent && self.shown_delay.is_stalled() && !was_stalled {
             self.report.absent();
         }
     }

@@ -20,7 +20,7 @@ pub const COUNT_MARGIN: usize = 8;
 
 impl Link<'_> {
     /// Has the printer keep a witness from now on. Call when nothing is unconfirmed.
-    pub(super) fn post_witness(&mut self) -> Result<()> {
+    pub(super) fn set_witness(&mut self) -> Result<()> {
         let witness = self.commands.witness(self.printer);
         match &witness {
             Some(Witness::KeptCheckpoint { keep, .. }) => {
@@ -54,7 +54,7 @@ impl Link<'_> {
     }
 
     /// Settles the state once every checkpoint that will come back has.
-    pub(super) fn weigh_evidence(&mut self) -> Result<()> {
+    pub(super) fn decide_if_restarted(&mut self) -> Result<()> {
         let has_lost_checkpoints = self.watch.checkpoints.outstanding() > 0;
         self.state.on(if has_lost_checkpoints { Event::CheckpointsLost } else { Event::CheckpointsBack });
         let is_cleared = match (self.state, &self.witness) {
@@ -62,9 +62,9 @@ impl Link<'_> {
             (State::Unexplained, Some(Witness::Count)) => !has_lost_checkpoints,
             // A cable that is out loses bytes with no restart.
             (State::Unexplained, _) if has_lost_checkpoints && self.line.may_have_spilled() => false,
-            (State::Unexplained, _) => self.question_witness()?,
+            (State::Unexplained, _) => self.check_witness()?,
             // A restart that was too quick to raise a doubt shows only here.
-            (State::Watched, Some(_)) if has_lost_checkpoints => self.question_witness()?,
+            (State::Watched, Some(_)) if has_lost_checkpoints => self.check_witness()?,
             _ => true,
         };
         self.state.on(if is_cleared { Event::Cleared } else { Event::Restart });
@@ -72,8 +72,8 @@ impl Link<'_> {
         Ok(())
     }
 
-    /// Whether the printer shows that it has not restarted since the witness was posted.
-    pub(super) fn question_witness(&mut self) -> Result<bool> {
+    /// Whether the printer shows that it has not restarted since the witness was set.
+    pub(super) fn check_witness(&mut self) -> Result<bool> {
         loop {
             let asked = self.clock.now();
             let is_alive = match self.witness.clone() {

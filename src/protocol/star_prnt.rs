@@ -65,7 +65,7 @@ impl CommandSet for StarPrnt {
             [&[ESC, GS, b'S', 1][..], &low_high(stride), &low_high(rows.len() / stride), &[0], rows].concat()
         };
         let (header_bytes, tallest) = (BLOCK_HEADER, printer.block_rows);
-        Some(Box::new(Snug(Blocks { command, header_bytes, tallest, skips_white: true, realtime: REALTIME })))
+        Some(Box::new(TightBlocks(Blocks { command, header_bytes, tallest, skips_white: true, realtime: REALTIME })))
     }
 
     fn bands(&self) -> Option<&dyn BandCommands> {
@@ -110,9 +110,9 @@ fn top_margin(millimetres: Option<usize>) -> Vec<u8> {
 }
 
 /// Blocks that take in a row only if the padding costs no more than a block of its own would.
-struct Snug<F>(Blocks<F>);
+struct TightBlocks<F>(Blocks<F>);
 
-impl<F: Fn(usize, &[u8]) -> Vec<u8>> RowCommands for Snug<F> {
+impl<F: Fn(usize, &[u8]) -> Vec<u8>> RowCommands for TightBlocks<F> {
     fn skips_white(&self) -> bool {
         self.0.skips_white()
     }

@@ -17,7 +17,7 @@ const XOFF: u8 = 0x13;
 
 /// What ails the connection.
 #[derive(Clone, Copy, Default)]
-pub struct Weather {
+pub struct LineFaults {
     pub loses_replies: bool,
     pub delays_replies: bool,
     pub is_stalled: bool,
@@ -121,7 +121,7 @@ impl Backend {
     }
 
     /// Moves bytes both ways for `time`, which ends `now`. Returns whether any went to the printer.
-    pub fn work(&mut self, device: &mut Device, weather: Weather, time: Duration, now: Duration) -> bool {
+    pub fn work(&mut self, device: &mut Device, faults: LineFaults, time: Duration, now: Duration) -> bool {
         match self.life {
             Life::Connecting if device.is_on() => self.life = Life::Connected,
             Life::Dropped if !self.pipe.is_empty() => self.life = Life::Failed,
@@ -129,12 +129,12 @@ impl Backend {
         }
         let received = device.bytes_received;
         match self.route {
-            _ if self.life != Life::Connected || weather.is_stalled => {}
-            Route::Serial { baud } => self.send_serial(device, baud, time, weather.is_unplugged),
+            _ if self.life != Life::Connected || faults.is_stalled => {}
+            Route::Serial { baud } => self.send_serial(device, baud, time, faults.is_unplugged),
             Route::Socket => self.send_freely(device, SOCKET_BYTES),
             Route::Usb | Route::OneWay => self.send_freely(device, USB_TRANSFER),
         }
-        self.read(device, weather, now);
+        self.read(device, faults, now);
         device.bytes_received > received
     }
 
@@ -176,7 +176,7 @@ impl Backend {
         self.deliver(device, device.room());
     }
 
-    fn read(&mut self, device: &mut Device, weather: Weather, now: Duration) {
+    fn read(&mut self, device: &mut Device, faults: LineFaults, now: Duration) {
         // Over USB, replies wait in the printer until someone reads them, even the next job.
         if self.route == Route::Usb && (self.life != Life::Connected || now < self.next_read) {
             return;
@@ -187,18 +187,18 @@ impl Backend {
             self.has_xoff =
                 replies.iter().rfind(|byte| [XON, XOFF].contains(byte)).map_or(self.has_xoff, |&last| last == XOFF);
             // An XOFF is lost with the cable. An XON is not, or nothing would ever go on.
-            self.has_xoff &= had_xoff || !weather.is_unplugged;
+            self.has_xoff &= had_xoff || !faults.is_unplugged;
             replies.retain(|byte| ![XON, XOFF].contains(byte));
         }
         if replies.is_empty() {
             self.next_read = now + USB_READ_PAUSE;
         }
-        let are_lost = weather.loses_replies || weather.is_unplugged || self.is_serial() && weather.is_shared;
+        let are_lost = faults.loses_replies || faults.is_unplugged || self.is_serial() && faults.is_shared;
         if self.life == Life::Connected && self.route != Route::OneWay && !are_lost {
             self.unread.extend(replies);
         }
         let is_held = self.is_serial() && !self.sending.is_empty() && (self.has_xoff || !self.is_writing);
-        if !is_held && !weather.delays_replies && !weather.is_stalled {
+        if !is_held && !faults.delays_replies && !faults.is_stalled {
             self.back_channel.append(&mut self.unread);
         }
     }

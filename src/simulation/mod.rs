@@ -108,18 +108,18 @@ impl Till<'_> {
         self.had_heard = self.memory.has_heard();
         link.recall(reputation);
         link.recall_leftover(std::mem::take(&mut self.memory.leftover));
-        world.borrow_mut().is_hurried = matches!(reputation, Reputation::Mute { .. })
+        world.borrow_mut().postpones_wait = matches!(reputation, Reputation::Mute { .. })
             && !self.memory.is_unfinished
             && !self.scenario.needs_answers();
-        let hailed = link.hail();
+        let greeted = link.greet();
         world.sleep(*drawing);
         self.memory.had_signalled = self.memory.has_signalled;
         let printed = if self.scenario.is_redrawn && std::ptr::eq(receipts, &self.scenario.receipts[..]) {
             let printing = Printing { printer, settings, link: &mut link, gate: &mut self.memory };
-            hailed.and_then(|()| redrawn::print(receipts, printing))
+            greeted.and_then(|()| redrawn::print(receipts, printing))
         } else {
             job::run_gated(printer, settings, &mut link, &mut self.memory, |job| {
-                hailed?;
+                greeted?;
                 for receipt in receipts {
                     job.start_page(Rows(receipt.height()))?;
                     for (y, row) in receipt.rows().enumerate() {
@@ -140,7 +140,8 @@ impl Till<'_> {
         }
         let mut world = world.borrow_mut();
         world.end_filter();
-        let is_given_time = !world.is_hurried || matches!(reputation, Reputation::Mute { ago } if ago >= FRESH_SILENCE);
+        let is_given_time =
+            !world.postpones_wait || matches!(reputation, Reputation::Mute { ago } if ago >= FRESH_SILENCE);
         let is_undisturbed = world.happened.is_empty() && world.tries == 1 && !world.has_started_early;
         if self.scenario.can_answer() && is_undisturbed && is_given_time {
             assert!(world.is_watched, "a printer that answers was taken for mute");
@@ -210,7 +211,7 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     let ending = till.print(&scenario.settings, &scenario.receipts);
     let was_heard = till.is_accountable();
     let world = till.world.get_mut();
-    let (was_watched, was_hurried, had_loss) = (world.is_watched, world.is_hurried, world.has_lost_data);
+    let (was_watched, was_hurried, had_loss) = (world.is_watched, world.postpones_wait, world.has_lost_data);
 
     world.calm_down(scenario.is_next_job_prompt && scenario.next_ready_in.is_none());
     if let Some(ready_in) = scenario.next_ready_in {

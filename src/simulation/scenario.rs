@@ -160,7 +160,7 @@ impl Dice {
     fn receipt(&mut self, width: Dots, lines: usize) -> Bitmap {
         let (mut dots, pitch) = (Bitmap::new(width), self.pick(&[24, 30]));
         dots.resize((lines - 1) * pitch + 20);
-        let mut blot =
+        let mut draw_square =
             |x: usize, y: usize| [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(right, down)| dots.set(x + right, y + down));
         let alphabet: Vec<u64> = (0..8).map(|_| self.0.random::<u64>() | 1 | 1 << 49).collect();
         for top in (0..lines).map(|line| line * pitch) {
@@ -168,7 +168,7 @@ impl Dice {
             for cell in 0..self.0.random_range(4..(width.0 - 8) / 12) {
                 let letter = if is_picture { self.0.random::<u64>() | 1 | 1 << 49 } else { self.pick(&alphabet) };
                 for bit in (0..50).filter(|bit| letter >> bit & 1 == 1) {
-                    blot(cell * 12 + bit % 5 * 2, top + bit / 5 * 2);
+                    draw_square(cell * 12 + bit % 5 * 2, top + bit / 5 * 2);
                 }
             }
         }

@@ -8,7 +8,7 @@ use std::{
 };
 
 use super::{
-    backend::{Backend, Weather},
+    backend::{Backend, LineFaults},
     roll::Roll,
     scenario::{Mishap, Plan, Scenario},
 };
@@ -50,7 +50,7 @@ pub struct World<'a> {
     now: Duration,
     device: Device,
     backend: Backend,
-    weather: Weather,
+    faults: LineFaults,
     is_moving: bool,
     /// Mishaps that wait for their row, and events that wait for their time.
     plans: Vec<Plan>,
@@ -75,7 +75,7 @@ pub struct World<'a> {
     /// Whether the printer had confirmed a checkpoint when this try began to print. If not, it might as well be mute.
     pub is_watched: bool,
     /// Whether this try takes the printer for mute. It is then watched from whenever it confirms a checkpoint.
-    pub is_hurried: bool,
+    pub postpones_wait: bool,
     /// Whether bytes have been lost on their way or in the printer.
     pub has_lost_data: bool,
     /// Whether a break in the cable has lost bytes, but no checkpoint. Like noise on the line, that leaves no trace.
@@ -98,7 +98,7 @@ impl<'a> World<'a> {
             now: Duration::ZERO,
             device: Device::new(&scenario.profile, scenario.behaviour.clone(), epoch),
             backend: Backend::new(scenario.route, scenario.behaviour.flow),
-            weather: Weather::default(),
+            faults: LineFaults::default(),
             is_moving: false,
             plans: scenario.plans.clone(),
             events: Vec::new(),
@@ -117,7 +117,7 @@ impl<'a> World<'a> {
             restarts: 0,
             is_stalled: false,
             is_watched: false,
-            is_hurried: false,
+            postpones_wait: false,
             has_lost_data: false,
             has_untraced_loss: false,
             has_started_early: false,
@@ -227,7 +227,7 @@ impl<'a> World<'a> {
             let (_, event) = self.events.remove(index);
             self.happen(event);
         }
-        let has_sent = self.backend.work(&mut self.device, self.weather, time, now);
+        let has_sent = self.backend.work(&mut self.device, self.faults, time, now);
         self.has_lost_data |= !self.backend.spilled.is_empty();
         self.device.work(self.epoch + now);
         self.is_moving = has_sent || self.device.is_printing();
@@ -310,12 +310,12 @@ impl<'a> World<'a> {
                     self.backend.drop_connection();
                 }
             }
-            Mishap::LostReplies => self.weather.loses_replies = holds,
-            Mishap::LateReplies => self.weather.delays_replies = holds,
-            Mishap::StalledLine => self.weather.is_stalled = holds,
+            Mishap::LostReplies => self.faults.loses_replies = holds,
+            Mishap::LateReplies => self.faults.delays_replies = holds,
+            Mishap::StalledLine => self.faults.is_stalled = holds,
             Mishap::Unplugged if !self.scenario.settings.connection.can_spill() => {}
             Mishap::Unplugged => {
-                self.weather.is_unplugged = holds;
+                self.faults.is_unplugged = holds;
                 let (spilled, checkpoint) = (
                     mem::take(&mut self.backend.spilled),
                     protocol::command_set(self.scenario.printer.dialect).checkpoint(),
@@ -323,7 +323,7 @@ impl<'a> World<'a> {
                 self.has_untraced_loss |=
                     !spilled.is_empty() && !spilled.windows(checkpoint.len()).any(|bytes| bytes == checkpoint);
             }
-            Mishap::SecondQueue => self.weather.is_shared = holds,
+            Mishap::SecondQueue => self.faults.is_shared = holds,
             Mishap::DroppedConnection if holds => {
                 self.has_lost_data = true;
                 self.backend.drop_connection();
@@ -336,7 +336,7 @@ impl<'a> World<'a> {
     /// The cases that `docs/status.md` lists under needless reprints.
     fn passes_for_restart(&self, mishap: Mishap, lasts: Duration) -> bool {
         let Scenario { printer, behaviour, reputation, .. } = self.scenario;
-        // A witness is posted only once a first checkpoint is back, and only a printer that is known is sure to be
+        // A witness is set only once a first checkpoint is back, and only a printer that is known is sure to be
         // waited for.
         let has_witness = protocol::command_set(printer.dialect).witness(printer).is_some();
         match mishap {
@@ -393,7 +393,7 @@ impl Port for &RefCell<World<'_>> {
                 reply => reply == Some(Reply::Checkpoint),
             };
         }
-        world.is_watched |= world.is_hurried && world.has_passed_checkpoint;
+        world.is_watched |= world.postpones_wait && world.has_passed_checkpoint;
         (!bytes.is_empty() || !world.backend.has_failed()).then_some(bytes)
     }
 

@@ -20,7 +20,7 @@ pub enum Route {
     Untouched,
     /// The file goes whole, between status requests.
     Passed,
-    /// The same for a job that is marked raw, but only if the printer is known to answer. Otherwise it is untouched.
+    /// The same for a job that is sent as raw, but only if the printer is known to answer. Otherwise it is untouched.
     Raw,
     Redrawn,
 }
@@ -79,7 +79,7 @@ pub fn choose(start: &[u8], is_raw: bool, printer: &Printer, settings: &Settings
     }
 }
 
-/// Whether a job that starts with these bytes is commands or text. Anything at all can be marked raw, even firmware.
+/// Whether a job that starts with these bytes is commands or text. Anything at all can be sent as raw, even firmware.
 pub fn is_a_tills(start: &[u8]) -> bool {
     recognise::find_commands(start) != Finding::NoCommands || is_nearly_plain(start)
 }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use super::{
     Redrawing, codes, push_dots,
-    scenes::Drafter,
+    scenes::SceneBuilder,
     stretches::{self, Sort},
 };
 use crate::{
@@ -47,12 +47,12 @@ impl Redrawing<'_> {
         let (mut between, mut finished, mut drafts) = (VecDeque::new(), Vec::new(), Vec::new());
         let mut inverted = VecDeque::new();
         for (sort, lines) in stretches::of(&lines, till, paper) {
-            let drafter = Drafter::new(*scenes + 1, self.dpi);
+            let builder = SceneBuilder::new(*scenes + 1, self.dpi);
             let cells = lines.iter().filter_map(Line::extent).reduce(Span::union).unwrap_or(Span::new(0, 0));
             let is_too_wide = till > paper && cells.length() > paper.0 as i32;
             let draft = match sort {
-                Sort::Text if is_too_wide => drafter.text(lines, till, painter)?,
-                Sort::Inverted if is_too_wide => drafter.text(&upright(lines, till), till, painter)?,
+                Sort::Text if is_too_wide => builder.text(lines, till, painter)?,
+                Sort::Inverted if is_too_wide => builder.text(&upright(lines, till), till, painter)?,
                 Sort::White | Sort::Text | Sort::Inverted => {
                     let across = if till > paper { self.window(cells, None) } else { self.across() };
                     finished.push(paint(lines, across, painter)?);
@@ -74,7 +74,7 @@ impl Redrawing<'_> {
                         finished.push(paint(lines, self.window(ink, Some(ink)), painter)?);
                         continue;
                     }
-                    drafter.picture(&dots)
+                    builder.picture(&dots)
                 }
             };
             let mut margin = Bitmap::new(paper);

@@ -26,7 +26,7 @@ use crate::{
 const LONGEST_UNBROKEN: i32 = 264;
 
 /// Makes one scene.
-pub struct Drafter {
+pub struct SceneBuilder {
     scene: Scene,
     /// From dots to points.
     scale: f64,
@@ -55,11 +55,11 @@ fn parts_words(run: &[Element], index: usize) -> bool {
     is_space(index) && (is_long || is_space(index + 1) || index > 0 && is_space(index - 1))
 }
 
-impl Drafter {
+impl SceneBuilder {
     /// For the page of this number.
-    pub fn new(number: usize, dpi: Dpi) -> Drafter {
+    pub fn new(number: usize, dpi: Dpi) -> SceneBuilder {
         let scene = Scene::new(Page { number, size: Size::ZERO, unit: Unit::Points });
-        Drafter { scene, scale: 1.0 / dpi.dots_per_point(), shapes: HashMap::new() }
+        SceneBuilder { scene, scale: 1.0 / dpi.dots_per_point(), shapes: HashMap::new() }
     }
 
     /// A page that is one picture.

@@ -36,7 +36,8 @@ fn a_box_drawing_letter_does_not_rule_a_whole_page_or_feed() {
             rows: Rows(rows),
             length: Dots(12),
         };
-        let scene = scenes::Drafter::new(1, Dpi(72)).text(&[line], Dots(576), &mut LinePainter::default()).unwrap();
+        let scene =
+            scenes::SceneBuilder::new(1, Dpi(72)).text(&[line], Dots(576), &mut LinePainter::default()).unwrap();
         assert_eq!(scene.items.iter().map(|item| item.bounds.height()).collect::<Vec<_>>(), [ruled]);
     }
 }
