@@ -16,6 +16,8 @@ pub use machine::{Event, Machine};
 pub use paper::{Cut, Paper, Source};
 pub use profile::{Profile, Quirk};
 
+use crate::error::{DocumentError, Error};
+
 /// Something that the printer would not do, or that its manual does not promise.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("byte {offset}: {reason}")]
@@ -24,9 +26,9 @@ pub struct Fault {
     pub reason: String,
 }
 
-impl From<Fault> for crate::error::Error {
+impl From<Fault> for Error {
     fn from(fault: Fault) -> Self {
-        Self::Document(fault.into())
+        DocumentError::Commands(fault.to_string()).into()
     }
 }
 

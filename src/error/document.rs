@@ -45,7 +45,7 @@ pub enum DocumentError {
     TooMany { what: &'static str, limit: u64, unit: &'static str },
     #[error("{what} needs more than the limit of {limit} {unit}")]
     TooCostly { what: &'static str, limit: u64, unit: &'static str },
-    /// Bytes that the emulator will not print.
-    #[error(transparent)]
-    Commands(#[from] crate::emulator::Fault),
+    /// Bytes that the emulator will not print, with their offset and its reason.
+    #[error("{0}")]
+    Commands(String),
 }
