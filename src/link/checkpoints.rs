@@ -2,9 +2,19 @@
 //!
 //! Checkpoints carry no number. They come back in order, so a lost one shows only as a count that stays short.
 
-use std::{collections::VecDeque, mem, time::Instant};
+use std::{
+    collections::VecDeque,
+    mem,
+    time::{Duration, Instant},
+};
 
 use crate::{encode::Piece, units::Rows};
+
+/// More checkpoints than a cancelled job leaves in the printer.
+pub const MOST_STRAYS: usize = 12;
+/// How long after its printing time a printer that is well may keep a checkpoint, before that counts as lost. The time
+/// is only reckoned from the job's bytes, so this is generous.
+pub const LOST_CHECKPOINT: Duration = Duration::from_secs(5);
 
 /// A part of the job between two checkpoints.
 #[derive(Clone, Copy, Default)]

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use super::{
     Link,
+    checkpoints::MOST_STRAYS,
     machine::{Event, State},
-    wait::{FIRST_ANSWER, LATER_ANSWER},
-    watch::RESTART,
+    watch::{FIRST_ANSWER, LATER_ANSWER, RESTART},
 };
 use crate::{
     error::{Error, Result},
@@ -18,8 +18,7 @@ use crate::{
 const CHECKPOINTS_A_BUFFER: usize = 3;
 /// What a serial line is kept supplied with. All that waits beyond it would go to a printer that has restarted.
 pub const SERIAL_LEAD: Duration = Duration::from_millis(200);
-/// More checkpoints than a cancelled job leaves in the printer.
-pub const MOST_STRAYS: usize = 12;
+
 /// The first and the longest wait for a checkpoint before more are sent after it.
 pub const FIRST_PROBE: Duration = Duration::from_secs(2);
 const SLOWEST_PROBE: Duration = Duration::from_secs(60);

@@ -5,7 +5,8 @@ use super::{
     Link,
     confirm::SERIAL_LEAD,
     machine::Event,
-    wait::{LATER_ANSWER, QUICKEST_REQUESTS, REQUEST_SHARE},
+    wait::{QUICKEST_REQUESTS, REQUEST_SHARE},
+    watch::LATER_ANSWER,
 };
 use crate::error::Result;
 

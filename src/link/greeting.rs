@@ -9,8 +9,7 @@ use log::debug;
 use super::{
     Leftover, Link, Reputation,
     machine::{Event, State},
-    wait::{FIRST_ANSWER, LATER_ANSWER},
-    watch::RESTART,
+    watch::{FIRST_ANSWER, LATER_ANSWER, RESTART},
 };
 use crate::{
     error::{Error, Result},

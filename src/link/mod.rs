@@ -18,6 +18,7 @@ mod pace;
 mod passing;
 mod proof;
 mod reputation;
+mod sent;
 mod surroundings;
 mod unheard;
 mod wait;
@@ -25,8 +26,8 @@ mod watch;
 mod witness;
 
 pub use leftover::{Leftover, Place};
-pub use proof::Sent;
 pub use reputation::Reputation;
+pub use sent::Sent;
 pub use surroundings::{Clock, Port, Surroundings, SystemClock};
 
 use std::{io, time::Duration};

@@ -7,14 +7,13 @@ use std::time::{Duration, Instant};
 use log::{debug, warn};
 
 use super::{
-    LAST_BYTES, Leftover, Link, Place, Reputation,
-    confirm::{MOST_STRAYS, SERIAL_LEAD},
+    LAST_BYTES, Leftover, Link, Place, Reputation, Sent,
+    checkpoints::{LOST_CHECKPOINT, MOST_STRAYS},
+    confirm::SERIAL_LEAD,
     greeting::BACKEND_POLL,
     machine::{Event, State},
-    proof::{LOST_CHECKPOINT, Sent},
     unheard::FRESH_SILENCE,
-    wait::{FIRST_ANSWER, LATER_ANSWER},
-    watch::RESTART,
+    watch::{FIRST_ANSWER, LATER_ANSWER, RESTART},
 };
 use crate::{
     cancel::PATIENCE,

@@ -7,12 +7,11 @@ use std::time::Duration;
 use log::warn;
 
 use super::{
-    Link, Reputation,
-    checkpoints::Stretch,
-    confirm::MOST_STRAYS,
+    Link, Reputation, Sent,
+    checkpoints::{LOST_CHECKPOINT, MOST_STRAYS, Stretch},
     machine::{Event, State},
     passing::CheckpointSupport,
-    wait::LATER_ANSWER,
+    watch::LATER_ANSWER,
     witness::COUNT_MARGIN,
 };
 use crate::{
@@ -21,9 +20,6 @@ use crate::{
     units::Rows,
 };
 
-/// How long after its printing time a printer that is well may keep a checkpoint, before that counts as lost. The time
-/// is only reckoned from the job's bytes, so this is generous.
-pub const LOST_CHECKPOINT: Duration = Duration::from_secs(5);
 /// Replies to requests that went together are not this far apart, though CUPS reads USB four times a second.
 const LAST_REPLY: Duration = Duration::from_millis(300);
 /// More paper than waits in a printer that has just answered, for the time that it takes.
@@ -32,35 +28,6 @@ const MOST_WAITING: Rows = Rows(3000);
 const PATIENT_PROBES: usize = 60;
 /// Enough checkpoints to end a command whose parameters we have miscounted.
 const SPARE_CHECKPOINTS: usize = 8;
-
-/// What some of a till's bytes make the printer do.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Sent {
-    pub bytes: usize,
-    /// Roughly.
-    pub paper: Rows,
-    /// The most replies that can pass for a checkpoint's, and for a byte of an answer.
-    pub checkpoints: usize,
-    pub answers: usize,
-    /// The checkpoints since they last zeroed a Star's count, if they did.
-    pub checkpoints_since_zero: Option<usize>,
-    /// Whether they select the printer, which another program may have left deselected.
-    pub selects: bool,
-}
-
-impl Sent {
-    /// Adds what was sent later.
-    pub fn add(&mut self, later: Sent) {
-        self.bytes = self.bytes.saturating_add(later.bytes);
-        self.paper = Rows(self.paper.0.saturating_add(later.paper.0));
-        self.checkpoints += later.checkpoints;
-        self.answers += later.answers;
-        self.checkpoints_since_zero = later
-            .checkpoints_since_zero
-            .or(self.checkpoints_since_zero.map(|checkpoints| checkpoints + later.checkpoints));
-        self.selects |= later.selects;
-    }
-}
 
 /// Values of a Star's count, a bit for each.
 #[derive(Clone, Copy)]

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::{
     Link, Reputation,
     machine::{Event, State},
-    wait::FIRST_ANSWER,
+    watch::FIRST_ANSWER,
 };
 use crate::{error::Result, protocol};
 

@@ -6,7 +6,7 @@ use super::{
     Link,
     line::HOLD,
     machine::{self, Event},
-    watch::{RESTART, Watch},
+    watch::{LATER_ANSWER, RESTART, Watch},
 };
 use crate::{
     cancel::PATIENCE,
@@ -16,10 +16,6 @@ use crate::{
     report::Delay,
 };
 
-/// The most that a printer that never answers costs a job.
-pub const FIRST_ANSWER: Duration = Duration::from_millis(250);
-/// The wait for any later answer from a printer that is known to give them.
-pub const LATER_ANSWER: Duration = Duration::from_secs(1);
 /// Lets earlier answers arrive before one is checked, as their bytes would be taken for the start of the next.
 const ANSWER_TAIL: Duration = Duration::from_millis(50);
 /// Slower than any printer here, in rows a second.

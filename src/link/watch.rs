@@ -3,16 +3,18 @@
 use std::time::{Duration, Instant};
 
 use super::{
-    checkpoints::Checkpoints,
-    confirm::MOST_STRAYS,
+    checkpoints::{Checkpoints, MOST_STRAYS},
     machine::{self, Event},
-    wait::LATER_ANSWER,
 };
 use crate::{
     protocol::status::{CHECKPOINT_COUNTS, Reply, ReplyParser, State},
     report::Report,
 };
 
+/// The most that a printer that never answers costs a job.
+pub const FIRST_ANSWER: Duration = Duration::from_millis(250);
+/// The wait for any later answer from a printer that is known to give them.
+pub const LATER_ANSWER: Duration = Duration::from_secs(1);
 /// A reply's bytes are never this far apart.
 const GAP: Duration = Duration::from_millis(200);
 /// The least that switching off and on is taken to last.

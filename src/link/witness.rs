@@ -6,8 +6,7 @@ use super::{
     Link,
     confirm::FIRST_PROBE,
     machine::{Event, State},
-    wait::LATER_ANSWER,
-    watch::RESTART,
+    watch::{LATER_ANSWER, RESTART},
 };
 use crate::{
     error::Result,
