@@ -33,7 +33,9 @@ impl Printing<'_, '_> {
             Content::Pages(mut document) => self.document(document.as_mut(), request),
             Content::Drawings(mut pdf) => self.drawings(&mut pdf, request),
             Content::Commands(input, Route::Redrawn) => self.redraw(&input, request.order.copies),
-            Content::Commands(input, route) => passing::send(&input, route, request.order.copies, self),
+            Content::Commands(input, route) => {
+                passing::send(&input, route, request.order.copies, self.printer, self.settings, self.link, self.gate)
+            }
         }
     }
 

@@ -20,7 +20,6 @@ use crate::{
     job,
     link::{Clock, Link, Reputation, Surroundings},
     page::PageSink,
-    print::Printing,
     printer::{Dialect, Settings, When},
     protocol,
     till::{passing, route},
@@ -63,8 +62,8 @@ impl Till<'_> {
         link.recall(self.memory.reputation(world.now()));
         link.recall_leftover(mem::take(&mut self.memory.leftover));
         self.memory.had_signalled = self.memory.has_signalled;
-        let mut printing = Printing { printer, settings, link: &mut link, gate: &mut self.memory };
-        let printed = passing::send(input, route::Route::Passed, copies as u64, &mut printing);
+        let printed =
+            passing::send(input, route::Route::Passed, copies as u64, printer, settings, &mut link, &mut self.memory);
         let closed = link.close();
         (self.memory.is_unfinished, self.memory.leftover) = (link.needs_resync(), link.leftover().clone());
         if let Some(news) = link.news() {

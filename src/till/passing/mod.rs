@@ -13,8 +13,7 @@ use crate::{
     error::{Error, PrinterError, Result},
     job::Gate,
     link::{Link, Place},
-    print::Printing,
-    printer::{Dialect, Emulation},
+    printer::{Dialect, Emulation, Printer, Settings},
 };
 use follow::Follower;
 use parts::Parts;
@@ -23,8 +22,15 @@ use parts::Parts;
 const MOST_STUBS: usize = 4;
 
 /// Sends the file once for each copy. Unless the route is `Passed` or `Raw`, that is all.
-pub fn send(input: &Input, route: Route, copies: u64, printing: &mut Printing) -> Result<()> {
-    let Printing { printer, settings, link, gate } = printing;
+pub fn send(
+    input: &Input,
+    route: Route,
+    copies: u64,
+    printer: &Printer,
+    settings: &Settings,
+    link: &mut Link,
+    gate: &mut dyn Gate,
+) -> Result<()> {
     let is_gated = match route {
         Route::Passed => true,
         Route::Raw => link.is_known_to_answer(),
@@ -38,7 +44,7 @@ pub fn send(input: &Input, route: Route, copies: u64, printing: &mut Printing) -
         leftover.abandon();
     }
     let follower = Follower::new(printer.dialect, leftover.place.clone());
-    let mut job = PassedJob { input, link, gate: *gate, follower, has_pulses: None };
+    let mut job = PassedJob { input, link, gate, follower, has_pulses: None };
     let outcome = if is_gated { job.send_gated(copies, knows_requests) } else { job.send_untouched(copies) };
     // After a cancel between two commands, the backend still sends all that it has been given.
     if outcome.is_err() && (job.link.needs_resync() || job.follower.place.is_inside_command()) {
