@@ -36,8 +36,8 @@ pub fn command_set(dialect: Dialect) -> &'static dyn CommandSet {
         Dialect::EscPos => &escpos::EscPos,
         Dialect::Wincor => &wincor::Wincor,
         Dialect::Pcos => &pcos::Pcos,
-        Dialect::StarRaster => &star_raster::StarRaster,
-        Dialect::StarPrnt => &star_prnt::StarPrnt,
+        Dialect::StarRaster => &star::Star(star_raster::StarRaster),
+        Dialect::StarPrnt => &star::Star(star_prnt::StarPrnt),
     }
 }
 

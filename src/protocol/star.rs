@@ -20,13 +20,105 @@ const COUNT_BYTE: usize = 7;
 /// Star's own driver sends rows as they are, though ordinary text spells the status request and the reset.
 pub const REALTIME: Realtime = Realtime { leads: &[], length_at: |_| None };
 
-pub const ASK_STATUS: [u8; 3] = [ESC, ACK, 1];
-pub const CHECKPOINT: [u8; 1] = [ETB];
 /// Automatic status goes off: it must not be on while the printer is asked, and over USB it can flood the backend.
 pub const INITIALISE: [u8; 6] = [ESC, b'@', ESC, RS, b'a', b'0'];
 /// Zeroes the count of checkpoints, so that the next job's is far from wrapping, and puts back the stored automatic
 /// status.
-pub const RELEASE: [u8; 8] = [ESC, RS, b'E', 0, ESC, RS, b'a', 0x10];
+const RELEASE: [u8; 8] = [ESC, RS, b'E', 0, ESC, RS, b'a', 0x10];
+
+/// What differs between raster mode and StarPRNT. Each method promises what its namesake in [`CommandSet`] does.
+pub trait StarMode {
+    fn initialise(&self) -> Vec<u8>;
+    fn opening(&self, printer: &Printer, settings: &Settings) -> Vec<u8>;
+    fn closing(&self, printer: &Printer, settings: &Settings) -> Vec<u8>;
+    fn command(&self, printer: &Printer, command: Command) -> Option<Vec<u8>>;
+    fn longest_command(&self, printer: &Printer) -> usize;
+    fn feed(&self, rows: Rows, out: &mut Vec<u8>);
+    fn rows(&self, printer: &Printer) -> Box<dyn RowCommands>;
+}
+
+/// A whole Star dialect: one mode's own commands, and those that both modes have.
+pub struct Star<M>(pub M);
+
+impl<M: StarMode> CommandSet for Star<M> {
+    fn initialise(&self, _: &Printer) -> Vec<u8> {
+        self.0.initialise()
+    }
+
+    fn release(&self, _: &Settings) -> Vec<u8> {
+        RELEASE.into()
+    }
+
+    fn opening(&self, printer: &Printer, settings: &Settings) -> Vec<u8> {
+        self.0.opening(printer, settings)
+    }
+
+    fn closing(&self, printer: &Printer, settings: &Settings) -> Vec<u8> {
+        self.0.closing(printer, settings)
+    }
+
+    fn command(&self, printer: &Printer, command: Command) -> Option<Vec<u8>> {
+        self.0.command(printer, command)
+    }
+
+    fn logo(&self, printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>> {
+        let Logo::Number(number) = *logo else { return None };
+        let print = vec![ESC, GS, b'a', 1, ESC, FS, b'p', number, 0];
+        Some([print_area(printer, is_narrow(printer, settings)), print].concat())
+    }
+
+    fn longest_command(&self, printer: &Printer, _: &Settings) -> usize {
+        self.0.longest_command(printer)
+    }
+
+    fn realtime(&self) -> Realtime {
+        REALTIME
+    }
+
+    fn feed(&self, rows: Rows, out: &mut Vec<u8>) {
+        self.0.feed(rows, out)
+    }
+
+    fn rows(&self, printer: &Printer, _: &Settings, _: GraphicsMode) -> Option<Box<dyn RowCommands>> {
+        Some(self.0.rows(printer))
+    }
+
+    fn bands(&self) -> Option<&dyn BandCommands> {
+        None
+    }
+
+    fn glyphs(&self) -> Option<&dyn GlyphCommands> {
+        None
+    }
+
+    fn ask_status(&self, _: &Printer) -> Vec<u8> {
+        vec![ESC, ACK, 1]
+    }
+
+    fn checkpoint(&self) -> Vec<u8> {
+        vec![ETB]
+    }
+
+    fn counts_checkpoints(&self) -> bool {
+        true
+    }
+
+    fn witness(&self, _: &Printer) -> Option<Witness> {
+        Some(Witness::Count)
+    }
+
+    fn report_changes(&self, _: bool) -> Vec<u8> {
+        Vec::new()
+    }
+
+    fn recovery(&self) -> Option<Recovery> {
+        None
+    }
+
+    fn reply_parser(&self, _: &Printer) -> Box<dyn ReplyParser> {
+        Box::<Parser>::default()
+    }
+}
 
 /// The print area, and the times that the job's drawer and buzzer commands will use.
 pub fn opening(printer: &Printer, settings: &Settings) -> Vec<u8> {
@@ -50,12 +142,6 @@ pub fn closing(printer: &Printer, settings: &Settings) -> Vec<u8> {
         out.extend([ESC, BEL, USUAL_PULSE, USUAL_PULSE]);
     }
     out
-}
-
-pub fn logo(printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>> {
-    let Logo::Number(number) = *logo else { return None };
-    let print = vec![ESC, GS, b'a', 1, ESC, FS, b'p', number, 0];
-    Some([print_area(printer, is_narrow(printer, settings)), print].concat())
 }
 
 fn is_narrow(printer: &Printer, settings: &Settings) -> bool {
@@ -91,7 +177,7 @@ pub fn buzz(printer: &Printer, buzz: Buzz) -> Option<Vec<u8>> {
 
 /// Reads status frames. What follows one on a network port starts none, and so is skipped.
 #[derive(Default)]
-pub struct Parser {
+struct Parser {
     frame: Vec<u8>,
 }
 

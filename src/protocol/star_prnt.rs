@@ -2,8 +2,7 @@
 
 use super::{
     blocks::Blocks,
-    star::{BEL, REALTIME, RS},
-    status::*,
+    star::{BEL, REALTIME, RS, StarMode},
     *,
 };
 use crate::printer::PLAIN_TOP_MARGIN;
@@ -14,13 +13,9 @@ const BLOCK_HEADER: usize = 9;
 
 pub struct StarPrnt;
 
-impl CommandSet for StarPrnt {
-    fn initialise(&self, _: &Printer) -> Vec<u8> {
+impl StarMode for StarPrnt {
+    fn initialise(&self) -> Vec<u8> {
         star::INITIALISE.into()
-    }
-
-    fn release(&self, _: &Settings) -> Vec<u8> {
-        star::RELEASE.into()
     }
 
     fn opening(&self, printer: &Printer, settings: &Settings) -> Vec<u8> {
@@ -43,16 +38,8 @@ impl CommandSet for StarPrnt {
         }
     }
 
-    fn logo(&self, printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>> {
-        star::logo(printer, settings, logo)
-    }
-
-    fn longest_command(&self, printer: &Printer, _: &Settings) -> usize {
+    fn longest_command(&self, printer: &Printer) -> usize {
         BLOCK_HEADER + printer.block_rows.0 * printer.width.bytes()
-    }
-
-    fn realtime(&self) -> Realtime {
-        REALTIME
     }
 
     fn feed(&self, rows: Rows, out: &mut Vec<u8>) {
@@ -60,48 +47,12 @@ impl CommandSet for StarPrnt {
         out.extend(in_steps(rows.0, 255).flat_map(|rows| [ESC, b'I', rows]));
     }
 
-    fn rows(&self, printer: &Printer, _: &Settings, _: GraphicsMode) -> Option<Box<dyn RowCommands>> {
+    fn rows(&self, printer: &Printer) -> Box<dyn RowCommands> {
         let command = |stride: usize, rows: &[u8]| {
             [&[ESC, GS, b'S', 1][..], &low_high(stride), &low_high(rows.len() / stride), &[0], rows].concat()
         };
         let (header_bytes, tallest) = (BLOCK_HEADER, printer.block_rows);
-        Some(Box::new(TightBlocks(Blocks { command, header_bytes, tallest, skips_white: true, realtime: REALTIME })))
-    }
-
-    fn bands(&self) -> Option<&dyn BandCommands> {
-        None
-    }
-
-    fn glyphs(&self) -> Option<&dyn GlyphCommands> {
-        None
-    }
-
-    fn ask_status(&self, _: &Printer) -> Vec<u8> {
-        star::ASK_STATUS.into()
-    }
-
-    fn checkpoint(&self) -> Vec<u8> {
-        star::CHECKPOINT.into()
-    }
-
-    fn counts_checkpoints(&self) -> bool {
-        true
-    }
-
-    fn witness(&self, _: &Printer) -> Option<Witness> {
-        Some(Witness::Count)
-    }
-
-    fn report_changes(&self, _: bool) -> Vec<u8> {
-        Vec::new()
-    }
-
-    fn recovery(&self) -> Option<Recovery> {
-        None
-    }
-
-    fn reply_parser(&self, _: &Printer) -> Box<dyn ReplyParser> {
-        Box::<star::Parser>::default()
+        Box::new(TightBlocks(Blocks { command, header_bytes, tallest, skips_white: true, realtime: REALTIME }))
     }
 }
 

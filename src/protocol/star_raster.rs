@@ -2,7 +2,7 @@
 //!
 //! Its settings are ignored while rows wait to be printed, so the kind of cut is chosen before them.
 
-use super::{star::REALTIME, status::*, *};
+use super::{star::StarMode, *};
 use crate::printer::Beeper;
 
 const RESET: [u8; 4] = *b"\x1B*rR";
@@ -33,14 +33,10 @@ fn command(name: &str, number: usize) -> Vec<u8> {
     format!("\x1B*r{name}{number}\0").into_bytes()
 }
 
-impl CommandSet for StarRaster {
-    fn initialise(&self, _: &Printer) -> Vec<u8> {
+impl StarMode for StarRaster {
+    fn initialise(&self) -> Vec<u8> {
         // Whichever mode the printer is in, this drops any old rows and leaves raster mode without a cut.
         [&RESET[..], &ENTER, &LEAVE, &star::INITIALISE].concat()
-    }
-
-    fn release(&self, _: &Settings) -> Vec<u8> {
-        star::RELEASE.into()
     }
 
     fn opening(&self, printer: &Printer, settings: &Settings) -> Vec<u8> {
@@ -87,16 +83,8 @@ impl CommandSet for StarRaster {
         }
     }
 
-    fn logo(&self, printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>> {
-        star::logo(printer, settings, logo)
-    }
-
-    fn longest_command(&self, printer: &Printer, _: &Settings) -> usize {
+    fn longest_command(&self, printer: &Printer) -> usize {
         ROW_HEADER + printer.width.bytes()
-    }
-
-    fn realtime(&self) -> Realtime {
-        REALTIME
     }
 
     fn feed(&self, rows: Rows, out: &mut Vec<u8>) {
@@ -108,44 +96,8 @@ impl CommandSet for StarRaster {
         }
     }
 
-    fn rows(&self, _: &Printer, _: &Settings, _: GraphicsMode) -> Option<Box<dyn RowCommands>> {
-        Some(Box::new(StarRaster))
-    }
-
-    fn bands(&self) -> Option<&dyn BandCommands> {
-        None
-    }
-
-    fn glyphs(&self) -> Option<&dyn GlyphCommands> {
-        None
-    }
-
-    fn ask_status(&self, _: &Printer) -> Vec<u8> {
-        star::ASK_STATUS.into()
-    }
-
-    fn checkpoint(&self) -> Vec<u8> {
-        star::CHECKPOINT.into()
-    }
-
-    fn counts_checkpoints(&self) -> bool {
-        true
-    }
-
-    fn witness(&self, _: &Printer) -> Option<Witness> {
-        Some(Witness::Count)
-    }
-
-    fn report_changes(&self, _: bool) -> Vec<u8> {
-        Vec::new()
-    }
-
-    fn recovery(&self) -> Option<Recovery> {
-        None
-    }
-
-    fn reply_parser(&self, _: &Printer) -> Box<dyn ReplyParser> {
-        Box::<star::Parser>::default()
+    fn rows(&self, _: &Printer) -> Box<dyn RowCommands> {
+        Box::new(StarRaster)
     }
 }
 
