@@ -10,6 +10,8 @@ mod shaping;
 mod trim;
 mod turning;
 
+pub use reprint::MOST_STUBS;
+
 use log::info;
 
 use crate::{

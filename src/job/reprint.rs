@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// A weak power supply can fail at the same dark picture every time, which must not use up the roll.
-const MOST_STUBS: usize = 4;
+pub const MOST_STUBS: usize = 4;
 
 impl Job<'_, '_> {
     /// Does `action`, and after each restart sends the receipt so far and does it again.

@@ -28,7 +28,7 @@ pub enum Route {
 /// The route for a job that starts with these bytes. Warns if the printer may make nothing of it.
 pub fn choose(start: &[u8], is_raw: bool, printer: &Printer, settings: &Settings) -> Route {
     let own = language_of(printer);
-    let other = if own == Language::Pcos { own } else { Language::Star };
+    let other = rival_of_escpos(own);
     let language = recognise::tell_apart(start, other);
     let is_a_tills = !is_raw || is_a_tills(start);
     let pass = match (is_raw, is_a_tills) {
@@ -86,14 +86,13 @@ pub fn is_a_tills(start: &[u8]) -> bool {
 
 /// Whether a job that starts with these bytes reads better as ESC/POS than as a Star's or an iTherm's commands.
 pub fn is_escpos(start: &[u8], printer: &Printer) -> bool {
-    let own = language_of(printer);
-    recognise::tell_apart(start, if own == Language::Pcos { own } else { Language::Star }) == Some(Language::EscPos)
+    recognise::tell_apart(start, rival_of_escpos(language_of(printer))) == Some(Language::EscPos)
 }
 
 /// Whether a job that starts with these bytes can be read as ESC/POS, and is not one of our own for this printer.
 pub fn is_foreign_escpos(start: &[u8], printer: &Printer) -> bool {
     let (own, opening) = (language_of(printer), protocol::command_set(printer.dialect).initialise(printer));
-    let language = recognise::tell_apart(start, if own == Language::Pcos { own } else { Language::Star });
+    let language = recognise::tell_apart(start, rival_of_escpos(own));
     // Only NULs and status requests come before our opening, and those have no letters or line feeds.
     let before = memmem::find(start, &opening).map(|offset| &start[..offset]);
     let is_own = before.is_some_and(|before| !before.contains(&b'\n') && !recognise::has_letters(before, own));
@@ -108,6 +107,11 @@ pub fn warn_of_misfit(start: &[u8], printer: &Printer) {
     } else if !has_blocks && recognise::has_command(start, &[GS, b'v', b'0']) {
         warn!("this printer has no GS v 0, and may print the job's picture as letters: set TillCommands=Redraw");
     }
+}
+
+/// The language that a job which is not ESC/POS is likely to be in, on a printer that speaks `own`.
+fn rival_of_escpos(own: Language) -> Language {
+    if own == Language::Pcos { own } else { Language::Star }
 }
 
 fn language_of(printer: &Printer) -> Language {

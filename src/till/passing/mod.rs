@@ -11,15 +11,12 @@ use super::{route::Route, syntax::ESC};
 use crate::{
     document::input::Input,
     error::{Error, PrinterError, Result},
-    job::Gate,
+    job::{Gate, MOST_STUBS},
     link::{Link, Place},
     printer::{Dialect, Emulation, Printer, Settings},
 };
 use follow::Follower;
 use parts::Parts;
-
-/// A weak power supply can fail at the same dark picture every time, which must not use up the roll.
-const MOST_STUBS: usize = 4;
 
 /// Sends the file once for each copy. Unless the route is `Passed` or `Raw`, that is all.
 pub fn send(

@@ -1,7 +1,7 @@
 //! Where ESC/POS commands end, and what each is for. Bad ones end where they do on a printer (TM-T88II
 //! specification p.77).
 
-use super::{BEL, DLE, ENQ, ESC, FS, GS, LONGEST_STRING, US, glyphs, to_nul, word};
+use super::{BEL, DLE, ENQ, ESC, FS, GS, LONGEST_STRING, US, glyphs, padded, to_nul, word};
 
 /// The bytes that settle any command's kind and declared size.
 pub const HEADER: usize = 10;
@@ -20,9 +20,7 @@ pub struct Command {
 /// Measures the first command of `bytes`, which are not empty.
 pub fn measure(bytes: &[u8]) -> Command {
     // With NULs for what has yet to come, a command is never measured as shorter than its header.
-    let mut header = [0; HEADER];
-    let present = bytes.len().min(HEADER);
-    header[..present].copy_from_slice(&bytes[..present]);
+    let header: [u8; HEADER] = padded(bytes);
     let known = match header[0] {
         ESC => after_esc(header, bytes),
         GS => after_gs(header, bytes),

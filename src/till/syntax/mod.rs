@@ -45,6 +45,14 @@ pub fn word(low: u8, high: u8) -> usize {
     u16::from_le_bytes([low, high]).into()
 }
 
+/// The first `N` of `bytes`, with NULs for those that have yet to come.
+fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
+    let mut header = [0; N];
+    let present = bytes.len().min(N);
+    header[..present].copy_from_slice(&bytes[..present]);
+    header
+}
+
 /// A command whose data runs from `start` to a NUL.
 fn to_nul(bytes: &[u8], start: usize) -> Option<usize> {
     bytes.iter().skip(start).take(LONGEST_STRING).position(|&byte| byte == 0).map(|length| start + length + 1)

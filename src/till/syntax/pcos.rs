@@ -1,15 +1,13 @@
 //! Where the iTherm's native commands end.
 
-use super::{ENQ, ESC, glyphs, word};
+use super::{ENQ, ESC, glyphs, padded, word};
 
 /// The bytes that settle a command's kind and declared size.
 const HEADER: usize = 6;
 
 /// The length of whatever `bytes` start with, known or not. It is more than their own if they end inside it.
 pub fn measure(bytes: &[u8]) -> usize {
-    let mut header = [0; HEADER];
-    let present = bytes.len().min(HEADER);
-    header[..present].copy_from_slice(&bytes[..present]);
+    let header: [u8; HEADER] = padded(bytes);
     match header {
         [ESC, b'=', ..] => length(bytes).unwrap_or(HEADER),
         [ESC, b'[', ..] => length(&header).unwrap_or(3),

@@ -1,6 +1,6 @@
 //! Where the commands of Star's line mode, raster mode and StarPRNT end.
 
-use super::{BEL, EM, ESC, FS, GS, LONGEST_STRING, RS, to_nul, word};
+use super::{BEL, EM, ESC, FS, GS, LONGEST_STRING, RS, padded, to_nul, word};
 
 /// The bytes that settle a command's kind and declared size.
 const HEADER: usize = 13;
@@ -8,9 +8,7 @@ const HEADER: usize = 13;
 /// The length of whatever `bytes` start with, known or not, as the printer takes it: a row or a pulse is a command
 /// by itself. It is more than their own if they end inside it.
 pub fn measure(bytes: &[u8], is_raster: bool) -> usize {
-    let mut header = [0; HEADER];
-    let present = bytes.len().min(HEADER);
-    header[..present].copy_from_slice(&bytes[..present]);
+    let header: [u8; HEADER] = padded(bytes);
     // Data that runs to a certain byte may have more to come.
     let open = |start: usize| (bytes.len() + 1).clamp(start, start + LONGEST_STRING);
     match header {
