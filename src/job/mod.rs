@@ -2,6 +2,7 @@
 //! around them, and the printer is left tidy however the job ends.
 
 pub mod copies;
+mod gate;
 mod journal;
 mod label;
 mod logo;
@@ -10,6 +11,7 @@ mod shaping;
 mod trim;
 mod turning;
 
+pub use gate::{Gate, Ungated};
 pub use reprint::MOST_STUBS;
 
 use log::info;
@@ -78,33 +80,6 @@ enum State {
     InReceipt,
     /// The cut has been sent, but the printer has yet to confirm the receipt.
     Cut,
-}
-
-/// Keeps a job from doing anything twice, as one job in the queue can be run many times.
-pub trait Gate {
-    /// Asked just before drawers and the beep would be sent.
-    fn admits(&mut self, when: When) -> Result<bool>;
-
-    /// Asked just before the first drawer pulse of a till's file of so many bytes would be sent.
-    fn admits_own_pulses(&mut self, _length: u64) -> Result<bool> {
-        Ok(true)
-    }
-
-    /// How many pages an earlier try has had confirmed, every copy counted. They are left out.
-    fn printed_pages(&self) -> u64 {
-        0
-    }
-
-    /// The printer has confirmed the receipts that hold so many pages.
-    fn note_printed(&mut self, _pages: u64) {}
-}
-
-pub struct Ungated;
-
-impl Gate for Ungated {
-    fn admits(&mut self, _: When) -> Result<bool> {
-        Ok(true)
-    }
 }
 
 /// Runs `print` as a job.
