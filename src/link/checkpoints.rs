@@ -72,8 +72,11 @@ impl Checkpoints {
     }
 
     pub fn unconfirmed(&self) -> Stretch {
-        let add =
-            |sum: Stretch, more: &Stretch| Stretch { bytes: sum.bytes + more.bytes, paper: sum.paper + more.paper };
-        self.pending.iter().fold(self.since_last, add)
+        let mut sum = self.since_last;
+        for stretch in &self.pending {
+            sum.bytes += stretch.bytes;
+            sum.paper += stretch.paper;
+        }
+        sum
     }
 }

@@ -17,7 +17,7 @@ use crate::{
 /// Checkpoints to a buffer's worth of bytes, so that room is confirmed before the printer runs dry.
 const CHECKPOINTS_A_BUFFER: usize = 3;
 /// What a serial line is kept supplied with. All that waits beyond it would go to a printer that has restarted.
-pub const SERIAL_LEAD: Duration = Duration::from_millis(200);
+const SERIAL_LEAD: Duration = Duration::from_millis(200);
 
 /// The first and the longest wait for a checkpoint before more are sent after it.
 pub const FIRST_PROBE: Duration = Duration::from_secs(2);
@@ -99,19 +99,31 @@ impl Link<'_> {
     }
 
     pub(super) fn wait_for_confirmed_room(&mut self, bytes: usize) -> Result<()> {
-        let (buffer, checkpoints) = (self.printer.buffer, &self.watch.checkpoints);
-        let fits = |link: &Link| link.watch.checkpoints.unconfirmed().bytes <= buffer.saturating_sub(bytes);
-        if checkpoints.since_last.bytes > 0
-            && (!fits(self) || checkpoints.since_last.bytes + bytes > buffer / CHECKPOINTS_A_BUFFER)
+        // Room is only ever confirmed up to a checkpoint, so one goes ahead of any wait, and a few to each bufferful.
+        let since_last = self.watch.checkpoints.since_last.bytes;
+        if since_last > 0
+            && (!self.fits_buffer(bytes) || since_last + bytes > self.printer.buffer / CHECKPOINTS_A_BUFFER)
         {
             self.send_checkpoint()?;
         }
-        let has_room = |link: &Link| fits(link) && link.line.time_for(link.line.backlog) <= SERIAL_LEAD;
         let patience = FIRST_PROBE + self.printing_time();
-        if !self.wait_for_checkpoints(patience, |link| has_room(link) || link.is_unsure())? || self.is_unsure() {
+        let is_in_time = self.wait_for_checkpoints(patience, |link| {
+            link.fits_buffer(bytes) && link.is_line_short() || link.is_unsure()
+        })?;
+        if !is_in_time || self.is_unsure() {
             self.catch_up()?;
         }
         Ok(())
+    }
+
+    /// Whether the printer's buffer holds `bytes` besides all that is unconfirmed.
+    fn fits_buffer(&self, bytes: usize) -> bool {
+        self.watch.checkpoints.unconfirmed().bytes <= self.printer.buffer.saturating_sub(bytes)
+    }
+
+    /// Whether so little waits for a serial line that more may be written. It is always true on other links.
+    pub(super) fn is_line_short(&self) -> bool {
+        self.line.time_for(self.line.backlog) <= SERIAL_LEAD
     }
 
     /// Waits until all that was sent has printed, or fails with `Error::Restarted` if it has not and never will.
@@ -127,9 +139,10 @@ impl Link<'_> {
         // It also waits in a printer that has a fault, so that a restart cannot go unnoticed.
         self.send_checkpoint()?;
         let patience = FIRST_PROBE + if self.is_unsure() { Duration::ZERO } else { self.printing_time() };
-        let is_settled =
-            |link: &Link| link.watch.checkpoints.outstanding() == 0 || link.watch.checkpoints.may_have_strays;
-        if !self.wait_for_checkpoints(patience, is_settled)? || self.watch.checkpoints.may_have_strays {
+        let is_settled = self.wait_for_checkpoints(patience, |link| {
+            link.watch.checkpoints.outstanding() == 0 || link.watch.checkpoints.may_have_strays
+        })?;
+        if !is_settled || self.watch.checkpoints.may_have_strays {
             self.probe(remedy)?;
         }
         self.wait_out_faults()?;
@@ -164,9 +177,11 @@ impl Link<'_> {
                 self.state.on(Event::Restart);
             }
         }
-        let are_all_back =
-            |link: &Link| link.watch.checkpoints.outstanding() == 0 && !link.watch.checkpoints.may_have_strays;
-        self.wait_for_checkpoints(FIRST_ANSWER, are_all_back).map(drop)
+        // The last few may still be on their way.
+        self.wait_for_checkpoints(FIRST_ANSWER, |link| {
+            link.watch.checkpoints.outstanding() == 0 && !link.watch.checkpoints.may_have_strays
+        })?;
+        Ok(())
     }
 
     pub(super) fn send_checkpoint(&mut self) -> Result<()> {

@@ -3,7 +3,6 @@
 
 use super::{
     Link,
-    confirm::SERIAL_LEAD,
     machine::Event,
     wait::{QUICKEST_REQUESTS, REQUEST_SHARE},
     watch::LATER_ANSWER,
@@ -31,14 +30,20 @@ impl Link<'_> {
         if !self.watch.is_answer_due && self.clock.now() - self.watch.last_request >= QUICKEST_REQUESTS {
             self.ask()?;
         }
-        let is_silent = |link: &Link| link.is_serial() && link.watch.silent_for(link.clock.now()) > LATER_ANSWER;
-        let has_room = |link: &Link| !link.watch.is_stopped() && link.line.time_for(link.line.backlog) <= SERIAL_LEAD;
-        self.wait_until(|link| has_room(link) || is_silent(link))?;
-        if is_silent(self) && self.connection.can_spill() {
+        self.wait_until(|link| link.can_take_rows() || link.is_silent_on_serial())?;
+        if self.is_silent_on_serial() && self.connection.can_spill() {
             // If the cable is out, this checkpoint is lost with the rows before it, and the count stays short.
             self.state.on(Event::Doubt);
             self.catch_up()?;
         }
-        self.wait_until(|link| has_room(link) && !is_silent(link))
+        self.wait_until(|link| link.can_take_rows() && !link.is_silent_on_serial())
+    }
+
+    fn can_take_rows(&self) -> bool {
+        !self.watch.is_stopped() && self.is_line_short()
+    }
+
+    fn is_silent_on_serial(&self) -> bool {
+        self.is_serial() && self.watch.silent_for(self.clock.now()) > LATER_ANSWER
     }
 }

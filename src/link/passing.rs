@@ -9,7 +9,6 @@ use log::{debug, warn};
 use super::{
     LAST_BYTES, Leftover, Link, Place, Reputation, Sent,
     checkpoints::{LOST_CHECKPOINT, MOST_STRAYS},
-    confirm::SERIAL_LEAD,
     greeting::BACKEND_POLL,
     machine::{Event, State},
     unheard::FRESH_SILENCE,
@@ -217,7 +216,7 @@ impl Link<'_> {
                 return Err(Error::Cancelled);
             } else if self.state == State::Restarted {
                 return Err(Error::Restarted);
-            } else if self.line.time_for(self.line.backlog) > SERIAL_LEAD {
+            } else if !self.is_line_short() {
                 self.listen(PATIENCE);
             } else if let Some(delay) = self.pace.delay(piece.bytes.len(), now).filter(|_| self.watch.should_answer()) {
                 self.listen(delay.min(PATIENCE));

@@ -12,7 +12,7 @@ use super::{
     machine::{Event, State},
     passing::CheckpointSupport,
     watch::LATER_ANSWER,
-    witness::COUNT_MARGIN,
+    witness::{COUNT_MARGIN, TELLING_COUNTS},
 };
 use crate::{
     error::{Error, Result},
@@ -166,6 +166,7 @@ impl Link<'_> {
         let (start, sure) = self.passing.count.map_or((latest, 0), |count| (count, checkpoints));
         let unsure = (checkpoints - sure + self.leftover.checkpoints).min(MOST_STRAYS);
         let end = checkpoints_since_zero.unwrap_or(start + sure);
+        // The values that the count can show before any checkpoint of ours has printed.
         let mut others =
             Counts::from(start, sure + unsure).0 | checkpoints_since_zero.map_or(0, |_| Counts::from(0, checkpoints).0);
         if bytes == 0 && self.is_serial() {
@@ -175,10 +176,11 @@ impl Link<'_> {
         let needed = (1..CHECKPOINT_COUNTS).find(|step| !Counts(others | 1).has(end + step)).unwrap_or(1);
         let others = Counts(others & !Counts::from(end + needed, 0).0);
         let on_the_way = Counts::from(end, needed);
-        let has_moved = |link: &Link| {
+        let was_held = self.wait_for_proof(needed, patience, |link| {
             link.watch.count.is_some_and(|count| !others.has(count) && (count > 0 || !on_the_way.has(0) || needed == 1))
-        };
-        let Some(was_held) = self.wait_for_proof(needed, patience, has_moved)? else { return Ok(false) };
+        })?;
+        let Some(was_held) = was_held else { return Ok(false) };
+        // The first of ours has printed. Ask again until the count stands still.
         let sent = self.watch.checkpoints.outstanding();
         for _ in 1..sent + unsure {
             let count = self.watch.count;
@@ -233,8 +235,7 @@ impl Link<'_> {
 
     /// Whether a Star's count is too near to zero to show a restart.
     pub(super) fn is_count_near_zero(&self) -> bool {
-        let is_near = |count| !(COUNT_MARGIN..CHECKPOINT_COUNTS - COUNT_MARGIN).contains(&count);
-        self.is_serial() && self.watch.count.is_some_and(is_near)
+        self.is_serial() && self.watch.count.is_some_and(|count| !TELLING_COUNTS.contains(&count))
     }
 
     fn restart_if(&mut self, may_be_lost: bool) -> Result<()> {

@@ -2,6 +2,8 @@
 //!
 //! A witness can only acquit. If it says nothing, the printer is taken to have restarted, as if there were none.
 
+use std::ops::Range;
+
 use super::{
     Link,
     confirm::FIRST_PROBE,
@@ -16,6 +18,8 @@ use crate::{
 /// How far from zero a count of checkpoints is kept. A picture that is read as commands after a restart adds a few
 /// checkpoints of its own, which must not make up the difference.
 pub const COUNT_MARGIN: usize = 8;
+/// The counts that are that far from zero, so that a restart shows in them.
+pub const TELLING_COUNTS: Range<usize> = COUNT_MARGIN..CHECKPOINT_COUNTS - COUNT_MARGIN;
 
 impl Link<'_> {
     /// Has the printer keep a witness from now on. Call when nothing is unconfirmed.
@@ -42,7 +46,7 @@ impl Link<'_> {
             self.catch_up()?;
         }
         let Some(count) = self.watch.count.filter(|_| self.is_serial()) else { return Ok(()) };
-        if (COUNT_MARGIN..CHECKPOINT_COUNTS - COUNT_MARGIN).contains(&count) {
+        if TELLING_COUNTS.contains(&count) {
             return Ok(());
         }
         // `catch_up` adds the last one.
