@@ -197,6 +197,11 @@ impl Element {
         self.as_letter().is_some_and(Letter::is_blank)
     }
 
+    /// The font and style of a letter, or `None` for a picture.
+    pub fn font_and_style(&self) -> Option<(Font, Style)> {
+        self.as_letter().map(|letter| (letter.font, letter.style))
+    }
+
     /// Turns it anticlockwise along with a frame that has this width and height before the turn.
     pub fn turn(&mut self, quarter_turns: u8, frame: (i32, i32)) {
         let to = turned(self.rect(), quarter_turns, frame);

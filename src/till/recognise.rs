@@ -50,8 +50,11 @@ pub fn find_commands(bytes: &[u8]) -> Finding {
     if is_opened || is_lone_byte_command && Tally::of(bytes, Language::EscPos, Tally::is_decided).is_like_a_till() {
         return Finding::Commands;
     }
-    let finding = |language| Tally::of(bytes, language, Tally::is_decided).finding(bytes);
-    finding(Language::EscPos).max(finding(Language::Pcos)).max(finding(Language::Star))
+    let mut finding = Finding::NoCommands;
+    for language in [Language::EscPos, Language::Pcos, Language::Star] {
+        finding = finding.max(Tally::of(bytes, language, Tally::is_decided).finding(bytes));
+    }
+    finding
 }
 
 /// Whether a job is in ESC/POS or in `other`. Returns `None` if it reads as well in both, as plain text does.

@@ -82,17 +82,10 @@ fn in_language(dialect: Dialect, place: &Place, bytes: &[u8]) -> (usize, Effect)
 
 /// Lists have no bound that memory could be taken for, so they are followed an entry at a time.
 fn first_entry(dialect: Dialect, bytes: &[u8]) -> Option<Command> {
-    let glyph = |column_bytes: u8| match *bytes {
-        [lead, name, height, first, last, width, ..] if first <= last => {
-            let rest = if first < last { vec![lead, name, height, first + 1, last] } else { Vec::new() };
-            Some((6 + usize::from(width) * usize::from(column_bytes), rest))
-        }
-        _ => None,
-    };
     let (length, rest) = match (dialect, bytes) {
         (Dialect::EscPos | Dialect::Wincor, &[ESC, b'&', column_bytes @ 1..=3, ..])
-        | (Dialect::Pcos, &[ESC, b'=', column_bytes @ 2..=3, ..]) => glyph(column_bytes)?,
-        (Dialect::EscPos | Dialect::Wincor, &[US, b'&', rows @ 8..=64, ..]) => glyph(rows / 8)?,
+        | (Dialect::Pcos, &[ESC, b'=', column_bytes @ 2..=3, ..]) => first_glyph(bytes, column_bytes)?,
+        (Dialect::EscPos | Dialect::Wincor, &[US, b'&', rows @ 8..=64, ..]) => first_glyph(bytes, rows / 8)?,
         (Dialect::EscPos | Dialect::Wincor, &[FS, b'q', count @ 1..=255, a, b, c, d, ..]) => {
             let rest = if count > 1 { vec![FS, b'q', count - 1] } else { Vec::new() };
             (word(a, b).saturating_mul(8 * word(c, d)).saturating_add(7), rest)
@@ -104,6 +97,17 @@ fn first_entry(dialect: Dialect, bytes: &[u8]) -> Option<Command> {
         _ => return None,
     };
     Some(Command { length, effect: Effect::None, rest })
+}
+
+/// The length of a definition up to the end of its first glyph, and the header that its other glyphs would have.
+fn first_glyph(bytes: &[u8], column_bytes: u8) -> Option<(usize, Vec<u8>)> {
+    match *bytes {
+        [lead, name, height, first, last, width, ..] if first <= last => {
+            let rest = if first < last { vec![lead, name, height, first + 1, last] } else { Vec::new() };
+            Some((6 + usize::from(width) * usize::from(column_bytes), rest))
+        }
+        _ => None,
+    }
 }
 
 /// The printer heeds only ESC = and real-time commands. A display may have a drawer of its own.

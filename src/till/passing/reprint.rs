@@ -39,7 +39,12 @@ struct Piece<'a> {
 /// Whether the file puts anything on the paper, and does not only open a drawer, cut, ask or write to a display.
 pub fn has_print(input: &Input, printer: &Printer, settings: &Settings) -> Result<bool> {
     let bytes = input.start(TILL_COMMAND_BYTES)?;
-    let is_print = |piece: Piece| match piece.bytes {
+
+    Ok(pieces(&bytes, dialects(&bytes, printer, settings)[0]).any(is_print))
+}
+
+fn is_print(piece: Piece) -> bool {
+    match piece.bytes {
         _ if piece.place.is_deselected || piece.is_pulse => false,
         [b'!'..=0xFF, ..] => true,
         // Pictures, codes and macros, in ESC/POS and then in Star's commands.
@@ -47,8 +52,7 @@ pub fn has_print(input: &Input, printer: &Printer, settings: &Settings) -> Resul
         [GS, b'k' | b'/' | b'^', ..] | [FS, b'p', ..] | [GS, b'(', b'k' | b'L', ..] => true,
         [ESC, b'b', ..] | [ESC, FS, b'p', ..] | [ESC, GS, b'x' | b'y', b'P', ..] => true,
         command => command.len() > LONGEST_SETTING,
-    };
-    Ok(pieces(&bytes, dialects(&bytes, printer, settings)[0]).any(is_print))
+    }
 }
 
 /// Whether the printer would take what follows the file for the rest of a command, a macro or a raster.

@@ -80,10 +80,11 @@ impl Reader {
     }
 
     fn set_style(&mut self, command: &[u8]) -> bool {
-        let spacing = |units: u8| self.along(Axis::Across, units.into());
         match *command {
-            [ESC, b' ', units] => self.modes.spacing = spacing(units),
-            [FS, b'S', left, right] => self.modes.wide_spacing = [left, right].map(spacing),
+            [ESC, b' ', units] => self.modes.spacing = self.along(Axis::Across, units.into()),
+            [FS, b'S', left, right] => {
+                self.modes.wide_spacing = [left, right].map(|units| self.along(Axis::Across, units.into()))
+            }
             [ESC, b'@'] => self.reset(),
             [ESC, b'=', devices] => self.is_selected = devices & 1 != 0,
             [ESC, b'!', bits] => {

@@ -85,8 +85,12 @@ fn merge(planes: [Option<Bitmap>; 4], are_tones: bool) -> Option<Bitmap> {
         return Some(first.clone());
     }
     Some(Bitmap::from_fn(first.width(), first.height(), |x, y| {
-        let has_dot = |plane: &Bitmap| x < plane.width().0 && y < plane.height() && plane.get(x, y);
-        let grey = planes.iter().fold(0, |grey, plane| 2 * grey + u8::from(plane.as_ref().is_some_and(has_dot)));
+        let mut grey = 0;
+        for plane in &planes {
+            let has_dot =
+                plane.as_ref().is_some_and(|plane| x < plane.width().0 && y < plane.height() && plane.get(x, y));
+            grey = 2 * grey + u8::from(has_dot);
+        }
         grey >= if are_tones { TONE_SCREEN[y % 4][x % 4] } else { 1 }
     }))
 }

@@ -19,7 +19,6 @@ pub fn joins(letter: char) -> bool {
 
 /// Each phrase keeps the cells that its letters had. Two blanks part a receipt's fields, as in plain text.
 pub fn join(elements: Vec<Element>) -> Vec<Element> {
-    let starts_phrase = |element: &Element| text(element).is_some_and(|text| text.starts_with(is_right_to_left));
     let (mut joined, mut rest) = (Vec::new(), &elements[..]);
     while let Some(first) = rest.first() {
         let field = 1 + rest.windows(2).take_while(|pair| starts_phrase(first) && runs_on(&pair[0], &pair[1])).count();
@@ -35,14 +34,17 @@ pub fn join(elements: Vec<Element>) -> Vec<Element> {
     joined
 }
 
+fn starts_phrase(element: &Element) -> bool {
+    text(element).is_some_and(|text| text.starts_with(is_right_to_left))
+}
+
 fn text(element: &Element) -> Option<&str> {
     element.as_letter().filter(|_| element.quarter_turns == 0).and_then(Letter::text)
 }
 
 fn runs_on(element: &Element, next: &Element) -> bool {
-    let manner = |element: &Element| element.as_letter().map(|letter| (letter.font, letter.style));
     text(next).is_some()
-        && manner(element) == manner(next)
+        && element.font_and_style() == next.font_and_style()
         && element.rect().x.end == next.x
         && [text(element), text(next)] != [Some(" "); 2]
 }

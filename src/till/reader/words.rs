@@ -7,8 +7,8 @@ use crate::till::line::{Element, Letter};
 
 /// Whether elements have a gap of two cells between them, as the columns of a table do.
 pub fn has_columns(elements: &[Element]) -> bool {
-    let inked = || elements.iter().filter(|element| !element.is_blank()).map(|element| element.rect().x);
-    inked().zip(inked().skip(1)).any(|(one, next)| next.start - one.end >= 2 * one.length())
+    let inked = elements.iter().filter(|element| !element.is_blank()).map(|element| element.rect().x);
+    inked.clone().zip(inked.skip(1)).any(|(one, next)| next.start - one.end >= 2 * one.length())
 }
 
 /// Whether an element is the blank between two words, which may be underlined or reversed.
@@ -18,17 +18,28 @@ pub fn is_space(element: &Element) -> bool {
 
 /// How many of a line's elements stay in it, and how many come before the last word, which starts the next.
 pub fn last_break(elements: &[Element]) -> Option<(usize, usize)> {
-    let is_digit = |element: &Element| text(element).starts_with(|letter: char| letter.is_ascii_digit());
-    let is_wide = |element: &Element| element.as_letter().is_some_and(|letter| letter.cells > 1);
-    let starts_word = |&index: &usize| match &elements[..=index] {
+    let start = (0..elements.len()).rfind(|&index| ends_in_new_word(&elements[..=index]))?;
+    let kept = elements[..start].iter().rposition(|element| !is_space(element))? + 1;
+    Some((kept, start))
+}
+
+/// Whether the last of `elements` is the first letter of a word.
+fn ends_in_new_word(elements: &[Element]) -> bool {
+    match elements {
         [.., first] if is_space(first) => false,
         // A blank may group the digits of one number.
         [.., before, _, first] if is_digit(before) && is_digit(first) => false,
         [.., last, first] => is_space(last) || is_wide(last) || is_wide(first),
         _ => false,
-    };
-    let start = (0..elements.len()).rfind(starts_word)?;
-    Some((elements[..start].iter().rposition(|element| !is_space(element))? + 1, start))
+    }
+}
+
+fn is_digit(element: &Element) -> bool {
+    text(element).starts_with(|letter: char| letter.is_ascii_digit())
+}
+
+fn is_wide(element: &Element) -> bool {
+    element.as_letter().is_some_and(|letter| letter.cells > 1)
 }
 
 fn text(element: &Element) -> &str {

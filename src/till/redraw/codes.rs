@@ -24,10 +24,10 @@ fn code_of(element: &Element) -> Option<(&Picture, Code)> {
 /// Whether a line is one code and its figures, as any but a page's is.
 pub fn is_alone(line: &Line) -> bool {
     let Some((first, figures)) = line.elements.split_first() else { return false };
-    let is_figure = |element: &Element| element.as_letter().is_some() && element.rect().y.overlap(first.rect().y) <= 0;
+
     code_of(first).is_some()
         && first.quarter_turns == 0
-        && figures.iter().all(is_figure)
+        && figures.iter().all(|figure| figure.as_letter().is_some() && figure.rect().y.overlap(first.rect().y) <= 0)
         && line.rows.0 as i32
             <= first.rect().height() + 2 * figures.first().map_or(0, |element| element.rect().height())
 }
@@ -37,22 +37,13 @@ pub fn fitted(line: &Line, paper: Dots) -> Line {
     let paper = paper.0 as i32;
     let is_too_wide = line.extent().is_some_and(|extent| extent.length() > paper);
     let Some((picture, code)) = code_of(&line.elements[0]).filter(|_| is_too_wide) else { return line.clone() };
-    let finest = (FINEST_MODULE as i32).min(code.module);
-    let element = |module: i32, quarter_turns: u8| Element {
-        quarter_turns,
-        ..Element::new(0, 0, Look::Picture(with_module(picture, code, module)))
-    };
-    let mut sizes =
-        [0, 3].into_iter().flat_map(|turns| (finest..=code.module).rev().map(move |module| (module, turns)));
-    let (module, quarter_turns) =
-        sizes.find(|&(module, turns)| element(module, turns).rect().width() <= paper).unwrap_or_else(|| {
-            warn!("a code is too large for the roll, and may be too fine to scan: put less in it");
-            (1, if element(1, 0).rect().width() <= paper { 0 } else { 3 })
-        });
-    let (mut drawn, quiet) = (element(module, quarter_turns), if quarter_turns == 0 { 0 } else { QUIET_ZONE * module });
+    let (module, quarter_turns) = best_fit(picture, code, paper);
+    let mut drawn = redrawn(picture, code, module, quarter_turns);
+    let quiet = if quarter_turns == 0 { 0 } else { QUIET_ZONE * module };
     (drawn.x, drawn.y) = ((paper - drawn.rect().width()) / 2, quiet);
     let (mut bottom, mut elements) = (drawn.rect().y.end + quiet, vec![drawn]);
 
+    // A till may print the figures both above and below the code. One set is enough.
     let figures = line.elements[1..].chunk_by(|one, next| one.y == next.y).next().unwrap_or_default();
     let (cell, height) = figures.first().map_or((1, 0), |element| element.look.size());
     for row in figures.chunks((paper / cell).max(1) as usize) {
@@ -61,6 +52,24 @@ pub fn fitted(line: &Line, paper: Dots) -> Line {
         bottom += height;
     }
     Line { elements, rows: Rows(bottom as usize), length: Dots(paper as usize) }
+}
+
+/// The widest module that fits `paper` dots, and the quarter turns that it needs. Upright comes before turned.
+fn best_fit(picture: &Picture, code: Code, paper: i32) -> (i32, u8) {
+    let finest = (FINEST_MODULE as i32).min(code.module);
+    for quarter_turns in [0, 3] {
+        for module in (finest..=code.module).rev() {
+            if redrawn(picture, code, module, quarter_turns).rect().width() <= paper {
+                return (module, quarter_turns);
+            }
+        }
+    }
+    warn!("a code is too large for the roll, and may be too fine to scan: put less in it");
+    (1, if redrawn(picture, code, 1, 0).rect().width() <= paper { 0 } else { 3 })
+}
+
+fn redrawn(picture: &Picture, code: Code, module: i32, quarter_turns: u8) -> Element {
+    Element { quarter_turns, ..Element::new(0, 0, Look::Picture(with_module(picture, code, module))) }
 }
 
 fn with_module(picture: &Picture, code: Code, module: i32) -> Picture {

@@ -45,14 +45,23 @@ fn greys(dots: &Bitmap) -> Pixels {
     Pixels(GrayImage::from_raw(dots.width().0 as u32, dots.height() as u32, all).unwrap_or_default())
 }
 
+/// Whether `next` stands right after `one`, at the same height and in the same font and style.
+fn continues_run(one: &Element, next: &Element) -> bool {
+    one.y == next.y && one.font_and_style() == next.font_and_style() && one.rect().x.end == next.x
+}
+
 /// Whether an element of a run is a blank at which layout must be free to break it: one of several, or any in a long
 /// run.
 fn parts_words(run: &[Element], index: usize) -> bool {
-    let is_space = |index: usize| run.get(index).is_some_and(words::is_space);
-    let is_letter = |element: &&Element| !words::is_space(element);
-    let ends = run.iter().find(is_letter).zip(run.iter().rfind(is_letter));
-    let is_long = ends.is_some_and(|(first, last)| last.rect().x.end - first.x > LONGEST_UNBROKEN);
-    is_space(index) && (is_long || is_space(index + 1) || index > 0 && is_space(index - 1))
+    if !words::is_space(&run[index]) {
+        return false;
+    }
+    if run.get(index + 1).is_some_and(words::is_space) || index > 0 && words::is_space(&run[index - 1]) {
+        return true;
+    }
+    let first = run.iter().find(|element| !words::is_space(element));
+    let last = run.iter().rfind(|element| !words::is_space(element));
+    first.zip(last).is_some_and(|(first, last)| last.rect().x.end - first.x > LONGEST_UNBROKEN)
 }
 
 impl SceneBuilder {
@@ -78,10 +87,7 @@ impl SceneBuilder {
     pub fn text(mut self, lines: &[Line], width: Dots, painter: &mut LinePainter) -> Result<Scene> {
         let (mut top, mut right, mut rules) = (0, width.0 as i32, Rules::default());
         for line in lines {
-            let manner = |element: &Element| (element.y, element.as_letter().map(|letter| (letter.font, letter.style)));
-            for elements in
-                line.elements.chunk_by(|one, next| manner(one) == manner(next) && one.rect().x.end == next.x)
-            {
+            for elements in line.elements.chunk_by(continues_run) {
                 self.add_run(elements, top, painter)?;
                 elements.iter().for_each(|element| rules.add(element, line, top));
             }

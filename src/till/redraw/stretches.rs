@@ -2,7 +2,6 @@
 
 use super::codes;
 use crate::{
-    rect::Span,
     till::{
         line::{Element, Line, Look},
         paper::boxes,
@@ -43,16 +42,16 @@ pub fn of(lines: &[Line], till: Dots, paper: Dots) -> Vec<(Sort, &[Line])> {
 }
 
 fn sort(line: &Line) -> Sort {
-    let inked = || line.elements.iter().filter(|element| !element.is_blank());
-    let pictures =
-        || inked().filter_map(|element| if let Look::Picture(picture) = &element.look { Some(picture) } else { None });
-    if inked().next().is_none() {
+    let inked = line.elements.iter().filter(|element| !element.is_blank());
+    if inked.clone().next().is_none() {
         Sort::White
     } else if codes::is_alone(line) {
         Sort::Code
-    } else if pictures().next().is_none() && inked().all(|element| element.quarter_turns == 2) {
+    } else if inked.clone().any(|element| matches!(element.look, Look::Picture(_))) {
+        Sort::Picture
+    } else if inked.clone().all(|element| element.quarter_turns == 2) {
         Sort::Inverted
-    } else if pictures().next().is_some() || inked().any(|element| element.quarter_turns != 0) {
+    } else if inked.clone().any(|element| element.quarter_turns != 0) {
         Sort::Picture
     } else {
         Sort::Text
@@ -62,33 +61,52 @@ fn sort(line: &Line) -> Sort {
 /// Where a stretch of text must be parted. Layout joins a long line to the next unless a longer one shows that there
 /// was room, so it is kept from that unless the till had none, and a sentence seems to go on. A table stays whole.
 fn breaks(lines: &[Line], till: Dots, paper: Dots) -> Vec<usize> {
-    let is_boxed =
-        |line: &Line| line.elements.iter().filter_map(Element::as_letter).any(|it| boxes::arms(it).is_some());
-    let is_of_table = |line: &Line| words::has_columns(&line.elements) || is_boxed(line);
     let table = lines.iter().position(is_of_table).zip(lines.iter().rposition(is_of_table));
-    let is_break = |&index: &usize| {
-        let (Some(above), Some(below)) = (lines[index - 1].extent(), lines[index].extent()) else { return false };
-        let word = lines[index].elements.split(words::is_space).find(|word| !word.is_empty()).unwrap_or_default();
-        // With a blank before it, as wide as its first letter.
-        let needed: i32 = word.iter().chain(word.first()).map(|element| element.rect().width()).sum();
-        let first = word.first().and_then(|element| element.as_letter()?.text()).unwrap_or_default();
-        let may_go_on = first.starts_with(|letter: char| letter.is_alphabetic() && !letter.is_uppercase());
-        above.length() > paper.0 as i32
-            && (is_prose(&lines[index - 1]) || words::has_columns(&lines[index - 1].elements))
-            && above.start == below.start
-            && (above.end + needed <= till.0 as i32 || !may_go_on)
-            && table.is_none_or(|(first, last)| index <= first || index > last)
-    };
-    // Layout could take the words of a title for the headings of the columns under them.
-    let is_title = |line: &Line| {
-        let is_centred = |own: Span| (own.start + own.end - till.0 as i32).abs() <= 2 * OFF_CENTRE;
-        line.extent().is_some_and(|own| own.length() <= paper.0 as i32 && is_centred(own))
-    };
-    let ends_title = |&index: &usize| table.is_some_and(|(first, _)| first == index) && is_title(&lines[index - 1]);
-    (1..lines.len()).filter(|index| is_break(index) || ends_title(index)).collect()
+    let mut breaks = Vec::new();
+    for index in 1..lines.len() {
+        let (above, below) = (&lines[index - 1], &lines[index]);
+        let is_inside_table = table.is_some_and(|(first, last)| first < index && index <= last);
+        // Layout could take the words of a title for the headings of the columns under them.
+        let ends_title = table.is_some_and(|(first, _)| first == index) && is_title(above, till, paper);
+        if ends_title || !is_inside_table && must_not_join(above, below, till, paper) {
+            breaks.push(index);
+        }
+    }
+    breaks
 }
 
-/// A row of dashes is not, and needs the lines around it to keep its place.
+/// Whether layout would wrap the line `above` and run it on into `below`, although the till ended it on purpose.
+fn must_not_join(above: &Line, below: &Line, till: Dots, paper: Dots) -> bool {
+    let (Some(upper), Some(lower)) = (above.extent(), below.extent()) else { return false };
+    let would_join = upper.length() > paper.0 as i32
+        && (is_prose(above) || words::has_columns(&above.elements))
+        && upper.start == lower.start;
+    if !would_join {
+        return false;
+    }
+    // The till meant the break if it had room for the next word, with a blank as wide as that word's first letter.
+    let word = below.elements.split(words::is_space).find(|word| !word.is_empty()).unwrap_or_default();
+    let needed: i32 = word.iter().chain(word.first()).map(|element| element.rect().width()).sum();
+    let had_room = upper.end + needed <= till.0 as i32;
+    // It also did if that word cannot go on with a sentence.
+    let first = word.first().and_then(|element| element.as_letter()?.text()).unwrap_or_default();
+    let may_go_on = first.starts_with(|letter: char| letter.is_alphabetic() && !letter.is_uppercase());
+    had_room || !may_go_on
+}
+
+/// Whether a line has columns, or box-drawing letters.
+fn is_of_table(line: &Line) -> bool {
+    words::has_columns(&line.elements)
+        || line.elements.iter().filter_map(Element::as_letter).any(|letter| boxes::arms(letter).is_some())
+}
+
+/// Whether a line fits the paper, and is centred on the till's printer.
+fn is_title(line: &Line, till: Dots, paper: Dots) -> bool {
+    let Some(own) = line.extent() else { return false };
+    own.length() <= paper.0 as i32 && (own.start + own.end - till.0 as i32).abs() <= 2 * OFF_CENTRE
+}
+
+/// Whether a line is a run of words. A row of dashes is not, and needs the lines around it to keep its place.
 fn is_prose(line: &Line) -> bool {
     let mut texts = line.elements.iter().filter_map(|element| element.as_letter()?.text());
     line.elements.split(words::is_space).filter(|word| !word.is_empty()).count() >= FEWEST_WORDS

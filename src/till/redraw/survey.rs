@@ -13,7 +13,7 @@ use crate::{
     error::{During, Result},
     printer::{Beeper, CutMedia, Printer, Settings, TillTwoByte, USUAL_WIDEST, WIDEST_TILL, When},
     till::{
-        line::{Element, Event, Line, Look},
+        line::{Event, Line, Look},
         reader::{Output, Reader, Sample, Setup, Sink, words},
     },
     units::{Dots, Rows},
@@ -79,8 +79,10 @@ pub fn survey(input: &Input, settings: &Settings, cancel: &Cancel) -> Result<Sur
     survey.setup.width = settings.till_width.or(shown.map(Dots)).unwrap_or(settings.width);
     let may_be_wider = settings.till_width.is_none() && settings.width < USUAL_WIDEST;
     survey.setup.wraps_words = (survey.setup.width > settings.width || may_be_wider) && !lengths.are_filled;
-    let is_broken = |length: &usize| *length > survey.setup.width.0 && !length.is_multiple_of(survey.setup.width.0);
-    if settings.till_width.is_none() && lengths.wider.keys().any(is_broken) {
+    let width = survey.setup.width.0;
+    if settings.till_width.is_none()
+        && lengths.wider.keys().any(|&length| length > width && !length.is_multiple_of(width))
+    {
         warn!("a line with columns is too long for the printer, and wraps: if the till expects another, set TillWidth");
     }
     info!("Redrawing ESC/POS that was written for {} dots", survey.setup.width.0);
@@ -178,14 +180,21 @@ impl Lengths {
 /// The width of the full rows that a line is made of, if it is. Three of 32 columns are as long as two of 48, but rows
 /// end in ink.
 fn filled_width(line: &Line) -> Option<usize> {
-    let inked_length = |full: usize| {
-        let ends_row = |element: &&Element| !element.is_blank() && element.rect().x.end % full as i32 == 0;
-        full * line.elements.iter().filter(ends_row).count()
-    };
-    // A wide printer's one row can be twice the narrowest, so that needs more than its length to show it.
-    let is_shown = |full: usize| full > FULL_LINES[0] || 2 * inked_length(full) > line.length.0;
-    let widths = FULL_LINES.into_iter().filter(|&full| line.length.0.is_multiple_of(full) && is_shown(full));
-    widths.max_by_key(|&full| inked_length(full))
+    // The best width so far, and the length of its rows that end in ink. The wider one wins a tie.
+    let mut best: Option<(usize, usize)> = None;
+    for full in FULL_LINES {
+        if !line.length.0.is_multiple_of(full) {
+            continue;
+        }
+        let inked = line.elements.iter().filter(|element| !element.is_blank());
+        let inked_length = full * inked.filter(|element| element.rect().x.end % full as i32 == 0).count();
+        // A wide printer's one row can be twice the narrowest, so that needs more than its length to show it.
+        let is_shown = full > FULL_LINES[0] || 2 * inked_length > line.length.0;
+        if is_shown && best.is_none_or(|(_, most)| inked_length >= most) {
+            best = Some((full, inked_length));
+        }
+    }
+    best.map(|(full, _)| full)
 }
 
 /// Whether a line is a rule, or has columns.

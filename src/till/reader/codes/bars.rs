@@ -107,8 +107,11 @@ impl Symbology {
             }
             Symbology::Gs1128 => {
                 let (fields, figures) = gs1_fields(data);
-                let input = |&byte: &u8| if byte == SEPARATOR { Code128Input::Fnc1 } else { Code128Input::Data(byte) };
-                let symbol = Code128Encoder::new().build_gs1(&fields.iter().map(input).collect::<Vec<_>>()).ok()?;
+                let mut inputs = Vec::new();
+                for byte in fields {
+                    inputs.push(if byte == SEPARATOR { Code128Input::Fnc1 } else { Code128Input::Data(byte) });
+                }
+                let symbol = Code128Encoder::new().build_gs1(&inputs).ok()?;
                 bars(&Code128Encoder::new(), symbol, figures)
             }
             Symbology::DataBar => with_digits(&databar, databar.build_omni(data).ok()?, "(01)"),

@@ -163,17 +163,20 @@ impl Store {
         let (encoder, level) = (Pdf417Encoder::new(), pdf417::EcLevel::new(level)?);
         let left_off = if self.is_truncated { TRUNCATED } else { 0 };
         let build = |columns| matrix(&encoder, encoder.build_sized(vec![segment.clone()], level, columns).ok());
-        let matrix =
-            if self.columns > 0 && (purpose == Purpose::Imitate || FRAME + COLUMN * self.columns - left_off <= room) {
-                build(Some(self.columns))?
-            } else {
-                let fitting = ((room + left_off).saturating_sub(FRAME) / COLUMN).clamp(1, 30);
-                let usual = build(None)?;
-                if usual.width() - left_off <= room { usual } else { build(Some(fitting)).unwrap_or(usual) }
-            };
+        let keeps_columns =
+            self.columns > 0 && (purpose == Purpose::Imitate || FRAME + COLUMN * self.columns - left_off <= room);
+        let matrix = if keeps_columns {
+            build(Some(self.columns))?
+        } else {
+            // The crate's own choice of columns stands if it fits. Otherwise as many are used as do.
+            let fitting = ((room + left_off).saturating_sub(FRAME) / COLUMN).clamp(1, 30);
+            let usual = build(None)?;
+            if usual.width() - left_off <= room { usual } else { build(Some(fitting)).unwrap_or(usual) }
+        };
         let width = matrix.width() - left_off;
-        let is_dark = |x, y| matrix.get(x, y * REPEATS) || self.is_truncated && x + 1 == width;
-        Some(Bitmap::from_fn(Dots(width), matrix.height() / REPEATS, is_dark))
+        Some(Bitmap::from_fn(Dots(width), matrix.height() / REPEATS, |x, y| {
+            matrix.get(x, y * REPEATS) || self.is_truncated && x + 1 == width
+        }))
     }
 }
 
