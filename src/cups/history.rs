@@ -244,12 +244,14 @@ impl Queue {
     pub fn history(&self) -> Result<Vec<Entry>> {
         let request = self.request(ffi::IPP_OP_GET_JOBS).string(ffi::IPP_TAG_KEYWORD, c"which-jobs", "all");
         let response = request.only(&[c"job-id", c"job-state", c"time-at-completed"]).send()?;
-        let entry = |job: Response| Entry {
-            id: job.number("job-id"),
-            state: State::of(&job),
-            ended: job.text("time-at-completed").parse().ok(),
-        };
-        Ok(response.groups().map(entry).filter(|job| job.id > 0).collect())
+        let mut entries = Vec::new();
+        for job in response.groups() {
+            let id = job.number("job-id");
+            if id > 0 {
+                entries.push(Entry { id, state: State::of(&job), ended: job.text("time-at-completed").parse().ok() });
+            }
+        }
+        Ok(entries)
     }
 
     /// Submits one job of these files, each with its type, and returns its ID.

@@ -92,13 +92,16 @@ pub fn queues() -> Result<Vec<(String, String)>> {
 pub fn listings() -> Result<Vec<Listing>> {
     let wanted = [c"printer-name", c"device-uri", c"printer-state", c"printer-state-reasons"];
     let response = Request::new(ffi::IPP_OP_CUPS_GET_PRINTERS).only(&wanted).send()?;
-    let listing = |printer: Response| Listing {
-        name: printer.text("printer-name"),
-        device: printer.text("device-uri"),
-        activity: Activity::of(&printer),
-        reasons: printer.values("printer-state-reasons").to_vec(),
-    };
-    Ok(response.groups().map(listing).collect())
+    let mut listings = Vec::new();
+    for printer in response.groups() {
+        listings.push(Listing {
+            name: printer.text("printer-name"),
+            device: printer.text("device-uri"),
+            activity: Activity::of(&printer),
+            reasons: printer.values("printer-state-reasons").to_vec(),
+        });
+    }
+    Ok(listings)
 }
 
 pub fn job(id: i32) -> Result<JobState> {
@@ -219,9 +222,14 @@ impl Queue {
 
     /// A request about this queue, from this user.
     pub(super) fn request(&self, operation: ffi::ipp_op_t) -> Request {
-        let escape =
-            |byte: u8| if byte.is_ascii_alphanumeric() { char::from(byte).to_string() } else { format!("%{byte:02X}") };
-        let uri = format!("ipp://localhost/printers/{}", self.name.bytes().map(escape).collect::<String>());
+        let mut uri = "ipp://localhost/printers/".to_owned();
+        for byte in self.name.bytes() {
+            if byte.is_ascii_alphanumeric() {
+                uri.push(byte.into());
+            } else {
+                uri += &format!("%{byte:02X}");
+            }
+        }
         Request::new(operation).on(c"printer-uri", &uri, &user())
     }
 }

@@ -45,7 +45,8 @@ pub trait During<T> {
 impl<T, E: Into<io::Error>> During<T> for std::result::Result<T, E> {
     fn during(self, action: impl Display) -> Result<T> {
         // One of our own errors may have travelled through `Read` or `Write`.
-        let named = |cause| Error::System { action: action.to_string(), cause };
-        self.map_err(|cause| cause.into().downcast().unwrap_or_else(named))
+        self.map_err(|cause| {
+            cause.into().downcast().unwrap_or_else(|cause| Error::System { action: action.to_string(), cause })
+        })
     }
 }

@@ -14,6 +14,7 @@ use crate::{
     cups::backend_pipe,
     error::{DocumentError, During, OptionsError, Result},
     job::{self, Gate},
+    link::Link,
     print::Printing,
     printer::{CutMedia, CutType, Keyword, Settings, When},
     report,
@@ -73,35 +74,45 @@ pub fn obey(invocation: &Invocation, printing: &mut Printing) -> Result<()> {
             let page = if is_short { TestPage::Short } else { TestPage::Full };
             page.print(printer, &quiet, &env::var("PRINTER").unwrap_or_default(), link)?;
         } else if is(STATUS) || is("ReportLevels") {
-            // Silence means nothing until the backend has reached the printer.
-            let mut answers = link.state()?.is_some();
-            if !answers && !backend_pipe::is_taken() {
-                gate.wait()?;
-                answers = link.state()?.is_some();
-            }
-            if !answers && link.is_known_to_answer() {
-                // It may have been left in a language without our requests.
-                link.greet()?;
-                answers = link.state()?.is_some();
-            }
-            let silence = if link.is_known_to_answer() { report::ABSENT } else { SILENT };
-            link.report().lasting_message(if answers { ANSWERED } else { silence });
+            report_status(link, &gate)?;
         } else if is(DRAWER) {
             let number = argument.unwrap_or("1").parse().ok().filter(|number| (1..=printer.drawers).contains(number));
             let number = number.ok_or_else(|| refusal(format!("this printer's {} drawers", printer.drawers)))?;
             let drawers = [1, 2].map(|drawer| if drawer == number { When::Before } else { When::None });
             job::run_gated(printer, &Settings { drawers, ..quiet.clone() }, link, &mut gate, |_| Ok(()))?;
         } else if is(CUT) {
-            let cuts =
-                || printer.cuts.iter().map(|cut| cut.keyword()).chain(["none at all"]).collect::<Vec<_>>().join(", ");
-            let asked = argument.map(|kind| CutType::from_keyword(kind).filter(|kind| printer.cuts.contains(kind)));
-            let cut_type = asked.map(|kind| kind.ok_or_else(|| refusal(cuts()))).transpose()?.or(quiet.cut_type);
+            let mut cut_type = quiet.cut_type;
+            if let Some(kind) = argument {
+                cut_type = CutType::from_keyword(kind).filter(|kind| printer.cuts.contains(kind));
+                if cut_type.is_none() {
+                    let cuts: Vec<_> = printer.cuts.iter().map(|cut| cut.keyword()).chain(["none at all"]).collect();
+                    return Err(refusal(cuts.join(", ")).into());
+                }
+            }
             let cutting = Settings { cut_media: CutMedia::EndOfJob, cut_type, ..quiet.clone() };
             job::run(printer, &cutting, link, |job| job.force_receipt(|| gate.wait()))?;
         } else {
             warn!("{command:?} is not a command; the commands are {SELF_TEST}, {STATUS}, {DRAWER}, {CUT} and {WITHIN}");
         }
     }
+    Ok(())
+}
+
+/// Asks the printer for its state, and leaves the queue a lasting message that says whether it answered.
+fn report_status(link: &mut Link, gate: &InTime) -> Result<()> {
+    // Silence means nothing until the backend has reached the printer.
+    let mut answers = link.state()?.is_some();
+    if !answers && !backend_pipe::is_taken() {
+        gate.wait()?;
+        answers = link.state()?.is_some();
+    }
+    if !answers && link.is_known_to_answer() {
+        // It may have been left in a language without our requests.
+        link.greet()?;
+        answers = link.state()?.is_some();
+    }
+    let silence = if link.is_known_to_answer() { report::ABSENT } else { SILENT };
+    link.report().lasting_message(if answers { ANSWERED } else { silence });
     Ok(())
 }
 

@@ -173,10 +173,16 @@ impl<'a> QueuedJob<'a> {
     /// Whether a later file of the job has pages of its own, after which the drawer can open instead.
     fn has_later_pages(&self) -> bool {
         let Some((path, number)) = &self.place else { return false };
-        let kind_of = |path: &Path| kind::of_file(&Input::open(path, self.cancel)?, kind::Hint::None);
         let later = (number + 1..).map(|number| self.file(path, number));
-        let mut kinds = later.take_while(|path| path.exists()).filter_map(|path| kind_of(&path).ok());
-        kinds.any(|kind| !matches!(kind, kind::Kind::Banner | kind::Kind::Commands))
+        for path in later.take_while(|path| path.exists()) {
+            if let Ok(input) = Input::open(&path, self.cancel)
+                && let Ok(kind) = kind::of_file(&input, kind::Hint::None)
+                && !matches!(kind, kind::Kind::Banner | kind::Kind::Commands)
+            {
+                return true;
+            }
+        }
+        false
     }
 
     /// Returns true only once for each `name`, however often the job is tried, and never for a reprint.

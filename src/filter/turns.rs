@@ -174,14 +174,18 @@ fn others_on(port: &Path, own: &Queue) -> Result<Vec<scheduler::Listing>> {
 
 /// Whether every other queue that has a job running is waiting, with a later job than ours.
 fn is_first(port: &Path, own: &Queue) -> Result<bool> {
-    let place = |queue: &Queue| -> Result<_> { Ok((queue.oldest_job()?.unwrap_or(i32::MAX), queue.name.clone())) };
     for other in others_on(port, own)?.into_iter().filter(|other| other.activity == Activity::Printing) {
         let is_waiting = other.reasons.iter().any(|reason| reason == report::WAITING_FOR_PORT.0);
-        if !is_waiting || place(&Queue { name: other.name })? < place(own)? {
+        if !is_waiting || place_in_line(&Queue { name: other.name })? < place_in_line(own)? {
             return Ok(false);
         }
     }
     Ok(true)
+}
+
+/// Queues take their turns in this order: by their oldest job, and then by name.
+fn place_in_line(queue: &Queue) -> Result<(i32, String)> {
+    Ok((queue.oldest_job()?.unwrap_or(i32::MAX), queue.name.clone()))
 }
 
 /// Takes the lock unless another process has it.

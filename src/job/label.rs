@@ -65,14 +65,17 @@ fn shrunk(dots: &Bitmap, height: usize) -> Bitmap {
     /// Each dot is sampled at this many places each way.
     const SAMPLES: usize = 4;
     let (width, ratio) = (dots.width().0 as f64, dots.height() as f64 / height as f64);
-    let place = |dot: usize, sample: usize| dot as f64 + (sample as f64 + 0.5) / SAMPLES as f64;
-    let is_inked = |x: f64, y: f64| {
-        let (x, y) = ((x - width / 2.0) * ratio + width / 2.0, y * ratio);
-        (0.0..width).contains(&x) && dots.get(x as usize, (y as usize).min(dots.height() - 1))
-    };
     Bitmap::from_fn(dots.width(), height, |x, y| {
-        let inked =
-            (0..SAMPLES * SAMPLES).filter(|at| is_inked(place(x, at % SAMPLES), place(y, at / SAMPLES))).count();
+        let mut inked = 0;
+        for sample in 0..SAMPLES * SAMPLES {
+            // The sample's place on the label, and then on the page as it was drawn.
+            let x = x as f64 + ((sample % SAMPLES) as f64 + 0.5) / SAMPLES as f64;
+            let y = y as f64 + ((sample / SAMPLES) as f64 + 0.5) / SAMPLES as f64;
+            let (x, y) = ((x - width / 2.0) * ratio + width / 2.0, y * ratio);
+            if (0.0..width).contains(&x) && dots.get(x as usize, (y as usize).min(dots.height() - 1)) {
+                inked += 1;
+            }
+        }
         5 * inked >= 2 * SAMPLES * SAMPLES
     })
 }

@@ -291,6 +291,11 @@ impl Parser {
     }
 }
 
+/// Whether a byte has the fixed bits of the first in an automatic report.
+fn starts_report(byte: u8) -> bool {
+    byte & 0x93 == 0x10
+}
+
 impl ReplyParser for Parser {
     fn expect_answer(&mut self) {
         self.answer = Some(Vec::new());
@@ -308,7 +313,7 @@ impl ReplyParser for Parser {
         if FLOW_CONTROL.contains(&byte) {
             return None;
         }
-        let starts_report = |byte: u8| byte & 0x93 == 0x10;
+
         let is_plain = byte & 0x90 == 0;
         match self.partial[..] {
             [first, second, paper] if starts_report(first) && is_plain => {

@@ -186,6 +186,11 @@ fn spread(byte: u8) -> usize {
     usize::from(byte >> 1 & 0x07 | byte >> 2 & 0x18)
 }
 
+/// The bytes in a frame that starts with `first`.
+fn frame_length(first: u8) -> usize {
+    spread(first) & 0x0F
+}
+
 impl ReplyParser for Parser {
     fn drop_partial(&mut self) {
         self.frame.clear();
@@ -195,15 +200,15 @@ impl ReplyParser for Parser {
         if FLOW_CONTROL.contains(&byte) {
             return None;
         }
-        let length = |first: u8| spread(first) & 0x0F;
-        if byte & 0x91 == 0x01 && length(byte) >= SHORTEST_FRAME {
+
+        if byte & 0x91 == 0x01 && frame_length(byte) >= SHORTEST_FRAME {
             self.frame = vec![byte];
         } else if byte & 0x11 == 0 && !self.frame.is_empty() {
             self.frame.push(byte);
         } else {
             self.frame.clear();
         }
-        if self.frame.len() < length(*self.frame.first()?) {
+        if self.frame.len() < frame_length(*self.frame.first()?) {
             return None;
         }
         let frame = std::mem::take(&mut self.frame);

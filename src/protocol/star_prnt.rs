@@ -48,12 +48,14 @@ impl StarMode for StarPrnt {
     }
 
     fn rows(&self, printer: &Printer) -> Box<dyn RowCommands> {
-        let command = |stride: usize, rows: &[u8]| {
-            [&[ESC, GS, b'S', 1][..], &low_high(stride), &low_high(rows.len() / stride), &[0], rows].concat()
-        };
         let (header_bytes, tallest) = (BLOCK_HEADER, printer.block_rows);
-        Box::new(TightBlocks(Blocks { command, header_bytes, tallest, skips_white: true, realtime: REALTIME }))
+        Box::new(TightBlocks(Blocks { command: block, header_bytes, tallest, skips_white: true, realtime: REALTIME }))
     }
+}
+
+/// ESC GS S, with rows of `stride` bytes each.
+fn block(stride: usize, rows: &[u8]) -> Vec<u8> {
+    [&[ESC, GS, b'S', 1][..], &low_high(stride), &low_high(rows.len() / stride), &[0], rows].concat()
 }
 
 fn top_margin(millimetres: Option<usize>) -> Vec<u8> {

@@ -141,12 +141,13 @@ impl Painter {
     }
 
     fn text(&mut self, lines: &[&str]) -> Vec<u8> {
-        let mut line = |text: &&str| {
-            let mut rows = self.small.set(text);
-            rows.resize(self.width * PITCH, WHITE);
-            rows
-        };
-        lines.iter().flat_map(&mut line).collect()
+        let mut rows = Vec::new();
+        for line in lines {
+            let end = rows.len() + self.width * PITCH;
+            rows.extend(self.small.set(line));
+            rows.resize(end, WHITE);
+        }
+        rows
     }
 
     fn drawing(&self, height: usize, grey: impl Fn(usize, usize) -> u8) -> Vec<u8> {
@@ -165,8 +166,10 @@ impl Painter {
                 numbers = format!("{numbers:<0$}{millimetres}", ((x + CELL / 2) / CELL).saturating_sub(1));
             }
         }
-        let is_end = |x: usize| x < 4 || x >= self.width - 4;
-        let ticks = self.drawing(26, |x, y| if y < tick_rows[x].max(2) || is_end(x) { 0 } else { WHITE });
+        let ticks = self.drawing(26, |x, y| {
+            let is_end = x < 4 || x >= self.width - 4;
+            if y < tick_rows[x].max(2) || is_end { 0 } else { WHITE }
+        });
         [ticks, self.text(&[&numbers])].concat()
     }
 
@@ -185,8 +188,10 @@ impl Painter {
         if printer.glyphs.as_ref().is_some_and(|store| store.tallest > BAND) {
             rows.extend(self.large.set(LARGE_SAMPLE));
         }
-        let is_on_slope = |x: usize, y: usize| y >= 2 && (x + y) % (4 * CELL) < 4 && x < 30 * CELL;
-        rows.extend(self.drawing(36, |x, y| if is_on_slope(x, y) { 0 } else { WHITE }));
+        rows.extend(self.drawing(36, |x, y| {
+            let is_on_slope = y >= 2 && (x + y) % (4 * CELL) < 4 && x < 30 * CELL;
+            if is_on_slope { 0 } else { WHITE }
+        }));
         rows
     }
 }

@@ -115,12 +115,15 @@ fn model_advice(name: &str) -> String {
 
 /// An arrow with a head at each end, whose tips are the first and the last dot.
 fn arrow(width: usize) -> Vec<u8> {
-    let grey = |x: usize, y: usize| {
-        let (from_tip, from_middle) = (x.min(width - 1 - x), y.abs_diff(ARROW / 2));
-        let reach = if from_tip < ARROW { from_tip / 2 } else { SHAFT / 2 };
-        if from_middle <= reach { 0 } else { WHITE }
-    };
-    (0..ARROW).flat_map(|y| (0..width).map(move |x| grey(x, y))).collect()
+    let mut greys = Vec::with_capacity(ARROW * width);
+    for y in 0..ARROW {
+        for x in 0..width {
+            let (from_tip, from_middle) = (x.min(width - 1 - x), y.abs_diff(ARROW / 2));
+            let reach = if from_tip < ARROW { from_tip / 2 } else { SHAFT / 2 };
+            greys.push(if from_middle <= reach { 0 } else { WHITE });
+        }
+    }
+    greys
 }
 
 #[cfg(test)]
