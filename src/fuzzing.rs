@@ -80,29 +80,9 @@ pub fn till(data: &[u8]) {
     let Some((model, bytes)) = split(data) else { return };
     let printer = model.printer().unwrap();
     let settings = Settings::resolve(&printer, &Options::default(), &Options::default(), Connection::Other);
-    let read = |burst: usize| {
-        let (mut reader, mut seen, mut rows) = (Reader::new(Setup::imitating(&printer, &settings)), Vec::new(), 0);
-        let mut sink = |output: Output| {
-            match output {
-                Output::Line(line) => {
-                    let paper = Span::new(0, line.rows.0 as i32);
-                    assert!(
-                        line.elements.iter().all(|element| element.is_blank() || element.rect().y.end <= paper.end)
-                    );
-                    rows += line.rows.0;
-                    seen.push(format!("{line:?}"));
-                }
-                Output::Event(event) => seen.push(format!("{event:?}")),
-                Output::Command { .. } | Output::Letter { .. } => {}
-            }
-            if rows > MOST_TILL_ROWS { Err(Error::Cancelled) } else { Ok(()) }
-        };
-        let ended =
-            bytes.chunks(burst).try_for_each(|it| reader.push(it, &mut sink)).and_then(|()| reader.finish(&mut sink));
-        ended.is_ok().then_some(seen)
-    };
-    let whole = read(usize::MAX);
-    assert_eq!(read(3), whole);
+    let setup = Setup::imitating(&printer, &settings);
+    let whole = read_till(setup, bytes, usize::MAX);
+    assert_eq!(read_till(setup, bytes, 3), whole);
     if whole.is_some() {
         let (mut sent, content) =
             (Vec::new(), Content::Commands(Input::Spooled(spool(bytes).unwrap()), Route::Redrawn));
@@ -113,6 +93,27 @@ pub fn till(data: &[u8]) {
         let machine = emulator::decode(&Profile::of(model).unwrap(), &sent, false).unwrap();
         assert!(machine.events.iter().filter(|event| matches!(event, Event::Drawer { .. })).count() <= printer.drawers);
     }
+}
+
+/// The lines and events of a job that arrives `burst` bytes at a time, as text. `None` if it is refused or too long.
+fn read_till(setup: Setup, bytes: &[u8], burst: usize) -> Option<Vec<String>> {
+    let (mut reader, mut seen, mut rows) = (Reader::new(setup), Vec::new(), 0);
+    let mut sink = |output: Output| {
+        match output {
+            Output::Line(line) => {
+                let paper = Span::new(0, line.rows.0 as i32);
+                assert!(line.elements.iter().all(|element| element.is_blank() || element.rect().y.end <= paper.end));
+                rows += line.rows.0;
+                seen.push(format!("{line:?}"));
+            }
+            Output::Event(event) => seen.push(format!("{event:?}")),
+            Output::Command { .. } | Output::Letter { .. } => {}
+        }
+        if rows > MOST_TILL_ROWS { Err(Error::Cancelled) } else { Ok(()) }
+    };
+    let ended =
+        bytes.chunks(burst).try_for_each(|it| reader.push(it, &mut sink)).and_then(|()| reader.finish(&mut sink));
+    ended.is_ok().then_some(seen)
 }
 
 /// Flow control changes no reply, and after a silence no noise keeps the next checkpoint from being heard.

@@ -44,20 +44,7 @@ impl Wire {
     }
 
     pub fn pty(baud: Option<usize>, soft_flow: bool) -> Result<Wire> {
-        let open = || -> std::io::Result<_> {
-            let controller = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
-            pty::unlockpt(&controller)?;
-            let path = pty::ptsname(&controller, Vec::new())?.to_string_lossy().into_owned();
-            let terminal = rustix::fs::open(&path, OFlags::RDWR | OFlags::NOCTTY, Mode::empty())?;
-            let mut modes = termios::tcgetattr(&terminal)?;
-            modes.make_raw();
-            termios::tcsetattr(&terminal, termios::OptionalActions::Now, &modes)?;
-            // A backend may run as another user.
-            std::fs::set_permissions(&path, PermissionsExt::from_mode(0o666))?;
-            rustix::fs::fcntl_setfl(&controller, OFlags::NONBLOCK)?;
-            Ok((controller, terminal, path))
-        };
-        let (controller, terminal, path) = open().during("open a pty")?;
+        let (controller, terminal, path) = open_pty().during("open a pty")?;
         let flow = if soft_flow { "soft" } else { "none" };
         let uri = format!("serial:{path}?baud={}+bits=8+parity=none+flow={flow}", baud.unwrap_or(115_200));
         Ok(Wire::new(uri, baud, None, Some(controller.into()), Some(terminal)))
@@ -126,4 +113,19 @@ impl Wire {
         }
         Ok(())
     }
+}
+
+/// Opens a raw pty, and returns its controlling end, its terminal and the terminal's path.
+fn open_pty() -> std::io::Result<(OwnedFd, OwnedFd, String)> {
+    let controller = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
+    pty::unlockpt(&controller)?;
+    let path = pty::ptsname(&controller, Vec::new())?.to_string_lossy().into_owned();
+    let terminal = rustix::fs::open(&path, OFlags::RDWR | OFlags::NOCTTY, Mode::empty())?;
+    let mut modes = termios::tcgetattr(&terminal)?;
+    modes.make_raw();
+    termios::tcsetattr(&terminal, termios::OptionalActions::Now, &modes)?;
+    // A backend may run as another user.
+    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o666))?;
+    rustix::fs::fcntl_setfl(&controller, OFlags::NONBLOCK)?;
+    Ok((controller, terminal, path))
 }

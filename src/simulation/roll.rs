@@ -82,10 +82,16 @@ impl Roll {
     fn find(&self, slip: &Slip, receipt: &Bitmap, from: usize) -> Option<usize> {
         let last_top = slip.dots.height().checked_sub(receipt.height())?;
         let last_top = if slip.may_be_joined { last_top } else { 0 };
-        let is_at = |top: usize| slip.dots.rows().skip(top).zip(receipt.rows()).all(|(row, wanted)| row == wanted);
-        let is_last =
-            |top: usize| !self.has_cutter || slip.dots.rows().skip(top + receipt.height()).all(bitmap::is_white);
-        let top = (from..=last_top).find(|&top| is_at(top) && is_last(top))?;
-        (slip.may_be_joined || !slip.has_garbage).then_some(top + receipt.height())
+        for top in from..=last_top {
+            if !slip.dots.rows().skip(top).zip(receipt.rows()).all(|(row, wanted)| row == wanted) {
+                continue;
+            }
+            // Where a knife parts the slips, nothing may follow the receipt on its own.
+            let bottom = top + receipt.height();
+            if !self.has_cutter || slip.dots.rows().skip(bottom).all(bitmap::is_white) {
+                return (slip.may_be_joined || !slip.has_garbage).then_some(bottom);
+            }
+        }
+        None
     }
 }

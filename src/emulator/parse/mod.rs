@@ -201,14 +201,17 @@ impl<'a> Reader<'a> {
         if first < lowest || first > last || last > family.last_code() {
             return refuse(format!("codes {first:02X} to {last:02X} cannot be defined"));
         }
-        let glyph = |_| match self.number()? {
-            width if width > family.cell_width() => {
-                refuse(format!("a glyph of {width} columns is wider than its cell"))
+        let mut glyphs = Vec::new();
+        for _ in first..=last {
+            let width = self.number()?;
+            if width > family.cell_width() {
+                return refuse(format!("a glyph of {width} columns is wider than its cell"));
+            } else if width == 0 && family == Family::Th250 {
+                return refuse("a glyph needs at least one column".into());
             }
-            0 if family == Family::Th250 => refuse("a glyph needs at least one column".into()),
-            width => self.take(width * height / 8),
-        };
-        Ok(Op::Define { height, first, glyphs: (first..=last).map(glyph).collect::<Result<_, _>>()? })
+            glyphs.push(self.take(width * height / 8)?);
+        }
+        Ok(Op::Define { height, first, glyphs })
     }
 }
 

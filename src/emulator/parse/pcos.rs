@@ -15,10 +15,6 @@ pub fn parse<'a>(first: u8, reader: &mut Reader<'a>) -> Parsed<'a> {
 }
 
 fn escape<'a>(reader: &mut Reader<'a>) -> Parsed<'a> {
-    let exactly = |reader: &mut Reader, name, parameters: &[u8], op| -> Parsed<'a> {
-        parameters.iter().try_for_each(|&expected| reader.one_of(name, &[expected]).map(drop))?;
-        Ok((name, op))
-    };
     Ok(match reader.byte()? {
         b'@' => ("ESC @", Op::Initialise),
         b'y' => match reader.one_of("ESC y", &[2, 3, 4, 5, 6, 7])? {
@@ -60,6 +56,14 @@ fn escape<'a>(reader: &mut Reader<'a>) -> Parsed<'a> {
         b'w' => ("ESC w", Op::ReportChanges(reader.byte()? != 0)),
         _ => return reader.unknown(),
     })
+}
+
+/// A command that is known with only these parameters.
+fn exactly<'a>(reader: &mut Reader, name: &'static str, parameters: &[u8], op: Op<'a>) -> Parsed<'a> {
+    for &expected in parameters {
+        reader.one_of(name, &[expected])?;
+    }
+    Ok((name, op))
 }
 
 /// Up to 15 characters, and then NUL.

@@ -53,7 +53,6 @@ pub enum EndMode {
 }
 
 pub fn parse<'a>(family: Family, first: u8, reader: &mut Reader<'a>) -> Parsed<'a> {
-    let star = |name, op| (name, Op::Star(op));
     Ok(match first {
         b'b' if family != Family::StarPrnt => match reader.word()? {
             length @ 1..=255 => star("b", StarOp::Row(reader.take(length)?)),
@@ -72,9 +71,12 @@ pub fn parse<'a>(family: Family, first: u8, reader: &mut Reader<'a>) -> Parsed<'
     })
 }
 
+fn star<'a>(name: &'static str, op: StarOp<'a>) -> (&'static str, Op<'a>) {
+    (name, Op::Star(op))
+}
+
 fn escape<'a>(family: Family, reader: &mut Reader<'a>) -> Parsed<'a> {
     let (has_raster, has_text) = (family != Family::StarPrnt, family != Family::Tsp100);
-    let star = |name, op| (name, Op::Star(op));
     Ok(match reader.byte()? {
         b'@' => ("ESC @", Op::Initialise),
         0x06 => reader.one_of("ESC ACK", &[1]).map(|_| ("ESC ACK SOH", Op::RealTime))?,
