@@ -1,4 +1,6 @@
-//! The way from a file's content to the link, which the filters and `preview` share. Each stage hands its rows on.
+//! Joins the stages between an opened file and the link. It takes the file's content and the job's request, and runs
+//! its pages through layout, halftoning and the job. The filters and `tillroll preview` both print through here, so a
+//! preview shows the same dots.
 
 use crate::{
     codes,
@@ -20,6 +22,7 @@ use crate::{
     trace::{self, PixelScenes},
 };
 
+/// Where a file is printed, and with what settings.
 pub struct Printing<'a, 'link> {
     pub printer: &'a Printer,
     pub settings: &'a Settings,
@@ -28,6 +31,7 @@ pub struct Printing<'a, 'link> {
 }
 
 impl Printing<'_, '_> {
+    /// Prints an opened file of any kind as one job. The link is left open.
     pub fn content(&mut self, content: Content, request: &Request) -> Result<()> {
         match content {
             Content::Pages(mut document) => self.document(document.as_mut(), request),

@@ -1,4 +1,5 @@
-//! What whoever runs a job is told of it, besides plain warnings, which go through `log`.
+//! What a job tells whoever runs it: its progress, the printer's faults, and delays. The stages call a [`Report`],
+//! which the filters turn into messages for CUPS. Plain warnings go through `log` instead.
 
 use std::time::Duration;
 
@@ -39,7 +40,7 @@ pub const DRAWER_KEPT_SHUT: &str = "no drawer was opened and no beep sounded";
 /// How the message starts when a job waits for a printer that has answered before.
 pub const ABSENT: &str = "The printer has answered before, but is silent now";
 
-/// That message in full, with the way out.
+/// The `ABSENT` message in full, with the command that stops the queue from waiting.
 pub fn absent(queue: &str) -> String {
     format!(
         "{ABSENT}: check its power, cable, paper and cover. \
@@ -53,7 +54,7 @@ pub fn conditions(state: State) -> [bool; 6] {
     [paper_low, paper_out, cover_open, cutter_fault, overheated, needs_restart && !cutter_fault]
 }
 
-/// Each method does nothing unless it is overridden.
+/// Receives a job's progress and the printer's state. Each method does nothing unless it is overridden.
 pub trait Report {
     /// A page has begun. Pages count from 1.
     fn page(&self, _number: u64) {}
@@ -88,6 +89,7 @@ pub trait Report {
     fn lasting_message(&self, _message: &str) {}
 }
 
+/// A report that tells nobody.
 pub struct Unreported;
 
 impl Report for Unreported {}
@@ -102,10 +104,12 @@ pub enum Delay {
 }
 
 impl Delay {
-    /// A printer answers within a second, and none is so slow that it takes no bytes for ten.
+    /// A printer that is well answers within this time.
     pub const QUIET: Duration = Duration::from_secs(1);
+    /// No printer is so slow that it takes no bytes for this long.
     pub const STALL: Duration = Duration::from_secs(10);
 
+    /// The delay to show when nothing has moved for `time`.
     pub fn after(time: Duration) -> Delay {
         if time > Delay::STALL {
             Delay::Stalled
@@ -122,7 +126,7 @@ impl Delay {
 pub struct ShownDelay(pub Delay);
 
 impl ShownDelay {
-    /// Reports what has changed.
+    /// Makes `delay` the one that shows, and reports a stall or a silence that has begun or ended.
     pub fn show(&mut self, delay: Delay, report: &dyn Report) {
         let before = std::mem::replace(&mut self.0, delay);
         if (before == Delay::Stalled) != (delay == Delay::Stalled) {
@@ -133,6 +137,7 @@ impl ShownDelay {
         }
     }
 
+    /// Whether a stall shows at present.
     pub fn is_stalled(&self) -> bool {
         self.0 == Delay::Stalled
     }

@@ -1,3 +1,5 @@
+//! The CUPS filter for documents of any type.
+
 fn main() -> std::process::ExitCode {
     tillroll::run_document_filter()
 }

@@ -1,3 +1,5 @@
+//! The CUPS filter for CUPS and PWG raster.
+
 fn main() -> std::process::ExitCode {
     tillroll::run_raster_filter()
 }

@@ -1,10 +1,12 @@
-//! The file that was sent is at fault. Sending it again would not help.
+//! The errors for which the file that was sent is at fault. Sending it again would not help, so the filter aborts the
+//! job.
 
+/// Why a file cannot be printed.
 #[derive(Debug, thiserror::Error)]
 pub enum DocumentError {
     #[error("the document is empty")]
     Empty,
-    /// It is not what this filter reads.
+    /// The file is not of the kind that this filter reads, which is named.
     #[error("the input is not {0}")]
     Not(&'static str),
     #[error("the file is {format}, which cannot be printed: {advice}")]

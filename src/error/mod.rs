@@ -1,4 +1,6 @@
-//! What can stop a job or a command, sorted by who is at fault.
+//! What can stop a job or a command, sorted by who is at fault. Each error's text is the message that the user sees.
+//! The kind decides what a filter does next: a job whose document or options are at fault is aborted, and one whose
+//! link failed is tried again.
 
 mod document;
 mod options;
@@ -12,8 +14,10 @@ pub use options::OptionsError;
 pub use printer::PrinterError;
 pub use queue::QueueError;
 
+/// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// Why a job or a command has ended early.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
@@ -30,7 +34,7 @@ pub enum Error {
     /// This computer lacks a file, a program or room.
     #[error("cannot {action}: {cause}")]
     System { action: String, cause: io::Error },
-    /// The link tells the job, which prints the receipt again.
+    /// The printer has lost all that it had not confirmed. The job catches this, and prints the receipt again.
     #[error("the printer has restarted")]
     Restarted,
     #[error("the job was cancelled")]

@@ -1,5 +1,7 @@
-//! What was asked for is at fault: a job's options, or a program's arguments.
+//! The errors for which the request is at fault: a job's options, or a program's arguments. The user must ask for
+//! something else.
 
+/// Why an option or an argument is refused.
 #[derive(Debug, thiserror::Error)]
 pub enum OptionsError {
     #[error("this is a CUPS filter; its arguments are: job-id user title copies options [file]")]

@@ -1,7 +1,9 @@
-//! The printer is at fault, or the PPD that describes it.
+//! The errors for which the printer is at fault, or the PPD or catalogue entry that describes it. Another document
+//! would fail in the same way.
 
 use std::path::PathBuf;
 
+/// Why a printer cannot be used.
 #[derive(Debug, thiserror::Error)]
 pub enum PrinterError {
     #[error("there is no PPD: the PPD variable is not set")]

@@ -1,7 +1,9 @@
-//! CUPS is at fault: its queue, its scheduler, or how Tillroll is installed in it.
+//! The errors that come from CUPS: its queues, its scheduler, or how Tillroll is installed in it. Most are met by the
+//! `tillroll` command, and their messages name the remedy.
 
 use std::path::PathBuf;
 
+/// Why something could not be done with a queue or one of its jobs.
 #[derive(Debug, thiserror::Error)]
 pub enum QueueError {
     #[error("CUPS did not answer: {0} (is CUPS running? `lpstat -r` tells)")]

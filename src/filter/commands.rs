@@ -33,7 +33,7 @@ pub const CUT: &str = "CutPaper";
 /// Takes seconds from the job's creation, after which the commands that follow are not carried out.
 pub const WITHIN: &str = "Within";
 
-pub const ANSWERED: &str = "The printer answers";
+const ANSWERED: &str = "The printer answers";
 pub const SILENT: &str = "The printer does not answer status requests";
 
 const LONGEST_FILE: u64 = 1 << 16;

@@ -1,4 +1,6 @@
-//! Finding out what has printed: room in the printer's buffer, and checkpoints that do not come back.
+//! Uses checkpoints to find out what has printed. A job learns here whether the printer's buffer has room for more, and
+//! whether a receipt is out. When checkpoints stay away, more are sent to tell a slow printer from one that has
+//! restarted.
 
 use std::time::Duration;
 
@@ -14,9 +16,9 @@ use crate::{
     protocol,
 };
 
-/// Checkpoints to a buffer's worth of bytes, so that room is confirmed before the printer runs dry.
+/// How many checkpoints go with a buffer's worth of bytes, so that room is confirmed before the printer runs dry.
 const CHECKPOINTS_A_BUFFER: usize = 3;
-/// What a serial line is kept supplied with. All that waits beyond it would go to a printer that has restarted.
+/// How far ahead of a serial line bytes are written. Any more would only go to a printer that has restarted.
 const SERIAL_LEAD: Duration = Duration::from_millis(200);
 
 /// The first and the longest wait for a checkpoint before more are sent after it.
@@ -32,7 +34,8 @@ const REQUEST_PADDING: usize = 2;
 #[derive(Clone, Copy)]
 enum Remedy {
     Padding,
-    /// Also ends an open line, in which no checkpoint is answered. Only where no modes or glyphs are counted on.
+    /// Padding and then a reset, which also ends an open line, where no checkpoint is answered. It is used only when
+    /// the job counts on no modes or glyphs.
     Reset,
 }
 
@@ -98,6 +101,8 @@ impl Link<'_> {
         self.make_ready()
     }
 
+    /// Waits until checkpoints show that the printer's buffer has room for `bytes` more. Fails with `Error::Restarted`
+    /// if they show a restart instead.
     pub(super) fn wait_for_confirmed_room(&mut self, bytes: usize) -> Result<()> {
         // Room is only ever confirmed up to a checkpoint, so one goes ahead of any wait, and a few to each bufferful.
         let since_last = self.watch.checkpoints.since_last.bytes;
@@ -184,12 +189,13 @@ impl Link<'_> {
         Ok(())
     }
 
+    /// Sends a checkpoint and counts it as out, without waiting for its reply.
     pub(super) fn send_checkpoint(&mut self) -> Result<()> {
         self.watch.checkpoints.note_sent(self.clock.now());
         self.write(&self.commands.checkpoint())
     }
 
-    /// A count of checkpoints shows a restart by itself.
+    /// Whether a pause in the job calls for a checkpoint. A printer that counts them shows a restart without one.
     fn is_checked_in_pauses(&self) -> bool {
         self.is_serial() && self.is_confirming() && !self.commands.counts_checkpoints()
     }
@@ -208,6 +214,7 @@ impl Link<'_> {
         self.state.is_confirming()
     }
 
+    /// Whether the printer is on a serial port, where a restart does not end the connection.
     pub(super) fn is_serial(&self) -> bool {
         matches!(self.connection, Connection::Serial { .. })
     }

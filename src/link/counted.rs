@@ -1,5 +1,6 @@
-//! Printers that only count their checkpoints: they are asked until the count has moved, and are not paced by
-//! checkpoints.
+//! The waits for a printer that does not answer checkpoints but only counts them, as a Star does. The link asks for the
+//! printer's status until the count in the answer has moved. Such a checkpoint stops the paper, so these printers are
+//! not paced by checkpoints.
 
 use super::{
     Link,
@@ -21,7 +22,8 @@ impl Link<'_> {
         Ok(())
     }
 
-    /// The port's flow control sets the pace. Requests between the pieces show a fault or a restart.
+    /// Waits until the printer is well and the line has room. The port's flow control sets the pace, and requests
+    /// between the pieces show a fault or a restart.
     pub(super) fn wait_for_asked_room(&mut self) -> Result<()> {
         if self.watch.checkpoints.may_have_strays {
             // Among an earlier job's checkpoints, a count that starts again would not show a restart.

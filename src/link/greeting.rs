@@ -1,4 +1,6 @@
-//! The first contact: a status request and a checkpoint, sent early, and the wait for their answers.
+//! The first contact with the printer. The greeting is a reset, a status request and a checkpoint, which go early so
+//! that the printer can answer while the first page is drawn. The answers say how closely the rest of the job can be
+//! watched.
 //!
 //! A printer that has answered before is waited for until it does again, since silence then means that it is off.
 
@@ -16,21 +18,26 @@ use crate::{
     printer::connection::{Connection, FlowControl},
 };
 
-/// The longest wait for the backend to take the first bytes, and how often that is looked for.
+/// The longest wait for the backend to take the first bytes.
 const BACKEND_START: Duration = Duration::from_secs(3);
+/// How often the link looks whether the backend has taken its bytes.
 pub const BACKEND_POLL: Duration = Duration::from_millis(2);
-/// As much of that wait as comes before a page is drawn, where the printer's first answer would be waited for anyway.
+/// The part of `BACKEND_START` that is spent before a page is drawn, where the printer's first answer would be waited
+/// for anyway.
 const EARLY_BACKEND_START: Duration = Duration::from_millis(50);
 /// An older greeting is repeated, as the printer may have been switched on or run out of paper since.
 const FRESH_GREETING: Duration = Duration::from_secs(1);
+/// How far the greeting has got, and what was known of the printer before it.
 #[derive(Default)]
 pub struct Greeting {
     sent: Option<Instant>,
+    /// The reputation that a document goes by. It is `Unknown` for a mute printer that must be waited for anyway.
     pub reputation: Reputation,
-    /// The same, even on a link where a document does not go by it.
+    /// The reputation as the queue remembers it, which a till's job goes by.
     pub recalled: Reputation,
-    /// When the backend was first seen to have taken it. Time before that is not the printer's silence.
+    /// When the backend was first seen to have taken the greeting. Time before that is not the printer's silence.
     taken: Option<Instant>,
+    /// Whether the printer has let all of `FIRST_ANSWER` pass in silence, and so counts as mute.
     pub has_waited_in_full: bool,
     /// Whether a printer that stays silent has been sent the padding that ends any open command.
     is_padded: bool,
@@ -39,18 +46,22 @@ pub struct Greeting {
 }
 
 impl Greeting {
+    /// Before anything is sent.
     pub fn new(has_found_replies: bool) -> Greeting {
         Greeting { has_found_replies, ..Greeting::default() }
     }
 
+    /// Notes that a greeting has been written, which the backend has yet to take.
     pub fn note_sent(&mut self, now: Instant) {
         (self.sent, self.taken) = (Some(now), None);
     }
 
+    /// Whether a greeting has been written.
     pub fn is_sent(&self) -> bool {
         self.sent.is_some()
     }
 
+    /// Call when the backend has nothing left to take. The first such time after a greeting is kept.
     pub fn note_taken(&mut self, now: Instant) {
         if self.sent.is_some() {
             self.taken.get_or_insert(now);
@@ -186,6 +197,7 @@ impl Link<'_> {
         Ok(())
     }
 
+    /// Moves the link on by what has been heard so far: checkpoints, only answers, or nothing.
     pub(super) fn end_first_wait(&mut self) {
         // Without flow control, only checkpoints keep a printer that stops without a word from being overrun.
         let needs_checkpoints =
@@ -200,7 +212,7 @@ impl Link<'_> {
         });
     }
 
-    /// For a job that has failed. Answers to its greeting would pass for the next job's.
+    /// Reads the answers to the greeting of a job that has failed, which would otherwise pass for the next job's.
     pub(super) fn wait_for_unused_answers(&mut self) -> Result<()> {
         if !matches!(self.state, State::Greeted | State::Unheard) || self.cancel.is_requested() {
             return Ok(());
@@ -209,6 +221,7 @@ impl Link<'_> {
         if self.line.backlog == 0 { self.wait_for_first_answer(FIRST_ANSWER) } else { Ok(()) }
     }
 
+    /// Waits out any fault, and returns whether the checkpoints that are out then come back within `FIRST_ANSWER`.
     pub(super) fn has_returned_first_checkpoint(&mut self) -> Result<bool> {
         self.settle_doubt()?;
         self.wait_out_faults()?;
@@ -220,6 +233,7 @@ impl Link<'_> {
         Ok(has_returned)
     }
 
+    /// Whether nothing but the link's own care keeps the printer's buffer from overflowing.
     pub(super) fn lacks_flow_control(&self) -> bool {
         match self.connection {
             Connection::Serial { flow, .. } => flow == FlowControl::None,
@@ -228,6 +242,7 @@ impl Link<'_> {
         }
     }
 
+    /// Waits until the backend has taken the greeting or the printer has answered, for `BACKEND_START` at most.
     pub(super) fn wait_for_backend_to_start(&mut self) -> Result<()> {
         self.wait_for_backend(BACKEND_START)
     }
@@ -241,6 +256,7 @@ impl Link<'_> {
         Ok(())
     }
 
+    /// Waits for an answer or a checkpoint, until `wait` after the backend took the greeting. Silence is no error.
     pub(super) fn wait_for_first_answer(&mut self, wait: Duration) -> Result<()> {
         self.listen(Duration::ZERO);
         let waited = self.greeting.taken.map(|taken| self.clock.now() - taken);
@@ -250,10 +266,12 @@ impl Link<'_> {
         Ok(())
     }
 
+    /// Whether the printer has sent this job an answer, a checkpoint or a report.
     pub(super) fn has_heard(&self) -> bool {
         !self.watch.is_unheard() || self.watch.state.is_some()
     }
 
+    /// Whether replies are read, and neither an answer nor a checkpoint has come yet.
     pub(super) fn awaits_first_answer(&self) -> bool {
         self.is_listening && self.watch.is_unheard()
     }

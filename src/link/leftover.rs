@@ -1,4 +1,5 @@
-//! What a till's job has left in the printer. No reset follows such a job, so the queue tells the next one.
+//! What a till's job has left in the printer: an open command, modes, or replies that are still to come. No reset
+//! follows such a job, so the queue keeps this record on disk and hands it to the next job.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,11 +10,11 @@ pub struct Place {
     pub owed: usize,
     /// The start of the command that goes on after those, if its length is not settled.
     pub held: Vec<u8>,
-    /// It heeds only real-time requests, and a customer display gets the rest.
+    /// The printer heeds only real-time requests, and a customer display gets the rest.
     pub is_deselected: bool,
-    /// It has been told to ignore real-time requests.
+    /// The printer has been told to ignore real-time requests.
     pub is_deaf: bool,
-    /// All that it is sent goes into a macro.
+    /// All that the printer is sent goes into a macro.
     pub is_in_macro: bool,
     /// A Star in raster mode, where some letters are commands.
     pub is_raster: bool,
@@ -32,7 +33,7 @@ impl Place {
         !self.is_inside_command() && !self.is_in_macro && !self.is_deaf
     }
 
-    /// Whether a checkpoint can too.
+    /// Whether a checkpoint can go here, and change nothing.
     pub fn takes_checkpoints(&self) -> bool {
         self.takes_requests() && !self.is_deselected && !self.is_line_open
     }

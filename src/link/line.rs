@@ -1,4 +1,6 @@
-//! How the bytes that were written are getting on towards the printer.
+//! Tracks how the bytes that were written are getting on towards the printer. From the backend's backlog and the baud
+//! rate it tells when they will have arrived, and whether the line is held. That decides whether a silence can have
+//! lost data.
 
 use std::time::{Duration, Instant};
 
@@ -7,6 +9,7 @@ use crate::printer::connection::{Connection, seconds_on_wire};
 /// A serial backend takes bytes ten times a second while nothing holds the line.
 pub const HOLD: Duration = Duration::from_millis(500);
 
+/// The progress of the bytes between the filter and the printer.
 pub struct Line {
     connection: Connection,
     /// Bytes that the backend had not taken when last seen, and those written since.
@@ -25,6 +28,7 @@ pub struct Line {
 }
 
 impl Line {
+    /// With nothing written.
     pub fn new(connection: Connection, now: Instant) -> Line {
         Line {
             connection,
@@ -38,6 +42,7 @@ impl Line {
         }
     }
 
+    /// Notes that so many bytes have been given to the backend.
     pub fn wrote(&mut self, bytes: usize, now: Instant) {
         if self.backlog == 0 {
             self.last_moved = now;
@@ -46,6 +51,7 @@ impl Line {
         self.clear_at = self.clear_at.max(now) + self.time_for(bytes);
     }
 
+    /// Notes how many bytes the backend has yet to take, and so whether it has moved.
     pub fn observe(&mut self, backlog: usize, now: Instant) {
         if backlog < self.backlog || backlog == 0 {
             self.last_moved = now;
@@ -89,6 +95,7 @@ impl Line {
         if self.backlog == 0 { Duration::ZERO } else { now - self.last_moved }
     }
 
+    /// How long so many bytes take on a serial line. It is zero on any other.
     pub fn time_for(&self, bytes: usize) -> Duration {
         match self.connection {
             Connection::Serial { baud, .. } => Duration::from_secs_f64(seconds_on_wire(bytes, baud)),

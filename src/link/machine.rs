@@ -1,4 +1,5 @@
-//! The link's states, the events that move it, and the one table between them. `docs/link.md` has the same table.
+//! The link's states, the events that move it, and the one table between them. The rest of the link only reports
+//! events, so every change of state can be read here. `docs/link.md` has the same table, and a test compares the two.
 
 /// Where the conversation stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +22,8 @@ pub enum State {
     Doubted,
     /// A serial printer was out of reach. It holds the line while it is off, so a restart need not lose a checkpoint.
     Suspected,
-    /// It is back, and no fault accounts for its absence or for lost checkpoints. Only a witness can clear it.
+    /// The printer is back, and no fault accounts for its absence or for lost checkpoints. Only a witness can show that
+    /// it has not restarted.
     Unexplained,
     /// All that was not confirmed is lost.
     Restarted,
@@ -48,11 +50,11 @@ pub enum Event {
     Checkpoint,
     /// The printer has a fault, or was not heard for as long as a restart takes.
     Doubt,
-    /// A serial printer neither took bytes nor answered for that long.
+    /// A serial printer neither took bytes nor answered for as long as a restart takes.
     OutOfReach,
-    /// It has reported the end of a fault by itself, which it would not after a restart.
+    /// The printer has reported the end of a fault by itself, which it would not after a restart.
     FaultEnded,
-    /// It has reported that all is well, but no fault's end.
+    /// The printer has reported that all is well, but no fault's end.
     ReportedWell,
     /// Every checkpoint that will come back has, and some are missing.
     CheckpointsLost,
@@ -64,7 +66,7 @@ pub enum Event {
     Restart,
     /// The printer's modes have been put back.
     Release,
-    /// The same, but with checkpoints yet to come back.
+    /// The printer's modes have been put back, but checkpoints have yet to come back.
     EarlyRelease,
     /// The port has failed, or a cancel has stopped a command part way.
     Failure,

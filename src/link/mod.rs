@@ -1,8 +1,8 @@
-//! The conversation with the printer. In go pieces and commands; out go bytes, no faster than the printer takes
-//! them, and reports of its state.
+//! The conversation with the printer. The link takes encoded pieces and commands from a job, and writes them to the
+//! port no faster than the printer takes them. It reads the printer's replies, reports its faults, and finds out what
+//! has printed. [`machine`] has the link's states and the events that move it between them.
 //!
-//! [`machine`] has its states and what moves it between them. A checkpoint is a request that the printer answers when
-//! all before it has printed.
+//! A checkpoint is a status request that the printer answers only when all before it has printed.
 //!
 //! Whatever waits for the printer can fail with `Error::Restarted`. All since the last `confirm` is then lost, and
 //! `initialise` must come next.
@@ -55,11 +55,15 @@ const LAST_CHECKPOINTS: Duration = Duration::from_secs(2);
 /// How long a cancelled job waits to finish a command on a line that does not move.
 const LAST_BYTES: Duration = Duration::from_secs(5);
 
+/// One filter's connection to its printer. A job calls `initialise`, then `send` and `confirm` for each receipt, and
+/// the filter calls `close` at the end.
 pub struct Link<'a> {
     printer: &'a Printer,
     commands: &'static dyn CommandSet,
     connection: Connection,
+    /// The bytes that put the printer's modes back when the link closes.
     release: Vec<u8>,
+    /// How many NULs open any job, and how many finish the longest command that a broken job can have left open.
     opening_padding: usize,
     longest_command: usize,
     port: &'a mut dyn Port,
@@ -84,6 +88,8 @@ pub struct Link<'a> {
 }
 
 impl<'a> Link<'a> {
+    /// A link that has sent nothing yet. It discards any replies that are waiting. `after_broken_job` says that the
+    /// last job may have left the printer inside a command.
     pub fn new(
         printer: &'a Printer,
         settings: &Settings,
@@ -124,10 +130,12 @@ impl<'a> Link<'a> {
         }
     }
 
+    /// The flag that says whether the job has been cancelled.
     pub fn cancel(&self) -> &Cancel {
         &self.cancel
     }
 
+    /// Where the job's progress and the printer's state are told.
     pub fn report(&self) -> &'a dyn Report {
         self.report
     }
@@ -137,7 +145,7 @@ impl<'a> Link<'a> {
         matches!(self.state, State::Unsynced | State::Broken)
     }
 
-    /// Whether a restart could ever be noticed.
+    /// Whether replies are read, without which a restart could never be noticed.
     pub fn is_listening(&self) -> bool {
         self.is_listening
     }
@@ -182,12 +190,13 @@ impl<'a> Link<'a> {
         Ok(())
     }
 
-    /// Forces whole commands that move no paper.
+    /// Sends whole commands that move no paper, without waiting for room in the printer.
     pub fn set_modes(&mut self, bytes: &[u8]) -> Result<()> {
         self.force(Piece { bytes, paper: Rows(0) })
     }
 
-    /// A command that the dialect lacks, which only an edited PPD can offer, costs a warning but not the receipt.
+    /// Sends each command in the printer's dialect. One that the dialect lacks, which only an edited PPD can offer, is
+    /// left out with a warning.
     pub fn command(&mut self, commands: &[Command]) -> Result<()> {
         for &command in commands {
             match self.commands.command(self.printer, command) {
@@ -265,7 +274,8 @@ impl<'a> Link<'a> {
         Ok(())
     }
 
-    /// A cancel stops this part way only if the line is held, as that leaves the printer inside a command.
+    /// Writes all of `bytes`. A cancel stops the write part way only if the line is held, as that leaves the printer
+    /// inside a command.
     fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
         let mut cancelled = None;
         while !bytes.is_empty() {

@@ -1,4 +1,5 @@
-//! Keeps a job from overrunning a silent printer on a link without flow control, by reckoning what it has printed.
+//! Keeps a job from overrunning a silent printer on a link without flow control. From the paper that each piece moves
+//! and the printer's speed, it reckons how full the buffer is and how long the next piece must wait.
 
 use std::{
     collections::VecDeque,
@@ -10,6 +11,7 @@ use crate::{
     printer::{Printer, connection::Connection},
 };
 
+/// An estimate of what waits in the printer's buffer.
 pub struct Pace {
     /// Zero where the port has flow control, so that nothing is ever held back.
     row_time: Duration,
@@ -19,6 +21,7 @@ pub struct Pace {
 }
 
 impl Pace {
+    /// With an empty buffer. Only a network printer whose PPD gives a pace is ever held back.
     pub fn new(printer: &Printer, connection: Connection) -> Pace {
         let row_time = match (connection, printer.network_pace) {
             (Connection::Network, Some(rows_a_second)) => Duration::from_secs(1) / rows_a_second as u32,
@@ -27,6 +30,7 @@ impl Pace {
         Pace { row_time, buffer: printer.buffer, waiting: VecDeque::new() }
     }
 
+    /// Notes a piece, which is taken to print as soon as those before it have.
     pub fn sent(&mut self, piece: Piece, now: Instant) {
         self.waiting.retain(|&(_, printed)| printed > now);
         let start = self.waiting.back().map_or(now, |&(_, printed)| printed);

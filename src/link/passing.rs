@@ -1,4 +1,5 @@
-//! A till's own bytes, with status requests before and after them and nothing else: no reset, padding or mode.
+//! Sends a till's own bytes, with status requests before and after them. Nothing else is added, since a reset, padding
+//! or a mode would change what the till has set up in the printer.
 //!
 //! [`super::proof`] finds out whether they have printed.
 
@@ -43,9 +44,11 @@ pub struct Passing {
     /// Whether requests are added at all.
     pub is_active: bool,
     pub support: CheckpointSupport,
-    /// All since the printer last confirmed everything, and its count of checkpoints and of its replies then.
+    /// All that has been sent since the printer last confirmed everything.
     pub sent: Sent,
+    /// A Star's count of checkpoints at that time.
     pub count: Option<usize>,
+    /// How many checkpoints had come back at that time.
     pub returned: usize,
     /// Whether a serial line has been held for as long as a restart takes.
     pub was_held: bool,
@@ -101,6 +104,7 @@ impl Link<'_> {
         }
     }
 
+    /// Waits for a new queue's backend to say whether the printer can be heard at all.
     fn wait_for_backends_word(&mut self) -> Result<()> {
         if self.is_listening {
             self.port.ask_if_two_way();
@@ -241,7 +245,7 @@ impl Link<'_> {
         Ok(())
     }
 
-    /// A printer that has never answered is waited for only after the job.
+    /// Gives a printer that has never answered its chance to, now that the job has been sent.
     pub(super) fn wait_for_mute_printer(&mut self) -> Result<()> {
         if let Reputation::Mute { ago } = self.greeting.recalled
             && self.greeting.is_sent()
@@ -252,7 +256,8 @@ impl Link<'_> {
         Ok(())
     }
 
-    /// Call whenever the printer has been listened to.
+    /// Notes a held line, a silence or a fault, and warns once of a jam. Call whenever the printer has been listened
+    /// to.
     pub(super) fn note_hindrances(&mut self, now: Instant) {
         self.passing.was_held |= self.is_serial() && self.line.held_for(now) > RESTART;
         self.passing.was_silent |= self.watch.silent_for(now) > RESTART;

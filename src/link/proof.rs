@@ -1,6 +1,6 @@
-//! Whether a till's job has printed, when its own requests get the same replies as ours.
-//!
-//! Checkpoints carry no number, so one more is sent than the job can have asked for. A reply beyond that many is ours.
+//! Finds out whether a till's job has printed, although the job's own requests get the same replies as ours.
+//! Checkpoints carry no number, so the link sends one more than the job can have asked for. A reply beyond that many
+//! must be ours, and proves that the job has printed.
 
 use std::time::Duration;
 
@@ -34,7 +34,7 @@ const SPARE_CHECKPOINTS: usize = 8;
 struct Counts(u32);
 
 impl Counts {
-    /// `first`, and so many after it.
+    /// The count `first`, and the `more` counts after it.
     fn from(first: usize, more: usize) -> Counts {
         Counts((0..=more.min(CHECKPOINT_COUNTS)).fold(0, |bits, step| bits | 1 << ((first + step) % CHECKPOINT_COUNTS)))
     }
@@ -46,7 +46,7 @@ impl Counts {
 
 impl Link<'_> {
     /// Waits until the printer has printed all that `pass` was given, and returns whether it has said so. A printer
-    /// that has never answered is waited for only if this `is_last`.
+    /// that has never answered is waited for only after the last copy, which `is_last` tells.
     pub fn confirm_passed(&mut self, is_last: bool) -> Result<bool> {
         if !self.passing.is_active {
             return Ok(false);

@@ -1,4 +1,5 @@
-//! What the queue remembers of its printer, which says whether a silence is waited out.
+//! What the queue remembers of its printer from earlier jobs. Silence from a printer that has answered before means
+//! that it is off, so the job waits. A printer that has never answered is taken to be mute, and is not waited for.
 
 use std::time::Duration;
 
@@ -9,16 +10,16 @@ use super::Link;
 pub enum Reputation {
     #[default]
     Unknown,
-    /// It has answered a status request, and no job starts until it does so again.
+    /// The printer has answered a status request, and no job starts until it does so again.
     Answers,
-    /// It has also returned a checkpoint, and no job starts until it does that again either.
+    /// The printer has also returned a checkpoint, and no job starts until it does that again either.
     Confirms,
-    /// It never has. The last whole wait for it was this long ago.
+    /// The printer has never answered. The last whole wait for it was this long ago.
     Mute { ago: Duration },
 }
 
 impl Link<'_> {
-    /// Call before anything is sent.
+    /// Tells the link what the queue remembers. Call before anything is sent.
     pub fn recall(&mut self, reputation: Reputation) {
         // Without flow control only answers keep a printer from being overrun. A serial one is silent when it is off.
         let must_wait = self.connection.is_slow()
@@ -37,7 +38,7 @@ impl Link<'_> {
         self.is_listening && self.watch.is_known_to_answer
     }
 
-    /// What this link has found out, if it is news.
+    /// The reputation that the queue should remember from now on, or `None` if this job has found out nothing new.
     pub fn news(&self) -> Option<Reputation> {
         // Noise on a line can pass for a checkpoint, but hardly for an answer.
         let has_answered = self.watch.answers > 0;

@@ -1,4 +1,5 @@
-//! All that a link touches outside itself, so that a test can replace any of it.
+//! All that a link touches outside itself: the port, the clock, the report and the cancel flag. The filters pass in the
+//! real ones, and tests replace them to run in virtual time.
 
 use std::time::{Duration, Instant};
 
@@ -8,6 +9,7 @@ use crate::{
     report::{Report, Unreported},
 };
 
+/// What a link is given to work with.
 pub struct Surroundings<'a> {
     pub port: &'a mut dyn Port,
     pub clock: &'a dyn Clock,
@@ -55,12 +57,14 @@ impl Port for Vec<u8> {
     }
 }
 
+/// The link's only source of time.
 pub trait Clock {
     fn now(&self) -> Instant;
 
     fn sleep(&self, time: Duration);
 }
 
+/// Real time.
 pub struct SystemClock;
 
 impl Clock for SystemClock {

@@ -1,5 +1,5 @@
-//! A printer that has never answered is sent its job first and waited for afterwards. If it speaks up after all, the
-//! job is confirmed before anything follows it.
+//! The waits for a printer that has never answered. Such a printer is sent its job first and waited for afterwards, so
+//! that a mute one delays no receipt. If it answers after all, the job is confirmed before anything follows it.
 
 use std::time::Duration;
 
@@ -16,8 +16,7 @@ pub const FRESH_SILENCE: Duration = Duration::from_secs(5);
 const PROMPT_ANSWER: Duration = Duration::from_millis(20);
 
 impl Link<'_> {
-    /// Whether printing has gone ahead of a first answer that may yet come, so that `wait_for_late_answer` has the last
-    /// word.
+    /// Whether printing has gone ahead of a first answer that may yet come. `wait_for_late_answer` settles that.
     pub fn is_unheard(&self) -> bool {
         self.state == State::Unheard && self.is_listening
     }
@@ -81,7 +80,8 @@ impl Link<'_> {
         if self.is_confirming() { self.catch_up() } else { Ok(()) }
     }
 
-    /// Call when a printer is first heard after printing has begun. It may have been stopped all the while.
+    /// Treats the job as lost if more has been sent than the printer holds, with no flow control. Call when a printer
+    /// is first heard after printing has begun, as it may have been stopped all the while.
     pub(super) fn check_for_overrun(&mut self) {
         if self.lacks_flow_control() && self.watch.checkpoints.unconfirmed().bytes > self.printer.buffer {
             self.state.on(Event::Restart);

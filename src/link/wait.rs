@@ -1,4 +1,5 @@
-//! Waiting: listens, asks after the printer meanwhile, helps it out of a jam, and shows when nothing moves.
+//! The loops in which the link waits. They read the printer's replies, ask for its status at growing intervals, and
+//! send what it needs to get out of a jam. When nothing moves for long, they tell the job's owner.
 
 use std::time::{Duration, Instant};
 
@@ -20,8 +21,9 @@ use crate::{
 const ANSWER_TAIL: Duration = Duration::from_millis(50);
 /// Slower than any printer here, in rows a second.
 const SLOWEST_PAPER: f64 = 100.0;
-/// Requests take room in a stopped printer's buffer, so each waits for this share of the wait so far, within bounds.
+/// Requests take room in a stopped printer's buffer, so the interval between them is the wait so far divided by this.
 pub const REQUEST_SHARE: u32 = 8;
+/// The shortest and the longest interval between requests.
 pub const QUICKEST_REQUESTS: Duration = Duration::from_millis(500);
 const SLOWEST_REQUESTS: Duration = Duration::from_secs(10);
 /// Often enough to see the cover open while someone clears a jam.
@@ -46,6 +48,7 @@ impl Link<'_> {
         Ok(self.watch.state)
     }
 
+    /// Sends a status request, unless no replies are read. Any command that the printer needs to recover goes first.
     pub(super) fn ask(&mut self) -> Result<()> {
         if !self.is_listening {
             return Ok(());
@@ -100,6 +103,7 @@ impl Link<'_> {
         Ok(())
     }
 
+    /// Waits, however long it takes, until the printer has no fault that stops it.
     pub(super) fn wait_out_faults(&mut self) -> Result<()> {
         self.wait_until(|link| !link.watch.is_stopped() && !link.watch.wants_request())
     }
@@ -158,7 +162,7 @@ impl Link<'_> {
         now - last_sign >= interval.clamp(QUICKEST_REQUESTS, SLOWEST_REQUESTS)
     }
 
-    /// Returns false if `wait` runs out while `done` could still come about.
+    /// Reads replies until `done`. Returns false if `wait` runs out first, and true at once on a link that reads none.
     pub(super) fn listen_until(&mut self, wait: Duration, done: impl Fn(&Watch) -> bool) -> Result<bool> {
         let deadline = self.clock.now() + wait;
         while self.is_listening && !done(&self.watch) {
@@ -174,6 +178,7 @@ impl Link<'_> {
         Ok(true)
     }
 
+    /// Reads the port once, waiting up to `wait`, and updates all that is known of the printer and the line.
     pub(super) fn listen(&mut self, wait: Duration) {
         if !self.is_listening {
             self.clock.sleep(wait);
@@ -197,6 +202,7 @@ impl Link<'_> {
         self.look_for_stall();
     }
 
+    /// Looks at the backend's backlog and the printer's silence, and reports a delay that has begun or ended.
     pub(super) fn look_for_stall(&mut self) {
         let now = self.clock.now();
         self.line.observe(self.port.backlog(), now);

@@ -1,4 +1,5 @@
-//! What is known about the printer. In go its replies; out come its state, and whether it can have lost the job.
+//! What is known about the printer. The bytes that it sends go in. Out come its state, the checkpoints that it has
+//! returned, and the events that tell the link whether it can have lost the job.
 
 use std::time::{Duration, Instant};
 
@@ -19,31 +20,32 @@ pub const LATER_ANSWER: Duration = Duration::from_secs(1);
 const GAP: Duration = Duration::from_millis(200);
 /// The least that switching off and on is taken to last.
 const POWER_CYCLE: Duration = Duration::from_secs(3);
-/// The silence that this causes, as a second of it may pass before we ask.
+/// The silence that a power cycle causes, as a second of it may pass before we ask.
 pub const RESTART: Duration = Duration::from_secs(2);
 
+/// All that the printer has told this job, and when.
 pub struct Watch {
     /// Whether a checkpoint of this job has come back.
     pub has_confirmed: bool,
     /// Whether the printer has answered an earlier job, or announced itself.
     pub is_known_to_answer: bool,
     pub checkpoints: Checkpoints,
-    /// The printer's own count of them, if it keeps one.
+    /// The printer's own count of checkpoints, if it keeps one.
     pub count: Option<usize>,
     /// Whether a till's job may send checkpoints too, and move or zero that count.
     pub has_foreign_checkpoints: bool,
     /// How many answers that were not asked for the parser will have seen, once a till's own are all in.
     ignored_until: Option<usize>,
-    /// What it last said of whether it has been switched on since the flag was cleared.
+    /// What the printer last said of whether it has been switched on since the flag was cleared.
     pub power_flag: Option<bool>,
     parser: Box<dyn ReplyParser>,
     pub last_heard: Instant,
-    /// When it was heard before the latest silence. Replies that were held up can be as old as that.
+    /// When the printer was heard before the latest silence. Replies that were held up can be as old as that.
     heard_before: Instant,
     silence_ended: Instant,
     /// When the last request or checkpoint that is known to have reached the printer left.
     pub last_reached: Instant,
-    /// As last believed, and since when.
+    /// The printer's state as last believed, and when that last changed.
     pub state: Option<State>,
     pub last_change: Instant,
     /// A change for the worse that one answer has told of. A stray byte can do that, so it takes two.
@@ -62,6 +64,7 @@ pub struct Watch {
 }
 
 impl Watch {
+    /// With nothing heard yet.
     pub fn new(parser: Box<dyn ReplyParser>, now: Instant) -> Watch {
         Watch {
             has_confirmed: false,
@@ -106,16 +109,17 @@ impl Watch {
         }
     }
 
+    /// How many bytes of answers to a till's own requests are still to come.
     pub fn answers_to_ignore(&self) -> usize {
         self.ignored_until.zip(self.parser.unasked()).map_or(0, |(until, seen)| until.saturating_sub(seen))
     }
 
-    /// Whether more have come than were to be ignored, so that a later request has reached the printer.
+    /// Whether more answers have come than were to be ignored, so that a later request has reached the printer.
     pub fn has_passed_ignored(&self) -> bool {
         self.ignored_until.is_some() && self.parser.unasked() > self.ignored_until
     }
 
-    /// Call when no more of them can come.
+    /// Stops ignoring answers. Call when no more can come for a till's own requests.
     pub fn heed_answers(&mut self) {
         self.ignored_until = None;
     }
@@ -272,12 +276,14 @@ impl Watch {
             || now - self.heard_before.max(self.last_reached) > POWER_CYCLE
     }
 
-    /// Call when nothing that was sent so far is counted on any more.
+    /// Forgets the checkpoints that are out and any fault reported. Call when nothing sent so far is counted on any
+    /// more.
     pub fn start_afresh(&mut self) {
         self.has_reported_fault = false;
         self.checkpoints.forget(true);
     }
 
+    /// Whether the printer is believed to have a fault that stops it.
     pub fn is_stopped(&self) -> bool {
         self.state.is_some_and(State::stops_printing)
     }

@@ -1,6 +1,6 @@
-//! Something that the printer keeps until it restarts, and can be asked for: it tells a restart from a mere silence.
-//!
-//! A witness can only acquit. If it says nothing, the printer is taken to have restarted, as if there were none.
+//! Tells a restart from a mere silence. The printer is given a witness: something that it keeps until it restarts, and
+//! can be asked for. A witness can only show that there was no restart. If it says nothing, the printer is taken to
+//! have restarted, as if there were none.
 
 use std::ops::Range;
 
@@ -38,8 +38,8 @@ impl Link<'_> {
         Ok(())
     }
 
-    /// A restart zeroes a count of checkpoints, which shows only if it was well away from zero. On other links than
-    /// serial ones a restart ends the connection.
+    /// Sends checkpoints until a serial printer's count is well away from zero, so that a restart, which zeroes it,
+    /// will show. On other links a restart ends the connection.
     pub(super) fn keep_count_from_zero(&mut self) -> Result<()> {
         if self.is_serial() && self.watch.count.is_some() && self.watch.checkpoints.may_have_strays {
             // The checkpoints that flush them out move the count too.
