@@ -1,4 +1,5 @@
-//! The pipe to the backend, which takes nothing from it until it has reached the printer.
+//! Watches the pipe from the filter to the backend. A backend takes nothing from the pipe until it has reached the
+//! printer. So an empty pipe tells a filter that a drawer pulse will not wait there for hours.
 
 use std::{
     io::ErrorKind,
@@ -17,6 +18,7 @@ use crate::{
 /// The first pause between looks. Each is longer, as a printer that is off may stay so for hours.
 const FIRST_PAUSE: Duration = Duration::from_micros(500);
 
+/// Whether the backend has read all that was written. It is true if standard output is no pipe.
 pub fn is_taken() -> bool {
     backlog() == 0
 }

@@ -1,4 +1,5 @@
-//! A filter's way to the backend and back: standard output, and CUPS's back and side channels.
+//! The link's real port. Bytes go to the backend on standard output, and the printer's replies come in on CUPS's back
+//! channel. The side channel says whether the backend can hear the printer at all.
 
 use std::{
     fs::File,
@@ -26,6 +27,7 @@ const SIDE_CHANNEL: libc::c_int = 4;
 /// A pipe that polls as writable takes this much without blocking.
 const PIPE_BYTES: usize = 4096;
 
+/// The filter's end of its channels to the backend.
 pub struct Backend {
     is_under_cups: bool,
     has_back_channel: bool,
@@ -49,7 +51,8 @@ pub struct Ending {
 }
 
 impl Backend {
-    /// Call before opening any file: outside CUPS, the first file opened would take the back channel's number.
+    /// Finds which channels are open. Call before opening any file: outside CUPS, the first file opened would take the
+    /// back channel's number.
     pub fn connect() -> Backend {
         let has_back_channel = matches!(file_type(BACK_CHANNEL), Some(libc::S_IFIFO | libc::S_IFSOCK));
         let side = if has_back_channel && file_type(SIDE_CHANNEL) == Some(libc::S_IFSOCK) {
@@ -80,7 +83,7 @@ impl Backend {
         }
     }
 
-    /// Call after `hang_up`.
+    /// Waits up to `longest` for the backend to end, and drops any replies that it passes on. Call after `hang_up`.
     pub fn wait_until_ended(&mut self, longest: Duration) -> Ending {
         let (deadline, mut has_taken_replies) = (Instant::now() + longest, false);
         // From here on only the back channel's end counts.

@@ -1,4 +1,5 @@
-//! Child processes of a filter, under bounds that only the kernel can keep once the filter is gone.
+//! Starts the child processes that read untrusted files, and collects them. Each child has limits on its memory and
+//! files, and dies with its parent. The kernel enforces these, so they hold even if the filter is killed.
 
 use std::{
     fs::File,
@@ -15,7 +16,7 @@ use rustix::process::{self, Pid, Resource, Rlimit, Signal};
 
 /// The exit code of a forked child that has panicked, which is also that of a Rust program.
 pub const PANICKED: i32 = 101;
-/// That of one that could not be confined, which is also a shell's for a program that it cannot run.
+/// The exit code of a child that could not be confined, which is also a shell's for a program that it cannot run.
 pub const NOT_STARTED: i32 = 126;
 /// On a kernel that cannot close a range of files, those up to this number are closed one by one.
 const MOST_FILES: libc::c_int = 1024;

@@ -38,13 +38,13 @@ pub fn user() -> String {
 }
 
 impl Request {
-    /// With no target yet.
+    /// A request with no target yet.
     pub fn new(operation: ffi::ipp_op_t) -> Request {
         // SAFETY: takes a plain number. Every later call accepts a null request.
         Request(unsafe { ffi::ippNewRequest(operation) })
     }
 
-    /// About a job, from this user.
+    /// A request about a job, from this user.
     pub fn on_job(operation: ffi::ipp_op_t, id: i32, user: &str) -> Request {
         Request::new(operation).on(c"job-uri", &format!("ipp://localhost/jobs/{id}"), user)
     }
@@ -177,17 +177,17 @@ impl Response {
         self.0.split(|(name, _)| name.is_empty()).map(|group| Response(group.to_vec()))
     }
 
-    /// Those of the first attribute with this name.
+    /// The values of the first attribute with this name, or none.
     pub fn values(&self, name: &str) -> &[String] {
         self.0.iter().find(|(key, _)| key == name).map_or(&[], |(_, values)| values)
     }
 
-    /// Empty if there is no such attribute.
+    /// An attribute's first value, which is empty if there is no such attribute.
     pub fn text(&self, name: &str) -> String {
         self.values(name).first().cloned().unwrap_or_default()
     }
 
-    /// Zero if there is no such attribute.
+    /// An attribute's first value as a number, which is zero if there is no such attribute.
     pub fn number(&self, name: &str) -> i32 {
         self.text(name).parse().unwrap_or(0)
     }

@@ -1,4 +1,6 @@
-//! Writes `log` records and a job's reports as the lines that filter(7) defines.
+//! Writes `log` records and a job's reports to standard error. Under CUPS they take the form of the lines that
+//! filter(7) defines, from which the scheduler sets the job's message and the queue's state. A user's text is kept from
+//! forging such a line.
 
 use std::{
     io::Write,
@@ -31,6 +33,7 @@ fn logger(level: LevelFilter) -> env_logger::Builder {
     builder
 }
 
+/// Sends `log` records to the scheduler from now on, and keeps the warnings for `warnings`.
 pub fn log_to_scheduler() {
     let mut builder = logger(LevelFilter::Debug);
     builder.format(|out, record| {
@@ -58,6 +61,7 @@ pub fn warnings() -> Vec<String> {
     WARNINGS.lock().map(|warnings| warnings.clone()).unwrap_or_default()
 }
 
+/// Shows warnings and errors from now on, as a command's own messages.
 pub fn log_to_terminal() {
     let mut builder = logger(LevelFilter::Warn);
     builder.format(|out, record| {
@@ -116,7 +120,7 @@ impl Report for ToScheduler {
     }
 }
 
-/// The backend has failed, and the job will be tried again. The scheduler clears this when a try ends.
+/// Shows that the backend has failed, and that the job will be tried again. The scheduler clears this when a try ends.
 pub fn unreachable() {
     tell("STATE", "+connecting-to-device");
 }

@@ -1,4 +1,5 @@
-//! All of libcups, and all `unsafe`, behind small safe types.
+//! All of libcups, and all `unsafe` code, behind small safe types. The rest of the crate reads PPDs, talks to the
+//! scheduler and the backend, and starts confined children only through here.
 
 #![allow(unsafe_code)]
 

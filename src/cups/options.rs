@@ -1,4 +1,5 @@
-//! Job options, split as CUPS splits them.
+//! Gets options from libcups: those of a job, and those that `lp` would use for a queue. Using its parser means that
+//! quotes and escapes are read as CUPS reads them.
 
 use std::ptr;
 
@@ -8,6 +9,7 @@ use crate::{
     printer::Options,
 };
 
+/// Splits a filter's options argument into names and values. The text ends at any NUL.
 pub fn parse(text: &[u8]) -> Options {
     let text = c_string(text);
     let mut list = ptr::null_mut();

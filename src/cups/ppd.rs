@@ -1,4 +1,4 @@
-//! A queue's PPD: the printer's abilities, and the defaults that its owner has set.
+//! Reads a queue's PPD with libcups. It gives the printer's abilities, and the defaults that the queue's owner has set.
 
 use std::{os::unix::ffi::OsStrExt, path::Path, ptr};
 
@@ -8,9 +8,11 @@ use crate::{
     printer::{ATTRIBUTE_PREFIX, Options, Printer},
 };
 
+/// An open PPD, which is closed when this is dropped.
 pub struct Ppd(*mut ffi::ppd_file_t);
 
 impl Ppd {
+    /// Fails if the file cannot be read, or is no valid PPD.
     pub fn open(path: &Path) -> Result<Ppd> {
         std::fs::File::open(path).during(format_args!("open the PPD {}", path.display()))?;
         let name = c_string(path.as_os_str().as_bytes());
@@ -26,6 +28,7 @@ impl Ppd {
         }
     }
 
+    /// The printer that the `*Tillroll` attributes describe. Fails if the PPD is not ours, or an attribute is bad.
     pub fn printer(&self) -> Result<Printer> {
         Printer::from_attributes(&|name| {
             let name = c_string(format!("{ATTRIBUTE_PREFIX}{name}"));
@@ -44,6 +47,7 @@ impl Ppd {
         unsafe { owned_string((*self.0).modelname) }.unwrap_or_default()
     }
 
+    /// The default choice of each option that has one.
     pub fn defaults(&self) -> Options {
         let mut defaults = Options::default();
         // SAFETY: the PPD is open, and libcups ends both fixed-size strings in NUL.

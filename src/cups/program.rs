@@ -1,4 +1,5 @@
-//! The name that this program was started by.
+//! Finds the name that this program was started by. One file is installed for all four programs, and that name says
+//! which to run.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,5 @@
-//! Requests to the CUPS scheduler that `CUPS_SERVER` names, or the system's.
+//! Requests to the CUPS scheduler that `CUPS_SERVER` names, or else to the system's. They list queues and jobs, submit
+//! command files, and alter a job. The answers come back as plain data.
 
 use std::fs::File;
 
@@ -17,14 +18,21 @@ pub const DRIVER: &str = "Tillroll";
 pub const DEFAULT_SUFFIX: &str = "-default";
 /// The type of a CUPS command file.
 pub const COMMAND_FILE: &str = "application/vnd.cups-command";
-// IPP's job states. Those from "stopped" on are final, and "completed" alone is a success.
+
+/// IPP's job state for a job that is held.
 pub(super) const HELD: i32 = 4;
+/// The state of a job whose filters or backend are running.
 pub(super) const PROCESSING: i32 = 5;
+/// The state of a job that a fault has stopped. It and the states after it are final.
 pub(super) const STOPPED: i32 = 6;
+/// The state of a job that a user has cancelled.
 pub(super) const CANCELLED: i32 = 7;
+/// The state of a job that has failed for good.
 pub(super) const ABORTED: i32 = 8;
+/// The one final state that is a success.
 pub(super) const COMPLETED: i32 = 9;
 
+/// A queue, by its name. Nothing checks that it exists until a request is sent.
 pub struct Queue {
     pub name: String,
 }
@@ -44,14 +52,17 @@ pub struct Job {
     pub owner: String,
 }
 
+/// What the scheduler says of one queue at present.
 pub struct QueueState {
     pub reasons: Vec<String>,
+    /// What a filter last gave to `Report::lasting_message`.
     pub lasting_message: String,
     pub activity: Activity,
     /// What the last job said.
     pub message: String,
 }
 
+/// IPP's `printer-state`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Activity {
     Idle,
@@ -59,6 +70,7 @@ pub enum Activity {
     Paused,
 }
 
+/// What the scheduler says of one job at present.
 pub struct JobState {
     pub id: i32,
     /// `None` while the job is pending, held or printing.
@@ -104,22 +116,24 @@ pub fn listings() -> Result<Vec<Listing>> {
     Ok(listings)
 }
 
+/// The state of the job with this ID. Fails if the scheduler has none.
 pub fn job(id: i32) -> Result<JobState> {
     Ok(JobState::from(&Request::on_job(ffi::IPP_OP_GET_JOB_ATTRIBUTES, id, &user()).send()?))
 }
 
+/// Cancels a job, in this user's name.
 pub fn cancel(id: i32) -> Result<()> {
     Request::on_job(ffi::IPP_OP_CANCEL_JOB, id, &user()).carry_out()
 }
 
 impl Job {
-    /// Ends it as failed, with its message kept.
+    /// Ends the job as failed, with its message kept.
     pub fn abort(&self) -> Result<()> {
         let request = Request::on_job(ffi::IPP_OP_SET_JOB_ATTRIBUTES, self.id, &self.owner);
         request.integer(ffi::IPP_TAG_JOB, ffi::IPP_TAG_ENUM, c"job-state", ABORTED).carry_out()
     }
 
-    /// Stops it as a cancel would. It keeps its place, and starts anew once its filters and backend have ended.
+    /// Stops the job as a cancel would. It keeps its place, and starts anew once its filters and backend have ended.
     pub fn run_again(&self) -> Result<()> {
         Request::on_job(ffi::IPP_OP_HOLD_JOB, self.id, &self.owner).send()?;
         Request::on_job(ffi::IPP_OP_RELEASE_JOB, self.id, &self.owner).carry_out()
@@ -144,6 +158,7 @@ impl From<&Response> for JobState {
 }
 
 impl QueueState {
+    /// Whether this keyword is among the queue's `printer-state-reasons`.
     pub fn has_reason(&self, reason: &str) -> bool {
         self.reasons.iter().any(|set| set == reason)
     }
@@ -174,6 +189,7 @@ impl Queue {
         .into())
     }
 
+    /// Asks the scheduler for the queue's state.
     pub fn state(&self) -> Result<QueueState> {
         let response = self.request(ffi::IPP_OP_GET_PRINTER_ATTRIBUTES).send()?;
         Ok(QueueState {
@@ -206,7 +222,7 @@ impl Queue {
         Ok(())
     }
 
-    /// `which` is a value of IPP's which-jobs, such as "aborted".
+    /// The queue's jobs of one kind. `which` is a value of IPP's which-jobs, such as "aborted".
     pub fn jobs(&self, which: &str) -> Result<Vec<JobState>> {
         let request = self.request(ffi::IPP_OP_GET_JOBS).string(ffi::IPP_TAG_KEYWORD, c"which-jobs", which);
         let response = request.string(ffi::IPP_TAG_KEYWORD, c"requested-attributes", "all").send()?;

@@ -1,4 +1,5 @@
-//! CUPS command files: the self-test page, status, the drawer and the cutter.
+//! Carries out a CUPS command file, line by line. Its commands print a test page, ask for status, open a drawer or cut
+//! the paper. The `tillroll` command sends such files, so that these things take their turn in the queue.
 
 use std::{
     env,
@@ -20,20 +21,23 @@ use crate::{
     report,
 };
 
+/// What every command file starts with.
 pub const HEADER: &str = "#CUPS-COMMAND";
-/// Takes `SHORT`, or nothing for the full page.
+/// Prints a test page. It takes `SHORT`, or nothing for the full page.
 pub const SELF_TEST: &str = "PrintSelfTestPage";
 /// A filter from before the short page ignores this word, and prints the full one.
 pub const SHORT: &str = "Short";
+/// Asks the printer for its state, and leaves a lasting message that says whether it answered.
 pub const STATUS: &str = "ReportStatus";
-/// Takes the drawer's number.
+/// Opens a drawer. It takes the drawer's number.
 pub const DRAWER: &str = "OpenDrawer";
-/// Takes Full or Partial, or nothing for the queue's default.
+/// Cuts the paper. It takes Full or Partial, or nothing for the queue's default.
 pub const CUT: &str = "CutPaper";
 /// Takes seconds from the job's creation, after which the commands that follow are not carried out.
 pub const WITHIN: &str = "Within";
 
 const ANSWERED: &str = "The printer answers";
+/// The lasting message for a printer that has never answered.
 pub const SILENT: &str = "The printer does not answer status requests";
 
 const LONGEST_FILE: u64 = 1 << 16;
@@ -47,6 +51,8 @@ struct InTime<'a> {
     is_first_try: Option<bool>,
 }
 
+/// Carries out the job's commands in order. An unknown command is skipped with a warning, and a bad argument fails the
+/// job.
 pub fn obey(invocation: &Invocation, printing: &mut Printing) -> Result<()> {
     let Printing { printer, settings, link, gate } = printing;
     let mut bytes = Vec::new();

@@ -1,4 +1,5 @@
-//! `documenttotill` and `rastertotill`: opens the job's file for what it is, and prints it.
+//! The work of `documenttotill` and `rastertotill`. It opens the job's file as whatever it holds, and prints it. It
+//! also undoes what clients and CUPS's stock filters have done about copies, so that each is printed once.
 
 use std::{
     env,
@@ -25,10 +26,12 @@ use crate::{
     request::{Request, Selection},
 };
 
+/// The type that CUPS gives a job that is sent with `-o raw`, or that it guesses to be a printer's commands.
 pub const RAW: &str = "application/vnd.cups-raw";
 /// The types of a job that was a raster when it came, or none outside CUPS.
 const RASTERS: [&str; 4] = ["", "application/vnd.cups-raster", "image/pwg-raster", "image/urf"];
 
+/// Prints the job's file, whatever its kind. `is_raw` says that the user sent it as raw.
 pub fn print_any(invocation: &Invocation, is_raw: bool, printing: &mut Printing) -> Result<()> {
     let request = request(invocation)?;
     print_file(invocation, request, invocation.whole_input(printing.link.cancel())?, is_raw, printing)
@@ -72,6 +75,7 @@ fn print_file(
     printing.content(content, &request)
 }
 
+/// Prints a job that CUPS takes for a raster, as a stream where it can be.
 pub fn print_raster(invocation: &Invocation, printing: &mut Printing) -> Result<()> {
     let cancel = printing.link.cancel().clone();
     if invocation.file.as_ref().is_some_and(|path| path.is_file()) {

@@ -1,4 +1,5 @@
-//! A filter's arguments and environment, as filter(7) defines them.
+//! Reads a filter's arguments and environment, as filter(7) defines them. With the queue's PPD, they give the printer,
+//! the job's settings and its file.
 
 use std::{
     env,
@@ -26,14 +27,16 @@ use crate::{
 /// The rasters that driverless clients send.
 const CLIENT_RASTERS: [&str; 2] = ["image/pwg-raster", "image/urf"];
 
+/// All that a filter is told of its job.
 pub struct Invocation {
     pub job_id: String,
     pub user: String,
     pub title: String,
     pub copies: u64,
-    /// Whether CUPS has kept the number from the filter, taking them to be in the file already.
+    /// Whether CUPS has kept the number of copies from the filter, taking them to be in the file already.
     pub are_copies_hidden: bool,
     pub options: Options,
+    /// `None` if the job comes on standard input.
     pub file: Option<PathBuf>,
     /// What CUPS took the file for when the job came. Empty outside CUPS.
     pub content_type: String,
@@ -44,6 +47,8 @@ pub struct Invocation {
 }
 
 impl Invocation {
+    /// Parses the arguments and opens the PPD, and may ask the scheduler for the queue's defaults and the job's copies.
+    /// Fails if the arguments or the PPD are bad.
     pub fn read(arguments: &[OsString]) -> Result<Invocation> {
         let [_, job_id, user, title, copies, options, file @ ..] = arguments else {
             return Err(OptionsError::FilterUsage.into());
@@ -99,7 +104,7 @@ impl Invocation {
         CLIENT_RASTERS.contains(&self.content_type.as_str())
     }
 
-    /// By the scheduler's clock, which is this program's. Outside CUPS a job is made as it is run.
+    /// When the job was submitted, by the scheduler's clock, which is this program's. Outside CUPS that is now.
     pub fn created(&self) -> SystemTime {
         let seconds = self.options.get("time-at-creation").and_then(|seconds| seconds.parse::<u32>().ok());
         seconds.map_or_else(SystemTime::now, |seconds| SystemTime::UNIX_EPOCH + Duration::from_secs(seconds.into()))

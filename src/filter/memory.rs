@@ -1,4 +1,6 @@
-//! What a queue's filters remember from one run to the next. CUPS starts one for each file of a job, and for each try.
+//! What a queue's filters remember from one run to the next. CUPS starts a new filter for each file of a job, and for
+//! each try. So what has printed, which drawers have opened and what is known of the printer are kept in small files in
+//! CUPS's cache folder.
 
 use std::{
     cell::Cell,
@@ -32,7 +34,7 @@ const LEFTOVER: &str = "leftover";
 /// A till sends the rest of a command at once. After this long the printer may well have been switched off and on.
 const LEFTOVER_LIFE: Duration = Duration::from_secs(600);
 
-/// Outside CUPS, whose folders are private to its filters, nothing is remembered.
+/// One queue's notes. Outside CUPS, whose folders are private to its filters, nothing is remembered.
 pub struct Memory {
     /// The first is the one that lasts. The other stands in if that fails, but a restart of CUPS empties it.
     folders: Vec<PathBuf>,
@@ -45,6 +47,7 @@ pub struct Memory {
 }
 
 impl Memory {
+    /// The notes of the queue that the environment names. No file is touched yet.
     pub fn of_queue() -> Memory {
         let queue = env::var_os("PRINTER").filter(|_| env::var_os("CUPS_SERVERROOT").is_some());
         let folders = ["CUPS_CACHEDIR", "TMPDIR"].into_iter().filter_map(env::var_os).filter(|_| queue.is_some());
@@ -62,7 +65,8 @@ impl Memory {
         Some(self.folders.first()?.join(format!("tillroll-{name}-port-{}", self.port.as_ref()?)))
     }
 
-    /// Returns whether the mark was still there from an earlier job, or whether that cannot be known.
+    /// Notes that a job is being sent. Returns true if an earlier job's note was still there, or if that cannot be
+    /// known.
     pub fn note_unfinished(&self) -> bool {
         let Some(path) = self.unfinished() else { return false };
         let Err(cause) = File::create_new(path) else { return false };
@@ -72,6 +76,7 @@ impl Memory {
         true
     }
 
+    /// Removes that note, so that the next job need not resync.
     pub fn note_finished(&self) {
         if let Some(path) = self.unfinished() {
             fs::remove_file(path).ok();
@@ -82,7 +87,7 @@ impl Memory {
         self.port_file(UNFINISHED).or_else(|| self.paths(UNFINISHED).next())
     }
 
-    /// Forgets it too, as it would not hold after a job that is killed.
+    /// What the last job left in the printer. The note is removed, as it would not hold after a job that is killed.
     pub fn take_leftover(&self) -> Leftover {
         let Some(path) = self.leftover() else { return Leftover::default() };
         let bytes = fs::read(&path).unwrap_or_default();
@@ -98,7 +103,7 @@ impl Memory {
         leftover
     }
 
-    /// For the next job on this queue, or on its serial port.
+    /// Keeps what this job has left in the printer, for the next job on this queue or on its serial port.
     pub fn note_leftover(&self, leftover: &Leftover) {
         let since = self.taken.take().filter(|(place, _)| *place == leftover.place).map_or_else(now, |(_, time)| time);
         if let Some(path) = self.leftover().filter(|_| *leftover != Leftover::default())
@@ -112,7 +117,7 @@ impl Memory {
         self.port_file(LEFTOVER).or_else(|| self.paths(&format!("{LEFTOVER}-{}", device())).next())
     }
 
-    /// A queue that has been pointed at another device starts anew.
+    /// What earlier jobs have found out about the printer. A queue that has been pointed at another device starts anew.
     pub fn reputation(&self) -> Reputation {
         let line = self.read(REPUTATION);
         match line.strip_prefix(&device()).unwrap_or_default().split_whitespace().collect::<Vec<_>>()[..] {
@@ -126,6 +131,7 @@ impl Memory {
         }
     }
 
+    /// Keeps the printer's reputation for later jobs. A failure costs only a warning.
     pub fn note_reputation(&self, reputation: Reputation) {
         let words = match reputation {
             Reputation::Unknown => "unknown".to_owned(),
@@ -136,6 +142,7 @@ impl Memory {
         self.write(REPUTATION, &format!("{} {words}\n", device())).ok();
     }
 
+    /// The value of a job's note, if it has one of this name.
     pub fn recall(&self, job: &str, name: &str) -> Option<String> {
         let key = format!("{job} {name} ");
         self.read(NOTES).lines().find_map(|line| line.strip_prefix(&key)).map(str::to_owned)
@@ -206,12 +213,12 @@ fn digest(value: impl Hash) -> String {
     format!("{:016x}", hasher.finish())
 }
 
-/// Since 1970.
+/// The time since 1970.
 pub fn now() -> Duration {
     SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
 }
 
-/// Leaves the old text or the new, whenever it is stopped.
+/// Replaces a file in one step, so that a filter that is killed leaves either the old text or the new.
 fn replace(path: &Path, text: impl AsRef<[u8]>) -> io::Result<()> {
     let draft = path.with_extension("new");
     fs::write(&draft, text).and_then(|()| fs::rename(&draft, path))

@@ -1,4 +1,6 @@
-//! The three CUPS filters. They share their arguments, their PPD and their way of ending.
+//! The three CUPS filters. Each takes a job's file and options from the scheduler, and writes the printer's bytes to
+//! the backend. This module has what they share: reading the arguments, opening the link, and ending with the right
+//! status.
 
 pub mod commands;
 mod documents;
@@ -27,6 +29,7 @@ use turns::Turn;
 
 pub use test_page::TestPage;
 
+/// Which filter this process runs as.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Filter {
     Raster,
@@ -34,6 +37,8 @@ pub enum Filter {
     Commands,
 }
 
+/// Runs a filter with CUPS's arguments, the program's name first. Errors are logged, and a cancelled job ends with
+/// success.
 pub fn main(filter: Filter, arguments: Vec<OsString>) -> ExitCode {
     let mut backend = Backend::connect();
     messages::log_to_scheduler();

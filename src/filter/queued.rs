@@ -1,4 +1,5 @@
-//! A job as the scheduler runs it: file by file, and again whenever the backend fails.
+//! A job as the scheduler runs it: file by file, and again whenever the backend fails. Each of those runs is a new
+//! filter, and this module makes them behave as one job.
 //!
 //! This keeps such a job to one drawer pulse, one of each confirmed receipt and one try in five seconds, and takes a
 //! refused one out of the queue. It leaves a job's warnings in its record, and gives a reprint no pulse at all.
@@ -29,6 +30,7 @@ use crate::{
 /// CUPS starts a job again the moment that it ends, so only the filter can make it wait.
 const RETRY_INTERVAL: Duration = Duration::from_secs(5);
 
+/// The job that this filter is one run of. It is the job's [`Gate`].
 pub struct QueuedJob<'a> {
     id: i32,
     uuid: String,
@@ -47,7 +49,7 @@ pub struct QueuedJob<'a> {
 }
 
 impl<'a> QueuedJob<'a> {
-    /// `None` unless a scheduler started this filter.
+    /// The job that `invocation` belongs to, or `None` unless a scheduler started this filter.
     pub fn of(invocation: &Invocation, memory: &'a Memory, cancel: &'a Cancel) -> Option<QueuedJob<'a>> {
         if !is_queued(&invocation.options) {
             return None;
@@ -105,8 +107,9 @@ impl<'a> QueuedJob<'a> {
         (start != GZIP).then_some(path)
     }
 
-    /// Call last, once `outcome` has been logged. A refused job that only stopped would stay in the queue, and a
-    /// client that shares the queue would wait on it for ever.
+    /// Keeps the job's warnings, waits for the backend, and aborts a job that was refused. Call last, once `outcome`
+    /// has been logged. A refused job that only stopped would stay in the queue, and a client that shares the queue
+    /// would wait on it for ever.
     pub fn end(&self, outcome: &Result<()>) {
         let warnings = messages::warnings();
         // A cancelled job can no longer be altered, and its scheduler may be stopping.

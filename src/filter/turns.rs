@@ -41,9 +41,9 @@ const PROD_INTERVAL: Duration = Duration::from_secs(2);
 
 /// Locked by the job whose turn it is.
 const TURN: &str = "turn";
-/// Its time is when a job last stood aside.
+/// A file whose time is when a job last stood aside.
 const ASIDE: &str = "aside";
-/// Its time is when a job that stood aside last found that its backend had taken a reply.
+/// A file whose time is when a job that stood aside last found that its backend had taken a reply.
 const THEFT: &str = "theft";
 /// Stands from when a job gives up on a backend that waits for such a reply, until the port is free again.
 const STUCK_BACKEND: &str = "stuck";
@@ -60,7 +60,8 @@ pub struct Turn {
 }
 
 impl Turn {
-    /// Call first of all. If another job holds the port, this ends the backend's input before it can read much.
+    /// Takes the port's lock if it is free. Call first of all: if another job holds the port, this ends the backend's
+    /// input before it can read much.
     pub fn claim(memory: &Memory, backend: &mut Backend) -> Turn {
         let turn_file = memory.port_file(TURN).filter(|_| env::var_os("CUPS_SERVER").is_some());
         let lock = open(&turn_file);

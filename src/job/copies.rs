@@ -1,4 +1,5 @@
-//! Copies, and pages in reverse. A document is read once, in its own order; dots that are needed later wait on disk.
+//! Prints a document's copies, and its pages in reverse. The document is drawn only once, in its own order. The dots
+//! that are needed later wait in a temporary file.
 
 use std::{
     fs::File,
@@ -15,7 +16,7 @@ use crate::{
     units::Rows,
 };
 
-/// Each row is stored as a length and its bytes up to the last dot.
+/// Keeps pages in a file. Each row is stored as a length and its bytes up to the last dot.
 struct Spool<'a> {
     file: BufWriter<File>,
     /// Each page's place in the file, and its height.

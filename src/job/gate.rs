@@ -5,10 +5,10 @@ use crate::{error::Result, printer::When};
 
 /// Keeps a job from doing anything twice, as one job in the queue can be run many times.
 pub trait Gate {
-    /// Asked just before drawers and the beep would be sent.
+    /// Whether the drawers and the beep may be sent. It is asked just before they would be.
     fn admits(&mut self, when: When) -> Result<bool>;
 
-    /// Asked just before the first drawer pulse of a till's file of so many bytes would be sent.
+    /// Whether a till's file of so many bytes may keep its drawer pulses. It is asked just before the first.
     fn admits_own_pulses(&mut self, _length: u64) -> Result<bool> {
         Ok(true)
     }
@@ -22,6 +22,7 @@ pub trait Gate {
     fn note_printed(&mut self, _pages: u64) {}
 }
 
+/// The gate of a job that runs only once, which admits everything.
 pub struct Ungated;
 
 impl Gate for Ungated {

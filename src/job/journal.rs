@@ -1,4 +1,5 @@
-//! What the encoder was given since the printer last confirmed a receipt, kept in case it must be printed again.
+//! Records what the encoder was given since the printer last confirmed a receipt. If the printer restarts, the job
+//! replays these steps to print the receipt again without drawing it again.
 
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 
@@ -20,6 +21,7 @@ const CUT: u8 = 0xFD;
 const SEEK: u8 = 0xFC;
 const ACTION: &str = "keep the receipt to print it again";
 
+/// One thing that a job gives the encoder or the link.
 #[derive(Clone, Copy)]
 pub enum Step<'a> {
     Row(&'a [u8]),
@@ -31,6 +33,7 @@ pub enum Step<'a> {
     Cut,
 }
 
+/// The steps so far, in memory or, for a long receipt, on disk.
 pub struct Journal {
     /// A full disk must not stop a receipt, so its error waits until the journal is needed.
     file: io::Result<BufWriter<SpooledTempFile>>,
@@ -46,6 +49,7 @@ impl Default for Journal {
 }
 
 impl Journal {
+    /// Adds a step. A failure to store it shows only in `replay`.
     pub fn record(&mut self, step: Step) {
         self.has_cuts |= matches!(step, Step::Cut);
         let Ok(file) = &mut self.file else { return };
@@ -65,6 +69,7 @@ impl Journal {
         }
     }
 
+    /// Gives `take` every step in order, and keeps them. Fails if `take` does, or if a step could not be stored.
     pub fn replay(&mut self, mut take: impl FnMut(Step) -> Result<()>) -> Result<()> {
         let file = self.file.as_mut().map_err(|cause| io::Error::from(cause.kind())).during(ACTION)?;
         file.rewind().during(ACTION)?;

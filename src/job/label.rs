@@ -1,4 +1,5 @@
-//! Fits a page's dots inside a label or a ticket of a set length. Layout and text have mostly done that already.
+//! Fits a page's dots inside a label or a ticket of a set length. Rows go in, and a bitmap of exactly that length comes
+//! out. Layout and text have mostly made the page fit already, so this is the last resort.
 
 use log::warn;
 
@@ -44,7 +45,8 @@ impl Label {
         Ok(())
     }
 
-    /// Exactly its length in rows. Ink stays where it was if it can, and otherwise moves up, or shrinks with a warning.
+    /// The label's dots, exactly its length in rows. Ink stays where it was if it can, and otherwise moves up, or
+    /// shrinks with a warning that names `page`.
     pub fn fitted(self, page: u64) -> Bitmap {
         let (length, height) = (self.length.0, self.inked.height());
         if height > length {
@@ -60,7 +62,8 @@ impl Label {
     }
 }
 
-/// To a height, about the middle of the paper. A dot is black if two fifths of it are, which keeps thin strokes.
+/// Scales dots down to a height, about the middle of the paper. A dot is black if two fifths of it are, which keeps
+/// thin strokes.
 fn shrunk(dots: &Bitmap, height: usize) -> Bitmap {
     /// Each dot is sampled at this many places each way.
     const SAMPLES: usize = 4;

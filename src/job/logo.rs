@@ -1,4 +1,5 @@
-//! Puts the printer's stored logo at the top of each receipt.
+//! Prints the logo that is stored in the printer, once on each receipt. The command can change the printer's modes and
+//! take its glyphs, so the job sets it up again afterwards.
 
 use super::{Job, State, journal::Step};
 use crate::{encode::Piece, error::Result, protocol, queue_logo::GAP, units::Rows};
@@ -7,7 +8,7 @@ use crate::{encode::Piece, error::Result, protocol, queue_logo::GAP, units::Rows
 const ASSUMED_HEIGHT: Rows = Rows(512);
 
 impl Job<'_, '_> {
-    /// Call before each row. Returns the white to add above it.
+    /// Prints the logo unless this receipt has had it. Call before each row. Returns the white to add above the row.
     pub(super) fn put_logo_first(&mut self) -> Result<Rows> {
         if self.settings.logo.is_none() || std::mem::replace(&mut self.has_logo, true) {
             return Ok(Rows(0));
@@ -25,7 +26,7 @@ impl Job<'_, '_> {
         Ok(())
     }
 
-    /// No row waits at the top of a receipt, so the printer's line is empty.
+    /// Sends the logo's command. No row waits at the top of a receipt, so the printer's line is empty.
     pub(super) fn print_logo(&mut self) -> Result<()> {
         let commands = protocol::command_set(self.printer.dialect);
         let logo = self.settings.logo.as_ref().and_then(|logo| commands.logo(self.printer, self.settings, logo));

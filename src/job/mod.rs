@@ -1,5 +1,5 @@
-//! The order of things. Pages of dots go in; they go on to the encoder and the link with the cuts, drawers and beeps
-//! around them, and the printer is left tidy however the job ends.
+//! Puts a job's parts in order. Pages of dots go in, and go on to the encoder and the link with the cuts, drawer pulses
+//! and beeps around them. The printer is left tidy however the job ends.
 
 pub mod copies;
 mod gate;
@@ -37,6 +37,7 @@ const LONGEST_WHOLE_GAP: Rows = Rows(9999);
 /// The least white above a cut. With none the knife falls on the last inked row, give or take its play.
 const CUT_MARGIN_MILLIMETRES: f64 = 3.0;
 
+/// A job that is being printed. It takes pages of dots as a [`PageSink`].
 pub struct Job<'a, 'link> {
     printer: &'a Printer,
     settings: &'a Settings,
@@ -52,7 +53,7 @@ pub struct Job<'a, 'link> {
     white_below: Rows,
     encoder: Encoder<'a>,
     journal: Journal,
-    /// How often this receipt has been broken off by a restart.
+    /// How often this receipt has been broken off by a restart. Each time leaves a stub of paper.
     stubs: usize,
     /// Whether this receipt has been given its logo.
     has_logo: bool,
@@ -82,7 +83,7 @@ enum State {
     Cut,
 }
 
-/// Runs `print` as a job.
+/// Runs `print` as a job that has no earlier tries, as `run_gated` does.
 pub fn run(
     printer: &Printer,
     settings: &Settings,
@@ -92,6 +93,8 @@ pub fn run(
     run_gated(printer, settings, link, &mut Ungated, print)
 }
 
+/// Gives `print` a job to send pages to, and then cuts, signals and waits for the printer to confirm. After an error
+/// the paper so far is cut off, and no further drawer opens. `gate` says what earlier tries have done.
 pub fn run_gated(
     printer: &Printer,
     settings: &Settings,
@@ -351,6 +354,7 @@ impl Job<'_, '_> {
         self.link.command(self.label_ending().or(cut.filter(|_| self.is_cut)).as_slice())
     }
 
+    /// Opens the drawers and sounds the beep that are set for this time, if the gate admits them.
     fn signal(&mut self, when: When) -> Result<()> {
         self.link.cancel().check()?;
         let milliseconds = self.settings.drawer_milliseconds;

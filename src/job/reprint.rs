@@ -1,4 +1,5 @@
-//! Prints a receipt again from its start when the printer has restarted in it. No drawer opens a second time.
+//! Prints a receipt again from its start when the printer has restarted in it. The stub is cut off, and the journal is
+//! replayed. No drawer opens a second time.
 
 use log::warn;
 
@@ -8,7 +9,8 @@ use crate::{
     error::{Error, PrinterError, Result},
 };
 
-/// A weak power supply can fail at the same dark picture every time, which must not use up the roll.
+/// The restarts in one receipt at which a job gives up. A weak power supply can fail at the same dark picture every
+/// time, which must not use up the roll.
 pub const MOST_STUBS: usize = 4;
 
 impl Job<'_, '_> {
@@ -22,7 +24,7 @@ impl Job<'_, '_> {
         }
     }
 
-    /// Takes a step that a restart will not undo.
+    /// Records a step in the journal and carries it out, so that a restart will not undo it.
     pub(super) fn take(&mut self, step: Step) -> Result<()> {
         if self.link.is_listening() {
             self.journal.record(step);

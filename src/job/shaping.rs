@@ -1,4 +1,5 @@
-//! Gives a receipt its shape on the way to the encoder: a logo, labels of one length, a least length, and turned over.
+//! Gives a receipt its shape on the way to the encoder. Trimmed rows go in. As the settings ask, they get the queue's
+//! logo, are padded to a least length, are printed as labels, or are turned over.
 
 use super::{Job, State, journal::Step, label::Label, turning::Turning};
 use crate::{

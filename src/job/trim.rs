@@ -1,10 +1,12 @@
-//! Drops white above and below each page, and joins the pages of one strip.
+//! Drops the white above and below each page, and joins the pages of one strip of paper. Rows go in one at a time, and
+//! each inked row comes out with the white to print before it.
 
 use crate::{bitmap, printer::Trim, units::Rows};
 
 /// The most white left where two trimmed pages meet: about the gap between two lines of text.
 const JOIN: usize = 12;
 
+/// Counts white rows until it is known whether they print.
 pub struct Trimmer {
     top: bool,
     bottom: bool,
@@ -19,6 +21,7 @@ pub struct Trimmer {
 }
 
 impl Trimmer {
+    /// At the start of a strip. `trim` says which ends of each page lose their white.
     pub fn new(trim: Trim) -> Trimmer {
         let (top, bottom) = (matches!(trim, Trim::Both | Trim::Top), matches!(trim, Trim::Both | Trim::Bottom));
         Trimmer { top, bottom, kept: 0, white: 0, trimmed: 0, page_has_ink: false, strip_has_ink: false }
@@ -36,6 +39,7 @@ impl Trimmer {
         Some(Rows(std::mem::take(&mut self.kept).max(join)))
     }
 
+    /// Ends a page. The white below its ink is dropped, or kept for the next row or the strip's end.
     pub fn end_page(&mut self) {
         self.settle(self.bottom || self.top && !self.page_has_ink);
         self.page_has_ink = false;

@@ -1,4 +1,5 @@
-//! Keeps rows until their end, and gives them back turned over: the last first, and each from its right.
+//! Turns a receipt upside down. It keeps the rows until the receipt ends, on disk if they are many. It then gives them
+//! back with the last row first, and each row from its right.
 
 use std::io::{Read, Seek, SeekFrom, Write};
 

@@ -1,8 +1,10 @@
-//! Row commands for any dialect that takes uncompressed blocks: a header, then rows of equal length.
+//! Row commands for any dialect that takes uncompressed blocks: a header, then rows of equal length. The dialect
+//! supplies the header. This module chooses each block's height and width, and keeps real-time sequences out of it.
 
 use super::{Realtime, RowCommands, Written};
 use crate::{bitmap, units::Rows};
 
+/// Writes rows in blocks of at most `tallest` rows.
 pub struct Blocks<F> {
     /// Makes the command from the bytes in a row and the rows' data.
     pub command: F,

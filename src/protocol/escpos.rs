@@ -1,10 +1,13 @@
-//! Epson's ESC/POS, as the TM series and the clones speak it.
+//! Epson's ESC/POS, as the TM series and the clones speak it. This module writes its commands and parses its replies.
+//! The Wincor dialect borrows most of both.
 
 use super::{Seek, blocks::Blocks, status::*, *};
 use crate::printer::{BAND, BandEnd, Beeper, StatusRequest, WhiteRows};
 
 const LF: u8 = 0x0A;
+/// After DLE, asks for status.
 pub const EOT: u8 = 0x04;
+/// After DLE, asks the printer to recover from an error.
 pub const ENQ: u8 = 0x05;
 /// The bytes of GS v 0 before its rows.
 const BLOCK_HEADER: usize = 8;
@@ -12,9 +15,11 @@ const BLOCK_HEADER: usize = 8;
 const LONGEST_TEXT: usize = 80;
 /// The error bits, which DLE EOT 3 and an automatic report share.
 const CUTTER_ERROR: u8 = 0x08;
+/// The error bit for a fault that only a restart ends.
 pub const UNRECOVERABLE: u8 = 0x20;
 const SELF_CLEARING: u8 = 0x40;
 
+/// ESC as the start of the sequences that `escape_length` finds.
 pub(super) const ESC_LEAD: Lead = Lead { byte: ESC, defused: 0x3B, largest_second: b'p' };
 
 const REALTIME: Realtime = Realtime {
@@ -27,7 +32,8 @@ const REALTIME: Realtime = Realtime {
     },
 };
 
-/// A customer display in the line obeys ESC = wherever it stands, and takes what follows for itself.
+/// The length of an ESC = or a drawer pulse that `bytes` start with. A customer display in the line obeys ESC =
+/// wherever it stands, and takes what follows for itself.
 pub(super) fn escape_length(bytes: &[u8]) -> Option<usize> {
     match bytes {
         [ESC, b'=', ..] => Some(2),
@@ -36,6 +42,7 @@ pub(super) fn escape_length(bytes: &[u8]) -> Option<usize> {
     }
 }
 
+/// The ESC/POS dialect.
 pub struct EscPos;
 
 impl CommandSet for EscPos {
@@ -266,6 +273,7 @@ impl GlyphCommands for EscPos {
     }
 }
 
+/// Reads ESC/POS replies: answers, checkpoints, automatic reports and power notices.
 pub struct Parser {
     /// The error bit for what only a restart ends, or 0 if the printer has none.
     unrecoverable: u8,
@@ -277,6 +285,7 @@ pub struct Parser {
 }
 
 impl Parser {
+    /// `unrecoverable` is the error bit for a fault that only a restart ends, or 0 if the printer has none.
     pub fn new(unrecoverable: u8) -> Parser {
         Parser { unrecoverable, partial: Vec::new(), answer: None, unasked: 0 }
     }

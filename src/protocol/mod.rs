@@ -1,6 +1,7 @@
-//! What to say to a printer and what its replies mean. No other module holds a printer's byte.
+//! What to say to a printer, and what its replies mean. The encoder and the link get every byte that they send from
+//! here, so neither needs to know a dialect.
 //!
-//! In go typed commands, rows and columns; out come bytes and what they cost. Each dialect is one file that
+//! Typed commands, rows and columns go in, and their bytes and costs come out. Each dialect is one file that
 //! implements [`CommandSet`]. What a dialect may lack is an `Option` there, so that it cannot be written by mistake.
 
 mod blocks;
@@ -31,6 +32,7 @@ const DLE: u8 = 0x10;
 /// One column of a band, with the bottom row in bit 0.
 pub type Column = u64;
 
+/// The commands of a dialect.
 pub fn command_set(dialect: Dialect) -> &'static dyn CommandSet {
     match dialect {
         Dialect::EscPos => &escpos::EscPos,
@@ -66,6 +68,7 @@ pub enum Seek {
     /// The start of print on the label that is under the head, and on the next unless this one is unused.
     ThisLabel,
     NextLabel,
+    /// The next black mark on the paper.
     Mark,
 }
 
@@ -126,8 +129,10 @@ pub trait CommandSet {
         bitmap::without_white_tail(row).len()
     }
 
+    /// The commands that place images in a line, if the dialect has them.
     fn bands(&self) -> Option<&dyn BandCommands>;
 
+    /// The commands that define glyphs, if the dialect has them.
     fn glyphs(&self) -> Option<&dyn GlyphCommands>;
 
     /// A request that is answered at once, ahead of the print data.
@@ -153,6 +158,7 @@ pub trait CommandSet {
     /// Turns on or off the reports that a printer sends by itself when its state changes.
     fn report_changes(&self, on: bool) -> Vec<u8>;
 
+    /// The command that gets the printer out of an error, if there is one.
     fn recovery(&self) -> Option<Recovery>;
 
     /// For a printer that can start up in a language without our requests: brings it back, and resets it.
@@ -160,6 +166,7 @@ pub trait CommandSet {
         None
     }
 
+    /// A new parser for what this printer sends back.
     fn reply_parser(&self, printer: &Printer) -> Box<dyn ReplyParser>;
 }
 
@@ -191,11 +198,13 @@ pub struct Written {
 
 /// Commands that put images and glyphs at any dot of a line.
 pub trait BandCommands {
+    /// The bytes that these commands take.
     fn costs(&self) -> BandCosts;
 
     /// Adds columns, laid out by `write_columns`, at the print position.
     fn image(&self, quality: Quality, columns: &[u8], out: &mut Vec<u8>);
 
+    /// Moves the print position to `x` dots from the margin.
     fn move_to(&self, x: Dots, out: &mut Vec<u8>);
 
     /// Sets the white that follows each glyph.
@@ -236,7 +245,7 @@ pub trait GlyphCommands {
     fn define(&self, store: &GlyphStore, first_code: u8, height: Rows, glyphs: &[&[Column]], out: &mut Vec<u8>);
 }
 
-/// In bytes.
+/// The bytes that glyphs take besides their columns and codes.
 #[derive(Clone, Copy)]
 pub struct GlyphCosts {
     /// What stands before each glyph's columns in a definition.

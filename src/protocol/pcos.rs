@@ -1,4 +1,5 @@
-//! TransAct's PcOS, the iTherm 280's native language.
+//! TransAct's PcOS, the iTherm 280's native language. This module writes its commands and parses its replies. Each row
+//! is a command of its own, in whichever of three formats is shortest and spells no inquiry.
 
 use super::{status::*, *};
 use crate::{
@@ -46,6 +47,7 @@ const REALTIME: Realtime = Realtime {
     },
 };
 
+/// The PcOS dialect.
 pub struct Pcos;
 
 impl CommandSet for Pcos {

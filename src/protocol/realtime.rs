@@ -1,4 +1,5 @@
-//! Finds and breaks the sequences that a printer obeys wherever they stand, image and glyph data included.
+//! Finds and breaks the byte sequences that a printer obeys wherever they stand, even in image and glyph data. Each
+//! dialect lists its own, and the encoder uses this module to keep pictures from acting as commands.
 //!
 //! A drawer pulse counts as one too, as a printer that restarts inside a picture reads the rest as commands.
 
@@ -18,7 +19,7 @@ pub struct Realtime {
 /// A byte that can start a sequence.
 pub(super) struct Lead {
     pub byte: u8,
-    /// What it is changed to: the same dots and one beside them, starting none.
+    /// The byte that replaces it: the same dots and one beside them, which starts no sequence.
     pub defused: u8,
     /// No second byte after it is larger.
     pub largest_second: u8,

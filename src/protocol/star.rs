@@ -1,9 +1,12 @@
-//! What Star's raster mode and StarPRNT share: settings, the buzzer, and status. `docs/printers/star.md` has the facts.
+//! What Star's raster mode and StarPRNT share: settings, the buzzer, logos and status. Each of the two supplies its own
+//! commands as a [`StarMode`], and [`Star`] makes a whole dialect of them. `docs/printers/star.md` has the facts.
 
 use super::{status::*, *};
 use crate::printer::{Beeper, When};
 
+/// After ESC, starts a setting.
 pub const RS: u8 = 0x1E;
+/// Opens drawer 1, or after ESC sets the length of its pulse.
 pub const BEL: u8 = 0x07;
 const ACK: u8 = 0x06;
 const EM: u8 = 0x19;
@@ -135,7 +138,7 @@ pub fn opening(printer: &Printer, settings: &Settings) -> Vec<u8> {
     out
 }
 
-/// A reset is not known to undo these.
+/// Puts back the print area and the drawer's pulse, which a reset is not known to do.
 pub fn closing(printer: &Printer, settings: &Settings) -> Vec<u8> {
     let mut out = if is_narrow(printer, settings) { print_area(printer, false) } else { Vec::new() };
     if settings.drawers[0] != When::None {
@@ -152,6 +155,7 @@ fn print_area(printer: &Printer, is_narrow: bool) -> Vec<u8> {
     printer.area_codes[usize::from(is_narrow)].map_or(Vec::new(), |code| vec![ESC, RS, b'A', code])
 }
 
+/// The command that sets the print density.
 pub fn darkness(darkness: Darkness) -> Vec<u8> {
     let level = match darkness {
         Darkness::Darkest => b'0',
@@ -163,6 +167,7 @@ pub fn darkness(darkness: Darkness) -> Vec<u8> {
     vec![ESC, RS, b'd', level]
 }
 
+/// The parameter for a speed, as an ASCII digit.
 pub fn speed_digit(speed: Speed) -> u8 {
     match speed {
         Speed::Default | Speed::Fast => b'0',
@@ -171,6 +176,7 @@ pub fn speed_digit(speed: Speed) -> u8 {
     }
 }
 
+/// The command that sounds a buzzer on the drawer's port, or `None` if the printer has no such buzzer.
 pub fn buzz(printer: &Printer, buzz: Buzz) -> Option<Vec<u8>> {
     (printer.beeper == Beeper::Port).then(|| vec![ESC, GS, EM, 0x12, b'0' + buzz.port, buzz.count as u8, 0])
 }

@@ -1,4 +1,5 @@
-//! StarPRNT, as the mC-Print and the mPOP speak it.
+//! StarPRNT, as the mC-Print and the mPOP speak it. Rows go in uncompressed blocks. What it shares with raster mode is
+//! in [`super::star`].
 
 use super::{
     blocks::Blocks,
@@ -11,6 +12,7 @@ const SUB: u8 = 0x1A;
 /// The bytes of ESC GS S before its rows.
 const BLOCK_HEADER: usize = 9;
 
+/// The commands that only StarPRNT has.
 pub struct StarPrnt;
 
 impl StarMode for StarPrnt {

@@ -1,6 +1,5 @@
-//! Star's raster mode, the TSP100's only language. A job is in it from `opening` to `closing`.
-//!
-//! Its settings are ignored while rows wait to be printed, so the kind of cut is chosen before them.
+//! Star's raster mode, the TSP100's only language. A job is in that mode from `opening` to `closing`. The printer
+//! ignores settings while rows wait to be printed, so the kind of cut is chosen before the rows.
 
 use super::{star::StarMode, *};
 use crate::printer::Beeper;
@@ -26,6 +25,7 @@ const AS_STORED: usize = 0;
 /// Well within the shortest image buffer, the TSP100IIU's 32000 rows.
 const LONGEST_SKIP: usize = 9999;
 
+/// The commands that only raster mode has.
 pub struct StarRaster;
 
 /// A parameter is written in decimal digits.

@@ -1,8 +1,10 @@
-//! What a printer sends back, as states. Each dialect has its own parser.
+//! What a printer's replies mean, in terms that are the same for every dialect. Each dialect has a [`ReplyParser`] that
+//! turns its bytes into these types, so the link never looks at a byte.
 
 /// XON and XOFF, which can fall in the middle of any reply.
 pub(super) const FLOW_CONTROL: [u8; 2] = [0x11, 0x13];
 
+/// How many values a Star's count of checkpoints has before it wraps to zero.
 pub const CHECKPOINT_COUNTS: usize = 32;
 
 /// The conditions that a printer tells of. The default is all well.
@@ -19,6 +21,7 @@ pub struct State {
 }
 
 impl State {
+    /// Whether there is any fault but low paper.
     pub fn stops_printing(self) -> bool {
         self.ends_unaided() || self.cutter_fault || self.needs_restart
     }
@@ -48,6 +51,7 @@ pub enum Witness {
     Count,
 }
 
+/// One whole message from a printer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reply {
     /// The answer to `ask_status`. In ESC/POS a stray byte can pass for part of one.

@@ -1,4 +1,5 @@
-//! The Wincor Nixdorf TH230 and TH250: ESC/POS with row commands, feeds and real-time sequences of their own.
+//! The dialect of the Wincor Nixdorf TH230 and TH250. It is ESC/POS with row commands, feeds and real-time sequences of
+//! its own, and the rest comes from [`super::escpos`].
 
 use super::{
     escpos::{ENQ, EOT, ESC_LEAD, EscPos, Parser, UNRECOVERABLE, centring, escape_length},
@@ -32,6 +33,7 @@ const REALTIME: Realtime = Realtime {
     },
 };
 
+/// The Wincor dialect.
 pub struct Wincor;
 
 impl CommandSet for Wincor {
