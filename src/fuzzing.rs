@@ -1,4 +1,5 @@
-//! The properties that the targets in `.fuzz/` hold any input to. Each panics if one fails.
+//! The properties that the fuzz targets in `.fuzz/` hold any input to. Each function takes the fuzzer's bytes, runs one
+//! part of the driver on them, and panics if its property fails.
 
 use std::{fs, io::Cursor, path::Path};
 

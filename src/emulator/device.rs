@@ -1,6 +1,6 @@
-//! The printer around the machine: a finite buffer, paper that takes time, sensors, and replies.
-//!
-//! It has no clock of its own, so that a simulation can give it one.
+//! The printer around the [`Machine`]: a finite buffer, paper that takes time, sensors, and replies. Bytes and troubles
+//! go in, and replies and news of what has printed come out. It has no clock of its own, so that a simulation can give
+//! it one.
 
 use std::{
     collections::VecDeque,
@@ -64,9 +64,12 @@ pub struct Script {
     pub lasts: Option<Duration>,
 }
 
+/// How a device takes its bytes and answers, and what will go wrong with it.
 #[derive(Clone, Debug)]
 pub struct Behaviour {
+    /// The size of the receive buffer, in bytes.
     pub buffer: usize,
+    /// `None` if printing takes no time.
     pub rows_a_second: Option<usize>,
     pub flow: Flow,
     pub manner: Manner,
@@ -75,15 +78,16 @@ pub struct Behaviour {
 
 /// What someone standing beside the printer would notice.
 pub enum News {
-    /// With the bytes that have been obeyed since the last.
+    /// Paper that has come off, with the number of bytes obeyed since the last receipt.
     Receipt(Bitmap, usize),
     Drawer {
         number: u8,
         milliseconds: usize,
     },
     Beep,
+    /// A trouble has begun, or has ended.
     Trouble(Trouble, bool),
-    /// With the number of bytes that it had taken before.
+    /// Bytes were refused or lost. The offset counts all that the device has received.
     Error(Fault),
 }
 
@@ -96,6 +100,7 @@ pub trait Interpreter {
     fn restart(&mut self);
 }
 
+/// A whole emulated printer, as its port sees it.
 pub struct Device {
     /// Without one, the machine gets every byte.
     pub interpreter: Option<Box<dyn Interpreter>>,
@@ -134,6 +139,7 @@ enum Power {
 }
 
 impl Device {
+    /// A printer that is on, well and empty.
     pub fn new(profile: &Profile, behaviour: Behaviour, now: Instant) -> Device {
         Device {
             interpreter: None,
@@ -170,14 +176,17 @@ impl Device {
         }
     }
 
+    /// Whether the power is off. A printer that is starting up is not off.
     pub fn is_switched_off(&self) -> bool {
         self.power == Power::Off
     }
 
+    /// Whether the printer is on and well, with nothing left to print.
     pub fn is_idle(&self) -> bool {
         self.power == Power::On && self.buffer.is_empty() && !self.sensors.offline()
     }
 
+    /// Takes bytes from the port. Real-time commands are obeyed at once, and bytes that do not fit the buffer are lost.
     pub fn receive(&mut self, bytes: &[u8]) {
         for &byte in bytes {
             // In its Epson emulation an iTherm knows no inquiries.
@@ -272,6 +281,7 @@ impl Device {
         }
     }
 
+    /// Starts or ends a trouble, and sends any report that the printer would.
     pub fn set(&mut self, trouble: Trouble, holds: bool) {
         let sensor = match trouble {
             Trouble::PaperLow => &mut self.sensors.paper_low,
@@ -323,6 +333,7 @@ impl Device {
         self.news.extend((!paper.is_blank()).then(|| News::Receipt(paper, std::mem::take(&mut self.bytes_obeyed))));
     }
 
+    /// The bytes that the printer has sent since the last call, flow control included.
     pub fn take_replies(&mut self) -> Vec<u8> {
         if self.power != Power::On {
             return Vec::new();
@@ -391,14 +402,17 @@ impl Device {
 /// What the simulation looks at.
 #[cfg(test)]
 impl Device {
+    /// How many rows have passed the head.
     pub fn rows_fed(&self) -> usize {
         self.machine.rows_fed
     }
 
+    /// Whether the printer has finished starting up.
     pub fn is_on(&self) -> bool {
         self.power == Power::On
     }
 
+    /// Whether bytes wait, and no fault stops them.
     pub fn is_printing(&self) -> bool {
         !self.buffer.is_empty() && !self.sensors.offline()
     }

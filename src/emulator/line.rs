@@ -1,9 +1,11 @@
-//! The line buffer: cells and images that wait for a print command.
+//! The emulated printer's line buffer. Glyphs and images wait here as columns of dots until a command prints them. It
+//! refuses to place them where the manuals do not say what would print.
 
 use std::ops::Range;
 
 use super::paper::Source;
 
+/// What waits to be printed.
 #[derive(Default)]
 pub struct Line {
     /// The print position, or `None` after a glyph whose advance no manual states.
@@ -18,6 +20,7 @@ pub struct Line {
 }
 
 impl Line {
+    /// An empty line, with the print position at its start.
     pub fn new() -> Line {
         Line { position: Some(0), ..Line::default() }
     }

@@ -1,4 +1,5 @@
-//! Carries out commands, one at a time.
+//! Carries out a printer's commands, one at a time. Bytes go in, and dots on the paper and events such as drawer pulses
+//! come out. Time, buffers and replies are left to [`super::device`].
 
 mod glyphs;
 mod logo;
@@ -20,7 +21,7 @@ use glyphs::Glyph;
 
 type Outcome = Result<(), String>;
 
-/// Something that a command did besides marking the paper.
+/// Something that a command did besides printing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
     Drawer { number: u8, milliseconds: usize },
@@ -59,6 +60,7 @@ pub struct Liberties {
     pub redefinitions: usize,
 }
 
+/// A printer's modes, its line and its paper.
 pub struct Machine {
     profile: Profile,
     pub paper: Paper,
@@ -114,6 +116,7 @@ impl Modes {
 }
 
 impl Machine {
+    /// A printer as it is after switching on, with blank paper.
     pub fn new(profile: Profile) -> Machine {
         Machine {
             paper: Paper::new(Dots(profile.width)),

@@ -1,4 +1,5 @@
-//! Bytes to paper: a strict printer, written from the facts in `docs/printers/`.
+//! A strict printer in software, written from the facts in `docs/printers/`. A job's bytes go in, and the printed paper
+//! comes out. Previews and tests use it in place of a real printer.
 //!
 //! It shares no constants or logic with `protocol`, so that it can disagree with it. Where a manual is silent it
 //! refuses, with the byte offset, anything that two readings would print differently.

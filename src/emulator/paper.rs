@@ -1,4 +1,4 @@
-//! The printed paper, with its cuts, and pictures of it.
+//! The paper that the emulator has printed, with its cuts. Tests compare its dots, and previews save it as a PNG.
 
 use std::{ops::Range, path::Path};
 
@@ -22,6 +22,7 @@ pub enum Source {
     Reused,
 }
 
+/// Where the knife has fallen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cut {
     /// The first row below the cut.
@@ -37,6 +38,7 @@ pub struct Cell {
     pub source: Source,
 }
 
+/// All that has been printed and not taken away.
 #[derive(Clone, Debug)]
 pub struct Paper {
     pub dots: Bitmap,
@@ -46,6 +48,7 @@ pub struct Paper {
 }
 
 impl Paper {
+    /// Paper of this width, with no rows yet.
     pub fn new(width: Dots) -> Paper {
         Paper { dots: Bitmap::new(width), cuts: Vec::new(), cells: None }
     }

@@ -1,4 +1,5 @@
-//! Which printer is being emulated.
+//! Says which printer is being emulated. A model from the catalogue goes in, and its family of commands, its head and
+//! its cutter come out.
 
 use crate::{
     error::{PrinterError, Result},
@@ -39,6 +40,7 @@ pub enum Quirk {
     SilentOffline,
 }
 
+/// One printer's commands and mechanism. Its width is in dots.
 #[derive(Clone, Debug)]
 pub struct Profile {
     pub family: Family,
@@ -49,7 +51,8 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// Takes only the mechanism from the catalogue. The commands are the emulator's own knowledge.
+    /// The profile of a model, with no quirks. Only the mechanism comes from the catalogue, and the commands are the
+    /// emulator's own knowledge.
     pub fn of(model: &Model) -> Result<Profile> {
         let family = match model.emulator.as_str() {
             "th230" => Family::Th230,
@@ -69,20 +72,24 @@ impl Profile {
         Ok(Profile { family, width: printer.width.0, dpi: printer.dpi.0, has_cutter, quirks: Vec::new() })
     }
 
+    /// Whether the printer was set up or left in this way.
     pub fn is(&self, quirk: Quirk) -> bool {
         self.quirks.contains(&quirk)
     }
 }
 
 impl Family {
+    /// Whether the family has Wincor's additions to ESC/POS.
     pub fn is_wincor(self) -> bool {
         matches!(self, Family::Th230 | Family::Th250)
     }
 
+    /// Whether the family speaks one of Star's languages.
     pub fn is_star(self) -> bool {
         matches!(self, Family::Tsp100 | Family::StarLine | Family::StarPrnt)
     }
 
+    /// The dots across a letter of the usual font, which no defined glyph may exceed.
     pub fn cell_width(self) -> usize {
         match self {
             Family::Th230 | Family::Th250 => 13,
@@ -91,6 +98,7 @@ impl Family {
         }
     }
 
+    /// The highest code that a glyph can be defined for.
     pub fn last_code(self) -> u8 {
         if self.is_wincor() { 0xFF } else { 0x7E }
     }

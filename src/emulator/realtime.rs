@@ -1,7 +1,9 @@
-//! Real-time commands, which a printer obeys as they arrive, and the bytes of every status reply.
+//! Finds the real-time commands in a stream, which a printer obeys as they arrive, even inside a picture. It also turns
+//! the sensors' state into the bytes of every status reply.
 
 use super::profile::Family;
 
+/// A command that is obeyed on arrival.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RealTime {
     /// DLE EOT or GS EOT, 1 to 4.
@@ -20,6 +22,7 @@ pub enum RealTime {
     Select,
 }
 
+/// The troubles that a printer can sense. The default is all well.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Sensors {
     pub paper_low: bool,
@@ -38,6 +41,7 @@ pub struct Scanner {
 }
 
 impl Scanner {
+    /// With no bytes seen yet.
     pub fn new(family: Family) -> Scanner {
         Scanner { family, recent: [0; 5] }
     }
@@ -71,6 +75,7 @@ fn bits(flags: &[(bool, u8)]) -> u8 {
 }
 
 impl Sensors {
+    /// Whether any trouble stops the printer, as all but low paper do.
     pub fn offline(self) -> bool {
         self.paper_out || self.cover_open || self.cutter_jam || self.overheated || self.fatal
     }
@@ -86,6 +91,7 @@ impl Sensors {
         }
     }
 
+    /// The reply to a real-time command. It is empty for one that has none, and for a Star's, which `frame` makes.
     pub fn answer(self, command: RealTime, family: Family) -> Vec<u8> {
         let Sensors { paper_low, paper_out, cover_open, cutter_jam, overheated, fatal } = self;
         let has_error = cutter_jam || overheated || fatal;

@@ -1,4 +1,5 @@
-//! Connects a device to a loopback port or a pty, at a baud rate.
+//! Connects an emulated device to a loopback port or a pty, so that CUPS's real backends can print to it. Bytes can be
+//! held to a baud rate, as on a serial line.
 
 use std::{
     fs::File,
@@ -23,6 +24,7 @@ use crate::{
 
 const TICK: Duration = Duration::from_millis(3);
 
+/// The device's end of a connection.
 pub struct Wire {
     listener: Option<TcpListener>,
     stream: Option<File>,
@@ -31,18 +33,20 @@ pub struct Wire {
     baud: Option<usize>,
     /// When the last byte taken will have finished arriving.
     arrived: Instant,
+    /// The device URI that a queue reaches the device by.
     pub uri: String,
     pub last_byte: Instant,
 }
 
 impl Wire {
-    /// Port 0 takes any free one.
+    /// Listens on a TCP port of this computer only. Port 0 takes any free one.
     pub fn loopback(port: u16, baud: Option<usize>) -> Result<Wire> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).during(format_args!("listen on port {port}"))?;
         let address = listener.local_addr().during("listen")?;
         Ok(Wire::new(format!("socket://{address}"), baud, Some(listener), None, None))
     }
 
+    /// Opens a pty that any user may write to, as a serial port. `soft_flow` puts XON/XOFF in its URI.
     pub fn pty(baud: Option<usize>, soft_flow: bool) -> Result<Wire> {
         let (controller, terminal, path) = open_pty().during("open a pty")?;
         let flow = if soft_flow { "soft" } else { "none" };

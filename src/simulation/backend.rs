@@ -1,4 +1,5 @@
-//! CUPS's backends, as their source has them: the pipe from the filter, the way to the printer, and the way back.
+//! A model of CUPS's serial, socket and USB backends, taken from their source. It moves bytes from the filter's pipe to
+//! the emulated printer, and replies back, with each backend's buffers and delays.
 
 use std::{collections::VecDeque, time::Duration};
 
@@ -15,7 +16,7 @@ const USB_READ_PAUSE: Duration = Duration::from_millis(250);
 const XON: u8 = 0x11;
 const XOFF: u8 = 0x13;
 
-/// What ails the connection.
+/// What is wrong with the connection at present.
 #[derive(Clone, Copy, Default)]
 pub struct LineFaults {
     pub loses_replies: bool,
@@ -27,6 +28,7 @@ pub struct LineFaults {
     pub is_shared: bool,
 }
 
+/// A backend, with the bytes that are on their way through it.
 pub struct Backend {
     route: Route,
     flow: Flow,
@@ -60,6 +62,7 @@ enum Life {
 }
 
 impl Backend {
+    /// A backend that has not been started.
     pub fn new(route: Route, flow: Flow) -> Backend {
         let (pipe, sending, unread, back_channel) = Default::default();
         let (next_read, life) = (Duration::ZERO, Life::Stopped);
@@ -80,14 +83,17 @@ impl Backend {
         }
     }
 
+    /// Starts it for a try. Only a serial one is connected at once.
     pub fn start(&mut self) {
         self.life = if self.is_serial() { Life::Connected } else { Life::Connecting };
     }
 
+    /// Ends it, and loses all that it held. An XOFF stays in force.
     pub fn stop(&mut self) {
         *self = Backend { has_xoff: self.has_xoff, ..Backend::new(self.route, self.flow) };
     }
 
+    /// Breaks the connection, and loses what was on its way.
     pub fn drop_connection(&mut self) {
         if self.life == Life::Connected {
             self.life = Life::Dropped;
@@ -96,6 +102,7 @@ impl Backend {
         }
     }
 
+    /// Whether it drives a serial line.
     pub fn is_serial(&self) -> bool {
         matches!(self.route, Route::Serial { .. })
     }
@@ -105,14 +112,17 @@ impl Backend {
         self.route == Route::OneWay && self.life == Life::Connected
     }
 
+    /// Whether it has tried to write after its connection was dropped.
     pub fn has_failed(&self) -> bool {
         self.life == Life::Failed
     }
 
+    /// Whether all that the filter wrote has left it.
     pub fn is_empty(&self) -> bool {
         self.pipe.is_empty() && self.sending.is_empty()
     }
 
+    /// Puts as many of `bytes` in the pipe as fit, and returns how many.
     pub fn write(&mut self, bytes: &[u8]) -> usize {
         let count = bytes.len().min(PIPE_BYTES - self.pipe.len());
         self.pipe.extend(&bytes[..count]);

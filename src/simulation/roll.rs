@@ -1,4 +1,5 @@
-//! What has come out of the printer.
+//! Collects what has come out of the simulated printer: slips of paper, drawer pulses and refused bytes. The checks
+//! then look in it for each receipt, dot for dot.
 
 use crate::{
     bitmap::{self, Bitmap},
@@ -12,6 +13,7 @@ struct Slip {
     may_be_joined: bool,
 }
 
+/// All that the printer has put out.
 #[derive(Default)]
 pub struct Roll {
     slips: Vec<Slip>,
@@ -25,10 +27,12 @@ pub struct Roll {
 }
 
 impl Roll {
+    /// With nothing printed.
     pub fn new(has_cutter: bool) -> Roll {
         Roll { has_cutter, ..Roll::default() }
     }
 
+    /// Records what the printer has just done.
     pub fn note(&mut self, news: News) {
         match news {
             News::Receipt(dots, _) => {
@@ -70,6 +74,7 @@ impl Roll {
         None
     }
 
+    /// Panics if `first_missing` finds a receipt missing. `when` goes in the message.
     #[track_caller]
     pub fn assert_holds(&self, receipts: &[Bitmap], when: &str) {
         if let Some(number) = self.first_missing(receipts) {

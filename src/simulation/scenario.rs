@@ -1,4 +1,5 @@
-//! What a seed stands for: a printer, the way to it, two jobs, and what goes wrong in the first.
+//! Turns a seed into a scenario: a printer, the way to it, two jobs, and what goes wrong in the first. The same seed
+//! always gives the same scenario, so that a failure can be run again.
 
 use std::{collections::BTreeMap, fmt, sync::LazyLock, time::Duration};
 
@@ -34,6 +35,7 @@ static FAMILIES: LazyLock<Vec<Vec<Model>>> = LazyLock::new(|| {
     families.into_values().collect()
 });
 
+/// How the printer is connected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
     Serial {
@@ -45,6 +47,7 @@ pub enum Route {
     OneWay,
 }
 
+/// Something that goes wrong during a job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mishap {
     Printer(Trouble),
@@ -89,6 +92,7 @@ const QUIRKS: [Quirk; 5] =
     [Quirk::Deselected, Quirk::TwoColour, Quirk::EpsonEmulation, Quirk::PowerNotice, Quirk::SilentOffline];
 
 impl Mishap {
+    /// Its heading in the tally.
     pub fn name(self) -> &'static str {
         MISHAPS.iter().find(|(mishap, _)| *mishap == self).unwrap().1
     }
@@ -104,6 +108,7 @@ pub struct Setup<'a> {
     pub rows_a_second: usize,
 }
 
+/// All that one run of the simulation depends on.
 #[derive(Clone)]
 pub struct Scenario {
     pub seed: u64,
@@ -249,6 +254,7 @@ impl Scenario {
         }
     }
 
+    /// The scenario that a seed stands for.
     pub fn new(seed: u64) -> Scenario {
         let key: Vec<u8> = seed.to_le_bytes().repeat(4);
         let mut dice = Dice(TestRng::from_seed(RngAlgorithm::ChaCha, &key));
@@ -303,6 +309,7 @@ impl Scenario {
         }
     }
 
+    /// Whether the printer's replies can ever reach the filter.
     pub fn can_answer(&self) -> bool {
         self.behaviour.manner != Manner::Mute && self.route != Route::OneWay
     }

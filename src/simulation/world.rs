@@ -1,4 +1,5 @@
-//! All that is around the filter: the clock, the backend, the printer, and someone who mends its faults.
+//! All that is around the filter in a simulation: the clock, the backend, the printer, and someone who mends its
+//! faults. It plays out a scenario's mishaps, and keeps the facts that the checks need.
 
 mod surroundings;
 
@@ -42,6 +43,7 @@ enum Event {
     RestartIfStuck,
 }
 
+/// One scenario as it plays out.
 pub struct World<'a> {
     scenario: &'a Scenario,
     epoch: Instant,
@@ -87,6 +89,7 @@ pub struct World<'a> {
 }
 
 impl<'a> World<'a> {
+    /// At time zero, with the printer on and no filter running.
     pub fn new(scenario: &'a Scenario) -> World<'a> {
         // The device looks a little way back.
         let epoch = Instant::now() + Duration::from_secs(1);
@@ -146,6 +149,7 @@ impl<'a> World<'a> {
         self.pass(BOOT.saturating_sub(ready_in));
     }
 
+    /// Starts the backend for one run of the filter, and returns that run's cancel flag.
     pub fn start_try(&mut self) -> Cancel {
         self.tell(format_args!("the filter starts"));
         (self.tries, self.is_watched, self.has_passed_checkpoint) = (self.tries + 1, false, false);
@@ -156,6 +160,7 @@ impl<'a> World<'a> {
         self.cancel.clone()
     }
 
+    /// Notes that the filter has ended, so that a wait no longer needs a reason.
     pub fn end_filter(&mut self) {
         self.tell(format_args!("the filter ends"));
         self.last_sign = None;
@@ -180,6 +185,7 @@ impl<'a> World<'a> {
         self.is_cancelled() && self.backend.has_been_full
     }
 
+    /// Whether the job has been cancelled.
     pub fn is_cancelled(&self) -> bool {
         self.cancel.is_requested()
     }
@@ -200,6 +206,7 @@ impl<'a> World<'a> {
         }
     }
 
+    /// Adds what has been printed to the roll, tearing it off if the printer has no cutter.
     pub fn tear_off(&mut self) {
         if !self.roll.has_cutter {
             self.device.tear_off();
@@ -207,6 +214,7 @@ impl<'a> World<'a> {
         self.gather_news();
     }
 
+    /// Lets so much virtual time go by.
     pub fn pass(&mut self, time: Duration) {
         let end = self.now + time;
         while self.now < end {

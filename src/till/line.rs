@@ -1,4 +1,5 @@
-//! What a till's job prints, as plain data: lines of letters and pictures at their places, and the events between them.
+//! What a till's job prints, as plain data. The reader makes these types, and `paper` and `redraw` draw them. A line
+//! holds elements, each of which is a letter or a picture at its place, and events such as cuts come between lines.
 //!
 //! Places are in the dots of the printer that the till believes it has.
 
@@ -175,7 +176,7 @@ impl Look {
 }
 
 impl Element {
-    /// Upright.
+    /// An upright element with its top left corner at `x` and `y`.
     pub fn new(x: i32, y: i32, look: Look) -> Element {
         Element { x, y, quarter_turns: 0, look }
     }

@@ -41,7 +41,8 @@ struct Tally {
     first_unlisted: Option<usize>,
 }
 
-/// Any language counts, whatever the queue's: what the printer does not speak may be redrawn.
+/// Whether `bytes` hold a till's commands. Any language counts, whatever the queue's: what the printer does not speak
+/// may be redrawn.
 pub fn find_commands(bytes: &[u8]) -> Finding {
     // NULs are how a job is opened on a TH230.
     let bytes = &bytes[bytes.iter().take_while(|&&byte| byte == 0).count()..];

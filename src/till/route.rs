@@ -1,4 +1,5 @@
-//! Decides whether a till's job is passed on or redrawn, from its language, the printer's and the options.
+//! Decides whether a till's job is passed on or redrawn. It goes by the language of the job's first bytes, the
+//! printer's language and the options. Where neither route is sure to print, it warns the owner.
 
 use log::warn;
 use memchr::memmem;

@@ -1,4 +1,5 @@
-//! User-defined characters: their fonts, their definitions, and their place in the line.
+//! Carries out the commands for user-defined characters: choosing their font, defining them, and putting them in the
+//! line. The printer's own letters are refused, as no job of ours should print one.
 
 use std::mem;
 
@@ -8,6 +9,7 @@ use crate::{
     emulator::{line, paper::Source, profile::Family},
 };
 
+/// A character that the job has defined.
 #[derive(PartialEq)]
 pub(super) struct Glyph {
     columns: Vec<u64>,
@@ -16,6 +18,7 @@ pub(super) struct Glyph {
 }
 
 impl Machine {
+    /// Selects the font with this cell, or the usual one. Each font has its own glyphs, and a line cannot mix them.
     pub(super) fn select_font(&mut self, cell_width: Option<usize>) -> Outcome {
         if cell_width != self.modes.cell_width {
             self.at_line_start().map_err(|_| "a line has one font")?;
@@ -25,6 +28,8 @@ impl Machine {
         Ok(())
     }
 
+    /// Stores glyphs for the codes from `first`. Fails if heights are mixed, the line uses a code, or the store is
+    /// full.
     pub(super) fn define(&mut self, height: usize, first: u8, glyphs: &[&[u8]]) -> Outcome {
         if self.modes.glyphs.values().any(|glyph| glyph.height != height) {
             return Err("glyphs of different heights in one set are undocumented".into());
@@ -42,6 +47,7 @@ impl Machine {
         Ok(())
     }
 
+    /// Adds a defined glyph to the line. Fails if the code is undefined or the glyph does not fit.
     pub(super) fn put_character(&mut self, code: u8) -> Outcome {
         let (family, cell) = (self.profile.family, self.modes.cell_width.unwrap_or(self.profile.family.cell_width()));
         if family == Family::Itherm && !(self.modes.letter_quality && self.modes.cell_width.is_some()) {

@@ -1,4 +1,5 @@
-//! A stored logo, which only the real printer has: a box with its name stands in for it.
+//! Carries out the command that prints a stored logo. Only the real printer has the picture, so a box with the logo's
+//! name stands in for it.
 
 use super::{Machine, Outcome};
 use crate::{document::text::Typesetter, units::Dots};
@@ -12,6 +13,7 @@ const CELL: usize = 12;
 const PITCH: usize = 24;
 
 impl Machine {
+    /// Prints the box, and forgets all glyphs. Fails unless the line is empty.
     pub(super) fn print_logo(&mut self, name: &str) -> Outcome {
         self.at_line_start()?;
         let (top, width) = (self.paper.dots.height(), WIDTH.min(self.area()));

@@ -1,4 +1,5 @@
-//! The one macro of an Epson or a Wincor, which outlasts ESC @ but not a restart.
+//! The one macro of an Epson or a Wincor, which outlasts ESC @ but not a restart. The link keeps a checkpoint in it, to
+//! tell whether the printer has restarted.
 
 use super::{Machine, Outcome};
 use crate::emulator::parse::{self, Op};
@@ -6,6 +7,7 @@ use crate::emulator::parse::{self, Op};
 /// What a definition holds beyond this many bytes is not stored (TH230 guide p.145).
 const LONGEST: usize = 2048;
 
+/// The stored commands, and whether more are being added.
 #[derive(Default)]
 pub struct Macro {
     commands: Vec<u8>,
@@ -13,6 +15,7 @@ pub struct Macro {
 }
 
 impl Macro {
+    /// Starts a definition, which drops the old one, or ends it.
     pub fn start_or_end(&mut self) {
         if !self.is_being_defined {
             self.commands.clear();
@@ -30,6 +33,7 @@ impl Macro {
 }
 
 impl Machine {
+    /// Carries out the stored commands so many times. Inside a definition, it clears the macro instead.
     pub(super) fn run_macro(&mut self, times: usize) -> Outcome {
         if self.stored.is_being_defined {
             self.stored = Macro::default();

@@ -1,4 +1,5 @@
-//! Carries out what only a Star does: raster mode, the print area, and the drawer port.
+//! Carries out the commands that only a Star has: raster mode, the print area, and the drawer port. Rows in raster mode
+//! are drawn at once, but count as unprinted until an end mode runs.
 
 use super::{Event, Machine, Outcome};
 use crate::emulator::{
@@ -31,10 +32,12 @@ struct Raster {
 }
 
 impl Star {
+    /// Whether rows have been sent in raster mode that no command has printed yet.
     pub fn has_unprinted_rows(&self) -> bool {
         self.raster.is_some_and(|raster| raster.has_rows)
     }
 
+    /// Whether raster mode is off, and the drawer's pulse is the usual one.
     #[cfg(test)]
     pub fn is_as_switched_on(&self) -> bool {
         self.raster.is_none() && self.pulse_milliseconds.is_none()
@@ -60,6 +63,7 @@ impl Star {
 }
 
 impl Machine {
+    /// Carries out one of Star's commands, or says why the printer would not.
     pub(super) fn apply_star(&mut self, op: StarOp) -> Outcome {
         let raster = self.star.raster.unwrap_or_default();
         match op {

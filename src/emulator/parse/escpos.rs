@@ -1,9 +1,11 @@
-//! The commands in `wincor.md`, `epson.md` and `clones.md`, under `docs/printers/`.
+//! Parses ESC/POS, with what each family of printers adds or lacks. The commands are those in `wincor.md`, `epson.md`
+//! and `clones.md`, under `docs/printers/`.
 
 use super::{Family, Family::*, Op, Parsed, Reader, refuse};
 
 const NO_MODE: &[u8] = &[0, b'0'];
 
+/// Reads the rest of the command whose first byte is the control code `first`.
 pub fn parse<'a>(family: Family, width: usize, first: u8, reader: &mut Reader<'a>) -> Parsed<'a> {
     let wincor = family.is_wincor();
     Ok(match first {

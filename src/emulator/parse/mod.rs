@@ -1,4 +1,5 @@
-//! Splits a byte stream into a model's commands.
+//! Splits a byte stream into commands, and gives each its meaning as an [`Op`]. It knows only what the model's manual
+//! documents, and refuses any other command or parameter with a reason.
 
 mod escpos;
 mod pcos;
@@ -104,12 +105,14 @@ pub enum Op<'a> {
     Star(StarOp<'a>),
 }
 
+/// One command: its name in the manual, its meaning, and its length in bytes.
 pub struct Command<'a> {
     pub name: &'static str,
     pub op: Op<'a>,
     pub length: usize,
 }
 
+/// Why no command could be read.
 pub enum Stop {
     /// The command is not all here yet, and takes at least so many bytes.
     Incomplete(usize),
@@ -118,6 +121,7 @@ pub enum Stop {
 
 type Parsed<'a> = Result<(&'static str, Op<'a>), Stop>;
 
+/// The command that `bytes` start with, on a printer of this family whose head is `width` dots.
 pub fn next(family: Family, width: usize, bytes: &[u8]) -> Result<Command<'_>, Stop> {
     let mut reader = Reader { bytes, position: 0 };
     let (name, op) = match reader.byte()? {

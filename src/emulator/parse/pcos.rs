@@ -1,7 +1,9 @@
-//! The commands in `docs/printers/itherm.md`.
+//! Parses the iTherm's native commands, and unpacks its compressed rows. The commands are those in
+//! `docs/printers/itherm.md`.
 
 use super::{Family, Op, Parsed, Reader, Stop, refuse};
 
+/// Reads the rest of the command whose first byte is the control code `first`.
 pub fn parse<'a>(first: u8, reader: &mut Reader<'a>) -> Parsed<'a> {
     Ok(match first {
         0x05 => {

@@ -1,4 +1,4 @@
-//! The commands in `docs/printers/star.md`.
+//! Parses Star's line mode, raster mode and StarPRNT. The commands are those in `docs/printers/star.md`.
 
 use std::fmt;
 
@@ -52,6 +52,7 @@ pub enum EndMode {
     },
 }
 
+/// Reads the rest of the command whose first byte is `first`.
 pub fn parse<'a>(family: Family, first: u8, reader: &mut Reader<'a>) -> Parsed<'a> {
     Ok(match first {
         b'b' if family != Family::StarPrnt => match reader.word()? {

@@ -1,4 +1,5 @@
-//! Draws box-drawing letters and blocks to the very edges of their cells, so that they join. A font's stop short.
+//! Draws box-drawing letters and blocks, and tells where their lines run. A font's own shapes stop short of the cell's
+//! edges. These reach the edges, so that neighbouring letters join.
 
 use super::runs;
 use crate::{
@@ -27,7 +28,7 @@ fn sign(letter: &Letter) -> Option<char> {
     letter.text().filter(|_| letter.cells == 1)?.chars().next()
 }
 
-/// The column and the row that its single lines take, in its box.
+/// The column and the row that a letter's single lines take, in its box.
 pub fn middles(letter: &Letter) -> Rect {
     let ((width, height), scale) = (letter.body(), letter.style.scale);
     let middle = |length: i32, stroke: i32| Span::new((length - stroke) / 2, (length + stroke) / 2);
@@ -35,14 +36,14 @@ pub fn middles(letter: &Letter) -> Rect {
     Rect { x, y: middle(height, STROKE * scale.down) }
 }
 
-/// Where its arms meet the top and the bottom of its box.
+/// Where a letter's arms meet the top and the bottom of its box, or `None` if it has no upright arm.
 pub fn upright_ends(letter: &Letter) -> Option<[Vec<Span>; 2]> {
     arms(letter).filter(|&[up, down, ..]| up + down > 0)?;
     let dots = dots(letter)?;
     Some([0, dots.height() - 1].map(|y| runs(dots.row(y), dots.width().0).collect()))
 }
 
-/// Its whole box, if it is such a letter.
+/// The dots of a box-drawing letter's or a block's whole box, or `None` for any other letter.
 pub fn dots(letter: &Letter) -> Option<Bitmap> {
     let (width, height) = (letter.body().0 + letter.style.spacing.iter().sum::<i32>(), letter.body().1);
     let is_black: Box<dyn Fn(i32, i32) -> bool> = match (arms(letter), sign(letter)?) {

@@ -1,4 +1,5 @@
-//! Gives a letter the shape that fills its cell, from the system's fonts, and its dots by the painter that PDFs have.
+//! Stands in for a printer's built-in fonts. A letter goes in, and an outline from the system's fonts comes out, scaled
+//! to fill the letter's cell. Its dots are drawn by the same painter as a PDF's.
 
 use kurbo::{Affine, BezPath, Point, Shape as _, Size, Vec2};
 
@@ -76,7 +77,7 @@ impl Typeface {
         Ok(path)
     }
 
-    /// Its cells, without its spacing.
+    /// The dots of a letter's cells, without its spacing. It fails if there is no font.
     pub fn dots(&mut self, letter: &Letter) -> Result<Bitmap> {
         let (outline, (width, height), (size, capital)) = (self.outline(letter)?, letter.body(), size(letter));
         let mut scene =

@@ -1,4 +1,5 @@
-//! Lines go in, and their dots come out.
+//! Draws the lines that the reader gives, as the till's printer would have printed them. A line of letters and pictures
+//! goes in, and its dots come out. Letters are kept once drawn, as a receipt uses few.
 
 pub mod boxes;
 pub mod font;
@@ -47,7 +48,7 @@ impl LinePainter {
         Ok(paper)
     }
 
-    /// Its whole box, with its spacing.
+    /// The dots of a letter's whole box, with its spacing. It fails only if there is no font.
     pub fn letter(&mut self, letter: &Letter) -> Result<Rc<Bitmap>> {
         let manner = (letter.font, letter.cells, letter.style);
         if let Some(dots) = letter.text().and_then(|text| self.letters.get(&manner)?.get(text)) {

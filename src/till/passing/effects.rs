@@ -1,4 +1,5 @@
-//! What each command does that matters to a job that is passed on, in each of the printers' languages.
+//! Reads one command of a till's job, in any of the printers' languages. It gives the command's length and what it does
+//! that matters when the job is passed on, such as opening a drawer or asking for a reply.
 
 use crate::{
     link::Place,
@@ -33,12 +34,15 @@ pub enum Effect {
     },
     /// Gets up to so many replies that look like a checkpoint's.
     Checkpoints(usize),
+    /// Zeroes a Star's count of checkpoints.
     ZeroCheckpoints,
+    /// Selects the printer, or deselects it.
     Select(bool),
     /// Turns real-time requests on or off.
     Hear(bool),
     /// Starts a macro's definition, or ends it.
     Macro,
+    /// Enters a Star's raster mode, or leaves it.
     Raster(bool),
 }
 
@@ -51,7 +55,7 @@ pub struct Command {
     pub rest: Vec<u8>,
 }
 
-/// `bytes` are not empty.
+/// The first command of `bytes`, which are not empty, for a printer that stands at `place`.
 pub fn read(dialect: Dialect, place: &Place, bytes: &[u8]) -> Command {
     let (length, effect) = match dialect {
         Dialect::EscPos | Dialect::Wincor if place.is_deselected => deselected(bytes),

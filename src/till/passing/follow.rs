@@ -1,4 +1,5 @@
-//! Follows a printer through a till's bytes: where it stands, and what it has been asked. It keeps no data.
+//! Follows a till's bytes as the printer will read them. It tells where the printer stands in the commands, and which
+//! replies it has been asked for. The link needs both to add requests of its own safely. No picture's data is kept.
 
 use super::effects::{self, Effect};
 use crate::{
@@ -15,7 +16,7 @@ const LONGEST_COMMAND: usize = 300_000;
 const LINE_ROWS: usize = 34;
 const ROW_BYTES: usize = 48;
 
-/// Stands where the printer does.
+/// Tracks a printer's place in a stream of commands.
 pub struct Follower {
     dialect: Dialect,
     pub place: Place,
@@ -33,7 +34,7 @@ impl Follower {
         Follower { dialect, place, longest_command, sent: Sent::default(), recent: [0; 2] }
     }
 
-    /// Another for the same printer.
+    /// Another follower for the same printer, which stands at `place`.
     pub fn at(&self, place: Place) -> Follower {
         Follower::new(self.dialect, place)
     }

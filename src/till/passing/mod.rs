@@ -1,4 +1,6 @@
-//! Sends a till's job on to a printer that speaks its language, and sees it printed.
+//! Sends a till's job on to a printer that speaks its language. The file's bytes go to the link unchanged, but for
+//! drawer pulses that an earlier try has sent. Where the printer answers, each copy is confirmed, and is sent again
+//! after a restart.
 
 mod effects;
 mod follow;
@@ -18,7 +20,8 @@ use crate::{
 use follow::Follower;
 use parts::Parts;
 
-/// Sends the file once for each copy. Unless the route is `Passed` or `Raw`, that is all.
+/// Sends the file once for each copy. On the routes `Passed` and `Raw` it also waits until the printer has printed
+/// each, if the printer can tell.
 pub fn send(
     input: &Input,
     route: Route,

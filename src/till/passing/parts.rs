@@ -1,4 +1,5 @@
-//! Reads a till's file in small parts. Each ends with a command, unless that is a long one.
+//! Reads a till's file in small parts, between which a job can be cancelled or a drawer pulse left out. Each part ends
+//! where a command does, unless the command is a long one.
 
 use std::{fs::File, io::Read};
 

@@ -1,4 +1,6 @@
-//! Obeys one whole command. A parameter that is out of range leaves its setting as it was.
+//! Obeys one whole ESC/POS command. Those for styles, positions, feeds, cuts and drawers are here, and the rest are
+//! handed to the modules for pictures, codes and page mode. A parameter that is out of range leaves its setting as it
+//! was.
 
 use super::{
     Given, Notice, Reader, code_pages,
@@ -45,7 +47,7 @@ pub fn control_code(code: u8, is_wincor: bool) -> (usize, &'static str) {
     }
 }
 
-/// Many parameters may be a number or its ASCII digit.
+/// The value of a parameter that may be a number or its ASCII digit.
 pub fn digit(parameter: u8) -> u8 {
     if parameter.is_ascii_digit() { parameter - b'0' } else { parameter }
 }
@@ -56,6 +58,7 @@ pub fn doubled(is_wide: bool, is_tall: bool) -> Scale {
 }
 
 impl Reader {
+    /// Obeys a whole command, or adds a notice if it is not known. Any lines and events are left in `given`.
     pub(super) fn obey(&mut self, command: &[u8]) {
         let is_obeyed = self.set_style(command)
             || self.set_letters(command)

@@ -1,4 +1,5 @@
-//! Gathers elements on one baseline, and gives them their places when the line is printed.
+//! The printer's line buffer. It gathers letters and pictures on one baseline, and wraps them at the edge of the print
+//! area. When the line is printed, it aligns them and gives them their final places.
 
 use super::{
     Given, Notice, Reader,
@@ -16,7 +17,7 @@ use crate::{
 /// The line that waits to be printed.
 #[derive(Default)]
 pub struct Composer {
-    /// Their places are from the line's start and its baseline.
+    /// What waits in the line, placed from the line's start and its baseline.
     pub elements: Vec<Element>,
     /// The print position, and the furthest that it has been.
     pub x: i32,
@@ -130,13 +131,14 @@ impl Reader {
         self.print_line(0);
     }
 
-    /// A place outside the print area is ignored.
+    /// Moves the print position to `x` dots from the line's start. A place outside the print area is ignored.
     pub(super) fn move_to(&mut self, x: i32) {
         if (0..=self.room()).contains(&x) {
             (self.composer.x, self.composer.length) = (x, self.composer.length.max(x));
         }
     }
 
+    /// Moves to the next tab stop, if there is one, but not past the print area's end.
     pub(super) fn tab(&mut self) {
         if let Some(&stop) = self.modes.tabs.iter().find(|&&stop| stop > self.composer.x) {
             self.move_to(stop.min(self.room()));

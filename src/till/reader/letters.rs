@@ -1,4 +1,5 @@
-//! Turns the bytes of text into letters, by the code page, the two-byte encoding or the shapes that the job defined.
+//! Turns the bytes of text into letters in the line. They are read by the code page or the two-byte encoding, or stand
+//! for shapes that the job has defined. A sample of the text is kept, from which the survey guesses the encoding.
 
 use std::rc::Rc;
 
@@ -151,7 +152,7 @@ impl Reader {
         self.put_wrapping(element);
     }
 
-    /// `glyphs` has a width and its columns for each code from `first`.
+    /// Keeps the shapes that ESC & defines. `glyphs` has a width and its columns for each code from `first`.
     pub(super) fn define_letters(&mut self, column_bytes: u8, first: u8, mut glyphs: &[u8]) {
         for code in first..=u8::MAX {
             let Some((&width, rest)) = glyphs.split_first() else { return };
@@ -164,6 +165,7 @@ impl Reader {
         }
     }
 
+    /// Keeps the shape, 24 dots square, that FS 2 defines for a two-byte code.
     pub(super) fn define_wide_letter(&mut self, code: [u8; 2], columns: &[u8]) {
         self.modes
             .defined

@@ -136,7 +136,7 @@ struct Spent {
 }
 
 impl Setup {
-    /// For showing what this printer makes of a job.
+    /// The setup for showing what this printer makes of a job.
     pub fn imitating(printer: &Printer, settings: &Settings) -> Setup {
         Setup {
             purpose: Purpose::Imitate,
@@ -150,7 +150,7 @@ impl Setup {
         }
     }
 
-    /// For an Epson of this width, which is what tills are written for.
+    /// The setup of an Epson of this width, which is what tills are written for.
     pub fn redrawing(settings: &Settings, width: Dots) -> Setup {
         Setup {
             purpose: Purpose::Redraw,

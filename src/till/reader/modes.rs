@@ -1,4 +1,5 @@
-//! What commands set and a reset puts back.
+//! The printer's modes, which commands set and a reset puts back. They give each letter its style, and each line its
+//! alignment and pitch.
 
 use std::{collections::HashMap, rc::Rc};
 
@@ -34,7 +35,7 @@ pub enum Letters {
     Utf8,
 }
 
-/// Lengths are in dots and rows.
+/// The modes at present. Lengths are in dots and rows.
 pub struct Modes {
     pub font: Font,
     pub scale: Scale,

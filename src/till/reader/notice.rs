@@ -1,4 +1,5 @@
-//! What a job's owner is told when part of it cannot be drawn.
+//! The warnings that a job's owner gets when part of a till's job cannot be drawn. The reader collects them and reads
+//! on, so that the rest still prints.
 
 use std::fmt;
 

@@ -1,4 +1,5 @@
-//! Page mode: lines go anywhere in an area, in one of four directions, and print together.
+//! ESC/POS's page mode, in which lines go anywhere in an area, in one of four directions. The elements gather on a
+//! page, which is then given out as one tall line.
 
 use super::{Given, Notice, Reader, commands::digit};
 use crate::{
@@ -49,6 +50,7 @@ impl Page {
 }
 
 impl Reader {
+    /// Obeys a command that sets up, moves in, prints or leaves a page. Returns false for any other.
     pub(super) fn obey_page_mode(&mut self, command: &[u8]) -> bool {
         let baseline = self.composer.page.as_ref().map(|page| page.baseline.unwrap_or(Font::A.ascent()));
         match (command, baseline) {

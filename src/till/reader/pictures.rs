@@ -1,4 +1,5 @@
-//! Every command that sends, keeps or prints a picture.
+//! Obeys every command that sends, keeps or prints a picture. Their many formats all become bitmaps, which go into the
+//! line or into the store that stands for the printer's memory.
 
 use std::{collections::HashMap, rc::Rc};
 
@@ -100,6 +101,7 @@ fn scale_of(mode: u8) -> Scale {
 }
 
 impl Reader {
+    /// Obeys a command that sends, keeps or prints a picture. Returns false for any other.
     pub(super) fn obey_picture(&mut self, command: &[u8]) -> bool {
         match *command {
             [ESC, b'*', mode @ (0 | 1 | 32 | 33), _, _, ref columns @ ..] => self.put_band(mode, columns),

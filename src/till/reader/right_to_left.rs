@@ -17,7 +17,8 @@ pub fn joins(letter: char) -> bool {
     ('\u{621}'..='\u{6D3}').contains(&letter) && letter.is_alphabetic()
 }
 
-/// Each phrase keeps the cells that its letters had. Two blanks part a receipt's fields, as in plain text.
+/// Makes one element of each right-to-left phrase, with the cells that its letters had. Two blanks part a receipt's
+/// fields, as in plain text.
 pub fn join(elements: Vec<Element>) -> Vec<Element> {
     let (mut joined, mut rest) = (Vec::new(), &elements[..]);
     while let Some(first) = rest.first() {

@@ -1,4 +1,5 @@
-//! Makes a code that is too wide fit the roll, on whole dots: with finer modules, and failing that along the paper.
+//! Makes a code that is too wide fit the roll. It is drawn again with finer modules, and failing that along the paper.
+//! Modules stay on whole dots, so that the code still scans.
 
 use std::rc::Rc;
 
@@ -32,7 +33,8 @@ pub fn is_alone(line: &Line) -> bool {
             <= first.rect().height() + 2 * figures.first().map_or(0, |element| element.rect().height())
 }
 
-/// Such a line, no wider than the paper. Its figures go below it, in as many rows as they need.
+/// A line for which `is_alone` holds, made no wider than the paper. Its figures go below the code, in as many rows as
+/// they need.
 pub fn fitted(line: &Line, paper: Dots) -> Line {
     let paper = paper.0 as i32;
     let is_too_wide = line.extent().is_some_and(|extent| extent.length() > paper);

@@ -1,4 +1,5 @@
-//! Prints a till's job through our own pipeline. Each of its receipts is one page of grey rows.
+//! Prints a till's job through our own pipeline, for a printer that cannot take its commands. The reader's lines are
+//! drawn, and each receipt goes to the job as one page.
 //!
 //! A job that fits goes a line at a time. What does not is `refit` for the roll.
 
@@ -34,7 +35,7 @@ use crate::{
 
 /// Rows that are refitted together, at one scale, and so are held in memory: 2.5 m of paper.
 const BATCH_ROWS: usize = 20_000;
-/// Letters and pictures that are: more than those rows hold, unless they are printed over each other.
+/// Letters and pictures that are refitted together: more than those rows hold, unless they are printed over each other.
 const BATCH_ELEMENTS: usize = 80_000;
 
 /// Lays out scenes for the roll, and gives a page of grey rows for each.

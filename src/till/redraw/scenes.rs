@@ -1,4 +1,5 @@
-//! Lines go in, and a scene comes out, as if the till had written a PDF.
+//! Turns a till's lines into a scene, as if the till had written a PDF. Letters become runs of glyphs, and underlines
+//! and box-drawing letters become rules. Layout can then fit the scene to a narrower roll.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,5 @@
-//! Parts a receipt's lines into the stretches that are each refitted as one.
+//! Parts a receipt's lines into stretches of text, pictures, codes and white. Each stretch is refitted as one. Text is
+//! parted further wherever layout would join lines that the till meant to keep apart.
 
 use super::codes;
 use crate::{
@@ -23,12 +24,13 @@ pub enum Sort {
     Text,
     /// Text that is all upside down, for a printer on a wall.
     Inverted,
-    /// Or text that is turned another way, which only keeps its meaning whole.
+    /// A picture, or text that is turned another way, which only keeps its meaning whole.
     Picture,
     Code,
 }
 
-/// All of the lines, in order. `till` and `paper` are the widths that they were written for and must fit.
+/// The stretches that make up `lines`, in order. `till` and `paper` are the widths that the lines were written for and
+/// must fit.
 pub fn of(lines: &[Line], till: Dots, paper: Dots) -> Vec<(Sort, &[Line])> {
     let (sorts, mut stretches, mut start) = (lines.iter().map(sort).collect::<Vec<_>>(), Vec::new(), 0);
     while start < lines.len() {

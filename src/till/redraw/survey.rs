@@ -1,5 +1,5 @@
-//! Reads a job once before it is drawn, for what only all of it can tell: the printer that the till believes it has,
-//! its encoding, and when its drawers open.
+//! Reads a till's job once before it is drawn, for what only the whole job can tell. That is the width of the printer
+//! that the till believes it has, the text's encoding, and when the drawers open.
 
 use std::{collections::BTreeMap, io::Read};
 
@@ -65,7 +65,8 @@ pub fn read(input: &Input, setup: Setup, cancel: &Cancel, sink: &mut Sink) -> Re
     reader.finish(sink).map(|()| reader)
 }
 
-/// Refuses a job that is over a limit, before any of it has printed.
+/// Reads the whole job, twice if its encoding is not the one assumed. A job that is over a limit is refused here,
+/// before any of it has printed.
 pub fn survey(input: &Input, settings: &Settings, cancel: &Cancel) -> Result<Survey> {
     let mut setup = Setup::redrawing(settings, settings.till_width.unwrap_or(UNBOUNDED));
     let (mut survey, mut lengths, mut reader) = measure(input, setup, cancel)?;
@@ -89,7 +90,7 @@ pub fn survey(input: &Input, settings: &Settings, cancel: &Cancel) -> Result<Sur
     Ok(survey)
 }
 
-/// Returns whether the sample shows anything that changes how the job is read.
+/// Sets the encodings in `setup` from a sample of the job's text. Returns whether that changes how the job is read.
 pub fn guess_encodings(setup: &mut Setup, sample: &Sample, settings: &Settings) -> bool {
     let before = (setup.takes_utf8, setup.two_byte);
     // The sample may end inside a letter.

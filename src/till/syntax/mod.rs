@@ -1,17 +1,25 @@
-//! Says where each command of a till's job ends, in each language that tills write. It obeys none of them.
+//! Says where each command of a till's job ends, in each language that tills write. It obeys none of them. Recognising,
+//! passing and reading a job all split it here, so that a picture's dots are never taken for commands.
 
 pub mod escpos;
 pub mod pcos;
 pub mod star;
 
+/// Starts an iTherm's inquiry, and follows DLE in ESC/POS's request to recover.
 pub const ENQ: u8 = 0x05;
+/// A Star's drawer pulse, and a beep on other printers.
 pub const BEL: u8 = 0x07;
+/// Starts ESC/POS's real-time commands.
 pub const DLE: u8 = 0x10;
 /// A Wincor's one-byte full cut. Its partial cut, 1A, is also the end of a DOS text file.
 pub const EM: u8 = 0x19;
+/// Starts most commands in every language.
 pub const ESC: u8 = 0x1B;
+/// Starts ESC/POS's commands for logos and two-byte letters, and is a drawer pulse on a Star.
 pub const FS: u8 = 0x1C;
+/// Starts many ESC/POS commands, and follows ESC in many of Star's.
 pub const GS: u8 = 0x1D;
+/// Follows ESC in Star's settings, and ends the data of its bar codes.
 pub const RS: u8 = 0x1E;
 const US: u8 = 0x1F;
 /// No command whose data runs to a NUL has more bytes of it.

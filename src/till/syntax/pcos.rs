@@ -1,4 +1,5 @@
-//! Where the iTherm's native commands end.
+//! Says where the iTherm's native commands end. `length` knows only the listed commands, which suits recognising a job,
+//! and `measure` takes any bytes, as the printer must.
 
 use super::{ENQ, ESC, glyphs, padded, word};
 

@@ -1,4 +1,5 @@
-//! Where the commands of Star's line mode, raster mode and StarPRNT end.
+//! Says where the commands of Star's line mode, raster mode and StarPRNT end. `length` knows only the listed commands,
+//! which suits recognising a job, and `measure` takes any bytes, as the printer must.
 
 use super::{BEL, EM, ESC, FS, GS, LONGEST_STRING, RS, padded, to_nul, word};
 

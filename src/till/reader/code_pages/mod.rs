@@ -1,4 +1,5 @@
-//! The letter that one byte stands for, by the code page and the international set.
+//! Gives the letter that one byte of text stands for. Bytes from 80 hex go by the code page, and a few ASCII signs by
+//! the international set.
 
 mod numbers;
 mod tables;
@@ -10,10 +11,11 @@ pub use numbers::numbered;
 
 /// The code page after a reset.
 pub const USUAL: CodePage = CodePage::Dos(437);
-/// The letters of one byte in Shift JIS are from this.
+/// The code page that holds Shift JIS's letters of one byte.
 pub const KATAKANA: CodePage = CodePage::Listed(&tables::KATAKANA);
-/// The numbers of two international sets.
+/// The number of Japan's international set.
 pub const JAPAN: u8 = 8;
+/// The number of Korea's international set.
 pub const KOREA: u8 = 13;
 /// The ASCII signs that an international set may replace, and for each set by its number what stands in their places.
 const REPLACED: &[u8] = br"#$%@[\]^`{|}~";
@@ -48,7 +50,7 @@ pub enum CodePage {
 }
 
 impl CodePage {
-    /// `None` where the table has a gap.
+    /// The letter for a byte from 80 hex, or `None` where the table has a gap.
     pub fn letter(self, byte: u8) -> Option<char> {
         match self {
             CodePage::Dos(number) => DECODING_TABLE_CP_MAP.get(&number)?.decode_char_checked(byte),

@@ -1,4 +1,5 @@
-//! The settings and the data of GS ( k go in, and a 2D code's dots come out, by the `anyd` crate.
+//! Draws 2D codes. The settings and the data of GS ( k go in, and a code's dots come out. The symbologies themselves
+//! are the `anyd` crate's.
 
 use std::{collections::HashMap, rc::Rc};
 

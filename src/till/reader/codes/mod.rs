@@ -1,4 +1,5 @@
-//! The commands for bar codes and 2D codes: their settings, and their places in the line.
+//! Obeys the commands for bar codes and 2D codes. It keeps their settings, has `bars` or `cells` encode the data, and
+//! puts the code in the line as a picture with its figures.
 
 mod bars;
 mod cells;
@@ -43,6 +44,7 @@ impl Default for Store {
 }
 
 impl Reader {
+    /// Obeys a command that sets up or prints a code. Returns false for any other.
     pub(super) fn obey_code(&mut self, command: &[u8]) -> bool {
         match *command {
             [GS, b'h', rows @ 1..=255] => self.codes.height = rows.into(),
