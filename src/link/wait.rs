@@ -48,7 +48,8 @@ impl Link<'_> {
         Ok(self.watch.state)
     }
 
-    /// Sends a status request, unless no replies are read. Any command that the printer needs to recover goes first.
+    /// Sends a status request, unless no replies are read. Outside a till's job, any command that the printer needs to
+    /// recover goes first.
     pub(super) fn ask(&mut self) -> Result<()> {
         if !self.is_listening {
             return Ok(());

@@ -322,7 +322,6 @@ impl ReplyParser for Parser {
         if FLOW_CONTROL.contains(&byte) {
             return None;
         }
-
         let is_plain = byte & 0x90 == 0;
         match self.partial[..] {
             [first, second, paper] if starts_report(first) && is_plain => {

@@ -206,7 +206,6 @@ impl ReplyParser for Parser {
         if FLOW_CONTROL.contains(&byte) {
             return None;
         }
-
         if byte & 0x91 == 0x01 && frame_length(byte) >= SHORTEST_FRAME {
             self.frame = vec![byte];
         } else if byte & 0x11 == 0 && !self.frame.is_empty() {

@@ -39,7 +39,6 @@ struct Piece<'a> {
 /// Whether the file puts anything on the paper, and does not only open a drawer, cut, ask or write to a display.
 pub fn has_print(input: &Input, printer: &Printer, settings: &Settings) -> Result<bool> {
     let bytes = input.start(TILL_COMMAND_BYTES)?;
-
     Ok(pieces(&bytes, dialects(&bytes, printer, settings)[0]).any(is_print))
 }
 

@@ -25,7 +25,6 @@ fn code_of(element: &Element) -> Option<(&Picture, Code)> {
 /// Whether a line is one code and its figures, as any but a page's is.
 pub fn is_alone(line: &Line) -> bool {
     let Some((first, figures)) = line.elements.split_first() else { return false };
-
     code_of(first).is_some()
         && first.quarter_turns == 0
         && figures.iter().all(|figure| figure.as_letter().is_some() && figure.rect().y.overlap(first.rect().y) <= 0)
