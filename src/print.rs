@@ -1,4 +1,6 @@
-//! The way from a file's content to the link, which the filters and `preview` share. Each stage hands its rows on.
+//! Joins the stages between an opened file and the link. It takes the file's content and the job's request, and runs
+//! its pages through layout, halftoning and the job. The filters and `tillroll preview` both print through here, so a
+//! preview shows the same dots.
 
 use crate::{
     codes,
@@ -20,6 +22,7 @@ use crate::{
     trace::{self, PixelScenes},
 };
 
+/// Where a file is printed, and with what settings.
 pub struct Printing<'a, 'link> {
     pub printer: &'a Printer,
     pub settings: &'a Settings,
@@ -28,12 +31,15 @@ pub struct Printing<'a, 'link> {
 }
 
 impl Printing<'_, '_> {
+    /// Prints an opened file of any kind as one job. The link is left open.
     pub fn content(&mut self, content: Content, request: &Request) -> Result<()> {
         match content {
             Content::Pages(mut document) => self.document(document.as_mut(), request),
             Content::Drawings(mut pdf) => self.drawings(&mut pdf, request),
             Content::Commands(input, Route::Redrawn) => self.redraw(&input, request.order.copies),
-            Content::Commands(input, route) => passing::send(&input, route, request.order.copies, self),
+            Content::Commands(input, route) => {
+                passing::send(&input, route, request.order.copies, self.printer, self.settings, self.link, self.gate)
+            }
         }
     }
 
@@ -78,7 +84,7 @@ impl Printing<'_, '_> {
 
     /// Prints a till's commands as pages of our own, with its cuts, drawers and beeps as the job's.
     fn redraw(&mut self, input: &Input, copies: u64) -> Result<()> {
-        self.link.hail()?;
+        self.link.greet()?;
         let (printer, report, cancel) = (self.printer, self.link.report(), self.link.cancel().clone());
         let survey = redraw::survey(input, self.settings, &cancel)?;
         let (settings, request) = (&survey.settings(printer, self.settings), &Request::default());
@@ -100,7 +106,7 @@ impl Printing<'_, '_> {
         may_spread_lines: bool,
         mut draw: impl FnMut(&Layout, &mut Halftoning) -> Result<()>,
     ) -> Result<()> {
-        self.link.hail()?;
+        self.link.greet()?;
         let is_upside_down = self.settings.is_upside_down != request.is_turned_over;
         let (printer, settings) = (self.printer, &Settings { is_upside_down, ..self.settings.clone() });
         let height = settings.label_length;

@@ -1,4 +1,5 @@
-//! The pipe to the backend, which takes nothing from it until it has reached the printer.
+//! Watches the pipe from the filter to the backend. A backend takes nothing from the pipe until it has reached the
+//! printer. So an empty pipe tells a filter that a drawer pulse will not wait there for hours.
 
 use std::{
     io::ErrorKind,
@@ -11,12 +12,13 @@ use super::messages::ToScheduler;
 use crate::{
     cancel::{self, Cancel, PATIENCE},
     error::{DocumentError, Error, Result},
-    report::{Delay, HoldUp},
+    report::{Delay, ShownDelay},
 };
 
 /// The first pause between looks. Each is longer, as a printer that is off may stay so for hours.
 const FIRST_PAUSE: Duration = Duration::from_micros(500);
 
+/// Whether the backend has read all that was written. It is true if standard output is no pipe.
 pub fn is_taken() -> bool {
     backlog() == 0
 }
@@ -29,13 +31,13 @@ fn backlog() -> u64 {
 /// Waits until the backend has read all that was written, and shows it if that stops. Fails if the backend has ended
 /// instead, or at the deadline.
 pub fn wait_until_taken(cancel: &Cancel, deadline: Option<SystemTime>) -> Result<()> {
-    let mut hold_up = HoldUp::default();
-    let taken = wait(cancel, deadline, &mut hold_up);
-    hold_up.show(Delay::None, &ToScheduler);
+    let mut shown_delay = ShownDelay::default();
+    let taken = wait(cancel, deadline, &mut shown_delay);
+    shown_delay.show(Delay::None, &ToScheduler);
     taken
 }
 
-fn wait(cancel: &Cancel, deadline: Option<SystemTime>, hold_up: &mut HoldUp) -> Result<()> {
+fn wait(cancel: &Cancel, deadline: Option<SystemTime>, shown_delay: &mut ShownDelay) -> Result<()> {
     let (mut pause, mut waiting, mut last_moved) = (FIRST_PAUSE, backlog(), Instant::now());
     loop {
         if deadline.is_some_and(|deadline| SystemTime::now() > deadline) {
@@ -52,6 +54,6 @@ fn wait(cancel: &Cancel, deadline: Option<SystemTime>, hold_up: &mut HoldUp) -> 
         if std::mem::replace(&mut waiting, backlog()) != waiting {
             last_moved = Instant::now();
         }
-        hold_up.show(Delay::after(last_moved.elapsed()), &ToScheduler);
+        shown_delay.show(Delay::after(last_moved.elapsed()), &ToScheduler);
     }
 }

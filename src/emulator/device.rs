@@ -1,6 +1,6 @@
-//! The printer around the machine: a finite buffer, paper that takes time, sensors, and replies.
-//!
-//! It has no clock of its own, so that a simulation can give it one.
+//! The printer around the [`Machine`]: a finite buffer, paper that takes time, sensors, and replies. Bytes and troubles
+//! go in, and replies and news of what has printed come out. It has no clock of its own, so that a simulation can give
+//! it one.
 
 use std::{
     collections::VecDeque,
@@ -64,9 +64,12 @@ pub struct Script {
     pub lasts: Option<Duration>,
 }
 
+/// How a device takes its bytes and answers, and what will go wrong with it.
 #[derive(Clone, Debug)]
 pub struct Behaviour {
+    /// The size of the receive buffer, in bytes.
     pub buffer: usize,
+    /// `None` if printing takes no time.
     pub rows_a_second: Option<usize>,
     pub flow: Flow,
     pub manner: Manner,
@@ -75,15 +78,16 @@ pub struct Behaviour {
 
 /// What someone standing beside the printer would notice.
 pub enum News {
-    /// With the bytes that have been obeyed since the last.
+    /// Paper that has come off, with the number of bytes obeyed since the last receipt.
     Receipt(Bitmap, usize),
     Drawer {
         number: u8,
         milliseconds: usize,
     },
     Beep,
+    /// A trouble has begun, or has ended.
     Trouble(Trouble, bool),
-    /// With the number of bytes that it had taken before.
+    /// Bytes were refused or lost. The offset counts all that the device has received.
     Error(Fault),
 }
 
@@ -96,6 +100,7 @@ pub trait Interpreter {
     fn restart(&mut self);
 }
 
+/// A whole emulated printer, as its port sees it.
 pub struct Device {
     /// Without one, the machine gets every byte.
     pub interpreter: Option<Box<dyn Interpreter>>,
@@ -113,7 +118,7 @@ pub struct Device {
     busy_until: Instant,
     reports_changes: bool,
     /// A Star's count of ETBs.
-    marks: u8,
+    checkpoints: u8,
     /// An iTherm's flag, which stays set from power-on until ENQ 11 asks for it.
     is_power_cycled: bool,
     has_sent_xoff: bool,
@@ -134,6 +139,7 @@ enum Power {
 }
 
 impl Device {
+    /// A printer that is on, well and empty.
     pub fn new(profile: &Profile, behaviour: Behaviour, now: Instant) -> Device {
         Device {
             interpreter: None,
@@ -149,7 +155,7 @@ impl Device {
             endings: Vec::new(),
             busy_until: now,
             reports_changes: false,
-            marks: 0,
+            checkpoints: 0,
             is_power_cycled: true,
             has_sent_xoff: false,
             is_losing_bytes: false,
@@ -170,14 +176,17 @@ impl Device {
         }
     }
 
+    /// Whether the power is off. A printer that is starting up is not off.
     pub fn is_switched_off(&self) -> bool {
         self.power == Power::Off
     }
 
+    /// Whether the printer is on and well, with nothing left to print.
     pub fn is_idle(&self) -> bool {
         self.power == Power::On && self.buffer.is_empty() && !self.sensors.offline()
     }
 
+    /// Takes bytes from the port. Real-time commands are obeyed at once, and bytes that do not fit the buffer are lost.
     pub fn receive(&mut self, bytes: &[u8]) {
         for &byte in bytes {
             // In its Epson emulation an iTherm knows no inquiries.
@@ -216,7 +225,7 @@ impl Device {
                 self.replies.extend([if std::mem::take(&mut self.is_power_cycled) { 0x06 } else { 0x15 }, id])
             }
             RealTime::Inquiry(20) => self.replies.extend(self.told.full_status(self.is_power_cycled)),
-            RealTime::Frame => self.replies.extend(self.told.frame(self.marks, self.profile.family)),
+            RealTime::Frame => self.replies.extend(self.told.frame(self.checkpoints, self.profile.family)),
             _ => self.replies.extend(self.told.answer(command, self.profile.family)),
         }
     }
@@ -272,6 +281,7 @@ impl Device {
         }
     }
 
+    /// Starts or ends a trouble, and sends any report that the printer would.
     pub fn set(&mut self, trouble: Trouble, holds: bool) {
         let sensor = match trouble {
             Trouble::PaperLow => &mut self.sensors.paper_low,
@@ -298,7 +308,7 @@ impl Device {
     fn report(&mut self, before: Sensors) {
         let family = self.profile.family;
         let report =
-            if family.is_star() { self.told.frame(self.marks, family) } else { self.told.report(before, family) };
+            if family.is_star() { self.told.frame(self.checkpoints, family) } else { self.told.report(before, family) };
         self.replies.extend(report);
     }
 
@@ -308,7 +318,7 @@ impl Device {
         }
         self.news.push(News::Trouble(Trouble::PowerOff, off));
         self.power = if off { Power::Off } else { Power::BootingUntil(self.now + BOOT) };
-        (self.reports_changes, self.marks, self.is_power_cycled) = (false, 0, true);
+        (self.reports_changes, self.checkpoints, self.is_power_cycled) = (false, 0, true);
         self.buffer.clear();
         self.replies.clear();
         self.machine.restart();
@@ -323,6 +333,7 @@ impl Device {
         self.news.extend((!paper.is_blank()).then(|| News::Receipt(paper, std::mem::take(&mut self.bytes_obeyed))));
     }
 
+    /// The bytes that the printer has sent since the last call, flow control included.
     pub fn take_replies(&mut self) -> Vec<u8> {
         if self.power != Power::On {
             return Vec::new();
@@ -347,7 +358,7 @@ impl Device {
         self.next_chatter = (self.now + CHATTER_INTERVAL, turn + 1);
         self.replies.extend(match (turn % 5, self.profile.family) {
             (0, _) if !self.has_sent_xoff => vec![XOFF, XON],
-            (_, family) if family.is_star() => self.told.frame(self.marks, family),
+            (_, family) if family.is_star() => self.told.frame(self.checkpoints, family),
             (1, Family::Itherm) => vec![0x15, 0x01],
             (_, Family::Itherm) => vec![0x06, 0x0F, 42, 0x42, 0x40],
             (1, _) => b"\x37\x220001\0".to_vec(),
@@ -367,15 +378,15 @@ impl Device {
             match event {
                 Event::Drawer { number, milliseconds } => self.news.push(News::Drawer { number, milliseconds }),
                 Event::Beep => self.news.push(News::Beep),
-                Event::Mark(id) if family == Family::Itherm => self.replies.extend([0x01, id]),
-                Event::Mark(_) if family.is_star() => {
-                    self.marks = (self.marks + 1) % 32;
+                Event::Checkpoint(id) if family == Family::Itherm => self.replies.extend([0x01, id]),
+                Event::Checkpoint(_) if family.is_star() => {
+                    self.checkpoints = (self.checkpoints + 1) % 32;
                     if self.reports_changes {
                         self.report(self.told);
                     }
                 }
-                Event::ZeroMarks => self.marks = 0,
-                Event::Mark(_) => self.replies.push(self.sensors.queued_answer(family)),
+                Event::ZeroCheckpoints => self.checkpoints = 0,
+                Event::Checkpoint(_) => self.replies.push(self.sensors.queued_answer(family)),
                 Event::ReportChanges(on) => {
                     self.reports_changes = on;
                     // The TH250 and the Stars send no first report.
@@ -391,14 +402,17 @@ impl Device {
 /// What the simulation looks at.
 #[cfg(test)]
 impl Device {
+    /// How many rows have passed the head.
     pub fn rows_fed(&self) -> usize {
         self.machine.rows_fed
     }
 
+    /// Whether the printer has finished starting up.
     pub fn is_on(&self) -> bool {
         self.power == Power::On
     }
 
+    /// Whether bytes wait, and no fault stops them.
     pub fn is_printing(&self) -> bool {
         !self.buffer.is_empty() && !self.sensors.offline()
     }

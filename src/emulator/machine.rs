@@ -1,4 +1,5 @@
-//! Carries out commands, one at a time.
+//! Carries out a printer's commands, one at a time. Bytes go in, and dots on the paper and events such as drawer pulses
+//! come out. Time, buffers and replies are left to [`super::device`].
 
 mod glyphs;
 mod logo;
@@ -20,13 +21,13 @@ use glyphs::Glyph;
 
 type Outcome = Result<(), String>;
 
-/// Something that a command did besides marking the paper.
+/// Something that a command did besides printing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
     Drawer { number: u8, milliseconds: usize },
     Beep,
-    Mark(u8),
-    ZeroMarks,
+    Checkpoint(u8),
+    ZeroCheckpoints,
     ReportChanges(bool),
 }
 
@@ -59,6 +60,7 @@ pub struct Liberties {
     pub redefinitions: usize,
 }
 
+/// A printer's modes, its line and its paper.
 pub struct Machine {
     profile: Profile,
     pub paper: Paper,
@@ -114,6 +116,7 @@ impl Modes {
 }
 
 impl Machine {
+    /// A printer as it is after switching on, with blank paper.
     pub fn new(profile: Profile) -> Machine {
         Machine {
             paper: Paper::new(Dots(profile.width)),
@@ -302,8 +305,8 @@ impl Machine {
             Op::Cut { partial, feed } => self.cut(partial, feed)?,
             Op::Drawer { number, milliseconds } => self.events.push(Event::Drawer { number, milliseconds }),
             Op::Beep => self.events.push(Event::Beep),
-            Op::Mark(_) if self.line.begun => return Err("status is asked for in the middle of a line".into()),
-            Op::Mark(id) => self.events.push(Event::Mark(id)),
+            Op::Checkpoint(_) if self.line.begun => return Err("status is asked for in the middle of a line".into()),
+            Op::Checkpoint(id) => self.events.push(Event::Checkpoint(id)),
             Op::ReportChanges(on) => self.events.push(Event::ReportChanges(on)),
             Op::DefineMacro => self.stored.start_or_end(),
             Op::RunMacro(times) => self.run_macro(times)?,

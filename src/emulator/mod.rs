@@ -1,4 +1,5 @@
-//! Bytes to paper: a strict printer, written from the facts in `docs/printers/`.
+//! A strict printer in software, written from the facts in `docs/printers/`. A job's bytes go in, and the printed paper
+//! comes out. Previews and tests use it in place of a real printer.
 //!
 //! It shares no constants or logic with `protocol`, so that it can disagree with it. Where a manual is silent it
 //! refuses, with the byte offset, anything that two readings would print differently.
@@ -16,6 +17,8 @@ pub use machine::{Event, Machine};
 pub use paper::{Cut, Paper, Source};
 pub use profile::{Profile, Quirk};
 
+use crate::error::{DocumentError, Error};
+
 /// Something that the printer would not do, or that its manual does not promise.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("byte {offset}: {reason}")]
@@ -24,9 +27,9 @@ pub struct Fault {
     pub reason: String,
 }
 
-impl From<Fault> for crate::error::Error {
+impl From<Fault> for Error {
     fn from(fault: Fault) -> Self {
-        Self::Document(fault.into())
+        DocumentError::Commands(fault.to_string()).into()
     }
 }
 

@@ -1,4 +1,5 @@
-//! Connects a device to a loopback port or a pty, at a baud rate.
+//! Connects an emulated device to a loopback port or a pty, so that CUPS's real backends can print to it. Bytes can be
+//! held to a baud rate, as on a serial line.
 
 use std::{
     fs::File,
@@ -23,6 +24,7 @@ use crate::{
 
 const TICK: Duration = Duration::from_millis(3);
 
+/// The device's end of a connection.
 pub struct Wire {
     listener: Option<TcpListener>,
     stream: Option<File>,
@@ -31,33 +33,22 @@ pub struct Wire {
     baud: Option<usize>,
     /// When the last byte taken will have finished arriving.
     arrived: Instant,
+    /// The device URI that a queue reaches the device by.
     pub uri: String,
     pub last_byte: Instant,
 }
 
 impl Wire {
-    /// Port 0 takes any free one.
+    /// Listens on a TCP port of this computer only. Port 0 takes any free one.
     pub fn loopback(port: u16, baud: Option<usize>) -> Result<Wire> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).during(format_args!("listen on port {port}"))?;
         let address = listener.local_addr().during("listen")?;
         Ok(Wire::new(format!("socket://{address}"), baud, Some(listener), None, None))
     }
 
+    /// Opens a pty that any user may write to, as a serial port. `soft_flow` puts XON/XOFF in its URI.
     pub fn pty(baud: Option<usize>, soft_flow: bool) -> Result<Wire> {
-        let open = || -> std::io::Result<_> {
-            let controller = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
-            pty::unlockpt(&controller)?;
-            let path = pty::ptsname(&controller, Vec::new())?.to_string_lossy().into_owned();
-            let terminal = rustix::fs::open(&path, OFlags::RDWR | OFlags::NOCTTY, Mode::empty())?;
-            let mut modes = termios::tcgetattr(&terminal)?;
-            modes.make_raw();
-            termios::tcsetattr(&terminal, termios::OptionalActions::Now, &modes)?;
-            // A backend may run as another user.
-            std::fs::set_permissions(&path, PermissionsExt::from_mode(0o666))?;
-            rustix::fs::fcntl_setfl(&controller, OFlags::NONBLOCK)?;
-            Ok((controller, terminal, path))
-        };
-        let (controller, terminal, path) = open().during("open a pty")?;
+        let (controller, terminal, path) = open_pty().during("open a pty")?;
         let flow = if soft_flow { "soft" } else { "none" };
         let uri = format!("serial:{path}?baud={}+bits=8+parity=none+flow={flow}", baud.unwrap_or(115_200));
         Ok(Wire::new(uri, baud, None, Some(controller.into()), Some(terminal)))
@@ -126,4 +117,19 @@ impl Wire {
         }
         Ok(())
     }
+}
+
+/// Opens a raw pty, and returns its controlling end, its terminal and the terminal's path.
+fn open_pty() -> std::io::Result<(OwnedFd, OwnedFd, String)> {
+    let controller = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
+    pty::unlockpt(&controller)?;
+    let path = pty::ptsname(&controller, Vec::new())?.to_string_lossy().into_owned();
+    let terminal = rustix::fs::open(&path, OFlags::RDWR | OFlags::NOCTTY, Mode::empty())?;
+    let mut modes = termios::tcgetattr(&terminal)?;
+    modes.make_raw();
+    termios::tcsetattr(&terminal, termios::OptionalActions::Now, &modes)?;
+    // A backend may run as another user.
+    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o666))?;
+    rustix::fs::fcntl_setfl(&controller, OFlags::NONBLOCK)?;
+    Ok((controller, terminal, path))
 }

@@ -1,10 +1,12 @@
-//! The file that was sent is at fault. Sending it again would not help.
+//! The errors for which the file that was sent is at fault. Sending it again would not help, so the filter aborts the
+//! job.
 
+/// Why a file cannot be printed.
 #[derive(Debug, thiserror::Error)]
 pub enum DocumentError {
     #[error("the document is empty")]
     Empty,
-    /// It is not what this filter reads.
+    /// The file is not of the kind that this filter reads, which is named.
     #[error("the input is not {0}")]
     Not(&'static str),
     #[error("the file is {format}, which cannot be printed: {advice}")]
@@ -45,7 +47,7 @@ pub enum DocumentError {
     TooMany { what: &'static str, limit: u64, unit: &'static str },
     #[error("{what} needs more than the limit of {limit} {unit}")]
     TooCostly { what: &'static str, limit: u64, unit: &'static str },
-    /// Bytes that the emulator will not print.
-    #[error(transparent)]
-    Commands(#[from] crate::emulator::Fault),
+    /// Bytes that the emulator will not print, with their offset and its reason.
+    #[error("{0}")]
+    Commands(String),
 }

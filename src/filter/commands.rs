@@ -1,4 +1,5 @@
-//! CUPS command files: the self-test page, status, the drawer and the cutter.
+//! Carries out a CUPS command file, line by line. Its commands print a test page, ask for status, open a drawer or cut
+//! the paper. The `tillroll` command sends such files, so that these things take their turn in the queue.
 
 use std::{
     env,
@@ -14,25 +15,29 @@ use crate::{
     cups::backend_pipe,
     error::{DocumentError, During, OptionsError, Result},
     job::{self, Gate},
+    link::Link,
     print::Printing,
     printer::{CutMedia, CutType, Keyword, Settings, When},
     report,
 };
 
+/// What every command file starts with.
 pub const HEADER: &str = "#CUPS-COMMAND";
-/// Takes `SHORT`, or nothing for the full page.
+/// Prints a test page. It takes `SHORT`, or nothing for the full page.
 pub const SELF_TEST: &str = "PrintSelfTestPage";
 /// A filter from before the short page ignores this word, and prints the full one.
 pub const SHORT: &str = "Short";
+/// Asks the printer for its state, and leaves a lasting message that says whether it answered.
 pub const STATUS: &str = "ReportStatus";
-/// Takes the drawer's number.
+/// Opens a drawer. It takes the drawer's number.
 pub const DRAWER: &str = "OpenDrawer";
-/// Takes Full or Partial, or nothing for the queue's default.
+/// Cuts the paper. It takes Full or Partial, or nothing for the queue's default.
 pub const CUT: &str = "CutPaper";
 /// Takes seconds from the job's creation, after which the commands that follow are not carried out.
 pub const WITHIN: &str = "Within";
 
-pub const ANSWERED: &str = "The printer answers";
+const ANSWERED: &str = "The printer answers";
+/// The lasting message for a printer that has never answered.
 pub const SILENT: &str = "The printer does not answer status requests";
 
 const LONGEST_FILE: u64 = 1 << 16;
@@ -46,6 +51,8 @@ struct InTime<'a> {
     is_first_try: Option<bool>,
 }
 
+/// Carries out the job's commands in order. An unknown command is skipped with a warning, and a bad argument fails the
+/// job.
 pub fn obey(invocation: &Invocation, printing: &mut Printing) -> Result<()> {
     let Printing { printer, settings, link, gate } = printing;
     let mut bytes = Vec::new();
@@ -73,35 +80,45 @@ pub fn obey(invocation: &Invocation, printing: &mut Printing) -> Result<()> {
             let page = if is_short { TestPage::Short } else { TestPage::Full };
             page.print(printer, &quiet, &env::var("PRINTER").unwrap_or_default(), link)?;
         } else if is(STATUS) || is("ReportLevels") {
-            // Silence means nothing until the backend has reached the printer.
-            let mut answers = link.state()?.is_some();
-            if !answers && !backend_pipe::is_taken() {
-                gate.wait()?;
-                answers = link.state()?.is_some();
-            }
-            if !answers && link.is_known_to_answer() {
-                // It may have been left in a language without our requests.
-                link.hail()?;
-                answers = link.state()?.is_some();
-            }
-            let silence = if link.is_known_to_answer() { report::ABSENT } else { SILENT };
-            link.report().lasting_message(if answers { ANSWERED } else { silence });
+            report_status(link, &gate)?;
         } else if is(DRAWER) {
             let number = argument.unwrap_or("1").parse().ok().filter(|number| (1..=printer.drawers).contains(number));
             let number = number.ok_or_else(|| refusal(format!("this printer's {} drawers", printer.drawers)))?;
             let drawers = [1, 2].map(|drawer| if drawer == number { When::Before } else { When::None });
             job::run_gated(printer, &Settings { drawers, ..quiet.clone() }, link, &mut gate, |_| Ok(()))?;
         } else if is(CUT) {
-            let cuts =
-                || printer.cuts.iter().map(|cut| cut.keyword()).chain(["none at all"]).collect::<Vec<_>>().join(", ");
-            let asked = argument.map(|kind| CutType::from_keyword(kind).filter(|kind| printer.cuts.contains(kind)));
-            let cut_type = asked.map(|kind| kind.ok_or_else(|| refusal(cuts()))).transpose()?.or(quiet.cut_type);
+            let mut cut_type = quiet.cut_type;
+            if let Some(kind) = argument {
+                cut_type = CutType::from_keyword(kind).filter(|kind| printer.cuts.contains(kind));
+                if cut_type.is_none() {
+                    let cuts: Vec<_> = printer.cuts.iter().map(|cut| cut.keyword()).chain(["none at all"]).collect();
+                    return Err(refusal(cuts.join(", ")).into());
+                }
+            }
             let cutting = Settings { cut_media: CutMedia::EndOfJob, cut_type, ..quiet.clone() };
             job::run(printer, &cutting, link, |job| job.force_receipt(|| gate.wait()))?;
         } else {
             warn!("{command:?} is not a command; the commands are {SELF_TEST}, {STATUS}, {DRAWER}, {CUT} and {WITHIN}");
         }
     }
+    Ok(())
+}
+
+/// Asks the printer for its state, and leaves the queue a lasting message that says whether it answered.
+fn report_status(link: &mut Link, gate: &InTime) -> Result<()> {
+    // Silence means nothing until the backend has reached the printer.
+    let mut answers = link.state()?.is_some();
+    if !answers && !backend_pipe::is_taken() {
+        gate.wait()?;
+        answers = link.state()?.is_some();
+    }
+    if !answers && link.is_known_to_answer() {
+        // It may have been left in a language without our requests.
+        link.greet()?;
+        answers = link.state()?.is_some();
+    }
+    let silence = if link.is_known_to_answer() { report::ABSENT } else { SILENT };
+    link.report().lasting_message(if answers { ANSWERED } else { silence });
     Ok(())
 }
 

@@ -1,4 +1,6 @@
-//! The three CUPS filters. They share their arguments, their PPD and their way of ending.
+//! The three CUPS filters. Each takes a job's file and options from the scheduler, and writes the printer's bytes to
+//! the backend. This module has what they share: reading the arguments, opening the link, and ending with the right
+//! status.
 
 pub mod commands;
 mod documents;
@@ -27,6 +29,7 @@ use turns::Turn;
 
 pub use test_page::TestPage;
 
+/// Which filter this process runs as.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Filter {
     Raster,
@@ -34,6 +37,8 @@ pub enum Filter {
     Commands,
 }
 
+/// Runs a filter with CUPS's arguments, the program's name first. Errors are logged, and a cancelled job ends with
+/// success.
 pub fn main(filter: Filter, arguments: Vec<OsString>) -> ExitCode {
     let mut backend = Backend::connect();
     messages::log_to_scheduler();
@@ -74,10 +79,10 @@ fn run(
         job.begin()?;
     }
     let Invocation { printer, settings, content_type, .. } = invocation;
-    let is_raw = content_type == documents::RAW && job.as_ref().is_none_or(|job| job.is_marked_raw());
+    let is_raw = content_type == documents::RAW && job.as_ref().is_none_or(|job| job.is_sent_raw());
     let original = job.as_ref().filter(|_| filter == Filter::Document).and_then(|job| job.original());
     let around = Surroundings { port, clock: &SystemClock, report: &messages::ToScheduler, cancel: cancel.clone() };
-    let mut link = Link::new(printer, settings, around, memory.mark_unfinished());
+    let mut link = Link::new(printer, settings, around, memory.note_unfinished());
     link.recall_leftover(memory.take_leftover());
     if invocation.queue_asks_status {
         link.recall(memory.reputation());
@@ -99,7 +104,7 @@ fn run(
         Filter::Commands => commands::obey(invocation, &mut printing),
     };
     if let Some(job) = job {
-        job.has_only_hailed = link.has_only_hailed();
+        job.has_only_greeted = link.has_only_greeted();
     }
     let closed = link.close();
     memory.note_leftover(link.leftover());
@@ -107,7 +112,7 @@ fn run(
         memory.note_reputation(reputation);
     }
     if !link.needs_resync() {
-        memory.mark_finished();
+        memory.note_finished();
     }
     printed.and(closed)
 }

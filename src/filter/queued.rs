@@ -1,4 +1,5 @@
-//! A job as the scheduler runs it: file by file, and again whenever the backend fails.
+//! A job as the scheduler runs it: file by file, and again whenever the backend fails. Each of those runs is a new
+//! filter, and this module makes them behave as one job.
 //!
 //! This keeps such a job to one drawer pulse, one of each confirmed receipt and one try in five seconds, and takes a
 //! refused one out of the queue. It leaves a job's warnings in its record, and gives a reprint no pulse at all.
@@ -29,6 +30,7 @@ use crate::{
 /// CUPS starts a job again the moment that it ends, so only the filter can make it wait.
 const RETRY_INTERVAL: Duration = Duration::from_secs(5);
 
+/// The job that this filter is one run of. It is the job's [`Gate`].
 pub struct QueuedJob<'a> {
     id: i32,
     uuid: String,
@@ -40,14 +42,14 @@ pub struct QueuedJob<'a> {
     is_job_sheet: bool,
     is_reprint: bool,
     /// Whether the printer was only greeted. A refused job then need not wait for one that is off.
-    pub has_only_hailed: bool,
+    pub has_only_greeted: bool,
     started: Instant,
     memory: &'a Memory,
     cancel: &'a Cancel,
 }
 
 impl<'a> QueuedJob<'a> {
-    /// `None` unless a scheduler started this filter.
+    /// The job that `invocation` belongs to, or `None` unless a scheduler started this filter.
     pub fn of(invocation: &Invocation, memory: &'a Memory, cancel: &'a Cancel) -> Option<QueuedJob<'a>> {
         if !is_queued(&invocation.options) {
             return None;
@@ -68,7 +70,7 @@ impl<'a> QueuedJob<'a> {
             place,
             is_job_sheet,
             is_reprint: invocation.options.get(history::REPRINT_OF).is_some(),
-            has_only_hailed: false,
+            has_only_greeted: false,
             started: Instant::now(),
             memory,
             cancel,
@@ -89,7 +91,7 @@ impl<'a> QueuedJob<'a> {
     }
 
     /// Whether the job was sent with `-o raw`. CUPS also guesses that type, from two bytes.
-    pub fn is_marked_raw(&self) -> bool {
+    pub fn is_sent_raw(&self) -> bool {
         scheduler::job(self.id).ok().is_none_or(|job| !job.is_format_guessed)
     }
 
@@ -105,8 +107,9 @@ impl<'a> QueuedJob<'a> {
         (start != GZIP).then_some(path)
     }
 
-    /// Call last, once `outcome` has been logged. A refused job that only stopped would stay in the queue, and a
-    /// client that shares the queue would wait on it for ever.
+    /// Keeps the job's warnings, waits for the backend, and aborts a job that was refused. Call last, once `outcome`
+    /// has been logged. A refused job that only stopped would stay in the queue, and a client that shares the queue
+    /// would wait on it for ever.
     pub fn end(&self, outcome: &Result<()>) {
         let warnings = messages::warnings();
         // A cancelled job can no longer be altered, and its scheduler may be stopping.
@@ -116,7 +119,7 @@ impl<'a> QueuedJob<'a> {
         if let Err(refusal @ (Error::Document(_) | Error::Options(_))) = outcome {
             self.memory.note(&self.uuid, "refused", &messages::one_line(&refusal.to_string()));
         }
-        let taken = if self.has_only_hailed { Ok(()) } else { backend_pipe::wait_until_taken(self.cancel, None) };
+        let taken = if self.has_only_greeted { Ok(()) } else { backend_pipe::wait_until_taken(self.cancel, None) };
         if matches!((outcome, &taken), (Err(Error::Link(_)), _) | (_, Err(Error::Link(_)))) {
             messages::unreachable();
             self.sleep(RETRY_INTERVAL.saturating_sub(self.started.elapsed())).ok();
@@ -173,10 +176,16 @@ impl<'a> QueuedJob<'a> {
     /// Whether a later file of the job has pages of its own, after which the drawer can open instead.
     fn has_later_pages(&self) -> bool {
         let Some((path, number)) = &self.place else { return false };
-        let kind_of = |path: &Path| kind::of_file(&Input::open(path, self.cancel)?, kind::Hint::None);
         let later = (number + 1..).map(|number| self.file(path, number));
-        let mut kinds = later.take_while(|path| path.exists()).filter_map(|path| kind_of(&path).ok());
-        kinds.any(|kind| !matches!(kind, kind::Kind::Banner | kind::Kind::Commands))
+        for path in later.take_while(|path| path.exists()) {
+            if let Ok(input) = Input::open(&path, self.cancel)
+                && let Ok(kind) = kind::of_file(&input, kind::Hint::None)
+                && !matches!(kind, kind::Kind::Banner | kind::Kind::Commands)
+            {
+                return true;
+            }
+        }
+        false
     }
 
     /// Returns true only once for each `name`, however often the job is tried, and never for a reprint.

@@ -41,9 +41,9 @@ const PROD_INTERVAL: Duration = Duration::from_secs(2);
 
 /// Locked by the job whose turn it is.
 const TURN: &str = "turn";
-/// Its time is when a job last stood aside.
+/// A file whose time is when a job last stood aside.
 const ASIDE: &str = "aside";
-/// Its time is when a job that stood aside last found that its backend had taken a reply.
+/// A file whose time is when a job that stood aside last found that its backend had taken a reply.
 const THEFT: &str = "theft";
 /// Stands from when a job gives up on a backend that waits for such a reply, until the port is free again.
 const STUCK_BACKEND: &str = "stuck";
@@ -60,7 +60,8 @@ pub struct Turn {
 }
 
 impl Turn {
-    /// Call first of all. If another job holds the port, this ends the backend's input before it can read much.
+    /// Takes the port's lock if it is free. Call first of all: if another job holds the port, this ends the backend's
+    /// input before it can read much.
     pub fn claim(memory: &Memory, backend: &mut Backend) -> Turn {
         let turn_file = memory.port_file(TURN).filter(|_| env::var_os("CUPS_SERVER").is_some());
         let lock = open(&turn_file);
@@ -174,14 +175,18 @@ fn others_on(port: &Path, own: &Queue) -> Result<Vec<scheduler::Listing>> {
 
 /// Whether every other queue that has a job running is waiting, with a later job than ours.
 fn is_first(port: &Path, own: &Queue) -> Result<bool> {
-    let place = |queue: &Queue| -> Result<_> { Ok((queue.oldest_job()?.unwrap_or(i32::MAX), queue.name.clone())) };
     for other in others_on(port, own)?.into_iter().filter(|other| other.activity == Activity::Printing) {
         let is_waiting = other.reasons.iter().any(|reason| reason == report::WAITING_FOR_PORT.0);
-        if !is_waiting || place(&Queue { name: other.name })? < place(own)? {
+        if !is_waiting || place_in_line(&Queue { name: other.name })? < place_in_line(own)? {
             return Ok(false);
         }
     }
     Ok(true)
+}
+
+/// Queues take their turns in this order: by their oldest job, and then by name.
+fn place_in_line(queue: &Queue) -> Result<(i32, String)> {
+    Ok((queue.oldest_job()?.unwrap_or(i32::MAX), queue.name.clone()))
 }
 
 /// Takes the lock unless another process has it.

@@ -1,4 +1,5 @@
-//! Fits a page's dots inside a label or a ticket of a set length. Layout and text have mostly done that already.
+//! Fits a page's dots inside a label or a ticket of a set length. Rows go in, and a bitmap of exactly that length comes
+//! out. Layout and text have mostly made the page fit already, so this is the last resort.
 
 use log::warn;
 
@@ -44,7 +45,8 @@ impl Label {
         Ok(())
     }
 
-    /// Exactly its length in rows. Ink stays where it was if it can, and otherwise moves up, or shrinks with a warning.
+    /// The label's dots, exactly its length in rows. Ink stays where it was if it can, and otherwise moves up, or
+    /// shrinks with a warning that names `page`.
     pub fn fitted(self, page: u64) -> Bitmap {
         let (length, height) = (self.length.0, self.inked.height());
         if height > length {
@@ -60,19 +62,23 @@ impl Label {
     }
 }
 
-/// To a height, about the middle of the paper. A dot is black if two fifths of it are, which keeps thin strokes.
+/// Scales dots down to a height, about the middle of the paper. A dot is black if two fifths of it are, which keeps
+/// thin strokes.
 fn shrunk(dots: &Bitmap, height: usize) -> Bitmap {
     /// Each dot is sampled at this many places each way.
     const SAMPLES: usize = 4;
     let (width, ratio) = (dots.width().0 as f64, dots.height() as f64 / height as f64);
-    let place = |dot: usize, sample: usize| dot as f64 + (sample as f64 + 0.5) / SAMPLES as f64;
-    let is_inked = |x: f64, y: f64| {
-        let (x, y) = ((x - width / 2.0) * ratio + width / 2.0, y * ratio);
-        (0.0..width).contains(&x) && dots.get(x as usize, (y as usize).min(dots.height() - 1))
-    };
     Bitmap::from_fn(dots.width(), height, |x, y| {
-        let inked =
-            (0..SAMPLES * SAMPLES).filter(|at| is_inked(place(x, at % SAMPLES), place(y, at / SAMPLES))).count();
+        let mut inked = 0;
+        for sample in 0..SAMPLES * SAMPLES {
+            // The sample's place on the label, and then on the page as it was drawn.
+            let x = x as f64 + ((sample % SAMPLES) as f64 + 0.5) / SAMPLES as f64;
+            let y = y as f64 + ((sample / SAMPLES) as f64 + 0.5) / SAMPLES as f64;
+            let (x, y) = ((x - width / 2.0) * ratio + width / 2.0, y * ratio);
+            if (0.0..width).contains(&x) && dots.get(x as usize, (y as usize).min(dots.height() - 1)) {
+                inked += 1;
+            }
+        }
         5 * inked >= 2 * SAMPLES * SAMPLES
     })
 }

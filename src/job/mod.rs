@@ -1,7 +1,8 @@
-//! The order of things. Pages of dots go in; they go on to the encoder and the link with the cuts, drawers and beeps
-//! around them, and the printer is left tidy however the job ends.
+//! Puts a job's parts in order. Pages of dots go in, and go on to the encoder and the link with the cuts, drawer pulses
+//! and beeps around them. The printer is left tidy however the job ends.
 
 pub mod copies;
+mod gate;
 mod journal;
 mod label;
 mod logo;
@@ -9,6 +10,9 @@ mod reprint;
 mod shaping;
 mod trim;
 mod turning;
+
+pub use gate::{Gate, Ungated};
+pub use reprint::MOST_STUBS;
 
 use log::info;
 
@@ -33,6 +37,7 @@ const LONGEST_WHOLE_GAP: Rows = Rows(9999);
 /// The least white above a cut. With none the knife falls on the last inked row, give or take its play.
 const CUT_MARGIN_MILLIMETRES: f64 = 3.0;
 
+/// A job that is being printed. It takes pages of dots as a [`PageSink`].
 pub struct Job<'a, 'link> {
     printer: &'a Printer,
     settings: &'a Settings,
@@ -48,7 +53,7 @@ pub struct Job<'a, 'link> {
     white_below: Rows,
     encoder: Encoder<'a>,
     journal: Journal,
-    /// How often this receipt has been broken off by a restart.
+    /// How often this receipt has been broken off by a restart. Each time leaves a stub of paper.
     stubs: usize,
     /// Whether this receipt has been given its logo.
     has_logo: bool,
@@ -78,34 +83,7 @@ enum State {
     Cut,
 }
 
-/// Keeps a job from doing anything twice, as one job in the queue can be run many times.
-pub trait Gate {
-    /// Asked just before drawers and the beep would be sent.
-    fn admits(&mut self, when: When) -> Result<bool>;
-
-    /// Asked just before the first drawer pulse of a till's file of so many bytes would be sent.
-    fn admits_own_pulses(&mut self, _length: u64) -> Result<bool> {
-        Ok(true)
-    }
-
-    /// How many pages an earlier try has had confirmed, every copy counted. They are left out.
-    fn printed_pages(&self) -> u64 {
-        0
-    }
-
-    /// The printer has confirmed the receipts that hold so many pages.
-    fn note_printed(&mut self, _pages: u64) {}
-}
-
-pub struct Ungated;
-
-impl Gate for Ungated {
-    fn admits(&mut self, _: When) -> Result<bool> {
-        Ok(true)
-    }
-}
-
-/// Runs `print` as a job.
+/// Runs `print` as a job that has no earlier tries, as `run_gated` does.
 pub fn run(
     printer: &Printer,
     settings: &Settings,
@@ -115,6 +93,8 @@ pub fn run(
     run_gated(printer, settings, link, &mut Ungated, print)
 }
 
+/// Gives `print` a job to send pages to, and then cuts, signals and waits for the printer to confirm. After an error
+/// the paper so far is cut off, and no further drawer opens. `gate` says what earlier tries have done.
 pub fn run_gated(
     printer: &Printer,
     settings: &Settings,
@@ -255,7 +235,7 @@ impl Job<'_, '_> {
 
     fn put_rows(&mut self, mut white: Rows, inked: Option<&[u8]>) -> Result<()> {
         if inked.is_some() || white > Rows(0) {
-            white += self.head_receipt()?;
+            white += self.put_logo_first()?;
         }
         // A window that ends inside a gap makes two feeds of it. With no use for a window, each ends at a gap instead.
         if inked.is_some() && (1..=LONGEST_WHOLE_GAP.0).contains(&white.0) && !self.encoder.looks_ahead() {
@@ -305,7 +285,7 @@ impl Job<'_, '_> {
         self.shape_rows(white, None)?;
         self.receipt_rows += self.settings.feed;
         self.take(Step::Flush(self.settings.feed))?;
-        self.persist(|job| job.link.rest())
+        self.retry_on_restart(|job| job.link.rest())
     }
 
     /// Ends a copy. Only a printer that has confirmed everything is known not to have restarted, so this waits.
@@ -321,7 +301,7 @@ impl Job<'_, '_> {
         self.has_logo = false;
         if self.state == State::InReceipt {
             self.pages_cut = self.pages;
-            self.persist(|job| job.cut().and_then(|()| job.link.confirm()))?;
+            self.retry_on_restart(|job| job.cut().and_then(|()| job.link.confirm()))?;
             if !self.link.is_unheard() {
                 self.settle_receipt()?;
             }
@@ -333,8 +313,8 @@ impl Job<'_, '_> {
     /// waited for only here, before whatever follows.
     fn settle_receipt(&mut self) -> Result<()> {
         if self.state == State::Cut {
-            self.persist(|job| match job.state {
-                State::Cut => job.link.hear_out(),
+            self.retry_on_restart(|job| match job.state {
+                State::Cut => job.link.wait_for_late_answer(),
                 _ => job.cut().and_then(|()| job.link.confirm()),
             })?;
             (self.state, self.stubs) = (State::BetweenReceipts, 0);
@@ -374,6 +354,7 @@ impl Job<'_, '_> {
         self.link.command(self.label_ending().or(cut.filter(|_| self.is_cut)).as_slice())
     }
 
+    /// Opens the drawers and sounds the beep that are set for this time, if the gate admits them.
     fn signal(&mut self, when: When) -> Result<()> {
         self.link.cancel().check()?;
         let milliseconds = self.settings.drawer_milliseconds;
@@ -412,7 +393,7 @@ impl Job<'_, '_> {
         if self.changed_dots > 0 {
             info!("Changed {} dots so that pictures do not act as commands", self.changed_dots);
         }
-        self.persist(|job| {
+        self.retry_on_restart(|job| {
             // A receipt that was not settled may have been printed again.
             job.cut()?;
             job.restore_modes()?;

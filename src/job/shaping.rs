@@ -1,4 +1,5 @@
-//! Gives a receipt its shape on the way to the encoder: a logo, labels of one length, a least length, and turned over.
+//! Gives a receipt its shape on the way to the encoder. Trimmed rows go in. As the settings ask, they get the queue's
+//! logo, are padded to a least length, are printed as labels, or are turned over.
 
 use super::{Job, State, journal::Step, label::Label, turning::Turning};
 use crate::{
@@ -42,7 +43,7 @@ impl Job<'_, '_> {
         self.has_logo = true;
         self.white_below = turning.give(|white, inked| self.put_rows(white, inked))?;
         self.put_rows(self.white_below, None)?;
-        self.foot_receipt()
+        self.put_logo_last()
     }
 
     /// Prints a page as one label. A sensor finds the next, or else its length is counted out.

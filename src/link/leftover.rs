@@ -1,4 +1,5 @@
-//! What a till's job has left in the printer. No reset follows such a job, so the queue tells the next one.
+//! What a till's job has left in the printer: an open command, modes, or replies that are still to come. No reset
+//! follows such a job, so the queue keeps this record on disk and hands it to the next job.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,15 +10,15 @@ pub struct Place {
     pub owed: usize,
     /// The start of the command that goes on after those, if its length is not settled.
     pub held: Vec<u8>,
-    /// It heeds only real-time requests, and a customer display gets the rest.
+    /// The printer heeds only real-time requests, and a customer display gets the rest.
     pub is_deselected: bool,
-    /// It has been told to ignore real-time requests.
+    /// The printer has been told to ignore real-time requests.
     pub is_deaf: bool,
-    /// All that it is sent goes into a macro.
+    /// All that the printer is sent goes into a macro.
     pub is_in_macro: bool,
     /// A Star in raster mode, where some letters are commands.
     pub is_raster: bool,
-    /// Letters or rows wait that a mark would print before their time, as it does on a Star and an iTherm.
+    /// Letters or rows wait that a checkpoint would print before their time, as it does on a Star and an iTherm.
     pub is_line_open: bool,
 }
 
@@ -32,8 +33,8 @@ impl Place {
         !self.is_inside_command() && !self.is_in_macro && !self.is_deaf
     }
 
-    /// Whether a mark can too.
-    pub fn takes_marks(&self) -> bool {
+    /// Whether a checkpoint can go here, and change nothing.
+    pub fn takes_checkpoints(&self) -> bool {
         self.takes_requests() && !self.is_deselected && !self.is_line_open
     }
 }
@@ -46,8 +47,8 @@ pub struct Leftover {
     pub open_bytes: usize,
     /// Whether no job will finish that command, as its own was broken off.
     pub is_abandoned: bool,
-    /// The most replies like a mark's that the printer may yet send for earlier jobs.
-    pub marks: usize,
+    /// The most replies like a checkpoint's that the printer may yet send for earlier jobs.
+    pub checkpoints: usize,
 }
 
 impl Leftover {

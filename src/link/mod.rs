@@ -1,23 +1,24 @@
-//! The conversation with the printer. In go pieces and commands; out go bytes, no faster than the printer takes
-//! them, and reports of its state.
+//! The conversation with the printer. The link takes encoded pieces and commands from a job, and writes them to the
+//! port no faster than the printer takes them. It reads the printer's replies, reports its faults, and finds out what
+//! has printed. [`machine`] has the link's states and the events that move it between them.
 //!
-//! [`machine`] has its states and what moves it between them. A mark is a request that the printer answers when all
-//! before it has printed.
+//! A checkpoint is a status request that the printer answers only when all before it has printed.
 //!
 //! Whatever waits for the printer can fail with `Error::Restarted`. All since the last `confirm` is then lost, and
 //! `initialise` must come next.
 
+mod checkpoints;
 mod confirm;
 mod counted;
 mod greeting;
 mod leftover;
 mod line;
 mod machine;
-mod marks;
 mod pace;
 mod passing;
 mod proof;
 mod reputation;
+mod sent;
 mod surroundings;
 mod unheard;
 mod wait;
@@ -25,8 +26,8 @@ mod watch;
 mod witness;
 
 pub use leftover::{Leftover, Place};
-pub use proof::Sent;
 pub use reputation::Reputation;
+pub use sent::Sent;
 pub use surroundings::{Clock, Port, Surroundings, SystemClock};
 
 use std::{io, time::Duration};
@@ -39,7 +40,7 @@ use crate::{
     error::{Error, Result},
     printer::{Printer, Settings, connection::Connection},
     protocol::{self, Command, CommandSet, status::Witness},
-    report::{Delay, HoldUp, Report},
+    report::{Delay, Report, ShownDelay},
     units::Rows,
 };
 use greeting::Greeting;
@@ -49,16 +50,20 @@ use pace::Pace;
 use passing::Passing;
 use watch::Watch;
 
-/// How long a cancelled job waits for its marks.
-const LAST_MARKS: Duration = Duration::from_secs(2);
+/// How long a cancelled job waits for its checkpoints.
+const LAST_CHECKPOINTS: Duration = Duration::from_secs(2);
 /// How long a cancelled job waits to finish a command on a line that does not move.
 const LAST_BYTES: Duration = Duration::from_secs(5);
 
+/// One filter's connection to its printer. A job calls `initialise`, then `send` and `confirm` for each receipt, and
+/// the filter calls `close` at the end.
 pub struct Link<'a> {
     printer: &'a Printer,
     commands: &'static dyn CommandSet,
     connection: Connection,
+    /// The bytes that put the printer's modes back when the link closes.
     release: Vec<u8>,
+    /// How many NULs open any job, and how many finish the longest command that a broken job can have left open.
     opening_padding: usize,
     longest_command: usize,
     port: &'a mut dyn Port,
@@ -76,13 +81,15 @@ pub struct Link<'a> {
     witness: Option<Witness>,
     line: Line,
     pace: Pace,
-    hold_up: HoldUp,
+    shown_delay: ShownDelay,
     leftover: Leftover,
     passing: Passing,
     has_told_of_jam: bool,
 }
 
 impl<'a> Link<'a> {
+    /// A link that has sent nothing yet. It discards any replies that are waiting. `after_broken_job` says that the
+    /// last job may have left the printer inside a command.
     pub fn new(
         printer: &'a Printer,
         settings: &Settings,
@@ -95,7 +102,7 @@ impl<'a> Link<'a> {
         let waiting = port.read(Duration::ZERO);
         let state = if after_broken_job || settings.always_resync { State::Unsynced } else { State::Closed };
         let mut watch = Watch::new(commands.reply_parser(printer), clock.now());
-        watch.marks.may_have_strays = after_broken_job;
+        watch.checkpoints.may_have_strays = after_broken_job;
         Link {
             printer,
             commands,
@@ -116,17 +123,19 @@ impl<'a> Link<'a> {
             line: Line::new(connection, clock.now()),
             pace: Pace::new(printer, connection),
             // A job that was killed cannot have cleared it.
-            hold_up: HoldUp(if after_broken_job { Delay::Stalled } else { Delay::None }),
+            shown_delay: ShownDelay(if after_broken_job { Delay::Stalled } else { Delay::None }),
             leftover: Leftover::default(),
             passing: Passing::default(),
             has_told_of_jam: false,
         }
     }
 
+    /// The flag that says whether the job has been cancelled.
     pub fn cancel(&self) -> &Cancel {
         &self.cancel
     }
 
+    /// Where the job's progress and the printer's state are told.
     pub fn report(&self) -> &'a dyn Report {
         self.report
     }
@@ -136,7 +145,7 @@ impl<'a> Link<'a> {
         matches!(self.state, State::Unsynced | State::Broken)
     }
 
-    /// Whether a restart could ever be noticed.
+    /// Whether replies are read, without which a restart could never be noticed.
     pub fn is_listening(&self) -> bool {
         self.is_listening
     }
@@ -156,10 +165,10 @@ impl<'a> Link<'a> {
     /// Sends a piece when the printer has room for it. Once cancelled, it sends nothing.
     pub fn send(&mut self, piece: Piece) -> Result<()> {
         self.listen(Duration::ZERO);
-        if self.is_confirming() && self.commands.counts_marks() {
+        if self.is_confirming() && self.commands.counts_checkpoints() {
             self.wait_for_asked_room()?;
         } else if self.is_confirming() && self.connection != Connection::Other {
-            // USB has flow control of its own, and CUPS's backend reads from it too seldom to keep up with marks.
+            // USB has flow control of its own, and CUPS's backend reads from it too seldom to keep up with checkpoints.
             self.wait_for_confirmed_room(piece.bytes.len())?;
         } else {
             self.wait_for_reckoned_room(piece.bytes.len())?;
@@ -175,18 +184,19 @@ impl<'a> Link<'a> {
     /// Sends a piece without waiting for anything but the port.
     pub fn force(&mut self, piece: Piece) -> Result<()> {
         self.pace.sent(piece, self.clock.now());
-        self.watch.marks.sent(piece);
+        self.watch.checkpoints.add_piece(piece);
         self.write(piece.bytes)?;
         self.line.wrote_data();
         Ok(())
     }
 
-    /// Forces whole commands that move no paper.
+    /// Sends whole commands that move no paper, without waiting for room in the printer.
     pub fn set_modes(&mut self, bytes: &[u8]) -> Result<()> {
         self.force(Piece { bytes, paper: Rows(0) })
     }
 
-    /// A command that the dialect lacks, which only an edited PPD can offer, costs a warning but not the receipt.
+    /// Sends each command in the printer's dialect. One that the dialect lacks, which only an edited PPD can offer, is
+    /// left out with a warning.
     pub fn command(&mut self, commands: &[Command]) -> Result<()> {
         for &command in commands {
             match self.commands.command(self.printer, command) {
@@ -220,7 +230,7 @@ impl<'a> Link<'a> {
             }
             _ => self.wait_for_unused_answers().and(self.release()),
         };
-        self.hold_up.show(Delay::None, self.report);
+        self.shown_delay.show(Delay::None, self.report);
         closed
     }
 
@@ -229,24 +239,24 @@ impl<'a> Link<'a> {
             self.set_modes(&self.commands.report_changes(false))?;
         }
         self.set_modes(&self.release.clone())?;
-        // Marks that a cancelled job leaves unread would pass for the next job's.
-        let deadline = self.clock.now() + LAST_MARKS;
-        while self.expects_marks()
-            && !self.commands.counts_marks()
+        // Checkpoints that a cancelled job leaves unread would pass for the next job's.
+        let deadline = self.clock.now() + LAST_CHECKPOINTS;
+        while self.expects_checkpoints()
+            && !self.commands.counts_checkpoints()
             && !self.watch.is_stopped()
             && self.state != State::Broken
             && self.clock.now() < deadline
         {
             self.listen(PATIENCE);
         }
-        let has_strays = self.watch.has_confirmed && self.watch.marks.may_have_strays;
-        self.state.on(if self.expects_marks() || has_strays { Event::EarlyRelease } else { Event::Release });
+        let has_strays = self.watch.has_confirmed && self.watch.checkpoints.may_have_strays;
+        self.state.on(if self.expects_checkpoints() || has_strays { Event::EarlyRelease } else { Event::Release });
         Ok(())
     }
 
-    fn expects_marks(&self) -> bool {
-        let is_hindered = self.watch.is_stopped() || self.hold_up.is_stalled();
-        self.watch.marks.outstanding() > 0 && (self.watch.has_confirmed || is_hindered)
+    fn expects_checkpoints(&self) -> bool {
+        let is_hindered = self.watch.is_stopped() || self.shown_delay.is_stalled();
+        self.watch.checkpoints.outstanding() > 0 && (self.watch.has_confirmed || is_hindered)
     }
 
     fn reset(&mut self, padding: usize) -> Result<()> {
@@ -264,7 +274,8 @@ impl<'a> Link<'a> {
         Ok(())
     }
 
-    /// A cancel stops this part way only if the line is held, as that leaves the printer inside a command.
+    /// Writes all of `bytes`. A cancel stops the write part way only if the line is held, as that leaves the printer
+    /// inside a command.
     fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
         let mut cancelled = None;
         while !bytes.is_empty() {

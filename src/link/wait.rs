@@ -1,4 +1,5 @@
-//! Waiting: listens, asks after the printer meanwhile, helps it out of a jam, and shows when nothing moves.
+//! The loops in which the link waits. They read the printer's replies, ask for its status at growing intervals, and
+//! send what it needs to get out of a jam. When nothing moves for long, they tell the job's owner.
 
 use std::time::{Duration, Instant};
 
@@ -6,7 +7,7 @@ use super::{
     Link,
     line::HOLD,
     machine::{self, Event},
-    watch::{RESTART, Watch},
+    watch::{LATER_ANSWER, RESTART, Watch},
 };
 use crate::{
     cancel::PATIENCE,
@@ -16,16 +17,13 @@ use crate::{
     report::Delay,
 };
 
-/// The most that a printer that never answers costs a job.
-pub const FIRST_ANSWER: Duration = Duration::from_millis(250);
-/// The wait for any later answer from a printer that is known to give them.
-pub const LATER_ANSWER: Duration = Duration::from_secs(1);
 /// Lets earlier answers arrive before one is checked, as their bytes would be taken for the start of the next.
 const ANSWER_TAIL: Duration = Duration::from_millis(50);
 /// Slower than any printer here, in rows a second.
 const SLOWEST_PAPER: f64 = 100.0;
-/// Requests take room in a stopped printer's buffer, so each waits for this share of the wait so far, within bounds.
+/// Requests take room in a stopped printer's buffer, so the interval between them is the wait so far divided by this.
 pub const REQUEST_SHARE: u32 = 8;
+/// The shortest and the longest interval between requests.
 pub const QUICKEST_REQUESTS: Duration = Duration::from_millis(500);
 const SLOWEST_REQUESTS: Duration = Duration::from_secs(10);
 /// Often enough to see the cover open while someone clears a jam.
@@ -50,12 +48,14 @@ impl Link<'_> {
         Ok(self.watch.state)
     }
 
+    /// Sends a status request, unless no replies are read. Outside a till's job, any command that the printer needs to
+    /// recover goes first.
     pub(super) fn ask(&mut self) -> Result<()> {
         if !self.is_listening {
             return Ok(());
         }
         if !self.passing.is_active {
-            self.help_along()?;
+            self.send_recovery()?;
         }
         let now = self.clock.now();
         self.watch.asked(now, self.line.clear_at.max(now));
@@ -65,9 +65,9 @@ impl Link<'_> {
     }
 
     /// Sends what the printer needs to get out of an error or a silence, if anything.
-    fn help_along(&mut self) -> Result<()> {
+    fn send_recovery(&mut self) -> Result<()> {
         if self.state == machine::State::Awaited {
-            return self.rouse();
+            return self.reset_if_silent();
         }
         let (now, state) = (self.clock.now(), self.watch.state.unwrap_or_default());
         let unchanged_for = now - self.watch.last_change;
@@ -104,13 +104,14 @@ impl Link<'_> {
         Ok(())
     }
 
+    /// Waits, however long it takes, until the printer has no fault that stops it.
     pub(super) fn wait_out_faults(&mut self) -> Result<()> {
         self.wait_until(|link| !link.watch.is_stopped() && !link.watch.wants_request())
     }
 
-    /// Waits for `done`, or returns false when the printer has said that all is well, yet returned no mark, for
+    /// Waits for `done`, or returns false when the printer has said that all is well, yet returned no checkpoint, for
     /// `patience` after everything could have reached it.
-    pub(super) fn wait_for_marks(&mut self, patience: Duration, done: impl Fn(&Link) -> bool) -> Result<bool> {
+    pub(super) fn wait_for_checkpoints(&mut self, patience: Duration, done: impl Fn(&Link) -> bool) -> Result<bool> {
         let mut since = self.line.clear_at.max(self.clock.now());
         self.wait_until(|link| {
             let (watch, now) = (&link.watch, link.clock.now());
@@ -119,7 +120,7 @@ impl Link<'_> {
                 since = link.line.clear_at.max(now);
             }
             let last_well = if watch.answers > 0 { watch.last_answer } else { now };
-            done(link) || last_well > since.max(watch.marks.last_progress) + patience
+            done(link) || last_well > since.max(watch.checkpoints.last_progress) + patience
         })?;
         Ok(done(self))
     }
@@ -152,14 +153,17 @@ impl Link<'_> {
             _ if watch.is_unheard() && !watch.should_answer() && !watch.is_stopped() || is_queued => return false,
             _ if watch.is_answer_due && watch.should_answer() => watch.silent_for(now) / REQUEST_SHARE,
             Some(state) if state.cutter_fault => ((now - watch.last_change) / REQUEST_SHARE).min(JAM_REQUESTS),
-            _ => (now - start.max(watch.last_change).max(watch.marks.last_progress)) / REQUEST_SHARE,
+            _ => (now - start.max(watch.last_change).max(watch.checkpoints.last_progress)) / REQUEST_SHARE,
         };
-        let last_sign =
-            if watch.is_stopped() { watch.last_request } else { watch.last_request.max(watch.marks.last_progress) };
+        let last_sign = if watch.is_stopped() {
+            watch.last_request
+        } else {
+            watch.last_request.max(watch.checkpoints.last_progress)
+        };
         now - last_sign >= interval.clamp(QUICKEST_REQUESTS, SLOWEST_REQUESTS)
     }
 
-    /// Returns false if `wait` runs out while `done` could still come about.
+    /// Reads replies until `done`. Returns false if `wait` runs out first, and true at once on a link that reads none.
     pub(super) fn listen_until(&mut self, wait: Duration, done: impl Fn(&Watch) -> bool) -> Result<bool> {
         let deadline = self.clock.now() + wait;
         while self.is_listening && !done(&self.watch) {
@@ -175,6 +179,7 @@ impl Link<'_> {
         Ok(true)
     }
 
+    /// Reads the port once, waiting up to `wait`, and updates all that is known of the printer and the line.
     pub(super) fn listen(&mut self, wait: Duration) {
         if !self.is_listening {
             self.clock.sleep(wait);
@@ -198,6 +203,7 @@ impl Link<'_> {
         self.look_for_stall();
     }
 
+    /// Looks at the backend's backlog and the printer's silence, and reports a delay that has begun or ended.
     pub(super) fn look_for_stall(&mut self) {
         let now = self.clock.now();
         self.line.observe(self.port.backlog(), now);
@@ -209,28 +215,28 @@ impl Link<'_> {
         if self.is_serial() && self.has_heard() && stuck_for.min(now - self.watch.last_heard) > RESTART {
             self.state.on(Event::OutOfReach);
         }
-        let (watch, marks) = (&self.watch, &self.watch.marks);
-        let is_mark_overdue = (self.is_confirming() || self.passing.is_active)
-            && marks.outstanding() > 0
+        let (watch, checkpoints) = (&self.watch, &self.watch.checkpoints);
+        let is_checkpoint_overdue = (self.is_confirming() || self.passing.is_active)
+            && checkpoints.outstanding() > 0
             && !watch.is_stopped()
-            && now - marks.last_progress.max(watch.last_change)
-                > Delay::STALL + self.printing_time() + self.line.time_for(marks.unconfirmed().bytes);
+            && now - checkpoints.last_progress.max(watch.last_change)
+                > Delay::STALL + self.printing_time() + self.line.time_for(checkpoints.unconfirmed().bytes);
         let delay = match Delay::after(stuck_for) {
             _ if watch.state.is_some_and(State::ends_unaided) => Delay::None,
-            _ if is_mark_overdue => Delay::Stalled,
+            _ if is_checkpoint_overdue => Delay::Stalled,
             Delay::Quiet if self.state == machine::State::Awaited => Delay::Stalled,
             delay => delay,
         };
         let is_absent = watch.is_known_to_answer && !watch.has_confirmed;
-        let was_stalled = self.hold_up.is_stalled();
-        self.hold_up.show(delay, self.report);
-        if is_absent && self.hold_up.is_stalled() && !was_stalled {
+        let was_stalled = self.shown_delay.is_stalled();
+        self.shown_delay.show(delay, self.report);
+        if is_absent && self.shown_delay.is_stalled() && !was_stalled {
             self.report.absent();
         }
     }
 
     /// The longest that the unconfirmed part can take to print.
     pub(super) fn printing_time(&self) -> Duration {
-        Duration::from_secs_f64(self.watch.marks.unconfirmed().paper.0 as f64 / SLOWEST_PAPER)
+        Duration::from_secs_f64(self.watch.checkpoints.unconfirmed().paper.0 as f64 / SLOWEST_PAPER)
     }
 }

@@ -1,47 +1,51 @@
-//! What is known about the printer. In go its replies; out come its state, and whether it can have lost the job.
+//! What is known about the printer. The bytes that it sends go in. Out come its state, the checkpoints that it has
+//! returned, and the events that tell the link whether it can have lost the job.
 
 use std::time::{Duration, Instant};
 
 use super::{
-    confirm::MOST_STRAYS,
+    checkpoints::{Checkpoints, MOST_STRAYS},
     machine::{self, Event},
-    marks::Marks,
-    wait::LATER_ANSWER,
 };
 use crate::{
-    protocol::status::{MARK_COUNTS, Reply, ReplyParser, State},
+    protocol::status::{CHECKPOINT_COUNTS, Reply, ReplyParser, State},
     report::Report,
 };
 
+/// The most that a printer that never answers costs a job.
+pub const FIRST_ANSWER: Duration = Duration::from_millis(250);
+/// The wait for any later answer from a printer that is known to give them.
+pub const LATER_ANSWER: Duration = Duration::from_secs(1);
 /// A reply's bytes are never this far apart.
 const GAP: Duration = Duration::from_millis(200);
 /// The least that switching off and on is taken to last.
 const POWER_CYCLE: Duration = Duration::from_secs(3);
-/// The silence that this causes, as a second of it may pass before we ask.
+/// The silence that a power cycle causes, as a second of it may pass before we ask.
 pub const RESTART: Duration = Duration::from_secs(2);
 
+/// All that the printer has told this job, and when.
 pub struct Watch {
-    /// Whether a mark of this job has come back.
+    /// Whether a checkpoint of this job has come back.
     pub has_confirmed: bool,
     /// Whether the printer has answered an earlier job, or announced itself.
     pub is_known_to_answer: bool,
-    pub marks: Marks,
-    /// The printer's own count of them, if it keeps one.
+    pub checkpoints: Checkpoints,
+    /// The printer's own count of checkpoints, if it keeps one.
     pub count: Option<usize>,
-    /// Whether a till's job may send marks too, and move or zero that count.
-    pub has_foreign_marks: bool,
+    /// Whether a till's job may send checkpoints too, and move or zero that count.
+    pub has_foreign_checkpoints: bool,
     /// How many answers that were not asked for the parser will have seen, once a till's own are all in.
     ignored_until: Option<usize>,
-    /// What it last said of whether it has been switched on since the flag was cleared.
+    /// What the printer last said of whether it has been switched on since the flag was cleared.
     pub power_flag: Option<bool>,
     parser: Box<dyn ReplyParser>,
     pub last_heard: Instant,
-    /// When it was heard before the latest silence. Replies that were held up can be as old as that.
+    /// When the printer was heard before the latest silence. Replies that were held up can be as old as that.
     heard_before: Instant,
     silence_ended: Instant,
-    /// When the last request or mark that is known to have reached the printer left.
+    /// When the last request or checkpoint that is known to have reached the printer left.
     pub last_reached: Instant,
-    /// As last believed, and since when.
+    /// The printer's state as last believed, and when that last changed.
     pub state: Option<State>,
     pub last_change: Instant,
     /// A change for the worse that one answer has told of. A stray byte can do that, so it takes two.
@@ -60,13 +64,14 @@ pub struct Watch {
 }
 
 impl Watch {
+    /// With nothing heard yet.
     pub fn new(parser: Box<dyn ReplyParser>, now: Instant) -> Watch {
         Watch {
             has_confirmed: false,
             is_known_to_answer: false,
-            marks: Marks::new(now),
+            checkpoints: Checkpoints::new(now),
             count: None,
-            has_foreign_marks: false,
+            has_foreign_checkpoints: false,
             ignored_until: None,
             power_flag: None,
             parser,
@@ -104,16 +109,17 @@ impl Watch {
         }
     }
 
+    /// How many bytes of answers to a till's own requests are still to come.
     pub fn answers_to_ignore(&self) -> usize {
         self.ignored_until.zip(self.parser.unasked()).map_or(0, |(until, seen)| until.saturating_sub(seen))
     }
 
-    /// Whether more have come than were to be ignored, so that a later request has reached the printer.
+    /// Whether more answers have come than were to be ignored, so that a later request has reached the printer.
     pub fn has_passed_ignored(&self) -> bool {
         self.ignored_until.is_some() && self.parser.unasked() > self.ignored_until
     }
 
-    /// Call when no more of them can come.
+    /// Stops ignoring answers. Call when no more can come for a till's own requests.
     pub fn heed_answers(&mut self) {
         self.ignored_until = None;
     }
@@ -150,7 +156,7 @@ impl Watch {
                 self.was_reached_at(asked.min(now));
             }
             match reply {
-                Some(Reply::Mark) => self.hear_mark(now, link),
+                Some(Reply::Checkpoint) => self.hear_checkpoint(now, link),
                 Some(Reply::Answer(state)) => self.hear_answer(state, now, report, link),
                 Some(Reply::Counted(state, count)) => {
                     // No stray byte can pass for one of these, so one is enough.
@@ -181,20 +187,20 @@ impl Watch {
         }
     }
 
-    fn hear_mark(&mut self, now: Instant, link: &mut machine::State) {
+    fn hear_checkpoint(&mut self, now: Instant, link: &mut machine::State) {
         // Our request went first. If it has no answer, an earlier job may have taken the printer for mute too.
-        self.marks.may_have_strays |= self.marks.returned == 0 && self.answers == 0;
-        if self.has_foreign_marks {
-            self.marks.came_back(now);
+        self.checkpoints.may_have_strays |= self.checkpoints.returned == 0 && self.answers == 0;
+        if self.has_foreign_checkpoints {
+            self.checkpoints.came_back(now);
         } else {
-            self.count_mark(now, link);
+            self.count_checkpoint(now, link);
         }
     }
 
-    fn count_mark(&mut self, now: Instant, link: &mut machine::State) {
-        if self.marks.came_back(now) {
+    fn count_checkpoint(&mut self, now: Instant, link: &mut machine::State) {
+        if self.checkpoints.came_back(now) {
             self.has_confirmed = true;
-            link.on(Event::Mark);
+            link.on(Event::Checkpoint);
         }
     }
 
@@ -208,20 +214,20 @@ impl Watch {
         }
     }
 
-    /// A count that has moved further than our marks can take it has started again from zero.
+    /// A count that has moved further than our checkpoints can take it has started again from zero.
     fn hear_count(&mut self, count: usize, now: Instant, link: &mut machine::State) {
-        let Some(before) = self.count.replace(count).filter(|_| !self.has_foreign_marks) else { return };
-        let mut returned = (count + MARK_COUNTS - before) % MARK_COUNTS;
-        let most = self.marks.outstanding() + if self.marks.may_have_strays { MOST_STRAYS } else { 0 };
-        if returned > most || count < before && before + self.marks.outstanding() < MARK_COUNTS {
-            if self.has_confirmed && (!self.marks.may_have_strays || link.is_in_doubt()) {
+        let Some(before) = self.count.replace(count).filter(|_| !self.has_foreign_checkpoints) else { return };
+        let mut returned = (count + CHECKPOINT_COUNTS - before) % CHECKPOINT_COUNTS;
+        let most = self.checkpoints.outstanding() + if self.checkpoints.may_have_strays { MOST_STRAYS } else { 0 };
+        if returned > most || count < before && before + self.checkpoints.outstanding() < CHECKPOINT_COUNTS {
+            if self.has_confirmed && (!self.checkpoints.may_have_strays || link.is_in_doubt()) {
                 return link.on(Event::Restart);
             }
             // The job before ended by zeroing it.
             returned = count;
         }
         for _ in 0..returned {
-            self.count_mark(now, link);
+            self.count_checkpoint(now, link);
         }
     }
 
@@ -254,7 +260,7 @@ impl Watch {
         self.answers > 0 || self.is_known_to_answer
     }
 
-    /// Whether neither an answer nor a mark has come.
+    /// Whether neither an answer nor a checkpoint has come.
     pub fn is_unheard(&self) -> bool {
         self.answers == 0 && !self.has_confirmed
     }
@@ -270,12 +276,14 @@ impl Watch {
             || now - self.heard_before.max(self.last_reached) > POWER_CYCLE
     }
 
-    /// Call when nothing that was sent so far is counted on any more.
+    /// Forgets the checkpoints that are out and any fault reported. Call when nothing sent so far is counted on any
+    /// more.
     pub fn start_afresh(&mut self) {
         self.has_reported_fault = false;
-        self.marks.forget(true);
+        self.checkpoints.forget(true);
     }
 
+    /// Whether the printer is believed to have a fault that stops it.
     pub fn is_stopped(&self) -> bool {
         self.state.is_some_and(State::stops_printing)
     }

@@ -1,9 +1,9 @@
-//! StarPRNT, as the mC-Print and the mPOP speak it.
+//! StarPRNT, as the mC-Print and the mPOP speak it. Rows go in uncompressed blocks. What it shares with raster mode is
+//! in [`super::star`].
 
 use super::{
     blocks::Blocks,
-    star::{BEL, REALTIME, RS},
-    status::*,
+    star::{BEL, REALTIME, RS, StarMode},
     *,
 };
 use crate::printer::PLAIN_TOP_MARGIN;
@@ -12,15 +12,12 @@ const SUB: u8 = 0x1A;
 /// The bytes of ESC GS S before its rows.
 const BLOCK_HEADER: usize = 9;
 
+/// The commands that only StarPRNT has.
 pub struct StarPrnt;
 
-impl CommandSet for StarPrnt {
-    fn initialise(&self, _: &Printer) -> Vec<u8> {
+impl StarMode for StarPrnt {
+    fn initialise(&self) -> Vec<u8> {
         star::INITIALISE.into()
-    }
-
-    fn release(&self, _: &Settings) -> Vec<u8> {
-        star::RELEASE.into()
     }
 
     fn opening(&self, printer: &Printer, settings: &Settings) -> Vec<u8> {
@@ -43,16 +40,8 @@ impl CommandSet for StarPrnt {
         }
     }
 
-    fn logo(&self, printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>> {
-        star::logo(printer, settings, logo)
-    }
-
-    fn longest_command(&self, printer: &Printer, _: &Settings) -> usize {
+    fn longest_command(&self, printer: &Printer) -> usize {
         BLOCK_HEADER + printer.block_rows.0 * printer.width.bytes()
-    }
-
-    fn realtime(&self) -> Realtime {
-        REALTIME
     }
 
     fn feed(&self, rows: Rows, out: &mut Vec<u8>) {
@@ -60,49 +49,15 @@ impl CommandSet for StarPrnt {
         out.extend(in_steps(rows.0, 255).flat_map(|rows| [ESC, b'I', rows]));
     }
 
-    fn rows(&self, printer: &Printer, _: &Settings, _: GraphicsMode) -> Option<Box<dyn RowCommands>> {
-        let command = |stride: usize, rows: &[u8]| {
-            [&[ESC, GS, b'S', 1][..], &low_high(stride), &low_high(rows.len() / stride), &[0], rows].concat()
-        };
+    fn rows(&self, printer: &Printer) -> Box<dyn RowCommands> {
         let (header_bytes, tallest) = (BLOCK_HEADER, printer.block_rows);
-        Some(Box::new(Snug(Blocks { command, header_bytes, tallest, skips_white: true, realtime: REALTIME })))
+        Box::new(TightBlocks(Blocks { command: block, header_bytes, tallest, skips_white: true, realtime: REALTIME }))
     }
+}
 
-    fn bands(&self) -> Option<&dyn BandCommands> {
-        None
-    }
-
-    fn glyphs(&self) -> Option<&dyn GlyphCommands> {
-        None
-    }
-
-    fn ask_status(&self, _: &Printer) -> Vec<u8> {
-        star::ASK_STATUS.into()
-    }
-
-    fn mark(&self) -> Vec<u8> {
-        star::MARK.into()
-    }
-
-    fn counts_marks(&self) -> bool {
-        true
-    }
-
-    fn witness(&self, _: &Printer) -> Option<Witness> {
-        Some(Witness::Count)
-    }
-
-    fn report_changes(&self, _: bool) -> Vec<u8> {
-        Vec::new()
-    }
-
-    fn recovery(&self) -> Option<Recovery> {
-        None
-    }
-
-    fn reply_parser(&self, _: &Printer) -> Box<dyn ReplyParser> {
-        Box::<star::Parser>::default()
-    }
+/// ESC GS S, with rows of `stride` bytes each.
+fn block(stride: usize, rows: &[u8]) -> Vec<u8> {
+    [&[ESC, GS, b'S', 1][..], &low_high(stride), &low_high(rows.len() / stride), &[0], rows].concat()
 }
 
 fn top_margin(millimetres: Option<usize>) -> Vec<u8> {
@@ -110,9 +65,9 @@ fn top_margin(millimetres: Option<usize>) -> Vec<u8> {
 }
 
 /// Blocks that take in a row only if the padding costs no more than a block of its own would.
-struct Snug<F>(Blocks<F>);
+struct TightBlocks<F>(Blocks<F>);
 
-impl<F: Fn(usize, &[u8]) -> Vec<u8>> RowCommands for Snug<F> {
+impl<F: Fn(usize, &[u8]) -> Vec<u8>> RowCommands for TightBlocks<F> {
     fn skips_white(&self) -> bool {
         self.0.skips_white()
     }

@@ -1,8 +1,7 @@
-//! Star's raster mode, the TSP100's only language. A job is in it from `opening` to `closing`.
-//!
-//! Its settings are ignored while rows wait to be printed, so the kind of cut is chosen before them.
+//! Star's raster mode, the TSP100's only language. A job is in that mode from `opening` to `closing`. The printer
+//! ignores settings while rows wait to be printed, so the kind of cut is chosen before the rows.
 
-use super::{star::REALTIME, status::*, *};
+use super::{star::StarMode, *};
 use crate::printer::Beeper;
 
 const RESET: [u8; 4] = *b"\x1B*rR";
@@ -26,6 +25,7 @@ const AS_STORED: usize = 0;
 /// Well within the shortest image buffer, the TSP100IIU's 32000 rows.
 const LONGEST_SKIP: usize = 9999;
 
+/// The commands that only raster mode has.
 pub struct StarRaster;
 
 /// A parameter is written in decimal digits.
@@ -33,14 +33,10 @@ fn command(name: &str, number: usize) -> Vec<u8> {
     format!("\x1B*r{name}{number}\0").into_bytes()
 }
 
-impl CommandSet for StarRaster {
-    fn initialise(&self, _: &Printer) -> Vec<u8> {
+impl StarMode for StarRaster {
+    fn initialise(&self) -> Vec<u8> {
         // Whichever mode the printer is in, this drops any old rows and leaves raster mode without a cut.
         [&RESET[..], &ENTER, &LEAVE, &star::INITIALISE].concat()
-    }
-
-    fn release(&self, _: &Settings) -> Vec<u8> {
-        star::RELEASE.into()
     }
 
     fn opening(&self, printer: &Printer, settings: &Settings) -> Vec<u8> {
@@ -77,7 +73,7 @@ impl CommandSet for StarRaster {
             // Entering raster mode resets the speed, so `opening` sets it and nothing need put it back.
             Command::Speed(_) => Some(Vec::new()),
             Command::Seek(_) | Command::CutLabel(_) => None,
-            // With no row waiting, as after a mark, nothing would happen.
+            // With no row waiting, as after a checkpoint, nothing would happen.
             Command::Cut(_) | Command::FeedToTearBar => Some([&WHITE_ROW[..], &END_PAGE].concat()),
             Command::OpenDrawer { drawer, .. } => Some(after_rows(command("D", usize::from(drawer) + 1))),
             Command::Beep(buzz) if printer.beeper == Beeper::RasterPort => {
@@ -87,16 +83,8 @@ impl CommandSet for StarRaster {
         }
     }
 
-    fn logo(&self, printer: &Printer, settings: &Settings, logo: &Logo) -> Option<Vec<u8>> {
-        star::logo(printer, settings, logo)
-    }
-
-    fn longest_command(&self, printer: &Printer, _: &Settings) -> usize {
+    fn longest_command(&self, printer: &Printer) -> usize {
         ROW_HEADER + printer.width.bytes()
-    }
-
-    fn realtime(&self) -> Realtime {
-        REALTIME
     }
 
     fn feed(&self, rows: Rows, out: &mut Vec<u8>) {
@@ -108,44 +96,8 @@ impl CommandSet for StarRaster {
         }
     }
 
-    fn rows(&self, _: &Printer, _: &Settings, _: GraphicsMode) -> Option<Box<dyn RowCommands>> {
-        Some(Box::new(StarRaster))
-    }
-
-    fn bands(&self) -> Option<&dyn BandCommands> {
-        None
-    }
-
-    fn glyphs(&self) -> Option<&dyn GlyphCommands> {
-        None
-    }
-
-    fn ask_status(&self, _: &Printer) -> Vec<u8> {
-        star::ASK_STATUS.into()
-    }
-
-    fn mark(&self) -> Vec<u8> {
-        star::MARK.into()
-    }
-
-    fn counts_marks(&self) -> bool {
-        true
-    }
-
-    fn witness(&self, _: &Printer) -> Option<Witness> {
-        Some(Witness::Count)
-    }
-
-    fn report_changes(&self, _: bool) -> Vec<u8> {
-        Vec::new()
-    }
-
-    fn recovery(&self) -> Option<Recovery> {
-        None
-    }
-
-    fn reply_parser(&self, _: &Printer) -> Box<dyn ReplyParser> {
-        Box::<star::Parser>::default()
+    fn rows(&self, _: &Printer) -> Box<dyn RowCommands> {
+        Box::new(StarRaster)
     }
 }
 

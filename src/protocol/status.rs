@@ -1,9 +1,11 @@
-//! What a printer sends back, as states. Each dialect has its own parser.
+//! What a printer's replies mean, in terms that are the same for every dialect. Each dialect has a [`ReplyParser`] that
+//! turns its bytes into these types, so the link never looks at a byte.
 
 /// XON and XOFF, which can fall in the middle of any reply.
 pub(super) const FLOW_CONTROL: [u8; 2] = [0x11, 0x13];
 
-pub const MARK_COUNTS: usize = 32;
+/// How many values a Star's count of checkpoints has before it wraps to zero.
+pub const CHECKPOINT_COUNTS: usize = 32;
 
 /// The conditions that a printer tells of. The default is all well.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,6 +21,7 @@ pub struct State {
 }
 
 impl State {
+    /// Whether there is any fault but low paper.
     pub fn stops_printing(self) -> bool {
         self.ends_unaided() || self.cutter_fault || self.needs_restart
     }
@@ -40,23 +43,24 @@ pub enum Recovery {
 /// Something that a printer keeps until it restarts, and can be asked for.
 #[derive(Clone)]
 pub enum Witness {
-    /// `keep` is a mark that the printer also stores. `repeat` has it return that mark so many times more.
-    KeptMark { keep: Vec<u8>, repeat: fn(u8) -> Vec<u8> },
+    /// `keep` is a checkpoint that the printer also stores. `repeat` has it return that checkpoint so many times more.
+    KeptCheckpoint { keep: Vec<u8>, repeat: fn(u8) -> Vec<u8> },
     /// A flag that is set at power-on. `ask` gets a `Reply::PowerFlag`.
     PowerFlag { clear: Vec<u8>, ask: Vec<u8> },
     /// The count in `Reply::Counted`, which starts from zero.
     Count,
 }
 
+/// One whole message from a printer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reply {
     /// The answer to `ask_status`. In ESC/POS a stray byte can pass for part of one.
     Answer(State),
     /// A change that the printer reported by itself.
     Report(State),
-    /// The answer to `mark`.
-    Mark,
-    /// A state, asked for or not, with the printer's count of marks, which wraps at `MARK_COUNTS`.
+    /// The answer to `checkpoint`.
+    Checkpoint,
+    /// A state, asked for or not, with the printer's count of checkpoints, which wraps at `CHECKPOINT_COUNTS`.
     Counted(State, usize),
     /// The notice that some printers are set to send at power-on.
     SwitchedOn,

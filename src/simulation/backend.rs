@@ -1,4 +1,5 @@
-//! CUPS's backends, as their source has them: the pipe from the filter, the way to the printer, and the way back.
+//! A model of CUPS's serial, socket and USB backends, taken from their source. It moves bytes from the filter's pipe to
+//! the emulated printer, and replies back, with each backend's buffers and delays.
 
 use std::{collections::VecDeque, time::Duration};
 
@@ -15,9 +16,9 @@ const USB_READ_PAUSE: Duration = Duration::from_millis(250);
 const XON: u8 = 0x11;
 const XOFF: u8 = 0x13;
 
-/// What ails the connection.
+/// What is wrong with the connection at present.
 #[derive(Clone, Copy, Default)]
-pub struct Weather {
+pub struct LineFaults {
     pub loses_replies: bool,
     pub delays_replies: bool,
     pub is_stalled: bool,
@@ -27,6 +28,7 @@ pub struct Weather {
     pub is_shared: bool,
 }
 
+/// A backend, with the bytes that are on their way through it.
 pub struct Backend {
     route: Route,
     flow: Flow,
@@ -60,6 +62,7 @@ enum Life {
 }
 
 impl Backend {
+    /// A backend that has not been started.
     pub fn new(route: Route, flow: Flow) -> Backend {
         let (pipe, sending, unread, back_channel) = Default::default();
         let (next_read, life) = (Duration::ZERO, Life::Stopped);
@@ -80,14 +83,17 @@ impl Backend {
         }
     }
 
+    /// Starts it for a try. Only a serial one is connected at once.
     pub fn start(&mut self) {
         self.life = if self.is_serial() { Life::Connected } else { Life::Connecting };
     }
 
+    /// Ends it, and loses all that it held. An XOFF stays in force.
     pub fn stop(&mut self) {
         *self = Backend { has_xoff: self.has_xoff, ..Backend::new(self.route, self.flow) };
     }
 
+    /// Breaks the connection, and loses what was on its way.
     pub fn drop_connection(&mut self) {
         if self.life == Life::Connected {
             self.life = Life::Dropped;
@@ -96,6 +102,7 @@ impl Backend {
         }
     }
 
+    /// Whether it drives a serial line.
     pub fn is_serial(&self) -> bool {
         matches!(self.route, Route::Serial { .. })
     }
@@ -105,14 +112,17 @@ impl Backend {
         self.route == Route::OneWay && self.life == Life::Connected
     }
 
+    /// Whether it has tried to write after its connection was dropped.
     pub fn has_failed(&self) -> bool {
         self.life == Life::Failed
     }
 
+    /// Whether all that the filter wrote has left it.
     pub fn is_empty(&self) -> bool {
         self.pipe.is_empty() && self.sending.is_empty()
     }
 
+    /// Puts as many of `bytes` in the pipe as fit, and returns how many.
     pub fn write(&mut self, bytes: &[u8]) -> usize {
         let count = bytes.len().min(PIPE_BYTES - self.pipe.len());
         self.pipe.extend(&bytes[..count]);
@@ -121,7 +131,7 @@ impl Backend {
     }
 
     /// Moves bytes both ways for `time`, which ends `now`. Returns whether any went to the printer.
-    pub fn work(&mut self, device: &mut Device, weather: Weather, time: Duration, now: Duration) -> bool {
+    pub fn work(&mut self, device: &mut Device, faults: LineFaults, time: Duration, now: Duration) -> bool {
         match self.life {
             Life::Connecting if device.is_on() => self.life = Life::Connected,
             Life::Dropped if !self.pipe.is_empty() => self.life = Life::Failed,
@@ -129,12 +139,12 @@ impl Backend {
         }
         let received = device.bytes_received;
         match self.route {
-            _ if self.life != Life::Connected || weather.is_stalled => {}
-            Route::Serial { baud } => self.send_serial(device, baud, time, weather.is_unplugged),
+            _ if self.life != Life::Connected || faults.is_stalled => {}
+            Route::Serial { baud } => self.send_serial(device, baud, time, faults.is_unplugged),
             Route::Socket => self.send_freely(device, SOCKET_BYTES),
             Route::Usb | Route::OneWay => self.send_freely(device, USB_TRANSFER),
         }
-        self.read(device, weather, now);
+        self.read(device, faults, now);
         device.bytes_received > received
     }
 
@@ -176,7 +186,7 @@ impl Backend {
         self.deliver(device, device.room());
     }
 
-    fn read(&mut self, device: &mut Device, weather: Weather, now: Duration) {
+    fn read(&mut self, device: &mut Device, faults: LineFaults, now: Duration) {
         // Over USB, replies wait in the printer until someone reads them, even the next job.
         if self.route == Route::Usb && (self.life != Life::Connected || now < self.next_read) {
             return;
@@ -187,18 +197,18 @@ impl Backend {
             self.has_xoff =
                 replies.iter().rfind(|byte| [XON, XOFF].contains(byte)).map_or(self.has_xoff, |&last| last == XOFF);
             // An XOFF is lost with the cable. An XON is not, or nothing would ever go on.
-            self.has_xoff &= had_xoff || !weather.is_unplugged;
+            self.has_xoff &= had_xoff || !faults.is_unplugged;
             replies.retain(|byte| ![XON, XOFF].contains(byte));
         }
         if replies.is_empty() {
             self.next_read = now + USB_READ_PAUSE;
         }
-        let are_lost = weather.loses_replies || weather.is_unplugged || self.is_serial() && weather.is_shared;
+        let are_lost = faults.loses_replies || faults.is_unplugged || self.is_serial() && faults.is_shared;
         if self.life == Life::Connected && self.route != Route::OneWay && !are_lost {
             self.unread.extend(replies);
         }
         let is_held = self.is_serial() && !self.sending.is_empty() && (self.has_xoff || !self.is_writing);
-        if !is_held && !weather.delays_replies && !weather.is_stalled {
+        if !is_held && !faults.delays_replies && !faults.is_stalled {
             self.back_channel.append(&mut self.unread);
         }
     }

@@ -1,4 +1,5 @@
-//! What has come out of the printer.
+//! Collects what has come out of the simulated printer: slips of paper, drawer pulses and refused bytes. The checks
+//! then look in it for each receipt, dot for dot.
 
 use crate::{
     bitmap::{self, Bitmap},
@@ -12,6 +13,7 @@ struct Slip {
     may_be_joined: bool,
 }
 
+/// All that the printer has put out.
 #[derive(Default)]
 pub struct Roll {
     slips: Vec<Slip>,
@@ -25,10 +27,12 @@ pub struct Roll {
 }
 
 impl Roll {
+    /// With nothing printed.
     pub fn new(has_cutter: bool) -> Roll {
         Roll { has_cutter, ..Roll::default() }
     }
 
+    /// Records what the printer has just done.
     pub fn note(&mut self, news: News) {
         match news {
             News::Receipt(dots, _) => {
@@ -70,6 +74,7 @@ impl Roll {
         None
     }
 
+    /// Panics if `first_missing` finds a receipt missing. `when` goes in the message.
     #[track_caller]
     pub fn assert_holds(&self, receipts: &[Bitmap], when: &str) {
         if let Some(number) = self.first_missing(receipts) {
@@ -82,10 +87,16 @@ impl Roll {
     fn find(&self, slip: &Slip, receipt: &Bitmap, from: usize) -> Option<usize> {
         let last_top = slip.dots.height().checked_sub(receipt.height())?;
         let last_top = if slip.may_be_joined { last_top } else { 0 };
-        let is_at = |top: usize| slip.dots.rows().skip(top).zip(receipt.rows()).all(|(row, wanted)| row == wanted);
-        let is_last =
-            |top: usize| !self.has_cutter || slip.dots.rows().skip(top + receipt.height()).all(bitmap::is_white);
-        let top = (from..=last_top).find(|&top| is_at(top) && is_last(top))?;
-        (slip.may_be_joined || !slip.has_garbage).then_some(top + receipt.height())
+        for top in from..=last_top {
+            if !slip.dots.rows().skip(top).zip(receipt.rows()).all(|(row, wanted)| row == wanted) {
+                continue;
+            }
+            // Where a knife parts the slips, nothing may follow the receipt on its own.
+            let bottom = top + receipt.height();
+            if !self.has_cutter || slip.dots.rows().skip(bottom).all(bitmap::is_white) {
+                return (slip.may_be_joined || !slip.has_garbage).then_some(bottom);
+            }
+        }
+        None
     }
 }

@@ -1,4 +1,5 @@
-//! What a seed stands for: a printer, the way to it, two jobs, and what goes wrong in the first.
+//! Turns a seed into a scenario: a printer, the way to it, two jobs, and what goes wrong in the first. The same seed
+//! always gives the same scenario, so that a failure can be run again.
 
 use std::{collections::BTreeMap, fmt, sync::LazyLock, time::Duration};
 
@@ -34,6 +35,7 @@ static FAMILIES: LazyLock<Vec<Vec<Model>>> = LazyLock::new(|| {
     families.into_values().collect()
 });
 
+/// How the printer is connected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
     Serial {
@@ -45,6 +47,7 @@ pub enum Route {
     OneWay,
 }
 
+/// Something that goes wrong during a job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mishap {
     Printer(Trouble),
@@ -89,6 +92,7 @@ const QUIRKS: [Quirk; 5] =
     [Quirk::Deselected, Quirk::TwoColour, Quirk::EpsonEmulation, Quirk::PowerNotice, Quirk::SilentOffline];
 
 impl Mishap {
+    /// Its heading in the tally.
     pub fn name(self) -> &'static str {
         MISHAPS.iter().find(|(mishap, _)| *mishap == self).unwrap().1
     }
@@ -104,6 +108,7 @@ pub struct Setup<'a> {
     pub rows_a_second: usize,
 }
 
+/// All that one run of the simulation depends on.
 #[derive(Clone)]
 pub struct Scenario {
     pub seed: u64,
@@ -160,7 +165,7 @@ impl Dice {
     fn receipt(&mut self, width: Dots, lines: usize) -> Bitmap {
         let (mut dots, pitch) = (Bitmap::new(width), self.pick(&[24, 30]));
         dots.resize((lines - 1) * pitch + 20);
-        let mut blot =
+        let mut draw_square =
             |x: usize, y: usize| [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(right, down)| dots.set(x + right, y + down));
         let alphabet: Vec<u64> = (0..8).map(|_| self.0.random::<u64>() | 1 | 1 << 49).collect();
         for top in (0..lines).map(|line| line * pitch) {
@@ -168,7 +173,7 @@ impl Dice {
             for cell in 0..self.0.random_range(4..(width.0 - 8) / 12) {
                 let letter = if is_picture { self.0.random::<u64>() | 1 | 1 << 49 } else { self.pick(&alphabet) };
                 for bit in (0..50).filter(|bit| letter >> bit & 1 == 1) {
-                    blot(cell * 12 + bit % 5 * 2, top + bit / 5 * 2);
+                    draw_square(cell * 12 + bit % 5 * 2, top + bit / 5 * 2);
                 }
             }
         }
@@ -249,6 +254,7 @@ impl Scenario {
         }
     }
 
+    /// The scenario that a seed stands for.
     pub fn new(seed: u64) -> Scenario {
         let key: Vec<u8> = seed.to_le_bytes().repeat(4);
         let mut dice = Dice(TestRng::from_seed(RngAlgorithm::ChaCha, &key));
@@ -262,7 +268,7 @@ impl Scenario {
         let manner =
             dice.pick(&[Manner::Normal, Manner::Normal, Manner::Normal, Manner::Normal, Manner::Chatty, Manner::Mute]);
         let flow = match route {
-            // Only marks can stand in for flow control, and a Star's are not sent inside a receipt.
+            // Only checkpoints can stand in for flow control, and a Star's are not sent inside a receipt.
             Route::Serial { .. } if manner == Manner::Mute || profile.family.is_star() => {
                 dice.pick(&[Flow::Dtr, Flow::XonXoff])
             }
@@ -303,6 +309,7 @@ impl Scenario {
         }
     }
 
+    /// Whether the printer's replies can ever reach the filter.
     pub fn can_answer(&self) -> bool {
         self.behaviour.manner != Manner::Mute && self.route != Route::OneWay
     }

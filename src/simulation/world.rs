@@ -1,28 +1,27 @@
-//! All that is around the filter: the clock, the backend, the printer, and someone who mends its faults.
+//! All that is around the filter in a simulation: the clock, the backend, the printer, and someone who mends its
+//! faults. It plays out a scenario's mishaps, and keeps the facts that the checks need.
+
+mod surroundings;
 
 use std::{
-    cell::RefCell,
-    io::ErrorKind,
     mem,
     time::{Duration, Instant},
 };
 
 use super::{
-    backend::{Backend, Weather},
+    backend::{Backend, LineFaults},
     roll::Roll,
     scenario::{Mishap, Plan, Scenario},
 };
 use crate::{
     cancel::Cancel,
     emulator::device::{BOOT, Device, Manner, News, Trouble},
-    error::{Error, Result},
-    link::{Clock, Port, Reputation},
+    link::Reputation,
     printer::Dialect,
     protocol::{
         self,
-        status::{Reply, ReplyParser, State},
+        status::{ReplyParser, State},
     },
-    report::Report,
 };
 
 /// The clock's step while bytes or paper move, and otherwise.
@@ -44,13 +43,14 @@ enum Event {
     RestartIfStuck,
 }
 
+/// One scenario as it plays out.
 pub struct World<'a> {
     scenario: &'a Scenario,
     epoch: Instant,
     now: Duration,
     device: Device,
     backend: Backend,
-    weather: Weather,
+    faults: LineFaults,
     is_moving: bool,
     /// Mishaps that wait for their row, and events that wait for their time.
     plans: Vec<Plan>,
@@ -63,8 +63,8 @@ pub struct World<'a> {
     parser: Box<dyn ReplyParser>,
     has_written: bool,
     is_asked_if_two_way: bool,
-    has_passed_mark: bool,
-    /// The last count of marks that this try has heard.
+    has_passed_checkpoint: bool,
+    /// The last count of checkpoints that this try has heard.
     last_count: Option<usize>,
 
     pub roll: Roll,
@@ -72,23 +72,24 @@ pub struct World<'a> {
     pub tries: usize,
     pub restarts: usize,
     pub is_stalled: bool,
-    /// Whether the printer had confirmed a mark when this try began to print. If not, it might as well be mute.
+    /// Whether the printer had confirmed a checkpoint when this try began to print. If not, it might as well be mute.
     pub is_watched: bool,
-    /// Whether this try takes the printer for mute. It is then watched from whenever it confirms a mark.
-    pub is_hurried: bool,
+    /// Whether this try takes the printer for mute. It is then watched from whenever it confirms a checkpoint.
+    pub postpones_wait: bool,
     /// Whether bytes have been lost on their way or in the printer.
     pub has_lost_data: bool,
-    /// Whether a break in the cable has lost bytes, but no mark. Like noise on the line, that leaves no trace.
-    pub has_unmarked_loss: bool,
+    /// Whether a break in the cable has lost bytes, but no checkpoint. Like noise on the line, that leaves no trace.
+    pub has_untraced_loss: bool,
     /// Whether a job has started while the printer was off or booting, so that it may have got half a command.
     pub has_started_early: bool,
     /// Whether something has happened that a link cannot tell from a restart.
     pub may_repeat: bool,
-    /// Whether the job is passed on, so that no marks stand in for flow control.
+    /// Whether the job is passed on, so that no checkpoints stand in for flow control.
     pub is_unpaced: bool,
 }
 
 impl<'a> World<'a> {
+    /// At time zero, with the printer on and no filter running.
     pub fn new(scenario: &'a Scenario) -> World<'a> {
         // The device looks a little way back.
         let epoch = Instant::now() + Duration::from_secs(1);
@@ -98,7 +99,7 @@ impl<'a> World<'a> {
             now: Duration::ZERO,
             device: Device::new(&scenario.profile, scenario.behaviour.clone(), epoch),
             backend: Backend::new(scenario.route, scenario.behaviour.flow),
-            weather: Weather::default(),
+            faults: LineFaults::default(),
             is_moving: false,
             plans: scenario.plans.clone(),
             events: Vec::new(),
@@ -109,7 +110,7 @@ impl<'a> World<'a> {
             parser: protocol::command_set(scenario.printer.dialect).reply_parser(&scenario.printer),
             has_written: false,
             is_asked_if_two_way: false,
-            has_passed_mark: false,
+            has_passed_checkpoint: false,
             last_count: None,
             roll: Roll::new(scenario.profile.has_cutter),
             happened: Vec::new(),
@@ -117,9 +118,9 @@ impl<'a> World<'a> {
             restarts: 0,
             is_stalled: false,
             is_watched: false,
-            is_hurried: false,
+            postpones_wait: false,
             has_lost_data: false,
-            has_unmarked_loss: false,
+            has_untraced_loss: false,
             has_started_early: false,
             may_repeat: false,
             is_unpaced: false,
@@ -148,9 +149,10 @@ impl<'a> World<'a> {
         self.pass(BOOT.saturating_sub(ready_in));
     }
 
+    /// Starts the backend for one run of the filter, and returns that run's cancel flag.
     pub fn start_try(&mut self) -> Cancel {
         self.tell(format_args!("the filter starts"));
-        (self.tries, self.is_watched, self.has_passed_mark) = (self.tries + 1, false, false);
+        (self.tries, self.is_watched, self.has_passed_checkpoint) = (self.tries + 1, false, false);
         (self.last_sign, self.has_written, self.last_count) = (Some((self.now, 0)), false, None);
         self.is_asked_if_two_way = false;
         self.backend.start();
@@ -158,6 +160,7 @@ impl<'a> World<'a> {
         self.cancel.clone()
     }
 
+    /// Notes that the filter has ended, so that a wait no longer needs a reason.
     pub fn end_filter(&mut self) {
         self.tell(format_args!("the filter ends"));
         self.last_sign = None;
@@ -182,6 +185,7 @@ impl<'a> World<'a> {
         self.is_cancelled() && self.backend.has_been_full
     }
 
+    /// Whether the job has been cancelled.
     pub fn is_cancelled(&self) -> bool {
         self.cancel.is_requested()
     }
@@ -202,6 +206,7 @@ impl<'a> World<'a> {
         }
     }
 
+    /// Adds what has been printed to the roll, tearing it off if the printer has no cutter.
     pub fn tear_off(&mut self) {
         if !self.roll.has_cutter {
             self.device.tear_off();
@@ -209,6 +214,7 @@ impl<'a> World<'a> {
         self.gather_news();
     }
 
+    /// Lets so much virtual time go by.
     pub fn pass(&mut self, time: Duration) {
         let end = self.now + time;
         while self.now < end {
@@ -227,7 +233,7 @@ impl<'a> World<'a> {
             let (_, event) = self.events.remove(index);
             self.happen(event);
         }
-        let has_sent = self.backend.work(&mut self.device, self.weather, time, now);
+        let has_sent = self.backend.work(&mut self.device, self.faults, time, now);
         self.has_lost_data |= !self.backend.spilled.is_empty();
         self.device.work(self.epoch + now);
         self.is_moving = has_sent || self.device.is_printing();
@@ -310,18 +316,20 @@ impl<'a> World<'a> {
                     self.backend.drop_connection();
                 }
             }
-            Mishap::LostReplies => self.weather.loses_replies = holds,
-            Mishap::LateReplies => self.weather.delays_replies = holds,
-            Mishap::StalledLine => self.weather.is_stalled = holds,
+            Mishap::LostReplies => self.faults.loses_replies = holds,
+            Mishap::LateReplies => self.faults.delays_replies = holds,
+            Mishap::StalledLine => self.faults.is_stalled = holds,
             Mishap::Unplugged if !self.scenario.settings.connection.can_spill() => {}
             Mishap::Unplugged => {
-                self.weather.is_unplugged = holds;
-                let (spilled, mark) =
-                    (mem::take(&mut self.backend.spilled), protocol::command_set(self.scenario.printer.dialect).mark());
-                self.has_unmarked_loss |=
-                    !spilled.is_empty() && !spilled.windows(mark.len()).any(|bytes| bytes == mark);
+                self.faults.is_unplugged = holds;
+                let (spilled, checkpoint) = (
+                    mem::take(&mut self.backend.spilled),
+                    protocol::command_set(self.scenario.printer.dialect).checkpoint(),
+                );
+                self.has_untraced_loss |=
+                    !spilled.is_empty() && !spilled.windows(checkpoint.len()).any(|bytes| bytes == checkpoint);
             }
-            Mishap::SecondQueue => self.weather.is_shared = holds,
+            Mishap::SecondQueue => self.faults.is_shared = holds,
             Mishap::DroppedConnection if holds => {
                 self.has_lost_data = true;
                 self.backend.drop_connection();
@@ -334,7 +342,8 @@ impl<'a> World<'a> {
     /// The cases that `docs/status.md` lists under needless reprints.
     fn passes_for_restart(&self, mishap: Mishap, lasts: Duration) -> bool {
         let Scenario { printer, behaviour, reputation, .. } = self.scenario;
-        // A witness is posted only once a first mark is back, and only a printer that is known is sure to be waited for.
+        // A witness is set only once a first checkpoint is back, and only a printer that is known is sure to be
+        // waited for.
         let has_witness = protocol::command_set(printer.dialect).witness(printer).is_some();
         match mishap {
             Mishap::LostReplies => true,
@@ -347,101 +356,5 @@ impl<'a> World<'a> {
                 !has_witness || *reputation != Reputation::Confirms
             }
         }
-    }
-}
-
-impl Port for &RefCell<World<'_>> {
-    fn write(&mut self, bytes: &[u8], wait: Duration) -> Result<usize> {
-        let mut world = self.borrow_mut();
-        if world.backend.has_failed() {
-            return Err(Error::Link(ErrorKind::BrokenPipe.into()));
-        }
-        let written = world.backend.write(bytes);
-        if written == 0 {
-            world.tick(wait);
-        } else {
-            world.tell(format_args!("> {written} {:02X?}", &bytes[..written.min(12)]));
-            (world.is_moving, world.has_written) = (true, true);
-        }
-        Ok(written)
-    }
-
-    fn read(&mut self, wait: Duration) -> Option<Vec<u8>> {
-        let mut world = self.borrow_mut();
-        if world.is_asked_if_two_way && world.backend.says_one_way() {
-            return None;
-        }
-        let end = world.now + wait;
-        while world.backend.back_channel.is_empty() && !world.backend.has_failed() && world.now < end {
-            let left = end - world.now;
-            world.tick(left);
-        }
-        let bytes = mem::take(&mut world.backend.back_channel);
-        if !bytes.is_empty() {
-            world.tell(format_args!("< {bytes:02X?}"));
-        }
-        // What comes before the first write is an earlier job's.
-        let has_written = world.has_written;
-        for &byte in bytes.iter().filter(|_| has_written) {
-            world.has_passed_mark |= match world.parser.push(byte) {
-                Some(Reply::Counted(_, count)) => {
-                    world.last_count.replace(count).is_some_and(|last| last != count) && count > 0
-                }
-                reply => reply == Some(Reply::Mark),
-            };
-        }
-        world.is_watched |= world.is_hurried && world.has_passed_mark;
-        (!bytes.is_empty() || !world.backend.has_failed()).then_some(bytes)
-    }
-
-    fn ask_if_two_way(&mut self) {
-        let mut world = self.borrow_mut();
-        world.is_asked_if_two_way = world.scenario.has_side_channel;
-    }
-
-    fn backlog(&self) -> usize {
-        let backend = &self.borrow().backend;
-        if backend.has_failed() { 0 } else { backend.pipe.len() }
-    }
-}
-
-impl Clock for RefCell<World<'_>> {
-    fn now(&self) -> Instant {
-        self.borrow().epoch + self.borrow().now
-    }
-
-    fn sleep(&self, time: Duration) {
-        self.borrow_mut().pass(time)
-    }
-}
-
-impl Report for RefCell<World<'_>> {
-    fn page(&self, number: u64) {
-        let mut world = self.borrow_mut();
-        if number == 1 {
-            world.is_watched = world.has_passed_mark;
-            if world.is_watched {
-                world.roll.drop_unprinted();
-            } else {
-                world.has_lost_data |= world.has_started_early;
-            }
-        }
-    }
-
-    fn state(&self, _: Option<State>, now: State) {
-        let mut world = self.borrow_mut();
-        if mem::replace(&mut world.state, now) != now {
-            world.tell(format_args!("{now:?}"));
-            let has_jammed = world
-                .happened
-                .iter()
-                .any(|mishap| matches!(mishap, Mishap::Printer(Trouble::CutterJam | Trouble::Fatal)));
-            assert!(has_jammed || !now.cutter_fault && !now.needs_restart, "{now:?} is a false alarm");
-        }
-    }
-
-    fn stall(&self, is_stalled: bool) {
-        self.borrow().tell(format_args!("stalled: {is_stalled}"));
-        self.borrow_mut().is_stalled = is_stalled;
     }
 }

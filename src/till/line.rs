@@ -1,4 +1,5 @@
-//! What a till's job prints, as plain data: lines of letters and pictures at their places, and the events between them.
+//! What a till's job prints, as plain data. The reader makes these types, and `paper` and `redraw` draw them. A line
+//! holds elements, each of which is a letter or a picture at its place, and events such as cuts come between lines.
 //!
 //! Places are in the dots of the printer that the till believes it has.
 
@@ -14,10 +15,10 @@ use crate::{
 /// One step of the paper: a line of text, a picture, a code, a page of page mode, or only white.
 #[derive(Clone, Debug, Default)]
 pub struct Line {
-    pub marks: Vec<Mark>,
-    /// How far the paper moves. No mark reaches lower.
+    pub elements: Vec<Element>,
+    /// How far the paper moves. No element reaches lower.
     pub rows: Rows,
-    /// From the printer's left edge to the end of its last mark, before it was aligned.
+    /// From the printer's left edge to the end of its last element, before it was aligned.
     pub length: Dots,
 }
 
@@ -37,7 +38,7 @@ pub enum Event {
 
 /// A letter or a picture in a line.
 #[derive(Clone, Debug)]
-pub struct Mark {
+pub struct Element {
     /// The top left corner of its box, once it is turned.
     pub x: i32,
     pub y: i32,
@@ -46,7 +47,7 @@ pub struct Mark {
     pub look: Look,
 }
 
-/// What a mark is.
+/// What an element is.
 #[derive(Clone, Debug)]
 pub enum Look {
     Letter(Letter),
@@ -174,10 +175,10 @@ impl Look {
     }
 }
 
-impl Mark {
-    /// Upright.
-    pub fn new(x: i32, y: i32, look: Look) -> Mark {
-        Mark { x, y, quarter_turns: 0, look }
+impl Element {
+    /// An upright element with its top left corner at `x` and `y`.
+    pub fn new(x: i32, y: i32, look: Look) -> Element {
+        Element { x, y, quarter_turns: 0, look }
     }
 
     /// The dots that it takes.
@@ -195,6 +196,11 @@ impl Mark {
     /// Whether it prints nothing.
     pub fn is_blank(&self) -> bool {
         self.as_letter().is_some_and(Letter::is_blank)
+    }
+
+    /// The font and style of a letter, or `None` for a picture.
+    pub fn font_and_style(&self) -> Option<(Font, Style)> {
+        self.as_letter().map(|letter| (letter.font, letter.style))
     }
 
     /// Turns it anticlockwise along with a frame that has this width and height before the turn.
@@ -216,8 +222,8 @@ pub fn turned(rect: Rect, quarter_turns: u8, (width, height): (i32, i32)) -> Rec
 }
 
 impl Line {
-    /// The dots across that its marks take, blanks aside.
+    /// The dots across that its elements take, blanks aside.
     pub fn extent(&self) -> Option<Span> {
-        self.marks.iter().filter(|mark| !mark.is_blank()).map(|mark| mark.rect().x).reduce(Span::union)
+        self.elements.iter().filter(|element| !element.is_blank()).map(|element| element.rect().x).reduce(Span::union)
     }
 }

@@ -41,7 +41,8 @@ struct Tally {
     first_unlisted: Option<usize>,
 }
 
-/// Any language counts, whatever the queue's: what the printer does not speak may be redrawn.
+/// Whether `bytes` hold a till's commands. Any language counts, whatever the queue's: what the printer does not speak
+/// may be redrawn.
 pub fn find_commands(bytes: &[u8]) -> Finding {
     // NULs are how a job is opened on a TH230.
     let bytes = &bytes[bytes.iter().take_while(|&&byte| byte == 0).count()..];
@@ -50,8 +51,11 @@ pub fn find_commands(bytes: &[u8]) -> Finding {
     if is_opened || is_lone_byte_command && Tally::of(bytes, Language::EscPos, Tally::is_decided).is_like_a_till() {
         return Finding::Commands;
     }
-    let finding = |language| Tally::of(bytes, language, Tally::is_decided).finding(bytes);
-    finding(Language::EscPos).max(finding(Language::Pcos)).max(finding(Language::Star))
+    let mut finding = Finding::NoCommands;
+    for language in [Language::EscPos, Language::Pcos, Language::Star] {
+        finding = finding.max(Tally::of(bytes, language, Tally::is_decided).finding(bytes));
+    }
+    finding
 }
 
 /// Whether a job is in ESC/POS or in `other`. Returns `None` if it reads as well in both, as plain text does.

@@ -1,9 +1,11 @@
-//! The commands in `wincor.md`, `epson.md` and `clones.md`, under `docs/printers/`.
+//! Parses ESC/POS, with what each family of printers adds or lacks. The commands are those in `wincor.md`, `epson.md`
+//! and `clones.md`, under `docs/printers/`.
 
 use super::{Family, Family::*, Op, Parsed, Reader, refuse};
 
 const NO_MODE: &[u8] = &[0, b'0'];
 
+/// Reads the rest of the command whose first byte is the control code `first`.
 pub fn parse<'a>(family: Family, width: usize, first: u8, reader: &mut Reader<'a>) -> Parsed<'a> {
     let wincor = family.is_wincor();
     Ok(match first {
@@ -167,7 +169,7 @@ fn group<'a>(family: Family, width: usize, reader: &mut Reader<'a>) -> Parsed<'a
             ("GS V", Op::Cut { partial: [1, b'1', 66].contains(&mode), feed })
         }
         b'a' => ("GS a", Op::ReportChanges(reader.byte()? != 0)),
-        b'r' => ("GS r", Op::Mark(reader.one_of("GS r", &[1, b'1'])?)),
+        b'r' => ("GS r", Op::Checkpoint(reader.one_of("GS r", &[1, b'1'])?)),
         b':' if family != Clone => ("GS :", Op::DefineMacro),
         b'^' if family != Clone => {
             let times = reader.number()?;

@@ -1,4 +1,5 @@
-//! Splits a byte stream into a model's commands.
+//! Splits a byte stream into commands, and gives each its meaning as an [`Op`]. It knows only what the model's manual
+//! documents, and refuses any other command or parameter with a reason.
 
 mod escpos;
 mod pcos;
@@ -91,7 +92,7 @@ pub enum Op<'a> {
     },
     Beep,
     /// A request that is answered when the printer reaches it.
-    Mark(u8),
+    Checkpoint(u8),
     ReportChanges(bool),
     /// Starts a macro's definition, or ends it.
     DefineMacro,
@@ -104,12 +105,14 @@ pub enum Op<'a> {
     Star(StarOp<'a>),
 }
 
+/// One command: its name in the manual, its meaning, and its length in bytes.
 pub struct Command<'a> {
     pub name: &'static str,
     pub op: Op<'a>,
     pub length: usize,
 }
 
+/// Why no command could be read.
 pub enum Stop {
     /// The command is not all here yet, and takes at least so many bytes.
     Incomplete(usize),
@@ -118,6 +121,7 @@ pub enum Stop {
 
 type Parsed<'a> = Result<(&'static str, Op<'a>), Stop>;
 
+/// The command that `bytes` start with, on a printer of this family whose head is `width` dots.
 pub fn next(family: Family, width: usize, bytes: &[u8]) -> Result<Command<'_>, Stop> {
     let mut reader = Reader { bytes, position: 0 };
     let (name, op) = match reader.byte()? {
@@ -201,14 +205,17 @@ impl<'a> Reader<'a> {
         if first < lowest || first > last || last > family.last_code() {
             return refuse(format!("codes {first:02X} to {last:02X} cannot be defined"));
         }
-        let glyph = |_| match self.number()? {
-            width if width > family.cell_width() => {
-                refuse(format!("a glyph of {width} columns is wider than its cell"))
+        let mut glyphs = Vec::new();
+        for _ in first..=last {
+            let width = self.number()?;
+            if width > family.cell_width() {
+                return refuse(format!("a glyph of {width} columns is wider than its cell"));
+            } else if width == 0 && family == Family::Th250 {
+                return refuse("a glyph needs at least one column".into());
             }
-            0 if family == Family::Th250 => refuse("a glyph needs at least one column".into()),
-            width => self.take(width * height / 8),
-        };
-        Ok(Op::Define { height, first, glyphs: (first..=last).map(glyph).collect::<Result<_, _>>()? })
+            glyphs.push(self.take(width * height / 8)?);
+        }
+        Ok(Op::Define { height, first, glyphs })
     }
 }
 

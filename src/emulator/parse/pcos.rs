@@ -1,7 +1,9 @@
-//! The commands in `docs/printers/itherm.md`.
+//! Parses the iTherm's native commands, and unpacks its compressed rows. The commands are those in
+//! `docs/printers/itherm.md`.
 
 use super::{Family, Op, Parsed, Reader, Stop, refuse};
 
+/// Reads the rest of the command whose first byte is the control code `first`.
 pub fn parse<'a>(first: u8, reader: &mut Reader<'a>) -> Parsed<'a> {
     Ok(match first {
         0x05 => {
@@ -15,10 +17,6 @@ pub fn parse<'a>(first: u8, reader: &mut Reader<'a>) -> Parsed<'a> {
 }
 
 fn escape<'a>(reader: &mut Reader<'a>) -> Parsed<'a> {
-    let exactly = |reader: &mut Reader, name, parameters: &[u8], op| -> Parsed<'a> {
-        parameters.iter().try_for_each(|&expected| reader.one_of(name, &[expected]).map(drop))?;
-        Ok((name, op))
-    };
     Ok(match reader.byte()? {
         b'@' => ("ESC @", Op::Initialise),
         b'y' => match reader.one_of("ESC y", &[2, 3, 4, 5, 6, 7])? {
@@ -56,10 +54,18 @@ fn escape<'a>(reader: &mut Reader<'a>) -> Parsed<'a> {
         b'$' => ("ESC $", Op::UndefineAll),
         b'v' => ("ESC v", Op::Cut { partial: false, feed: None }),
         b'x' => ("ESC x", Op::Drawer { number: reader.one_of("ESC x", &[1, 2, b'1', b'2'])? % 4, milliseconds: 150 }),
-        b'q' => ("ESC q", Op::Mark(reader.byte()?)),
+        b'q' => ("ESC q", Op::Checkpoint(reader.byte()?)),
         b'w' => ("ESC w", Op::ReportChanges(reader.byte()? != 0)),
         _ => return reader.unknown(),
     })
+}
+
+/// A command that is known with only these parameters.
+fn exactly<'a>(reader: &mut Reader, name: &'static str, parameters: &[u8], op: Op<'a>) -> Parsed<'a> {
+    for &expected in parameters {
+        reader.one_of(name, &[expected])?;
+    }
+    Ok((name, op))
 }
 
 /// Up to 15 characters, and then NUL.

@@ -1,4 +1,5 @@
-//! Follows a printer through a till's bytes: where it stands, and what it has been asked. It keeps no data.
+//! Follows a till's bytes as the printer will read them. It tells where the printer stands in the commands, and which
+//! replies it has been asked for. The link needs both to add requests of its own safely. No picture's data is kept.
 
 use super::effects::{self, Effect};
 use crate::{
@@ -15,7 +16,7 @@ const LONGEST_COMMAND: usize = 300_000;
 const LINE_ROWS: usize = 34;
 const ROW_BYTES: usize = 48;
 
-/// Stands where the printer does.
+/// Tracks a printer's place in a stream of commands.
 pub struct Follower {
     dialect: Dialect,
     pub place: Place,
@@ -33,7 +34,7 @@ impl Follower {
         Follower { dialect, place, longest_command, sent: Sent::default(), recent: [0; 2] }
     }
 
-    /// Another for the same printer.
+    /// Another follower for the same printer, which stands at `place`.
     pub fn at(&self, place: Place) -> Follower {
         Follower::new(self.dialect, place)
     }
@@ -84,17 +85,17 @@ impl Follower {
         let (place, sent) = (&mut self.place, &mut self.sent);
         match effect {
             Effect::None | Effect::Pulse => {}
-            // An Epson answers a mark and leaves the line as it is.
+            // An Epson answers a checkpoint and leaves the line as it is.
             Effect::Ink => place.is_line_open = !matches!(self.dialect, Dialect::EscPos | Dialect::Wincor),
             Effect::EndLine { lines } => {
                 place.is_line_open = false;
                 sent.paper.0 += lines * LINE_ROWS;
             }
-            Effect::Marks(count) => {
+            Effect::Checkpoints(count) => {
                 place.is_line_open = false;
-                sent.add(Sent { marks: count, ..Sent::default() });
+                sent.add(Sent { checkpoints: count, ..Sent::default() });
             }
-            Effect::ZeroMarks => sent.marks_since_zero = Some(0),
+            Effect::ZeroCheckpoints => sent.checkpoints_since_zero = Some(0),
             Effect::Select(is_on) => {
                 (place.is_deselected, sent.selects) = (!is_on, sent.selects || is_on);
                 // An iTherm in its Epson emulation knows no inquiries either.

@@ -1,4 +1,6 @@
-//! Sends a till's job on to a printer that speaks its language, and sees it printed.
+//! Sends a till's job on to a printer that speaks its language. The file's bytes go to the link unchanged, but for
+//! drawer pulses that an earlier try has sent. Where the printer answers, each copy is confirmed, and is sent again
+//! after a restart.
 
 mod effects;
 mod follow;
@@ -11,20 +13,24 @@ use super::{route::Route, syntax::ESC};
 use crate::{
     document::input::Input,
     error::{Error, PrinterError, Result},
-    job::Gate,
+    job::{Gate, MOST_STUBS},
     link::{Link, Place},
-    print::Printing,
-    printer::{Dialect, Emulation},
+    printer::{Dialect, Emulation, Printer, Settings},
 };
 use follow::Follower;
 use parts::Parts;
 
-/// A weak power supply can fail at the same dark picture every time, which must not use up the roll.
-const MOST_STUBS: usize = 4;
-
-/// Sends the file once for each copy. Unless the route is `Passed` or `Raw`, that is all.
-pub fn send(input: &Input, route: Route, copies: u64, printing: &mut Printing) -> Result<()> {
-    let Printing { printer, settings, link, gate } = printing;
+/// Sends the file once for each copy. On the routes `Passed` and `Raw` it also waits until the printer has printed
+/// each, if the printer can tell.
+pub fn send(
+    input: &Input,
+    route: Route,
+    copies: u64,
+    printer: &Printer,
+    settings: &Settings,
+    link: &mut Link,
+    gate: &mut dyn Gate,
+) -> Result<()> {
     let is_gated = match route {
         Route::Passed => true,
         Route::Raw => link.is_known_to_answer(),
@@ -38,7 +44,7 @@ pub fn send(input: &Input, route: Route, copies: u64, printing: &mut Printing) -
         leftover.abandon();
     }
     let follower = Follower::new(printer.dialect, leftover.place.clone());
-    let mut job = PassedJob { input, link, gate: *gate, follower, has_pulses: None };
+    let mut job = PassedJob { input, link, gate, follower, has_pulses: None };
     let outcome = if is_gated { job.send_gated(copies, knows_requests) } else { job.send_untouched(copies) };
     // After a cancel between two commands, the backend still sends all that it has been given.
     if outcome.is_err() && (job.link.needs_resync() || job.follower.place.is_inside_command()) {
@@ -59,13 +65,13 @@ struct PassedJob<'a, 'link> {
 impl PassedJob<'_, '_> {
     fn send_untouched(&mut self, copies: u64) -> Result<()> {
         // Those of earlier jobs will have come by the end of this one.
-        self.link.leftover().marks = 0;
+        self.link.leftover().checkpoints = 0;
         for copy in 1..=copies {
             self.link.report().page(copy);
             let mut parts = Parts::new(self.input)?;
             while let Some(part) = parts.next(&mut self.follower)? {
                 self.link.pass_through(part.bytes)?;
-                self.link.leftover().marks += part.sent.marks;
+                self.link.leftover().checkpoints += part.sent.checkpoints;
             }
             self.note_place();
         }

@@ -1,4 +1,5 @@
-//! Turns the bytes of text into letters, by the code page, the two-byte encoding or the shapes that the job defined.
+//! Turns the bytes of text into letters in the line. They are read by the code page or the two-byte encoding, or stand
+//! for shapes that the job has defined. A sample of the text is kept, from which the survey guesses the encoding.
 
 use std::rc::Rc;
 
@@ -6,7 +7,7 @@ use encoding_rs::{EUC_JP, Encoding, GB18030, SHIFT_JIS, UTF_8};
 use unicode_width::UnicodeWidthChar;
 
 use super::{Notice, Purpose, Reader, code_pages, modes::Letters, pictures, right_to_left};
-use crate::till::line::{Face, Font, Letter, Look, Mark};
+use crate::till::line::{Element, Face, Font, Letter, Look};
 
 /// Enough text to tell its encoding by.
 const SAMPLE_BYTES: usize = 4096;
@@ -115,7 +116,7 @@ impl Reader {
     }
 
     fn put_text(&mut self, letter: char) {
-        let last = self.composer.marks.last_mut().map(|mark| &mut mark.look);
+        let last = self.composer.elements.last_mut().map(|element| &mut element.look);
         match (letter.width(), last) {
             // A soft hyphen is a sign in a code page.
             (Some(0), _) if letter == '\u{AD}' => self.put_letter(self.narrow_letter('-')),
@@ -143,15 +144,15 @@ impl Reader {
     fn put_letter(&mut self, letter: Letter) {
         let (ascent, descent) =
             (letter.font.ascent() * letter.style.scale.down, letter.font.cell().1 - letter.font.ascent());
-        let mut mark = Mark::new(0, -ascent, Look::Letter(letter));
+        let mut element = Element::new(0, -ascent, Look::Letter(letter));
         if self.modes.is_sideways && self.composer.page.is_none() {
-            mark.quarter_turns = 3;
-            mark.y = descent - mark.rect().height();
+            element.quarter_turns = 3;
+            element.y = descent - element.rect().height();
         }
-        self.put_wrapping(mark);
+        self.put_wrapping(element);
     }
 
-    /// `glyphs` has a width and its columns for each code from `first`.
+    /// Keeps the shapes that ESC & defines. `glyphs` has a width and its columns for each code from `first`.
     pub(super) fn define_letters(&mut self, column_bytes: u8, first: u8, mut glyphs: &[u8]) {
         for code in first..=u8::MAX {
             let Some((&width, rest)) = glyphs.split_first() else { return };
@@ -164,6 +165,7 @@ impl Reader {
         }
     }
 
+    /// Keeps the shape, 24 dots square, that FS 2 defines for a two-byte code.
     pub(super) fn define_wide_letter(&mut self, code: [u8; 2], columns: &[u8]) {
         self.modes
             .defined

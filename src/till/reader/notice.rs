@@ -1,4 +1,5 @@
-//! What a job's owner is told when part of it cannot be drawn.
+//! The warnings that a job's owner gets when part of a till's job cannot be drawn. The reader collects them and reads
+//! on, so that the rest still prints.
 
 use std::fmt;
 
@@ -41,7 +42,7 @@ impl fmt::Display for Notice {
                 write!(
                     out,
                     "a line or a page has over {} letters and pictures, and the rest are left out",
-                    limits::TILL_MARKS
+                    limits::TILL_ELEMENTS
                 )
             }
             Notice::OffThePage => write!(out, "in page mode, some print falls below its area, and is left out"),

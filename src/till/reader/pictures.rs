@@ -1,4 +1,5 @@
-//! Every command that sends, keeps or prints a picture.
+//! Obeys every command that sends, keeps or prints a picture. Their many formats all become bitmaps, which go into the
+//! line or into the store that stands for the printer's memory.
 
 use std::{collections::HashMap, rc::Rc};
 
@@ -10,7 +11,7 @@ use crate::{
     bitmap::{self, Bitmap},
     limits,
     till::{
-        line::{Font, Look, Mark, Picture, Scale},
+        line::{Element, Font, Look, Picture, Scale},
         syntax::{ESC, FS, GS, word},
     },
     units::Dots,
@@ -85,8 +86,12 @@ fn merge(planes: [Option<Bitmap>; 4], are_tones: bool) -> Option<Bitmap> {
         return Some(first.clone());
     }
     Some(Bitmap::from_fn(first.width(), first.height(), |x, y| {
-        let has_dot = |plane: &Bitmap| x < plane.width().0 && y < plane.height() && plane.get(x, y);
-        let grey = planes.iter().fold(0, |grey, plane| 2 * grey + u8::from(plane.as_ref().is_some_and(has_dot)));
+        let mut grey = 0;
+        for plane in &planes {
+            let has_dot =
+                plane.as_ref().is_some_and(|plane| x < plane.width().0 && y < plane.height() && plane.get(x, y));
+            grey = 2 * grey + u8::from(has_dot);
+        }
         grey >= if are_tones { TONE_SCREEN[y % 4][x % 4] } else { 1 }
     }))
 }
@@ -96,6 +101,7 @@ fn scale_of(mode: u8) -> Scale {
 }
 
 impl Reader {
+    /// Obeys a command that sends, keeps or prints a picture. Returns false for any other.
     pub(super) fn obey_picture(&mut self, command: &[u8]) -> bool {
         match *command {
             [ESC, b'*', mode @ (0 | 1 | 32 | 33), _, _, ref columns @ ..] => self.put_band(mode, columns),
@@ -255,7 +261,7 @@ impl Reader {
         let look = Look::Picture(Picture { dots, scale, code: None });
         let (width, height) = look.size();
         if height > 0 {
-            self.put_block(vec![Mark::new(0, -height, look)], width);
+            self.put_block(vec![Element::new(0, -height, look)], width);
         }
     }
 
@@ -269,7 +275,7 @@ impl Reader {
             let look =
                 Look::Picture(Picture { dots, scale: Scale { across: 2 - i32::from(mode & 1), down }, code: None });
             let width = look.size().0;
-            self.put([Mark::new(0, -Font::A.ascent(), look)], width);
+            self.put([Element::new(0, -Font::A.ascent(), look)], width);
         }
     }
 }

@@ -1,5 +1,5 @@
-//! Reads a job once before it is drawn, for what only all of it can tell: the printer that the till believes it has,
-//! its encoding, and when its drawers open.
+//! Reads a till's job once before it is drawn, for what only the whole job can tell. That is the width of the printer
+//! that the till believes it has, the text's encoding, and when the drawers open.
 
 use std::{collections::BTreeMap, io::Read};
 
@@ -13,7 +13,7 @@ use crate::{
     error::{During, Result},
     printer::{Beeper, CutMedia, Printer, Settings, TillTwoByte, USUAL_WIDEST, WIDEST_TILL, When},
     till::{
-        line::{Event, Line, Look, Mark},
+        line::{Event, Line, Look},
         reader::{Output, Reader, Sample, Setup, Sink, words},
     },
     units::{Dots, Rows},
@@ -65,7 +65,8 @@ pub fn read(input: &Input, setup: Setup, cancel: &Cancel, sink: &mut Sink) -> Re
     reader.finish(sink).map(|()| reader)
 }
 
-/// Refuses a job that is over a limit, before any of it has printed.
+/// Reads the whole job, twice if its encoding is not the one assumed. A job that is over a limit is refused here,
+/// before any of it has printed.
 pub fn survey(input: &Input, settings: &Settings, cancel: &Cancel) -> Result<Survey> {
     let mut setup = Setup::redrawing(settings, settings.till_width.unwrap_or(UNBOUNDED));
     let (mut survey, mut lengths, mut reader) = measure(input, setup, cancel)?;
@@ -79,15 +80,17 @@ pub fn survey(input: &Input, settings: &Settings, cancel: &Cancel) -> Result<Sur
     survey.setup.width = settings.till_width.or(shown.map(Dots)).unwrap_or(settings.width);
     let may_be_wider = settings.till_width.is_none() && settings.width < USUAL_WIDEST;
     survey.setup.wraps_words = (survey.setup.width > settings.width || may_be_wider) && !lengths.are_filled;
-    let is_broken = |length: &usize| *length > survey.setup.width.0 && !length.is_multiple_of(survey.setup.width.0);
-    if settings.till_width.is_none() && lengths.wider.keys().any(is_broken) {
+    let width = survey.setup.width.0;
+    if settings.till_width.is_none()
+        && lengths.wider.keys().any(|&length| length > width && !length.is_multiple_of(width))
+    {
         warn!("a line with columns is too long for the printer, and wraps: if the till expects another, set TillWidth");
     }
     info!("Redrawing ESC/POS that was written for {} dots", survey.setup.width.0);
     Ok(survey)
 }
 
-/// Returns whether the sample shows anything that changes how the job is read.
+/// Sets the encodings in `setup` from a sample of the job's text. Returns whether that changes how the job is read.
 pub fn guess_encodings(setup: &mut Setup, sample: &Sample, settings: &Settings) -> bool {
     let before = (setup.takes_utf8, setup.two_byte);
     // The sample may end inside a letter.
@@ -106,7 +109,8 @@ pub fn guess_encodings(setup: &mut Setup, sample: &Sample, settings: &Settings) 
 fn guess_two_byte(sample: &Sample) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample.two_byte, true);
-    // A few words leave the detector in doubt, but two in five letters of Big5 end in an ASCII code, and GB's usual ones never do.
+    // A few words leave the detector in doubt, but two in five letters of Big5 end in an ASCII code, and GB's usual
+    // ones never do.
     let low_ends = sample.two_byte.iter().filter(|byte| (b'@'..=b'~').contains(byte)).count();
     let country: &[u8] = if 10 * low_ends < sample.two_byte.len() { b"cn" } else { b"tw" };
     let guess = if sample.is_korean { EUC_KR } else { detector.guess(Some(country), Utf8Detection::Deny) };
@@ -128,7 +132,7 @@ fn measure(input: &Input, setup: Setup, cancel: &Cancel) -> Result<(Survey, Leng
                 if let Some(height) = survey.heights.last_mut().filter(|_| is_in_receipt) {
                     *height += line.rows;
                 }
-                if line.marks.iter().any(|mark| matches!(mark.look, Look::Picture(_))) {
+                if line.elements.iter().any(|element| matches!(element.look, Look::Picture(_))) {
                     survey.widest_picture = survey.widest_picture.max(line.length);
                 }
                 lengths.add(&line);
@@ -149,7 +153,7 @@ impl Lengths {
     fn add(&mut self, line: &Line) {
         let Some(extent) = line.extent() else { return };
         // Blanks at a line's end count for nothing, and a centred line's own place is not known yet.
-        let first = line.marks.iter().map(|mark| mark.x).min().unwrap_or(0);
+        let first = line.elements.iter().map(|element| element.x).min().unwrap_or(0);
         let is_aligned = extent.end > line.length.0 as i32 + WIDEST_TILL.0 as i32;
         let length = line.length.0.min(if is_aligned { extent.end - first } else { extent.end } as usize);
         if length <= USUAL_WIDEST.0 {
@@ -177,21 +181,28 @@ impl Lengths {
 /// The width of the full rows that a line is made of, if it is. Three of 32 columns are as long as two of 48, but rows
 /// end in ink.
 fn filled_width(line: &Line) -> Option<usize> {
-    let inked_length = |full: usize| {
-        let ends_row = |mark: &&Mark| !mark.is_blank() && mark.rect().x.end % full as i32 == 0;
-        full * line.marks.iter().filter(ends_row).count()
-    };
-    // A wide printer's one row can be twice the narrowest, so that needs more than its length to show it.
-    let is_shown = |full: usize| full > FULL_LINES[0] || 2 * inked_length(full) > line.length.0;
-    let widths = FULL_LINES.into_iter().filter(|&full| line.length.0.is_multiple_of(full) && is_shown(full));
-    widths.max_by_key(|&full| inked_length(full))
+    // The best width so far, and the length of its rows that end in ink. The wider one wins a tie.
+    let mut best: Option<(usize, usize)> = None;
+    for full in FULL_LINES {
+        if !line.length.0.is_multiple_of(full) {
+            continue;
+        }
+        let inked = line.elements.iter().filter(|element| !element.is_blank());
+        let inked_length = full * inked.filter(|element| element.rect().x.end % full as i32 == 0).count();
+        // A wide printer's one row can be twice the narrowest, so that needs more than its length to show it.
+        let is_shown = full > FULL_LINES[0] || 2 * inked_length > line.length.0;
+        if is_shown && best.is_none_or(|(_, most)| inked_length >= most) {
+            best = Some((full, inked_length));
+        }
+    }
+    best.map(|(full, _)| full)
 }
 
 /// Whether a line is a rule, or has columns.
 fn is_row(line: &Line) -> bool {
-    let inked: Vec<_> = line.marks.iter().filter(|mark| !mark.is_blank()).collect();
+    let inked: Vec<_> = line.elements.iter().filter(|element| !element.is_blank()).collect();
     let text = |index: usize| inked[index].as_letter().and_then(|letter| letter.text());
-    words::has_columns(&line.marks) || text(0).is_some() && (1..inked.len()).all(|index| text(index) == text(0))
+    words::has_columns(&line.elements) || text(0).is_some() && (1..inked.len()).all(|index| text(index) == text(0))
 }
 
 impl Survey {
