@@ -4,7 +4,7 @@ use std::{cmp::Reverse, ops::RangeInclusive};
 
 use image::GrayImage;
 
-use super::marks::{self, Mark};
+use super::components::{self, Mark};
 use crate::{
     neighbours::Neighbours,
     rect::{Axis, Rect, Span, percentile},
@@ -79,7 +79,7 @@ pub fn absorb(marks: &mut Vec<Mark>, mut rect: Rect) -> Rect {
             && mark.runs.iter().any(|run| rect.y.has(run.y) && rect.x.overlap(run.x) > 0)
     };
     loop {
-        let inside = marks::take(marks, |_, mark| is_in(mark, rect));
+        let inside = components::take(marks, |_, mark| is_in(mark, rect));
         if inside.is_empty() {
             return rect;
         }
@@ -171,10 +171,10 @@ fn is_matrix(page: &GrayImage, rect: Rect) -> bool {
         let y = rect.y.start + (share * f64::from(rect.height())) as i32;
         for x in rect.x.start..rect.x.end {
             let ninth = &mut ink[(line * 3 / LINES) as usize][((x - rect.x.start) * 3 / rect.width()) as usize];
-            *ninth += i32::from(marks::is_ink(page[(x as u32, y as u32)][0]));
+            *ninth += i32::from(components::is_ink(page[(x as u32, y as u32)][0]));
         }
     }
-    let has_ink = |y: i32| (rect.x.start..rect.x.end).any(|x| marks::is_ink(page[(x as u32, y as u32)][0]));
+    let has_ink = |y: i32| (rect.x.start..rect.x.end).any(|x| components::is_ink(page[(x as u32, y as u32)][0]));
     edges.iter().all(|&edges| edges as f64 >= FEWEST_EDGES * f64::from(LINES))
         && ink
             .as_flattened()
@@ -188,7 +188,7 @@ fn lengths(page: &GrayImage, rect: Rect, axis: Axis, share: f64) -> Vec<i32> {
     let Rect { x: Span { start, end }, y } = rect.along(axis);
     let line = y.start + (share * f64::from(y.length())) as i32;
     let place = |at: i32| if axis == Axis::Across { (at as u32, line as u32) } else { (line as u32, at as u32) };
-    let pixels: Vec<_> = (start..end).map(|at| marks::is_ink(page[place(at)][0])).skip_while(|ink| !ink).collect();
+    let pixels: Vec<_> = (start..end).map(|at| components::is_ink(page[place(at)][0])).skip_while(|ink| !ink).collect();
     let mut lengths: Vec<_> = pixels.chunk_by(|a, b| a == b).map(|run| run.len() as i32).collect();
     if pixels.last() == Some(&false) {
         lengths.pop();

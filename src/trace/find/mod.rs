@@ -4,7 +4,7 @@
 
 mod bearing;
 mod codes;
-mod marks;
+mod components;
 mod order;
 mod phrases;
 mod rules;
@@ -14,7 +14,7 @@ mod wear;
 
 pub use bearing::Bearing;
 pub use codes::{Code, measure_code};
-pub use marks::Mark;
+pub use components::Mark;
 pub use order::Order;
 pub use rules::Rule;
 
@@ -101,7 +101,7 @@ impl Content {
     /// Returns `None` for a page that is too busy to be print.
     pub fn of(page: &GrayImage, pictures: &[Rect], codes: &[(Rect, Option<Axis>)]) -> Option<Content> {
         let all = Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) };
-        let mut marks = marks::of_page(page, pictures)?;
+        let mut marks = components::of_page(page, pictures)?;
         let read: i64 = codes.iter().map(|(code, _)| code.area()).sum();
         let known = codes.iter().map(|&(code, axis)| (codes::absorb(&mut marks, code), measure_code(page, code, axis)));
         let mut codes: Vec<(Rect, Code)> = known.collect();
@@ -316,7 +316,7 @@ fn take_emblems(marks: &mut Vec<Mark>, rules: &[Rule], capital: f64) -> Vec<Item
         let is_clear =
             near.iter().all(|&it| ring.holds(it) || it.holds(ring)) && !rules.iter().any(|rule| rule.rect.meets(ring));
         let parts =
-            (is_clear && near.len() > FEWEST_PARTS).then(|| marks::take(marks, |_, mark| ring.holds(mark.rect)));
+            (is_clear && near.len() > FEWEST_PARTS).then(|| components::take(marks, |_, mark| ring.holds(mark.rect)));
         Item::figure(parts?)
     };
     rings.into_iter().take(MOST_IN_A_DRAWING).filter_map(emblem).collect()
@@ -330,7 +330,10 @@ fn take_overlays(marks: &mut Vec<Mark>, capital: f64) -> Vec<Item> {
             && mark.density() < 0.12
             && rects.iter().filter(|&&rect| mark.rect.holds(rect)).count() > 40
     };
-    marks::take(marks, |_, mark| is_overlay(mark)).into_iter().filter_map(|mark| Item::figure(vec![mark])).collect()
+    components::take(marks, |_, mark| is_overlay(mark))
+        .into_iter()
+        .filter_map(|mark| Item::figure(vec![mark]))
+        .collect()
 }
 
 /// Words that run up or down the page: marks much closer above each other than lines of text ever are. Also
@@ -372,7 +375,7 @@ fn take_groups(marks: &mut Vec<Mark>, groups: Vec<Vec<usize>>) -> Vec<Item> {
         let mut taken = Vec::new();
         loop {
             let reach = Rect { x: rect.x.grown(rect.width() / 3), y: rect.y.grown(rect.width()) };
-            let near = marks::take(marks, |_, mark| reach.meets(mark.rect) && reach.x.holds(mark.rect.x));
+            let near = components::take(marks, |_, mark| reach.meets(mark.rect) && reach.x.holds(mark.rect.x));
             let Some(grown) = Rect::around(near.iter().map(|mark| mark.rect)) else { break };
             rect.y = rect.y.union(grown.y);
             taken.extend(near);

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::{marks::Mark, rules::Rule};
+use super::{components::Mark, rules::Rule};
 use crate::{
     neighbours::Neighbours,
     rect::{Axis, Rect, Span, percentile},

@@ -2,7 +2,7 @@
 //!
 //! Lengths are in capital heights of the page's usual text.
 
-use super::marks::{self, Mark, Run};
+use super::components::{self, Mark, Run};
 use crate::{
     neighbours::Neighbours,
     rect::{Axis, Rect, Span},
@@ -48,7 +48,7 @@ pub fn take(marks: &mut Vec<Mark>, capital: f64) -> Vec<Rule> {
         f64::from(mark.rect.width()) >= SHORTEST_ACROSS * capital
             || f64::from(mark.rect.height()) >= SHORTEST_DOWN * capital
     };
-    for mark in marks::take(marks, |_, mark| is_long(mark)) {
+    for mark in components::take(marks, |_, mark| is_long(mark)) {
         if let Some(axis) = line_axis(&mark, capital) {
             rules.push(Rule::solid(mark.rect, axis));
         } else if let Some((grid, rest)) = take_apart(&mark, capital) {
@@ -102,7 +102,7 @@ fn take_apart(mark: &Mark, capital: f64) -> Option<(Vec<Rule>, Vec<Mark>)> {
     let (long, mut rest): (Vec<Run>, Vec<Run>) =
         mark.runs.iter().partition(|run| f64::from(run.x.length()) >= SHORTEST_ACROSS * capital);
     let mut rules = Vec::new();
-    for line in marks::connect(&long) {
+    for line in components::connect(&long) {
         if line_axis(&line, capital) == Some(Axis::Across) {
             rules.push(Rule::solid(line.rect, Axis::Across));
             continue;
@@ -111,7 +111,7 @@ fn take_apart(mark: &Mark, capital: f64) -> Option<(Vec<Rule>, Vec<Mark>)> {
         let (full, short): (Vec<Run>, Vec<Run>) =
             line.runs.iter().partition(|run| 2 * run.x.length() > line.rect.width());
         rest.extend(short);
-        for part in marks::connect(&full) {
+        for part in components::connect(&full) {
             if line_axis(&part, capital) == Some(Axis::Across) {
                 rules.push(Rule::solid(part.rect, Axis::Across));
             } else {
@@ -134,7 +134,7 @@ fn take_apart(mark: &Mark, capital: f64) -> Option<(Vec<Rule>, Vec<Mark>)> {
         }
     }
     let rest: Vec<_> = rest.into_iter().zip(is_ruled).filter(|(_, is_ruled)| !is_ruled).map(|(run, _)| run).collect();
-    let mut rest = marks::connect(&rest);
+    let mut rest = components::connect(&rest);
     rest.retain(|piece| {
         let [across, down] = [Axis::Across, Axis::Down].map(|axis| touches(&rules, axis, piece.rect));
         let is_crumb = piece.rect.width().min(piece.rect.height()) <= 2 && (across || down);
@@ -229,7 +229,7 @@ fn take_broken(marks: &mut Vec<Mark>, axis: Axis, capital: f64) -> Vec<Rule> {
             first += steps;
         }
     }
-    let dashes = marks::take(marks, |index, _| rule_of[index].is_some());
+    let dashes = components::take(marks, |index, _| rule_of[index].is_some());
     for (dash, index) in dashes.into_iter().zip(rule_of.into_iter().flatten()) {
         let (rule, pitch) = &mut rules[index];
         rule.dash = Some((dash, *pitch));

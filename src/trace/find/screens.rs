@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::marks::Mark;
+use super::components::Mark;
 use crate::{
     rect::{Rect, percentile},
     sets::Sets,

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::{Word, marks::Mark, phrases::Phrase};
+use super::{Word, components::Mark, phrases::Phrase};
 use crate::{
     figures::{self, Figures, has_decimals, is_tall},
     rect::{Rect, Span, percentile},
@@ -124,7 +124,7 @@ fn hebrew_lean(phrase: &Phrase) -> f64 {
     for mark in letters(phrase) {
         let (left, right) =
             (Span::new(i32::MIN / 2, mark.rect.x.middle()), Span::new(mark.rect.x.middle(), i32::MAX / 2));
-        let corner = |run: &super::marks::Run| {
+        let corner = |run: &super::components::Run| {
             if run.y < mark.rect.y.middle() { run.x.overlap(right).max(0) } else { -run.x.overlap(left).max(0) }
         };
         lean += f64::from(mark.runs.iter().map(corner).sum::<i32>()) / mark.area as f64;

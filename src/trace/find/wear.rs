@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{marks::Mark, phrases::Phrase, script};
+use super::{components::Mark, phrases::Phrase, script};
 use crate::scene::Direction;
 
 /// Fewer letters than this need not repeat.

@@ -6,7 +6,7 @@ use image::GrayImage;
 
 use super::{
     Grain,
-    flats::{Flats, Run},
+    regions::{Flats, Run},
     roles::{Role, Roles},
 };
 use crate::page::WHITE;

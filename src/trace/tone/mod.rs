@@ -3,11 +3,11 @@
 //! Pictures are found by their `shading` and set aside, and one that is a `scan` of print is redrawn. The rest is cut
 //! into `flats`, whose `roles` say which are `grounds`. Those are taken away, and what stood on them becomes `ink`.
 
-mod flats;
 mod grounds;
 mod ink;
 mod levels;
 mod outline;
+mod regions;
 mod roles;
 mod scan;
 mod shading;
@@ -17,8 +17,8 @@ use kurbo::Size;
 
 use crate::page::WHITE;
 use crate::rect::{Rect, Span};
-use flats::Flats;
 use grounds::Grounds;
+use regions::Flats;
 use roles::Role;
 
 const MILLIMETRES_PER_INCH: f64 = 25.4;

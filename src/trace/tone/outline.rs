@@ -2,7 +2,7 @@
 
 use image::GrayImage;
 
-use super::{Grain, flats::Flats};
+use super::{Grain, regions::Flats};
 
 /// Levels by which a mark must differ from a flat to count as standing on it.
 pub const MARK_CONTRAST: u8 = 32;

@@ -9,8 +9,8 @@ use kurbo::Size;
 
 use super::{
     Fills, Grain,
-    flats::{Flat, Flats},
     outline::{self, MARK_CONTRAST, Outline},
+    regions::{Flat, Flats},
 };
 use crate::{page::WHITE, rect::Rect};
 

@@ -4,7 +4,7 @@ use image::{GrayImage, imageops};
 use kurbo::{Affine, Point};
 
 use super::{
-    blots::{Blot, Blots, LOWEST_LETTER},
+    components::{Blot, Blots, LOWEST_LETTER},
     light,
 };
 use crate::{

@@ -3,7 +3,7 @@
 //! It is told from other pictures by its letters: many `blots` in rows, on one `sheet` in gently changing `light`.
 
 mod askew;
-mod blots;
+mod components;
 mod islands;
 mod light;
 mod sheet;
@@ -16,7 +16,7 @@ use crate::{
     rect::{Rect, Span},
     trace::find::Bearing,
 };
-use blots::Blots;
+use components::Blots;
 use sheet::{Extent, Sheet};
 
 /// A picture is studied at about this many pixels, or fewer than four times as many.
@@ -171,7 +171,7 @@ impl Study {
     /// between dark letters can pass for light ones, but not for this.
     fn has_ink_standing_out(&self, small: &GrayImage) -> bool {
         let all = Rect { x: Span::new(0, small.width() as i32), y: Span::new(0, small.height() as i32) };
-        let stands_out = |letter: &&blots::Blot| {
+        let stands_out = |letter: &&components::Blot| {
             let Rect { x, y } = letter.bounds.grown(letter.bounds.height()).within(all);
             let mut tones: Vec<u8> =
                 y.indices().flat_map(|y| x.indices().map(move |x| small[(x as u32, y as u32)][0])).collect();
@@ -205,7 +205,7 @@ impl Study {
         // The fine bars of a code blur paler than any letter.
         for (bars, axis) in codes::stripes(picture) {
             let Rect { x, y } = Rect::nearest(bars.exact().scale_from_origin(1.0 / f64::from(self.factor)));
-            let is_bar = |blot: &blots::Blot| {
+            let is_bar = |blot: &components::Blot| {
                 blot.bounds.meets(Rect { x, y }) && blot.bounds.along(axis).height() > blot.bounds.along(axis).width()
             };
             for (pixels, _) in self.blots.runs.iter().filter(|(_, blot)| is_bar(&self.blots.all[*blot])) {

@@ -3,7 +3,7 @@
 use image::GrayImage;
 
 use super::{
-    blots::{Blot, Blots, LOWEST_LETTER},
+    components::{Blot, Blots, LOWEST_LETTER},
     light,
 };
 use crate::rect::{Rect, Span, percentile};
