@@ -3,7 +3,7 @@
 use image::{GrayImage, imageops};
 use kurbo::{Affine, Point, Vec2};
 
-use super::find::{self, Content, Kind, Mark};
+use super::find::{self, Component, Content, Kind};
 use crate::{
     page::WHITE,
     rect::{Axis, Rect, Span},
@@ -23,17 +23,17 @@ struct Tracing<'a> {
     to_page: Affine,
 }
 
-/// How many marks are in phrases.
+/// How many components are in phrases.
 pub fn letters(content: &Content) -> usize {
     let phrases = content.items.iter().filter(|item| matches!(item.kind, Kind::Text(_)));
-    phrases.flat_map(|phrase| &phrase.words).map(|word| word.marks.len()).sum()
+    phrases.flat_map(|phrase| &phrase.words).map(|word| word.components.len()).sum()
 }
 
-/// Whether it has as many marks as its page states letters.
+/// Whether it has as many components as its page states letters.
 pub fn is_main(scene: &Scene, content: &Content) -> bool {
     let stated: usize =
         scene.items.iter().filter(|it| !it.is_traced()).filter_map(Item::as_run).map(|run| run.glyphs.len()).sum();
-    stated <= content.items.iter().flat_map(|item| &item.words).map(|word| word.marks.len()).sum()
+    stated <= content.items.iter().flat_map(|item| &item.words).map(|word| word.components.len()).sum()
 }
 
 /// Adds it all, to be printed only if the page is taken apart. `to_page` is upright.
@@ -98,8 +98,8 @@ impl Tracing<'_> {
         let (origin, mut glyphs) = (place(item.rect.x.start), Vec::new());
         let glyph = |shape: u32, x: i32| Glyph { shape, offset: [(place(x).x - origin.x) as f32, 0.0] };
         for word in &item.words {
-            for mark in &word.marks {
-                glyphs.push(glyph(self.shape(mark, place(mark.rect.x.start)), mark.rect.x.start));
+            for component in &word.components {
+                glyphs.push(glyph(self.shape(component, place(component.rect.x.start)), component.rect.x.start));
             }
             glyphs.push(glyph(blank, word.rect.x.end));
         }
@@ -115,17 +115,17 @@ impl Tracing<'_> {
         self.push(Form::Run(run), item.rect, Ink::Black);
     }
 
-    /// Adds a mark as a glyph's shape with its origin at `origin`, and returns its index.
-    fn shape(&mut self, mark: &Mark, origin: Point) -> u32 {
-        let bounds = self.on_page(mark.rect) - origin.to_vec2();
-        let look = Look::Traced(Pixels(self.cut_out(std::slice::from_ref(mark), mark.rect.grown(1))));
+    /// Adds a component as a glyph's shape with its origin at `origin`, and returns its index.
+    fn shape(&mut self, component: &Component, origin: Point) -> u32 {
+        let bounds = self.on_page(component.rect) - origin.to_vec2();
+        let look = Look::Traced(Pixels(self.cut_out(std::slice::from_ref(component), component.rect.grown(1))));
         self.scene.add_shape(Shape { look, bounds, advance: bounds.width(), text: String::new() })
     }
 
     fn figure(&mut self, item: &find::Item) {
-        let (greys, rect, tones) = match &item.words[0].marks[..] {
+        let (greys, rect, tones) = match &item.words[0].components[..] {
             [] => (self.crop(item.rect), item.rect, Tones::Photo),
-            marks => (self.cut_out(marks, item.rect.grown(1)), item.rect.grown(1), Tones::Mixed),
+            components => (self.cut_out(components, item.rect.grown(1)), item.rect.grown(1), Tones::Mixed),
         };
         let transform = Picture::filling(&greys, self.on_page(rect));
         self.push(
@@ -169,12 +169,12 @@ impl Tracing<'_> {
         imageops::crop_imm(self.pixels, x.start as u32, y.start as u32, x.length() as u32, y.length() as u32).to_image()
     }
 
-    /// Marks with the pixel of smoothing around them, and nothing else that lies in `outer`.
-    fn cut_out(&self, marks: &[Mark], outer: Rect) -> GrayImage {
+    /// Components with the pixel of smoothing around them, and nothing else that lies in `outer`.
+    fn cut_out(&self, components: &[Component], outer: Rect) -> GrayImage {
         let (width, height) = (self.pixels.width() as i32, self.pixels.height() as i32);
         let mut cut = GrayImage::from_pixel(outer.width() as u32, outer.height() as u32, [WHITE].into());
         let greys: &mut [u8] = &mut cut;
-        for run in marks.iter().flat_map(|mark| &mark.runs) {
+        for run in components.iter().flat_map(|component| &component.runs) {
             let across = run.x.grown(1).within(Span::new(0, width));
             for y in Span::new(run.y - 1, run.y + 2).within(Span::new(0, height)).indices() {
                 let row = &mut greys[(y as i32 - outer.y.start) as usize * outer.width() as usize..];

@@ -1,10 +1,10 @@
-//! Takes bar codes and 2D codes out of a page's marks, and measures their modules. Nothing is decoded.
+//! Takes bar codes and 2D codes out of a page's components, and measures their modules. Nothing is decoded.
 
 use std::{cmp::Reverse, ops::RangeInclusive};
 
 use image::GrayImage;
 
-use super::components::{self, Mark};
+use super::components::{self, Component};
 use crate::{
     neighbours::Neighbours,
     rect::{Axis, Rect, Span, percentile},
@@ -20,7 +20,7 @@ const DENSITY: RangeInclusive<f64> = 0.22..=0.8;
 const FEWEST_EDGES: f64 = 6.5;
 /// A code changes colour about every second module. A logo that has both thick and fine strokes takes more than this.
 const MODULES_A_RUN: f64 = 4.0;
-/// Only so many of the largest marks are tried as parts of 2D codes, which bounds the time.
+/// Only so many of the largest components are tried as parts of 2D codes, which bounds the time.
 const MOST_SEEDS: usize = 300;
 
 #[derive(Clone, Copy)]
@@ -34,27 +34,30 @@ pub struct Code {
 }
 
 /// `capital` is the height of the page's usual text, in pixels.
-pub fn take(marks: &mut Vec<Mark>, page: &GrayImage, capital: f64) -> Vec<(Rect, Code)> {
+pub fn take(components: &mut Vec<Component>, page: &GrayImage, capital: f64) -> Vec<(Rect, Code)> {
     let mut codes = Vec::new();
     for axis in [Axis::Across, Axis::Down] {
-        for bars in rows_of_bars(marks, page, axis, capital) {
+        for bars in rows_of_bars(components, page, axis, capital) {
             let code = measure_code(page, bars, Some(axis));
-            codes.push((absorb(marks, bars), code));
+            codes.push((absorb(components, bars), code));
         }
     }
-    let mut seeds: Vec<_> =
-        marks.iter().filter(|mark| is_seed(mark, capital)).map(|mark| (mark.rect, stroke(mark))).collect();
+    let mut seeds: Vec<_> = components
+        .iter()
+        .filter(|component| is_seed(component, capital))
+        .map(|component| (component.rect, stroke(component)))
+        .collect();
     seeds.sort_by_key(|(rect, _)| Reverse(rect.area()));
     for (seed, stroke) in seeds.into_iter().take(MOST_SEEDS) {
         if !codes.iter().any(|(code, _)| code.meets(seed))
-            && let Some(matrix) = grow_matrix(seed, stroke, marks, page)
+            && let Some(matrix) = grow_matrix(seed, stroke, components, page)
         {
             let lines = lines_through(page, matrix);
             let code = measure(None, &lines);
             let runs: usize = lines.iter().map(Vec::len).sum();
             let is_even = f64::from(matrix.width()) / code.module <= MODULES_A_RUN * runs as f64 / lines.len() as f64;
-            if is_even && !is_in_a_line(matrix, marks) {
-                codes.push((absorb(marks, matrix), code));
+            if is_even && !is_in_a_line(matrix, components) {
+                codes.push((absorb(components, matrix), code));
             }
         }
     }
@@ -70,29 +73,29 @@ fn lines_through(page: &GrayImage, matrix: Rect) -> Vec<Vec<i32>> {
     (1..16).map(|line| lengths(page, matrix, Axis::Across, f64::from(line) / 16.0)).collect()
 }
 
-/// Removes every mark that reaches into `rect`, and returns the box around them all.
-pub fn absorb(marks: &mut Vec<Mark>, mut rect: Rect) -> Rect {
+/// Removes every component that reaches into `rect`, and returns the box around them all.
+pub fn absorb(components: &mut Vec<Component>, mut rect: Rect) -> Rect {
     // A frame's box holds everything, but its ink is elsewhere.
-    let is_in = |mark: &Mark, rect: Rect| {
-        mark.rect.meets(rect)
-            && mark.rect.area() <= 4 * rect.area()
-            && mark.runs.iter().any(|run| rect.y.has(run.y) && rect.x.overlap(run.x) > 0)
+    let is_in = |component: &Component, rect: Rect| {
+        component.rect.meets(rect)
+            && component.rect.area() <= 4 * rect.area()
+            && component.runs.iter().any(|run| rect.y.has(run.y) && rect.x.overlap(run.x) > 0)
     };
     loop {
-        let inside = components::take(marks, |_, mark| is_in(mark, rect));
+        let inside = components::take(components, |_, component| is_in(component, rect));
         if inside.is_empty() {
             return rect;
         }
-        rect = inside.iter().fold(rect, |rect, mark| rect.union(mark.rect));
+        rect = inside.iter().fold(rect, |rect, component| rect.union(component.rect));
     }
 }
 
-fn rows_of_bars(marks: &[Mark], page: &GrayImage, axis: Axis, capital: f64) -> Vec<Rect> {
-    let is_bar = |mark: &&Mark| {
-        let rect = mark.rect.along(axis);
-        mark.density() >= 0.7 && rect.height() >= 2 * rect.width() && f64::from(rect.height()) >= 0.8 * capital
+fn rows_of_bars(components: &[Component], page: &GrayImage, axis: Axis, capital: f64) -> Vec<Rect> {
+    let is_bar = |component: &&Component| {
+        let rect = component.rect.along(axis);
+        component.density() >= 0.7 && rect.height() >= 2 * rect.width() && f64::from(rect.height()) >= 0.8 * capital
     };
-    let bars: Vec<_> = marks.iter().filter(is_bar).map(|mark| mark.rect.along(axis)).collect();
+    let bars: Vec<_> = components.iter().filter(is_bar).map(|component| component.rect.along(axis)).collect();
     let reach =
         |index: usize| (bars[index].height() * 3 / 4).min((WIDEST_SPACE * bars[index].width()).max(capital as i32));
     let is_level = |a: usize, b: usize| {
@@ -107,41 +110,42 @@ fn rows_of_bars(marks: &[Mark], page: &GrayImage, axis: Axis, capital: f64) -> V
         .filter_map(around)
         .map(|row| row.along(axis))
         .collect();
-    // Bars that touch a frame or a bearer bar are one mark.
-    let is_comb = |mark: &&Mark| {
-        let line = |share| lengths(page, mark.rect, axis, share);
-        mark.density() > 0.3
-            && mark.runs.len() > 10 * FEWEST_BARS
+    // Bars that touch a frame or a bearer bar are one component.
+    let is_comb = |component: &&Component| {
+        let line = |share| lengths(page, component.rect, axis, share);
+        component.density() > 0.3
+            && component.runs.len() > 10 * FEWEST_BARS
             && line(0.4).len() > 2 * FEWEST_BARS
             && line(0.4) == line(0.6)
     };
-    rows.extend(marks.iter().filter(is_comb).map(|mark| mark.rect));
+    rows.extend(components.iter().filter(is_comb).map(|component| component.rect));
     rows
 }
 
 /// Whether more print of its own height stands right beside a box. An ideograph has that, and a code its quiet zone.
-fn is_in_a_line(rect: Rect, marks: &[Mark]) -> bool {
+fn is_in_a_line(rect: Rect, components: &[Component]) -> bool {
     let (rows, gap) = (rect.y.grown(rect.height() / 8), rect.height() / 6);
     let beside =
         [Span::new(rect.x.start - rect.height(), rect.x.start), Span::new(rect.x.end, rect.x.end + rect.height())];
     beside.into_iter().any(|x| {
-        let near = || marks.iter().map(|mark| mark.rect).filter(|it| x.has(it.x.middle()) && rows.holds(it.y));
+        let near =
+            || components.iter().map(|component| component.rect).filter(|it| x.has(it.x.middle()) && rows.holds(it.y));
         let has_large_stroke = near().any(|it| 2 * it.height() >= rect.height() && 4 * it.width() >= rect.height());
         has_large_stroke && Rect::around(near()).is_some_and(|it| -it.x.overlap(rect.x) <= gap)
     })
 }
 
-fn is_seed(mark: &Mark, capital: f64) -> bool {
-    f64::from(mark.rect.width().min(mark.rect.height())) >= 1.3 * capital && mark.density() >= 0.15
+fn is_seed(component: &Component, capital: f64) -> bool {
+    f64::from(component.rect.width().min(component.rect.height())) >= 1.3 * capital && component.density() >= 0.15
 }
 
-/// The width of a mark's thinner strokes.
-fn stroke(mark: &Mark) -> i32 {
-    percentile(mark.runs.iter().map(|run| run.x.length()), 25).unwrap_or(1)
+/// The width of a component's thinner strokes.
+fn stroke(component: &Component) -> i32 {
+    percentile(component.runs.iter().map(|run| run.x.length()), 25).unwrap_or(1)
 }
 
-/// Adds to a mark all that stands within a module or two of it, for as long as the whole looks like a code.
-fn grow_matrix(seed: Rect, stroke: i32, marks: &[Mark], page: &GrayImage) -> Option<Rect> {
+/// Adds to a component all that stands within a module or two of it, for as long as the whole looks like a code.
+fn grow_matrix(seed: Rect, stroke: i32, components: &[Component], page: &GrayImage) -> Option<Rect> {
     /// A round adds at least a module on each side, and usually dozens.
     const MOST_ROUNDS: usize = 24;
     let (mut rect, mut matrix) = (seed, None);
@@ -150,8 +154,8 @@ fn grow_matrix(seed: Rect, stroke: i32, marks: &[Mark], page: &GrayImage) -> Opt
             matrix = Some(rect);
         }
         let reach = rect.grown(stroke * 3 / 2 + 1);
-        let near = marks.iter().filter(|mark| mark.rect.meets(reach) && mark.density() >= 0.15);
-        let grown = near.fold(rect, |rect, mark| rect.union(mark.rect));
+        let near = components.iter().filter(|component| component.rect.meets(reach) && component.density() >= 0.15);
+        let grown = near.fold(rect, |rect, component| rect.union(component.rect));
         if grown == rect || grown.width() > 12 * grown.height() {
             break;
         }

@@ -1,4 +1,4 @@
-//! Grey pixels go in, and connected marks come out: letters, dots, bars, whole table grids.
+//! Grey pixels go in, and connected components come out: letters, dots, bars, whole table grids.
 
 use image::GrayImage;
 
@@ -17,7 +17,7 @@ pub struct Run {
     pub x: Span,
 }
 
-pub struct Mark {
+pub struct Component {
     pub rect: Rect,
     /// From the top, and from the left in each row.
     pub runs: Vec<Run>,
@@ -27,10 +27,10 @@ pub struct Mark {
     pub holes: i32,
 }
 
-impl Mark {
-    pub fn solid(rect: Rect) -> Mark {
+impl Component {
+    pub fn solid(rect: Rect) -> Component {
         let runs = (rect.y.start..rect.y.end).map(|y| Run { y, x: rect.x }).collect();
-        Mark { rect, runs, area: rect.area(), holes: 0 }
+        Component { rect, runs, area: rect.area(), holes: 0 }
     }
 
     /// The share of its box that is ink.
@@ -43,8 +43,8 @@ pub fn is_ink(grey: u8) -> bool {
     grey < 128
 }
 
-/// The page's marks outside `pictures`, unless there are too many to be print.
-pub fn of_page(page: &GrayImage, pictures: &[Rect]) -> Option<Vec<Mark>> {
+/// The page's components outside `pictures`, unless there are too many to be print.
+pub fn of_page(page: &GrayImage, pictures: &[Rect]) -> Option<Vec<Component>> {
     let (mut runs, mut masked) = (Vec::new(), Vec::new());
     for (y, mut row) in (0..).zip(page.chunks(page.width() as usize)) {
         let mut crossed = pictures.iter().filter(|picture| picture.y.has(y)).peekable();
@@ -73,8 +73,8 @@ fn next_ink(row: &[u8], from: usize) -> Option<usize> {
     row[from..].iter().position(|&grey| is_ink(grey)).map(|offset| from + offset)
 }
 
-/// Joins runs that touch, even by a corner. They must be in the order of [`Mark::runs`].
-pub fn connect(runs: &[Run]) -> Vec<Mark> {
+/// Joins runs that touch, even by a corner. They must be in the order of [`Component::runs`].
+pub fn connect(runs: &[Run]) -> Vec<Component> {
     let mut sets = Sets::new(runs.len());
     // A contact between runs that are joined already closes a loop.
     let mut loops = Vec::new();
@@ -89,25 +89,25 @@ pub fn connect(runs: &[Run]) -> Vec<Mark> {
             }
         }
     }
-    let (mut marks, mut mark_of): (Vec<Mark>, _) = (Vec::new(), vec![0; runs.len()]);
+    let (mut components, mut component_of): (Vec<Component>, _) = (Vec::new(), vec![0; runs.len()]);
     for (index, &run) in runs.iter().enumerate() {
         let (root, rect) = (sets.leader(index), Rect { x: run.x, y: Span::new(run.y, run.y + 1) });
         if root == index {
-            mark_of[index] = marks.len() as u32;
-            marks.push(Mark { rect, runs: Vec::new(), area: 0, holes: 0 });
+            component_of[index] = components.len() as u32;
+            components.push(Component { rect, runs: Vec::new(), area: 0, holes: 0 });
         }
-        let mark = &mut marks[mark_of[root] as usize];
-        (mark.rect, mark.area) = (mark.rect.union(rect), mark.area + rect.area());
-        mark.runs.push(run);
+        let component = &mut components[component_of[root] as usize];
+        (component.rect, component.area) = (component.rect.union(rect), component.area + rect.area());
+        component.runs.push(run);
     }
-    loops.into_iter().for_each(|index| marks[mark_of[sets.leader(index)] as usize].holes += 1);
-    marks
+    loops.into_iter().for_each(|index| components[component_of[sets.leader(index)] as usize].holes += 1);
+    components
 }
 
-/// Takes the marks that are `wanted`, by their index, out of `marks`.
-pub fn take(marks: &mut Vec<Mark>, mut wanted: impl FnMut(usize, &Mark) -> bool) -> Vec<Mark> {
+/// Takes the components that are `wanted`, by their index, out of `components`.
+pub fn take(components: &mut Vec<Component>, mut wanted: impl FnMut(usize, &Component) -> bool) -> Vec<Component> {
     let mut indices = 0..;
-    marks.extract_if(.., |mark| indices.next().is_some_and(|index| wanted(index, mark))).collect()
+    components.extract_if(.., |component| indices.next().is_some_and(|index| wanted(index, component))).collect()
 }
 
 #[cfg(test)]
@@ -115,12 +115,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn marks_join_at_corners_and_count_their_holes() {
+    fn components_join_at_corners_and_count_their_holes() {
         let rows = ["###..#..#", "#.#.#...#", "###......", "#.#..####", "###..#..#"];
         let page = GrayImage::from_fn(9, 5, |x, y| {
             [if rows[y as usize].as_bytes()[x as usize] == b'#' { 0 } else { 255 }].into()
         });
-        let found: Vec<_> = of_page(&page, &[]).unwrap().iter().map(|mark| (mark.area, mark.holes)).collect();
+        let found: Vec<_> =
+            of_page(&page, &[]).unwrap().iter().map(|component| (component.area, component.holes)).collect();
         assert_eq!(found, [(13, 2), (2, 0), (2, 0), (6, 0)]);
     }
 }

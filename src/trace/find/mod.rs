@@ -14,7 +14,7 @@ mod wear;
 
 pub use bearing::Bearing;
 pub use codes::{Code, measure_code};
-pub use components::Mark;
+pub use components::Component;
 pub use order::Order;
 pub use rules::Rule;
 
@@ -28,19 +28,19 @@ use crate::{
 };
 use phrases::Phrase;
 
-/// Marks shorter than this, in pixels, cannot be letters.
+/// Components shorter than this, in pixels, cannot be letters.
 const SHORTEST_LETTER: i32 = 4;
 /// With fewer letters than this in its phrases, a page is a drawing.
 const FEWEST_LETTERS: usize = 8;
-/// More marks than a page of the smallest print has. They are a dithered picture's, and would take long to group.
-const MOST_MARKS: usize = 60_000;
+/// More components than a page of the smallest print has. They are a dithered picture's, and would take long to group.
+const MOST_COMPONENTS: usize = 60_000;
 const MOST_RULES: usize = 2_000;
 /// A logo or a stamp has fewer letters in it than this.
 const MOST_IN_A_DRAWING: usize = 100;
 /// Sizes this close to that of the usual text are it, measured on other letters.
 const SAME_SIZE: f64 = 1.13;
 
-/// A mark that fills more of its box than this is a bar or a dot.
+/// A component that fills more of its box than this is a bar or a dot.
 const SOLID: f64 = 0.85;
 /// Most letters are no more than this many times as tall as wide, even in a narrow face.
 const FLATTEST_LETTER: i32 = 3;
@@ -93,7 +93,7 @@ pub struct Text {
 pub struct Word {
     pub rect: Rect,
     /// From the left. With none, the word is all the pixels in its box.
-    pub marks: Vec<Mark>,
+    pub components: Vec<Component>,
 }
 
 impl Content {
@@ -101,46 +101,50 @@ impl Content {
     /// Returns `None` for a page that is too busy to be print.
     pub fn of(page: &GrayImage, pictures: &[Rect], codes: &[(Rect, Option<Axis>)]) -> Option<Content> {
         let all = Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) };
-        let mut marks = components::of_page(page, pictures)?;
+        let mut components = components::of_page(page, pictures)?;
         let read: i64 = codes.iter().map(|(code, _)| code.area()).sum();
-        let known = codes.iter().map(|&(code, axis)| (codes::absorb(&mut marks, code), measure_code(page, code, axis)));
+        let known =
+            codes.iter().map(|&(code, axis)| (codes::absorb(&mut components, code), measure_code(page, code, axis)));
         let mut codes: Vec<(Rect, Code)> = known.collect();
-        if screens::fill_the_page(&marks) {
+        if screens::fill_the_page(&components) {
             return Some(Content::picture(all));
-        } else if marks.len() > MOST_MARKS {
+        } else if components.len() > MOST_COMPONENTS {
             return None;
         }
-        let screens = screens::find(&marks).into_iter().map(|screen| codes::absorb(&mut marks, screen.within(all)));
+        let screens =
+            screens::find(&components).into_iter().map(|screen| codes::absorb(&mut components, screen.within(all)));
         let screens: Vec<Item> = screens.map(|screen| Item::area(screen, Kind::Figure)).collect();
-        let rough = rough_capital(&marks);
-        codes.extend(codes::take(&mut marks, page, rough));
+        let rough = rough_capital(&components);
+        codes.extend(codes::take(&mut components, page, rough));
         let mut items: Vec<_> = codes.into_iter().map(|(rect, code)| Item::area(rect, Kind::Code(code))).collect();
-        let rough = rough_capital(&marks);
-        let mut rules = rules::take(&mut marks, rough);
+        let rough = rough_capital(&components);
+        let mut rules = rules::take(&mut components, rough);
         if rules.len() > MOST_RULES {
             return None;
         }
-        items.extend(pictures.iter().map(|&picture| Item::area(codes::absorb(&mut marks, picture), Kind::Figure)));
+        items.extend(pictures.iter().map(|&picture| Item::area(codes::absorb(&mut components, picture), Kind::Figure)));
         items.extend(screens);
         let mut items = merge_overlapping(items);
         rules.retain(|rule| !items.iter().any(|item| item.rect.holds(rule.rect)));
-        items.extend(take_emblems(&mut marks, &rules, rough));
-        let overlays = take_overlays(&mut marks, rough);
-        let boxes = || marks.iter().map(|mark| mark.rect);
-        let bearing = Bearing::of(marks.iter().filter(|mark| mark.density() < SOLID).map(|mark| mark.rect));
+        items.extend(take_emblems(&mut components, &rules, rough));
+        let overlays = take_overlays(&mut components, rough);
+        let boxes = || components.iter().map(|component| component.rect);
+        let bearing = Bearing::of(
+            components.iter().filter(|component| component.density() < SOLID).map(|component| component.rect),
+        );
         let sideways = bearing.filter(|bearing| bearing.is_sideways());
         let reads_downwards = sideways.is_some_and(|bearing| bearing.reads_downwards(boxes()));
-        let (upright, level) = upright_text(&marks, rough);
-        let widths = upright.iter().flatten().map(|&index| marks[index].rect.width());
-        let is_sideways = widths.clone().count() > (2 * level).max(marks.len() / 4);
+        let (upright, level) = upright_text(&components, rough);
+        let widths = upright.iter().flatten().map(|&index| components[index].rect.width());
+        let is_sideways = widths.clone().count() > (2 * level).max(components.len() / 4);
         let sideways_capital =
             percentile(widths, 80).filter(|_| is_sideways).map(f64::from).or(sideways.map(|bearing| bearing.letter));
-        items.extend(take_groups(&mut marks, upright));
+        items.extend(take_groups(&mut components, upright));
 
-        let phrases = phrases::group(marks, &rules, rough);
-        let is_letter = |mark: &&Mark| (0.5..1.5).contains(&(f64::from(mark.rect.height()) / rough));
+        let phrases = phrases::group(components, &rules, rough);
+        let is_letter = |component: &&Component| (0.5..1.5).contains(&(f64::from(component.rect.height()) / rough));
         let tall = phrases.iter().filter(|phrase| f64::from(phrase.height) > phrases::TALLEST_TEXT * rough);
-        let swallowed = tall.flat_map(|phrase| &phrase.marks).filter(is_letter).count();
+        let swallowed = tall.flat_map(|phrase| &phrase.components).filter(is_letter).count();
         let tangled_capital = (swallowed > MOST_IN_A_DRAWING).then_some(rough);
         let capital = usual_size(&phrases);
         let is_worn = capital.is_some_and(|capital| wear::is_worn(&phrases, capital));
@@ -189,33 +193,36 @@ impl Content {
 impl Item {
     /// All the pixels in a box.
     pub fn area(rect: Rect, kind: Kind) -> Item {
-        Item { rect, baseline: rect.y.end, kind, words: vec![Word { rect, marks: Vec::new() }] }
+        Item { rect, baseline: rect.y.end, kind, words: vec![Word { rect, components: Vec::new() }] }
     }
 
-    fn figure(marks: Vec<Mark>) -> Option<Item> {
-        let word = Word::new(marks)?;
+    fn figure(components: Vec<Component>) -> Option<Item> {
+        let word = Word::new(components)?;
         Some(Item { rect: word.rect, baseline: word.rect.y.end, kind: Kind::Figure, words: vec![word] })
     }
 
     /// A phrase that measures as the usual `capital` does is given the size `usual`.
     fn text(phrase: Phrase, capital: f64, usual: f64) -> Item {
         let (Phrase { rect, baseline, .. }, measured) = (&phrase, script::size(&phrase));
-        let (rect, baseline, marks) = (*rect, *baseline, phrase.marks.len());
+        let (rect, baseline, components) = (*rect, *baseline, phrase.components.len());
         // A phrase may have no tall letter, or be only a dash. Capitals and figures have no tails.
         let has_tail = f64::from(rect.y.end - baseline) > 0.25 * measured;
         let is_usual = match measured / capital {
-            share if SMALL_LETTERS.contains(&share) && (marks < 5 || has_tail && script::is_of_one_height(&phrase)) => {
+            share
+                if SMALL_LETTERS.contains(&share)
+                    && (components < 5 || has_tail && script::is_of_one_height(&phrase)) =>
+            {
                 true
             }
-            share => (1.0 / SAME_SIZE..SAME_SIZE).contains(&share) || share < 1.0 && marks < 3 || share < 0.4,
+            share => (1.0 / SAME_SIZE..SAME_SIZE).contains(&share) || share < 1.0 && components < 3 || share < 0.4,
         };
         let size = if is_usual || (usual..capital).contains(&measured) { usual } else { measured };
-        if size > 3.0 * capital && marks < 3 || size > phrases::TALLEST_TEXT * capital {
+        if size > 3.0 * capital && components < 3 || size > phrases::TALLEST_TEXT * capital {
             return Item {
                 rect,
                 baseline: rect.y.end,
                 kind: Kind::Figure,
-                words: vec![Word { rect, marks: phrase.marks }],
+                words: vec![Word { rect, components: phrase.components }],
             };
         }
         let direction = script::direction(&phrase).map(|(direction, _)| direction);
@@ -238,8 +245,8 @@ impl Item {
             let lengths = (x.start..x.end)
                 .step_by(size as usize + 1)
                 .map(|start| Span::new(start, x.end.min(start + size as i32 + 1)));
-            word.marks.extend(lengths.map(|x| Mark::solid(Rect { x, y: rule.rect.y })));
-            word.marks.sort_by_key(|mark| mark.rect.x.start);
+            word.components.extend(lengths.map(|x| Component::solid(Rect { x, y: rule.rect.y })));
+            word.components.sort_by_key(|component| component.rect.x.start);
             word.rect.y = word.rect.y.union(rule.rect.y);
         }
         self.rect.y = self.rect.y.union(rule.rect.y);
@@ -248,21 +255,24 @@ impl Item {
 }
 
 impl Word {
-    fn new(marks: Vec<Mark>) -> Option<Word> {
-        Some(Word { rect: Rect::around(marks.iter().map(|mark| mark.rect))?, marks })
+    fn new(components: Vec<Component>) -> Option<Word> {
+        Some(Word { rect: Rect::around(components.iter().map(|component| component.rect))?, components })
     }
 }
 
 /// Good enough to tell rules and codes from letters, before there are lines to measure.
-fn rough_capital(marks: &[Mark]) -> f64 {
-    let is_letter = |mark: &&Mark| mark.rect.height() >= SHORTEST_LETTER && (0.15..SOLID).contains(&mark.density());
-    percentile(marks.iter().filter(is_letter).map(|mark| mark.rect.height()), 70).map_or(20.0, f64::from)
+fn rough_capital(components: &[Component]) -> f64 {
+    let is_letter = |component: &&Component| {
+        component.rect.height() >= SHORTEST_LETTER && (0.15..SOLID).contains(&component.density())
+    };
+    percentile(components.iter().filter(is_letter).map(|component| component.rect.height()), 70).map_or(20.0, f64::from)
 }
 
 fn usual_size(phrases: &[Phrase]) -> Option<f64> {
-    let lines = phrases.iter().filter(|phrase| phrase.marks.len() >= 3 && phrase.height >= SHORTEST_LETTER);
+    let lines = phrases.iter().filter(|phrase| phrase.components.len() >= 3 && phrase.height >= SHORTEST_LETTER);
     // A long line of small print does not outvote a receipt's short lines.
-    let votes = lines.flat_map(|line| std::iter::repeat_n(script::size(line).round() as i32, line.marks.len().min(20)));
+    let votes =
+        lines.flat_map(|line| std::iter::repeat_n(script::size(line).round() as i32, line.components.len().min(20)));
     let sizes: Vec<_> = votes.collect();
     percentile(sizes.iter().copied(), 50).filter(|_| sizes.len() >= FEWEST_LETTERS).map(f64::from)
 }
@@ -274,7 +284,7 @@ fn size_of_figures(phrases: &[Phrase], usual: f64) -> Option<f64> {
     /// Fewer amounts may be a footer's. A ticket or a label has none, and is judged by whatever looks like a number.
     const FEWEST_AMOUNTS: usize = 3;
     let heights = |surest: Figures| -> Vec<i32> {
-        let numbers = phrases.iter().filter(|it| it.marks.len() >= 3 && script::figures(it) >= surest);
+        let numbers = phrases.iter().filter(|it| it.components.len() >= 3 && script::figures(it) >= surest);
         numbers.map(|number| number.height).collect()
     };
     let amounts = heights(Figures::Amount);
@@ -301,46 +311,49 @@ fn merge_overlapping(areas: Vec<Item>) -> Vec<Item> {
 }
 
 /// A ring or a badge with all that is in it, if it stands clear of the text.
-fn take_emblems(marks: &mut Vec<Mark>, rules: &[Rule], capital: f64) -> Vec<Item> {
-    /// Capitals: a smaller mark may be a headline's letter, and a larger would not fit the narrow roll.
+fn take_emblems(components: &mut Vec<Component>, rules: &[Rule], capital: f64) -> Vec<Item> {
+    /// Capitals: a smaller component may be a headline's letter, and a larger would not fit the narrow roll.
     const SIDES: std::ops::RangeInclusive<f64> = 5.0..=26.0;
-    /// A letter has fewer marks than this in its box.
+    /// A letter has fewer components than this in its box.
     const FEWEST_PARTS: usize = 4;
     let is_sized =
         |rect: &Rect| [rect.width(), rect.height()].iter().all(|&it| SIDES.contains(&(f64::from(it) / capital)));
-    let mut rings: Vec<Rect> = marks.iter().map(|mark| mark.rect).filter(is_sized).collect();
+    let mut rings: Vec<Rect> = components.iter().map(|component| component.rect).filter(is_sized).collect();
     rings.sort_by_key(|ring| std::cmp::Reverse(ring.area()));
     let emblem = |ring: Rect| {
-        let near: Vec<Rect> =
-            marks.iter().map(|mark| mark.rect).filter(|it| it.meets(ring.grown(capital as i32 / 2))).collect();
+        let near: Vec<Rect> = components
+            .iter()
+            .map(|component| component.rect)
+            .filter(|it| it.meets(ring.grown(capital as i32 / 2)))
+            .collect();
         let is_clear =
             near.iter().all(|&it| ring.holds(it) || it.holds(ring)) && !rules.iter().any(|rule| rule.rect.meets(ring));
-        let parts =
-            (is_clear && near.len() > FEWEST_PARTS).then(|| components::take(marks, |_, mark| ring.holds(mark.rect)));
+        let parts = (is_clear && near.len() > FEWEST_PARTS)
+            .then(|| components::take(components, |_, component| ring.holds(component.rect)));
         Item::figure(parts?)
     };
     rings.into_iter().take(MOST_IN_A_DRAWING).filter_map(emblem).collect()
 }
 
-/// Large, thin marks with much text inside their boxes.
-fn take_overlays(marks: &mut Vec<Mark>, capital: f64) -> Vec<Item> {
-    let rects: Vec<_> = marks.iter().map(|mark| mark.rect).collect();
-    let is_overlay = |mark: &Mark| {
-        f64::from(mark.rect.height()) >= 5.0 * capital
-            && mark.density() < 0.12
-            && rects.iter().filter(|&&rect| mark.rect.holds(rect)).count() > 40
+/// Large, thin components with much text inside their boxes.
+fn take_overlays(components: &mut Vec<Component>, capital: f64) -> Vec<Item> {
+    let rects: Vec<_> = components.iter().map(|component| component.rect).collect();
+    let is_overlay = |component: &Component| {
+        f64::from(component.rect.height()) >= 5.0 * capital
+            && component.density() < 0.12
+            && rects.iter().filter(|&&rect| component.rect.holds(rect)).count() > 40
     };
-    components::take(marks, |_, mark| is_overlay(mark))
+    components::take(components, |_, component| is_overlay(component))
         .into_iter()
-        .filter_map(|mark| Item::figure(vec![mark]))
+        .filter_map(|component| Item::figure(vec![component]))
         .collect()
 }
 
-/// Words that run up or down the page: marks much closer above each other than lines of text ever are. Also
-/// counts the marks of the words that run across.
-fn upright_text(marks: &[Mark], capital: f64) -> (Vec<Vec<usize>>, usize) {
+/// Words that run up or down the page: components much closer above each other than lines of text ever are. Also
+/// counts the components of the words that run across.
+fn upright_text(components: &[Component], capital: f64) -> (Vec<Vec<usize>>, usize) {
     let tight = |axis: Axis, gap: f64| {
-        let rects: Vec<_> = marks.iter().map(|mark| mark.rect.along(axis)).collect();
+        let rects: Vec<_> = components.iter().map(|component| component.rect.along(axis)).collect();
         let follows = |a: usize, b: usize| {
             let (a, b) = (rects[a], rects[b]);
             2 * a.y.overlap(b.y) > a.height().max(b.height())
@@ -350,7 +363,7 @@ fn upright_text(marks: &[Mark], capital: f64) -> (Vec<Vec<usize>>, usize) {
         Neighbours::new(&rects, 2 * capital as i32)
             .chains(|index| (gap * f64::from(rects[index].height())) as i32, follows)
     };
-    let mut in_line = vec![false; marks.len()];
+    let mut in_line = vec![false; components.len()];
     tight(Axis::Across, 0.35)
         .into_iter()
         .filter(|chain| chain.len() >= 3)
@@ -358,7 +371,7 @@ fn upright_text(marks: &[Mark], capital: f64) -> (Vec<Vec<usize>>, usize) {
         .for_each(|index| in_line[index] = true);
     // The letters of a close column are taller than wide, and the strokes of an ideograph are flat.
     let lies_on_its_side = |&&index: &&usize| {
-        let rect = marks[index].rect;
+        let rect = components[index].rect;
         !in_line[index] && (rect.height()..=FLATTEST_LETTER * rect.height()).contains(&rect.width())
     };
     let is_upright =
@@ -366,17 +379,19 @@ fn upright_text(marks: &[Mark], capital: f64) -> (Vec<Vec<usize>>, usize) {
     (tight(Axis::Down, 0.35).into_iter().filter(is_upright).collect(), in_line.iter().filter(|&&it| it).count())
 }
 
-/// Makes figures of groups of marks, with all that continues them up and down.
-fn take_groups(marks: &mut Vec<Mark>, groups: Vec<Vec<usize>>) -> Vec<Item> {
+/// Makes figures of groups of components, with all that continues them up and down.
+fn take_groups(components: &mut Vec<Component>, groups: Vec<Vec<usize>>) -> Vec<Item> {
     let rects: Vec<_> =
-        groups.iter().filter_map(|group| Rect::around(group.iter().map(|&index| marks[index].rect))).collect();
+        groups.iter().filter_map(|group| Rect::around(group.iter().map(|&index| components[index].rect))).collect();
     let mut figures = Vec::new();
     for mut rect in rects {
         let mut taken = Vec::new();
         loop {
             let reach = Rect { x: rect.x.grown(rect.width() / 3), y: rect.y.grown(rect.width()) };
-            let near = components::take(marks, |_, mark| reach.meets(mark.rect) && reach.x.holds(mark.rect.x));
-            let Some(grown) = Rect::around(near.iter().map(|mark| mark.rect)) else { break };
+            let near = components::take(components, |_, component| {
+                reach.meets(component.rect) && reach.x.holds(component.rect.x)
+            });
+            let Some(grown) = Rect::around(near.iter().map(|component| component.rect)) else { break };
             rect.y = rect.y.union(grown.y);
             taken.extend(near);
         }

@@ -1,4 +1,4 @@
-//! Tells lines of print from marks that have only been taken for them, and would be torn up if they were moved.
+//! Tells lines of print from components that have only been taken for them, and would be torn up if they were moved.
 
 use super::{bearing::Bearing, phrases::Phrase};
 
@@ -6,9 +6,9 @@ use super::{bearing::Bearing, phrases::Phrase};
 const LOWEST_CAPITAL: f64 = 6.5;
 /// Degrees: at more of a tilt, a line of thirty letters ends several lines from where it began.
 const STEEPEST: f64 = 8.0;
-/// Fewer marks than this are a logo's, and say nothing either way.
-const FEWEST_MARKS: usize = 60;
-/// The share of marks that are in lines. Clean print measured over 85%, legible scans over 60%, and crumbs under 45%.
+/// Fewer components than this are a logo's, and say nothing either way.
+const FEWEST_COMPONENTS: usize = 60;
+/// The share of components that are in lines. Clean print measured over 85%, legible scans over 60%, and crumbs under 45%.
 const IN_LINES_PERCENT: usize = 50;
 
 /// What a page's phrases are worth.
@@ -27,19 +27,19 @@ impl Order {
     pub(super) fn of(phrases: &[Phrase], capital: f64, bearing: Option<Bearing>) -> Order {
         // A row of crumbs is lower than a line, and lines that have run together are taller than their letters.
         let is_line = |phrase: &&Phrase| {
-            phrase.marks.len() >= 3
+            phrase.components.len() >= 3
                 && 2.0 * f64::from(phrase.height) > capital
                 && phrase.rect.height() <= 2 * phrase.height
                 && 2 * phrase.rect.width() >= 3 * phrase.height
         };
-        let marks: usize = phrases.iter().map(|phrase| phrase.marks.len()).sum();
-        let in_lines: usize = phrases.iter().filter(is_line).map(|phrase| phrase.marks.len()).sum();
+        let components: usize = phrases.iter().map(|phrase| phrase.components.len()).sum();
+        let in_lines: usize = phrases.iter().filter(is_line).map(|phrase| phrase.components.len()).sum();
         // Letters that have run together are counted by their length.
         let letters = phrases.iter().map(|phrase| f64::from(phrase.rect.width())).sum::<f64>() / capital;
         let is_tilted = bearing.is_some_and(|bearing| bearing.degrees.abs() > STEEPEST);
-        if capital < LOWEST_CAPITAL && letters >= FEWEST_MARKS as f64 {
+        if capital < LOWEST_CAPITAL && letters >= FEWEST_COMPONENTS as f64 {
             Order::Blurred
-        } else if marks >= FEWEST_MARKS && (is_tilted || 100 * in_lines < IN_LINES_PERCENT * marks) {
+        } else if components >= FEWEST_COMPONENTS && (is_tilted || 100 * in_lines < IN_LINES_PERCENT * components) {
             Order::Scattered
         } else {
             Order::Lines

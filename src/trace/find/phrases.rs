@@ -1,8 +1,8 @@
-//! Marks go in, and phrases come out: marks that stand on one line with no more than a blank between them.
+//! Components go in, and phrases come out: components that stand on one line with no more than a blank between them.
 
 use std::cmp::Reverse;
 
-use super::{components::Mark, rules::Rule};
+use super::{components::Component, rules::Rule};
 use crate::{
     neighbours::Neighbours,
     rect::{Axis, Rect, Span, percentile},
@@ -23,7 +23,7 @@ pub const TALLEST_TEXT: f64 = 6.0;
 pub struct Phrase {
     pub rect: Rect,
     /// From the left, once the phrase is whole.
-    pub marks: Vec<Mark>,
+    pub components: Vec<Component>,
     /// The row below its letters.
     pub baseline: i32,
     /// From there to the top of its tall letters.
@@ -31,10 +31,10 @@ pub struct Phrase {
 }
 
 impl Phrase {
-    fn new(marks: Vec<Mark>) -> Option<Phrase> {
-        let rect = Rect::around(marks.iter().map(|mark| mark.rect))?;
-        let tall = percentile(marks.iter().map(|mark| mark.rect.height()), 90)?;
-        let letters = || marks.iter().map(|mark| mark.rect).filter(|letter| letter.height() * 2 >= tall);
+    fn new(components: Vec<Component>) -> Option<Phrase> {
+        let rect = Rect::around(components.iter().map(|component| component.rect))?;
+        let tall = percentile(components.iter().map(|component| component.rect.height()), 90)?;
+        let letters = || components.iter().map(|component| component.rect).filter(|letter| letter.height() * 2 >= tall);
         // Fewer letters have tails than not.
         let baseline = percentile(letters().map(|letter| letter.y.end), 35)?;
         let mut top = percentile(letters().map(|letter| letter.y.start), 8)?;
@@ -43,7 +43,7 @@ impl Phrase {
         let is_taller =
             |letter: &Rect| (120..=165).contains(&(100 * (baseline - letter.y.start) / (baseline - top).max(1)));
         top = letters().filter(stands).filter(is_taller).map(|letter| letter.y.start).max().unwrap_or(top);
-        Some(Phrase { rect, marks, baseline, height: (baseline - top).max(1) })
+        Some(Phrase { rect, components, baseline, height: (baseline - top).max(1) })
     }
 
     /// The rows from the top of its tall letters to its baseline.
@@ -57,14 +57,14 @@ impl Phrase {
 }
 
 /// `capital` is the height of the page's usual text, in pixels.
-pub fn group(marks: Vec<Mark>, rules: &[Rule], capital: f64) -> Vec<Phrase> {
+pub fn group(components: Vec<Component>, rules: &[Rule], capital: f64) -> Vec<Phrase> {
     let sides: Vec<_> = rules.iter().filter(|rule| rule.axis == Axis::Down).map(|rule| rule.rect).collect();
-    let mut phrases: Vec<_> = marks.into_iter().filter_map(|mark| Phrase::new(vec![mark])).collect();
+    let mut phrases: Vec<_> = components.into_iter().filter_map(|component| Phrase::new(vec![component])).collect();
     // Ideographs are in parts, so a run of them has its true height only after the second round.
     for gap in [LETTER_GAP, BLANK, BLANK] {
         phrases = gather_strays(join(phrases, gap, &sides, capital), capital);
     }
-    phrases.iter_mut().for_each(|phrase| phrase.marks.sort_by_key(|mark| mark.rect.x.start));
+    phrases.iter_mut().for_each(|phrase| phrase.components.sort_by_key(|component| component.rect.x.start));
     phrases
 }
 
@@ -81,14 +81,15 @@ fn join(phrases: Vec<Phrase>, gap: f64, sides: &[Rect], capital: f64) -> Vec<Phr
             && !sides.iter().any(|side| side.meets(between))
     };
     let chains = Neighbours::new(&cores, 2 * capital as i32).chains(|index| phrases[index].share(1.5 * gap), follows);
-    let mut phrases: Vec<_> = phrases.into_iter().map(|phrase| phrase.marks).collect();
-    let marks = |chain: Vec<usize>| chain.into_iter().flat_map(|index| std::mem::take(&mut phrases[index])).collect();
-    chains.into_iter().map(marks).filter_map(Phrase::new).collect()
+    let mut phrases: Vec<_> = phrases.into_iter().map(|phrase| phrase.components).collect();
+    let components =
+        |chain: Vec<usize>| chain.into_iter().flat_map(|index| std::mem::take(&mut phrases[index])).collect();
+    chains.into_iter().map(components).filter_map(Phrase::new).collect()
 }
 
 /// Gives dots, accents, commas and whatever lies within a larger phrase to that phrase.
 fn gather_strays(mut phrases: Vec<Phrase>, capital: f64) -> Vec<Phrase> {
-    phrases.sort_by_key(|phrase| (Reverse(phrase.height), Reverse(phrase.marks.len())));
+    phrases.sort_by_key(|phrase| (Reverse(phrase.height), Reverse(phrase.components.len())));
     let band = |y: i32| (y.max(0) / (2 * capital as i32).max(1)) as usize;
     let bottom = phrases.iter().map(|phrase| phrase.rect.y.end + phrase.height).max().unwrap_or(0);
     let (mut hosts, mut bands): (Vec<Phrase>, _) = (Vec::new(), vec![Vec::new(); band(bottom) + 1]);
@@ -97,7 +98,7 @@ fn gather_strays(mut phrases: Vec<Phrase>, capital: f64) -> Vec<Phrase> {
         match near.filter_map(|host: usize| Some((distance(&stray, &hosts[host], capital)?, host))).min() {
             Some((_, host)) => {
                 hosts[host].rect = hosts[host].rect.union(stray.rect);
-                hosts[host].marks.extend(stray.marks);
+                hosts[host].components.extend(stray.components);
             }
             None => {
                 let rows = stray.rect.y.grown(stray.share(ABOVE));
@@ -117,7 +118,7 @@ fn distance(stray: &Phrase, host: &Phrase, capital: f64) -> Option<i32> {
     let is_within = 2 * host.rect.x.overlap(stray.rect.x) > stray.rect.width() && off == 0;
     // Beside a headline or a logo, only a sign is this small. A word of the usual text is not.
     let is_sign =
-        stray.height <= host.share(0.55) && (stray.marks.len() <= 2 || f64::from(stray.height) < 0.45 * capital);
+        stray.height <= host.share(0.55) && (stray.components.len() <= 2 || f64::from(stray.height) < 0.45 * capital);
     let is_dash = off == 0 && stray.rect.width() >= 2 * stray.rect.height();
     let is_near = beside <= host.share(if is_dash { BLANK } else { BESIDE }).min((3.0 * capital) as i32)
         && (core.start - host.share(ABOVE)..=core.end + host.share(BELOW)).contains(&middle)

@@ -1,8 +1,8 @@
-//! Takes the rules out of a page's marks: lines, grids, frames, and rows of dashes. A rule may be made shorter.
+//! Takes the rules out of a page's components: lines, grids, frames, and rows of dashes. A rule may be made shorter.
 //!
 //! Lengths are in capital heights of the page's usual text.
 
-use super::components::{self, Mark, Run};
+use super::components::{self, Component, Run};
 use crate::{
     neighbours::Neighbours,
     rect::{Axis, Rect, Span},
@@ -18,12 +18,12 @@ const THICKEST: f64 = 0.45;
 const THICKEST_BAR: f64 = 3.0;
 /// Length over thickness. The stem of a light headline letter has less.
 const SLENDERNESS: i32 = 16;
-/// The least share of a mark's ink that must be rules before it is taken apart. A logo or an Arabic word has less.
+/// The least share of a component's ink that must be rules before it is taken apart. A logo or an Arabic word has less.
 const RULED_SHARE: f64 = 0.6;
-/// A mark that fills more of its box than this, and is no longer than so much, is a sign with straight strokes.
+/// A component that fills more of its box than this, and is no longer than so much, is a sign with straight strokes.
 const DENSEST_FRAME: f64 = 0.4;
 const LONGEST_SIGN: f64 = 10.0;
-/// This many flat marks at one pitch are a dashed rule or a leader. An ellipsis has fewer.
+/// This many flat components at one pitch are a dashed rule or a leader. An ellipsis has fewer.
 const FEWEST_DASHES: usize = 6;
 /// This many of any one sign are a rule. A masked card number has fewer.
 const FEWEST_SIGNS: usize = 20;
@@ -31,8 +31,8 @@ const FEWEST_SIGNS: usize = 20;
 pub struct Rule {
     pub rect: Rect,
     pub axis: Axis,
-    /// The mark that a broken rule repeats, and its pitch in pixels.
-    pub dash: Option<(Mark, f64)>,
+    /// The component that a broken rule repeats, and its pitch in pixels.
+    pub dash: Option<(Component, f64)>,
 }
 
 impl Rule {
@@ -42,65 +42,69 @@ impl Rule {
 }
 
 /// `capital` is in pixels.
-pub fn take(marks: &mut Vec<Mark>, capital: f64) -> Vec<Rule> {
+pub fn take(components: &mut Vec<Component>, capital: f64) -> Vec<Rule> {
     let mut rules = Vec::new();
-    let is_long = |mark: &Mark| {
-        f64::from(mark.rect.width()) >= SHORTEST_ACROSS * capital
-            || f64::from(mark.rect.height()) >= SHORTEST_DOWN * capital
+    let is_long = |component: &Component| {
+        f64::from(component.rect.width()) >= SHORTEST_ACROSS * capital
+            || f64::from(component.rect.height()) >= SHORTEST_DOWN * capital
     };
-    for mark in components::take(marks, |_, mark| is_long(mark)) {
-        if let Some(axis) = line_axis(&mark, capital) {
-            rules.push(Rule::solid(mark.rect, axis));
-        } else if let Some((grid, rest)) = take_apart(&mark, capital) {
+    for component in components::take(components, |_, component| is_long(component)) {
+        if let Some(axis) = line_axis(&component, capital) {
+            rules.push(Rule::solid(component.rect, axis));
+        } else if let Some((grid, rest)) = take_apart(&component, capital) {
             rules.extend(grid);
-            marks.extend(rest);
+            components.extend(rest);
         } else {
-            marks.push(mark);
+            components.push(component);
         }
     }
     for axis in [Axis::Across, Axis::Down] {
-        rules.extend(take_broken(marks, axis, capital));
+        rules.extend(take_broken(components, axis, capital));
     }
-    take_odd_dashes(marks, &mut rules, capital);
+    take_odd_dashes(components, &mut rules, capital);
     rules
 }
 
 /// A browser dashes each cell's border by itself, which leaves dashes that are out of step with the rest.
-fn take_odd_dashes(marks: &mut Vec<Mark>, rules: &mut [Rule], capital: f64) {
+fn take_odd_dashes(components: &mut Vec<Component>, rules: &mut [Rule], capital: f64) {
     let reach = (SHORTEST_ACROSS * capital) as i32;
-    let is_dash = |mark: &Mark| 2 * mark.rect.width() >= 3 * mark.rect.height();
+    let is_dash = |component: &Component| 2 * component.rect.width() >= 3 * component.rect.height();
     let is_dashed = |rule: &&mut Rule| rule.axis == Axis::Across && rule.dash.as_ref().is_some_and(|it| is_dash(&it.0));
     for rule in rules.iter_mut().take(super::MOST_RULES).filter(is_dashed) {
         let rows = rule.rect.y.grown(1);
         let in_line: Vec<Rect> =
-            marks.iter().map(|mark| mark.rect).filter(|it| it.y.overlap(rule.rect.y) > 0).collect();
+            components.iter().map(|component| component.rect).filter(|it| it.y.overlap(rule.rect.y) > 0).collect();
         let stretches = Span::merge(in_line.iter().map(|it| it.x).chain([rule.rect.x]), reach);
         let near = stretches.into_iter().find(|it| it.holds(rule.rect.x)).unwrap_or(rule.rect.x);
         // Among letters, one may be a minus sign or a point.
         if in_line.iter().filter(|it| near.holds(it.x)).all(|it| rows.holds(it.y)) {
-            marks.retain(|mark| !(Rect { x: near, y: rows }).holds(mark.rect));
+            components.retain(|component| !(Rect { x: near, y: rows }).holds(component.rect));
             rule.rect.x = near;
         }
     }
 }
 
-/// The way that a mark runs, if it is one straight line.
-fn line_axis(mark: &Mark, capital: f64) -> Option<Axis> {
+/// The way that a component runs, if it is one straight line.
+fn line_axis(component: &Component, capital: f64) -> Option<Axis> {
     [Axis::Across, Axis::Down].into_iter().find(|&axis| {
-        let (length, thickness) = (mark.rect.along(axis).width(), mark.rect.along(axis).height());
+        let (length, thickness) = (component.rect.along(axis).width(), component.rect.along(axis).height());
         let (thickest, density) =
             if f64::from(thickness) <= THICKEST * capital { (THICKEST, 0.6) } else { (THICKEST_BAR, 0.95) };
-        length >= SLENDERNESS * thickness && f64::from(thickness) <= thickest * capital && mark.density() >= density
+        length >= SLENDERNESS * thickness
+            && f64::from(thickness) <= thickest * capital
+            && component.density() >= density
     })
 }
 
 /// Splits a grid or a frame into its rules and whatever touched them.
-fn take_apart(mark: &Mark, capital: f64) -> Option<(Vec<Rule>, Vec<Mark>)> {
-    if mark.density() > DENSEST_FRAME && f64::from(mark.rect.width().max(mark.rect.height())) < LONGEST_SIGN * capital {
+fn take_apart(component: &Component, capital: f64) -> Option<(Vec<Rule>, Vec<Component>)> {
+    if component.density() > DENSEST_FRAME
+        && f64::from(component.rect.width().max(component.rect.height())) < LONGEST_SIGN * capital
+    {
         return None;
     }
     let (long, mut rest): (Vec<Run>, Vec<Run>) =
-        mark.runs.iter().partition(|run| f64::from(run.x.length()) >= SHORTEST_ACROSS * capital);
+        component.runs.iter().partition(|run| f64::from(run.x.length()) >= SHORTEST_ACROSS * capital);
     let mut rules = Vec::new();
     for line in components::connect(&long) {
         if line_axis(&line, capital) == Some(Axis::Across) {
@@ -143,7 +147,7 @@ fn take_apart(mark: &Mark, capital: f64) -> Option<(Vec<Rule>, Vec<Mark>)> {
     });
     let left: i64 = rest.iter().map(|piece| piece.area).sum();
     let is_grid = rules.iter().any(|rule| rule.axis == Axis::Down) && rules.len() >= 4;
-    (is_grid || left as f64 <= (1.0 - RULED_SHARE) * mark.area as f64).then(|| (join_sides(rules), rest))
+    (is_grid || left as f64 <= (1.0 - RULED_SHARE) * component.area as f64).then(|| (join_sides(rules), rest))
 }
 
 /// Thin upright strokes, each with the indices of its runs. A letter that touches one does not end it.
@@ -185,14 +189,14 @@ fn join_sides(mut rules: Vec<Rule>) -> Vec<Rule> {
     rules
 }
 
-/// Rows of one small mark at one pitch.
-fn take_broken(marks: &mut Vec<Mark>, axis: Axis, capital: f64) -> Vec<Rule> {
-    let rects: Vec<_> = marks.iter().map(|mark| mark.rect.along(axis)).collect();
+/// Rows of one small component at one pitch.
+fn take_broken(components: &mut Vec<Component>, axis: Axis, capital: f64) -> Vec<Rule> {
+    let rects: Vec<_> = components.iter().map(|component| component.rect.along(axis)).collect();
     let slack = (capital / 12.0).max(1.0) as i32;
     let is_flat = |rect: Rect| f64::from(rect.height()) <= capital * if axis == Axis::Across { 0.4 } else { 0.25 };
     // Down the page the same letter can start line after line, but further apart than this.
     let reach = |index: usize| match axis {
-        Axis::Across if marks[index].holes == 0 && f64::from(rects[index].height()) <= 1.2 * capital => {
+        Axis::Across if components[index].holes == 0 && f64::from(rects[index].height()) <= 1.2 * capital => {
             (1.5 * capital) as i32
         }
         Axis::Down if is_flat(rects[index]) && f64::from(rects[index].width()) <= 0.6 * capital => {
@@ -205,7 +209,7 @@ fn take_broken(marks: &mut Vec<Mark>, axis: Axis, capital: f64) -> Vec<Rule> {
         let (a, b) = (rects[a], rects[b]);
         [a.y.start - b.y.start, a.y.end - b.y.end, a.width() - b.width()].iter().all(|change| change.abs() <= slack)
     };
-    let (mut rules, mut rule_of) = (Vec::new(), vec![None; marks.len()]);
+    let (mut rules, mut rule_of) = (Vec::new(), vec![None; components.len()]);
     for chain in Neighbours::new(&rects, capital as i32).chains(reach, is_alike) {
         let step = |at: usize| rects[chain[at + 1]].x.start - rects[chain[at]].x.start;
         let mut first = 0;
@@ -213,7 +217,7 @@ fn take_broken(marks: &mut Vec<Mark>, axis: Axis, capital: f64) -> Vec<Rule> {
             let steps = (first..chain.len() - 1).take_while(|&at| (step(at) - step(first)).abs() <= slack + 1).count();
             let dashes = &chain[first..=first + steps];
             let is_one_sign = || {
-                let outline = |&index: &usize| (marks[index].runs.len(), marks[index].area);
+                let outline = |&index: &usize| (components[index].runs.len(), components[index].area);
                 let (runs, area) = outline(&dashes[0]);
                 dashes.iter().map(outline).all(|it| it.0.abs_diff(runs) * 8 <= runs && (it.1 - area).abs() * 10 <= area)
             };
@@ -229,7 +233,7 @@ fn take_broken(marks: &mut Vec<Mark>, axis: Axis, capital: f64) -> Vec<Rule> {
             first += steps;
         }
     }
-    let dashes = components::take(marks, |index, _| rule_of[index].is_some());
+    let dashes = components::take(components, |index, _| rule_of[index].is_some());
     for (dash, index) in dashes.into_iter().zip(rule_of.into_iter().flatten()) {
         let (rule, pitch) = &mut rules[index];
         rule.dash = Some((dash, *pitch));

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::components::Mark;
+use super::components::Component;
 use crate::{
     rect::{Rect, percentile},
     sets::Sets,
@@ -16,27 +16,29 @@ const SQUARE: i32 = 5;
 const FEWEST_IN_A_SQUARE: usize = 7;
 const FEWEST_SQUARES: usize = 24;
 
-fn is_dot(mark: &&Mark) -> bool {
-    let (width, height) = (mark.rect.width(), mark.rect.height());
-    mark.density() >= 0.5 && width.max(height) <= 2 * width.min(height) && mark.runs.len() == height as usize
+fn is_dot(component: &&Component) -> bool {
+    let (width, height) = (component.rect.width(), component.rect.height());
+    component.density() >= 0.5 && width.max(height) <= 2 * width.min(height) && component.runs.len() == height as usize
 }
 
-/// Whether nearly all of a page's marks are dots, and they have more of its ink than any letters do.
-pub fn fill_the_page(marks: &[Mark]) -> bool {
-    let (dots, others): (Vec<&Mark>, Vec<&Mark>) = marks.iter().partition(is_dot);
+/// Whether nearly all of a page's components are dots, and they have more of its ink than any letters do.
+pub fn fill_the_page(components: &[Component]) -> bool {
+    let (dots, others): (Vec<&Component>, Vec<&Component>) = components.iter().partition(is_dot);
     // The darkest tones of a screen run together, and are no letters either.
-    let letter_ink: i64 = others.iter().filter(|mark| mark.holes <= 2).map(|mark| mark.area).sum();
+    let letter_ink: i64 = others.iter().filter(|component| component.holes <= 2).map(|component| component.area).sum();
     dots.len() >= FEWEST_ON_A_PAGE
-        && 100 * dots.len() >= DOTS_PERCENT * marks.len()
+        && 100 * dots.len() >= DOTS_PERCENT * components.len()
         && dots.iter().map(|dot| dot.area).sum::<i64>() > 2 * letter_ink
 }
 
 /// The boxes of the pictures that are made of close dots.
-pub fn find(marks: &[Mark]) -> Vec<Rect> {
-    let Some(size) = percentile(marks.iter().filter(is_dot).map(|dot| dot.rect.width()), 75) else { return Vec::new() };
+pub fn find(components: &[Component]) -> Vec<Rect> {
+    let Some(size) = percentile(components.iter().filter(is_dot).map(|dot| dot.rect.width()), 75) else {
+        return Vec::new();
+    };
     let mut squares = FxHashMap::<(i32, i32), (usize, Rect)>::default();
     // Specks of a pixel or two are a scan's dirt, or the crumbs of its letters.
-    for Mark { rect, .. } in marks.iter().filter(is_dot).filter(|dot| dot.rect.width() > 2) {
+    for Component { rect, .. } in components.iter().filter(is_dot).filter(|dot| dot.rect.width() > 2) {
         let square =
             squares.entry((rect.x.start / (SQUARE * size), rect.y.start / (SQUARE * size))).or_insert((0, *rect));
         *square = (square.0 + 1, square.1.union(*rect));

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::{Word, components::Mark, phrases::Phrase};
+use super::{Word, components::Component, phrases::Phrase};
 use crate::{
     figures::{self, Figures, has_decimals, is_tall},
     rect::{Rect, Span, percentile},
@@ -19,7 +19,7 @@ const BETWEEN_NARROW_FIGURES: f64 = 0.56;
 const FIGURE_PITCH: f64 = 0.98;
 /// Strokes that a line down through the ink crosses, on average: 2 for Korean and 2.8 for Chinese. Latin has about 1.7.
 const IDEOGRAPH_STROKES: f64 = 1.95;
-/// Some Latin words and numbers cross as many. But more than this share of their marks stands on the baseline.
+/// Some Latin words and numbers cross as many. But more than this share of their components stands on the baseline.
 const IDEOGRAPH_ALIGNED_PERCENT: usize = 55;
 /// A shorter run of ideographs is a name or a label, and stays whole.
 const LONGEST_UNBROKEN: i32 = 4;
@@ -42,60 +42,62 @@ fn share(phrase: &Phrase, share: f64) -> i32 {
     (share * f64::from(phrase.height)).round() as i32
 }
 
-fn letters(phrase: &Phrase) -> impl Iterator<Item = &Mark> {
-    phrase.marks.iter().filter(|mark| mark.rect.height() >= share(phrase, 0.45))
+fn letters(phrase: &Phrase) -> impl Iterator<Item = &Component> {
+    phrase.components.iter().filter(|component| component.rect.height() >= share(phrase, 0.45))
 }
 
 /// The height of its capitals, or what stands for that.
 pub fn size(phrase: &Phrase) -> f64 {
     f64::from(phrase.height)
-        * if is_ideographic(&phrase.marks, phrase.baseline, phrase.height) { IDEOGRAPH_AS_CAPITAL } else { 1.0 }
+        * if is_ideographic(&phrase.components, phrase.baseline, phrase.height) { IDEOGRAPH_AS_CAPITAL } else { 1.0 }
 }
 
-pub fn is_ideographic(marks: &[Mark], baseline: i32, height: i32) -> bool {
-    crosses_strokes(marks, baseline, height, IDEOGRAPH_STROKES, IDEOGRAPH_ALIGNED_PERCENT)
+pub fn is_ideographic(components: &[Component], baseline: i32, height: i32) -> bool {
+    crosses_strokes(components, baseline, height, IDEOGRAPH_STROKES, IDEOGRAPH_ALIGNED_PERCENT)
 }
 
 /// The height of the figures that go with a page's `usual` text, if that is mostly ideographs which were taken for letters.
 pub fn size_beside_ideographs(phrases: &[Phrase], usual: f64) -> Option<f64> {
-    /// Latin and Thai cross up to 2.2 strokes. Numbers cross more, but then all their marks stand on the baseline.
+    /// Latin and Thai cross up to 2.2 strokes. Numbers cross more, but then all their components stand on the baseline.
     const STROKES: f64 = 2.3;
     const ALIGNED_PERCENT: usize = 80;
     let is_dense = |it: &&Phrase| {
-        size(it) >= usual && crosses_strokes(&it.marks, it.baseline, it.height, STROKES, ALIGNED_PERCENT)
+        size(it) >= usual && crosses_strokes(&it.components, it.baseline, it.height, STROKES, ALIGNED_PERCENT)
     };
-    let dense: usize = phrases.iter().filter(is_dense).map(|phrase| phrase.marks.len()).sum();
-    (2 * dense > phrases.iter().map(|phrase| phrase.marks.len()).sum()).then_some(IDEOGRAPH_AS_CAPITAL * usual)
+    let dense: usize = phrases.iter().filter(is_dense).map(|phrase| phrase.components.len()).sum();
+    (2 * dense > phrases.iter().map(|phrase| phrase.components.len()).sum()).then_some(IDEOGRAPH_AS_CAPITAL * usual)
 }
 
-/// Whether a line down through the ink crosses so many on average, with under that share of marks on the baseline.
-fn crosses_strokes(marks: &[Mark], baseline: i32, height: i32, strokes: f64, aligned_percent: usize) -> bool {
-    let columns: i32 = Span::merge(marks.iter().map(|mark| mark.rect.x), 0).iter().map(|part| part.length()).sum();
-    let parts = marks.iter().filter(|mark| 4 * mark.rect.height().max(mark.rect.width()) >= height);
-    let aligned = parts.clone().filter(|mark| (mark.rect.y.end - baseline).abs() <= (height / 25).max(1)).count();
+/// Whether a line down through the ink crosses so many on average, with under that share of components on the baseline.
+fn crosses_strokes(components: &[Component], baseline: i32, height: i32, strokes: f64, aligned_percent: usize) -> bool {
+    let columns: i32 =
+        Span::merge(components.iter().map(|component| component.rect.x), 0).iter().map(|part| part.length()).sum();
+    let parts = components.iter().filter(|component| 4 * component.rect.height().max(component.rect.width()) >= height);
+    let aligned =
+        parts.clone().filter(|component| (component.rect.y.end - baseline).abs() <= (height / 25).max(1)).count();
     columns >= 3 * height / 2
         && 100 * aligned < aligned_percent * parts.count()
-        && marks.iter().map(top_edge).sum::<i64>() as f64 >= strokes * f64::from(columns)
+        && components.iter().map(top_edge).sum::<i64>() as f64 >= strokes * f64::from(columns)
 }
 
-/// The pixels of a mark that have white above them.
-fn top_edge(mark: &Mark) -> i64 {
-    let (mut covered, mut above) = (0, &mark.runs[..0]);
-    for row in mark.runs.chunk_by(|a, b| a.y == b.y) {
+/// The pixels of a component that have white above them.
+fn top_edge(component: &Component) -> i64 {
+    let (mut covered, mut above) = (0, &component.runs[..0]);
+    for row in component.runs.chunk_by(|a, b| a.y == b.y) {
         // A photograph's rows are not worth comparing run by run.
         covered += row.iter().flat_map(|run| above.iter().take(64).map(|it| it.x.overlap(run.x).max(0))).sum::<i32>();
         above = row;
     }
-    mark.area - i64::from(covered)
+    component.area - i64::from(covered)
 }
 
 /// Which way the phrase runs, and how many letters say so.
 pub fn direction(phrase: &Phrase) -> Option<(Direction, usize)> {
     let count = (phrase.rect.width() * 3 / (2 * phrase.height)) as usize;
-    if count < FEWEST_LETTERS || phrase.marks.len() < 3 {
+    if count < FEWEST_LETTERS || phrase.components.len() < 3 {
         return None;
     }
-    let is_ideographic = is_ideographic(&phrase.marks, phrase.baseline, phrase.height);
+    let is_ideographic = is_ideographic(&phrase.components, phrase.baseline, phrase.height);
     let (peak, lean) = (cursive_peak(phrase), if is_ideographic { 0.0 } else { hebrew_lean(phrase) });
     if peak >= CURSIVE_PEAK.end || lean >= HEBREW_LEAN.end {
         return Some((Direction::RightToLeft, count));
@@ -107,7 +109,7 @@ pub fn direction(phrase: &Phrase) -> Option<(Direction, usize)> {
 
 fn cursive_peak(phrase: &Phrase) -> f64 {
     let mut rows = vec![0; phrase.rect.height() as usize];
-    for run in phrase.marks.iter().flat_map(|mark| &mark.runs) {
+    for run in phrase.components.iter().flat_map(|component| &component.runs) {
         rows[(run.y - phrase.rect.y.start) as usize] += run.x.length();
     }
     // The upper rows are those well above the stroke that joins the letters.
@@ -115,61 +117,63 @@ fn cursive_peak(phrase: &Phrase) -> f64 {
     let (upper, lower) = rows.split_at(parting as usize);
     let fullest = |rows: &[i32]| f64::from(rows.iter().copied().max().unwrap_or(0).max(1));
     // An underline or a row of serifs is full too, but the letters on it are apart.
-    let joined = letters(phrase).filter(|mark| mark.rect.width() >= mark.rect.height()).map(|mark| mark.rect.width());
+    let joined = letters(phrase)
+        .filter(|component| component.rect.width() >= component.rect.height())
+        .map(|component| component.rect.width());
     if 3 * joined.sum::<i32>() >= phrase.rect.width() { fullest(lower) / fullest(upper) } else { 0.0 }
 }
 
 fn hebrew_lean(phrase: &Phrase) -> f64 {
     let (mut count, mut closed, mut lean) = (0, 0, 0.0);
-    for mark in letters(phrase) {
+    for component in letters(phrase) {
         let (left, right) =
-            (Span::new(i32::MIN / 2, mark.rect.x.middle()), Span::new(mark.rect.x.middle(), i32::MAX / 2));
+            (Span::new(i32::MIN / 2, component.rect.x.middle()), Span::new(component.rect.x.middle(), i32::MAX / 2));
         let corner = |run: &super::components::Run| {
-            if run.y < mark.rect.y.middle() { run.x.overlap(right).max(0) } else { -run.x.overlap(left).max(0) }
+            if run.y < component.rect.y.middle() { run.x.overlap(right).max(0) } else { -run.x.overlap(left).max(0) }
         };
-        lean += f64::from(mark.runs.iter().map(corner).sum::<i32>()) / mark.area as f64;
-        (count, closed) = (count + 1, closed + usize::from(mark.holes > 0));
+        lean += f64::from(component.runs.iter().map(corner).sum::<i32>()) / component.area as f64;
+        (count, closed) = (count + 1, closed + usize::from(component.holes > 0));
     }
     // Ones, twos and slashes lean the same way, but are narrower.
-    let width = percentile(letters(phrase).map(|mark| 100 * mark.rect.width() / mark.rect.height()), 60);
+    let width = percentile(letters(phrase).map(|component| 100 * component.rect.width() / component.rect.height()), 60);
     let lean = (lean - CLOSED_WEIGHT * closed as f64) / count.max(1) as f64;
     if width >= Some(HEBREW_WIDTH_PERCENT) && count >= FEWEST_LETTERS { lean } else { lean.min(HEBREW_LEAN.start) }
 }
 
 /// How much of it is a number, by its shapes.
 pub fn figures(phrase: &Phrase) -> Figures {
-    figures::by_shape(&boxes(&phrase.marks), phrase.baseline, phrase.height)
+    figures::by_shape(&boxes(&phrase.components), phrase.baseline, phrase.height)
 }
 
-fn boxes(marks: &[Mark]) -> Vec<Rect> {
-    marks.iter().map(|mark| mark.rect).collect()
+fn boxes(components: &[Component]) -> Vec<Rect> {
+    components.iter().map(|component| component.rect).collect()
 }
 
 pub fn is_of_one_height(phrase: &Phrase) -> bool {
-    letters(phrase).all(|mark| is_tall(mark.rect, phrase.baseline, phrase.height))
+    letters(phrase).all(|component| is_tall(component.rect, phrase.baseline, phrase.height))
 }
 
 /// The phrase's words from the left. Each ideograph is one, as a line may break after any.
 pub fn words(phrase: Phrase) -> Vec<Word> {
-    let letters = Span::merge(phrase.marks.iter().map(|mark| mark.rect.x), 0);
+    let letters = Span::merge(phrase.components.iter().map(|component| component.rect.x), 0);
     let ends = word_ends(&letters, &phrase);
     let (baseline, height, mut words) = (phrase.baseline, phrase.height, Vec::new());
-    for marks in split(phrase.marks, &ends) {
-        let length = Rect::around(marks.iter().map(|mark| mark.rect)).map_or(0, Rect::width);
-        if length > LONGEST_UNBROKEN * height && is_ideographic(&marks, baseline, height) {
-            let ends = ideograph_ends(&marks, height);
-            words.extend(split(marks, &ends).into_iter().filter_map(Word::new));
+    for components in split(phrase.components, &ends) {
+        let length = Rect::around(components.iter().map(|component| component.rect)).map_or(0, Rect::width);
+        if length > LONGEST_UNBROKEN * height && is_ideographic(&components, baseline, height) {
+            let ends = ideograph_ends(&components, height);
+            words.extend(split(components, &ends).into_iter().filter_map(Word::new));
         } else {
-            words.extend(Word::new(marks));
+            words.extend(Word::new(components));
         }
     }
     words
 }
 
-fn split(marks: Vec<Mark>, ends: &[i32]) -> Vec<Vec<Mark>> {
-    let mut parts: Vec<Vec<Mark>> = (0..=ends.len()).map(|_| Vec::new()).collect();
-    for mark in marks {
-        parts[ends.partition_point(|&end| end <= mark.rect.x.start)].push(mark);
+fn split(components: Vec<Component>, ends: &[i32]) -> Vec<Vec<Component>> {
+    let mut parts: Vec<Vec<Component>> = (0..=ends.len()).map(|_| Vec::new()).collect();
+    for component in components {
+        parts[ends.partition_point(|&end| end <= component.rect.x.start)].push(component);
     }
     parts
 }
@@ -190,8 +194,9 @@ fn word_ends(letters: &[Span], phrase: &Phrase) -> Vec<i32> {
         let is_narrow = |letter: &Span| letter.length() <= share(phrase, 0.42);
         let is_figures = || {
             let is_figure = |letter: &Span| {
-                let mark = &phrase.marks[phrase.marks.partition_point(|mark| mark.rect.x.start < letter.start)];
-                is_tall(mark.rect, phrase.baseline, phrase.height)
+                let component = &phrase.components
+                    [phrase.components.partition_point(|component| component.rect.x.start < letter.start)];
+                is_tall(component.rect, phrase.baseline, phrase.height)
             };
             step(pair) <= share(phrase, FIGURE_PITCH) && pair.iter().all(is_figure)
         };
@@ -203,18 +208,22 @@ fn word_ends(letters: &[Span], phrase: &Phrase) -> Vec<i32> {
     };
     // In some fonts a decimal point has as much white after it as a blank.
     let follows_point = |index: usize| {
-        let first = |letter: Span| phrase.marks.partition_point(|mark| mark.rect.x.start < letter.start);
-        let after = letters.get(index + 3).map_or(phrase.marks.len(), |&letter| first(letter));
+        let first = |letter: Span| phrase.components.partition_point(|component| component.rect.x.start < letter.start);
+        let after = letters.get(index + 3).map_or(phrase.components.len(), |&letter| first(letter));
         index > 0
-            && has_decimals(&boxes(&phrase.marks[first(letters[index - 1])..after]), phrase.baseline, phrase.height)
+            && has_decimals(
+                &boxes(&phrase.components[first(letters[index - 1])..after]),
+                phrase.baseline,
+                phrase.height,
+            )
     };
     let blanks = pairs().enumerate().filter(|(index, pair)| is_blank(pair) && !follows_point(*index));
     blanks.map(|(_, pair)| pair[0].end).collect()
 }
 
 /// An ideograph can be in several parts, which together are about square.
-fn ideograph_ends(marks: &[Mark], height: i32) -> Vec<i32> {
-    let parts = Span::merge(marks.iter().map(|mark| mark.rect.x), 0);
+fn ideograph_ends(components: &[Component], height: i32) -> Vec<i32> {
+    let parts = Span::merge(components.iter().map(|component| component.rect.x), 0);
     let (mut ends, mut start) = (Vec::new(), parts[0].start);
     for pair in parts.windows(2) {
         let is_whole = |part: Span| 5 * part.length() >= 4 * height;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{components::Mark, phrases::Phrase, script};
+use super::{components::Component, phrases::Phrase, script};
 use crate::scene::Direction;
 
 /// Fewer letters than this need not repeat.
@@ -12,7 +12,7 @@ const FEWEST_LETTERS: usize = 100;
 const TWINS_PERCENT: usize = 26;
 /// Ideographs repeat far less than letters do.
 const IDEOGRAPH_TWINS_PERCENT: usize = 10;
-/// The share of marks under half a capital each way. Chinese measured up to 39%, and faded print over 60%.
+/// The share of components under half a capital each way. Chinese measured up to 39%, and faded print over 60%.
 const CRUMBS_PERCENT: usize = 55;
 /// The share of letters that stand on their baseline. Scans measured up to 81%, and drawn Latin over 88% even when its
 /// picture has been scaled, which leaves no twins.
@@ -25,32 +25,35 @@ const NOTCHES_PERCENT: usize = 3;
 pub fn is_worn(phrases: &[Phrase], capital: f64) -> bool {
     let running = |way: Direction| -> usize {
         let is_running = |phrase: &&Phrase| script::direction(phrase).is_some_and(|(own, _)| own == way);
-        phrases.iter().filter(is_running).map(|phrase| phrase.marks.len()).sum()
+        phrases.iter().filter(is_running).map(|phrase| phrase.components.len()).sum()
     };
     if 2 * running(Direction::RightToLeft) > running(Direction::LeftToRight) {
         return is_ragged(phrases);
     }
-    let is_crumb = |mark: &&Mark| 2.0 * f64::from(mark.rect.width().max(mark.rect.height())) < capital;
-    let ideographic = phrases.iter().filter(|it| script::is_ideographic(&it.marks, it.baseline, it.height));
-    let ideograph_parts: usize = ideographic.map(|phrase| phrase.marks.len()).sum();
-    let (crumbs, letters): (Vec<_>, Vec<_>) = phrases.iter().flat_map(|phrase| &phrase.marks).partition(is_crumb);
+    let is_crumb =
+        |component: &&Component| 2.0 * f64::from(component.rect.width().max(component.rect.height())) < capital;
+    let ideographic = phrases.iter().filter(|it| script::is_ideographic(&it.components, it.baseline, it.height));
+    let ideograph_parts: usize = ideographic.map(|phrase| phrase.components.len()).sum();
+    let (crumbs, letters): (Vec<_>, Vec<_>) = phrases.iter().flat_map(|phrase| &phrase.components).partition(is_crumb);
     let mut shapes = FxHashMap::<_, usize>::default();
-    for mark in &letters {
-        *shapes.entry((mark.rect.width(), mark.rect.height(), mark.area, mark.runs.len())).or_default() += 1;
+    for component in &letters {
+        *shapes
+            .entry((component.rect.width(), component.rect.height(), component.area, component.runs.len()))
+            .or_default() += 1;
     }
     let twins: usize = shapes.into_values().filter(|&count| count > 1).sum();
-    let marks = crumbs.len() + letters.len();
-    let fewest_twins = if 2 * ideograph_parts > marks { IDEOGRAPH_TWINS_PERCENT } else { TWINS_PERCENT };
+    let components = crumbs.len() + letters.len();
+    let fewest_twins = if 2 * ideograph_parts > components { IDEOGRAPH_TWINS_PERCENT } else { TWINS_PERCENT };
     letters.len() >= FEWEST_LETTERS
         && !is_level(phrases)
-        && (100 * twins < fewest_twins * letters.len() || 100 * crumbs.len() > CRUMBS_PERCENT * marks)
+        && (100 * twins < fewest_twins * letters.len() || 100 * crumbs.len() > CRUMBS_PERCENT * components)
 }
 
 /// Joined letters have no twins and many dots, so only their edges can tell.
 fn is_ragged(phrases: &[Phrase]) -> bool {
     let (mut rows, mut notches) = (0, 0);
-    for mark in phrases.iter().flat_map(|phrase| &phrase.marks) {
-        let edge: Vec<i32> = mark.runs.chunk_by(|one, next| one.y == next.y).map(|row| row[0].x.start).collect();
+    for component in phrases.iter().flat_map(|phrase| &phrase.components) {
+        let edge: Vec<i32> = component.runs.chunk_by(|one, next| one.y == next.y).map(|row| row[0].x.start).collect();
         rows += edge.len();
         notches += edge.windows(3).filter(|three| three[0] == three[2] && three[0].abs_diff(three[1]) == 1).count();
     }
@@ -59,8 +62,8 @@ fn is_ragged(phrases: &[Phrase]) -> bool {
 
 fn is_level(phrases: &[Phrase]) -> bool {
     let (mut letters, mut level) = (0, 0);
-    for phrase in phrases.iter().filter(|phrase| phrase.marks.len() >= 6) {
-        for letter in phrase.marks.iter().filter(|mark| 2 * mark.rect.height() >= phrase.height) {
+    for phrase in phrases.iter().filter(|phrase| phrase.components.len() >= 6) {
+        for letter in phrase.components.iter().filter(|component| 2 * component.rect.height() >= phrase.height) {
             letters += 1;
             level += usize::from((letter.rect.y.end - phrase.baseline).abs() <= phrase.height / 25);
         }

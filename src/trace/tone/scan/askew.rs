@@ -4,7 +4,7 @@ use image::{GrayImage, imageops};
 use kurbo::{Affine, Point};
 
 use super::{
-    components::{Blot, Blots, LOWEST_LETTER},
+    components::{Component, Components, LOWEST_LETTER},
     light,
 };
 use crate::{
@@ -18,18 +18,18 @@ const LEAST_TURN: f64 = 15.0;
 /// Pixels: larger letters are reduced towards this before they are turned. It is twice what they need on the roll.
 const AMPLE_LETTER: f64 = 32.0;
 
-/// The way that the print among some blots runs, if that is far from level.
-pub fn bearing(blots: &Blots) -> Option<Bearing> {
-    /// A table's grain is longer than this many of its widths, or under half as deep as the deepest tenth of the blots.
+/// The way that the print among some components runs, if that is far from level.
+pub fn bearing(components: &Components) -> Option<Bearing> {
+    /// A table's grain is longer than this many of its widths, or under half as deep as the deepest tenth of the components.
     const LONGEST_SHAPE: i32 = 4;
-    let is_shaped = |blot: &&Blot| {
-        let (width, height) = (blot.bounds.width(), blot.bounds.height());
+    let is_shaped = |component: &&Component| {
+        let (width, height) = (component.bounds.width(), component.bounds.height());
         (LOWEST_LETTER..=LONGEST_SHAPE * width.min(height)).contains(&width.max(height))
     };
-    let shaped = || blots.all.iter().filter(is_shaped);
-    let deep = percentile(shaped().map(|blot| i32::from(blot.depth)), 90)?;
-    let letters = shaped().filter(|blot| 2 * i32::from(blot.depth) >= deep);
-    Bearing::of(letters.map(|blot| blot.bounds)).filter(|bearing| bearing.degrees.abs() >= LEAST_TURN)
+    let shaped = || components.all.iter().filter(is_shaped);
+    let deep = percentile(shaped().map(|component| i32::from(component.depth)), 90)?;
+    let letters = shaped().filter(|component| 2 * i32::from(component.depth) >= deep);
+    Bearing::of(letters.map(|component| component.bounds)).filter(|bearing| bearing.degrees.abs() >= LEAST_TURN)
 }
 
 /// What `redraw` makes of a picture once it is level, in the picture's own frame. Print that lay more sideways than not

@@ -13,14 +13,14 @@ use crate::{
 pub const LOWEST_LETTER: i32 = 5;
 /// The share of its box that a letter covers. Windows and tiles cover more, and twigs and creases less.
 const LETTER_COVER: Range<f64> = 0.15..0.8;
-/// In its own heights: a blot of letters that have run together, and the gap to the next one in a word.
+/// In its own heights: a component of letters that have run together, and the gap to the next one in a word.
 const WIDEST_LETTER: i32 = 6;
 const WIDEST_GAP: i32 = 1;
 /// Neighbouring letters share this percentage of the taller one's height.
 const SHARED_HEIGHT: i32 = 62;
 const SHORTEST_WORD: usize = 3;
 
-pub struct Blot {
+pub struct Component {
     pub bounds: Rect,
     pub area: usize,
     /// The greatest depth of ink in it.
@@ -28,15 +28,15 @@ pub struct Blot {
     pub is_letter: bool,
 }
 
-pub struct Blots {
-    pub all: Vec<Blot>,
-    /// Stretches of the picture's pixels, each with the blot that it is part of.
+pub struct Components {
+    pub all: Vec<Component>,
+    /// Stretches of the picture's pixels, each with the component that it is part of.
     pub runs: Vec<(Range<usize>, usize)>,
 }
 
-impl Blots {
+impl Components {
     /// A pixel is ink if it is deeper than `least`, and than half of the deepest near it.
-    pub fn find(depths: &GrayImage, deepest: &GrayImage, least: u8) -> Blots {
+    pub fn find(depths: &GrayImage, deepest: &GrayImage, least: u8) -> Components {
         let width = depths.width() as usize;
         let (mut runs, mut sets, mut upper) = (Vec::<(Range<usize>, usize)>::new(), Sets::default(), 0);
         for (y, (row, deepest)) in depths.chunks(width).zip(deepest.chunks(width)).enumerate() {
@@ -56,44 +56,44 @@ impl Blots {
             }
             upper = first;
         }
-        let mut all = Vec::<Blot>::new();
+        let mut all = Vec::<Component>::new();
         for index in 0..runs.len() {
             let (pixels, leader) = (runs[index].0.clone(), sets.leader(index));
             let (x, y) = ((pixels.start % width) as i32, (pixels.start / width) as i32);
             let bounds = Rect { x: Span::new(x, x + pixels.len() as i32), y: Span::new(y, y + 1) };
             runs[index].1 = if leader == index { all.len() } else { runs[leader].1 };
             if leader == index {
-                all.push(Blot { bounds, area: 0, depth: 0, is_letter: false });
+                all.push(Component { bounds, area: 0, depth: 0, is_letter: false });
             }
-            let blot = &mut all[runs[index].1];
-            (blot.bounds, blot.area) = (blot.bounds.union(bounds), blot.area + pixels.len());
-            blot.depth = depths.as_raw()[pixels].iter().copied().fold(blot.depth, u8::max);
+            let component = &mut all[runs[index].1];
+            (component.bounds, component.area) = (component.bounds.union(bounds), component.area + pixels.len());
+            component.depth = depths.as_raw()[pixels].iter().copied().fold(component.depth, u8::max);
         }
-        mark_letters(&mut all);
-        Blots { all, runs }
+        flag_letters(&mut all);
+        Components { all, runs }
     }
 
-    pub fn letters(&self) -> impl Iterator<Item = &Blot> {
-        self.all.iter().filter(|blot| blot.is_letter)
+    pub fn letters(&self) -> impl Iterator<Item = &Component> {
+        self.all.iter().filter(|component| component.is_letter)
     }
 }
 
-impl Blot {
+impl Component {
     pub fn cover(&self) -> f64 {
         self.area as f64 / (f64::from(self.bounds.width()) * f64::from(self.bounds.height()))
     }
 }
 
-/// `blots` are in the order of their top rows.
-fn mark_letters(blots: &mut [Blot]) {
+/// `components` are in the order of their top rows.
+fn flag_letters(components: &mut [Component]) {
     let is_sized = |bounds: Rect| bounds.height() >= LOWEST_LETTER && bounds.width() <= WIDEST_LETTER * bounds.height();
-    let sized: Vec<usize> = (0..blots.len()).filter(|&index| is_sized(blots[index].bounds)).collect();
+    let sized: Vec<usize> = (0..components.len()).filter(|&index| is_sized(components[index].bounds)).collect();
     let mut words = Sets::default();
-    words.grow_to(blots.len());
+    words.grow_to(components.len());
     for (place, &one) in sized.iter().enumerate() {
-        let a = blots[one].bounds;
-        for &other in sized[place + 1..].iter().take_while(|&&other| blots[other].bounds.y.start < a.y.middle()) {
-            let b = blots[other].bounds;
+        let a = components[one].bounds;
+        for &other in sized[place + 1..].iter().take_while(|&&other| components[other].bounds.y.start < a.y.middle()) {
+            let b = components[other].bounds;
             let height = a.height().max(b.height());
             let is_beside = (-height / 4..=WIDEST_GAP * height).contains(&-a.x.overlap(b.x));
             if is_beside && a.y.overlap(b.y) * 100 >= height * SHARED_HEIGHT {
@@ -102,13 +102,13 @@ fn mark_letters(blots: &mut [Blot]) {
         }
     }
     // Upright strokes such as I and 1 are part of a word, but bars alone do not make one.
-    let mut lengths = vec![0; blots.len()];
+    let mut lengths = vec![0; components.len()];
     for &index in &sized {
-        let Blot { bounds, .. } = blots[index];
-        let is_shaped = LETTER_COVER.contains(&blots[index].cover()) && bounds.width() * 4 > bounds.height();
+        let Component { bounds, .. } = components[index];
+        let is_shaped = LETTER_COVER.contains(&components[index].cover()) && bounds.width() * 4 > bounds.height();
         lengths[words.leader(index)] += usize::from(is_shaped);
     }
     for index in sized {
-        blots[index].is_letter = lengths[words.leader(index)] >= SHORTEST_WORD;
+        components[index].is_letter = lengths[words.leader(index)] >= SHORTEST_WORD;
     }
 }

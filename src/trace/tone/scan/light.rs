@@ -22,7 +22,7 @@ pub fn reduced(picture: &GrayImage, factor: u32) -> GrayImage {
     small
 }
 
-/// The sheet as it would be with no mark thinner than twice `reach`. The edges of shadows stay where they are.
+/// The sheet as it would be with no ink thinner than twice `reach`. The edges of shadows stay where they are.
 pub fn bare(picture: &GrayImage, reach: usize) -> GrayImage {
     // Without smoothing, the brightest grain would be taken for the paper.
     let smooth = spread(picture, 1, u8::midpoint);

@@ -1,6 +1,6 @@
 //! Print on an uneven ground, such as a photographed receipt, becomes straight and black on white.
 //!
-//! It is told from other pictures by its letters: many `blots` in rows, on one `sheet` in gently changing `light`.
+//! It is told from other pictures by its letters: many `components` in rows, on one `sheet` in gently changing `light`.
 
 mod askew;
 mod components;
@@ -16,7 +16,7 @@ use crate::{
     rect::{Rect, Span},
     trace::find::Bearing,
 };
-use components::Blots;
+use components::Components;
 use sheet::{Extent, Sheet};
 
 /// A picture is studied at about this many pixels, or fewer than four times as many.
@@ -34,7 +34,7 @@ const SHADOW_DEPTHS: (f64, f64) = (0.35, 0.8);
 const REACH: usize = 2;
 /// The least depth of ink, out of 255. Faded thermal print has about twice this.
 const FAINTEST: u8 = 30;
-/// The least share of letters among the blots. Leaves, gravel and crowds fall into rows by chance far less often.
+/// The least share of letters among the components. Leaves, gravel and crowds fall into rows by chance far less often.
 const LETTER_SHARE: f64 = 0.45;
 /// The least share of letters that have paper above and below, where a texture has more of itself.
 const PAPER_SHARE: f64 = 0.6;
@@ -81,8 +81,9 @@ fn study(picture: &GrayImage) -> (Option<Study>, Option<(Bearing, u32)>) {
     let mut factors = [factor, 2 * factor].into_iter().filter(|factor| shorter / factor >= SHORTEST_SIDE);
     let study = factors.find_map(|factor| {
         let mut small = light::reduced(picture, factor);
-        let dark =
-            Study::of(&small, factor, false, |blots| askew = askew.or_else(|| Some((askew::bearing(blots)?, factor))));
+        let dark = Study::of(&small, factor, false, |components| {
+            askew = askew.or_else(|| Some((askew::bearing(components)?, factor)))
+        });
         imageops::invert(&mut small);
         // The gaps between letters look like letters of the other kind, but fewer.
         dark.into_iter().chain(Study::of(&small, factor, true, |_| ())).max_by_key(Study::weight)
@@ -100,22 +101,22 @@ struct Study {
     deepest: GrayImage,
     /// The light on each pixel of what is too broad to be a stroke, and 0 elsewhere.
     islands: GrayImage,
-    blots: Blots,
-    /// For each blot that is a crease, its depth.
+    components: Components,
+    /// For each component that is a crease, its depth.
     creases: Vec<Option<u8>>,
     sheet: Sheet,
 }
 
 impl Study {
-    /// `look` is shown the blots, whether or not they are print.
-    fn of(small: &GrayImage, factor: u32, is_light_on_dark: bool, look: impl FnOnce(&Blots)) -> Option<Study> {
+    /// `look` is shown the components, whether or not they are print.
+    fn of(small: &GrayImage, factor: u32, is_light_on_dark: bool, look: impl FnOnce(&Components)) -> Option<Study> {
         let stroke = (f64::from(small.width().min(small.height())) * STROKE_SHARE) as usize;
         let bare = light::bare(small, stroke.max(LEAST_STROKE));
         let depths = light::depths(small, &bare);
         let deepest = light::spread(&depths, REACH, u8::max);
-        let mut blots = Blots::find(&depths, &deepest, FAINTEST);
-        look(&blots);
-        let sheet = Sheet::find(&mut blots, &bare)?;
+        let mut components = Components::find(&depths, &deepest, FAINTEST);
+        look(&components);
+        let sheet = Sheet::find(&mut components, &bare)?;
         let mut study = Some(Study {
             factor,
             is_light_on_dark,
@@ -123,7 +124,7 @@ impl Study {
             bare,
             depths,
             deepest,
-            blots,
+            components,
             creases: Vec::new(),
             sheet,
         })
@@ -143,10 +144,10 @@ impl Study {
                 (*wide, *deepest) = (close, deepest.saturating_sub(shadow).max(depth(SHADOW_DEPTHS.1)));
             }
         }
-        // The letters that a crease runs through are one blot with it, but are deeper. So it is their ground.
-        self.creases = self.sheet.creases(&self.blots, &self.depths, depth(SHADOW_DEPTHS.1));
-        for (pixels, blot) in &self.blots.runs {
-            let Some(crease) = self.creases[*blot] else { continue };
+        // The letters that a crease runs through are one component with it, but are deeper. So it is their ground.
+        self.creases = self.sheet.creases(&self.components, &self.depths, depth(SHADOW_DEPTHS.1));
+        for (pixels, component) in &self.components.runs {
+            let Some(crease) = self.creases[*component] else { continue };
             for at in pixels.clone() {
                 let [ground, ink] = [crease, self.sheet.depth].map(|depth| light::grey(depth, wide.as_raw()[at]));
                 ((*self.bare)[at], (*self.deepest)[at]) = (ground, light::depth(ink, ground));
@@ -155,23 +156,23 @@ impl Study {
     }
 
     fn is_print(&self) -> bool {
-        let Study { blots, sheet, bare, depths, .. } = self;
-        let (letters, share, (width, height)) = (blots.letters().count(), sheet.share(), sheet.text.size());
-        let is_banner = letters >= BANNER.0 && share >= BANNER.1 && sheet.share_of_ink(blots) >= INK_SHARE;
+        let Study { components, sheet, bare, depths, .. } = self;
+        let (letters, share, (width, height)) = (components.letters().count(), sheet.share(), sheet.text.size());
+        let is_banner = letters >= BANNER.0 && share >= BANNER.1 && sheet.share_of_ink(components) >= INK_SHARE;
         let is_filled = width * height >= bare.len() as f64 * share * TEXT_SHARE;
         let is_small = sheet.height * LINES <= f64::from(bare.width().max(bare.height()));
         let is_receipt = letters >= RECEIPT.0 && share >= RECEIPT.1 && is_filled && is_small;
-        let is_in_lines = || Bearing::of(blots.letters().map(|blot| blot.bounds)).is_some();
+        let is_in_lines = || Bearing::of(components.letters().map(|component| component.bounds)).is_some();
         (is_banner || is_receipt)
-            && sheet.share_of_letters(blots) >= LETTER_SHARE
-            && sheet.share_on_paper(blots, depths) >= if is_in_lines() { CLOSE_PAPER_SHARE } else { PAPER_SHARE }
+            && sheet.share_of_letters(components) >= LETTER_SHARE
+            && sheet.share_on_paper(components, depths) >= if is_in_lines() { CLOSE_PAPER_SHARE } else { PAPER_SHARE }
     }
 
     /// Whether, around the letters, the ink is further from the usual tone than anything is the other way. The gaps
     /// between dark letters can pass for light ones, but not for this.
     fn has_ink_standing_out(&self, small: &GrayImage) -> bool {
         let all = Rect { x: Span::new(0, small.width() as i32), y: Span::new(0, small.height() as i32) };
-        let stands_out = |letter: &&components::Blot| {
+        let stands_out = |letter: &&components::Component| {
             let Rect { x, y } = letter.bounds.grown(letter.bounds.height()).within(all);
             let mut tones: Vec<u8> =
                 y.indices().flat_map(|y| x.indices().map(move |x| small[(x as u32, y as u32)][0])).collect();
@@ -179,23 +180,23 @@ impl Study {
             let (darkest, usual, lightest) = (tones[0], tones[tones.len() / 2], tones[tones.len() - 1]);
             usual - darkest > lightest - usual
         };
-        2 * self.blots.letters().filter(stands_out).count() > self.blots.letters().count()
+        2 * self.components.letters().filter(stands_out).count() > self.components.letters().count()
     }
 
     fn weight(&self) -> usize {
-        self.blots.letters().map(|blot| usize::from(blot.depth)).sum()
+        self.components.letters().map(|component| usize::from(component.depth)).sum()
     }
 
     /// Turned back by `tilt`, in radians.
     fn redraw(&self, picture: &GrayImage, tilt: f64) -> GrayImage {
-        let printed = self.sheet.printed(&self.blots);
+        let printed = self.sheet.printed(&self.components);
         let mut inked = GrayImage::new(self.bare.width(), self.bare.height());
-        for (pixels, _) in self.blots.runs.iter().filter(|(_, blot)| printed[*blot]) {
+        for (pixels, _) in self.components.runs.iter().filter(|(_, component)| printed[*component]) {
             (*inked)[pixels.clone()].fill(1);
         }
         let width = self.bare.width() as usize;
-        for (pixels, blot) in &self.blots.runs {
-            let Some(ink) = self.creases[*blot].map(|crease| crease.midpoint(self.sheet.depth)) else { continue };
+        for (pixels, component) in &self.components.runs {
+            let Some(ink) = self.creases[*component].map(|crease| crease.midpoint(self.sheet.depth)) else { continue };
             for at in pixels.clone() {
                 let is_ink =
                     self.depths.as_raw()[at] > ink && self.sheet.is_around((at % width) as i32, (at / width) as i32);
@@ -205,10 +206,13 @@ impl Study {
         // The fine bars of a code blur paler than any letter.
         for (bars, axis) in codes::stripes(picture) {
             let Rect { x, y } = Rect::nearest(bars.exact().scale_from_origin(1.0 / f64::from(self.factor)));
-            let is_bar = |blot: &components::Blot| {
-                blot.bounds.meets(Rect { x, y }) && blot.bounds.along(axis).height() > blot.bounds.along(axis).width()
+            let is_bar = |component: &components::Component| {
+                component.bounds.meets(Rect { x, y })
+                    && component.bounds.along(axis).height() > component.bounds.along(axis).width()
             };
-            for (pixels, _) in self.blots.runs.iter().filter(|(_, blot)| is_bar(&self.blots.all[*blot])) {
+            for (pixels, _) in
+                self.components.runs.iter().filter(|(_, component)| is_bar(&self.components.all[*component]))
+            {
                 (*inked)[pixels.clone()].fill(1);
             }
         }
@@ -242,7 +246,13 @@ impl Study {
     /// Where in the picture each pixel of the straight one comes from. It is shrunk if its corners would be cut off.
     fn straightening(&self, printed: &[bool], tilt: f64) -> impl Fn(f32, f32) -> (f32, f32) {
         let tilt = if tilt.abs() < LEAST_TILT.to_radians() { 0.0 } else { tilt };
-        let ink = self.blots.all.iter().zip(printed).filter(|(_, printed)| **printed).map(|(blot, _)| blot.bounds);
+        let ink = self
+            .components
+            .all
+            .iter()
+            .zip(printed)
+            .filter(|(_, printed)| **printed)
+            .map(|(component, _)| component.bounds);
         let ink = Extent::of(ink, tilt);
         let (frame, (width, height)) = (self.bare.dimensions(), ink.size());
         let frame = (f64::from(frame.0), f64::from(frame.1));

@@ -1,9 +1,9 @@
-//! The sheet that the letters are on: where it lies, how it is tilted, and which other blots belong to it.
+//! The sheet that the letters are on: where it lies, how it is tilted, and which other components belong to it.
 
 use image::GrayImage;
 
 use super::{
-    components::{Blot, Blots, LOWEST_LETTER},
+    components::{Component, Components, LOWEST_LETTER},
     light,
 };
 use crate::rect::{Rect, Span, percentile};
@@ -23,11 +23,11 @@ const INK_DEPTH: f64 = 0.62;
 const FADED_DEPTH: f64 = 0.3;
 /// The greatest depth of the paper's own grain, as a share of a letter's.
 const PAPER_DEPTH: f64 = 0.15;
-/// In letter heights: how far from a word a blot is still beside it, across and down.
+/// In letter heights: how far from a word a component is still beside it, across and down.
 const BESIDE: (f64, f64) = (3.0, 0.4);
 /// In letter heights: less is dirt, and more may be a module of a code.
 const SPECK: f64 = 0.18;
-/// A blot this many letters long that covers less of its box, or is this many times as long as wide, is a line.
+/// A component this many letters long that covers less of its box, or is this many times as long as wide, is a line.
 const LINE_LENGTH: f64 = 3.0;
 const LINE_COVER: f64 = 0.2;
 const LINE_SHAPE: i32 = 8;
@@ -78,26 +78,30 @@ fn median<T: Ord + Copy>(values: impl Iterator<Item = T>) -> Option<T> {
     values.get(values.len() / 2).copied()
 }
 
-fn middle(blot: &Blot) -> (u32, u32) {
-    (blot.bounds.x.middle() as u32, blot.bounds.y.middle() as u32)
+fn middle(component: &Component) -> (u32, u32) {
+    (component.bounds.x.middle() as u32, component.bounds.y.middle() as u32)
 }
 
 impl Sheet {
-    /// Also unmarks the blots that only look like letters, in the grain of a table or a sleeve.
-    pub fn find(blots: &mut Blots, bare: &GrayImage) -> Option<Sheet> {
+    /// Also clears `is_letter` on the components that only look like letters, in the grain of a table or a sleeve.
+    pub fn find(components: &mut Components, bare: &GrayImage) -> Option<Sheet> {
         // Grain makes many shallow letters, so the deeper half speak for the print.
-        let middling = median(blots.letters().map(|blot| blot.depth))?;
-        let deep = || blots.letters().filter(|blot| blot.depth >= middling);
-        let (depth, height) =
-            (median(deep().map(|blot| blot.depth))?, median(deep().map(|blot| blot.bounds.height()))?);
-        let dimmest = (u32::from(median(deep().map(|blot| bare[middle(blot)][0]))?) * DEEPEST_SHADOW / 100) as u8;
-        for blot in &mut blots.all {
-            blot.is_letter &=
-                f64::from(blot.depth) >= f64::from(depth) * FADED_DEPTH && bare[middle(blot)][0] >= dimmest;
+        let middling = median(components.letters().map(|component| component.depth))?;
+        let deep = || components.letters().filter(|component| component.depth >= middling);
+        let (depth, height) = (
+            median(deep().map(|component| component.depth))?,
+            median(deep().map(|component| component.bounds.height()))?,
+        );
+        let dimmest =
+            (u32::from(median(deep().map(|component| bare[middle(component)][0]))?) * DEEPEST_SHADOW / 100) as u8;
+        for component in &mut components.all {
+            component.is_letter &=
+                f64::from(component.depth) >= f64::from(depth) * FADED_DEPTH && bare[middle(component)][0] >= dimmest;
         }
-        let tilt = tilt(blots, f64::from(height));
-        let inked = || blots.letters().filter(|blot| f64::from(blot.depth) >= f64::from(depth) * INK_DEPTH);
-        let text = Extent::of(inked().map(|blot| blot.bounds), tilt);
+        let tilt = tilt(components, f64::from(height));
+        let inked =
+            || components.letters().filter(|component| f64::from(component.depth) >= f64::from(depth) * INK_DEPTH);
+        let text = Extent::of(inked().map(|component| component.bounds), tilt);
         let cells = follow(&light::reduced(bare, CELL), inked().map(middle).collect(), dimmest);
         Some(Sheet { tilt, height: height.into(), depth, text, cells })
     }
@@ -107,42 +111,46 @@ impl Sheet {
         self.cells.iter().filter(|&&cell| cell != 0).count() as f64 / self.cells.len() as f64
     }
 
-    /// The share of the blots among its text that are letters, specks aside.
-    pub fn share_of_letters(&self, blots: &Blots) -> f64 {
-        let is_rival = |blot: &&Blot| {
-            blot.bounds.height() >= LOWEST_LETTER && self.is_deep(blot, FADED_DEPTH) && self.is_among_text(blot)
+    /// The share of the components among its text that are letters, specks aside.
+    pub fn share_of_letters(&self, components: &Components) -> f64 {
+        let is_rival = |component: &&Component| {
+            component.bounds.height() >= LOWEST_LETTER
+                && self.is_deep(component, FADED_DEPTH)
+                && self.is_among_text(component)
         };
-        let rivals = || blots.all.iter().filter(is_rival);
-        rivals().filter(|blot| blot.is_letter).count() as f64 / rivals().count().max(1) as f64
+        let rivals = || components.all.iter().filter(is_rival);
+        rivals().filter(|component| component.is_letter).count() as f64 / rivals().count().max(1) as f64
     }
 
     /// The share of the ink in all the picture that is in letters.
-    pub fn share_of_ink(&self, blots: &Blots) -> f64 {
-        let ink = || blots.all.iter().filter(|blot| self.is_deep(blot, FADED_DEPTH));
-        let in_letters: usize = ink().filter(|blot| blot.is_letter).map(|blot| blot.area).sum();
-        in_letters as f64 / ink().map(|blot| blot.area).sum::<usize>().max(1) as f64
+    pub fn share_of_ink(&self, components: &Components) -> f64 {
+        let ink = || components.all.iter().filter(|component| self.is_deep(component, FADED_DEPTH));
+        let in_letters: usize = ink().filter(|component| component.is_letter).map(|component| component.area).sum();
+        in_letters as f64 / ink().map(|component| component.area).sum::<usize>().max(1) as f64
     }
 
     /// The share of its letters that have bare paper just above and below them.
-    pub fn share_on_paper(&self, blots: &Blots, depths: &GrayImage) -> f64 {
-        let is_on_paper = |blot: &&Blot| {
-            let Rect { x, y } = blot.bounds;
+    pub fn share_on_paper(&self, components: &Components, depths: &GrayImage) -> f64 {
+        let is_on_paper = |component: &&Component| {
+            let Rect { x, y } = component.bounds;
             let is_bare = |y: i32| {
                 let row = (x.start..x.end).filter_map(|x| depths.get_pixel_checked(x as u32, y as u32));
                 row.map(|depth| f64::from(depth[0])).sum::<f64>()
-                    <= f64::from(blot.depth) * f64::from(x.length()) * PAPER_DEPTH
+                    <= f64::from(component.depth) * f64::from(x.length()) * PAPER_DEPTH
             };
             let around = y.grown(1 + y.length() / 10);
             is_bare(around.start - 1) && is_bare(around.end)
         };
-        blots.letters().filter(is_on_paper).count() as f64 / blots.letters().count().max(1) as f64
+        components.letters().filter(is_on_paper).count() as f64 / components.letters().count().max(1) as f64
     }
 
-    /// For each blot, whether it is printed on the sheet.
-    pub fn printed(&self, blots: &Blots) -> Vec<bool> {
+    /// For each component, whether it is printed on the sheet.
+    pub fn printed(&self, components: &Components) -> Vec<bool> {
         let mut beside_words = GrayImage::new(self.cells.width() + 1, self.cells.height() + 1);
-        let is_word = |blot: &Blot| blot.is_letter && (self.is_among_text(blot) || self.is_clear_of_edge(blot));
-        for Blot { bounds, .. } in blots.all.iter().filter(|blot| is_word(blot)) {
+        let is_word = |component: &Component| {
+            component.is_letter && (self.is_among_text(component) || self.is_clear_of_edge(component))
+        };
+        for Component { bounds, .. } in components.all.iter().filter(|component| is_word(component)) {
             let (x, y) =
                 (bounds.x.grown((self.height * BESIDE.0) as i32), bounds.y.grown((self.height * BESIDE.1) as i32));
             for y in y.start.max(0) as u32 / CELL..(y.end as u32 / CELL + 1).min(beside_words.height()) {
@@ -151,39 +159,44 @@ impl Sheet {
                 }
             }
         }
-        let is_printed = |blot: &Blot| {
-            let (width, height) = (blot.bounds.width(), blot.bounds.height());
+        let is_printed = |component: &Component| {
+            let (width, height) = (component.bounds.width(), component.bounds.height());
             let length = f64::from(width.max(height)) / self.height;
             let is_line = length > LINE_LENGTH
-                && (blot.cover() < LINE_COVER || width.max(height) > LINE_SHAPE * width.min(height));
-            let is_beside_word = beside_words[(middle(blot).0 / CELL, middle(blot).1 / CELL)][0] != 0;
-            if is_word(blot) {
+                && (component.cover() < LINE_COVER || width.max(height) > LINE_SHAPE * width.min(height));
+            let is_beside_word = beside_words[(middle(component).0 / CELL, middle(component).1 / CELL)][0] != 0;
+            if is_word(component) {
                 true
-            } else if self.is_among_text(blot) {
-                let is_faded_letter = (is_beside_word || self.is_clear_of_edge(blot))
+            } else if self.is_among_text(component) {
+                let is_faded_letter = (is_beside_word || self.is_clear_of_edge(component))
                     && length <= LINE_LENGTH
-                    && self.is_deep(blot, FADED_DEPTH);
-                let is_ink = self.is_deep(blot, INK_DEPTH)
-                    && (self.is_clear_of_edge(blot) || is_beside_word || !is_line && length > 1.0);
+                    && self.is_deep(component, FADED_DEPTH);
+                let is_ink = self.is_deep(component, INK_DEPTH)
+                    && (self.is_clear_of_edge(component) || is_beside_word || !is_line && length > 1.0);
                 is_faded_letter || is_ink
             } else {
-                let is_bar = is_line && blot.cover() >= LINE_COVER && length < LINE_LENGTH * LINE_LENGTH;
-                let is_mark = is_beside_word || length > SPECK;
-                self.is_deep(blot, INK_DEPTH) && is_mark && (!is_line || is_bar) && self.is_clear_of_edge(blot)
+                let is_bar = is_line && component.cover() >= LINE_COVER && length < LINE_LENGTH * LINE_LENGTH;
+                let is_more_than_dirt = is_beside_word || length > SPECK;
+                self.is_deep(component, INK_DEPTH)
+                    && is_more_than_dirt
+                    && (!is_line || is_bar)
+                    && self.is_clear_of_edge(component)
             }
         };
-        blots.all.iter().map(is_printed).collect()
+        components.all.iter().map(is_printed).collect()
     }
 
-    /// For each blot that is long and mostly shallower than `ink`, and yet has ink in it: the depth of the rest.
-    pub fn creases(&self, blots: &Blots, depths: &GrayImage, ink: u8) -> Vec<Option<u8>> {
-        let is_long = |blot: &Blot| {
-            let length = f64::from(blot.bounds.width().max(blot.bounds.height()));
-            !blot.is_letter && length > LINE_LENGTH * self.height && blot.depth >= ink
+    /// For each component that is long and mostly shallower than `ink`, and yet has ink in it: the depth of the rest.
+    pub fn creases(&self, components: &Components, depths: &GrayImage, ink: u8) -> Vec<Option<u8>> {
+        let is_long = |component: &Component| {
+            let length = f64::from(component.bounds.width().max(component.bounds.height()));
+            !component.is_letter && length > LINE_LENGTH * self.height && component.depth >= ink
         };
-        let (mut all, printed) = (vec![Vec::new(); blots.all.len()], self.printed(blots));
-        for (pixels, blot) in blots.runs.iter().filter(|(_, blot)| is_long(&blots.all[*blot]) && !printed[*blot]) {
-            all[*blot].extend_from_slice(&depths.as_raw()[pixels.clone()]);
+        let (mut all, printed) = (vec![Vec::new(); components.all.len()], self.printed(components));
+        for (pixels, component) in
+            components.runs.iter().filter(|(_, component)| is_long(&components.all[*component]) && !printed[*component])
+        {
+            all[*component].extend_from_slice(&depths.as_raw()[pixels.clone()]);
         }
         let usual =
             |depths: Vec<u8>| percentile(depths.into_iter().map(i32::from), CREASE_PERCENT).map(|depth| depth as u8);
@@ -204,21 +217,21 @@ impl Sheet {
         self.cells.get_pixel_checked(x as u32 / CELL, y as u32 / CELL).is_some_and(|cell| cell[0] != 0)
     }
 
-    fn is_deep(&self, blot: &Blot, share: f64) -> bool {
-        f64::from(blot.depth) >= f64::from(self.depth) * share
+    fn is_deep(&self, component: &Component, share: f64) -> bool {
+        f64::from(component.depth) >= f64::from(self.depth) * share
     }
 
-    fn is_among_text(&self, blot: &Blot) -> bool {
-        self.text.holds(Extent::of([blot.bounds].into_iter(), self.tilt), self.height)
+    fn is_among_text(&self, component: &Component) -> bool {
+        self.text.holds(Extent::of([component.bounds].into_iter(), self.tilt), self.height)
     }
 
-    /// Whether the sheet goes all round a blot. What lies along its edge is a shadow, or the table.
-    fn is_clear_of_edge(&self, blot: &Blot) -> bool {
+    /// Whether the sheet goes all round a component. What lies along its edge is a shadow, or the table.
+    fn is_clear_of_edge(&self, component: &Component) -> bool {
         let margin = (self.height / 2.0) as i32 + CELL as i32;
         // Where the picture ends first, the sheet has no edge to see.
         let seen = |cells: u32| Span::new(0, (cells * CELL) as i32 - 1);
-        let x = blot.bounds.x.grown(margin).within(seen(self.cells.width()));
-        let y = blot.bounds.y.grown(margin).within(seen(self.cells.height()));
+        let x = component.bounds.x.grown(margin).within(seen(self.cells.width()));
+        let y = component.bounds.y.grown(margin).within(seen(self.cells.height()));
         [x.start, x.middle(), x.end].into_iter().all(|x| self.has(x, y.start) && self.has(x, y.end))
             && self.has(x.start, y.middle())
             && self.has(x.end, y.middle())
@@ -226,9 +239,11 @@ impl Sheet {
 }
 
 /// The tilt at which the letters' feet fall into the fewest lines.
-fn tilt(blots: &Blots, height: f64) -> f64 {
-    let feet: Vec<_> =
-        blots.letters().map(|blot| (f64::from(blot.bounds.x.middle()), f64::from(blot.bounds.y.end))).collect();
+fn tilt(components: &Components, height: f64) -> f64 {
+    let feet: Vec<_> = components
+        .letters()
+        .map(|component| (f64::from(component.bounds.x.middle()), f64::from(component.bounds.y.end)))
+        .collect();
     if feet.len() < LETTERS_TO_TILT {
         return 0.0;
     }
