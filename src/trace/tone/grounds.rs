@@ -6,7 +6,7 @@ use image::GrayImage;
 
 use super::{
     Grain,
-    regions::{Flats, Run},
+    regions::{Regions, Run},
     roles::{Role, Roles},
 };
 use crate::page::WHITE;
@@ -15,7 +15,7 @@ use crate::page::WHITE;
 const BLEND: usize = 2;
 
 pub struct Grounds<'a> {
-    pub flats: &'a Flats,
+    pub regions: &'a Regions,
     pub roles: &'a Roles,
     pub grain: Grain,
 }
@@ -45,8 +45,8 @@ impl Grounds<'_> {
     }
 
     fn tones(&self, y: usize, row: &[u8], bars: &mut Vec<Range<usize>>) -> Tones {
-        let runs = || self.flats.row(y).filter(|run| self.roles.of[run.flat()].is_ground());
-        if runs().all(|run| self.ancestry(Some(run.flat())).all(|flat| self.flats.all[flat].darkest == WHITE)) {
+        let runs = || self.regions.row(y).filter(|run| self.roles.of[run.region()].is_ground());
+        if runs().all(|run| self.ancestry(Some(run.region())).all(|region| self.regions.all[region].darkest == WHITE)) {
             return None;
         }
         let mut tones = row.to_vec();
@@ -62,7 +62,7 @@ impl Grounds<'_> {
                 note_bar(pixels, ground);
             }
             if let Some(run) = right {
-                note_bar(run.pixels(), Some(run.flat()));
+                note_bar(run.pixels(), Some(run.region()));
             }
             left = right;
         }
@@ -77,7 +77,7 @@ impl Grounds<'_> {
     /// Shares the pixels between two runs among the left one's ground, the one under both, and the right one's.
     fn share_gap(&self, row: &[u8], left: Option<Run>, right: Option<Run>) -> [(Range<usize>, Option<usize>, u8); 3] {
         let gap = left.map_or(0, |run| run.pixels().end)..right.map_or(row.len(), |run| run.pixels().start);
-        let (left_ground, right_ground) = (left.map(Run::flat), right.map(Run::flat));
+        let (left_ground, right_ground) = (left.map(Run::region), right.map(Run::region));
         let under = self.ancestry(left_ground).find(|&one| self.ancestry(right_ground).any(|other| one == other));
         // A run's last pixel may be the start of a smoothed edge.
         let left_tone = left.map_or(WHITE, |run| self.tone_near(run, row[gap.start - 2]));
@@ -86,17 +86,17 @@ impl Grounds<'_> {
             None => WHITE,
             Some(_) if under == left_ground => left_tone,
             Some(_) if under == right_ground => right_tone,
-            Some(under) => self.flats.all[under].tone(),
+            Some(under) => self.regions.all[under].tone(),
         };
         // Text can come so near a fill's edge that what is left of the fill is too short for a run.
         let shows = |x: usize, tone: u8| row[x].abs_diff(tone) <= self.grain.step;
         let (mut start, mut end) = (gap.start, gap.end);
         if let Some(ground) = left_ground.filter(|_| left_ground != under) {
-            let reach = start..end.min(self.flats.all[ground].bounds.x.end as usize + self.grain.thinnest_flat());
+            let reach = start..end.min(self.regions.all[ground].bounds.x.end as usize + self.grain.thinnest_region());
             start = reach.rev().find(|&x| shows(x, left_tone)).map_or(start, |x| x + 1);
         }
         if let Some(ground) = right_ground.filter(|_| right_ground != under) {
-            let first = (self.flats.all[ground].bounds.x.start as usize).saturating_sub(self.grain.thinnest_flat());
+            let first = (self.regions.all[ground].bounds.x.start as usize).saturating_sub(self.grain.thinnest_region());
             end = (start.max(first)..end).find(|&x| shows(x, right_tone)).unwrap_or(end);
         }
         [
@@ -108,7 +108,7 @@ impl Grounds<'_> {
 
     /// A ground's tone where it has this pixel, which in a noisy image says less than its average does.
     fn tone_near(&self, run: Run, pixel: u8) -> u8 {
-        let average = self.flats.all[run.flat()].tone();
+        let average = self.regions.all[run.region()].tone();
         if self.grain.is_noisy && average.abs_diff(pixel) < self.grain.faintest { average } else { pixel }
     }
 }

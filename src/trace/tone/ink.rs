@@ -106,7 +106,7 @@ fn is_alone(pixels: &[u8], width: usize, (x, y): (usize, usize), grain: Grain) -
         let mut along = (0..=reach).flat_map(|step| [step, -step]);
         along.any(|step| is_mark(reach, step) || is_mark(step, reach) || is_mark(-reach, step) || is_mark(step, -reach))
     };
-    let reach = grain.thinnest_flat() as isize;
+    let reach = grain.thinnest_region() as isize;
     !is_crossed(reach) && !is_crossed(2 * reach)
 }
 

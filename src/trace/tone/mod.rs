@@ -1,7 +1,7 @@
 //! A page's greys go in, and come out as black marks on white paper, but for its pictures.
 //!
 //! Pictures are found by their `shading` and set aside, and one that is a `scan` of print is redrawn. The rest is cut
-//! into `flats`, whose `roles` say which are `grounds`. Those are taken away, and what stood on them becomes `ink`.
+//! into `regions`, whose `roles` say which are `grounds`. Those are taken away, and what stood on them becomes `ink`.
 
 mod grounds;
 mod ink;
@@ -18,7 +18,7 @@ use kurbo::Size;
 use crate::page::WHITE;
 use crate::rect::{Rect, Span};
 use grounds::Grounds;
-use regions::Flats;
+use regions::Regions;
 use roles::Role;
 
 const MILLIMETRES_PER_INCH: f64 = 25.4;
@@ -26,7 +26,7 @@ const MILLIMETRES_PER_INCH: f64 = 25.4;
 const SHEET_WIDTH: f64 = 200.0;
 const IMAGE_RESOLUTIONS: (f64, f64) = (5.0, 12.0);
 /// Millimetres: thicker than a rule or a stroke of body text, thinner than the margin that a fill leaves its text.
-const THINNEST_FLAT: f64 = 0.6;
+const THINNEST_REGION: f64 = 0.6;
 /// An image whose pictures cover this share of it is one picture.
 const WHOLE_PICTURE: f64 = 0.7;
 /// A page with less than this share of black is not a dark page.
@@ -67,7 +67,7 @@ struct Grain {
     is_drawn: bool,
     /// Whether compression or a scanner has put ripples in it.
     is_noisy: bool,
-    /// The most levels between neighbouring pixels of one flat.
+    /// The most levels between neighbouring pixels of one region.
     step: u8,
     /// The fewest levels between a mark and its ground.
     faintest: u8,
@@ -112,15 +112,15 @@ pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -
         ink::drop_lone_dots(page);
     }
     let grain = Grain::of(page, source, per_millimetre);
-    let flats = Flats::find(page, grain);
+    let regions = Regions::find(page, grain);
     let sheet = scale.page.unwrap_or(Size::new(page.width().into(), page.height().into()));
-    let roles = roles::decide(page, sheet, &flats, grain, fills);
+    let roles = roles::decide(page, sheet, &regions, grain, fills);
     let mut shapes = Vec::new();
-    for (flat, _) in flats.all.iter().zip(&roles.of).filter(|(_, role)| **role == Role::Shape) {
-        shading::add_merging(&mut shapes, flat.bounds);
+    for (region, _) in regions.all.iter().zip(&roles.of).filter(|(_, role)| **role == Role::Shape) {
+        shading::add_merging(&mut shapes, region.bounds);
     }
     set_aside.splice(..0, shapes.iter().map(|&area| (area, copy(page, area))));
-    let bars = Grounds { flats: &flats, roles: &roles, grain }.remove(page);
+    let bars = Grounds { regions: &regions, roles: &roles, grain }.remove(page);
     ink::blacken(page, grain);
     let pixels: &mut [u8] = page;
     bars.into_iter().for_each(|bar| pixels[bar].iter_mut().for_each(|pixel| *pixel = WHITE - *pixel));
@@ -200,7 +200,7 @@ impl Grain {
         Grain { per_millimetre, is_drawn: source == Source::Drawing, is_noisy, step, faintest }
     }
 
-    /// Whether neighbouring pixels are of one flat. Among pale tones that takes in the steep side of a shadow.
+    /// Whether neighbouring pixels are of one region. Among pale tones that takes in the steep side of a shadow.
     fn joins(self, one: u8, other: u8) -> bool {
         const PALE: u8 = 176;
         const SHADOW_STEP: u8 = 12;
@@ -208,8 +208,8 @@ impl Grain {
     }
 
     /// In pixels.
-    fn thinnest_flat(self) -> usize {
-        ((THINNEST_FLAT * self.per_millimetre).round() as usize).max(3)
+    fn thinnest_region(self) -> usize {
+        ((THINNEST_REGION * self.per_millimetre).round() as usize).max(3)
     }
 }
 

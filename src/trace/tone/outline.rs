@@ -1,10 +1,10 @@
-//! Measures a flat's outline and what shows through it, which tell a fill with text from a bold letter or a code.
+//! Measures a region's outline and what shows through it, which tell a fill with text from a bold letter or a code.
 
 use image::GrayImage;
 
-use super::{Grain, regions::Flats};
+use super::{Grain, regions::Regions};
 
-/// Levels by which a mark must differ from a flat to count as standing on it.
+/// Levels by which a mark must differ from a region to count as standing on it.
 pub const MARK_CONTRAST: u8 = 32;
 /// Pixels past a run's end in which a smoothed mark reaches its own tone.
 const EDGE: usize = 3;
@@ -77,17 +77,17 @@ impl Outline {
     }
 }
 
-/// The outline of each flat for which `is_wanted`. The others' are left empty.
-pub fn measure(page: &GrayImage, flats: &Flats, grain: Grain, is_wanted: impl Fn(usize) -> bool) -> Vec<Outline> {
-    let mut outlines = vec![Outline::default(); flats.all.len()];
+/// The outline of each region for which `is_wanted`. The others' are left empty.
+pub fn measure(page: &GrayImage, regions: &Regions, grain: Grain, is_wanted: impl Fn(usize) -> bool) -> Vec<Outline> {
+    let mut outlines = vec![Outline::default(); regions.all.len()];
     let mut in_row = Vec::new();
     for (y, row) in page.chunks(page.width() as usize).enumerate() {
-        for run in flats.row(y).filter(|run| is_wanted(run.flat())) {
-            let (outline, pixels) = (&mut outlines[run.flat()], run.pixels());
+        for run in regions.row(y).filter(|run| is_wanted(run.region())) {
+            let (outline, pixels) = (&mut outlines[run.region()], run.pixels());
             let down_to_here = |rows: Option<(usize, usize)>| Some((rows.map_or(y, |(first, _)| first), y));
             if outline.row.end == 0 {
                 (outline.row.start, outline.rows) = (pixels.start, down_to_here(outline.rows));
-                in_row.push(run.flat());
+                in_row.push(run.region());
             } else {
                 let strokes = outline.row.strokes;
                 outline.add_gap(&row[outline.row.end..pixels.start], row[pixels.start + 1], grain.faintest);
@@ -97,7 +97,7 @@ pub fn measure(page: &GrayImage, flats: &Flats, grain: Grain, is_wanted: impl Fn
             }
             outline.row.end = pixels.end;
         }
-        in_row.drain(..).for_each(|flat| outlines[flat].end_row());
+        in_row.drain(..).for_each(|region| outlines[region].end_row());
     }
     outlines
 }

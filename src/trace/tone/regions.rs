@@ -1,4 +1,4 @@
-//! Finds the page's flats: connected areas of one tone, or of a tone that changes gently.
+//! Finds the page's regions: connected areas of one tone, or of a tone that changes gently.
 
 use std::ops::Range;
 
@@ -12,17 +12,17 @@ use crate::{
 
 /// Pixels compared at once in the search for a run's end.
 const STRIDE: usize = 16;
-const NO_FLAT: u32 = u32::MAX;
+const NO_REGION: u32 = u32::MAX;
 
 /// Part of a row, wider than the stroke of body text, with no edge in it.
 #[derive(Clone, Copy)]
 pub struct Run {
     start: u32,
     end: u32,
-    flat: u32,
+    region: u32,
 }
 
-pub struct Flat {
+pub struct Region {
     pub bounds: Rect,
     pub area: u64,
     pub runs: u64,
@@ -32,11 +32,11 @@ pub struct Flat {
     tone_sum: u64,
 }
 
-pub struct Flats {
+pub struct Regions {
     runs: Vec<Run>,
     /// Where each row's runs start, and where the last one's end.
     rows: Vec<usize>,
-    pub all: Vec<Flat>,
+    pub all: Vec<Region>,
 }
 
 impl Run {
@@ -44,13 +44,13 @@ impl Run {
         self.start as usize..self.end as usize
     }
 
-    /// Its index in [`Flats::all`].
-    pub fn flat(self) -> usize {
-        self.flat as usize
+    /// Its index in [`Regions::all`].
+    pub fn region(self) -> usize {
+        self.region as usize
     }
 }
 
-impl Flat {
+impl Region {
     pub fn tone(&self) -> u8 {
         ((self.tone_sum + self.area / 2) / self.area) as u8
     }
@@ -60,8 +60,8 @@ impl Flat {
     }
 }
 
-impl Flats {
-    pub fn find(page: &GrayImage, grain: Grain) -> Flats {
+impl Regions {
+    pub fn find(page: &GrayImage, grain: Grain) -> Regions {
         let (mut runs, mut rows, mut sets) = (Vec::new(), vec![0], Sets::default());
         let (mut above, mut first_above): (&[u8], usize) = (&[], 0);
         for row in page.chunks(page.width() as usize) {
@@ -80,50 +80,50 @@ impl Flats {
             rows.push(runs.len());
             (above, first_above) = (row, first);
         }
-        let mut flats = Flats { runs, rows, all: Vec::new() };
-        flats.gather(page, sets, grain.thinnest_flat());
-        flats
+        let mut regions = Regions { runs, rows, all: Vec::new() };
+        regions.gather(page, sets, grain.thinnest_region());
+        regions
     }
 
-    /// Makes a flat of each set of runs that is at least `thinnest` rows tall.
+    /// Makes a region of each set of runs that is at least `thinnest` rows tall.
     fn gather(&mut self, page: &GrayImage, mut sets: Sets, thinnest: usize) {
-        let Flats { runs, rows, all } = self;
+        let Regions { runs, rows, all } = self;
         // A set's leader is its first run, so any run this far down shows that the set is tall enough.
         for y in thinnest - 1..rows.len() - 1 {
             for index in rows[y]..rows[y + 1] {
                 let leader = sets.leader(index);
-                if leader < rows[y + 2 - thinnest] && runs[leader].flat == NO_FLAT {
-                    runs[leader].flat = all.len() as u32;
+                if leader < rows[y + 2 - thinnest] && runs[leader].region == NO_REGION {
+                    runs[leader].region = all.len() as u32;
                     let bounds = Rect { x: Span::new(i32::MAX, 0), y: Span::new(i32::MAX, 0) };
-                    all.push(Flat { bounds, area: 0, runs: 0, darkest: u8::MAX, lightest: 0, tone_sum: 0 });
+                    all.push(Region { bounds, area: 0, runs: 0, darkest: u8::MAX, lightest: 0, tone_sum: 0 });
                 }
             }
         }
         for (y, row) in page.chunks(page.width() as usize).enumerate() {
             for index in rows[y]..rows[y + 1] {
-                runs[index].flat = runs[sets.leader(index)].flat;
-                let Run { start, end, flat } = runs[index];
-                let Some(flat) = all.get_mut(flat as usize) else { continue };
+                runs[index].region = runs[sets.leader(index)].region;
+                let Run { start, end, region } = runs[index];
+                let Some(region) = all.get_mut(region as usize) else { continue };
                 let tones = [start + 1, start.midpoint(end), end - 2].map(|x| row[x as usize]);
                 let place = Rect { x: Span::new(start as i32, end as i32), y: Span::new(y as i32, y as i32 + 1) };
-                flat.bounds = flat.bounds.union(place);
-                flat.area += u64::from(end - start);
-                flat.runs += 1;
-                flat.tone_sum += u64::from(end - start) * u64::from(tones[1]);
-                flat.darkest = tones.into_iter().fold(flat.darkest, u8::min);
-                flat.lightest = tones.into_iter().fold(flat.lightest, u8::max);
+                region.bounds = region.bounds.union(place);
+                region.area += u64::from(end - start);
+                region.runs += 1;
+                region.tone_sum += u64::from(end - start) * u64::from(tones[1]);
+                region.darkest = tones.into_iter().fold(region.darkest, u8::min);
+                region.lightest = tones.into_iter().fold(region.lightest, u8::max);
             }
         }
     }
 
-    /// The runs of row `y` that are part of a flat, from the left.
+    /// The runs of row `y` that are part of a region, from the left.
     pub fn row(&self, y: usize) -> impl Iterator<Item = Run> {
-        self.runs[self.rows[y]..self.rows[y + 1]].iter().copied().filter(|run| run.flat != NO_FLAT)
+        self.runs[self.rows[y]..self.rows[y + 1]].iter().copied().filter(|run| run.region != NO_REGION)
     }
 }
 
 fn push_runs(row: &[u8], grain: Grain, runs: &mut Vec<Run>) {
-    let (mut start, shortest) = (0, grain.thinnest_flat());
+    let (mut start, shortest) = (0, grain.thinnest_region());
     while start < row.len() {
         let mut end = start + 1;
         while end < row.len() && grain.joins(row[end - 1], row[end]) {
@@ -134,7 +134,7 @@ fn push_runs(row: &[u8], grain: Grain, runs: &mut Vec<Run>) {
             }
         }
         if end - start >= shortest {
-            runs.push(Run { start: start as u32, end: end as u32, flat: NO_FLAT });
+            runs.push(Run { start: start as u32, end: end as u32, region: NO_REGION });
         }
         start = end;
     }

@@ -1,6 +1,6 @@
-//! Decides what each flat is: a ground that other things stand on, a mark, or a shape that stays grey.
+//! Decides what each region is: a ground that other things stand on, a mark, or a shape that stays grey.
 //!
-//! A flat is judged against the ground that it lies on, so the largest go first. Contrasts are in grey levels.
+//! A region is judged against the ground that it lies on, so the largest go first. Contrasts are in grey levels.
 
 use std::{cmp::Reverse, collections::BTreeSet, ops::Range};
 
@@ -10,7 +10,7 @@ use kurbo::Size;
 use super::{
     Fills, Grain,
     outline::{self, MARK_CONTRAST, Outline},
-    regions::{Flat, Flats},
+    regions::{Region, Regions},
 };
 use crate::{page::WHITE, rect::Rect};
 
@@ -47,7 +47,7 @@ const DARK_PAGE_AREA: f64 = 0.5;
 const DARK_PAGE_WIDTH: f64 = 0.7;
 /// No lighter fill is printed black behind its text.
 const PALEST_BAR: u8 = 150;
-/// A darker flat is black ink, whatever its shape.
+/// A darker region is black ink, whatever its shape.
 const BLACK: u8 = 48;
 /// The smallest QR code has about this many separate parts or more, which fill this share of it.
 const FEWEST_CODE_PARTS: usize = 10;
@@ -66,7 +66,7 @@ pub enum Role {
 
 pub struct Roles {
     pub of: Vec<Role>,
-    /// The ground that each flat lies on, unless that is the paper itself.
+    /// The ground that each region lies on, unless that is the paper itself.
     pub parents: Vec<Option<usize>>,
 }
 
@@ -77,7 +77,7 @@ impl Role {
 }
 
 struct Judged<'a> {
-    flat: &'a Flat,
+    region: &'a Region,
     outline: &'a Outline,
     /// The tone of the ground that it lies on.
     around: u8,
@@ -85,23 +85,23 @@ struct Judged<'a> {
 }
 
 /// `sheet` is the size of the whole page, of which these pixels may be a part.
-pub fn decide(page: &GrayImage, sheet: Size, flats: &Flats, grain: Grain, fills: Fills) -> Roles {
+pub fn decide(page: &GrayImage, sheet: Size, regions: &Regions, grain: Grain, fills: Fills) -> Roles {
     // The paper is most of the work and needs no measuring, unless something as large could lie under it.
-    let is_white = |flat: &Flat| WHITE - flat.tone() < grain.faintest;
-    let largest_tinted = flats.all.iter().filter(|flat| !is_white(flat)).map(Flat::box_area).max().unwrap_or(0);
-    let is_wanted = |flat: &Flat| !is_white(flat) || flat.box_area() < largest_tinted;
-    let outlines = outline::measure(page, flats, grain, |index| is_wanted(&flats.all[index]));
+    let is_white = |region: &Region| WHITE - region.tone() < grain.faintest;
+    let largest_tinted = regions.all.iter().filter(|region| !is_white(region)).map(Region::box_area).max().unwrap_or(0);
+    let is_wanted = |region: &Region| !is_white(region) || region.box_area() < largest_tinted;
+    let outlines = outline::measure(page, regions, grain, |index| is_wanted(&regions.all[index]));
 
-    let mut order: Vec<usize> = (0..flats.all.len()).collect();
-    order.sort_by_key(|&index| Reverse(flats.all[index].box_area()));
+    let mut order: Vec<usize> = (0..regions.all.len()).collect();
+    order.sort_by_key(|&index| Reverse(regions.all[index].box_area()));
     let mut roles = Roles { of: vec![Role::Mark; order.len()], parents: vec![None; order.len()] };
     for &index in &order {
-        let (flat, parent) = (&flats.all[index], roles.ground_under(index, flats));
-        let around = parent.map_or(WHITE, |parent| flats.all[parent].tone());
-        let judged = Judged { flat, outline: &outlines[index], around, grain };
+        let (region, parent) = (&regions.all[index], roles.ground_under(index, regions));
+        let around = parent.map_or(WHITE, |parent| regions.all[parent].tone());
+        let judged = Judged { region, outline: &outlines[index], around, grain };
         roles.parents[index] = parent;
         roles.of[index] = match judged.role(page) {
-            Role::Ground if flat.tone().abs_diff(around) < grain.faintest => {
+            Role::Ground if region.tone().abs_diff(around) < grain.faintest => {
                 parent.map_or(Role::Ground, |parent| roles.of[parent])
             }
             Role::Ground if fills == Fills::Keep && judged.is_bar(sheet) => Role::Bar,
@@ -109,60 +109,60 @@ pub fn decide(page: &GrayImage, sheet: Size, flats: &Flats, grain: Grain, fills:
         };
     }
     for index in order {
-        if !roles.of[index].is_ground() && is_box(&flats.all[index], &outlines[index]) {
-            roles.follow_cell_beside(index, flats, grain);
+        if !roles.of[index].is_ground() && is_box(&regions.all[index], &outlines[index]) {
+            roles.follow_cell_beside(index, regions, grain);
         }
     }
-    roles.gather_watermarks(flats, &outlines, grain);
-    roles.keep_pale_codes(flats, &outlines, grain);
+    roles.gather_watermarks(regions, &outlines, grain);
+    roles.keep_pale_codes(regions, &outlines, grain);
     roles
 }
 
 impl Roles {
-    /// The smallest ground that goes round a flat.
-    fn ground_under(&self, index: usize, flats: &Flats) -> Option<usize> {
-        let inner = flats.all[index].bounds;
-        let goes_round = |&other: &usize| flats.all[other].bounds.union(inner) == flats.all[other].bounds;
-        let in_row = flats.row(inner.y.middle() as usize).map(|run| run.flat());
+    /// The smallest ground that goes round a region.
+    fn ground_under(&self, index: usize, regions: &Regions) -> Option<usize> {
+        let inner = regions.all[index].bounds;
+        let goes_round = |&other: &usize| regions.all[other].bounds.union(inner) == regions.all[other].bounds;
+        let in_row = regions.row(inner.y.middle() as usize).map(|run| run.region());
         let grounds = in_row.filter(|&other| self.of[other].is_ground()).filter(goes_round);
-        grounds.min_by_key(|&other| flats.all[other].box_area())
+        grounds.min_by_key(|&other| regions.all[other].box_area())
     }
 
     /// The text over a watermark cuts small pieces off it, which go the way of the large ones.
-    fn gather_watermarks(&mut self, flats: &Flats, outlines: &[Outline], grain: Grain) {
+    fn gather_watermarks(&mut self, regions: &Regions, outlines: &[Outline], grain: Grain) {
         let is_pale = |index: usize| {
-            let around = self.parents[index].map_or(WHITE, |parent| flats.all[parent].tone());
-            (grain.faintest..TINT_CONTRAST).contains(&flats.all[index].tone().abs_diff(around))
+            let around = self.parents[index].map_or(WHITE, |parent| regions.all[parent].tone());
+            (grain.faintest..TINT_CONTRAST).contains(&regions.all[index].tone().abs_diff(around))
         };
         let pale: Vec<usize> = (0..self.of.len()).filter(|&index| is_pale(index)).collect();
         let mut watermarks: [Option<Rect>; 256] = [None; 256];
         for &index in pale.iter().filter(|&&index| self.of[index] == Role::Ground) {
-            let (flat, known) = (&flats.all[index], &mut watermarks[usize::from(flats.all[index].tone())]);
-            if (outlines[index].hull as f64) < flat.box_area() as f64 * BOX_SHARE {
-                *known = Some(known.map_or(flat.bounds, |known| known.union(flat.bounds)));
+            let (region, known) = (&regions.all[index], &mut watermarks[usize::from(regions.all[index].tone())]);
+            if (outlines[index].hull as f64) < region.box_area() as f64 * BOX_SHARE {
+                *known = Some(known.map_or(region.bounds, |known| known.union(region.bounds)));
             }
         }
         let reach = (PANEL * grain.per_millimetre) as i32;
         for index in pale {
-            let piece = flats.all[index].bounds;
+            let piece = regions.all[index].bounds;
             let is_near = |mark: Rect| mark.x.overlap(piece.x) > -reach && mark.y.overlap(piece.y) > -reach;
-            if watermarks[usize::from(flats.all[index].tone())].is_some_and(is_near) {
+            if watermarks[usize::from(regions.all[index].tone())].is_some_and(is_near) {
                 self.of[index] = Role::Ground;
             }
         }
     }
 
     /// The large parts of a pale 2D code look like tints. But with the small ones they make a square that is half full.
-    fn keep_pale_codes(&mut self, flats: &Flats, outlines: &[Outline], grain: Grain) {
-        let is_pale = |index: &usize| (grain.faintest..TINT_CONTRAST).contains(&(WHITE - flats.all[*index].tone()));
+    fn keep_pale_codes(&mut self, regions: &Regions, outlines: &[Outline], grain: Grain) {
+        let is_pale = |index: &usize| (grain.faintest..TINT_CONTRAST).contains(&(WHITE - regions.all[*index].tone()));
         let pale: Vec<usize> = (0..self.of.len()).filter(is_pale).collect();
         let tints = pale.iter().filter(|&&index| self.of[index] == Role::Ground);
-        let tones: BTreeSet<u8> = tints.map(|&index| flats.all[index].tone()).collect();
+        let tones: BTreeSet<u8> = tints.map(|&index| regions.all[index].tone()).collect();
         for tone in tones {
-            let is_part = |index: &usize| flats.all[*index].tone().abs_diff(tone) <= grain.step;
+            let is_part = |index: &usize| regions.all[*index].tone().abs_diff(tone) <= grain.step;
             let parts: Vec<usize> = pale.iter().copied().filter(is_part).collect();
-            let Some(square) = Rect::around(parts.iter().map(|&index| flats.all[index].bounds)) else { continue };
-            let ink: u64 = parts.iter().map(|&index| flats.all[index].area).sum();
+            let Some(square) = Rect::around(parts.iter().map(|&index| regions.all[index].bounds)) else { continue };
+            let ink: u64 = parts.iter().map(|&index| regions.all[index].area).sum();
             let is_code = parts.len() >= FEWEST_CODE_PARTS
                 && 10 * (square.width() - square.height()).abs() <= square.width()
                 && CODE_SHARE.contains(&(ink as f64 / square.area() as f64))
@@ -174,26 +174,26 @@ impl Roles {
     }
 
     /// An empty cell in a table's header goes the way of the cells that have text.
-    fn follow_cell_beside(&mut self, index: usize, flats: &Flats, grain: Grain) {
-        let cell = &flats.all[index];
+    fn follow_cell_beside(&mut self, index: usize, regions: &Regions, grain: Grain) {
+        let cell = &regions.all[index];
         let is_alike =
-            |other: &Flat| other.bounds.y == cell.bounds.y && other.tone().abs_diff(cell.tone()) <= grain.step;
-        let mut in_row = flats.row(cell.bounds.y.middle() as usize).map(|run| run.flat());
-        if let Some(other) = in_row.find(|&other| self.of[other].is_ground() && is_alike(&flats.all[other])) {
+            |other: &Region| other.bounds.y == cell.bounds.y && other.tone().abs_diff(cell.tone()) <= grain.step;
+        let mut in_row = regions.row(cell.bounds.y.middle() as usize).map(|run| run.region());
+        if let Some(other) = in_row.find(|&other| self.of[other].is_ground() && is_alike(&regions.all[other])) {
             self.of[index] = self.of[other];
         }
     }
 }
 
-fn is_box(flat: &Flat, outline: &Outline) -> bool {
-    outline.is_closed() && outline.hull as f64 >= flat.box_area() as f64 * BOX_SHARE
+fn is_box(region: &Region, outline: &Outline) -> bool {
+    outline.is_closed() && outline.hull as f64 >= region.box_area() as f64 * BOX_SHARE
 }
 
 impl Judged<'_> {
     fn role(&self, page: &GrayImage) -> Role {
-        let Judged { flat, outline, around, grain } = *self;
-        let contrast = flat.tone().abs_diff(around);
-        let is_emblem = !is_box(flat, outline) && outline.most_strokes < WORD_STROKES && contrast >= TINT_CONTRAST;
+        let Judged { region, outline, around, grain } = *self;
+        let contrast = region.tone().abs_diff(around);
+        let is_emblem = !is_box(region, outline) && outline.most_strokes < WORD_STROKES && contrast >= TINT_CONTRAST;
         if is_emblem && self.has_marks_of_a_third_tone() {
             // A shape with another in it is a logo. As a ground it would vanish.
             return Role::Bar;
@@ -205,48 +205,49 @@ impl Judged<'_> {
             return Role::Ground;
         }
         let (thickness, length) = self.millimetres();
-        let is_solid_box = is_box(flat, outline) && outline.strokes == 0;
+        let is_solid_box = is_box(region, outline) && outline.strokes == 0;
         if contrast < TINT_CONTRAST {
             let is_tint = is_solid_box && (thickness > THICKEST_STEM || length > LONGEST_DASH);
-            let is_large = f64::from(flat.bounds.height()) / grain.per_millimetre > TALLEST_PALE_LETTER;
+            let is_large = f64::from(region.bounds.height()) / grain.per_millimetre > TALLEST_PALE_LETTER;
             return if thickness > THICKEST_RULE && (is_tint || is_large) { Role::Ground } else { Role::Mark };
         }
         // The stem of a very large letter is a box too, but a tall one.
-        let is_block = is_solid_box && flat.bounds.width() * 2 > flat.bounds.height() && flat.tone() > BLACK;
-        let is_shaded = flat.lightest - flat.darkest >= TINT_CONTRAST;
+        let is_block = is_solid_box && region.bounds.width() * 2 > region.bounds.height() && region.tone() > BLACK;
+        let is_shaded = region.lightest - region.darkest >= TINT_CONTRAST;
         if thickness > THICKEST_SOLID_BOX && (is_block || is_shaded) { Role::Shape } else { Role::Mark }
     }
 
     /// Its shorter side and its longer one.
     fn millimetres(&self) -> (f64, f64) {
-        let [width, height] = [self.flat.bounds.width(), self.flat.bounds.height()].map(f64::from);
+        let [width, height] = [self.region.bounds.width(), self.region.bounds.height()].map(f64::from);
         (width.min(height) / self.grain.per_millimetre, width.max(height) / self.grain.per_millimetre)
     }
 
     /// Whether something stands on it that is not just the ground showing through, and that ink would swallow.
     fn has_marks_of_a_third_tone(&self) -> bool {
         let Outline { darker_touches, lighter_touches, .. } = *self.outline;
-        let touches = if self.flat.tone() < self.around { darker_touches } else { lighter_touches };
+        let touches = if self.region.tone() < self.around { darker_touches } else { lighter_touches };
         // Compression rings at a letter's own edges.
         let is_ringing = self.grain.is_noisy && !self.outline.is_closed() && self.outline.most_strokes < WORD_STROKES;
-        touches >= 3 * self.grain.thinnest_flat() as u64 && !is_ringing
+        touches >= 3 * self.grain.thinnest_region() as u64 && !is_ringing
     }
 
     fn has_text(&self) -> bool {
-        let Judged { flat, outline, .. } = *self;
-        let (width, height) = (flat.bounds.width() as u64, flat.bounds.height() as u64);
+        let Judged { region, outline, .. } = *self;
+        let (width, height) = (region.bounds.width() as u64, region.bounds.height() as u64);
         if outline.strokes == 0 {
             return false;
         }
         let has_words = outline.most_strokes >= WORD_STROKES;
         // A convex outline goes out and back once on each side.
-        let is_plain = outline.is_closed() && outline.wander <= 2 * width && outline.hull * 3 >= flat.box_area() * 2;
+        let is_plain = outline.is_closed() && outline.wander <= 2 * width && outline.hull * 3 >= region.box_area() * 2;
         let (thickness, length) = self.millimetres();
-        if flat.tone() < self.around && length <= LONGEST_EMBLEM && (!has_words || length < EMBLEM_SHAPE * thickness) {
+        if region.tone() < self.around && length <= LONGEST_EMBLEM && (!has_words || length < EMBLEM_SHAPE * thickness)
+        {
             return false;
         }
         let is_letter_shaped = width < height && outline.most_strokes < 2 * WORD_STROKES;
-        if flat.tone() > self.around && is_plain && has_words && !is_letter_shaped {
+        if region.tone() > self.around && is_plain && has_words && !is_letter_shaped {
             // A light card on a dark page, which may hold a code.
             return true;
         }
@@ -258,29 +259,29 @@ impl Judged<'_> {
             width >= height && stroke <= height as f64 * LETTER_STROKE_WIDTH
         };
         let is_lettering = outline.changing_rows as f64 >= (2.0 * stroke).min(self.grain.per_millimetre).max(4.0);
-        let is_roomy = flat.area / flat.runs >= PANEL_RUNS * stroke.ceil() as u64;
+        let is_roomy = region.area / region.runs >= PANEL_RUNS * stroke.ceil() as u64;
         let is_panel = outline.most_strokes >= 2 * WORD_STROKES && is_roomy;
         is_sparse && is_lettering && (is_plain && is_thin || is_panel)
     }
 
     /// A broad surround to cards that hold the text, or an empty fill over much of a sheet.
     fn is_backdrop(&self, page: &GrayImage) -> bool {
-        let Judged { flat, outline, grain, .. } = *self;
-        let is_broad = (flat.area / flat.runs) as f64 > THICKEST_SOLID_BOX * grain.per_millimetre;
-        let is_boxed = outline.hull as f64 >= flat.box_area() as f64 * BOX_SHARE;
+        let Judged { region, outline, grain, .. } = *self;
+        let is_broad = (region.area / region.runs) as f64 > THICKEST_SOLID_BOX * grain.per_millimetre;
+        let is_boxed = outline.hull as f64 >= region.box_area() as f64 * BOX_SHARE;
         let is_surround = outline.most_strokes >= 2 * WORD_STROKES && outline.changing_rows > outline.most_strokes;
-        let is_all = flat.box_area() == page.len() as u64;
-        let is_wash = outline.strokes == 0 && flat.tone() > BLACK && !is_all && self.millimetres().0 > 3.0 * PANEL;
+        let is_all = region.box_area() == page.len() as u64;
+        let is_wash = outline.strokes == 0 && region.tone() > BLACK && !is_all && self.millimetres().0 > 3.0 * PANEL;
         self.millimetres().0 > PANEL && is_broad && is_boxed && (is_surround || is_wash)
     }
 
     /// Whether it is a dark fill with light text, on a page that is not dark itself.
     fn is_bar(&self, sheet: Size) -> bool {
-        let Judged { flat, outline, around, grain } = *self;
-        let is_page = flat.box_area() as f64 >= sheet.area() * DARK_PAGE_AREA
-            || f64::from(flat.bounds.width()) >= sheet.width * DARK_PAGE_WIDTH
-                && f64::from(flat.bounds.height()) > PANEL * grain.per_millimetre;
-        let is_dark = flat.tone() <= PALEST_BAR && around.saturating_sub(flat.tone()) >= MARK_CONTRAST;
+        let Judged { region, outline, around, grain } = *self;
+        let is_page = region.box_area() as f64 >= sheet.area() * DARK_PAGE_AREA
+            || f64::from(region.bounds.width()) >= sheet.width * DARK_PAGE_WIDTH
+                && f64::from(region.bounds.height()) > PANEL * grain.per_millimetre;
+        let is_dark = region.tone() <= PALEST_BAR && around.saturating_sub(region.tone()) >= MARK_CONTRAST;
         is_dark && around > PALEST_BAR && outline.darker_touches < outline.lighter_touches && !is_page
     }
 }
