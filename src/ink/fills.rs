@@ -51,7 +51,7 @@ enum Role {
     /// Painted thinly over text, as a highlight is.
     Veil,
     Watermark,
-    Mark,
+    Ink,
     /// Keeps its greys.
     Shape,
 }
@@ -64,13 +64,13 @@ pub fn survey(scene: &Scene, stack: &Stack) -> Vec<Facts> {
         let colour = item.as_picture().map_or(item.colour, |picture| mean(picture, item.colour.opacity));
         let is_hidden = stack.hides(scene, item.bounds, index);
         facts[index] = Facts { is_hidden, ground, under, seen: colour.over(under), ..Facts::default() };
-        let is_mark = !matches!(item.form, Form::Rule(_)) && facts[index].contrast() >= FAINTEST && !is_hidden;
+        let is_ink = !matches!(item.form, Form::Rule(_)) && facts[index].contrast() >= FAINTEST && !is_hidden;
         // A shape's own outline reaches past it, and does not stand on it.
         if let Some(ground) = ground.filter(|&ground| scene.items[ground].bounds.inset(0.1).contains_rect(item.bounds))
         {
             let is_darker = grey(facts[index].seen) < grey(under);
-            let marks = &mut facts[ground].marks;
-            *(if is_darker { &mut marks.darker } else { &mut marks.lighter }) += usize::from(is_mark);
+            let graphics = &mut facts[ground].graphics;
+            *(if is_darker { &mut graphics.darker } else { &mut graphics.lighter }) += usize::from(is_ink);
             facts[ground].covered += if stack::is_area(item) { item.bounds.area() } else { 0.0 };
         }
     }
@@ -118,7 +118,7 @@ pub fn decide(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<(Ink, In
     let filled = (0..facts.len()).filter(is_cell).filter(|&index| facts[index].letters_above > 0);
     let rows: FxHashMap<_, Role> = filled.map(|index| (row(index), roles[index])).collect();
     for index in (0..facts.len()).filter(is_cell) {
-        if let (Role::Mark | Role::Shape, Some(&role @ (Role::Ground | Role::Bar))) =
+        if let (Role::Ink | Role::Shape, Some(&role @ (Role::Ground | Role::Bar))) =
             (roles[index], rows.get(&row(index)))
         {
             roles[index] = role;
@@ -131,7 +131,7 @@ pub fn decide(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<(Ink, In
     for ((role, facts), item) in roles.into_iter().zip(facts.iter()).zip(&scene.items) {
         let (whole, apart) = facts.ground.map_or((Ink::White, Ink::White), |ground| inks[ground]);
         let is_lighter = grey(facts.seen) > grey(facts.under);
-        let mark =
+        let contrasting =
             |ground: Ink| if is_lighter && matches!(ground, Ink::Black | Ink::Own) { Ink::White } else { Ink::Black };
         let like = |ground: Ink| match ground {
             Ink::Black => Ink::Black,
@@ -149,10 +149,10 @@ pub fn decide(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<(Ink, In
             Role::Ground => (Ink::White, if apart == Ink::Black { Ink::White } else { Ink::None }),
             Role::Bar => (Ink::Black, Ink::None),
             Role::Watermark => (Ink::Light, Ink::Light),
-            Role::Mark if !is_picture => (mark(whole), mark(apart)),
+            Role::Ink if !is_picture => (contrasting(whole), contrasting(apart)),
             // What was light on a dark page is dark on the paper.
             Role::Shape if is_lighter && !is_picture && whole == Ink::White => (Ink::Negative, Ink::Negative),
-            Role::Mark | Role::Shape => (Ink::Own, Ink::Own),
+            Role::Ink | Role::Shape => (Ink::Own, Ink::Own),
         });
     }
     inks
@@ -170,7 +170,7 @@ fn join_grounds(scene: &Scene, stack: &Stack, facts: &[Facts], roles: &mut [Role
     };
     let mut grounds: Vec<bool> = facts.iter().map(|facts| facts.letters.darker > facts.letters.lighter).collect();
     for index in (0..ROUNDS).flat_map(|_| 0..facts.len()) {
-        if !matches!(roles[index], Role::Mark | Role::Shape) || !is_plain(index) {
+        if !matches!(roles[index], Role::Ink | Role::Shape) || !is_plain(index) {
             continue;
         }
         let kurbo::Rect { x0, y0, x1, y1 } = scene.items[index].bounds.inset(-INSET);
@@ -206,7 +206,7 @@ impl Judged<'_> {
             // A gradient or a pattern with nothing on it is there to be seen.
             Form::Picture(_) if facts.is_bare() => Role::Shape,
             _ if facts.contrast() < FAINTEST => Role::Blank,
-            _ if !stack::is_area(item) => Role::Mark,
+            _ if !stack::is_area(item) => Role::Ink,
             _ if facts.letters_crossed > 0 && (!item.colour.is_opaque() || item.as_picture().is_some()) => {
                 if is_box(item) { Role::Veil } else { Role::Watermark }
             }
@@ -254,36 +254,37 @@ impl Judged<'_> {
             return Role::Ground;
         }
         let is_emblem = size.max_side() <= LONGEST_EMBLEM.0 && size.max_side() < 1.5 * size.min_side();
-        if is_emblem && item.as_picture().is_none() { Role::Mark } else { Role::Bar }
+        if is_emblem && item.as_picture().is_none() { Role::Ink } else { Role::Bar }
     }
 
     /// For a fill with no text on it.
     fn of_shape(&self, item: &Item, facts: &Facts) -> Role {
-        let (size, marks, tone) = (item.bounds.size(), facts.marks, grey(facts.seen));
-        let has_marks = marks.darker + marks.lighter > 0;
+        let (size, graphics, tone) = (item.bounds.size(), facts.graphics, grey(facts.seen));
+        let has_graphics = graphics.darker + graphics.lighter > 0;
         if facts.contrast() < TINT_CONTRAST {
             let is_detailed =
                 matches!(&item.form, Form::Fill(Area::Path(path, _)) if contours(path).count() >= FEWEST_CODE_PARTS);
             let is_tint = size.min_side() > THICKEST_STEM.0 || size.max_side() > LONGEST_DASH.0;
             return match is_box(item) {
-                _ if size.min_side() <= THICKEST_RULE.0 || is_detailed => Role::Mark,
-                true if is_tint || has_marks => Role::Ground,
-                false if has_marks => Role::Ground,
+                _ if size.min_side() <= THICKEST_RULE.0 || is_detailed => Role::Ink,
+                true if is_tint || has_graphics => Role::Ground,
+                false if has_graphics => Role::Ground,
                 false if size.height > TALLEST_PALE_LETTER.0 => Role::Watermark,
-                _ => Role::Mark,
+                _ => Role::Ink,
             };
         }
         let is_wash = is_box(item) && tone > BLACK && size.min_side() > 3.0 * PANEL.0 && self.scene.items.len() > 1;
         // The stem of a very large letter is a box too, but a tall one.
-        let is_block = is_box(item) && 2.0 * size.width > size.height && tone > BLACK && !has_marks;
+        let is_block = is_box(item) && 2.0 * size.width > size.height && tone > BLACK && !has_graphics;
         let is_lighter = tone > grey(facts.under);
-        let would_swallow = if is_lighter { marks.lighter > marks.darker } else { marks.darker > marks.lighter };
-        if would_swallow || is_wash || has_marks && (is_lighter || self.is_page(item)) && size.min_side() > PANEL.0 {
+        let would_swallow =
+            if is_lighter { graphics.lighter > graphics.darker } else { graphics.darker > graphics.lighter };
+        if would_swallow || is_wash || has_graphics && (is_lighter || self.is_page(item)) && size.min_side() > PANEL.0 {
             Role::Ground
         } else if is_block && size.min_side() > THICKEST_SOLID_BOX.0 {
             Role::Shape
         } else {
-            Role::Mark
+            Role::Ink
         }
     }
 

@@ -43,8 +43,8 @@ struct Facts {
     under: [u8; 3],
     seen: [u8; 3],
     /// The glyphs that stand on it, and the other marks.
-    letters: Marks,
-    marks: Marks,
+    letters: Counts,
+    graphics: Counts,
     /// The glyphs that stand on it, or on something that does.
     letters_above: usize,
     /// Square points of it that other fills cover.
@@ -55,7 +55,7 @@ struct Facts {
 
 /// How many are darker than their ground, and how many lighter.
 #[derive(Clone, Copy, Default)]
-struct Marks {
+struct Counts {
     darker: usize,
     lighter: usize,
 }
@@ -67,7 +67,7 @@ impl Facts {
 
     /// Whether nothing stands on it or shows through it.
     fn is_bare(&self) -> bool {
-        self.letters_above + self.letters_crossed + self.marks.darker + self.marks.lighter == 0
+        self.letters_above + self.letters_crossed + self.graphics.darker + self.graphics.lighter == 0
     }
 }
 

@@ -96,11 +96,11 @@ fn light_ink_leaves_the_letters_on_it_and_the_white_round_them_alone() {
     let mut scene = page(200.0, 100.0);
     scene.add_word((50.0, 60.0), 15.0, 5, Colour::BLACK);
     let bare = painted(&scene, 1.0);
-    let mark = scene.add_box(scene.area(), grey(200));
-    scene.items[mark].whole = Ink::Light;
-    let marked = painted(&scene, 1.0);
+    let watermark = scene.add_box(scene.area(), grey(200));
+    scene.items[watermark].whole = Ink::Light;
+    let watermarked = painted(&scene, 1.0);
     let word = Rect::nearest(scene.items[0].bounds);
-    let added: Vec<_> = marked.enumerate_pixels().filter(|&(x, y, grey)| *grey != bare[(x, y)]).collect();
+    let added: Vec<_> = watermarked.enumerate_pixels().filter(|&(x, y, grey)| *grey != bare[(x, y)]).collect();
     assert!(added.iter().all(|&(x, y, _)| !(word.x.has(x as i32) && word.y.has(y as i32))));
     assert!((4000..5000).contains(&added.len()), "{}", added.len());
 }

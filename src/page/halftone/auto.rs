@@ -23,7 +23,7 @@ const PALEST_STROKE: u8 = 185;
 /// The grey of the palest thin rule that prints: #ddd is 221.
 const PALEST_RULE: u8 = 224;
 /// Grey levels by which a mark must be darker than what it stands on, so that compression's ripples stay white.
-const MARK_CONTRAST: u8 = 24;
+const INK_CONTRAST: u8 = 24;
 
 /// Takes grey rows, and gives their dots [`LOOK_AHEAD`] strips later.
 pub struct Auto {
@@ -119,7 +119,7 @@ fn make_solid(rows: [&[u8]; 2 * REACH + 1], regions: &[Region]) -> Vec<u8> {
         let surroundings = above[x].min(below[x]).max(left[x].min(right[x]));
         // `&` and `|` do not branch, which lets the compiler do many pixels at once.
         let is_stroke = (stroke <= PALEST_STROKE) & is_nearer(grey, stroke, WHITE);
-        let stands_out = surroundings.saturating_sub(grey) >= MARK_CONTRAST;
+        let stands_out = surroundings.saturating_sub(grey) >= INK_CONTRAST;
         let is_rule = (stroke > PALEST_STROKE) & (grey <= PALEST_RULE) & stands_out;
         ink(is_stroke | is_rule)
     };
@@ -128,7 +128,7 @@ fn make_solid(rows: [&[u8]; 2 * REACH + 1], regions: &[Region]) -> Vec<u8> {
         for x in tile * TILE..width.min((tile + 1) * TILE) {
             solid[x] = match region {
                 Region::LightBacking(fill) => {
-                    ink(fill.saturating_sub(row[x]) >= MARK_CONTRAST && is_nearer(row[x], strokes[x], fill))
+                    ink(fill.saturating_sub(row[x]) >= INK_CONTRAST && is_nearer(row[x], strokes[x], fill))
                 }
                 Region::DarkBacking(fill) => ink(row[x] <= fill.midpoint(WHITE)),
                 Region::Photo | Region::Drawing => row[x],

@@ -131,8 +131,8 @@ impl Strip {
                 grey.chunks(width).for_each(|row| pixels.extend_from_slice(&row[left..width.min(left + TILE)]));
                 tiles.push(Tile::of(&pixels));
             }
-            mark_backings(&mut tiles, |tile| tile.lightest, Region::LightBacking);
-            mark_backings(&mut tiles, |tile| tile.darkest, Region::DarkBacking);
+            label_backings(&mut tiles, |tile| tile.lightest, Region::LightBacking);
+            label_backings(&mut tiles, |tile| tile.darkest, Region::DarkBacking);
         }
         Strip { grey, tiles }
     }
@@ -143,7 +143,7 @@ impl Strip {
 }
 
 /// Marks runs of tiles that share a fill, and have both bare fill and, away from their ends, text.
-fn mark_backings(tiles: &mut [Tile], fill: fn(&Tile) -> u8, region: fn(u8) -> Region) {
+fn label_backings(tiles: &mut [Tile], fill: fn(&Tile) -> u8, region: fn(u8) -> Region) {
     for run in tiles.chunk_by_mut(|a, b| fill(a) == fill(b)).filter(|run| run.len() >= BACKING_TILES) {
         let grey = fill(&run[0]);
         let has_text = run[1..run.len() - 1].iter().any(Tile::has_text);

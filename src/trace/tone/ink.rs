@@ -98,13 +98,13 @@ pub fn drop_lone_dots(page: &mut GrayImage) {
 
 /// Whether no mark crosses two squares drawn round a pixel. A faint speck is a flaw, where a faint stroke is print.
 fn is_alone(pixels: &[u8], width: usize, (x, y): (usize, usize), grain: Grain) -> bool {
-    let is_mark = |across: isize, down: isize| {
+    let is_ink = |across: isize, down: isize| {
         let place = x.checked_add_signed(across).filter(|&x| x < width).zip(y.checked_add_signed(down));
         place.and_then(|(x, y)| pixels.get(y * width + x)).is_some_and(|&pixel| WHITE - pixel >= grain.faintest)
     };
     let is_crossed = |reach: isize| {
         let mut along = (0..=reach).flat_map(|step| [step, -step]);
-        along.any(|step| is_mark(reach, step) || is_mark(step, reach) || is_mark(-reach, step) || is_mark(step, -reach))
+        along.any(|step| is_ink(reach, step) || is_ink(step, reach) || is_ink(-reach, step) || is_ink(step, -reach))
     };
     let reach = grain.thinnest_region() as isize;
     !is_crossed(reach) && !is_crossed(2 * reach)

@@ -5,7 +5,7 @@ use image::GrayImage;
 use super::{Grain, regions::Regions};
 
 /// Levels by which a mark must differ from a region to count as standing on it.
-pub const MARK_CONTRAST: u8 = 32;
+pub const INK_CONTRAST: u8 = 32;
 /// Pixels past a run's end in which a smoothed mark reaches its own tone.
 const EDGE: usize = 3;
 
@@ -71,8 +71,8 @@ impl Outline {
         }
         let reach = EDGE.min(gap.len());
         for side in [&gap[..reach], &gap[gap.len() - reach..]] {
-            self.darker_touches += u64::from(side.iter().any(|&pixel| tone.saturating_sub(pixel) >= MARK_CONTRAST));
-            self.lighter_touches += u64::from(side.iter().any(|&pixel| pixel.saturating_sub(tone) >= MARK_CONTRAST));
+            self.darker_touches += u64::from(side.iter().any(|&pixel| tone.saturating_sub(pixel) >= INK_CONTRAST));
+            self.lighter_touches += u64::from(side.iter().any(|&pixel| pixel.saturating_sub(tone) >= INK_CONTRAST));
         }
     }
 }

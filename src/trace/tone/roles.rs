@@ -9,7 +9,7 @@ use kurbo::Size;
 
 use super::{
     Fills, Grain,
-    outline::{self, MARK_CONTRAST, Outline},
+    outline::{self, INK_CONTRAST, Outline},
     regions::{Region, Regions},
 };
 use crate::{page::WHITE, rect::Rect};
@@ -55,7 +55,7 @@ const CODE_SHARE: Range<f64> = 0.25..0.65;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
-    Mark,
+    Ink,
     /// Becomes white, and what stands on it black.
     Ground,
     /// A ground that becomes black, and what stands on it white.
@@ -94,7 +94,7 @@ pub fn decide(page: &GrayImage, sheet: Size, regions: &Regions, grain: Grain, fi
 
     let mut order: Vec<usize> = (0..regions.all.len()).collect();
     order.sort_by_key(|&index| Reverse(regions.all[index].box_area()));
-    let mut roles = Roles { of: vec![Role::Mark; order.len()], parents: vec![None; order.len()] };
+    let mut roles = Roles { of: vec![Role::Ink; order.len()], parents: vec![None; order.len()] };
     for &index in &order {
         let (region, parent) = (&regions.all[index], roles.ground_under(index, regions));
         let around = parent.map_or(WHITE, |parent| regions.all[parent].tone());
@@ -145,7 +145,7 @@ impl Roles {
         let reach = (PANEL * grain.per_millimetre) as i32;
         for index in pale {
             let piece = regions.all[index].bounds;
-            let is_near = |mark: Rect| mark.x.overlap(piece.x) > -reach && mark.y.overlap(piece.y) > -reach;
+            let is_near = |known: Rect| known.x.overlap(piece.x) > -reach && known.y.overlap(piece.y) > -reach;
             if watermarks[usize::from(regions.all[index].tone())].is_some_and(is_near) {
                 self.of[index] = Role::Ground;
             }
@@ -168,7 +168,7 @@ impl Roles {
                 && CODE_SHARE.contains(&(ink as f64 / square.area() as f64))
                 && parts.iter().all(|&index| outlines[index].darker_touches == 0);
             if is_code {
-                parts.into_iter().for_each(|index| self.of[index] = Role::Mark);
+                parts.into_iter().for_each(|index| self.of[index] = Role::Ink);
             }
         }
     }
@@ -194,11 +194,11 @@ impl Judged<'_> {
         let Judged { region, outline, around, grain } = *self;
         let contrast = region.tone().abs_diff(around);
         let is_emblem = !is_box(region, outline) && outline.most_strokes < WORD_STROKES && contrast >= TINT_CONTRAST;
-        if is_emblem && self.has_marks_of_a_third_tone() {
+        if is_emblem && self.has_ink_of_a_third_tone() {
             // A shape with another in it is a logo. As a ground it would vanish.
             return Role::Bar;
         } else if contrast < grain.faintest
-            || self.has_marks_of_a_third_tone()
+            || self.has_ink_of_a_third_tone()
             || self.has_text()
             || self.is_backdrop(page)
         {
@@ -209,12 +209,12 @@ impl Judged<'_> {
         if contrast < TINT_CONTRAST {
             let is_tint = is_solid_box && (thickness > THICKEST_STEM || length > LONGEST_DASH);
             let is_large = f64::from(region.bounds.height()) / grain.per_millimetre > TALLEST_PALE_LETTER;
-            return if thickness > THICKEST_RULE && (is_tint || is_large) { Role::Ground } else { Role::Mark };
+            return if thickness > THICKEST_RULE && (is_tint || is_large) { Role::Ground } else { Role::Ink };
         }
         // The stem of a very large letter is a box too, but a tall one.
         let is_block = is_solid_box && region.bounds.width() * 2 > region.bounds.height() && region.tone() > BLACK;
         let is_shaded = region.lightest - region.darkest >= TINT_CONTRAST;
-        if thickness > THICKEST_SOLID_BOX && (is_block || is_shaded) { Role::Shape } else { Role::Mark }
+        if thickness > THICKEST_SOLID_BOX && (is_block || is_shaded) { Role::Shape } else { Role::Ink }
     }
 
     /// Its shorter side and its longer one.
@@ -224,7 +224,7 @@ impl Judged<'_> {
     }
 
     /// Whether something stands on it that is not just the ground showing through, and that ink would swallow.
-    fn has_marks_of_a_third_tone(&self) -> bool {
+    fn has_ink_of_a_third_tone(&self) -> bool {
         let Outline { darker_touches, lighter_touches, .. } = *self.outline;
         let touches = if self.region.tone() < self.around { darker_touches } else { lighter_touches };
         // Compression rings at a letter's own edges.
@@ -281,7 +281,7 @@ impl Judged<'_> {
         let is_page = region.box_area() as f64 >= sheet.area() * DARK_PAGE_AREA
             || f64::from(region.bounds.width()) >= sheet.width * DARK_PAGE_WIDTH
                 && f64::from(region.bounds.height()) > PANEL * grain.per_millimetre;
-        let is_dark = region.tone() <= PALEST_BAR && around.saturating_sub(region.tone()) >= MARK_CONTRAST;
+        let is_dark = region.tone() <= PALEST_BAR && around.saturating_sub(region.tone()) >= INK_CONTRAST;
         is_dark && around > PALEST_BAR && outline.darker_touches < outline.lighter_touches && !is_page
     }
 }
