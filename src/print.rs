@@ -65,7 +65,7 @@ impl Printing<'_, '_> {
         self.job(request, &pdf.outline(), true, |layout, halftoning| {
             let mut has_shown_marks = false;
             let scenes = std::iter::from_fn(|| pdf.next_page().transpose());
-            let scenes = scenes.inspect(|scene| has_shown_marks |= scene.as_ref().is_ok_and(ink::shows_marks));
+            let scenes = scenes.inspect(|scene| has_shown_marks |= scene.as_ref().is_ok_and(ink::shows_ink));
             layout.lay_out(&mut scenes.map(|scene| prepare(layout, scene?)), halftoning)?;
             match pdf.damage() {
                 _ if halftoning.has_inked() => Ok(()),

@@ -72,7 +72,7 @@ impl Facts {
 }
 
 /// Whether a person could see anything on the page.
-pub fn shows_marks(scene: &Scene) -> bool {
+pub fn shows_ink(scene: &Scene) -> bool {
     /// Levels: less is a tint that a screen hardly shows.
     const VISIBLE: u8 = 12;
     scene.items.iter().any(|item| match &item.form {
