@@ -12,6 +12,7 @@ mod cancel;
 mod charset;
 mod check;
 mod codes;
+mod connected;
 mod cups;
 mod document;
 mod emulator;

@@ -29,4 +29,20 @@ impl Sets {
         self.0[one.max(other)] = one.min(other) as u32;
         one != other
     }
+
+    /// Numbers the sets from 0, in the order of their leaders. Returns each index's number, and how many sets there are.
+    pub fn into_numbers(self) -> (Vec<u32>, usize) {
+        let (mut entries, mut count) = (self.0, 0);
+        for index in 0..entries.len() {
+            let parent = entries[index] as usize;
+            if parent == index {
+                entries[index] = count as u32;
+                count += 1;
+            } else {
+                // A parent comes before its children, so its entry is the set's number by now.
+                entries[index] = entries[parent];
+            }
+        }
+        (entries, count)
+    }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     hint::{Hinter, Spacing, is_stop},
-    regions::Regions,
+    regions,
     repair::repair,
     round,
     scan::Polygon,
@@ -55,8 +55,8 @@ impl GlyphDrawer {
         let polygon = Polygon::new(&hinter.hint(outline, controls, size, spacing), rule);
         let mut runs = fill(&polygon);
         if polygon.reach().width().max(polygon.reach().height()) <= LARGEST_REPAIRED {
-            let ink = Regions::new(&runs, true);
-            if (ink.count, ink.loops) != expected {
+            let ink = regions::label(&runs, true);
+            if (ink.count, ink.loops.len()) != expected {
                 repair(&mut runs, &polygon);
             }
         }

@@ -5,7 +5,7 @@
 //! doubtful first, wherever that makes the regions of the two drawings match better.
 
 use super::{
-    regions::{Regions, Run, paper},
+    regions::{self, Run, paper},
     scan::Polygon,
 };
 use crate::rect::{Rect, Span};
@@ -96,9 +96,9 @@ impl Grid {
         let mut faults = 0;
         for (runs, is_ink) in [(&paper(ink, self.frame)[..], false), (ink, true)] {
             let (shares, fine_count) = &self.shares[usize::from(is_ink)];
-            let regions = Regions::new(runs, is_ink);
+            let regions = regions::label(runs, is_ink);
             let mut partners: Vec<(usize, u16)> = Vec::with_capacity(8);
-            for (&run, &region) in runs.iter().zip(&regions.of_run) {
+            for (&run, region) in runs.iter().zip(regions.iter()) {
                 for share in shares[indices(run, self.frame)].iter().filter(|share| share.lead > 0) {
                     if !partners.contains(&(region, share.region)) {
                         partners.push((region, share.region));
@@ -173,9 +173,9 @@ impl Grid {
 
 /// Each dot's share of the finer drawing's `runs`, which are of one colour, and the number of their regions.
 fn shares(runs: &[Run], is_ink: bool, frame: Rect) -> (Vec<Share>, usize) {
-    let regions = Regions::new(runs, is_ink);
+    let regions = regions::label(runs, is_ink);
     let mut areas = vec![0; regions.count];
-    for (run, &region) in runs.iter().zip(&regions.of_run) {
+    for (run, region) in runs.iter().zip(regions.iter()) {
         areas[region] += run.1.length();
     }
     let mut count = 0;
@@ -185,7 +185,7 @@ fn shares(runs: &[Run], is_ink: bool, frame: Rect) -> (Vec<Share>, usize) {
         count += 1;
     }
     let mut shares = vec![Share::default(); frame.area() as usize];
-    for (&(y, span), &region) in runs.iter().zip(&regions.of_run) {
+    for (&(y, span), region) in runs.iter().zip(regions.iter()) {
         let Some(region) = numbers[region] else { continue };
         let dots = Span::new(span.start.div_euclid(FINE), (span.end - 1).div_euclid(FINE) + 1);
         for (x, share) in (dots.start..).zip(&mut shares[indices((y.div_euclid(FINE), dots), frame)]) {

@@ -7,7 +7,7 @@ use proptest::{prelude::*, test_runner::RngSeed};
 
 use super::{
     GlyphDrawer, Polygon, Spacing, on_whole_dots,
-    regions::{Regions, Run},
+    regions::{self, Run},
 };
 use crate::{
     rect::{Rect, Span},
@@ -57,8 +57,8 @@ fn dots(runs: &[Run]) -> BTreeSet<(i32, i32)> {
 }
 
 fn pieces_and_counters(runs: &[Run]) -> (usize, usize) {
-    let ink = Regions::new(runs, true);
-    (ink.count, ink.loops)
+    let ink = regions::label(runs, true);
+    (ink.count, ink.loops.len())
 }
 
 fn widths_in_row(runs: &[Run], y: i32) -> Vec<i32> {

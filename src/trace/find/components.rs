@@ -3,19 +3,12 @@
 use image::GrayImage;
 
 use crate::{
+    connected::{Connectivity, Labels, Run},
     rect::{Rect, Span},
-    sets::Sets,
 };
 
 /// A page with more runs than this is a dithered picture or noise. A dense A4 page has a third of a million.
 const MOST_RUNS: usize = 2_000_000;
-
-/// Ink from left to right in one row.
-#[derive(Clone, Copy)]
-pub struct Run {
-    pub y: i32,
-    pub x: Span,
-}
 
 pub struct Component {
     pub rect: Rect,
@@ -75,32 +68,20 @@ fn next_ink(row: &[u8], from: usize) -> Option<usize> {
 
 /// Joins runs that touch, even by a corner. They must be in the order of [`Component::runs`].
 pub fn connect(runs: &[Run]) -> Vec<Component> {
-    let mut sets = Sets::new(runs.len());
-    // A contact between runs that are joined already closes a loop.
-    let mut loops = Vec::new();
-    let mut above = 0;
-    for (index, run) in runs.iter().enumerate() {
-        while (runs[above].y + 1, runs[above].x.end) < (run.y, run.x.start) {
-            above += 1;
+    let labels = Labels::new(runs, Connectivity::Eight);
+    let mut components: Vec<Component> = Vec::with_capacity(labels.count);
+    for (&run, label) in runs.iter().zip(labels.iter()) {
+        if label == components.len() {
+            components.push(Component { rect: run.rect(), runs: Vec::new(), area: 0, holes: 0 });
         }
-        for other in (above..index).take_while(|&other| runs[other].y < run.y && runs[other].x.start <= run.x.end) {
-            if !sets.join(other, index) {
-                loops.push(index);
-            }
-        }
-    }
-    let (mut components, mut component_of): (Vec<Component>, _) = (Vec::new(), vec![0; runs.len()]);
-    for (index, &run) in runs.iter().enumerate() {
-        let (root, rect) = (sets.leader(index), Rect { x: run.x, y: Span::new(run.y, run.y + 1) });
-        if root == index {
-            component_of[index] = components.len() as u32;
-            components.push(Component { rect, runs: Vec::new(), area: 0, holes: 0 });
-        }
-        let component = &mut components[component_of[root] as usize];
-        (component.rect, component.area) = (component.rect.union(rect), component.area + rect.area());
+        let component = &mut components[label];
+        component.rect = component.rect.union(run.rect());
+        component.area += run.rect().area();
         component.runs.push(run);
     }
-    loops.into_iter().for_each(|index| components[component_of[sets.leader(index)] as usize].holes += 1);
+    for &closing_run in &labels.loops {
+        components[labels.of(closing_run)].holes += 1;
+    }
     components
 }
 

@@ -2,8 +2,9 @@
 //!
 //! Lengths are in capital heights of the page's usual text.
 
-use super::components::{self, Component, Run};
+use super::components::{self, Component};
 use crate::{
+    connected::Run,
     neighbours::Neighbours,
     rect::{Axis, Rect, Span},
 };

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::{Word, components::Component, phrases::Phrase};
 use crate::{
+    connected::Run,
     figures::{self, Figures, has_decimals, is_tall},
     rect::{Rect, Span, percentile},
     scene::Direction,
@@ -128,7 +129,7 @@ fn hebrew_lean(phrase: &Phrase) -> f64 {
     for component in letters(phrase) {
         let (left, right) =
             (Span::new(i32::MIN / 2, component.rect.x.middle()), Span::new(component.rect.x.middle(), i32::MAX / 2));
-        let corner = |run: &super::components::Run| {
+        let corner = |run: &Run| {
             if run.y < component.rect.y.middle() { run.x.overlap(right).max(0) } else { -run.x.overlap(left).max(0) }
         };
         lean += f64::from(component.runs.iter().map(corner).sum::<i32>()) / component.area as f64;

@@ -1,4 +1,8 @@
-//! Finds the page's regions: connected areas of one tone, or of a tone that changes gently.
+//! Takes a grey page, and gives its flat regions: connected areas of one tone, or of a tone that changes gently. They
+//! are the fills and papers that print may stand on.
+//!
+//! The labelling in `connected` cannot serve here, as it joins all runs that touch. These runs are of every tone, and
+//! two that touch are joined only if their tones are alike where they meet.
 
 use std::ops::Range;
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use image::GrayImage;
 
 use crate::{
+    connected::{Connectivity, Labels, Run},
     rect::{Rect, Span},
     sets::Sets,
 };
@@ -38,36 +39,33 @@ impl Components {
     /// A pixel is ink if it is deeper than `least`, and than half of the deepest near it.
     pub fn find(depths: &GrayImage, deepest: &GrayImage, least: u8) -> Components {
         let width = depths.width() as usize;
-        let (mut runs, mut sets, mut upper) = (Vec::<(Range<usize>, usize)>::new(), Sets::default(), 0);
-        for (y, (row, deepest)) in depths.chunks(width).zip(deepest.chunks(width)).enumerate() {
-            let is_ink = |(&depth, &deepest): (&u8, &u8)| u8::from((deepest >= least) & (depth > deepest / 2));
-            let ink: Vec<u8> = row.iter().zip(deepest).map(is_ink).collect();
-            let next = |wanted: u8, x: usize| memchr::memchr(wanted, &ink[x..]).map(|offset| x + offset);
-            let (first, mut x) = (runs.len(), 0);
-            while let Some(start) = next(1, x) {
-                x = next(0, start).unwrap_or(width);
-                let run = y * width + start..y * width + x;
-                sets.grow_to(runs.len() + 1);
-                upper += runs[upper..first].iter().take_while(|(above, _)| above.end + width < run.start).count();
-                for above in (upper..first).take_while(|&above| runs[above].0.start + width <= run.end) {
-                    sets.join(above, runs.len());
-                }
-                runs.push((run, 0));
+        let (mut ink_runs, mut ink) = (Vec::new(), Vec::new());
+        for (y, (row, deepest)) in (0..).zip(depths.chunks(width).zip(deepest.chunks(width))) {
+            // With a byte a pixel, 1 for ink, `memchr` finds the ends of the runs many pixels at a time.
+            let pixels = row.iter().zip(deepest);
+            ink.clear();
+            ink.extend(pixels.map(|(&depth, &deepest)| u8::from((deepest >= least) & (depth > deepest / 2))));
+            let mut end = 0;
+            while let Some(offset) = memchr::memchr(1, &ink[end..]) {
+                let start = end + offset;
+                end = memchr::memchr(0, &ink[start..]).map_or(width, |length| start + length);
+                ink_runs.push(Run { y, x: Span::new(start as i32, end as i32) });
             }
-            upper = first;
         }
-        let mut all = Vec::<Component>::new();
-        for index in 0..runs.len() {
-            let (pixels, leader) = (runs[index].0.clone(), sets.leader(index));
-            let (x, y) = ((pixels.start % width) as i32, (pixels.start / width) as i32);
-            let bounds = Rect { x: Span::new(x, x + pixels.len() as i32), y: Span::new(y, y + 1) };
-            runs[index].1 = if leader == index { all.len() } else { runs[leader].1 };
-            if leader == index {
-                all.push(Component { bounds, area: 0, depth: 0, is_letter: false });
+
+        let labels = Labels::new(&ink_runs, Connectivity::Eight);
+        let (mut all, mut runs) = (Vec::with_capacity(labels.count), Vec::with_capacity(ink_runs.len()));
+        for (run, label) in ink_runs.into_iter().zip(labels.iter()) {
+            if label == all.len() {
+                all.push(Component { bounds: run.rect(), area: 0, depth: 0, is_letter: false });
             }
-            let component = &mut all[runs[index].1];
-            (component.bounds, component.area) = (component.bounds.union(bounds), component.area + pixels.len());
-            component.depth = depths.as_raw()[pixels].iter().copied().fold(component.depth, u8::max);
+            let row_start = run.y as usize * width;
+            let pixels = row_start + run.x.start as usize..row_start + run.x.end as usize;
+            let component = &mut all[label];
+            component.bounds = component.bounds.union(run.rect());
+            component.area += pixels.len();
+            component.depth = depths.as_raw()[pixels.clone()].iter().copied().fold(component.depth, u8::max);
+            runs.push((pixels, label));
         }
         flag_letters(&mut all);
         Components { all, runs }
@@ -88,8 +86,7 @@ impl Component {
 fn flag_letters(components: &mut [Component]) {
     let is_sized = |bounds: Rect| bounds.height() >= LOWEST_LETTER && bounds.width() <= WIDEST_LETTER * bounds.height();
     let sized: Vec<usize> = (0..components.len()).filter(|&index| is_sized(components[index].bounds)).collect();
-    let mut words = Sets::default();
-    words.grow_to(components.len());
+    let mut words = Sets::new(components.len());
     for (place, &one) in sized.iter().enumerate() {
         let a = components[one].bounds;
         for &other in sized[place + 1..].iter().take_while(|&&other| components[other].bounds.y.start < a.y.middle()) {
