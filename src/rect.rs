@@ -34,6 +34,18 @@ pub fn percentile(values: impl Iterator<Item = i32>, percent: usize) -> Option<i
     Some(*values.select_nth_unstable(index).1)
 }
 
+impl Axis {
+    /// The axis that this one becomes when the page is turned by a quarter.
+    pub fn turned(self) -> Axis {
+        if self == Axis::Across { Axis::Down } else { Axis::Across }
+    }
+
+    /// `exact` with this axis as its x, as [`Rect::along`] gives for a box of whole pixels.
+    pub fn as_x(self, exact: kurbo::Rect) -> kurbo::Rect {
+        if self == Axis::Across { exact } else { kurbo::Rect::new(exact.y0, exact.x0, exact.y1, exact.x1) }
+    }
+}
+
 impl Span {
     pub fn new(start: i32, end: i32) -> Span {
         Span { start, end }
@@ -103,6 +115,16 @@ impl Span {
 }
 
 impl Rect {
+    /// All of an image of this width and height.
+    pub fn of_size((width, height): (u32, u32)) -> Rect {
+        Rect { x: Span::new(0, width as i32), y: Span::new(0, height as i32) }
+    }
+
+    /// The one pixel in column `x` of row `y`.
+    pub fn pixel(x: i32, y: i32) -> Rect {
+        Rect { x: Span::new(x, x + 1), y: Span::new(y, y + 1) }
+    }
+
     /// The nearest box to one with fractions, and at least one each way.
     pub fn nearest(exact: kurbo::Rect) -> Rect {
         Rect { x: Span::nearest(exact.x0, exact.x1), y: Span::nearest(exact.y0, exact.y1) }

@@ -37,12 +37,11 @@ pub fn stripes(greys: &GrayImage) -> Vec<(Rect, Axis)> {
     }
     let mut found = std::collections::BTreeMap::<usize, (Rect, Axis, i64)>::new();
     for (at, axis) in squares.iter().enumerate().filter_map(|(at, axis)| Some((at, (*axis)?))) {
-        let square =
-            Rect { x: Span::new(0, 1).moved((at % across) as i32), y: Span::new(0, 1).moved((at / across) as i32) };
+        let square = Rect::pixel((at % across) as i32, (at / across) as i32);
         let (rect, _, count) = found.entry(sets.leader(at)).or_insert((square, axis, 0));
         (*rect, *count) = (rect.union(square), *count + 1);
     }
-    let all = Rect { x: Span::new(0, greys.width() as i32), y: Span::new(0, greys.height() as i32) };
+    let all = Rect::of_size(greys.dimensions());
     let in_pixels = |(rect, axis, count): (Rect, Axis, i64)| {
         let (Rect { x, y }, pixels) =
             (rect.along(axis), |span: Span| Span::new(span.start * side as i32, span.end * side as i32));

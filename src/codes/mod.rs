@@ -90,7 +90,7 @@ pub fn is_ragged(sheet: &Sheet, code: &Code, at: Affine) -> bool {
 
 fn axis_at(code: &Code, at: Affine) -> Option<Axis> {
     let is_turned = at.as_coeffs()[0] == 0.0;
-    code.axis.map(|axis| if (axis == Axis::Across) != is_turned { Axis::Across } else { Axis::Down })
+    code.axis.map(|axis| if is_turned { axis.turned() } else { axis })
 }
 
 /// A code drawn with whole dots to each module, near where `at` puts it, and that many dots. It may grow into white.

@@ -44,7 +44,7 @@ pub fn search(greys: &GrayImage) -> Vec<Found> {
             break;
         }
     }
-    let all = Rect { x: Span::new(0, greys.width() as i32), y: Span::new(0, greys.height() as i32) };
+    let all = Rect::of_size(greys.dimensions());
     for (stripes, axis) in bars::stripes(greys).into_iter().take(MOST_OF_A_KIND) {
         // The stripes may have been seen to start after a wide bar.
         let read = |more: i32| {
@@ -72,7 +72,7 @@ pub fn search(greys: &GrayImage) -> Vec<Found> {
 fn to_ends(greys: &GrayImage, near: Rect, axis: Axis) -> Option<Rect> {
     /// The share of a line's pixels, in percent, that are as those of the middle line in a crooked scan.
     const ALIKE: usize = 80;
-    let all = Rect { x: Span::new(0, greys.width() as i32), y: Span::new(0, greys.height() as i32) }.along(axis);
+    let all = Rect::of_size(greys.dimensions()).along(axis);
     let Rect { x, y } = near.along(axis);
     let grey = |at: i32, line: i32| {
         if axis == Axis::Across { greys[(at as u32, line as u32)][0] } else { greys[(line as u32, at as u32)][0] }
@@ -128,7 +128,7 @@ fn matrices(greys: &GrayImage) -> Vec<Found> {
 
 /// A reader gives points near a code's corners. This moves each side to the last line that has ink.
 fn to_edges(greys: &GrayImage, near: Rect) -> Option<Rect> {
-    let all = Rect { x: Span::new(0, greys.width() as i32), y: Span::new(0, greys.height() as i32) };
+    let all = Rect::of_size(greys.dimensions());
     let (near, reach) = (near.within(all), near.grown(near.width().min(near.height()) / 4).within(all));
     let tones = || near.y.indices().flat_map(|y| near.x.indices().map(move |x| greys[(x as u32, y as u32)][0]));
     let middle = tones().min()?.midpoint(tones().max()?);

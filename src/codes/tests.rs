@@ -119,7 +119,7 @@ fn a_stacked_code_is_found_where_it_lies_whichever_way_round() {
     let mut greys = GrayImage::from_pixel(1100, 500, [WHITE].into());
     imageops::replace(&mut greys, &picture(&decode::encode(TEXT, Symbology::Pdf417).unwrap()), 30, 10);
     for turns in 0..4 {
-        let dot = |x: u32, y: u32| Rect { x: Span::new(0, 1).moved(x as i32), y: Span::new(0, 1).moved(y as i32) };
+        let dot = |x: u32, y: u32| Rect::pixel(x as i32, y as i32);
         let ink = Rect::around(greys.enumerate_pixels().filter(|it| it.2[0] == 0).map(|(x, y, _)| dot(x, y))).unwrap();
         let found = search(&greys)[0].rect;
         assert!(ink.holds(found) && found.grown(10).holds(ink), "{turns} turns");

@@ -31,13 +31,13 @@ pub fn gather(scene: &mut Scene) {
         };
         let mut items = vec![first];
         while let Some(next) = rest.peek() {
-            let (more, last) = (boxes(scene, next), along(axis, bars[bars.len() - 1]));
+            let (more, last) = (boxes(scene, next), axis.as_x(bars[bars.len() - 1]));
             let is_in_row = |&bar: &Rect| {
-                let bar = along(axis, bar);
+                let bar = axis.as_x(bar);
                 let shared = bar.y1.min(last.y1) - bar.y0.max(last.y0);
                 4.0 * shared >= 3.0 * bar.height().max(last.height())
             };
-            let is_near = |&bar: &Rect| (along(axis, bar).center().x - last.center().x).abs() <= last.height();
+            let is_near = |&bar: &Rect| (axis.as_x(bar).center().x - last.center().x).abs() <= last.height();
             let is_space = grey(next.colour.rgb) > PALEST_BAR;
             if !more.first().is_some_and(is_near)
                 || !more.iter().all(is_in_row)
@@ -88,15 +88,11 @@ fn axis_of(bar: Rect) -> Option<Axis> {
     is_slender.then_some(if bar.height() > bar.width() { Axis::Across } else { Axis::Down })
 }
 
-fn along(axis: Axis, rect: Rect) -> Rect {
-    if axis == Axis::Across { rect } else { Rect::new(rect.y0, rect.x0, rect.y1, rect.x1) }
-}
-
 /// Whether bars are all of one width. They keep their ratio to their spaces as a code's do, but nothing scans them.
 fn is_hatching(axis: Axis, bars: &[Rect], module: f64) -> bool {
     /// Modules: every symbology has bars of two, which their maker may have rounded down.
     const WIDE_BAR: f64 = 1.6;
-    bars.iter().all(|&bar| along(axis, bar).width() < WIDE_BAR * module)
+    bars.iter().all(|&bar| axis.as_x(bar).width() < WIDE_BAR * module)
 }
 
 /// The bars in order, if they are a code.
@@ -104,7 +100,7 @@ fn code(axis: Axis, bars: Vec<Rect>) -> Option<(Vec<Rect>, Code)> {
     if bars.len() < FEWEST_BARS {
         return None;
     }
-    let mut bars: Vec<Rect> = bars.into_iter().map(|bar| along(axis, bar)).collect();
+    let mut bars: Vec<Rect> = bars.into_iter().map(|bar| axis.as_x(bar)).collect();
     bars.sort_by(|one, other| one.x0.total_cmp(&other.x0));
     let bounds = bars.iter().fold(bars[0], |bounds, bar| bounds.union(*bar));
     let is_tall = bars.iter().all(|bar| 2.0 * bar.height() >= bounds.height());
@@ -118,6 +114,6 @@ fn code(axis: Axis, bars: Vec<Rect>) -> Option<(Vec<Rect>, Code)> {
     let widest = edges.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
     let is_even = widest < 2.0 * module || !is_hatching(Axis::Across, &bars, module);
     let is_code = is_even && is_tall && bars.len() >= FEWEST_BARS && widest <= WIDEST_ELEMENT * module;
-    let code = Code::new(along(axis, bounds), Some(axis), module);
-    is_code.then(|| (bars.into_iter().map(|bar| along(axis, bar)).collect(), code))
+    let code = Code::new(axis.as_x(bounds), Some(axis), module);
+    is_code.then(|| (bars.into_iter().map(|bar| axis.as_x(bar)).collect(), code))
 }

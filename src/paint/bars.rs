@@ -13,8 +13,8 @@ const QUIET_MODULES: f64 = 7.0;
 
 /// Each bar's dots. `others` are the boxes of all else on the sheet, and `window` is the paper.
 pub fn on_whole_dots(axis: Axis, bars: &[kurbo::Rect], at: Affine, others: &[Rect], window: Rect) -> Vec<Rect> {
-    let axis = if (axis == Axis::Across) != is_turned(at) { Axis::Across } else { Axis::Down };
-    let mut exact: Vec<kurbo::Rect> = bars.iter().map(|bar| along(axis, at.transform_rect_bbox(*bar))).collect();
+    let axis = if is_turned(at) { axis.turned() } else { axis };
+    let mut exact: Vec<kurbo::Rect> = bars.iter().map(|bar| axis.as_x(at.transform_rect_bbox(*bar))).collect();
     exact.sort_by(|one, other| one.x0.total_cmp(&other.x0));
     let mut rounded: Vec<Rect> = exact.iter().map(|&bar| Rect::nearest(bar)).collect();
     let edges: Vec<f64> = exact.iter().flat_map(|bar| [bar.x0, bar.x1]).collect();
@@ -45,10 +45,6 @@ pub fn on_whole_dots(axis: Axis, bars: &[kurbo::Rect], at: Affine, others: &[Rec
         break;
     }
     rounded.into_iter().map(|bar| bar.along(axis)).collect()
-}
-
-fn along(axis: Axis, rect: kurbo::Rect) -> kurbo::Rect {
-    if axis == Axis::Across { rect } else { kurbo::Rect::new(rect.y0, rect.x0, rect.y1, rect.x1) }
 }
 
 /// The stretch that a code may take without coming nearer than it should to what stands beside it.

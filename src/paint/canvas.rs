@@ -162,7 +162,7 @@ impl Canvas {
                 }
             }
             let is_clear = |x: i32, y: i32| {
-                let near = Rect { x: Span::new(x, x + 1), y: Span::new(y, y + 1) }.grown(CLEARANCE).within(window);
+                let near = Rect::pixel(x, y).grown(CLEARANCE).within(window);
                 (near.y.start..near.y.end).all(|y| self.greys[self.indices(y, near.x)].iter().all(|&it| it == WHITE))
             };
             let mut dots = Vec::new();

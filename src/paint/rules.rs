@@ -18,7 +18,7 @@ const THINNEST_SHAPE: f64 = 1.5;
 /// Paints a rule, solid or dashed, at least one dot thick.
 pub fn paint(rule: &Rule, at: Affine, brush: Brush, glyphs: &mut Glyphs, canvas: &mut Canvas) {
     let exact = at.transform_rect_bbox(rule.rect);
-    let axis = if (rule.axis == Axis::Across) != is_turned(at) { Axis::Across } else { Axis::Down };
+    let axis = if is_turned(at) { rule.axis.turned() } else { rule.axis };
     let (middle, thickness) =
         if axis == Axis::Across { (exact.center().y, exact.height()) } else { (exact.center().x, exact.width()) };
     let dots = whole(thickness).max(1);

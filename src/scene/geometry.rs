@@ -187,7 +187,6 @@ impl Scene {
         let Size { width, height } = self.page.size;
         let about_origin = Affine::new([0.0, -1.0, 1.0, 0.0, 0.0, 0.0]);
         let turn = about_origin.then_translate(Vec2::new(0.0, width));
-        let crossed = |axis| if axis == Axis::Across { Axis::Down } else { Axis::Across };
         (self.page.size, self.slab) = (Size::new(height, width), 0.0..width);
         for item in &mut self.items {
             item.bounds = turn.transform_rect_bbox(item.bounds);
@@ -196,11 +195,11 @@ impl Scene {
                     (run.origin, run.along) = (turn * run.origin, Vec2::new(run.along.y, -run.along.x));
                     run.glyphs.iter_mut().for_each(|glyph| glyph.offset = [glyph.offset[1], -glyph.offset[0]]);
                 }
-                Form::Rule(rule) => (rule.rect, rule.axis) = (turn.transform_rect_bbox(rule.rect), crossed(rule.axis)),
+                Form::Rule(rule) => (rule.rect, rule.axis) = (turn.transform_rect_bbox(rule.rect), rule.axis.turned()),
                 Form::Fill(area) => area.transform(turn),
                 Form::Bars(axis, bars) => {
                     bars.iter_mut().for_each(|bar| *bar = turn.transform_rect_bbox(*bar));
-                    *axis = crossed(*axis);
+                    *axis = axis.turned();
                     if *axis == Axis::Down {
                         bars.reverse();
                     }
@@ -227,7 +226,7 @@ impl Scene {
             if code.axis == Some(Axis::Down) {
                 code.bars = 1.0 - code.bars.end..1.0 - code.bars.start;
             }
-            (code.bounds, code.axis) = (turn.transform_rect_bbox(code.bounds), code.axis.map(crossed));
+            (code.bounds, code.axis) = (turn.transform_rect_bbox(code.bounds), code.axis.map(Axis::turned));
             if let Some(Symbol { modules: Some(modules), .. }) = &mut code.symbol {
                 *modules = modules.turned();
             }

@@ -134,7 +134,7 @@ fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
     if setting.is_on_black && matches!(picture.cover, Cover::Ink) && item.whole != Ink::Light {
         item.whole = Ink::White;
     }
-    let (to_pixels, all) = (picture.transform.inverse(), whole(&picture.greys));
+    let (to_pixels, all) = (picture.transform.inverse(), Rect::of_size(picture.greys.dimensions()));
     for text in setting.text.iter().filter(|_| item.whole != Ink::Light) {
         fill(&mut picture.greys, Rect::nearest(to_pixels.transform_rect_bbox(text.inset(HALO))).within(all));
     }
@@ -151,10 +151,6 @@ fn is_pale_gradient(pixels: &GrayImage) -> bool {
 /// The darkest grey and the lightest.
 fn range(pixels: &GrayImage) -> (u8, u8) {
     pixels.iter().fold((WHITE, 0), |(darkest, lightest), &grey| (darkest.min(grey), lightest.max(grey)))
-}
-
-fn whole(pixels: &GrayImage) -> Rect {
-    Rect { x: Span::new(0, pixels.width() as i32), y: Span::new(0, pixels.height() as i32) }
 }
 
 /// Makes a box white.
@@ -218,7 +214,7 @@ fn make_square(picture: &mut Picture) -> bool {
 /// The box around a picture's ink, in its pixels.
 fn ink_box(picture: &Picture) -> Option<Rect> {
     if matches!(picture.cover, Cover::Mask(_)) {
-        return Some(whole(&picture.greys));
+        return Some(Rect::of_size(picture.greys.dimensions()));
     }
     let mut found: Option<Rect> = None;
     for (y, row) in (0..).zip(picture.greys.chunks(picture.greys.width() as usize)) {
@@ -256,7 +252,7 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
         let in_pixels =
             |code: &Code| (Rect::nearest(cleared.transform.inverse().transform_rect_bbox(code.bounds)), code.axis);
         let mut known: Vec<_> = scene.codes.iter().filter(|code| code.symbol.is_some()).map(in_pixels).collect();
-        known.retain(|&(code, _)| whole(&cleared.greys).holds(code));
+        known.retain(|&(code, _)| Rect::of_size(cleared.greys.dimensions()).holds(code));
         let kept: Vec<GrayImage> = known.iter().map(|&(code, _)| tone::copy(&cleared.greys, code)).collect();
         let mut photos = apply_tone(&mut cleared, page, Fills::Clear);
         for ((code, _), pixels) in known.iter().zip(kept) {
@@ -328,13 +324,11 @@ fn between_lines(picture: &Picture, shown: kurbo::Rect, page: Page) -> kurbo::Re
 
 /// Keeps the pixels of an upright picture that lie in `bounds`.
 fn crop(picture: &mut Picture, bounds: kurbo::Rect) {
-    let Rect { x, y } =
-        Rect::nearest(picture.transform.inverse().transform_rect_bbox(bounds)).within(whole(&picture.greys));
-    if x.length() > 0 && y.length() > 0 {
-        let kept =
-            imageops::crop_imm(&picture.greys.0, x.start as u32, y.start as u32, x.length() as u32, y.length() as u32);
-        picture.greys.0 = kept.to_image();
-        picture.transform *= Affine::translate((f64::from(x.start), f64::from(y.start)));
+    let all = Rect::of_size(picture.greys.dimensions());
+    let kept = Rect::nearest(picture.transform.inverse().transform_rect_bbox(bounds)).within(all);
+    if kept.width() > 0 && kept.height() > 0 {
+        picture.greys.0 = tone::copy(&picture.greys, kept);
+        picture.transform *= Affine::translate((f64::from(kept.x.start), f64::from(kept.y.start)));
     }
 }
 

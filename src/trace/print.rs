@@ -1,9 +1,12 @@
 //! What `find` has found goes in, with the pixels that it was found in, and comes out as items of a scene.
 
-use image::{GrayImage, imageops};
+use image::GrayImage;
 use kurbo::{Affine, Point, Vec2};
 
-use super::find::{self, Component, Content, Kind};
+use super::{
+    find::{self, Component, Content, Kind},
+    tone,
+};
 use crate::{
     page::WHITE,
     rect::{Axis, Rect, Span},
@@ -50,7 +53,7 @@ pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Aff
     }
     if scene.print.sideways_capital.is_some() && content.sideways_capital.is_some() {
         // Its letters are no lines to be moved, so the picture stays as it is.
-        let all = Rect { x: Span::new(0, pixels.width() as i32), y: Span::new(0, pixels.height() as i32) };
+        let all = Rect::of_size(pixels.dimensions());
         let ink = Rect::around(content.items.iter().map(|item| item.rect)).unwrap_or(all).within(all);
         for item in &content.items {
             if let Kind::Code(code) = item.kind {
@@ -124,7 +127,7 @@ impl Tracing<'_> {
 
     fn figure(&mut self, item: &find::Item) {
         let (greys, rect, tones) = match &item.words[0].components[..] {
-            [] => (self.crop(item.rect), item.rect, Tones::Photo),
+            [] => (tone::copy(self.pixels, item.rect), item.rect, Tones::Photo),
             components => (self.cut_out(components, item.rect.grown(1)), item.rect.grown(1), Tones::Mixed),
         };
         let transform = Picture::filling(&greys, self.on_page(rect));
@@ -163,10 +166,6 @@ impl Tracing<'_> {
             shape: Some(self.shape(dash, self.on_page(dash.rect).origin())),
         });
         self.push(Form::Rule(Rule { rect: self.on_page(rule.rect), axis: rule.axis, dashes }), rule.rect, Ink::Black);
-    }
-
-    fn crop(&self, Rect { x, y }: Rect) -> GrayImage {
-        imageops::crop_imm(self.pixels, x.start as u32, y.start as u32, x.length() as u32, y.length() as u32).to_image()
     }
 
     /// Components with the pixel of smoothing around them, and nothing else that lies in `outer`.

@@ -100,7 +100,7 @@ impl Content {
     /// `pictures` are kept whole, with all that is on them, and so are the `codes` that have been read already.
     /// Returns `None` for a page that is too busy to be print.
     pub fn of(page: &GrayImage, pictures: &[Rect], codes: &[(Rect, Option<Axis>)]) -> Option<Content> {
-        let all = Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) };
+        let all = Rect::of_size(page.dimensions());
         let mut components = components::of_page(page, pictures)?;
         let read: i64 = codes.iter().map(|(code, _)| code.area()).sum();
         let known =

@@ -6,8 +6,8 @@ use std::collections::VecDeque;
 
 use image::GrayImage;
 
-use super::{Grain, grounds::spread, is_black_and_white};
-use crate::page::WHITE;
+use super::{Grain, grounds::spread};
+use crate::page::{WHITE, halftone::is_black_and_white};
 
 /// Pixels around one in which to look for the grey of its stroke: enough to cross a smoothed edge.
 const REACH: usize = 3;

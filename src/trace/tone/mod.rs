@@ -15,8 +15,10 @@ mod shading;
 use image::{GrayImage, imageops};
 use kurbo::Size;
 
-use crate::page::WHITE;
-use crate::rect::{Rect, Span};
+use crate::{
+    page::{WHITE, halftone::is_black_and_white},
+    rect::Rect,
+};
 use grounds::Grounds;
 use regions::Regions;
 use roles::Role;
@@ -86,7 +88,7 @@ pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -
     let covered: f64 = pictures.iter().map(|area| f64::from(area.width()) * f64::from(area.height())).sum();
     if is_photo || source == Source::Picture && covered >= page.len() as f64 * WHOLE_PICTURE {
         let Some(print) = as_print(page, fills) else {
-            return vec![Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) }];
+            return vec![Rect::of_size(page.dimensions())];
         };
         *page = print;
         return Vec::new();
@@ -148,10 +150,6 @@ fn needs_nothing(page: &GrayImage, source: Source) -> bool {
     };
     page.chunks(width).all(is_black_and_white)
         && (source == Source::Picture || !page.chunks(width).step_by(16).any(is_dark))
-}
-
-fn is_black_and_white(grey: &[u8]) -> bool {
-    grey.iter().fold(0, |others, pixel| others | pixel.wrapping_add(1) & 0xFE) == 0
 }
 
 /// The pixels of an area.

@@ -2,9 +2,8 @@
 
 use image::GrayImage;
 
-use super::is_black_and_white;
 use crate::{
-    page::WHITE,
+    page::{WHITE, halftone::is_black_and_white},
     rect::{Rect, Span},
 };
 
@@ -70,7 +69,7 @@ pub fn find(page: &GrayImage, per_millimetre: f64) -> Vec<Rect> {
 
 /// Adds `area`, merged with those that it overlaps.
 pub fn add_merging(areas: &mut Vec<Rect>, mut area: Rect) {
-    while let Some(index) = areas.iter().position(|other| other.x.overlap(area.x) > 0 && other.y.overlap(area.y) > 0) {
+    while let Some(index) = areas.iter().position(|other| other.meets(area)) {
         area = area.union(areas.swap_remove(index));
     }
     areas.push(area);

@@ -1,4 +1,5 @@
 use super::*;
+use crate::rect::Span;
 
 const DRAWN: Scale = Scale { pixels_per_inch: Some(203.0), page: None };
 

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     page::WHITE,
-    rect::{Rect, Span, percentile},
+    rect::{Rect, percentile},
     trace::{find::Bearing, tone::copy},
 };
 
@@ -45,7 +45,7 @@ pub fn as_print(
     let degrees =
         if bearing.degrees.abs() > 90.0 - LEAST_TURN { 90f64.copysign(bearing.degrees) } else { bearing.degrees };
     let print = redraw(&turned(&light::reduced(picture, reduction), -degrees))?;
-    let dot = |x: u32, y: u32| Rect { x: Span::new(0, 1).moved(x as i32), y: Span::new(0, 1).moved(y as i32) };
+    let dot = |x: u32, y: u32| Rect::pixel(x as i32, y as i32);
     let ink = Rect::around(print.enumerate_pixels().filter(|it| it.2[0] < WHITE).map(|(x, y, _)| dot(x, y)))?;
     let print = match copy(&print, ink) {
         print if !bearing.is_sideways() => print,

@@ -6,7 +6,7 @@ use super::{
     light,
     sheet::{CELL, Sheet},
 };
-use crate::rect::{Rect, Span};
+use crate::rect::Rect;
 
 /// An island is ink if it is this share as deep as the letters. A paler one may be a crease or a shadow.
 const INK_DEPTH: f64 = 0.8;
@@ -36,8 +36,7 @@ pub fn light(sheet: &Sheet, bare: &GrayImage) -> GrayImage {
                 Some(_) => {}
             }
         }
-        let cell =
-            |&(x, y): &(u32, u32)| Rect { x: Span::new(0, 1).moved(x as i32), y: Span::new(0, 1).moved(y as i32) };
+        let cell = |&(x, y): &(u32, u32)| Rect::pixel(x as i32, y as i32);
         let Some(bounds) = Rect::around(cells.iter().map(cell)).filter(|_| !is_table) else { continue };
         shore.sort_unstable();
         let around = shore.get(shore.len() / 2).copied().unwrap_or(0).max(1);

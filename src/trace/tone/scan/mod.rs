@@ -10,12 +10,7 @@ mod sheet;
 
 use image::{GrayImage, imageops};
 
-use crate::{
-    codes,
-    page::WHITE,
-    rect::{Rect, Span},
-    trace::find::Bearing,
-};
+use crate::{codes, page::WHITE, rect::Rect, trace::find::Bearing};
 use components::Components;
 use sheet::{Extent, Sheet};
 
@@ -171,7 +166,7 @@ impl Study {
     /// Whether, around the letters, the ink is further from the usual tone than anything is the other way. The gaps
     /// between dark letters can pass for light ones, but not for this.
     fn has_ink_standing_out(&self, small: &GrayImage) -> bool {
-        let all = Rect { x: Span::new(0, small.width() as i32), y: Span::new(0, small.height() as i32) };
+        let all = Rect::of_size(small.dimensions());
         let stands_out = |letter: &&components::Component| {
             let Rect { x, y } = letter.bounds.grown(letter.bounds.height()).within(all);
             let mut tones: Vec<u8> =
