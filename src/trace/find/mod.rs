@@ -5,6 +5,7 @@
 mod bearing;
 mod codes;
 mod components;
+mod graphics;
 mod order;
 mod phrases;
 mod rules;
@@ -22,7 +23,6 @@ use image::GrayImage;
 
 use crate::{
     figures::Figures,
-    neighbours::Neighbours,
     rect::{Axis, Rect, Span, percentile},
     scene::Direction,
 };
@@ -42,8 +42,6 @@ const SAME_SIZE: f64 = 1.13;
 
 /// A component that fills more of its box than this is a bar or a dot.
 const SOLID: f64 = 0.85;
-/// Most letters are no more than this many times as tall as wide, even in a narrow face.
-const FLATTEST_LETTER: i32 = 3;
 
 /// The height of small letters over that of capitals.
 const SMALL_LETTERS: std::ops::Range<f64> = 0.64..0.82;
@@ -124,22 +122,22 @@ impl Content {
         }
         items.extend(pictures.iter().map(|&picture| Item::area(codes::absorb(&mut components, picture), Kind::Figure)));
         items.extend(screens);
-        let mut items = merge_overlapping(items);
+        let mut items = graphics::merge_overlapping(items);
         rules.retain(|rule| !items.iter().any(|item| item.rect.holds(rule.rect)));
-        items.extend(take_emblems(&mut components, &rules, rough));
-        let overlays = take_overlays(&mut components, rough);
+        items.extend(graphics::take_emblems(&mut components, &rules, rough));
+        let overlays = graphics::take_overlays(&mut components, rough);
         let boxes = || components.iter().map(|component| component.rect);
         let bearing = Bearing::of(
             components.iter().filter(|component| component.density() < SOLID).map(|component| component.rect),
         );
         let sideways = bearing.filter(|bearing| bearing.is_sideways());
         let reads_downwards = sideways.is_some_and(|bearing| bearing.reads_downwards(boxes()));
-        let (upright, level) = upright_text(&components, rough);
+        let (upright, level) = graphics::upright_text(&components, rough);
         let widths = upright.iter().flatten().map(|&index| components[index].rect.width());
         let is_sideways = widths.clone().count() > (2 * level).max(components.len() / 4);
         let sideways_capital =
             percentile(widths, 80).filter(|_| is_sideways).map(f64::from).or(sideways.map(|bearing| bearing.letter));
-        items.extend(take_groups(&mut components, upright));
+        items.extend(graphics::take_groups(&mut components, upright));
 
         let phrases = phrases::group(components, &rules, rough);
         let is_letter = |component: &&Component| (0.5..1.5).contains(&(f64::from(component.rect.height()) / rough));
@@ -292,112 +290,6 @@ fn size_of_figures(phrases: &[Phrase], usual: f64) -> Option<f64> {
     let height = f64::from(percentile(heights.iter().copied(), 50)?);
     // One pixel is only rounding.
     (heights.len() > 1 && usual - height > 1.0 && SHARES.contains(&(height / usual))).then_some(height)
-}
-
-/// Areas are copied whole, so two that overlap must be one.
-fn merge_overlapping(areas: Vec<Item>) -> Vec<Item> {
-    let mut merged: Vec<Item> = Vec::new();
-    for mut area in areas {
-        while let Some(index) = merged.iter().position(|other| other.rect.meets(area.rect)) {
-            let other = merged.remove(index);
-            area = Item::area(
-                other.rect.union(area.rect),
-                if let Kind::Code(_) = other.kind { other.kind } else { area.kind },
-            );
-        }
-        merged.push(area);
-    }
-    merged
-}
-
-/// A ring or a badge with all that is in it, if it stands clear of the text.
-fn take_emblems(components: &mut Vec<Component>, rules: &[Rule], capital: f64) -> Vec<Item> {
-    /// Capitals: a smaller component may be a headline's letter, and a larger would not fit the narrow roll.
-    const SIDES: std::ops::RangeInclusive<f64> = 5.0..=26.0;
-    /// A letter has fewer components than this in its box.
-    const FEWEST_PARTS: usize = 4;
-    let is_sized =
-        |rect: &Rect| [rect.width(), rect.height()].iter().all(|&it| SIDES.contains(&(f64::from(it) / capital)));
-    let mut rings: Vec<Rect> = components.iter().map(|component| component.rect).filter(is_sized).collect();
-    rings.sort_by_key(|ring| std::cmp::Reverse(ring.area()));
-    let emblem = |ring: Rect| {
-        let near: Vec<Rect> = components
-            .iter()
-            .map(|component| component.rect)
-            .filter(|it| it.meets(ring.grown(capital as i32 / 2)))
-            .collect();
-        let is_clear =
-            near.iter().all(|&it| ring.holds(it) || it.holds(ring)) && !rules.iter().any(|rule| rule.rect.meets(ring));
-        let parts = (is_clear && near.len() > FEWEST_PARTS)
-            .then(|| components::take(components, |_, component| ring.holds(component.rect)));
-        Item::figure(parts?)
-    };
-    rings.into_iter().take(MOST_IN_A_DRAWING).filter_map(emblem).collect()
-}
-
-/// Large, thin components with much text inside their boxes.
-fn take_overlays(components: &mut Vec<Component>, capital: f64) -> Vec<Item> {
-    let rects: Vec<_> = components.iter().map(|component| component.rect).collect();
-    let is_overlay = |component: &Component| {
-        f64::from(component.rect.height()) >= 5.0 * capital
-            && component.density() < 0.12
-            && rects.iter().filter(|&&rect| component.rect.holds(rect)).count() > 40
-    };
-    components::take(components, |_, component| is_overlay(component))
-        .into_iter()
-        .filter_map(|component| Item::figure(vec![component]))
-        .collect()
-}
-
-/// Words that run up or down the page: components much closer above each other than lines of text ever are. Also
-/// counts the components of the words that run across.
-fn upright_text(components: &[Component], capital: f64) -> (Vec<Vec<usize>>, usize) {
-    let tight = |axis: Axis, gap: f64| {
-        let rects: Vec<_> = components.iter().map(|component| component.rect.along(axis)).collect();
-        let follows = |a: usize, b: usize| {
-            let (a, b) = (rects[a], rects[b]);
-            2 * a.y.overlap(b.y) > a.height().max(b.height())
-                && (SHORTEST_LETTER..=(phrases::TALLEST_TEXT * capital) as i32).contains(&b.height())
-                && b.x.start >= a.x.end - 1
-        };
-        Neighbours::new(&rects, 2 * capital as i32)
-            .chains(|index| (gap * f64::from(rects[index].height())) as i32, follows)
-    };
-    let mut in_line = vec![false; components.len()];
-    tight(Axis::Across, 0.35)
-        .into_iter()
-        .filter(|chain| chain.len() >= 3)
-        .flatten()
-        .for_each(|index| in_line[index] = true);
-    // The letters of a close column are taller than wide, and the strokes of an ideograph are flat.
-    let lies_on_its_side = |&&index: &&usize| {
-        let rect = components[index].rect;
-        !in_line[index] && (rect.height()..=FLATTEST_LETTER * rect.height()).contains(&rect.width())
-    };
-    let is_upright =
-        |chain: &Vec<usize>| chain.len() >= 4 && 2 * chain.iter().filter(lies_on_its_side).count() > chain.len();
-    (tight(Axis::Down, 0.35).into_iter().filter(is_upright).collect(), in_line.iter().filter(|&&it| it).count())
-}
-
-/// Makes figures of groups of components, with all that continues them up and down.
-fn take_groups(components: &mut Vec<Component>, groups: Vec<Vec<usize>>) -> Vec<Item> {
-    let rects: Vec<_> =
-        groups.iter().filter_map(|group| Rect::around(group.iter().map(|&index| components[index].rect))).collect();
-    let mut figures = Vec::new();
-    for mut rect in rects {
-        let mut taken = Vec::new();
-        loop {
-            let reach = Rect { x: rect.x.grown(rect.width() / 3), y: rect.y.grown(rect.width()) };
-            let near = components::take(components, |_, component| {
-                reach.meets(component.rect) && reach.x.holds(component.rect.x)
-            });
-            let Some(grown) = Rect::around(near.iter().map(|component| component.rect)) else { break };
-            rect.y = rect.y.union(grown.y);
-            taken.extend(near);
-        }
-        figures.extend(Item::figure(taken));
-    }
-    figures
 }
 
 #[cfg(test)]
