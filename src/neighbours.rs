@@ -44,7 +44,9 @@ impl<'a> Neighbours<'a> {
         }
         let mut next = vec![None; self.rects.len()];
         for (index, before) in previous.iter().enumerate() {
-            before.iter().for_each(|&before| next[before] = Some(index));
+            if let Some(before) = *before {
+                next[before] = Some(index);
+            }
         }
         let starts = (0..self.rects.len()).filter(|&index| previous[index].is_none());
         starts.map(|start| std::iter::successors(Some(start), |&index| next[index]).collect()).collect()

@@ -38,19 +38,21 @@ impl Bearing {
         let mut middles: Vec<Vec2> = letters.map(|rect| rect.exact().center().to_vec2()).collect();
         middles.sort_by(|one, other| one.y.total_cmp(&other.y));
         let reach = FARTHEST * letter;
-        let to_nearest = |&from: &Vec2| {
+        let mut angles: Vec<f64> = Vec::new();
+        for &from in middles.iter().step_by(middles.len() / MOST_ASKED + 1) {
+            // The middles are in order from the top, so only a band of them can be within reach.
             let below = middles[middles.partition_point(|it| it.y < from.y - reach)..].iter();
             let steps = below.map(|&to| to - from).take_while(|step| step.y <= reach);
             let near = steps.filter(|step| (1.0..=reach * reach).contains(&step.hypot2()));
-            Some(near.min_by(|one, other| one.hypot2().total_cmp(&other.hypot2()))?.angle().to_degrees())
-        };
-        let asked = middles.iter().step_by(middles.len() / MOST_ASKED + 1);
-        let angles: Vec<f64> = asked.filter_map(to_nearest).collect();
+            if let Some(nearest) = near.min_by(|one, other| one.hypot2().total_cmp(&other.hypot2())) {
+                angles.push(nearest.angle().to_degrees());
+            }
+        }
         // A line has two ends, so its angle is doubled to be averaged.
         let sum = angles.iter().fold(Vec2::ZERO, |sum, angle| sum + Vec2::from_angle(2.0 * angle.to_radians()));
         let degrees = sum.angle().to_degrees() / 2.0;
-        let is_along = |angle: &&f64| (*angle - degrees + SCATTER).rem_euclid(180.0) <= 2.0 * SCATTER;
-        let agreeing = angles.iter().filter(is_along).count();
+        let agreeing =
+            angles.iter().filter(|&&angle| (angle - degrees + SCATTER).rem_euclid(180.0) <= 2.0 * SCATTER).count();
         (agreeing >= FEWEST_LETTERS && 100 * agreeing >= AGREEING_PERCENT * angles.len())
             .then_some(Bearing { degrees, letter })
     }
@@ -68,16 +70,18 @@ impl Bearing {
         const UNEVEN: f64 = 0.2;
         let mut boxes: Vec<Rect> = boxes.filter(|it| f64::from(it.width()) <= LETTER.1 * self.letter).collect();
         boxes.sort_by_key(|rect| rect.y.start);
-        let vote = |(at, one): (usize, &Rect)| {
+        // A comma hangs a little, but is still far nearer the feet than the heads.
+        let is_foot = |foot: f64, head: f64| head >= UNEVEN && foot <= LEVEL.max(head / 2.0);
+        // Each letter and the next one down vote for the side on which their edges are level.
+        let mut votes = 0;
+        for (at, one) in boxes.iter().enumerate().step_by(boxes.len() / MOST_ASKED + 1) {
             let mut near =
                 boxes[at + 1..].iter().take_while(|it| f64::from(it.y.start - one.y.end) < self.letter / 2.0);
-            let next = near.find(|it| it.y.start >= one.y.end && it.x.overlap(one.x) > 0)?;
-            let [left, right] =
-                [next.x.start - one.x.start, next.x.end - one.x.end].map(|it| f64::from(it.abs()) / self.letter);
-            // A comma hangs a little, but is still far nearer the feet than the heads.
-            let is_foot = |foot: f64, head: f64| head >= UNEVEN && foot <= LEVEL.max(head / 2.0);
-            Some(i32::from(is_foot(left, right)) - i32::from(is_foot(right, left)))
-        };
-        boxes.iter().enumerate().step_by(boxes.len() / MOST_ASKED + 1).filter_map(vote).sum::<i32>() > 0
+            let Some(next) = near.find(|it| it.y.start >= one.y.end && it.x.overlap(one.x) > 0) else { continue };
+            let left = f64::from((next.x.start - one.x.start).abs()) / self.letter;
+            let right = f64::from((next.x.end - one.x.end).abs()) / self.letter;
+            votes += i32::from(is_foot(left, right)) - i32::from(is_foot(right, left));
+        }
+        votes > 0
     }
 }

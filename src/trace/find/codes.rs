@@ -75,14 +75,13 @@ fn lines_through(page: &GrayImage, matrix: Rect) -> Vec<Vec<i32>> {
 
 /// Removes every component that reaches into `rect`, and returns the box around them all.
 pub fn absorb(components: &mut Vec<Component>, mut rect: Rect) -> Rect {
-    // A frame's box holds everything, but its ink is elsewhere.
-    let is_in = |component: &Component, rect: Rect| {
-        component.rect.meets(rect)
-            && component.rect.area() <= 4 * rect.area()
-            && component.runs.iter().any(|run| rect.y.has(run.y) && rect.x.overlap(run.x) > 0)
-    };
     loop {
-        let inside = components::take(components, |_, component| is_in(component, rect));
+        // A frame's box holds everything, but its ink is elsewhere.
+        let inside = components::take(components, |_, component| {
+            component.rect.meets(rect)
+                && component.rect.area() <= 4 * rect.area()
+                && component.runs.iter().any(|run| rect.y.has(run.y) && rect.x.overlap(run.x) > 0)
+        });
         if inside.is_empty() {
             return rect;
         }
@@ -90,35 +89,41 @@ pub fn absorb(components: &mut Vec<Component>, mut rect: Rect) -> Rect {
     }
 }
 
+/// The box around each bar code that is read along `axis`.
 fn rows_of_bars(components: &[Component], page: &GrayImage, axis: Axis, capital: f64) -> Vec<Rect> {
-    let is_bar = |component: &&Component| {
+    // A bar is solid, slender, and about as tall as a capital at least.
+    let mut bars = Vec::new();
+    for component in components {
         let rect = component.rect.along(axis);
-        component.density() >= 0.7 && rect.height() >= 2 * rect.width() && f64::from(rect.height()) >= 0.8 * capital
-    };
-    let bars: Vec<_> = components.iter().filter(is_bar).map(|component| component.rect.along(axis)).collect();
-    let reach =
-        |index: usize| (bars[index].height() * 3 / 4).min((WIDEST_SPACE * bars[index].width()).max(capital as i32));
-    let is_level = |a: usize, b: usize| {
-        let (a, b) = (bars[a].y, bars[b].y);
-        4 * a.overlap(b) >= 3 * a.length().max(b.length())
-    };
-    let chains = Neighbours::new(&bars, 4 * capital as i32).chains(reach, is_level);
-    let around = |chain: Vec<usize>| Rect::around(chain.into_iter().map(|index| bars[index]));
-    let mut rows: Vec<_> = chains
-        .into_iter()
-        .filter(|chain| chain.len() >= FEWEST_BARS)
-        .filter_map(around)
-        .map(|row| row.along(axis))
-        .collect();
-    // Bars that touch a frame or a bearer bar are one component.
-    let is_comb = |component: &&Component| {
-        let line = |share| lengths(page, component.rect, axis, share);
-        component.density() > 0.3
-            && component.runs.len() > 10 * FEWEST_BARS
-            && line(0.4).len() > 2 * FEWEST_BARS
-            && line(0.4) == line(0.6)
-    };
-    rows.extend(components.iter().filter(is_comb).map(|component| component.rect));
+        if component.density() >= 0.7 && rect.height() >= 2 * rect.width() && f64::from(rect.height()) >= 0.8 * capital
+        {
+            bars.push(rect);
+        }
+    }
+
+    // A code is a long chain of bars that are close together and level with each other.
+    let chains = Neighbours::new(&bars, 4 * capital as i32).chains(
+        |index| (bars[index].height() * 3 / 4).min((WIDEST_SPACE * bars[index].width()).max(capital as i32)),
+        |a, b| 4 * bars[a].y.overlap(bars[b].y) >= 3 * bars[a].height().max(bars[b].height()),
+    );
+    let mut rows = Vec::new();
+    for chain in chains {
+        if chain.len() >= FEWEST_BARS
+            && let Some(row) = Rect::around(chain.into_iter().map(|index| bars[index]))
+        {
+            rows.push(row.along(axis));
+        }
+    }
+
+    // Bars that touch a frame or a bearer bar are one component, and two lines through it cross the same bars.
+    for component in components {
+        if component.density() > 0.3 && component.runs.len() > 10 * FEWEST_BARS {
+            let line = lengths(page, component.rect, axis, 0.4);
+            if line.len() > 2 * FEWEST_BARS && line == lengths(page, component.rect, axis, 0.6) {
+                rows.push(component.rect);
+            }
+        }
+    }
     rows
 }
 
@@ -127,12 +132,15 @@ fn is_in_a_line(rect: Rect, components: &[Component]) -> bool {
     let (rows, gap) = (rect.y.grown(rect.height() / 8), rect.height() / 6);
     let beside =
         [Span::new(rect.x.start - rect.height(), rect.x.start), Span::new(rect.x.end, rect.x.end + rect.height())];
-    beside.into_iter().any(|x| {
-        let near =
-            || components.iter().map(|component| component.rect).filter(|it| x.has(it.x.middle()) && rows.holds(it.y));
-        let has_large_stroke = near().any(|it| 2 * it.height() >= rect.height() && 4 * it.width() >= rect.height());
-        has_large_stroke && Rect::around(near()).is_some_and(|it| -it.x.overlap(rect.x) <= gap)
-    })
+    for x in beside {
+        let near = components.iter().map(|it| it.rect).filter(|it| x.has(it.x.middle()) && rows.holds(it.y));
+        let has_large_stroke =
+            near.clone().any(|it| 2 * it.height() >= rect.height() && 4 * it.width() >= rect.height());
+        if has_large_stroke && Rect::around(near).is_some_and(|it| -it.x.overlap(rect.x) <= gap) {
+            return true;
+        }
+    }
+    false
 }
 
 fn is_seed(component: &Component, capital: f64) -> bool {
@@ -202,15 +210,19 @@ fn lengths(page: &GrayImage, rect: Rect, axis: Axis, share: f64) -> Vec<i32> {
 
 /// Ink may have spread, so bars and spaces are measured apart. Counting modules over the whole length refines it.
 fn measure(axis: Option<Axis>, lines: &[Vec<i32>]) -> Code {
-    let narrow = |colour: usize| {
-        let lengths = || lines.iter().flat_map(|line| line.iter().skip(colour).step_by(2).copied());
-        let least = percentile(lengths(), 10).unwrap_or(1);
-        let narrow: Vec<_> = lengths().filter(|&length| length <= (least * 3 / 2).max(least + 1)).collect();
-        f64::from(narrow.iter().sum::<i32>().max(1)) / narrow.len().max(1) as f64
-    };
-    let rough = narrow(0).midpoint(narrow(1));
-    let pairs = || lines.iter().flat_map(|line| line.chunks_exact(2)).map(|pair| f64::from(pair[0] + pair[1]));
-    let modules: f64 = pairs().map(|pair| (pair / rough).round().max(2.0)).sum();
-    let module = if modules > 0.0 { pairs().sum::<f64>() / modules } else { rough };
-    Code { axis, module, spread: ((narrow(0) - narrow(1)) / 2.0).min(module / 3.0).round() as usize }
+    let (bar, space) = (narrowest(lines, 0), narrowest(lines, 1));
+    let rough = bar.midpoint(space);
+    // A bar and the space after it are as long together however the ink has spread.
+    let pairs = lines.iter().flat_map(|line| line.chunks_exact(2)).map(|pair| f64::from(pair[0] + pair[1]));
+    let modules: f64 = pairs.clone().map(|pair| (pair / rough).round().max(2.0)).sum();
+    let module = if modules > 0.0 { pairs.sum::<f64>() / modules } else { rough };
+    Code { axis, module, spread: ((bar - space) / 2.0).min(module / 3.0).round() as usize }
+}
+
+/// The average length of the narrowest bars in `lines` if `colour` is 0, or of the narrowest spaces if it is 1.
+fn narrowest(lines: &[Vec<i32>], colour: usize) -> f64 {
+    let lengths = lines.iter().flat_map(|line| line.iter().skip(colour).step_by(2).copied());
+    let least = percentile(lengths.clone(), 10).unwrap_or(1);
+    let narrow: Vec<_> = lengths.filter(|&length| length <= (least * 3 / 2).max(least + 1)).collect();
+    f64::from(narrow.iter().sum::<i32>().max(1)) / narrow.len().max(1) as f64
 }

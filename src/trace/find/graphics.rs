@@ -37,67 +37,70 @@ pub fn take_emblems(components: &mut Vec<Component>, rules: &[Rule], capital: f6
     const SIDES: std::ops::RangeInclusive<f64> = 5.0..=26.0;
     /// A letter has fewer components than this in its box.
     const FEWEST_PARTS: usize = 4;
-    let is_sized =
-        |rect: &Rect| [rect.width(), rect.height()].iter().all(|&it| SIDES.contains(&(f64::from(it) / capital)));
-    let mut rings: Vec<Rect> = components.iter().map(|component| component.rect).filter(is_sized).collect();
+    let mut rings: Vec<Rect> = components.iter().map(|component| component.rect).collect();
+    rings.retain(|ring| [ring.width(), ring.height()].iter().all(|&side| SIDES.contains(&(f64::from(side) / capital))));
     rings.sort_by_key(|ring| std::cmp::Reverse(ring.area()));
-    let emblem = |ring: Rect| {
-        let near: Vec<Rect> = components
-            .iter()
-            .map(|component| component.rect)
-            .filter(|it| it.meets(ring.grown(capital as i32 / 2)))
-            .collect();
+    let mut emblems = Vec::new();
+    for ring in rings.into_iter().take(MOST_IN_A_DRAWING) {
+        let reach = ring.grown(capital as i32 / 2);
+        let near: Vec<Rect> = components.iter().map(|component| component.rect).filter(|it| it.meets(reach)).collect();
+        // Whatever is near must be inside the ring, or else a frame around it.
         let is_clear =
             near.iter().all(|&it| ring.holds(it) || it.holds(ring)) && !rules.iter().any(|rule| rule.rect.meets(ring));
-        let parts = (is_clear && near.len() > FEWEST_PARTS)
-            .then(|| components::take(components, |_, component| ring.holds(component.rect)));
-        Item::figure(parts?)
-    };
-    rings.into_iter().take(MOST_IN_A_DRAWING).filter_map(emblem).collect()
+        if is_clear && near.len() > FEWEST_PARTS {
+            let parts = components::take(components, |_, component| ring.holds(component.rect));
+            emblems.extend(Item::figure(parts));
+        }
+    }
+    emblems
 }
 
 /// Large, thin components with much text inside their boxes.
 pub fn take_overlays(components: &mut Vec<Component>, capital: f64) -> Vec<Item> {
     let rects: Vec<_> = components.iter().map(|component| component.rect).collect();
-    let is_overlay = |component: &Component| {
+    let overlays = components::take(components, |_, component| {
         f64::from(component.rect.height()) >= 5.0 * capital
             && component.density() < 0.12
             && rects.iter().filter(|&&rect| component.rect.holds(rect)).count() > 40
-    };
-    components::take(components, |_, component| is_overlay(component))
-        .into_iter()
-        .filter_map(|component| Item::figure(vec![component]))
-        .collect()
+    });
+    overlays.into_iter().filter_map(|overlay| Item::figure(vec![overlay])).collect()
 }
 
 /// Words that run up or down the page: components much closer above each other than lines of text ever are. Also
 /// counts the components of the words that run across.
 pub fn upright_text(components: &[Component], capital: f64) -> (Vec<Vec<usize>>, usize) {
-    let tight = |axis: Axis, gap: f64| {
-        let rects: Vec<_> = components.iter().map(|component| component.rect.along(axis)).collect();
-        let follows = |a: usize, b: usize| {
+    let mut in_line = vec![false; components.len()];
+    for word in tight_chains(components, Axis::Across, capital) {
+        if word.len() >= 3 {
+            word.into_iter().for_each(|index| in_line[index] = true);
+        }
+    }
+
+    let mut upright = tight_chains(components, Axis::Down, capital);
+    upright.retain(|chain| {
+        // The letters of a close column are taller than wide, and the strokes of an ideograph are flat.
+        let loose = chain.iter().filter(|&&index| !in_line[index]).map(|&index| components[index].rect);
+        let on_their_sides = loose.filter(|it| (it.height()..=FLATTEST_LETTER * it.height()).contains(&it.width()));
+        chain.len() >= 4 && 2 * on_their_sides.count() > chain.len()
+    });
+    (upright, in_line.iter().filter(|&&it| it).count())
+}
+
+/// Chains of components, by their indices, that follow each other along `axis` as closely as a word's letters do.
+fn tight_chains(components: &[Component], axis: Axis, capital: f64) -> Vec<Vec<usize>> {
+    /// The widest gap, in heights of the letter before it.
+    const GAP: f64 = 0.35;
+    let rects: Vec<_> = components.iter().map(|component| component.rect.along(axis)).collect();
+    let heights = SHORTEST_LETTER..=(phrases::TALLEST_TEXT * capital) as i32;
+    Neighbours::new(&rects, 2 * capital as i32).chains(
+        |index| (GAP * f64::from(rects[index].height())) as i32,
+        |a, b| {
             let (a, b) = (rects[a], rects[b]);
             2 * a.y.overlap(b.y) > a.height().max(b.height())
-                && (SHORTEST_LETTER..=(phrases::TALLEST_TEXT * capital) as i32).contains(&b.height())
+                && heights.contains(&b.height())
                 && b.x.start >= a.x.end - 1
-        };
-        Neighbours::new(&rects, 2 * capital as i32)
-            .chains(|index| (gap * f64::from(rects[index].height())) as i32, follows)
-    };
-    let mut in_line = vec![false; components.len()];
-    tight(Axis::Across, 0.35)
-        .into_iter()
-        .filter(|chain| chain.len() >= 3)
-        .flatten()
-        .for_each(|index| in_line[index] = true);
-    // The letters of a close column are taller than wide, and the strokes of an ideograph are flat.
-    let lies_on_its_side = |&&index: &&usize| {
-        let rect = components[index].rect;
-        !in_line[index] && (rect.height()..=FLATTEST_LETTER * rect.height()).contains(&rect.width())
-    };
-    let is_upright =
-        |chain: &Vec<usize>| chain.len() >= 4 && 2 * chain.iter().filter(lies_on_its_side).count() > chain.len();
-    (tight(Axis::Down, 0.35).into_iter().filter(is_upright).collect(), in_line.iter().filter(|&&it| it).count())
+        },
+    )
 }
 
 /// Makes figures of groups of components, with all that continues them up and down.

@@ -97,24 +97,30 @@ pub struct Word {
 impl Content {
     /// `pictures` are kept whole, with all that is on them, and so are the `codes` that have been read already.
     /// Returns `None` for a page that is too busy to be print.
-    pub fn of(page: &GrayImage, pictures: &[Rect], codes: &[(Rect, Option<Axis>)]) -> Option<Content> {
+    pub fn of(page: &GrayImage, pictures: &[Rect], known_codes: &[(Rect, Option<Axis>)]) -> Option<Content> {
         let all = Rect::of_size(page.dimensions());
         let mut components = components::of_page(page, pictures)?;
-        let read: i64 = codes.iter().map(|(code, _)| code.area()).sum();
-        let known =
-            codes.iter().map(|&(code, axis)| (codes::absorb(&mut components, code), measure_code(page, code, axis)));
-        let mut codes: Vec<(Rect, Code)> = known.collect();
+
+        // Codes and halftones go first, as their many small parts would spoil the measure of the letters.
+        let known_area: i64 = known_codes.iter().map(|(code, _)| code.area()).sum();
+        let mut codes: Vec<(Rect, Code)> = Vec::new();
+        for &(code, axis) in known_codes {
+            codes.push((codes::absorb(&mut components, code), measure_code(page, code, axis)));
+        }
         if screens::fill_the_page(&components) {
             return Some(Content::picture(all));
         } else if components.len() > MOST_COMPONENTS {
             return None;
         }
-        let screens =
-            screens::find(&components).into_iter().map(|screen| codes::absorb(&mut components, screen.within(all)));
-        let screens: Vec<Item> = screens.map(|screen| Item::area(screen, Kind::Figure)).collect();
+        let mut screens = Vec::new();
+        for screen in screens::find(&components) {
+            screens.push(Item::area(codes::absorb(&mut components, screen.within(all)), Kind::Figure));
+        }
         let rough = rough_capital(&components);
         codes.extend(codes::take(&mut components, page, rough));
         let mut items: Vec<_> = codes.into_iter().map(|(rect, code)| Item::area(rect, Kind::Code(code))).collect();
+
+        // Rules and figures go next, so that they join no two lines of text.
         let rough = rough_capital(&components);
         let mut rules = rules::take(&mut components, rough);
         if rules.len() > MOST_RULES {
@@ -126,12 +132,13 @@ impl Content {
         rules.retain(|rule| !items.iter().any(|item| item.rect.holds(rule.rect)));
         items.extend(graphics::take_emblems(&mut components, &rules, rough));
         let overlays = graphics::take_overlays(&mut components, rough);
-        let boxes = || components.iter().map(|component| component.rect);
-        let bearing = Bearing::of(
-            components.iter().filter(|component| component.density() < SOLID).map(|component| component.rect),
-        );
+
+        // Sideways print is told in two ways: by where each letter's neighbour lies, and by whole upright words.
+        let letters = components.iter().filter(|component| component.density() < SOLID);
+        let bearing = Bearing::of(letters.map(|letter| letter.rect));
         let sideways = bearing.filter(|bearing| bearing.is_sideways());
-        let reads_downwards = sideways.is_some_and(|bearing| bearing.reads_downwards(boxes()));
+        let reads_downwards =
+            sideways.is_some_and(|bearing| bearing.reads_downwards(components.iter().map(|it| it.rect)));
         let (upright, level) = graphics::upright_text(&components, rough);
         let widths = upright.iter().flatten().map(|&index| components[index].rect.width());
         let is_sideways = widths.clone().count() > (2 * level).max(components.len() / 4);
@@ -139,16 +146,17 @@ impl Content {
             percentile(widths, 80).filter(|_| is_sideways).map(f64::from).or(sideways.map(|bearing| bearing.letter));
         items.extend(graphics::take_groups(&mut components, upright));
 
+        // The rest is text. A phrase that is too tall for that is a drawing, which may have swallowed letters.
         let phrases = phrases::group(components, &rules, rough);
-        let is_letter = |component: &&Component| (0.5..1.5).contains(&(f64::from(component.rect.height()) / rough));
         let tall = phrases.iter().filter(|phrase| f64::from(phrase.height) > phrases::TALLEST_TEXT * rough);
-        let swallowed = tall.flat_map(|phrase| &phrase.components).filter(is_letter).count();
+        let heights = tall.flat_map(|phrase| &phrase.components).map(|it| f64::from(it.rect.height()) / rough);
+        let swallowed = heights.filter(|height| (0.5..1.5).contains(height)).count();
         let tangled_capital = (swallowed > MOST_IN_A_DRAWING).then_some(rough);
         let capital = usual_size(&phrases);
         let is_worn = capital.is_some_and(|capital| wear::is_worn(&phrases, capital));
         let usual = capital.unwrap_or(rough);
         // On a sheet of codes, they matter more than their figures.
-        let is_mostly_codes = read > phrases.iter().map(|phrase| phrase.rect.area()).sum();
+        let is_mostly_codes = known_area > phrases.iter().map(|phrase| phrase.rect.area()).sum();
         let is_judged = sideways_capital.is_none() && !is_mostly_codes;
         let order = if is_judged { Order::of(&phrases, usual, bearing) } else { Order::Lines };
         let capital = capital.map(|capital| {
@@ -201,19 +209,17 @@ impl Item {
 
     /// A phrase that measures as the usual `capital` does is given the size `usual`.
     fn text(phrase: Phrase, capital: f64, usual: f64) -> Item {
-        let (Phrase { rect, baseline, .. }, measured) = (&phrase, script::size(&phrase));
-        let (rect, baseline, components) = (*rect, *baseline, phrase.components.len());
+        let (rect, baseline, components) = (phrase.rect, phrase.baseline, phrase.components.len());
+        let measured = script::size(&phrase);
         // A phrase may have no tall letter, or be only a dash. Capitals and figures have no tails.
         let has_tail = f64::from(rect.y.end - baseline) > 0.25 * measured;
-        let is_usual = match measured / capital {
-            share
-                if SMALL_LETTERS.contains(&share)
-                    && (components < 5 || has_tail && script::is_of_one_height(&phrase)) =>
-            {
-                true
-            }
-            share => (1.0 / SAME_SIZE..SAME_SIZE).contains(&share) || share < 1.0 && components < 3 || share < 0.4,
-        };
+        let share = measured / capital;
+        let is_small_letters =
+            SMALL_LETTERS.contains(&share) && (components < 5 || has_tail && script::is_of_one_height(&phrase));
+        let is_usual = is_small_letters
+            || (1.0 / SAME_SIZE..SAME_SIZE).contains(&share)
+            || share < 1.0 && components < 3
+            || share < 0.4;
         let size = if is_usual || (usual..capital).contains(&measured) { usual } else { measured };
         if size > 3.0 * capital && components < 3 || size > phrases::TALLEST_TEXT * capital {
             return Item {
@@ -260,10 +266,9 @@ impl Word {
 
 /// Good enough to tell rules and codes from letters, before there are lines to measure.
 fn rough_capital(components: &[Component]) -> f64 {
-    let is_letter = |component: &&Component| {
-        component.rect.height() >= SHORTEST_LETTER && (0.15..SOLID).contains(&component.density())
-    };
-    percentile(components.iter().filter(is_letter).map(|component| component.rect.height()), 70).map_or(20.0, f64::from)
+    let letters =
+        components.iter().filter(|it| it.rect.height() >= SHORTEST_LETTER && (0.15..SOLID).contains(&it.density()));
+    percentile(letters.map(|letter| letter.rect.height()), 70).map_or(20.0, f64::from)
 }
 
 fn usual_size(phrases: &[Phrase]) -> Option<f64> {

@@ -25,15 +25,18 @@ pub enum Order {
 impl Order {
     /// `capital` is in pixels.
     pub(super) fn of(phrases: &[Phrase], capital: f64, bearing: Option<Bearing>) -> Order {
-        // A row of crumbs is lower than a line, and lines that have run together are taller than their letters.
-        let is_line = |phrase: &&Phrase| {
-            phrase.components.len() >= 3
+        let (mut components, mut in_lines) = (0, 0);
+        for phrase in phrases {
+            components += phrase.components.len();
+            // A row of crumbs is lower than a line, and lines that have run together are taller than their letters.
+            if phrase.components.len() >= 3
                 && 2.0 * f64::from(phrase.height) > capital
                 && phrase.rect.height() <= 2 * phrase.height
                 && 2 * phrase.rect.width() >= 3 * phrase.height
-        };
-        let components: usize = phrases.iter().map(|phrase| phrase.components.len()).sum();
-        let in_lines: usize = phrases.iter().filter(is_line).map(|phrase| phrase.components.len()).sum();
+            {
+                in_lines += phrase.components.len();
+            }
+        }
         // Letters that have run together are counted by their length.
         let letters = phrases.iter().map(|phrase| f64::from(phrase.rect.width())).sum::<f64>() / capital;
         let is_tilted = bearing.is_some_and(|bearing| bearing.degrees.abs() > STEEPEST);

@@ -34,15 +34,21 @@ impl Phrase {
     fn new(components: Vec<Component>) -> Option<Phrase> {
         let rect = Rect::around(components.iter().map(|component| component.rect))?;
         let tall = percentile(components.iter().map(|component| component.rect.height()), 90)?;
-        let letters = || components.iter().map(|component| component.rect).filter(|letter| letter.height() * 2 >= tall);
+        let letters = components.iter().map(|component| component.rect).filter(|letter| letter.height() * 2 >= tall);
         // Fewer letters have tails than not.
-        let baseline = percentile(letters().map(|letter| letter.y.end), 35)?;
-        let mut top = percentile(letters().map(|letter| letter.y.start), 8)?;
+        let baseline = percentile(letters.clone().map(|letter| letter.y.end), 35)?;
+        let usual_top = percentile(letters.clone().map(|letter| letter.y.start), 8)?;
         // A line of small letters, as in Cyrillic, may have a single tall one.
-        let stands = |letter: &Rect| 10 * (letter.y.end - baseline).abs() <= tall;
-        let is_taller =
-            |letter: &Rect| (120..=165).contains(&(100 * (baseline - letter.y.start) / (baseline - top).max(1)));
-        top = letters().filter(stands).filter(is_taller).map(|letter| letter.y.start).max().unwrap_or(top);
+        let mut taller_top = None;
+        for letter in letters {
+            let is_on_baseline = 10 * (letter.y.end - baseline).abs() <= tall;
+            if is_on_baseline
+                && (120..=165).contains(&(100 * (baseline - letter.y.start) / (baseline - usual_top).max(1)))
+            {
+                taller_top = taller_top.max(Some(letter.y.start));
+            }
+        }
+        let top = taller_top.unwrap_or(usual_top);
         Some(Phrase { rect, components, baseline, height: (baseline - top).max(1) })
     }
 
@@ -81,10 +87,13 @@ fn join(phrases: Vec<Phrase>, gap: f64, sides: &[Rect], capital: f64) -> Vec<Phr
             && !sides.iter().any(|side| side.meets(between))
     };
     let chains = Neighbours::new(&cores, 2 * capital as i32).chains(|index| phrases[index].share(1.5 * gap), follows);
-    let mut phrases: Vec<_> = phrases.into_iter().map(|phrase| phrase.components).collect();
-    let components =
-        |chain: Vec<usize>| chain.into_iter().flat_map(|index| std::mem::take(&mut phrases[index])).collect();
-    chains.into_iter().map(components).filter_map(Phrase::new).collect()
+    let mut parts: Vec<_> = phrases.into_iter().map(|phrase| phrase.components).collect();
+    let mut joined = Vec::new();
+    for chain in chains {
+        let components = chain.into_iter().flat_map(|index| std::mem::take(&mut parts[index]));
+        joined.extend(Phrase::new(components.collect()));
+    }
+    joined
 }
 
 /// Gives dots, accents, commas and whatever lies within a larger phrase to that phrase.

@@ -45,11 +45,11 @@ impl Rule {
 /// `capital` is in pixels.
 pub fn take(components: &mut Vec<Component>, capital: f64) -> Vec<Rule> {
     let mut rules = Vec::new();
-    let is_long = |component: &Component| {
+    let long = components::take(components, |_, component| {
         f64::from(component.rect.width()) >= SHORTEST_ACROSS * capital
             || f64::from(component.rect.height()) >= SHORTEST_DOWN * capital
-    };
-    for component in components::take(components, |_, component| is_long(component)) {
+    });
+    for component in long {
         if let Some(axis) = line_axis(&component, capital) {
             rules.push(Rule::solid(component.rect, axis));
         } else if let Some((grid, rest)) = take_apart(&component, capital) {
@@ -69,9 +69,12 @@ pub fn take(components: &mut Vec<Component>, capital: f64) -> Vec<Rule> {
 /// A browser dashes each cell's border by itself, which leaves dashes that are out of step with the rest.
 fn take_odd_dashes(components: &mut Vec<Component>, rules: &mut [Rule], capital: f64) {
     let reach = (SHORTEST_ACROSS * capital) as i32;
-    let is_dash = |component: &Component| 2 * component.rect.width() >= 3 * component.rect.height();
-    let is_dashed = |rule: &&mut Rule| rule.axis == Axis::Across && rule.dash.as_ref().is_some_and(|it| is_dash(&it.0));
-    for rule in rules.iter_mut().take(super::MOST_RULES).filter(is_dashed) {
+    for rule in rules.iter_mut().take(super::MOST_RULES) {
+        let Some((dash, _)) = &rule.dash else { continue };
+        // A row of dots or of signs is no dashed border.
+        if rule.axis != Axis::Across || 2 * dash.rect.width() < 3 * dash.rect.height() {
+            continue;
+        }
         let rows = rule.rect.y.grown(1);
         let in_line: Vec<Rect> =
             components.iter().map(|component| component.rect).filter(|it| it.y.overlap(rule.rect.y) > 0).collect();
@@ -106,6 +109,8 @@ fn take_apart(component: &Component, capital: f64) -> Option<(Vec<Rule>, Vec<Com
     }
     let (long, mut rest): (Vec<Run>, Vec<Run>) =
         component.runs.iter().partition(|run| f64::from(run.x.length()) >= SHORTEST_ACROSS * capital);
+
+    // The long runs make the rules across.
     let mut rules = Vec::new();
     for line in components::connect(&long) {
         if line_axis(&line, capital) == Some(Axis::Across) {
@@ -124,6 +129,8 @@ fn take_apart(component: &Component, capital: f64) -> Option<(Vec<Rule>, Vec<Com
             }
         }
     }
+
+    // Of the other runs, upright strokes are rules if they are very long, or reach from one rule to another.
     rest.sort_by_key(|run| (run.y, run.x.start));
     let touches =
         |rules: &[Rule], axis, rect: Rect| rules.iter().any(|rule| rule.axis == axis && rule.rect.grown(2).meets(rect));
@@ -138,6 +145,8 @@ fn take_apart(component: &Component, capital: f64) -> Option<(Vec<Rule>, Vec<Com
             runs.into_iter().for_each(|index| is_ruled[index] = true);
         }
     }
+
+    // What is left touched the rules, unless it is only their ragged edge or a round corner.
     let rest: Vec<_> = rest.into_iter().zip(is_ruled).filter(|(_, is_ruled)| !is_ruled).map(|(run, _)| run).collect();
     let mut rest = components::connect(&rest);
     rest.retain(|piece| {
@@ -158,10 +167,10 @@ fn stems(runs: &[Run], capital: f64) -> Vec<(Rect, Vec<usize>)> {
         if index == 0 || runs[index - 1].y != run.y {
             ended.extend(open.extract_if(.., |(stem, _)| stem.y.end < run.y));
         }
-        let continues = |stem: Rect| {
+        let continued = open.iter_mut().find(|(stem, _)| {
             stem.y.end == run.y && (stem.x.start - run.x.start).abs() <= 1 && (stem.x.end - run.x.end).abs() <= 1
-        };
-        match open.iter_mut().find(|(stem, _)| continues(*stem)) {
+        });
+        match continued {
             Some((stem, members)) => {
                 (stem.x, stem.y.end) = (if members.len() < 4 { run.x } else { stem.x }, run.y + 1);
                 members.push(index);
@@ -217,13 +226,8 @@ fn take_broken(components: &mut Vec<Component>, axis: Axis, capital: f64) -> Vec
         while first + 1 < chain.len() {
             let steps = (first..chain.len() - 1).take_while(|&at| (step(at) - step(first)).abs() <= slack + 1).count();
             let dashes = &chain[first..=first + steps];
-            let is_one_sign = || {
-                let outline = |&index: &usize| (components[index].runs.len(), components[index].area);
-                let (runs, area) = outline(&dashes[0]);
-                dashes.iter().map(outline).all(|it| it.0.abs_diff(runs) * 8 <= runs && (it.1 - area).abs() * 10 <= area)
-            };
             if dashes.len() >= FEWEST_DASHES && is_flat(rects[dashes[0]])
-                || dashes.len() >= FEWEST_SIGNS && is_one_sign()
+                || dashes.len() >= FEWEST_SIGNS && is_one_sign(components, dashes)
             {
                 let (start, end) = (rects[dashes[0]], rects[dashes[steps]]);
                 dashes.iter().for_each(|&index| rule_of[index] = Some(rules.len()));
@@ -240,4 +244,13 @@ fn take_broken(components: &mut Vec<Component>, axis: Axis, capital: f64) -> Vec
         rule.dash = Some((dash, *pitch));
     }
     rules.into_iter().map(|(rule, _)| rule).collect()
+}
+
+/// Whether the components at `indices` all have about the runs and the ink of the first.
+fn is_one_sign(components: &[Component], indices: &[usize]) -> bool {
+    let first = &components[indices[0]];
+    indices.iter().map(|&index| &components[index]).all(|sign| {
+        sign.runs.len().abs_diff(first.runs.len()) * 8 <= first.runs.len()
+            && (sign.area - first.area).abs() * 10 <= first.area
+    })
 }

@@ -6,7 +6,6 @@ use std::ops::Range;
 
 use super::{Word, components::Component, phrases::Phrase};
 use crate::{
-    connected::Run,
     figures::{self, Figures, has_decimals, is_tall},
     rect::{Rect, Span, percentile},
     scene::Direction,
@@ -62,11 +61,16 @@ pub fn size_beside_ideographs(phrases: &[Phrase], usual: f64) -> Option<f64> {
     /// Latin and Thai cross up to 2.2 strokes. Numbers cross more, but then all their components stand on the baseline.
     const STROKES: f64 = 2.3;
     const ALIGNED_PERCENT: usize = 80;
-    let is_dense = |it: &&Phrase| {
-        size(it) >= usual && crosses_strokes(&it.components, it.baseline, it.height, STROKES, ALIGNED_PERCENT)
-    };
-    let dense: usize = phrases.iter().filter(is_dense).map(|phrase| phrase.components.len()).sum();
-    (2 * dense > phrases.iter().map(|phrase| phrase.components.len()).sum()).then_some(IDEOGRAPH_AS_CAPITAL * usual)
+    let (mut all, mut dense) = (0, 0);
+    for phrase in phrases {
+        all += phrase.components.len();
+        if size(phrase) >= usual
+            && crosses_strokes(&phrase.components, phrase.baseline, phrase.height, STROKES, ALIGNED_PERCENT)
+        {
+            dense += phrase.components.len();
+        }
+    }
+    (2 * dense > all).then_some(IDEOGRAPH_AS_CAPITAL * usual)
 }
 
 /// Whether a line down through the ink crosses so many on average, with under that share of components on the baseline.
@@ -129,10 +133,15 @@ fn hebrew_lean(phrase: &Phrase) -> f64 {
     for component in letters(phrase) {
         let (left, right) =
             (Span::new(i32::MIN / 2, component.rect.x.middle()), Span::new(component.rect.x.middle(), i32::MAX / 2));
-        let corner = |run: &Run| {
-            if run.y < component.rect.y.middle() { run.x.overlap(right).max(0) } else { -run.x.overlap(left).max(0) }
-        };
-        lean += f64::from(component.runs.iter().map(corner).sum::<i32>()) / component.area as f64;
+        let mut top_right_less_bottom_left = 0;
+        for run in &component.runs {
+            if run.y < component.rect.y.middle() {
+                top_right_less_bottom_left += run.x.overlap(right).max(0);
+            } else {
+                top_right_less_bottom_left -= run.x.overlap(left).max(0);
+            }
+        }
+        lean += f64::from(top_right_less_bottom_left) / component.area as f64;
         (count, closed) = (count + 1, closed + usize::from(component.holes > 0));
     }
     // Ones, twos and slashes lean the same way, but are narrower.
@@ -179,47 +188,51 @@ fn split(components: Vec<Component>, ends: &[i32]) -> Vec<Vec<Component>> {
     parts
 }
 
+/// The column after each word but the last. `letters` are the stretches of columns that the phrase inks.
 fn word_ends(letters: &[Span], phrase: &Phrase) -> Vec<i32> {
-    let gap = |pair: &[Span]| pair[1].start - pair[0].end;
-    let step = |pair: &[Span]| pair[1].middle() - pair[0].middle();
-    let pairs = || letters.windows(2);
-    let pitch = percentile(pairs().map(step), 40).unwrap_or(1).max(1);
-    let is_on_pitch = |pair: &&[Span]| 7 * ((step(pair) + pitch / 2) % pitch - pitch / 2).abs() <= pitch;
-    let is_typewriter = letters.len() >= 5 && 10 * pairs().filter(is_on_pitch).count() >= 9 * (letters.len() - 1);
-    // In joined-up writing most gaps are blanks.
+    let gaps = letters.windows(2).map(|pair| pair[1].start - pair[0].end);
+    let steps = letters.windows(2).map(|pair| pair[1].middle() - pair[0].middle());
+
+    // A typewriter's letters nearly all stand a whole number of pitches apart.
+    let pitch = percentile(steps.clone(), 40).unwrap_or(1).max(1);
+    let on_pitch = steps.clone().filter(|step| 7 * ((step + pitch / 2) % pitch - pitch / 2).abs() <= pitch);
+    let is_typewriter = letters.len() >= 5 && 10 * on_pitch.count() >= 9 * (letters.len() - 1);
+
+    // In other type a blank is much wider than the usual gap, but in joined-up writing most gaps are blanks.
     let is_joined = percentile(letters.iter().map(|letter| letter.length()), 70) > Some(share(phrase, 1.2));
-    let usual_gap = if is_joined { 0 } else { percentile(pairs().map(gap), 40).unwrap_or(0) };
+    let usual_gap = if is_joined { 0 } else { percentile(gaps.clone(), 40).unwrap_or(0) };
     let least = share(phrase, NARROWEST_BLANK).max(2 * usual_gap).max(2);
-    let usual_blank = percentile(pairs().map(gap).filter(|&gap| gap >= least), 50).unwrap_or(least);
-    let is_blank = |pair: &&[Span]| {
-        let is_narrow = |letter: &Span| letter.length() <= share(phrase, 0.42);
-        let is_figures = || {
-            let is_figure = |letter: &Span| {
-                let component = &phrase.components
-                    [phrase.components.partition_point(|component| component.rect.x.start < letter.start)];
-                is_tall(component.rect, phrase.baseline, phrase.height)
-            };
-            step(pair) <= share(phrase, FIGURE_PITCH) && pair.iter().all(is_figure)
+    let usual_blank = percentile(gaps.clone().filter(|&gap| gap >= least), 50).unwrap_or(least);
+    let narrowest_blank = least.max(usual_blank * 7 / 10).min(share(phrase, 0.9));
+
+    let Phrase { ref components, baseline, height, .. } = *phrase;
+    let first_of = |letter: Span| components.partition_point(|component| component.rect.x.start < letter.start);
+    let mut ends = Vec::new();
+    for (index, (gap, step)) in gaps.zip(steps).enumerate() {
+        let pair = [letters[index], letters[index + 1]];
+        let is_blank = if is_typewriter {
+            2 * step > 3 * pitch && gap >= share(phrase, NARROWEST_BLANK)
+        } else if gap < narrowest_blank {
+            false
+        } else {
+            // Figures and narrow signs have more white around them than letters do.
+            let are_narrow = pair.iter().all(|letter| letter.length() <= share(phrase, 0.42));
+            let are_figures = step <= share(phrase, FIGURE_PITCH)
+                && pair.iter().all(|&letter| is_tall(components[first_of(letter)].rect, baseline, height));
+            !are_narrow && !are_figures || gap >= share(phrase, BETWEEN_NARROW_FIGURES)
         };
-        if is_typewriter {
-            return 2 * step(pair) > 3 * pitch && gap(pair) >= share(phrase, NARROWEST_BLANK);
+        if !is_blank {
+            continue;
         }
-        gap(pair) >= least.max(usual_blank * 7 / 10).min(share(phrase, 0.9))
-            && (!pair.iter().all(is_narrow) && !is_figures() || gap(pair) >= share(phrase, BETWEEN_NARROW_FIGURES))
-    };
-    // In some fonts a decimal point has as much white after it as a blank.
-    let follows_point = |index: usize| {
-        let first = |letter: Span| phrase.components.partition_point(|component| component.rect.x.start < letter.start);
-        let after = letters.get(index + 3).map_or(phrase.components.len(), |&letter| first(letter));
-        index > 0
-            && has_decimals(
-                &boxes(&phrase.components[first(letters[index - 1])..after]),
-                phrase.baseline,
-                phrase.height,
-            )
-    };
-    let blanks = pairs().enumerate().filter(|(index, pair)| is_blank(pair) && !follows_point(*index));
-    blanks.map(|(_, pair)| pair[0].end).collect()
+        // In some fonts a decimal point has as much white after it as a blank.
+        let after = letters.get(index + 3).map_or(components.len(), |&letter| first_of(letter));
+        let follows_point =
+            index > 0 && has_decimals(&boxes(&components[first_of(letters[index - 1])..after]), baseline, height);
+        if !follows_point {
+            ends.push(pair[0].end);
+        }
+    }
+    ends
 }
 
 /// An ideograph can be in several parts, which together are about square.

@@ -23,30 +23,40 @@ const NOTCHES_PERCENT: usize = 3;
 
 /// `capital` is in pixels.
 pub fn is_worn(phrases: &[Phrase], capital: f64) -> bool {
-    let running = |way: Direction| -> usize {
-        let is_running = |phrase: &&Phrase| script::direction(phrase).is_some_and(|(own, _)| own == way);
-        phrases.iter().filter(is_running).map(|phrase| phrase.components.len()).sum()
-    };
-    if 2 * running(Direction::RightToLeft) > running(Direction::LeftToRight) {
+    let (mut right_to_left, mut left_to_right) = (0, 0);
+    for phrase in phrases {
+        match script::direction(phrase) {
+            Some((Direction::RightToLeft, _)) => right_to_left += phrase.components.len(),
+            Some((Direction::LeftToRight, _)) => left_to_right += phrase.components.len(),
+            None => {}
+        }
+    }
+    if 2 * right_to_left > left_to_right {
         return is_ragged(phrases);
     }
-    let is_crumb =
-        |component: &&Component| 2.0 * f64::from(component.rect.width().max(component.rect.height())) < capital;
-    let ideographic = phrases.iter().filter(|it| script::is_ideographic(&it.components, it.baseline, it.height));
-    let ideograph_parts: usize = ideographic.map(|phrase| phrase.components.len()).sum();
-    let (crumbs, letters): (Vec<_>, Vec<_>) = phrases.iter().flat_map(|phrase| &phrase.components).partition(is_crumb);
+
+    // A program draws a letter the same way each time, and a scanner never does.
+    let (mut crumbs, mut letters, mut ideograph_parts) = (0, 0, 0);
     let mut shapes = FxHashMap::<_, usize>::default();
-    for component in &letters {
-        *shapes
-            .entry((component.rect.width(), component.rect.height(), component.area, component.runs.len()))
-            .or_default() += 1;
+    for phrase in phrases {
+        if script::is_ideographic(&phrase.components, phrase.baseline, phrase.height) {
+            ideograph_parts += phrase.components.len();
+        }
+        for Component { rect, area, runs, .. } in &phrase.components {
+            if 2.0 * f64::from(rect.width().max(rect.height())) < capital {
+                crumbs += 1;
+            } else {
+                letters += 1;
+                *shapes.entry((rect.width(), rect.height(), *area, runs.len())).or_default() += 1;
+            }
+        }
     }
     let twins: usize = shapes.into_values().filter(|&count| count > 1).sum();
-    let components = crumbs.len() + letters.len();
+    let components = crumbs + letters;
     let fewest_twins = if 2 * ideograph_parts > components { IDEOGRAPH_TWINS_PERCENT } else { TWINS_PERCENT };
-    letters.len() >= FEWEST_LETTERS
+    letters >= FEWEST_LETTERS
         && !is_level(phrases)
-        && (100 * twins < fewest_twins * letters.len() || 100 * crumbs.len() > CRUMBS_PERCENT * components)
+        && (100 * twins < fewest_twins * letters || 100 * crumbs > CRUMBS_PERCENT * components)
 }
 
 /// Joined letters have no twins and many dots, so only their edges can tell.
