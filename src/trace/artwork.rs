@@ -29,16 +29,22 @@ const STATED_LETTERS: usize = 4;
 /// Adds the letters and codes that a drawing's loose shapes make.
 pub fn read(scene: &mut Scene) -> Result<()> {
     let loose: Vec<usize> = (0..scene.items.len()).filter(|&index| is_loose(&scene.items[index])).collect();
-    let inked = || loose.iter().map(|&index| &scene.items[index]).filter(|item| item.apart != Ink::White);
-    let corners = |item: &Item| match &item.form {
-        Form::Fill(Area::Path(path, _)) => contours(path).count().max(path.elements().len() / 16),
-        _ => 1,
-    };
-    let Some(bounds) = inked().map(|item| item.bounds).reduce(|all, next| all.union(next)) else { return Ok(()) };
+    let (mut bounds, mut shapes) = (None::<kurbo::Rect>, 0);
+    for item in loose.iter().map(|&index| &scene.items[index]).filter(|item| item.apart != Ink::White) {
+        bounds = Some(bounds.map_or(item.bounds, |all| all.union(item.bounds)));
+        // One path may hold many letters.
+        shapes += match &item.form {
+            Form::Fill(Area::Path(path, _)) => contours(path).count().max(path.elements().len() / 16),
+            _ => 1,
+        };
+    }
+    let Some(bounds) = bounds else { return Ok(()) };
     let resolution = RESOLUTION.min((MOST_PIXELS / bounds.inset(1.0).area()).sqrt());
-    if inked().map(corners).sum::<usize>() < FEWEST_LETTERS || resolution < RESOLUTION / 3.0 {
+    if shapes < FEWEST_LETTERS || resolution < RESOLUTION / 3.0 {
         return Ok(());
     }
+
+    // Paint the shapes by themselves, and read the pixels as if they were an image's.
     let at = Affine::scale(resolution).pre_translate(-bounds.inset(1.0).origin().to_vec2());
     let placed: Vec<Placed> = loose.iter().map(|&index| Placed { part: Part::Item(index), at }).collect();
     let sheet = Sheet { scene, placed: &placed, inks: Inks::Apart };
@@ -60,6 +66,8 @@ pub fn read(scene: &mut Scene) -> Result<()> {
         print::add(scene, content, &pixels, at.inverse());
         return Ok(());
     }
+
+    // The shapes are not the page's text, so they print as they are, and only their codes are noted.
     for item in content.items {
         if let Kind::Code(code) = item.kind {
             print::note_code(scene, item.rect, code, at.inverse());

@@ -78,23 +78,34 @@ fn clean_keeping_codes(item: &mut Item, page: Page, setting: Option<&Setting>, k
         }
     }
     let Some(picture) = item.as_picture() else { return Vec::new() };
-    let code = |Found { rect, axis, symbol }| {
+    let mut codes = Vec::new();
+    for Found { rect, axis, symbol } in found {
+        // A bar code in a picture that lies turned is only known to be there.
+        if axis.is_some() && !is_upright(picture.transform) {
+            continue;
+        }
         let pixel = if axis == Some(Axis::Down) { picture.pixel_size().height } else { picture.pixel_size().width };
         let module = find::measure_code(&picture.greys, rect, axis).module * pixel;
-        Code { symbol: Some(symbol), ..Code::new(picture.transform.transform_rect_bbox(rect.exact()), axis, module) }
-    };
-    // The code of a picture that lies turned is only known to be there.
-    found.retain(|code| code.axis.is_none() || is_upright(picture.transform));
-    found.into_iter().map(code).filter(|code| item.bounds.inset(code.module).contains_rect(code.bounds)).collect()
+        let bounds = picture.transform.transform_rect_bbox(rect.exact());
+        if item.bounds.inset(module).contains_rect(bounds) {
+            codes.push(Code { symbol: Some(symbol), ..Code::new(bounds, axis, module) });
+        }
+    }
+    codes
 }
 
+/// The index of each picture that is not a shading, with its setting if the page is a drawing.
 fn each_picture<'a>(scene: &Scene, settings: &'a [Setting]) -> Vec<(usize, Option<&'a Setting>)> {
-    let is_image =
-        |setting: &&Setting| scene.items[setting.picture].as_picture().is_some_and(|it| it.tones != Tones::Shading);
-    match scene.page.unit {
-        Unit::Points => settings.iter().filter(is_image).map(|setting| (setting.picture, Some(setting))).collect(),
-        Unit::Pixels | Unit::Dots { .. } => vec![(0, None)],
+    if scene.page.unit != Unit::Points {
+        return vec![(0, None)];
     }
+    let mut pictures = Vec::new();
+    for setting in settings {
+        if scene.items[setting.picture].as_picture().is_some_and(|picture| picture.tones != Tones::Shading) {
+            pictures.push((setting.picture, Some(setting)));
+        }
+    }
+    pictures
 }
 
 fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
@@ -238,6 +249,8 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
         if picture.tones == Tones::Photo || b.abs() > SKEW * a || c.abs() > SKEW * d {
             continue;
         }
+
+        // Work on an upright copy of just what shows, as the picture itself prints if the page keeps its layout.
         let (mut cleared, all, shown) = (picture.clone(), picture.bounds(), item.bounds);
         if !is_upright(cleared.transform) {
             cleared.transform = Picture::filling(&cleared.greys, cleared.bounds());
@@ -249,16 +262,22 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
             let bounds = between_lines(&cleared, item.bounds, page);
             crop(&mut cleared, bounds);
         }
-        let in_pixels =
-            |code: &Code| (Rect::nearest(cleared.transform.inverse().transform_rect_bbox(code.bounds)), code.axis);
-        let mut known: Vec<_> = scene.codes.iter().filter(|code| code.symbol.is_some()).map(in_pixels).collect();
-        known.retain(|&(code, _)| Rect::of_size(cleared.greys.dimensions()).holds(code));
+
+        // Take away its fills, but leave the pixels of the codes that have been read as they are.
+        let mut known = Vec::new();
+        for code in scene.codes.iter().filter(|code| code.symbol.is_some()) {
+            let in_pixels = Rect::nearest(cleared.transform.inverse().transform_rect_bbox(code.bounds));
+            if Rect::of_size(cleared.greys.dimensions()).holds(in_pixels) {
+                known.push((in_pixels, code.axis));
+            }
+        }
         let kept: Vec<GrayImage> = known.iter().map(|&(code, _)| tone::copy(&cleared.greys, code)).collect();
         let mut photos = apply_tone(&mut cleared, page, Fills::Clear);
         for ((code, _), pixels) in known.iter().zip(kept) {
             imageops::replace(&mut cleared.greys.0, &pixels, code.x.start.into(), code.y.start.into());
             photos.retain(|photo| !code.grown(code.width() / 4).holds(*photo));
         }
+
         let Some(content) = Content::of(&cleared.greys, &photos, &known) else {
             scene.print.is_too_busy |= is_page;
             scene.print.busy_capital = capital_near_top(&cleared).or(scene.print.busy_capital);
@@ -278,6 +297,8 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
             }
             continue;
         }
+
+        // A picture that is none of these is a logo, whose parts belong together.
         let has_code = content.items.iter().any(|item| matches!(item.kind, Kind::Code(_)));
         let bears_text = setting.is_some_and(|setting| !setting.text.is_empty());
         let is_sequel = page.number > 1 && all.y0 < 0.0 && content.capital.is_some();

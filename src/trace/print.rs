@@ -147,10 +147,10 @@ impl Tracing<'_> {
         let rect =
             Rect { x: Span::new(rect.x.start, rect.x.end - across), y: Span::new(rect.y.start, rect.y.end - down) };
         let greys = GrayImage::from_fn(rect.width() as u32, rect.height() as u32, |x, y| {
-            let grey = |(right, lower): (i32, i32)| {
-                self.pixels[(x + (rect.x.start + right) as u32, y + (rect.y.start + lower) as u32)][0]
-            };
-            [[(0, 0), (across, 0), (0, down), (across, down)].map(grey).into_iter().fold(0, u8::max)].into()
+            let (x, y) = (x + rect.x.start as u32, y + rect.y.start as u32);
+            let (right, lower) = (x + across as u32, y + down as u32);
+            let corners = [(x, y), (right, y), (x, lower), (right, lower)];
+            [corners.into_iter().map(|corner| self.pixels[corner][0]).fold(0, u8::max)].into()
         });
         let transform = Picture::filling(&greys, self.on_page(rect));
         let picture = Picture { greys: Pixels(greys), cover: Cover::Ink, transform, tones: Tones::TwoLevel };

@@ -61,18 +61,27 @@ pub fn blacken(page: &mut GrayImage, grain: Grain) {
 /// Where the middle row is darker than both its sides. In an image a stroke can be thinner than a pixel, and covers
 /// under half of it, or lie across two, of which the darker takes it. A drawing has none so thin.
 fn hairlines([above, row, below]: [&[u8]; 3], grain: Grain) -> Vec<usize> {
-    let is_ridge = |&x: &usize| {
-        let sides = row[x - 1].min(row[x + 1]).max(above[x].min(below[x]));
-        let is_lighter = |side: u8| side.saturating_sub(row[x]) >= grain.faintest;
-        let is_shared = |[one, other]: [u8; 2], along: [u8; 2]| {
-            // Beside a stem, a pixel that is light on one side and dark on the other is that stem's edge.
-            let is_edge = along.iter().any(|&side| is_lighter(side)) && along.iter().any(|&side| side < row[x]);
-            one >= row[x] && other > row[x] && is_lighter(one.max(other)) && !is_edge
-        };
-        let (across, down) = ([row[x - 1], row[x + 1]], [above[x], below[x]]);
-        is_lighter(sides) || is_shared(across, down) || is_shared(down, across)
-    };
-    (1..row.len() - 1).filter(is_ridge).collect()
+    let mut ridges = Vec::new();
+    for x in 1..row.len() - 1 {
+        let (grey, across, down) = (row[x], [row[x - 1], row[x + 1]], [above[x], below[x]]);
+        let sides = across[0].min(across[1]).max(down[0].min(down[1]));
+        if sides.saturating_sub(grey) >= grain.faintest
+            || takes_shared_stroke(grey, across, down, grain)
+            || takes_shared_stroke(grey, down, across, grain)
+        {
+            ridges.push(x);
+        }
+    }
+    ridges
+}
+
+/// Whether a pixel of this `grey` is the darker of two that a thin stroke lies across. `one` and `other` are its
+/// neighbours across the stroke, and `along` those in the stroke's direction.
+fn takes_shared_stroke(grey: u8, [one, other]: [u8; 2], along: [u8; 2], grain: Grain) -> bool {
+    let is_lighter = |side: u8| side.saturating_sub(grey) >= grain.faintest;
+    // Beside a stem, a pixel that is light on one side and dark on the other is that stem's edge.
+    let is_edge = along.iter().any(|&side| is_lighter(side)) && along.iter().any(|&side| side < grey);
+    one >= grey && other > grey && is_lighter(one.max(other)) && !is_edge
 }
 
 /// Makes a tint that another program has dithered plain again: no dot or hole is left on its own.
@@ -102,12 +111,15 @@ fn is_alone(pixels: &[u8], width: usize, (x, y): (usize, usize), grain: Grain) -
         let place = x.checked_add_signed(across).filter(|&x| x < width).zip(y.checked_add_signed(down));
         place.and_then(|(x, y)| pixels.get(y * width + x)).is_some_and(|&pixel| WHITE - pixel >= grain.faintest)
     };
-    let is_crossed = |reach: isize| {
-        let mut along = (0..=reach).flat_map(|step| [step, -step]);
-        along.any(|step| is_ink(reach, step) || is_ink(step, reach) || is_ink(-reach, step) || is_ink(step, -reach))
-    };
-    let reach = grain.thinnest_region() as isize;
-    !is_crossed(reach) && !is_crossed(2 * reach)
+    let thinnest = grain.thinnest_region() as isize;
+    for reach in [thinnest, 2 * thinnest] {
+        for step in (0..=reach).flat_map(|step| [step, -step]) {
+            if is_ink(reach, step) || is_ink(step, reach) || is_ink(-reach, step) || is_ink(step, -reach) {
+                return false;
+            }
+        }
+    }
+    true
 }
 
 /// What each grey becomes, by the grey of its stroke.

@@ -20,18 +20,21 @@ pub fn as_print(picture: &GrayImage) -> Option<GrayImage> {
     let near = |tone: usize, spread: usize| {
         counts[tone.saturating_sub(spread)..=(tone + spread).min(255)].iter().sum::<usize>()
     };
-    let commonest =
-        |tones: &mut dyn Iterator<Item = usize>| tones.max_by_key(|&tone| (near(tone, 2), counts[tone])).unwrap_or(0);
-    let first = commonest(&mut (0..256));
-    let second = commonest(&mut (0..256usize).filter(|tone| tone.abs_diff(first) >= LEAST_CONTRAST));
+    let commonness = |&tone: &usize| (near(tone, 2), counts[tone]);
+    let first = (0..256).max_by_key(commonness).unwrap_or(0);
+    let second =
+        (0..256usize).filter(|tone| tone.abs_diff(first) >= LEAST_CONTRAST).max_by_key(commonness).unwrap_or(0);
     let (ink, paper) = (first.min(second), first.max(second));
     let has_two_tones =
         (near(ink, SPREAD) + near(paper, SPREAD)) as u64 * 100 >= pixels.len() as u64 * TWO_TONE_PERCENT as u64;
-    let is_light = |grey: u8| usize::from(grey) > ink.midpoint(paper);
-    let crossings = || pixels.windows(2).filter(|pair| is_light(pair[0]) != is_light(pair[1])).count();
     // On white paper the halftoner copes by itself, and keeps any picture among the print.
     let is_dull = paper < usize::from(WHITE) - SPREAD / 2;
-    if !has_two_tones || !is_dull || crossings() < CROSSINGS_A_ROW * (pixels.len() / width) {
+    if !has_two_tones || !is_dull {
+        return None;
+    }
+    let middle = ink.midpoint(paper);
+    let crossings = pixels.windows(2).filter(|pair| (usize::from(pair[0]) > middle) != (usize::from(pair[1]) > middle));
+    if crossings.count() < CROSSINGS_A_ROW * (pixels.len() / width) {
         return None;
     }
     let (black, white, mut print) = (ink + SPREAD / 2, paper - SPREAD, picture.clone());

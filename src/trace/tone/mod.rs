@@ -83,6 +83,8 @@ pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -
     let assumed =
         (f64::from(page.width().min(page.height())) / SHEET_WIDTH).clamp(IMAGE_RESOLUTIONS.0, IMAGE_RESOLUTIONS.1);
     let per_millimetre = scale.pixels_per_inch.map_or(assumed, |pixels| pixels / MILLIMETRES_PER_INCH);
+
+    // Look for photos. An image that is nearly all photo stays as it is, unless it is a photo of print.
     let is_photo = source == Source::Picture && shading::is_all_shaded(page);
     let mut pictures = if is_photo { Vec::new() } else { shading::find(page, per_millimetre) };
     let covered: f64 = pictures.iter().map(|area| f64::from(area.width()) * f64::from(area.height())).sum();
@@ -101,6 +103,8 @@ pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -
         *page = print;
         return Vec::new();
     }
+
+    // Set the shaded areas aside, redrawn if they are scans, so that the cleaning does not touch them.
     let mut set_aside = Vec::new();
     pictures.retain(|&area| {
         let picture = take_out(page, area);
@@ -113,6 +117,7 @@ pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -
     if source == Source::Raster && fills == Fills::Clear {
         ink::drop_lone_dots(page);
     }
+    // Take away the grounds, and blacken what stood on them. On a bar, black and white then change places.
     let grain = Grain::of(page, source, per_millimetre);
     let regions = Regions::find(page, grain);
     let sheet = scale.page.unwrap_or(Size::new(page.width().into(), page.height().into()));

@@ -89,8 +89,9 @@ pub fn decide(page: &GrayImage, sheet: Size, regions: &Regions, grain: Grain, fi
     // The paper is most of the work and needs no measuring, unless something as large could lie under it.
     let is_white = |region: &Region| WHITE - region.tone() < grain.faintest;
     let largest_tinted = regions.all.iter().filter(|region| !is_white(region)).map(Region::box_area).max().unwrap_or(0);
-    let is_wanted = |region: &Region| !is_white(region) || region.box_area() < largest_tinted;
-    let outlines = outline::measure(page, regions, grain, |index| is_wanted(&regions.all[index]));
+    let outlines = outline::measure(page, regions, grain, |index| {
+        !is_white(&regions.all[index]) || regions.all[index].box_area() < largest_tinted
+    });
 
     let mut order: Vec<usize> = (0..regions.all.len()).collect();
     order.sort_by_key(|&index| Reverse(regions.all[index].box_area()));
@@ -122,19 +123,21 @@ impl Roles {
     /// The smallest ground that goes round a region.
     fn ground_under(&self, index: usize, regions: &Regions) -> Option<usize> {
         let inner = regions.all[index].bounds;
-        let goes_round = |&other: &usize| regions.all[other].bounds.union(inner) == regions.all[other].bounds;
         let in_row = regions.row(inner.y.middle() as usize).map(|run| run.region());
-        let grounds = in_row.filter(|&other| self.of[other].is_ground()).filter(goes_round);
+        let grounds = in_row.filter(|&other| self.of[other].is_ground() && regions.all[other].bounds.holds(inner));
         grounds.min_by_key(|&other| regions.all[other].box_area())
     }
 
     /// The text over a watermark cuts small pieces off it, which go the way of the large ones.
     fn gather_watermarks(&mut self, regions: &Regions, outlines: &[Outline], grain: Grain) {
-        let is_pale = |index: usize| {
+        let mut pale = Vec::new();
+        for (index, region) in regions.all.iter().enumerate() {
             let around = self.parents[index].map_or(WHITE, |parent| regions.all[parent].tone());
-            (grain.faintest..TINT_CONTRAST).contains(&regions.all[index].tone().abs_diff(around))
-        };
-        let pale: Vec<usize> = (0..self.of.len()).filter(|&index| is_pale(index)).collect();
+            if (grain.faintest..TINT_CONTRAST).contains(&region.tone().abs_diff(around)) {
+                pale.push(index);
+            }
+        }
+        // For each tone, the box around the pale grounds that are not boxes.
         let mut watermarks: [Option<Rect>; 256] = [None; 256];
         for &index in pale.iter().filter(|&&index| self.of[index] == Role::Ground) {
             let (region, known) = (&regions.all[index], &mut watermarks[usize::from(regions.all[index].tone())]);
@@ -145,8 +148,8 @@ impl Roles {
         let reach = (PANEL * grain.per_millimetre) as i32;
         for index in pale {
             let piece = regions.all[index].bounds;
-            let is_near = |known: Rect| known.x.overlap(piece.x) > -reach && known.y.overlap(piece.y) > -reach;
-            if watermarks[usize::from(regions.all[index].tone())].is_some_and(is_near) {
+            let Some(watermark) = watermarks[usize::from(regions.all[index].tone())] else { continue };
+            if watermark.x.overlap(piece.x) > -reach && watermark.y.overlap(piece.y) > -reach {
                 self.of[index] = Role::Ground;
             }
         }
@@ -154,13 +157,14 @@ impl Roles {
 
     /// The large parts of a pale 2D code look like tints. But with the small ones they make a square that is half full.
     fn keep_pale_codes(&mut self, regions: &Regions, outlines: &[Outline], grain: Grain) {
-        let is_pale = |index: &usize| (grain.faintest..TINT_CONTRAST).contains(&(WHITE - regions.all[*index].tone()));
-        let pale: Vec<usize> = (0..self.of.len()).filter(is_pale).collect();
+        let pale_tones = grain.faintest..TINT_CONTRAST;
+        let pale: Vec<usize> =
+            (0..self.of.len()).filter(|&index| pale_tones.contains(&(WHITE - regions.all[index].tone()))).collect();
         let tints = pale.iter().filter(|&&index| self.of[index] == Role::Ground);
         let tones: BTreeSet<u8> = tints.map(|&index| regions.all[index].tone()).collect();
         for tone in tones {
-            let is_part = |index: &usize| regions.all[*index].tone().abs_diff(tone) <= grain.step;
-            let parts: Vec<usize> = pale.iter().copied().filter(is_part).collect();
+            let parts: Vec<usize> =
+                pale.iter().copied().filter(|&index| regions.all[index].tone().abs_diff(tone) <= grain.step).collect();
             let Some(square) = Rect::around(parts.iter().map(|&index| regions.all[index].bounds)) else { continue };
             let ink: u64 = parts.iter().map(|&index| regions.all[index].area).sum();
             let is_code = parts.len() >= FEWEST_CODE_PARTS
@@ -176,11 +180,12 @@ impl Roles {
     /// An empty cell in a table's header goes the way of the cells that have text.
     fn follow_cell_beside(&mut self, index: usize, regions: &Regions, grain: Grain) {
         let cell = &regions.all[index];
-        let is_alike =
-            |other: &Region| other.bounds.y == cell.bounds.y && other.tone().abs_diff(cell.tone()) <= grain.step;
-        let mut in_row = regions.row(cell.bounds.y.middle() as usize).map(|run| run.region());
-        if let Some(other) = in_row.find(|&other| self.of[other].is_ground() && is_alike(&regions.all[other])) {
-            self.of[index] = self.of[other];
+        for run in regions.row(cell.bounds.y.middle() as usize) {
+            let (other, role) = (&regions.all[run.region()], self.of[run.region()]);
+            if role.is_ground() && other.bounds.y == cell.bounds.y && other.tone().abs_diff(cell.tone()) <= grain.step {
+                self.of[index] = role;
+                return;
+            }
         }
     }
 }

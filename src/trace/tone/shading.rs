@@ -80,24 +80,28 @@ fn is_shaded(page: &GrayImage, left: usize, top: usize, cell: usize) -> bool {
     let row = |y: usize| &pixels[(top + y) * width + left..][..cell];
     let middle = row(cell / 2);
     if is_black_and_white(middle) {
-        let lone = |y: usize| {
-            let (above, row, below) = (row(y - 1), row(y), row(y + 1));
-            let is_lone = |&x: &usize| [row[x - 1], row[x + 1], above[x], below[x]] == [!row[x]; 4];
-            (1..cell - 1).filter(is_lone).count()
-        };
+        // Only dithering is shaded here. It changes colour often, and has many dots and holes that stand alone.
         let changes = middle.iter().zip(&middle[1..]).filter(|(one, next)| one != next).count();
-        return changes * 4 > cell
-            && (1..cell - 1).map(lone).sum::<usize>() * 100 >= (cell - 2).pow(2) * LONE_DOT_PERCENT;
+        if changes * 4 <= cell {
+            return false;
+        }
+        let mut lone = 0;
+        for y in 1..cell - 1 {
+            let (above, row, below) = (row(y - 1), row(y), row(y + 1));
+            lone += (1..cell - 1).filter(|&x| [row[x - 1], row[x + 1], above[x], below[x]] == [!row[x]; 4]).count();
+        }
+        return lone * 100 >= (cell - 2).pow(2) * LONE_DOT_PERCENT;
     }
-    let place = |index: usize| index * (cell - 1) / (SAMPLES - 1);
-    let places: [usize; SAMPLES] = std::array::from_fn(place);
+    let places: [usize; SAMPLES] = std::array::from_fn(|index| index * (cell - 1) / (SAMPLES - 1));
     let samples = places.map(|y| places.map(|x| row(y)[x]));
     let samples = samples.as_flattened();
     let (darkest, lightest) = samples.iter().fold((u8::MAX, 0), |(low, high), &grey| (low.min(grey), high.max(grey)));
-    let percent = |test: &dyn Fn(u8) -> bool| samples.iter().filter(|&&grey| test(grey)).count() * 100 / samples.len();
-    SHADING.contains(&(lightest - darkest))
-        && percent(&|grey| MID_TONES.contains(&grey)) >= MID_TONE_PERCENT
-        && percent(&|grey| grey == darkest || grey == lightest) <= EXTREME_PERCENT
+    if !SHADING.contains(&(lightest - darkest)) {
+        return false;
+    }
+    let mid_tones = samples.iter().filter(|grey| MID_TONES.contains(grey)).count();
+    let extremes = samples.iter().filter(|&&grey| grey == darkest || grey == lightest).count();
+    mid_tones * 100 / samples.len() >= MID_TONE_PERCENT && extremes * 100 / samples.len() <= EXTREME_PERCENT
 }
 
 /// The commonest tone of some pixels, and the percentage of them that are near it.

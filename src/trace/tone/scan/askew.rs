@@ -4,7 +4,7 @@ use image::{GrayImage, imageops};
 use kurbo::{Affine, Point};
 
 use super::{
-    components::{Component, Components, LOWEST_LETTER},
+    components::{Components, LOWEST_LETTER},
     light,
 };
 use crate::{
@@ -22,13 +22,12 @@ const AMPLE_LETTER: f64 = 32.0;
 pub fn bearing(components: &Components) -> Option<Bearing> {
     /// A table's grain is longer than this many of its widths, or under half as deep as the deepest tenth of the components.
     const LONGEST_SHAPE: i32 = 4;
-    let is_shaped = |component: &&Component| {
+    let shaped = components.all.iter().filter(|component| {
         let (width, height) = (component.bounds.width(), component.bounds.height());
         (LOWEST_LETTER..=LONGEST_SHAPE * width.min(height)).contains(&width.max(height))
-    };
-    let shaped = || components.all.iter().filter(is_shaped);
-    let deep = percentile(shaped().map(|component| i32::from(component.depth)), 90)?;
-    let letters = shaped().filter(|component| 2 * i32::from(component.depth) >= deep);
+    });
+    let deep = percentile(shaped.clone().map(|component| i32::from(component.depth)), 90)?;
+    let letters = shaped.filter(|component| 2 * i32::from(component.depth) >= deep);
     Bearing::of(letters.map(|component| component.bounds)).filter(|bearing| bearing.degrees.abs() >= LEAST_TURN)
 }
 
@@ -45,8 +44,10 @@ pub fn as_print(
     let degrees =
         if bearing.degrees.abs() > 90.0 - LEAST_TURN { 90f64.copysign(bearing.degrees) } else { bearing.degrees };
     let print = redraw(&turned(&light::reduced(picture, reduction), -degrees))?;
-    let dot = |x: u32, y: u32| Rect::pixel(x as i32, y as i32);
-    let ink = Rect::around(print.enumerate_pixels().filter(|it| it.2[0] < WHITE).map(|(x, y, _)| dot(x, y)))?;
+
+    // Cut the ink out, and fit it in the middle of the picture's frame.
+    let inked = print.enumerate_pixels().filter(|(_, _, grey)| grey[0] < WHITE);
+    let ink = Rect::around(inked.map(|(x, y, _)| Rect::pixel(x as i32, y as i32)))?;
     let print = match copy(&print, ink) {
         print if !bearing.is_sideways() => print,
         print if bearing.degrees > 0.0 => imageops::rotate90(&print),

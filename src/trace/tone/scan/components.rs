@@ -84,8 +84,13 @@ impl Component {
 
 /// `components` are in the order of their top rows.
 fn flag_letters(components: &mut [Component]) {
-    let is_sized = |bounds: Rect| bounds.height() >= LOWEST_LETTER && bounds.width() <= WIDEST_LETTER * bounds.height();
-    let sized: Vec<usize> = (0..components.len()).filter(|&index| is_sized(components[index].bounds)).collect();
+    let mut sized = Vec::new();
+    for (index, Component { bounds, .. }) in components.iter().enumerate() {
+        if bounds.height() >= LOWEST_LETTER && bounds.width() <= WIDEST_LETTER * bounds.height() {
+            sized.push(index);
+        }
+    }
+    // Neighbours on one line make a word.
     let mut words = Sets::new(components.len());
     for (place, &one) in sized.iter().enumerate() {
         let a = components[one].bounds;

@@ -36,8 +36,8 @@ pub fn light(sheet: &Sheet, bare: &GrayImage) -> GrayImage {
                 Some(_) => {}
             }
         }
-        let cell = |&(x, y): &(u32, u32)| Rect::pixel(x as i32, y as i32);
-        let Some(bounds) = Rect::around(cells.iter().map(cell)).filter(|_| !is_table) else { continue };
+        let squares = cells.iter().map(|&(x, y)| Rect::pixel(x as i32, y as i32));
+        let Some(bounds) = Rect::around(squares).filter(|_| !is_table) else { continue };
         shore.sort_unstable();
         let around = shore.get(shore.len() / 2).copied().unwrap_or(0).max(1);
         let depth = cells.iter().map(|&cell| light::depth(tone(cell), around)).max().unwrap_or(0);

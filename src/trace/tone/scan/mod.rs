@@ -53,10 +53,16 @@ const LEAST_TILT: f64 = 0.15;
 /// The picture as black print on white, if print is what it shows.
 pub fn as_print(picture: &GrayImage) -> Option<GrayImage> {
     let (level, askew) = study(picture);
-    let straight = |study: Study, picture: &GrayImage| study.redraw(picture, study.sheet.tilt);
-    let redraw = |turned: &GrayImage| Some(straight(study(turned).0?, turned));
-    let turned = askew.and_then(|(bearing, factor)| askew::as_print(picture, bearing, factor, redraw));
-    turned.or_else(|| Some(straight(level?, picture)))
+    if let Some((bearing, factor)) = askew {
+        let print = askew::as_print(picture, bearing, factor, |turned| {
+            let study = study(turned).0?;
+            Some(study.redraw(turned, study.sheet.tilt))
+        });
+        if print.is_some() {
+            return print;
+        }
+    }
+    level.map(|study| study.redraw(picture, study.sheet.tilt))
 }
 
 /// The same, with nothing moved to straighten it.
@@ -73,17 +79,21 @@ fn study(picture: &GrayImage) -> (Option<Study>, Option<(Bearing, u32)>) {
     }
     let factor = ((picture.len() as f64 / STUDIED_PIXELS).sqrt() as u32).clamp(1, shorter / SHORTEST_SIDE);
     // Close up, the letters of a worn head fall apart into dots.
-    let mut factors = [factor, 2 * factor].into_iter().filter(|factor| shorter / factor >= SHORTEST_SIDE);
-    let study = factors.find_map(|factor| {
+    for factor in [factor, 2 * factor].into_iter().filter(|factor| shorter / factor >= SHORTEST_SIDE) {
         let mut small = light::reduced(picture, factor);
         let dark = Study::of(&small, factor, false, |components| {
-            askew = askew.or_else(|| Some((askew::bearing(components)?, factor)))
+            if askew.is_none() {
+                askew = askew::bearing(components).map(|bearing| (bearing, factor));
+            }
         });
         imageops::invert(&mut small);
+        let light = Study::of(&small, factor, true, |_| ());
         // The gaps between letters look like letters of the other kind, but fewer.
-        dark.into_iter().chain(Study::of(&small, factor, true, |_| ())).max_by_key(Study::weight)
-    });
-    (study, askew)
+        if let Some(study) = dark.into_iter().chain(light).max_by_key(Study::weight) {
+            return (Some(study), askew);
+        }
+    }
+    (None, askew)
 }
 
 struct Study {
@@ -112,18 +122,12 @@ impl Study {
         let mut components = Components::find(&depths, &deepest, FAINTEST);
         look(&components);
         let sheet = Sheet::find(&mut components, &bare)?;
-        let mut study = Some(Study {
-            factor,
-            is_light_on_dark,
-            islands: islands::light(&sheet, &bare),
-            bare,
-            depths,
-            deepest,
-            components,
-            creases: Vec::new(),
-            sheet,
-        })
-        .filter(|study| study.is_print() && (!is_light_on_dark || study.has_ink_standing_out(small)))?;
+        let islands = islands::light(&sheet, &bare);
+        let mut study =
+            Study { factor, is_light_on_dark, bare, depths, deepest, islands, components, creases: Vec::new(), sheet };
+        if !study.is_print() || is_light_on_dark && !study.has_ink_standing_out(small) {
+            return None;
+        }
         study.allow_for_creases(small);
         Some(study)
     }
@@ -150,6 +154,7 @@ impl Study {
         }
     }
 
+    /// Whether the letters are many and clear enough for the picture to be a banner or a receipt.
     fn is_print(&self) -> bool {
         let Study { components, sheet, bare, depths, .. } = self;
         let (letters, share, (width, height)) = (components.letters().count(), sheet.share(), sheet.text.size());
@@ -157,25 +162,28 @@ impl Study {
         let is_filled = width * height >= bare.len() as f64 * share * TEXT_SHARE;
         let is_small = sheet.height * LINES <= f64::from(bare.width().max(bare.height()));
         let is_receipt = letters >= RECEIPT.0 && share >= RECEIPT.1 && is_filled && is_small;
-        let is_in_lines = || Bearing::of(components.letters().map(|component| component.bounds)).is_some();
-        (is_banner || is_receipt)
-            && sheet.share_of_letters(components) >= LETTER_SHARE
-            && sheet.share_on_paper(components, depths) >= if is_in_lines() { CLOSE_PAPER_SHARE } else { PAPER_SHARE }
+        let is_lettered = (is_banner || is_receipt) && sheet.share_of_letters(components) >= LETTER_SHARE;
+        if !is_lettered {
+            return false;
+        }
+        let is_in_lines = Bearing::of(components.letters().map(|letter| letter.bounds)).is_some();
+        sheet.share_on_paper(components, depths) >= if is_in_lines { CLOSE_PAPER_SHARE } else { PAPER_SHARE }
     }
 
     /// Whether, around the letters, the ink is further from the usual tone than anything is the other way. The gaps
     /// between dark letters can pass for light ones, but not for this.
     fn has_ink_standing_out(&self, small: &GrayImage) -> bool {
         let all = Rect::of_size(small.dimensions());
-        let stands_out = |letter: &&components::Component| {
+        let mut standing_out = 0;
+        for letter in self.components.letters() {
             let Rect { x, y } = letter.bounds.grown(letter.bounds.height()).within(all);
             let mut tones: Vec<u8> =
                 y.indices().flat_map(|y| x.indices().map(move |x| small[(x as u32, y as u32)][0])).collect();
             tones.sort_unstable();
             let (darkest, usual, lightest) = (tones[0], tones[tones.len() / 2], tones[tones.len() - 1]);
-            usual - darkest > lightest - usual
-        };
-        2 * self.components.letters().filter(stands_out).count() > self.components.letters().count()
+            standing_out += usize::from(usual - darkest > lightest - usual);
+        }
+        2 * standing_out > self.components.letters().count()
     }
 
     fn weight(&self) -> usize {
@@ -184,6 +192,7 @@ impl Study {
 
     /// Turned back by `tilt`, in radians.
     fn redraw(&self, picture: &GrayImage, tilt: f64) -> GrayImage {
+        // Find which of the study's pixels are print: the printed components, and the letters within creases.
         let printed = self.sheet.printed(&self.components);
         let mut inked = GrayImage::new(self.bare.width(), self.bare.height());
         for (pixels, _) in self.components.runs.iter().filter(|(_, component)| printed[*component]) {
@@ -200,19 +209,18 @@ impl Study {
         }
         // The fine bars of a code blur paler than any letter.
         for (bars, axis) in codes::stripes(picture) {
-            let Rect { x, y } = Rect::nearest(bars.exact().scale_from_origin(1.0 / f64::from(self.factor)));
-            let is_bar = |component: &components::Component| {
-                component.bounds.meets(Rect { x, y })
-                    && component.bounds.along(axis).height() > component.bounds.along(axis).width()
-            };
-            for (pixels, _) in
-                self.components.runs.iter().filter(|(_, component)| is_bar(&self.components.all[*component]))
-            {
-                (*inked)[pixels.clone()].fill(1);
+            let code = Rect::nearest(bars.exact().scale_from_origin(1.0 / f64::from(self.factor)));
+            for (pixels, component) in &self.components.runs {
+                let bounds = self.components.all[*component].bounds;
+                if bounds.meets(code) && bounds.along(axis).height() > bounds.along(axis).width() {
+                    (*inked)[pixels.clone()].fill(1);
+                }
             }
         }
         // With room for the smoothed edges.
         let inked = light::spread(&inked, 1, u8::max);
+
+        // Draw those parts from the full picture, each pixel as dark as its share of its stroke's depth.
         let place = self.straightening(&printed, tilt);
         let factor = self.factor as f32;
         let sharp = (self.sheet.height * f64::from(factor) < BLURRED_LETTER).then(|| sharpened(picture));

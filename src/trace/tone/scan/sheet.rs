@@ -113,44 +113,52 @@ impl Sheet {
 
     /// The share of the components among its text that are letters, specks aside.
     pub fn share_of_letters(&self, components: &Components) -> f64 {
-        let is_rival = |component: &&Component| {
-            component.bounds.height() >= LOWEST_LETTER
+        let (mut letters, mut all) = (0usize, 0usize);
+        for component in &components.all {
+            if component.bounds.height() >= LOWEST_LETTER
                 && self.is_deep(component, FADED_DEPTH)
                 && self.is_among_text(component)
-        };
-        let rivals = || components.all.iter().filter(is_rival);
-        rivals().filter(|component| component.is_letter).count() as f64 / rivals().count().max(1) as f64
+            {
+                all += 1;
+                letters += usize::from(component.is_letter);
+            }
+        }
+        letters as f64 / all.max(1) as f64
     }
 
     /// The share of the ink in all the picture that is in letters.
     pub fn share_of_ink(&self, components: &Components) -> f64 {
-        let ink = || components.all.iter().filter(|component| self.is_deep(component, FADED_DEPTH));
-        let in_letters: usize = ink().filter(|component| component.is_letter).map(|component| component.area).sum();
-        in_letters as f64 / ink().map(|component| component.area).sum::<usize>().max(1) as f64
+        let (mut in_letters, mut all) = (0usize, 0usize);
+        for component in components.all.iter().filter(|component| self.is_deep(component, FADED_DEPTH)) {
+            all += component.area;
+            if component.is_letter {
+                in_letters += component.area;
+            }
+        }
+        in_letters as f64 / all.max(1) as f64
     }
 
     /// The share of its letters that have bare paper just above and below them.
     pub fn share_on_paper(&self, components: &Components, depths: &GrayImage) -> f64 {
-        let is_on_paper = |component: &&Component| {
-            let Rect { x, y } = component.bounds;
-            let is_bare = |y: i32| {
-                let row = (x.start..x.end).filter_map(|x| depths.get_pixel_checked(x as u32, y as u32));
-                row.map(|depth| f64::from(depth[0])).sum::<f64>()
-                    <= f64::from(component.depth) * f64::from(x.length()) * PAPER_DEPTH
-            };
+        let (mut on_paper, mut letters) = (0usize, 0usize);
+        for letter in components.letters() {
+            let Rect { x, y } = letter.bounds;
             let around = y.grown(1 + y.length() / 10);
-            is_bare(around.start - 1) && is_bare(around.end)
-        };
-        components.letters().filter(is_on_paper).count() as f64 / components.letters().count().max(1) as f64
+            let most_depth = f64::from(letter.depth) * f64::from(x.length()) * PAPER_DEPTH;
+            let is_on_paper = [around.start - 1, around.end].into_iter().all(|y| {
+                let row = (x.start..x.end).filter_map(|x| depths.get_pixel_checked(x as u32, y as u32));
+                row.map(|depth| f64::from(depth[0])).sum::<f64>() <= most_depth
+            });
+            letters += 1;
+            on_paper += usize::from(is_on_paper);
+        }
+        on_paper as f64 / letters.max(1) as f64
     }
 
     /// For each component, whether it is printed on the sheet.
     pub fn printed(&self, components: &Components) -> Vec<bool> {
         let mut beside_words = GrayImage::new(self.cells.width() + 1, self.cells.height() + 1);
-        let is_word = |component: &Component| {
-            component.is_letter && (self.is_among_text(component) || self.is_clear_of_edge(component))
-        };
-        for Component { bounds, .. } in components.all.iter().filter(|component| is_word(component)) {
+        for Component { bounds, .. } in components.all.iter().filter(|component| self.is_in_word(component)) {
             let (x, y) =
                 (bounds.x.grown((self.height * BESIDE.0) as i32), bounds.y.grown((self.height * BESIDE.1) as i32));
             for y in y.start.max(0) as u32 / CELL..(y.end as u32 / CELL + 1).min(beside_words.height()) {
@@ -159,58 +167,66 @@ impl Sheet {
                 }
             }
         }
-        let is_printed = |component: &Component| {
-            let (width, height) = (component.bounds.width(), component.bounds.height());
-            let length = f64::from(width.max(height)) / self.height;
-            let is_line = length > LINE_LENGTH
-                && (component.cover() < LINE_COVER || width.max(height) > LINE_SHAPE * width.min(height));
-            let is_beside_word = beside_words[(middle(component).0 / CELL, middle(component).1 / CELL)][0] != 0;
-            if is_word(component) {
-                true
-            } else if self.is_among_text(component) {
-                let is_faded_letter = (is_beside_word || self.is_clear_of_edge(component))
-                    && length <= LINE_LENGTH
-                    && self.is_deep(component, FADED_DEPTH);
-                let is_ink = self.is_deep(component, INK_DEPTH)
-                    && (self.is_clear_of_edge(component) || is_beside_word || !is_line && length > 1.0);
-                is_faded_letter || is_ink
-            } else {
-                let is_bar = is_line && component.cover() >= LINE_COVER && length < LINE_LENGTH * LINE_LENGTH;
-                let is_more_than_dirt = is_beside_word || length > SPECK;
-                self.is_deep(component, INK_DEPTH)
-                    && is_more_than_dirt
-                    && (!is_line || is_bar)
-                    && self.is_clear_of_edge(component)
-            }
-        };
-        components.all.iter().map(is_printed).collect()
+        components.all.iter().map(|component| self.is_printed(component, &beside_words)).collect()
+    }
+
+    /// `beside_words` has a pixel for each cell, which is not 0 near a word.
+    fn is_printed(&self, component: &Component, beside_words: &GrayImage) -> bool {
+        if self.is_in_word(component) {
+            return true;
+        }
+        let (width, height) = (component.bounds.width(), component.bounds.height());
+        let length = f64::from(width.max(height)) / self.height;
+        let is_line = length > LINE_LENGTH
+            && (component.cover() < LINE_COVER || width.max(height) > LINE_SHAPE * width.min(height));
+        let (x, y) = middle(component);
+        let is_beside_word = beside_words[(x / CELL, y / CELL)][0] != 0;
+        if self.is_among_text(component) {
+            let is_faded_letter = (is_beside_word || self.is_clear_of_edge(component))
+                && length <= LINE_LENGTH
+                && self.is_deep(component, FADED_DEPTH);
+            let is_ink = self.is_deep(component, INK_DEPTH)
+                && (self.is_clear_of_edge(component) || is_beside_word || !is_line && length > 1.0);
+            return is_faded_letter || is_ink;
+        }
+        // Away from the text, a line is more likely a crease or a shadow, unless it is short and solid like a bar.
+        let is_bar = is_line && component.cover() >= LINE_COVER && length < LINE_LENGTH * LINE_LENGTH;
+        let is_more_than_dirt = is_beside_word || length > SPECK;
+        self.is_deep(component, INK_DEPTH)
+            && is_more_than_dirt
+            && (!is_line || is_bar)
+            && self.is_clear_of_edge(component)
+    }
+
+    fn is_in_word(&self, component: &Component) -> bool {
+        component.is_letter && (self.is_among_text(component) || self.is_clear_of_edge(component))
     }
 
     /// For each component that is long and mostly shallower than `ink`, and yet has ink in it: the depth of the rest.
     pub fn creases(&self, components: &Components, depths: &GrayImage, ink: u8) -> Vec<Option<u8>> {
-        let is_long = |component: &Component| {
+        // Gather the depths of the pixels of each long component that has ink in it, but is not print.
+        let (mut gathered, printed) = (vec![Vec::new(); components.all.len()], self.printed(components));
+        for (pixels, index) in &components.runs {
+            let component = &components.all[*index];
             let length = f64::from(component.bounds.width().max(component.bounds.height()));
-            !component.is_letter && length > LINE_LENGTH * self.height && component.depth >= ink
-        };
-        let (mut all, printed) = (vec![Vec::new(); components.all.len()], self.printed(components));
-        for (pixels, component) in
-            components.runs.iter().filter(|(_, component)| is_long(&components.all[*component]) && !printed[*component])
-        {
-            all[*component].extend_from_slice(&depths.as_raw()[pixels.clone()]);
+            if !component.is_letter && length > LINE_LENGTH * self.height && component.depth >= ink && !printed[*index]
+            {
+                gathered[*index].extend_from_slice(&depths.as_raw()[pixels.clone()]);
+            }
         }
-        let usual =
-            |depths: Vec<u8>| percentile(depths.into_iter().map(i32::from), CREASE_PERCENT).map(|depth| depth as u8);
-        all.into_iter()
-            .map(|depths| usual(depths).filter(|&usual| f64::from(usual) < INK_DEPTH * f64::from(self.depth)))
-            .collect()
+        let mut creases = Vec::with_capacity(gathered.len());
+        for depths in gathered {
+            let usual = percentile(depths.into_iter().map(i32::from), CREASE_PERCENT).map(|depth| depth as u8);
+            creases.push(usual.filter(|&usual| f64::from(usual) < INK_DEPTH * f64::from(self.depth)));
+        }
+        creases
     }
 
     /// Whether it lies on every side of a pixel, a line or two away.
     pub fn is_around(&self, x: i32, y: i32) -> bool {
-        let is_that_way = |(right, down): (i32, i32)| {
-            (1..=2).map(|lines| lines * self.height as i32).any(|far| self.has(x + right * far, y + down * far))
-        };
-        [(1, 0), (-1, 0), (0, 1), (0, -1)].into_iter().all(is_that_way)
+        let line = self.height as i32;
+        let ways = [(line, 0), (-line, 0), (0, line), (0, -line)];
+        ways.into_iter().all(|(right, down)| self.has(x + right, y + down) || self.has(x + 2 * right, y + 2 * down))
     }
 
     fn has(&self, x: i32, y: i32) -> bool {
