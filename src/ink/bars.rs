@@ -32,17 +32,15 @@ pub fn gather(scene: &mut Scene) {
         let mut items = vec![first];
         while let Some(next) = rest.peek() {
             let (more, last) = (boxes(scene, next), axis.as_x(bars[bars.len() - 1]));
-            let is_in_row = |&bar: &Rect| {
-                let bar = axis.as_x(bar);
-                let shared = bar.y1.min(last.y1) - bar.y0.max(last.y0);
-                4.0 * shared >= 3.0 * bar.height().max(last.height())
-            };
-            let is_near = |&bar: &Rect| (axis.as_x(bar).center().x - last.center().x).abs() <= last.height();
+            let is_near =
+                more.first().is_some_and(|&bar| (axis.as_x(bar).center().x - last.center().x).abs() <= last.height());
+            let is_in_row = is_near
+                && more.iter().map(|&bar| axis.as_x(bar)).all(|bar| {
+                    let shared = bar.y1.min(last.y1) - bar.y0.max(last.y0);
+                    4.0 * shared >= 3.0 * bar.height().max(last.height())
+                });
             let is_space = grey(next.colour.rgb) > PALEST_BAR;
-            if !more.first().is_some_and(is_near)
-                || !more.iter().all(is_in_row)
-                || !is_space && next.colour != items[0].colour
-            {
+            if !is_in_row || !is_space && next.colour != items[0].colour {
                 break;
             }
             bars.extend(more.into_iter().filter(|_| !is_space));

@@ -93,14 +93,18 @@ fn mean(picture: &Picture, opacity: u8) -> Colour {
     /// So many pixels are enough, and a step of a prime falls on no pattern.
     const SAMPLES: usize = 997;
     let places = (0..SAMPLES).map(|sample| (sample as u64 * picture.greys.len() as u64 / SAMPLES as u64) as usize);
-    let cover = |at: usize| if let Cover::Mask(mask) = &picture.cover { mask.as_raw()[at].into() } else { 255usize };
-    let (greys, covers) = places
-        .fold((0, 0), |sums, at| (sums.0 + cover(at) * usize::from(picture.greys.as_raw()[at]), sums.1 + cover(at)));
+    let (mut greys, mut covers) = (0, 0);
+    for at in places {
+        let cover = if let Cover::Mask(mask) = &picture.cover { usize::from(mask.as_raw()[at]) } else { 255 };
+        greys += cover * usize::from(picture.greys.as_raw()[at]);
+        covers += cover;
+    }
     Colour { rgb: [(greys / covers.max(1)) as u8; 3], opacity: mix(0, (covers / SAMPLES) as u8, opacity) }
 }
 
 /// Each item's inks, on a page that is whole and on one that is taken apart. Those of runs mean nothing.
 pub fn decide(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<(Ink, Ink)> {
+    // From the top down, so that each ground hears of the letters on the fills that stand on it.
     for index in (0..facts.len()).rev() {
         facts[index].letters_above += facts[index].letters.darker + facts[index].letters.lighter;
         if let Some(ground) = facts[index].ground {
@@ -110,21 +114,7 @@ pub fn decide(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<(Ink, In
     let mut roles: Vec<Role> =
         (0..facts.len()).map(|index| Judged { scene, stack, all: facts, index }.role()).collect();
 
-    // An empty cell in a table's header goes the way of the cells that have text.
-    let row = |index: usize| {
-        (facts[index].seen, [scene.items[index].bounds.y0, scene.items[index].bounds.y1].map(|y| y.round() as i32))
-    };
-    let is_cell = |index: &usize| matches!(scene.items[*index].form, Form::Fill(Area::Box(_)));
-    let filled = (0..facts.len()).filter(is_cell).filter(|&index| facts[index].letters_above > 0);
-    let rows: FxHashMap<_, Role> = filled.map(|index| (row(index), roles[index])).collect();
-    for index in (0..facts.len()).filter(is_cell) {
-        if let (Role::Ink | Role::Shape, Some(&role @ (Role::Ground | Role::Bar))) =
-            (roles[index], rows.get(&row(index)))
-        {
-            roles[index] = role;
-        }
-    }
-
+    follow_filled_cells(scene, facts, &mut roles);
     join_grounds(scene, stack, facts, &mut roles);
 
     let mut inks: Vec<(Ink, Ink)> = Vec::with_capacity(roles.len());
@@ -158,6 +148,28 @@ pub fn decide(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<(Ink, In
     inks
 }
 
+/// An empty cell in a table's header goes the way of the cells in its row that have text.
+fn follow_filled_cells(scene: &Scene, facts: &[Facts], roles: &mut [Role]) {
+    // Boxes of one colour with the same top and bottom are one row.
+    let (mut cells, mut rows) = (Vec::new(), FxHashMap::default());
+    for (index, item) in scene.items.iter().enumerate() {
+        if matches!(item.form, Form::Fill(Area::Box(_))) {
+            let row = (facts[index].seen, [item.bounds.y0, item.bounds.y1].map(|y| y.round() as i32));
+            cells.push((index, row));
+            if facts[index].letters_above > 0 {
+                rows.insert(row, roles[index]);
+            }
+        }
+    }
+    for (index, row) in cells {
+        if matches!(roles[index], Role::Ink | Role::Shape)
+            && let Some(&role @ (Role::Ground | Role::Bar)) = rows.get(&row)
+        {
+            roles[index] = role;
+        }
+    }
+}
+
 /// Boxes of one colour that lie over each other are seen as one, so all go the way of one that has text on it.
 fn join_grounds(scene: &Scene, stack: &Stack, facts: &[Facts], roles: &mut [Role]) {
     /// Enough to go round a box that is painted as its four borders.
@@ -174,16 +186,17 @@ fn join_grounds(scene: &Scene, stack: &Stack, facts: &[Facts], roles: &mut [Role
             continue;
         }
         let kurbo::Rect { x0, y0, x1, y1 } = scene.items[index].bounds.inset(-INSET);
-        let is_joined = |corner: Point| {
-            stack.under(corner, index).chain(stack.over(corner, index)).any(|other| {
+        for corner in [(x0, y0), (x1, y0), (x0, y1), (x1, y1)].map(Point::from) {
+            let is_joined = stack.under(corner, index).chain(stack.over(corner, index)).any(|other| {
                 grounds[other]
                     && facts[other].seen == facts[index].seen
                     && scene.items[other].bounds.contains(corner)
                     && is_plain(other)
-            })
-        };
-        if [(x0, y0), (x1, y0), (x0, y1), (x1, y1)].map(Point::from).into_iter().any(is_joined) {
-            (roles[index], grounds[index]) = (Role::Ground, true);
+            });
+            if is_joined {
+                (roles[index], grounds[index]) = (Role::Ground, true);
+                break;
+            }
         }
     }
 }

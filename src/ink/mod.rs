@@ -91,6 +91,7 @@ pub fn decide(scene: &mut Scene, keeps_greys: bool) -> Vec<Setting> {
     let mut new_places = Vec::with_capacity(scene.items.len());
     let mut settings = settings(scene, &facts, &inks, &stretches);
 
+    // A run becomes an item for each of its stretches, as they may differ in ink. Its hidden glyphs are left out.
     let mut stretches = stretches.into_iter().peekable();
     for (index, mut item) in std::mem::take(&mut scene.items).into_iter().enumerate() {
         new_places.push(scene.items.len());
@@ -118,18 +119,19 @@ pub fn decide(scene: &mut Scene, keeps_greys: bool) -> Vec<Setting> {
 }
 
 fn settings(scene: &Scene, facts: &[Facts], inks: &[(Ink, Ink)], stretches: &[text::Stretch]) -> Vec<Setting> {
-    let is_picture = |index: &usize| scene.items[*index].as_picture().is_some() && inks[*index].1 != Ink::None;
     let letters: usize = stretches.iter().map(|stretch| stretch.glyphs.len()).sum();
-    let mut settings: Vec<Setting> = (0..facts.len())
-        .filter(is_picture)
-        .map(|picture| Setting {
-            picture,
-            ground: grey(facts[picture].under),
-            is_on_black: facts[picture].ground.is_some_and(|ground| inks[ground].0 == Ink::Black),
-            text: Vec::new(),
-            bears_most_text: 2 * facts[picture].letters_above > letters,
-        })
-        .collect();
+    let mut settings = Vec::new();
+    for (picture, facts) in facts.iter().enumerate() {
+        if scene.items[picture].as_picture().is_some() && inks[picture].1 != Ink::None {
+            settings.push(Setting {
+                picture,
+                ground: grey(facts.under),
+                is_on_black: facts.ground.is_some_and(|ground| inks[ground].0 == Ink::Black),
+                text: Vec::new(),
+                bears_most_text: 2 * facts.letters_above > letters,
+            });
+        }
+    }
     for stretch in stretches.iter().filter(|stretch| stretch.is_shown) {
         if let Some(Ok(at)) = stretch.ground.map(|ground| settings.binary_search_by_key(&ground, |it| it.picture)) {
             settings[at].text.push(stretch.bounds);

@@ -110,23 +110,40 @@ fn watermarks(scene: &Scene, stack: &Stack) -> Vec<usize> {
     let runs = || scene.items.iter().enumerate().filter_map(|(index, item)| Some((index, item, item.as_run()?)));
     let votes = runs().flat_map(|(.., run)| std::iter::repeat_n((10.0 * run.capital) as i32, run.glyphs.len().min(20)));
     let usual = f64::from(percentile(votes, 50).unwrap_or(0)) / 10.0;
-    let is_slanting = |run: &Run| run.along.x.abs().min(run.along.y.abs()) > 0.1;
-    let is_odd = |&(.., run): &(usize, &Item, &Run)| is_slanting(run) || run.capital >= WATERMARK_SIZE * usual;
-    let is_watermark = |&(index, item, run): &(usize, &Item, &Run)| {
+    let odd = runs().filter(|(.., run)| is_slanting(run) || run.capital >= WATERMARK_SIZE * usual);
+    let mut watermarks = Vec::new();
+    for (index, item, run) in odd.take(MOST_WATERMARKS) {
         let (_, under) = stack::ground_at(scene, stack, item.bounds.center(), index);
         let is_pale = (FAINTEST..TINT_CONTRAST).contains(&distance(item.colour.over(under), under));
-        let is_crossed =
-            |place: &Point| run.glyphs.iter().any(|&glyph| scene.glyph_bounds(run, glyph).contains(*place));
-        let others = runs().filter(|(_, other, its)| {
-            its.capital < run.capital && !is_slanting(its) && overlaps(other.bounds, item.bounds)
-        });
-        let letters = others.flat_map(|(.., other)| {
-            let inked = other.glyphs.iter().filter(|&&glyph| !scene.shape(glyph).is_blank());
-            inked.map(|&glyph| scene.glyph_bounds(other, glyph).center())
-        });
-        scene.is_tagged(item, "Watermark")
+        if scene.is_tagged(item, "Watermark")
             || is_pale && (is_slanting(run) || run.capital > TALLEST_PALE_LETTER.0)
-            || letters.filter(is_crossed).take(FEWEST_CROSSED).count() == FEWEST_CROSSED
-    };
-    runs().filter(is_odd).take(MOST_WATERMARKS).filter(is_watermark).map(|(index, ..)| index).collect()
+            || crosses_text(scene, item, run)
+        {
+            watermarks.push(index);
+        }
+    }
+    watermarks
+}
+
+/// Whether the glyphs of `run`, which is `item`'s, lie over the middles of enough smaller glyphs that do not slant.
+fn crosses_text(scene: &Scene, item: &Item, run: &Run) -> bool {
+    let mut crossed = 0;
+    for other in &scene.items {
+        let Some(text) = other.as_run() else { continue };
+        if !(text.capital < run.capital && !is_slanting(text) && overlaps(other.bounds, item.bounds)) {
+            continue;
+        }
+        for &letter in text.glyphs.iter().filter(|&&glyph| !scene.shape(glyph).is_blank()) {
+            let middle = scene.glyph_bounds(text, letter).center();
+            crossed += usize::from(run.glyphs.iter().any(|&glyph| scene.glyph_bounds(run, glyph).contains(middle)));
+            if crossed == FEWEST_CROSSED {
+                return true;
+            }
+        }
+    }
+    false
+}
+
+fn is_slanting(run: &Run) -> bool {
+    run.along.x.abs().min(run.along.y.abs()) > 0.1
 }
