@@ -28,8 +28,8 @@ pub fn stripes(greys: &GrayImage) -> Vec<(Rect, Axis)> {
     let mut sets = Sets::new(squares.len());
     for (at, axis) in squares.iter().enumerate().filter_map(|(at, axis)| Some((at, (*axis)?))) {
         // A wide bar and a wide space may each fill a square.
-        let far = |squares| if axis == Axis::Across { (squares, 0) } else { (0, squares) };
-        for (x, y) in [(1, 0), (0, 1), far(2), far(3)].map(|(x, y)| (at % across + x, at / across + y)) {
+        let [second, third] = if axis == Axis::Across { [(2, 0), (3, 0)] } else { [(0, 2), (0, 3)] };
+        for (x, y) in [(1, 0), (0, 1), second, third].map(|(x, y)| (at % across + x, at / across + y)) {
             if x < across && y < down && squares[y * across + x] == Some(axis) {
                 sets.join(at, y * across + x);
             }
@@ -42,13 +42,15 @@ pub fn stripes(greys: &GrayImage) -> Vec<(Rect, Axis)> {
         (*rect, *count) = (rect.union(square), *count + 1);
     }
     let all = Rect::of_size(greys.dimensions());
-    let in_pixels = |(rect, axis, count): (Rect, Axis, i64)| {
-        let (Rect { x, y }, pixels) =
-            (rect.along(axis), |span: Span| Span::new(span.start * side as i32, span.end * side as i32));
-        let is_code = x.length() >= SHORTEST && y.length() >= LOWEST && 2 * count > rect.area();
-        is_code.then(|| (Rect { x: pixels(x.grown(1)), y: pixels(y) }.along(axis).within(all), axis))
-    };
-    found.into_values().filter_map(in_pixels).collect()
+    let in_pixels = |span: Span| Span::new(span.start * side as i32, span.end * side as i32);
+    let mut stripes = Vec::new();
+    for (rect, axis, count) in found.into_values() {
+        let Rect { x, y } = rect.along(axis);
+        if x.length() >= SHORTEST && y.length() >= LOWEST && 2 * count > rect.area() {
+            stripes.push((Rect { x: in_pixels(x.grown(1)), y: in_pixels(y) }.along(axis).within(all), axis));
+        }
+    }
+    stripes
 }
 
 /// Two lines each way are compared. Letters differ from one to the other, and bars do not.
@@ -60,7 +62,10 @@ fn striped(greys: &GrayImage, left: u32, top: u32, side: u32) -> Option<Axis> {
         };
         let (one, other) = (side / 3, side / 3 + side / 4);
         let change: u32 = (2..side).map(|at| u32::from(grey(at, one).abs_diff(grey(at - 2, one)))).sum::<u32>() / 2;
-        let differs = || (0..side).map(|at| u32::from(grey(at, one).abs_diff(grey(at, other)))).sum::<u32>();
-        change >= LEAST_CHANGE && 2 * change >= STRIPEDNESS * differs() * SMALLEST_SQUARE / side
+        if change < LEAST_CHANGE {
+            return false;
+        }
+        let difference: u32 = (0..side).map(|at| u32::from(grey(at, one).abs_diff(grey(at, other)))).sum();
+        2 * change >= STRIPEDNESS * difference * SMALLEST_SQUARE / side
     })
 }

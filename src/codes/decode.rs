@@ -63,14 +63,18 @@ pub fn read_worn_bars(greys: &GrayImage) -> Option<Reading> {
     /// Pixels that each is stretched to, so that an edge can fall within one.
     const FINER: u32 = 4;
     let band = greys.height() * 3 / 8..greys.height() / 2 + 1;
-    let mean = |x: u32| band.clone().map(|y| u32::from(greys[(x, y)][0])).sum::<u32>() / band.len() as u32;
-    let line = GrayImage::from_fn(greys.width(), 1, |x, _| [mean(x) as u8].into());
+    let line = GrayImage::from_fn(greys.width(), 1, |x, _| {
+        let sum: u32 = band.clone().map(|y| u32::from(greys[(x, y)][0])).sum();
+        [(sum / band.len() as u32) as u8].into()
+    });
     let line = imageops::resize(&line, FINER * greys.width(), 1, imageops::FilterType::CatmullRom);
     let (ink, paper) = (u32::from(*line.iter().min()?), u32::from(*line.iter().max()?));
     // Ink that has spread or starved moves every edge one way, which another threshold moves back.
     [50, 35, 65, 22].into_iter().find_map(|percent| {
-        let is_ink = |x: u32| u32::from(line[(x, 0)][0]) < ink + (paper - ink) * percent / 100;
-        read(&GrayImage::from_fn(line.width(), 1, |x, _| [if is_ink(x) { 0 } else { WHITE }].into()), &BARS)
+        let threshold = ink + (paper - ink) * percent / 100;
+        let mut bars = line.clone();
+        bars.iter_mut().for_each(|grey| *grey = if u32::from(*grey) < threshold { 0 } else { WHITE });
+        read(&bars, &BARS)
     })
 }
 
@@ -87,7 +91,7 @@ pub fn read_each<'a>(greys: &GrayImage, symbologies: &'a [Symbology]) -> impl It
     imageops::replace(&mut padded, greys, MARGIN.into(), top);
     let source = Luma8LuminanceSource::new(padded.into_raw(), width, height).ok();
     let mut bitmap = source.map(|source| BinaryBitmap::new(HybridBinarizer::new(source)));
-    let mut read = move |symbology: Symbology| {
+    symbologies.iter().filter_map(move |&symbology| {
         let bitmap = bitmap.as_mut()?;
         let hints = DecodeHints {
             PossibleFormats: Some([format(symbology)].into()),
@@ -107,20 +111,20 @@ pub fn read_each<'a>(greys: &GrayImage, symbologies: &'a [Symbology]) -> impl It
         bytes.extend(result.getText().as_bytes());
         // The reader of PDF417 turns the picture until it finds a code, and gives its points as they then lie.
         let turn = result.getRXingResultMetadata().get(&Fact::ORIENTATION).filter(|_| symbology == Symbology::Pdf417);
-        let place = |point: &rxing::Point| {
-            let ([x, y], [right, bottom]) = ([point.x, point.y].map(f64::from), [width, height].map(f64::from));
+        let (right, bottom) = (f64::from(width), f64::from(height));
+        let mut points = Vec::new();
+        for point in result.getPoints() {
+            let (x, y) = (f64::from(point.x), f64::from(point.y));
             let (x, y) = match turn {
                 Some(Value::Orientation(90)) => (right - y, x),
                 Some(Value::Orientation(180)) => (right - x, bottom - y),
                 Some(Value::Orientation(270)) => (y, bottom - x),
                 _ => (x, y),
             };
-            Point::new(x - f64::from(MARGIN), y - f64::from(MARGIN))
-        };
-        let points = result.getPoints().iter().map(place).collect();
+            points.push(Point::new(x - f64::from(MARGIN), y - f64::from(MARGIN)));
+        }
         Some(Reading { symbol: Symbol { symbology, bytes, modules: None }, text: result.getText().to_owned(), points })
-    };
-    symbologies.iter().filter_map(move |&symbology| read(symbology))
+    })
 }
 
 /// A new code that says `text`, upright.

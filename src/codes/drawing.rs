@@ -49,12 +49,17 @@ fn sample(greys: &GrayImage, across: usize, symbology: Symbology) -> Option<Modu
     if down > 1 && !has_lone_cells(&modules) {
         return None;
     }
-    let is_even = |&at: &usize| {
-        let (x, y) = (at % across, at / across);
-        let agrees = |(right, below): (f64, f64)| is_dark(x as f64 + right, y as f64 + below) == modules.is_dark(x, y);
-        [0.3, 0.7].into_iter().all(|part| agrees((part, middle)) && (down == 1 || agrees((0.5, part))))
-    };
-    ((0..across * down).filter(is_even).count() as f64 >= AGREEMENT * (across * down) as f64).then_some(modules)
+    // Look to each side of every module's middle, and in a 2D code above and below it too.
+    let mut even = 0usize;
+    for y in 0..down {
+        for x in 0..across {
+            let agrees = |right: f64, below: f64| is_dark(x as f64 + right, y as f64 + below) == modules.is_dark(x, y);
+            even += usize::from(
+                [0.3, 0.7].into_iter().all(|part| agrees(part, middle) && (down == 1 || agrees(0.5, part))),
+            );
+        }
+    }
+    (even as f64 >= AGREEMENT * (across * down) as f64).then_some(modules)
 }
 
 /// About half the runs of a 2D code are one cell long. A grid that has few such is finer than the code's own.

@@ -28,12 +28,14 @@ const QUIET_CELLS: i32 = 2;
 
 /// The transform that a code's parts have been given, if they have one.
 pub fn place_of(sheet: &Sheet, code: &Code) -> Option<Affine> {
-    let is_part = |placed: &&Placed| {
-        let Part::Item(index) = placed.part else { return false };
+    for placed in sheet.placed {
+        let Part::Item(index) = placed.part else { continue };
         let bounds = sheet.scene.items[index].bounds;
-        sheet.is_inked(placed) && (code.bounds.contains(bounds.center()) || bounds.contains(code.bounds.center()))
-    };
-    sheet.placed.iter().find(is_part).map(|placed| placed.at)
+        if sheet.is_inked(placed) && (code.bounds.contains(bounds.center()) || bounds.contains(code.bounds.center())) {
+            return Some(placed.at);
+        }
+    }
+    None
 }
 
 /// Whether a code, by its index, reads on the paper as it did in the source. One that never scanned cannot fail.
@@ -109,22 +111,32 @@ pub fn redraw(sheet: &Sheet, index: usize, at: Affine, paper: Rect) -> Option<(P
     let filling =
         if axis.is_none() { (own.width() / modules.across as i32).min(own.height() / modules.down as i32) } else { 0 };
     let wanted = filling.max(module_at(code, at).round().max(FINEST_MODULE) as i32);
-    let fitting = |dots: i32| {
-        let side = |own: Span, paper: Span, modules: usize, read: Axis| {
-            let length =
-                if axis.is_none_or(|axis| axis == read) { dots * modules as i32 } else { return Some((own, 0)) };
-            let start = (own.middle() - length / 2).min(paper.end - length).max(paper.start);
-            let quiet = dots * if axis.is_some() { QUIET_BARS } else { QUIET_CELLS };
-            (length <= paper.length()).then_some((Span::new(start, start + length), quiet))
-        };
-        let (x, across) = side(own.x, paper.x, modules.across, Axis::Across)?;
-        let (y, down) = side(own.y, paper.y, modules.down, Axis::Down)?;
-        let (to, quiet) = (Rect { x, y }, Rect { x: x.grown(across), y: y.grown(down) });
-        let is_clear = !is_in_a_picture && others.iter().all(|other| !other.meets(quiet) || other.meets(own));
-        (is_clear || own.grown(dots).holds(to)).then_some((to, dots))
-    };
-    let (to, dots) = (1..=wanted).rev().find_map(fitting)?;
-    Some((Placed { part: Part::Symbol { code: index, to }, at }, dots.into()))
+
+    // Take the largest module at which the code fits the paper, and keeps its quiet zone or about its own box.
+    for dots in (1..=wanted).rev() {
+        let quiet = dots * if axis.is_some() { QUIET_BARS } else { QUIET_CELLS };
+        // Bars keep their height, and need no white above or below.
+        let (mut to, mut with_quiet_zone) = (own, own);
+        if axis != Some(Axis::Down) {
+            let Some(x) = centred(dots * modules.across as i32, own.x, paper.x) else { continue };
+            (to.x, with_quiet_zone.x) = (x, x.grown(quiet));
+        }
+        if axis != Some(Axis::Across) {
+            let Some(y) = centred(dots * modules.down as i32, own.y, paper.y) else { continue };
+            (to.y, with_quiet_zone.y) = (y, y.grown(quiet));
+        }
+        let is_clear = !is_in_a_picture && others.iter().all(|other| !other.meets(with_quiet_zone) || other.meets(own));
+        if is_clear || own.grown(dots).holds(to) {
+            return Some((Placed { part: Part::Symbol { code: index, to }, at }, dots.into()));
+        }
+    }
+    None
+}
+
+/// A span of `length` on `paper`, with its middle as near as can be to that of `own`. `None` if it is too long.
+fn centred(length: i32, own: Span, paper: Span) -> Option<Span> {
+    let start = (own.middle() - length / 2).min(paper.end - length).max(paper.start);
+    (length <= paper.length()).then_some(Span::new(start, start + length))
 }
 
 #[cfg(test)]

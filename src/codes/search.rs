@@ -44,28 +44,25 @@ pub fn search(greys: &GrayImage) -> Vec<Found> {
             break;
         }
     }
-    let all = Rect::of_size(greys.dimensions());
     for (stripes, axis) in bars::stripes(greys).into_iter().take(MOST_OF_A_KIND) {
-        // The stripes may have been seen to start after a wide bar.
-        let read = |more: i32| {
-            let Rect { x, y } = stripes.along(axis);
-            let rect = Rect { x: x.grown(more * x.length() / 16), y }.along(axis).within(all);
-            let near = imageops::crop_imm(
-                greys,
-                rect.x.start as u32,
-                rect.y.start as u32,
-                rect.width() as u32,
-                rect.height() as u32,
-            );
-            let upright = if axis == Axis::Across { near.to_image() } else { imageops::rotate90(&near.to_image()) };
-            let symbol = decode::read_worn_bars(&upright)?.symbol;
-            Some(Found { rect: to_ends(greys, rect, axis)?, axis: Some(axis), symbol })
-        };
         if found.iter().all(|other| !other.rect.meets(stripes)) {
-            found.extend((0..=2).find_map(read));
+            // The stripes may have been seen to start after a wide bar.
+            found.extend((0..=2).find_map(|sixteenths| read_stripes(greys, stripes, axis, sixteenths)));
         }
     }
     found
+}
+
+/// Reads `stripes` as a bar code, with so many `sixteenths` of their length added at each end.
+fn read_stripes(greys: &GrayImage, stripes: Rect, axis: Axis, sixteenths: i32) -> Option<Found> {
+    let Rect { x, y } = stripes.along(axis);
+    let rect =
+        Rect { x: x.grown(sixteenths * x.length() / 16), y }.along(axis).within(Rect::of_size(greys.dimensions()));
+    let (left, top) = (rect.x.start as u32, rect.y.start as u32);
+    let near = imageops::crop_imm(greys, left, top, rect.width() as u32, rect.height() as u32).to_image();
+    let upright = if axis == Axis::Across { near } else { imageops::rotate90(&near) };
+    let symbol = decode::read_worn_bars(&upright)?.symbol;
+    Some(Found { rect: to_ends(greys, rect, axis)?, axis: Some(axis), symbol })
 }
 
 /// From a bar code's first bar to its last, and as far up and down as most of its bars go.
@@ -77,8 +74,8 @@ fn to_ends(greys: &GrayImage, near: Rect, axis: Axis) -> Option<Rect> {
     let grey = |at: i32, line: i32| {
         if axis == Axis::Across { greys[(at as u32, line as u32)][0] } else { greys[(line as u32, at as u32)][0] }
     };
-    let tones = || (x.start..x.end).map(|at| grey(at, y.middle()));
-    let middle = tones().min()?.midpoint(tones().max()?);
+    let tones = (x.start..x.end).map(|at| grey(at, y.middle()));
+    let middle = tones.clone().min()?.midpoint(tones.max()?);
     let is_ink = |at: i32, line: i32| grey(at, line) <= middle;
     let x = bars_only(&Span::merge(
         (x.start..x.end).filter(|&at| is_ink(at, y.middle())).map(|at| Span::new(at, at + 1)),
@@ -116,31 +113,38 @@ fn matrices(greys: &GrayImage) -> Vec<Found> {
         is_small.then(|| GrayImage::from_fn(width * finer, height * finer, |x, y| greys[(x / finer, y / finer)]))
     };
     let searched = resized.as_ref().unwrap_or(greys);
-    let found = |reading: decode::Reading| {
+    let scale = f64::from(width) / f64::from(searched.width());
+    let mut found = Vec::new();
+    for reading in decode::read_each(searched, &[Symbology::Qr, Symbology::Pdf417]) {
         let points = reading.points.iter().map(|&point| kurbo::Rect::from_points(point, point));
-        let near = points
-            .reduce(|all, next| all.union(next))?
-            .scale_from_origin(f64::from(width) / f64::from(searched.width()));
-        Some(Found { rect: to_edges(greys, Rect::nearest(near))?, axis: None, symbol: reading.symbol })
-    };
-    decode::read_each(searched, &[Symbology::Qr, Symbology::Pdf417]).filter_map(found).collect()
+        if let Some(near) = points.reduce(|all, next| all.union(next))
+            && let Some(rect) = to_edges(greys, Rect::nearest(near.scale_from_origin(scale)))
+        {
+            found.push(Found { rect, axis: None, symbol: reading.symbol });
+        }
+    }
+    found
 }
 
 /// A reader gives points near a code's corners. This moves each side to the last line that has ink.
 fn to_edges(greys: &GrayImage, near: Rect) -> Option<Rect> {
     let all = Rect::of_size(greys.dimensions());
     let (near, reach) = (near.within(all), near.grown(near.width().min(near.height()) / 4).within(all));
-    let tones = || near.y.indices().flat_map(|y| near.x.indices().map(move |x| greys[(x as u32, y as u32)][0]));
-    let middle = tones().min()?.midpoint(tones().max()?);
+    let tones = near.y.indices().flat_map(|y| near.x.indices().map(move |x| greys[(x as u32, y as u32)][0]));
+    let middle = tones.clone().min()?.midpoint(tones.max()?);
     let is_ink = |x: i32, y: i32| greys[(x as u32, y as u32)][0] <= middle;
-    let side = |own: Span, reach: Span, has_ink: &dyn Fn(i32) -> bool| {
-        let (first, last) =
-            ((own.start..own.end).find(|&at| has_ink(at))?, (own.start..own.end).rfind(|&at| has_ink(at))?);
-        let start = (reach.start..=first).rev().take_while(|&at| has_ink(at)).last()?;
-        Some(Span::new(start, (last..reach.end).take_while(|&at| has_ink(at)).last()? + 1))
-    };
-    let x = side(near.x, reach.x, &|x| (near.y.start..near.y.end).any(|y| is_ink(x, y)))?;
-    Some(Rect { x, y: side(near.y, reach.y, &|y| (x.start..x.end).any(|x| is_ink(x, y)))? })
+    let x = inked_span(near.x, reach.x, |x| (near.y.start..near.y.end).any(|y| is_ink(x, y)))?;
+    let y = inked_span(near.y, reach.y, |y| (x.start..x.end).any(|x| is_ink(x, y)))?;
+    Some(Rect { x, y })
+}
+
+/// From the first line of `own` that has ink to the last, and on outwards within `reach` for as long as ink lasts.
+fn inked_span(own: Span, reach: Span, has_ink: impl Fn(i32) -> bool) -> Option<Span> {
+    let first = (own.start..own.end).find(|&at| has_ink(at))?;
+    let last = (own.start..own.end).rfind(|&at| has_ink(at))?;
+    let start = (reach.start..=first).rev().take_while(|&at| has_ink(at)).last()?;
+    let end = (last..reach.end).take_while(|&at| has_ink(at)).last()? + 1;
+    Some(Span::new(start, end))
 }
 
 #[cfg(test)]
