@@ -5,14 +5,16 @@ pub struct Tone([u8; 256]);
 impl Tone {
     /// Takes percentages, and returns `None` if they change nothing.
     pub fn new(brightness: usize, contrast: usize) -> Option<Tone> {
+        if brightness == 100 && contrast == 100 {
+            return None;
+        }
         // 200 percent triples an exponent and 0 takes a third of it.
-        let exponent = |percent: usize| 3f64.powf(percent as f64 / 100.0 - 1.0);
-        let curve = |grey: usize| {
-            let light = (grey as f64 / 255.0).powf(1.0 / exponent(brightness));
-            let (up, down) = (light.powf(exponent(contrast)), (1.0 - light).powf(exponent(contrast)));
+        let [brightness, contrast] = [brightness, contrast].map(|percent| 3f64.powf(percent as f64 / 100.0 - 1.0));
+        Some(Tone(std::array::from_fn(|grey| {
+            let light = (grey as f64 / 255.0).powf(1.0 / brightness);
+            let (up, down) = (light.powf(contrast), (1.0 - light).powf(contrast));
             (255.0 * up / (up + down)).round() as u8
-        };
-        (brightness != 100 || contrast != 100).then(|| Tone(std::array::from_fn(curve)))
+        })))
     }
 
     pub fn apply(&self, row: &mut [u8]) {

@@ -74,10 +74,10 @@ impl Module {
         /// The next width up is twice the narrowest in every symbology, but its maker may have rounded both.
         const NARROW: f64 = 1.5;
         let usual_narrow = |first: usize| {
-            let widths = || edges.windows(2).skip(first).step_by(2).map(|pair| pair[1] - pair[0]);
-            let least = widths().reduce(f64::min).filter(|&least| least > 0.0)?;
-            let narrow = || widths().filter(move |&width| width < NARROW * least);
-            Some(narrow().sum::<f64>() / narrow().count() as f64)
+            let widths = edges.windows(2).skip(first).step_by(2).map(|pair| pair[1] - pair[0]);
+            let least = widths.clone().reduce(f64::min).filter(|&least| least > 0.0)?;
+            let narrow = widths.filter(|&width| width < NARROW * least);
+            Some(narrow.clone().sum::<f64>() / narrow.count() as f64)
         };
         let (bar, space) = (usual_narrow(0)?, usual_narrow(1)?);
         // A short code may have no narrowest bar, or no narrowest space.

@@ -151,6 +151,12 @@ impl Canvas {
         self.lines.push(Rect { x: x.grown(y.length() / 3), y }.within(self.window()));
     }
 
+    /// Whether there is only white within [`CLEARANCE`] of a dot.
+    fn is_clear(&self, x: i32, y: i32) -> bool {
+        let near = Rect::pixel(x, y).grown(CLEARANCE).within(self.window());
+        (near.y.start..near.y.end).all(|y| self.greys[self.indices(y, near.x)].iter().all(|&grey| grey == WHITE))
+    }
+
     /// Adds the light ink, and gives these rows.
     pub fn finish(&mut self, rows: Span) -> impl Iterator<Item = &[u8]> {
         let window = self.window();
@@ -161,14 +167,13 @@ impl Canvas {
                     self.light[dots].fill(false);
                 }
             }
-            let is_clear = |x: i32, y: i32| {
-                let near = Rect::pixel(x, y).grown(CLEARANCE).within(window);
-                (near.y.start..near.y.end).all(|y| self.greys[self.indices(y, near.x)].iter().all(|&it| it == WHITE))
-            };
+            // The dots are chosen before any is inked, or each would keep its neighbours away.
             let mut dots = Vec::new();
             for y in rows.start..rows.end {
                 for (x, dot) in (window.x.start..).zip(self.indices(y, window.x)) {
-                    dots.extend((self.light[dot] && is_in_screen(x, y) && is_clear(x, y)).then_some(dot));
+                    if self.light[dot] && is_in_screen(x, y) && self.is_clear(x, y) {
+                        dots.push(dot);
+                    }
                 }
             }
             dots.into_iter().for_each(|dot| self.greys[dot] = 0);

@@ -140,6 +140,7 @@ impl Painter {
         let (mut canvas, mut current) = (Canvas::default(), Vec::new());
         for top in (window.y.start..window.y.end).step_by(STRIP as usize) {
             let rows = Span::new(top, window.y.end.min(top + STRIP));
+            // Keep the parts that reach into this strip, in the order that they are painted.
             while let Some(index) = waiting.pop_if(|index| reach(*index).start < rows.end) {
                 current.push(index);
             }
@@ -235,15 +236,20 @@ impl Painting<'_> {
             Form::Rule(rule) => rules::paint(rule, *at, brush, &mut self.glyphs, canvas),
             Form::Fill(Area::Box(rect)) => canvas.fill_box(Rect::nearest(at.transform_rect_bbox(*rect)), brush),
             Form::Fill(Area::Path(path, rule)) => {
-                let in_dots = || Polygon::new(&outline::on_whole_dots(&(*at * path), *rule), *rule);
-                let polygon = self.polygons.entry(index).or_insert_with(in_dots);
+                let polygon = self
+                    .polygons
+                    .entry(index)
+                    .or_insert_with(|| Polygon::new(&outline::on_whole_dots(&(*at * path), *rule), *rule));
                 let window = self.boxes[index].grown(OVERHANG).within(canvas.open());
                 polygon.fill(window, &mut |y, x| canvas.fill(y, x, brush));
             }
             Form::Bars(axis, exact) => {
-                let is_inked = |&other: &usize| !matches!(sheet.ink(&sheet.placed[other]), Ink::None | Ink::Light);
-                let others = (0..self.boxes.len()).filter(|&other| other != index).filter(is_inked);
-                let others: Vec<Rect> = others.map(|other| self.boxes[other]).collect();
+                let mut others = Vec::new();
+                for (other, placed) in sheet.placed.iter().enumerate() {
+                    if other != index && !matches!(sheet.ink(placed), Ink::None | Ink::Light) {
+                        others.push(self.boxes[other]);
+                    }
+                }
                 for bar in bars::on_whole_dots(*axis, exact, *at, &others, self.window) {
                     canvas.fill_box(bar, brush);
                 }

@@ -86,20 +86,23 @@ pub fn paint_ink(pixels: &GrayImage, bounds: kurbo::Rect, to_dots: Affine, brush
 
 /// Whether each pixel is meant as a square, like those of a 2D code in colour, which smoothing would run together.
 fn is_enlarged_cells(picture: &Picture, to_dots: Affine) -> bool {
-    let has_few_greys = |pixels: &GrayImage| {
-        let mut seen = Vec::new();
-        pixels.iter().all(|grey| {
-            if !seen.contains(grey) {
-                seen.push(*grey);
-            }
-            seen.len() <= MOST_CELL_GREYS
-        })
-    };
-    let has_smooth_mask = || matches!(&picture.cover, Cover::Mask(mask) if !has_few_greys(mask));
     picture.tones != Tones::Shading
         && to_dots.determinant().abs() >= LEAST_CELL_AREA
         && has_few_greys(&picture.greys)
-        && !has_smooth_mask()
+        && !matches!(&picture.cover, Cover::Mask(mask) if !has_few_greys(mask))
+}
+
+fn has_few_greys(pixels: &GrayImage) -> bool {
+    let mut seen = Vec::new();
+    for grey in pixels.iter() {
+        if !seen.contains(grey) {
+            seen.push(*grey);
+            if seen.len() > MOST_CELL_GREYS {
+                return false;
+            }
+        }
+    }
+    true
 }
 
 fn edges(tones: Tones, to_dots: Affine) -> Edges {
@@ -141,17 +144,19 @@ impl<'a> Rows<'a> {
             Rows::Turned { source, to_pixels, window, outside, row } => (*source, *to_pixels, *window, *outside, row),
         };
         let samples = to_pixels.determinant().abs().sqrt().ceil().clamp(1.0, MOST_SAMPLES).max(1.0) as u32;
-        let grey = |place: Point| {
-            let (last_x, last_y) = (source.width() - 1, source.height() - 1);
-            let (x, y) = (place.x as u32, place.y as u32);
-            let is_inside = place.x >= 0.0 && place.y >= 0.0 && x <= last_x && y <= last_y;
-            outside.filter(|_| !is_inside).unwrap_or(source[(x.min(last_x), y.min(last_y))][0])
-        };
+        let (last_x, last_y) = (source.width() - 1, source.height() - 1);
+        let within = |dot: i32, step: u32| f64::from(dot) + (f64::from(step) + 0.5) / f64::from(samples);
         row.clear();
         for x in window.x.start..window.x.end {
-            let within = |dot: i32, step: u32| f64::from(dot) + (f64::from(step) + 0.5) / f64::from(samples);
-            let places = (0..samples * samples).map(|it| Point::new(within(x, it % samples), within(y, it / samples)));
-            let sum: u32 = places.map(|place| u32::from(grey(to_pixels * place))).sum();
+            // A dot is the average of a square of samples, each of the pixel that it falls on.
+            let mut sum = 0;
+            for sample in 0..samples * samples {
+                let place = to_pixels * Point::new(within(x, sample % samples), within(y, sample / samples));
+                let (column, line) = (place.x as u32, place.y as u32);
+                let is_inside = place.x >= 0.0 && place.y >= 0.0 && column <= last_x && line <= last_y;
+                let nearest = source[(column.min(last_x), line.min(last_y))][0];
+                sum += u32::from(if is_inside { nearest } else { outside.unwrap_or(nearest) });
+            }
             row.push((sum / (samples * samples)) as u8);
         }
         row

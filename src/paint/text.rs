@@ -65,8 +65,12 @@ impl<'a> Glyphs<'a> {
                     // Fitting has moved its sides, so the gaps are most even with its middle where that was.
                     x = whole(exact.center().x - f64::from(across.start + across.end) / 2.0);
                 }
-                let would_touch = |(end, dots): (f64, i32)| exact.x0 - end >= LEAST_GAP && x + across.start <= dots;
-                x += i32::from(run.is_level() && last_end.is_some_and(would_touch));
+                if run.is_level()
+                    && let Some((exact_end, dots_end)) = last_end
+                {
+                    let would_touch = exact.x0 - exact_end >= LEAST_GAP && x + across.start <= dots_end;
+                    x += i32::from(would_touch);
+                }
                 last_end = Some((exact.x1, x + across.end));
             }
             drawn.stamp(x, whole(origin.y), brush, canvas);

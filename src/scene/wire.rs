@@ -41,16 +41,6 @@ pub fn read<T: DeserializeOwned>(input: &mut dyn Read) -> io::Result<Option<T>> 
 /// Whether every index in a scene leads somewhere, and every number is one that a page could have.
 pub fn check(scene: &Scene) -> bool {
     let size = scene.page.size;
-    let is_nested_well = |within: &[Option<usize>]| {
-        let mut depths: Vec<u64> = Vec::new();
-        for outer in within {
-            match outer.map_or(Some(&0), |outer| depths.get(outer)) {
-                Some(&depth) if depth < limits::NESTING => depths.push(depth + 1),
-                _ => return false,
-            }
-        }
-        true
-    };
     is_length(size.width)
         && is_length(size.height)
         && size.min_side() > 0.0
@@ -66,8 +56,20 @@ pub fn check(scene: &Scene) -> bool {
             let is_drawable = code.modules().is_none_or(Modules::is_whole);
             is_drawable && is_box(code.bounds) && is_box(code.drawn()) && is_length(code.module) && code.module > 0.0
         })
-        && is_nested_well(&scene.clips.iter().map(|clip| clip.within).collect::<Vec<_>>())
-        && is_nested_well(&scene.tags.iter().map(|tag| tag.within).collect::<Vec<_>>())
+        && is_nested_well(scene.clips.iter().map(|clip| clip.within))
+        && is_nested_well(scene.tags.iter().map(|tag| tag.within))
+}
+
+/// Whether each clip or tag is `within` none or an earlier one, and none is nested too deeply.
+fn is_nested_well(within: impl Iterator<Item = Option<usize>>) -> bool {
+    let mut depths: Vec<u64> = Vec::new();
+    for outer in within {
+        match outer.map_or(Some(&0), |outer| depths.get(outer)) {
+            Some(&depth) if depth < limits::NESTING => depths.push(depth + 1),
+            _ => return false,
+        }
+    }
+    true
 }
 
 fn is_sound(item: &Item, scene: &Scene) -> bool {

@@ -168,11 +168,11 @@ fn start_photos(strips: &mut VecDeque<Strip>) {
     let newest = strips.len() - 1;
     for (across, down) in PHOTO_PATCHES.into_iter().filter(|&(_, down)| down <= newest + 1) {
         for left in 0..(strips[newest].tiles.len() + 1).saturating_sub(across) {
-            let is_smooth = |strip: &Strip| {
+            let is_smooth = strips.iter().rev().take(down).all(|strip| {
                 let patch = strip.tiles.get(left..left + across);
                 patch.is_some_and(|tiles| tiles.iter().all(|tile| tile.smooth && !tile.is_backing()))
-            };
-            if strips.iter().rev().take(down).all(is_smooth) {
+            });
+            if is_smooth {
                 strips[newest].tiles[left].region = Region::Photo;
             }
         }
@@ -208,10 +208,13 @@ pub fn for_printing(strips: &VecDeque<Strip>, y: usize) -> Vec<Region> {
             near_photo[x..=x + 2].fill(true);
         }
     }
-    let region = |(tile, &near_photo): (&Tile, &bool)| match tile.region {
-        Region::Drawing | Region::Photo if tile.two_tone => Region::Drawing,
-        Region::Drawing if near_photo => Region::Photo,
-        region => region,
-    };
-    strips[y].tiles.iter().zip(&near_photo[1..]).map(region).collect()
+    let mut regions = Vec::with_capacity(strips[y].tiles.len());
+    for (tile, &near_photo) in strips[y].tiles.iter().zip(&near_photo[1..]) {
+        regions.push(match tile.region {
+            Region::Drawing | Region::Photo if tile.two_tone => Region::Drawing,
+            Region::Drawing if near_photo => Region::Photo,
+            region => region,
+        });
+    }
+    regions
 }

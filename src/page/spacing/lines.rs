@@ -99,18 +99,25 @@ fn kind(dots: &Bitmap, rows: &Range<usize>) -> Kind {
     }
     let inked: Vec<bool> = (0..dots.width().0).map(|x| bitmap::dot(&shadow, x)).collect();
     let has_words = inked.split(|&ink| !ink).all(|word| word.len() <= WIDEST_WORD * rows.len());
-    let pairs = || (rows.start + 1..rows.end).map(|y| (dots.row(y - 1), dots.row(y)));
+
     // A code's rows repeat, and a halftone's dots are scattered, but a letter's strokes run on and bend.
-    let repeats = pairs().filter(|(upper, lower)| upper == lower).count();
-    // The dots with another above them or to their left. Both count, as thin serifs lie flat.
-    let joined = |(upper, lower): (&u8, &u8)| (lower & (upper | lower >> 1)).count_ones() as usize;
-    let running: usize = pairs().flat_map(|(upper, lower)| upper.iter().zip(lower)).map(joined).sum();
+    let (mut repeats, mut running) = (0, 0);
+    for y in rows.start + 1..rows.end {
+        let (upper, lower) = (dots.row(y - 1), dots.row(y));
+        repeats += usize::from(upper == lower);
+        for (upper, lower) in upper.iter().zip(lower) {
+            // The dots with another above them or to their left. Both count, as thin serifs lie flat.
+            running += (lower & (upper | lower >> 1)).count_ones() as usize;
+        }
+    }
     let counts: Vec<usize> = rows.clone().map(|y| count(dots.row(y))).chain([0]).collect();
     if !has_words || 2 * repeats >= rows.len() || 100 * running < JOINED_PERCENT * counts.iter().sum::<usize>() {
         return Kind::Other;
     }
-    let fall = |&y: &usize| counts[y - 1].saturating_sub(counts[y]);
-    Kind::Text { baseline: rows.start + (rows.len() / 2..=rows.len()).max_by_key(fall).unwrap_or(rows.len()) }
+
+    // The baseline is where the ink falls off most, in the lower half.
+    let fall = (rows.len() / 2..=rows.len()).max_by_key(|&y| counts[y - 1].saturating_sub(counts[y]));
+    Kind::Text { baseline: rows.start + fall.unwrap_or(rows.len()) }
 }
 
 /// The rows that a line's bands take above and below its ink, if all the lines in its font are to sit alike.
@@ -143,9 +150,11 @@ fn is_in_dashed_box(dots: &Bitmap, upper: &Block, lower: &Block) -> bool {
         let mut inked = (0..dots.width().0).filter(|&x| dots.get(x, y));
         (inked.next(), inked.next_back())
     };
-    let is_at_edge = |block: &Block, (left, right): (Option<usize>, Option<usize>)| {
-        block.rows.clone().map(ends).all(|(start, end)| start.is_none() || start >= left && end <= right)
-    };
-    let sides = ends(upper.rows.end - 1);
-    sides == ends(lower.rows.start) && is_at_edge(upper, sides) && is_at_edge(lower, sides)
+    let (left, right) = ends(upper.rows.end - 1);
+    if ends(lower.rows.start) != (left, right) {
+        return false;
+    }
+    // Nothing in either block reaches past a box's sides.
+    let rows = upper.rows.clone().chain(lower.rows.clone());
+    rows.map(ends).all(|(start, end)| start.is_none() || start >= left && end <= right)
 }
