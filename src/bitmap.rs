@@ -1,9 +1,11 @@
-//! Packed black and white rows: the leftmost dot is the top bit, and 1 is black.
+//! Black and white rows, packed eight dots to a byte as printers take them. The leftmost dot is the top bit, and 1 is
+//! black. The halftoner makes such rows, and every stage after it reads them.
 
 use std::ops::Range;
 
 use crate::units::Dots;
 
+/// Packed rows of one width, which can be added at the bottom and taken from the top.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Bitmap {
     width: Dots,
@@ -11,11 +13,12 @@ pub struct Bitmap {
 }
 
 impl Bitmap {
+    /// A bitmap with no rows yet. `width` must be at least one dot.
     pub fn new(width: Dots) -> Bitmap {
         Bitmap { width, bytes: Vec::new() }
     }
 
-    /// `is_black` takes a dot's column and row.
+    /// A bitmap of `height` rows, black where `is_black` says so of a dot's column and row.
     pub fn from_fn(width: Dots, height: usize, is_black: impl Fn(usize, usize) -> bool) -> Bitmap {
         let mut dots = Bitmap { width, bytes: vec![0; width.bytes() * height] };
         for y in 0..height {
@@ -24,22 +27,27 @@ impl Bitmap {
         dots
     }
 
+    /// The dots in each row, without the bits that pad its last byte.
     pub fn width(&self) -> Dots {
         self.width
     }
 
+    /// The bytes in each row.
     pub fn stride(&self) -> usize {
         self.width.bytes()
     }
 
+    /// How many rows there are now.
     pub fn height(&self) -> usize {
         self.bytes.len() / self.stride()
     }
 
+    /// The packed bytes of row `y`, counted from 0 at the top. Panics if there is no such row.
     pub fn row(&self, y: usize) -> &[u8] {
         &self.bytes[y * self.stride()..][..self.stride()]
     }
 
+    /// Each packed row, from the top.
     pub fn rows(&self) -> std::slice::ChunksExact<'_, u8> {
         self.bytes.chunks_exact(self.stride())
     }
@@ -62,10 +70,12 @@ impl Bitmap {
         Bitmap { width: self.width, bytes: self.bytes.drain(..end).collect() }
     }
 
+    /// Whether the dot in column `x` of row `y` is black.
     pub fn get(&self, x: usize, y: usize) -> bool {
         dot(self.row(y), x)
     }
 
+    /// Makes the dot in column `x` of row `y` black. The row must be there already.
     pub fn set(&mut self, x: usize, y: usize) {
         let stride = self.stride();
         set_dot(&mut self.bytes[y * stride..], x);
@@ -83,7 +93,7 @@ impl Bitmap {
         runs
     }
 
-    /// One row with a dot wherever any of these has one.
+    /// One packed row, with a dot wherever any of `rows` has one.
     pub fn shadow(&self, rows: Range<usize>) -> Vec<u8> {
         let mut shadow = vec![0; self.stride()];
         for y in rows {
@@ -92,6 +102,7 @@ impl Bitmap {
         shadow
     }
 
+    /// Whether no dot is black, as is so of a bitmap with no rows.
     pub fn is_blank(&self) -> bool {
         is_white(&self.bytes)
     }
@@ -103,6 +114,7 @@ impl std::fmt::Debug for Bitmap {
     }
 }
 
+/// Whether the dot in column `x` of a packed row is black.
 pub fn dot(row: &[u8], x: usize) -> bool {
     row[x / 8] & (0x80 >> (x % 8)) != 0
 }
@@ -112,10 +124,12 @@ pub fn count(row: &[u8]) -> usize {
     row.iter().map(|byte| byte.count_ones() as usize).sum()
 }
 
+/// Makes the dot in column `x` of a packed row black.
 pub fn set_dot(row: &mut [u8], x: usize) {
     row[x / 8] |= 0x80 >> (x % 8);
 }
 
+/// Whether a packed row has no black dot.
 pub fn is_white(row: &[u8]) -> bool {
     // A fold vectorises where an early exit would not.
     row.iter().fold(0, |ink, byte| ink | byte) == 0

@@ -1,4 +1,5 @@
-//! Chains boxes that stand side by side into rows, such as letters into lines or bars into a code.
+//! Takes boxes, and chains those that stand side by side into rows, such as letters into lines or bars into a code. The
+//! boxes are sorted into bands of the page first, so that each is compared with only a few others.
 
 use crate::rect::Rect;
 
@@ -25,7 +26,10 @@ impl<'a> Neighbours<'a> {
         Neighbours { rects, band_height, bands }
     }
 
-    /// Rows of boxes from left to right. Each box is followed by the nearest that `follows` it within its `reach`.
+    /// Rows of boxes from left to right, as their indices. Every box is in just one row.
+    ///
+    /// A box's successor is the nearest box to its right that starts within `reach(box)` of its end, and for which
+    /// `follows(box, other)` holds. Where two boxes want one successor, the box that ends further right has it.
     pub fn chains(&self, reach: impl Fn(usize) -> i32, follows: impl Fn(usize, usize) -> bool) -> Vec<Vec<usize>> {
         let place = |index: usize| (self.rects[index].x.start, index);
         let mut previous: Vec<Option<usize>> = vec![None; self.rects.len()];

@@ -1,20 +1,22 @@
-//! Disjoint sets of indices, for finding what is connected.
+//! Union-find. It takes pairs of indices that belong together, and says which set each index has ended up in. Tracing,
+//! layout and the search for codes all group things with it.
 
+/// Disjoint sets of the indices from 0 up. Each index holds its parent, which is never higher than itself.
 #[derive(Default)]
 pub struct Sets(Vec<u32>);
 
 impl Sets {
-    /// Each index starts in a set of its own.
+    /// The indices below `count`, each in a set of its own.
     pub fn new(count: usize) -> Sets {
         Sets((0..count as u32).collect())
     }
 
-    /// Each new index starts in a set of its own.
+    /// Adds the indices below `count` that are not there yet, each in a set of its own.
     pub fn grow_to(&mut self, count: usize) {
         self.0.extend(self.0.len() as u32..count as u32);
     }
 
-    /// The lowest index in the set.
+    /// The lowest index in the set that `index` is in. Shortens the way there for later calls.
     pub fn leader(&mut self, mut index: usize) -> usize {
         while self.0[index] as usize != index {
             self.0[index] = self.0[self.0[index] as usize];
@@ -23,14 +25,14 @@ impl Sets {
         index
     }
 
-    /// Returns whether they were apart.
+    /// Makes one set of the sets that two indices are in. Returns whether they were apart.
     pub fn join(&mut self, one: usize, other: usize) -> bool {
         let (one, other) = (self.leader(one), self.leader(other));
         self.0[one.max(other)] = one.min(other) as u32;
         one != other
     }
 
-    /// Numbers the sets from 0, in the order of their leaders. Returns each index's number, and how many sets there are.
+    /// Numbers the sets from 0, in the order of their leaders. Returns each index's number, and the count of sets.
     pub fn into_numbers(self) -> (Vec<u32>, usize) {
         let (mut entries, mut count) = (self.0, 0);
         for index in 0..entries.len() {

@@ -1,4 +1,5 @@
-//! Lengths on the paper. Dots run across it and rows along it.
+//! Lengths on the paper and in documents, each as a type of its own so that they cannot be mixed up. Dots run across
+//! the paper and rows along it. A head's `Dpi` converts between those and a document's points.
 
 use std::ops::{Add, AddAssign};
 
@@ -52,37 +53,44 @@ impl Points {
         Points(millimetres / MILLIMETRES_PER_INCH * POINTS_PER_INCH)
     }
 
+    /// A length that is given in inches.
     pub fn from_inches(inches: f64) -> Points {
         Points(inches * POINTS_PER_INCH)
     }
 
+    /// The same length in millimetres, not rounded.
     pub fn millimetres(self) -> f64 {
         self.0 / POINTS_PER_INCH * MILLIMETRES_PER_INCH
     }
 }
 
 impl Dpi {
-    /// A head of "203" dpi has 8 dots to a millimetre, which matters where lengths add up.
+    /// The true dots to an inch. A head of "203" dpi has 8 dots to a millimetre, which matters where lengths add up.
     pub fn exact(self) -> f64 {
         if self.0 == 203 { 8.0 * 25.4 } else { self.0 as f64 }
     }
 
+    /// The scale from a document to the paper, by the nominal resolution and not the [`exact`](Dpi::exact) one.
     pub fn dots_per_point(self) -> f64 {
         self.0 as f64 / POINTS_PER_INCH
     }
 
+    /// The nearest whole number of dots to `length`, or 0 if that is negative.
     pub fn dots(self, length: Points) -> Dots {
         Dots((length.0 * self.dots_per_point()).round() as usize)
     }
 
+    /// The nearest whole number of rows to `length`, or 0 if that is negative.
     pub fn rows(self, length: Points) -> Rows {
         Rows(self.dots(length).0)
     }
 
+    /// How wide so many dots are, at the nominal resolution.
     pub fn width(self, dots: Dots) -> Points {
         Points(dots.0 as f64 / self.dots_per_point())
     }
 
+    /// How long so many rows are, at the nominal resolution.
     pub fn length(self, rows: Rows) -> Points {
         self.width(Dots(rows.0))
     }
