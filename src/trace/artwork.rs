@@ -1,4 +1,6 @@
-//! Reads a drawing's loose shapes, which may be a 2D code, or text that was turned into outlines.
+//! Takes a drawing's scene, and adds the letters and codes that its loose shapes make. Some programs turn text into
+//! outlines, or draw a 2D code as many small boxes, and layout would take those for a figure. So the shapes are
+//! painted, and the pixels are traced like an image's.
 
 use kurbo::Affine;
 
@@ -23,10 +25,10 @@ const MOST_PIXELS: f64 = 16_000_000.0;
 /// Points, and length over thickness: a rule beyond both is no letter's stem and no row of a code.
 const LONGEST_STEM: f64 = 30.0;
 const LONGEST_ROW: f64 = 45.0;
-/// Outlines are a page's text if they have at least one letter for so many that it states. Fewer are a logo's.
+/// Outlines are a page's text if they make one letter for every so many that the file states. Fewer are a logo.
 const STATED_LETTERS: usize = 4;
 
-/// Adds the letters and codes that a drawing's loose shapes make.
+/// Adds the letters and codes that a drawing's loose shapes make. Fails if painting the shapes takes too long.
 pub fn read(scene: &mut Scene) -> Result<()> {
     let loose: Vec<usize> = (0..scene.items.len()).filter(|&index| is_loose(&scene.items[index])).collect();
     let (mut bounds, mut shapes) = (None::<kurbo::Rect>, 0);
@@ -76,6 +78,7 @@ pub fn read(scene: &mut Scene) -> Result<()> {
     Ok(())
 }
 
+/// Whether an item could be part of a letter or a code.
 fn is_loose(item: &Item) -> bool {
     let size = item.bounds.size();
     !matches!(item.apart, Ink::None | Ink::Light)

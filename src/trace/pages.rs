@@ -1,4 +1,5 @@
-//! A document's pages of grey rows go in, and scenes come out that have them as one picture each.
+//! Takes a document whose pages are grey rows, and gives scenes that each hold one picture. So images and wide rasters
+//! can go through tracing and layout just as a PDF's pages do.
 
 use image::GrayImage;
 use kurbo::{Affine, Size};
@@ -12,7 +13,7 @@ use crate::{
     scene::{Cover, Item, Page, Picture, Pixels, Scene, Tones, Unit},
 };
 
-/// Pixels of a raster that are traced together: a sheet of A4 at twice the head's resolution.
+/// How many pixels of a raster are traced together: a sheet of A4 at twice the head's resolution.
 const SHEET_PIXELS: usize = 16_000_000;
 
 /// The scenes of a page that has been started, and of all the pages after it. A long raster comes in slabs.

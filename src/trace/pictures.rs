@@ -1,4 +1,6 @@
-//! Cleans a scene's pictures, and reads the print in them.
+//! Takes a scene, and works on each of its pictures in two steps. `clean` makes the picture black on white and finds
+//! its codes, which serves a page that keeps its layout. `read` adds the print in the picture to the scene, for a page
+//! that must be taken apart.
 
 use image::{GrayImage, imageops};
 use kurbo::Affine;
@@ -24,8 +26,8 @@ const PALEST_INK: u8 = 235;
 const PHOTO_SHARE: f64 = 0.9;
 /// A picture with fewer letters than this is a logo, whose parts belong together.
 pub const FEWEST_LETTERS: usize = 30;
-/// So is one whose ink is no longer than this, as even the narrow roll takes it at three quarters of its size, unless it
-/// has more than this share of its page.
+/// A picture is also a logo if its ink is no longer than this, as even the narrow roll takes it at three quarters of
+/// its size. That does not hold for one that has more than this share of its page.
 const LONGEST_EMBLEM: Points = Points::from_millimetres(64.0);
 const EMBLEM_SHARE: f64 = 0.25;
 /// Points: a coarser pixel of a black and white picture is repeated, as a code may have only one to a module.
@@ -44,8 +46,10 @@ const MOST_SEARCHED: usize = 24;
 /// Points: a page break is moved down by no more than this to get it out of a line of print.
 const TALLEST_LINE: f64 = 24.0;
 
-/// Makes each picture black on white but for its photos, unless it `keeps_greys`, and finds where its ink is.
-/// `settings` are a drawing's. Any other scene is one picture.
+/// Makes each picture black on white but for its photos, unless `keeps_greys` is set. Also shrinks each picture's
+/// bounds to its ink, and adds the codes that read to the scene.
+///
+/// `settings` are what `ink::decide` gave for a drawing. Any other scene is one picture.
 pub fn clean(scene: &mut Scene, settings: &[Setting], keeps_greys: bool) {
     let page = scene.page;
     for (count, (index, setting)) in each_picture(scene, settings).into_iter().enumerate() {
@@ -63,7 +67,7 @@ pub fn clean(scene: &mut Scene, settings: &[Setting], keeps_greys: bool) {
     }
 }
 
-/// Returns the codes in a picture. If cleaning would leave one unreadable, the picture keeps its greys.
+/// Cleans a picture and returns its codes. If cleaning would leave a code unreadable, the picture keeps its greys.
 fn clean_keeping_codes(item: &mut Item, page: Page, setting: Option<&Setting>, keeps_greys: bool) -> Vec<Code> {
     let search = |item: &Item| item.as_picture().map_or(Vec::new(), |picture| codes::search(&picture.greys));
     let is_masked = item.as_picture().is_some_and(|picture| matches!(picture.cover, Cover::Mask(_)));
@@ -108,6 +112,7 @@ fn each_picture<'a>(scene: &Scene, settings: &'a [Setting]) -> Vec<(usize, Optio
     pictures
 }
 
+/// Cleans a picture's pixels, and says in its `tones` what they have turned out to be.
 fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
     let Form::Picture(picture) = &mut item.form else { return };
     let Some(setting) = setting else {
@@ -126,7 +131,7 @@ fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
     let has_cells = make_square(picture);
     let gradient = (setting.text.is_empty() && is_pale_gradient(&picture.greys)).then(|| picture.greys.clone());
     let mut is_photo = is_photo(&apply_tone(picture, page, Fills::Keep), &picture.greys);
-    // Cleaning has taken it all for a backdrop, but nothing stands on it.
+    // Cleaning has taken the whole gradient for a backdrop, but nothing stands on it.
     if let Some(gradient) = gradient.filter(|_| ink_box(picture).is_none()) {
         (picture.greys, is_photo) = (gradient, true);
     }
@@ -136,7 +141,7 @@ fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
         }
         picture.tones = Tones::Photo;
         if setting.bears_most_text && item.whole != Ink::Light {
-            // It is the page's backdrop.
+            // The photo is the page's backdrop.
             return (item.whole, item.apart) = (Ink::None, Ink::None);
         }
     } else if is_black_and_white(&picture.greys) {
@@ -174,7 +179,7 @@ fn fill(pixels: &mut GrayImage, rect: Rect) {
         .for_each(|row| row[rect.x.indices()].fill(WHITE));
 }
 
-/// Returns where the picture's photos are.
+/// Cleans a picture's pixels at the scale that its page gives them. Returns where the picture's photos are.
 fn apply_tone(picture: &mut Picture, page: Page, fills: Fills) -> Vec<Rect> {
     let (source, pixels_per_inch) = match page.unit {
         Unit::Points => (Source::Picture, Some(72.0 / picture.pixel_size().min_side())),
@@ -290,7 +295,7 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
                 warn!("page {} has print of too few pixels to be read for sure: use a larger image", page.number);
             }
         } else if content.order != Order::Lines {
-            // It stays one piece. If it is the page, that is shrunk whole, and its print measured for a warning.
+            // The picture stays one piece. If it is the page, it is shrunk whole and its print measured for a warning.
             if is_page || shown.area() > EMBLEM_SHARE * page.size.area() && print::is_main(scene, &content) {
                 scene.print.is_too_busy = true;
                 scene.print.busy_capital = content.capital.map(|capital| capital * cleared.pixel_size().height);
@@ -353,7 +358,8 @@ fn crop(picture: &mut Picture, bounds: kurbo::Rect) {
     }
 }
 
-/// Spreads the ink of a scan's `phrases` right and down before it is scaled.
+/// Spreads the ink in the boxes of a scan's `phrases` right and down, before the scan is drawn at `scale` dots to a
+/// pixel.
 pub fn thicken(picture: &mut GrayImage, phrases: impl Iterator<Item = Rect>, scale: f64) {
     /// The dots that its strokes gain. Worn ones would fall under half cover, and break up.
     const STROKE_GAIN: f64 = 0.3;

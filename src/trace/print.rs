@@ -1,4 +1,6 @@
-//! What `find` has found goes in, with the pixels that it was found in, and comes out as items of a scene.
+//! Takes what `find` has found in some pixels, and adds it to a scene as runs, rules, pictures and codes. Each
+//! component of a word becomes a glyph that is drawn from its own pixels. Layout can then move traced print just as it
+//! moves a PDF's text.
 
 use image::GrayImage;
 use kurbo::{Affine, Point, Vec2};
@@ -26,20 +28,21 @@ struct Tracing<'a> {
     to_page: Affine,
 }
 
-/// How many components are in phrases.
+/// How many components the text of `content` has, which is about one for each letter.
 pub fn letters(content: &Content) -> usize {
     let phrases = content.items.iter().filter(|item| matches!(item.kind, Kind::Text(_)));
     phrases.flat_map(|phrase| &phrase.words).map(|word| word.components.len()).sum()
 }
 
-/// Whether it has as many components as its page states letters.
+/// Whether `content` is most of its page's print: it has as many components as the file states glyphs.
 pub fn is_main(scene: &Scene, content: &Content) -> bool {
     let stated: usize =
         scene.items.iter().filter(|it| !it.is_traced()).filter_map(Item::as_run).map(|run| run.glyphs.len()).sum();
     stated <= content.items.iter().flat_map(|item| &item.words).map(|word| word.components.len()).sum()
 }
 
-/// Adds it all, to be printed only if the page is taken apart. `to_page` is upright.
+/// Adds all of `content`, which was found in `pixels`, as items that print only if the page is taken apart. `to_page`
+/// takes those pixels to the page, and must be upright.
 pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Affine) {
     let [across, ..] = to_page.as_coeffs();
     // A page with text of its own is not a scan because a picture on it is.
@@ -52,7 +55,7 @@ pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Aff
         (scene.print.is_too_busy, scene.print.busy_capital) = (true, Some(capital * across));
     }
     if scene.print.sideways_capital.is_some() && content.sideways_capital.is_some() {
-        // Its letters are no lines to be moved, so the picture stays as it is.
+        // Sideways letters make no lines to be moved, so the picture stays as it is.
         let all = Rect::of_size(pixels.dimensions());
         let ink = Rect::around(content.items.iter().map(|item| item.rect)).unwrap_or(all).within(all);
         for item in &content.items {
@@ -74,7 +77,7 @@ pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Aff
     content.rules.iter().for_each(|rule| tracing.rule(rule));
 }
 
-/// Notes where a code is, and how fine.
+/// Adds the code in `rect` to the scene's codes. If one that has been read is there already, only its bounds change.
 pub fn note_code(scene: &mut Scene, rect: Rect, code: find::Code, to_page: Affine) {
     let [across, _, _, down, ..] = to_page.as_coeffs();
     let module = code.module * if code.axis == Some(Axis::Down) { down } else { across };

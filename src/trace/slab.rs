@@ -1,4 +1,5 @@
-//! Reads a page in slabs, so that memory does not grow with its length. A sheet of paper is one slab.
+//! Takes a page's rows from its document, and gives them in slabs: images of a bounded size that end at a blank row
+//! where they can. So memory does not grow with a page's length. A sheet of paper is one slab.
 
 use image::GrayImage;
 
@@ -15,7 +16,7 @@ pub struct Slabs {
     page: Page,
     rows_read: usize,
     slab_rows: usize,
-    /// Kept until the rows before it have been handed over.
+    /// A failure to read, which is kept until the rows before it have been handed over.
     damage: Option<Error>,
 }
 
@@ -30,7 +31,8 @@ impl Slabs {
         self.rows_read
     }
 
-    /// Call only while the page has rows left.
+    /// The next slab. If the document fails partway, this gives the rows so far, and the next call gives the error.
+    /// Call it only while the page has rows left.
     pub fn next(&mut self, document: &mut dyn Document) -> Result<GrayImage> {
         if let Some(damage) = self.damage.take() {
             return Err(damage);

@@ -1,4 +1,5 @@
-//! Tells which way print runs, and which way up it is, by where each letter's nearest neighbour lies.
+//! Takes the boxes of a page's ink, and tells which way its print runs and which way up it is. It goes by where each
+//! letter's nearest neighbour lies, so it needs no lines to have been found.
 //!
 //! Letters follow each other more closely than lines do, even a typewriter's, whose gaps are alike both ways.
 
@@ -9,9 +10,9 @@ use crate::rect::{Rect, percentile};
 
 /// Fewer letters than this can fall one way by chance.
 const FEWEST_LETTERS: usize = 24;
-/// Only so many are asked, which bounds the time.
+/// Only so many letters are looked at, which bounds the time.
 const MOST_ASKED: usize = 1_500;
-/// In the lengths of the usual letter: the least and the most that one measures, and the farthest that the next stands.
+/// In lengths of the usual letter: the shortest and the longest letter, and the farthest that the next one stands.
 const LETTER: (f64, f64) = (0.55, 1.8);
 const FARTHEST: f64 = 1.5;
 /// Degrees to either side of a line's direction in which the next letter's middle may lie, as letters differ in height.
@@ -22,14 +23,14 @@ const AGREEING_PERCENT: usize = 55;
 /// The way that lines run.
 #[derive(Clone, Copy)]
 pub struct Bearing {
-    /// Degrees by which they fall to the right, from -90 to 90.
+    /// Degrees by which the lines fall to the right, from -90 to 90.
     pub degrees: f64,
     /// The longer side of the usual letter, in pixels.
     pub letter: f64,
 }
 
 impl Bearing {
-    /// `None` unless most of the boxes that are of one size stand in lines.
+    /// The way that `boxes` run, or `None` unless most of those that are of one size stand in lines.
     pub fn of(boxes: impl Iterator<Item = Rect>) -> Option<Bearing> {
         let length = |rect: &Rect| rect.width().max(rect.height());
         let boxes: Vec<Rect> = boxes.filter(|rect| length(rect) > SHORTEST_LETTER).collect();

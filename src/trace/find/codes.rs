@@ -1,4 +1,5 @@
-//! Takes bar codes and 2D codes out of a page's components, and measures their modules. Nothing is decoded.
+//! Takes a page's components, and takes out those that make bar codes and 2D codes. It gives each code's box and the
+//! width of its modules, so that layout keeps the code whole and large enough to scan. Nothing is decoded here.
 
 use std::{cmp::Reverse, ops::RangeInclusive};
 
@@ -23,6 +24,7 @@ const MODULES_A_RUN: f64 = 4.0;
 /// Only so many of the largest components are tried as parts of 2D codes, which bounds the time.
 const MOST_SEEDS: usize = 300;
 
+/// The measurements of a code that was found by its shape.
 #[derive(Clone, Copy)]
 pub struct Code {
     /// The way that a bar code is read. A 2D code has none.
@@ -33,7 +35,8 @@ pub struct Code {
     pub spread: usize,
 }
 
-/// `capital` is the height of the page's usual text, in pixels.
+/// Removes the components of each code, and returns the codes with their boxes. `capital` is the height of the page's
+/// usual text, in pixels.
 pub fn take(components: &mut Vec<Component>, page: &GrayImage, capital: f64) -> Vec<(Rect, Code)> {
     let mut codes = Vec::new();
     for axis in [Axis::Across, Axis::Down] {
@@ -64,7 +67,7 @@ pub fn take(components: &mut Vec<Component>, page: &GrayImage, capital: f64) -> 
     codes
 }
 
-/// The modules of a code that is known to be there.
+/// Measures a code that is known to be in `rect`. `axis` is the way that it is read, or `None` for a 2D code.
 pub fn measure_code(page: &GrayImage, rect: Rect, axis: Option<Axis>) -> Code {
     measure(axis, &axis.map_or_else(|| lines_through(page, rect), |axis| vec![lengths(page, rect, axis, 0.4)]))
 }
@@ -143,6 +146,7 @@ fn is_in_a_line(rect: Rect, components: &[Component]) -> bool {
     false
 }
 
+/// Whether a component is large and dense enough to be the part of a 2D code that the rest is gathered round.
 fn is_seed(component: &Component, capital: f64) -> bool {
     f64::from(component.rect.width().min(component.rect.height())) >= 1.3 * capital && component.density() >= 0.15
 }
@@ -208,7 +212,8 @@ fn lengths(page: &GrayImage, rect: Rect, axis: Axis, share: f64) -> Vec<i32> {
     lengths
 }
 
-/// Ink may have spread, so bars and spaces are measured apart. Counting modules over the whole length refines it.
+/// Measures a code by the [`lengths`] along some `lines` through it. Ink may have spread, so bars and spaces are
+/// measured apart. Counting modules over the whole length then refines the width.
 fn measure(axis: Option<Axis>, lines: &[Vec<i32>]) -> Code {
     let (bar, space) = (narrowest(lines, 0), narrowest(lines, 1));
     let rough = bar.midpoint(space);

@@ -1,4 +1,5 @@
-//! Grey pixels go in, and connected components come out: letters, dots, bars, whole table grids.
+//! Takes a page's grey pixels, and gives the connected components of its ink: letters, dots, bars, whole table grids.
+//! They are what the rest of `find` sorts into words, rules and codes.
 
 use image::GrayImage;
 
@@ -10,6 +11,7 @@ use crate::{
 /// A page with more runs than this is a dithered picture or noise. A dense A4 page has a third of a million.
 const MOST_RUNS: usize = 2_000_000;
 
+/// Pixels of ink that touch each other, at a side or a corner.
 pub struct Component {
     pub rect: Rect,
     /// From the top, and from the left in each row.
@@ -21,6 +23,7 @@ pub struct Component {
 }
 
 impl Component {
+    /// A component that fills all of `rect`.
     pub fn solid(rect: Rect) -> Component {
         let runs = (rect.y.start..rect.y.end).map(|y| Run { y, x: rect.x }).collect();
         Component { rect, runs, area: rect.area(), holes: 0 }
@@ -32,11 +35,13 @@ impl Component {
     }
 }
 
+/// Whether a pixel is nearer to black than to white.
 pub fn is_ink(grey: u8) -> bool {
     grey < 128
 }
 
-/// The page's components outside `pictures`, unless there are too many to be print.
+/// The page's components outside `pictures`, in the order of their first pixels. Returns `None` if the page has too
+/// many runs of ink to be print.
 pub fn of_page(page: &GrayImage, pictures: &[Rect]) -> Option<Vec<Component>> {
     let (mut runs, mut masked) = (Vec::new(), Vec::new());
     for (y, mut row) in (0..).zip(page.chunks(page.width() as usize)) {
@@ -58,7 +63,7 @@ pub fn of_page(page: &GrayImage, pictures: &[Rect]) -> Option<Vec<Component>> {
     Some(connect(&runs))
 }
 
-/// Most of a page is white, which is passed over many pixels at a time.
+/// The first ink in `row` at or after `from`. Most of a page is white, which is passed over many pixels at a time.
 fn next_ink(row: &[u8], from: usize) -> Option<usize> {
     let (chunks, _) = row[from..].as_chunks::<32>();
     let white = chunks.iter().take_while(|chunk| !is_ink(chunk.iter().fold(u8::MAX, |all, grey| all & grey))).count();
@@ -66,7 +71,7 @@ fn next_ink(row: &[u8], from: usize) -> Option<usize> {
     row[from..].iter().position(|&grey| is_ink(grey)).map(|offset| from + offset)
 }
 
-/// Joins runs that touch, even by a corner. They must be in the order of [`Component::runs`].
+/// The components that `runs` make. The runs must be in the order of [`Component::runs`].
 pub fn connect(runs: &[Run]) -> Vec<Component> {
     let labels = Labels::new(runs, Connectivity::Eight);
     let mut components: Vec<Component> = Vec::with_capacity(labels.count);
@@ -85,7 +90,8 @@ pub fn connect(runs: &[Run]) -> Vec<Component> {
     components
 }
 
-/// Takes the components that are `wanted`, by their index, out of `components`.
+/// Removes and returns the components that are `wanted`, which is given each one's index too. Both lists keep their
+/// order.
 pub fn take(components: &mut Vec<Component>, mut wanted: impl FnMut(usize, &Component) -> bool) -> Vec<Component> {
     let mut indices = 0..;
     components.extract_if(.., |component| indices.next().is_some_and(|index| wanted(index, component))).collect()

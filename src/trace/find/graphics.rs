@@ -15,7 +15,7 @@ use crate::{
 /// Most letters are no more than this many times as tall as wide, even in a narrow face.
 const FLATTEST_LETTER: i32 = 3;
 
-/// Areas are copied whole, so two that overlap must be one.
+/// Makes one area of any that overlap, as each is copied whole. It is a code if either was.
 pub fn merge_overlapping(areas: Vec<Item>) -> Vec<Item> {
     let mut merged: Vec<Item> = Vec::new();
     for mut area in areas {
@@ -31,7 +31,7 @@ pub fn merge_overlapping(areas: Vec<Item>) -> Vec<Item> {
     merged
 }
 
-/// A ring or a badge with all that is in it, if it stands clear of the text.
+/// Takes out as a figure each ring or badge that stands clear of the text, with all that is in it.
 pub fn take_emblems(components: &mut Vec<Component>, rules: &[Rule], capital: f64) -> Vec<Item> {
     /// Capitals: a smaller component may be a headline's letter, and a larger would not fit the narrow roll.
     const SIDES: std::ops::RangeInclusive<f64> = 5.0..=26.0;
@@ -55,7 +55,7 @@ pub fn take_emblems(components: &mut Vec<Component>, rules: &[Rule], capital: f6
     emblems
 }
 
-/// Large, thin components with much text inside their boxes.
+/// Takes out as figures the large, thin components that have much text inside their boxes, such as stamps.
 pub fn take_overlays(components: &mut Vec<Component>, capital: f64) -> Vec<Item> {
     let rects: Vec<_> = components.iter().map(|component| component.rect).collect();
     let overlays = components::take(components, |_, component| {
@@ -66,8 +66,8 @@ pub fn take_overlays(components: &mut Vec<Component>, capital: f64) -> Vec<Item>
     overlays.into_iter().filter_map(|overlay| Item::figure(vec![overlay])).collect()
 }
 
-/// Words that run up or down the page: components much closer above each other than lines of text ever are. Also
-/// counts the components of the words that run across.
+/// The words that run up or down the page, as indices of components that are much closer above each other than lines of
+/// text ever are. Also returns how many components are in words that run across.
 pub fn upright_text(components: &[Component], capital: f64) -> (Vec<Vec<usize>>, usize) {
     let mut in_line = vec![false; components.len()];
     for word in tight_chains(components, Axis::Across, capital) {
@@ -103,7 +103,7 @@ fn tight_chains(components: &[Component], axis: Axis, capital: f64) -> Vec<Vec<u
     )
 }
 
-/// Makes figures of groups of components, with all that continues them up and down.
+/// Takes out as a figure each group of components, given by their indices, with all that continues it up and down.
 pub fn take_groups(components: &mut Vec<Component>, groups: Vec<Vec<usize>>) -> Vec<Item> {
     let rects: Vec<_> =
         groups.iter().filter_map(|group| Rect::around(group.iter().map(|&index| components[index].rect))).collect();

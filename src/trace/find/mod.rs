@@ -1,4 +1,5 @@
-//! A cleaned page goes in, and what stands on it comes out: phrases of words, figures, codes and rules.
+//! Takes a page that has been made black on white, and gives what stands on it: phrases of words, figures, codes and
+//! rules. The ink is split into connected components, and each kind of thing takes its own components out in turn.
 //!
 //! Only pixels are looked at, so a scan, a screenshot and a raster are all read alike.
 
@@ -32,12 +33,12 @@ use phrases::Phrase;
 const SHORTEST_LETTER: i32 = 4;
 /// With fewer letters than this in its phrases, a page is a drawing.
 const FEWEST_LETTERS: usize = 8;
-/// More components than a page of the smallest print has. They are a dithered picture's, and would take long to group.
+/// More components than a page of the smallest print has. So many are a dithered picture, and would be slow to group.
 const MOST_COMPONENTS: usize = 60_000;
 const MOST_RULES: usize = 2_000;
 /// A logo or a stamp has fewer letters in it than this.
 const MOST_IN_A_DRAWING: usize = 100;
-/// Sizes this close to that of the usual text are it, measured on other letters.
+/// A size within this factor of the usual text's is that same size, measured on other letters.
 const SAME_SIZE: f64 = 1.13;
 
 /// A component that fills more of its box than this is a bar or a dot.
@@ -46,6 +47,7 @@ const SOLID: f64 = 0.85;
 /// The height of small letters over that of capitals.
 const SMALL_LETTERS: std::ops::Range<f64> = 0.64..0.82;
 
+/// All that was found on a page. Places and sizes are in its pixels.
 pub struct Content {
     pub items: Vec<Item>,
     pub rules: Vec<Rule>,
@@ -53,26 +55,30 @@ pub struct Content {
     pub overlays: Vec<Item>,
     /// The height of the usual capitals in pixels, if there is text.
     pub capital: Option<f64>,
-    /// That of print that could not be parted from a drawing, such as a broken grid, if there is much of it.
+    /// The height of the capitals of print that could not be parted from a drawing, such as a broken grid, if there is
+    /// much such print.
     pub tangled_capital: Option<f64>,
     /// The height of the capitals in pixels, if the text runs up or down the page.
     pub sideways_capital: Option<f64>,
     /// Whether such text seems to be read from the top.
     pub reads_downwards: bool,
-    /// Whether it is a scan or a photo of print.
+    /// Whether the page is a scan or a photo of print.
     pub is_worn: bool,
+    /// Whether the phrases are lines that can be moved.
     pub order: Order,
 }
 
 /// Something that is placed as a whole, unless it is wrapped between its words.
 pub struct Item {
     pub rect: Rect,
+    /// The row below the letters of a phrase, or below all of anything else.
     pub baseline: i32,
     pub kind: Kind,
     /// From the left. A figure or a code is one word.
     pub words: Vec<Word>,
 }
 
+/// What an [`Item`] is.
 #[derive(Clone, Copy)]
 pub enum Kind {
     Text(Text),
@@ -81,13 +87,16 @@ pub enum Kind {
     Code(Code),
 }
 
+/// What the shapes of a phrase say about its type.
 #[derive(Clone, Copy)]
 pub struct Text {
     /// The height of its capitals, in pixels.
     pub size: f64,
+    /// The way that it is read, if its shapes leave no doubt.
     pub direction: Option<Direction>,
 }
 
+/// The part of an [`Item`] between two places where a line may break.
 pub struct Word {
     pub rect: Rect,
     /// From the left. With none, the word is all the pixels in its box.
@@ -95,8 +104,8 @@ pub struct Word {
 }
 
 impl Content {
-    /// `pictures` are kept whole, with all that is on them, and so are the `codes` that have been read already.
-    /// Returns `None` for a page that is too busy to be print.
+    /// Finds what is on `page`, or returns `None` if the page is too busy to be print. `pictures` are kept whole, with
+    /// all that is on them, and so are the `known_codes`, which have been read already.
     pub fn of(page: &GrayImage, pictures: &[Rect], known_codes: &[(Rect, Option<Axis>)]) -> Option<Content> {
         let all = Rect::of_size(page.dimensions());
         let mut components = components::of_page(page, pictures)?;
@@ -155,7 +164,7 @@ impl Content {
         let capital = usual_size(&phrases);
         let is_worn = capital.is_some_and(|capital| wear::is_worn(&phrases, capital));
         let usual = capital.unwrap_or(rough);
-        // On a sheet of codes, they matter more than their figures.
+        // On a sheet of codes, the codes matter more than whether the figures under them make lines.
         let is_mostly_codes = known_area > phrases.iter().map(|phrase| phrase.rect.area()).sum();
         let is_judged = sideways_capital.is_none() && !is_mostly_codes;
         let order = if is_judged { Order::of(&phrases, usual, bearing) } else { Order::Lines };
@@ -207,7 +216,8 @@ impl Item {
         Some(Item { rect: word.rect, baseline: word.rect.y.end, kind: Kind::Figure, words: vec![word] })
     }
 
-    /// A phrase that measures as the usual `capital` does is given the size `usual`.
+    /// A phrase as text, or as a figure if it is too large for that. If it measures about the same as `capital`, which
+    /// is how the page's usual text measures, it is given the size `usual`.
     fn text(phrase: Phrase, capital: f64, usual: f64) -> Item {
         let (rect, baseline, components) = (phrase.rect, phrase.baseline, phrase.components.len());
         let measured = script::size(&phrase);
@@ -264,13 +274,15 @@ impl Word {
     }
 }
 
-/// Good enough to tell rules and codes from letters, before there are lines to measure.
+/// A guess at the capitals' height: good enough to tell rules and codes from letters, before there are lines to
+/// measure.
 fn rough_capital(components: &[Component]) -> f64 {
     let letters =
         components.iter().filter(|it| it.rect.height() >= SHORTEST_LETTER && (0.15..SOLID).contains(&it.density()));
     percentile(letters.map(|letter| letter.rect.height()), 70).map_or(20.0, f64::from)
 }
 
+/// The median height of the lines' capitals, unless there are too few letters for the page to be text.
 fn usual_size(phrases: &[Phrase]) -> Option<f64> {
     let lines = phrases.iter().filter(|phrase| phrase.components.len() >= 3 && phrase.height >= SHORTEST_LETTER);
     // A long line of small print does not outvote a receipt's short lines.

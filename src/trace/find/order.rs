@@ -1,4 +1,5 @@
-//! Tells lines of print from components that have only been taken for them, and would be torn up if they were moved.
+//! Takes a page's phrases, and says whether they are true lines of print. Blurred, tilted or crumbled ink is grouped
+//! into phrases too, but would be torn up if layout moved those.
 
 use super::{bearing::Bearing, phrases::Phrase};
 
@@ -8,22 +9,24 @@ const LOWEST_CAPITAL: f64 = 6.5;
 const STEEPEST: f64 = 8.0;
 /// Fewer components than this are a logo's, and say nothing either way.
 const FEWEST_COMPONENTS: usize = 60;
-/// The share of components that are in lines. Clean print measured over 85%, legible scans over 60%, and crumbs under 45%.
+/// The share of components that are in lines. Clean print measured over 85%, legible scans over 60%, and crumbs under
+/// 45%.
 const IN_LINES_PERCENT: usize = 50;
 
-/// What a page's phrases are worth.
+/// How far a page's phrases can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
-    /// They can be moved, or are too few to matter.
+    /// The phrases can be moved, or are too few to matter.
     Lines,
     /// Their letters have too few pixels to be told apart.
     Blurred,
-    /// They are crumbs, or lie at a tilt.
+    /// The phrases are crumbs of ink, or lie at a tilt.
     Scattered,
 }
 
 impl Order {
-    /// `capital` is in pixels.
+    /// Judges a page's phrases. `capital` is the height of its usual text in pixels, and `bearing` the way that it
+    /// runs.
     pub(super) fn of(phrases: &[Phrase], capital: f64, bearing: Option<Bearing>) -> Order {
         let (mut components, mut in_lines) = (0, 0);
         for phrase in phrases {

@@ -1,4 +1,5 @@
-//! Components go in, and phrases come out: components that stand on one line with no more than a blank between them.
+//! Takes the components that are left once rules, codes and figures are gone, and groups them into phrases. A phrase
+//! stands on one line and has no gap wider than a blank, so a line of a table has a phrase for each cell.
 
 use std::cmp::Reverse;
 
@@ -20,13 +21,14 @@ const BESIDE: f64 = 0.9;
 /// In the heights of the usual capitals: anything taller is a drawing.
 pub const TALLEST_TEXT: f64 = 6.0;
 
+/// Components that stand on one line, with their dots, accents and commas. Places are in pixels.
 pub struct Phrase {
     pub rect: Rect,
     /// From the left, once the phrase is whole.
     pub components: Vec<Component>,
     /// The row below its letters.
     pub baseline: i32,
-    /// From there to the top of its tall letters.
+    /// From the baseline to the top of its tall letters, and at least 1.
     pub height: i32,
 }
 
@@ -62,6 +64,7 @@ impl Phrase {
     }
 }
 
+/// Puts every component in a phrase. No two letters are joined across one of the `rules` that run down the page.
 /// `capital` is the height of the page's usual text, in pixels.
 pub fn group(components: Vec<Component>, rules: &[Rule], capital: f64) -> Vec<Phrase> {
     let sides: Vec<_> = rules.iter().filter(|rule| rule.axis == Axis::Down).map(|rule| rule.rect).collect();

@@ -1,4 +1,5 @@
-//! Takes the rules out of a page's components: lines, grids, frames, and rows of dashes. A rule may be made shorter.
+//! Takes a page's components, and takes out the rules among them: lines, grids, frames, and rows of dashes. Layout may
+//! make a rule shorter, which it must not do to any other ink. Letters that touched a grid are given back.
 //!
 //! Lengths are in capital heights of the page's usual text.
 
@@ -29,6 +30,7 @@ const FEWEST_DASHES: usize = 6;
 /// This many of any one sign are a rule. A masked card number has fewer.
 const FEWEST_SIGNS: usize = 20;
 
+/// A straight line, solid or broken, with its box in pixels and the way that it runs.
 pub struct Rule {
     pub rect: Rect,
     pub axis: Axis,
@@ -42,7 +44,7 @@ impl Rule {
     }
 }
 
-/// `capital` is in pixels.
+/// Removes the rules' ink from `components`, and returns the rules. `capital` is the usual text's height in pixels.
 pub fn take(components: &mut Vec<Component>, capital: f64) -> Vec<Rule> {
     let mut rules = Vec::new();
     let long = components::take(components, |_, component| {
@@ -199,7 +201,7 @@ fn join_sides(mut rules: Vec<Rule>) -> Vec<Rule> {
     rules
 }
 
-/// Rows of one small component at one pitch.
+/// Takes out the rows of one small component at one pitch that run along `axis`, as dashed rules.
 fn take_broken(components: &mut Vec<Component>, axis: Axis, capital: f64) -> Vec<Rule> {
     let rects: Vec<_> = components.iter().map(|component| component.rect.along(axis)).collect();
     let slack = (capital / 12.0).max(1.0) as i32;

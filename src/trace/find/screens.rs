@@ -1,4 +1,5 @@
-//! Finds the dots that are no letters: those of a halftone, and those of a scatter plot.
+//! Takes a page's components, and finds the areas of dots that are not letters: halftone screens and scatter plots.
+//! Such an area is kept as a picture, or its dots would be grouped into lines of text.
 
 use rustc_hash::FxHashMap;
 

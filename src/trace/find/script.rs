@@ -1,4 +1,5 @@
-//! Reads a phrase by its shapes alone: where its words end, and which way it runs.
+//! Takes a phrase, and tells from its shapes alone how large its type is, where its words end and which way it is read.
+//! Traced print has no Unicode, and layout needs these facts to wrap and align it.
 //!
 //! Lengths are in heights of the phrase's tall letters.
 
@@ -33,9 +34,9 @@ const CURSIVE_PEAK: Range<f64> = 1.6..2.0;
 /// measured under 0.03 and Hebrew over 0.1.
 const HEBREW_LEAN: Range<f64> = 0.03..0.07;
 const CLOSED_WEIGHT: f64 = 0.25;
-/// Their usual width, as a share of their height.
+/// The usual width of Hebrew letters, as a share of their height.
 const HEBREW_WIDTH_PERCENT: i32 = 68;
-/// Less than this says nothing of the script.
+/// Fewer letters than this say nothing of the script.
 const FEWEST_LETTERS: usize = 6;
 
 fn share(phrase: &Phrase, share: f64) -> i32 {
@@ -46,17 +47,19 @@ fn letters(phrase: &Phrase) -> impl Iterator<Item = &Component> {
     phrase.components.iter().filter(|component| component.rect.height() >= share(phrase, 0.45))
 }
 
-/// The height of its capitals, or what stands for that.
+/// The height in pixels of the phrase's capitals, or of capitals that are as easy to read as its ideographs.
 pub fn size(phrase: &Phrase) -> f64 {
     f64::from(phrase.height)
         * if is_ideographic(&phrase.components, phrase.baseline, phrase.height) { IDEOGRAPH_AS_CAPITAL } else { 1.0 }
 }
 
+/// Whether `components` look like Chinese, Japanese or Korean. `baseline` and `height` are those of their phrase.
 pub fn is_ideographic(components: &[Component], baseline: i32, height: i32) -> bool {
     crosses_strokes(components, baseline, height, IDEOGRAPH_STROKES, IDEOGRAPH_ALIGNED_PERCENT)
 }
 
-/// The height of the figures that go with a page's `usual` text, if that is mostly ideographs which were taken for letters.
+/// The height of the figures that go with a page's `usual` text, if that text is mostly ideographs which were taken for
+/// letters.
 pub fn size_beside_ideographs(phrases: &[Phrase], usual: f64) -> Option<f64> {
     /// Latin and Thai cross up to 2.2 strokes. Numbers cross more, but then all their components stand on the baseline.
     const STROKES: f64 = 2.3;
@@ -73,7 +76,8 @@ pub fn size_beside_ideographs(phrases: &[Phrase], usual: f64) -> Option<f64> {
     (2 * dense > all).then_some(IDEOGRAPH_AS_CAPITAL * usual)
 }
 
-/// Whether a line down through the ink crosses so many on average, with under that share of components on the baseline.
+/// Whether a line down through the ink crosses so many `strokes` on average, and under `aligned_percent` of the
+/// components stand on the baseline.
 fn crosses_strokes(components: &[Component], baseline: i32, height: i32, strokes: f64, aligned_percent: usize) -> bool {
     let columns: i32 =
         Span::merge(components.iter().map(|component| component.rect.x), 0).iter().map(|part| part.length()).sum();
@@ -96,7 +100,7 @@ fn top_edge(component: &Component) -> i64 {
     component.area - i64::from(covered)
 }
 
-/// Which way the phrase runs, and how many letters say so.
+/// Which way the phrase is read, and about how many letters say so. `None` if it is too short, or in doubt.
 pub fn direction(phrase: &Phrase) -> Option<(Direction, usize)> {
     let count = (phrase.rect.width() * 3 / (2 * phrase.height)) as usize;
     if count < FEWEST_LETTERS || phrase.components.len() < 3 {
@@ -112,6 +116,7 @@ pub fn direction(phrase: &Phrase) -> Option<(Direction, usize)> {
     is_sure.then_some((Direction::LeftToRight, count))
 }
 
+/// The measure that [`CURSIVE_PEAK`] describes, or 0 if the letters are not joined.
 fn cursive_peak(phrase: &Phrase) -> f64 {
     let mut rows = vec![0; phrase.rect.height() as usize];
     for run in phrase.components.iter().flat_map(|component| &component.runs) {
@@ -128,6 +133,7 @@ fn cursive_peak(phrase: &Phrase) -> f64 {
     if 3 * joined.sum::<i32>() >= phrase.rect.width() { fullest(lower) / fullest(upper) } else { 0.0 }
 }
 
+/// The measure that [`HEBREW_LEAN`] describes.
 fn hebrew_lean(phrase: &Phrase) -> f64 {
     let (mut count, mut closed, mut lean) = (0, 0, 0.0);
     for component in letters(phrase) {
@@ -150,7 +156,7 @@ fn hebrew_lean(phrase: &Phrase) -> f64 {
     if width >= Some(HEBREW_WIDTH_PERCENT) && count >= FEWEST_LETTERS { lean } else { lean.min(HEBREW_LEAN.start) }
 }
 
-/// How much of it is a number, by its shapes.
+/// How surely the phrase is a number, going by its shapes.
 pub fn figures(phrase: &Phrase) -> Figures {
     figures::by_shape(&boxes(&phrase.components), phrase.baseline, phrase.height)
 }
@@ -159,6 +165,7 @@ fn boxes(components: &[Component]) -> Vec<Rect> {
     components.iter().map(|component| component.rect).collect()
 }
 
+/// Whether all the phrase's letters reach its full height. Points and other small signs do not count.
 pub fn is_of_one_height(phrase: &Phrase) -> bool {
     letters(phrase).all(|component| is_tall(component.rect, phrase.baseline, phrase.height))
 }

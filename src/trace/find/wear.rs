@@ -1,4 +1,5 @@
-//! Tells a scan or a photo of print from print that a program drew. A scan's letters are too worn to be sure of its words.
+//! Takes a page's phrases, and tells a scan or a photo of print from print that a program drew. A scan's letters are
+//! too worn to be sure of its words, so layout treats them with more care.
 
 use rustc_hash::FxHashMap;
 
@@ -21,7 +22,7 @@ const LEVEL_PERCENT: usize = 85;
 /// The share of a letter's rows at which its edge goes in or out for just that row.
 const NOTCHES_PERCENT: usize = 3;
 
-/// `capital` is in pixels.
+/// Whether the phrases look scanned. `capital` is the height of the usual text, in pixels.
 pub fn is_worn(phrases: &[Phrase], capital: f64) -> bool {
     let (mut right_to_left, mut left_to_right) = (0, 0);
     for phrase in phrases {
@@ -70,6 +71,7 @@ fn is_ragged(phrases: &[Phrase]) -> bool {
     100 * notches > NOTCHES_PERCENT * rows
 }
 
+/// Whether nearly all letters stand exactly on their baselines, as only drawn ones do.
 fn is_level(phrases: &[Phrase]) -> bool {
     let (mut letters, mut level) = (0, 0);
     for phrase in phrases.iter().filter(|phrase| phrase.components.len() >= 6) {

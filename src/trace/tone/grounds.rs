@@ -1,4 +1,5 @@
-//! Takes the grounds away: each pixel becomes as dark as it differs from the ground that it stands on.
+//! Takes a page and the roles of its flat regions, and takes the grounds away. Each pixel becomes as dark as it differs
+//! from the ground that it stands on, so text on any fill, light or dark, ends up dark on white.
 
 use std::{collections::VecDeque, ops::Range};
 
@@ -14,6 +15,7 @@ use crate::page::WHITE;
 /// Pixels to each side of the line between two grounds in which their tones may be blended.
 const BLEND: usize = 2;
 
+/// What has been found of one page, from which the ground under each pixel follows.
 pub struct Grounds<'a> {
     pub regions: &'a Regions,
     pub roles: &'a Roles,
@@ -24,7 +26,7 @@ pub struct Grounds<'a> {
 type Tones = Option<Vec<u8>>;
 
 impl Grounds<'_> {
-    /// Returns the stretches of the page's pixels that lie on bars.
+    /// Makes every ground white. Returns the stretches of the page's pixels that lie on bars, for the caller to invert.
     pub fn remove(&self, page: &mut GrayImage) -> Vec<Range<usize>> {
         let (width, height) = (page.width() as usize, page.height() as usize);
         let (mut bars, mut window) = (Vec::new(), VecDeque::<Tones>::new());
@@ -44,6 +46,7 @@ impl Grounds<'_> {
         bars
     }
 
+    /// The grounds' tones along row `y`. Adds the row's stretches that lie on bars to `bars`.
     fn tones(&self, y: usize, row: &[u8], bars: &mut Vec<Range<usize>>) -> Tones {
         let runs = || self.regions.row(y).filter(|run| self.roles.of[run.region()].is_ground());
         if runs().all(|run| self.ancestry(Some(run.region())).all(|region| self.regions.all[region].darkest == WHITE)) {
@@ -113,8 +116,8 @@ impl Grounds<'_> {
     }
 }
 
-/// A pixel between the tones of the grounds around it is only their edge, and no mark. `own` is the row's
-/// place in `window`.
+/// Takes the grounds away from `row`, whose tones are at `own` in `window`. A pixel between the tones of the grounds
+/// around it is only their edge, and no ink.
 fn subtract(row: &mut [u8], window: &VecDeque<Tones>, own: usize, grain: Grain) {
     let white = vec![WHITE; row.len()];
     let (mut darkest, mut lightest) = (white.clone(), vec![0; row.len()]);

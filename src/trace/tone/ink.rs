@@ -1,4 +1,5 @@
-//! Marks of any grey on white paper become black, and their smoothed edges become the share that they cover.
+//! Takes a page whose ink is of any grey on white paper, and makes that ink black. The smoothed edges of a stroke keep
+//! the share of each pixel that they cover, so the page can still be scaled well.
 //!
 //! A pixel's fate depends only on the pixels around it, so a letter has the same dots wherever it stands.
 
@@ -16,6 +17,7 @@ const BLACK_STROKE: u8 = 64;
 /// Pixels that are passed over together if they have no grey.
 const STRIDE: usize = 32;
 
+/// Makes each stroke black in place, and wipes out what is too faint for `grain`. Black and white rows do not change.
 pub fn blacken(page: &mut GrayImage, grain: Grain) {
     let (width, height) = (page.width() as usize, page.height() as usize);
     let (table, pixels): (_, &mut [u8]) = (table(grain), page);
@@ -105,7 +107,7 @@ pub fn drop_lone_dots(page: &mut GrayImage) {
     }
 }
 
-/// Whether no mark crosses two squares drawn round a pixel. A faint speck is a flaw, where a faint stroke is print.
+/// Whether no ink crosses two squares drawn round a pixel. A faint speck is a flaw, where a faint stroke is print.
 fn is_alone(pixels: &[u8], width: usize, (x, y): (usize, usize), grain: Grain) -> bool {
     let is_ink = |across: isize, down: isize| {
         let place = x.checked_add_signed(across).filter(|&x| x < width).zip(y.checked_add_signed(down));

@@ -1,4 +1,5 @@
-//! Dull ink on dull, even paper, such as a scanned code or drawing, is made black on white.
+//! Takes a picture of dull ink on dull, even paper, such as a scanned code or drawing, and makes it black on white. It
+//! goes by the histogram alone, so it serves pictures in which `scan` finds no letters.
 
 use image::GrayImage;
 

@@ -1,7 +1,8 @@
-//! A page's greys go in, and come out as black marks on white paper, but for its pictures.
+//! Takes a page's greys, and makes them black ink on white paper, but for its pictures. Thermal paper has no greys, so
+//! tints and coloured text would otherwise print as a mesh of dots that is hard to read.
 //!
 //! Pictures are found by their `shading` and set aside, and one that is a `scan` of print is redrawn. The rest is cut
-//! into `regions`, whose `roles` say which are `grounds`. Those are taken away, and what stood on them becomes `ink`.
+//! into flat `regions`, whose `roles` say which are `grounds`. Those are taken away, and what stood on them is `ink`.
 
 mod grounds;
 mod ink;
@@ -65,13 +66,15 @@ pub struct Scale {
 /// How fine a page's detail is, in size and in tone.
 #[derive(Clone, Copy)]
 struct Grain {
+    /// Pixels to a millimetre.
     per_millimetre: f64,
+    /// Whether Tillroll's own painter made the page.
     is_drawn: bool,
-    /// Whether compression or a scanner has put ripples in it.
+    /// Whether compression or a scanner has put ripples in the page.
     is_noisy: bool,
     /// The most levels between neighbouring pixels of one region.
     step: u8,
-    /// The fewest levels between a mark and its ground.
+    /// The fewest levels between ink and its ground.
     faintest: u8,
 }
 
@@ -157,7 +160,7 @@ fn needs_nothing(page: &GrayImage, source: Source) -> bool {
         && (source == Source::Picture || !page.chunks(width).step_by(16).any(is_dark))
 }
 
-/// The pixels of an area.
+/// A new image of the pixels in `area`.
 pub fn copy(page: &GrayImage, area: Rect) -> GrayImage {
     imageops::crop_imm(page, area.x.start as u32, area.y.start as u32, area.width() as u32, area.height() as u32)
         .to_image()
@@ -210,7 +213,7 @@ impl Grain {
         one.abs_diff(other) <= if one.min(other) >= PALE { SHADOW_STEP } else { self.step }
     }
 
-    /// In pixels.
+    /// The least width and height of a flat region, in pixels.
     fn thinnest_region(self) -> usize {
         ((THINNEST_REGION * self.per_millimetre).round() as usize).max(3)
     }

@@ -1,14 +1,16 @@
-//! Measures a region's outline and what shows through it, which tell a fill with text from a bold letter or a code.
+//! Takes a page's flat regions, and measures each one's outline and what shows through it. By those measures `roles`
+//! tells a fill with text on it from a bold letter or a code.
 
 use image::GrayImage;
 
 use super::{Grain, regions::Regions};
 
-/// Levels by which a mark must differ from a region to count as standing on it.
+/// Levels by which ink must differ from a region to count as standing on it.
 pub const INK_CONTRAST: u8 = 32;
-/// Pixels past a run's end in which a smoothed mark reaches its own tone.
+/// Pixels past a run's end in which a smoothed stroke reaches its own tone.
 const EDGE: usize = 3;
 
+/// The measures of one region, in pixels. A gap is what lies between two of its runs in one row.
 #[derive(Clone, Default)]
 pub struct Outline {
     /// Its area with the gaps in each row filled in.
@@ -40,7 +42,7 @@ struct Row {
 }
 
 impl Outline {
-    /// Whether it goes all the way round what is in its gaps.
+    /// Whether the region goes all the way round what is in its gaps.
     pub fn is_closed(&self) -> bool {
         match (self.rows, self.gapped_rows) {
             (Some((top, bottom)), Some((first, last))) => top < first && last < bottom,

@@ -26,8 +26,10 @@ pub struct Run {
     region: u32,
 }
 
+/// A connected area with no edge in it.
 pub struct Region {
     pub bounds: Rect,
+    /// How many pixels it has, and in how many runs.
     pub area: u64,
     pub runs: u64,
     pub darkest: u8,
@@ -36,6 +38,7 @@ pub struct Region {
     tone_sum: u64,
 }
 
+/// A page's flat regions, and their runs row by row. Thin strokes and edges are in no region.
 pub struct Regions {
     runs: Vec<Run>,
     /// Where each row's runs start, and where the last one's end.
@@ -44,27 +47,31 @@ pub struct Regions {
 }
 
 impl Run {
+    /// The columns that the run covers.
     pub fn pixels(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 
-    /// Its index in [`Regions::all`].
+    /// The index of the run's region in [`Regions::all`].
     pub fn region(self) -> usize {
         self.region as usize
     }
 }
 
 impl Region {
+    /// The region's average grey.
     pub fn tone(&self) -> u8 {
         ((self.tone_sum + self.area / 2) / self.area) as u8
     }
 
+    /// The pixels in the box around the region, its own or not.
     pub fn box_area(&self) -> u64 {
         self.bounds.width() as u64 * self.bounds.height() as u64
     }
 }
 
 impl Regions {
+    /// Finds the regions of `page`. `grain` says how large a step is an edge, and how thin a region may be.
     pub fn find(page: &GrayImage, grain: Grain) -> Regions {
         let (mut runs, mut rows, mut sets) = (Vec::new(), vec![0], Sets::default());
         let (mut above, mut first_above): (&[u8], usize) = (&[], 0);

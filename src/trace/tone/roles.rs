@@ -1,4 +1,5 @@
-//! Decides what each region is: a ground that other things stand on, a mark, or a shape that stays grey.
+//! Takes a page's flat regions, and decides what each is: a ground that other things stand on, ink, or a shape that
+//! stays grey. It does for pixels what `ink::fills` does for a drawing's fills.
 //!
 //! A region is judged against the ground that it lies on, so the largest go first. Contrasts are in grey levels.
 
@@ -53,8 +54,10 @@ const BLACK: u8 = 48;
 const FEWEST_CODE_PARTS: usize = 10;
 const CODE_SHARE: Range<f64> = 0.25..0.65;
 
+/// What becomes of a flat region.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
+    /// Becomes black.
     Ink,
     /// Becomes white, and what stands on it black.
     Ground,
@@ -64,6 +67,7 @@ pub enum Role {
     Shape,
 }
 
+/// What was decided of each region, by its index in [`Regions::all`].
 pub struct Roles {
     pub of: Vec<Role>,
     /// The ground that each region lies on, unless that is the paper itself.
@@ -71,11 +75,13 @@ pub struct Roles {
 }
 
 impl Role {
+    /// Whether other things stand on such a region.
     pub fn is_ground(self) -> bool {
         matches!(self, Role::Ground | Role::Bar)
     }
 }
 
+/// A region whose role is being decided.
 struct Judged<'a> {
     region: &'a Region,
     outline: &'a Outline,
@@ -84,7 +90,7 @@ struct Judged<'a> {
     grain: Grain,
 }
 
-/// `sheet` is the size of the whole page, of which these pixels may be a part.
+/// Gives every region its role. `sheet` is the size in pixels of the whole page, of which `page` may be a part.
 pub fn decide(page: &GrayImage, sheet: Size, regions: &Regions, grain: Grain, fills: Fills) -> Roles {
     // The paper is most of the work and needs no measuring, unless something as large could lie under it.
     let is_white = |region: &Region| WHITE - region.tone() < grain.faintest;
@@ -222,13 +228,13 @@ impl Judged<'_> {
         if thickness > THICKEST_SOLID_BOX && (is_block || is_shaded) { Role::Shape } else { Role::Ink }
     }
 
-    /// Its shorter side and its longer one.
+    /// The region's shorter side and its longer one.
     fn millimetres(&self) -> (f64, f64) {
         let [width, height] = [self.region.bounds.width(), self.region.bounds.height()].map(f64::from);
         (width.min(height) / self.grain.per_millimetre, width.max(height) / self.grain.per_millimetre)
     }
 
-    /// Whether something stands on it that is not just the ground showing through, and that ink would swallow.
+    /// Whether something stands on the region that is not just the ground showing through, and that ink would swallow.
     fn has_ink_of_a_third_tone(&self) -> bool {
         let Outline { darker_touches, lighter_touches, .. } = *self.outline;
         let touches = if self.region.tone() < self.around { darker_touches } else { lighter_touches };
@@ -269,7 +275,7 @@ impl Judged<'_> {
         is_sparse && is_lettering && (is_plain && is_thin || is_panel)
     }
 
-    /// A broad surround to cards that hold the text, or an empty fill over much of a sheet.
+    /// Whether the region is a broad surround to cards that hold the text, or an empty fill over much of a sheet.
     fn is_backdrop(&self, page: &GrayImage) -> bool {
         let Judged { region, outline, grain, .. } = *self;
         let is_broad = (region.area / region.runs) as f64 > THICKEST_SOLID_BOX * grain.per_millimetre;
@@ -280,7 +286,7 @@ impl Judged<'_> {
         self.millimetres().0 > PANEL && is_broad && is_boxed && (is_surround || is_wash)
     }
 
-    /// Whether it is a dark fill with light text, on a page that is not dark itself.
+    /// Whether the region is a dark fill with light text, on a page that is not dark itself.
     fn is_bar(&self, sheet: Size) -> bool {
         let Judged { region, outline, around, grain } = *self;
         let is_page = region.box_area() as f64 >= sheet.area() * DARK_PAGE_AREA

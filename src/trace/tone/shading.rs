@@ -1,4 +1,5 @@
-//! Finds the areas that have neither flat tones nor hard edges: photos, shaded logos, scans and dithering.
+//! Takes a grey page, and finds the areas that have neither flat tones nor hard edges: photos, shaded logos, scans and
+//! dithering. Cleaning would ruin those, so they are set aside first.
 
 use image::GrayImage;
 
@@ -31,7 +32,7 @@ const LEVEL_PERCENT: usize = 22;
 /// Levels by which compression scatters one tone.
 const SCATTER: usize = 5;
 
-/// The areas, which do not overlap.
+/// The boxes of the shaded areas, which do not overlap. `per_millimetre` is the page's resolution in pixels.
 pub fn find(page: &GrayImage, per_millimetre: f64) -> Vec<Rect> {
     let cell = ((CELL * per_millimetre) as usize).max(SAMPLES);
     let (across, down) = (page.width() as usize / cell, page.height() as usize / cell);
@@ -105,7 +106,7 @@ fn is_shaded(page: &GrayImage, left: usize, top: usize, cell: usize) -> bool {
 }
 
 /// The commonest tone of some pixels, and the percentage of them that are near it.
-pub fn commonest(pixels: impl Iterator<Item = u8>) -> (u8, usize) {
+fn commonest(pixels: impl Iterator<Item = u8>) -> (u8, usize) {
     let mut counts = [0usize; 256];
     pixels.for_each(|grey| counts[usize::from(grey)] += 1);
     let tone = (0..256).max_by_key(|&tone| counts[tone]).unwrap_or(0);
@@ -144,8 +145,8 @@ pub fn has_paper(area: &GrayImage) -> bool {
     area.iter().filter(|&&grey| grey == WHITE).count() * 100 >= area.len() * LEVEL_PERCENT
 }
 
-/// Moves each side out until it meets a clear line.
-pub fn grown(page: &GrayImage, mut area: Rect) -> Rect {
+/// Moves each side of `area` out until it meets a clear line.
+fn grown(page: &GrayImage, mut area: Rect) -> Rect {
     let (width, height) = (page.width() as i32, page.height() as i32);
     loop {
         let before = area;
@@ -171,7 +172,7 @@ pub fn grown(page: &GrayImage, mut area: Rect) -> Rect {
     }
 }
 
-/// The tone of the ground that an area lies on.
+/// The commonest tone just outside `area`, which is that of its ground. `None` if the area is all of the page.
 pub fn tone_around(page: &GrayImage, area: Rect) -> Option<u8> {
     let (x, y) = (area.x.grown(1), area.y.grown(1));
     let rows = [y.start, y.end - 1].into_iter().flat_map(|y| (x.start..x.end).map(move |x| (x, y)));

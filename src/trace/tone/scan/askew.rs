@@ -1,4 +1,5 @@
-//! A sheet that lies too far round for its letters to stand in rows is turned first.
+//! Takes a photographed sheet that lies too far round for its letters to stand in rows, and turns it level before it is
+//! redrawn. The rest of `scan` finds letters by their neighbours in a row, so it copes only with a small tilt.
 
 use image::{GrayImage, imageops};
 use kurbo::{Affine, Point};
@@ -20,7 +21,8 @@ const AMPLE_LETTER: f64 = 32.0;
 
 /// The way that the print among some components runs, if that is far from level.
 pub fn bearing(components: &Components) -> Option<Bearing> {
-    /// A table's grain is longer than this many of its widths, or under half as deep as the deepest tenth of the components.
+    /// The grain of a wooden table is longer than this many of its widths, or under half as deep as the deepest tenth
+    /// of the components.
     const LONGEST_SHAPE: i32 = 4;
     let shaped = components.all.iter().filter(|component| {
         let (width, height) = (component.bounds.width(), component.bounds.height());

@@ -1,4 +1,5 @@
-//! The connected patches of ink in a photograph, and which of them stand in a row like letters.
+//! Takes the depth of each pixel of a photograph, and gives the connected components of its ink. It flags those that
+//! stand in a row as letters do, which is how print is told from other pictures.
 
 use std::ops::Range;
 
@@ -21,22 +22,26 @@ const WIDEST_GAP: i32 = 1;
 const SHARED_HEIGHT: i32 = 62;
 const SHORTEST_WORD: usize = 3;
 
+/// Pixels of ink that touch each other, at a side or a corner.
 pub struct Component {
     pub bounds: Rect,
     pub area: usize,
     /// The greatest depth of ink in it.
     pub depth: u8,
+    /// Whether it is one of several that stand in a row like a word.
     pub is_letter: bool,
 }
 
+/// A picture's components, in the order of their first pixels.
 pub struct Components {
     pub all: Vec<Component>,
-    /// Stretches of the picture's pixels, each with the component that it is part of.
+    /// Ranges of indices into the picture's pixels, each with the index of the component that it is part of.
     pub runs: Vec<(Range<usize>, usize)>,
 }
 
 impl Components {
-    /// A pixel is ink if it is deeper than `least`, and than half of the deepest near it.
+    /// Finds the components and flags the letters. A pixel is ink if the `deepest` near it is at least `least`, and its
+    /// own depth is over half of that.
     pub fn find(depths: &GrayImage, deepest: &GrayImage, least: u8) -> Components {
         let width = depths.width() as usize;
         let (mut ink_runs, mut ink) = (Vec::new(), Vec::new());
@@ -71,18 +76,20 @@ impl Components {
         Components { all, runs }
     }
 
+    /// The components that are flagged as letters, from the top.
     pub fn letters(&self) -> impl Iterator<Item = &Component> {
         self.all.iter().filter(|component| component.is_letter)
     }
 }
 
 impl Component {
+    /// The share of its box that the component inks.
     pub fn cover(&self) -> f64 {
         self.area as f64 / (f64::from(self.bounds.width()) * f64::from(self.bounds.height()))
     }
 }
 
-/// `components` are in the order of their top rows.
+/// Sets `is_letter` on the components that make words. They must be in the order of their top rows.
 fn flag_letters(components: &mut [Component]) {
     let mut sized = Vec::new();
     for (index, Component { bounds, .. }) in components.iter().enumerate() {

@@ -1,4 +1,5 @@
-//! What lies on a sheet and is too broad to be a stroke: a logo, a solid, a photo, or the large parts of a code.
+//! Takes a photographed sheet, and finds what lies on it that is too broad to be a stroke: a logo, a solid, a photo, or
+//! the large parts of a code. The estimate of the bare paper takes those for shadows, so they would be lost.
 
 use image::GrayImage;
 
@@ -10,7 +11,7 @@ use crate::rect::Rect;
 
 /// An island is ink if it is this share as deep as the letters. A paler one may be a crease or a shadow.
 const INK_DEPTH: f64 = 0.8;
-/// Those cover less of their box than this, or are more times as long as wide.
+/// Creases and shadows cover less of their box than this, or are more times as long as wide.
 const LEAST_COVER: f64 = 0.4;
 const LONGEST_SHAPE: i32 = 4;
 

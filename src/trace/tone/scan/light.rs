@@ -1,11 +1,12 @@
-//! The light that falls on a photographed sheet, and how far below it each pixel is.
+//! Takes a photographed sheet, and estimates the light that falls on each part of it. It gives each pixel's depth: how
+//! far below that light it is. Ink has about the same depth in a shadow as in the sun, which its grey has not.
 
 use image::GrayImage;
 
 /// Levels added to the light before dividing by it, so that noise in the dark is not taken for ink.
 const DIMMEST: f32 = 24.0;
 
-/// Averages each square of `factor` pixels a side.
+/// A smaller picture, in which each pixel is the average of a square of `factor` pixels a side.
 pub fn reduced(picture: &GrayImage, factor: u32) -> GrayImage {
     if factor == 1 {
         return picture.clone();
@@ -29,7 +30,7 @@ pub fn bare(picture: &GrayImage, reach: usize) -> GrayImage {
     spread(&spread(&smooth, reach, u8::max), reach, u8::min)
 }
 
-/// From 0 for bare paper to 255 for no light at all.
+/// How far `grey` is below `light`: from 0 for bare paper to 255 for no light at all.
 pub fn depth(grey: u8, light: u8) -> u8 {
     /// Added to a small `f32`, this leaves the nearest whole number in its lowest bits.
     const WHOLE: f32 = (3 << 22) as f32;
@@ -38,12 +39,12 @@ pub fn depth(grey: u8, light: u8) -> u8 {
     (fall / (f32::from(light) + DIMMEST) - 0.5 + WHOLE).to_bits() as u8
 }
 
-/// The grey that is so deep under this light.
+/// The grey that has this depth under this light.
 pub fn grey(depth: u8, light: u8) -> u8 {
     (f32::from(light) - f32::from(depth) * (f32::from(light) + DIMMEST) / (255.0 + DIMMEST)) as u8
 }
 
-/// The depth of each pixel.
+/// The depth of each pixel of `picture` below the light that `bare` has there.
 pub fn depths(picture: &GrayImage, bare: &GrayImage) -> GrayImage {
     let mut depths = picture.clone();
     depths.iter_mut().zip(bare.iter()).for_each(|(pixel, &light)| *pixel = depth(*pixel, light));

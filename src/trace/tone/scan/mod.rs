@@ -1,6 +1,7 @@
-//! Print on an uneven ground, such as a photographed receipt, becomes straight and black on white.
+//! Takes a picture of print on an uneven ground, such as a photographed receipt, and redraws it straight and black on
+//! white. The "depth" of a pixel is how much darker it is than the bare paper there would be.
 //!
-//! It is told from other pictures by its letters: many `components` in rows, on one `sheet` in gently changing `light`.
+//! Print is told from other pictures by its letters: many `components` in rows, on one `sheet` in gentle `light`.
 
 mod askew;
 mod components;
@@ -65,7 +66,7 @@ pub fn as_print(picture: &GrayImage) -> Option<GrayImage> {
     level.map(|study| study.redraw(picture, study.sheet.tilt))
 }
 
-/// The same, with nothing moved to straighten it.
+/// As [`as_print`], but the picture is not straightened, so everything in it stays where it is.
 pub fn as_print_in_place(picture: &GrayImage) -> Option<GrayImage> {
     Some(study(picture).0?.redraw(picture, 0.0))
 }
@@ -96,10 +97,12 @@ fn study(picture: &GrayImage) -> (Option<Study>, Option<(Bearing, u32)>) {
     (None, askew)
 }
 
+/// What has been found in a reduced copy of a picture that shows print.
 struct Study {
     /// The picture's pixels along the side of one of the study's.
     factor: u32,
     is_light_on_dark: bool,
+    /// The paper as it would be with no ink, and the depth of each pixel below that.
     bare: GrayImage,
     depths: GrayImage,
     /// The depth of the deepest ink near each pixel.
@@ -113,7 +116,8 @@ struct Study {
 }
 
 impl Study {
-    /// `look` is shown the components, whether or not they are print.
+    /// Studies a picture that has been reduced by `factor`, and returns `None` unless it shows print. `look` is shown
+    /// the components either way.
     fn of(small: &GrayImage, factor: u32, is_light_on_dark: bool, look: impl FnOnce(&Components)) -> Option<Study> {
         let stroke = (f64::from(small.width().min(small.height())) * STROKE_SHARE) as usize;
         let bare = light::bare(small, stroke.max(LEAST_STROKE));
@@ -186,11 +190,12 @@ impl Study {
         2 * standing_out > self.components.letters().count()
     }
 
+    /// How much print was found, to choose between dark letters and light ones.
     fn weight(&self) -> usize {
         self.components.letters().map(|component| usize::from(component.depth)).sum()
     }
 
-    /// Turned back by `tilt`, in radians.
+    /// The print of the full `picture` as black on white, turned back by `tilt` in radians.
     fn redraw(&self, picture: &GrayImage, tilt: f64) -> GrayImage {
         // Find which of the study's pixels are print: the printed components, and the letters within creases.
         let printed = self.sheet.printed(&self.components);

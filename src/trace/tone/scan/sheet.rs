@@ -1,4 +1,5 @@
-//! The sheet that the letters are on: where it lies, how it is tilted, and which other components belong to it.
+//! Takes the components of a photograph, and finds the sheet that its letters are on: where it lies, how it is tilted,
+//! and which other components are printed on it. So the table, shadows and creases can be left out.
 
 use image::GrayImage;
 
@@ -34,10 +35,11 @@ const LINE_SHAPE: i32 = 8;
 /// So many percent of a crease's pixels are its own, and the rest may be letters.
 const CREASE_PERCENT: usize = 70;
 
+/// A sheet of paper in a photograph. Lengths are in the pixels of the reduced picture that is studied.
 pub struct Sheet {
     /// Radians by which its lines fall from left to right.
     pub tilt: f64,
-    /// Of its usual letter.
+    /// The height and the depth of its usual letter.
     pub height: f64,
     pub depth: u8,
     /// The box round its letters once it is straight.
@@ -46,12 +48,12 @@ pub struct Sheet {
     pub cells: GrayImage,
 }
 
-/// Left, top, right and bottom.
+/// A box with fractions, as its left, top, right and bottom.
 #[derive(Clone, Copy)]
 pub struct Extent(pub [f64; 4]);
 
 impl Extent {
-    /// Round `boxes` once they are turned back by `tilt`.
+    /// The box around `boxes` once they are turned back by `tilt`, in radians.
     pub fn of(boxes: impl Iterator<Item = Rect>, tilt: f64) -> Extent {
         let (sine, cosine) = tilt.sin_cos();
         let corners =
@@ -63,6 +65,7 @@ impl Extent {
         }))
     }
 
+    /// The width and the height.
     pub fn size(self) -> (f64, f64) {
         (self.0[2] - self.0[0], self.0[3] - self.0[1])
     }
@@ -83,7 +86,8 @@ fn middle(component: &Component) -> (u32, u32) {
 }
 
 impl Sheet {
-    /// Also clears `is_letter` on the components that only look like letters, in the grain of a table or a sleeve.
+    /// Finds the sheet, or returns `None` if there are no letters. Also clears `is_letter` on the components that only
+    /// look like letters, in the grain of a table or a sleeve.
     pub fn find(components: &mut Components, bare: &GrayImage) -> Option<Sheet> {
         // Grain makes many shallow letters, so the deeper half speak for the print.
         let middling = median(components.letters().map(|component| component.depth))?;
@@ -106,7 +110,7 @@ impl Sheet {
         Some(Sheet { tilt, height: height.into(), depth, text, cells })
     }
 
-    /// The share of the picture that it covers.
+    /// The share of the picture that the sheet covers.
     pub fn share(&self) -> f64 {
         self.cells.iter().filter(|&&cell| cell != 0).count() as f64 / self.cells.len() as f64
     }
@@ -170,7 +174,8 @@ impl Sheet {
         components.all.iter().map(|component| self.is_printed(component, &beside_words)).collect()
     }
 
-    /// `beside_words` has a pixel for each cell, which is not 0 near a word.
+    /// Whether one component is printed on the sheet. `beside_words` has a pixel for each cell, which is not 0 near a
+    /// word.
     fn is_printed(&self, component: &Component, beside_words: &GrayImage) -> bool {
         if self.is_in_word(component) {
             return true;
@@ -202,7 +207,8 @@ impl Sheet {
         component.is_letter && (self.is_among_text(component) || self.is_clear_of_edge(component))
     }
 
-    /// For each component that is long and mostly shallower than `ink`, and yet has ink in it: the depth of the rest.
+    /// For each component, the depth of its crease if it is one. A crease is long and mostly shallow, and yet is as
+    /// deep as `ink` where it runs through letters.
     pub fn creases(&self, components: &Components, depths: &GrayImage, ink: u8) -> Vec<Option<u8>> {
         // Gather the depths of the pixels of each long component that has ink in it, but is not print.
         let (mut gathered, printed) = (vec![Vec::new(); components.all.len()], self.printed(components));
@@ -222,7 +228,7 @@ impl Sheet {
         creases
     }
 
-    /// Whether it lies on every side of a pixel, a line or two away.
+    /// Whether the sheet lies on every side of a pixel, a line or two away.
     pub fn is_around(&self, x: i32, y: i32) -> bool {
         let line = self.height as i32;
         let ways = [(line, 0), (-line, 0), (0, line), (0, -line)];
