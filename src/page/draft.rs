@@ -1,4 +1,5 @@
-//! Draft qualities: the page is halftoned at the coarse size and blown up again, so it keeps its size and tones.
+//! Takes grey rows, and gives dots for the draft qualities, in which one bit prints several dots. The page is halftoned
+//! at the coarse size and blown up again, so it keeps its size and its tones.
 
 use super::{WHITE, halftone::Halftoner};
 use crate::{
@@ -7,7 +8,9 @@ use crate::{
     units::{Dots, Rows},
 };
 
+/// Reduces one page's rows for the halftoner, and enlarges the dots that come back.
 pub struct Draft {
+    /// The dots and the rows that one coarse pixel covers.
     across: usize,
     down: usize,
     /// The ink under each coarse pixel so far.
@@ -38,7 +41,7 @@ impl Ink {
 }
 
 impl Draft {
-    /// Returns `None` for full quality.
+    /// For paper that is `width` dots wide. Returns `None` for full quality, which needs no reducing.
     pub fn new(quality: Quality, width: Dots) -> Option<Draft> {
         let (Dots(across), Rows(down)) = quality.bit_size();
         let coarse = Bitmap::new(Dots(width.0 / across));
@@ -51,10 +54,12 @@ impl Draft {
         })
     }
 
+    /// The coarse pixels in a row, which is the width that the halftoner must be made for.
     pub fn width(&self) -> Dots {
         self.coarse.width()
     }
 
+    /// Takes a grey row of the full width, and adds to `dots` any rows that are now decided.
     pub fn push(&mut self, grey: &[u8], halftoner: &mut Halftoner, dots: &mut Bitmap) {
         for (ink, pixels) in self.ink.iter_mut().zip(grey.chunks_exact(self.across)) {
             pixels.iter().for_each(|&pixel| ink.add(WHITE - pixel));
@@ -66,6 +71,7 @@ impl Draft {
         }
     }
 
+    /// Ends the page, and adds the rest of its rows to `dots`. The last coarse row is padded with white.
     pub fn finish(mut self, halftoner: &mut Halftoner, dots: &mut Bitmap) {
         if self.rows > 0 {
             self.end_coarse_row(halftoner);

@@ -1,4 +1,5 @@
-//! Closes up long runs of white within a page, such as that between a short receipt and a browser's footer.
+//! Takes grey rows, and passes them on with long runs of white within a page closed up. This saves the paper between a
+//! short receipt and a browser's footer, for example.
 
 use super::{PageSink, WHITE};
 use crate::{
@@ -18,10 +19,12 @@ pub struct GapCloser<'a> {
     blank: Vec<u8>,
     /// White rows that are held back, once the page has had ink.
     white: Option<Rows>,
+    /// Whether any run has been closed up so far.
     pub has_closed: bool,
 }
 
 impl<'a> GapCloser<'a> {
+    /// Passes rows on to `out`. `dpi` turns the lengths in millimetres into rows.
     pub fn new(dpi: Dpi, out: &'a mut dyn PageSink) -> GapCloser<'a> {
         let [longest, closed] =
             [LONGEST_MILLIMETRES, CLOSED_MILLIMETRES].map(|it| dpi.rows(Points::from_millimetres(it)));

@@ -1,4 +1,5 @@
-//! Puts smoothed letters back on the grid of dots. Grey rows go in, and as many come out.
+//! Takes a raster's grey rows, and gives as many, with its smoothed letters put back on the grid of dots. A letter here
+//! is a stretch of inked columns in a line, not a connected component, so an i keeps its dot.
 //!
 //! Poppler places letters between dots, so one letter has four shapes and the glyph cache must send them all. Here a
 //! letter takes the greys of an earlier one if it is that one moved sideways by half a dot at most: each of its rows
@@ -37,6 +38,7 @@ struct Letter {
     centre: f32,
 }
 
+/// Passes grey rows on a line of text at a time, and remembers the letters that it has seen.
 pub struct Letters<'a> {
     out: &'a mut dyn PageSink,
     width: usize,
@@ -44,11 +46,12 @@ pub struct Letters<'a> {
     line: Vec<u8>,
     /// Whether the rows since the last white one are too many to be a line.
     is_picture: bool,
-    /// By height.
+    /// The letters seen so far, by their height in rows.
     known: Vec<Vec<Letter>>,
 }
 
 impl<'a> Letters<'a> {
+    /// For rows of `width` pixels, which go on to `out`.
     pub fn new(width: Dots, out: &'a mut dyn PageSink) -> Letters<'a> {
         let known = (0..=LARGEST).map(|_| Vec::new()).collect();
         Letters { out, width: width.0, line: Vec::new(), is_picture: false, known }

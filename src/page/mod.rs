@@ -1,4 +1,5 @@
-//! Grey rows go in, and rows of dots come out: tone, then halftone. Knows no placement and no printer commands.
+//! Takes pages of grey rows, and gives pages of dots: it applies brightness and contrast, and then halftones. Every
+//! kind of document comes through here. It knows nothing of placement or of printer commands.
 //!
 //! A grey row has a byte a pixel, with 0 for black and 255 for white. A row of dots is packed as in `bitmap`.
 
@@ -14,15 +15,18 @@ use draft::Draft;
 use halftone::Halftoner;
 use tone::Tone;
 
+/// The grey of bare paper. Black is 0.
 pub const WHITE: u8 = 255;
 
 /// The next stage down. It takes pages a row at a time, each as wide as the paper.
 pub trait PageSink {
-    /// A page may end before it has had `height` rows.
+    /// Begins a page, which may end before it has had `height` rows.
     fn start_page(&mut self, height: Rows) -> Result<()>;
 
+    /// Takes the page's next row: greys before [`Halftoning`], and packed dots after it.
     fn push_row(&mut self, row: &[u8]) -> Result<()>;
 
+    /// Ends the page, and passes on any of its rows that were held back.
     fn end_page(&mut self) -> Result<()>;
 }
 
@@ -38,6 +42,7 @@ pub struct Halftoning<'a> {
 }
 
 impl<'a> Halftoning<'a> {
+    /// Halftones by the tone, quality and method in `settings`. Rows must be as wide as its paper.
     pub fn new(settings: &'a Settings, out: &'a mut dyn PageSink) -> Halftoning<'a> {
         let tone = Tone::new(settings.brightness, settings.contrast);
         Halftoning {

@@ -1,9 +1,11 @@
-//! Brightness and contrast. Both curves are pinned at black and white, so text and paper stay clean.
+//! Takes grey rows, and applies the brightness and contrast options to them. Both curves are pinned at black and white,
+//! so text and paper stay clean.
 
+/// What each grey becomes.
 pub struct Tone([u8; 256]);
 
 impl Tone {
-    /// Takes percentages, and returns `None` if they change nothing.
+    /// Takes percentages, and returns `None` if both are 100 and so change nothing.
     pub fn new(brightness: usize, contrast: usize) -> Option<Tone> {
         if brightness == 100 && contrast == 100 {
             return None;
@@ -17,6 +19,7 @@ impl Tone {
         })))
     }
 
+    /// Changes each grey of `row` in place.
     pub fn apply(&self, row: &mut [u8]) {
         row.iter_mut().for_each(|grey| *grey = self.0[usize::from(*grey)]);
     }

@@ -1,4 +1,5 @@
-//! `Halftone=Auto`: photos are diffused, and everything else is made solid black or solid white.
+//! The method of `Halftone=Auto`. It takes grey rows, and gives dots in which photos are diffused and everything else
+//! is solid black or solid white, so that text stays sharp beside a picture.
 //!
 //! Outside photos a pixel's fate depends only on the pixels around it, so a letter has the same dots wherever it
 //! stands and the glyph cache still finds it.
@@ -22,7 +23,7 @@ const BLACK_STROKE: u8 = 64;
 const PALEST_STROKE: u8 = 185;
 /// The grey of the palest thin rule that prints: #ddd is 221.
 const PALEST_RULE: u8 = 224;
-/// Grey levels by which a mark must be darker than what it stands on, so that compression's ripples stay white.
+/// Grey levels by which ink must be darker than what it stands on, so that compression's ripples stay white.
 const INK_CONTRAST: u8 = 24;
 
 /// Takes grey rows, and gives their dots [`LOOK_AHEAD`] strips later.
@@ -37,6 +38,7 @@ pub struct Auto {
 }
 
 impl Auto {
+    /// For a page whose rows are `width` pixels wide.
     pub fn new(width: Dots) -> Auto {
         Auto {
             width: width.0,
@@ -47,6 +49,7 @@ impl Auto {
         }
     }
 
+    /// Takes a grey row. Adds a strip of rows to `dots` whenever one has waited long enough.
     pub fn push(&mut self, grey: &[u8], dots: &mut Bitmap) {
         self.filling.extend_from_slice(grey);
         if self.filling.len() == TILE * self.width {
@@ -57,6 +60,7 @@ impl Auto {
         }
     }
 
+    /// Ends the page, and adds to `dots` all the rows that are still waiting.
     pub fn finish(&mut self, dots: &mut Bitmap) {
         if !self.filling.is_empty() {
             self.end_strip();

@@ -1,4 +1,5 @@
-//! Floyd-Steinberg error diffusion, in alternate directions so that it leaves no slant.
+//! Floyd-Steinberg error diffusion. It takes grey rows and makes them black and white, with dots as dense as the grey
+//! was dark. Rows are worked in alternate directions, so that the dots show no slant.
 
 use crate::{page::WHITE, units::Dots};
 
@@ -16,6 +17,7 @@ pub struct Diffuser {
 }
 
 impl Diffuser {
+    /// Gives each grey its own share of dots: half of them for 50% grey.
     pub fn linear(width: Dots) -> Diffuser {
         let errors = vec![0; width.0 + 2];
         Diffuser {
@@ -27,13 +29,14 @@ impl Diffuser {
         }
     }
 
+    /// Gives mid-tones fewer dots, so that they look right once the dots have spread.
     pub fn allowing_for_dot_gain(width: Dots) -> Diffuser {
         let curve =
             std::array::from_fn(|grey| WHITE - (255.0 * (1.0 - grey as f64 / 255.0).powf(DOT_GAIN)).round() as u8);
         Diffuser { curve, ..Diffuser::linear(width) }
     }
 
-    /// Turns the `chosen` pixels black or white.
+    /// Turns black or white the pixels of the next row whose columns are `chosen`.
     pub fn diffuse(&mut self, row: &mut [u8], chosen: impl Fn(usize) -> bool) {
         let width = row.len();
         for step in 0..width {

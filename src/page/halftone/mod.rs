@@ -1,4 +1,5 @@
-//! Grey rows go in, a byte a pixel, and as many rows of dots come out.
+//! Takes grey rows, a byte a pixel, and gives as many rows of packed dots. A thermal head prints only black, so greys
+//! become a threshold's solid ink or a pattern of dots, as the `Halftone` option says.
 //!
 //! Under every method, pure black and pure white come out unchanged.
 
@@ -26,6 +27,7 @@ enum Method {
 }
 
 impl Halftoner {
+    /// For a page whose rows are `width` pixels wide.
     pub fn new(halftone: Halftone, width: Dots) -> Halftoner {
         let method = match halftone {
             Halftone::Threshold => Method::Threshold,
@@ -36,7 +38,7 @@ impl Halftoner {
         Halftoner { method, packed: vec![0; width.bytes()], y: 0 }
     }
 
-    /// Adds to `dots` the rows that are decided, which under `Auto` lag behind those pushed.
+    /// Takes a grey row, and adds to `dots` the rows that are decided, which under `Auto` lag behind those pushed.
     pub fn push(&mut self, grey: &[u8], dots: &mut Bitmap) {
         self.y += 1;
         match &mut self.method {
@@ -66,7 +68,7 @@ impl Halftoner {
         dots.push(&self.packed);
     }
 
-    /// Adds the rows that were held back.
+    /// Ends the page, and adds to `dots` the rows that were held back.
     pub fn finish(&mut self, dots: &mut Bitmap) {
         if let Method::Auto(auto) = &mut self.method {
             auto.finish(dots);
@@ -80,6 +82,7 @@ fn bayer(x: usize, y: usize) -> u8 {
     rank as u8 * 4 + 2
 }
 
+/// Whether every pixel is exactly 0 or 255.
 pub fn is_black_and_white(grey: &[u8]) -> bool {
     grey.iter().fold(0, |others, pixel| others | pixel.wrapping_add(1) & 0xFE) == 0
 }

@@ -1,4 +1,6 @@
-//! Tells photos from text and drawings: strips of grey rows go in, and a [`Region`] for each tile comes out.
+//! Takes strips of grey rows, and gives a [`Region`] for each tile, which tells photos from text and drawings. Regions
+//! are flood-filled over a few strips as those stream by, so the labelling in `connected`, which needs a whole picture,
+//! is of no use here.
 //!
 //! A photo has somewhere a patch of nothing but mid-tones, wider than any letter's stroke, and spreads from there.
 //! A backing is a perfectly even fill with text on it: a photo's flat parts never meet an edge so cleanly.
@@ -121,7 +123,7 @@ impl Tile {
 }
 
 impl Strip {
-    /// Measures the tiles, and marks the backings that this strip shows by itself.
+    /// Measures the tiles, and labels the backings that this strip shows by itself.
     pub fn new(grey: Vec<u8>, width: usize) -> Strip {
         let mut tiles = Vec::new();
         if !super::is_black_and_white(&grey) {
@@ -137,12 +139,13 @@ impl Strip {
         Strip { grey, tiles }
     }
 
+    /// Whether the strip has no greys, and so needs no halftoning.
     pub fn is_black_and_white(&self) -> bool {
         self.tiles.is_empty()
     }
 }
 
-/// Marks runs of tiles that share a fill, and have both bare fill and, away from their ends, text.
+/// Labels as backings the runs of tiles that share a fill, and have both bare fill and, away from their ends, text.
 fn label_backings(tiles: &mut [Tile], fill: fn(&Tile) -> u8, region: fn(u8) -> Region) {
     for run in tiles.chunk_by_mut(|a, b| fill(a) == fill(b)).filter(|run| run.len() >= BACKING_TILES) {
         let grey = fill(&run[0]);
@@ -163,7 +166,7 @@ pub fn classify(strips: &mut VecDeque<Strip>) {
     grow(strips, |tile| tile.region == Region::Photo, |_, tile| tile.region == Region::Drawing && tile.toned);
 }
 
-/// Marks one tile of each smooth patch that ends in the newest strip.
+/// Labels as a photo one tile of each smooth patch that ends in the newest strip.
 fn start_photos(strips: &mut VecDeque<Strip>) {
     let newest = strips.len() - 1;
     for (across, down) in PHOTO_PATCHES.into_iter().filter(|&(_, down)| down <= newest + 1) {

@@ -1,4 +1,5 @@
-//! Tells lines of text from everything else. In go rows of dots; out come the rows to add so that each has its bands.
+//! Takes rows of dots, and tells the lines of text in them from everything else. It gives the white rows to add so that
+//! each line has whole bands to itself. Pictures, codes and boxes are never stretched.
 
 use std::ops::Range;
 
@@ -45,9 +46,11 @@ struct Block {
     kind: Kind,
 }
 
-/// At the top of a page the white above the first block may be trimmed away, so no band can start there.
+/// The rows to add, from the top. Also returns where the last two blocks start, if there are two, as the last may go on
+/// below these rows.
 ///
-/// Also returns where the last two blocks start, if there are two, as the last may go on below these rows.
+/// `is_top` says that these are a page's first rows. The white above their first block may be trimmed away, so no band
+/// can start there.
 pub fn gaps(dots: &Bitmap, is_top: bool) -> (Vec<Gap>, Option<usize>) {
     let blocks: Vec<_> = with_accents(dots.ink_runs()).map(|rows| Block { kind: kind(dots, &rows), rows }).collect();
     let mut gaps = Vec::new();

@@ -1,4 +1,5 @@
-//! Spreads close lines of text. Pages of dots go in, and come out with a few more white rows between those lines.
+//! Takes pages of dots, and passes them on with a few more white rows between close lines of text. On a slow link this
+//! lets the glyph cache find the letters again.
 //!
 //! A band is 24 rows tall, so bands drift through lines that are closer than that, and no letter repeats.
 //! Rows are added only where they at least halve the bytes, and only to white that runs right across the paper.
@@ -20,6 +21,7 @@ const STRETCH: usize = 2048;
 /// How many times smaller the spread lines must be sent for the longer paper to be worth it.
 const LEAST_GAIN: usize = 2;
 
+/// Holds rows of dots back a stretch at a time, and spreads the lines in them if that pays.
 pub struct Spacing<'a> {
     printer: &'a Printer,
     settings: &'a Settings,
@@ -32,6 +34,7 @@ pub struct Spacing<'a> {
 }
 
 impl<'a> Spacing<'a> {
+    /// Passes rows on to `out`. What spreading saves is tried with the encoder for `printer` and `settings`.
     pub fn new(printer: &'a Printer, settings: &'a Settings, out: &'a mut dyn PageSink) -> Spacing<'a> {
         Spacing { printer, settings, out, waiting: Bitmap::new(settings.width), has_paid: false, is_top: true }
     }
