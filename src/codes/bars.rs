@@ -1,4 +1,5 @@
-//! Finds where a picture is striped as a bar code is: busy one way, and all alike the other.
+//! Takes a picture, and finds where it is striped as a bar code is: busy one way, and all alike the other. The decoder
+//! reads along one line only, so it must be told where to look.
 
 use image::GrayImage;
 

@@ -1,4 +1,5 @@
-//! Greys go in, and what a code in them says comes out. This is all that knows the decoding library.
+//! Takes the greys of a code and gives what it says, or takes a text and gives a new code. This is the only module that
+//! knows the decoding library, and it catches the library's panics.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -14,7 +15,7 @@ use crate::{
     scene::{Modules, Symbol, Symbology},
 };
 
-/// The symbologies that are read along a line, and those that are not.
+/// The symbologies that are read along a line, in the order that they are tried.
 pub const BARS: [Symbology; 8] = [
     Symbology::Code128,
     Symbology::Ean13,
@@ -25,11 +26,12 @@ pub const BARS: [Symbology; 8] = [
     Symbology::Itf,
     Symbology::Codabar,
 ];
+/// The 2D symbologies, in the order that they are tried.
 pub const CELLS: [Symbology; 4] = [Symbology::Qr, Symbology::DataMatrix, Symbology::Pdf417, Symbology::Aztec];
 
 /// A code that has been read.
 pub struct Reading {
-    /// It has no drawing yet.
+    /// What the code says, with no `modules` yet.
     pub symbol: Symbol,
     pub text: String,
     /// Where the reader found its corners or its finder patterns, in pixels.
@@ -58,7 +60,7 @@ pub fn read(greys: &GrayImage, symbologies: &[Symbology]) -> Option<Reading> {
     read_each(greys, symbologies).next()
 }
 
-/// Upright bars that may be blurred, grainy or unevenly inked.
+/// Reads upright bars that may be blurred, grainy or unevenly inked, as any of [`BARS`].
 pub fn read_worn_bars(greys: &GrayImage) -> Option<Reading> {
     /// Pixels that each is stretched to, so that an edge can fall within one.
     const FINER: u32 = 4;
@@ -127,7 +129,7 @@ pub fn read_each<'a>(greys: &GrayImage, symbologies: &'a [Symbology]) -> impl It
     })
 }
 
-/// A new code that says `text`, upright.
+/// A new code that says `text`, upright and with no quiet zone. `None` if the symbology cannot hold the text.
 pub fn encode(text: &str, symbology: Symbology) -> Option<Modules> {
     let hints = EncodeHints {
         Margin: Some("0".into()),

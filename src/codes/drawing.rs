@@ -1,4 +1,5 @@
-//! Finds a drawing of a code, module by module, that reads back as the same bytes in the same symbology.
+//! Takes a code that has been read, and gives a drawing of it, module by module, from which it can be painted at any
+//! size. A drawing is given only if it reads back as the same bytes in the same symbology.
 
 use image::GrayImage;
 
@@ -14,7 +15,7 @@ const BAR_HEIGHT: u32 = 12;
 /// Modules by which the measured width of a code may be out.
 const MISCOUNTS: [isize; 5] = [0, 1, -1, 2, -2];
 
-/// `greys` are just the code, with its bars upright, at `module` pixels to a module.
+/// A drawing that reads as `reading` does. `greys` are just the code, bars upright, at `module` pixels to a module.
 ///
 /// The code's own modules come first, as they keep its shape and all that it says besides its bytes. A code that is
 /// too worn or too slanted to sample is encoded afresh.

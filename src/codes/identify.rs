@@ -1,4 +1,5 @@
-//! Decodes the codes that have been found in a scene by their shapes.
+//! Takes a scene whose codes have been found by their shapes, and decodes each by painting it. What a code says in the
+//! source is what it must still say on the paper.
 
 use std::ops::Range;
 
@@ -29,7 +30,7 @@ pub fn identify(scene: &mut Scene) {
     }
 }
 
-/// Also returns the shares of it that have only bars.
+/// What a code says, and the part of its height that has only bars, as shares. `None` if it does not scan.
 fn read(painter: &mut Painter, scene: &Scene, code: &Code) -> Option<(Symbol, Range<f64>)> {
     let scale = MODULE / code.module;
     if code.bounds.area() * scale * scale > MOST_PIXELS {

@@ -1,4 +1,5 @@
-//! Reads the bar codes and 2D codes in a scene, says whether they still scan on the paper, and draws them again.
+//! Takes a scene, and reads the bar codes and 2D codes in it. Once layout has placed them, it says whether each still
+//! scans as dots, and draws again one that does not. Scaling can spoil a code that still looks right.
 
 mod bars;
 mod decode;
@@ -26,7 +27,7 @@ pub const FINEST_MODULE: f64 = 2.0;
 const QUIET_BARS: i32 = 7;
 const QUIET_CELLS: i32 = 2;
 
-/// The transform that a code's parts have been given, if they have one.
+/// The transform that layout has given a code's parts, or `None` if none of them is printed.
 pub fn place_of(sheet: &Sheet, code: &Code) -> Option<Affine> {
     for placed in sheet.placed {
         let Part::Item(index) = placed.part else { continue };
@@ -38,7 +39,8 @@ pub fn place_of(sheet: &Sheet, code: &Code) -> Option<Affine> {
     None
 }
 
-/// Whether a code, by its index, reads on the paper as it did in the source. One that never scanned cannot fail.
+/// Whether the code at `index`, placed by `at` on paper that is `paper` dots wide, reads as it did in the source. One
+/// that never scanned cannot fail.
 pub fn still_scans(painter: &mut Painter, sheet: &Sheet, index: usize, at: Affine, paper: usize) -> bool {
     let code = &sheet.scene.codes[index];
     let Some(symbol) = &code.symbol else { return true };
@@ -66,7 +68,7 @@ pub fn still_scans(painter: &mut Painter, sheet: &Sheet, index: usize, at: Affin
     decode::read(&upright, &[symbol.symbology]).is_some_and(|read| read.symbol.bytes == symbol.bytes)
 }
 
-/// The dots to a code's module.
+/// The dots to a code's module when it is placed by `at`.
 pub fn module_at(code: &Code, at: Affine) -> f64 {
     code.module * at.determinant().abs().sqrt()
 }
@@ -95,7 +97,8 @@ fn axis_at(code: &Code, at: Affine) -> Option<Axis> {
     code.axis.map(|axis| if is_turned { axis.turned() } else { axis })
 }
 
-/// A code drawn with whole dots to each module, near where `at` puts it, and that many dots. It may grow into white.
+/// The code at `index` drawn with whole dots to each module, near where `at` puts it, and that number of dots. It may
+/// grow into white. Returns `None` if the code has no drawing that is known to scan, or there is no room.
 pub fn redraw(sheet: &Sheet, index: usize, at: Affine, paper: Rect) -> Option<(Placed, f64)> {
     let code = &sheet.scene.codes[index];
     let (modules, axis) = (code.modules()?.under(at), axis_at(code, at));

@@ -1,4 +1,5 @@
-//! Looks through all of a picture for bar codes, and for the 2D codes that have patterns to be found by.
+//! Takes a picture, and looks through all of it for bar codes, and for the 2D codes that have patterns to be found by.
+//! It gives those that read, so that cleaning the picture can be kept from spoiling them.
 
 use std::borrow::Cow;
 
@@ -24,11 +25,12 @@ const MOST_OF_A_KIND: usize = 16;
 pub struct Found {
     /// In pixels.
     pub rect: Rect,
+    /// The way that a bar code is read. A 2D code has none.
     pub axis: Option<Axis>,
     pub symbol: Symbol,
 }
 
-/// All that can be read.
+/// The codes in `greys` that can be read, up to a limit for each kind. The 2D codes come first.
 pub fn search(greys: &GrayImage) -> Vec<Found> {
     let (mut found, mut rest) = (Vec::new(), Cow::Borrowed(greys));
     // The reader gives one code of each kind, so those are wiped out and it is asked again.
@@ -99,6 +101,7 @@ fn bars_only(bars: &[Span]) -> Option<Span> {
     Some(bars[before].union(bars[bars.len() - 1 - after]))
 }
 
+/// At most one QR code and one PDF417.
 fn matrices(greys: &GrayImage) -> Vec<Found> {
     let (width, height) = greys.dimensions();
     if width.min(height) < SMALLEST {

@@ -1,5 +1,5 @@
-//! Finds the bar codes in a drawing, so that each can be painted as a whole. A program draws a code's bars in a row,
-//! as boxes, as lines, or as the glyphs of a font of bars.
+//! Takes a drawing's scene, and makes one item of each bar code in it, so that the painter can put the code on whole
+//! dots. A program draws a code's bars in a row, as boxes, as lines, or as the glyphs of a font of bars.
 
 use kurbo::Rect;
 
@@ -19,7 +19,7 @@ const TOUCHING: f64 = 0.08;
 /// Some programs paint the spaces too, in a grey no darker than this.
 const PALEST_BAR: u8 = 215;
 
-/// Replaces each code's items with one.
+/// Replaces each code's items with one of [`Form::Bars`], and adds it to the scene's codes unless it is only hatching.
 pub fn gather(scene: &mut Scene) {
     let mut rest = std::mem::take(&mut scene.items).into_iter().peekable();
     while let Some(first) = rest.next() {

@@ -1,4 +1,5 @@
-//! Decides what each fill, rule and picture is: a ground that other things stand on, a mark, or a shape that stays grey.
+//! Takes a drawing's fills, rules and pictures, and decides what each is: a ground that other things stand on, ink, or
+//! a shape that stays grey. That role and the role of its ground give each item its inks.
 
 use kurbo::{Point, Shape};
 use rustc_hash::FxHashMap;
@@ -41,6 +42,7 @@ const WATERMARK_OPACITY: u8 = 160;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
+    /// Something that is painted later covers it.
     Hidden,
     /// It cannot be told from its ground.
     Blank,
@@ -51,6 +53,7 @@ enum Role {
     /// Painted thinly over text, as a highlight is.
     Veil,
     Watermark,
+    /// Becomes black, or white if it is lighter than a ground that prints.
     Ink,
     /// Keeps its greys.
     Shape,
@@ -201,6 +204,7 @@ fn join_grounds(scene: &Scene, stack: &Stack, facts: &[Facts], roles: &mut [Role
     }
 }
 
+/// The item at `index`, whose role is being decided.
 struct Judged<'a> {
     scene: &'a Scene,
     stack: &'a Stack,
@@ -254,7 +258,7 @@ impl Judged<'_> {
         })
     }
 
-    /// For a fill with text on it.
+    /// The role of a fill with text on it.
     fn of_ground(&self, item: &Item, facts: &Facts) -> Role {
         let (size, letters) = (item.bounds.size(), facts.letters);
         let is_dark = grey(facts.seen) <= PALEST_BAR && grey(facts.under) > PALEST_BAR;
@@ -270,7 +274,7 @@ impl Judged<'_> {
         if is_emblem && item.as_picture().is_none() { Role::Ink } else { Role::Bar }
     }
 
-    /// For a fill with no text on it.
+    /// The role of a fill with no text on it.
     fn of_shape(&self, item: &Item, facts: &Facts) -> Role {
         let (size, graphics, tone) = (item.bounds.size(), facts.graphics, grey(facts.seen));
         let has_graphics = graphics.darker + graphics.lighter > 0;

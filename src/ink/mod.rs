@@ -1,7 +1,8 @@
-//! A drawing's scene goes in, in any colours, and comes out with an ink for each item: black, white, or its own greys.
+//! Takes a drawing's scene, in any colours, and gives each item an ink: black, white, or its own greys. Thermal paper
+//! has only black, and halftoning every colour would leave pale text and tinted tables hard to read.
 //!
-//! Each item is judged by what it is and what it stands on. Text is black, or white on a fill that prints black. What is
-//! hidden, or too faint to see, is not printed. Pictures are only sorted here, and `trace` cleans their pixels.
+//! Each item is judged by what it is and what it stands on. Text is black, or white on a fill that prints black. What
+//! is hidden, or too faint to see, is not printed. Pictures are only sorted here, and `trace` cleans their pixels.
 
 mod bars;
 mod fills;
@@ -16,7 +17,7 @@ use crate::{
 };
 use stack::Stack;
 
-/// Levels between a mark and its ground, below which a screen hardly shows it. Rules in #eee are 17 off white.
+/// Levels between an item and its ground, below which a screen hardly shows it. Rules in #eee are 17 off white.
 const FAINTEST: u8 = 16;
 /// Levels: a box or a very large letter of less contrast is a tint or a watermark.
 const TINT_CONTRAST: u8 = 72;
@@ -39,10 +40,10 @@ struct Facts {
     is_hidden: bool,
     /// The item that it stands on, if not the paper.
     ground: Option<usize>,
-    /// The colour that is seen there, and its own as it is seen on that.
+    /// The colour of its ground, and its own colour as it is seen over that.
     under: [u8; 3],
     seen: [u8; 3],
-    /// The glyphs that stand on it, and the other marks.
+    /// The glyphs that stand on it, and the other items that do and can be seen.
     letters: Counts,
     graphics: Counts,
     /// The glyphs that stand on it, or on something that does.
@@ -53,7 +54,7 @@ struct Facts {
     letters_crossed: usize,
 }
 
-/// How many are darker than their ground, and how many lighter.
+/// How many things are darker than their ground, and how many lighter.
 #[derive(Clone, Copy, Default)]
 struct Counts {
     darker: usize,
@@ -81,7 +82,10 @@ pub fn shows_ink(scene: &Scene) -> bool {
     })
 }
 
-/// Gives each item its inks. With `keeps_greys`, a page that keeps its layout is painted just as it looks.
+/// Gives each item its inks, and returns the setting of each picture that prints. Items are renumbered: a bar code's
+/// bars become one, and a run is split where its ground changes.
+///
+/// With `keeps_greys`, a page that keeps its layout is painted just as it looks.
 pub fn decide(scene: &mut Scene, keeps_greys: bool) -> Vec<Setting> {
     bars::gather(scene);
     let stack = Stack::of(scene);

@@ -1,4 +1,5 @@
-//! Finds what lies under and over a place on the page, without looking at every item.
+//! Takes a scene, and answers what lies under and over a place on its page. Every glyph asks that, so fills and
+//! pictures are listed by the cells of a grid, and no question looks at every item.
 
 use kurbo::{ParamCurve, Point, Rect, Shape};
 
@@ -55,13 +56,13 @@ impl Stack {
         earlier.iter().rev().take(DEEPEST).map(|&other| other as usize)
     }
 
-    /// Those painted after it.
+    /// The items painted after `item` that may be at a place, from the bottom.
     pub fn over(&self, place: Point, item: usize) -> impl Iterator<Item = usize> {
         let cell = self.cell(place);
         cell[cell.partition_point(|&other| other as usize <= item)..].iter().take(DEEPEST).map(|&other| other as usize)
     }
 
-    /// Whether something that is painted later hides all of a box.
+    /// Whether something that is painted after `item` hides all of a box.
     pub fn hides(&self, scene: &Scene, bounds: Rect, item: usize) -> bool {
         // A box that was made to hide a word may miss the tips of its letters.
         let inner = bounds.inflate(-0.1 * bounds.width().min(CELL), -0.1 * bounds.height().min(CELL));

@@ -1,4 +1,5 @@
-//! Finds what each glyph stands on, and which text is a watermark.
+//! Takes a drawing's runs, and finds what each glyph stands on and which text is a watermark. It gives stretches of
+//! glyphs that share a ground, since one run may cross from white paper onto a dark fill.
 
 use std::ops::Range;
 
@@ -26,9 +27,11 @@ const MOST_WATERMARKS: usize = 500;
 
 /// Glyphs of one run that follow each other and stand on one ground.
 pub struct Stretch {
+    /// The index of the run in the scene, and of these glyphs in the run.
     pub item: usize,
     pub glyphs: Range<usize>,
     pub bounds: Rect,
+    /// The index of the item that the glyphs stand on, if not the paper.
     pub ground: Option<usize>,
     /// Whether it can be told from its ground.
     pub is_shown: bool,
@@ -48,7 +51,8 @@ impl Stretch {
     }
 }
 
-/// Every glyph that is not hidden, in order. Each is also noted in the facts of what it stands on or shows through.
+/// Every glyph that is not hidden, in stretches and in order. Each glyph is also counted in the facts of what it stands
+/// on or shows through.
 pub fn survey(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<Stretch> {
     let watermarks = watermarks(scene, stack);
     let mut stretches: Vec<Stretch> = Vec::new();
