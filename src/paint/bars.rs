@@ -1,5 +1,5 @@
-//! Puts a bar code on whole dots. A scanner reads the ratios of its bars and spaces, which rounding each edge by itself
-//! would spoil, so the code is made a little wider or narrower instead.
+//! Takes a bar code's exact bars, and gives them on whole dots. A scanner reads the ratios of its bars and spaces,
+//! which rounding each edge by itself would spoil, so the code is made a little wider or narrower instead.
 
 use kurbo::Affine;
 
@@ -69,7 +69,8 @@ pub struct Module {
 }
 
 impl Module {
-    /// `edges` are where each bar starts and ends, in order.
+    /// Measures the module from `edges`, which are where each bar starts and ends, in order. `None` if there are under
+    /// two bars, or a bar or a space has no width.
     pub fn of(edges: &[f64]) -> Option<Module> {
         /// The next width up is twice the narrowest in every symbology, but its maker may have rounded both.
         const NARROW: f64 = 1.5;

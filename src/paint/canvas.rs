@@ -1,4 +1,6 @@
-//! The strip of rows that is being painted, and the clip that is in force on it.
+//! The strip of rows that is being painted, and the clip that is in force on it. It takes stretches of dots with a
+//! brush, and gives the finished grey rows. A watermark's light ink is added last, so that it can keep clear of all
+//! other ink.
 
 use kurbo::Affine;
 
@@ -114,7 +116,7 @@ impl Canvas {
     /// Paints a stretch of one row, each dot by the share of it that is covered. `cover` counts from its start.
     pub fn cover(&mut self, y: i32, x: Span, brush: Brush, cover: impl Fn(usize) -> u8) {
         match brush {
-            // Two marks that each cover part of a dot add up.
+            // Two strokes that each cover part of a dot add up.
             Brush::BLACK => self.change(y, x, |at, under| under.saturating_sub(cover(at))),
             Brush::Grey { grey, opacity } => {
                 self.change(y, x, |at, under| mix(under, grey, mix(0, opacity, cover(at))))
@@ -146,7 +148,7 @@ impl Canvas {
         ((shown.start - x.start).max(0) as usize..).zip(dots)
     }
 
-    /// Keeps light ink out of a letter's part of its line and the blanks beside it, where a dot would pass for punctuation.
+    /// Keeps light ink out of a letter's box and the blanks beside it, where a dot would pass for punctuation.
     pub fn note_text(&mut self, Rect { x, y }: Rect) {
         self.lines.push(Rect { x: x.grown(y.length() / 3), y }.within(self.window()));
     }
@@ -157,7 +159,7 @@ impl Canvas {
         (near.y.start..near.y.end).all(|y| self.greys[self.indices(y, near.x)].iter().all(|&grey| grey == WHITE))
     }
 
-    /// Adds the light ink, and gives these rows.
+    /// Adds the light ink, and gives the greys of `rows`, which must be in the strip.
     pub fn finish(&mut self, rows: Span) -> impl Iterator<Item = &[u8]> {
         let window = self.window();
         if !self.light.is_empty() {

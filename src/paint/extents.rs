@@ -1,4 +1,5 @@
-//! Where a scene's ink lies, and where its watermarks go when the rest is cropped or moved.
+//! Takes a scene, and gives the box that its ink lies in, for cropping. Watermarks do not count as ink there, so it
+//! also gives them a place once the rest has been cropped or moved.
 
 use kurbo::Affine;
 

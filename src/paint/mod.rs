@@ -1,5 +1,5 @@
-//! A scene goes in, with a place for each of its parts, and grey rows come out. Each part is drawn once, at its final
-//! size. Why it goes where it does is `layout`'s business.
+//! Takes a scene and a place for each of its parts, and gives grey rows. Each part is drawn once, at its final size, so
+//! nothing is blurred by being scaled twice. Where the parts go is decided by `layout`.
 
 pub mod bars;
 mod canvas;
@@ -45,9 +45,9 @@ pub struct Placed {
 /// What is placed.
 #[derive(Clone)]
 pub enum Part {
-    /// By its index in the scene.
+    /// A whole item, by its index in the scene.
     Item(usize),
-    /// Some of a run's glyphs.
+    /// Some of a run's glyphs: the index of the run's item, and theirs in the run.
     Glyphs(usize, Range<usize>),
     /// A black rule that is not the scene's, or no longer of its length.
     Rule(Rule),
@@ -59,7 +59,9 @@ pub enum Part {
 /// Which of an item's inks it is painted in.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Inks {
+    /// The ink for a page that keeps its layout.
     Whole,
+    /// The ink for a page that is taken apart.
     Apart,
 }
 
@@ -104,12 +106,13 @@ impl Inks {
 }
 
 impl Painter {
-    /// Gives `emit` each row of `window`, from the top.
+    /// Gives `emit` each row of `window`, which is in dots, from the top. Fails if `emit` does, or if a strip takes too
+    /// long to paint.
     pub fn paint(&mut self, sheet: &Sheet, window: Rect, emit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
         self.paint_on(WHITE, sheet, window, emit)
     }
 
-    /// All of `window`, on paper of this grey.
+    /// All of `window` as one image, on paper of this grey. Fails if a strip takes too long to paint.
     pub fn picture(&mut self, paper: u8, sheet: &Sheet, window: Rect) -> Result<GrayImage> {
         let mut greys = Vec::with_capacity(window.area() as usize);
         self.paint_on(paper, sheet, window, &mut |row| {
@@ -175,7 +178,7 @@ impl Sheet<'_> {
         self.item(placed).map_or(Ink::Black, |item| self.inks.of(item))
     }
 
-    /// Whether a part leaves a mark that a reader or a scanner would heed.
+    /// Whether a part leaves ink that a reader or a scanner would heed.
     pub fn is_inked(&self, placed: &Placed) -> bool {
         !matches!(self.ink(placed), Ink::None | Ink::Light | Ink::White)
     }

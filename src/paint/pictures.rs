@@ -1,4 +1,5 @@
-//! Paints pictures, straight from their own pixels to dots.
+//! Takes a picture and its place, and paints it on the canvas straight from its own pixels, so that it is resampled
+//! only once. What the picture shows decides whether its pixels stay square or blend.
 
 use image::GrayImage;
 use kurbo::{Affine, Point};

@@ -1,4 +1,5 @@
-//! Scales greys a row at a time, which the resizing crates do not: a picture can be a whole roll long.
+//! Takes an upright picture, and gives its rows at another size, one at a time. The resizing crates make a whole image
+//! at once, and a picture can be a whole roll long.
 
 use image::GrayImage;
 

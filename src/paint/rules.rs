@@ -1,4 +1,5 @@
-//! Paints rules. Two that are as thick on the page are as thick on the paper, wherever they lie.
+//! Takes a rule and its place, and paints it on whole dots. Its thickness is rounded apart from its position, so two
+//! rules that are as thick on the page are as thick on the paper, wherever they lie.
 
 use kurbo::Affine;
 

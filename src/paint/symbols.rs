@@ -1,4 +1,5 @@
-//! Paints a code from its modules, in place of the parts that it was made of.
+//! Takes a code whose modules are known, and paints it from those, in place of the parts that it was made of. Layout
+//! asks for this where the code's own parts would not scan.
 
 use kurbo::Affine;
 

@@ -1,5 +1,5 @@
-//! Paints glyphs. Each shape is drawn once for each size, and stands on whole dots, so that a letter has the same dots
-//! wherever it is and the glyph cache finds it again.
+//! Takes runs of glyphs and their places, and paints them on the canvas. Each shape is drawn once for each size, and
+//! stands on whole dots, so that a letter has the same dots wherever it is and the glyph cache finds it again.
 
 use std::{ops::Range, rc::Rc};
 
@@ -41,7 +41,7 @@ struct Drawn {
 }
 
 impl<'a> Glyphs<'a> {
-    /// `drawer` is the job's, so that every page has the same letters.
+    /// Starts with no shapes drawn. `drawer` is the job's, so that every page has the same letters.
     pub fn new(scene: &'a Scene, drawer: &'a mut GlyphDrawer) -> Glyphs<'a> {
         Glyphs { scene, drawer, drawn: FxHashMap::default() }
     }

@@ -1,4 +1,5 @@
-//! A bar code or a 2D code: where it stands, what it says, and how to draw it again.
+//! A bar code or a 2D code in a scene: where it stands, what it says, and how to draw it again. This is plain data,
+//! which `ink`, `trace` and `codes` fill in, and which layout and the painter use to keep the code readable.
 
 use kurbo::{Affine, Rect};
 use serde::{Deserialize, Serialize};
@@ -10,11 +11,11 @@ use crate::rect::Axis;
 pub struct Code {
     /// Around its bars or cells and any figures that touch them, without its quiet zone.
     pub bounds: Rect,
-    /// The rows of those that have only bars, as shares of its height, or of its width if it is read downwards.
+    /// The part of `bounds` that has only bars, as shares of its height, or of its width if it is read downwards.
     pub bars: std::ops::Range<f64>,
     /// The way that a bar code is read. A 2D code has none.
     pub axis: Option<Axis>,
-    /// The narrowest bar or cell.
+    /// The width of the narrowest bar or cell, in the page's unit.
     pub module: f64,
     /// What it scanned as in the source, if it did.
     pub symbol: Option<Symbol>,
@@ -71,12 +72,12 @@ impl Modules {
         self.dark[y * self.across + x]
     }
 
-    /// Turned a quarter anticlockwise.
+    /// The modules turned a quarter anticlockwise.
     pub fn turned(&self) -> Modules {
         Modules::from_fn(self.down, self.across, |x, y| self.is_dark(self.across - 1 - y, x))
     }
 
-    /// As they lie under a transform that may turn by quarters.
+    /// The modules as they lie under a transform that may turn by quarters.
     pub fn under(&self, at: Affine) -> Modules {
         let [a, b, ..] = at.as_coeffs();
         let turns = (-b.atan2(a) / std::f64::consts::FRAC_PI_2).round().rem_euclid(4.0) as usize;
@@ -90,12 +91,12 @@ impl Modules {
 }
 
 impl Code {
-    /// One that is all bars or cells, and has not been read.
+    /// A code that is all bars or cells, and has not been read.
     pub fn new(bounds: Rect, axis: Option<Axis>, module: f64) -> Code {
         Code { bounds, bars: 0.0..1.0, axis, module, symbol: None }
     }
 
-    /// The part of it that its modules stand for.
+    /// The part of the code's bounds that its modules stand for, without any figures.
     pub fn drawn(&self) -> Rect {
         let (Rect { x0, y0, x1, y1 }, shares) = (self.bounds, [self.bars.start, self.bars.end]);
         if self.axis == Some(Axis::Down) {

@@ -1,4 +1,5 @@
-//! Where a scene's parts are, and how a whole scene is turned.
+//! The geometry of a scene: it says where the parts are, and moves or turns them. It is kept apart so that the scene's
+//! types read as plain data.
 
 use image::{GrayImage, imageops};
 use kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape as _, Size, Vec2};
@@ -57,7 +58,7 @@ impl Area {
         only.map_or(Area::Path(path, rule), Area::Box)
     }
 
-    /// The box around it.
+    /// The box around the area.
     pub fn bounds(&self) -> Rect {
         match self {
             Area::Box(rect) => *rect,
@@ -88,7 +89,7 @@ impl Run {
         self.origin + Vec2::new(glyph.offset[0].into(), glyph.offset[1].into())
     }
 
-    /// Whether it runs straight across the page, the right way up.
+    /// Whether the run goes straight across the page, the right way up.
     pub fn is_level(&self) -> bool {
         /// About half a degree, as a scanner's software may leave.
         const SLOPE: f64 = 0.01;
@@ -109,7 +110,8 @@ impl Picture {
         Size::new(a.hypot(b), c.hypot(d))
     }
 
-    /// If it lies square on the page, reorders its pixels so that its transform [`is_upright`]. None is changed.
+    /// If the picture lies square on the page, reorders its pixels so that its transform [`is_upright`]. No grey
+    /// changes.
     pub fn set_upright(&mut self) {
         /// A share of a pixel: no turn this slight is meant.
         const SKEW: f64 = 1e-6;
@@ -144,7 +146,7 @@ impl Picture {
 }
 
 impl Item {
-    /// Moves it, but not its clip.
+    /// Moves the item, but not its clip.
     pub fn shift(&mut self, by: Vec2) {
         self.bounds = self.bounds + by;
         match &mut self.form {

@@ -1,9 +1,11 @@
-//! How large a scene's print is, and which way it runs, from its runs alone. Heights are in the page's unit.
+//! Takes a scene's runs, and says how large its print is and which way it runs, without laying it out. That is enough
+//! to turn a page, or to warn that it will be too small. Heights are in the page's unit.
 
 use super::{Ink, Item, Run, Scene};
 use crate::rect::percentile;
 
-/// Glyphs: a long line of small print does not outvote a receipt's short lines.
+/// The most glyphs that one run counts for, so that a long line of small print does not outvote a receipt's short
+/// lines.
 pub const MOST_VOTES: usize = 20;
 /// The most by which a run's direction may differ from straight up or down, as a share of its length.
 const UPRIGHT: f64 = 1e-3;

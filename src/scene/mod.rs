@@ -1,4 +1,5 @@
-//! What is on a page, as plain data: runs of glyphs, rules, fills and pictures, with their clips and tags.
+//! What is on a page, as plain data: runs of glyphs, rules, fills and pictures, with their clips and tags. Documents
+//! and tracing make scenes, and layout and the painter take them, so neither side needs to know the other.
 //!
 //! A scene knows nothing of where it came from or where it will print. Places are in the page's own unit, from its top
 //! left corner: points for a drawing, and pixels for anything else.
@@ -48,9 +49,9 @@ pub struct Page {
 /// What a page is measured in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Unit {
-    /// A drawing's.
+    /// Points, as in a PDF or any other drawing.
     Points,
-    /// An image's, which are of no certain size.
+    /// An image's pixels, which are of no certain size.
     Pixels,
     /// The pixels that another program has made for a printer.
     Dots { dpi: usize },
@@ -59,15 +60,15 @@ pub enum Unit {
 /// What tracing has found of the print in a page's pixels.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Print {
-    /// Whether it is a scan's or a photo's, and so less sure than print that a program drew.
+    /// Whether the print is a scan's or a photo's, and so less sure than print that a program drew.
     pub is_worn: bool,
-    /// Whether there were too many marks to trace, or they were too tangled.
+    /// Whether there were too many pieces of ink to trace, or they were too tangled.
     pub is_too_busy: bool,
-    /// If so, the height of its capitals, if it has print.
+    /// On such a busy page, the height of the capitals, if there is print.
     pub busy_capital: Option<f64>,
-    /// Whether an image's marks, though traced, make no lines that could be moved for sure.
+    /// Whether an image's ink, though traced, makes no lines that could be moved for sure.
     pub is_disorderly: bool,
-    /// The height of its capitals, if it runs up or down the page.
+    /// The height of the capitals, if the print runs up or down the page.
     pub sideways_capital: Option<f64>,
     /// Whether such print seems to be read from the top, so that one quarter turn makes it level, and not three.
     pub reads_downwards: bool,
@@ -138,7 +139,7 @@ pub struct Run {
 /// How a run is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Reading {
-    /// The file sets it. A line may be many runs, and one run may cross many columns.
+    /// The file gives its glyphs. A line may be many runs, and one run may cross many columns.
     Stated,
     /// It is one phrase that was traced from pixels, with a blank between words. Its shapes may tell its direction.
     Traced(Option<Direction>),
@@ -283,7 +284,7 @@ impl Scene {
         }
     }
 
-    /// The paper that it stands for.
+    /// The part of the page that this scene stands for, in its own places.
     pub fn area(&self) -> Rect {
         Rect::new(0.0, 0.0, self.page.size.width, self.slab.end - self.slab.start)
     }

@@ -1,4 +1,5 @@
-//! A grey image that can be sent between processes, or wait on disk.
+//! Wraps a grey image so that it can be serialised, to be sent between processes or to wait on disk. An image whose
+//! bytes do not match its size is refused when it is read back.
 
 use std::ops::{Deref, DerefMut};
 

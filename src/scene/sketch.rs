@@ -1,4 +1,5 @@
-//! Scenes for tests, made without a file or a font.
+//! Makes scenes for tests, from boxes and square letters. They need no file and no font, so every place in them is
+//! known exactly.
 
 use kurbo::{BezPath, Point, Rect, Shape as _, Size, Vec2};
 

@@ -1,22 +1,25 @@
-//! Typed lines go in, and a scene comes out in which each letter is a glyph as wide as its columns.
+//! Takes typed lines, and gives a scene in which each letter is a glyph as wide as its columns. So a text file's wide
+//! tables can go through layout as a PDF's do. The glyphs have boxes and text, but nothing to paint.
 
 use kurbo::{BezPath, Point, Rect, Size, Vec2};
 
 use super::{Colour, FillRule, Form, Glyph, Ink, Item, Look, Page, Reading, Rule, Run, Scene, Shape, Unit};
 use crate::rect::Axis;
 
-/// Points: a column, a capital, an em and a line of a typewriter's.
+/// The width of a typewriter's column, in points.
 pub const COLUMN: f64 = 12.0;
+/// The height of its capitals, in points.
 pub const CAPITAL: f64 = 14.0;
+/// Its font's size, and the pitch of its lines, in points.
 const EM: f64 = 20.0;
 const LINE: f64 = 24.0;
 /// These signs make the rules down a table.
 const SIDES: [&str; 4] = ["|", "│", "║", "┃"];
 
-/// A line, as each letter with its marks and the columns that it takes.
+/// A line, as each letter with its combining marks and the columns that it takes.
 pub type Letters<'a> = Vec<(&'a str, usize)>;
 
-/// Lines of dashes become rules, and sides become white.
+/// One page that holds all of `lines`. Lines of dashes become rules, and the signs for a table's sides become white.
 pub fn scene(lines: &[Letters]) -> Scene {
     let width = lines.iter().map(|line| line.iter().map(|(_, columns)| columns).sum::<usize>()).max().unwrap_or(1);
     let size = Size::new(COLUMN * width as f64, LINE * (lines.len() + 1) as f64);

@@ -1,4 +1,5 @@
-//! Scenes as bytes, for the pipe from the PDF interpreter and for waiting on disk.
+//! Turns scenes into bytes and back. They cross a pipe from the PDF interpreter that way, and wait on disk during a
+//! survey.
 //!
 //! The interpreter has read an untrusted file, so what comes from it is [`check`]ed before anything indexes by it.
 

@@ -1,4 +1,5 @@
-//! Takes a filled shape, and gives it with its rules and frames moved onto whole dots.
+//! Takes a filled shape, and gives it with its rules and frames moved onto whole dots. Otherwise lines that are equally
+//! thick would print a dot thicker or thinner by where they lie.
 
 use kurbo::{BezPath, Shape};
 

@@ -1,4 +1,5 @@
-//! Takes a glyph's outline at its final size, and gives its dots: hinted, filled with dropout control, and repaired.
+//! Takes a glyph's outline at its final size, and gives its dots. It joins the steps: the outline is hinted, filled
+//! with dropout control, and repaired if it has lost or gained a piece or a counter.
 
 use kurbo::BezPath;
 use rustc_hash::FxHashMap;
@@ -39,7 +40,7 @@ pub struct GlyphDrawer {
 }
 
 impl GlyphDrawer {
-    /// `outline` has its origin on the corner of a dot, with y down. `size` is the font's, in dots.
+    /// The dots of `outline`, which has its origin on the corner of a dot, with y down. `size` is the font's, in dots.
     pub fn draw(&mut self, outline: &BezPath, rule: FillRule, size: f64, spacing: Spacing) -> GlyphDots {
         let controls = Controls::new(outline, rule);
         let farthest = f64::from(FARTHEST);
@@ -86,8 +87,8 @@ fn fill(polygon: &Polygon) -> Vec<(i32, Span)> {
     runs
 }
 
-/// A quick count from the way that each contour turns. It is wrong where contours overlap, which only costs the time
-/// of a closer look.
+/// A quick count of a glyph's pieces and counters, from the way that each contour turns. It is wrong where contours
+/// overlap, which only costs the time of a closer look.
 fn pieces_and_counters(controls: &Controls) -> (usize, usize) {
     let (mut clockwise, mut total) = (0, 0.0);
     for contour in &controls.contours {

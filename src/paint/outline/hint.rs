@@ -1,5 +1,5 @@
 //! Takes a glyph's outline, and gives it with stems of whole dots, counters open, and heights level with the other
-//! glyphs of its size.
+//! glyphs of its size. A scene has only outlines, so no hints of the font's own are there to use.
 
 use kurbo::{Affine, BezPath, Rect};
 
@@ -29,7 +29,7 @@ const WIDEST_STEM: f64 = 0.25;
 const SHORTEST_SIDE: f64 = 0.015;
 /// The box, in ems, that holds a full stop or a comma.
 const STOP: (f64, f64) = (0.25, 0.4);
-/// The least width and height of a stop, in dots, as a lone dot barely marks thermal paper.
+/// The least width and height of a stop, in dots, as a lone dot barely shows on thermal paper.
 const SOLID: f64 = 2.0;
 /// Dots that a glyph's left and right lean inwards, for each dot of its em. Hot dots spread, so it had better shrink
 /// than touch its neighbour, and each column that it saves is three bytes of its definition.
@@ -63,7 +63,8 @@ pub struct Hinter {
 }
 
 impl Hinter {
-    /// `controls` are those of `outline`, and `em` is in dots.
+    /// `outline` fitted to the dots. `controls` are its own, and `em` is in dots. Remembers its heights and stem
+    /// widths.
     pub fn hint(&mut self, outline: &BezPath, mut controls: Controls, em: f64, spacing: Spacing) -> BezPath {
         let turn = upright(&controls.boxes(), em);
         transform(&mut controls, turn);

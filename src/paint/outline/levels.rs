@@ -46,7 +46,8 @@ pub struct Levels {
 }
 
 impl Levels {
-    /// `sides` are in order from the left. Those that face the same way within `near` dots share a level.
+    /// Makes levels of `sides`, which are in order from the left. Sides that face the same way within `near` dots share
+    /// one.
     pub fn new(sides: &[Side], near: f64) -> Levels {
         let mut levels: Vec<Level> = Vec::with_capacity(sides.len());
         let mut of_side = Vec::with_capacity(sides.len());

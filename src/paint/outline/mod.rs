@@ -1,4 +1,5 @@
-//! Outlines go in, measured in dots, and whole black dots come out. Knows nothing of scenes or pages.
+//! Takes outlines, measured in dots, and gives whole black dots. A head has no greys to smooth an edge with, so stems
+//! must be fitted to the dots for small type to stay even. It knows nothing of scenes or pages.
 //!
 //! `scan` fills any outline. Before that, `fit` (for shapes) and `hint` (for glyphs) find its `sides` and let `levels`
 //! put them between dots. After it, `repair` gives a small glyph back the pieces and counters that it should have.

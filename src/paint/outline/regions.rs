@@ -1,5 +1,5 @@
-//! Takes runs of dots, and gives the connected regions of ink and of paper. Ink joins at corners and paper doesn't,
-//! which is how printed dots behave, as they spread.
+//! Takes a glyph's runs of dots, and gives the connected regions of its ink and of the paper around it, which are its
+//! pieces and counters. Ink joins at corners and paper doesn't, which is how printed dots behave, as they spread.
 
 use crate::{
     connected::{Connectivity, Labels},

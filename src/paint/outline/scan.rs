@@ -1,4 +1,5 @@
-//! Takes an outline, and gives the dots inside it, with or without dropout control.
+//! Takes an outline, and gives the dots inside it, row by row. It has dropout control: a stroke that is too thin to
+//! cover the middle of any dot still gets one, so that hairlines do not vanish.
 
 use kurbo::{BezPath, CubicBez, ParamCurve, PathEl, Point, QuadBez, Vec2};
 

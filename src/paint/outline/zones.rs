@@ -1,5 +1,5 @@
-//! Takes the heights and stem widths of one size of type as they come, and gives each a whole number of dots, so that
-//! those that are nearly the same get the same number.
+//! Takes the heights and stem widths of one size of type as they come, and gives each a whole number of dots. Those
+//! that are nearly the same get the same number, or a line of text would look uneven.
 
 use super::round;
 
