@@ -1,4 +1,5 @@
-//! Reads the bar codes and 2D codes in a scene, says whether they still scan on the paper, and draws them again.
+//! Takes a scene, and reads the bar codes and 2D codes in it. Once layout has placed them, it says whether each still
+//! scans as dots, and draws again one that does not. Scaling can spoil a code that still looks right.
 
 mod bars;
 mod decode;
@@ -26,17 +27,20 @@ pub const FINEST_MODULE: f64 = 2.0;
 const QUIET_BARS: i32 = 7;
 const QUIET_CELLS: i32 = 2;
 
-/// The transform that a code's parts have been given, if they have one.
+/// The transform that layout has given a code's parts, or `None` if none of them is printed.
 pub fn place_of(sheet: &Sheet, code: &Code) -> Option<Affine> {
-    let is_part = |placed: &&Placed| {
-        let Part::Item(index) = placed.part else { return false };
+    for placed in sheet.placed {
+        let Part::Item(index) = placed.part else { continue };
         let bounds = sheet.scene.items[index].bounds;
-        sheet.is_inked(placed) && (code.bounds.contains(bounds.center()) || bounds.contains(code.bounds.center()))
-    };
-    sheet.placed.iter().find(is_part).map(|placed| placed.at)
+        if sheet.is_inked(placed) && (code.bounds.contains(bounds.center()) || bounds.contains(code.bounds.center())) {
+            return Some(placed.at);
+        }
+    }
+    None
 }
 
-/// Whether a code, by its index, reads on the paper as it did in the source. One that never scanned cannot fail.
+/// Whether the code at `index`, placed by `at` on paper that is `paper` dots wide, reads as it did in the source. One
+/// that never scanned cannot fail.
 pub fn still_scans(painter: &mut Painter, sheet: &Sheet, index: usize, at: Affine, paper: usize) -> bool {
     let code = &sheet.scene.codes[index];
     let Some(symbol) = &code.symbol else { return true };
@@ -64,7 +68,7 @@ pub fn still_scans(painter: &mut Painter, sheet: &Sheet, index: usize, at: Affin
     decode::read(&upright, &[symbol.symbology]).is_some_and(|read| read.symbol.bytes == symbol.bytes)
 }
 
-/// The dots to a code's module.
+/// The dots to a code's module when it is placed by `at`.
 pub fn module_at(code: &Code, at: Affine) -> f64 {
     code.module * at.determinant().abs().sqrt()
 }
@@ -90,10 +94,11 @@ pub fn is_ragged(sheet: &Sheet, code: &Code, at: Affine) -> bool {
 
 fn axis_at(code: &Code, at: Affine) -> Option<Axis> {
     let is_turned = at.as_coeffs()[0] == 0.0;
-    code.axis.map(|axis| if (axis == Axis::Across) != is_turned { Axis::Across } else { Axis::Down })
+    code.axis.map(|axis| if is_turned { axis.turned() } else { axis })
 }
 
-/// A code drawn with whole dots to each module, near where `at` puts it, and that many dots. It may grow into white.
+/// The code at `index` drawn with whole dots to each module, near where `at` puts it, and that number of dots. It may
+/// grow into white. Returns `None` if the code has no drawing that is known to scan, or there is no room.
 pub fn redraw(sheet: &Sheet, index: usize, at: Affine, paper: Rect) -> Option<(Placed, f64)> {
     let code = &sheet.scene.codes[index];
     let (modules, axis) = (code.modules()?.under(at), axis_at(code, at));
@@ -109,22 +114,32 @@ pub fn redraw(sheet: &Sheet, index: usize, at: Affine, paper: Rect) -> Option<(P
     let filling =
         if axis.is_none() { (own.width() / modules.across as i32).min(own.height() / modules.down as i32) } else { 0 };
     let wanted = filling.max(module_at(code, at).round().max(FINEST_MODULE) as i32);
-    let fitting = |dots: i32| {
-        let side = |own: Span, paper: Span, modules: usize, read: Axis| {
-            let length =
-                if axis.is_none_or(|axis| axis == read) { dots * modules as i32 } else { return Some((own, 0)) };
-            let start = (own.middle() - length / 2).min(paper.end - length).max(paper.start);
-            let quiet = dots * if axis.is_some() { QUIET_BARS } else { QUIET_CELLS };
-            (length <= paper.length()).then_some((Span::new(start, start + length), quiet))
-        };
-        let (x, across) = side(own.x, paper.x, modules.across, Axis::Across)?;
-        let (y, down) = side(own.y, paper.y, modules.down, Axis::Down)?;
-        let (to, quiet) = (Rect { x, y }, Rect { x: x.grown(across), y: y.grown(down) });
-        let is_clear = !is_in_a_picture && others.iter().all(|other| !other.meets(quiet) || other.meets(own));
-        (is_clear || own.grown(dots).holds(to)).then_some((to, dots))
-    };
-    let (to, dots) = (1..=wanted).rev().find_map(fitting)?;
-    Some((Placed { part: Part::Symbol { code: index, to }, at }, dots.into()))
+
+    // Take the largest module at which the code fits the paper, and keeps its quiet zone or about its own box.
+    for dots in (1..=wanted).rev() {
+        let quiet = dots * if axis.is_some() { QUIET_BARS } else { QUIET_CELLS };
+        // Bars keep their height, and need no white above or below.
+        let (mut to, mut with_quiet_zone) = (own, own);
+        if axis != Some(Axis::Down) {
+            let Some(x) = centred(dots * modules.across as i32, own.x, paper.x) else { continue };
+            (to.x, with_quiet_zone.x) = (x, x.grown(quiet));
+        }
+        if axis != Some(Axis::Across) {
+            let Some(y) = centred(dots * modules.down as i32, own.y, paper.y) else { continue };
+            (to.y, with_quiet_zone.y) = (y, y.grown(quiet));
+        }
+        let is_clear = !is_in_a_picture && others.iter().all(|other| !other.meets(with_quiet_zone) || other.meets(own));
+        if is_clear || own.grown(dots).holds(to) {
+            return Some((Placed { part: Part::Symbol { code: index, to }, at }, dots.into()));
+        }
+    }
+    None
+}
+
+/// A span of `length` on `paper`, with its middle as near as can be to that of `own`. `None` if it is too long.
+fn centred(length: i32, own: Span, paper: Span) -> Option<Span> {
+    let start = (own.middle() - length / 2).min(paper.end - length).max(paper.start);
+    (length <= paper.length()).then_some(Span::new(start, start + length))
 }
 
 #[cfg(test)]

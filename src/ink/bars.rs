@@ -1,5 +1,5 @@
-//! Finds the bar codes in a drawing, so that each can be painted as a whole. A program draws a code's bars in a row,
-//! as boxes, as lines, or as the glyphs of a font of bars.
+//! Takes a drawing's scene, and makes one item of each bar code in it, so that the painter can put the code on whole
+//! dots. A program draws a code's bars in a row, as boxes, as lines, or as the glyphs of a font of bars.
 
 use kurbo::Rect;
 
@@ -19,7 +19,7 @@ const TOUCHING: f64 = 0.08;
 /// Some programs paint the spaces too, in a grey no darker than this.
 const PALEST_BAR: u8 = 215;
 
-/// Replaces each code's items with one.
+/// Replaces each code's items with one of [`Form::Bars`], and adds it to the scene's codes unless it is only hatching.
 pub fn gather(scene: &mut Scene) {
     let mut rest = std::mem::take(&mut scene.items).into_iter().peekable();
     while let Some(first) = rest.next() {
@@ -31,18 +31,16 @@ pub fn gather(scene: &mut Scene) {
         };
         let mut items = vec![first];
         while let Some(next) = rest.peek() {
-            let (more, last) = (boxes(scene, next), along(axis, bars[bars.len() - 1]));
-            let is_in_row = |&bar: &Rect| {
-                let bar = along(axis, bar);
-                let shared = bar.y1.min(last.y1) - bar.y0.max(last.y0);
-                4.0 * shared >= 3.0 * bar.height().max(last.height())
-            };
-            let is_near = |&bar: &Rect| (along(axis, bar).center().x - last.center().x).abs() <= last.height();
+            let (more, last) = (boxes(scene, next), axis.as_x(bars[bars.len() - 1]));
+            let is_near =
+                more.first().is_some_and(|&bar| (axis.as_x(bar).center().x - last.center().x).abs() <= last.height());
+            let is_in_row = is_near
+                && more.iter().map(|&bar| axis.as_x(bar)).all(|bar| {
+                    let shared = bar.y1.min(last.y1) - bar.y0.max(last.y0);
+                    4.0 * shared >= 3.0 * bar.height().max(last.height())
+                });
             let is_space = grey(next.colour.rgb) > PALEST_BAR;
-            if !more.first().is_some_and(is_near)
-                || !more.iter().all(is_in_row)
-                || !is_space && next.colour != items[0].colour
-            {
+            if !is_in_row || !is_space && next.colour != items[0].colour {
                 break;
             }
             bars.extend(more.into_iter().filter(|_| !is_space));
@@ -88,15 +86,11 @@ fn axis_of(bar: Rect) -> Option<Axis> {
     is_slender.then_some(if bar.height() > bar.width() { Axis::Across } else { Axis::Down })
 }
 
-fn along(axis: Axis, rect: Rect) -> Rect {
-    if axis == Axis::Across { rect } else { Rect::new(rect.y0, rect.x0, rect.y1, rect.x1) }
-}
-
 /// Whether bars are all of one width. They keep their ratio to their spaces as a code's do, but nothing scans them.
 fn is_hatching(axis: Axis, bars: &[Rect], module: f64) -> bool {
     /// Modules: every symbology has bars of two, which their maker may have rounded down.
     const WIDE_BAR: f64 = 1.6;
-    bars.iter().all(|&bar| along(axis, bar).width() < WIDE_BAR * module)
+    bars.iter().all(|&bar| axis.as_x(bar).width() < WIDE_BAR * module)
 }
 
 /// The bars in order, if they are a code.
@@ -104,7 +98,7 @@ fn code(axis: Axis, bars: Vec<Rect>) -> Option<(Vec<Rect>, Code)> {
     if bars.len() < FEWEST_BARS {
         return None;
     }
-    let mut bars: Vec<Rect> = bars.into_iter().map(|bar| along(axis, bar)).collect();
+    let mut bars: Vec<Rect> = bars.into_iter().map(|bar| axis.as_x(bar)).collect();
     bars.sort_by(|one, other| one.x0.total_cmp(&other.x0));
     let bounds = bars.iter().fold(bars[0], |bounds, bar| bounds.union(*bar));
     let is_tall = bars.iter().all(|bar| 2.0 * bar.height() >= bounds.height());
@@ -118,6 +112,6 @@ fn code(axis: Axis, bars: Vec<Rect>) -> Option<(Vec<Rect>, Code)> {
     let widest = edges.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
     let is_even = widest < 2.0 * module || !is_hatching(Axis::Across, &bars, module);
     let is_code = is_even && is_tall && bars.len() >= FEWEST_BARS && widest <= WIDEST_ELEMENT * module;
-    let code = Code::new(along(axis, bounds), Some(axis), module);
-    is_code.then(|| (bars.into_iter().map(|bar| along(axis, bar)).collect(), code))
+    let code = Code::new(axis.as_x(bounds), Some(axis), module);
+    is_code.then(|| (bars.into_iter().map(|bar| axis.as_x(bar)).collect(), code))
 }

@@ -1,4 +1,5 @@
-//! Decides what each fill, rule and picture is: a ground that other things stand on, a mark, or a shape that stays grey.
+//! Takes a drawing's fills, rules and pictures, and decides what each is: a ground that other things stand on, ink, or
+//! a shape that stays grey. That role and the role of its ground give each item its inks.
 
 use kurbo::{Point, Shape};
 use rustc_hash::FxHashMap;
@@ -41,6 +42,7 @@ const WATERMARK_OPACITY: u8 = 160;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
+    /// Something that is painted later covers it.
     Hidden,
     /// It cannot be told from its ground.
     Blank,
@@ -51,7 +53,8 @@ enum Role {
     /// Painted thinly over text, as a highlight is.
     Veil,
     Watermark,
-    Mark,
+    /// Becomes black, or white if it is lighter than a ground that prints.
+    Ink,
     /// Keeps its greys.
     Shape,
 }
@@ -64,13 +67,13 @@ pub fn survey(scene: &Scene, stack: &Stack) -> Vec<Facts> {
         let colour = item.as_picture().map_or(item.colour, |picture| mean(picture, item.colour.opacity));
         let is_hidden = stack.hides(scene, item.bounds, index);
         facts[index] = Facts { is_hidden, ground, under, seen: colour.over(under), ..Facts::default() };
-        let is_mark = !matches!(item.form, Form::Rule(_)) && facts[index].contrast() >= FAINTEST && !is_hidden;
+        let is_ink = !matches!(item.form, Form::Rule(_)) && facts[index].contrast() >= FAINTEST && !is_hidden;
         // A shape's own outline reaches past it, and does not stand on it.
         if let Some(ground) = ground.filter(|&ground| scene.items[ground].bounds.inset(0.1).contains_rect(item.bounds))
         {
             let is_darker = grey(facts[index].seen) < grey(under);
-            let marks = &mut facts[ground].marks;
-            *(if is_darker { &mut marks.darker } else { &mut marks.lighter }) += usize::from(is_mark);
+            let graphics = &mut facts[ground].graphics;
+            *(if is_darker { &mut graphics.darker } else { &mut graphics.lighter }) += usize::from(is_ink);
             facts[ground].covered += if stack::is_area(item) { item.bounds.area() } else { 0.0 };
         }
     }
@@ -93,14 +96,18 @@ fn mean(picture: &Picture, opacity: u8) -> Colour {
     /// So many pixels are enough, and a step of a prime falls on no pattern.
     const SAMPLES: usize = 997;
     let places = (0..SAMPLES).map(|sample| (sample as u64 * picture.greys.len() as u64 / SAMPLES as u64) as usize);
-    let cover = |at: usize| if let Cover::Mask(mask) = &picture.cover { mask.as_raw()[at].into() } else { 255usize };
-    let (greys, covers) = places
-        .fold((0, 0), |sums, at| (sums.0 + cover(at) * usize::from(picture.greys.as_raw()[at]), sums.1 + cover(at)));
+    let (mut greys, mut covers) = (0, 0);
+    for at in places {
+        let cover = if let Cover::Mask(mask) = &picture.cover { usize::from(mask.as_raw()[at]) } else { 255 };
+        greys += cover * usize::from(picture.greys.as_raw()[at]);
+        covers += cover;
+    }
     Colour { rgb: [(greys / covers.max(1)) as u8; 3], opacity: mix(0, (covers / SAMPLES) as u8, opacity) }
 }
 
 /// Each item's inks, on a page that is whole and on one that is taken apart. Those of runs mean nothing.
 pub fn decide(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<(Ink, Ink)> {
+    // From the top down, so that each ground hears of the letters on the fills that stand on it.
     for index in (0..facts.len()).rev() {
         facts[index].letters_above += facts[index].letters.darker + facts[index].letters.lighter;
         if let Some(ground) = facts[index].ground {
@@ -110,28 +117,14 @@ pub fn decide(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<(Ink, In
     let mut roles: Vec<Role> =
         (0..facts.len()).map(|index| Judged { scene, stack, all: facts, index }.role()).collect();
 
-    // An empty cell in a table's header goes the way of the cells that have text.
-    let row = |index: usize| {
-        (facts[index].seen, [scene.items[index].bounds.y0, scene.items[index].bounds.y1].map(|y| y.round() as i32))
-    };
-    let is_cell = |index: &usize| matches!(scene.items[*index].form, Form::Fill(Area::Box(_)));
-    let filled = (0..facts.len()).filter(is_cell).filter(|&index| facts[index].letters_above > 0);
-    let rows: FxHashMap<_, Role> = filled.map(|index| (row(index), roles[index])).collect();
-    for index in (0..facts.len()).filter(is_cell) {
-        if let (Role::Mark | Role::Shape, Some(&role @ (Role::Ground | Role::Bar))) =
-            (roles[index], rows.get(&row(index)))
-        {
-            roles[index] = role;
-        }
-    }
-
+    follow_filled_cells(scene, facts, &mut roles);
     join_grounds(scene, stack, facts, &mut roles);
 
     let mut inks: Vec<(Ink, Ink)> = Vec::with_capacity(roles.len());
     for ((role, facts), item) in roles.into_iter().zip(facts.iter()).zip(&scene.items) {
         let (whole, apart) = facts.ground.map_or((Ink::White, Ink::White), |ground| inks[ground]);
         let is_lighter = grey(facts.seen) > grey(facts.under);
-        let mark =
+        let contrasting =
             |ground: Ink| if is_lighter && matches!(ground, Ink::Black | Ink::Own) { Ink::White } else { Ink::Black };
         let like = |ground: Ink| match ground {
             Ink::Black => Ink::Black,
@@ -149,13 +142,35 @@ pub fn decide(scene: &Scene, stack: &Stack, facts: &mut [Facts]) -> Vec<(Ink, In
             Role::Ground => (Ink::White, if apart == Ink::Black { Ink::White } else { Ink::None }),
             Role::Bar => (Ink::Black, Ink::None),
             Role::Watermark => (Ink::Light, Ink::Light),
-            Role::Mark if !is_picture => (mark(whole), mark(apart)),
+            Role::Ink if !is_picture => (contrasting(whole), contrasting(apart)),
             // What was light on a dark page is dark on the paper.
             Role::Shape if is_lighter && !is_picture && whole == Ink::White => (Ink::Negative, Ink::Negative),
-            Role::Mark | Role::Shape => (Ink::Own, Ink::Own),
+            Role::Ink | Role::Shape => (Ink::Own, Ink::Own),
         });
     }
     inks
+}
+
+/// An empty cell in a table's header goes the way of the cells in its row that have text.
+fn follow_filled_cells(scene: &Scene, facts: &[Facts], roles: &mut [Role]) {
+    // Boxes of one colour with the same top and bottom are one row.
+    let (mut cells, mut rows) = (Vec::new(), FxHashMap::default());
+    for (index, item) in scene.items.iter().enumerate() {
+        if matches!(item.form, Form::Fill(Area::Box(_))) {
+            let row = (facts[index].seen, [item.bounds.y0, item.bounds.y1].map(|y| y.round() as i32));
+            cells.push((index, row));
+            if facts[index].letters_above > 0 {
+                rows.insert(row, roles[index]);
+            }
+        }
+    }
+    for (index, row) in cells {
+        if matches!(roles[index], Role::Ink | Role::Shape)
+            && let Some(&role @ (Role::Ground | Role::Bar)) = rows.get(&row)
+        {
+            roles[index] = role;
+        }
+    }
 }
 
 /// Boxes of one colour that lie over each other are seen as one, so all go the way of one that has text on it.
@@ -170,24 +185,26 @@ fn join_grounds(scene: &Scene, stack: &Stack, facts: &[Facts], roles: &mut [Role
     };
     let mut grounds: Vec<bool> = facts.iter().map(|facts| facts.letters.darker > facts.letters.lighter).collect();
     for index in (0..ROUNDS).flat_map(|_| 0..facts.len()) {
-        if !matches!(roles[index], Role::Mark | Role::Shape) || !is_plain(index) {
+        if !matches!(roles[index], Role::Ink | Role::Shape) || !is_plain(index) {
             continue;
         }
         let kurbo::Rect { x0, y0, x1, y1 } = scene.items[index].bounds.inset(-INSET);
-        let is_joined = |corner: Point| {
-            stack.under(corner, index).chain(stack.over(corner, index)).any(|other| {
+        for corner in [(x0, y0), (x1, y0), (x0, y1), (x1, y1)].map(Point::from) {
+            let is_joined = stack.under(corner, index).chain(stack.over(corner, index)).any(|other| {
                 grounds[other]
                     && facts[other].seen == facts[index].seen
                     && scene.items[other].bounds.contains(corner)
                     && is_plain(other)
-            })
-        };
-        if [(x0, y0), (x1, y0), (x0, y1), (x1, y1)].map(Point::from).into_iter().any(is_joined) {
-            (roles[index], grounds[index]) = (Role::Ground, true);
+            });
+            if is_joined {
+                (roles[index], grounds[index]) = (Role::Ground, true);
+                break;
+            }
         }
     }
 }
 
+/// The item at `index`, whose role is being decided.
 struct Judged<'a> {
     scene: &'a Scene,
     stack: &'a Stack,
@@ -206,7 +223,7 @@ impl Judged<'_> {
             // A gradient or a pattern with nothing on it is there to be seen.
             Form::Picture(_) if facts.is_bare() => Role::Shape,
             _ if facts.contrast() < FAINTEST => Role::Blank,
-            _ if !stack::is_area(item) => Role::Mark,
+            _ if !stack::is_area(item) => Role::Ink,
             _ if facts.letters_crossed > 0 && (!item.colour.is_opaque() || item.as_picture().is_some()) => {
                 if is_box(item) { Role::Veil } else { Role::Watermark }
             }
@@ -241,7 +258,7 @@ impl Judged<'_> {
         })
     }
 
-    /// For a fill with text on it.
+    /// The role of a fill with text on it.
     fn of_ground(&self, item: &Item, facts: &Facts) -> Role {
         let (size, letters) = (item.bounds.size(), facts.letters);
         let is_dark = grey(facts.seen) <= PALEST_BAR && grey(facts.under) > PALEST_BAR;
@@ -254,36 +271,37 @@ impl Judged<'_> {
             return Role::Ground;
         }
         let is_emblem = size.max_side() <= LONGEST_EMBLEM.0 && size.max_side() < 1.5 * size.min_side();
-        if is_emblem && item.as_picture().is_none() { Role::Mark } else { Role::Bar }
+        if is_emblem && item.as_picture().is_none() { Role::Ink } else { Role::Bar }
     }
 
-    /// For a fill with no text on it.
+    /// The role of a fill with no text on it.
     fn of_shape(&self, item: &Item, facts: &Facts) -> Role {
-        let (size, marks, tone) = (item.bounds.size(), facts.marks, grey(facts.seen));
-        let has_marks = marks.darker + marks.lighter > 0;
+        let (size, graphics, tone) = (item.bounds.size(), facts.graphics, grey(facts.seen));
+        let has_graphics = graphics.darker + graphics.lighter > 0;
         if facts.contrast() < TINT_CONTRAST {
             let is_detailed =
                 matches!(&item.form, Form::Fill(Area::Path(path, _)) if contours(path).count() >= FEWEST_CODE_PARTS);
             let is_tint = size.min_side() > THICKEST_STEM.0 || size.max_side() > LONGEST_DASH.0;
             return match is_box(item) {
-                _ if size.min_side() <= THICKEST_RULE.0 || is_detailed => Role::Mark,
-                true if is_tint || has_marks => Role::Ground,
-                false if has_marks => Role::Ground,
+                _ if size.min_side() <= THICKEST_RULE.0 || is_detailed => Role::Ink,
+                true if is_tint || has_graphics => Role::Ground,
+                false if has_graphics => Role::Ground,
                 false if size.height > TALLEST_PALE_LETTER.0 => Role::Watermark,
-                _ => Role::Mark,
+                _ => Role::Ink,
             };
         }
         let is_wash = is_box(item) && tone > BLACK && size.min_side() > 3.0 * PANEL.0 && self.scene.items.len() > 1;
         // The stem of a very large letter is a box too, but a tall one.
-        let is_block = is_box(item) && 2.0 * size.width > size.height && tone > BLACK && !has_marks;
+        let is_block = is_box(item) && 2.0 * size.width > size.height && tone > BLACK && !has_graphics;
         let is_lighter = tone > grey(facts.under);
-        let would_swallow = if is_lighter { marks.lighter > marks.darker } else { marks.darker > marks.lighter };
-        if would_swallow || is_wash || has_marks && (is_lighter || self.is_page(item)) && size.min_side() > PANEL.0 {
+        let would_swallow =
+            if is_lighter { graphics.lighter > graphics.darker } else { graphics.darker > graphics.lighter };
+        if would_swallow || is_wash || has_graphics && (is_lighter || self.is_page(item)) && size.min_side() > PANEL.0 {
             Role::Ground
         } else if is_block && size.min_side() > THICKEST_SOLID_BOX.0 {
             Role::Shape
         } else {
-            Role::Mark
+            Role::Ink
         }
     }
 

@@ -1,7 +1,8 @@
-//! A drawing's scene goes in, in any colours, and comes out with an ink for each item: black, white, or its own greys.
+//! Takes a drawing's scene, in any colours, and gives each item an ink: black, white, or its own greys. Thermal paper
+//! has only black, and halftoning every colour would leave pale text and tinted tables hard to read.
 //!
-//! Each item is judged by what it is and what it stands on. Text is black, or white on a fill that prints black. What is
-//! hidden, or too faint to see, is not printed. Pictures are only sorted here, and `trace` cleans their pixels.
+//! Each item is judged by what it is and what it stands on. Text is black, or white on a fill that prints black. What
+//! is hidden, or too faint to see, is not printed. Pictures are only sorted here, and `trace` cleans their pixels.
 
 mod bars;
 mod fills;
@@ -16,7 +17,7 @@ use crate::{
 };
 use stack::Stack;
 
-/// Levels between a mark and its ground, below which a screen hardly shows it. Rules in #eee are 17 off white.
+/// Levels between an item and its ground, below which a screen hardly shows it. Rules in #eee are 17 off white.
 const FAINTEST: u8 = 16;
 /// Levels: a box or a very large letter of less contrast is a tint or a watermark.
 const TINT_CONTRAST: u8 = 72;
@@ -39,12 +40,12 @@ struct Facts {
     is_hidden: bool,
     /// The item that it stands on, if not the paper.
     ground: Option<usize>,
-    /// The colour that is seen there, and its own as it is seen on that.
+    /// The colour of its ground, and its own colour as it is seen over that.
     under: [u8; 3],
     seen: [u8; 3],
-    /// The glyphs that stand on it, and the other marks.
-    letters: Marks,
-    marks: Marks,
+    /// The glyphs that stand on it, and the other items that do and can be seen.
+    letters: Counts,
+    graphics: Counts,
     /// The glyphs that stand on it, or on something that does.
     letters_above: usize,
     /// Square points of it that other fills cover.
@@ -53,9 +54,9 @@ struct Facts {
     letters_crossed: usize,
 }
 
-/// How many are darker than their ground, and how many lighter.
+/// How many things are darker than their ground, and how many lighter.
 #[derive(Clone, Copy, Default)]
-struct Marks {
+struct Counts {
     darker: usize,
     lighter: usize,
 }
@@ -67,12 +68,12 @@ impl Facts {
 
     /// Whether nothing stands on it or shows through it.
     fn is_bare(&self) -> bool {
-        self.letters_above + self.letters_crossed + self.marks.darker + self.marks.lighter == 0
+        self.letters_above + self.letters_crossed + self.graphics.darker + self.graphics.lighter == 0
     }
 }
 
 /// Whether a person could see anything on the page.
-pub fn shows_marks(scene: &Scene) -> bool {
+pub fn shows_ink(scene: &Scene) -> bool {
     /// Levels: less is a tint that a screen hardly shows.
     const VISIBLE: u8 = 12;
     scene.items.iter().any(|item| match &item.form {
@@ -81,7 +82,10 @@ pub fn shows_marks(scene: &Scene) -> bool {
     })
 }
 
-/// Gives each item its inks. With `keeps_greys`, a page that keeps its layout is painted just as it looks.
+/// Gives each item its inks, and returns the setting of each picture that prints. Items are renumbered: a bar code's
+/// bars become one, and a run is split where its ground changes.
+///
+/// With `keeps_greys`, a page that keeps its layout is painted just as it looks.
 pub fn decide(scene: &mut Scene, keeps_greys: bool) -> Vec<Setting> {
     bars::gather(scene);
     let stack = Stack::of(scene);
@@ -91,6 +95,7 @@ pub fn decide(scene: &mut Scene, keeps_greys: bool) -> Vec<Setting> {
     let mut new_places = Vec::with_capacity(scene.items.len());
     let mut settings = settings(scene, &facts, &inks, &stretches);
 
+    // A run becomes an item for each of its stretches, as they may differ in ink. Its hidden glyphs are left out.
     let mut stretches = stretches.into_iter().peekable();
     for (index, mut item) in std::mem::take(&mut scene.items).into_iter().enumerate() {
         new_places.push(scene.items.len());
@@ -118,18 +123,19 @@ pub fn decide(scene: &mut Scene, keeps_greys: bool) -> Vec<Setting> {
 }
 
 fn settings(scene: &Scene, facts: &[Facts], inks: &[(Ink, Ink)], stretches: &[text::Stretch]) -> Vec<Setting> {
-    let is_picture = |index: &usize| scene.items[*index].as_picture().is_some() && inks[*index].1 != Ink::None;
     let letters: usize = stretches.iter().map(|stretch| stretch.glyphs.len()).sum();
-    let mut settings: Vec<Setting> = (0..facts.len())
-        .filter(is_picture)
-        .map(|picture| Setting {
-            picture,
-            ground: grey(facts[picture].under),
-            is_on_black: facts[picture].ground.is_some_and(|ground| inks[ground].0 == Ink::Black),
-            text: Vec::new(),
-            bears_most_text: 2 * facts[picture].letters_above > letters,
-        })
-        .collect();
+    let mut settings = Vec::new();
+    for (picture, facts) in facts.iter().enumerate() {
+        if scene.items[picture].as_picture().is_some() && inks[picture].1 != Ink::None {
+            settings.push(Setting {
+                picture,
+                ground: grey(facts.under),
+                is_on_black: facts.ground.is_some_and(|ground| inks[ground].0 == Ink::Black),
+                text: Vec::new(),
+                bears_most_text: 2 * facts.letters_above > letters,
+            });
+        }
+    }
     for stretch in stretches.iter().filter(|stretch| stretch.is_shown) {
         if let Some(Ok(at)) = stretch.ground.map(|ground| settings.binary_search_by_key(&ground, |it| it.picture)) {
             settings[at].text.push(stretch.bounds);

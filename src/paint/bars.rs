@@ -1,5 +1,5 @@
-//! Puts a bar code on whole dots. A scanner reads the ratios of its bars and spaces, which rounding each edge by itself
-//! would spoil, so the code is made a little wider or narrower instead.
+//! Takes a bar code's exact bars, and gives them on whole dots. A scanner reads the ratios of its bars and spaces,
+//! which rounding each edge by itself would spoil, so the code is made a little wider or narrower instead.
 
 use kurbo::Affine;
 
@@ -13,8 +13,8 @@ const QUIET_MODULES: f64 = 7.0;
 
 /// Each bar's dots. `others` are the boxes of all else on the sheet, and `window` is the paper.
 pub fn on_whole_dots(axis: Axis, bars: &[kurbo::Rect], at: Affine, others: &[Rect], window: Rect) -> Vec<Rect> {
-    let axis = if (axis == Axis::Across) != is_turned(at) { Axis::Across } else { Axis::Down };
-    let mut exact: Vec<kurbo::Rect> = bars.iter().map(|bar| along(axis, at.transform_rect_bbox(*bar))).collect();
+    let axis = if is_turned(at) { axis.turned() } else { axis };
+    let mut exact: Vec<kurbo::Rect> = bars.iter().map(|bar| axis.as_x(at.transform_rect_bbox(*bar))).collect();
     exact.sort_by(|one, other| one.x0.total_cmp(&other.x0));
     let mut rounded: Vec<Rect> = exact.iter().map(|&bar| Rect::nearest(bar)).collect();
     let edges: Vec<f64> = exact.iter().flat_map(|bar| [bar.x0, bar.x1]).collect();
@@ -47,10 +47,6 @@ pub fn on_whole_dots(axis: Axis, bars: &[kurbo::Rect], at: Affine, others: &[Rec
     rounded.into_iter().map(|bar| bar.along(axis)).collect()
 }
 
-fn along(axis: Axis, rect: kurbo::Rect) -> kurbo::Rect {
-    if axis == Axis::Across { rect } else { kurbo::Rect::new(rect.y0, rect.x0, rect.y1, rect.x1) }
-}
-
 /// The stretch that a code may take without coming nearer than it should to what stands beside it.
 fn room(code: Rect, others: &[Rect], paper: Span, module: f64) -> Span {
     let (mut room, quiet) = (paper, whole(QUIET_MODULES * module));
@@ -73,15 +69,16 @@ pub struct Module {
 }
 
 impl Module {
-    /// `edges` are where each bar starts and ends, in order.
+    /// Measures the module from `edges`, which are where each bar starts and ends, in order. `None` if there are under
+    /// two bars, or a bar or a space has no width.
     pub fn of(edges: &[f64]) -> Option<Module> {
         /// The next width up is twice the narrowest in every symbology, but its maker may have rounded both.
         const NARROW: f64 = 1.5;
         let usual_narrow = |first: usize| {
-            let widths = || edges.windows(2).skip(first).step_by(2).map(|pair| pair[1] - pair[0]);
-            let least = widths().reduce(f64::min).filter(|&least| least > 0.0)?;
-            let narrow = || widths().filter(move |&width| width < NARROW * least);
-            Some(narrow().sum::<f64>() / narrow().count() as f64)
+            let widths = edges.windows(2).skip(first).step_by(2).map(|pair| pair[1] - pair[0]);
+            let least = widths.clone().reduce(f64::min).filter(|&least| least > 0.0)?;
+            let narrow = widths.filter(|&width| width < NARROW * least);
+            Some(narrow.clone().sum::<f64>() / narrow.count() as f64)
         };
         let (bar, space) = (usual_narrow(0)?, usual_narrow(1)?);
         // A short code may have no narrowest bar, or no narrowest space.

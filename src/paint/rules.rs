@@ -1,4 +1,5 @@
-//! Paints rules. Two that are as thick on the page are as thick on the paper, wherever they lie.
+//! Takes a rule and its place, and paints it on whole dots. Its thickness is rounded apart from its position, so two
+//! rules that are as thick on the page are as thick on the paper, wherever they lie.
 
 use kurbo::Affine;
 
@@ -18,7 +19,7 @@ const THINNEST_SHAPE: f64 = 1.5;
 /// Paints a rule, solid or dashed, at least one dot thick.
 pub fn paint(rule: &Rule, at: Affine, brush: Brush, glyphs: &mut Glyphs, canvas: &mut Canvas) {
     let exact = at.transform_rect_bbox(rule.rect);
-    let axis = if (rule.axis == Axis::Across) != is_turned(at) { Axis::Across } else { Axis::Down };
+    let axis = if is_turned(at) { rule.axis.turned() } else { rule.axis };
     let (middle, thickness) =
         if axis == Axis::Across { (exact.center().y, exact.height()) } else { (exact.center().x, exact.width()) };
     let dots = whole(thickness).max(1);

@@ -1,4 +1,5 @@
-//! Where a scene's parts are, and how a whole scene is turned.
+//! The geometry of a scene: it says where the parts are, and moves or turns them. It is kept apart so that the scene's
+//! types read as plain data.
 
 use image::{GrayImage, imageops};
 use kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape as _, Size, Vec2};
@@ -57,7 +58,7 @@ impl Area {
         only.map_or(Area::Path(path, rule), Area::Box)
     }
 
-    /// The box around it.
+    /// The box around the area.
     pub fn bounds(&self) -> Rect {
         match self {
             Area::Box(rect) => *rect,
@@ -88,7 +89,7 @@ impl Run {
         self.origin + Vec2::new(glyph.offset[0].into(), glyph.offset[1].into())
     }
 
-    /// Whether it runs straight across the page, the right way up.
+    /// Whether the run goes straight across the page, the right way up.
     pub fn is_level(&self) -> bool {
         /// About half a degree, as a scanner's software may leave.
         const SLOPE: f64 = 0.01;
@@ -109,7 +110,8 @@ impl Picture {
         Size::new(a.hypot(b), c.hypot(d))
     }
 
-    /// If it lies square on the page, reorders its pixels so that its transform [`is_upright`]. None is changed.
+    /// If the picture lies square on the page, reorders its pixels so that its transform [`is_upright`]. No grey
+    /// changes.
     pub fn set_upright(&mut self) {
         /// A share of a pixel: no turn this slight is meant.
         const SKEW: f64 = 1e-6;
@@ -144,7 +146,7 @@ impl Picture {
 }
 
 impl Item {
-    /// Moves it, but not its clip.
+    /// Moves the item, but not its clip.
     pub fn shift(&mut self, by: Vec2) {
         self.bounds = self.bounds + by;
         match &mut self.form {
@@ -187,7 +189,6 @@ impl Scene {
         let Size { width, height } = self.page.size;
         let about_origin = Affine::new([0.0, -1.0, 1.0, 0.0, 0.0, 0.0]);
         let turn = about_origin.then_translate(Vec2::new(0.0, width));
-        let crossed = |axis| if axis == Axis::Across { Axis::Down } else { Axis::Across };
         (self.page.size, self.slab) = (Size::new(height, width), 0.0..width);
         for item in &mut self.items {
             item.bounds = turn.transform_rect_bbox(item.bounds);
@@ -196,11 +197,11 @@ impl Scene {
                     (run.origin, run.along) = (turn * run.origin, Vec2::new(run.along.y, -run.along.x));
                     run.glyphs.iter_mut().for_each(|glyph| glyph.offset = [glyph.offset[1], -glyph.offset[0]]);
                 }
-                Form::Rule(rule) => (rule.rect, rule.axis) = (turn.transform_rect_bbox(rule.rect), crossed(rule.axis)),
+                Form::Rule(rule) => (rule.rect, rule.axis) = (turn.transform_rect_bbox(rule.rect), rule.axis.turned()),
                 Form::Fill(area) => area.transform(turn),
                 Form::Bars(axis, bars) => {
                     bars.iter_mut().for_each(|bar| *bar = turn.transform_rect_bbox(*bar));
-                    *axis = crossed(*axis);
+                    *axis = axis.turned();
                     if *axis == Axis::Down {
                         bars.reverse();
                     }
@@ -227,7 +228,7 @@ impl Scene {
             if code.axis == Some(Axis::Down) {
                 code.bars = 1.0 - code.bars.end..1.0 - code.bars.start;
             }
-            (code.bounds, code.axis) = (turn.transform_rect_bbox(code.bounds), code.axis.map(crossed));
+            (code.bounds, code.axis) = (turn.transform_rect_bbox(code.bounds), code.axis.map(Axis::turned));
             if let Some(Symbol { modules: Some(modules), .. }) = &mut code.symbol {
                 *modules = modules.turned();
             }

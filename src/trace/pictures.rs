@@ -1,4 +1,6 @@
-//! Cleans a scene's pictures, and reads the print in them.
+//! Takes a scene, and works on each of its pictures in two steps. `clean` makes the picture black on white and finds
+//! its codes, which serves a page that keeps its layout. `read` adds the print in the picture to the scene, for a page
+//! that must be taken apart.
 
 use image::{GrayImage, imageops};
 use kurbo::Affine;
@@ -24,8 +26,8 @@ const PALEST_INK: u8 = 235;
 const PHOTO_SHARE: f64 = 0.9;
 /// A picture with fewer letters than this is a logo, whose parts belong together.
 pub const FEWEST_LETTERS: usize = 30;
-/// So is one whose ink is no longer than this, as even the narrow roll takes it at three quarters of its size, unless it
-/// has more than this share of its page.
+/// A picture is also a logo if its ink is no longer than this, as even the narrow roll takes it at three quarters of
+/// its size. That does not hold for one that has more than this share of its page.
 const LONGEST_EMBLEM: Points = Points::from_millimetres(64.0);
 const EMBLEM_SHARE: f64 = 0.25;
 /// Points: a coarser pixel of a black and white picture is repeated, as a code may have only one to a module.
@@ -44,8 +46,10 @@ const MOST_SEARCHED: usize = 24;
 /// Points: a page break is moved down by no more than this to get it out of a line of print.
 const TALLEST_LINE: f64 = 24.0;
 
-/// Makes each picture black on white but for its photos, unless it `keeps_greys`, and finds where its ink is.
-/// `settings` are a drawing's. Any other scene is one picture.
+/// Makes each picture black on white but for its photos, unless `keeps_greys` is set. Also shrinks each picture's
+/// bounds to its ink, and adds the codes that read to the scene.
+///
+/// `settings` are what `ink::decide` gave for a drawing. Any other scene is one picture.
 pub fn clean(scene: &mut Scene, settings: &[Setting], keeps_greys: bool) {
     let page = scene.page;
     for (count, (index, setting)) in each_picture(scene, settings).into_iter().enumerate() {
@@ -63,7 +67,7 @@ pub fn clean(scene: &mut Scene, settings: &[Setting], keeps_greys: bool) {
     }
 }
 
-/// Returns the codes in a picture. If cleaning would leave one unreadable, the picture keeps its greys.
+/// Cleans a picture and returns its codes. If cleaning would leave a code unreadable, the picture keeps its greys.
 fn clean_keeping_codes(item: &mut Item, page: Page, setting: Option<&Setting>, keeps_greys: bool) -> Vec<Code> {
     let search = |item: &Item| item.as_picture().map_or(Vec::new(), |picture| codes::search(&picture.greys));
     let is_masked = item.as_picture().is_some_and(|picture| matches!(picture.cover, Cover::Mask(_)));
@@ -78,25 +82,37 @@ fn clean_keeping_codes(item: &mut Item, page: Page, setting: Option<&Setting>, k
         }
     }
     let Some(picture) = item.as_picture() else { return Vec::new() };
-    let code = |Found { rect, axis, symbol }| {
+    let mut codes = Vec::new();
+    for Found { rect, axis, symbol } in found {
+        // A bar code in a picture that lies turned is only known to be there.
+        if axis.is_some() && !is_upright(picture.transform) {
+            continue;
+        }
         let pixel = if axis == Some(Axis::Down) { picture.pixel_size().height } else { picture.pixel_size().width };
         let module = find::measure_code(&picture.greys, rect, axis).module * pixel;
-        Code { symbol: Some(symbol), ..Code::new(picture.transform.transform_rect_bbox(rect.exact()), axis, module) }
-    };
-    // The code of a picture that lies turned is only known to be there.
-    found.retain(|code| code.axis.is_none() || is_upright(picture.transform));
-    found.into_iter().map(code).filter(|code| item.bounds.inset(code.module).contains_rect(code.bounds)).collect()
-}
-
-fn each_picture<'a>(scene: &Scene, settings: &'a [Setting]) -> Vec<(usize, Option<&'a Setting>)> {
-    let is_image =
-        |setting: &&Setting| scene.items[setting.picture].as_picture().is_some_and(|it| it.tones != Tones::Shading);
-    match scene.page.unit {
-        Unit::Points => settings.iter().filter(is_image).map(|setting| (setting.picture, Some(setting))).collect(),
-        Unit::Pixels | Unit::Dots { .. } => vec![(0, None)],
+        let bounds = picture.transform.transform_rect_bbox(rect.exact());
+        if item.bounds.inset(module).contains_rect(bounds) {
+            codes.push(Code { symbol: Some(symbol), ..Code::new(bounds, axis, module) });
+        }
     }
+    codes
 }
 
+/// The index of each picture that is not a shading, with its setting if the page is a drawing.
+fn each_picture<'a>(scene: &Scene, settings: &'a [Setting]) -> Vec<(usize, Option<&'a Setting>)> {
+    if scene.page.unit != Unit::Points {
+        return vec![(0, None)];
+    }
+    let mut pictures = Vec::new();
+    for setting in settings {
+        if scene.items[setting.picture].as_picture().is_some_and(|picture| picture.tones != Tones::Shading) {
+            pictures.push((setting.picture, Some(setting)));
+        }
+    }
+    pictures
+}
+
+/// Cleans a picture's pixels, and says in its `tones` what they have turned out to be.
 fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
     let Form::Picture(picture) = &mut item.form else { return };
     let Some(setting) = setting else {
@@ -115,7 +131,7 @@ fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
     let has_cells = make_square(picture);
     let gradient = (setting.text.is_empty() && is_pale_gradient(&picture.greys)).then(|| picture.greys.clone());
     let mut is_photo = is_photo(&apply_tone(picture, page, Fills::Keep), &picture.greys);
-    // Cleaning has taken it all for a backdrop, but nothing stands on it.
+    // Cleaning has taken the whole gradient for a backdrop, but nothing stands on it.
     if let Some(gradient) = gradient.filter(|_| ink_box(picture).is_none()) {
         (picture.greys, is_photo) = (gradient, true);
     }
@@ -125,7 +141,7 @@ fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
         }
         picture.tones = Tones::Photo;
         if setting.bears_most_text && item.whole != Ink::Light {
-            // It is the page's backdrop.
+            // The photo is the page's backdrop.
             return (item.whole, item.apart) = (Ink::None, Ink::None);
         }
     } else if is_black_and_white(&picture.greys) {
@@ -134,7 +150,7 @@ fn clean_one(item: &mut Item, page: Page, setting: Option<&Setting>) {
     if setting.is_on_black && matches!(picture.cover, Cover::Ink) && item.whole != Ink::Light {
         item.whole = Ink::White;
     }
-    let (to_pixels, all) = (picture.transform.inverse(), whole(&picture.greys));
+    let (to_pixels, all) = (picture.transform.inverse(), Rect::of_size(picture.greys.dimensions()));
     for text in setting.text.iter().filter(|_| item.whole != Ink::Light) {
         fill(&mut picture.greys, Rect::nearest(to_pixels.transform_rect_bbox(text.inset(HALO))).within(all));
     }
@@ -153,10 +169,6 @@ fn range(pixels: &GrayImage) -> (u8, u8) {
     pixels.iter().fold((WHITE, 0), |(darkest, lightest), &grey| (darkest.min(grey), lightest.max(grey)))
 }
 
-fn whole(pixels: &GrayImage) -> Rect {
-    Rect { x: Span::new(0, pixels.width() as i32), y: Span::new(0, pixels.height() as i32) }
-}
-
 /// Makes a box white.
 fn fill(pixels: &mut GrayImage, rect: Rect) {
     let width = pixels.width() as usize;
@@ -167,7 +179,7 @@ fn fill(pixels: &mut GrayImage, rect: Rect) {
         .for_each(|row| row[rect.x.indices()].fill(WHITE));
 }
 
-/// Returns where the picture's photos are.
+/// Cleans a picture's pixels at the scale that its page gives them. Returns where the picture's photos are.
 fn apply_tone(picture: &mut Picture, page: Page, fills: Fills) -> Vec<Rect> {
     let (source, pixels_per_inch) = match page.unit {
         Unit::Points => (Source::Picture, Some(72.0 / picture.pixel_size().min_side())),
@@ -218,7 +230,7 @@ fn make_square(picture: &mut Picture) -> bool {
 /// The box around a picture's ink, in its pixels.
 fn ink_box(picture: &Picture) -> Option<Rect> {
     if matches!(picture.cover, Cover::Mask(_)) {
-        return Some(whole(&picture.greys));
+        return Some(Rect::of_size(picture.greys.dimensions()));
     }
     let mut found: Option<Rect> = None;
     for (y, row) in (0..).zip(picture.greys.chunks(picture.greys.width() as usize)) {
@@ -242,6 +254,8 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
         if picture.tones == Tones::Photo || b.abs() > SKEW * a || c.abs() > SKEW * d {
             continue;
         }
+
+        // Work on an upright copy of just what shows, as the picture itself prints if the page keeps its layout.
         let (mut cleared, all, shown) = (picture.clone(), picture.bounds(), item.bounds);
         if !is_upright(cleared.transform) {
             cleared.transform = Picture::filling(&cleared.greys, cleared.bounds());
@@ -253,16 +267,22 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
             let bounds = between_lines(&cleared, item.bounds, page);
             crop(&mut cleared, bounds);
         }
-        let in_pixels =
-            |code: &Code| (Rect::nearest(cleared.transform.inverse().transform_rect_bbox(code.bounds)), code.axis);
-        let mut known: Vec<_> = scene.codes.iter().filter(|code| code.symbol.is_some()).map(in_pixels).collect();
-        known.retain(|&(code, _)| whole(&cleared.greys).holds(code));
+
+        // Take away its fills, but leave the pixels of the codes that have been read as they are.
+        let mut known = Vec::new();
+        for code in scene.codes.iter().filter(|code| code.symbol.is_some()) {
+            let in_pixels = Rect::nearest(cleared.transform.inverse().transform_rect_bbox(code.bounds));
+            if Rect::of_size(cleared.greys.dimensions()).holds(in_pixels) {
+                known.push((in_pixels, code.axis));
+            }
+        }
         let kept: Vec<GrayImage> = known.iter().map(|&(code, _)| tone::copy(&cleared.greys, code)).collect();
         let mut photos = apply_tone(&mut cleared, page, Fills::Clear);
         for ((code, _), pixels) in known.iter().zip(kept) {
             imageops::replace(&mut cleared.greys.0, &pixels, code.x.start.into(), code.y.start.into());
             photos.retain(|photo| !code.grown(code.width() / 4).holds(*photo));
         }
+
         let Some(content) = Content::of(&cleared.greys, &photos, &known) else {
             scene.print.is_too_busy |= is_page;
             scene.print.busy_capital = capital_near_top(&cleared).or(scene.print.busy_capital);
@@ -275,13 +295,15 @@ pub fn read(scene: &mut Scene, settings: &[Setting]) {
                 warn!("page {} has print of too few pixels to be read for sure: use a larger image", page.number);
             }
         } else if content.order != Order::Lines {
-            // It stays one piece. If it is the page, that is shrunk whole, and its print measured for a warning.
+            // The picture stays one piece. If it is the page, it is shrunk whole and its print measured for a warning.
             if is_page || shown.area() > EMBLEM_SHARE * page.size.area() && print::is_main(scene, &content) {
                 scene.print.is_too_busy = true;
                 scene.print.busy_capital = content.capital.map(|capital| capital * cleared.pixel_size().height);
             }
             continue;
         }
+
+        // A picture that is none of these is a logo, whose parts belong together.
         let has_code = content.items.iter().any(|item| matches!(item.kind, Kind::Code(_)));
         let bears_text = setting.is_some_and(|setting| !setting.text.is_empty());
         let is_sequel = page.number > 1 && all.y0 < 0.0 && content.capital.is_some();
@@ -328,17 +350,16 @@ fn between_lines(picture: &Picture, shown: kurbo::Rect, page: Page) -> kurbo::Re
 
 /// Keeps the pixels of an upright picture that lie in `bounds`.
 fn crop(picture: &mut Picture, bounds: kurbo::Rect) {
-    let Rect { x, y } =
-        Rect::nearest(picture.transform.inverse().transform_rect_bbox(bounds)).within(whole(&picture.greys));
-    if x.length() > 0 && y.length() > 0 {
-        let kept =
-            imageops::crop_imm(&picture.greys.0, x.start as u32, y.start as u32, x.length() as u32, y.length() as u32);
-        picture.greys.0 = kept.to_image();
-        picture.transform *= Affine::translate((f64::from(x.start), f64::from(y.start)));
+    let all = Rect::of_size(picture.greys.dimensions());
+    let kept = Rect::nearest(picture.transform.inverse().transform_rect_bbox(bounds)).within(all);
+    if kept.width() > 0 && kept.height() > 0 {
+        picture.greys.0 = tone::copy(&picture.greys, kept);
+        picture.transform *= Affine::translate((f64::from(kept.x.start), f64::from(kept.y.start)));
     }
 }
 
-/// Spreads the ink of a scan's `phrases` right and down before it is scaled.
+/// Spreads the ink in the boxes of a scan's `phrases` right and down, before the scan is drawn at `scale` dots to a
+/// pixel.
 pub fn thicken(picture: &mut GrayImage, phrases: impl Iterator<Item = Rect>, scale: f64) {
     /// The dots that its strokes gain. Worn ones would fall under half cover, and break up.
     const STROKE_GAIN: f64 = 0.3;

@@ -1,9 +1,14 @@
-//! What `find` has found goes in, with the pixels that it was found in, and comes out as items of a scene.
+//! Takes what `find` has found in some pixels, and adds it to a scene as runs, rules, pictures and codes. Each
+//! component of a word becomes a glyph that is drawn from its own pixels. Layout can then move traced print just as it
+//! moves a PDF's text.
 
-use image::{GrayImage, imageops};
+use image::GrayImage;
 use kurbo::{Affine, Point, Vec2};
 
-use super::find::{self, Content, Kind, Mark};
+use super::{
+    find::{self, Component, Content, Kind},
+    tone,
+};
 use crate::{
     page::WHITE,
     rect::{Axis, Rect, Span},
@@ -23,20 +28,21 @@ struct Tracing<'a> {
     to_page: Affine,
 }
 
-/// How many marks are in phrases.
+/// How many components the text of `content` has, which is about one for each letter.
 pub fn letters(content: &Content) -> usize {
     let phrases = content.items.iter().filter(|item| matches!(item.kind, Kind::Text(_)));
-    phrases.flat_map(|phrase| &phrase.words).map(|word| word.marks.len()).sum()
+    phrases.flat_map(|phrase| &phrase.words).map(|word| word.components.len()).sum()
 }
 
-/// Whether it has as many marks as its page states letters.
+/// Whether `content` is most of its page's print: it has as many components as the file states glyphs.
 pub fn is_main(scene: &Scene, content: &Content) -> bool {
     let stated: usize =
         scene.items.iter().filter(|it| !it.is_traced()).filter_map(Item::as_run).map(|run| run.glyphs.len()).sum();
-    stated <= content.items.iter().flat_map(|item| &item.words).map(|word| word.marks.len()).sum()
+    stated <= content.items.iter().flat_map(|item| &item.words).map(|word| word.components.len()).sum()
 }
 
-/// Adds it all, to be printed only if the page is taken apart. `to_page` is upright.
+/// Adds all of `content`, which was found in `pixels`, as items that print only if the page is taken apart. `to_page`
+/// takes those pixels to the page, and must be upright.
 pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Affine) {
     let [across, ..] = to_page.as_coeffs();
     // A page with text of its own is not a scan because a picture on it is.
@@ -49,8 +55,8 @@ pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Aff
         (scene.print.is_too_busy, scene.print.busy_capital) = (true, Some(capital * across));
     }
     if scene.print.sideways_capital.is_some() && content.sideways_capital.is_some() {
-        // Its letters are no lines to be moved, so the picture stays as it is.
-        let all = Rect { x: Span::new(0, pixels.width() as i32), y: Span::new(0, pixels.height() as i32) };
+        // Sideways letters make no lines to be moved, so the picture stays as it is.
+        let all = Rect::of_size(pixels.dimensions());
         let ink = Rect::around(content.items.iter().map(|item| item.rect)).unwrap_or(all).within(all);
         for item in &content.items {
             if let Kind::Code(code) = item.kind {
@@ -71,7 +77,7 @@ pub fn add(scene: &mut Scene, content: Content, pixels: &GrayImage, to_page: Aff
     content.rules.iter().for_each(|rule| tracing.rule(rule));
 }
 
-/// Notes where a code is, and how fine.
+/// Adds the code in `rect` to the scene's codes. If one that has been read is there already, only its bounds change.
 pub fn note_code(scene: &mut Scene, rect: Rect, code: find::Code, to_page: Affine) {
     let [across, _, _, down, ..] = to_page.as_coeffs();
     let module = code.module * if code.axis == Some(Axis::Down) { down } else { across };
@@ -98,8 +104,8 @@ impl Tracing<'_> {
         let (origin, mut glyphs) = (place(item.rect.x.start), Vec::new());
         let glyph = |shape: u32, x: i32| Glyph { shape, offset: [(place(x).x - origin.x) as f32, 0.0] };
         for word in &item.words {
-            for mark in &word.marks {
-                glyphs.push(glyph(self.shape(mark, place(mark.rect.x.start)), mark.rect.x.start));
+            for component in &word.components {
+                glyphs.push(glyph(self.shape(component, place(component.rect.x.start)), component.rect.x.start));
             }
             glyphs.push(glyph(blank, word.rect.x.end));
         }
@@ -115,17 +121,17 @@ impl Tracing<'_> {
         self.push(Form::Run(run), item.rect, Ink::Black);
     }
 
-    /// Adds a mark as a glyph's shape with its origin at `origin`, and returns its index.
-    fn shape(&mut self, mark: &Mark, origin: Point) -> u32 {
-        let bounds = self.on_page(mark.rect) - origin.to_vec2();
-        let look = Look::Traced(Pixels(self.cut_out(std::slice::from_ref(mark), mark.rect.grown(1))));
+    /// Adds a component as a glyph's shape with its origin at `origin`, and returns its index.
+    fn shape(&mut self, component: &Component, origin: Point) -> u32 {
+        let bounds = self.on_page(component.rect) - origin.to_vec2();
+        let look = Look::Traced(Pixels(self.cut_out(std::slice::from_ref(component), component.rect.grown(1))));
         self.scene.add_shape(Shape { look, bounds, advance: bounds.width(), text: String::new() })
     }
 
     fn figure(&mut self, item: &find::Item) {
-        let (greys, rect, tones) = match &item.words[0].marks[..] {
-            [] => (self.crop(item.rect), item.rect, Tones::Photo),
-            marks => (self.cut_out(marks, item.rect.grown(1)), item.rect.grown(1), Tones::Mixed),
+        let (greys, rect, tones) = match &item.words[0].components[..] {
+            [] => (tone::copy(self.pixels, item.rect), item.rect, Tones::Photo),
+            components => (self.cut_out(components, item.rect.grown(1)), item.rect.grown(1), Tones::Mixed),
         };
         let transform = Picture::filling(&greys, self.on_page(rect));
         self.push(
@@ -144,10 +150,10 @@ impl Tracing<'_> {
         let rect =
             Rect { x: Span::new(rect.x.start, rect.x.end - across), y: Span::new(rect.y.start, rect.y.end - down) };
         let greys = GrayImage::from_fn(rect.width() as u32, rect.height() as u32, |x, y| {
-            let grey = |(right, lower): (i32, i32)| {
-                self.pixels[(x + (rect.x.start + right) as u32, y + (rect.y.start + lower) as u32)][0]
-            };
-            [[(0, 0), (across, 0), (0, down), (across, down)].map(grey).into_iter().fold(0, u8::max)].into()
+            let (x, y) = (x + rect.x.start as u32, y + rect.y.start as u32);
+            let (right, lower) = (x + across as u32, y + down as u32);
+            let corners = [(x, y), (right, y), (x, lower), (right, lower)];
+            [corners.into_iter().map(|corner| self.pixels[corner][0]).fold(0, u8::max)].into()
         });
         let transform = Picture::filling(&greys, self.on_page(rect));
         let picture = Picture { greys: Pixels(greys), cover: Cover::Ink, transform, tones: Tones::TwoLevel };
@@ -165,16 +171,12 @@ impl Tracing<'_> {
         self.push(Form::Rule(Rule { rect: self.on_page(rule.rect), axis: rule.axis, dashes }), rule.rect, Ink::Black);
     }
 
-    fn crop(&self, Rect { x, y }: Rect) -> GrayImage {
-        imageops::crop_imm(self.pixels, x.start as u32, y.start as u32, x.length() as u32, y.length() as u32).to_image()
-    }
-
-    /// Marks with the pixel of smoothing around them, and nothing else that lies in `outer`.
-    fn cut_out(&self, marks: &[Mark], outer: Rect) -> GrayImage {
+    /// Components with the pixel of smoothing around them, and nothing else that lies in `outer`.
+    fn cut_out(&self, components: &[Component], outer: Rect) -> GrayImage {
         let (width, height) = (self.pixels.width() as i32, self.pixels.height() as i32);
         let mut cut = GrayImage::from_pixel(outer.width() as u32, outer.height() as u32, [WHITE].into());
         let greys: &mut [u8] = &mut cut;
-        for run in marks.iter().flat_map(|mark| &mark.runs) {
+        for run in components.iter().flat_map(|component| &component.runs) {
             let across = run.x.grown(1).within(Span::new(0, width));
             for y in Span::new(run.y - 1, run.y + 2).within(Span::new(0, height)).indices() {
                 let row = &mut greys[(y as i32 - outer.y.start) as usize * outer.width() as usize..];

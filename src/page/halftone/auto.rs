@@ -1,4 +1,5 @@
-//! `Halftone=Auto`: photos are diffused, and everything else is made solid black or solid white.
+//! The method of `Halftone=Auto`. It takes grey rows, and gives dots in which photos are diffused and everything else
+//! is solid black or solid white, so that text stays sharp beside a picture.
 //!
 //! Outside photos a pixel's fate depends only on the pixels around it, so a letter has the same dots wherever it
 //! stands and the glyph cache still finds it.
@@ -22,8 +23,8 @@ const BLACK_STROKE: u8 = 64;
 const PALEST_STROKE: u8 = 185;
 /// The grey of the palest thin rule that prints: #ddd is 221.
 const PALEST_RULE: u8 = 224;
-/// Grey levels by which a mark must be darker than what it stands on, so that compression's ripples stay white.
-const MARK_CONTRAST: u8 = 24;
+/// Grey levels by which ink must be darker than what it stands on, so that compression's ripples stay white.
+const INK_CONTRAST: u8 = 24;
 
 /// Takes grey rows, and gives their dots [`LOOK_AHEAD`] strips later.
 pub struct Auto {
@@ -37,6 +38,7 @@ pub struct Auto {
 }
 
 impl Auto {
+    /// For a page whose rows are `width` pixels wide.
     pub fn new(width: Dots) -> Auto {
         Auto {
             width: width.0,
@@ -47,6 +49,7 @@ impl Auto {
         }
     }
 
+    /// Takes a grey row. Adds a strip of rows to `dots` whenever one has waited long enough.
     pub fn push(&mut self, grey: &[u8], dots: &mut Bitmap) {
         self.filling.extend_from_slice(grey);
         if self.filling.len() == TILE * self.width {
@@ -57,6 +60,7 @@ impl Auto {
         }
     }
 
+    /// Ends the page, and adds to `dots` all the rows that are still waiting.
     pub fn finish(&mut self, dots: &mut Bitmap) {
         if !self.filling.is_empty() {
             self.end_strip();
@@ -119,7 +123,7 @@ fn make_solid(rows: [&[u8]; 2 * REACH + 1], regions: &[Region]) -> Vec<u8> {
         let surroundings = above[x].min(below[x]).max(left[x].min(right[x]));
         // `&` and `|` do not branch, which lets the compiler do many pixels at once.
         let is_stroke = (stroke <= PALEST_STROKE) & is_nearer(grey, stroke, WHITE);
-        let stands_out = surroundings.saturating_sub(grey) >= MARK_CONTRAST;
+        let stands_out = surroundings.saturating_sub(grey) >= INK_CONTRAST;
         let is_rule = (stroke > PALEST_STROKE) & (grey <= PALEST_RULE) & stands_out;
         ink(is_stroke | is_rule)
     };
@@ -128,7 +132,7 @@ fn make_solid(rows: [&[u8]; 2 * REACH + 1], regions: &[Region]) -> Vec<u8> {
         for x in tile * TILE..width.min((tile + 1) * TILE) {
             solid[x] = match region {
                 Region::LightBacking(fill) => {
-                    ink(fill.saturating_sub(row[x]) >= MARK_CONTRAST && is_nearer(row[x], strokes[x], fill))
+                    ink(fill.saturating_sub(row[x]) >= INK_CONTRAST && is_nearer(row[x], strokes[x], fill))
                 }
                 Region::DarkBacking(fill) => ink(row[x] <= fill.midpoint(WHITE)),
                 Region::Photo | Region::Drawing => row[x],

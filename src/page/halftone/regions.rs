@@ -1,4 +1,6 @@
-//! Tells photos from text and drawings: strips of grey rows go in, and a [`Region`] for each tile comes out.
+//! Takes strips of grey rows, and gives a [`Region`] for each tile, which tells photos from text and drawings. Regions
+//! are flood-filled over a few strips as those stream by, so the labelling in `connected`, which needs a whole picture,
+//! is of no use here.
 //!
 //! A photo has somewhere a patch of nothing but mid-tones, wider than any letter's stroke, and spreads from there.
 //! A backing is a perfectly even fill with text on it: a photo's flat parts never meet an edge so cleanly.
@@ -121,7 +123,7 @@ impl Tile {
 }
 
 impl Strip {
-    /// Measures the tiles, and marks the backings that this strip shows by itself.
+    /// Measures the tiles, and labels the backings that this strip shows by itself.
     pub fn new(grey: Vec<u8>, width: usize) -> Strip {
         let mut tiles = Vec::new();
         if !super::is_black_and_white(&grey) {
@@ -131,19 +133,20 @@ impl Strip {
                 grey.chunks(width).for_each(|row| pixels.extend_from_slice(&row[left..width.min(left + TILE)]));
                 tiles.push(Tile::of(&pixels));
             }
-            mark_backings(&mut tiles, |tile| tile.lightest, Region::LightBacking);
-            mark_backings(&mut tiles, |tile| tile.darkest, Region::DarkBacking);
+            label_backings(&mut tiles, |tile| tile.lightest, Region::LightBacking);
+            label_backings(&mut tiles, |tile| tile.darkest, Region::DarkBacking);
         }
         Strip { grey, tiles }
     }
 
+    /// Whether the strip has no greys, and so needs no halftoning.
     pub fn is_black_and_white(&self) -> bool {
         self.tiles.is_empty()
     }
 }
 
-/// Marks runs of tiles that share a fill, and have both bare fill and, away from their ends, text.
-fn mark_backings(tiles: &mut [Tile], fill: fn(&Tile) -> u8, region: fn(u8) -> Region) {
+/// Labels as backings the runs of tiles that share a fill, and have both bare fill and, away from their ends, text.
+fn label_backings(tiles: &mut [Tile], fill: fn(&Tile) -> u8, region: fn(u8) -> Region) {
     for run in tiles.chunk_by_mut(|a, b| fill(a) == fill(b)).filter(|run| run.len() >= BACKING_TILES) {
         let grey = fill(&run[0]);
         let has_text = run[1..run.len() - 1].iter().any(Tile::has_text);
@@ -163,16 +166,16 @@ pub fn classify(strips: &mut VecDeque<Strip>) {
     grow(strips, |tile| tile.region == Region::Photo, |_, tile| tile.region == Region::Drawing && tile.toned);
 }
 
-/// Marks one tile of each smooth patch that ends in the newest strip.
+/// Labels as a photo one tile of each smooth patch that ends in the newest strip.
 fn start_photos(strips: &mut VecDeque<Strip>) {
     let newest = strips.len() - 1;
     for (across, down) in PHOTO_PATCHES.into_iter().filter(|&(_, down)| down <= newest + 1) {
         for left in 0..(strips[newest].tiles.len() + 1).saturating_sub(across) {
-            let is_smooth = |strip: &Strip| {
+            let is_smooth = strips.iter().rev().take(down).all(|strip| {
                 let patch = strip.tiles.get(left..left + across);
                 patch.is_some_and(|tiles| tiles.iter().all(|tile| tile.smooth && !tile.is_backing()))
-            };
-            if strips.iter().rev().take(down).all(is_smooth) {
+            });
+            if is_smooth {
                 strips[newest].tiles[left].region = Region::Photo;
             }
         }
@@ -208,10 +211,13 @@ pub fn for_printing(strips: &VecDeque<Strip>, y: usize) -> Vec<Region> {
             near_photo[x..=x + 2].fill(true);
         }
     }
-    let region = |(tile, &near_photo): (&Tile, &bool)| match tile.region {
-        Region::Drawing | Region::Photo if tile.two_tone => Region::Drawing,
-        Region::Drawing if near_photo => Region::Photo,
-        region => region,
-    };
-    strips[y].tiles.iter().zip(&near_photo[1..]).map(region).collect()
+    let mut regions = Vec::with_capacity(strips[y].tiles.len());
+    for (tile, &near_photo) in strips[y].tiles.iter().zip(&near_photo[1..]) {
+        regions.push(match tile.region {
+            Region::Drawing | Region::Photo if tile.two_tone => Region::Drawing,
+            Region::Drawing if near_photo => Region::Photo,
+            region => region,
+        });
+    }
+    regions
 }

@@ -1,10 +1,12 @@
-//! A cleaned page goes in, and what stands on it comes out: phrases of words, figures, codes and rules.
+//! Takes a page that has been made black on white, and gives what stands on it: phrases of words, figures, codes and
+//! rules. The ink is split into connected components, and each kind of thing takes its own components out in turn.
 //!
 //! Only pixels are looked at, so a scan, a screenshot and a raster are all read alike.
 
 mod bearing;
 mod codes;
-mod marks;
+mod components;
+mod graphics;
 mod order;
 mod phrases;
 mod rules;
@@ -14,7 +16,7 @@ mod wear;
 
 pub use bearing::Bearing;
 pub use codes::{Code, measure_code};
-pub use marks::Mark;
+pub use components::Component;
 pub use order::Order;
 pub use rules::Rule;
 
@@ -22,32 +24,30 @@ use image::GrayImage;
 
 use crate::{
     figures::Figures,
-    neighbours::Neighbours,
     rect::{Axis, Rect, Span, percentile},
     scene::Direction,
 };
 use phrases::Phrase;
 
-/// Marks shorter than this, in pixels, cannot be letters.
+/// Components shorter than this, in pixels, cannot be letters.
 const SHORTEST_LETTER: i32 = 4;
 /// With fewer letters than this in its phrases, a page is a drawing.
 const FEWEST_LETTERS: usize = 8;
-/// More marks than a page of the smallest print has. They are a dithered picture's, and would take long to group.
-const MOST_MARKS: usize = 60_000;
+/// More components than a page of the smallest print has. So many are a dithered picture, and would be slow to group.
+const MOST_COMPONENTS: usize = 60_000;
 const MOST_RULES: usize = 2_000;
 /// A logo or a stamp has fewer letters in it than this.
 const MOST_IN_A_DRAWING: usize = 100;
-/// Sizes this close to that of the usual text are it, measured on other letters.
+/// A size within this factor of the usual text's is that same size, measured on other letters.
 const SAME_SIZE: f64 = 1.13;
 
-/// A mark that fills more of its box than this is a bar or a dot.
+/// A component that fills more of its box than this is a bar or a dot.
 const SOLID: f64 = 0.85;
-/// Most letters are no more than this many times as tall as wide, even in a narrow face.
-const FLATTEST_LETTER: i32 = 3;
 
 /// The height of small letters over that of capitals.
 const SMALL_LETTERS: std::ops::Range<f64> = 0.64..0.82;
 
+/// All that was found on a page. Places and sizes are in its pixels.
 pub struct Content {
     pub items: Vec<Item>,
     pub rules: Vec<Rule>,
@@ -55,26 +55,30 @@ pub struct Content {
     pub overlays: Vec<Item>,
     /// The height of the usual capitals in pixels, if there is text.
     pub capital: Option<f64>,
-    /// That of print that could not be parted from a drawing, such as a broken grid, if there is much of it.
+    /// The height of the capitals of print that could not be parted from a drawing, such as a broken grid, if there is
+    /// much such print.
     pub tangled_capital: Option<f64>,
     /// The height of the capitals in pixels, if the text runs up or down the page.
     pub sideways_capital: Option<f64>,
     /// Whether such text seems to be read from the top.
     pub reads_downwards: bool,
-    /// Whether it is a scan or a photo of print.
+    /// Whether the page is a scan or a photo of print.
     pub is_worn: bool,
+    /// Whether the phrases are lines that can be moved.
     pub order: Order,
 }
 
 /// Something that is placed as a whole, unless it is wrapped between its words.
 pub struct Item {
     pub rect: Rect,
+    /// The row below the letters of a phrase, or below all of anything else.
     pub baseline: i32,
     pub kind: Kind,
     /// From the left. A figure or a code is one word.
     pub words: Vec<Word>,
 }
 
+/// What an [`Item`] is.
 #[derive(Clone, Copy)]
 pub enum Kind {
     Text(Text),
@@ -83,70 +87,85 @@ pub enum Kind {
     Code(Code),
 }
 
+/// What the shapes of a phrase say about its type.
 #[derive(Clone, Copy)]
 pub struct Text {
     /// The height of its capitals, in pixels.
     pub size: f64,
+    /// The way that it is read, if its shapes leave no doubt.
     pub direction: Option<Direction>,
 }
 
+/// The part of an [`Item`] between two places where a line may break.
 pub struct Word {
     pub rect: Rect,
     /// From the left. With none, the word is all the pixels in its box.
-    pub marks: Vec<Mark>,
+    pub components: Vec<Component>,
 }
 
 impl Content {
-    /// `pictures` are kept whole, with all that is on them, and so are the `codes` that have been read already.
-    /// Returns `None` for a page that is too busy to be print.
-    pub fn of(page: &GrayImage, pictures: &[Rect], codes: &[(Rect, Option<Axis>)]) -> Option<Content> {
-        let all = Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) };
-        let mut marks = marks::of_page(page, pictures)?;
-        let read: i64 = codes.iter().map(|(code, _)| code.area()).sum();
-        let known = codes.iter().map(|&(code, axis)| (codes::absorb(&mut marks, code), measure_code(page, code, axis)));
-        let mut codes: Vec<(Rect, Code)> = known.collect();
-        if screens::fill_the_page(&marks) {
+    /// Finds what is on `page`, or returns `None` if the page is too busy to be print. `pictures` are kept whole, with
+    /// all that is on them, and so are the `known_codes`, which have been read already.
+    pub fn of(page: &GrayImage, pictures: &[Rect], known_codes: &[(Rect, Option<Axis>)]) -> Option<Content> {
+        let all = Rect::of_size(page.dimensions());
+        let mut components = components::of_page(page, pictures)?;
+
+        // Codes and halftones go first, as their many small parts would spoil the measure of the letters.
+        let known_area: i64 = known_codes.iter().map(|(code, _)| code.area()).sum();
+        let mut codes: Vec<(Rect, Code)> = Vec::new();
+        for &(code, axis) in known_codes {
+            codes.push((codes::absorb(&mut components, code), measure_code(page, code, axis)));
+        }
+        if screens::fill_the_page(&components) {
             return Some(Content::picture(all));
-        } else if marks.len() > MOST_MARKS {
+        } else if components.len() > MOST_COMPONENTS {
             return None;
         }
-        let screens = screens::find(&marks).into_iter().map(|screen| codes::absorb(&mut marks, screen.within(all)));
-        let screens: Vec<Item> = screens.map(|screen| Item::area(screen, Kind::Figure)).collect();
-        let rough = rough_capital(&marks);
-        codes.extend(codes::take(&mut marks, page, rough));
+        let mut screens = Vec::new();
+        for screen in screens::find(&components) {
+            screens.push(Item::area(codes::absorb(&mut components, screen.within(all)), Kind::Figure));
+        }
+        let rough = rough_capital(&components);
+        codes.extend(codes::take(&mut components, page, rough));
         let mut items: Vec<_> = codes.into_iter().map(|(rect, code)| Item::area(rect, Kind::Code(code))).collect();
-        let rough = rough_capital(&marks);
-        let mut rules = rules::take(&mut marks, rough);
+
+        // Rules and figures go next, so that they join no two lines of text.
+        let rough = rough_capital(&components);
+        let mut rules = rules::take(&mut components, rough);
         if rules.len() > MOST_RULES {
             return None;
         }
-        items.extend(pictures.iter().map(|&picture| Item::area(codes::absorb(&mut marks, picture), Kind::Figure)));
+        items.extend(pictures.iter().map(|&picture| Item::area(codes::absorb(&mut components, picture), Kind::Figure)));
         items.extend(screens);
-        let mut items = merge_overlapping(items);
+        let mut items = graphics::merge_overlapping(items);
         rules.retain(|rule| !items.iter().any(|item| item.rect.holds(rule.rect)));
-        items.extend(take_emblems(&mut marks, &rules, rough));
-        let overlays = take_overlays(&mut marks, rough);
-        let boxes = || marks.iter().map(|mark| mark.rect);
-        let bearing = Bearing::of(marks.iter().filter(|mark| mark.density() < SOLID).map(|mark| mark.rect));
+        items.extend(graphics::take_emblems(&mut components, &rules, rough));
+        let overlays = graphics::take_overlays(&mut components, rough);
+
+        // Sideways print is told in two ways: by where each letter's neighbour lies, and by whole upright words.
+        let letters = components.iter().filter(|component| component.density() < SOLID);
+        let bearing = Bearing::of(letters.map(|letter| letter.rect));
         let sideways = bearing.filter(|bearing| bearing.is_sideways());
-        let reads_downwards = sideways.is_some_and(|bearing| bearing.reads_downwards(boxes()));
-        let (upright, level) = upright_text(&marks, rough);
-        let widths = upright.iter().flatten().map(|&index| marks[index].rect.width());
-        let is_sideways = widths.clone().count() > (2 * level).max(marks.len() / 4);
+        let reads_downwards =
+            sideways.is_some_and(|bearing| bearing.reads_downwards(components.iter().map(|it| it.rect)));
+        let (upright, level) = graphics::upright_text(&components, rough);
+        let widths = upright.iter().flatten().map(|&index| components[index].rect.width());
+        let is_sideways = widths.clone().count() > (2 * level).max(components.len() / 4);
         let sideways_capital =
             percentile(widths, 80).filter(|_| is_sideways).map(f64::from).or(sideways.map(|bearing| bearing.letter));
-        items.extend(take_groups(&mut marks, upright));
+        items.extend(graphics::take_groups(&mut components, upright));
 
-        let phrases = phrases::group(marks, &rules, rough);
-        let is_letter = |mark: &&Mark| (0.5..1.5).contains(&(f64::from(mark.rect.height()) / rough));
+        // The rest is text. A phrase that is too tall for that is a drawing, which may have swallowed letters.
+        let phrases = phrases::group(components, &rules, rough);
         let tall = phrases.iter().filter(|phrase| f64::from(phrase.height) > phrases::TALLEST_TEXT * rough);
-        let swallowed = tall.flat_map(|phrase| &phrase.marks).filter(is_letter).count();
+        let heights = tall.flat_map(|phrase| &phrase.components).map(|it| f64::from(it.rect.height()) / rough);
+        let swallowed = heights.filter(|height| (0.5..1.5).contains(height)).count();
         let tangled_capital = (swallowed > MOST_IN_A_DRAWING).then_some(rough);
         let capital = usual_size(&phrases);
         let is_worn = capital.is_some_and(|capital| wear::is_worn(&phrases, capital));
         let usual = capital.unwrap_or(rough);
-        // On a sheet of codes, they matter more than their figures.
-        let is_mostly_codes = read > phrases.iter().map(|phrase| phrase.rect.area()).sum();
+        // On a sheet of codes, the codes matter more than whether the figures under them make lines.
+        let is_mostly_codes = known_area > phrases.iter().map(|phrase| phrase.rect.area()).sum();
         let is_judged = sideways_capital.is_none() && !is_mostly_codes;
         let order = if is_judged { Order::of(&phrases, usual, bearing) } else { Order::Lines };
         let capital = capital.map(|capital| {
@@ -189,33 +208,35 @@ impl Content {
 impl Item {
     /// All the pixels in a box.
     pub fn area(rect: Rect, kind: Kind) -> Item {
-        Item { rect, baseline: rect.y.end, kind, words: vec![Word { rect, marks: Vec::new() }] }
+        Item { rect, baseline: rect.y.end, kind, words: vec![Word { rect, components: Vec::new() }] }
     }
 
-    fn figure(marks: Vec<Mark>) -> Option<Item> {
-        let word = Word::new(marks)?;
+    fn figure(components: Vec<Component>) -> Option<Item> {
+        let word = Word::new(components)?;
         Some(Item { rect: word.rect, baseline: word.rect.y.end, kind: Kind::Figure, words: vec![word] })
     }
 
-    /// A phrase that measures as the usual `capital` does is given the size `usual`.
+    /// A phrase as text, or as a figure if it is too large for that. If it measures about the same as `capital`, which
+    /// is how the page's usual text measures, it is given the size `usual`.
     fn text(phrase: Phrase, capital: f64, usual: f64) -> Item {
-        let (Phrase { rect, baseline, .. }, measured) = (&phrase, script::size(&phrase));
-        let (rect, baseline, marks) = (*rect, *baseline, phrase.marks.len());
+        let (rect, baseline, components) = (phrase.rect, phrase.baseline, phrase.components.len());
+        let measured = script::size(&phrase);
         // A phrase may have no tall letter, or be only a dash. Capitals and figures have no tails.
         let has_tail = f64::from(rect.y.end - baseline) > 0.25 * measured;
-        let is_usual = match measured / capital {
-            share if SMALL_LETTERS.contains(&share) && (marks < 5 || has_tail && script::is_of_one_height(&phrase)) => {
-                true
-            }
-            share => (1.0 / SAME_SIZE..SAME_SIZE).contains(&share) || share < 1.0 && marks < 3 || share < 0.4,
-        };
+        let share = measured / capital;
+        let is_small_letters =
+            SMALL_LETTERS.contains(&share) && (components < 5 || has_tail && script::is_of_one_height(&phrase));
+        let is_usual = is_small_letters
+            || (1.0 / SAME_SIZE..SAME_SIZE).contains(&share)
+            || share < 1.0 && components < 3
+            || share < 0.4;
         let size = if is_usual || (usual..capital).contains(&measured) { usual } else { measured };
-        if size > 3.0 * capital && marks < 3 || size > phrases::TALLEST_TEXT * capital {
+        if size > 3.0 * capital && components < 3 || size > phrases::TALLEST_TEXT * capital {
             return Item {
                 rect,
                 baseline: rect.y.end,
                 kind: Kind::Figure,
-                words: vec![Word { rect, marks: phrase.marks }],
+                words: vec![Word { rect, components: phrase.components }],
             };
         }
         let direction = script::direction(&phrase).map(|(direction, _)| direction);
@@ -238,8 +259,8 @@ impl Item {
             let lengths = (x.start..x.end)
                 .step_by(size as usize + 1)
                 .map(|start| Span::new(start, x.end.min(start + size as i32 + 1)));
-            word.marks.extend(lengths.map(|x| Mark::solid(Rect { x, y: rule.rect.y })));
-            word.marks.sort_by_key(|mark| mark.rect.x.start);
+            word.components.extend(lengths.map(|x| Component::solid(Rect { x, y: rule.rect.y })));
+            word.components.sort_by_key(|component| component.rect.x.start);
             word.rect.y = word.rect.y.union(rule.rect.y);
         }
         self.rect.y = self.rect.y.union(rule.rect.y);
@@ -248,21 +269,25 @@ impl Item {
 }
 
 impl Word {
-    fn new(marks: Vec<Mark>) -> Option<Word> {
-        Some(Word { rect: Rect::around(marks.iter().map(|mark| mark.rect))?, marks })
+    fn new(components: Vec<Component>) -> Option<Word> {
+        Some(Word { rect: Rect::around(components.iter().map(|component| component.rect))?, components })
     }
 }
 
-/// Good enough to tell rules and codes from letters, before there are lines to measure.
-fn rough_capital(marks: &[Mark]) -> f64 {
-    let is_letter = |mark: &&Mark| mark.rect.height() >= SHORTEST_LETTER && (0.15..SOLID).contains(&mark.density());
-    percentile(marks.iter().filter(is_letter).map(|mark| mark.rect.height()), 70).map_or(20.0, f64::from)
+/// A guess at the capitals' height: good enough to tell rules and codes from letters, before there are lines to
+/// measure.
+fn rough_capital(components: &[Component]) -> f64 {
+    let letters =
+        components.iter().filter(|it| it.rect.height() >= SHORTEST_LETTER && (0.15..SOLID).contains(&it.density()));
+    percentile(letters.map(|letter| letter.rect.height()), 70).map_or(20.0, f64::from)
 }
 
+/// The median height of the lines' capitals, unless there are too few letters for the page to be text.
 fn usual_size(phrases: &[Phrase]) -> Option<f64> {
-    let lines = phrases.iter().filter(|phrase| phrase.marks.len() >= 3 && phrase.height >= SHORTEST_LETTER);
+    let lines = phrases.iter().filter(|phrase| phrase.components.len() >= 3 && phrase.height >= SHORTEST_LETTER);
     // A long line of small print does not outvote a receipt's short lines.
-    let votes = lines.flat_map(|line| std::iter::repeat_n(script::size(line).round() as i32, line.marks.len().min(20)));
+    let votes =
+        lines.flat_map(|line| std::iter::repeat_n(script::size(line).round() as i32, line.components.len().min(20)));
     let sizes: Vec<_> = votes.collect();
     percentile(sizes.iter().copied(), 50).filter(|_| sizes.len() >= FEWEST_LETTERS).map(f64::from)
 }
@@ -274,7 +299,7 @@ fn size_of_figures(phrases: &[Phrase], usual: f64) -> Option<f64> {
     /// Fewer amounts may be a footer's. A ticket or a label has none, and is judged by whatever looks like a number.
     const FEWEST_AMOUNTS: usize = 3;
     let heights = |surest: Figures| -> Vec<i32> {
-        let numbers = phrases.iter().filter(|it| it.marks.len() >= 3 && script::figures(it) >= surest);
+        let numbers = phrases.iter().filter(|it| it.components.len() >= 3 && script::figures(it) >= surest);
         numbers.map(|number| number.height).collect()
     };
     let amounts = heights(Figures::Amount);
@@ -282,104 +307,6 @@ fn size_of_figures(phrases: &[Phrase], usual: f64) -> Option<f64> {
     let height = f64::from(percentile(heights.iter().copied(), 50)?);
     // One pixel is only rounding.
     (heights.len() > 1 && usual - height > 1.0 && SHARES.contains(&(height / usual))).then_some(height)
-}
-
-/// Areas are copied whole, so two that overlap must be one.
-fn merge_overlapping(areas: Vec<Item>) -> Vec<Item> {
-    let mut merged: Vec<Item> = Vec::new();
-    for mut area in areas {
-        while let Some(index) = merged.iter().position(|other| other.rect.meets(area.rect)) {
-            let other = merged.remove(index);
-            area = Item::area(
-                other.rect.union(area.rect),
-                if let Kind::Code(_) = other.kind { other.kind } else { area.kind },
-            );
-        }
-        merged.push(area);
-    }
-    merged
-}
-
-/// A ring or a badge with all that is in it, if it stands clear of the text.
-fn take_emblems(marks: &mut Vec<Mark>, rules: &[Rule], capital: f64) -> Vec<Item> {
-    /// Capitals: a smaller mark may be a headline's letter, and a larger would not fit the narrow roll.
-    const SIDES: std::ops::RangeInclusive<f64> = 5.0..=26.0;
-    /// A letter has fewer marks than this in its box.
-    const FEWEST_PARTS: usize = 4;
-    let is_sized =
-        |rect: &Rect| [rect.width(), rect.height()].iter().all(|&it| SIDES.contains(&(f64::from(it) / capital)));
-    let mut rings: Vec<Rect> = marks.iter().map(|mark| mark.rect).filter(is_sized).collect();
-    rings.sort_by_key(|ring| std::cmp::Reverse(ring.area()));
-    let emblem = |ring: Rect| {
-        let near: Vec<Rect> =
-            marks.iter().map(|mark| mark.rect).filter(|it| it.meets(ring.grown(capital as i32 / 2))).collect();
-        let is_clear =
-            near.iter().all(|&it| ring.holds(it) || it.holds(ring)) && !rules.iter().any(|rule| rule.rect.meets(ring));
-        let parts =
-            (is_clear && near.len() > FEWEST_PARTS).then(|| marks::take(marks, |_, mark| ring.holds(mark.rect)));
-        Item::figure(parts?)
-    };
-    rings.into_iter().take(MOST_IN_A_DRAWING).filter_map(emblem).collect()
-}
-
-/// Large, thin marks with much text inside their boxes.
-fn take_overlays(marks: &mut Vec<Mark>, capital: f64) -> Vec<Item> {
-    let rects: Vec<_> = marks.iter().map(|mark| mark.rect).collect();
-    let is_overlay = |mark: &Mark| {
-        f64::from(mark.rect.height()) >= 5.0 * capital
-            && mark.density() < 0.12
-            && rects.iter().filter(|&&rect| mark.rect.holds(rect)).count() > 40
-    };
-    marks::take(marks, |_, mark| is_overlay(mark)).into_iter().filter_map(|mark| Item::figure(vec![mark])).collect()
-}
-
-/// Words that run up or down the page: marks much closer above each other than lines of text ever are. Also
-/// counts the marks of the words that run across.
-fn upright_text(marks: &[Mark], capital: f64) -> (Vec<Vec<usize>>, usize) {
-    let tight = |axis: Axis, gap: f64| {
-        let rects: Vec<_> = marks.iter().map(|mark| mark.rect.along(axis)).collect();
-        let follows = |a: usize, b: usize| {
-            let (a, b) = (rects[a], rects[b]);
-            2 * a.y.overlap(b.y) > a.height().max(b.height())
-                && (SHORTEST_LETTER..=(phrases::TALLEST_TEXT * capital) as i32).contains(&b.height())
-                && b.x.start >= a.x.end - 1
-        };
-        Neighbours::new(&rects, 2 * capital as i32)
-            .chains(|index| (gap * f64::from(rects[index].height())) as i32, follows)
-    };
-    let mut in_line = vec![false; marks.len()];
-    tight(Axis::Across, 0.35)
-        .into_iter()
-        .filter(|chain| chain.len() >= 3)
-        .flatten()
-        .for_each(|index| in_line[index] = true);
-    // The letters of a close column are taller than wide, and the strokes of an ideograph are flat.
-    let lies_on_its_side = |&&index: &&usize| {
-        let rect = marks[index].rect;
-        !in_line[index] && (rect.height()..=FLATTEST_LETTER * rect.height()).contains(&rect.width())
-    };
-    let is_upright =
-        |chain: &Vec<usize>| chain.len() >= 4 && 2 * chain.iter().filter(lies_on_its_side).count() > chain.len();
-    (tight(Axis::Down, 0.35).into_iter().filter(is_upright).collect(), in_line.iter().filter(|&&it| it).count())
-}
-
-/// Makes figures of groups of marks, with all that continues them up and down.
-fn take_groups(marks: &mut Vec<Mark>, groups: Vec<Vec<usize>>) -> Vec<Item> {
-    let rects: Vec<_> =
-        groups.iter().filter_map(|group| Rect::around(group.iter().map(|&index| marks[index].rect))).collect();
-    let mut figures = Vec::new();
-    for mut rect in rects {
-        let mut taken = Vec::new();
-        loop {
-            let reach = Rect { x: rect.x.grown(rect.width() / 3), y: rect.y.grown(rect.width()) };
-            let near = marks::take(marks, |_, mark| reach.meets(mark.rect) && reach.x.holds(mark.rect.x));
-            let Some(grown) = Rect::around(near.iter().map(|mark| mark.rect)) else { break };
-            rect.y = rect.y.union(grown.y);
-            taken.extend(near);
-        }
-        figures.extend(Item::figure(taken));
-    }
-    figures
 }
 
 #[cfg(test)]

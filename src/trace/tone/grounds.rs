@@ -1,4 +1,5 @@
-//! Takes the grounds away: each pixel becomes as dark as it differs from the ground that it stands on.
+//! Takes a page and the roles of its flat regions, and takes the grounds away. Each pixel becomes as dark as it differs
+//! from the ground that it stands on, so text on any fill, light or dark, ends up dark on white.
 
 use std::{collections::VecDeque, ops::Range};
 
@@ -6,7 +7,7 @@ use image::GrayImage;
 
 use super::{
     Grain,
-    flats::{Flats, Run},
+    regions::{Regions, Run},
     roles::{Role, Roles},
 };
 use crate::page::WHITE;
@@ -14,8 +15,9 @@ use crate::page::WHITE;
 /// Pixels to each side of the line between two grounds in which their tones may be blended.
 const BLEND: usize = 2;
 
+/// What has been found of one page, from which the ground under each pixel follows.
 pub struct Grounds<'a> {
-    pub flats: &'a Flats,
+    pub regions: &'a Regions,
     pub roles: &'a Roles,
     pub grain: Grain,
 }
@@ -24,7 +26,7 @@ pub struct Grounds<'a> {
 type Tones = Option<Vec<u8>>;
 
 impl Grounds<'_> {
-    /// Returns the stretches of the page's pixels that lie on bars.
+    /// Makes every ground white. Returns the stretches of the page's pixels that lie on bars, for the caller to invert.
     pub fn remove(&self, page: &mut GrayImage) -> Vec<Range<usize>> {
         let (width, height) = (page.width() as usize, page.height() as usize);
         let (mut bars, mut window) = (Vec::new(), VecDeque::<Tones>::new());
@@ -44,9 +46,10 @@ impl Grounds<'_> {
         bars
     }
 
+    /// The grounds' tones along row `y`. Adds the row's stretches that lie on bars to `bars`.
     fn tones(&self, y: usize, row: &[u8], bars: &mut Vec<Range<usize>>) -> Tones {
-        let runs = || self.flats.row(y).filter(|run| self.roles.of[run.flat()].is_ground());
-        if runs().all(|run| self.ancestry(Some(run.flat())).all(|flat| self.flats.all[flat].darkest == WHITE)) {
+        let runs = || self.regions.row(y).filter(|run| self.roles.of[run.region()].is_ground());
+        if runs().all(|run| self.ancestry(Some(run.region())).all(|region| self.regions.all[region].darkest == WHITE)) {
             return None;
         }
         let mut tones = row.to_vec();
@@ -62,7 +65,7 @@ impl Grounds<'_> {
                 note_bar(pixels, ground);
             }
             if let Some(run) = right {
-                note_bar(run.pixels(), Some(run.flat()));
+                note_bar(run.pixels(), Some(run.region()));
             }
             left = right;
         }
@@ -77,7 +80,7 @@ impl Grounds<'_> {
     /// Shares the pixels between two runs among the left one's ground, the one under both, and the right one's.
     fn share_gap(&self, row: &[u8], left: Option<Run>, right: Option<Run>) -> [(Range<usize>, Option<usize>, u8); 3] {
         let gap = left.map_or(0, |run| run.pixels().end)..right.map_or(row.len(), |run| run.pixels().start);
-        let (left_ground, right_ground) = (left.map(Run::flat), right.map(Run::flat));
+        let (left_ground, right_ground) = (left.map(Run::region), right.map(Run::region));
         let under = self.ancestry(left_ground).find(|&one| self.ancestry(right_ground).any(|other| one == other));
         // A run's last pixel may be the start of a smoothed edge.
         let left_tone = left.map_or(WHITE, |run| self.tone_near(run, row[gap.start - 2]));
@@ -86,17 +89,17 @@ impl Grounds<'_> {
             None => WHITE,
             Some(_) if under == left_ground => left_tone,
             Some(_) if under == right_ground => right_tone,
-            Some(under) => self.flats.all[under].tone(),
+            Some(under) => self.regions.all[under].tone(),
         };
         // Text can come so near a fill's edge that what is left of the fill is too short for a run.
         let shows = |x: usize, tone: u8| row[x].abs_diff(tone) <= self.grain.step;
         let (mut start, mut end) = (gap.start, gap.end);
         if let Some(ground) = left_ground.filter(|_| left_ground != under) {
-            let reach = start..end.min(self.flats.all[ground].bounds.x.end as usize + self.grain.thinnest_flat());
+            let reach = start..end.min(self.regions.all[ground].bounds.x.end as usize + self.grain.thinnest_region());
             start = reach.rev().find(|&x| shows(x, left_tone)).map_or(start, |x| x + 1);
         }
         if let Some(ground) = right_ground.filter(|_| right_ground != under) {
-            let first = (self.flats.all[ground].bounds.x.start as usize).saturating_sub(self.grain.thinnest_flat());
+            let first = (self.regions.all[ground].bounds.x.start as usize).saturating_sub(self.grain.thinnest_region());
             end = (start.max(first)..end).find(|&x| shows(x, right_tone)).unwrap_or(end);
         }
         [
@@ -108,13 +111,13 @@ impl Grounds<'_> {
 
     /// A ground's tone where it has this pixel, which in a noisy image says less than its average does.
     fn tone_near(&self, run: Run, pixel: u8) -> u8 {
-        let average = self.flats.all[run.flat()].tone();
+        let average = self.regions.all[run.region()].tone();
         if self.grain.is_noisy && average.abs_diff(pixel) < self.grain.faintest { average } else { pixel }
     }
 }
 
-/// A pixel between the tones of the grounds around it is only their edge, and no mark. `own` is the row's
-/// place in `window`.
+/// Takes the grounds away from `row`, whose tones are at `own` in `window`. A pixel between the tones of the grounds
+/// around it is only their edge, and no ink.
 fn subtract(row: &mut [u8], window: &VecDeque<Tones>, own: usize, grain: Grain) {
     let white = vec![WHITE; row.len()];
     let (mut darkest, mut lightest) = (white.clone(), vec![0; row.len()]);

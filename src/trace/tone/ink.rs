@@ -1,4 +1,5 @@
-//! Marks of any grey on white paper become black, and their smoothed edges become the share that they cover.
+//! Takes a page whose ink is of any grey on white paper, and makes that ink black. The smoothed edges of a stroke keep
+//! the share of each pixel that they cover, so the page can still be scaled well.
 //!
 //! A pixel's fate depends only on the pixels around it, so a letter has the same dots wherever it stands.
 
@@ -6,8 +7,8 @@ use std::collections::VecDeque;
 
 use image::GrayImage;
 
-use super::{Grain, grounds::spread, is_black_and_white};
-use crate::page::WHITE;
+use super::{Grain, grounds::spread};
+use crate::page::{WHITE, halftone::is_black_and_white};
 
 /// Pixels around one in which to look for the grey of its stroke: enough to cross a smoothed edge.
 const REACH: usize = 3;
@@ -16,6 +17,7 @@ const BLACK_STROKE: u8 = 64;
 /// Pixels that are passed over together if they have no grey.
 const STRIDE: usize = 32;
 
+/// Makes each stroke black in place, and wipes out what is too faint for `grain`. Black and white rows do not change.
 pub fn blacken(page: &mut GrayImage, grain: Grain) {
     let (width, height) = (page.width() as usize, page.height() as usize);
     let (table, pixels): (_, &mut [u8]) = (table(grain), page);
@@ -61,18 +63,27 @@ pub fn blacken(page: &mut GrayImage, grain: Grain) {
 /// Where the middle row is darker than both its sides. In an image a stroke can be thinner than a pixel, and covers
 /// under half of it, or lie across two, of which the darker takes it. A drawing has none so thin.
 fn hairlines([above, row, below]: [&[u8]; 3], grain: Grain) -> Vec<usize> {
-    let is_ridge = |&x: &usize| {
-        let sides = row[x - 1].min(row[x + 1]).max(above[x].min(below[x]));
-        let is_lighter = |side: u8| side.saturating_sub(row[x]) >= grain.faintest;
-        let is_shared = |[one, other]: [u8; 2], along: [u8; 2]| {
-            // Beside a stem, a pixel that is light on one side and dark on the other is that stem's edge.
-            let is_edge = along.iter().any(|&side| is_lighter(side)) && along.iter().any(|&side| side < row[x]);
-            one >= row[x] && other > row[x] && is_lighter(one.max(other)) && !is_edge
-        };
-        let (across, down) = ([row[x - 1], row[x + 1]], [above[x], below[x]]);
-        is_lighter(sides) || is_shared(across, down) || is_shared(down, across)
-    };
-    (1..row.len() - 1).filter(is_ridge).collect()
+    let mut ridges = Vec::new();
+    for x in 1..row.len() - 1 {
+        let (grey, across, down) = (row[x], [row[x - 1], row[x + 1]], [above[x], below[x]]);
+        let sides = across[0].min(across[1]).max(down[0].min(down[1]));
+        if sides.saturating_sub(grey) >= grain.faintest
+            || takes_shared_stroke(grey, across, down, grain)
+            || takes_shared_stroke(grey, down, across, grain)
+        {
+            ridges.push(x);
+        }
+    }
+    ridges
+}
+
+/// Whether a pixel of this `grey` is the darker of two that a thin stroke lies across. `one` and `other` are its
+/// neighbours across the stroke, and `along` those in the stroke's direction.
+fn takes_shared_stroke(grey: u8, [one, other]: [u8; 2], along: [u8; 2], grain: Grain) -> bool {
+    let is_lighter = |side: u8| side.saturating_sub(grey) >= grain.faintest;
+    // Beside a stem, a pixel that is light on one side and dark on the other is that stem's edge.
+    let is_edge = along.iter().any(|&side| is_lighter(side)) && along.iter().any(|&side| side < grey);
+    one >= grey && other > grey && is_lighter(one.max(other)) && !is_edge
 }
 
 /// Makes a tint that another program has dithered plain again: no dot or hole is left on its own.
@@ -96,18 +107,21 @@ pub fn drop_lone_dots(page: &mut GrayImage) {
     }
 }
 
-/// Whether no mark crosses two squares drawn round a pixel. A faint speck is a flaw, where a faint stroke is print.
+/// Whether no ink crosses two squares drawn round a pixel. A faint speck is a flaw, where a faint stroke is print.
 fn is_alone(pixels: &[u8], width: usize, (x, y): (usize, usize), grain: Grain) -> bool {
-    let is_mark = |across: isize, down: isize| {
+    let is_ink = |across: isize, down: isize| {
         let place = x.checked_add_signed(across).filter(|&x| x < width).zip(y.checked_add_signed(down));
         place.and_then(|(x, y)| pixels.get(y * width + x)).is_some_and(|&pixel| WHITE - pixel >= grain.faintest)
     };
-    let is_crossed = |reach: isize| {
-        let mut along = (0..=reach).flat_map(|step| [step, -step]);
-        along.any(|step| is_mark(reach, step) || is_mark(step, reach) || is_mark(-reach, step) || is_mark(step, -reach))
-    };
-    let reach = grain.thinnest_flat() as isize;
-    !is_crossed(reach) && !is_crossed(2 * reach)
+    let thinnest = grain.thinnest_region() as isize;
+    for reach in [thinnest, 2 * thinnest] {
+        for step in (0..=reach).flat_map(|step| [step, -step]) {
+            if is_ink(reach, step) || is_ink(step, reach) || is_ink(-reach, step) || is_ink(step, -reach) {
+                return false;
+            }
+        }
+    }
+    true
 }
 
 /// What each grey becomes, by the grey of its stroke.

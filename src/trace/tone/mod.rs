@@ -1,13 +1,14 @@
-//! A page's greys go in, and come out as black marks on white paper, but for its pictures.
+//! Takes a page's greys, and makes them black ink on white paper, but for its pictures. Thermal paper has no greys, so
+//! tints and coloured text would otherwise print as a mesh of dots that is hard to read.
 //!
 //! Pictures are found by their `shading` and set aside, and one that is a `scan` of print is redrawn. The rest is cut
-//! into `flats`, whose `roles` say which are `grounds`. Those are taken away, and what stood on them becomes `ink`.
+//! into flat `regions`, whose `roles` say which are `grounds`. Those are taken away, and what stood on them is `ink`.
 
-mod flats;
 mod grounds;
 mod ink;
 mod levels;
 mod outline;
+mod regions;
 mod roles;
 mod scan;
 mod shading;
@@ -15,10 +16,12 @@ mod shading;
 use image::{GrayImage, imageops};
 use kurbo::Size;
 
-use crate::page::WHITE;
-use crate::rect::{Rect, Span};
-use flats::Flats;
+use crate::{
+    page::{WHITE, halftone::is_black_and_white},
+    rect::Rect,
+};
 use grounds::Grounds;
+use regions::Regions;
 use roles::Role;
 
 const MILLIMETRES_PER_INCH: f64 = 25.4;
@@ -26,7 +29,7 @@ const MILLIMETRES_PER_INCH: f64 = 25.4;
 const SHEET_WIDTH: f64 = 200.0;
 const IMAGE_RESOLUTIONS: (f64, f64) = (5.0, 12.0);
 /// Millimetres: thicker than a rule or a stroke of body text, thinner than the margin that a fill leaves its text.
-const THINNEST_FLAT: f64 = 0.6;
+const THINNEST_REGION: f64 = 0.6;
 /// An image whose pictures cover this share of it is one picture.
 const WHOLE_PICTURE: f64 = 0.7;
 /// A page with less than this share of black is not a dark page.
@@ -63,13 +66,15 @@ pub struct Scale {
 /// How fine a page's detail is, in size and in tone.
 #[derive(Clone, Copy)]
 struct Grain {
+    /// Pixels to a millimetre.
     per_millimetre: f64,
+    /// Whether Tillroll's own painter made the page.
     is_drawn: bool,
-    /// Whether compression or a scanner has put ripples in it.
+    /// Whether compression or a scanner has put ripples in the page.
     is_noisy: bool,
-    /// The most levels between neighbouring pixels of one flat.
+    /// The most levels between neighbouring pixels of one region.
     step: u8,
-    /// The fewest levels between a mark and its ground.
+    /// The fewest levels between ink and its ground.
     faintest: u8,
 }
 
@@ -81,12 +86,14 @@ pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -
     let assumed =
         (f64::from(page.width().min(page.height())) / SHEET_WIDTH).clamp(IMAGE_RESOLUTIONS.0, IMAGE_RESOLUTIONS.1);
     let per_millimetre = scale.pixels_per_inch.map_or(assumed, |pixels| pixels / MILLIMETRES_PER_INCH);
+
+    // Look for photos. An image that is nearly all photo stays as it is, unless it is a photo of print.
     let is_photo = source == Source::Picture && shading::is_all_shaded(page);
     let mut pictures = if is_photo { Vec::new() } else { shading::find(page, per_millimetre) };
     let covered: f64 = pictures.iter().map(|area| f64::from(area.width()) * f64::from(area.height())).sum();
     if is_photo || source == Source::Picture && covered >= page.len() as f64 * WHOLE_PICTURE {
         let Some(print) = as_print(page, fills) else {
-            return vec![Rect { x: Span::new(0, page.width() as i32), y: Span::new(0, page.height() as i32) }];
+            return vec![Rect::of_size(page.dimensions())];
         };
         *page = print;
         return Vec::new();
@@ -99,6 +106,8 @@ pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -
         *page = print;
         return Vec::new();
     }
+
+    // Set the shaded areas aside, redrawn if they are scans, so that the cleaning does not touch them.
     let mut set_aside = Vec::new();
     pictures.retain(|&area| {
         let picture = take_out(page, area);
@@ -111,16 +120,17 @@ pub fn clean(page: &mut GrayImage, source: Source, scale: Scale, fills: Fills) -
     if source == Source::Raster && fills == Fills::Clear {
         ink::drop_lone_dots(page);
     }
+    // Take away the grounds, and blacken what stood on them. On a bar, black and white then change places.
     let grain = Grain::of(page, source, per_millimetre);
-    let flats = Flats::find(page, grain);
+    let regions = Regions::find(page, grain);
     let sheet = scale.page.unwrap_or(Size::new(page.width().into(), page.height().into()));
-    let roles = roles::decide(page, sheet, &flats, grain, fills);
+    let roles = roles::decide(page, sheet, &regions, grain, fills);
     let mut shapes = Vec::new();
-    for (flat, _) in flats.all.iter().zip(&roles.of).filter(|(_, role)| **role == Role::Shape) {
-        shading::add_merging(&mut shapes, flat.bounds);
+    for (region, _) in regions.all.iter().zip(&roles.of).filter(|(_, role)| **role == Role::Shape) {
+        shading::add_merging(&mut shapes, region.bounds);
     }
     set_aside.splice(..0, shapes.iter().map(|&area| (area, copy(page, area))));
-    let bars = Grounds { flats: &flats, roles: &roles, grain }.remove(page);
+    let bars = Grounds { regions: &regions, roles: &roles, grain }.remove(page);
     ink::blacken(page, grain);
     let pixels: &mut [u8] = page;
     bars.into_iter().for_each(|bar| pixels[bar].iter_mut().for_each(|pixel| *pixel = WHITE - *pixel));
@@ -150,11 +160,7 @@ fn needs_nothing(page: &GrayImage, source: Source) -> bool {
         && (source == Source::Picture || !page.chunks(width).step_by(16).any(is_dark))
 }
 
-fn is_black_and_white(grey: &[u8]) -> bool {
-    grey.iter().fold(0, |others, pixel| others | pixel.wrapping_add(1) & 0xFE) == 0
-}
-
-/// The pixels of an area.
+/// A new image of the pixels in `area`.
 pub fn copy(page: &GrayImage, area: Rect) -> GrayImage {
     imageops::crop_imm(page, area.x.start as u32, area.y.start as u32, area.width() as u32, area.height() as u32)
         .to_image()
@@ -200,16 +206,16 @@ impl Grain {
         Grain { per_millimetre, is_drawn: source == Source::Drawing, is_noisy, step, faintest }
     }
 
-    /// Whether neighbouring pixels are of one flat. Among pale tones that takes in the steep side of a shadow.
+    /// Whether neighbouring pixels are of one region. Among pale tones that takes in the steep side of a shadow.
     fn joins(self, one: u8, other: u8) -> bool {
         const PALE: u8 = 176;
         const SHADOW_STEP: u8 = 12;
         one.abs_diff(other) <= if one.min(other) >= PALE { SHADOW_STEP } else { self.step }
     }
 
-    /// In pixels.
-    fn thinnest_flat(self) -> usize {
-        ((THINNEST_FLAT * self.per_millimetre).round() as usize).max(3)
+    /// The least width and height of a flat region, in pixels.
+    fn thinnest_region(self) -> usize {
+        ((THINNEST_REGION * self.per_millimetre).round() as usize).max(3)
     }
 }
 

@@ -1,14 +1,16 @@
-//! Measures a flat's outline and what shows through it, which tell a fill with text from a bold letter or a code.
+//! Takes a page's flat regions, and measures each one's outline and what shows through it. By those measures `roles`
+//! tells a fill with text on it from a bold letter or a code.
 
 use image::GrayImage;
 
-use super::{Grain, flats::Flats};
+use super::{Grain, regions::Regions};
 
-/// Levels by which a mark must differ from a flat to count as standing on it.
-pub const MARK_CONTRAST: u8 = 32;
-/// Pixels past a run's end in which a smoothed mark reaches its own tone.
+/// Levels by which ink must differ from a region to count as standing on it.
+pub const INK_CONTRAST: u8 = 32;
+/// Pixels past a run's end in which a smoothed stroke reaches its own tone.
 const EDGE: usize = 3;
 
+/// The measures of one region, in pixels. A gap is what lies between two of its runs in one row.
 #[derive(Clone, Default)]
 pub struct Outline {
     /// Its area with the gaps in each row filled in.
@@ -40,7 +42,7 @@ struct Row {
 }
 
 impl Outline {
-    /// Whether it goes all the way round what is in its gaps.
+    /// Whether the region goes all the way round what is in its gaps.
     pub fn is_closed(&self) -> bool {
         match (self.rows, self.gapped_rows) {
             (Some((top, bottom)), Some((first, last))) => top < first && last < bottom,
@@ -71,23 +73,23 @@ impl Outline {
         }
         let reach = EDGE.min(gap.len());
         for side in [&gap[..reach], &gap[gap.len() - reach..]] {
-            self.darker_touches += u64::from(side.iter().any(|&pixel| tone.saturating_sub(pixel) >= MARK_CONTRAST));
-            self.lighter_touches += u64::from(side.iter().any(|&pixel| pixel.saturating_sub(tone) >= MARK_CONTRAST));
+            self.darker_touches += u64::from(side.iter().any(|&pixel| tone.saturating_sub(pixel) >= INK_CONTRAST));
+            self.lighter_touches += u64::from(side.iter().any(|&pixel| pixel.saturating_sub(tone) >= INK_CONTRAST));
         }
     }
 }
 
-/// The outline of each flat for which `is_wanted`. The others' are left empty.
-pub fn measure(page: &GrayImage, flats: &Flats, grain: Grain, is_wanted: impl Fn(usize) -> bool) -> Vec<Outline> {
-    let mut outlines = vec![Outline::default(); flats.all.len()];
+/// The outline of each region for which `is_wanted`. The others' are left empty.
+pub fn measure(page: &GrayImage, regions: &Regions, grain: Grain, is_wanted: impl Fn(usize) -> bool) -> Vec<Outline> {
+    let mut outlines = vec![Outline::default(); regions.all.len()];
     let mut in_row = Vec::new();
     for (y, row) in page.chunks(page.width() as usize).enumerate() {
-        for run in flats.row(y).filter(|run| is_wanted(run.flat())) {
-            let (outline, pixels) = (&mut outlines[run.flat()], run.pixels());
+        for run in regions.row(y).filter(|run| is_wanted(run.region())) {
+            let (outline, pixels) = (&mut outlines[run.region()], run.pixels());
             let down_to_here = |rows: Option<(usize, usize)>| Some((rows.map_or(y, |(first, _)| first), y));
             if outline.row.end == 0 {
                 (outline.row.start, outline.rows) = (pixels.start, down_to_here(outline.rows));
-                in_row.push(run.flat());
+                in_row.push(run.region());
             } else {
                 let strokes = outline.row.strokes;
                 outline.add_gap(&row[outline.row.end..pixels.start], row[pixels.start + 1], grain.faintest);
@@ -97,7 +99,7 @@ pub fn measure(page: &GrayImage, flats: &Flats, grain: Grain, is_wanted: impl Fn
             }
             outline.row.end = pixels.end;
         }
-        in_row.drain(..).for_each(|flat| outlines[flat].end_row());
+        in_row.drain(..).for_each(|region| outlines[region].end_row());
     }
     outlines
 }

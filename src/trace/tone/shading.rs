@@ -1,10 +1,10 @@
-//! Finds the areas that have neither flat tones nor hard edges: photos, shaded logos, scans and dithering.
+//! Takes a grey page, and finds the areas that have neither flat tones nor hard edges: photos, shaded logos, scans and
+//! dithering. Cleaning would ruin those, so they are set aside first.
 
 use image::GrayImage;
 
-use super::is_black_and_white;
 use crate::{
-    page::WHITE,
+    page::{WHITE, halftone::is_black_and_white},
     rect::{Rect, Span},
 };
 
@@ -32,7 +32,7 @@ const LEVEL_PERCENT: usize = 22;
 /// Levels by which compression scatters one tone.
 const SCATTER: usize = 5;
 
-/// The areas, which do not overlap.
+/// The boxes of the shaded areas, which do not overlap. `per_millimetre` is the page's resolution in pixels.
 pub fn find(page: &GrayImage, per_millimetre: f64) -> Vec<Rect> {
     let cell = ((CELL * per_millimetre) as usize).max(SAMPLES);
     let (across, down) = (page.width() as usize / cell, page.height() as usize / cell);
@@ -70,7 +70,7 @@ pub fn find(page: &GrayImage, per_millimetre: f64) -> Vec<Rect> {
 
 /// Adds `area`, merged with those that it overlaps.
 pub fn add_merging(areas: &mut Vec<Rect>, mut area: Rect) {
-    while let Some(index) = areas.iter().position(|other| other.x.overlap(area.x) > 0 && other.y.overlap(area.y) > 0) {
+    while let Some(index) = areas.iter().position(|other| other.meets(area)) {
         area = area.union(areas.swap_remove(index));
     }
     areas.push(area);
@@ -81,28 +81,32 @@ fn is_shaded(page: &GrayImage, left: usize, top: usize, cell: usize) -> bool {
     let row = |y: usize| &pixels[(top + y) * width + left..][..cell];
     let middle = row(cell / 2);
     if is_black_and_white(middle) {
-        let lone = |y: usize| {
-            let (above, row, below) = (row(y - 1), row(y), row(y + 1));
-            let is_lone = |&x: &usize| [row[x - 1], row[x + 1], above[x], below[x]] == [!row[x]; 4];
-            (1..cell - 1).filter(is_lone).count()
-        };
+        // Only dithering is shaded here. It changes colour often, and has many dots and holes that stand alone.
         let changes = middle.iter().zip(&middle[1..]).filter(|(one, next)| one != next).count();
-        return changes * 4 > cell
-            && (1..cell - 1).map(lone).sum::<usize>() * 100 >= (cell - 2).pow(2) * LONE_DOT_PERCENT;
+        if changes * 4 <= cell {
+            return false;
+        }
+        let mut lone = 0;
+        for y in 1..cell - 1 {
+            let (above, row, below) = (row(y - 1), row(y), row(y + 1));
+            lone += (1..cell - 1).filter(|&x| [row[x - 1], row[x + 1], above[x], below[x]] == [!row[x]; 4]).count();
+        }
+        return lone * 100 >= (cell - 2).pow(2) * LONE_DOT_PERCENT;
     }
-    let place = |index: usize| index * (cell - 1) / (SAMPLES - 1);
-    let places: [usize; SAMPLES] = std::array::from_fn(place);
+    let places: [usize; SAMPLES] = std::array::from_fn(|index| index * (cell - 1) / (SAMPLES - 1));
     let samples = places.map(|y| places.map(|x| row(y)[x]));
     let samples = samples.as_flattened();
     let (darkest, lightest) = samples.iter().fold((u8::MAX, 0), |(low, high), &grey| (low.min(grey), high.max(grey)));
-    let percent = |test: &dyn Fn(u8) -> bool| samples.iter().filter(|&&grey| test(grey)).count() * 100 / samples.len();
-    SHADING.contains(&(lightest - darkest))
-        && percent(&|grey| MID_TONES.contains(&grey)) >= MID_TONE_PERCENT
-        && percent(&|grey| grey == darkest || grey == lightest) <= EXTREME_PERCENT
+    if !SHADING.contains(&(lightest - darkest)) {
+        return false;
+    }
+    let mid_tones = samples.iter().filter(|grey| MID_TONES.contains(grey)).count();
+    let extremes = samples.iter().filter(|&&grey| grey == darkest || grey == lightest).count();
+    mid_tones * 100 / samples.len() >= MID_TONE_PERCENT && extremes * 100 / samples.len() <= EXTREME_PERCENT
 }
 
 /// The commonest tone of some pixels, and the percentage of them that are near it.
-pub fn commonest(pixels: impl Iterator<Item = u8>) -> (u8, usize) {
+fn commonest(pixels: impl Iterator<Item = u8>) -> (u8, usize) {
     let mut counts = [0usize; 256];
     pixels.for_each(|grey| counts[usize::from(grey)] += 1);
     let tone = (0..256).max_by_key(|&tone| counts[tone]).unwrap_or(0);
@@ -141,8 +145,8 @@ pub fn has_paper(area: &GrayImage) -> bool {
     area.iter().filter(|&&grey| grey == WHITE).count() * 100 >= area.len() * LEVEL_PERCENT
 }
 
-/// Moves each side out until it meets a clear line.
-pub fn grown(page: &GrayImage, mut area: Rect) -> Rect {
+/// Moves each side of `area` out until it meets a clear line.
+fn grown(page: &GrayImage, mut area: Rect) -> Rect {
     let (width, height) = (page.width() as i32, page.height() as i32);
     loop {
         let before = area;
@@ -168,7 +172,7 @@ pub fn grown(page: &GrayImage, mut area: Rect) -> Rect {
     }
 }
 
-/// The tone of the ground that an area lies on.
+/// The commonest tone just outside `area`, which is that of its ground. `None` if the area is all of the page.
 pub fn tone_around(page: &GrayImage, area: Rect) -> Option<u8> {
     let (x, y) = (area.x.grown(1), area.y.grown(1));
     let rows = [y.start, y.end - 1].into_iter().flat_map(|y| (x.start..x.end).map(move |x| (x, y)));

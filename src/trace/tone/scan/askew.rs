@@ -1,15 +1,16 @@
-//! A sheet that lies too far round for its letters to stand in rows is turned first.
+//! Takes a photographed sheet that lies too far round for its letters to stand in rows, and turns it level before it is
+//! redrawn. The rest of `scan` finds letters by their neighbours in a row, so it copes only with a small tilt.
 
 use image::{GrayImage, imageops};
 use kurbo::{Affine, Point};
 
 use super::{
-    blots::{Blot, Blots, LOWEST_LETTER},
+    components::{Components, LOWEST_LETTER},
     light,
 };
 use crate::{
     page::WHITE,
-    rect::{Rect, Span, percentile},
+    rect::{Rect, percentile},
     trace::{find::Bearing, tone::copy},
 };
 
@@ -18,18 +19,18 @@ const LEAST_TURN: f64 = 15.0;
 /// Pixels: larger letters are reduced towards this before they are turned. It is twice what they need on the roll.
 const AMPLE_LETTER: f64 = 32.0;
 
-/// The way that the print among some blots runs, if that is far from level.
-pub fn bearing(blots: &Blots) -> Option<Bearing> {
-    /// A table's grain is longer than this many of its widths, or under half as deep as the deepest tenth of the blots.
+/// The way that the print among some components runs, if that is far from level.
+pub fn bearing(components: &Components) -> Option<Bearing> {
+    /// The grain of a wooden table is longer than this many of its widths, or under half as deep as the deepest tenth
+    /// of the components.
     const LONGEST_SHAPE: i32 = 4;
-    let is_shaped = |blot: &&Blot| {
-        let (width, height) = (blot.bounds.width(), blot.bounds.height());
+    let shaped = components.all.iter().filter(|component| {
+        let (width, height) = (component.bounds.width(), component.bounds.height());
         (LOWEST_LETTER..=LONGEST_SHAPE * width.min(height)).contains(&width.max(height))
-    };
-    let shaped = || blots.all.iter().filter(is_shaped);
-    let deep = percentile(shaped().map(|blot| i32::from(blot.depth)), 90)?;
-    let letters = shaped().filter(|blot| 2 * i32::from(blot.depth) >= deep);
-    Bearing::of(letters.map(|blot| blot.bounds)).filter(|bearing| bearing.degrees.abs() >= LEAST_TURN)
+    });
+    let deep = percentile(shaped.clone().map(|component| i32::from(component.depth)), 90)?;
+    let letters = shaped.filter(|component| 2 * i32::from(component.depth) >= deep);
+    Bearing::of(letters.map(|component| component.bounds)).filter(|bearing| bearing.degrees.abs() >= LEAST_TURN)
 }
 
 /// What `redraw` makes of a picture once it is level, in the picture's own frame. Print that lay more sideways than not
@@ -45,8 +46,10 @@ pub fn as_print(
     let degrees =
         if bearing.degrees.abs() > 90.0 - LEAST_TURN { 90f64.copysign(bearing.degrees) } else { bearing.degrees };
     let print = redraw(&turned(&light::reduced(picture, reduction), -degrees))?;
-    let dot = |x: u32, y: u32| Rect { x: Span::new(0, 1).moved(x as i32), y: Span::new(0, 1).moved(y as i32) };
-    let ink = Rect::around(print.enumerate_pixels().filter(|it| it.2[0] < WHITE).map(|(x, y, _)| dot(x, y)))?;
+
+    // Cut the ink out, and fit it in the middle of the picture's frame.
+    let inked = print.enumerate_pixels().filter(|(_, _, grey)| grey[0] < WHITE);
+    let ink = Rect::around(inked.map(|(x, y, _)| Rect::pixel(x as i32, y as i32)))?;
     let print = match copy(&print, ink) {
         print if !bearing.is_sideways() => print,
         print if bearing.degrees > 0.0 => imageops::rotate90(&print),

@@ -1,4 +1,5 @@
-//! What lies on a sheet and is too broad to be a stroke: a logo, a solid, a photo, or the large parts of a code.
+//! Takes a photographed sheet, and finds what lies on it that is too broad to be a stroke: a logo, a solid, a photo, or
+//! the large parts of a code. The estimate of the bare paper takes those for shadows, so they would be lost.
 
 use image::GrayImage;
 
@@ -6,11 +7,11 @@ use super::{
     light,
     sheet::{CELL, Sheet},
 };
-use crate::rect::{Rect, Span};
+use crate::rect::Rect;
 
 /// An island is ink if it is this share as deep as the letters. A paler one may be a crease or a shadow.
 const INK_DEPTH: f64 = 0.8;
-/// Those cover less of their box than this, or are more times as long as wide.
+/// Creases and shadows cover less of their box than this, or are more times as long as wide.
 const LEAST_COVER: f64 = 0.4;
 const LONGEST_SHAPE: i32 = 4;
 
@@ -36,9 +37,8 @@ pub fn light(sheet: &Sheet, bare: &GrayImage) -> GrayImage {
                 Some(_) => {}
             }
         }
-        let cell =
-            |&(x, y): &(u32, u32)| Rect { x: Span::new(0, 1).moved(x as i32), y: Span::new(0, 1).moved(y as i32) };
-        let Some(bounds) = Rect::around(cells.iter().map(cell)).filter(|_| !is_table) else { continue };
+        let squares = cells.iter().map(|&(x, y)| Rect::pixel(x as i32, y as i32));
+        let Some(bounds) = Rect::around(squares).filter(|_| !is_table) else { continue };
         shore.sort_unstable();
         let around = shore.get(shore.len() / 2).copied().unwrap_or(0).max(1);
         let depth = cells.iter().map(|&cell| light::depth(tone(cell), around)).max().unwrap_or(0);

@@ -1,22 +1,18 @@
-//! Print on an uneven ground, such as a photographed receipt, becomes straight and black on white.
+//! Takes a picture of print on an uneven ground, such as a photographed receipt, and redraws it straight and black on
+//! white. The "depth" of a pixel is how much darker it is than the bare paper there would be.
 //!
-//! It is told from other pictures by its letters: many `blots` in rows, on one `sheet` in gently changing `light`.
+//! Print is told from other pictures by its letters: many `components` in rows, on one `sheet` in gentle `light`.
 
 mod askew;
-mod blots;
+mod components;
 mod islands;
 mod light;
 mod sheet;
 
 use image::{GrayImage, imageops};
 
-use crate::{
-    codes,
-    page::WHITE,
-    rect::{Rect, Span},
-    trace::find::Bearing,
-};
-use blots::Blots;
+use crate::{codes, page::WHITE, rect::Rect, trace::find::Bearing};
+use components::Components;
 use sheet::{Extent, Sheet};
 
 /// A picture is studied at about this many pixels, or fewer than four times as many.
@@ -34,7 +30,7 @@ const SHADOW_DEPTHS: (f64, f64) = (0.35, 0.8);
 const REACH: usize = 2;
 /// The least depth of ink, out of 255. Faded thermal print has about twice this.
 const FAINTEST: u8 = 30;
-/// The least share of letters among the blots. Leaves, gravel and crowds fall into rows by chance far less often.
+/// The least share of letters among the components. Leaves, gravel and crowds fall into rows by chance far less often.
 const LETTER_SHARE: f64 = 0.45;
 /// The least share of letters that have paper above and below, where a texture has more of itself.
 const PAPER_SHARE: f64 = 0.6;
@@ -58,13 +54,19 @@ const LEAST_TILT: f64 = 0.15;
 /// The picture as black print on white, if print is what it shows.
 pub fn as_print(picture: &GrayImage) -> Option<GrayImage> {
     let (level, askew) = study(picture);
-    let straight = |study: Study, picture: &GrayImage| study.redraw(picture, study.sheet.tilt);
-    let redraw = |turned: &GrayImage| Some(straight(study(turned).0?, turned));
-    let turned = askew.and_then(|(bearing, factor)| askew::as_print(picture, bearing, factor, redraw));
-    turned.or_else(|| Some(straight(level?, picture)))
+    if let Some((bearing, factor)) = askew {
+        let print = askew::as_print(picture, bearing, factor, |turned| {
+            let study = study(turned).0?;
+            Some(study.redraw(turned, study.sheet.tilt))
+        });
+        if print.is_some() {
+            return print;
+        }
+    }
+    level.map(|study| study.redraw(picture, study.sheet.tilt))
 }
 
-/// The same, with nothing moved to straighten it.
+/// As [`as_print`], but the picture is not straightened, so everything in it stays where it is.
 pub fn as_print_in_place(picture: &GrayImage) -> Option<GrayImage> {
     Some(study(picture).0?.redraw(picture, 0.0))
 }
@@ -78,56 +80,58 @@ fn study(picture: &GrayImage) -> (Option<Study>, Option<(Bearing, u32)>) {
     }
     let factor = ((picture.len() as f64 / STUDIED_PIXELS).sqrt() as u32).clamp(1, shorter / SHORTEST_SIDE);
     // Close up, the letters of a worn head fall apart into dots.
-    let mut factors = [factor, 2 * factor].into_iter().filter(|factor| shorter / factor >= SHORTEST_SIDE);
-    let study = factors.find_map(|factor| {
+    for factor in [factor, 2 * factor].into_iter().filter(|factor| shorter / factor >= SHORTEST_SIDE) {
         let mut small = light::reduced(picture, factor);
-        let dark =
-            Study::of(&small, factor, false, |blots| askew = askew.or_else(|| Some((askew::bearing(blots)?, factor))));
+        let dark = Study::of(&small, factor, false, |components| {
+            if askew.is_none() {
+                askew = askew::bearing(components).map(|bearing| (bearing, factor));
+            }
+        });
         imageops::invert(&mut small);
+        let light = Study::of(&small, factor, true, |_| ());
         // The gaps between letters look like letters of the other kind, but fewer.
-        dark.into_iter().chain(Study::of(&small, factor, true, |_| ())).max_by_key(Study::weight)
-    });
-    (study, askew)
+        if let Some(study) = dark.into_iter().chain(light).max_by_key(Study::weight) {
+            return (Some(study), askew);
+        }
+    }
+    (None, askew)
 }
 
+/// What has been found in a reduced copy of a picture that shows print.
 struct Study {
     /// The picture's pixels along the side of one of the study's.
     factor: u32,
     is_light_on_dark: bool,
+    /// The paper as it would be with no ink, and the depth of each pixel below that.
     bare: GrayImage,
     depths: GrayImage,
     /// The depth of the deepest ink near each pixel.
     deepest: GrayImage,
     /// The light on each pixel of what is too broad to be a stroke, and 0 elsewhere.
     islands: GrayImage,
-    blots: Blots,
-    /// For each blot that is a crease, its depth.
+    components: Components,
+    /// For each component that is a crease, its depth.
     creases: Vec<Option<u8>>,
     sheet: Sheet,
 }
 
 impl Study {
-    /// `look` is shown the blots, whether or not they are print.
-    fn of(small: &GrayImage, factor: u32, is_light_on_dark: bool, look: impl FnOnce(&Blots)) -> Option<Study> {
+    /// Studies a picture that has been reduced by `factor`, and returns `None` unless it shows print. `look` is shown
+    /// the components either way.
+    fn of(small: &GrayImage, factor: u32, is_light_on_dark: bool, look: impl FnOnce(&Components)) -> Option<Study> {
         let stroke = (f64::from(small.width().min(small.height())) * STROKE_SHARE) as usize;
         let bare = light::bare(small, stroke.max(LEAST_STROKE));
         let depths = light::depths(small, &bare);
         let deepest = light::spread(&depths, REACH, u8::max);
-        let mut blots = Blots::find(&depths, &deepest, FAINTEST);
-        look(&blots);
-        let sheet = Sheet::find(&mut blots, &bare)?;
-        let mut study = Some(Study {
-            factor,
-            is_light_on_dark,
-            islands: islands::light(&sheet, &bare),
-            bare,
-            depths,
-            deepest,
-            blots,
-            creases: Vec::new(),
-            sheet,
-        })
-        .filter(|study| study.is_print() && (!is_light_on_dark || study.has_ink_standing_out(small)))?;
+        let mut components = Components::find(&depths, &deepest, FAINTEST);
+        look(&components);
+        let sheet = Sheet::find(&mut components, &bare)?;
+        let islands = islands::light(&sheet, &bare);
+        let mut study =
+            Study { factor, is_light_on_dark, bare, depths, deepest, islands, components, creases: Vec::new(), sheet };
+        if !study.is_print() || is_light_on_dark && !study.has_ink_standing_out(small) {
+            return None;
+        }
         study.allow_for_creases(small);
         Some(study)
     }
@@ -143,10 +147,10 @@ impl Study {
                 (*wide, *deepest) = (close, deepest.saturating_sub(shadow).max(depth(SHADOW_DEPTHS.1)));
             }
         }
-        // The letters that a crease runs through are one blot with it, but are deeper. So it is their ground.
-        self.creases = self.sheet.creases(&self.blots, &self.depths, depth(SHADOW_DEPTHS.1));
-        for (pixels, blot) in &self.blots.runs {
-            let Some(crease) = self.creases[*blot] else { continue };
+        // The letters that a crease runs through are one component with it, but are deeper. So it is their ground.
+        self.creases = self.sheet.creases(&self.components, &self.depths, depth(SHADOW_DEPTHS.1));
+        for (pixels, component) in &self.components.runs {
+            let Some(crease) = self.creases[*component] else { continue };
             for at in pixels.clone() {
                 let [ground, ink] = [crease, self.sheet.depth].map(|depth| light::grey(depth, wide.as_raw()[at]));
                 ((*self.bare)[at], (*self.deepest)[at]) = (ground, light::depth(ink, ground));
@@ -154,48 +158,54 @@ impl Study {
         }
     }
 
+    /// Whether the letters are many and clear enough for the picture to be a banner or a receipt.
     fn is_print(&self) -> bool {
-        let Study { blots, sheet, bare, depths, .. } = self;
-        let (letters, share, (width, height)) = (blots.letters().count(), sheet.share(), sheet.text.size());
-        let is_banner = letters >= BANNER.0 && share >= BANNER.1 && sheet.share_of_ink(blots) >= INK_SHARE;
+        let Study { components, sheet, bare, depths, .. } = self;
+        let (letters, share, (width, height)) = (components.letters().count(), sheet.share(), sheet.text.size());
+        let is_banner = letters >= BANNER.0 && share >= BANNER.1 && sheet.share_of_ink(components) >= INK_SHARE;
         let is_filled = width * height >= bare.len() as f64 * share * TEXT_SHARE;
         let is_small = sheet.height * LINES <= f64::from(bare.width().max(bare.height()));
         let is_receipt = letters >= RECEIPT.0 && share >= RECEIPT.1 && is_filled && is_small;
-        let is_in_lines = || Bearing::of(blots.letters().map(|blot| blot.bounds)).is_some();
-        (is_banner || is_receipt)
-            && sheet.share_of_letters(blots) >= LETTER_SHARE
-            && sheet.share_on_paper(blots, depths) >= if is_in_lines() { CLOSE_PAPER_SHARE } else { PAPER_SHARE }
+        let is_lettered = (is_banner || is_receipt) && sheet.share_of_letters(components) >= LETTER_SHARE;
+        if !is_lettered {
+            return false;
+        }
+        let is_in_lines = Bearing::of(components.letters().map(|letter| letter.bounds)).is_some();
+        sheet.share_on_paper(components, depths) >= if is_in_lines { CLOSE_PAPER_SHARE } else { PAPER_SHARE }
     }
 
     /// Whether, around the letters, the ink is further from the usual tone than anything is the other way. The gaps
     /// between dark letters can pass for light ones, but not for this.
     fn has_ink_standing_out(&self, small: &GrayImage) -> bool {
-        let all = Rect { x: Span::new(0, small.width() as i32), y: Span::new(0, small.height() as i32) };
-        let stands_out = |letter: &&blots::Blot| {
+        let all = Rect::of_size(small.dimensions());
+        let mut standing_out = 0;
+        for letter in self.components.letters() {
             let Rect { x, y } = letter.bounds.grown(letter.bounds.height()).within(all);
             let mut tones: Vec<u8> =
                 y.indices().flat_map(|y| x.indices().map(move |x| small[(x as u32, y as u32)][0])).collect();
             tones.sort_unstable();
             let (darkest, usual, lightest) = (tones[0], tones[tones.len() / 2], tones[tones.len() - 1]);
-            usual - darkest > lightest - usual
-        };
-        2 * self.blots.letters().filter(stands_out).count() > self.blots.letters().count()
+            standing_out += usize::from(usual - darkest > lightest - usual);
+        }
+        2 * standing_out > self.components.letters().count()
     }
 
+    /// How much print was found, to choose between dark letters and light ones.
     fn weight(&self) -> usize {
-        self.blots.letters().map(|blot| usize::from(blot.depth)).sum()
+        self.components.letters().map(|component| usize::from(component.depth)).sum()
     }
 
-    /// Turned back by `tilt`, in radians.
+    /// The print of the full `picture` as black on white, turned back by `tilt` in radians.
     fn redraw(&self, picture: &GrayImage, tilt: f64) -> GrayImage {
-        let printed = self.sheet.printed(&self.blots);
+        // Find which of the study's pixels are print: the printed components, and the letters within creases.
+        let printed = self.sheet.printed(&self.components);
         let mut inked = GrayImage::new(self.bare.width(), self.bare.height());
-        for (pixels, _) in self.blots.runs.iter().filter(|(_, blot)| printed[*blot]) {
+        for (pixels, _) in self.components.runs.iter().filter(|(_, component)| printed[*component]) {
             (*inked)[pixels.clone()].fill(1);
         }
         let width = self.bare.width() as usize;
-        for (pixels, blot) in &self.blots.runs {
-            let Some(ink) = self.creases[*blot].map(|crease| crease.midpoint(self.sheet.depth)) else { continue };
+        for (pixels, component) in &self.components.runs {
+            let Some(ink) = self.creases[*component].map(|crease| crease.midpoint(self.sheet.depth)) else { continue };
             for at in pixels.clone() {
                 let is_ink =
                     self.depths.as_raw()[at] > ink && self.sheet.is_around((at % width) as i32, (at / width) as i32);
@@ -204,16 +214,18 @@ impl Study {
         }
         // The fine bars of a code blur paler than any letter.
         for (bars, axis) in codes::stripes(picture) {
-            let Rect { x, y } = Rect::nearest(bars.exact().scale_from_origin(1.0 / f64::from(self.factor)));
-            let is_bar = |blot: &blots::Blot| {
-                blot.bounds.meets(Rect { x, y }) && blot.bounds.along(axis).height() > blot.bounds.along(axis).width()
-            };
-            for (pixels, _) in self.blots.runs.iter().filter(|(_, blot)| is_bar(&self.blots.all[*blot])) {
-                (*inked)[pixels.clone()].fill(1);
+            let code = Rect::nearest(bars.exact().scale_from_origin(1.0 / f64::from(self.factor)));
+            for (pixels, component) in &self.components.runs {
+                let bounds = self.components.all[*component].bounds;
+                if bounds.meets(code) && bounds.along(axis).height() > bounds.along(axis).width() {
+                    (*inked)[pixels.clone()].fill(1);
+                }
             }
         }
         // With room for the smoothed edges.
         let inked = light::spread(&inked, 1, u8::max);
+
+        // Draw those parts from the full picture, each pixel as dark as its share of its stroke's depth.
         let place = self.straightening(&printed, tilt);
         let factor = self.factor as f32;
         let sharp = (self.sheet.height * f64::from(factor) < BLURRED_LETTER).then(|| sharpened(picture));
@@ -242,7 +254,13 @@ impl Study {
     /// Where in the picture each pixel of the straight one comes from. It is shrunk if its corners would be cut off.
     fn straightening(&self, printed: &[bool], tilt: f64) -> impl Fn(f32, f32) -> (f32, f32) {
         let tilt = if tilt.abs() < LEAST_TILT.to_radians() { 0.0 } else { tilt };
-        let ink = self.blots.all.iter().zip(printed).filter(|(_, printed)| **printed).map(|(blot, _)| blot.bounds);
+        let ink = self
+            .components
+            .all
+            .iter()
+            .zip(printed)
+            .filter(|(_, printed)| **printed)
+            .map(|(component, _)| component.bounds);
         let ink = Extent::of(ink, tilt);
         let (frame, (width, height)) = (self.bare.dimensions(), ink.size());
         let frame = (f64::from(frame.0), f64::from(frame.1));
