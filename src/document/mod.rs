@@ -13,6 +13,7 @@ pub mod pdf;
 pub mod picture;
 mod postscript;
 pub mod raster;
+mod refusal;
 pub mod shelf;
 mod subprocess;
 pub mod temporary;

@@ -9,7 +9,13 @@ use std::path::Path;
 use image::ImageFormat;
 use memchr::memmem;
 
-use super::{banner, input::Input, raster, text};
+use super::{
+    banner,
+    input::Input,
+    raster,
+    refusal::{OFFICE_ADVICE, unsupported},
+    text,
+};
 use crate::{
     error::{DocumentError, Error, Result},
     limits,
@@ -209,12 +215,6 @@ fn refusal(format: infer::Type) -> Error {
         _ => ("not a document", "send a PDF, an image or text"),
     };
     unsupported(&format!("{kind} ({name})"), advice)
-}
-
-pub const OFFICE_ADVICE: &str = "print it from its own program, or export it as PDF";
-
-pub fn unsupported(format: &str, advice: &'static str) -> Error {
-    DocumentError::Unsupported { format: format.to_owned(), advice }.into()
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use std::{
 
 use image::{DynamicImage, GenericImageView, GrayImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
-use super::{Document, Page, Source, colour::Greys, input::Input, shows_marks};
+use super::{Document, Page, Source, colour::Greys, input::Input, refusal::unsupported, shows_marks};
 use crate::{
     error::{DocumentError, Error, Result},
     limits,
@@ -77,10 +77,9 @@ impl Document for Picture {
 fn read(bytes: impl BufRead + Seek, format: ImageFormat) -> Result<GrayImage> {
     let refuse = |error: ImageError| match error {
         ImageError::Limits(_) => limits::too_costly("the image", limits::IMAGE_BYTES),
-        ImageError::Unsupported(cause) => super::kind::unsupported(
-            &format!("a kind of image that cannot be read ({cause})"),
-            "save it as JPEG or PNG",
-        ),
+        ImageError::Unsupported(cause) => {
+            unsupported(&format!("a kind of image that cannot be read ({cause})"), "save it as JPEG or PNG")
+        }
         ImageError::IoError(cause) if is_from_system(&cause) => {
             Error::System { action: "read the image".into(), cause }
         }

@@ -3,7 +3,10 @@
 use html5gum::{DefaultEmitter, Token, Tokenizer};
 use log::warn;
 
-use crate::{document::kind, error::Result};
+use crate::{
+    document::refusal::{OFFICE_ADVICE, unsupported},
+    error::Result,
+};
 
 /// Tags that a page or a part of one starts with. A till's own `<b>` or `<center>` is not among them.
 const OPENING_TAGS: &[&str] =
@@ -41,7 +44,7 @@ const BLOCKS: &[&str] = &[
 pub fn as_plain_text(text: String) -> Result<String> {
     let start = text.trim_start();
     if start.starts_with("{\\rtf") {
-        return Err(kind::unsupported("an office document (RTF)", kind::OFFICE_ADVICE));
+        return Err(unsupported("an office document (RTF)", OFFICE_ADVICE));
     } else if !start.starts_with('<') {
         return Ok(text);
     }
@@ -52,8 +55,8 @@ pub fn as_plain_text(text: String) -> Result<String> {
         _ => None,
     });
     match first_tag.unwrap_or_default().as_str() {
-        "svg" => Err(kind::unsupported("an image (SVG)", "export it as PDF or PNG")),
-        "office:document" => Err(kind::unsupported("an office document (flat ODF)", kind::OFFICE_ADVICE)),
+        "svg" => Err(unsupported("an image (SVG)", "export it as PDF or PNG")),
+        "office:document" => Err(unsupported("an office document (flat ODF)", OFFICE_ADVICE)),
         tag if OPENING_TAGS.contains(&tag) => {
             warn!("this is HTML, and only its text is printed: print it from a browser to keep its layout");
             Ok(words_of(start))
