@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::{
-    CODE_BYTES, Rules, State,
+    CODE_BYTES, Rules, State, USUAL_SPACING_BYTES,
     cache::Schedule,
     items::{GlyphId, GlyphLines, Item},
 };
@@ -19,8 +19,6 @@ use crate::{
 
 /// Keeps a definition within what `longest_command` allows for.
 const DEFINITION_COLUMN_BYTES: usize = 1000;
-/// Bytes that it is worth to end a line in the window's usual spacing: the next line will probably pay three for it.
-pub const USUAL_SPACING_BYTES: usize = 2;
 /// How many lines ahead have a say in the left margin.
 const MARGIN_LINES: usize = 8;
 /// Setting a margin and clearing it again take a move each, so fewer lines than this gain nothing.

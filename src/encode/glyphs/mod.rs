@@ -42,6 +42,8 @@ const LETTERS_HELD_PERCENT: usize = 75;
 
 /// The bytes that print a glyph once it is defined: its code.
 const CODE_BYTES: usize = 1;
+/// Bytes that it is worth to end a line in the window's usual spacing: the next line will probably pay three for it.
+const USUAL_SPACING_BYTES: usize = 2;
 
 /// The rules that a window's cells are held to.
 #[derive(Clone, Copy)]

@@ -6,9 +6,8 @@
 use std::ops::RangeInclusive;
 
 use super::{
-    CODE_BYTES, Rules,
+    CODE_BYTES, Rules, USUAL_SPACING_BYTES,
     cells::{Cell, Choices, CutBand},
-    line::USUAL_SPACING_BYTES,
     shapes::{Padding, ShapeId},
 };
 use crate::protocol::BandCosts;
