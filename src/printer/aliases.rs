@@ -2,7 +2,7 @@
 
 use log::warn;
 
-use super::{Options, Printer, star_words};
+use super::{Options, Printer, options::FEED_AFTER_PAGE, star_words};
 
 /// Another driver's option, ours, and for each of its values our value.
 type Alias = (&'static str, &'static str, &'static [(&'static str, &'static str)]);
@@ -27,9 +27,6 @@ const ALIASES: &[Alias] = &[
     ("FeedWhere", "FeedBeforeCut", &[("None", "0")]),
     ("FeedWhere", FEED_AFTER_PAGE, &[("AfterPage", "True"), ("AfterJob", "False")]),
 ];
-
-/// zj-58 can feed after a page that it does not cut, which no option of ours asks for.
-pub const FEED_AFTER_PAGE: &str = "FeedAfterPage";
 
 /// Our options for the foreign ones in `job`. Warns of each value that the other driver lacks too.
 pub fn translate(printer: &Printer, job: &Options) -> Options {

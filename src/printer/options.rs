@@ -1,5 +1,9 @@
 //! Option names and values as a job or a PPD gives them, before they mean anything.
 
+/// zj-58 and Star's driver can feed after a page that they do not cut, which no option of ours asks for. Their words for
+/// that are translated to this name.
+pub(super) const FEED_AFTER_PAGE: &str = "FeedAfterPage";
+
 /// Names ignore case, as they do in CUPS, and the last value given for a name counts.
 #[derive(Clone, Debug, Default)]
 pub struct Options(Vec<(String, String)>);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use log::warn;
 
-use super::{connection::Connection, *};
+use super::{connection::Connection, options::FEED_AFTER_PAGE, *};
 use crate::{bitmap::Bitmap, units::Points};
 
 /// How a buzzer on the drawer port sounds. Other beepers have one sound.
@@ -154,7 +154,7 @@ impl Settings {
             cut_type: Some(CUT_TYPE(printer).choose(sources)).filter(|cut| printer.cuts.contains(cut)),
             feed: millimetres(FEED_BEFORE_CUT(printer).choose(sources)),
             top_margin: Some(TOP_MARGIN(printer).choose(sources)).filter(|&margin| margin < PLAIN_TOP_MARGIN),
-            feed_after_page: translated.get(aliases::FEED_AFTER_PAGE) == Some("True") && label_length.is_none(),
+            feed_after_page: translated.get(FEED_AFTER_PAGE) == Some("True") && label_length.is_none(),
             drawers: [CASH_DRAWER_1, CASH_DRAWER_2].map(|drawer| drawer(printer).choose(sources)),
             drawer_milliseconds: DRAWER_PULSE(printer).choose(sources),
             beep: BEEP(printer).choose(sources),

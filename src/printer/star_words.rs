@@ -2,7 +2,7 @@
 
 use log::warn;
 
-use super::{Options, PLAIN_TOP_MARGIN, Printer};
+use super::{Options, PLAIN_TOP_MARGIN, Printer, options::FEED_AFTER_PAGE};
 
 const BUZZER_TIMES: &[&str] = &["20", "40", "100", "200", "500", "1000", "2000", "5000"];
 /// About what brings the last row past a tear bar.
@@ -72,7 +72,7 @@ fn cuts(printer: &Printer, job: &Options, ours: &mut Options) {
         Some(3) if !printer.cuts.is_empty() => {
             ours.set("CutMedia", "None");
             ours.set("FeedBeforeCut", TEAR_FEED);
-            ours.set(super::aliases::FEED_AFTER_PAGE, if when == "EndOfPage" { "True" } else { "False" });
+            ours.set(FEED_AFTER_PAGE, if when == "EndOfPage" { "True" } else { "False" });
         }
         _ => {}
     }
