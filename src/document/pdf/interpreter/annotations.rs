@@ -9,7 +9,7 @@ use hayro_interpret::{
 };
 use kurbo::{Affine, Rect, Shape};
 
-use super::{content, faults::Fault, fields, page::Reader, recorder::Recorder};
+use super::{content, faults::Fault, fields, reader::Reader, recorder::Recorder};
 use crate::{
     error::Result,
     scene::{Area, FillRule},

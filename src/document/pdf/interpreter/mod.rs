@@ -15,6 +15,7 @@ mod layers;
 mod page;
 mod paths;
 mod patterns;
+mod reader;
 mod recorder;
 mod strings;
 mod system_fonts;
@@ -41,7 +42,7 @@ use crate::{
     request::Selection,
     scene::wire,
 };
-use page::Reader;
+use reader::Reader;
 
 /// Writes the messages for the selected pages from `first` on. Fails only if they cannot be written.
 pub fn run(input: &Input, selection: &Selection, first: usize, out: &mut dyn Write) -> io::Result<()> {
@@ -82,7 +83,7 @@ fn read(input: &Input, selection: &Selection, first: usize, out: &mut dyn Write)
     let mut reader = Reader::new(catalog, &layers);
     for (number, page) in (1..).zip(pdf.pages().iter()).filter(|&(number, _)| number >= first && selection.has(number))
     {
-        let (scene, faults) = reader.read(page, number)?;
+        let (scene, faults) = page::read(&mut reader, page, number)?;
         send(Message::Page { scene: Box::new(scene), faults })?;
     }
     Ok(None)

@@ -1,47 +1,21 @@
 //! Reads one page: its size, then its content, then its annotations.
 
-use std::sync::Arc;
-
 use hayro_interpret::{
-    Context, InterpreterCache, InterpreterSettings, InterpreterWarning, RectExt,
+    RectExt,
     hayro_syntax::{
-        content::TypedIter,
-        object::{Dict, dict::keys::*},
-        page::{self, Resources, Rotation},
+        object::dict::keys::*,
+        page::{self, Rotation},
     },
-    interpret,
 };
 use kurbo::{Affine, Rect, Size};
 
-use super::{
-    annotations, content,
-    faults::{Fault, Faults},
-    images,
-    layers::Layers,
-    recorder::Recorder,
-    system_fonts::SystemFonts,
-    tags::Tags,
-};
+use super::{annotations, content, images, reader::Reader, recorder::Recorder, tags::Tags};
 use crate::{
     error::Result,
     limits,
     scene::{Page, Scene, Unit},
     units::Points,
 };
-
-/// After this many pages the library's fonts are loaded afresh, as a merged file may have new ones on every page.
-const PAGES_OF_FONTS: usize = 25;
-
-/// What the pages of one document share.
-pub struct Reader<'a> {
-    pub catalog: Dict<'a>,
-    pub layers: &'a Layers,
-    pub faults: Faults,
-    fonts: SystemFonts,
-    settings: InterpreterSettings,
-    cache: InterpreterCache<'a>,
-    pages_read: usize,
-}
 
 /// A page's size in points as it is shown, and the transform to that from its own space.
 pub fn frame(page: &page::Page) -> (Size, Affine) {
@@ -61,49 +35,17 @@ pub fn frame(page: &page::Page) -> (Size, Affine) {
     (size, turn * upright)
 }
 
-impl<'a> Reader<'a> {
-    /// A reader for the document that has this catalog.
-    pub fn new(catalog: Dict<'a>, layers: &'a Layers) -> Reader<'a> {
-        let (faults, fonts) = (Faults::default(), SystemFonts::default());
-        let reported = faults.clone();
-        let warning_sink = Arc::new(move |warning| match warning {
-            InterpreterWarning::UnsupportedFont => reported.add(Fault::BrokenFont),
-            InterpreterWarning::ImageDecodeFailure => reported.add(Fault::BrokenPicture),
-            _ => reported.add(Fault::Garbled),
-        });
-        let settings = InterpreterSettings { warning_sink, font_resolver: fonts.resolver(), ..Default::default() };
-        Reader { catalog, layers, faults, fonts, settings, cache: InterpreterCache::new(), pages_read: 0 }
-    }
-
-    /// The page's scene, and what is wrong with it.
-    pub fn read(&mut self, page: &page::Page<'a>, number: usize) -> Result<(Scene, Vec<String>)> {
-        let (size, to_page) = frame(page);
-        limits::check_page(Points(size.width), Points(size.height))?;
-        self.pages_read += 1;
-        if self.pages_read.is_multiple_of(PAGES_OF_FONTS) {
-            self.cache = InterpreterCache::new();
-        }
-        let scene = Scene::new(Page { number, size, unit: Unit::Points });
-        let mut recorder = Recorder::new(scene, Tags::of(&self.catalog, page.raw()), &self.fonts, self.faults.clone());
-        self.draw(content::of_page(page.raw(), &self.faults)?, page.resources(), to_page, &mut recorder)?;
-        annotations::draw(self, page, to_page, &mut recorder)?;
-        let mut scene = recorder.finish();
-        images::join_touching(&mut scene)?;
-        Ok((scene, self.faults.take()))
-    }
-
-    /// Interprets a content stream.
-    pub fn draw(
-        &self,
-        mut content: Vec<u8>,
-        resources: &Resources<'a>,
-        to_page: Affine,
-        recorder: &mut Recorder,
-    ) -> Result<()> {
-        content::inspect(&mut content, resources, &self.faults)?;
-        let mut context =
-            Context::new(to_page, recorder.open(), &self.cache, self.layers.xref(), self.settings.clone());
-        interpret(TypedIter::new(&content), resources, &mut context, recorder);
-        Ok(())
-    }
+/// The page's scene, and each of its faults in words. Fails if the page passes a limit.
+pub fn read<'a>(reader: &mut Reader<'a>, page: &page::Page<'a>, number: usize) -> Result<(Scene, Vec<String>)> {
+    let (size, to_page) = frame(page);
+    limits::check_page(Points(size.width), Points(size.height))?;
+    reader.begin_page();
+    let scene = Scene::new(Page { number, size, unit: Unit::Points });
+    let mut recorder =
+        Recorder::new(scene, Tags::of(&reader.catalog, page.raw()), &reader.fonts, reader.faults.clone());
+    reader.draw(content::of_page(page.raw(), &reader.faults)?, page.resources(), to_page, &mut recorder)?;
+    annotations::draw(reader, page, to_page, &mut recorder)?;
+    let mut scene = recorder.finish();
+    images::join_touching(&mut scene)?;
+    Ok((scene, reader.faults.take()))
 }
