@@ -3,12 +3,11 @@
 //! The library's own renderer draws only whole pages, and would put the text over a gradient into the picture. So the
 //! parts are put together here, and text stays text.
 
-use hayro_interpret::{BlendMode, CacheKey, MaskType, SoftMask, TransferFunction};
-use image::GrayImage;
-use kurbo::Rect;
+use hayro_interpret::{BlendMode, CacheKey, MaskType, SoftMask};
 
 use super::{
     grid::{Grid, MADE_PIXELS, finest},
+    mask::Mask,
     or_stop,
     recorder::Recorder,
 };
@@ -16,7 +15,7 @@ use crate::{
     document::colour::grey,
     error::Result,
     page::WHITE,
-    scene::{Colour, Form, Item, Scene, Tones, mix, overlaps},
+    scene::{Colour, Form, Item, Tones, mix, overlaps},
 };
 
 /// How a group is painted on what is beneath it.
@@ -25,45 +24,16 @@ pub struct Effect {
     pub blend: BlendMode,
 }
 
-/// A soft mask, as the items that are drawn to make it.
-pub struct Mask {
-    /// Which of the file's masks it is, and the area that it was drawn for.
-    source: Option<(u128, Rect)>,
-    items: Vec<Item>,
-    /// The grey behind them if their lightness is the mask, and none if their cover is.
-    backdrop: Option<u8>,
-    transfer: Option<TransferFunction>,
-}
-
-impl Mask {
-    /// Draws a mask, unless the last effect had it too: the library gives it again with each word and each line.
-    pub fn new(recorder: &mut Recorder, mask: &SoftMask) -> Mask {
-        let source = Some((mask.cache_key(), recorder.open()));
-        if let Some(last) = recorder.last_mask.take().filter(|last| last.source == source) {
-            return last;
-        }
-        let items = recorder.aside(recorder.open(), |recorder| mask.interpret(recorder));
-        let [red, green, blue, _] = mask.background_color().to_rgba().to_rgba8();
-        let backdrop = (mask.mask_type() == MaskType::Luminosity).then(|| crate::page::luma(red, green, blue));
-        Mask { source, items, backdrop, transfer: mask.transfer_function().cloned() }
+/// Draws a mask, unless the last effect had it too: the library gives it again with each word and each line.
+pub fn draw_mask(recorder: &mut Recorder, mask: &SoftMask) -> Mask {
+    let source = Some((mask.cache_key(), recorder.open()));
+    if let Some(last) = recorder.last_mask.take().filter(|last| last.source == source) {
+        return last;
     }
-
-    /// A mask that is open where `items` cover.
-    pub fn covered_by(items: Vec<Item>) -> Mask {
-        Mask { source: None, items, backdrop: None, transfer: None }
-    }
-
-    /// How much it lets through at each pixel.
-    fn on(&mut self, grid: Grid, scene: &mut Scene) -> Result<GrayImage> {
-        let mut open = match self.backdrop {
-            Some(backdrop) => grid.paint(scene, &mut self.items, backdrop)?,
-            None => grid.layer(scene, &mut self.items)?.cover,
-        };
-        if let Some(transfer) = &self.transfer {
-            transfer.apply_to(&mut open);
-        }
-        Ok(open)
-    }
+    let items = recorder.aside(recorder.open(), |recorder| mask.interpret(recorder));
+    let [red, green, blue, _] = mask.background_color().to_rgba().to_rgba8();
+    let backdrop = (mask.mask_type() == MaskType::Luminosity).then(|| crate::page::luma(red, green, blue));
+    Mask { source, items, backdrop, transfer: mask.transfer_function().cloned() }
 }
 
 impl Effect {

@@ -3,65 +3,24 @@
 use hayro_interpret::{
     CacheKey, DrawMode, DrawProps, Paint,
     color::{AlphaColor, Color},
-    font::{Glyph as Drawn, GlyphId, GlyphIdentifier, GlyphRun, OutlineGlyph, Type3Glyph},
+    font::{Glyph as Drawn, GlyphId, GlyphRun, OutlineGlyph, Type3Glyph},
     hayro_cmap::{BfString, WritingMode},
 };
 use kurbo::{Affine, BezPath, Diagonal2, Join, Point, Rect, Shape as _, Vec2};
-use rustc_hash::FxHashMap;
 
 use super::{
     faults::Fault,
     grid, or_stop, paths,
     recorder::{Recorder, colour_of},
+    shape_cache::{Filled, Identity, Key, Pen},
     system_fonts::{EM, Line, for_columns},
 };
-use crate::{
-    rect::percentile,
-    scene::{Area, Colour, FillRule, Form, Glyph, Item, Look, Pixels, Reading, Run, Scene, Shape, overlaps, wire},
-};
+use crate::scene::{Area, Colour, FillRule, Form, Glyph, Item, Look, Pixels, Reading, Run, Shape, overlaps, wire};
 
 /// Ems: the height of capitals in most fonts, and what is as easy to read as an ideograph.
 const USUAL_CAPITAL: f64 = 0.7;
 /// Points by which two baselines, or two sizes, may differ and be one.
 const ROUNDING: f64 = 0.01;
-
-/// The shapes that a page has used so far.
-#[derive(Default)]
-pub struct Known {
-    shapes: FxHashMap<Key, u32>,
-    /// The last run if it was filled. The library draws text that is filled and stroked twice.
-    filled: Option<Filled>,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-struct Key {
-    glyph: Identity,
-    code: u32,
-    /// The bits of its transform, and of its stroke's width if it has one.
-    transform: [u32; 4],
-    pen: Pen,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-enum Identity {
-    Outline(GlyphIdentifier, Option<String>),
-    Program(u128),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Pen {
-    Fill,
-    Stroke(u32),
-    Bold(u32),
-}
-
-struct Filled {
-    start: Affine,
-    colour: Colour,
-    /// What takes it out again: how many items there were, and how many glyphs the last of them had.
-    items: usize,
-    glyphs: usize,
-}
 
 /// Adds the glyphs of one text operator, unless they are invisible.
 pub fn draw<'a>(recorder: &mut Recorder, run: &GlyphRun<'_, 'a>, props: &DrawProps<'a>, mode: &DrawMode) {
@@ -309,47 +268,5 @@ fn add_run(recorder: &mut Recorder, placed: &[(u32, Point)], transform: Affine, 
         let glyph =
             |(shape, at): (u32, Point)| Glyph { shape, offset: [(at.x - start.x) as f32, (at.y - start.y) as f32] };
         glyphs.extend(shown.into_iter().map(glyph));
-    }
-}
-
-impl Known {
-    /// Something else has been drawn since.
-    pub fn forget_last_run(&mut self) {
-        self.filled = None;
-    }
-
-    /// Gives each run the height that the page's capitals and figures of its size really have.
-    pub fn measure_capitals(&self, scene: &mut Scene) {
-        /// Heights are compared in whole hundredths of a point.
-        const STEPS: f64 = 100.0;
-        /// A run whose own letters are this many times off what its size promises is in a font with an odd em.
-        const ODD: f64 = 2.0;
-        let Scene { items, shapes, .. } = scene;
-        let is_capital: Vec<bool> = shapes
-            .iter()
-            .map(|it| it.text.chars().next().is_some_and(|it| it.is_ascii_digit() || it.is_ascii_uppercase()))
-            .collect();
-        let height = |run: &Run, glyph: &Glyph| {
-            let Rect { x0, y0, x1, y1 } = shapes[glyph.shape as usize].bounds;
-            let corners = [(x0, y0), (x1, y0), (x0, y1), (x1, y1)].map(|corner| Vec2::from(corner).cross(run.along));
-            (corners.into_iter().fold(0.0, f64::max) * STEPS) as i32
-        };
-        let size = |run: &Run| (run.size * STEPS).round() as i64;
-        let mut capitals: FxHashMap<i64, Vec<i32>> = FxHashMap::default();
-        for run in items.iter().filter_map(Item::as_run).filter(|run| run.is_level()) {
-            let own = run.glyphs.iter().filter(|glyph| is_capital[glyph.shape as usize]).take(4);
-            capitals.entry(size(run)).or_default().extend(own.map(|glyph| height(run, glyph)));
-        }
-        let capitals: FxHashMap<_, _> =
-            capitals.into_iter().map(|(size, all)| (size, percentile(all.into_iter(), 50))).collect();
-        for item in items {
-            let Form::Run(run) = &mut item.form else { continue };
-            let measured = capitals.get(&size(run)).copied().flatten().map(|height| f64::from(height) / STEPS);
-            let usual = measured.filter(|&height| height > 0.0).unwrap_or(run.capital);
-            let letters =
-                run.glyphs.iter().filter(|glyph| shapes[glyph.shape as usize].text.chars().all(char::is_alphanumeric));
-            let tall = percentile(letters.map(|glyph| height(run, glyph)), 80).map(|height| f64::from(height) / STEPS);
-            run.capital = tall.filter(|&tall| tall > ODD * usual).unwrap_or(usual).min(wire::FURTHEST);
-        }
     }
 }

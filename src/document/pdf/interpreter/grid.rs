@@ -1,15 +1,14 @@
 //! Paints some of a page's items as pixels, for what a scene cannot express in any other way.
 
-use image::GrayImage;
+use image::{GrayImage, imageops};
 use kurbo::{Affine, Rect};
 
-use super::images;
 use crate::{
     error::Result,
     page::WHITE,
     paint::{Inks, Painter, Placed, Sheet},
     rect,
-    scene::{Cover, Form, Item, Scene, Tones},
+    scene::{Cover, Form, Item, Picture, Pixels, Scene, Tones},
 };
 
 /// Pixels to a point: a little over the head's resolution.
@@ -75,7 +74,7 @@ impl Grid {
     /// The picture that a layer makes on the page, unless it covers nothing.
     pub fn item(self, Layer { greys, cover }: Layer, tones: Tones, bounds: Rect) -> Option<Item> {
         let is_shown = cover.iter().any(|&cover| cover > 0);
-        let picture = images::picture(greys, Some(cover), self.to_pixels.inverse(), tones);
+        let picture = picture(greys, Some(cover), self.to_pixels.inverse(), tones);
         is_shown.then(|| Item { bounds, ..Item::picture(picture) })
     }
 }
@@ -107,8 +106,27 @@ pub fn as_pixels(scene: &mut Scene, mut items: Vec<Item>, bounds: Rect) -> Resul
         && picture.greys.iter().all(|&grey| grey == picture.greys[(0, 0)][0])
     {
         let mut ink = stencil.0.clone();
-        image::imageops::invert(&mut ink);
+        imageops::invert(&mut ink);
         return Ok(ink);
     }
     Grid::over(bounds, SIDE / bounds.size().max_side(), MADE_PIXELS).paint(scene, &mut items, WHITE)
+}
+
+/// A picture whose greys and mask are of one size, which is the finer one's. `transform` is from the greys' pixels.
+pub fn picture(mut greys: GrayImage, mask: Option<GrayImage>, mut transform: Affine, tones: Tones) -> Picture {
+    let mut mask = mask.filter(|mask| mask.iter().any(|&cover| cover != u8::MAX));
+    if let Some(mask) = mask.as_mut().filter(|mask| mask.dimensions() != greys.dimensions()) {
+        if mask.len() > greys.len() {
+            let share = |own: u32, masks: u32| f64::from(own) / f64::from(masks);
+            transform = transform
+                .pre_scale_non_uniform(share(greys.width(), mask.width()), share(greys.height(), mask.height()));
+            greys = imageops::resize(&greys, mask.width(), mask.height(), imageops::Nearest);
+        } else {
+            *mask = imageops::resize(mask, greys.width(), greys.height(), imageops::Nearest);
+        }
+    }
+    let cover = mask.map_or(Cover::All, |mask| Cover::Mask(Pixels(mask)));
+    let mut picture = Picture { greys: Pixels(greys), cover, transform, tones };
+    picture.set_upright();
+    picture
 }

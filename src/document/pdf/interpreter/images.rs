@@ -7,20 +7,22 @@ use hayro_interpret::{
         object::{Dict, Object, Stream, dict::keys::*},
     },
 };
-use image::{GrayImage, imageops};
+use image::GrayImage;
 use kurbo::{Affine, Rect};
 
 use super::{
-    effects::{Effect, Mask},
+    effects::Effect,
     faults::Fault,
-    grid, paths, patterns,
+    grid,
+    mask::Mask,
+    paths, patterns,
     recorder::{Recorder, colour_of},
 };
 use crate::{
     document::{colour::Greys, picture::jpeg_is_whole},
     error::Result,
     page::{WHITE, luma},
-    scene::{Area, Colour, Cover, Form, Item, Picture, Pixels, Scene, Tones, is_upright, overlaps, wire},
+    scene::{Area, Colour, Cover, Form, Item, Scene, Tones, is_upright, overlaps, wire},
 };
 
 /// Points: pictures this close are strips of one.
@@ -143,7 +145,7 @@ fn is_plain(pixels: &[u8]) -> bool {
 
 /// Adds a picture, or the box that it is if it is all one grey.
 pub fn add(recorder: &mut Recorder, greys: GrayImage, mask: Option<GrayImage>, transform: Affine, opacity: u8) {
-    let picture = picture(greys, mask, transform, Tones::Mixed);
+    let picture = grid::picture(greys, mask, transform, Tones::Mixed);
     if is_plain(&picture.greys) && matches!(picture.cover, Cover::All) && is_upright(picture.transform) {
         let colour = Colour { rgb: [picture.greys[(0, 0)][0]; 3], opacity };
         return paths::add_box(recorder, picture.bounds(), colour);
@@ -153,25 +155,6 @@ pub fn add(recorder: &mut Recorder, greys: GrayImage, mask: Option<GrayImage>, t
     if wire::is_box(item.bounds) {
         recorder.add(item);
     }
-}
-
-/// A picture whose greys and mask are of one size, which is the finer one's. `transform` is from the greys' pixels.
-pub fn picture(mut greys: GrayImage, mask: Option<GrayImage>, mut transform: Affine, tones: Tones) -> Picture {
-    let mut mask = mask.filter(|mask| mask.iter().any(|&cover| cover != u8::MAX));
-    if let Some(mask) = mask.as_mut().filter(|mask| mask.dimensions() != greys.dimensions()) {
-        if mask.len() > greys.len() {
-            let share = |own: u32, masks: u32| f64::from(own) / f64::from(masks);
-            transform = transform
-                .pre_scale_non_uniform(share(greys.width(), mask.width()), share(greys.height(), mask.height()));
-            greys = imageops::resize(&greys, mask.width(), mask.height(), imageops::Nearest);
-        } else {
-            *mask = imageops::resize(mask, greys.width(), greys.height(), imageops::Nearest);
-        }
-    }
-    let cover = mask.map_or(Cover::All, |mask| Cover::Mask(Pixels(mask)));
-    let mut picture = Picture { greys: Pixels(greys), cover, transform, tones };
-    picture.set_upright();
-    picture
 }
 
 /// Makes one picture of those that follow each other and touch, at the finest one's resolution. Printer drivers cut a

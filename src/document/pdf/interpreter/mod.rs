@@ -3,8 +3,10 @@
 //! The file is not trusted, so all of this runs in a confined child process, which may crash or be killed.
 
 mod annotations;
+mod capitals;
 mod content;
 mod cut;
+mod device;
 mod effects;
 mod faults;
 mod fields;
@@ -12,11 +14,13 @@ mod glyphs;
 mod grid;
 mod images;
 mod layers;
+mod mask;
 mod page;
 mod paths;
 mod patterns;
 mod reader;
 mod recorder;
+mod shape_cache;
 mod strings;
 mod system_fonts;
 mod tags;

@@ -1,12 +1,9 @@
 //! The device that the library draws on. It keeps each thing as an item of a scene, with its clip and its tag.
 
-use hayro_interpret::{
-    BlendMode, ClipPath, Device, DrawMode, DrawProps, Image, ImageDrawProps, Paint, SoftMask, font::GlyphRun,
-    hayro_syntax::object::Dict,
-};
-use kurbo::{BezPath, ParamCurveExtrema, Point, Rect};
+use hayro_interpret::{BlendMode, Paint, hayro_syntax::object::Dict};
+use kurbo::{ParamCurveExtrema, Point, Rect};
 
-use super::{effects, faults::Faults, glyphs, images, or_stop, paths, system_fonts::SystemFonts, tags::Tags};
+use super::{capitals, faults::Faults, mask::Mask, or_stop, shape_cache::Known, system_fonts::SystemFonts, tags::Tags};
 use crate::{
     limits,
     scene::{Area, Clip, Colour, FillRule, Form, Item, Scene, mix, overlaps, wire},
@@ -22,9 +19,9 @@ pub struct Recorder<'r> {
     pub scene: Scene,
     pub fonts: &'r SystemFonts,
     pub faults: Faults,
-    pub glyphs: glyphs::Known,
+    pub glyphs: Known,
     /// The soft mask that was used last, which the next thing may have too.
-    pub last_mask: Option<effects::Mask>,
+    pub last_mask: Option<Mask>,
     tags: Tags,
     /// The tag of each marked stretch that has begun.
     marked: Vec<Option<usize>>,
@@ -35,11 +32,20 @@ pub struct Recorder<'r> {
     clips_needed: usize,
     /// Each group that has begun: its first item, and its opacity.
     groups: Vec<(usize, u8)>,
-    effects: Vec<effects::Effect>,
+    /// The soft mask and the blend mode of each.
+    effects: Vec<(Option<Mask>, BlendMode)>,
     /// How many patterns, masks and drawn glyphs are being interpreted within each other.
     depth: u64,
     objects: u64,
     pixels: u64,
+}
+
+/// A transparency group that has ended, and whose mask and blend mode are still to be applied.
+pub struct Group {
+    /// The index of its first item. Its items run from there to the scene's last.
+    pub first: usize,
+    pub mask: Option<Mask>,
+    pub blend: BlendMode,
 }
 
 /// A solid paint's colour.
@@ -62,7 +68,7 @@ impl<'r> Recorder<'r> {
             scene,
             fonts,
             faults,
-            glyphs: glyphs::Known::default(),
+            glyphs: Known::default(),
             last_mask: None,
             tags,
             marked: Vec::new(),
@@ -78,7 +84,7 @@ impl<'r> Recorder<'r> {
 
     /// The scene, once all of the page is drawn.
     pub fn finish(mut self) -> Scene {
-        self.glyphs.measure_capitals(&mut self.scene);
+        capitals::measure(&mut self.scene);
         self.scene.tags = self.tags.all;
         self.scene
     }
@@ -170,6 +176,36 @@ impl<'r> Recorder<'r> {
         }
     }
 
+    /// Starts a transparency group, which holds every item that is added until [`Self::end_group`].
+    pub fn begin_group(&mut self, opacity: u8, mask: Option<Mask>, blend: BlendMode) {
+        self.effects.push((mask, blend));
+        self.groups.push((self.scene.items.len(), opacity));
+        self.glyphs.forget_last_run();
+    }
+
+    /// Ends the last group, and multiplies its opacity into its items. `None` if no group has begun.
+    pub fn end_group(&mut self) -> Option<Group> {
+        let (Some((first, opacity)), Some((mask, blend))) = (self.groups.pop(), self.effects.pop()) else {
+            return None;
+        };
+        for item in &mut self.scene.items[first..] {
+            item.colour.opacity = mix(0, item.colour.opacity, opacity);
+        }
+        Some(Group { first, mask, blend })
+    }
+
+    /// Starts a stretch of PDF's "marked content". Its items get its tag, or else that of the stretch around it.
+    pub fn begin_tag(&mut self, name: &[u8], properties: Option<&Dict<'_>>) {
+        self.count(1);
+        let outer = self.marked.last().copied().flatten();
+        self.marked.push(self.tags.of_marked(name, properties).or(outer));
+    }
+
+    /// Ends the last stretch of marked content.
+    pub fn end_tag(&mut self) {
+        self.marked.pop();
+    }
+
     /// Runs `draw` one level deeper, which a pattern or a glyph that draws itself would do for ever.
     pub fn nested(&mut self, draw: impl FnOnce(&mut Self)) {
         self.depth += 1;
@@ -193,16 +229,6 @@ impl<'r> Recorder<'r> {
         self.glyphs.forget_last_run();
         std::mem::replace(&mut self.scene.items, items)
     }
-
-    /// Runs `draw` as a group of its own, if it has a soft mask or a blend mode.
-    fn with_effect<'a>(&mut self, mask: &Option<SoftMask<'a>>, blend: BlendMode, draw: impl FnOnce(&mut Self)) {
-        if mask.is_none() && blend == BlendMode::Normal {
-            return draw(self);
-        }
-        self.push_transparency_group(1.0, mask.clone(), blend);
-        draw(self);
-        self.pop_transparency_group();
-    }
 }
 
 fn parts(area: &Area) -> usize {
@@ -223,61 +249,5 @@ fn is_inside(rect: Rect, area: &Area) -> bool {
                 && area.contains(Point::new(rect.x1, rect.y1))
                 && !path.segments().any(|segment| segment.bounding_box().overlaps(rect))
         }
-    }
-}
-
-impl<'a> Device<'a> for Recorder<'_> {
-    fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, mode: &DrawMode) {
-        self.count(path.elements().len());
-        self.with_effect(&props.soft_mask, props.blend_mode, |recorder| paths::draw(recorder, path, &props, mode));
-    }
-
-    fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, mode: &DrawMode) {
-        self.count(run.glyphs().len());
-        self.with_effect(&props.soft_mask, props.blend_mode, |recorder| glyphs::draw(recorder, run, &props, mode));
-    }
-
-    fn draw_image(&mut self, image: Image<'a, '_>, props: ImageDrawProps<'a>) {
-        self.with_effect(&props.soft_mask, props.blend_mode, |recorder| images::draw(recorder, image, props.transform));
-    }
-
-    fn push_clip_path(&mut self, clip: &ClipPath) {
-        self.clip_to(Area::of(clip.path.clone(), fill_rule(clip.fill)));
-    }
-
-    fn push_clip_rect(&mut self, rect: &Rect) {
-        self.clip_to(Area::Box(rect.abs()));
-    }
-
-    fn pop_clip(&mut self) {
-        self.end_clip();
-    }
-
-    fn push_transparency_group(&mut self, opacity: f32, mask: Option<SoftMask<'a>>, blend: BlendMode) {
-        let mask = mask.map(|mask| effects::Mask::new(self, &mask));
-        self.effects.push(effects::Effect { mask, blend });
-        self.groups.push((self.scene.items.len(), (opacity * 255.0).round() as u8));
-        self.glyphs.forget_last_run();
-    }
-
-    fn pop_transparency_group(&mut self) {
-        let (Some((first, opacity)), Some(effect)) = (self.groups.pop(), self.effects.pop()) else { return };
-        for item in &mut self.scene.items[first..] {
-            item.colour.opacity = mix(0, item.colour.opacity, opacity);
-        }
-        effect.apply(self, first);
-        let shown: Vec<Item> = self.scene.items.drain(first..).filter(|item| item.colour.opacity > 0).collect();
-        self.scene.items.extend(shown);
-        self.glyphs.forget_last_run();
-    }
-
-    fn begin_marked_content(&mut self, name: &[u8], properties: Option<&Dict<'_>>) {
-        self.count(1);
-        let outer = self.marked.last().copied().flatten();
-        self.marked.push(self.tags.of_marked(name, properties).or(outer));
-    }
-
-    fn end_marked_content(&mut self) {
-        self.marked.pop();
     }
 }
