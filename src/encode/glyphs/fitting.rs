@@ -7,10 +7,10 @@
 use std::ops::RangeInclusive;
 
 use super::{
-    CODE_BYTES, Place, Rules,
+    CODE_BYTES, Rules, WindowPosition,
     cells::{Choices, CutBand},
     cuts::MoreCuts,
-    path::{Habits, Offer, Pathfinder},
+    path::{LineDefaults, Pathfinder, PricedPadding},
     shapes::{Padding, ShapeId, Shapes},
 };
 use crate::protocol::{BandCosts, Column};
@@ -50,7 +50,7 @@ struct Round {
 }
 
 /// How often each glyph is used.
-struct Market<'a> {
+struct Usage<'a> {
     rules: &'a Rules<'a>,
     shapes: &'a Shapes<'a>,
     /// By shape, its first index in `uses` and `own_uses`. Its paddings follow by their index.
@@ -62,42 +62,43 @@ struct Market<'a> {
     expected: Vec<f32>,
 }
 
-/// Returns each band's cells, and the habits that they were chosen for.
+/// Returns each band's cells, and the line defaults that they were chosen for.
 pub fn cut<'a>(
     rules: &Rules,
     costs: BandCosts,
     bands: &'a [Vec<Column>],
     shapes: &mut Shapes<'a>,
-    place: Place,
-) -> (Vec<CutBand>, Habits) {
-    let more = if place == Place::Whole { MoreCuts::of(rules, bands) } else { MoreCuts::default() };
+    position: WindowPosition,
+) -> (Vec<CutBand>, LineDefaults) {
+    let more = if position == WindowPosition::Whole { MoreCuts::of(rules, bands) } else { MoreCuts::default() };
     let choices: Vec<_> = bands.iter().map(|band| Choices::of(rules, band, shapes, &more)).collect();
-    let mut market = Market::new(rules, shapes, &choices);
-    let mut habits = Habits { margin: usual_margin(&choices), spacing: 0 };
+    let mut usage = Usage::new(rules, shapes, &choices);
+    let mut defaults = LineDefaults { margin: usual_margin(&choices), spacing: 0 };
     let mut finder = Pathfinder::new(rules, costs);
     let mut cut_bands: Vec<CutBand> = vec![None; bands.len()];
-    let rounds = match place {
-        Place::Whole => THOROUGH_ROUNDS,
-        Place::First => OPENING_ROUNDS,
-        Place::Later if is_settled(&choices, shapes) => SETTLED_ROUNDS,
-        Place::Later => LATER_ROUNDS,
+    let rounds = match position {
+        WindowPosition::Whole => THOROUGH_ROUNDS,
+        WindowPosition::First => OPENING_ROUNDS,
+        WindowPosition::Later if is_settled(&choices, shapes) => SETTLED_ROUNDS,
+        WindowPosition::Later => LATER_ROUNDS,
     };
     for &round in rounds {
         finder.free_steps.fill(0);
         for (band, cut) in choices.iter().zip(&mut cut_bands) {
-            market.withdraw(cut);
-            let new = finder.cheapest(band, habits, |shape, lefts, offers| market.offer(round, shape, lefts, offers));
-            market.replace(cut, &new);
+            usage.withdraw(cut);
+            let new = finder
+                .cheapest(band, defaults, |shape, lefts, priced| usage.price_paddings(round, shape, lefts, priced));
+            usage.replace(cut, &new);
             *cut = new;
         }
-        market.expected.iter_mut().for_each(|expected| *expected *= MEMORY);
+        usage.expected.iter_mut().for_each(|expected| *expected *= MEMORY);
         for (shape, _) in cut_bands.iter().flat_map(glyphs) {
-            market.expected[shape] += 1.0 - MEMORY;
+            usage.expected[shape] += 1.0 - MEMORY;
         }
-        habits.spacing =
+        defaults.spacing =
             (0..finder.free_steps.len()).rev().max_by_key(|&spacing| finder.free_steps[spacing]).unwrap_or(0);
     }
-    (cut_bands, habits)
+    (cut_bands, defaults)
 }
 
 fn is_settled(bands: &[Choices], shapes: &Shapes) -> bool {
@@ -130,8 +131,8 @@ fn glyphs(cut: &CutBand) -> impl Iterator<Item = (ShapeId, Padding)> {
     cut.iter().flatten().filter_map(|cell| cell.glyph)
 }
 
-impl<'a> Market<'a> {
-    fn new(rules: &'a Rules<'a>, shapes: &'a Shapes<'a>, bands: &[Choices]) -> Market<'a> {
+impl<'a> Usage<'a> {
+    fn new(rules: &'a Rules<'a>, shapes: &'a Shapes<'a>, bands: &[Choices]) -> Usage<'a> {
         let (mut first, mut count) = (Vec::with_capacity(shapes.all.len()), 0);
         for shape in &shapes.all {
             first.push(count);
@@ -141,10 +142,10 @@ impl<'a> Market<'a> {
         for &(.., shape) in bands.iter().flat_map(|band| &band.cells) {
             expected[shape] += 1.0;
         }
-        Market { rules, shapes, first, uses: vec![0.0; count], own_uses: vec![0.0; count], expected }
+        Usage { rules, shapes, first, uses: vec![0.0; count], own_uses: vec![0.0; count], expected }
     }
 
-    /// Takes a band's uses off the market while it is cut afresh.
+    /// Takes a band's uses out of the counts while it is cut afresh.
     fn withdraw(&mut self, cut: &CutBand) {
         for (shape, padding) in glyphs(cut) {
             let glyph = self.first[shape] + padding.index();
@@ -158,7 +159,7 @@ impl<'a> Market<'a> {
         glyphs(new).for_each(|(shape, padding)| self.uses[self.first[shape] + padding.index()] += 1.0);
     }
 
-    fn offer(&self, round: Round, id: ShapeId, lefts: RangeInclusive<usize>, offers: &mut Vec<Offer>) {
+    fn price_paddings(&self, round: Round, id: ShapeId, lefts: RangeInclusive<usize>, priced: &mut Vec<PricedPadding>) {
         let (rules, shape) = (self.rules, &self.shapes.all[id]);
         let (width, hoped) = (shape.columns.len(), round.hope * (self.expected[id] - 1.0).max(0.0));
         let mut least = f32::INFINITY;
@@ -179,9 +180,9 @@ impl<'a> Market<'a> {
                 let shares = self.own_uses[glyph].max(1.0) + round.weight * self.uses[glyph] + hoped;
                 let bytes = CODE_BYTES as f32 + definition / shares;
                 least = least.min(bytes);
-                offers.push(Offer { padding, bytes });
+                priced.push(PricedPadding { padding, bytes });
             }
         }
-        offers.retain(|offer| offer.bytes < least + SAVED_BY_PADDING_BYTES);
+        priced.retain(|each| each.bytes < least + SAVED_BY_PADDING_BYTES);
     }
 }

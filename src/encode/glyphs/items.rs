@@ -5,10 +5,10 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Place, Rules,
+    Rules, WindowPosition,
     cells::{self, Cell, SHAPES_A_BAND},
     fitting,
-    path::Habits,
+    path::LineDefaults,
     shapes::{Padding, Shapes},
 };
 use crate::protocol::Column;
@@ -29,15 +29,17 @@ pub struct GlyphLines {
     /// `None` for a band that must go as rows.
     pub lines: Vec<Option<Vec<Item>>>,
     /// What the paddings were chosen for.
-    pub habits: Habits,
+    pub defaults: LineDefaults,
 }
 
 /// `held` are the glyphs in the printer.
-pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]], place: Place) -> GlyphLines {
+pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]], position: WindowPosition) -> GlyphLines {
     let mut shapes = Shapes::new(rules, held, bands.len() * SHAPES_A_BAND);
-    let (cut_bands, habits) = match rules.band_costs() {
-        Some(costs) => fitting::cut(rules, costs, bands, &mut shapes, place),
-        None => (bands.iter().map(|band| cells::cut_on_grid(rules, band, &mut shapes)).collect(), Habits::default()),
+    let (cut_bands, defaults) = match rules.band_costs() {
+        Some(costs) => fitting::cut(rules, costs, bands, &mut shapes, position),
+        None => {
+            (bands.iter().map(|band| cells::cut_on_grid(rules, band, &mut shapes)).collect(), LineDefaults::default())
+        }
     };
     let mut glyphs = Vec::new();
     let mut ids = FxHashMap::default();
@@ -65,7 +67,7 @@ pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]], place: 
         Some(items)
     };
     let lines = cut_bands.iter().map(|band| line(band.as_ref()?)).collect();
-    GlyphLines { glyphs, lines, habits }
+    GlyphLines { glyphs, lines, defaults }
 }
 
 fn padded(rules: &Rules, shape: &[Column], padding: Padding) -> Vec<Column> {

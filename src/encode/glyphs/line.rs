@@ -108,7 +108,7 @@ impl<'a> Writer<'a> {
     fn choose_margin(&mut self, line: usize, following: Range<usize>, out: &mut Pieces) {
         let indent = |line: usize| self.layout.lines[line].as_ref()?.first().map(start);
         let Some(own) = indent(line) else { return };
-        let usual = self.layout.habits.margin;
+        let usual = self.layout.defaults.margin;
         let coming = [own].into_iter().chain(following.filter_map(indent).take(MARGIN_LINES));
         if coming.take_while(|&next| next >= usual).filter(|&next| next == usual).count() >= LEAST_LINES_AT_MARGIN {
             self.set_margin(usual, out);
@@ -216,7 +216,7 @@ impl<'a> Writer<'a> {
 
     /// Chooses each item's spacing and the step after it. Spacing lasts, so one choice affects the next.
     fn cheapest(&self, costs: BandCosts, items: &[Item]) -> Vec<Choice> {
-        let (cell, usual) = (self.rules.cell(), self.layout.habits.spacing);
+        let (cell, usual) = (self.rules.cell(), self.layout.defaults.spacing);
         let mut table = vec![Choice { spacing: self.state.spacing.0, onward: Step::Move, bytes: 0, previous: 0 }];
         // The choices for the item before are those from `first` on.
         let (mut first, mut spacings, mut choices) = (0, Vec::new(), Vec::new());

@@ -29,7 +29,7 @@ use crate::{
     units::{Dots, Rows},
 };
 use cache::Cache;
-use stack::Leaning;
+use stack::Bias;
 
 /// Plans within this factor of the smallest count as equal, and the one that changes the fewest dots is sent.
 const SIZE_TOLERANCE: f64 = 1.005;
@@ -106,7 +106,7 @@ impl Rules<'_> {
 
 /// Where a window stands among those with glyphs, which decides how much searching pays.
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum WindowPosition {
     /// It is a whole receipt.
     Whole,
     First,
@@ -178,11 +178,11 @@ impl<'a> GlyphEncoder<'a> {
         plan.encoded
     }
 
-    fn place(&self, window: &Window) -> Place {
+    fn position(&self, window: &Window) -> WindowPosition {
         match self.state.height {
-            None if window.is_last() => Place::Whole,
-            None => Place::First,
-            Some(_) => Place::Later,
+            None if window.is_last() => WindowPosition::Whole,
+            None => WindowPosition::First,
+            Some(_) => WindowPosition::Later,
         }
     }
 
@@ -254,10 +254,10 @@ impl<'a> GlyphEncoder<'a> {
     fn stacks(&self, window: &Window, rules: &Rules) -> Vec<Vec<usize>> {
         let coder = RowCoder::new(rules.target, GraphicsMode::Glyphs);
         let held: Vec<_> = self.state.cache.glyphs().collect();
-        let mut stacks = vec![stack::place_bands(rules, window, &coder, &held, Leaning::None)];
-        if self.place(window) == Place::Whole && !rules.on_grid() {
-            let leaning = if coder.sends_ink() { Leaning::AwayFromRows } else { Leaning::Upwards };
-            stacks.push(stack::place_bands(rules, window, &coder, &held, leaning));
+        let mut stacks = vec![stack::place_bands(rules, window, &coder, &held, Bias::None)];
+        if self.position(window) == WindowPosition::Whole && !rules.on_grid() {
+            let bias = if coder.sends_ink() { Bias::AwayFromRows } else { Bias::Upwards };
+            stacks.push(stack::place_bands(rules, window, &coder, &held, bias));
             stacks.dedup();
         }
         stacks
@@ -270,7 +270,7 @@ impl<'a> GlyphEncoder<'a> {
         let mut state = State { cell: rules.cell, ..self.state.clone() };
         let held: Vec<_> = self.state.cache.glyphs().collect();
         let bands: Vec<Vec<Column>> = tops.iter().map(|&top| window.columns.band(top, height)).collect();
-        let layout = items::lay_out(&rules, &bands, &held, self.place(window));
+        let layout = items::lay_out(&rules, &bands, &held, self.position(window));
 
         // A band that could not be cut is sent as rows, like everything else between bands.
         let placed: Vec<usize> = (0..tops.len()).filter(|&index| layout.lines[index].is_some()).collect();

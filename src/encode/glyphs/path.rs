@@ -14,14 +14,14 @@ use crate::protocol::BandCosts;
 
 /// A padding that a shape may have, and the bytes that one use of that glyph is charged.
 #[derive(Clone, Copy)]
-pub struct Offer {
+pub struct PricedPadding {
     pub padding: Padding,
     pub bytes: f32,
 }
 
 /// What the lines of a window share.
 #[derive(Clone, Copy, Default)]
-pub struct Habits {
+pub struct LineDefaults {
     /// The dot at which a line starts without a move.
     pub margin: usize,
     /// The spacing that a line is best left with.
@@ -108,23 +108,23 @@ impl<'a> Pathfinder<'a> {
         }
     }
 
-    /// `offer` lists a shape's paddings that are worth trying, within a range of white columns in front.
+    /// `price_paddings` lists a shape's paddings that are worth trying, within a range of white columns in front.
     pub fn cheapest(
         &mut self,
         choices: &Choices,
-        habits: Habits,
-        offer: impl Fn(ShapeId, RangeInclusive<usize>, &mut Vec<Offer>),
+        defaults: LineDefaults,
+        price_paddings: impl Fn(ShapeId, RangeInclusive<usize>, &mut Vec<PricedPadding>),
     ) -> CutBand {
         let (rules, slices) = (self.rules, &choices.slices);
         let mut nodes = std::mem::take(&mut self.nodes);
         nodes.resize(nodes.len().max(slices.len() + 1), Vec::new());
         nodes[..=slices.len()].iter_mut().for_each(Vec::clear);
-        let edge = habits.margin as u16;
+        let edge = defaults.margin as u16;
         let start = Node { bytes: 0.0, edge, spacing: self.spacing, first_slice: 0, last: Last::Nothing, previous: 0 };
         nodes[0].push(start);
         // The cheapest way that ends in an image still open.
         let mut image = Node { bytes: f32::INFINITY, last: Last::Image, ..start };
-        let (mut cells, mut offers) = (choices.cells.iter().peekable(), Vec::new());
+        let (mut cells, mut priced) = (choices.cells.iter().peekable(), Vec::new());
         for (index, slice) in slices.iter().enumerate() {
             let (done, ahead) = nodes.split_at_mut(index + 1);
             let before = &mut done[index];
@@ -135,9 +135,9 @@ impl<'a> Pathfinder<'a> {
             let by_move = self.by_move(before, rules.right);
             let mut may_open_image = true;
             while let Some(&(_, last_slice, shape)) = cells.next_if(|&&(first, ..)| first == index) {
-                offers.clear();
-                offer(shape, overhang..=gap, &mut offers);
-                for &Offer { padding, bytes } in &offers {
+                priced.clear();
+                price_paddings(shape, overhang..=gap, &mut priced);
+                for &PricedPadding { padding, bytes } in &priced {
                     let origin = slice.start - padding.left;
                     let Arrivals { best, second } = self.arrivals(before, by_move, origin);
                     let advance_is_known = padding.fills_cell || rules.narrow_glyphs_fill_cell();
@@ -168,7 +168,7 @@ impl<'a> Pathfinder<'a> {
             }
         }
         self.nodes = nodes;
-        self.retrace(choices, habits)
+        self.retrace(choices, defaults)
     }
 
     /// The ways to reach any dot by a move, from cells that may not pass the dot `limit`.
@@ -212,11 +212,11 @@ impl<'a> Pathfinder<'a> {
         arrivals
     }
 
-    fn retrace(&mut self, choices: &Choices, habits: Habits) -> CutBand {
+    fn retrace(&mut self, choices: &Choices, defaults: LineDefaults) -> CutBand {
         let mut end = choices.slices.len();
         let bytes = |node: &Node| {
             let passes_edge = usize::from(node.edge + node.spacing) > self.rules.right && node.last != Last::Image;
-            let unusual = if usize::from(node.spacing) == habits.spacing { 0.0 } else { USUAL_SPACING_BYTES as f32 };
+            let unusual = if usize::from(node.spacing) == defaults.spacing { 0.0 } else { USUAL_SPACING_BYTES as f32 };
             node.bytes + if passes_edge { self.spacing_bytes } else { unusual }
         };
         let mut node = *self.nodes[end].iter().min_by(|a, b| bytes(a).total_cmp(&bytes(b)))?;

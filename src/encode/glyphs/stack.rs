@@ -37,12 +37,12 @@ const DRIFTING_RUN: usize = 500;
 
 /// The survey cannot see what a logo's or a code's cells share, so a short receipt is also planned with rows this dear.
 const DEAR_ROW_WEIGHT: f32 = 1.6;
-/// Bytes for each row that a band starts down the window, when bands lean upwards. It only breaks a tie.
+/// Bytes for each row that a band starts down the window, when the bias is upwards. It only breaks a tie.
 const LOW_BAND_BYTES: f32 = 0.001;
 
-/// Which way the search leans. It settles on one of many good paths, and each leaning may find another.
+/// What the search is made to favour. It settles on one of many good paths, and each bias may find another.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Leaning {
+pub enum Bias {
     None,
     AwayFromRows,
     /// A line's spare rows go above it rather than below, which leaves more room for what follows.
@@ -50,14 +50,8 @@ pub enum Leaning {
 }
 
 /// The top row of each band, in order.
-pub fn place_bands(
-    rules: &Rules,
-    window: &Window,
-    coder: &RowCoder,
-    held: &[&[Column]],
-    leaning: Leaning,
-) -> Vec<usize> {
-    let row_weight = if leaning == Leaning::AwayFromRows { DEAR_ROW_WEIGHT } else { 1.0 };
+pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, held: &[&[Column]], bias: Bias) -> Vec<usize> {
+    let row_weight = if bias == Bias::AwayFromRows { DEAR_ROW_WEIGHT } else { 1.0 };
     let (rows, height) = (window.rows, rules.height.0);
     let margin_bytes = rules.band_costs().filter(|_| coder.sends_indent()).map(|costs| costs.move_to);
     let row_bytes = |y: usize| {
@@ -70,7 +64,7 @@ pub fn place_bands(
         (bytes - saved) as f32 * row_weight + if coder.changes_dots(row) { CHANGED_DOT_BYTES } else { 0.0 }
     };
     let row_bytes: Vec<f32> = (0..rows.height()).map(row_bytes).collect();
-    let search = |tops: Vec<usize>| Search { leaning, ..Search::new(rules, window, &row_bytes, tops, held) }.run();
+    let search = |tops: Vec<usize>| Search { bias, ..Search::new(rules, window, &row_bytes, tops, held) }.run();
     let likely = tops::likely(rows, height);
     let reachable = |wanted: &dyn Fn(usize) -> bool| tops::reachable(rows, height, &likely, wanted);
 
@@ -105,7 +99,7 @@ struct Search<'a> {
     row_bytes: &'a [f32],
     tops: Vec<usize>,
     survey: Survey,
-    leaning: Leaning,
+    bias: Bias,
     /// The dots that each candidate would change. Finding them is slow, so it waits until a path takes that band.
     changed_dots: Vec<Option<usize>>,
 }
@@ -113,7 +107,7 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(rules: &'a Rules, window: &'a Window, row_bytes: &'a [f32], tops: Vec<usize>, held: &[&[Column]]) -> Self {
         let survey = Survey::of(rules, window, &tops, held);
-        Search { rules, window, row_bytes, survey, leaning: Leaning::None, changed_dots: vec![None; tops.len()], tops }
+        Search { rules, window, row_bytes, survey, bias: Bias::None, changed_dots: vec![None; tops.len()], tops }
     }
 
     fn run(mut self) -> Vec<Band> {
@@ -203,7 +197,7 @@ impl<'a> Search<'a> {
             // Only an image can have a dot changed.
             Some(_) => f32::INFINITY,
         };
-        let lean = if self.leaning == Leaning::Upwards { self.tops[band] as f32 * LOW_BAND_BYTES } else { 0.0 };
-        self.rules.costs.line as f32 + penalty + lean + self.survey.bytes(band, counts, share)
+        let lowness = if self.bias == Bias::Upwards { self.tops[band] as f32 * LOW_BAND_BYTES } else { 0.0 };
+        self.rules.costs.line as f32 + penalty + lowness + self.survey.bytes(band, counts, share)
     }
 }

@@ -23,7 +23,7 @@ const COLUMN_TURN: u32 = 23;
 
 /// A cell's columns, as little as tells it from others.
 #[derive(Clone, Copy)]
-struct Outline {
+struct Fingerprint {
     /// Moving the ink up a row rotates this by a bit.
     hash: u64,
     /// The columns of its glyph, with any white in front.
@@ -32,9 +32,9 @@ struct Outline {
 
 /// One band, cut the simplest way.
 #[derive(Default)]
-struct Sketch {
+struct RoughCut {
     top: usize,
-    cells: Vec<Outline>,
+    cells: Vec<Fingerprint>,
     /// For codes and moves.
     placing_bytes: f32,
     image_bytes: usize,
@@ -68,21 +68,21 @@ pub struct Survey {
     shape_by_hash: FxHashMap<u32, u32>,
 }
 
-impl Outline {
+impl Fingerprint {
     /// For these columns, `left` dots into a cell.
-    fn of(columns: &[Column], left: usize) -> Outline {
+    fn of(columns: &[Column], left: usize) -> Fingerprint {
         let hash = columns.iter().fold(0, |hash: u64, column| hash.rotate_left(COLUMN_TURN) ^ column);
-        Outline { hash, width: left + columns.len() }
+        Fingerprint { hash, width: left + columns.len() }
     }
 }
 
-impl Sketch {
-    fn redraw(&mut self, rules: &Rules, band: &[Column]) {
+impl RoughCut {
+    fn cut(&mut self, rules: &Rules, band: &[Column]) {
         self.cells.clear();
         self.end = band.len();
         let Some(costs) = rules.band_costs() else {
-            let outline = |cell: Range<usize>| Outline::of(&band[cell.clone()], cell.start % rules.cell());
-            self.cells.extend(shapes::grid_cells(band, rules.cell()).map(outline));
+            let fingerprint = |cell: Range<usize>| Fingerprint::of(&band[cell.clone()], cell.start % rules.cell());
+            self.cells.extend(shapes::grid_cells(band, rules.cell()).map(fingerprint));
             // A code for every cell, blank or not.
             self.placing_bytes = band.len().div_ceil(rules.cell()) as f32;
             return;
@@ -92,7 +92,7 @@ impl Sketch {
         for stretch in shapes::ink_stretches(band) {
             let cells = band[stretch.clone()].chunks(rules.cell());
             self.placing_bytes += FIRST_CELL_BYTES + NEXT_CELL_BYTES * (cells.len() - 1) as f32;
-            self.cells.extend(cells.map(|columns| Outline::of(columns, 0)));
+            self.cells.extend(cells.map(|columns| Fingerprint::of(columns, 0)));
             // A gap goes as white columns, or as a move and a new image.
             self.image_bytes += (rules.column_bytes() * (stretch.start - end)).min(costs.move_to + costs.image);
             self.image_bytes += rules.column_bytes() * stretch.len();
@@ -108,20 +108,20 @@ impl Survey {
         survey.shape_by_hash.reserve(tops.len() * SHAPES_A_BAND);
         for glyph in held {
             let ink = shapes::ink_span(glyph);
-            survey.shape(Outline::of(&glyph[ink.clone()], if rules.on_grid() { ink.start } else { 0 }), 0.0);
+            survey.shape(Fingerprint::of(&glyph[ink.clone()], if rules.on_grid() { ink.start } else { 0 }), 0.0);
         }
-        let (mut band, mut sketch) = (Vec::new(), Sketch::default());
+        let (mut band, mut rough) = (Vec::new(), RoughCut::default());
         let is_white = |y: usize| y >= window.rows.height() || bitmap::is_white(window.rows.row(y));
         for (index, &top) in tops.iter().enumerate() {
             // Most candidates are the one before with a white row moved from top to bottom.
-            if index > 0 && top == sketch.top + 1 && is_white(sketch.top) && is_white(sketch.top + rules.height.0) {
-                sketch.cells.iter_mut().for_each(|cell| cell.hash = cell.hash.rotate_left(1));
+            if index > 0 && top == rough.top + 1 && is_white(rough.top) && is_white(rough.top + rules.height.0) {
+                rough.cells.iter_mut().for_each(|cell| cell.hash = cell.hash.rotate_left(1));
             } else {
                 window.columns.read(top, rules.height, &mut band);
-                sketch.redraw(rules, &band);
+                rough.cut(rules, &band);
             }
-            sketch.top = top;
-            survey.add_candidate(rules, &sketch);
+            rough.top = top;
+            survey.add_candidate(rules, &rough);
         }
         survey.keep_shared_shapes();
         survey
@@ -147,9 +147,9 @@ impl Survey {
         (candidate.own_bytes + definitions).min(candidate.image_bytes)
     }
 
-    fn add_candidate(&mut self, rules: &Rules, sketch: &Sketch) {
+    fn add_candidate(&mut self, rules: &Rules, rough: &RoughCut) {
         let first_use = self.uses.len();
-        for &cell in &sketch.cells {
+        for &cell in &rough.cells {
             let shape = self.shape(cell, rules.definition_bytes(cell.width));
             match self.latest_use[shape as usize] {
                 Some(latest) if latest as usize >= first_use => self.uses[latest as usize].times += 1.0,
@@ -161,9 +161,9 @@ impl Survey {
         }
         let uses = first_use..self.uses.len();
         let (own_bytes, image_bytes) = if rules.allows_images() {
-            (sketch.placing_bytes, sketch.image_bytes as f32)
-        } else if uses.len() <= rules.codes().len() && sketch.end <= rules.right {
-            (sketch.placing_bytes, f32::INFINITY)
+            (rough.placing_bytes, rough.image_bytes as f32)
+        } else if uses.len() <= rules.codes().len() && rough.end <= rules.right {
+            (rough.placing_bytes, f32::INFINITY)
         } else {
             (f32::INFINITY, f32::INFINITY)
         };
@@ -171,7 +171,7 @@ impl Survey {
     }
 
     /// The number of a cell's shape.
-    fn shape(&mut self, cell: Outline, definition_bytes: f32) -> u32 {
+    fn shape(&mut self, cell: Fingerprint, definition_bytes: f32) -> u32 {
         let hash = cell.hash.wrapping_add((cell.width as u64).wrapping_mul(MIXER));
         let hash = (hash ^ hash >> 32).wrapping_mul(MIXER);
         *self.shape_by_hash.entry((hash >> 32) as u32).or_insert_with(|| {

@@ -35,7 +35,7 @@ pub fn likely(rows: &Bitmap, band: usize) -> Vec<bool> {
 /// The tops that bands and white alone can lead to: the `wanted` ones, and those where a band has no choice.
 pub fn reachable(rows: &Bitmap, band: usize, likely: &[bool], wanted: impl Fn(usize) -> bool) -> Vec<usize> {
     let mut is_top = vec![false; rows.height()];
-    // Whether a path has reached this row over white, and whether every such path has been offered a band.
+    // Whether a path has reached this row over white, and whether every such path has been given a band.
     let (mut reached, mut served) = (true, false);
     for (y, row) in rows.rows().enumerate() {
         if y.checked_sub(band).is_some_and(|top| is_top[top]) {
