@@ -61,7 +61,7 @@ impl Greys {
             start = end;
         }
         self.clashes.retain_mut(|clash| std::mem::take(&mut clash.is_in_row));
-        self.clashes.iter().for_each(|clash| clash.part(colours, greys));
+        self.clashes.iter().for_each(|clash| clash.separate(colours, greys));
     }
 
     fn note(&mut self, fill: Colour, text: Colour) {
@@ -78,7 +78,7 @@ impl Greys {
 
 impl Clash {
     /// Moves the text's grey, and that of its smoothed edges by their share.
-    fn part(&self, colours: &[Colour], greys: &mut [u8]) {
+    fn separate(&self, colours: &[Colour], greys: &mut [u8]) {
         let apart = i32::from(distance(self.fill, self.text));
         for (&colour, grey) in colours.iter().zip(greys).filter(|(colour, _)| **colour != self.fill) {
             let [to_text, to_fill] = [self.text, self.fill].map(|other| i32::from(distance(colour, other)));

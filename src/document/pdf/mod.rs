@@ -49,7 +49,7 @@ pub struct Pdf {
 }
 
 /// What came of waiting for the interpreter.
-enum Heard {
+enum Received {
     Message(Message),
     /// It could not go on, for a cause that another reader might not share.
     Failure(Error),
@@ -156,10 +156,10 @@ impl Pdf {
     /// If the library fails, Poppler rewrites the file, and the reading goes on in its copy.
     fn next_message(&mut self) -> Result<Message> {
         loop {
-            match self.listen()? {
-                Heard::Message(message) => return Ok(message),
-                Heard::Failure(failure) if self.is_rewritten => return Err(failure),
-                Heard::Failure(failure) => {
+            match self.receive()? {
+                Received::Message(message) => return Ok(message),
+                Received::Failure(failure) if self.is_rewritten => return Err(failure),
+                Received::Failure(failure) => {
                     let Rewritten { copy, complaint } = self.rewrite(failure)?;
                     if let Some(complaint) = complaint {
                         warn!("the PDF is damaged and may be incomplete: {complaint}");
@@ -183,10 +183,10 @@ impl Pdf {
         Ok(())
     }
 
-    fn listen(&mut self) -> Result<Heard> {
+    fn receive(&mut self) -> Result<Received> {
         let message = match message::read(&mut self.interpreter) {
             Err(cause) if cause.kind() == ErrorKind::InvalidData => {
-                return Ok(Heard::Failure(damaged(format!("{INTERPRETER} failed on it: {cause}"))));
+                return Ok(Received::Failure(damaged(format!("{INTERPRETER} failed on it: {cause}"))));
             }
             outcome => outcome.during("read the PDF")?,
         };
@@ -200,11 +200,11 @@ impl Pdf {
             Some(Message::Refused(Refusal::System { action, cause })) => {
                 Err(Error::System { action, cause: io::Error::other(cause) })
             }
-            Some(message) => Ok(Heard::Message(message)),
+            Some(message) => Ok(Received::Message(message)),
             None => match self.interpreter.get_mut().finish()?.cause() {
-                Some(crash @ Error::Document(DocumentError::Crashed { .. })) => Ok(Heard::Failure(crash)),
+                Some(crash @ Error::Document(DocumentError::Crashed { .. })) => Ok(Received::Failure(crash)),
                 Some(cause) => Err(cause),
-                None => Ok(Heard::Failure(damaged("some of its pages cannot be found".into()))),
+                None => Ok(Received::Failure(damaged("some of its pages cannot be found".into()))),
             },
         }
     }
@@ -219,8 +219,8 @@ fn damaged(detail: String) -> Error {
     DocumentError::Damaged { format: "PDF", detail }.into()
 }
 
-fn pages_are_lost() -> Heard {
-    Heard::Failure(damaged("its pages cannot be found".into()))
+fn pages_are_lost() -> Received {
+    Received::Failure(damaged("its pages cannot be found".into()))
 }
 
 fn out_of_turn() -> Error {

@@ -57,13 +57,13 @@ pub struct Format {
 
 impl Stream {
     pub fn of(start: &[u8]) -> Option<Stream> {
-        let cups = |mark: u8, big_endian| {
-            let version = b"t23".iter().position(|&known| known == mark)?;
+        let cups = |sign: u8, big_endian| {
+            let version = b"t23".iter().position(|&known| known == sign)?;
             Some(Stream::Cups { version: version as u8 + 1, big_endian })
         };
         match *start.first_chunk()? {
-            [b'R', b'a', b'S', mark] => cups(mark, true),
-            [mark, b'S', b'a', b'R'] => cups(mark, false),
+            [b'R', b'a', b'S', sign] => cups(sign, true),
+            [sign, b'S', b'a', b'R'] => cups(sign, false),
             [b'U', b'N', b'I', b'R'] => Some(Stream::Apple),
             _ => None,
         }

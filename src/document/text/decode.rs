@@ -31,7 +31,7 @@ pub fn is_nearly_plain(bytes: &[u8]) -> bool {
         strays < text.len()
             && (strays <= FEW_STRAYS && 2 * strays < text.len() || strays * CHARACTERS_A_STRAY <= text.len())
     };
-    match unmarked_utf16(bytes).and_then(|encoding| strictly(encoding, bytes)) {
+    match utf16_without_bom(bytes).and_then(|encoding| strictly(encoding, bytes)) {
         Some(text) => has_few_strays(text.as_bytes()),
         None if str::from_utf8(bytes).is_ok() => has_few_strays(bytes),
         None => stray_bytes(without_padding(bytes)) * LEGACY_BYTES_A_STRAY <= bytes.len(),
@@ -46,13 +46,14 @@ pub fn decode(bytes: &[u8], named: Option<Charset>) -> Result<String> {
     if is_utf32(bytes) {
         return Err(DocumentError::Encoding("is in UTF-32".into()).into());
     }
-    let marked = Encoding::for_bom(bytes).map(|(encoding, mark)| (Charset::Web(encoding), mark));
-    let text = match marked.or(named.or_else(|| unmarked_utf16(bytes).map(Charset::Web)).map(|charset| (charset, 0))) {
-        Some((charset, mark)) => {
-            charset.decode(&bytes[mark..]).ok_or_else(|| DocumentError::Encoding(format!("is not valid {charset}")))?
-        }
-        None => strictly(UTF_8, bytes).map_or_else(|| as_guessed(bytes), Ok)?,
-    };
+    let with_bom = Encoding::for_bom(bytes).map(|(encoding, bom_bytes)| (Charset::Web(encoding), bom_bytes));
+    let text =
+        match with_bom.or(named.or_else(|| utf16_without_bom(bytes).map(Charset::Web)).map(|charset| (charset, 0))) {
+            Some((charset, bom_bytes)) => charset
+                .decode(&bytes[bom_bytes..])
+                .ok_or_else(|| DocumentError::Encoding(format!("is not valid {charset}")))?,
+            None => strictly(UTF_8, bytes).map_or_else(|| as_guessed(bytes), Ok)?,
+        };
     let text = terminal::without_codes(without_padding(text.as_bytes()));
     let mut text = String::from_utf8_lossy(&text).into_owned();
     if text.chars().any(is_stray_control) {
@@ -84,7 +85,7 @@ fn stray_bytes(bytes: &[u8]) -> usize {
 }
 
 /// In UTF-16 the digits, blanks and line ends of any script put a NUL on the same side of each pair.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+fn utf16_without_bom(bytes: &[u8]) -> Option<&'static Encoding> {
     let (pairs, rest) = bytes.as_chunks::<2>();
     let count = |side: usize| pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count();
     let (big, little) = (count(0), count(1));
@@ -153,12 +154,12 @@ mod tests {
     #[test]
     fn the_usual_encodings_give_the_same_text() {
         let utf16 = |bytes: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
-        let marked = format!("\u{FEFF}{TEXT}");
+        let with_bom = format!("\u{FEFF}{TEXT}");
         for bytes in [
             TEXT.into(),
-            marked.clone().into(),
-            utf16(u16::to_le_bytes, &marked),
-            utf16(u16::to_be_bytes, &marked),
+            with_bom.clone().into(),
+            utf16(u16::to_le_bytes, &with_bom),
+            utf16(u16::to_be_bytes, &with_bom),
             utf16(u16::to_le_bytes, TEXT),
             utf16(u16::to_be_bytes, TEXT),
             WINDOWS_1252.encode(TEXT).0.into(),

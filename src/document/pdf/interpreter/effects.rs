@@ -26,11 +26,11 @@ pub struct Effect {
 
 /// Draws a mask, unless the last effect had it too: the library gives it again with each word and each line.
 pub fn draw_mask(recorder: &mut Recorder, mask: &SoftMask) -> Mask {
-    let source = Some((mask.cache_key(), recorder.open()));
+    let source = Some((mask.cache_key(), recorder.visible_area()));
     if let Some(last) = recorder.last_mask.take().filter(|last| last.source == source) {
         return last;
     }
-    let items = recorder.aside(recorder.open(), |recorder| mask.interpret(recorder));
+    let items = recorder.draw_offscreen(recorder.visible_area(), |recorder| mask.interpret(recorder));
     let [red, green, blue, _] = mask.background_color().to_rgba().to_rgba8();
     let backdrop = (mask.mask_type() == MaskType::Luminosity).then(|| crate::page::luma(red, green, blue));
     Mask { source, items, backdrop, transfer: mask.transfer_function().cloned() }

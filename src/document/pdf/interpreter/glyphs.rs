@@ -68,7 +68,7 @@ pub fn draw<'a>(recorder: &mut Recorder, run: &GlyphRun<'_, 'a>, props: &DrawPro
                     let penned = with_pen(recorder, linear * outline, mode, pen, props.transform);
                     outlined(penned, FillRule::NonZero, length(linear, advance), text(glyph))
                 }
-                Drawn::Type3(it) => programmed(recorder, it, linear, text(glyph)),
+                Drawn::Type3(it) => type3_shape(recorder, it, linear, text(glyph)),
             };
             let index = add_shape(recorder, shape);
             *recorder.glyphs.shapes.entry(key).or_insert(index)
@@ -192,13 +192,13 @@ fn with_pen(recorder: &mut Recorder, outline: BezPath, mode: &DrawMode, pen: Pen
 }
 
 /// The shape of a Type 3 glyph, which is whatever its program draws.
-fn programmed(recorder: &mut Recorder, glyph: &Type3Glyph, linear: Affine, text: String) -> Shape {
+fn type3_shape(recorder: &mut Recorder, glyph: &Type3Glyph, linear: Affine, text: String) -> Shape {
     let advance = length(linear, glyph.advance_width().unwrap_or(0.0).into());
     let (far, filled) = (wire::FURTHEST / 2.0, recorder.glyphs.filled.take());
     let area = Rect::new(-far, -far, far, far);
     // One shape serves every colour that the glyph is shown in.
     let black = Paint::Color(Color::from_rgba(AlphaColor::BLACK));
-    let items = recorder.aside(area, |recorder| glyph.interpret(recorder, linear, Affine::IDENTITY, &black));
+    let items = recorder.draw_offscreen(area, |recorder| glyph.interpret(recorder, linear, Affine::IDENTITY, &black));
     recorder.glyphs.filled = filled;
     let part = |item: &Item| match &item.form {
         _ if item.clip.is_some() || item.colour != items[0].colour => None,
@@ -226,7 +226,7 @@ fn add_run(recorder: &mut Recorder, placed: &[(u32, Point)], transform: Affine, 
     let linear = transform.with_translation(Vec2::ZERO);
     let (across, up) = ((linear * Point::new(1.0, 0.0)).to_vec2(), (linear * Point::new(0.0, EM)).to_vec2());
     let (along, size) = ((linear * along.to_point()).to_vec2().normalize(), across.normalize().cross(up).abs());
-    let (open, shapes) = (recorder.open(), &recorder.scene.shapes);
+    let (open, shapes) = (recorder.visible_area(), &recorder.scene.shapes);
     let ink = |&(shape, origin): &(u32, Point)| {
         Some(&shapes[shape as usize]).filter(|shape| !shape.is_blank()).map(|shape| shape.bounds + origin.to_vec2())
     };

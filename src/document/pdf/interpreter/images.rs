@@ -31,7 +31,7 @@ const TOUCHING: f64 = 0.1;
 /// Decodes an image and adds it, if it shows. `transform` is from the image's pixels to the page.
 pub fn draw(recorder: &mut Recorder, image: Image, transform: Affine) {
     let bounds = transform.transform_rect_bbox(Rect::new(0.0, 0.0, image.width().into(), image.height().into()));
-    if !overlaps(bounds, recorder.open()) || !wire::is_box(bounds) || bounds.area() == 0.0 {
+    if !overlaps(bounds, recorder.visible_area()) || !wire::is_box(bounds) || bounds.area() == 0.0 {
         return;
     }
     recorder.count_pixels(image.width(), image.height());
@@ -71,7 +71,8 @@ pub fn draw(recorder: &mut Recorder, image: Image, transform: Affine) {
     }
     let transform = transform.pre_scale_non_uniform(across.into(), down.into());
     let Some(pattern) = pattern else { return add(recorder, greys, mask, transform, opacity) };
-    let stencil = recorder.aside(recorder.open(), |recorder| add(recorder, greys, mask, transform, opacity));
+    let stencil =
+        recorder.draw_offscreen(recorder.visible_area(), |recorder| add(recorder, greys, mask, transform, opacity));
     let first = recorder.scene.items.len();
     patterns::fill(recorder, Area::Box(bounds), &pattern, false);
     Effect { mask: Some(Mask::covered_by(stencil)), blend: BlendMode::Normal }.apply(recorder, first);

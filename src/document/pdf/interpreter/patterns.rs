@@ -26,7 +26,7 @@ const FEW_TILES: f64 = 4.0;
 pub fn fill(recorder: &mut Recorder, area: Area, paint: &Paint, is_stroke: bool) {
     let Paint::Pattern(pattern) = paint else { return };
     recorder.clip_to(area);
-    if recorder.open().area() > 0.0 {
+    if recorder.visible_area().area() > 0.0 {
         match &**pattern {
             Pattern::Shading(shading) => shade(recorder, shading),
             Pattern::Tiling(tiling) => tile(recorder, tiling, is_stroke),
@@ -41,7 +41,7 @@ fn shade(recorder: &mut Recorder, pattern: &ShadingPattern) {
     if let Some(path) = own_clip {
         recorder.clip_to(Area::of(path, FillRule::NonZero));
     }
-    let (bounds, shading) = (recorder.open(), pattern.encode());
+    let (bounds, shading) = (recorder.visible_area(), pattern.encode());
     if bounds.area() > 0.0 {
         let grid = Grid::over(bounds, RESOLUTION, SHADING_PIXELS);
         let to_shading = shading.base_transform * grid.to_pixels.inverse();
@@ -69,7 +69,7 @@ fn add_sampled(recorder: &mut Recorder, grid: Grid, bounds: Rect, sample: impl F
 }
 
 fn tile(recorder: &mut Recorder, pattern: &TilingPattern, is_stroke: bool) {
-    let (bounds, cell) = (recorder.open(), pattern.bbox.abs());
+    let (bounds, cell) = (recorder.visible_area(), pattern.bbox.abs());
     let step = Vec2::new(pattern.x_step.abs().into(), pattern.y_step.abs().into());
     // The first and last copy each way that reach into an area of the pattern's own space.
     let copies = |area: Rect| {
@@ -104,7 +104,7 @@ fn tile(recorder: &mut Recorder, pattern: &TilingPattern, is_stroke: bool) {
     let (period, to_size) =
         (Rect::from_origin_size(cell.origin(), step.to_size()), Affine::scale_non_uniform(a.hypot(b), c.hypot(d)));
     let sized = to_size.transform_rect_bbox(period);
-    let mut items = recorder.aside(sized, |recorder| draw(recorder, period, to_size));
+    let mut items = recorder.draw_offscreen(sized, |recorder| draw(recorder, period, to_size));
     let own = Grid::over(sized, RESOLUTION, MADE_PIXELS);
     let layer = or_stop(own.layer(&mut recorder.scene, &mut items));
     let grid = Grid::over(bounds, RESOLUTION, MADE_PIXELS / 4.0);

@@ -65,7 +65,7 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         content::inspect(&mut content, resources, &self.faults)?;
         let mut context =
-            Context::new(to_page, recorder.open(), &self.cache, self.layers.xref(), self.settings.clone());
+            Context::new(to_page, recorder.visible_area(), &self.cache, self.layers.xref(), self.settings.clone());
         interpret(TypedIter::new(&content), resources, &mut context, recorder);
         Ok(())
     }

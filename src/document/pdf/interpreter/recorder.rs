@@ -3,7 +3,9 @@
 use hayro_interpret::{BlendMode, Paint, hayro_syntax::object::Dict};
 use kurbo::{ParamCurveExtrema, Point, Rect};
 
-use super::{capitals, faults::Faults, mask::Mask, or_stop, shape_cache::Known, system_fonts::SystemFonts, tags::Tags};
+use super::{
+    capitals, faults::Faults, mask::Mask, or_stop, shape_cache::ShapeCache, system_fonts::SystemFonts, tags::Tags,
+};
 use crate::{
     limits,
     scene::{Area, Clip, Colour, FillRule, Form, Item, Scene, mix, overlaps, wire},
@@ -19,7 +21,7 @@ pub struct Recorder<'r> {
     pub scene: Scene,
     pub fonts: &'r SystemFonts,
     pub faults: Faults,
-    pub glyphs: Known,
+    pub glyphs: ShapeCache,
     /// The soft mask that was used last, which the next thing may have too.
     pub last_mask: Option<Mask>,
     tags: Tags,
@@ -68,7 +70,7 @@ impl<'r> Recorder<'r> {
             scene,
             fonts,
             faults,
-            glyphs: Known::default(),
+            glyphs: ShapeCache::default(),
             last_mask: None,
             tags,
             marked: Vec::new(),
@@ -90,7 +92,7 @@ impl<'r> Recorder<'r> {
     }
 
     /// The box outside which nothing shows.
-    pub fn open(&self) -> Rect {
+    pub fn visible_area(&self) -> Rect {
         self.clips.last().map_or(self.area, |&(clip, _)| self.scene.clips[clip].bounds)
     }
 
@@ -123,7 +125,7 @@ impl<'r> Recorder<'r> {
     /// An item with its tag and only the clips that cut it, or `None` if none of it shows.
     pub fn clipped(&mut self, mut item: Item) -> Option<Item> {
         self.count(1);
-        let open = self.open();
+        let open = self.visible_area();
         if item.colour.opacity == 0 || !overlaps(item.bounds, open) || open.area() == 0.0 {
             return None;
         }
@@ -150,8 +152,9 @@ impl<'r> Recorder<'r> {
     /// Narrows the clip to an area, until [`Self::end_clip`].
     pub fn clip_to(&mut self, area: Area) {
         let (mut within, mut depth) = self.clips.last().map_or((None, 0), |&(clip, depth)| (Some(clip), depth + 1));
-        let bounds = area.bounds().intersect(self.open());
-        let bounds = if wire::is_box(bounds) && self.open().contains_rect(bounds) { bounds } else { Rect::ZERO };
+        let bounds = area.bounds().intersect(self.visible_area());
+        let bounds =
+            if wire::is_box(bounds) && self.visible_area().contains_rect(bounds) { bounds } else { Rect::ZERO };
         let area = match area {
             Area::Path(path, rule) if wire::is_path(&path) => Area::Path(path, rule),
             _ => Area::Box(bounds),
@@ -220,7 +223,7 @@ impl<'r> Recorder<'r> {
     }
 
     /// The items that `draw` makes in `area`, which are not the page's.
-    pub fn aside(&mut self, area: Rect, draw: impl FnOnce(&mut Self)) -> Vec<Item> {
+    pub fn draw_offscreen(&mut self, area: Rect, draw: impl FnOnce(&mut Self)) -> Vec<Item> {
         let items = std::mem::take(&mut self.scene.items);
         let (clips, groups) = (std::mem::take(&mut self.clips), std::mem::take(&mut self.groups));
         let area = std::mem::replace(&mut self.area, area);

@@ -9,7 +9,7 @@ use crate::scene::Colour;
 
 /// The shapes that a page has used so far.
 #[derive(Default)]
-pub struct Known {
+pub struct ShapeCache {
     pub shapes: FxHashMap<Key, u32>,
     /// The last run if it was filled. The library draws text that is filled and stroked twice.
     pub filled: Option<Filled>,
@@ -45,7 +45,7 @@ pub struct Filled {
     pub glyphs: usize,
 }
 
-impl Known {
+impl ShapeCache {
     /// Something else has been drawn since.
     pub fn forget_last_run(&mut self) {
         self.filled = None;
