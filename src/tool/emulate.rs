@@ -11,7 +11,7 @@ use clap::ValueEnum;
 
 use super::{
     arguments::{Emulate, TROUBLES},
-    either::Either,
+    dual_interpreter::DualInterpreter,
     say,
 };
 use crate::{
@@ -47,7 +47,7 @@ pub fn run(arguments: Emulate) -> Result<()> {
         scripts: arguments.fault,
     };
     let mut device = Device::new(&profile, behaviour, Instant::now());
-    device.interpreter = Either::of(model.printer()?, &profile)?.map(|either| Box::new(either) as _);
+    device.interpreter = DualInterpreter::of(model.printer()?, &profile)?.map(|dual| Box::new(dual) as _);
     say!("listening {}", wire.uri)?;
 
     let (sender, orders) = mpsc::channel();

@@ -2,7 +2,7 @@
 
 mod arguments;
 mod decode;
-mod either;
+mod dual_interpreter;
 mod emulate;
 mod imitation;
 mod install;

@@ -56,11 +56,11 @@ pub fn wording<'a>(state: &'a QueueState, condition: &(&str, &'a str)) -> &'a st
 
 /// Watches whether the queue's backend reaches its printer.
 #[derive(Default)]
-pub struct Contact {
+pub struct ConnectionWatch {
     connecting_since: Option<Instant>,
 }
 
-impl Contact {
+impl ConnectionWatch {
     /// Fails once the backend has been connecting for too long.
     pub fn check(&mut self, queue: &Queue) -> Result<QueueState> {
         let state = queue.state()?;
@@ -98,8 +98,8 @@ pub fn run(queue: &Queue, title: &str, line: &str) -> Result<()> {
     outcome
 }
 
-fn wait_for(id: i32, queue: &Queue, needs_contact_now: bool) -> Result<()> {
-    let (deadline, mut contact) = (Instant::now() + PATIENCE, Contact::default());
+fn wait_for(id: i32, queue: &Queue, needs_printer_now: bool) -> Result<()> {
+    let (deadline, mut watch) = (Instant::now() + PATIENCE, ConnectionWatch::default());
     let (cancel, mut last_waiting) = (Cancel::on_signals()?, Instant::now());
     loop {
         let job = scheduler::job(id)?;
@@ -107,8 +107,8 @@ fn wait_for(id: i32, queue: &Queue, needs_contact_now: bool) -> Result<()> {
             return Ok(());
         } else if job.succeeded.is_some() || Instant::now() > deadline {
             return Err(QueueError::NotCarriedOut { queue: queue.name.clone(), cause: hindrance(queue, job)? }.into());
-        } else if needs_contact_now {
-            let state = contact.check(queue)?;
+        } else if needs_printer_now {
+            let state = watch.check(queue)?;
             if !job.is_running || state.has_reason(report::WAITING_FOR_PORT.0) {
                 last_waiting = Instant::now();
             } else if last_waiting.elapsed() > LONGEST_STATUS {

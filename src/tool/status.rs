@@ -12,7 +12,7 @@ use serde::Serialize;
 use super::{
     arguments::Status,
     output,
-    queue::{self, Contact, POLL},
+    queue::{self, ConnectionWatch, POLL},
     say,
     target::Target,
 };
@@ -186,12 +186,12 @@ pub fn examine(queue: &Queue) -> Result<Health> {
 
 /// Waits until it can be said of a busy queue whether it prints: a job that gets nowhere is busy too.
 fn settled_state(queue: &Queue) -> Result<QueueState> {
-    let (start, mut contact) = (Instant::now(), Contact::default());
+    let (start, mut watch) = (Instant::now(), ConnectionWatch::default());
     loop {
-        let state = contact.check(queue)?;
+        let state = watch.check(queue)?;
         let is_quiet = state.has_reason(report::QUIET) && start.elapsed() < LONGEST_DOUBT;
         let is_in_doubt =
-            contact.is_connecting() || queue::faults(&state).is_empty() && (is_quiet || start.elapsed() < GRACE);
+            watch.is_connecting() || queue::faults(&state).is_empty() && (is_quiet || start.elapsed() < GRACE);
         if state.activity != Activity::Printing || !is_in_doubt {
             return Ok(state);
         }

@@ -26,7 +26,7 @@ const NAME: &[u8] = b"_Tillroll emulator\0";
 const IDS: [u8; 3] = [0x20, 0x02, 0x01];
 
 /// Chooses between the two, a byte at a time.
-pub struct Either {
+pub struct DualInterpreter {
     printer: Printer,
     setup: Setup,
     reader: Reader,
@@ -40,9 +40,9 @@ pub struct Either {
     told: BTreeSet<Notice>,
 }
 
-impl Either {
+impl DualInterpreter {
     /// `None` for a printer that does not speak ESC/POS.
-    pub fn of(printer: Printer, profile: &Profile) -> Result<Option<Either>> {
+    pub fn of(printer: Printer, profile: &Profile) -> Result<Option<DualInterpreter>> {
         if !matches!(printer.dialect, Dialect::EscPos | Dialect::Wincor) {
             return Ok(None);
         }
@@ -52,7 +52,7 @@ impl Either {
         if profile.is(Quirk::Deselected) {
             reader.push(&[ESC, b'=', 2], &mut |_| Ok(()))?;
         }
-        Ok(Some(Either {
+        Ok(Some(DualInterpreter {
             opening: protocol::command_set(printer.dialect).initialise(&printer),
             printer,
             setup,
@@ -77,7 +77,7 @@ impl Either {
         if machine.paper.dots.height() == 0 {
             self.reader.renew_limits();
         }
-        let Either { printer, reader, painter, opening, matched, .. } = self;
+        let DualInterpreter { printer, reader, painter, opening, matched, .. } = self;
         reader.push(&[byte], &mut |output| {
             match output {
                 Output::Command { bytes, .. } => {
@@ -103,7 +103,7 @@ impl Either {
     }
 }
 
-impl Interpreter for Either {
+impl Interpreter for DualInterpreter {
     fn print(&mut self, byte: u8, machine: &mut Machine, replies: &mut Vec<u8>) -> std::result::Result<(), String> {
         if self.is_strict {
             return self.print_strictly(&[byte], machine);
