@@ -51,7 +51,7 @@ impl Printing<'_, '_> {
             } else {
                 lay_out_pixels(layout, document, halftoning)?;
             }
-            if document.has_shown_marks() && !halftoning.has_inked() {
+            if document.has_shown_ink() && !halftoning.has_inked() {
                 return Err(DocumentError::NothingPrinted.into());
             }
             Ok(())

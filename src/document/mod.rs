@@ -81,13 +81,13 @@ pub trait Document {
     }
 
     /// Whether the rows read so far show anything that a person could see.
-    fn has_shown_marks(&self) -> bool {
+    fn has_shown_ink(&self) -> bool {
         false
     }
 }
 
 /// Whether a row has a mark that stands out from the rest of it, or is dark all along.
-fn shows_marks(grey: &[u8]) -> bool {
+fn shows_ink(grey: &[u8]) -> bool {
     /// Levels: less is a tint that a screen hardly shows.
     const VISIBLE: u8 = 12;
     let (darkest, lightest) = grey.iter().fold((u8::MAX, 0), |(low, high), &pixel| (low.min(pixel), high.max(pixel)));

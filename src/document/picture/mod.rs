@@ -10,7 +10,7 @@ use std::{
 
 use image::{DynamicImage, GenericImageView, GrayImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
-use super::{Document, Page, Source, colour::Greys, input::Input, refusal::unsupported, shows_marks};
+use super::{Document, Page, Source, colour::Greys, input::Input, refusal::unsupported, shows_ink};
 use crate::{
     error::{DocumentError, Error, Result},
     limits,
@@ -27,7 +27,7 @@ pub struct Picture {
     tiff: Option<Tiff>,
     current: GrayImage,
     rows_read: usize,
-    has_marks: bool,
+    has_ink: bool,
 }
 
 impl Picture {
@@ -41,7 +41,7 @@ impl Picture {
         }
         let tiff = if format == ImageFormat::Tiff { Some(Tiff::new(whole()?)?) } else { None };
         let numbers = selection.among(tiff.as_ref().map_or(1, |tiff| tiff.page_count()))?.into_iter();
-        Ok(Picture { input, format, numbers, tiff, current: GrayImage::default(), rows_read: 0, has_marks: false })
+        Ok(Picture { input, format, numbers, tiff, current: GrayImage::default(), rows_read: 0, has_ink: false })
     }
 }
 
@@ -54,7 +54,7 @@ impl Document for Picture {
             None => read(BufReader::new(self.input.file()?), self.format)?,
         };
         let (width, height) = (self.current.width() as usize, self.current.height() as usize);
-        self.has_marks = self.has_marks || self.current.chunks(width).any(shows_marks);
+        self.has_ink = self.has_ink || self.current.chunks(width).any(shows_ink);
         Ok(Some(Page { number, width, height, source: Source::Picture }))
     }
 
@@ -69,8 +69,8 @@ impl Document for Picture {
         Ok(std::mem::take(&mut self.current))
     }
 
-    fn has_shown_marks(&self) -> bool {
-        self.has_marks
+    fn has_shown_ink(&self) -> bool {
+        self.has_ink
     }
 }
 

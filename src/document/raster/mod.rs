@@ -7,7 +7,7 @@ mod header;
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use super::{Document, Page, Source, shows_marks};
+use super::{Document, Page, Source, shows_ink};
 use crate::{
     error::{DocumentError, During, Error, Result},
     limits,
@@ -30,7 +30,7 @@ pub struct Raster {
     /// The last row as it was sent, and how many more times it stands.
     raw: Vec<u8>,
     repeats: u8,
-    has_marks: bool,
+    has_ink: bool,
 }
 
 /// Whether `start` has a raster's first four bytes, which are also letters.
@@ -55,7 +55,7 @@ impl Raster {
             rows_left: 0,
             raw: Vec::new(),
             repeats: 0,
-            has_marks: false,
+            has_ink: false,
         })
     }
 
@@ -137,12 +137,12 @@ impl Document for Raster {
 
     fn read_row(&mut self, grey: &mut Vec<u8>) -> Result<()> {
         self.advance()?.to_grey(&self.raw, grey);
-        self.has_marks = self.has_marks || shows_marks(grey);
+        self.has_ink = self.has_ink || shows_ink(grey);
         Ok(())
     }
 
-    fn has_shown_marks(&self) -> bool {
-        self.has_marks
+    fn has_shown_ink(&self) -> bool {
+        self.has_ink
     }
 }
 
