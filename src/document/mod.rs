@@ -14,7 +14,7 @@ pub mod picture;
 mod postscript;
 pub mod raster;
 mod refusal;
-pub mod shelf;
+pub mod scene_spool;
 mod subprocess;
 pub mod temporary;
 pub mod text;

@@ -11,7 +11,7 @@ use super::{
     whole::Placement,
 };
 use crate::{
-    document::shelf::Shelf,
+    document::scene_spool::SceneSpool,
     error::{DocumentError, Error, Result},
     paint::{Inks, inked},
     request::Scaling,
@@ -43,7 +43,7 @@ pub fn plan(
     rest: &mut Scenes,
 ) -> Result<(Plan, impl Iterator<Item = Result<Scene>> + use<>)> {
     let (own, is_drawing) = (layout.own_scale(first.page), first.page.unit == Unit::Points);
-    let (mut shelf, mut findings, mut ending) = (Shelf::default(), BTreeMap::new(), None);
+    let (mut spool, mut findings, mut ending) = (SceneSpool::default(), BTreeMap::new(), None);
     for scene in std::iter::once(Ok(first)).chain(rest) {
         match scene {
             Ok(scene) => {
@@ -56,7 +56,7 @@ pub fn plan(
                     need: None,
                 });
                 finding.add(layout, &scene);
-                shelf.push(scene)?;
+                spool.push(scene)?;
             }
             // What arrived is printed.
             Err(damage @ Error::Document(DocumentError::CutShort { .. } | DocumentError::RasterHeader { .. })) => {
@@ -66,7 +66,7 @@ pub fn plan(
             Err(error) => return Err(error),
         }
     }
-    let scenes = shelf.into_scenes(ending)?;
+    let scenes = spool.into_scenes(ending)?;
     let needs = || findings.values().filter_map(|finding| finding.need);
     if let Some(size) = needs().map(|need| need.size).reduce(f64::min) {
         // The same print measures a little differently on each page, and all must have one scale.

@@ -17,12 +17,12 @@ const IN_MEMORY: usize = 1 << 17;
 
 /// Scenes that wait, in order.
 #[derive(Default)]
-pub struct Shelf {
+pub struct SceneSpool {
     first: Option<Scene>,
     rest: Option<BufWriter<DeflateEncoder<SpooledTempFile>>>,
 }
 
-impl Shelf {
+impl SceneSpool {
     /// Fails if the disk or the job's share of it is full.
     pub fn push(&mut self, scene: Scene) -> Result<()> {
         if self.first.is_none() {
