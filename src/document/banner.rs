@@ -29,9 +29,9 @@ pub fn has_signature(start: &[u8]) -> bool {
 
 /// The text to print for a banner file.
 pub fn text(banner: &str, owner: &Owner, width: Dots, dpi: Dpi) -> String {
-    let value = |key: &str| banner.lines().find_map(|line| line.strip_prefix(key)).map(str::trim);
-    let template = value("Template ").map(|name| name.trim_end_matches(".pdf"));
-    let heading = value("Header ").or(template.filter(|name| !PLAIN_TEMPLATES.contains(name))).unwrap_or_default();
+    let template = setting(banner, "Template ").map(|name| name.trim_end_matches(".pdf"));
+    let telling_template = template.filter(|name| !PLAIN_TEMPLATES.contains(name));
+    let heading = setting(banner, "Header ").or(telling_template).unwrap_or_default();
     let lines = if heading.replace(' ', "").to_lowercase().contains("testpage") {
         let head = format!("{} dots at {} dpi", width.0, dpi.0);
         ["Printer test page", &format!("Tillroll {}", env!("CARGO_PKG_VERSION")), &head, "More: tillroll testpage"]
@@ -48,6 +48,11 @@ pub fn text(banner: &str, owner: &Owner, width: Dots, dpi: Dpi) -> String {
         text.push('\n');
     }
     text + &rule
+}
+
+/// The rest of the banner's first line that starts with `key`.
+fn setting<'a>(banner: &'a str, key: &str) -> Option<&'a str> {
+    banner.lines().find_map(|line| line.strip_prefix(key)).map(str::trim)
 }
 
 /// As much of `line` as makes one short line within every limit on text, since no title may stop its job.

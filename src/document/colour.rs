@@ -67,8 +67,10 @@ impl Greys {
     fn note(&mut self, fill: Colour, text: Colour) {
         let is_clash = distance(fill, text) >= DIFFERENT_COLOURS && grey(fill).abs_diff(grey(text)) < DIFFERENT_GREYS;
         // A letter's broad stroke is not a fill in its turn.
-        let is_known = |clash: &Clash| clash.text == text || clash.text == fill;
-        if is_clash && self.clashes.len() < MOST_CLASHES && !self.clashes.iter().any(is_known) {
+        if is_clash
+            && self.clashes.len() < MOST_CLASHES
+            && !self.clashes.iter().any(|known| known.text == text || known.text == fill)
+        {
             let contrast = if grey(fill) > WHITE / 2 { -TEXT_CONTRAST } else { TEXT_CONTRAST };
             let shift = i32::from(grey(fill)) + contrast - i32::from(grey(text));
             self.clashes.push(Clash { fill, text, shift, is_in_row: true });

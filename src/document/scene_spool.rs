@@ -1,6 +1,6 @@
 //! Keeps a job's scenes while one plan is made for them all. The first waits in memory, and the rest on disk.
 
-use std::io::{BufReader, BufWriter, Seek, Write};
+use std::io::{self, BufReader, BufWriter, Seek, Write};
 
 use flate2::{Compression, read::DeflateDecoder, write::DeflateEncoder};
 use tempfile::SpooledTempFile;
@@ -29,21 +29,27 @@ impl SceneSpool {
             self.first = Some(scene);
             return Ok(());
         }
-        let file = || BufWriter::new(DeflateEncoder::new(SpooledTempFile::new(IN_MEMORY), Compression::fast()));
-        let rest = self.rest.get_or_insert_with(file);
+        let rest = self.rest.get_or_insert_with(|| {
+            BufWriter::new(DeflateEncoder::new(SpooledTempFile::new(IN_MEMORY), Compression::fast()))
+        });
         wire::write(&scene, rest).during(temporary::writing())?;
         limits::check_cost("keeping the job's pages", rest.get_ref().total_out(), limits::PIPED_BYTES)
     }
 
     /// The scenes again, in order, and then the error that ended them, if one did.
     pub fn into_scenes(self, ending: Option<Error>) -> Result<impl Iterator<Item = Result<Scene>>> {
-        let rewound = |mut rest: BufWriter<DeflateEncoder<SpooledTempFile>>| {
-            rest.flush()?;
-            let mut file = rest.into_inner()?.finish()?;
-            file.rewind().map(|()| BufReader::new(DeflateDecoder::new(file)))
-        };
         let mut rest = self.rest.map(rewound).transpose().during(temporary::writing())?;
         let next = move || wire::read::<Scene>(rest.as_mut()?).during("read the job's pages again").transpose();
         Ok(self.first.map(Ok).into_iter().chain(std::iter::from_fn(next)).chain(ending.map(Err)))
     }
+}
+
+/// Finishes the compressed file, and opens it for reading from its start.
+fn rewound(
+    mut writer: BufWriter<DeflateEncoder<SpooledTempFile>>,
+) -> io::Result<BufReader<DeflateDecoder<SpooledTempFile>>> {
+    writer.flush()?;
+    let mut file = writer.into_inner()?.finish()?;
+    file.rewind()?;
+    Ok(BufReader::new(DeflateDecoder::new(file)))
 }

@@ -19,13 +19,17 @@ const OPEN_TO_RENDERERS: [&str; 2] = ["/tmp", "/var/tmp"];
 /// Makes all of this program's later temporary files lie where a confined renderer may use them, if there is such a
 /// place. Filters have no need of this: their renderers inherit the scheduler's profile.
 pub fn keep_within_reach() {
-    let is_usable = |folder: &&Path| tempfile::tempfile_in(folder).is_ok_and(|mut file| file.write_all(&[0]).is_ok());
     // AppArmor goes by where links lead.
     let chosen = tempfile::env::temp_dir().canonicalize().unwrap_or_default();
-    if !OPEN_TO_RENDERERS.iter().any(|open| chosen.starts_with(open))
-        && let Some(folder) = OPEN_TO_RENDERERS.map(Path::new).into_iter().find(is_usable)
-    {
-        tempfile::env::override_temp_dir(folder).ok();
+    if OPEN_TO_RENDERERS.iter().any(|open| chosen.starts_with(open)) {
+        return;
+    }
+    for folder in OPEN_TO_RENDERERS.map(Path::new) {
+        // Writing a byte shows that the folder has room.
+        if tempfile::tempfile_in(folder).is_ok_and(|mut file| file.write_all(&[0]).is_ok()) {
+            tempfile::env::override_temp_dir(folder).ok();
+            return;
+        }
     }
 }
 

@@ -56,9 +56,14 @@ pub fn warn_of_ignored_by_commands(options: &Options, route: Route, printer: &Pr
     if route == Route::Redrawn {
         return check(options, &[GEOMETRY, PAGES].concat(), "printer commands say where everything goes");
     }
-    let is_changed = |name, default: &str| options.get(name).is_some_and(|value| !value.eq_ignore_ascii_case(default));
-    let ours = choices::listed(printer).into_iter().filter(|it| !OF_THE_LINK.contains(&it.name));
-    let ours: Vec<_> = ours.filter(|it| is_changed(it.name, &it.default)).map(|it| it.name).collect();
+    // Commands that pass through obey none of our options but those of the link, so each changed one is named.
+    let mut ours = Vec::new();
+    for option in choices::listed(printer) {
+        let is_changed = options.get(option.name).is_some_and(|value| !value.eq_ignore_ascii_case(&option.default));
+        if is_changed && !OF_THE_LINK.contains(&option.name) {
+            ours.push(option.name);
+        }
+    }
     check(options, &[GEOMETRY, PAGES, &ours].concat(), "printer commands are sent as they are");
 }
 

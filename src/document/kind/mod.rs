@@ -74,7 +74,6 @@ pub fn of_file(input: &Input, hint: Hint) -> Result<Kind> {
 
 /// The kind of a file that says what it is within its first `SIGNATURE_BYTES`.
 fn by_signature(start: &[u8]) -> Option<Kind> {
-    let is_binary = || !text::is_plain(start);
     let lead = start.len() - start.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(start).trim_ascii_start().len();
     if raster::has_signature(start) && (start.len() == 4 || memmem::find(start, &[0, 0]).is_some()) {
         Some(Kind::Raster)
@@ -88,13 +87,15 @@ fn by_signature(start: &[u8]) -> Option<Kind> {
     } else if banner::has_signature(start) {
         Some(Kind::Banner)
     } else {
-        let is_picture = |format: &ImageFormat| match format {
+        // These three formats start with plain letters, so more than the signature must fit.
+        let format = image::guess_format(start).ok()?;
+        let is_picture = match format {
             ImageFormat::Pnm => is_pnm(start),
             ImageFormat::Bmp => start.get(6..10) == Some(&[0; 4]),
-            ImageFormat::Gif => is_binary() && recognise::find_commands(start) == Finding::NoCommands,
+            ImageFormat::Gif => !text::is_plain(start) && recognise::find_commands(start) == Finding::NoCommands,
             format => format.reading_enabled(),
         };
-        image::guess_format(start).ok().filter(is_picture).map(Kind::Picture)
+        is_picture.then_some(Kind::Picture(format))
     }
 }
 
@@ -130,13 +131,15 @@ pub fn of(bytes: &[u8], hint: Hint) -> Result<Kind> {
     let is_text = text::is_nearly_plain(bytes);
     // An archive can hold a PDF as it is, and a text can start with a program's two letters.
     let starts_as_text = is_text && bytes.iter().take(LETTERS_A_SIGNATURE).all(|byte| (b' '..=b'~').contains(byte));
-    let is_foreign =
-        |format: &infer::Type| format.matcher_type() != infer::MatcherType::Text && format.extension() != "pdf";
-    match infer::get(bytes).filter(|format| !starts_as_text && is_foreign(format)) {
-        Some(format) => Err(refusal(format)),
-        None if hint == Hint::Rest && pdf.is_none() && !is_text => Ok(Kind::Commands),
-        None if is_text || pdf.is_some() => Ok(pdf.unwrap_or(Kind::Text)),
-        None => Err(unsupported(
+    match infer::get(bytes) {
+        Some(format)
+            if !starts_as_text && format.matcher_type() != infer::MatcherType::Text && format.extension() != "pdf" =>
+        {
+            Err(refusal(format))
+        }
+        _ if hint == Hint::Rest && pdf.is_none() && !is_text => Ok(Kind::Commands),
+        _ if is_text || pdf.is_some() => Ok(pdf.unwrap_or(Kind::Text)),
+        _ => Err(unsupported(
             "binary data of an unknown format",
             "send a PDF, an image or text, or use `lp -o raw` if it is for this printer",
         )),

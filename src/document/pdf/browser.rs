@@ -96,12 +96,12 @@ fn is_chromiums_footer(line: &Line, scene: &Scene) -> bool {
 
 /// The title and the address above; a count such as "1 of 3" and the date below.
 fn are_firefoxs(header: &Line, footer: &Line, scene: &Scene) -> bool {
-    let is_address = |word: &str| word.contains(":/") || word.starts_with("about:");
+    let has_address = header.text.split_whitespace().any(|word| word.contains(":/") || word.starts_with("about:"));
     [header, footer].iter().all(|line| is_near(line.size, FIREFOX_TYPE))
         && header.baseline < FIREFOX_DEPTH
         && footer.baseline > scene.page.size.height - FIREFOX_DEPTH
         && is_near(header.right, footer.right)
-        && header.text.split_whitespace().any(is_address)
+        && has_address
         && footer.text.starts_with(char::is_numeric)
         && footer.numbers() >= 2 + NUMBERS_IN_A_DATE
 }
@@ -115,9 +115,9 @@ impl Line {
     fn last(scene: &Scene, items: &[Item]) -> Option<Line> {
         let last = items.last()?.as_run().filter(|run| run.is_level())?;
         let (size, baseline) = (last.size, last.origin.y);
-        let is_on_it =
-            |item: &&Item| item.as_run().is_some_and(|run| is_near(run.size, size) && is_near(run.origin.y, baseline));
-        let first = items.len() - items.iter().rev().take_while(is_on_it).count();
+        let runs = items.iter().rev().map_while(Item::as_run);
+        let first =
+            items.len() - runs.take_while(|run| is_near(run.size, size) && is_near(run.origin.y, baseline)).count();
         let mut line = Line { first, size, baseline, left: f64::INFINITY, right: 0.0, text: String::new() };
         for run in items[first..].iter().filter_map(Item::as_run) {
             for &glyph in &run.glyphs {

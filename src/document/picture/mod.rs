@@ -75,7 +75,22 @@ impl Document for Picture {
 }
 
 fn read(bytes: impl BufRead + Seek, format: ImageFormat) -> Result<GrayImage> {
-    let refuse = |error: ImageError| match error {
+    let mut reader = ImageReader::with_format(bytes, format);
+    let mut memory = Limits::default();
+    memory.max_alloc = Some(limits::IMAGE_BYTES);
+    reader.limits(memory);
+    let mut decoder = reader.into_decoder().map_err(decoding_error)?;
+    let (width, height) = decoder.dimensions();
+    check_size(width, height, decoder.total_bytes())?;
+    let orientation = decoder.orientation().map_err(decoding_error)?;
+    let mut grey = DynamicImage::from(on_white(DynamicImage::from_decoder(decoder).map_err(decoding_error)?));
+    grey.apply_orientation(orientation);
+    Ok(grey.into_luma8())
+}
+
+/// The decoder's error as ours, by who is at fault.
+fn decoding_error(error: ImageError) -> Error {
+    match error {
         ImageError::Limits(_) => limits::too_costly("the image", limits::IMAGE_BYTES),
         ImageError::Unsupported(cause) => {
             unsupported(&format!("a kind of image that cannot be read ({cause})"), "save it as JPEG or PNG")
@@ -84,21 +99,10 @@ fn read(bytes: impl BufRead + Seek, format: ImageFormat) -> Result<GrayImage> {
             Error::System { action: "read the image".into(), cause }
         }
         cause => damaged(cause),
-    };
-    let mut reader = ImageReader::with_format(bytes, format);
-    let mut memory = Limits::default();
-    memory.max_alloc = Some(limits::IMAGE_BYTES);
-    reader.limits(memory);
-    let mut decoder = reader.into_decoder().map_err(refuse)?;
-    let (width, height) = decoder.dimensions();
-    check_size(width, height, decoder.total_bytes())?;
-    let orientation = decoder.orientation().map_err(refuse)?;
-    let mut grey = DynamicImage::from(on_white(DynamicImage::from_decoder(decoder).map_err(refuse)?));
-    grey.apply_orientation(orientation);
-    Ok(grey.into_luma8())
+    }
 }
 
-/// `bytes` are what it takes once it is decoded.
+/// Refuses an image that is empty or too large. `bytes` are what it takes once it is decoded.
 fn check_size(width: u32, height: u32, bytes: u64) -> Result<()> {
     limits::check("the image's width", width.into(), limits::PAGE_WIDTH, "pixels")?;
     limits::check("the image", u64::from(width) * u64::from(height), limits::IMAGE_PIXELS, "pixels")?;
@@ -142,8 +146,9 @@ fn on_white(image: DynamicImage) -> GrayImage {
         colours.clear();
         for x in 0..image.width() {
             let [red, green, blue, alpha] = image.get_pixel(x, y as u32).0;
-            let blend = |light: u8| WHITE - ((u32::from(WHITE - light) * u32::from(alpha) + 127) / 255) as u8;
-            colours.extend([red, green, blue].map(blend));
+            for light in [red, green, blue] {
+                colours.push(WHITE - ((u32::from(WHITE - light) * u32::from(alpha) + 127) / 255) as u8);
+            }
         }
         greys.convert(&colours, row);
     }

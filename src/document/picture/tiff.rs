@@ -120,15 +120,14 @@ impl Tiff {
 
     fn directory(&self) -> Result<Directory> {
         let mut decoder = self.decoder()?;
-        let mut number = |tag| decoder.find_tag_unsigned::<u16>(tag).ok().flatten();
         let [interpretation, compression, samples, fill_order, orientation] =
             [Tag::PhotometricInterpretation, Tag::Compression, Tag::SamplesPerPixel, Tag::FillOrder, Tag::Orientation]
-                .map(&mut number);
-        let mut list = |tags: [Tag; 2]| {
-            tags.into_iter().find_map(|tag| decoder.find_tag_unsigned_vec::<usize>(tag).ok().flatten())
-        };
-        let [starts, lengths] =
-            [[Tag::StripOffsets, Tag::TileOffsets], [Tag::StripByteCounts, Tag::TileByteCounts]].map(&mut list);
+                .map(|tag| decoder.find_tag_unsigned::<u16>(tag).ok().flatten());
+
+        // A page's data is in strips or else in tiles. Either is cut off at the file's end.
+        let mut list = |tag| decoder.find_tag_unsigned_vec::<usize>(tag).ok().flatten();
+        let starts = list(Tag::StripOffsets).or_else(|| list(Tag::TileOffsets));
+        let lengths = list(Tag::StripByteCounts).or_else(|| list(Tag::TileByteCounts));
         let (mut chunks, mut total) = (Vec::new(), 0);
         for (start, length) in starts.into_iter().flatten().zip(lengths.into_iter().flatten()) {
             let [start, end] = [start, start.saturating_add(length)].map(|place| place.min(self.bytes.len()));
@@ -203,8 +202,9 @@ impl Tiff {
     fn set_interpretation(&mut self, directory: usize, value: u16) {
         // A directory is a count and its entries. Each has a tag, a type, a count and a value.
         let (count_bytes, entry_bytes, value_at) = if self.pointer_bytes() == 8 { (8, 20, 12) } else { (2, 12, 8) };
-        let in_order = |number: u16| if self.bytes[0] == b'M' { number.to_be_bytes() } else { number.to_le_bytes() };
-        let (tag, first) = (in_order(Tag::PhotometricInterpretation.to_u16()), directory + count_bytes);
+        let tag = Tag::PhotometricInterpretation.to_u16();
+        let tag = if self.bytes[0] == b'M' { tag.to_be_bytes() } else { tag.to_le_bytes() };
+        let first = directory + count_bytes;
         let mut entries = self.bytes.get(first..).unwrap_or_default().chunks_exact(entry_bytes);
         if let Some(index) = entries.position(|entry| entry.starts_with(&tag)) {
             let start = first + index * entry_bytes + value_at;

@@ -57,16 +57,14 @@ pub struct Format {
 
 impl Stream {
     pub fn of(start: &[u8]) -> Option<Stream> {
-        let cups = |sign: u8, big_endian| {
-            let version = b"t23".iter().position(|&known| known == sign)?;
-            Some(Stream::Cups { version: version as u8 + 1, big_endian })
+        let (sign, big_endian) = match *start.first_chunk()? {
+            [b'R', b'a', b'S', sign] => (sign, true),
+            [sign, b'S', b'a', b'R'] => (sign, false),
+            [b'U', b'N', b'I', b'R'] => return Some(Stream::Apple),
+            _ => return None,
         };
-        match *start.first_chunk()? {
-            [b'R', b'a', b'S', sign] => cups(sign, true),
-            [sign, b'S', b'a', b'R'] => cups(sign, false),
-            [b'U', b'N', b'I', b'R'] => Some(Stream::Apple),
-            _ => None,
-        }
+        let version = b"t23".iter().position(|&known| known == sign)?;
+        Some(Stream::Cups { version: version as u8 + 1, big_endian })
     }
 
     /// The bytes between the first four and the first page: the rest of Apple's name, and a page count.

@@ -124,8 +124,9 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 fn is_western(bytes: &[u8]) -> bool {
     let runs = bytes.split(u8::is_ascii).filter(|run| run.len() >= 4 && run.iter().any(|byte| *byte != run[0]));
     let in_runs: usize = runs.map(<[u8]>::len).sum();
-    let is_unassigned = |byte: &u8| [0x81, 0x8D, 0x8F, 0x90, 0x9D].contains(byte);
-    in_runs * 3 <= bytes.iter().filter(|byte| !byte.is_ascii()).count() && !bytes.iter().any(is_unassigned)
+    // Windows's Western page has no letters at these.
+    let has_unassigned = bytes.iter().any(|byte| [0x81, 0x8D, 0x8F, 0x90, 0x9D].contains(byte));
+    in_runs * 3 <= bytes.iter().filter(|byte| !byte.is_ascii()).count() && !has_unassigned
 }
 
 fn detect(bytes: &[u8]) -> &'static Encoding {

@@ -34,30 +34,41 @@ const APOSTROPHE: char = '’';
 /// In the order that settles a tie. 858 is 850 with the euro.
 const CODE_PAGES: [u16; 8] = [858, 437, 852, 857, 860, 865, 775, 866];
 
-/// `bytes` are not UTF-8.
+/// The DOS code page that `bytes`, which are not UTF-8, are plainly in. `None` if there is any doubt.
 pub fn guess(bytes: &[u8]) -> Option<Charset> {
     let bytes = &bytes[..bytes.len().min(GUESSING_BYTES)];
     let has_rules =
         bytes.chunk_by(|one, next| one == next).any(|run| run.len() >= SHORTEST_RULE && ACROSS.contains(&run[0]));
-    let reads_well = |charset: Charset| {
-        let Some(text) = charset.decode(bytes) else { return false };
-        let mut letters: Vec<char> = text.chars().collect();
-        let is_drawn = |letter: char| has_rules && ('─'..='■').contains(&letter);
-        // Later pages put letters in the places of some corners.
-        let is_false_corner = |line: char, next: char| "─═".contains(line) && !next.is_ascii() && !is_drawn(next);
-        if letters.windows(2).any(|pair| is_false_corner(pair[0], pair[1]) || is_false_corner(pair[1], pair[0])) {
-            return false;
+    // Without drawn rules, the only evidence is accented words that make no sense in Windows's pages.
+    if !has_rules {
+        let has_accents = bytes.windows(2).any(|pair| pair[0].is_ascii_alphabetic() && !pair[1].is_ascii());
+        let windows = [WINDOWS_1252, WINDOWS_1250, WINDOWS_1254, WINDOWS_1257].map(Charset::Web);
+        if !has_accents || windows.into_iter().any(|charset| reads_well(bytes, charset, has_rules)) {
+            return None;
         }
-        letters.iter_mut().filter(|letter| is_drawn(**letter)).for_each(|letter| *letter = ' ');
-        LATIN.iter().chain(has_rules.then_some(&CYRILLIC)).any(|alphabet| is_written_in(&letters, alphabet))
-    };
-    let has_accents = bytes.windows(2).any(|pair| pair[0].is_ascii_alphabetic() && !pair[1].is_ascii());
-    let is_windows =
-        || [WINDOWS_1252, WINDOWS_1250, WINDOWS_1254, WINDOWS_1257].map(Charset::Web).into_iter().any(reads_well);
-    if !has_rules && (!has_accents || is_windows()) {
-        return None;
     }
-    CODE_PAGES.map(Charset::Dos).into_iter().find(|&code_page| reads_well(code_page))
+    CODE_PAGES.map(Charset::Dos).into_iter().find(|&code_page| reads_well(bytes, code_page, has_rules))
+}
+
+/// Whether the bytes, read in this encoding, are one language's words, with box-drawing only if the text `has_rules`.
+fn reads_well(bytes: &[u8], charset: Charset, has_rules: bool) -> bool {
+    let Some(text) = charset.decode(bytes) else { return false };
+    let mut letters: Vec<char> = text.chars().collect();
+    let is_drawn = |letter: char| has_rules && ('─'..='■').contains(&letter);
+    // Later pages put letters in the places of some corners, so a rule that runs into a letter shows the wrong page.
+    for pair in letters.windows(2) {
+        for (line, next) in [(pair[0], pair[1]), (pair[1], pair[0])] {
+            if "─═".contains(line) && !next.is_ascii() && !is_drawn(next) {
+                return false;
+            }
+        }
+    }
+    for letter in &mut letters {
+        if is_drawn(*letter) {
+            *letter = ' ';
+        }
+    }
+    LATIN.iter().chain(has_rules.then_some(&CYRILLIC)).any(|alphabet| is_written_in(&letters, alphabet))
 }
 
 fn is_written_in(text: &[char], alphabet: &str) -> bool {

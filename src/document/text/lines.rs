@@ -25,13 +25,17 @@ pub fn pages(text: &str) -> Result<Vec<Vec<String>>> {
     limits::check("the text", text.matches(['\n', '\x0C']).count() as u64, limits::TEXT_LINES, "lines")?;
     limits::check("a letter with its marks", most_in_one_place(&text), limits::LETTER_CHARACTERS, "characters")?;
     let text: String = text.nfc().collect();
-    let page = |(index, page): (usize, &str)| {
+    let mut pages: Vec<Vec<String>> = Vec::new();
+    for (index, page) in text.split('\x0C').enumerate() {
         // A form feed on a line of its own adds no blank line.
         let page = if index > 0 { page.strip_prefix('\n').unwrap_or(page) } else { page };
-        page.lines().map(|line| expand_tabs(line).trim_end().to_owned()).collect::<Vec<_>>()
-    };
-    let mut pages: Vec<_> = text.split('\x0C').enumerate().map(page).filter(|page| !page.is_empty()).collect();
-    pages.extend(pages.is_empty().then(Vec::new));
+        if !page.is_empty() {
+            pages.push(page.lines().map(|line| expand_tabs(line).trim_end().to_owned()).collect());
+        }
+    }
+    if pages.is_empty() {
+        pages.push(Vec::new());
+    }
     Ok(pages)
 }
 

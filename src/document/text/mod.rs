@@ -51,27 +51,31 @@ pub fn read(input: &Input, request: &Request) -> Result<String> {
 impl Text {
     pub fn new(text: &str, request: &Request, printer: &Printer, settings: &Settings) -> Result<Text> {
         let mut pages = lines::pages(text)?;
-        let longest =
-            |pages: &[Vec<String>]| pages.iter().flatten().map(|line| lines::columns(line)).fold(1, usize::max);
-        let mut grid = Grid::new(longest(&pages), settings.width, printer, request);
+        let mut grid = Grid::new(longest_line(&pages), settings.width, printer, request);
+
+        // A receipt that was laid out for a wider roll loses blanks first. Tables too wide for that are set afresh.
         let may_narrow = settings.fit == Fit::Auto && grid.is_usual;
-        if may_narrow && longest(&pages) > grid.columns {
+        if may_narrow && longest_line(&pages) > grid.columns {
             let most = grid.most_columns();
             let usual = pages.iter().map(|page| tables::needed(page, most)).fold(grid.columns, usize::max);
             let wide: Vec<_> = pages.iter_mut().map(|page| tables::take(page, most)).collect();
             grid.narrow_to(narrow::narrow(pages.iter_mut().flatten(), usual, most));
             pages.iter_mut().zip(wide).for_each(|(page, wide)| tables::put_back(page, wide, grid.columns));
         }
-        let (Grid { width, cell, pitch, columns, letter, .. }, longest) = (grid, longest(&pages));
-        let wrap_line = if may_narrow { narrow::wrap } else { lines::wrap };
-        let wrap = |page: Vec<String>| page.iter().flat_map(|line| wrap_line(line, columns)).collect::<Vec<_>>();
-        let mut pages: Vec<_> = pages.into_iter().map(wrap).collect();
+        let (Grid { width, cell, pitch, columns, letter, .. }, longest) = (grid, longest_line(&pages));
+
+        // Whatever is still too long wraps.
+        let wrap = if may_narrow { narrow::wrap } else { lines::wrap };
+        for page in &mut pages {
+            *page = page.iter().flat_map(|line| wrap(line, columns)).collect();
+        }
         let lines: usize = pages.iter().map(Vec::len).sum();
         limits::check("the text", (lines as f64 * pitch) as u64, limits::JOB_ROWS, "rows long")?;
         if request.is_sideways() {
             let lines_across = ((settings.width.0 as f64 / pitch) as usize).max(1);
             pages = pages.iter().flat_map(|page| page.chunks(lines_across).map(<[_]>::to_vec)).collect();
         }
+
         let selected = request.selection.among(pages.len())?;
         let mut pages: Vec<_> =
             selected.into_iter().map(|number| (number, std::mem::take(&mut pages[number - 1]))).collect();
@@ -95,7 +99,12 @@ impl Text {
     }
 }
 
-/// What letters must shrink to for the longest page to fit a label. Warns if they are then hard to read.
+/// The columns of the longest line, and at least 1.
+fn longest_line(pages: &[Vec<String>]) -> usize {
+    pages.iter().flatten().map(|line| lines::columns(line)).fold(1, usize::max)
+}
+
+/// The share of their size that letters keep if the longest page is to fit a label. Warns if they are then hard to read.
 fn share_on_label(pages: &[(usize, Vec<String>)], pitch: f64, cell: f64, label: Option<Rows>) -> f64 {
     let (Some(label), Some((number, lines))) = (label, pages.iter().max_by_key(|(_, lines)| lines.len())) else {
         return 1.0;

@@ -125,15 +125,15 @@ impl<'a> Line<'a> {
 
     /// Whether it has columns, a rule or a drawing. An indent, or two blanks after a sentence, is still prose.
     fn is_laid_out(&self) -> bool {
-        let is_layout = |piece: &Piece| {
+        for piece in self.pieces.iter().filter(|piece| piece.is_run) {
             let is_after_sentence = piece.columns == 2 && self.text[..piece.bytes.start].ends_with(['.', '?', '!']);
             let is_indent = piece.least == 0 && piece.columns * 4 < self.width();
-            piece.is_run && !is_indent && !is_after_sentence
-        };
+            if !is_indent && !is_after_sentence {
+                return true;
+            }
+        }
         let has_signs_only = !self.text.is_empty() && !self.text.contains(char::is_alphanumeric);
-        self.pieces.iter().any(is_layout)
-            || has_signs_only
-            || self.text.contains(needs_shaping) && self.text.trim_start().contains("  ")
+        has_signs_only || self.text.contains(needs_shaping) && self.text.trim_start().contains("  ")
     }
 
     /// Whether it is one phrase in the middle or at the right of `width` columns.
@@ -175,18 +175,17 @@ fn is_pattern(line: &str) -> bool {
 
 /// Where the figures that end a line start, if the last is an amount. They take at most two thirds of `width`.
 fn amounts_start(line: &str, width: usize) -> Option<usize> {
-    let is_figure =
-        |word: &str| word.contains(char::is_numeric) && word.chars().filter(|c| c.is_alphabetic()).count() <= 3;
     let (mut start, mut rest, mut is_amount) = (None, line, false);
     while let Some((before, word)) = rest.rsplit_once(' ') {
+        let is_figure = word.contains(char::is_numeric) && word.chars().filter(|c| c.is_alphabetic()).count() <= 3;
         // A sign or a tax code may stand among the figures.
         let is_sign =
             word.chars().count() == 1 || word.len() == 3 && word.bytes().all(|byte| byte.is_ascii_uppercase());
-        if !is_figure(word) && !is_sign || lines::columns(&line[before.len()..]) * 3 > width * 2 {
+        if !is_figure && !is_sign || lines::columns(&line[before.len()..]) * 3 > width * 2 {
             break;
         }
         let has_cents = word.rsplit_once(['.', ',']).is_some_and(|(_, cents)| cents.starts_with(char::is_numeric));
-        is_amount |= is_figure(word) && (has_cents || before.ends_with(' '));
+        is_amount |= is_figure && (has_cents || before.ends_with(' '));
         (start, rest) = (Some(before.len() + 1), before.trim_end());
     }
     start.filter(|_| is_amount && !rest.is_empty())

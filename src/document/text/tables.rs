@@ -49,32 +49,38 @@ pub fn put_back(page: &mut Vec<String>, tables: Vec<Taken>, columns: usize) {
 
 /// Each table's lines: from one line of several cells to the last, with no more than one empty line between any two.
 fn find(page: &[String]) -> Vec<Range<usize>> {
-    let has_cells = |line: &String| {
-        line.len() <= 4 * WIDEST && lines::columns(line) <= WIDEST && cells(line).count() >= FEWEST_CELLS
-    };
     let rows: Vec<usize> = (0..page.len()).filter(|&index| has_cells(&page[index])).collect();
-    let goes_on = |above: &usize, below: &usize| {
-        let between = &page[above + 1..*below];
-        between.iter().filter(|line| line.is_empty()).count() <= 1
-            && between.iter().all(|line| lines::columns(line) <= WIDEST)
-    };
-    let with_totals = |rows: &[usize]| {
-        let (first, last) = (rows[0], rows[rows.len() - 1]);
-        let is_part = |line: &&String| {
-            !line.is_empty()
-                && lines::columns(line) <= WIDEST
-                && (line.contains("  ") || !line.contains(char::is_alphanumeric))
-        };
-        // The first line of the headings may have only one of them on it.
-        let headings =
-            page[..first].iter().rev().take_while(|line| line.starts_with("  ") && is_part(line) && !has_cells(line));
-        first - headings.count()
-            ..last + 1 + page[last + 1..].iter().take_while(is_part).filter(|line| !has_cells(line)).count()
-    };
-    let tables = rows.chunk_by(goes_on).filter(|rows| rows.len() > 1).map(with_totals);
-    let mut tables: Vec<Range<usize>> = tables.filter(|table| table.len() <= MOST_LINES).collect();
-    tables.dedup_by(|next, last| next.start < last.end);
+    let mut tables: Vec<Range<usize>> = Vec::new();
+    for rows in rows.chunk_by(|&above, &below| may_lie_between_rows(&page[above + 1..below])) {
+        let &[first, .., last] = rows else { continue };
+        // The first line of the headings may have only one of them on it, and a total has only its label and value.
+        let above = page[..first].iter().rev();
+        let headings = above.take_while(|line| line.starts_with("  ") && may_border_table(line) && !has_cells(line));
+        let below = page[last + 1..].iter();
+        let totals = below.take_while(|line| may_border_table(line)).filter(|line| !has_cells(line));
+        let table = first - headings.count()..last + 1 + totals.count();
+        let overlaps_last = tables.last().is_some_and(|before| table.start < before.end);
+        if table.len() <= MOST_LINES && !overlaps_last {
+            tables.push(table);
+        }
+    }
     tables
+}
+
+/// Whether a line could be a table's row.
+fn has_cells(line: &str) -> bool {
+    line.len() <= 4 * WIDEST && lines::columns(line) <= WIDEST && cells(line).count() >= FEWEST_CELLS
+}
+
+/// Whether two rows with these lines between them belong to one table.
+fn may_lie_between_rows(between: &[String]) -> bool {
+    between.iter().filter(|line| line.is_empty()).count() <= 1
+        && between.iter().all(|line| lines::columns(line) <= WIDEST)
+}
+
+/// Whether a line could be a heading, a total or a rule: it has a gutter, or no words.
+fn may_border_table(line: &str) -> bool {
+    !line.is_empty() && lines::columns(line) <= WIDEST && (line.contains("  ") || !line.contains(char::is_alphanumeric))
 }
 
 fn cells(line: &str) -> impl Iterator<Item = &str> {

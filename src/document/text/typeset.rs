@@ -36,14 +36,16 @@ pub struct Typesetter {
 impl Drawing {
     /// Shares each dot's ink between the two that it now lies across.
     fn narrowed(self, share: f64) -> Drawing {
-        let spread = |(x, y, cover): (i32, i32, u8)| {
+        let mut ink = Vec::with_capacity(2 * self.ink.len());
+        for (x, y, cover) in self.ink {
             let left = f64::from(x) * share;
-            let first = (left.floor() + 1.0 - left).min(share);
-            // Thinner stems would break up at half cover, so they keep some of their weight.
-            let ink = |part: f64| (f64::from(cover) * part / share.sqrt()).round() as u8;
-            [(left.floor() as i32, y, ink(first)), (left.floor() as i32 + 1, y, ink(share - first))]
-        };
-        Drawing { ink: self.ink.into_iter().flat_map(spread).collect(), width: self.width * share }
+            let (dot, first) = (left.floor() as i32, (left.floor() + 1.0 - left).min(share));
+            for (x, part) in [(dot, first), (dot + 1, share - first)] {
+                // Thinner stems would break up at half cover, so they keep some of their weight.
+                ink.push((x, y, (f64::from(cover) * part / share.sqrt()).round() as u8));
+            }
+        }
+        Drawing { ink, width: self.width * share }
     }
 }
 

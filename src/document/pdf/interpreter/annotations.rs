@@ -100,17 +100,6 @@ fn draw_stored<'a>(
 
 /// The content that draws an annotation of lines which has no appearance of its own.
 fn lines(kind: &[u8], annotation: &Dict, rect: Rect) -> String {
-    let numbers = |list: Option<Array>| list.map_or_else(Vec::new, |list| list.iter::<f64>().collect());
-    let through = |points: &[f64]| -> String {
-        let step = |(index, [x, y]): (usize, &[f64; 2])| format!("{x} {y} {} ", if index == 0 { 'm' } else { 'l' });
-        points.as_chunks().0.iter().enumerate().map(step).collect()
-    };
-    // Each stretch of text is given by its top corners, then its bottom ones.
-    let across_text = |height: f64| -> String {
-        let between = |top: f64, bottom: f64| bottom + height * (top - bottom);
-        let line = |it: &[f64; 8]| through(&[0, 1, 2, 3].map(|at| between(it[at], it[at + 4])));
-        numbers(annotation.get(QUADPOINTS)).as_chunks().0.iter().map(line).collect()
-    };
     let (width, inner) = (fields::border_width(annotation), rect.inset(-fields::border_width(annotation) / 2.0));
     let path = match kind {
         b"Line" => through(&numbers(annotation.get(L))),
@@ -131,8 +120,8 @@ fn lines(kind: &[u8], annotation: &Dict, rect: Rect) -> String {
             .flat_map(|it| it.iter::<Array>())
             .map(|it| through(&numbers(Some(it))))
             .collect(),
-        b"StrikeOut" => across_text(0.45),
-        b"Underline" | b"Squiggly" => across_text(0.07),
+        b"StrikeOut" => across_text(annotation, 0.45),
+        b"Underline" | b"Squiggly" => across_text(annotation, 0.07),
         _ => String::new(),
     };
     if path.is_empty() {
@@ -146,4 +135,29 @@ fn lines(kind: &[u8], annotation: &Dict, rect: Rect) -> String {
         fill.as_deref().unwrap_or_default(),
         if fill.is_some() { "B" } else { "S" }
     )
+}
+
+/// The numbers in an array, if there is one.
+fn numbers(list: Option<Array>) -> Vec<f64> {
+    list.map_or_else(Vec::new, |list| list.iter::<f64>().collect())
+}
+
+/// The operators of a line through points, which are given as x and y in turn.
+fn through(points: &[f64]) -> String {
+    let mut path = String::new();
+    for (index, [x, y]) in points.as_chunks::<2>().0.iter().enumerate() {
+        path += &format!("{x} {y} {} ", if index == 0 { 'm' } else { 'l' });
+    }
+    path
+}
+
+/// The operators of a line along each stretch of text that an annotation covers, at this share of the text's height.
+fn across_text(annotation: &Dict, height: f64) -> String {
+    let mut path = String::new();
+    // Each stretch is given by its top corners, then its bottom ones.
+    for corners in numbers(annotation.get(QUADPOINTS)).as_chunks::<8>().0 {
+        let (top, bottom) = corners.split_at(4);
+        path += &through(&[0, 1, 2, 3].map(|at| bottom[at] + height * (top[at] - bottom[at])));
+    }
+    path
 }

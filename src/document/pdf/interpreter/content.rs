@@ -57,11 +57,10 @@ fn references(list: &Array) -> usize {
 /// One stream's content. If it is cut short, that is as much as makes whole lines of text.
 pub fn of_stream(stream: &Stream, faults: &Faults) -> Result<Vec<u8>> {
     let mut content = Vec::new();
-    let keep = |bytes: &[u8]| {
+    let is_whole = inflate(stream, |bytes| {
         content.extend_from_slice(bytes);
         limits::check_cost("a page's content", content.len() as u64, limits::CONTENT_BYTES)
-    };
-    let is_whole = inflate(stream, keep)?;
+    })?;
     if is_whole == Some(false) {
         faults.add(Fault::CutShort);
         keep_whole_lines(&mut content);
@@ -118,12 +117,14 @@ fn from_base_85(text: &[u8]) -> Vec<u8> {
             _ => {}
         }
     }
-    let bytes = |group: &[u8]| {
+    // Five digits make four bytes. A short last group is padded with the highest digit, and makes fewer.
+    let mut bytes = Vec::new();
+    for group in digits.chunks(5) {
         let padded = group.iter().copied().chain(std::iter::repeat(84)).take(5);
         let value = padded.fold(0u32, |value, digit| value.wrapping_mul(85).wrapping_add(digit.into()));
-        value.to_be_bytes().into_iter().take(group.len() - 1)
-    };
-    digits.chunks(5).flat_map(bytes).collect()
+        bytes.extend_from_slice(&value.to_be_bytes()[..group.len() - 1]);
+    }
+    bytes
 }
 
 /// Notes what is wrong with a stream and with the forms that it draws. Fails if they are nested too deeply.

@@ -28,8 +28,13 @@ pub fn keep_whole_lines(content: &mut Vec<u8>) {
         if end >= content.len() {
             continue;
         }
-        let number = |operand: &Object| if let Object::Number(number) = operand { Some(number.as_f64()) } else { None };
-        pen.follow(name, &instruction.operands().filter_map(number).collect::<Vec<_>>());
+        let mut numbers = Vec::new();
+        for operand in instruction.operands() {
+            if let Object::Number(number) = operand {
+                numbers.push(number.as_f64());
+            }
+        }
+        pen.follow(name, &numbers);
         let shows_text = matches!(name, b"Tj" | b"TJ" | b"'" | b"\"");
         // A text object starts at the origin, and some programs only turn it there before they move.
         let is_placed = shows_text || pen.line_start.translation() != Vec2::ZERO;

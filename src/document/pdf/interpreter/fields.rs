@@ -122,8 +122,8 @@ fn value(field: &Dict) -> String {
         let caption = field.get::<Dict>(MK).and_then(|looks| strings::text(&looks.get::<Object>(CA)?));
         // Radio buttons share a value, which names a state that only one of them has.
         let states = field.get::<Dict>(AP).and_then(|all| all.get::<Dict>(N));
-        let is_own = |state: &Name| states.as_ref().is_none_or(|states| states.contains_key(&**state));
-        let is_ticked = state(field).is_some_and(|state| *state != *b"Off" && is_own(&state));
+        let is_ticked = state(field)
+            .is_some_and(|state| *state != *b"Off" && states.is_none_or(|states| states.contains_key(&*state)));
         return if flags & PUSH_BUTTON != 0 { caption.unwrap_or_default() } else { "X".repeat(is_ticked.into()) };
     }
     let stored: Vec<String> = match inherited(field, V) {
@@ -131,18 +131,20 @@ fn value(field: &Dict) -> String {
         one => one.as_ref().and_then(strings::text).into_iter().collect(),
     };
     let options = inherited(field, OPT).and_then(Object::into_array);
-    let shown = |stored: String| {
-        for option in options.iter().flat_map(|options| options.iter::<Object>()).filter_map(Object::into_array) {
-            if let [code, words] = &option.iter::<Object>().filter_map(|it| strings::text(&it)).collect::<Vec<_>>()[..]
-                && *code == stored
-            {
-                return words.clone();
-            }
-        }
-        stored
-    };
-    let text = stored.into_iter().map(shown).collect::<Vec<_>>().join("\n");
+    let text = stored.into_iter().map(|code| shown_for(code, options.as_ref())).collect::<Vec<_>>().join("\n");
     if flags & PASSWORD != 0 { "*".repeat(text.chars().count()) } else { text }
+}
+
+/// The words that a choice field's options give for a stored code, or else the code itself.
+fn shown_for(stored: String, options: Option<&Array>) -> String {
+    for option in options.iter().flat_map(|options| options.iter::<Object>()).filter_map(Object::into_array) {
+        if let [code, words] = &option.iter::<Object>().filter_map(|it| strings::text(&it)).collect::<Vec<_>>()[..]
+            && *code == stored
+        {
+            return words.clone();
+        }
+    }
+    stored
 }
 
 impl Style {

@@ -200,20 +200,7 @@ fn type3_shape(recorder: &mut Recorder, glyph: &Type3Glyph, linear: Affine, text
     let black = Paint::Color(Color::from_rgba(AlphaColor::BLACK));
     let items = recorder.draw_offscreen(area, |recorder| glyph.interpret(recorder, linear, Affine::IDENTITY, &black));
     recorder.glyphs.filled = filled;
-    let part = |item: &Item| match &item.form {
-        _ if item.clip.is_some() || item.colour != items[0].colour => None,
-        Form::Fill(Area::Path(path, rule)) if *rule == FillRule::NonZero || items.len() == 1 => {
-            Some((path.clone(), *rule))
-        }
-        Form::Fill(Area::Box(_)) | Form::Rule(_) => Some((item.bounds.to_path(0.0), FillRule::NonZero)),
-        _ => None,
-    };
-    if let Some(parts) = items.iter().map(part).collect::<Option<Vec<_>>>() {
-        let (rule, mut outline) = (parts.first().map_or(FillRule::NonZero, |(_, rule)| *rule), BezPath::new());
-        // Parts that wind alike cut no holes in each other.
-        parts
-            .into_iter()
-            .for_each(|(part, _)| outline.extend(if part.area() < 0.0 { part.reverse_subpaths() } else { part }));
+    if let Some((outline, rule)) = as_one_outline(&items) {
         return outlined(outline, rule, advance, text);
     }
     let bounds = items.iter().fold(items[0].bounds, |bounds, item| bounds.union(item.bounds));
@@ -221,25 +208,52 @@ fn type3_shape(recorder: &mut Recorder, glyph: &Type3Glyph, linear: Affine, text
     Shape { look: Look::Pixels(Pixels(pixels)), bounds, advance, text }
 }
 
+/// The outline that a glyph's items make together, if all are unclipped fills of one colour.
+fn as_one_outline(items: &[Item]) -> Option<(BezPath, FillRule)> {
+    let (mut outline, mut rule) = (BezPath::new(), FillRule::NonZero);
+    for item in items {
+        if item.clip.is_some() || item.colour != items[0].colour {
+            return None;
+        }
+        let part = match &item.form {
+            // Only a glyph of one part can keep the even-odd rule.
+            Form::Fill(Area::Path(path, own_rule)) if *own_rule == FillRule::NonZero || items.len() == 1 => {
+                rule = *own_rule;
+                path.clone()
+            }
+            Form::Fill(Area::Box(_)) | Form::Rule(_) => item.bounds.to_path(0.0),
+            _ => return None,
+        };
+        // Parts that wind alike cut no holes in each other.
+        outline.extend(if part.area() < 0.0 { part.reverse_subpaths() } else { part });
+    }
+    Some((outline, rule))
+}
+
 /// Adds the glyphs that show, to the last run if they go on from it. `transform` is the first one's.
 fn add_run(recorder: &mut Recorder, placed: &[(u32, Point)], transform: Affine, along: Vec2, colour: Colour) {
     let linear = transform.with_translation(Vec2::ZERO);
     let (across, up) = ((linear * Point::new(1.0, 0.0)).to_vec2(), (linear * Point::new(0.0, EM)).to_vec2());
     let (along, size) = ((linear * along.to_point()).to_vec2().normalize(), across.normalize().cross(up).abs());
-    let (open, shapes) = (recorder.visible_area(), &recorder.scene.shapes);
-    let ink = |&(shape, origin): &(u32, Point)| {
-        Some(&shapes[shape as usize]).filter(|shape| !shape.is_blank()).map(|shape| shape.bounds + origin.to_vec2())
-    };
-    let is_shown = |glyph: &&(u32, Point)| ink(glyph).map_or(open.contains(glyph.1), |ink| overlaps(ink, open));
-    let shown: Vec<(u32, Point)> = placed
-        .iter()
-        .filter(is_shown)
-        .filter(|it| wire::is_box(Rect::from_points(it.1, it.1).scale_from_origin(2.0)))
-        .copied()
-        .collect();
+
+    // A glyph is kept if its ink is visible, and a blank if its origin is.
+    let visible = recorder.visible_area();
+    let (mut shown, mut all_ink) = (Vec::new(), None::<Rect>);
+    for &(index, origin) in placed {
+        let shape = &recorder.scene.shapes[index as usize];
+        let ink = (!shape.is_blank()).then(|| shape.bounds + origin.to_vec2());
+        let is_shown = ink.map_or(visible.contains(origin), |ink| overlaps(ink, visible));
+        if !is_shown || !wire::is_box(Rect::from_points(origin, origin).scale_from_origin(2.0)) {
+            continue;
+        }
+        shown.push((index, origin));
+        if let Some(ink) = ink {
+            all_ink = Some(all_ink.map_or(ink, |all| all.union(ink)));
+        }
+    }
     let (Some(&(_, origin)), true) = (shown.first(), along.is_finite() && size <= wire::FURTHEST) else { return };
     let run = Run { origin, along, size, capital: USUAL_CAPITAL * size, glyphs: Vec::new(), reading: Reading::Stated };
-    let item = match shown.iter().filter_map(ink).reduce(|all, next| all.union(next)) {
+    let item = match all_ink {
         Some(bounds) => match recorder.clipped(Item::new(Form::Run(run), bounds, colour)) {
             None => return,
             item => item,
@@ -247,6 +261,7 @@ fn add_run(recorder: &mut Recorder, placed: &[(u32, Point)], transform: Affine, 
         None => None,
     };
 
+    // The glyphs join the last run if they look the same and lie on its baseline. Blanks alone start no run.
     let first = recorder.first_in_group();
     let items = &mut recorder.scene.items;
     let goes_on = items[first..].last().is_some_and(|last| {
@@ -264,9 +279,11 @@ fn add_run(recorder: &mut Recorder, placed: &[(u32, Point)], transform: Affine, 
         (None, _) => return,
     }
     if let Some(Form::Run(run)) = items.last_mut().map(|item| &mut item.form) {
-        let (start, glyphs) = (run.origin, &mut run.glyphs);
-        let glyph =
-            |(shape, at): (u32, Point)| Glyph { shape, offset: [(at.x - start.x) as f32, (at.y - start.y) as f32] };
-        glyphs.extend(shown.into_iter().map(glyph));
+        let start = run.origin;
+        run.glyphs.extend(
+            shown
+                .into_iter()
+                .map(|(shape, at)| Glyph { shape, offset: [(at.x - start.x) as f32, (at.y - start.y) as f32] }),
+        );
     }
 }

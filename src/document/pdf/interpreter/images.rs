@@ -100,10 +100,13 @@ fn greys(data: ImageData) -> Option<GrayImage> {
 /// How many whole rows a picture has, if that is less than its stated height.
 fn rows_if_cut_short(stream: &Stream, pixels: &GrayImage, stated: u32) -> Option<u32> {
     // These state a size of their own, which is believed.
-    let has_own_size = |filter: &Filter| matches!(filter, Filter::DctDecode | Filter::JpxDecode | Filter::Jbig2Decode);
+    let has_own_size = stream
+        .filters()
+        .iter()
+        .any(|filter| matches!(filter, Filter::DctDecode | Filter::JpxDecode | Filter::Jbig2Decode));
     // The library drops the missing rows or pads them, so only a short picture or a plain last row needs a second look.
     let last_row = &pixels.as_raw()[pixels.len() - pixels.width() as usize..];
-    if stream.filters().iter().any(has_own_size) || pixels.height() >= stated && !is_plain(last_row) {
+    if has_own_size || pixels.height() >= stated && !is_plain(last_row) {
         return None;
     }
     let mut rows = u64::from(pixels.height());

@@ -86,11 +86,19 @@ fn are_separate(boxes: &[(Rect, bool)], rule: FillRule, colour: Colour) -> bool 
     /// More boxes than a bar code has are not compared with each other.
     const MOST_COMPARED: usize = 400;
     let wind_alike = boxes.iter().all(|&(_, winding)| winding == boxes[0].1);
-    let meets_later = |(index, (rect, _)): (usize, &(Rect, bool))| {
-        boxes[index + 1..].iter().any(|(other, _)| other.intersect(*rect).size().min_side() > TOLERANCE)
-    };
-    rule == FillRule::NonZero && wind_alike && colour.is_opaque()
-        || boxes.len() <= MOST_COMPARED && !boxes.iter().enumerate().any(meets_later)
+    // Solid boxes that wind alike may overlap, as that neither cuts a hole nor darkens anything.
+    if rule == FillRule::NonZero && wind_alike && colour.is_opaque() {
+        return true;
+    }
+    if boxes.len() > MOST_COMPARED {
+        return false;
+    }
+    for (index, (rect, _)) in boxes.iter().enumerate() {
+        if boxes[index + 1..].iter().any(|(other, _)| other.intersect(*rect).size().min_side() > TOLERANCE) {
+            return false;
+        }
+    }
+    true
 }
 
 fn add_area(recorder: &mut Recorder, area: Area, colour: Colour) {
@@ -153,12 +161,16 @@ fn straight_lines(contour: &[PathEl], stroke: &StrokeProps, transform: Affine) -
         let ends = (pair[0] - along * reach(index > 0), pair[1] + along * reach(index + 2 < points.len()));
         let line = Rect::from_points(ends.0, ends.1);
         let rect = if axis == Axis::Across { line.inflate(0.0, tall / 2.0) } else { line.inflate(wide / 2.0, 0.0) };
-        let dashes = stroke.dash_array.first().zip(stroke.dash_array.last()).map(|(&on, &off)| {
+        let mut dashes = None;
+        if let (Some(&on), Some(&off)) = (stroke.dash_array.first(), stroke.dash_array.last()) {
             let [on, off] = [on, off].map(|length| f64::from(length) * scale);
-            Dashes { length: on + 2.0 * cap, pitch: on + off, shape: None }
-        });
-        let is_broken = |dashes: &Dashes| dashes.length >= 0.0 && dashes.length + TOLERANCE * 2.0 < dashes.pitch;
-        let dashes = dashes.filter(is_broken).filter(|dashes| (FINEST_PITCH..wire::FURTHEST).contains(&dashes.pitch));
+            let (length, pitch) = (on + 2.0 * cap, on + off);
+            // Dashes whose caps meet, or that are too fine for paper, are a solid line.
+            let is_broken = length >= 0.0 && length + TOLERANCE * 2.0 < pitch;
+            if is_broken && (FINEST_PITCH..wire::FURTHEST).contains(&pitch) {
+                dashes = Some(Dashes { length, pitch, shape: None });
+            }
+        }
         lines.push(Rule { rect, axis, dashes });
     }
     Some(lines)

@@ -69,30 +69,15 @@ fn add_sampled(recorder: &mut Recorder, grid: Grid, bounds: Rect, sample: impl F
 }
 
 fn tile(recorder: &mut Recorder, pattern: &TilingPattern, is_stroke: bool) {
-    let (bounds, cell) = (recorder.visible_area(), pattern.bbox.abs());
-    let step = Vec2::new(pattern.x_step.abs().into(), pattern.y_step.abs().into());
-    // The first and last copy each way that reach into an area of the pattern's own space.
-    let copies = |area: Rect| {
-        let along = |start: f64, end: f64, step: f64| ((start / step).floor() + 1.0, (end / step).ceil() - 1.0);
-        (along(area.x0 - cell.x1, area.x1 - cell.x0, step.x), along(area.y0 - cell.y1, area.y1 - cell.y0, step.y))
-    };
-    let draw = |recorder: &mut Recorder, area: Rect, transform: Affine| {
-        let (across, down) = copies(area);
-        for row in down.0 as i64..=down.1 as i64 {
-            for column in across.0 as i64..=across.1 as i64 {
-                let corner = Vec2::new(column as f64 * step.x, row as f64 * step.y);
-                pattern.interpret(recorder, transform.pre_translate(corner), is_stroke);
-            }
-        }
-    };
+    let bounds = recorder.visible_area();
     let opacity = (pattern.opacity * 255.0).round() as u8;
     let area = pattern.matrix.inverse().transform_rect_bbox(bounds);
-    let (across, down) = copies(area);
+    let (across, down) = tiles_in(pattern, area);
     if !area.is_finite() {
         return;
     } else if (across.1 - across.0 + 1.0) * (down.1 - down.0 + 1.0) <= FEW_TILES {
         let first = recorder.scene.items.len();
-        recorder.nested(|recorder| draw(recorder, area, pattern.matrix));
+        recorder.nested(|recorder| draw_tiles(recorder, pattern, area, pattern.matrix, is_stroke));
         for item in &mut recorder.scene.items[first..] {
             item.colour.opacity = mix(0, item.colour.opacity, opacity);
         }
@@ -101,10 +86,13 @@ fn tile(recorder: &mut Recorder, pattern: &TilingPattern, is_stroke: bool) {
 
     // One period of the pattern, upright but at its size on the page.
     let [a, b, c, d, ..] = pattern.matrix.as_coeffs();
-    let (period, to_size) =
-        (Rect::from_origin_size(cell.origin(), step.to_size()), Affine::scale_non_uniform(a.hypot(b), c.hypot(d)));
+    let (period, to_size) = (
+        Rect::from_origin_size(pattern.bbox.abs().origin(), step(pattern).to_size()),
+        Affine::scale_non_uniform(a.hypot(b), c.hypot(d)),
+    );
     let sized = to_size.transform_rect_bbox(period);
-    let mut items = recorder.draw_offscreen(sized, |recorder| draw(recorder, period, to_size));
+    let mut items =
+        recorder.draw_offscreen(sized, |recorder| draw_tiles(recorder, pattern, period, to_size, is_stroke));
     let own = Grid::over(sized, RESOLUTION, MADE_PIXELS);
     let layer = or_stop(own.layer(&mut recorder.scene, &mut items));
     let grid = Grid::over(bounds, RESOLUTION, MADE_PIXELS / 4.0);
@@ -115,4 +103,27 @@ fn tile(recorder: &mut Recorder, pattern: &TilingPattern, is_stroke: bool) {
         let pixel = (wrapped(place.x, width), wrapped(place.y, height));
         (layer.greys[pixel][0], mix(0, layer.cover[pixel][0], opacity))
     });
+}
+
+/// From one tile to the next, in the pattern's own space.
+fn step(pattern: &TilingPattern) -> Vec2 {
+    Vec2::new(pattern.x_step.abs().into(), pattern.y_step.abs().into())
+}
+
+/// The first and last tile, across and then down, that reach into an area of the pattern's own space.
+fn tiles_in(pattern: &TilingPattern, area: Rect) -> ((f64, f64), (f64, f64)) {
+    let (cell, step) = (pattern.bbox.abs(), step(pattern));
+    let along = |start: f64, end: f64, step: f64| ((start / step).floor() + 1.0, (end / step).ceil() - 1.0);
+    (along(area.x0 - cell.x1, area.x1 - cell.x0, step.x), along(area.y0 - cell.y1, area.y1 - cell.y0, step.y))
+}
+
+/// Interprets each tile that reaches into `area`. `transform` is from the pattern's own space.
+fn draw_tiles(recorder: &mut Recorder, pattern: &TilingPattern, area: Rect, transform: Affine, is_stroke: bool) {
+    let ((across, down), step) = (tiles_in(pattern, area), step(pattern));
+    for row in down.0 as i64..=down.1 as i64 {
+        for column in across.0 as i64..=across.1 as i64 {
+            let corner = Vec2::new(column as f64 * step.x, row as f64 * step.y);
+            pattern.interpret(recorder, transform.pre_translate(corner), is_stroke);
+        }
+    }
 }

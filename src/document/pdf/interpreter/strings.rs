@@ -20,9 +20,12 @@ fn decode(bytes: &[u8]) -> String {
     if let Some((encoding, _)) = Encoding::for_bom(bytes) {
         return encoding.decode(bytes).0.into_owned();
     }
-    let letter =
-        |&byte: &u8| byte.checked_sub(0x80).and_then(|at| FROM_0X80.chars().nth(at.into())).unwrap_or(byte.into());
-    bytes.iter().map(letter).collect()
+    let mut text = String::new();
+    for &byte in bytes {
+        let special = byte.checked_sub(0x80).and_then(|at| FROM_0X80.chars().nth(at.into()));
+        text.push(special.unwrap_or(byte.into()));
+    }
+    text
 }
 
 #[cfg(test)]

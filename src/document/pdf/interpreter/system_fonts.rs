@@ -101,8 +101,7 @@ impl SystemFonts {
             let letter = Letter { origin: Point::ZERO, advance: EM / 2.0, outline: None, text: text.to_owned() };
             return vec![Line { width: letter.advance, letters: vec![letter] }];
         }
-        let is_installed = |family: &String| system.db().faces().any(|it| it.families.iter().any(|it| it.0 == *family));
-        let family = face.families().into_iter().find(is_installed).unwrap_or_default();
+        let family = face.families().into_iter().find(|family| is_installed(system, family)).unwrap_or_default();
         let is_bold = ["Bold", "HeBo", "TiBo", "CoBo"].iter().any(|word| face.name.contains(word));
         let attributes =
             Attrs::new().family(Family::Name(&family)).weight(if is_bold { Weight::BOLD } else { Weight::NORMAL });
@@ -114,16 +113,18 @@ impl SystemFonts {
         let mut lines = Vec::new();
         for run in buffer.layout_runs() {
             let left = run.glyphs.iter().map(|glyph| glyph.x).fold(f32::INFINITY, f32::min);
-            let letter = |glyph: &LayoutGlyph| Letter {
-                origin: Point::new(
-                    (glyph.x - left + glyph.x_offset * glyph.font_size).into(),
-                    (glyph.y_offset * glyph.font_size - glyph.y).into(),
-                ),
-                advance: glyph.w.into(),
-                outline: (glyph.glyph_id != 0).then(|| outline(glyph, system, cache)),
-                text: run.text.get(glyph.start..glyph.end).unwrap_or_default().to_owned(),
-            };
-            lines.push(Line { width: run.line_w.into(), letters: run.glyphs.iter().map(letter).collect() });
+            let mut letters = Vec::new();
+            for glyph in run.glyphs {
+                let x = glyph.x - left + glyph.x_offset * glyph.font_size;
+                let y = glyph.y_offset * glyph.font_size - glyph.y;
+                letters.push(Letter {
+                    origin: Point::new(x.into(), y.into()),
+                    advance: glyph.w.into(),
+                    outline: (glyph.glyph_id != 0).then(|| outline(glyph, system, cache)),
+                    text: run.text.get(glyph.start..glyph.end).unwrap_or_default().to_owned(),
+                });
+            }
+            lines.push(Line { width: run.line_w.into(), letters });
         }
         lines
     }
@@ -149,8 +150,16 @@ impl Face {
 pub fn for_columns(text: &str) -> String {
     const IN_ROWS: &str = "，、。：；！？…‥—ー（）｛｝〔〕【】《》〈〉「」『』［］";
     const IN_COLUMNS: &str = "︐︑︒︓︔︕︖︙︰︱︱︵︶︷︸︹︺︻︼︽︾︿﹀﹁﹂﹃﹄﹇﹈";
-    let turned = |letter: char| IN_ROWS.chars().zip(IN_COLUMNS.chars()).find(|pair| pair.0 == letter);
-    text.chars().map(|letter| turned(letter).map_or(letter, |pair| pair.1)).collect()
+    let mut turned = String::new();
+    for letter in text.chars() {
+        let forms = IN_ROWS.chars().zip(IN_COLUMNS.chars()).find(|&(in_rows, _)| in_rows == letter);
+        turned.push(forms.map_or(letter, |(_, in_columns)| in_columns));
+    }
+    turned
+}
+
+fn is_installed(system: &FontSystem, family: &str) -> bool {
+    system.db().faces().any(|face| face.families.iter().any(|(name, _)| name == family))
 }
 
 fn country(family: &CidFamily) -> Option<&'static str> {

@@ -72,12 +72,14 @@ impl Tags {
 fn look_up(mut node: Dict, key: i64) -> Option<Array> {
     for _ in 0..DEEPEST {
         if let Some(pairs) = node.get::<Array>(NUMS) {
-            let is_key = |entry| matches!(entry, MaybeRef::NotRef(Object::Number(number)) if number.as_i64() == key);
-            let index = pairs.raw_iter().step_by(2).position(is_key)?;
+            let mut keys = pairs.raw_iter().step_by(2);
+            let index = keys.position(
+                |entry| matches!(entry, MaybeRef::NotRef(Object::Number(number)) if number.as_i64() == key),
+            )?;
             return pairs.iter::<Object>().nth(2 * index + 1)?.into_array();
         }
-        let holds = |kid: &Dict| kid.get::<[i64; 2]>(LIMITS).is_some_and(|[low, high]| (low..=high).contains(&key));
-        node = node.get::<Array>(KIDS)?.iter::<Dict>().find(holds)?;
+        let mut kids = node.get::<Array>(KIDS)?.iter::<Dict>();
+        node = kids.find(|kid| kid.get::<[i64; 2]>(LIMITS).is_some_and(|[low, high]| (low..=high).contains(&key)))?;
     }
     None
 }
