@@ -88,10 +88,12 @@ pub fn put_inked_parts(
 ) {
     let ((across, down), costs) = (quality.bit_size(), commands.costs());
     let column_bytes = BAND.0 / down.0 / 8;
-    let is_white = |columns: &[Column]| columns.iter().all(|&column| column == 0);
     // The image that is being gathered.
     let (mut start, mut end) = (0, 0);
-    for (x, columns) in (0..).step_by(across.0).zip(band.chunks(across.0)).filter(|(_, columns)| !is_white(columns)) {
+    for (x, columns) in (0..).step_by(across.0).zip(band.chunks(across.0)) {
+        if columns.iter().all(|&column| column == 0) {
+            continue;
+        }
         let skipping = costs.move_to + if end > 0 { costs.image } else { 0 };
         if (x - end) / across.0 * column_bytes > skipping {
             put_image(commands, realtime, quality, &band[start..end], out);

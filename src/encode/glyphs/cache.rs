@@ -154,8 +154,8 @@ impl<'a> Schedule<'a> {
 
     /// Slots in the order to give them up: the latest next use first, and then the least used.
     fn victims(&self, cache: &Cache) -> BinaryHeap<(usize, Reverse<(usize, usize)>)> {
-        let rank = |slot: usize| (self.next_use(slot).unwrap_or(usize::MAX), Reverse((cache.slots[slot].lines, slot)));
-        (0..cache.slots.len()).map(rank).collect()
+        let slots = cache.slots.iter().enumerate();
+        slots.map(|(slot, held)| (self.next_use(slot).unwrap_or(usize::MAX), Reverse((held.lines, slot)))).collect()
     }
 }
 

@@ -39,14 +39,27 @@ pub struct Choices {
     pub cells: Vec<(usize, usize, ShapeId)>,
 }
 
+/// Cuts a band at the fixed grid. `None` if a cell would pass the right edge or spell a real-time sequence.
 pub fn cut_on_grid<'a>(rules: &Rules, band: &'a [Column], shapes: &mut Shapes<'a>) -> CutBand {
-    let cell = |span: Range<usize>| {
+    let mut cells = Vec::new();
+    for span in shapes::grid_cells(band, rules.cell()) {
         let shape = shapes.id(rules, &band[span.clone()]);
+        if span.end.next_multiple_of(rules.cell()) > rules.right || shapes.all[shape].spells_sequence {
+            return None;
+        }
         let padding = Padding { left: span.start % rules.cell(), fills_cell: !rules.narrow_glyphs_fill_cell() };
-        let fits = span.end.next_multiple_of(rules.cell()) <= rules.right;
-        (fits && !shapes.all[shape].spells_sequence).then_some(Cell { span, glyph: Some((shape, padding)) })
+        cells.push(Cell { span, glyph: Some((shape, padding)) });
+    }
+    Some(cells)
+}
+
+/// Whether a stretch of ink has a joint before column `x`: where letters only touch, or at an end of the level stroke
+/// that joins letters in scripts like Arabic.
+fn is_joint(band: &[Column], stretch: &Range<usize>, x: usize) -> bool {
+    let is_level = |x: usize| {
+        x > stretch.start && x < stretch.end && band[x - 1] == band[x] && band[x].count_ones() <= JOINING_STROKE_DOTS
     };
-    shapes::grid_cells(band, rules.cell()).map(cell).collect()
+    band[x - 1] & band[x] == 0 || !is_level(x) && (is_level(x - 1) || is_level(x + 1))
 }
 
 /// Where to try cutting a stretch of ink. Each rule looks only at the stretch, so equal letters are cut alike.
@@ -55,16 +68,9 @@ fn cut_points(rules: &Rules, band: &[Column], stretch: Range<usize>, more: &More
     points.clear();
     points.extend([stretch.start, stretch.end]);
     if stretch.len() > cell {
-        let dots = |x: usize| band[x].count_ones();
-        // Letters that only touch, and the ends of the level stroke that joins letters in scripts like Arabic.
-        let is_joint = |x: usize| {
-            let level = |x: usize| {
-                x > stretch.start && x < stretch.end && band[x - 1] == band[x] && dots(x) <= JOINING_STROKE_DOTS
-            };
-            band[x - 1] & band[x] == 0 || !level(x) && (level(x - 1) || level(x + 1))
-        };
+        // Cells are counted off from the start of each joined letter, and of the whole stretch.
         let mut letter = stretch.start;
-        for joint in (stretch.start + 1..stretch.end).filter(|&x| is_joint(x)).chain([stretch.end]) {
+        for joint in (stretch.start + 1..stretch.end).filter(|&x| is_joint(band, &stretch, x)).chain([stretch.end]) {
             points.extend((letter..joint).step_by(cell));
             letter = joint;
         }
@@ -72,7 +78,7 @@ fn cut_points(rules: &Rules, band: &[Column], stretch: Range<usize>, more: &More
         // Large letters share their stems, which are worth a cell of their own.
         let mut x = stretch.start;
         for run in band[stretch.clone()].chunk_by(|a, b| a == b) {
-            if run.len() >= STEM_COLUMNS && dots(x) > JOINING_STROKE_DOTS {
+            if run.len() >= STEM_COLUMNS && band[x].count_ones() > JOINING_STROKE_DOTS {
                 points.extend([x, x + run.len()]);
                 points.extend((x + run.len()..stretch.end).step_by(cell));
             }

@@ -63,27 +63,35 @@ fn cheapest_pitches(rules: &Rules, whites: &[usize]) -> Vec<Option<Rows>> {
     pitches.push(None);
     pitches.sort_unstable();
     pitches.dedup();
-    let line_bytes = |pitch: Option<Rows>, distance: Rows| match pitch.or((!ends_in_feed).then_some(BAND)) {
-        Some(pitch) if pitch == distance => 0,
-        // LF would pass the next line's top, and nothing else is known to print a line.
-        Some(pitch) if pitch > distance && !ends_in_feed => usize::MAX / 2,
-        _ => SAVED_BYTES,
-    };
     // For each line, and one past the last: by pitch, the fewest bytes from there on.
     let last = pitches.iter().map(|pitch| if pitch.is_none() || ends_in_feed { 0 } else { CHANGE_BYTES });
     let mut table: Vec<Vec<usize>> = vec![last.collect()];
     for &distance in distances.iter().rev() {
         let after = &table[table.len() - 1];
         let changed = after.iter().min().map_or(0, |fewest| fewest + CHANGE_BYTES);
-        table.push(
-            pitches.iter().zip(after).map(|(&pitch, &kept)| line_bytes(pitch, distance) + kept.min(changed)).collect(),
-        );
+        let from_here = pitches
+            .iter()
+            .zip(after)
+            .map(|(&pitch, &kept)| line_bytes(pitch, distance, ends_in_feed) + kept.min(changed));
+        table.push(from_here.collect());
     }
-    let mut current = 0;
-    let choose = |bytes: &Vec<usize>| {
-        let with_change = |&index: &usize| bytes[index] + if index == current { 0 } else { CHANGE_BYTES };
-        current = (0..bytes.len()).min_by_key(with_change).unwrap_or(0);
-        pitches[current]
-    };
-    table[1..].iter().rev().map(choose).collect()
+    // From the first line down, each takes the pitch that is cheapest once a change is paid for.
+    let (mut chosen, mut current) = (Vec::with_capacity(whites.len()), 0);
+    for bytes in table[1..].iter().rev() {
+        current = (0..bytes.len())
+            .min_by_key(|&index| bytes[index] + if index == current { 0 } else { CHANGE_BYTES })
+            .unwrap_or(0);
+        chosen.push(pitches[current]);
+    }
+    chosen
+}
+
+/// The extra bytes to print a line that is `distance` from the next, at this pitch.
+fn line_bytes(pitch: Option<Rows>, distance: Rows, ends_in_feed: bool) -> usize {
+    match pitch.or((!ends_in_feed).then_some(BAND)) {
+        Some(pitch) if pitch == distance => 0,
+        // LF would pass the next line's top, and nothing else is known to print a line.
+        Some(pitch) if pitch > distance && !ends_in_feed => usize::MAX / 2,
+        _ => SAVED_BYTES,
+    }
 }

@@ -117,14 +117,12 @@ fn is_settled(bands: &[Choices], shapes: &Shapes) -> bool {
 /// The dot from which the most lines can start, with a column or two in front of their first letter.
 fn usual_margin(bands: &[Choices]) -> usize {
     let starts: Vec<usize> = bands.iter().filter_map(|band| Some(band.slices.first()?.start)).collect();
-    let nearness = |margin: &usize| {
-        starts
-            .iter()
-            .filter_map(|start| start.checked_sub(*margin))
-            .map(|left| WIDEST_PADDING.saturating_sub(left))
-            .sum::<usize>()
-    };
-    starts.iter().copied().max_by_key(nearness).unwrap_or(0)
+    let best = starts.iter().copied().max_by_key(|&margin| {
+        // Each line that starts within a padding of the margin scores, and the nearer the more.
+        let paddings = starts.iter().filter_map(|start| start.checked_sub(margin));
+        paddings.map(|left| WIDEST_PADDING.saturating_sub(left)).sum::<usize>()
+    });
+    best.unwrap_or(0)
 }
 
 fn glyphs(cut: &CutBand) -> impl Iterator<Item = (ShapeId, Padding)> {

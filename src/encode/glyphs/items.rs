@@ -9,7 +9,7 @@ use super::{
     cells::{self, Cell, SHAPES_A_BAND},
     fitting,
     path::LineDefaults,
-    shapes::{Padding, Shapes},
+    shapes::{Padding, ShapeId, Shapes},
 };
 use crate::protocol::Column;
 
@@ -41,15 +41,27 @@ pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]], positio
             (bands.iter().map(|band| cells::cut_on_grid(rules, band, &mut shapes)).collect(), LineDefaults::default())
         }
     };
-    let mut glyphs = Vec::new();
-    let mut ids = FxHashMap::default();
-    let mut line = |cells: &[Cell]| {
+    let mut table = GlyphTable::default();
+    let lines = cut_bands.iter().map(|band| table.line(rules, &shapes, band.as_ref()?)).collect();
+    GlyphLines { glyphs: table.glyphs, lines, defaults }
+}
+
+/// Numbers a window's glyphs in the order that they are first used.
+#[derive(Default)]
+struct GlyphTable {
+    glyphs: Vec<Vec<Column>>,
+    ids: FxHashMap<(ShapeId, Padding), GlyphId>,
+}
+
+impl GlyphTable {
+    /// One band's cells as items. `None` if a cell must go as an image and the rules allow none.
+    fn line(&mut self, rules: &Rules, shapes: &Shapes, cells: &[Cell]) -> Option<Vec<Item>> {
         let (mut items, mut on_line) = (Vec::with_capacity(cells.len()), Vec::with_capacity(cells.len()));
         for Cell { span, glyph } in cells {
             if let Some((shape, padding)) = *glyph {
-                let glyph = *ids.entry((shape, padding)).or_insert_with(|| {
-                    glyphs.push(padded(rules, shapes.all[shape].columns, padding));
-                    glyphs.len() - 1
+                let glyph = *self.ids.entry((shape, padding)).or_insert_with(|| {
+                    self.glyphs.push(padded(rules, shapes.all[shape].columns, padding));
+                    self.glyphs.len() - 1
                 });
                 // A line can hold more distinct shapes than there are codes.
                 let is_new = !on_line.contains(&glyph);
@@ -65,9 +77,7 @@ pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]], positio
             items.push(Item::Image(span.clone()));
         }
         Some(items)
-    };
-    let lines = cut_bands.iter().map(|band| line(band.as_ref()?)).collect();
-    GlyphLines { glyphs, lines, defaults }
+    }
 }
 
 fn padded(rules: &Rules, shape: &[Column], padding: Padding) -> Vec<Column> {

@@ -215,20 +215,24 @@ impl<'a> GlyphEncoder<'a> {
         if printer.narrow_cells().is_empty() || !settings.fits_glyph_width {
             return cells;
         }
-        let read = |run: &Range<usize>| window.columns.band(run.start, BAND);
-        let bands: Vec<_> = window.rows.ink_runs().iter().map(read).collect();
+        let bands: Vec<_> = window.rows.ink_runs().iter().map(|run| window.columns.band(run.start, BAND)).collect();
         if self.rules.on_grid() {
             // The grid that suits the text cuts it into the fewest shapes. Where none does, the widest may win.
-            let shapes = |cell: Dots| bands.iter().flat_map(|band| band.chunks(cell.0)).collect::<FxHashSet<_>>().len();
-            cells.extend(cells.iter().chain(printer.narrow_cells()).copied().min_by_key(|&cell| shapes(cell) * cell.0));
+            let best = cells.iter().chain(printer.narrow_cells()).copied().min_by_key(|cell| {
+                let shapes: FxHashSet<_> = bands.iter().flat_map(|band| band.chunks(cell.0)).collect();
+                shapes.len() * cell.0
+            });
+            cells.extend(best);
             cells.dedup();
             return cells;
         }
         let widths: Vec<_> = bands.iter().flat_map(|band| shapes::ink_stretches(band)).map(|ink| ink.len()).collect();
-        let held = |cell: &Dots| widths.iter().filter(|&&width| width <= cell.0).count();
-        let is_likely =
-            |cell: &&Dots| settings.insists_on_glyphs || 100 * held(cell) >= LETTERS_HELD_PERCENT * widths.len();
-        cells.extend(printer.narrow_cells().iter().filter(is_likely));
+        for &cell in printer.narrow_cells() {
+            let held = widths.iter().filter(|&&width| width <= cell.0).count();
+            if settings.insists_on_glyphs || 100 * held >= LETTERS_HELD_PERCENT * widths.len() {
+                cells.push(cell);
+            }
+        }
         cells
     }
 
@@ -274,11 +278,12 @@ impl<'a> GlyphEncoder<'a> {
 
         // A band that could not be cut is sent as rows, like everything else between bands.
         let placed: Vec<usize> = (0..tops.len()).filter(|&index| layout.lines[index].is_some()).collect();
-        let is_white = |y: &usize| bitmap::is_white(window.rows.row(*y));
-        let gaps: Vec<Range<usize>> = (0..placed.len())
-            .map(|at| tops[placed[at]] + height.0..placed.get(at + 1).map_or(window.due, |&next| tops[next]))
-            .collect();
-        let whites: Vec<usize> = gaps.iter().map(|gap| gap.clone().take_while(is_white).count()).collect();
+        let (mut gaps, mut whites) = (Vec::<Range<usize>>::new(), Vec::new());
+        for (at, &index) in placed.iter().enumerate() {
+            let gap = tops[index] + height.0..placed.get(at + 1).map_or(window.due, |&next| tops[next]);
+            whites.push(gap.clone().take_while(|&y| bitmap::is_white(window.rows.row(y))).count());
+            gaps.push(gap);
+        }
         let mut feeds = feeds::Feeds::new(&rules, &whites);
 
         let mut pieces = Pieces::default();
@@ -302,8 +307,11 @@ impl<'a> GlyphEncoder<'a> {
 /// About the least that a plain mode sends. A glyph plan under this need not be compared with the plain modes.
 fn least_plain_size(target: Target, window: &Window) -> usize {
     let rows = window.rows;
-    let repeats = |y: usize| y + 1 == rows.height() || rows.row(y) == rows.row(y + 1);
-    let as_rows = (0..window.due).map(|y| target.commands.least_row_bytes(rows.row(y), repeats(y))).sum();
+    let mut as_rows = 0;
+    for y in 0..window.due {
+        let repeats = y + 1 == rows.height() || rows.row(y) == rows.row(y + 1);
+        as_rows += target.commands.least_row_bytes(rows.row(y), repeats);
+    }
     if !target.printer.has(GraphicsMode::Columns) {
         return as_rows;
     }

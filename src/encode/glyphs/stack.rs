@@ -51,39 +51,52 @@ pub enum Bias {
 
 /// The top row of each band, in order.
 pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, held: &[&[Column]], bias: Bias) -> Vec<usize> {
-    let row_weight = if bias == Bias::AwayFromRows { DEAR_ROW_WEIGHT } else { 1.0 };
     let (rows, height) = (window.rows, rules.height.0);
-    let margin_bytes = rules.band_costs().filter(|_| coder.sends_indent()).map(|costs| costs.move_to);
-    let row_bytes = |y: usize| {
-        let (row, above) = (rows.row(y), y.checked_sub(1).map(|above| rows.row(above)));
-        let Some(bytes) = coder.cost(row, above) else { return f32::INFINITY };
-        if bytes <= BARE_ROW_BYTES {
-            return bytes as f32;
-        }
-        let saved = margin_bytes.map_or(0, |margin_bytes| bitmap::indent(row).saturating_sub(margin_bytes));
-        (bytes - saved) as f32 * row_weight + if coder.changes_dots(row) { CHANGED_DOT_BYTES } else { 0.0 }
-    };
-    let row_bytes: Vec<f32> = (0..rows.height()).map(row_bytes).collect();
+    let row_bytes = row_prices(rules, window, coder, bias);
     let search = |tops: Vec<usize>| Search { bias, ..Search::new(rules, window, &row_bytes, tops, held) }.run();
     let likely = tops::likely(rows, height);
-    let reachable = |wanted: &dyn Fn(usize) -> bool| tops::reachable(rows, height, &likely, wanted);
 
-    let all =
-        if coder.sends_ink() { (0..likely.len()).filter(|&top| likely[top]).collect() } else { reachable(&|_| true) };
-    let bands = if coder.sends_ink() || all.len() <= MOST_DRIFTING_TOPS {
-        search(all)
+    let bands = if coder.sends_ink() {
+        search((0..likely.len()).filter(|&top| likely[top]).collect())
     } else {
-        let bands = search(reachable(&|top| top.is_multiple_of(DRIFTING_STEP)));
-        // On the way to a band that would cost a dot, every top is tried after all.
-        let ends: Vec<_> = bands.iter().filter(|band| band.changes_dots).map(|band| band.top + height).collect();
-        let leads_there = |top: usize| ends.iter().any(|end| (top..top + DRIFTING_RUN).contains(end));
-        if ends.is_empty() {
-            bands
+        // With no row commands, only the tops that bands and white can lead to are of use.
+        let all = tops::reachable(rows, height, &likely, |_| true);
+        if all.len() <= MOST_DRIFTING_TOPS {
+            search(all)
         } else {
-            search(reachable(&|top| top.is_multiple_of(DRIFTING_STEP) || leads_there(top)))
+            let bands = search(tops::reachable(rows, height, &likely, |top| top.is_multiple_of(DRIFTING_STEP)));
+            // On the way to a band that would cost a dot, every top is tried after all.
+            let ends: Vec<_> = bands.iter().filter(|band| band.changes_dots).map(|band| band.top + height).collect();
+            if ends.is_empty() {
+                bands
+            } else {
+                search(tops::reachable(rows, height, &likely, |top| {
+                    top.is_multiple_of(DRIFTING_STEP) || ends.iter().any(|end| (top..top + DRIFTING_RUN).contains(end))
+                }))
+            }
         }
     };
     bands.into_iter().map(|band| band.top).take_while(|&top| top < window.due).collect()
+}
+
+/// What each of the window's rows costs if no band covers it, in bytes. Infinite where it cannot be sent as a row.
+fn row_prices(rules: &Rules, window: &Window, coder: &RowCoder, bias: Bias) -> Vec<f32> {
+    let row_weight = if bias == Bias::AwayFromRows { DEAR_ROW_WEIGHT } else { 1.0 };
+    let margin_bytes = rules.band_costs().filter(|_| coder.sends_indent()).map(|costs| costs.move_to);
+    let rows = window.rows;
+    let mut prices = Vec::with_capacity(rows.height());
+    for y in 0..rows.height() {
+        let (row, above) = (rows.row(y), y.checked_sub(1).map(|above| rows.row(above)));
+        prices.push(match coder.cost(row, above) {
+            None => f32::INFINITY,
+            Some(bytes) if bytes <= BARE_ROW_BYTES => bytes as f32,
+            Some(bytes) => {
+                let saved = margin_bytes.map_or(0, |margin_bytes| bitmap::indent(row).saturating_sub(margin_bytes));
+                (bytes - saved) as f32 * row_weight + if coder.changes_dots(row) { CHANGED_DOT_BYTES } else { 0.0 }
+            }
+        });
+    }
+    prices
 }
 
 struct Band {
@@ -134,8 +147,8 @@ impl<'a> Search<'a> {
                 (best_path, best_bytes) = (path, bytes);
             }
         }
-        let band = |band: usize| Band { top: self.tops[band], changes_dots: self.changed_dots[band] != Some(0) };
-        best_path.into_iter().map(band).collect()
+        let bands = best_path.into_iter();
+        bands.map(|band| Band { top: self.tops[band], changes_dots: self.changed_dots[band] != Some(0) }).collect()
     }
 
     /// The shortest path whose bands have all been searched for real-time sequences, and priced for them.

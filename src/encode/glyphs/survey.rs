@@ -81,8 +81,9 @@ impl RoughCut {
         self.cells.clear();
         self.end = band.len();
         let Some(costs) = rules.band_costs() else {
-            let fingerprint = |cell: Range<usize>| Fingerprint::of(&band[cell.clone()], cell.start % rules.cell());
-            self.cells.extend(shapes::grid_cells(band, rules.cell()).map(fingerprint));
+            for cell in shapes::grid_cells(band, rules.cell()) {
+                self.cells.push(Fingerprint::of(&band[cell.clone()], cell.start % rules.cell()));
+            }
             // A code for every cell, blank or not.
             self.placing_bytes = band.len().div_ceil(rules.cell()) as f32;
             return;

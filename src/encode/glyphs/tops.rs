@@ -1,7 +1,5 @@
 //! The rows that a band might start on. In go a window's rows and a band's height; out come the tops worth pricing.
 
-use std::ops::Range;
-
 use crate::bitmap::{self, Bitmap};
 
 /// Which rows are worth trying as a band's top. Lines with room around them are never cut through.
@@ -10,11 +8,11 @@ pub fn likely(rows: &Bitmap, band: usize) -> Vec<bool> {
     let mut likely = vec![false; rows.height()];
     for (index, run) in runs.iter().enumerate() {
         let nearby = &runs[index.saturating_sub(1)..runs.len().min(index + 2)];
-        let too_close = |pair: &[Range<usize>]| {
+        // Two lines are too close if they are under a band apart, and yet one band cannot hold both.
+        let crowded = nearby.windows(2).any(|pair| {
             let pitch = (pair[1].start - pair[0].start).max(pair[1].end - pair[0].end);
             pitch < band && pair[1].end - pair[0].start > band
-        };
-        let crowded = nearby.windows(2).any(too_close);
+        });
         let tops = if run.len() > band || crowded {
             (run.start + 1).saturating_sub(band)..run.end
         } else {
