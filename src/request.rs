@@ -72,47 +72,33 @@ impl Request {
     }
 
     fn read(reader: &Reader, copies: u64) -> Request {
-        let options = reader.options;
-        let number = |name: &'static str, range: RangeInclusive<f64>| {
-            let expected = format!("a number from {} to {}", range.start(), range.end());
-            reader.checked(name, &expected, |value| value.parse().ok().filter(|number| range.contains(number)))
-        };
-        let choice = |name: &'static str, choices: &[&str]| {
-            reader.checked(name, &choices.join(", "), |value| {
-                choices.iter().position(|choice| choice.eq_ignore_ascii_case(value))
-            })
-        };
-        let is_any = |name: &str, values: &[&str]| {
-            options.get(name).is_some_and(|given| values.iter().any(|value| value.eq_ignore_ascii_case(given)))
-        };
-        let is_on = |name: &str| is_any(name, &["true", "yes", "on"]);
-
         let orientations =
             ["3", "4", "6", "5", "portrait", "landscape", "reverse-portrait", "reverse-landscape", "7", "none"];
-        let turns = choice("orientation-requested", &orientations).filter(|&index| index < 8).map(|index| index % 4);
-        let turns = if is_on("landscape") { Some(1) } else { turns };
-        let print_scaling = choice("print-scaling", &["auto", "auto-fit", "fit", "fill", "none"]);
-        let fills = is_on("fit-to-page") || is_on("fitplot") || matches!(print_scaling, Some(2 | 3));
-        let exact = number("natural-scaling", 1.0..=1000.0).map(|percent| Scaling::Exactly(percent / 100.0));
-        let share = number("scaling", 1.0..=800.0).map(|percent| Scaling::Fill(percent / 100.0));
+        let turns =
+            reader.choice("orientation-requested", &orientations).filter(|&index| index < 8).map(|index| index % 4);
+        let turns = if reader.is_on("landscape") { Some(1) } else { turns };
+        let print_scaling = reader.choice("print-scaling", &["auto", "auto-fit", "fit", "fill", "none"]);
+        let fills = reader.is_on("fit-to-page") || reader.is_on("fitplot") || matches!(print_scaling, Some(2 | 3));
+        let exact = reader.number("natural-scaling", 1.0..=1000.0).map(|percent| Scaling::Exactly(percent / 100.0));
+        let share = reader.number("scaling", 1.0..=800.0).map(|percent| Scaling::Fill(percent / 100.0));
         Request {
             selection: Selection {
                 ranges: reader.checked("page-ranges", "ranges such as 1-3,5", parse_ranges).unwrap_or_default(),
-                parity: choice("page-set", &["even", "odd", "all"]).filter(|&index| index < 2),
+                parity: reader.choice("page-set", &["even", "odd", "all"]).filter(|&index| index < 2),
             },
             order: Order {
                 copies,
-                collated: !is_any("collate", &["false", "no", "off"])
-                    && !is_any("multiple-document-handling", &["separate-documents-uncollated-copies"]),
-                reversed: choice("outputorder", &["normal", "reverse"]) == Some(1),
+                collated: !reader.is_any("collate", &["false", "no", "off"])
+                    && !reader.is_any("multiple-document-handling", &["separate-documents-uncollated-copies"]),
+                reversed: reader.choice("outputorder", &["normal", "reverse"]) == Some(1),
             },
             quarter_turns: turns.filter(|&turns| turns != 2).unwrap_or(0),
             is_turned_over: turns == Some(2),
             // Browsers send print-scaling=none to mean "I have done it", so that alone never clips a page.
             scaling: exact.or(share).or(fills.then_some(Scaling::Fit)),
-            pixels_per_inch: number("ppi", 10.0..=10_000.0),
-            characters_per_inch: number("cpi", 2.0..=40.0),
-            lines_per_inch: number("lpi", 1.0..=20.0),
+            pixels_per_inch: reader.number("ppi", 10.0..=10_000.0),
+            characters_per_inch: reader.number("cpi", 2.0..=40.0),
+            lines_per_inch: reader.number("lpi", 1.0..=20.0),
             text_encoding: reader.checked("TextEncoding", "names such as windows-1251, cp858 or gbk", Charset::named),
         }
     }
@@ -158,6 +144,29 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// The option's value, if it is a number in `range`.
+    fn number(&self, name: &'static str, range: RangeInclusive<f64>) -> Option<f64> {
+        let expected = format!("a number from {} to {}", range.start(), range.end());
+        self.checked(name, &expected, |value| value.parse().ok().filter(|number| range.contains(number)))
+    }
+
+    /// The index of the option's value among `choices`.
+    fn choice(&self, name: &'static str, choices: &[&str]) -> Option<usize> {
+        self.checked(name, &choices.join(", "), |value| {
+            choices.iter().position(|choice| choice.eq_ignore_ascii_case(value))
+        })
+    }
+
+    /// Whether the option has one of these values. No other value is refused.
+    fn is_any(&self, name: &str, values: &[&str]) -> bool {
+        self.options.get(name).is_some_and(|given| values.iter().any(|value| value.eq_ignore_ascii_case(given)))
+    }
+
+    fn is_on(&self, name: &str) -> bool {
+        self.is_any(name, &["true", "yes", "on"])
+    }
+
+    /// The option's value as `parse` reads it. A value that it cannot read is noted, with what was `expected`.
     fn checked<T>(&self, name: &'static str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
         let parsed = parse(self.options.get(name)?);
         if parsed.is_none() {
@@ -167,14 +176,23 @@ impl Reader<'_> {
     }
 }
 
+/// Reads a list such as `-2,4,6-`. `None` if any part of it is not a range.
 fn parse_ranges(text: &str) -> Option<Vec<RangeInclusive<usize>>> {
-    let range = |text: &str| {
-        let (first, last) = text.split_once('-').unwrap_or((text, text));
-        let number = |text: &str| text.trim().parse::<u64>().ok().map(|page| page.try_into().unwrap_or(usize::MAX));
-        let bound = |text: &str, open: usize| if text.is_empty() { Some(open) } else { number(text) };
-        Some(bound(first, 1)?..=bound(last, usize::MAX)?).filter(|_| !text.is_empty())
-    };
-    text.split(',').map(range).collect()
+    let mut ranges = Vec::new();
+    for range in text.split(',') {
+        if range.is_empty() {
+            return None;
+        }
+        let (first, last) = range.split_once('-').unwrap_or((range, range));
+        let first = if first.is_empty() { 1 } else { page_number(first)? };
+        let last = if last.is_empty() { usize::MAX } else { page_number(last)? };
+        ranges.push(first..=last);
+    }
+    Some(ranges)
+}
+
+fn page_number(text: &str) -> Option<usize> {
+    text.trim().parse::<u64>().ok().map(|page| page.try_into().unwrap_or(usize::MAX))
 }
 
 #[cfg(test)]

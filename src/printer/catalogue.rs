@@ -51,18 +51,22 @@ pub fn models() -> &'static [Model] {
 
 fn parse(text: &str) -> std::result::Result<Vec<Model>, PrinterError> {
     let file: File = toml::from_str(text).map_err(PrinterError::Catalogue)?;
-    let model = |entry: Table| {
-        let model = entry.get("id").and_then(Value::as_str).unwrap_or("with no id").to_owned();
-        Model::new(entry, file.family.clone()).map_err(|cause| PrinterError::Model { model, cause: cause.to_string() })
-    };
-    file.model.into_iter().map(model).collect()
+    let mut models = Vec::new();
+    for entry in file.model {
+        let id = entry.get("id").and_then(Value::as_str).unwrap_or("with no id").to_owned();
+        match Model::new(entry, file.family.clone()) {
+            Ok(model) => models.push(model),
+            Err(cause) => return Err(PrinterError::Model { model: id, cause: cause.to_string() }),
+        }
+    }
+    Ok(models)
 }
 
 /// Finds a model by its ID, or by its name alone.
 pub fn find(name: &str) -> Result<&'static Model> {
-    let named = |model: &&Model| model.id.eq_ignore_ascii_case(name) || model.name.eq_ignore_ascii_case(name);
-    let unknown = || OptionsError::UnknownModel(name.to_owned()).into();
-    models().iter().find(named).ok_or_else(unknown)
+    let found =
+        models().iter().find(|model| model.id.eq_ignore_ascii_case(name) || model.name.eq_ignore_ascii_case(name));
+    found.ok_or_else(|| OptionsError::UnknownModel(name.to_owned()).into())
 }
 
 /// The model that an IEEE 1284 device ID belongs to.

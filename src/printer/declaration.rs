@@ -171,10 +171,13 @@ impl<T> Declaration<T> {
     {
         let name = self.ppd.name;
         if self.support == Support::Absent {
-            let is_idle = |value: &str| IDLE_VALUES.iter().any(|idle| idle.eq_ignore_ascii_case(value));
-            let is_default = |value: &str| (self.parse)(value).is_some_and(|chosen| chosen == self.default);
+            // There is nothing to warn of if the job asks only for what the printer does anyway.
             let translated = aliases.get(name);
-            if !translated.is_some_and(is_default) && job.get(name).or(translated).is_some_and(|value| !is_idle(value))
+            let means_default =
+                translated.and_then(|value| self.parse(value)).is_some_and(|chosen| chosen == self.default);
+            if !means_default
+                && let Some(value) = job.get(name).or(translated)
+                && !IDLE_VALUES.iter().any(|idle| idle.eq_ignore_ascii_case(value))
             {
                 warn!("this printer has no {name} option, so it is ignored");
             }

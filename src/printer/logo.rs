@@ -30,12 +30,14 @@ pub fn declare(printer: &Printer) -> Declaration<Option<Logo>> {
     });
     let expected = format!("None{}", expected.collect::<String>());
     let numbers = LISTED.into_iter().chain((lowest == 0).then_some("0")).map(|number| (number, number));
-    let parse = move |word: &str| match word.eq_ignore_ascii_case("None") {
-        true => Some(None),
-        false => kinds.iter().find_map(|&kind| Logo::parse(kind, word, lowest)).map(Some),
-    };
     let choices: Vec<_> = [("None", "None")].into_iter().chain(numbers).collect();
-    open_ended("Logo", "Stored logo", &choices, expected, parse).only_if(!printer.logos.is_empty())
+    let option = open_ended("Logo", "Stored logo", &choices, expected, move |word| {
+        if word.eq_ignore_ascii_case("None") {
+            return Some(None);
+        }
+        kinds.iter().find_map(|&kind| Logo::parse(kind, word, lowest)).map(Some)
+    });
+    option.only_if(!printer.logos.is_empty())
 }
 
 impl Logo {

@@ -38,31 +38,33 @@ pub const DEFAULT_SIZE: &str = "A4";
 
 /// The rolls, from the usual one, and then the sheets.
 pub fn page_sizes(printer: &Printer) -> Vec<PageSize> {
-    let roll = |width: Dots, length: usize, kind: Kind| {
-        let title = if kind == Kind::NarrowRoll { "Narrow roll" } else { "Roll" };
-        let width = printer.dpi.width(width);
-        let across = width.millimetres().round();
-        PageSize {
-            kind,
-            name: format!("{across}x{length}mm"),
-            text: format!("{title}, {across} x {length} mm"),
-            width,
-            length: Points::from_millimetres(length as f64),
+    let mut sizes = Vec::new();
+    for length in ROLL_LENGTHS {
+        sizes.push(roll(printer.dpi.width(printer.width), length, Kind::Roll));
+    }
+    if let Some(narrow) = printer.narrow_width {
+        for length in [297, 1000] {
+            sizes.push(roll(printer.dpi.width(narrow), length, Kind::NarrowRoll));
         }
-    };
-    let sheet = |name: &str, width: f64, length: f64| PageSize {
-        kind: Kind::Sheet,
-        name: name.to_owned(),
-        text: format!("{name}, fitted to the roll"),
-        width: Points(width),
-        length: Points(length),
-    };
-    let full = ROLL_LENGTHS.map(|length| roll(printer.width, length, Kind::Roll));
-    let narrow = printer
-        .narrow_width
-        .into_iter()
-        .flat_map(|width| [297, 1000].map(|length| roll(width, length, Kind::NarrowRoll)));
-    full.into_iter().chain(narrow).chain([sheet("A4", 595.0, 842.0), sheet("Letter", 612.0, 792.0)]).collect()
+    }
+    for (name, width, length) in [("A4", 595.0, 842.0), ("Letter", 612.0, 792.0)] {
+        let (name, text) = (name.to_owned(), format!("{name}, fitted to the roll"));
+        sizes.push(PageSize { kind: Kind::Sheet, name, text, width: Points(width), length: Points(length) });
+    }
+    sizes
+}
+
+/// `length` is in millimetres.
+fn roll(width: Points, length: usize, kind: Kind) -> PageSize {
+    let title = if kind == Kind::NarrowRoll { "Narrow roll" } else { "Roll" };
+    let across = width.millimetres().round();
+    PageSize {
+        kind,
+        name: format!("{across}x{length}mm"),
+        text: format!("{title}, {across} x {length} mm"),
+        width,
+        length: Points::from_millimetres(length as f64),
+    }
 }
 
 /// The dots that the page size in `options` leaves for printing, if it names a roll.
@@ -94,12 +96,12 @@ pub fn printable_width(printer: &Printer, options: &Options) -> Option<Dots> {
 /// The length of the first page size that is named and is no sheet, or else of the usual roll.
 pub fn length(printer: &Printer, options: [&Options; 2]) -> Rows {
     let (sizes, longest) = (page_sizes(printer), Points::from_millimetres(LONGEST_LABEL));
-    let length_of = |name: &str| match sizes.iter().find(|size| size.name.eq_ignore_ascii_case(name)) {
+    let mut names = options.into_iter().filter_map(size_names).flat_map(|names| names.split(','));
+    let named = names.find_map(|name| match sizes.iter().find(|size| size.name.eq_ignore_ascii_case(name)) {
         Some(size) => (size.kind != Kind::Sheet).then_some(size.length),
         None => named_size(&name.to_ascii_lowercase())?.1,
-    };
-    let names = options.into_iter().filter_map(size_names).flat_map(|names| names.split(','));
-    let length = names.filter_map(length_of).next().unwrap_or(sizes[0].length);
+    });
+    let length = named.unwrap_or(sizes[0].length);
     Rows(((length.0.min(longest.0) / 72.0 * printer.dpi.exact()).round() as usize).max(1))
 }
 
@@ -110,8 +112,6 @@ fn size_names(options: &Options) -> Option<&str> {
 /// The width and the length of zj-58's `X48MMY105MM`, Star's `X50D8MMY30MM`, Epson's `RP80x200`, CUPS's `Custom.72x100mm`
 /// and IPP's `om_roll_72x100mm`.
 fn named_size(name: &str) -> Option<(Points, Option<Points>)> {
-    let number = |text: &str| text.parse::<f64>().ok().filter(|number| number.is_finite() && *number > 0.0);
-    let millimetres = |text: &str| number(&text.trim_end_matches("mm").replace('d', ".")).map(Points::from_millimetres);
     if let Some((width, length)) = name.strip_prefix('x').and_then(|rest| rest.split_once("mmy")) {
         // zj-58 names the 384-dot head 48 mm, a shade under its true width.
         return Some((Points::from_millimetres(number(&width.replace('d', "."))? + 0.05), millimetres(length)));
@@ -130,6 +130,16 @@ fn named_size(name: &str) -> Option<(Points, Option<Points>)> {
         _ => return None,
     };
     Some((in_points(number(width)?), number(&length[..length.len() - unit.len()]).map(in_points)))
+}
+
+/// A number that could be a length.
+fn number(text: &str) -> Option<f64> {
+    text.parse::<f64>().ok().filter(|number| number.is_finite() && *number > 0.0)
+}
+
+/// A length such as `105mm` or `50d8`, in which Star writes a `d` for the point.
+fn millimetres(text: &str) -> Option<Points> {
+    number(&text.trim_end_matches("mm").replace('d', ".")).map(Points::from_millimetres)
 }
 
 #[cfg(test)]

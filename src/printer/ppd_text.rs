@@ -83,20 +83,14 @@ fn filters() -> Vec<String> {
 
 fn page_setup(printer: &Printer) -> Vec<String> {
     let sizes = media::page_sizes(printer);
-    let extent = |size: &PageSize| format!("{:.2} {:.2}", size.width.0, size.length.0);
-    let listing = |keyword: &str, value: &dyn Fn(String) -> String| {
-        let entries =
-            sizes.iter().map(|size| format!("*{keyword} {}/{}: \"{}\"", size.name, size.text, value(extent(size))));
-        [format!("*Default{keyword}: {}", media::DEFAULT_SIZE)].into_iter().chain(entries).collect::<Vec<_>>()
-    };
     let mut lines = Vec::new();
     for keyword in ["PageSize", "PageRegion"] {
         lines.push(format!("*OpenUI *{keyword}/Paper size: PickOne\n*OrderDependency: 10 AnySetup *{keyword}"));
-        lines.extend(listing(keyword, &|extent| format!("<</PageSize[{extent}]/ImagingBBox null>>setpagedevice")));
+        lines.extend(size_entries(&sizes, keyword, "<</PageSize[", "]/ImagingBBox null>>setpagedevice"));
         lines.push(format!("*CloseUI: *{keyword}"));
     }
-    lines.extend(listing("ImageableArea", &|extent| format!("0 0 {extent}")));
-    lines.extend(listing("PaperDimension", &|extent| extent));
+    lines.extend(size_entries(&sizes, "ImageableArea", "0 0 ", ""));
+    lines.extend(size_entries(&sizes, "PaperDimension", "", ""));
     lines.push(format!(
         r#"*MaxMediaWidth: "842"
 *MaxMediaHeight: "{longest}"
@@ -115,6 +109,15 @@ fn page_setup(printer: &Printer) -> Vec<String> {
         longest = limits::DOCUMENT_LENGTH,
         dpi = printer.dpi.0,
     ));
+    lines
+}
+
+/// A keyword's default, and its line for each size. The value is the size in points, between `before` and `after`.
+fn size_entries(sizes: &[PageSize], keyword: &str, before: &str, after: &str) -> Vec<String> {
+    let mut lines = vec![format!("*Default{keyword}: {}", media::DEFAULT_SIZE)];
+    for PageSize { name, text, width, length, .. } in sizes {
+        lines.push(format!("*{keyword} {name}/{text}: \"{before}{:.2} {:.2}{after}\"", width.0, length.0));
+    }
     lines
 }
 

@@ -68,20 +68,21 @@ impl Store {
 
     /// Replaces it in one step, as a job may be reading it. The filters run as another user, so anyone may read it.
     pub fn write(&self, greys: &GrayImage) -> Result<()> {
+        self.replace_file(greys).map_err(|cause| self.refusal("write", cause))
+    }
+
+    fn replace_file(&self, greys: &GrayImage) -> io::Result<()> {
         let folder = self.path.parent().unwrap_or(&self.path);
-        let write = || {
-            if !folder.is_dir() {
-                fs::create_dir(folder)?;
-                fs::set_permissions(folder, Permissions::from_mode(0o755))?;
-            }
-            let mut file = tempfile::NamedTempFile::new_in(folder)?;
-            write!(file, "P5\n{} {}\n255\n", greys.width(), greys.height())?;
-            file.write_all(greys)?;
-            file.as_file().set_permissions(Permissions::from_mode(0o644))?;
-            file.as_file().sync_all()?;
-            file.persist(&self.path).map(drop).map_err(io::Error::from)
-        };
-        write().map_err(|cause| self.refusal("write", cause))
+        if !folder.is_dir() {
+            fs::create_dir(folder)?;
+            fs::set_permissions(folder, Permissions::from_mode(0o755))?;
+        }
+        let mut file = tempfile::NamedTempFile::new_in(folder)?;
+        write!(file, "P5\n{} {}\n255\n", greys.width(), greys.height())?;
+        file.write_all(greys)?;
+        file.as_file().set_permissions(Permissions::from_mode(0o644))?;
+        file.as_file().sync_all()?;
+        file.persist(&self.path).map(drop).map_err(io::Error::from)
     }
 
     /// Does nothing if there is none.
