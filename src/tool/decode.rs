@@ -95,12 +95,14 @@ fn spelt(command: &[u8]) -> String {
         [0x10 | 0x1B..=0x1D | 0x1F, ..] => 2,
         _ => 1,
     };
-    let word = |(index, &byte): (usize, &u8)| match CONTROLS.split_whitespace().nth(byte.into()) {
-        Some(name) if index < named => name.to_owned(),
-        _ if index < named && byte.is_ascii_graphic() => char::from(byte).to_string(),
-        _ => format!("{byte:02X}"),
-    };
-    let mut words: Vec<String> = command.iter().take(SHOWN_BYTES).enumerate().map(word).collect();
+    let mut words = Vec::new();
+    for (index, &byte) in command.iter().take(SHOWN_BYTES).enumerate() {
+        words.push(match CONTROLS.split_whitespace().nth(byte.into()) {
+            Some(name) if index < named => name.to_owned(),
+            _ if index < named && byte.is_ascii_graphic() => char::from(byte).to_string(),
+            _ => format!("{byte:02X}"),
+        });
+    }
     words.extend((command.len() > SHOWN_BYTES).then(|| format!("+{}", command.len() - SHOWN_BYTES)));
     words.join(" ")
 }

@@ -81,8 +81,14 @@ impl DualInterpreter {
         reader.push(&[byte], &mut |output| {
             match output {
                 Output::Command { bytes, .. } => {
-                    let goes_on = |from: &usize| opening[*from..].starts_with(bytes);
-                    *matched = [*matched, 0].into_iter().find(goes_on).map_or(0, |from| from + bytes.len());
+                    // The command goes on with our opening, or starts it again, or is no part of it.
+                    *matched = if opening[*matched..].starts_with(bytes) {
+                        *matched + bytes.len()
+                    } else if opening.starts_with(bytes) {
+                        bytes.len()
+                    } else {
+                        0
+                    };
                     answer(bytes, printer, machine, replies);
                 }
                 Output::Letter { .. } => *matched = 0,

@@ -91,8 +91,8 @@ impl KeptFile {
 
 /// Whether the job was only commands for the drawer, the cutter or the status, or a test page.
 pub fn is_housekeeping(job: &Record) -> bool {
-    let is_no_document = |format: &String| format == scheduler::COMMAND_FILE || BANNERS.contains(&format.as_str());
-    !job.formats.is_empty() && job.formats.iter().all(is_no_document)
+    !job.formats.is_empty()
+        && job.formats.iter().all(|format| format == scheduler::COMMAND_FILE || BANNERS.contains(&format.as_str()))
 }
 
 /// The job's files, without its job sheets. Fails if they are gone, forbidden, or print no receipt on `target`.

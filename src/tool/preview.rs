@@ -81,8 +81,9 @@ struct Subject {
 /// Draws a file or a past job, and says what it costs.
 pub fn run(arguments: Preview) -> Result<()> {
     let cancel = Cancel::default();
-    let is_picture = |word: &&OsString| word.as_bytes().to_ascii_lowercase().ends_with(b".png");
-    let (pictures, given): (Vec<_>, Vec<_>) = arguments.outputs_and_options.iter().partition(is_picture);
+    // `-o` takes both the PNG's name and the job's options.
+    let (pictures, given): (Vec<&OsString>, Vec<_>) =
+        arguments.outputs_and_options.iter().partition(|word| word.as_bytes().to_ascii_lowercase().ends_with(b".png"));
     let given = cups::options::parse(&given.iter().map(|option| option.as_bytes()).collect::<Vec<_>>().join(&b' '));
     let Subject { mut target, files, past } = subject(&arguments, &given, &cancel)?;
     let has_device = arguments.device.is_some() || target.device.is_some();
@@ -101,6 +102,7 @@ pub fn run(arguments: Preview) -> Result<()> {
         Accounts { beside: pictures.first().filter(|_| arguments.explain).map(PathBuf::from), ..Accounts::default() };
     let profile = Profile { width: printer.width.0, ..Profile::of(target.model()?)? };
 
+    // Each file goes through the filter's code, and the emulator draws the bytes that come out.
     let (mut bytes, mut routes, mut papers) = (Vec::new(), Vec::new(), Vec::new());
     for (input, hint) in files {
         let (sent, route) = print(&opener, input, hint, &accounts)?;
@@ -131,6 +133,7 @@ pub fn run(arguments: Preview) -> Result<()> {
     };
     pictures.iter().try_for_each(|path| paper.save_png(Path::new(path)))?;
 
+    // The summary: how the job is sent, what was done to its pages, and what it costs.
     let times = BAUD_RATES.map(|baud| format!("{:.1} s at {baud}", seconds_on_wire(bytes.len(), baud)));
     let on_serial = Settings::automatic_mode(printer, Connection::from_uri("serial:"));
     let is_automatic = !has_device && options.get("GraphicsMode").is_none();

@@ -33,7 +33,8 @@ pub fn given(address: &str, identify: bool) -> Result<Device> {
     let path = ["file://", "file:", "usb:"].iter().find_map(|scheme| address.strip_prefix(scheme));
     let address = path.filter(|path| path.starts_with("/dev/")).unwrap_or(address);
     let has_port = address.rsplit_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_ok());
-    let is_byte = |part: &str| part.len() == 2 && u8::from_str_radix(part, 16).is_ok();
+    let is_bluetooth = address.split(':').count() == 6
+        && address.split(':').all(|part| part.len() == 2 && u8::from_str_radix(part, 16).is_ok());
     let uri = if address.is_empty()
         || address.starts_with('-')
         || address.contains(|character: char| character.is_whitespace() || character.is_control())
@@ -46,7 +47,7 @@ pub fn given(address: &str, identify: bool) -> Result<Device> {
         }
     } else if address.contains(":/") {
         address.to_owned()
-    } else if address.split(':').count() == 6 && address.split(':').all(is_byte) {
+    } else if is_bluetooth {
         format!("bluetooth://{}", address.replace(':', ""))
     } else if address.parse::<std::net::Ipv6Addr>().is_ok() {
         format!("socket://[{address}]:{RAW_PRINTING_PORT}")
@@ -91,13 +92,14 @@ impl Device {
         let is_bluetooth = node(&self.uri).is_some_and(|path| matches!(Node::of(path), Node::Rfcomm(_)));
         let factory = if is_bluetooth { nodes::BLUETOOTH_SETTINGS } else { &model.serial };
         let mut settings: Vec<&str> = Vec::new();
-        let name = |setting: &str| setting.split('=').next().map(str::to_owned);
+        // A later setting replaces an earlier one of the same name, in its place.
         for setting in [factory, given, &baud]
             .into_iter()
             .flat_map(|list| list.split(['+', '&']))
             .filter(|setting| !setting.is_empty())
         {
-            match settings.iter_mut().find(|known| name(known) == name(setting)) {
+            let name = setting.split('=').next();
+            match settings.iter_mut().find(|known| known.split('=').next() == name) {
                 Some(known) => *known = setting,
                 None => settings.push(setting),
             }
@@ -108,19 +110,26 @@ impl Device {
 
 /// Reads the output of `lpinfo -l -v`.
 fn parse(listing: &str) -> Vec<Device> {
-    let device = |entry: &str| {
-        let field = |name: &str| {
-            entry
-                .lines()
-                .find_map(|line| line.trim().strip_prefix(name)?.strip_prefix(" ="))
-                .map(str::trim)
-                .unwrap_or_default()
-        };
-        let (uri, identity) = (field("uri"), Identity::of(field("device-id"), field("uri")));
-        let is_ours = uri.starts_with("usb:/") || uri.starts_with("serial:/");
-        is_ours.then(|| Device { uri: one_line(uri), description: one_line(field("info")), identity, is_given: false })
-    };
-    format!("\n{listing}").split("\nDevice:").filter_map(device).collect()
+    let mut devices = Vec::new();
+    for entry in format!("\n{listing}").split("\nDevice:") {
+        let uri = field(entry, "uri");
+        let identity = Identity::of(field(entry, "device-id"), uri);
+        if uri.starts_with("usb:/") || uri.starts_with("serial:/") {
+            devices.push(Device {
+                uri: one_line(uri),
+                description: one_line(field(entry, "info")),
+                identity,
+                is_given: false,
+            });
+        }
+    }
+    devices
+}
+
+/// The value of an entry's `NAME = VALUE` line. Empty if there is none.
+fn field<'a>(entry: &'a str, name: &str) -> &'a str {
+    let value = entry.lines().find_map(|line| line.trim().strip_prefix(name)?.strip_prefix(" ="));
+    value.map(str::trim).unwrap_or_default()
 }
 
 #[cfg(test)]

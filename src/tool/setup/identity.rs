@@ -45,24 +45,34 @@ fn hints(maker: &str, name: &str, commands: &str) -> Vec<&'static Model> {
     let is_star = commands == "star";
     // Label printers claim ESC/POS too, so this is never more than a hint.
     let is_escpos = commands.contains("esc/pos") || RECEIPT_WORDS.iter().any(|word| name.contains(word));
-    let shared = |model: &Model| {
-        let known = catalogue::squeezed(&model.name);
-        known.chars().zip(name.chars()).take_while(|(known, given)| known == given).count()
-    };
-    let is_hinted = |model: &&Model| match !maker.is_empty() && maker.starts_with(&catalogue::squeezed(&model.maker)) {
-        true => is_board || is_star || is_escpos || shared(model) >= MAKERS_PREFIX,
-        false => shared(model) >= ANYONES_PREFIX,
-    };
-    let mut related: Vec<_> = catalogue::models().iter().filter(is_hinted).collect();
-    // Some Stars have an entry for each of their languages, and only one of them prints.
     let speaks_star = is_star || name.contains("(str");
-    let is_foreign = |model: &Model| match model.printer() {
-        Ok(printer) if printer.dialect == Dialect::EscPos => speaks_star,
-        _ => name.contains("(esp"),
-    };
-    related.sort_by_key(|model| (is_foreign(model), Reverse(shared(model))));
+
+    // The models whose names start alike, and any receipt printer of the same maker, each with its rank.
+    let mut related = Vec::new();
+    for model in catalogue::models() {
+        let known = catalogue::squeezed(&model.name);
+        let shared = known.chars().zip(name.chars()).take_while(|(known, given)| known == given).count();
+        let is_hinted = if !maker.is_empty() && maker.starts_with(&catalogue::squeezed(&model.maker)) {
+            is_board || is_star || is_escpos || shared >= MAKERS_PREFIX
+        } else {
+            shared >= ANYONES_PREFIX
+        };
+        if !is_hinted {
+            continue;
+        }
+        // Some Stars have an entry for each of their languages, and only one of them prints.
+        let is_other_language = match model.printer() {
+            Ok(printer) if printer.dialect == Dialect::EscPos => speaks_star,
+            _ => name.contains("(esp"),
+        };
+        related.push(((is_other_language, Reverse(shared)), model));
+    }
+    related.sort_by_key(|&(rank, _)| rank);
+
+    // An interface board's hosts go first and the generic models last, each model only once.
     let wants_generics = !is_star && (is_escpos || !related.is_empty());
     let hosts = BOARD_HOSTS.iter().filter(|_| is_board).filter_map(|id| catalogue::find(id).ok());
+    let related = related.into_iter().map(|(_, model)| model);
     let mut likely: Vec<&Model> = Vec::new();
     for model in hosts.chain(related).chain(generics(name).filter(|_| wants_generics)) {
         if likely.iter().all(|listed| listed.id != model.id) {

@@ -37,6 +37,8 @@ pub fn run(arguments: Setup) -> Result<()> {
     if let Some(queue) = logo::queue_to_change(&arguments)? {
         return logo::change_alone(&arguments, &queue);
     }
+
+    // Everything is chosen and checked before anything is changed.
     let named_model = arguments.model.as_deref().map(catalogue::find).transpose()?;
     let asks = arguments.device.is_none() || named_model.is_none();
     let device = match &arguments.device {
@@ -67,6 +69,7 @@ pub fn run(arguments: Setup) -> Result<()> {
         None => Saved::default(),
     };
 
+    // The owner is told the plan, which is all that a dry run does.
     match &existing {
         None => say!("Queue:  {name}")?,
         Some(queue) if queue.model == model.full_name() => say!("Queue:  {name} (exists; its options are kept)")?,
@@ -96,6 +99,8 @@ pub fn run(arguments: Setup) -> Result<()> {
     if arguments.dry_run {
         return say!("Nothing was changed.");
     }
+
+    // The filters and the logo are in place before the queue that needs them.
     install::filters(&filters)?;
     logo.apply()?;
     let mut ppd = tempfile::Builder::new().suffix(".ppd").tempfile().during("make a temporary file")?;
@@ -155,11 +160,13 @@ fn choose_device(model: Option<&Model>) -> Result<Device> {
         let known = device.identity.model.map_or(String::new(), |model| format!(" [{}]", model.id));
         say!("{:>2}. {}{known}  {}", index + 1, device.description, device.uri)?;
     }
-    let is_likely = |device: &Device| {
+    let mut likely = Vec::new();
+    for (index, device) in devices.iter().enumerate() {
         let mut found = device.identity.model.iter().chain(&device.identity.likely);
-        found.any(|found| model.is_none_or(|model| model.id == found.id))
-    };
-    let mut likely: Vec<_> = (0..devices.len()).filter(|&index| is_likely(&devices[index])).collect();
+        if found.any(|found| model.is_none_or(|model| model.id == found.id)) {
+            likely.push(index);
+        }
+    }
     // A printer that is known goes before those that only hint.
     if likely.iter().any(|&index| devices[index].identity.model.is_some()) {
         likely.retain(|&index| devices[index].identity.model.is_some());
@@ -191,9 +198,10 @@ fn choose_model(device: &Device) -> Result<&'static Model> {
 }
 
 fn check_name(name: &str) -> Result<()> {
-    let is_forbidden =
-        |character: char| character.is_whitespace() || character.is_control() || "/\\?'\"#@".contains(character);
-    if name.is_empty() || name.len() > 127 || name.starts_with('-') || name.contains(is_forbidden) {
+    let has_forbidden = name.contains(|character: char| {
+        character.is_whitespace() || character.is_control() || "/\\?'\"#@".contains(character)
+    });
+    if name.is_empty() || name.len() > 127 || name.starts_with('-') || has_forbidden {
         return Err(OptionsError::QueueName(name.to_owned()).into());
     }
     Ok(())

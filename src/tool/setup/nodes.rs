@@ -22,13 +22,9 @@ pub enum Node {
 impl Node {
     /// By its name, or that of the file that it links to.
     pub fn of(path: &Path) -> Node {
-        let numbered = |prefix: &str| {
-            let number = |path: &Path| path.file_name()?.to_str()?.strip_prefix(prefix)?.parse::<u32>().ok();
-            number(path).or_else(|| number(&target(path)))
-        };
-        if let Some(number) = numbered("rfcomm") {
+        if let Some(number) = numbered(path, "rfcomm") {
             Node::Rfcomm(number)
-        } else if numbered("lp").or(numbered("usblp")).is_some() {
+        } else if numbered(path, "lp").or(numbered(path, "usblp")).is_some() {
             Node::Printer
         } else {
             Node::Serial
@@ -67,6 +63,12 @@ pub fn advice(path: &Path) -> Option<String> {
         (Node::Serial, false) => Some(format!("{shown} does not exist now. Jobs will wait until it does.")),
         (Node::Serial | Node::Rfcomm(_), true) => None,
     }
+}
+
+/// The number after `prefix` in the name of a file, or else of the file that it links to.
+fn numbered(path: &Path, prefix: &str) -> Option<u32> {
+    let number = |path: &Path| path.file_name()?.to_str()?.strip_prefix(prefix)?.parse::<u32>().ok();
+    number(path).or_else(|| number(&target(path)))
 }
 
 fn target(path: &Path) -> PathBuf {

@@ -30,15 +30,19 @@ const OF_THE_QUEUE: [&str; 5] =
 /// Returns each as NAME=VALUE for the PPD, or as NAME-default=VALUE for what CUPS gives to each job.
 pub fn check(model: &Model, given: &[String]) -> Result<Vec<String>> {
     let printer = model.printer()?;
-    let spell = |option: &String| {
+    let mut checked = Vec::new();
+    for option in given {
         let parsed = cups::options::parse(option.as_bytes());
-        let spelt =
-            parsed.iter().find_map(|(name, value)| of_the_ppd(&printer, name, value).or_else(|| of_cups(name, value)));
-        let spelt =
-            spelt.ok_or_else(|| OptionsError::UnknownOption { model: model.name.clone(), option: option.clone() })?;
-        Ok(spelt.map_err(|choices| OptionsError::UnknownChoice { option: option.clone(), choices })?)
-    };
-    given.iter().map(spell).collect()
+        match parsed.iter().find_map(|(name, value)| of_the_ppd(&printer, name, value).or_else(|| of_cups(name, value)))
+        {
+            Some(Ok(spelt)) => checked.push(spelt),
+            Some(Err(choices)) => return Err(OptionsError::UnknownChoice { option: option.clone(), choices }.into()),
+            None => {
+                return Err(OptionsError::UnknownOption { model: model.name.clone(), option: option.clone() }.into());
+            }
+        }
+    }
+    Ok(checked)
 }
 
 /// An option as lpadmin takes it, or else its choices.
@@ -52,12 +56,14 @@ fn of_the_ppd(printer: &Printer, name: &str, value: &str) -> Option<Spelt> {
         let option = choices::listed(printer).into_iter().find(|option| option.name.eq_ignore_ascii_case(name))?;
         (option.name, option.choices.into_iter().map(|(choice, _)| choice).collect())
     };
-    let size = || media::printable_width(printer, &Options::from_iter([(name, value)]));
     Some(match choices.iter().find(|choice| choice.eq_ignore_ascii_case(value)) {
         Some(choice) => Ok(format!("{name}={choice}")),
         // No PPD can list every logo or width.
         None if ["Logo", "TillWidth"].contains(&name) && printer.takes(name, value) => Ok(for_each_job(name, value)),
-        None if name == "PageSize" && value.starts_with("Custom.") && size().is_some() => {
+        None if name == "PageSize"
+            && value.starts_with("Custom.")
+            && media::printable_width(printer, &Options::from_iter([(name, value)])).is_some() =>
+        {
             Ok(format!("{name}={}", escaped(value)))
         }
         None => Err(choices.join(", ")),

@@ -114,9 +114,10 @@ fn without_dots(path: &Path) -> PathBuf {
 
 /// A pattern for the device under any number, as that can change. It holds nothing special to a shell or a profile.
 fn pattern_for(device: &Path) -> String {
-    let plain =
-        |&byte: &u8| if byte.is_ascii_alphanumeric() || b"/._-".contains(&byte) { char::from(byte) } else { '?' };
-    let name: String = device.as_os_str().as_bytes().iter().map(plain).collect();
+    let mut name = String::new();
+    for &byte in device.as_os_str().as_bytes() {
+        name.push(if byte.is_ascii_alphanumeric() || b"/._-".contains(&byte) { char::from(byte) } else { '?' });
+    }
     let kind = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
     // Without a name before it, as in /dev/pts/3, the number is all that tells the printer from a terminal.
     if kind == name || kind.ends_with('/') || kind == "/dev/tty" { name } else { format!("{kind}[0-9]*") }

@@ -108,10 +108,7 @@ impl Reader<'_> {
     /// Passes over a rule that is not for files.
     fn add_rule(&mut self, statement: &[String], file: &Path) {
         let (Some(rules), [true]) = (&mut self.rules, &self.blocks[..]) else { return };
-        let is_qualifier =
-            |word: &&str| ["audit", "allow", "deny", "owner", "file"].contains(word) || word.starts_with("priority=");
-        let rest: Vec<_> = statement.iter().map(String::as_str).skip_while(is_qualifier).collect();
-        let is_permissions = |word: &str| word.chars().all(|letter| "rwalkmxiuUpPcC".contains(letter));
+        let rest: Vec<_> = statement.iter().map(String::as_str).skip_while(|word| is_qualifier(word)).collect();
         let (pattern, permissions) = match rest[..] {
             [] if statement.last().is_some_and(|word| word == "file") => ("/**", "rw"),
             [pattern, permissions, ..] if is_permissions(permissions) => (pattern, permissions),
@@ -126,6 +123,15 @@ impl Reader<'_> {
             file: file.to_owned(),
         });
     }
+}
+
+/// Whether a word is one of those that may stand before a rule's pattern and permissions.
+fn is_qualifier(word: &str) -> bool {
+    ["audit", "allow", "deny", "owner", "file"].contains(&word) || word.starts_with("priority=")
+}
+
+fn is_permissions(word: &str) -> bool {
+    word.chars().all(|letter| "rwalkmxiuUpPcC".contains(letter))
 }
 
 /// The file that a line includes.
