@@ -46,14 +46,17 @@ pub fn decode(bytes: &[u8], named: Option<Charset>) -> Result<String> {
     if is_utf32(bytes) {
         return Err(DocumentError::Encoding("is in UTF-32".into()).into());
     }
-    let with_bom = Encoding::for_bom(bytes).map(|(encoding, bom_bytes)| (Charset::Web(encoding), bom_bytes));
-    let text =
-        match with_bom.or(named.or_else(|| utf16_without_bom(bytes).map(Charset::Web)).map(|charset| (charset, 0))) {
-            Some((charset, bom_bytes)) => charset
-                .decode(&bytes[bom_bytes..])
-                .ok_or_else(|| DocumentError::Encoding(format!("is not valid {charset}")))?,
-            None => strictly(UTF_8, bytes).map_or_else(|| as_guessed(bytes), Ok)?,
-        };
+    // A byte order mark outranks the job's option, which outranks any guess.
+    let known = match Encoding::for_bom(bytes) {
+        Some((encoding, bom_bytes)) => Some((Charset::Web(encoding), &bytes[bom_bytes..])),
+        None => named.or_else(|| utf16_without_bom(bytes).map(Charset::Web)).map(|charset| (charset, bytes)),
+    };
+    let text = match known {
+        Some((charset, body)) => {
+            charset.decode(body).ok_or_else(|| DocumentError::Encoding(format!("is not valid {charset}")))?
+        }
+        None => strictly(UTF_8, bytes).map_or_else(|| as_guessed(bytes), Ok)?,
+    };
     let text = terminal::without_codes(without_padding(text.as_bytes()));
     let mut text = String::from_utf8_lossy(&text).into_owned();
     if text.chars().any(is_stray_control) {

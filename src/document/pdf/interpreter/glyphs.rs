@@ -279,11 +279,9 @@ fn add_run(recorder: &mut Recorder, placed: &[(u32, Point)], transform: Affine, 
         (None, _) => return,
     }
     if let Some(Form::Run(run)) = items.last_mut().map(|item| &mut item.form) {
-        let start = run.origin;
-        run.glyphs.extend(
-            shown
-                .into_iter()
-                .map(|(shape, at)| Glyph { shape, offset: [(at.x - start.x) as f32, (at.y - start.y) as f32] }),
-        );
+        run.glyphs.reserve(shown.len());
+        for (shape, at) in shown {
+            run.glyphs.push(Glyph { shape, offset: [(at.x - run.origin.x) as f32, (at.y - run.origin.y) as f32] });
+        }
     }
 }
