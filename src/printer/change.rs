@@ -2,8 +2,6 @@
 
 use super::{Options, Printer, aliases, choices, declaration::Reading, media};
 
-/// The widest print that fits the usual narrow roll, in millimetres.
-const NARROW_ROLL: f64 = 58.0;
 /// These ask for a result on paper or at the till, which every model that has them gives alike.
 const PORTABLE: [&str; 26] = [
     "CutMedia",
@@ -118,9 +116,8 @@ impl Change<'_> {
     }
 
     fn narrow_difference(&self) -> Option<&'static str> {
-        let is_usual =
-            |printer: &Printer| printer.narrow_width.map(|dots| printer.dpi.width(dots).millimetres() <= NARROW_ROLL);
-        match (is_usual(self.from), is_usual(self.to)) {
+        let [old, new] = [self.from, self.to].map(|printer| printer.narrow_width.map(|_| printer.takes_58_mm_roll()));
+        match (old, new) {
             (_, None) => Some(NOT_OFFERED),
             (old, new) => (old != new).then_some("the new model's narrow roll is another width"),
         }

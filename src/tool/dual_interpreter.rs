@@ -7,10 +7,11 @@ use std::collections::BTreeSet;
 
 use log::warn;
 
+use super::imitation;
 use crate::{
-    emulator::{Cut, Event, Machine, Profile, Quirk, device::Interpreter},
+    emulator::{Event, Machine, Profile, Quirk, device::Interpreter},
     error::Result,
-    printer::{CutType, Dialect, Options, Printer, Settings, connection::Connection},
+    printer::{Dialect, Options, Printer, Settings, connection::Connection},
     protocol,
     rect::Span,
     till::{
@@ -146,11 +147,7 @@ fn answer(command: &[u8], printer: &Printer, machine: &mut Machine, replies: &mu
 
 fn act(event: line::Event, printer: &Printer, machine: &mut Machine) {
     match event {
-        line::Event::Cut(kind) => {
-            let kind = printer.cuts.iter().find(|&&own| own == kind).or(printer.cuts.first());
-            let row = machine.paper.dots.height();
-            machine.paper.cuts.extend(kind.map(|&kind| Cut { row, partial: kind == CutType::Partial }));
-        }
+        line::Event::Cut(kind) => imitation::cut(&mut machine.paper, printer, kind),
         line::Event::Drawer { drawer, milliseconds } => {
             machine.events.push(Event::Drawer { number: drawer + 1, milliseconds })
         }

@@ -40,11 +40,7 @@ pub fn print(input: &Input, printer: &Printer, settings: &Settings, listener: &m
             Output::Line(line) => {
                 painter.paint(&line, Span::new(0, setup.width.0 as i32))?.rows().for_each(|row| paper.dots.push(row));
             }
-            Output::Event(Event::Cut(_)) if printer.cuts.is_empty() => {}
-            Output::Event(Event::Cut(kind)) => {
-                let kind = if printer.cuts.contains(&kind) { kind } else { printer.cuts[0] };
-                paper.cuts.push(Cut { row: paper.dots.height(), partial: kind == CutType::Partial });
-            }
+            Output::Event(Event::Cut(kind)) => cut(paper, printer, kind),
             Output::Event(Event::Drawer { .. }) => done.pulses += 1,
             Output::Event(Event::Beep { .. }) => done.beeps += 1,
             Output::Command { .. } | Output::Letter { .. } => listener(output)?,
@@ -53,4 +49,11 @@ pub fn print(input: &Input, printer: &Printer, settings: &Settings, listener: &m
     })?;
     reader.notices().iter().for_each(|notice| warn!("{notice}"));
     Ok(done)
+}
+
+/// Cuts the paper where it now ends, in the nearest way that the printer has. Does nothing without a cutter.
+pub fn cut(paper: &mut Paper, printer: &Printer, asked: CutType) {
+    let Some(&usual) = printer.cuts.first() else { return };
+    let kind = if printer.cuts.contains(&asked) { asked } else { usual };
+    paper.cuts.push(Cut { row: paper.dots.height(), partial: kind == CutType::Partial });
 }

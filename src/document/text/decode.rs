@@ -31,7 +31,7 @@ pub fn is_nearly_plain(bytes: &[u8]) -> bool {
         strays < text.len()
             && (strays <= FEW_STRAYS && 2 * strays < text.len() || strays * CHARACTERS_A_STRAY <= text.len())
     };
-    match utf16_without_bom(bytes).and_then(|encoding| strictly(encoding, bytes)) {
+    match utf16_without_bom(bytes).and_then(|encoding| Charset::Web(encoding).decode(bytes)) {
         Some(text) => has_few_strays(text.as_bytes()),
         None if str::from_utf8(bytes).is_ok() => has_few_strays(bytes),
         None => stray_bytes(without_padding(bytes)) * LEGACY_BYTES_A_STRAY <= bytes.len(),
@@ -55,7 +55,7 @@ pub fn decode(bytes: &[u8], named: Option<Charset>) -> Result<String> {
         Some((charset, body)) => {
             charset.decode(body).ok_or_else(|| DocumentError::Encoding(format!("is not valid {charset}")))?
         }
-        None => strictly(UTF_8, bytes).map_or_else(|| as_guessed(bytes), Ok)?,
+        None => Charset::Web(UTF_8).decode(bytes).map_or_else(|| as_guessed(bytes), Ok)?,
     };
     let text = terminal::without_codes(without_padding(text.as_bytes()));
     let mut text = String::from_utf8_lossy(&text).into_owned();
@@ -64,10 +64,6 @@ pub fn decode(bytes: &[u8], named: Option<Charset>) -> Result<String> {
     }
     text.retain(|character| !is_stray_control(character) && character != '\u{FEFF}');
     Ok(text)
-}
-
-fn strictly(encoding: &'static Encoding, bytes: &[u8]) -> Option<String> {
-    encoding.decode_without_bom_handling_and_without_replacement(bytes).map(String::from)
 }
 
 fn is_utf32(bytes: &[u8]) -> bool {
