@@ -39,11 +39,11 @@ pub const TEXT_LINES: u64 = 200_000;
 /// Characters that share one letter's place. Unicode's own bound for safe streams is 30 marks.
 pub const LETTER_CHARACTERS: u64 = 32;
 /// Points across a PDF page: 200 inches, the largest that the format provides for.
-pub const DOCUMENT_WIDTH: u64 = 14_400;
+const DOCUMENT_WIDTH: u64 = 14_400;
 /// Points down a PDF page: 250 m.
 pub const DOCUMENT_LENGTH: u64 = 708_661;
 /// Square points in a PDF page, which bounds the time to draw it: A4's width for the whole length.
-pub const DOCUMENT_AREA: u64 = 500_000_000;
+const DOCUMENT_AREA: u64 = 500_000_000;
 /// A PDF, which is held in memory whole.
 pub const PDF_BYTES: u64 = 512 << 20;
 /// One page's content, once it is inflated.
