@@ -1,4 +1,5 @@
-//! CUPS's test page and job sheets, which name a template made for a sheet of paper. A roll gets a few lines instead.
+//! Takes the banner file that CUPS sends for its test page or for a job sheet, and gives a few lines of plain text. The
+//! file only names a template, and CUPS's templates are made for a sheet of paper, so a roll needs a form of its own.
 
 use super::text::lines;
 use crate::units::{Dots, Dpi};
@@ -23,6 +24,7 @@ pub struct Owner {
     pub title: String,
 }
 
+/// Whether a file that starts with these bytes is a banner, in CUPS's older or newer form.
 pub fn has_signature(start: &[u8]) -> bool {
     start.starts_with(b"#PDF-BANNER") || start.starts_with(b"#CUPS-BANNER")
 }

@@ -1,6 +1,5 @@
-//! Rows of colour go in, and greys come out that keep apart what the eye does.
-//!
-//! Lightness alone loses yellow on white, and red on a green that is as dark.
+//! Takes rows of colour pixels, and gives rows of grey in which colours that look different stay different. Lightness
+//! alone would lose yellow on white, and red text on a green that is as dark.
 
 use crate::page::{WHITE, luma};
 
@@ -37,7 +36,7 @@ pub struct Greys {
 }
 
 impl Greys {
-    /// `colours` has three bytes for each of `greys`.
+    /// Fills `greys` with the next row, from `colours`, which has three bytes for each pixel.
     pub fn convert(&mut self, colours: &[u8], greys: &mut [u8]) {
         let (colours, _) = colours.as_chunks();
         // The last fill's colour, and where it ended.
@@ -64,9 +63,10 @@ impl Greys {
         self.clashes.iter().for_each(|clash| clash.separate(colours, greys));
     }
 
+    /// Remembers the pair if text of this colour would vanish on this fill.
     fn note(&mut self, fill: Colour, text: Colour) {
         let is_clash = distance(fill, text) >= DIFFERENT_COLOURS && grey(fill).abs_diff(grey(text)) < DIFFERENT_GREYS;
-        // A letter's broad stroke is not a fill in its turn.
+        // A letter's broad stroke must not be taken for a fill with text on it.
         if is_clash
             && self.clashes.len() < MOST_CLASHES
             && !self.clashes.iter().any(|known| known.text == text || known.text == fill)

@@ -1,4 +1,6 @@
-//! Text, and rasters that fit, were made for the roll. Their rows go straight on, with no scene and no layout.
+//! Takes a page that was made for the roll, which is plain text or a raster that fits, and sends its grey rows straight
+//! to the page stage. Such a page needs no scene and no layout, so it prints dot for dot and is not held in memory
+//! unless it must be turned.
 
 use image::imageops;
 

@@ -1,4 +1,6 @@
-//! How a renderer ended, and whether something other than damage to the document explains a failure.
+//! Takes a renderer's exit status, messages and peak memory, and gives the error that explains a failure. A renderer is
+//! Ghostscript, Poppler or our own PDF reader. Each fails in much the same way for a full disk, a memory limit or a
+//! crash as for a damaged file, and the user must be told the true cause.
 
 use std::{io, os::unix::process::ExitStatusExt, process::ExitStatus};
 
@@ -69,18 +71,18 @@ impl Ending {
         }
     }
 
-    /// For a program that has words of its own for this.
+    /// The error for a program that has said, in words of its own, that it ran out of memory.
     pub fn out_of_memory(&self) -> Error {
         self.out_of(Resource::As, "memory", "drawing the document")
     }
 
-    /// For a program that failed before it came to the document.
+    /// The error for a program that failed before it came to the document. It quotes the first message.
     pub fn not_started(&self) -> Error {
         let first = self.messages.lines().map(|line| line.trim_matches([' ', '*'])).find(|line| !line.is_empty());
         self.system_failure(&format!("could not start: {}", first.unwrap_or(&self.status.to_string())))
     }
 
-    /// For a program that was kept from a file which this one can read.
+    /// The error for a program that could not open a file which Tillroll itself can read.
     pub fn kept_from_file(&self) -> Error {
         self.system_failure("could not open the file: look for a denial by AppArmor or SELinux in the system's log")
     }

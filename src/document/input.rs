@@ -1,4 +1,5 @@
-//! A job's bytes as a file that can be read twice and named to another program, however they came.
+//! Takes a job's file or pipe, and gives a file on disk. The readers need one that can be read twice and named to
+//! another program, so anything else is first copied to a temporary file.
 
 use std::{
     fs::File,
@@ -14,6 +15,7 @@ use crate::{
     error::{During, Result},
 };
 
+/// A job's bytes on disk. A spooled file is removed when this is dropped.
 pub enum Input {
     /// An absolute path, which no program can take for an option.
     Named(PathBuf),
@@ -30,6 +32,7 @@ impl Input {
         }
     }
 
+    /// A name by which another program can open the file, for as long as this lives.
     pub fn path(&self) -> &Path {
         match self {
             Input::Named(path) => path,
@@ -37,10 +40,12 @@ impl Input {
         }
     }
 
+    /// Opens the file afresh, at its start.
     pub fn file(&self) -> Result<File> {
         File::open(self.path()).during("read the document")
     }
 
+    /// The file's size in bytes.
     pub fn length(&self) -> Result<u64> {
         Ok(self.file()?.metadata().during("read the document")?.len())
     }

@@ -1,7 +1,7 @@
-//! A file goes in, and its pages come out: as scenes for PDF and PostScript, and as grey rows for images, text and
-//! raster.
+//! Takes a job's file, finds what kind it is, and gives its pages. PDF and PostScript pages come as scenes, and images,
+//! text and rasters as rows of grey. A till's own commands are only recognised here, and handed on.
 //!
-//! A document yields the pages that a job selects once, in its own order. Their size and place are `layout`'s business.
+//! A document yields the selected pages once, in its own order. Their size and place on the paper are left to `layout`.
 
 pub mod banner;
 pub mod colour;
@@ -75,7 +75,7 @@ pub trait Document {
         false
     }
 
-    /// Whether the white between its lines of text is ours to widen.
+    /// Whether the white between its lines of text may be widened.
     fn may_spread_lines(&self) -> bool {
         false
     }
@@ -86,7 +86,7 @@ pub trait Document {
     }
 }
 
-/// Whether a row has a mark that stands out from the rest of it, or is dark all along.
+/// Whether a row has ink that stands out from the rest of it, or is dark all along.
 fn shows_ink(grey: &[u8]) -> bool {
     /// Levels: less is a tint that a screen hardly shows.
     const VISIBLE: u8 = 12;
@@ -96,6 +96,7 @@ fn shows_ink(grey: &[u8]) -> bool {
 
 /// What a file turns out to hold.
 pub enum Content {
+    /// An image, a text or a raster, as rows of grey.
     Pages(Box<dyn Document>),
     Drawings(Box<pdf::Pdf>),
     /// A till program's own commands, and what is to be done with them.
@@ -104,7 +105,7 @@ pub enum Content {
 
 /// What opening a document takes besides the file.
 pub struct Opener<'a> {
-    /// Those that are warned of if they do nothing to the file.
+    /// The job's own options, each of which is warned of if it does nothing to the file.
     pub options: &'a Options,
     pub request: &'a Request,
     pub printer: &'a Printer,
@@ -114,6 +115,8 @@ pub struct Opener<'a> {
 }
 
 impl Opener<'_> {
+    /// Opens the file with the reader for its kind, and warns of the options that do nothing to it. Fails if the kind
+    /// is refused, or if the reader cannot start on the file.
     pub fn open(&self, input: Input, hint: Hint) -> Result<Content> {
         let Opener { options, request, printer, settings, owner, cancel } = *self;
         // Text in these encodings is full of control bytes.

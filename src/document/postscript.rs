@@ -1,4 +1,6 @@
-//! PostScript goes in, and a PDF of its pages comes out. Ghostscript runs the program.
+//! Takes a PostScript file, and gives a PDF of its pages, which is then read as any other PDF is. PostScript is a
+//! program, so Ghostscript runs it, in a confined child process. Ghostscript's messages tell a damaged document from a
+//! failure of the system.
 
 use std::process::Command;
 
@@ -17,12 +19,12 @@ use crate::{
 
 /// Ghostscript is made to say this as it turns to the document, which cannot be blamed for anything earlier.
 const READY: &str = "Tillroll: ready";
-/// It says this as each page begins, since the PDF comes only when all are done.
+/// Ghostscript says this as each page begins, since the PDF comes only when all are done.
 const PAGE_BEGINS: &str = "Tillroll: page";
-/// And this at the end, if the program showed no page. It would write a blank one.
+/// And this at the end, if the program showed no page. Ghostscript would write a blank one.
 const NO_PAGES: &str = "Tillroll: no pages";
-/// Its ways of saying that memory ran out. With too little left to report a VMerror, it gives only that error's number
-/// or its code for a fatal one, by where in memory things happen to lie.
+/// Ghostscript's ways of saying that memory ran out. With too little left to report a VMerror, it gives only that
+/// error's number or its code for a fatal one, by where in memory things happen to lie.
 const NO_MEMORY: [&str; 3] = ["VMerror", "interpreter error -25", "exit code -100"];
 
 /// Runs the whole program, so a fault on any page is found before the first one prints.

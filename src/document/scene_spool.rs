@@ -1,4 +1,6 @@
-//! Keeps a job's scenes while one plan is made for them all. The first waits in memory, and the rest on disk.
+//! Takes a job's scenes one by one, and gives them back in order. Layout must see every page before it plans any, and a
+//! long job would not fit in memory. So the first scene is kept as it is, and the rest are compressed into a temporary
+//! file.
 
 use std::io::{self, BufReader, BufWriter, Seek, Write};
 
@@ -23,7 +25,7 @@ pub struct SceneSpool {
 }
 
 impl SceneSpool {
-    /// Fails if the disk or the job's share of it is full.
+    /// Adds a scene at the end. Fails if the disk or the job's share of it is full.
     pub fn push(&mut self, scene: Scene) -> Result<()> {
         if self.first.is_none() {
             self.first = Some(scene);

@@ -1,4 +1,6 @@
-//! Runs a program, or a copy of this one, on a document: with a deadline, and bounds on what it may use.
+//! Runs a renderer on a document, and gives its output as a stream. The renderer is another program, or a fork of this
+//! one. Documents are not trusted, so it has a deadline and bounds on its memory and its messages, and is killed if the
+//! job is cancelled.
 
 use std::{
     fs::File,
@@ -28,11 +30,12 @@ const PIPE_BYTES: usize = 1 << 20;
 /// Between looks at a program that has closed its pipes, and so is about to end.
 const ENDING_PAUSE: Duration = Duration::from_micros(250);
 
-/// Reading gives the program's output. Only time spent waiting for it counts, so a slow printer uses none.
+/// A running renderer, which is killed when this is dropped. Reading gives its output. Only time spent waiting for that
+/// counts towards the deadline, so a slow printer uses none.
 pub struct Subprocess {
     program: String,
     child: Pid,
-    /// Once it has, its process ID may be another program's.
+    /// Whether the child has been reaped, after which its process ID may be another program's.
     has_ended: bool,
     output: PipeReader,
     /// `None` once the program has closed it.
@@ -56,7 +59,8 @@ struct Progress {
 }
 
 impl Subprocess {
-    /// Adds the document's name to the arguments, and then `after`. `package` is the usual name of what provides it.
+    /// Starts `command` with the document's name and then `after` as further arguments. `package` is the usual name of
+    /// what provides the program, for the error if it is missing.
     pub fn start(
         mut command: Command,
         document: &Input,
@@ -113,12 +117,14 @@ impl Subprocess {
         })
     }
 
-    /// Takes each line of these words among its messages for another page, with another page's time.
+    /// Takes each line of these `words` among the program's messages as the start of another page, which gets a page's
+    /// time afresh. Reading fails after `most_pages` of them.
     pub fn expect_progress(&mut self, words: &'static str, most_pages: u64) {
         self.progress = Some(Progress { words, pages: 0, most_pages, last: Instant::now() });
     }
 
-    /// Call once, at the end of the output. Fails if the program had trouble and the document cannot be read.
+    /// Waits for the program to end. Call it once, at the end of the output. Fails on a deadline or a cancel, or if the
+    /// program had trouble and the document's file cannot be read.
     pub fn finish(&mut self) -> Result<Ending> {
         let since = Instant::now();
         while self.errors.is_some() {

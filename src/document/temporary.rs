@@ -1,4 +1,5 @@
-//! Temporary files and folders for documents. A failure names the folder, which is what has to be put right.
+//! Makes the temporary files and folders that documents need, and copies a stream into one. Each failure names the
+//! temporary folder, since that is what the user has to put right.
 
 use std::{
     io::{self, Read, Write},
@@ -38,7 +39,7 @@ pub fn folder() -> Result<TempDir> {
     tempfile::tempdir().during(writing())
 }
 
-/// Copies a stream to a temporary file.
+/// Copies a stream to a temporary file. Fails once it passes `limits::PIPED_BYTES`.
 pub fn spool(mut stream: impl Read) -> Result<NamedTempFile> {
     let mut file = NamedTempFile::new().during(writing())?;
     let (mut bytes, mut total) = (vec![0; COPIED_BYTES], 0);

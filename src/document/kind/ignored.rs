@@ -1,4 +1,5 @@
-//! Warns of each option that asks for something and does nothing to this kind of file.
+//! Takes a job's options and the kind of its file, and logs a warning for each option that does nothing to that kind. A
+//! user who asks for something should learn why it did not happen. Values that ask for nothing pass in silence.
 
 use log::warn;
 
@@ -27,7 +28,7 @@ const NEVER: &[&str] = &[
 ];
 const TEXT_ONLY: &[&str] = &["cpi", "lpi", "TextEncoding"];
 const GEOMETRY: &[&str] = &["landscape", "orientation-requested", "natural-scaling", "scaling", "fit-to-page"];
-/// These bear on commands that are not redrawn.
+/// These options still apply to commands that are sent as they are.
 const OF_THE_LINK: &[&str] = &["TillCommands", "AskStatus", "EmulationAfterJob"];
 const PAGES: &[&str] = &["page-ranges", "page-set", "outputorder"];
 
@@ -37,7 +38,7 @@ pub fn has_options_for_one_kind(options: &Options) -> bool {
     names.into_iter().any(|name| options.get(name).is_some_and(|value| !is_idle(name, value)))
 }
 
-/// For a file of any kind.
+/// Warns of each option that does nothing to a file of this kind.
 pub fn warn_of_ignored(options: &Options, kind: Kind) {
     check(options, NEVER, "it is for sheets of paper");
     if !matches!(kind, Kind::Text | Kind::Banner) {
@@ -51,7 +52,7 @@ pub fn warn_of_ignored(options: &Options, kind: Kind) {
     }
 }
 
-/// For a till's commands, once their route is known.
+/// Warns of each further option that does nothing to a till's commands on this route.
 pub fn warn_of_ignored_by_commands(options: &Options, route: Route, printer: &Printer) {
     if route == Route::Redrawn {
         return check(options, &[GEOMETRY, PAGES].concat(), "printer commands say where everything goes");

@@ -1,4 +1,6 @@
-//! Says what a file is, from its content. Many signatures are also letters, so text that starts with one stays text.
+//! Takes the start of a file, and says what kind of file it is, or why it is refused. The content decides, as CUPS
+//! sends files of every type to one filter. Many signatures are also ordinary letters, so a text that happens to start
+//! with one must stay text.
 
 mod ignored;
 
@@ -33,10 +35,12 @@ const LETTERS_A_SIGNATURE: usize = 4;
 /// A text of more numbers than this after a PNM header is a picture that was cut short.
 const MOST_NUMBERS_IN_TEXT: u64 = 256;
 
+/// What a file holds, which decides its reader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// With the number of stray bytes before its header.
     Pdf(usize),
+    /// With the number of stray bytes before the program.
     PostScript(usize),
     Picture(ImageFormat),
     Raster,
@@ -59,12 +63,13 @@ pub enum Hint {
 }
 
 impl Hint {
+    /// `Text` for a name that ends in `.txt`, and otherwise no hint.
     pub fn from_name(path: &Path) -> Hint {
         if path.extension().is_some_and(|extension| extension == "txt") { Hint::Text } else { Hint::None }
     }
 }
 
-/// Reads no more of the file than it must.
+/// The file's kind, or the reason for refusing it. Reads no more of the file than it must.
 pub fn of_file(input: &Input, hint: Hint) -> Result<Kind> {
     if hint == Hint::Raw {
         return Ok(Kind::Commands);

@@ -41,7 +41,7 @@ struct Line {
 }
 
 impl Browser {
-    /// By a PDF's `Creator` and `Producer`.
+    /// The browser that a PDF's `Creator` and `Producer` name, if it is a known one.
     pub fn of(creator: &[u8], producer: &[u8]) -> Option<Browser> {
         if creator.starts_with(b"Mozilla Firefox") {
             Some(Browser::Firefox)
@@ -50,7 +50,7 @@ impl Browser {
         }
     }
 
-    /// Returns whether the page had a header or a footer.
+    /// Removes this browser's own lines from the page, and returns whether there were any.
     pub fn remove_header_and_footer(self, scene: &mut Scene) -> bool {
         let count = scene.items.len();
         match self {

@@ -1,4 +1,6 @@
-//! What the interpreter tells the filter: first that the file is open, then each page, unless it has to refuse.
+//! Defines the messages that the PDF interpreter's process sends to the filter, and reads them from the pipe. The first
+//! says that the file is open, and then comes one for each page, unless the interpreter has to refuse. That process
+//! reads an untrusted file, so each scene is checked as it arrives.
 
 use std::io::{self, Read};
 
@@ -30,19 +32,17 @@ pub enum Message {
     Refused(Refusal),
 }
 
-/// Why it will read no further.
+/// Why the interpreter will read no further.
 #[derive(Serialize, Deserialize)]
 pub enum Refusal {
+    /// The file needs a password.
     Locked,
     /// The library cannot find its pages, though another reader might.
     Unreadable,
     /// An error that is the document's fault, in words.
     Document(String),
     /// What this computer could not do, and why.
-    System {
-        action: String,
-        cause: String,
-    },
+    System { action: String, cause: String },
 }
 
 impl From<Error> for Refusal {

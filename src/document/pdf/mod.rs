@@ -1,4 +1,6 @@
-//! A PDF goes in, and its pages come out as scenes. They are read by the `interpreter`, in a confined child process.
+//! Takes a PDF, and gives its selected pages as scenes, one at a time. The file is not trusted, so the `interpreter`
+//! reads it in a confined child process, and this module is the parent's side. If the child crashes or finds no pages,
+//! Poppler rewrites the file for a second try.
 
 mod browser;
 mod interpreter;
@@ -110,12 +112,12 @@ impl Pdf {
         }
     }
 
-    /// The pages that are still to come.
+    /// The number and size of each page that is still to come.
     pub fn outline(&self) -> Vec<Page> {
         self.pages.iter().copied().collect()
     }
 
-    /// Warns of whatever is wrong with the page.
+    /// The next selected page's scene, or `None` after the last. Warns of whatever is wrong with the page.
     pub fn next_page(&mut self) -> Result<Option<Scene>> {
         while let Some(&Page { number, .. }) = self.pages.front() {
             match self.next_message()? {
@@ -136,7 +138,7 @@ impl Pdf {
         Ok(None)
     }
 
-    /// Makes it print the header and footer that a browser has added.
+    /// Keeps the header and footer that a browser has added, which are otherwise left off.
     pub fn keep_browser_headers(&mut self) {
         self.browser = None;
     }

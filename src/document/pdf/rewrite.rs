@@ -1,4 +1,5 @@
-//! Has Poppler write a PDF afresh, when the library cannot take it as it is.
+//! Takes a PDF that our library cannot read, and gives a copy that Poppler has written afresh. Poppler forgives more
+//! kinds of damage, and its copy is always well formed.
 
 use std::{io::ErrorKind, process::Command};
 
@@ -18,7 +19,8 @@ pub struct Rewritten {
     pub complaint: Option<String>,
 }
 
-/// If Poppler cannot make a copy either, `failure`, which is the library's, stands.
+/// Poppler's copy of the file. If Poppler cannot make one either, the library's `failure` is returned, unless Poppler
+/// shows a better cause.
 pub fn by_poppler(input: &Input, failure: Error, cancel: &Cancel) -> Result<Rewritten> {
     let mut command = Command::new("pdftocairo");
     command.args(["-pdf", "-origpagesizes"]);

@@ -1,4 +1,5 @@
-//! The strips of a Group 3 fax go in, and its pixels come out.
+//! Takes the strips of a Group 3 fax from a TIFF, and gives its pixels in black and white. The TIFF decoder lacks these
+//! codings, so the PDF library's fax decoder reads them.
 
 use hayro_ccitt::{DecodeSettings, Decoder, DecoderContext, EncodingMode};
 use image::GrayImage;
@@ -30,7 +31,7 @@ impl Decoder for Rows {
     }
 }
 
-/// Every strip but the last has `strip_rows`.
+/// The page's pixels. Every strip but the last has `strip_rows` rows. Fails if the data is damaged or short.
 pub fn decode<'a>(
     strips: impl Iterator<Item = &'a [u8]>,
     strip_rows: u32,

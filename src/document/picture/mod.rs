@@ -1,4 +1,5 @@
-//! Image files, upright and on white. A TIFF can have many pages.
+//! Takes an image file, and gives its pages as rows of grey, upright and on white. Only a TIFF can have more than one
+//! page. Each page is decoded whole, so its size is checked against the limits first.
 
 mod fax;
 mod tiff;
@@ -19,6 +20,7 @@ use crate::{
 };
 use tiff::Tiff;
 
+/// An image file as a [`Document`], which holds one decoded page at a time.
 pub struct Picture {
     input: Input,
     format: ImageFormat,
@@ -31,6 +33,8 @@ pub struct Picture {
 }
 
 impl Picture {
+    /// Counts the pages, but decodes none. Fails for a JPEG that is cut short, a TIFF whose pages cannot be listed, or
+    /// a selection of no page.
     pub fn open(input: Input, format: ImageFormat, selection: &Selection) -> Result<Picture> {
         let whole = || {
             limits::check("the image file", input.length()?, limits::IMAGE_BYTES, "bytes")?;
@@ -119,7 +123,8 @@ fn damaged(detail: impl ToString) -> Error {
     DocumentError::Damaged { format: "image", detail: detail.to_string() }.into()
 }
 
-/// The decoder would fill in a missing end with grey. Scan data cannot hold markers, so this search is sound.
+/// Whether a JPEG has its end marker. The decoder would fill in a missing end with grey. Scan data cannot hold markers,
+/// so this search is sound.
 pub fn jpeg_is_whole(bytes: &[u8]) -> bool {
     const START_OF_SCAN: u8 = 0xDA;
     let mut offset = 2;

@@ -1,4 +1,5 @@
-//! The pages of a TIFF, as greys. The image decoder reads the usual kinds, and the rest are read here.
+//! Takes the bytes of a TIFF, and gives any of its pages as greys. The image decoder reads only the first page, and
+//! only the usual kinds. This module reaches the other pages, and reads faxes, palettes, YCbCr and grey with alpha.
 
 use std::{io::Cursor, ops::Range};
 
@@ -31,7 +32,8 @@ const T4_OPTIONS: Tag = Tag::Unknown(292);
 /// from the second.
 const STRETCHES: Range<f64> = 1.05..8.0;
 
-/// The decoders read only the page that the header points to, so the header is pointed at each in turn.
+/// A whole TIFF file. The decoders read only the page that the header points to, so the header is pointed at each in
+/// turn.
 pub struct Tiff {
     bytes: Vec<u8>,
     /// Where each page's directory is.
@@ -71,7 +73,7 @@ impl Tiff {
         if pages.is_empty() { Err(DocumentError::NoPages("TIFF").into()) } else { Ok(Tiff { bytes, pages }) }
     }
 
-    /// Thumbnails and masks are not counted.
+    /// How many pages there are, without thumbnails and masks.
     pub fn page_count(&self) -> usize {
         self.pages.len()
     }

@@ -1,4 +1,5 @@
-//! The start of a raster stream and of each of its pages, checked before anything is allocated for them.
+//! Takes the first bytes of a raster stream and the header of each page, and gives the page's size and pixel format.
+//! Every number is checked before anything is allocated for it. A page's format also turns its raw rows into greys.
 
 use crate::{
     error::{DocumentError, Result},
@@ -8,6 +9,7 @@ use crate::{
 
 /// Offsets into a CUPS or PWG page header, from "CUPS Raster Format", table 1.
 mod cups {
+    /// Each of these fields is 32 bits long, in the stream's byte order.
     pub const RESOLUTION: usize = 276;
     pub const WIDTH: usize = 372;
     pub const HEIGHT: usize = 376;
@@ -56,6 +58,7 @@ pub struct Format {
 }
 
 impl Stream {
+    /// The kind of stream that starts with these bytes. `None` if they are no raster's signature.
     pub fn of(start: &[u8]) -> Option<Stream> {
         let (sign, big_endian) = match *start.first_chunk()? {
             [b'R', b'a', b'S', sign] => (sign, true),
@@ -72,6 +75,7 @@ impl Stream {
         if self == Stream::Apple { 8 } else { 0 }
     }
 
+    /// The length of each page's header.
     pub fn header_bytes(self) -> usize {
         match self {
             Stream::Cups { version: 1, .. } => 420,
@@ -80,11 +84,13 @@ impl Stream {
         }
     }
 
+    /// Whether rows are run-length coded.
     pub fn is_compressed(self) -> bool {
         matches!(self, Stream::Cups { version: 2, .. } | Stream::Apple)
     }
 
-    /// Reads a whole page header. `page` is for errors.
+    /// Reads a whole page header. Fails if it passes a limit, contradicts itself or has a format that is not supported.
+    /// `page` is the number for errors.
     pub fn format(self, header: &[u8], page: usize) -> Result<Format> {
         let big_endian = !matches!(self, Stream::Cups { big_endian: false, .. });
         let field = |offset: usize| {
@@ -139,6 +145,7 @@ impl Colour {
 }
 
 impl Format {
+    /// The length of one row once it is decompressed.
     pub fn row_bytes(self) -> usize {
         (self.width * self.colour.channels() * self.bits).div_ceil(8)
     }
@@ -148,10 +155,12 @@ impl Format {
         (self.colour.channels() * self.bits).div_ceil(8)
     }
 
+    /// The raw byte that a white row is filled with.
     pub fn white_byte(self) -> u8 {
         if self.colour == Colour::Ink { 0 } else { WHITE }
     }
 
+    /// Replaces `grey` with one decompressed row, at a byte a pixel with 0 for black.
     pub fn to_grey(self, raw: &[u8], grey: &mut Vec<u8>) {
         grey.clear();
         match self.bits {

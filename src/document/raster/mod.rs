@@ -1,4 +1,4 @@
-//! CUPS, PWG and Apple raster, read as it arrives.
+//! Takes a stream of CUPS, PWG or Apple raster, and gives its pages as rows of grey while it is still arriving.
 //!
 //! libcups's reader is not used. It allocates from a header before checking it, gives one answer for a damaged header
 //! and for the end of the stream, and reads ahead by an amount that it does not publish.
@@ -19,6 +19,7 @@ const READ_BYTES: usize = 1 << 16;
 /// In a compressed row, this count leaves the rest white. Lower ones repeat a pixel, and higher ones copy pixels.
 const REST_IS_WHITE: u8 = 128;
 
+/// A raster stream as a [`Document`], which holds only one row at a time.
 pub struct Raster {
     input: BufReader<Box<dyn Read>>,
     stream: Stream,
@@ -39,6 +40,7 @@ pub fn has_signature(start: &[u8]) -> bool {
 }
 
 impl Raster {
+    /// Reads the stream's signature, and nothing of its pages. Fails if it is empty or is no raster.
     pub fn open(input: impl Read + 'static, selection: Selection) -> Result<Raster> {
         let mut input = BufReader::with_capacity(READ_BYTES, Box::new(input) as Box<dyn Read>);
         let stream = match &read_up_to(&mut input, 4)?[..] {

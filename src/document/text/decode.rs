@@ -1,4 +1,6 @@
-//! Bytes go in, and text comes out: finds the encoding, or says why it cannot.
+//! Takes the bytes of a text file, and gives its text, or says why the encoding cannot be told. Tills write in many old
+//! encodings and seldom name them, so most of this is guessing. It also tells `kind` whether bytes look like text at
+//! all.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, KOI8_U, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -38,10 +40,13 @@ pub fn is_nearly_plain(bytes: &[u8]) -> bool {
     }
 }
 
+/// Whether the bytes start with the byte order mark of UTF-16 or UTF-32. That of UTF-8 does not count.
 pub fn has_byte_order_mark(bytes: &[u8]) -> bool {
     Encoding::for_bom(bytes).is_some_and(|(encoding, _)| encoding != UTF_8) || is_utf32(bytes)
 }
 
+/// The text, without terminal codes and stray control characters. `named` is the job's encoding. Warns if it had to
+/// guess or to leave controls out, and fails if the bytes are not valid or the encoding cannot be told.
 pub fn decode(bytes: &[u8], named: Option<Charset>) -> Result<String> {
     if is_utf32(bytes) {
         return Err(DocumentError::Encoding("is in UTF-32".into()).into());

@@ -1,5 +1,6 @@
-//! Tells a DOS code page where that is plain: from lines of box-drawing, or from words that are one language's in it
-//! and no language's in Windows's pages.
+//! Takes text that is not UTF-8, and names its DOS code page where the evidence is plain. The general detector knows
+//! few of these pages, though old tills use them. The evidence is lines of box-drawing, or words that belong to one
+//! language in a DOS page and to none in Windows's pages.
 
 use encoding_rs::{WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257};
 

@@ -1,4 +1,6 @@
-//! The fonts for text. Listing all that are installed takes longer than a receipt, so it waits until one is needed.
+//! Takes a line of text, and gives it shaped in the system's fonts, or as an outline. Listing all the installed fonts
+//! takes longer than printing a receipt. So only DejaVu Sans Mono is loaded at first, and the rest once a letter needs
+//! them.
 
 use cosmic_text::{
     Attrs, Buffer, CacheKeyFlags, Command, Family, FontSystem, Metrics, Shaping, SwashCache, Wrap, fontdb::Database,

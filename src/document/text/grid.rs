@@ -1,4 +1,5 @@
-//! The size of the letters and the number of columns, from the roll, the text's longest line and the job's options.
+//! Takes the roll's width, the text's longest line and the job's options, and gives the size of the letters and the
+//! number of columns. Till programs count on the columns of a printer's own font, so those are the default.
 
 use crate::{
     printer::{BAND, Printer},
@@ -19,7 +20,9 @@ pub const SMALLEST_CELL: f64 = 3.0;
 /// A turned page's length along the roll.
 const SIDEWAYS_MILLIMETRES: f64 = 297.0;
 
+/// The columns and lines that a text is set on.
 pub struct Grid {
+    /// Along a line: the paper's width, or a turned page's length.
     pub width: Dots,
     /// Dots from one letter to the next.
     pub cell: f64,
@@ -34,7 +37,7 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// `longest` is in columns.
+    /// The grid for a text whose `longest` line has so many columns.
     pub fn new(longest: usize, paper: Dots, printer: &Printer, request: &Request) -> Grid {
         let dpi = printer.dpi;
         let millimetres = dpi.width(paper).millimetres();
@@ -74,6 +77,7 @@ impl Grid {
         self.columns * 4 / 3
     }
 
+    /// Narrows the cells until a line holds `columns`, if it does not already. Letters keep their height.
     pub fn narrow_to(&mut self, columns: usize) {
         if columns > self.columns {
             (self.cell, self.columns) = (self.cell.min((self.width.0 / columns) as f64), columns);

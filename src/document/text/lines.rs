@@ -1,4 +1,5 @@
-//! Text as pages of lines, measured in columns.
+//! Takes a text, and gives it as pages of lines. It also measures and wraps lines in columns, where a wide letter takes
+//! two and a combining mark none, so that a receipt stays aligned in any script.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
@@ -8,11 +9,12 @@ use crate::{error::Result, limits};
 
 const TAB_STOP: usize = 8;
 
-/// Each letter with its marks, and the columns that it takes.
+/// Each letter with its combining marks, and the columns that it takes.
 pub fn clusters(text: &str) -> impl Iterator<Item = (&str, usize)> {
     text.graphemes(true).map(|cluster| (cluster, cluster.width()))
 }
 
+/// How many columns a text takes.
 pub fn columns(text: &str) -> usize {
     if text.is_ascii() { text.len() } else { clusters(text).map(|(_, columns)| columns).sum() }
 }

@@ -1,4 +1,5 @@
-//! Text that is really another format's source. HTML gives up its words; the rest would print as pages of tags.
+//! Takes a decoded text, and checks whether it is really the source of another format, which would print as pages of
+//! tags. HTML is reduced to its words. RTF, SVG and flat ODF are refused, and any other text passes unchanged.
 
 use html5gum::{DefaultEmitter, Token, Tokenizer};
 use log::warn;
@@ -41,6 +42,7 @@ const BLOCKS: &[&str] = &[
     "tr",
 ];
 
+/// The text itself, or with a warning the words of HTML. Fails for RTF, SVG and flat ODF.
 pub fn as_plain_text(text: String) -> Result<String> {
     let start = text.trim_start();
     if start.starts_with("{\\rtf") {

@@ -1,4 +1,6 @@
-//! Plain text, set on a grid of columns as a till program expects.
+//! Takes a plain text file, and gives its pages as rows of grey. The text is set on a grid of columns, as a till
+//! program expects of a printer. A receipt that was laid out for a wider roll is narrowed to fit, and what is still too
+//! long wraps.
 
 pub mod decode;
 mod dos;
@@ -30,6 +32,7 @@ use crate::{
 };
 use grid::Grid;
 
+/// A text as a [`Document`]. All its lines are held, and each is drawn when its rows are read.
 pub struct Text {
     /// The lines of each page still to come, with its number.
     pages: vec::IntoIter<(usize, Vec<String>)>,
@@ -42,13 +45,15 @@ pub struct Text {
     rows: VecDeque<u8>,
 }
 
-/// The text that a file holds.
+/// The text that a file holds. Fails if it is too long, cannot be decoded, or is the source of a refused format.
 pub fn read(input: &Input, request: &Request) -> Result<String> {
     limits::check("the text", input.length()?, limits::TEXT_BYTES, "bytes")?;
     markup::as_plain_text(decode::decode(&input.start(limits::TEXT_BYTES)?, request.text_encoding)?)
 }
 
 impl Text {
+    /// Chooses the grid, and fits, wraps and selects the pages. Fails if the text passes a limit, if no page is
+    /// selected, or if the system has no font.
     pub fn new(text: &str, request: &Request, printer: &Printer, settings: &Settings) -> Result<Text> {
         let mut pages = lines::pages(text)?;
         let mut grid = Grid::new(longest_line(&pages), settings.width, printer, request);

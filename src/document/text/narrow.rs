@@ -1,4 +1,5 @@
-//! Fits a receipt that was laid out for more columns than the roll has, by shortening its runs of blanks and rules.
+//! Takes the lines of a receipt that was laid out for more columns than the roll has, and shortens their runs of blanks
+//! and their rules until they fit. Wrapping would part each amount from its item.
 //!
 //! One column at a time is taken out of all lines at once, where it parts the fewest words, so tables stay aligned.
 

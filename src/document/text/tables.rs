@@ -1,4 +1,5 @@
-//! Finds the tables in a text that cannot keep their columns on the roll, and has `layout` set them.
+//! Takes a page of text, and finds the tables that cannot keep their columns on the roll. They are taken out while the
+//! rest is narrowed, and put back once `layout` has set them afresh. Wrapping their lines would mix the cells up.
 
 use std::ops::Range;
 
@@ -29,7 +30,7 @@ pub fn take(page: &mut Vec<String>, most: usize) -> Vec<Taken> {
     wide.into_iter().rev().map(|table| Taken(table.start, page.drain(table).collect())).collect()
 }
 
-/// Puts tables back, set in `columns`.
+/// Puts tables back, set in `columns`. Warns of each whose rows then run over several lines.
 pub fn put_back(page: &mut Vec<String>, tables: Vec<Taken>, columns: usize) {
     let mut grown = 0isize;
     for Taken(place, table) in tables.into_iter().rev() {

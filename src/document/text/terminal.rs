@@ -1,4 +1,6 @@
-//! The codes that a program meant for a terminal: colours, cursor moves and links.
+//! Takes the bytes of a text, and removes the escape codes that were meant for a terminal: colours, cursor moves and
+//! links. A program's output that is piped to `lp` often has them, and they must be neither printed nor taken for
+//! printer commands.
 
 use std::borrow::Cow;
 

@@ -1,4 +1,6 @@
-//! Draws a line of text as grey rows, with the system's fonts.
+//! Takes a line of text, and gives it as rows of grey, with each letter in its column. A letter is drawn once and
+//! stamped at whole dots, so it has the same dots each time and the encoder can reuse it. Scripts whose letters join
+//! are shaped a field at a time.
 
 use std::collections::HashMap;
 
@@ -21,6 +23,7 @@ struct Drawing {
     width: f64,
 }
 
+/// Draws lines at one size, and keeps the letters that it has drawn.
 pub struct Typesetter {
     fonts: Fonts,
     width: usize,
@@ -50,6 +53,8 @@ impl Drawing {
 }
 
 impl Typesetter {
+    /// For lines of `width`, with `cell` dots from letter to letter and `pitch` rows from line to line. A right-to-left
+    /// line is mirrored within `columns`. Fails if the system has no font.
     pub fn new(width: Dots, cell: f64, pitch: f64, columns: usize) -> Result<Typesetter> {
         let fonts = Fonts::new()?;
         let size = (cell / ADVANCE).min(pitch / HEIGHT);
@@ -61,11 +66,12 @@ impl Typesetter {
         Typesetter { cell, narrowing: cell / self.cell, ..self }
     }
 
+    /// The pixels in each row that [`Self::set`] gives.
     pub fn width(&self) -> usize {
         self.width
     }
 
-    /// Returns whole rows, one after another.
+    /// Draws a line, and returns its rows of grey one after another.
     pub fn set(&mut self, line: &str) -> Vec<u8> {
         let mut rows = vec![WHITE; self.width * (self.size * HEIGHT).ceil() as usize];
         let mirrored = unicode_bidi::get_base_direction(line) == Direction::Rtl;

@@ -1,4 +1,6 @@
-//! Draws the annotations that are meant to print. The library would draw those that are meant for the screen.
+//! Takes a page's annotations and form fields, and draws on the recorder those that are meant to print. The library
+//! would draw the ones that are meant for the screen. An annotation that has no stored appearance is drawn from its own
+//! entries.
 
 use hayro_interpret::{
     BlendMode, Device, RectExt,

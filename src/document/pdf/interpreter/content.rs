@@ -1,4 +1,6 @@
-//! Reads content streams, and finds the damage in them that the library would pass over in silence.
+//! Takes the content streams of a page or a form, and gives their bytes, inflated within the limits. It also inspects
+//! them, with the forms, fonts and patterns that they use, and notes each fault. The library would pass over such
+//! damage in silence, and a receipt would print with parts missing.
 
 use std::borrow::Cow;
 
@@ -101,7 +103,7 @@ fn inflate(stream: &Stream, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result
         match status {
             Ok(Status::StreamEnd) => return Ok(Some(true)),
             Ok(_) if !inflated.is_empty() || inflater.total_in() > before => {}
-            // A writer that flushes and never finishes leaves this mark, with nothing lost.
+            // A writer that flushes and never finishes leaves these bytes, with nothing lost.
             Ok(_) => return Ok(Some(deflated.is_empty() || deflated.ends_with(&[0, 0, 0xFF, 0xFF]))),
             Err(_) => return Ok(Some(false)),
         }

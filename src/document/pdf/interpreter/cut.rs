@@ -1,4 +1,5 @@
-//! Mends content that is cut short, by dropping the line of text that had begun: "Total 12" of "Total 125" misleads.
+//! Takes a content stream that is cut short, and drops the line of text that had begun. Half a line is worse than none:
+//! "Total 12" in place of "Total 125" misleads.
 
 use hayro_interpret::hayro_syntax::{content::UntypedIter, object::Object};
 use kurbo::{Affine, Point, Vec2};

@@ -1,4 +1,5 @@
-//! What has a soft mask or a blend mode becomes a picture, as a scene cannot express those.
+//! Takes the items of a group that has a soft mask or a blend mode, and replaces them with items that have the effect
+//! worked in. A scene cannot express either effect, so most such items become pictures.
 //!
 //! The library's own renderer draws only whole pages, and would put the text over a gradient into the picture. So the
 //! parts are put together here, and text stays text.
@@ -37,7 +38,7 @@ pub fn draw_mask(recorder: &mut Recorder, mask: &SoftMask) -> Mask {
 }
 
 impl Effect {
-    /// Works it into the items from `first` on.
+    /// Works the effect into the recorder's items from `first` on.
     pub fn apply(mut self, recorder: &mut Recorder, first: usize) {
         if self.mask.is_none() && self.blend == BlendMode::Normal {
             return;

@@ -1,4 +1,5 @@
-//! What is wrong with a page that can still be printed in part.
+//! Collects what is wrong with a page that can still be printed in part, and gives it as words for warnings. Faults are
+//! found in many places and often more than once, so each is kept only once.
 
 use std::{
     collections::BTreeSet,

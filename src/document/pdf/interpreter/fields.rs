@@ -1,4 +1,5 @@
-//! Draws a form's fields from their current values, where the file leaves that to the viewer.
+//! Takes a form field or a typed note, and draws its current value on the recorder. Many programs that fill in a form
+//! store only the value and leave its appearance to the viewer, so the library alone would print the field empty.
 
 use hayro_interpret::hayro_syntax::{
     content::UntypedIter,

@@ -1,4 +1,6 @@
-//! The library's glyphs go in, and runs come out, with a shape for each glyph at each size.
+//! Takes the glyphs that the library draws, and adds them to the scene as runs of text, with a shape for each glyph at
+//! each size. Text stays outlines with their Unicode, so that layout can move it and the painter can draw it sharply at
+//! any size. A glyph that the file lacks is taken from the system's fonts.
 
 use hayro_interpret::{
     CacheKey, DrawMode, DrawProps, Paint,
@@ -158,7 +160,7 @@ fn outline(recorder: &mut Recorder, glyph: &OutlineGlyph, text: &str) -> (BezPat
     (fitted * found, advance)
 }
 
-/// Whether a character shows nothing: a blank, or a mark for joining or for direction.
+/// Whether a character shows nothing: a blank, or a control for joining or for direction.
 fn is_blank(letter: char) -> bool {
     use unicode_bidi::BidiClass::*;
     letter.is_whitespace()

@@ -1,4 +1,5 @@
-//! Paints some of a page's items as pixels, for what a scene cannot express in any other way.
+//! Takes some of a page's items, paints them on a grid of pixels, and gives the result as a picture. This serves
+//! whatever a scene cannot express in any other way: masks, blends, patterns, and pictures that come in strips.
 
 use image::{GrayImage, imageops};
 use kurbo::{Affine, Rect};
@@ -30,7 +31,7 @@ pub struct Layer {
 }
 
 impl Grid {
-    /// At `resolution` pixels to a point, or fewer if that would make too many.
+    /// A grid over `bounds` at `resolution` pixels to a point, or fewer if that would make more than `most_pixels`.
     pub fn over(bounds: Rect, resolution: f64, most_pixels: f64) -> Grid {
         let resolution = resolution.min((most_pixels / bounds.area()).sqrt());
         let [width, height] =
@@ -61,7 +62,8 @@ impl Grid {
         picture
     }
 
-    /// What looks the same on black paper as on white covers it.
+    /// Paints `items` as greys with their cover. A pixel that looks the same on black paper as on white is fully
+    /// covered.
     pub fn layer(self, scene: &mut Scene, items: &mut Vec<Item>) -> Result<Layer> {
         let (mut greys, mut cover) = (self.paint(scene, items, 0)?, self.paint(scene, items, WHITE)?);
         for (grey, cover) in greys.iter_mut().zip(cover.iter_mut()) {

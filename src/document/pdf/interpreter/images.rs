@@ -1,4 +1,5 @@
-//! A PDF's images go in, and grey pictures come out, with all their pixels.
+//! Takes a PDF's images, and adds them to the scene as grey pictures. They keep all their pixels, since their final
+//! size is not known until layout. An image that is cut short is padded with white and noted as a fault.
 
 use hayro_interpret::{
     BlendMode, Image, ImageData, LumaData, Paint,

@@ -1,4 +1,5 @@
-//! Which layers print. The library knows only how they are shown on a screen.
+//! Takes a PDF's catalog, and says which of its layers (optional content groups) print. The library knows only which
+//! are shown on a screen, so it is given a stand-in catalog in which the others are turned off.
 
 use std::collections::BTreeSet;
 

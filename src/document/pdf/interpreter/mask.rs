@@ -18,6 +18,7 @@ pub struct Mask {
     pub items: Vec<Item>,
     /// The grey behind them if their lightness is the mask, and none if their cover is.
     pub backdrop: Option<u8>,
+    /// A function of the file's own that is applied to the result.
     pub transfer: Option<TransferFunction>,
 }
 
@@ -27,7 +28,7 @@ impl Mask {
         Mask { source: None, items, backdrop: None, transfer: None }
     }
 
-    /// How much it lets through at each pixel.
+    /// How much the mask lets through at each pixel of `grid`, from 0 for nothing to 255.
     pub fn on(&mut self, grid: Grid, scene: &mut Scene) -> Result<GrayImage> {
         let mut open = match self.backdrop {
             Some(backdrop) => grid.paint(scene, &mut self.items, backdrop)?,

@@ -1,4 +1,6 @@
-//! A PDF goes in, and a scene for each page comes out. The library hayro interprets it, and this is what it draws on.
+//! Takes a PDF, and writes a message with a scene for each selected page. The hayro library interprets the file and
+//! draws on our `device`, which fills a `recorder`. The other modules add what the library lacks, such as print flags,
+//! form values and warnings of damage.
 //!
 //! The file is not trusted, so all of this runs in a confined child process, which may crash or be killed.
 

@@ -1,4 +1,5 @@
-//! Reads one page: its size, then its content, then its annotations.
+//! Takes one page of a PDF, and gives its scene and its faults. It finds the page's size and turn, draws the content
+//! and then the annotations, and joins pictures that came in strips.
 
 use hayro_interpret::{
     RectExt,

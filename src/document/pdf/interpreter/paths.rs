@@ -1,4 +1,5 @@
-//! A filled or stroked path goes in, and rules and fills come out.
+//! Takes a path that is filled or stroked, and adds rules and fills to the scene. Layout finds tables and underlines by
+//! their rules, so a thin box or a straight stroke becomes a rule however the file drew it.
 
 use hayro_interpret::{DrawMode, DrawProps, StrokeProps};
 use kurbo::{Affine, BezPath, Cap, ParamCurveArclen, PathEl, Point, Rect, Shape, Stroke, StrokeOpts};
@@ -14,7 +15,7 @@ use crate::{
 
 /// Points: a thicker box is a bar or a panel, however long.
 const THICKEST_RULE: f64 = 3.5;
-/// Length over thickness. The longest side of a QR code's corner mark has less.
+/// Length over thickness. The longest side of a QR code's finder pattern has less.
 const SLENDERNESS: f64 = 7.5;
 /// Points: the width given to a line of none, which PDF takes for the thinnest that the printer has.
 const HAIRLINE: f64 = 0.1;

@@ -1,4 +1,6 @@
-//! Shadings and tiling patterns become pictures. The library computes each shading, and interprets each tile.
+//! Takes an area that is painted with a shading or a tiling pattern, and adds a picture of it to the scene, which has
+//! no patterns of its own. The library computes each shading and interprets each tile. A pattern of very few tiles is
+//! kept as the items that it draws.
 
 use hayro_interpret::{
     Paint,

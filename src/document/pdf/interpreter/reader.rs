@@ -55,7 +55,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Interprets a content stream.
+    /// Notes a content stream's faults, and draws it on the recorder. Fails if its forms pass a limit.
     pub fn draw(
         &self,
         mut content: Vec<u8>,

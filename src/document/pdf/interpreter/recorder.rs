@@ -1,4 +1,6 @@
-//! The device that the library draws on. It keeps each thing as an item of a scene, with its clip and its tag.
+//! Takes the items that are drawn on one page, and gives the finished scene. It keeps the clips, groups and tags that
+//! are in force, and gives each item those that apply to it. It also counts objects, pixels and nesting, and stops a
+//! page that passes a limit.
 
 use hayro_interpret::{BlendMode, Paint, hayro_syntax::object::Dict};
 use kurbo::{ParamCurveExtrema, Point, Rect};

@@ -10,11 +10,13 @@ use crate::scene::Colour;
 /// The shapes that a page has used so far.
 #[derive(Default)]
 pub struct ShapeCache {
+    /// The index of each among the scene's shapes.
     pub shapes: FxHashMap<Key, u32>,
     /// The last run if it was filled. The library draws text that is filled and stroked twice.
     pub filled: Option<Filled>,
 }
 
+/// All that decides a shape: two glyphs with one key are drawn alike.
 #[derive(PartialEq, Eq, Hash)]
 pub struct Key {
     pub glyph: Identity,
@@ -24,12 +26,16 @@ pub struct Key {
     pub pen: Pen,
 }
 
+/// Which glyph of which font it is.
 #[derive(PartialEq, Eq, Hash)]
 pub enum Identity {
+    /// With its text where a font is missing, as the glyph's number may then not say which letter it is.
     Outline(GlyphIdentifier, Option<String>),
+    /// A Type 3 glyph, by the library's key for it.
     Program(u128),
 }
 
+/// How an outline is painted. `Bold` is filled and stroked, and each number is the bits of the stroke's width.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Pen {
     Fill,
@@ -37,6 +43,7 @@ pub enum Pen {
     Bold(u32),
 }
 
+/// A run that has just been filled. If the same run is stroked next, both are replaced by one bold run.
 pub struct Filled {
     pub start: Affine,
     pub colour: Colour,
@@ -46,7 +53,7 @@ pub struct Filled {
 }
 
 impl ShapeCache {
-    /// Something else has been drawn since.
+    /// Notes that something else has been drawn since the last run, so a stroke cannot belong to it.
     pub fn forget_last_run(&mut self) {
         self.filled = None;
     }

@@ -1,4 +1,5 @@
-//! A PDF's text strings, which come in three encodings.
+//! Takes a PDF's text string, such as a field's value, and gives it as Unicode. Such strings come in UTF-16, in UTF-8
+//! or in PDF's own PDFDocEncoding, and the library gives only their bytes.
 
 use encoding_rs::{Encoding, UTF_8};
 use hayro_interpret::hayro_syntax::object::Object;

@@ -1,4 +1,5 @@
-//! Letters from this computer's fonts, for a font that a PDF does not carry and for text that it leaves to the viewer.
+//! Takes text and the kind of font that is wanted, and gives lines of outlines from this computer's fonts. They stand
+//! in for a font that a PDF does not carry, and draw the text that it leaves to the viewer.
 
 use std::{
     cell::RefCell,
@@ -42,7 +43,7 @@ pub struct Letter {
     pub text: String,
 }
 
-/// Listing the installed fonts takes longer than a receipt, so it waits until one is needed.
+/// The installed fonts. Listing them takes longer than a receipt, so that waits until one is needed.
 #[derive(Default)]
 pub struct SystemFonts {
     loaded: RefCell<Option<(FontSystem, SwashCache)>>,

@@ -1,4 +1,5 @@
-//! A tagged PDF's structure tree, as far as one page's items are part of it.
+//! Takes a tagged PDF's structure tree, and gives the tags that one page's content belongs to, each with its role and
+//! its parent. They tell layout what the author meant as a table, a heading or a footer.
 
 use hayro_interpret::hayro_syntax::object::{Array, Dict, MaybeRef, Name, Object, ObjectIdentifier, dict::keys::*};
 use rustc_hash::FxHashMap;
@@ -13,6 +14,7 @@ const DEEPEST: usize = 40;
 pub struct Tags {
     /// By the number that content is marked with: an index into `all`.
     of_content: Vec<Option<usize>>,
+    /// The tags found so far, which become the scene's.
     pub all: Vec<Tag>,
 }
 
