@@ -1,4 +1,6 @@
-//! Bands: rows turned on their side, a word to a column, and sent as images.
+//! Takes a window's rows, and gives any band of them as columns, with one word for each column. It also writes a band
+//! as image commands. Printers take ESC * images and glyphs column by column, so the rows must be turned on their side
+//! first.
 
 use std::cell::OnceCell;
 
@@ -19,11 +21,13 @@ pub struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
+    /// Turns nothing yet: each block is turned when a band first reaches into it.
     pub fn new(rows: &'a Bitmap) -> Columns<'a> {
         // One more than there are, as a band at the bottom reaches into the next.
         Columns { rows, blocks: vec![OnceCell::new(); rows.height().div_ceil(BLOCK) + 1] }
     }
 
+    /// The columns of the band at `top`, without its white tail. `height` is at most 64 rows.
     pub fn band(&self, top: usize, height: Rows) -> Vec<Column> {
         let mut band = Vec::new();
         self.read(top, height, &mut band);

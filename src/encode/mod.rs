@@ -1,7 +1,6 @@
-//! Dots to commands: chooses bands and how to send each.
-//!
-//! In go packed rows; out come [`Pieces`] for the link. Rows gather in a window. A full window is planned as a whole
-//! and sent, so memory does not grow with the page. The dialect is known only by what it has and what that costs.
+//! Takes packed rows of dots, and gives [`Pieces`] of printer commands for the link. Rows gather in a window, and each
+//! full window is planned as a whole and sent, so memory does not grow with the page. The plan is the cheapest mix of
+//! rows, bands and glyphs. The encoder asks a dialect only what it has and what that costs, never which it is.
 
 mod bands;
 mod glyphs;
@@ -35,6 +34,7 @@ struct Target<'a> {
     commands: &'static dyn CommandSet,
 }
 
+/// Encodes one job's rows. It holds those that wait for a full window, and knows which glyphs the printer has.
 pub struct Encoder<'a> {
     target: Target<'a>,
     waiting: Bitmap,
@@ -64,18 +64,19 @@ struct Encoded {
 }
 
 impl<'a> Encoder<'a> {
+    /// An encoder in the settings' graphics mode, for a printer that holds no glyphs.
     pub fn new(printer: &'a Printer, settings: &'a Settings) -> Encoder<'a> {
         let target = Target { printer, settings, commands: protocol::command_set(printer.dialect) };
         let glyphs = if settings.mode == GraphicsMode::Glyphs { GlyphEncoder::new(target) } else { None };
         Encoder { target, waiting: Bitmap::new(settings.width), glyphs }
     }
 
-    /// Sets the modes that the pieces count on, beyond those that the link's `initialise` sets.
+    /// The bytes that set the modes which the pieces count on, beyond those that the link's `initialise` sets.
     pub fn opening(&self) -> Vec<u8> {
         self.target.commands.opening(self.target.printer, self.target.settings)
     }
 
-    /// Puts back those that the link's `close` does not.
+    /// The bytes that put back the modes which the link's `close` does not, and drop any glyphs.
     pub fn closing(&self) -> Vec<u8> {
         let mut bytes = self.target.commands.closing(self.target.printer, self.target.settings);
         if let Some(glyphs) = &self.glyphs {
@@ -115,7 +116,7 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    /// For a printer that has been reset.
+    /// Forgets which glyphs the printer holds. Call it once the printer has been reset.
     pub fn forget_glyphs(&mut self) {
         self.glyphs = self.glyphs.take().and_then(|_| GlyphEncoder::new(self.target));
     }

@@ -1,4 +1,5 @@
-//! Encoded bytes, marked where the printer's line is empty.
+//! Gathers the encoder's bytes, and gives them to the link in pieces. Each piece ends where the printer's line is
+//! empty, since only there may the link ask for status or stop a job.
 
 use crate::units::Rows;
 
@@ -9,6 +10,7 @@ const PIECE_BYTES: usize = 256;
 #[derive(Clone, Copy)]
 pub struct Piece<'a> {
     pub bytes: &'a [u8],
+    /// How far these commands move the paper.
     pub paper: Rows,
 }
 
@@ -35,6 +37,7 @@ impl Pieces {
         }
     }
 
+    /// The pieces, in the order to send them.
     pub fn iter(&self) -> impl Iterator<Item = Piece<'_>> {
         let starts = [0].into_iter().chain(self.ends.iter().map(|&(end, _)| end));
         starts.zip(&self.ends).map(|(start, &(end, paper))| Piece { bytes: &self.bytes[start..end], paper })

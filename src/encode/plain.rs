@@ -1,6 +1,6 @@
-//! The plain modes: a window goes in, and comes out as all rows or all bands.
-//!
-//! A real-time sequence in a row is harmless in a band, and the other way round, so each borrows the other for it.
+//! Takes a window of rows, and gives its commands in a plain mode, which is all rows or all bands and no glyphs. Bytes
+//! that spell a real-time command in a row are harmless in a band, and the other way round. So where the printer has
+//! both, each mode borrows the other for such a place.
 
 use super::{Encoded, Pieces, Target, Window, bands, rows::RowCoder};
 use crate::{
@@ -27,6 +27,7 @@ struct Plain<'a> {
     next: usize,
 }
 
+/// Encodes at least the window's due rows in `mode`. A last band may cover more.
 pub fn encode(target: Target, mode: GraphicsMode, window: &Window) -> Encoded {
     let coder = RowCoder::new(target, mode);
     let mut plain = Plain { target, window, coder, band: Vec::new(), pieces: Pieces::default(), next: 0 };

@@ -1,4 +1,5 @@
-//! Sends rows as rows: a range of a bitmap goes in, and the dialect's row commands and feeds come out.
+//! Takes a range of a bitmap's rows, and gives the dialect's row commands for the ink and feeds for the white. It also
+//! prices single rows, so that the planners can weigh rows against bands.
 
 use std::ops::Range;
 
@@ -10,6 +11,7 @@ use crate::{
     units::Rows,
 };
 
+/// Writes and prices rows for one printer in one mode.
 pub struct RowCoder {
     commands: &'static dyn CommandSet,
     /// `None` if the printer has only bands, so that nothing but white can be sent.
@@ -17,10 +19,12 @@ pub struct RowCoder {
 }
 
 impl RowCoder {
+    /// Uses the row command that the dialect has for `mode`, if it has one.
     pub fn new(target: Target, mode: GraphicsMode) -> RowCoder {
         RowCoder { commands: target.commands, ink: target.commands.rows(target.printer, target.settings, mode) }
     }
 
+    /// Whether the printer has a row command. If not, all ink must go in bands.
     pub fn sends_ink(&self) -> bool {
         self.ink.is_some()
     }
@@ -45,7 +49,8 @@ impl RowCoder {
         self.ink.as_ref().is_some_and(|ink| ink.sends_indent())
     }
 
-    /// The rows must be white unless the coder `sends_ink`. The printer's margin stands for their first `indent` bytes.
+    /// Adds the rows in `range` to `out`. They must be white unless the coder `sends_ink`. The printer's margin stands
+    /// for their first `indent` bytes.
     pub fn put(&self, bitmap: &Bitmap, range: Range<usize>, indent: usize, out: &mut Pieces) {
         let rows: Vec<&[u8]> = range.map(|y| &bitmap.row(y)[indent..]).collect();
         let mut done = 0;

@@ -1,6 +1,6 @@
-//! Which glyph each code holds, and which to give up when a line needs room.
-//!
-//! In go a window's lines, one at a time; out come the glyphs to define for each, and their codes.
+//! Takes a window's lines one at a time, and gives the glyphs to define for each, with their codes. A printer has few
+//! codes, so this module tracks which glyph each one holds. When a line needs room, the glyph whose next use is
+//! furthest off gives way.
 
 use std::{
     cmp::Reverse,
@@ -26,6 +26,7 @@ pub struct Cache {
 }
 
 impl Cache {
+    /// An empty store with so many slots.
     pub fn new(codes: usize) -> Cache {
         Cache { slots: vec![Slot::default(); codes] }
     }
@@ -50,6 +51,8 @@ pub struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
+    /// Finds which of the window's glyphs `cache` holds, and the lines that use each. `is_last` says that the receipt
+    /// ends with this window.
     pub fn new(layout: &'a GlyphLines, cache: &Cache, is_last: bool) -> Schedule<'a> {
         let held: FxHashMap<_, _> =
             cache.slots.iter().enumerate().filter_map(|(index, slot)| Some((slot.glyph.as_deref()?, index))).collect();
@@ -72,6 +75,7 @@ impl<'a> Schedule<'a> {
         schedule
     }
 
+    /// The slot that holds a glyph. Panics unless its line has been loaded.
     pub fn slot(&self, glyph: GlyphId) -> usize {
         self.slot_of[glyph].expect("a line's glyphs are loaded before it is written")
     }

@@ -1,4 +1,4 @@
-//! Finds the ways to cut a band into cells. In go its columns; out come its slices, and the cells that they can make.
+//! Takes a band's columns, and gives all the ways to cut it into cells, for `fitting` to choose among.
 //!
 //! A band falls into slices: at white columns, and inside wide or joined letters wherever a cut might repeat.
 //! A cell is any run of slices that fits.
@@ -12,7 +12,7 @@ use super::{
 };
 use crate::protocol::Column;
 
-/// For reserving memory.
+/// About how many shapes a band has, for reserving memory.
 pub const SHAPES_A_BAND: usize = 40;
 /// The most dots in a column of the stroke that joins two letters. A column with more may be a stem.
 const JOINING_STROKE_DOTS: u32 = 4;
@@ -21,11 +21,12 @@ const STEM_COLUMNS: usize = 3;
 /// How many cells are also measured back from a wide letter's right edge, as letters can share their endings.
 const CELLS_FROM_RIGHT: usize = 2;
 
+/// A part of a band that is sent as one glyph or one image.
 #[derive(Clone)]
 pub struct Cell {
     /// Its inked columns in the band.
     pub span: Range<usize>,
-    /// `None` for an image.
+    /// Its shape, and how that sits in the cell. `None` for an image.
     pub glyph: Option<(ShapeId, Padding)>,
 }
 
@@ -34,6 +35,7 @@ pub type CutBand = Option<Vec<Cell>>;
 
 /// All the ways to cut one band.
 pub struct Choices {
+    /// The columns of each slice, from left to right.
     pub slices: Vec<Range<usize>>,
     /// First slice, last slice and shape of each possible cell, in order.
     pub cells: Vec<(usize, usize, ShapeId)>,
@@ -94,6 +96,8 @@ fn cut_points(rules: &Rules, band: &[Column], stretch: Range<usize>, more: &More
 }
 
 impl Choices {
+    /// Slices a band and lists its possible cells, adding each new shape to `shapes`. A shape that spells a real-time
+    /// sequence makes no cell.
     pub fn of<'a>(rules: &Rules, band: &'a [Column], shapes: &mut Shapes<'a>, more: &MoreCuts) -> Choices {
         let (mut slices, mut points) = (Vec::with_capacity(2 * SHAPES_A_BAND), Vec::new());
         for stretch in shapes::ink_stretches(band) {

@@ -1,6 +1,5 @@
-//! Further places to cut letters, for a receipt short enough to try them. In go its bands; out come those places.
-//!
-//! They save about 2% of the bytes, which on a slow line is several times what the search takes.
+//! Takes the bands of a short receipt, and gives further places at which to try cutting its letters. They save about 2%
+//! of the bytes, which on a slow line is several times what the search takes. A longer receipt does without them.
 
 use rustc_hash::FxHashMap;
 
@@ -43,6 +42,7 @@ impl<'a> MoreCuts<'a> {
         MoreCuts(cuts)
     }
 
+    /// The further cuts for a stretch of ink with these columns, counted from its start.
     pub fn within(&self, stretch: &[Column]) -> &[usize] {
         self.0.get(stretch).map_or(&[], Vec::as_slice)
     }

@@ -1,6 +1,6 @@
-//! Prints a window's lines, each with the white below it. In go the white rows; out come the cheapest feeds.
-//!
-//! A line that is as far from the next as the printer's line pitch takes one byte in place of three.
+//! Takes the white rows below each of a window's lines, and gives the cheapest commands that print each line and feed
+//! past its white. A line that is as far from the next as the printer's line pitch takes one byte in place of three, so
+//! the pitch is changed wherever that pays.
 
 use super::Rules;
 use crate::{
@@ -14,6 +14,7 @@ const WIDEST_PITCH: usize = 127;
 const CHANGE_BYTES: usize = 3;
 const SAVED_BYTES: usize = 2;
 
+/// Prints one window's lines, in order, and keeps track of the printer's line pitch.
 pub struct Feeds<'a> {
     rules: &'a Rules<'a>,
     /// The white rows below each line.
@@ -24,6 +25,7 @@ pub struct Feeds<'a> {
 }
 
 impl<'a> Feeds<'a> {
+    /// Plans the pitch for every line. `whites` are the white rows below each.
     pub fn new(rules: &'a Rules<'a>, whites: &'a [usize]) -> Feeds<'a> {
         let pitches = if rules.on_grid() { vec![None; whites.len()] } else { cheapest_pitches(rules, whites) };
         Feeds { rules, whites, pitches, pitch: None }

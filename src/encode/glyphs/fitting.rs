@@ -1,4 +1,4 @@
-//! Chooses the glyphs that a window's bands are made of. In go the bands; out come their cells.
+//! Takes a window's bands, and gives the cells that each is best cut into. That also chooses the window's glyphs.
 //!
 //! A definition is paid for once, so a glyph's price depends on which other lines use it. Each round sends every band
 //! the cheapest way at the prices that the other bands make. Early rounds are hopeful, and price a glyph as if other
@@ -101,6 +101,7 @@ pub fn cut<'a>(
     (cut_bands, defaults)
 }
 
+/// Whether the printer holds most of these bands' letters already.
 fn is_settled(bands: &[Choices], shapes: &Shapes) -> bool {
     let (mut held, mut all) = (0, 0);
     for band in bands {
@@ -157,6 +158,8 @@ impl<'a> Usage<'a> {
         glyphs(new).for_each(|(shape, padding)| self.uses[self.first[shape] + padding.index()] += 1.0);
     }
 
+    /// Adds to `priced` each padding of a shape that is worth trying, with the bytes that one use is charged. `lefts`
+    /// are the numbers of white columns that may stand in front.
     fn price_paddings(&self, round: Round, id: ShapeId, lefts: RangeInclusive<usize>, priced: &mut Vec<PricedPadding>) {
         let (rules, shape) = (self.rules, &self.shapes.all[id]);
         let (width, hoped) = (shape.columns.len(), round.hope * (self.expected[id] - 1.0).max(0.0));

@@ -1,4 +1,6 @@
-//! Turns bands into glyphs and images. In go the bands' columns; out come the glyphs and the lines made of them.
+//! Takes the columns of a window's bands, and gives a table of glyphs and each band as a line of glyphs and images. It
+//! has the bands cut into cells, and numbers each distinct glyph, so that the cache and the line writer need know
+//! nothing of shapes.
 
 use std::ops::Range;
 
@@ -28,11 +30,11 @@ pub struct GlyphLines {
     pub glyphs: Vec<Vec<Column>>,
     /// `None` for a band that must go as rows.
     pub lines: Vec<Option<Vec<Item>>>,
-    /// What the paddings were chosen for.
+    /// The margin and the spacing that the paddings were chosen for.
     pub defaults: LineDefaults,
 }
 
-/// `held` are the glyphs in the printer.
+/// Cuts the bands, and gives one line for each. `held` are the glyphs in the printer, which cost nothing to use.
 pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]], position: WindowPosition) -> GlyphLines {
     let mut shapes = Shapes::new(rules, held, bands.len() * SHAPES_A_BAND);
     let (cut_bands, defaults) = match rules.band_costs() {

@@ -1,6 +1,6 @@
-//! Writes one line: the glyphs that it lacks, then its cells with the cheapest steps between them.
-//!
-//! In go the line's items; out come commands, and the printer's state is brought up to date.
+//! Takes one line's glyphs and images, and gives its commands: first the definitions that the printer lacks, then the
+//! cells with the cheapest steps between them. Margins, spacing and glyphs last from line to line, so it also keeps the
+//! record of the printer's state up to date.
 
 use std::ops::Range;
 
@@ -54,12 +54,14 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
+    /// A writer that starts with no margin, and updates `state` as it goes. `is_last` says that the receipt ends with
+    /// this window.
     pub fn new(rules: &'a Rules<'a>, layout: &'a GlyphLines, state: &'a mut State, is_last: bool) -> Writer<'a> {
         let schedule = Schedule::new(layout, &state.cache, is_last);
         Writer { rules, layout, state, schedule, margin: 0 }
     }
 
-    /// Whatever follows the window counts from the paper's edge.
+    /// Takes the margin back to the paper's edge, from which whatever follows the window counts.
     pub fn clear_margin(&mut self, out: &mut Pieces) {
         if self.margin > 0 {
             self.set_margin(0, out);

@@ -1,8 +1,8 @@
-//! Glyph bands: each shape that repeats is sent once, and afterwards as a code and a position.
+//! Takes a window of rows, and gives commands in which each shape that repeats is defined once as a glyph, and
+//! afterwards sent as a code and a position. On a slow link that takes far fewer bytes than sending every dot.
 //!
-//! A window of rows goes in, and its commands come out, in five steps.
-//! `stack` places bands down the page, `cells` finds the ways to cut each, `fitting` chooses among those,
-//! `cache` gives the glyphs codes, and `line` and `feeds` write them out.
+//! There are five steps. `stack` places bands down the page, `cells` finds the ways to cut each, `fitting` chooses
+//! among those, `cache` gives the glyphs codes, and `line` and `feeds` write them out.
 
 mod cache;
 mod cells;
@@ -157,13 +157,15 @@ impl<'a> GlyphEncoder<'a> {
         Some(GlyphEncoder { rules, state })
     }
 
+    /// Adds the command that drops the printer's glyphs, if any were defined.
     pub fn close(&self, out: &mut Vec<u8>) {
         if self.state.height.is_some() {
             self.rules.glyphs.drop_glyphs(out);
         }
     }
 
-    /// The smallest of the glyph plans and the plain modes.
+    /// The window's commands by the smallest of the glyph plans and the plain modes. The printer is then taken to hold
+    /// that plan's glyphs, so the commands must be sent.
     pub fn encode(&mut self, window: &Window) -> Encoded {
         let mut plans = Vec::new();
         for cell in self.cells(window) {

@@ -1,4 +1,5 @@
-//! The cheapest way through one band, given each glyph's price: its cuts, its paddings and the steps between them.
+//! Takes the ways to cut one band and each glyph's price, and gives the cheapest choice of cuts, paddings and steps
+//! between cells. It is a shortest path from left to right.
 //!
 //! A cell that starts where the last one left the print position needs no move, which saves four bytes in five.
 //! White columns in front of a shape move its cell to the left, so the three are best chosen together.
@@ -19,7 +20,7 @@ pub struct PricedPadding {
     pub bytes: f32,
 }
 
-/// What the lines of a window share.
+/// The margin and the spacing that a window's lines share, so that few of them need to set their own.
 #[derive(Clone, Copy, Default)]
 pub struct LineDefaults {
     /// The dot at which a line starts without a move.
@@ -82,6 +83,7 @@ impl Arrivals {
     }
 }
 
+/// Finds the paths for a window's bands in order, as each starts with the spacing that the last one left.
 pub struct Pathfinder<'a> {
     rules: &'a Rules<'a>,
     move_bytes: f32,
@@ -96,6 +98,7 @@ pub struct Pathfinder<'a> {
 }
 
 impl<'a> Pathfinder<'a> {
+    /// A finder that starts with no spacing. `costs` are the dialect's bytes for moves, spacing and images.
     pub fn new(rules: &'a Rules<'a>, costs: BandCosts) -> Pathfinder<'a> {
         Pathfinder {
             rules,
@@ -108,7 +111,8 @@ impl<'a> Pathfinder<'a> {
         }
     }
 
-    /// `price_paddings` lists a shape's paddings that are worth trying, within a range of white columns in front.
+    /// The band's cheapest cells, or `None` if the rules allow no way through. `price_paddings` lists a shape's
+    /// paddings that are worth trying, within a range of white columns in front.
     pub fn cheapest(
         &mut self,
         choices: &Choices,
@@ -212,6 +216,7 @@ impl<'a> Pathfinder<'a> {
         arrivals
     }
 
+    /// Follows the cheapest finished path back to the band's start, and counts its free steps.
     fn retrace(&mut self, choices: &Choices, defaults: LineDefaults) -> CutBand {
         let mut end = choices.slices.len();
         let bytes = |node: &Node| {

@@ -1,4 +1,6 @@
-//! Shapes: runs of columns that start and end with ink. Columns go in, and equal runs come out with one number.
+//! Takes runs of columns that start and end with ink, which are called shapes, and gives equal ones the same number.
+//! The search can then count and compare shapes without looking at their dots. The functions that find the ink in a
+//! band are here too.
 
 use std::ops::Range;
 
@@ -23,15 +25,18 @@ pub struct Padding {
 }
 
 impl Padding {
+    /// A small number that is unique to this padding, for tables and bit sets.
     pub fn index(self) -> usize {
         2 * self.left + usize::from(self.fills_cell)
     }
 
+    /// The padding whose [`Self::index`] this is.
     pub fn from_index(index: usize) -> Padding {
         Padding { left: index / 2, fills_cell: index % 2 == 1 }
     }
 }
 
+/// One distinct run of columns, and what is known of it.
 pub struct Shape<'a> {
     pub columns: &'a [Column],
     /// The paddings that the printer holds it in already, as a bit at each one's index.
@@ -50,7 +55,7 @@ pub struct Shapes<'a> {
 }
 
 impl<'a> Shapes<'a> {
-    /// `held` are the glyphs in the printer.
+    /// An empty table with room for `expected` shapes. `held` are the glyphs in the printer.
     pub fn new(rules: &Rules, held: &[&[Column]], expected: usize) -> Shapes<'a> {
         let mut paddings = FxHashMap::default();
         for glyph in held {
@@ -67,6 +72,7 @@ impl<'a> Shapes<'a> {
         }
     }
 
+    /// The number of the shape with these columns, which is added if it is new.
     pub fn id(&mut self, rules: &Rules, columns: &'a [Column]) -> ShapeId {
         *self.ids.entry(columns).or_insert_with(|| {
             // The width byte could be 10 hex and lead a sequence, in a cell that wide.

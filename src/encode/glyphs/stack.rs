@@ -1,6 +1,5 @@
-//! Places bands down the window, so that the same letter has the same bits on every line.
-//!
-//! In go the window's rows and the glyphs that the printer holds; out comes the top row of each band.
+//! Takes a window's rows and the glyphs that the printer holds, and gives the top row of each band. Bands are placed so
+//! that the same letter has the same bits on every line, or it could not be reused.
 //!
 //! This is a shortest path down the rows, by row commands and by bands. A band's price depends on which other bands
 //! share its shapes, so the path is found several times, each round with prices from the paths before.
@@ -44,6 +43,7 @@ const LOW_BAND_BYTES: f32 = 0.001;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Bias {
     None,
+    /// Rows are priced dearer than they are, so more ink goes in bands.
     AwayFromRows,
     /// A line's spare rows go above it rather than below, which leaves more room for what follows.
     Upwards,

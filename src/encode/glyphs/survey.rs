@@ -1,7 +1,6 @@
-//! Estimates what each of many candidate bands would cost, far more quickly than cutting them could.
-//!
-//! In go the candidates' top rows; out come their bytes, given how often each shape is expected in the window.
-//! Shapes are known by their hashes here. A collision costs bytes, never dots.
+//! Takes the top rows of many candidate bands, and estimates the bytes of each, given how often each shape is expected
+//! in the window. Cutting every candidate properly would take far too long. Shapes are known only by their hashes here,
+//! and a collision costs bytes, never dots.
 
 use std::ops::Range;
 
@@ -57,6 +56,7 @@ struct ShapeUse {
     times: f32,
 }
 
+/// The shapes of every candidate band, from which each can be priced again in every round.
 #[derive(Default)]
 pub struct Survey {
     candidates: Vec<Candidate>,
@@ -103,7 +103,7 @@ impl RoughCut {
 }
 
 impl Survey {
-    /// Candidates go by their index in `tops`. `held` are the glyphs in the printer.
+    /// Surveys the bands at `tops`, which then go by their index there. `held` are the glyphs in the printer.
     pub fn of(rules: &Rules, window: &Window, tops: &[usize], held: &[&[Column]]) -> Survey {
         let mut survey = Survey::default();
         survey.shape_by_hash.reserve(tops.len() * SHAPES_A_BAND);

@@ -1,4 +1,5 @@
-//! The rows that a band might start on. In go a window's rows and a band's height; out come the tops worth pricing.
+//! Takes a window's rows and a band's height, and gives the rows that a band might start on. Pricing a band is slow, so
+//! `stack` tries only these.
 
 use crate::bitmap::{self, Bitmap};
 
