@@ -1,4 +1,6 @@
-//! SIGTERM, which is how CUPS cancels a job. It only sets a flag, so the job can stop at a command's end.
+//! Turns SIGTERM, which is how CUPS cancels a job, into a flag that the stages look at. The signal does nothing else,
+//! so a job can stop at the end of a command and leave the printer in order. A reader that gives up once the flag is
+//! set is here too.
 
 use std::{
     io::{self, Read},
@@ -31,19 +33,23 @@ impl Cancel {
         Ok(cancel)
     }
 
+    /// Sets the flag, as a signal would.
     #[cfg(test)]
     pub fn request(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
 
+    /// Whether the flag is set. It is never cleared.
     pub fn is_requested(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 
+    /// Fails with [`Error::Cancelled`] once the flag is set.
     pub fn check(&self) -> Result<()> {
         if self.is_requested() { Err(Error::Cancelled) } else { Ok(()) }
     }
 
+    /// Wraps a reader so that a read fails within [`PATIENCE`] of a cancel, even if no bytes come.
     pub fn interruptible<R>(&self, source: R) -> Interruptible<R> {
         Interruptible { source, cancel: self.clone() }
     }

@@ -1,4 +1,5 @@
-//! The encodings of text: those of the web, and the code pages of DOS.
+//! Takes the name of a text encoding, and gives a decoder for it. The encodings of the web and the code pages of DOS
+//! come from two libraries, and one type here stands for both.
 
 use std::fmt;
 
@@ -14,7 +15,7 @@ pub enum Charset {
 }
 
 impl Charset {
-    /// By any of its usual names, such as `gbk`, `cp850`, `IBM850`, `OEM-850` or `850`.
+    /// The encoding with any of its usual names, such as `gbk`, `cp850`, `IBM850`, `OEM-850` or `850`.
     pub fn named(name: &str) -> Option<Charset> {
         let web = |name: &str| Encoding::for_label_no_replacement(name.as_bytes()).map(Charset::Web);
         let lower = name.to_ascii_lowercase();
@@ -30,7 +31,7 @@ impl Charset {
         })
     }
 
-    /// Returns `None` unless every byte is valid in it.
+    /// The text, or `None` unless every byte is valid in this encoding.
     pub fn decode(self, bytes: &[u8]) -> Option<String> {
         match self {
             Charset::Web(encoding) => {
@@ -40,7 +41,7 @@ impl Charset {
         }
     }
 
-    /// Whether ASCII is itself in it.
+    /// Whether ASCII text has the same bytes in this encoding, as it does not in UTF-16.
     pub fn is_ascii_compatible(self) -> bool {
         !matches!(self, Charset::Web(encoding) if !encoding.is_ascii_compatible())
     }

@@ -1,4 +1,5 @@
-//! CUPS's standard options for pages, copies and geometry, which its stock filters would otherwise obey.
+//! Takes a job's options, and gives a [`Request`]: CUPS's standard options for pages, copies and geometry, as typed
+//! values. CUPS's stock filters would obey these, but our PPDs route every job past them.
 
 use std::{cell::RefCell, ops::RangeInclusive};
 
@@ -10,6 +11,7 @@ use crate::{
     printer::Options,
 };
 
+/// What a job asks for in CUPS's own options. `None` means that it did not ask.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
     pub selection: Selection,
@@ -33,14 +35,17 @@ pub struct Selection {
     parity: Option<usize>,
 }
 
+/// How many copies are printed, and in what order their pages come.
 #[derive(Clone, Copy, Debug)]
 pub struct Order {
     pub copies: u64,
     /// Whether each copy is finished before the next, instead of each page being repeated.
     pub collated: bool,
+    /// Whether the last page comes first.
     pub reversed: bool,
 }
 
+/// The size that a job asks its pages to be printed at.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scaling {
     /// At this multiple of its own size, or smaller if the content would not fit.
@@ -54,7 +59,7 @@ pub enum Scaling {
 }
 
 impl Request {
-    /// Warns of each value that it cannot use, and goes on without it.
+    /// Reads the options. Warns of each value that it cannot use, and goes on without it.
     pub fn new(options: &Options, copies: u64) -> Request {
         let reader = Reader { options, refused: RefCell::default() };
         let request = Request::read(&reader, copies);
@@ -64,7 +69,7 @@ impl Request {
         request
     }
 
-    /// What an option takes, if that is not this value.
+    /// `None` if the option takes this value, and otherwise words for what it does take.
     pub fn refusal(name: &str, value: &str) -> Option<String> {
         let reader = Reader { options: &[(name, value)].into_iter().collect(), refused: RefCell::default() };
         Request::read(&reader, 1);
@@ -103,12 +108,14 @@ impl Request {
         }
     }
 
+    /// Whether pages are turned a quarter, so that their lines run along the roll.
     pub fn is_sideways(&self) -> bool {
         self.quarter_turns % 2 == 1
     }
 }
 
 impl Selection {
+    /// Just the pages in this range, which count from 1.
     pub fn range(numbers: RangeInclusive<usize>) -> Selection {
         Selection { ranges: vec![numbers], parity: None }
     }
@@ -118,7 +125,7 @@ impl Selection {
         Selection { ranges: numbers.map(|number| number..=number).collect(), parity: None }
     }
 
-    /// Pages count from 1.
+    /// Whether the page is wanted. Pages count from 1.
     pub fn has(&self, number: usize) -> bool {
         (self.ranges.is_empty() || self.ranges.iter().any(|range| range.contains(&number)))
             && self.parity.is_none_or(|parity| number % 2 == parity)

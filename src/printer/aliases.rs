@@ -1,4 +1,5 @@
-//! Other drivers' option words, which till programs hard-code, as ours.
+//! Takes a job's options, and gives our own options for those that are in another driver's words. Till programs
+//! hard-code the words of Epson's driver, of Star's and of zj-58, and should keep working on a Tillroll queue.
 
 use log::warn;
 

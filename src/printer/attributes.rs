@@ -1,6 +1,6 @@
-//! A printer's attributes, from `models.toml` or the `*Tillroll...` lines of a PPD, become a [`Printer`].
-//!
-//! A queue keeps its copy of the PPD across upgrades, so every attribute but the dialect has a cautious default.
+//! Takes a model's attributes, from `models.toml` or from the `*Tillroll...` lines of a PPD, checks them, and gives a
+//! [`Printer`]. A queue keeps its copy of the PPD across upgrades, so every attribute but the dialect has a cautious
+//! default.
 
 use std::ops::RangeInclusive;
 
@@ -9,6 +9,7 @@ use serde::Deserialize;
 use super::*;
 use crate::error::{Error, PrinterError, Result};
 
+/// What each of our attributes starts with in a PPD, as in `*TillrollWidth`.
 pub const ATTRIBUTE_PREFIX: &str = "Tillroll";
 /// Rises only when an attribute changes its meaning. A new attribute takes a default instead.
 pub const FORMAT_VERSION: usize = 1;
@@ -88,7 +89,7 @@ attributes! {
 }
 
 impl Printer {
-    /// The printer that a PPD describes.
+    /// The printer that a PPD describes. Fails if the PPD is not ours, is from a later version, or has a wrong value.
     pub fn from_attributes(find: Find) -> Result<Printer> {
         match within("FormatVersion", read(find, "FormatVersion")?, 1..=usize::MAX)? {
             Some(found) if found > FORMAT_VERSION => Err(PrinterError::LaterPpd { found, known: FORMAT_VERSION })?,

@@ -1,4 +1,5 @@
-//! The known models, from `ppd/models.toml`, which is built into the tool so that it needs no checkout.
+//! Reads the known models from `ppd/models.toml`, and finds one by its name or by the ID that a printer reports. The
+//! file is built into the tool, so setup and preview need no checkout.
 
 use std::{collections::BTreeMap, error::Error, sync::LazyLock};
 
@@ -42,7 +43,8 @@ pub struct Model {
     pub ppd_attributes: Vec<(String, String)>,
 }
 
-/// In the file's order. The file is built in, so a fault in it stops the tests and `make ppds`, never a user.
+/// Every model, in the file's order. The file is built in, so a fault in it stops the tests and `make ppds`, never a
+/// user.
 pub fn models() -> &'static [Model] {
     static MODELS: LazyLock<Vec<Model>> =
         LazyLock::new(|| parse(include_str!("../../ppd/models.toml")).unwrap_or_else(|error| panic!("{error}")));
@@ -120,15 +122,18 @@ impl Model {
         Ok(model)
     }
 
+    /// The maker and the name, as the PPD's `*ModelName` has them.
     pub fn full_name(&self) -> String {
         format!("{} {}", self.maker, self.name)
     }
 
+    /// What the model can do. Every entry was checked when the catalogue was read, so this fails for none of them.
     pub fn printer(&self) -> Result<Printer> {
         self.attributes.printer()
     }
 }
 
+/// The printer of a model that must exist.
 #[cfg(test)]
 pub fn printer(id: &str) -> Printer {
     find(id).unwrap().printer().unwrap()

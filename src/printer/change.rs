@@ -1,4 +1,5 @@
-//! What becomes of a saved option when a queue gets another model.
+//! Takes an option that a queue has saved, with the queue's old and new printers, and says whether to keep or drop it.
+//! The same value can mean something else on another model: a beep may become a pulse in the drawer's socket.
 
 use super::{Options, Printer, aliases, choices, declaration::Reading, media};
 
@@ -45,11 +46,11 @@ pub struct Change<'a> {
 /// What becomes of one option.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Fate {
-    /// As this value.
+    /// It is kept, with this value.
     Kept(String),
     /// The new model does the same unasked.
     Needless,
-    /// For this reason.
+    /// It is dropped, for this reason.
     Dropped(&'static str),
 }
 
@@ -67,7 +68,7 @@ pub fn is_factory_default(printer: &Printer, name: &str, value: &str) -> bool {
 }
 
 impl Change<'_> {
-    /// `name` is one of our options, or another driver's word for some of them.
+    /// What becomes of a saved option. `name` is one of ours, or another driver's word for some of them.
     pub fn fate(&self, name: &str, value: &str) -> Fate {
         if is_page_size(name) {
             return self.page_size(value);

@@ -1,11 +1,16 @@
-//! Every option, declared once. PPDs are written from this table, and jobs' settings are read through it.
+//! Declares every option once. Each declaration takes a printer, and gives the option's choices, wording and default on
+//! that printer. PPDs are written from this table and jobs' settings are read through it, so the two cannot disagree.
 
 use super::{declaration::*, *};
 
 keywords! {
+    /// When the paper is cut.
     CutMedia { EndOfJob = "After each receipt", EndOfPage = "After each page", None = "Never" }
+    /// Where blank paper is left out.
     Trim { Both = "Above and below", Top = "Above only", Bottom = "Below only", None = "Keep it all" }
+    /// What is done to a page that is wider than the roll.
     Fit { Auto = "Automatically", Shrink = "Only shrink the page", None = "No, print as it is" }
+    /// The kind of paper, which says where a page ends.
     MediaTracking {
         Continuous = "Plain roll",
         Fixed = "Tickets of the page's length",
@@ -13,6 +18,7 @@ keywords! {
         Gap = "Labels with gaps, unconfirmed",
     }
     PaperWidth { Full, Narrow }
+    /// When a drawer opens or a beep sounds.
     When { None = "Never", Before = "Before printing", After = "After printing" }
     Halftone { Auto = "Automatic", Threshold = "Black or white", Diffusion = "Scattered dots", Ordered = "Dot pattern" }
     Darkness { Default = "As set in the printer", Lightest, Light, Dark, Darkest }
@@ -20,7 +26,9 @@ keywords! {
     Compression { None = "No", PackBits = "PackBits, unconfirmed" }
     GlyphHeight { Auto = "Automatic", Short = "24 rows only", Tall = "Up to 64 rows, unconfirmed" }
     GlyphWidth { Auto = "To suit the text, unconfirmed", Standard = "Standard only" }
+    /// The mode that an iTherm is left in after a job.
     Emulation { Native = "Native mode", Epson = "Epson emulation" }
+    /// Whether a till's own commands are passed to the printer or redrawn.
     TillCommands { Auto = "Automatic", Redraw = "Always draw them here", Untouched = "Send as they are, unconfirmed" }
     /// Whose numbers ESC t picks a code page by.
     TillCodePages {
@@ -33,6 +41,7 @@ keywords! {
     }
     /// The encoding of two-byte letters.
     TillTwoByte { Auto = "Automatic", GB18030 = "Simplified Chinese", Big5 = "Traditional Chinese", ShiftJIS = "Japanese", Korean }
+    /// When a job first clears any command that an earlier one left half sent.
     Resync { Auto = "When needed", Always = "Before every job" }
 }
 
@@ -46,8 +55,9 @@ impl MediaTracking {
 /// Millimetres of blank paper between a Star's knife and its head, which take no reverse feed.
 pub const PLAIN_TOP_MARGIN: usize = 11;
 
-/// An 80 mm printer, which most tills are written for, and the widest that any is believed to write for.
+/// The head of an 80 mm printer, which most tills are written for.
 pub const USUAL_WIDEST: Dots = Dots(576);
+/// The widest head that any till is believed to write for.
 pub const WIDEST_TILL: Dots = Dots(832);
 
 /// The three readings of the iTherm manual on how to say black.

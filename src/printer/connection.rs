@@ -1,7 +1,9 @@
-//! The kind of link that a CUPS device URI names.
+//! Takes a CUPS device URI, and gives the kind of link that it names. The link's speed and flow control decide the
+//! default graphics mode and how a job is paced.
 
 use std::path::PathBuf;
 
+/// How the printer is attached, as far as that changes what is sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Connection {
     Serial {

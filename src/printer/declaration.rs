@@ -1,4 +1,6 @@
-//! What it takes to declare an option: one [`Declaration`] gives its PPD entry, its parser and its default.
+//! Provides the builders that `choices` declares options with. Each takes an option's name, wording and values, and
+//! gives a [`Declaration`]. That one value yields the option's PPD entry, its parser and its default, and picks a job's
+//! value.
 
 use std::ops::RangeInclusive;
 
@@ -33,6 +35,7 @@ enum Support {
 pub enum Reading {
     /// It does that unasked.
     Default,
+    /// It takes the value, which is not its default.
     Choice,
     /// It lacks the option, or that value.
     Refused,
@@ -152,14 +155,17 @@ impl<T> Declaration<T> {
         (self.parse)(word)
     }
 
+    /// Unless `is_able`, the printer lacks the option: its PPD leaves it out, and a job that asks for it is warned.
     pub fn only_if(self, is_able: bool) -> Self {
         if is_able { self } else { Declaration { support: Support::Absent, ..self } }
     }
 
+    /// Unless `is_listed`, the PPD leaves the option out, though a job may still give it.
     pub fn listed_if(self, is_listed: bool) -> Self {
         if is_listed { self } else { Declaration { support: self.support.min(Support::Unlisted), ..self } }
     }
 
+    /// The option's PPD entry, if this printer's PPD lists it.
     pub fn listed(self) -> Option<PpdOption> {
         (self.support == Support::Listed).then_some(self.ppd)
     }

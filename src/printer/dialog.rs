@@ -1,4 +1,5 @@
-//! Jobs from a print dialog that sends every option of the PPD, chosen or not, as GTK's does.
+//! Takes the options of a job from a print dialog that sends every option of the PPD, chosen or not, as GTK's does. It
+//! leaves only those that the user changed, and the queue's saved values for the rest.
 //!
 //! Such a dialog starts from the PPD's defaults and knows nothing of a queue's `NAME-default` values. CUPS adds those
 //! only to a job that lacks the name, so the dialog would undo every one of them.

@@ -1,4 +1,5 @@
-//! A logo that the maker's tool has stored in the printer, as `Logo` names it.
+//! Takes the value of the `Logo` option, and gives the number, key or name of a logo that the maker's tool has stored
+//! in the printer. The value goes into a printer command, so only what that printer's command can hold is accepted.
 
 use super::{Dialect, Printer, declaration::*, keywords};
 
@@ -11,7 +12,7 @@ keywords! {
     LogoKind { Number, Key, Name }
 }
 
-/// Holds nothing that could end the command that it goes into.
+/// Names a stored logo. It holds nothing that could end the command that it goes into.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Logo {
     Number(u8),
@@ -21,6 +22,7 @@ pub enum Logo {
     Name(String),
 }
 
+/// The `Logo` option, with the kinds of name that this printer takes. One that stores no logos lacks it.
 pub fn declare(printer: &Printer) -> Declaration<Option<Logo>> {
     let (kinds, lowest) = (printer.logos.clone(), u8::from(printer.dialect != Dialect::Wincor));
     let expected = kinds.iter().map(|kind| match kind {

@@ -1,4 +1,5 @@
-//! Page sizes: those that a PPD lists, and the width that a size's name asks for.
+//! Gives the page sizes that a printer's PPD lists. It also takes a size's name from a job, and gives the width and the
+//! length to print in. Till programs use other drivers' names for sizes, so those are read too.
 
 use super::{Options, Printer};
 use crate::units::{Dots, Points, Rows};
@@ -24,16 +25,19 @@ pub enum Kind {
     Sheet,
 }
 
+/// One size that a PPD lists.
 pub struct PageSize {
     pub kind: Kind,
+    /// Its PPD keyword, such as `72x297mm`.
     pub name: String,
+    /// Its wording in a print dialog.
     pub text: String,
     pub width: Points,
     pub length: Points,
 }
 
-/// A browser lays a page out for the default size, inside margins, and cuts off what does not fit. On a sheet it loses
-/// nothing, and layout crops the rest.
+/// Every PPD's default size. A browser lays a page out for it, inside margins, and cuts off what does not fit. On a
+/// sheet the browser loses nothing, and layout crops the rest.
 pub const DEFAULT_SIZE: &str = "A4";
 
 /// The rolls, from the usual one, and then the sheets.

@@ -1,6 +1,6 @@
-//! What a printer can do and what a job asks of it, as plain typed values.
-//!
-//! A model's attributes give a [`Printer`]. With the queue's and the job's [`Options`] it gives [`Settings`].
+//! Describes what a printer can do and what a job asks of it, as plain typed values. A model's attributes give a
+//! [`Printer`], which with the queue's and the job's [`Options`] gives [`Settings`]. The later stages read only these
+//! values, and never a model's name or an option's text.
 
 mod aliases;
 mod attributes;
@@ -49,13 +49,16 @@ use keywords;
 
 /// An enum that `keywords!` declared.
 pub trait Keyword: Copy + 'static {
+    /// Every variant, in the order of declaration.
     const ALL: &[Self];
 
+    /// The spelling in PPDs and job options.
     fn keyword(self) -> &'static str;
 
     /// The wording in a print dialog, which is the keyword unless one was given.
     fn text(self) -> &'static str;
 
+    /// The variant with this keyword, in any case.
     fn from_keyword(word: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|choice| choice.keyword().eq_ignore_ascii_case(word))
     }
@@ -65,6 +68,7 @@ keywords! {
     /// A command language, which `docs/printers/` describes.
     Dialect { EscPos, Wincor, Pcos, StarRaster, StarPrnt }
 
+    /// The kind of command that dots are sent in.
     GraphicsMode {
         Lines = "Row by row",
         Columns = "In bands",
@@ -119,13 +123,16 @@ pub const FONT_B_CELL: Dots = Dots(10);
 pub struct Printer {
     pub dialect: Dialect,
     pub dpi: Dpi,
+    /// What the head prints on the full roll.
     pub width: Dots,
+    /// What it prints on a narrow roll, if it takes one.
     pub narrow_width: Option<Dots>,
     /// What selects the full and the narrow print area, where a job has to.
     pub area_codes: [Option<u8>; 2],
     /// The first is the plainest.
     pub modes: Vec<GraphicsMode>,
     pub line_commands: Vec<LineCommand>,
+    /// The qualities besides the full one.
     pub drafts: Vec<Quality>,
     pub white_rows: WhiteRows,
     pub band_end: BandEnd,
@@ -137,6 +144,7 @@ pub struct Printer {
     pub block_rows: Rows,
     /// NULs that open every job, where the manual asks for them.
     pub opening_padding: usize,
+    /// `None` unless it has the glyph mode.
     pub glyphs: Option<GlyphStore>,
     /// Empty if it stores none.
     pub logos: Vec<LogoKind>,
@@ -157,8 +165,9 @@ pub struct Printer {
     pub darknesses: Vec<Darkness>,
     pub speeds: Vec<Speed>,
     pub status_request: StatusRequest,
+    /// Whether it can send its status unasked when that changes.
     pub reports_changes: bool,
-    /// Whether it keeps a macro, in which a mark can show that it has not restarted.
+    /// Whether it keeps a macro, whose survival can show that it has not restarted.
     pub has_macro: bool,
     /// Bytes that may wait unprinted in the printer.
     pub buffer: usize,
@@ -169,13 +178,16 @@ pub struct Printer {
 /// The printer's user-defined characters, and the rules for placing them.
 #[derive(Clone, Debug)]
 pub struct GlyphStore {
+    /// The width of the standard cell, and so of the widest glyph.
     pub cell: Dots,
+    /// The codes that may be defined. The first is kept for the blank.
     pub codes: Vec<u8>,
     pub tallest: Rows,
     /// Dots at the right edge that no cell may cover.
     pub right_margin: Dots,
     pub placement: Placement,
     pub narrow_advance: NarrowAdvance,
+    /// The most white that can be set to follow each cell.
     pub widest_spacing: Dots,
     /// Whether code 20 hex is a blank that cannot be defined.
     pub fixed_blank: bool,
@@ -184,6 +196,7 @@ pub struct GlyphStore {
 }
 
 impl Quality {
+    /// The dots across and the rows down that one bit of an image covers.
     pub fn bit_size(self) -> (Dots, Rows) {
         match self {
             Quality::Full => (Dots(1), Rows(1)),
@@ -195,8 +208,8 @@ impl Quality {
 }
 
 impl Printer {
-    /// A TH230 set for two-colour paper makes one row of every two line graphics (guide p.47). Where an earlier PPD
-    /// has them as its own default, nobody chose them.
+    /// Whether the PPD is an earlier one that has line graphics as its default, so that nobody chose them. A TH230 set
+    /// for two-colour paper makes one row of every two line graphics (guide p.47).
     pub fn has_outdated_line_command(&self) -> bool {
         self.line_commands[0] == LineCommand::LineGraphics
     }
@@ -219,6 +232,7 @@ impl Printer {
         self.dialect == Dialect::StarRaster && self.logos.is_empty()
     }
 
+    /// Whether the printer takes this graphics mode.
     pub fn has(&self, mode: GraphicsMode) -> bool {
         self.modes.contains(&mode)
     }
@@ -233,6 +247,7 @@ impl Printer {
         self.narrow_width.is_some_and(|dots| self.dpi.width(dots).millimetres() <= 58.0)
     }
 
+    /// Whether its beep is a pulse in the drawer's socket, where it could damage a drawer.
     pub fn has_port_buzzer(&self) -> bool {
         matches!(self.beeper, Beeper::Port | Beeper::RasterPort)
     }

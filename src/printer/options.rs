@@ -1,4 +1,5 @@
-//! Option names and values as a job or a PPD gives them, before they mean anything.
+//! Holds option names and values as a job or a PPD gives them, before they mean anything. Every reader of options looks
+//! them up here, so that all follow CUPS's rules for case and for repeats.
 
 /// zj-58 and Star's driver can feed after a page that they do not cut, which no option of ours asks for. Their words for
 /// that are translated to this name.
@@ -9,14 +10,17 @@ pub(super) const FEED_AFTER_PAGE: &str = "FeedAfterPage";
 pub struct Options(Vec<(String, String)>);
 
 impl Options {
+    /// The last value that was given for a name.
     pub fn get(&self, name: &str) -> Option<&str> {
         self.0.iter().rev().find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value.as_str())
     }
 
+    /// Every name and value in the order given, with any repeats.
     pub fn iter(&self) -> impl Iterator<Item = &(String, String)> {
         self.0.iter()
     }
 
+    /// Adds a value, which hides any earlier one of that name.
     pub fn set(&mut self, name: &str, value: &str) {
         self.0.push((name.to_owned(), value.to_owned()));
     }

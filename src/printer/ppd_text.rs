@@ -1,4 +1,5 @@
-//! A model goes in, and the text of its PPD comes out: identity, attributes, filters, page sizes and options.
+//! Takes a model, and gives the text of its PPD: identity, attributes, filters, page sizes and options. The PPD is all
+//! that a filter knows of its printer, and all that a print dialog shows.
 
 use super::{
     ATTRIBUTE_PREFIX, Printer,
@@ -10,6 +11,7 @@ use super::{
 };
 use crate::{error::Result, limits};
 
+/// The MIME pattern of the filter line that takes every other type. Older PPDs have no such line.
 pub const ANY_TYPE: &str = "*/*";
 /// Each type's filter. The first line to cover a type stands. These are `*cupsFilter` lines, which reach the printer
 /// in one step and so win a tie with CUPS's stock filters and its raw path; `*cupsFilter2` lines take two, and lose.
@@ -20,6 +22,7 @@ const ROUTES: [(&str, &str); 4] = [
     (ANY_TYPE, "documenttotill"),
 ];
 
+/// The model's whole PPD, which is the same text on every run.
 pub fn write(model: &Model) -> Result<String> {
     let printer = model.printer()?;
     let mut lines = identity(model);

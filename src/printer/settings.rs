@@ -1,4 +1,6 @@
-//! A job's settings: its own options first, then other drivers' words for them, then the queue's defaults.
+//! Takes a printer, a queue's defaults and a job's options, and gives the job's [`Settings`]. Each value comes from the
+//! job's own option first, then from another driver's word for it, then from the queue. Options that bear on each other
+//! are settled here, so no later stage has to.
 
 use std::sync::Arc;
 
@@ -27,6 +29,7 @@ pub struct Settings {
     pub trim: Trim,
     pub keeps_browser_headers: bool,
     pub is_upside_down: bool,
+    /// A shorter receipt is lengthened to this.
     pub least_length: Rows,
     pub tracking: MediaTracking,
     /// What each page is fitted inside, below any logo, unless the paper is a plain roll.
@@ -43,8 +46,10 @@ pub struct Settings {
     pub quality: Quality,
     pub mode: GraphicsMode,
     pub line_command: LineCommand,
+    /// Whether a Wincor's line graphics are compressed.
     pub pack_bits: bool,
     pub colour_byte: ColourByte,
+    /// Whether a glyph may be taller than 24 rows.
     pub tall_glyphs: bool,
     /// Whether a cell may be narrower than the standard one, where the printer can be set to that.
     pub fits_glyph_width: bool,
@@ -58,9 +63,11 @@ pub struct Settings {
     pub cut_media: CutMedia,
     /// `None` without a cutter.
     pub cut_type: Option<CutType>,
+    /// Extra paper before the cut.
     pub feed: Rows,
     /// In millimetres, if the paper is to be fed backwards.
     pub top_margin: Option<usize>,
+    /// Whether that paper is also fed after a page that is not cut.
     pub feed_after_page: bool,
     pub drawers: [When; 2],
     pub drawer_milliseconds: usize,
@@ -86,7 +93,7 @@ impl Settings {
         if connection.is_slow() && printer.has_automatic_glyphs() { GraphicsMode::Glyphs } else { printer.modes[0] }
     }
 
-    /// Warns of each value that it cannot use, and goes on with the default.
+    /// The settings for a job. Warns of each value that it cannot use, and goes on with the default.
     pub fn resolve(printer: &Printer, defaults: &Options, job: &Options, connection: Connection) -> Settings {
         let translated = aliases::translate(printer, job);
         let sources = [job, &translated, defaults];

@@ -1,4 +1,5 @@
-//! The option words of Star's driver, as ours. Like that driver, this reads only the number that a choice starts with.
+//! Takes a job's options, and gives our own for those that are in the words of Star's driver. Star's choices are spelt
+//! like `2FullCutDoc`. Like that driver, this reads only the number that a choice starts with.
 
 use log::warn;
 
@@ -26,6 +27,7 @@ const DECLINED: &[(&str, usize, &str)] = &[
     ("TakenSensorHoldPrint", 0, "the sensor stays as the printer has it"),
 ];
 
+/// Adds to `ours` an option for each of Star's in `job`. Warns of a wrong value, and of a choice that is declined.
 pub fn translate(printer: &Printer, job: &Options, ours: &mut Options) {
     for &(name, our_name, values) in WORDS {
         if let Some(number) = choice(job, name, values.len()) {

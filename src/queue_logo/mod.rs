@@ -1,6 +1,6 @@
-//! The picture that `tillroll setup --logo` puts at the top of each receipt, on any printer.
-//!
-//! Setup has it made ready (`prepare`) and keeps it as greys (`store`). Each job turns those into dots for its own paper.
+//! Handles the picture that `tillroll setup --logo` puts at the top of each receipt. Setup has the image made ready
+//! (`prepare`) and keeps it as greys (`store`). Each job then turns those greys into dots for its own paper, so the
+//! logo works on any printer and nothing is written to the printer's flash.
 
 mod prepare;
 mod store;

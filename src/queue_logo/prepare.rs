@@ -1,5 +1,6 @@
-//! Takes an image file, and gives the greys that a queue keeps as its logo: cleaned as any image is, without its margins,
-//! and at the size that it prints.
+//! Takes an image file, and gives the greys that a queue keeps as its logo. The image is cleaned as any other is,
+//! cropped to its ink, and scaled to the size that it prints at. This is done once, at setup, so that jobs need not
+//! repeat it.
 
 use std::path::Path;
 
@@ -31,7 +32,7 @@ const TALLEST_SHRUNK: f64 = 30.0;
 /// A grey that is lighter than this prints a few scattered dots at most.
 const PALEST_INK: u8 = 224;
 
-/// Refuses whatever is not an image with something on it.
+/// The logo's greys, at a pixel for each dot. Refuses whatever is not an image with something on it.
 pub fn prepare(path: &Path, printer: &Printer) -> Result<GrayImage> {
     let refuse = |cause: String| Error::from(OptionsError::Logo { path: path.to_owned(), cause });
     match greys(path, printer) {

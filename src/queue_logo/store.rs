@@ -1,4 +1,5 @@
-//! Keeps each queue's logo as a binary PGM file, `tillroll/QUEUE.pgm` in CUPS's configuration folder.
+//! Takes a queue's name, and reads or writes its logo as a binary PGM file, `tillroll/QUEUE.pgm` in CUPS's
+//! configuration folder.
 //!
 //! AppArmor and SELinux let a filter read there, and nothing that replaces a queue's PPD touches it. The name comes from
 //! the queue's alone, so no job can point at a file.
@@ -27,12 +28,12 @@ pub struct Store {
 }
 
 impl Store {
-    /// For a filter. `None` outside CUPS.
+    /// The store of the queue that this filter runs for. `None` outside CUPS.
     pub fn of_this_queue() -> Option<Store> {
         Some(Store::within(Path::new(&env::var_os(ROOT_VARIABLE)?), &env::var("PRINTER").ok()?))
     }
 
-    /// For the tool. Fails if the queue is on a server whose folder is not known.
+    /// The store of a named queue, for the tool. Fails if the queue is on a server whose folder is not known.
     pub fn of(queue: &str) -> Result<Store> {
         match env::var_os(ROOT_VARIABLE) {
             Some(root) => Ok(Store::within(Path::new(&root), queue)),
@@ -51,7 +52,7 @@ impl Store {
         self.path.exists()
     }
 
-    /// `None` if the queue has no logo.
+    /// The logo's greys, or `None` if the queue has no logo. Fails if the file is damaged or too large.
     pub fn read(&self) -> Result<Option<GrayImage>> {
         let action = format!("read {}", self.path.display());
         let file = match File::open(&self.path) {
@@ -66,7 +67,8 @@ impl Store {
         Ok((!greys.is_empty()).then_some(greys))
     }
 
-    /// Replaces it in one step, as a job may be reading it. The filters run as another user, so anyone may read it.
+    /// Replaces the logo in one step, as a job may be reading it. The filters run as another user, so anyone may read
+    /// it.
     pub fn write(&self, greys: &GrayImage) -> Result<()> {
         self.replace_file(greys).map_err(|cause| self.refusal("write", cause))
     }
@@ -85,7 +87,7 @@ impl Store {
         file.persist(&self.path).map(drop).map_err(io::Error::from)
     }
 
-    /// Does nothing if there is none.
+    /// Removes the logo, if there is one.
     pub fn remove(&self) -> Result<()> {
         if self.is_filled() {
             fs::remove_file(&self.path).map_err(|cause| self.refusal("remove", cause))
