@@ -1,4 +1,5 @@
-//! The command line. Its help, the man pages and the completions all come from here.
+//! Declares the command line, which clap parses into these types. The help, the man pages and the completions all come
+//! from here. A doc comment on any of clap's types or fields is help text that users see, so some of them have none.
 
 use std::{ffi::OsString, path::PathBuf, time::Duration};
 
@@ -93,6 +94,7 @@ pub struct QueueName {
 }
 
 impl QueueName {
+    /// The queue that was named, in either way.
     pub fn name(&self) -> Option<&str> {
         self.queue.as_deref().or(self.destination.as_deref())
     }
@@ -257,6 +259,7 @@ pub struct Decode {
     pub options: Vec<String>,
 }
 
+/// The emulator's faults, as a list for the help and for errors.
 pub const TROUBLES: &str = "paper-low, paper-out, cover-open, cutter-jam, overheat, fatal and power-off";
 
 #[derive(Args)]

@@ -1,4 +1,6 @@
-//! `tillroll decode`. Our own jobs are held to the strict emulator, and a till's are read as a printer would.
+//! Implements `tillroll decode`, which takes a file of printer bytes and draws the paper or lists the commands. Our own
+//! jobs are held to the strict emulator, so that a fault in them shows. A till's are read as forgivingly as a printer
+//! would read them.
 
 use std::io::{self, Read};
 
@@ -20,6 +22,8 @@ use crate::{
 /// A listed command shows this many of its bytes.
 const SHOWN_BYTES: usize = 10;
 
+/// Saves the paper if asked, and prints the listing or a summary. Fails at the first command that the strict emulator
+/// refuses.
 pub fn run(arguments: Decode) -> Result<()> {
     let model = catalogue::find(&arguments.model)?;
     let (printer, profile) = (model.printer()?, Profile::of(model)?);

@@ -1,7 +1,8 @@
-//! Lets an emulated ESC/POS printer take a till's job as well as our own.
+//! Takes the bytes that reach an emulated ESC/POS printer, and passes each to one of two interpreters, so that the
+//! printer takes a till's job as well as our own.
 //!
-//! Ours goes to the strict machine, from its opening to the reset that ends it. All else goes to the forgiving reader,
-//! whose lines are drawn on the same paper.
+//! Our job goes to the strict machine, from its opening to the reset that ends it. All else goes to the forgiving
+//! reader, whose lines are drawn on the same paper.
 
 use std::collections::BTreeSet;
 
@@ -26,7 +27,7 @@ use crate::{
 const NAME: &[u8] = b"_Tillroll emulator\0";
 const IDS: [u8; 3] = [0x20, 0x02, 0x01];
 
-/// Chooses between the two, a byte at a time.
+/// Chooses between the strict machine and the forgiving reader, a byte at a time.
 pub struct DualInterpreter {
     printer: Printer,
     setup: Setup,

@@ -1,4 +1,6 @@
-//! `tillroll emulate`. It prints a line for each thing that happens, so that a script can follow it.
+//! Implements `tillroll emulate`, which acts as a printer on a loopback port or a pty, so that a queue can be tried
+//! with no hardware. It takes printer bytes, and writes a PNG for each receipt. It prints a line for each thing that
+//! happens, so that a script can follow it.
 
 use std::{
     fs, io,
@@ -28,6 +30,7 @@ use crate::{
 /// Without a cutter, a receipt ends when the printer has been left alone this long.
 const TEAR_OFF: Duration = Duration::from_millis(700);
 
+/// Serves until SIGTERM or SIGINT. Lines on standard input start and end faults.
 pub fn run(arguments: Emulate) -> Result<()> {
     let model = catalogue::find(&arguments.model)?;
     let profile = Profile { quirks: arguments.quirk, ..Profile::of(model)? };

@@ -1,4 +1,5 @@
-//! Draws a till's job as the chosen printer would print it, for `preview` and `decode`.
+//! Takes a till's own commands, and gives the paper that the chosen printer would print from them. The strict emulator
+//! refuses text, so `preview` and `decode` draw such jobs here.
 
 use log::warn;
 
@@ -24,7 +25,7 @@ pub struct Imitation {
     pub beeps: usize,
 }
 
-/// Warns of whatever cannot be drawn. `listener` hears of each command and letter.
+/// Draws the whole job, and warns of whatever cannot be drawn. `listener` is told of each command and letter.
 pub fn print(input: &Input, printer: &Printer, settings: &Settings, listener: &mut Sink) -> Result<Imitation> {
     let (mut setup, cancel) = (Setup::imitating(printer, settings), Cancel::default());
     let first = redraw::read(input, setup, &cancel, &mut |_| Ok(()))?;

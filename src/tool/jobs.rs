@@ -1,4 +1,5 @@
-//! `tillroll jobs`: CUPS's records of the latest jobs go in, and come out as a list or as JSON.
+//! Implements `tillroll jobs`, which takes CUPS's records of the latest jobs and prints them as a list or as JSON. It
+//! shows why a job did not print, which `lpstat` does not. `wait` uses the same words and fields.
 
 use std::cmp::Reverse;
 

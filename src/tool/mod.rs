@@ -1,4 +1,5 @@
-//! The `tillroll` command.
+//! Is the `tillroll` command. It takes the command line, runs the module for the subcommand, and gives the exit status.
+//! Owners use it to set up, test and watch their queues, and the build uses it to write the PPDs and man pages.
 
 mod arguments;
 mod decode;
@@ -39,6 +40,7 @@ macro_rules! say {
 }
 use say;
 
+/// Runs the subcommand that the program's arguments name. An error is logged, and gives status 1.
 pub fn main() -> ExitCode {
     messages::log_to_terminal();
     match run(Arguments::parse().action) {

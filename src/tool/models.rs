@@ -1,4 +1,5 @@
-//! `tillroll models`: the catalogue goes in, and comes out as a list, as the docs' table or as JSON.
+//! Implements `tillroll models`, which prints the catalogue as a list, as the docs' table or as JSON. All three come
+//! from the built-in catalogue, so they show just what this version supports.
 
 use serde::Serialize;
 
@@ -43,7 +44,7 @@ pub fn list(as_table: bool) -> Result<()> {
     Ok(())
 }
 
-/// Writes them all as one array.
+/// Writes all the models as one JSON array.
 pub fn list_as_json() -> Result<()> {
     let mut models = Vec::new();
     for model in catalogue::models() {

@@ -1,4 +1,5 @@
-//! Writes what other people have named or worded, such as a job's title, so that it cannot steer the reader's terminal.
+//! Takes text that other people have written, such as a job's title, and gives it as a safe line or as JSON. Control
+//! codes in such text could otherwise steer the reader's terminal.
 
 use serde::Serialize;
 

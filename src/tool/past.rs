@@ -1,5 +1,5 @@
-//! Past jobs for `wait`, `reprint` and `preview`. A job's name, or a queue, goes in; the job's record and copies of the
-//! files that CUPS has kept come out. The copies last only as long as the command.
+//! Finds past jobs for `wait`, `reprint` and `preview`. It takes a job's name or a queue, and gives the job's record
+//! and copies of the files that CUPS has kept. The copies last only as long as the command.
 
 use std::{cmp::Reverse, str::FromStr};
 

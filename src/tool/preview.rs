@@ -1,4 +1,6 @@
-//! `tillroll preview`: the real filter code, with the emulator in place of the backend.
+//! Implements `tillroll preview`, which takes a file or a past job, and gives a picture of the paper and what the job
+//! costs. It runs the real filter code with the emulator in place of the backend, so the picture is drawn from the
+//! bytes that a printer would get.
 
 use std::{
     cell::RefCell,

@@ -1,4 +1,5 @@
-//! `tillroll drawer`, `cut` and `testpage`: command files sent through a queue, in turn with its jobs.
+//! Implements `tillroll drawer`, `cut` and `testpage`. Each takes a queue, and sends it a CUPS command file, which
+//! takes its turn with the queue's jobs. It then waits for a drawer, cut or status command, and says what held one up.
 
 use std::{
     io::{Seek, Write},
@@ -26,6 +27,7 @@ const LONGEST_STATUS: Duration = Duration::from_secs(6);
 /// Between two looks at the scheduler.
 pub const POLL: Duration = Duration::from_millis(50);
 
+/// Finds the named queue, or the only one, and has one command `line` carried out there. See [`run`].
 pub fn command(name: Option<&str>, title: &str, line: &str) -> Result<()> {
     run(&Queue::find(name)?, title, line)
 }
@@ -45,7 +47,7 @@ pub fn faults(state: &QueueState) -> Vec<&str> {
     holding.map(|condition| wording(state, condition)).collect()
 }
 
-/// A job that waits for a printer that used to answer has more to say than that it is stalled.
+/// The words for a condition. For a stalled job whose printer used to answer, the queue's own message says more.
 pub fn wording<'a>(state: &'a QueueState, condition: &(&str, &'a str)) -> &'a str {
     if *condition == report::STALLED && state.message.starts_with(report::ABSENT) {
         &state.message
@@ -61,7 +63,7 @@ pub struct ConnectionWatch {
 }
 
 impl ConnectionWatch {
-    /// Fails once the backend has been connecting for too long.
+    /// The queue's state. Fails once the backend has been connecting for too long.
     pub fn check(&mut self, queue: &Queue) -> Result<QueueState> {
         let state = queue.state()?;
         let is_connecting = state.activity == Activity::Printing
@@ -85,7 +87,8 @@ fn submit(queue: &Queue, title: &str, line: &str) -> Result<i32> {
     queue.submit_commands(title, &file)
 }
 
-/// Waits for a command to be carried out. The deadline goes with the job, as this program may be stopped before it.
+/// Submits a command, and waits for it to be carried out. If that fails, the job is cancelled. The deadline also goes
+/// with the job, as this program may be stopped before it.
 pub fn run(queue: &Queue, title: &str, line: &str) -> Result<()> {
     let id = submit(queue, title, &format!("{} {}\n{line}", commands::WITHIN, PATIENCE.as_secs()))?;
     let outcome = wait_for(id, queue, line == commands::STATUS);

@@ -1,4 +1,5 @@
-//! `tillroll reprint`: a past job's kept files and options go in, and go to the queue as a new job that opens no drawer.
+//! Implements `tillroll reprint`, which takes a past job's kept files and options, and submits them as a new job that
+//! opens no drawer.
 //!
 //! CUPS's own restart would not do. It replaces the job's record, and sends a raw job's pulses again.
 
@@ -42,7 +43,7 @@ pub fn run(arguments: Reprint) -> Result<()> {
     if let Some(copies) = arguments.copies {
         options.set("copies", &copies.to_string());
     }
-    // The mark shuts every drawer in the filter. The rest is for a server whose filter is older than the mark.
+    // This option shuts every drawer in the filter. The rest is for a server whose filter is older than the option.
     options.set(REPRINT_OF, &job.reprint_of.unwrap_or(job.id).to_string());
     options.set("CashDrawer1", "None");
     options.set("CashDrawer2", "None");

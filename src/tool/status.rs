@@ -1,5 +1,6 @@
-//! `tillroll status`: whether a queue's printer can print, and what became of its last failed job. It says so
-//! in words or as JSON.
+//! Implements `tillroll status`, which takes a queue and says, in words or as JSON, whether its printer can print. An
+//! idle printer is asked with a command job, and a busy one is judged by the job that is printing. Jobs that failed
+//! lately are named too.
 
 use std::{
     process::ExitCode,
@@ -40,13 +41,17 @@ pub struct Health {
     pub verdict: Verdict,
 }
 
+/// Whether a printer can print, in a word.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
     Ready,
     /// It has never answered, so nothing is known.
     Mute,
+    /// It is busy with a job, and shows no fault.
     Printing,
+    /// CUPS has stopped the queue.
     Paused,
+    /// It has a fault, or has stopped answering.
     CannotPrint,
 }
 
@@ -61,7 +66,7 @@ struct Described {
     queued_jobs: usize,
 }
 
-/// Fails if any queue that is asked cannot print.
+/// Reports on each queue that is asked, and gives a failure if any cannot print.
 pub fn run(arguments: Status) -> Result<ExitCode> {
     let queues = if arguments.all { Queue::all()? } else { vec![Queue::find(arguments.queue.name())?] };
     if !arguments.json {

@@ -1,5 +1,5 @@
-//! What a job would be printed on. A model's name or a queue goes in; the printer and its saved options come out, so
-//! that `preview` and `reprint` judge a file as the filter will.
+//! Takes a model or a queue, and gives what a job would be printed on: the printer, and the options that are saved for
+//! it. With these, `preview` and `reprint` judge a file as the filter will.
 
 use std::fs;
 

@@ -1,5 +1,5 @@
-//! `tillroll wait`: a job's name goes in, and whether it printed comes out as the exit status. `lp` itself says only
-//! that a job was queued.
+//! Implements `tillroll wait`, which takes a job's name, and says by its exit status whether the job printed. A till
+//! needs this because `lp` itself says only that a job was queued.
 
 use std::{
     process::ExitCode,
@@ -27,7 +27,7 @@ use crate::{
 const NOT_PRINTED: u8 = 3;
 const NOT_ENDED: u8 = 4;
 
-/// Succeeds only for a job that CUPS has completed.
+/// Waits for the job to end, or for the timeout. The status is success only for a job that CUPS has completed.
 pub fn run(arguments: Wait) -> Result<ExitCode> {
     let (start, timeout) = (Instant::now(), Duration::from_secs(arguments.timeout.into()));
     let mut job = arguments.job.find()?;

@@ -1,4 +1,6 @@
-//! CUPS's own administration programs, which know how to ask for a password.
+//! Lists devices, and reads, makes and shares queues, for setup. Changes go through CUPS's own programs (`lpinfo`,
+//! `lpadmin` and `cupsctl`), which know how to ask for a password. Their complaints come back as errors that say what
+//! to do.
 
 use std::{
     ffi::OsStr,
@@ -16,7 +18,7 @@ use crate::{
     printer::{Options, Printer},
 };
 
-/// Only these schemes, so that no network is scanned.
+/// `lpinfo`'s long listing of USB and serial devices. Only these schemes are asked for, so that no network is scanned.
 pub fn list_devices() -> Result<String> {
     run("lpinfo", &["-l", "--include-schemes", "usb,serial", "--timeout", "10", "-v"].map(OsStr::new))
 }
@@ -35,7 +37,7 @@ pub struct Existing {
     pub waiting: usize,
 }
 
-/// Another driver's queue is never taken over.
+/// The queue of this name, if there is one. Fails if it is another driver's, which is never taken over.
 pub fn existing(name: &str) -> Result<Option<Existing>> {
     let queues = scheduler::queues()?;
     let Some((_, driver)) = queues.iter().find(|(queue, _)| queue.eq_ignore_ascii_case(name)) else { return Ok(None) };
@@ -53,13 +55,14 @@ pub fn existing(name: &str) -> Result<Option<Existing>> {
     }))
 }
 
-/// The scheduler's copy.
+/// The scheduler's copy of a queue's PPD.
 pub fn ppd_of(queue: &Queue) -> Result<Ppd> {
     let copy = tempfile::NamedTempFile::new().during("make a temporary file")?;
     queue.fetch_ppd(copy.as_file())?;
     Ppd::open(copy.path())
 }
 
+/// Makes or changes a queue, and enables it. Each of `options` is NAME=VALUE, as `lpadmin -o` takes it.
 pub fn create(name: &str, uri: &str, ppd: &Path, description: &str, options: &[String]) -> Result<()> {
     let mut arguments = ["-p", name, "-E", "-v", uri, "-D", description, "-P"].map(OsStr::new).to_vec();
     arguments.push(ppd.as_os_str());

@@ -1,4 +1,5 @@
-//! The printers that CUPS sees, and device URIs for them.
+//! Takes CUPS's list of attached printers, or an address that the user gave, and gives a device with its URI. A serial
+//! URI also gets the model's factory settings, which few owners know.
 
 use std::path::Path;
 
@@ -15,6 +16,7 @@ use crate::{
 
 const RAW_PRINTING_PORT: u16 = 9100;
 
+/// A place where a printer is or will be, and what the printer there says of itself.
 pub struct Device {
     pub uri: String,
     pub description: String,
@@ -23,11 +25,13 @@ pub struct Device {
     is_given: bool,
 }
 
+/// The USB printers and serial ports that CUPS sees. This can take ten seconds.
 pub fn attached() -> Result<Vec<Device>> {
     Ok(parse(&admin::list_devices()?))
 }
 
-/// A URI, a port's path, a Bluetooth address or a host. `identify` looks a USB printer up to learn its model.
+/// The device at a URI, a port's path, a Bluetooth address or a host. `identify` looks a USB printer up to learn its
+/// model.
 pub fn given(address: &str, identify: bool) -> Result<Device> {
     // CUPS refuses the first kind of URI, and its USB backend no longer takes the second.
     let path = ["file://", "file:", "usb:"].iter().find_map(|scheme| address.strip_prefix(scheme));
@@ -75,10 +79,13 @@ impl Device {
         node(&self.uri)
     }
 
+    /// What the owner should know about the device's port, such as that it does not exist yet.
     pub fn advice(&self) -> Option<String> {
         node(&self.uri).and_then(nodes::advice)
     }
 
+    /// The URI for a queue. A serial one has the factory settings, overridden by any that the user wrote, and then by
+    /// `baud`.
     pub fn uri_for(&self, model: &Model, baud: Option<u32>) -> String {
         if !self.uri.starts_with("serial:") {
             return self.uri.clone();

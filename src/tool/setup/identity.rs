@@ -1,4 +1,5 @@
-//! What a printer says of itself goes in, and its model comes out, or else the likeliest ones.
+//! Takes what a printer says of itself, in its IEEE 1284 ID and its USB strings, and gives its model. Many printers
+//! give only a vague name, so failing a match it gives the likeliest models for the owner to choose from.
 
 use std::cmp::Reverse;
 
@@ -14,8 +15,10 @@ const ANYONES_PREFIX: usize = 5;
 const BOARD_HOSTS: [&str; 5] = ["epson-tm-t88iv", "epson-tm-t88iii", "epson-tm-t88ii", "epson-tm-t88v", "epson-tm-t70"];
 const RECEIPT_WORDS: [&str; 4] = ["pos", "receipt", "thermal", "portable"];
 
+/// What can be told of a printer's model.
 #[derive(Default)]
 pub struct Identity {
+    /// The model, if the printer names a known one.
     pub model: Option<&'static Model>,
     /// Without a model: those that the printer hints at, likeliest first.
     pub likely: Vec<&'static Model>,

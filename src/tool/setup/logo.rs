@@ -1,4 +1,5 @@
-//! Takes setup's `--logo` and `--no-logo`, and says and does what they mean for the queue's copy of its logo.
+//! Takes setup's `--logo` and `--no-logo`, and gives a plan for the queue's copy of its logo. Planning and applying are
+//! apart, so that a bad picture or a dry run changes nothing.
 
 use image::GrayImage;
 
@@ -39,7 +40,7 @@ impl LogoChange {
         })
     }
 
-    /// For setup's summary.
+    /// The change in words for setup's summary. `None` if there is nothing to say.
     pub fn words(&self, printer: &Printer) -> Option<String> {
         match self {
             LogoChange::None | LogoChange::LeftOver(_) => None,

@@ -1,4 +1,6 @@
-//! `tillroll setup`: from a printer on a cable to a CUPS queue.
+//! Implements `tillroll setup`, which takes a printer on a cable or a network, and makes a CUPS queue for it. It finds
+//! the device and the model, and asks about whatever it cannot tell. It then says what it will do, does it, and checks
+//! that the printer answers.
 
 mod admin;
 mod apparmor;
@@ -33,6 +35,8 @@ use devices::Device;
 use logo::LogoChange;
 use saved::Saved;
 
+/// Makes or changes the queue. A printer that is off is no failure, but a port that AppArmor denies is, though the
+/// queue is still made.
 pub fn run(arguments: Setup) -> Result<()> {
     if let Some(queue) = logo::queue_to_change(&arguments)? {
         return logo::change_alone(&arguments, &queue);

@@ -1,4 +1,6 @@
-//! Files under /dev: which CUPS backend drives each, and what its owner should know.
+//! Takes the path of a file under /dev, and says which CUPS backend drives it and what its owner should know. Serial
+//! ports, Bluetooth ports and the kernel's printer devices look alike to a user, but each needs its own URI or
+//! settings.
 
 use std::{
     fs,
@@ -8,9 +10,11 @@ use std::{
 
 use crate::error::{OptionsError, Result};
 
-/// Bluetooth has its own flow control and no DSR to wait for. One was measured at 16 KB a second.
+/// The serial settings for Bluetooth, which has its own flow control and no DSR to wait for. One printer was measured
+/// at 16 KB a second.
 pub const BLUETOOTH_SETTINGS: &str = "baud=115200+bits=8+parity=none+flow=none";
 
+/// The kind of port that a device file is.
 pub enum Node {
     Serial,
     /// A Bluetooth serial port, by its number.
@@ -20,7 +24,7 @@ pub enum Node {
 }
 
 impl Node {
-    /// By its name, or that of the file that it links to.
+    /// The kind of port, by the file's name or by that of the file that it links to.
     pub fn of(path: &Path) -> Node {
         if let Some(number) = numbered(path, "rfcomm") {
             Node::Rfcomm(number)
@@ -32,6 +36,7 @@ impl Node {
     }
 }
 
+/// The `serial:` or `parallel:` URI for a port, which need not exist yet. Fails for a file that is no port.
 pub fn uri(path: &Path) -> Result<String> {
     let is_other_file = fs::metadata(path).is_ok_and(|file| !file.file_type().is_char_device());
     if is_other_file || target(path).starts_with("/dev/bus/usb") {
@@ -47,6 +52,7 @@ pub fn device_id(path: &Path) -> Option<String> {
     fs::read_to_string(Path::new("/sys/class/usbmisc").join(name).join("device/ieee1284_id")).ok()
 }
 
+/// A note for the owner if the port is missing or gives no status, with what to do about it.
 pub fn advice(path: &Path) -> Option<String> {
     let shown = path.display();
     match (Node::of(path), path.exists()) {

@@ -1,4 +1,5 @@
-//! Checks the options that a queue is to save, and spells them for lpadmin, which would drop a wrong one in silence.
+//! Takes the options that a queue is to save, checks them against the model, and gives them as lpadmin spells them.
+//! lpadmin itself would drop a wrong one in silence.
 
 use crate::{
     cups::{self, scheduler::DEFAULT_SUFFIX},
@@ -27,7 +28,8 @@ const OF_A_JOB: [&str; 4] = ["copies", "job-hold-until", "job-priority", "job-sh
 const OF_THE_QUEUE: [&str; 5] =
     ["job-k-limit", "job-page-limit", "job-quota-period", "printer-error-policy", "printer-op-policy"];
 
-/// Returns each as NAME=VALUE for the PPD, or as NAME-default=VALUE for what CUPS gives to each job.
+/// Returns each option as NAME=VALUE for the PPD, or as NAME-default=VALUE for what CUPS gives to each job. Fails at
+/// the first unknown name or value.
 pub fn check(model: &Model, given: &[String]) -> Result<Vec<String>> {
     let printer = model.printer()?;
     let mut checked = Vec::new();

@@ -1,4 +1,5 @@
-//! The options of a queue that is set up again: which of them its new PPD gets, and what its owner is told.
+//! Takes the saved options of a queue that is set up again, and sorts them into those to keep and those to drop, with
+//! lines that tell the owner. A new PPD would otherwise lose them all, and some no longer suit a new model.
 
 use super::{admin::Existing, options};
 use crate::{
@@ -24,7 +25,7 @@ pub struct Saved {
 }
 
 impl Saved {
-    /// `given` are this run's own options, as NAME=VALUE, which replace the queue's.
+    /// Decides on each of the queue's options. `given` are this run's own, as NAME=VALUE, which replace the queue's.
     pub fn sort(queue: &Existing, model: &Model, given: &[String]) -> Result<Saved> {
         let to = model.printer()?;
         let from = queue.printer.as_ref();

@@ -1,5 +1,5 @@
-//! A queue that has just been made goes in, and its owner is offered test pages: the short one always, and the full
-//! one where the queue's defaults rest on something that only the printer itself can confirm.
+//! Takes a queue that has just been made, and offers its owner test pages. The short one is always offered. The full
+//! one is offered where the queue's defaults rest on something that only the printer itself can confirm.
 
 use super::{admin, prompt};
 use crate::{
@@ -12,7 +12,8 @@ use crate::{
 /// The options that choose among the full page's strips.
 const OF_THE_STRIPS: [&str; 6] = ["GraphicsMode", "Quality", "LineCommand", "Compression", "ColourByte", "WhiteRows"];
 
-/// `is_wanted` prints the short page unasked. Without `may_ask`, a page is only named.
+/// Offers the pages, and submits those that are accepted. `is_wanted` prints the short one unasked. Without `may_ask`,
+/// only the command for each is shown.
 pub fn offer(name: &str, model: &Model, uri: &str, is_wanted: bool, may_ask: bool) -> Result<()> {
     if is_wanted || may_ask && prompt::confirm("Print a test page?")? {
         queue::print_test_page(TestPage::Short, Some(name))?;

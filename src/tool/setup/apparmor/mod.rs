@@ -1,4 +1,4 @@
-//! Whether AppArmor keeps CUPS from a port, and the cure.
+//! Takes a printer's port, and says whether AppArmor keeps CUPS from it, with the commands that cure that.
 //!
 //! Debian's and Ubuntu's profile for cupsd also holds the serial and parallel backends, and allows them few ports.
 
@@ -30,7 +30,7 @@ pub enum Obstacle {
     Unknown(String),
 }
 
-/// `None` if nothing is in the way.
+/// What AppArmor puts in the way of this port. `None` if nothing does. It only reads, and changes no profile.
 pub fn obstacle(port: &Path) -> Option<Obstacle> {
     // Tests give a folder to stand for the system. Otherwise a server that `CUPS_SERVER` names is not this system's.
     let root = match env::var_os("TILLROLL_SYSTEM_ROOT") {

@@ -1,4 +1,5 @@
-//! The patterns of apparmor.d(5). Crates for shell patterns read `**` and empty alternatives in other ways.
+//! Takes a file pattern from an AppArmor rule and a path, and says whether they match, as apparmor.d(5) describes.
+//! Crates for shell patterns would not do, as they read `**` and empty alternatives in other ways.
 
 /// Whether a pattern covers a path. A variable, whose value is not looked up, covers any part of a name.
 pub fn matches(pattern: &str, path: &[u8]) -> bool {

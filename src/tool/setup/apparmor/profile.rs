@@ -1,4 +1,6 @@
-//! The rules for files in one AppArmor profile, read from its source and all that it includes.
+//! Reads one AppArmor profile's rules for files, from its source and all that it includes. It then takes a device, and
+//! says whether the profile lets it be read and written. The source is read because only root may see the rules that
+//! are loaded.
 
 use std::{
     fs,
@@ -54,7 +56,7 @@ pub fn read(root: &Path, file: &Path, name: &str) -> Option<Profile> {
 }
 
 impl Profile {
-    /// A backend opens its port both to read and to write.
+    /// Whether the profile lets a backend open `device`, which it does both to read and to write.
     pub fn verdict(&self, device: &Path) -> Verdict {
         let covering = self.0.iter().filter(|rule| pattern::matches(&rule.pattern, device.as_os_str().as_bytes()));
         let (denials, grants): (Vec<_>, Vec<_>) = covering.partition(|rule| rule.is_denial);
