@@ -38,7 +38,7 @@ pub const TILL_ROWS: u64 = 800_000;
 /// Dots in a till job's letters and pictures, which may lie on each other: the longest job twice over.
 pub const TILL_DOTS: u64 = 1_000_000_000;
 /// Letters and pictures in one line of a till's job, or one page of page mode.
-pub const TILL_MARKS: usize = 10_000;
+pub const TILL_ELEMENTS: usize = 10_000;
 /// A text file, which is held in memory whole.
 pub const TEXT_BYTES: u64 = 8 << 20;
 /// Lines in a text file, before any are wrapped.

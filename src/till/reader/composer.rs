@@ -69,7 +69,7 @@ impl Reader {
     /// Adds marks that stand about the baseline from a left edge of 0, and moves on by `width`.
     pub(super) fn put(&mut self, marks: impl IntoIterator<Item = Mark>, width: i32) {
         let composer = &mut self.composer;
-        if composer.marks.len() >= limits::TILL_MARKS || composer.x > limits::PAGE_WIDTH as i32 {
+        if composer.marks.len() >= limits::TILL_ELEMENTS || composer.x > limits::PAGE_WIDTH as i32 {
             self.notices.insert(Notice::Crowded);
             return;
         }

@@ -41,7 +41,7 @@ impl fmt::Display for Notice {
                 write!(
                     out,
                     "a line or a page has over {} letters and pictures, and the rest are left out",
-                    limits::TILL_MARKS
+                    limits::TILL_ELEMENTS
                 )
             }
             Notice::OffThePage => write!(out, "in page mode, some print falls below its area, and is left out"),

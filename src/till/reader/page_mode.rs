@@ -148,7 +148,7 @@ impl Reader {
             mark.y += baseline;
             if mark.y >= frame.1 {
                 self.notices.insert(Notice::OffThePage);
-            } else if page.marks.len() >= limits::TILL_MARKS {
+            } else if page.marks.len() >= limits::TILL_ELEMENTS {
                 self.notices.insert(Notice::Crowded);
             } else {
                 mark.turn(page.quarter_turns, frame);
