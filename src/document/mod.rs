@@ -98,6 +98,7 @@ fn shows_ink(grey: &[u8]) -> bool {
 pub enum Content {
     /// An image, a text or a raster, as rows of grey.
     Pages(Box<dyn Document>),
+    /// A PDF, or PostScript that has been made into one, as scenes.
     Drawings(Box<pdf::Pdf>),
     /// A till program's own commands, and what is to be done with them.
     Commands(Input, Route),

@@ -7,9 +7,9 @@ use crate::{
     page::{WHITE, luma},
 };
 
-/// Offsets into a CUPS or PWG page header, from "CUPS Raster Format", table 1.
+/// Byte offsets into a CUPS or PWG page header, from "CUPS Raster Format", table 1. Each field is 32 bits long, in the
+/// stream's byte order.
 mod cups {
-    /// Each of these fields is 32 bits long, in the stream's byte order.
     pub const RESOLUTION: usize = 276;
     pub const WIDTH: usize = 372;
     pub const HEIGHT: usize = 376;
