@@ -240,7 +240,9 @@ fn pictures() -> impl Strategy<Value = Picture> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 160, rng_seed: RngSeed::Fixed(230), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 160, rng_seed: RngSeed::Fixed(230), failure_persistence: None, ..Config::default()
+    })]
 
     #[test]
     fn the_paper_equals_the_bitmap(
@@ -255,7 +257,8 @@ proptest! {
         let printer = model.printer().unwrap();
         let narrow = printer.narrow_width.filter(|_| narrow && seed.is_multiple_of(2));
         let width = narrow.unwrap_or(printer.width).0.saturating_sub(unused).max(1);
-        check_round_trip(model, if narrow.is_some() { "PaperWidth=Narrow" } else { "" }, &picture.draw(width, height, seed));
+        let options = if narrow.is_some() { "PaperWidth=Narrow" } else { "" };
+        check_round_trip(model, options, &picture.draw(width, height, seed));
     }
 
     #[test]

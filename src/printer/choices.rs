@@ -40,7 +40,13 @@ keywords! {
         Wincor,
     }
     /// The encoding of two-byte letters.
-    TillTwoByte { Auto = "Automatic", GB18030 = "Simplified Chinese", Big5 = "Traditional Chinese", ShiftJIS = "Japanese", Korean }
+    TillTwoByte {
+        Auto = "Automatic",
+        GB18030 = "Simplified Chinese",
+        Big5 = "Traditional Chinese",
+        ShiftJIS = "Japanese",
+        Korean,
+    }
     /// When a job first clears any command that an earlier one left half sent.
     Resync { Auto = "When needed", Always = "Before every job" }
 }
@@ -99,10 +105,13 @@ options! {
         CASH_DRAWER_1: When = |printer| pick_one("CashDrawer1", "Open the cash drawer").only_if(printer.drawers >= 1);
         BEEP: When = |printer| {
             // A beep there can damage a drawer.
-            let text = if printer.has_port_buzzer() { "Beep (only with a buzzer in the drawer's socket)" } else { "Beep" };
+            let text =
+                if printer.has_port_buzzer() { "Beep (only with a buzzer in the drawer's socket)" } else { "Beep" };
             pick_one("Beep", text).only_if(printer.beeper != Beeper::None)
         };
-        DARKNESS: Darkness = |printer| pick_from("Darkness", "Print darkness", &printer.darknesses).only_if(printer.has_darkness);
+        DARKNESS: Darkness = |printer| {
+            pick_from("Darkness", "Print darkness", &printer.darknesses).only_if(printer.has_darkness)
+        };
         QUEUE_LOGO: bool = |_| boolean("QueueLogo", "Print the shop's logo");
     }
     "Advanced/Advanced" {
@@ -132,11 +141,14 @@ options! {
         };
 
         // The drawer and the beeper.
-        CASH_DRAWER_2: When = |printer| pick_one("CashDrawer2", "Open a second cash drawer").only_if(printer.drawers >= 2);
+        CASH_DRAWER_2: When = |printer| {
+            pick_one("CashDrawer2", "Open a second cash drawer").only_if(printer.drawers >= 2)
+        };
         // PcOS takes the pulse time from the printer's menu.
         DRAWER_PULSE: usize = |printer| {
             let longest = if matches!(printer.dialect, Dialect::StarRaster | Dialect::StarPrnt) { 1270 } else { 510 };
-            number("DrawerPulse", "Length of the drawer's pulse", 100, (10..=longest, "ms"), &[50, 100, 150, 200, 250, 500])
+            let steps = [50, 100, 150, 200, 250, 500];
+            number("DrawerPulse", "Length of the drawer's pulse", 100, (10..=longest, "ms"), &steps)
                 .only_if(printer.drawers > 0 && printer.dialect != Dialect::Pcos)
         };
         BEEP_PORT: u8 = |printer| {
@@ -156,7 +168,9 @@ options! {
         TILL_CODE_PAGES: TillCodePages = |_| pick_one("TillCodePages", "Maker of the till's code pages");
         TILL_TWO_BYTE: TillTwoByte = |_| pick_one("TillTwoByte", "The till's Asian letters");
         TILL_BEEP: bool = |printer| {
-            boolean("TillBeep", "Send the till's beeps to the drawer's socket").off_at_first().only_if(printer.has_port_buzzer())
+            boolean("TillBeep", "Send the till's beeps to the drawer's socket")
+                .off_at_first()
+                .only_if(printer.has_port_buzzer())
         };
 
         // The picture.
@@ -164,7 +178,9 @@ options! {
         HALFTONE: Halftone = |_| pick_one("Halftone", "Greys and colours");
         BRIGHTNESS: usize = |_| percentage("Brightness");
         CONTRAST: usize = |_| percentage("Contrast");
-        PRINT_SPEED: Speed = |printer| pick_from("PrintSpeed", "Print speed", &printer.speeds).only_if(printer.has_speed);
+        PRINT_SPEED: Speed = |printer| {
+            pick_from("PrintSpeed", "Print speed", &printer.speeds).only_if(printer.has_speed)
+        };
         QUALITY: Quality = |printer| {
             let qualities = [&[Quality::Full], &printer.drafts[..]].concat();
             pick_from("Quality", "Quality", &qualities).only_if(qualities.len() > 1)

@@ -113,8 +113,8 @@ fn size_names(options: &Options) -> Option<&str> {
     ["PageSize", "media", "PageRegion"].into_iter().find_map(|name| options.get(name))
 }
 
-/// The width and the length of zj-58's `X48MMY105MM`, Star's `X50D8MMY30MM`, Epson's `RP80x200`, CUPS's `Custom.72x100mm`
-/// and IPP's `om_roll_72x100mm`.
+/// The width and the length of zj-58's `X48MMY105MM`, Star's `X50D8MMY30MM`, Epson's `RP80x200`, CUPS's
+/// `Custom.72x100mm` and IPP's `om_roll_72x100mm`.
 fn named_size(name: &str) -> Option<(Points, Option<Points>)> {
     if let Some((width, length)) = name.strip_prefix('x').and_then(|rest| rest.split_once("mmy")) {
         // zj-58 names the 384-dot head 48 mm, a shade under its true width.

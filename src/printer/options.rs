@@ -1,8 +1,8 @@
 //! Holds option names and values as a job or a PPD gives them, before they mean anything. Every reader of options looks
 //! them up here, so that all follow CUPS's rules for case and for repeats.
 
-/// zj-58 and Star's driver can feed after a page that they do not cut, which no option of ours asks for. Their words for
-/// that are translated to this name.
+/// zj-58 and Star's driver can feed after a page that they do not cut, which no option of ours asks for. Their words
+/// for that are translated to this name.
 pub(super) const FEED_AFTER_PAGE: &str = "FeedAfterPage";
 
 /// Names ignore case, as they do in CUPS, and the last value given for a name counts.

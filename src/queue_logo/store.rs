@@ -1,8 +1,8 @@
 //! Takes a queue's name, and reads or writes its logo as a binary PGM file, `tillroll/QUEUE.pgm` in CUPS's
 //! configuration folder.
 //!
-//! AppArmor and SELinux let a filter read there, and nothing that replaces a queue's PPD touches it. The name comes from
-//! the queue's alone, so no job can point at a file.
+//! AppArmor and SELinux let a filter read there, and nothing that replaces a queue's PPD touches it. The name comes
+//! from the queue's alone, so no job can point at a file.
 
 use std::{
     env,

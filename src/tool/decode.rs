@@ -92,8 +92,8 @@ fn imitate(input: &Input, printer: &Printer, arguments: &Decode, start: &[u8]) -
 
 /// A command as manuals name it, and then its parameters in hex.
 fn spelt(command: &[u8]) -> String {
-    const CONTROLS: &str = "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI DLE DC1 DC2 DC3 DC4 NAK SYN ETB CAN EM \
-        SUB ESC FS GS RS US SP";
+    const CONTROLS: &str = "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI DLE DC1 DC2 DC3 DC4 NAK SYN ETB \
+        CAN EM SUB ESC FS GS RS US SP";
     let named = match command {
         [0x1B..=0x1D, b'(' | b'8' | b'v' | b'Q' | b'c' | 0x1D, ..] => 3,
         [0x10 | 0x1B..=0x1D | 0x1F, ..] => 2,

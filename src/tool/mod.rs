@@ -35,7 +35,10 @@ use arguments::{Action, Arguments};
 /// Like `println!`, but a closed pipe is an error instead of a panic.
 macro_rules! say {
     ($($text:tt)*) => {
-        $crate::error::During::during(std::io::Write::write_fmt(&mut std::io::stdout(), format_args!("{}\n", format_args!($($text)*))), "write the output")
+        $crate::error::During::during(
+            std::io::Write::write_fmt(&mut std::io::stdout(), format_args!("{}\n", format_args!($($text)*))),
+            "write the output",
+        )
     };
 }
 use say;

@@ -56,7 +56,8 @@ impl Fonts {
         }
         if !std::mem::replace(&mut self.has_warned, true) {
             warn!(
-                "no font has {letter:?}, which prints as a box: install the Noto fonts for its script, such as Debian's fonts-noto-core or fonts-noto-cjk"
+                "no font has {letter:?}, which prints as a box: install the Noto fonts for its script, such as \
+                 Debian's fonts-noto-core or fonts-noto-cjk"
             );
         }
         buffer

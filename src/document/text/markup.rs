@@ -111,7 +111,8 @@ mod tests {
 
     #[test]
     fn html_gives_its_words_with_each_row_on_a_line() {
-        let html = "<!DOCTYPE html><title>x</title><style>p{}</style><script>if(a<b)c()</script><h1>Fish &amp;\n chips</h1>\
+        let html = "<!DOCTYPE html><title>x</title><style>p{}</style><script>if(a<b)c()</script>\
+            <h1>Fish &amp;\n chips</h1>\
             <table><tr><td>Cod</td>\n<td><b>4.50</b></td></tr><tr><td>Tea<td>1.20</table><pre>a   b\nc</pre>";
         assert_eq!(as_plain_text(html.into()).unwrap(), "Fish & chips\nCod  4.50\nTea  1.20\na   b\nc\n");
     }

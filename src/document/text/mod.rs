@@ -109,7 +109,8 @@ fn longest_line(pages: &[Vec<String>]) -> usize {
     pages.iter().flatten().map(|line| lines::columns(line)).fold(1, usize::max)
 }
 
-/// The share of their size that letters keep if the longest page is to fit a label. Warns if they are then hard to read.
+/// The share of their size that letters keep if the longest page is to fit a label. Warns if they are then hard to
+/// read.
 fn share_on_label(pages: &[(usize, Vec<String>)], pitch: f64, cell: f64, label: Option<Rows>) -> f64 {
     let (Some(label), Some((number, lines))) = (label, pages.iter().max_by_key(|(_, lines)| lines.len())) else {
         return 1.0;

@@ -139,7 +139,8 @@ impl<'a> Line<'a> {
 
     /// Whether it is one phrase in the middle or at the right of `width` columns.
     fn is_set_in(&self, width: usize) -> bool {
-        matches!(&self.pieces[..], [indent, words] if indent.least == 0 && indent.is_run && indent.columns * 3 + words.columns >= width)
+        let [indent, words] = &self.pieces[..] else { return false };
+        indent.least == 0 && indent.is_run && indent.columns * 3 + words.columns >= width
     }
 
     /// Shortens the run at `column`. If there is none and the line is over `width`, the nearest run gives way.

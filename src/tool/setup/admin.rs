@@ -80,7 +80,8 @@ pub fn forget(name: &str, option: &str) -> Result<()> {
     run("lpadmin", &["-p", name, "-R", &default].map(OsStr::new)).map(drop)
 }
 
-/// Makes CUPS answer the local network. Returns false for a server that `CUPS_SERVER` names, which is its owner's to open.
+/// Makes CUPS answer the local network. Returns false for a server that `CUPS_SERVER` names, which is its owner's to
+/// open.
 pub fn open_to_network() -> Result<bool> {
     if std::env::var_os("CUPS_SERVER").is_some() {
         return Ok(false);

@@ -195,7 +195,8 @@ impl Inspector<'_> {
         }
     }
 
-    /// The library puts another font in place of a simple one whose program is cut, and its codes may mean nothing there.
+    /// The library puts another font in place of a simple one whose program is cut, and its codes may mean nothing
+    /// there.
     fn font(&mut self, font: Option<Dict>) -> Result<()> {
         self.expect(font.is_some(), Fault::BrokenFont);
         let Some(descriptor) = font.and_then(|font| font.get::<Dict>(FONT_DESC)) else { return Ok(()) };

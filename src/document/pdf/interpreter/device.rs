@@ -1,8 +1,8 @@
 //! Receives the library's drawing calls, and hands each to the module that turns it into items: `paths`, `glyphs`,
 //! `images` or `effects`.
 //!
-//! PDF is recursive here. A pattern, a soft mask or a Type 3 glyph is a content stream of its own, so those modules give
-//! the recorder back to the library, which calls this device again. `Recorder::nested` bounds the depth.
+//! PDF is recursive here. A pattern, a soft mask or a Type 3 glyph is a content stream of its own, so those modules
+//! give the recorder back to the library, which calls this device again. `Recorder::nested` bounds the depth.
 
 use hayro_interpret::{
     BlendMode, ClipPath, Device, DrawMode, DrawProps, Image, ImageDrawProps, SoftMask, font::GlyphRun,
