@@ -1,7 +1,7 @@
-//! A file goes in, and its pages come out: as scenes for PDF and PostScript, and as grey rows for images, text and
-//! raster.
+//! Takes a job's file, finds what kind it is, and gives its pages. PDF and PostScript pages come as scenes, and images,
+//! text and rasters as rows of grey. A till's own commands are only recognised here, and handed on.
 //!
-//! A document yields the pages that a job selects once, in its own order. Their size and place are `layout`'s business.
+//! A document yields the selected pages once, in its own order. Their size and place on the paper are left to `layout`.
 
 pub mod banner;
 pub mod colour;
@@ -13,7 +13,8 @@ pub mod pdf;
 pub mod picture;
 mod postscript;
 pub mod raster;
-pub mod shelf;
+mod refusal;
+pub mod scene_spool;
 mod subprocess;
 pub mod temporary;
 pub mod text;
@@ -74,19 +75,19 @@ pub trait Document {
         false
     }
 
-    /// Whether the white between its lines of text is ours to widen.
+    /// Whether the white between its lines of text may be widened.
     fn may_spread_lines(&self) -> bool {
         false
     }
 
     /// Whether the rows read so far show anything that a person could see.
-    fn has_shown_marks(&self) -> bool {
+    fn has_shown_ink(&self) -> bool {
         false
     }
 }
 
-/// Whether a row has a mark that stands out from the rest of it, or is dark all along.
-fn shows_marks(grey: &[u8]) -> bool {
+/// Whether a row has ink that stands out from the rest of it, or is dark all along.
+fn shows_ink(grey: &[u8]) -> bool {
     /// Levels: less is a tint that a screen hardly shows.
     const VISIBLE: u8 = 12;
     let (darkest, lightest) = grey.iter().fold((u8::MAX, 0), |(low, high), &pixel| (low.min(pixel), high.max(pixel)));
@@ -95,7 +96,9 @@ fn shows_marks(grey: &[u8]) -> bool {
 
 /// What a file turns out to hold.
 pub enum Content {
+    /// An image, a text or a raster, as rows of grey.
     Pages(Box<dyn Document>),
+    /// A PDF, or PostScript that has been made into one, as scenes.
     Drawings(Box<pdf::Pdf>),
     /// A till program's own commands, and what is to be done with them.
     Commands(Input, Route),
@@ -103,7 +106,7 @@ pub enum Content {
 
 /// What opening a document takes besides the file.
 pub struct Opener<'a> {
-    /// Those that are warned of if they do nothing to the file.
+    /// The job's own options, each of which is warned of if it does nothing to the file.
     pub options: &'a Options,
     pub request: &'a Request,
     pub printer: &'a Printer,
@@ -113,6 +116,8 @@ pub struct Opener<'a> {
 }
 
 impl Opener<'_> {
+    /// Opens the file with the reader for its kind, and warns of the options that do nothing to it. Fails if the kind
+    /// is refused, or if the reader cannot start on the file.
     pub fn open(&self, input: Input, hint: Hint) -> Result<Content> {
         let Opener { options, request, printer, settings, owner, cancel } = *self;
         // Text in these encodings is full of control bytes.

@@ -1,4 +1,5 @@
-//! The known models, from `ppd/models.toml`, which is built into the tool so that it needs no checkout.
+//! Reads the known models from `ppd/models.toml`, and finds one by its name or by the ID that a printer reports. The
+//! file is built into the tool, so setup and preview need no checkout.
 
 use std::{collections::BTreeMap, error::Error, sync::LazyLock};
 
@@ -42,7 +43,8 @@ pub struct Model {
     pub ppd_attributes: Vec<(String, String)>,
 }
 
-/// In the file's order. The file is built in, so a fault in it stops the tests and `make ppds`, never a user.
+/// Every model, in the file's order. The file is built in, so a fault in it stops the tests and `make ppds`, never a
+/// user.
 pub fn models() -> &'static [Model] {
     static MODELS: LazyLock<Vec<Model>> =
         LazyLock::new(|| parse(include_str!("../../ppd/models.toml")).unwrap_or_else(|error| panic!("{error}")));
@@ -51,18 +53,22 @@ pub fn models() -> &'static [Model] {
 
 fn parse(text: &str) -> std::result::Result<Vec<Model>, PrinterError> {
     let file: File = toml::from_str(text).map_err(PrinterError::Catalogue)?;
-    let model = |entry: Table| {
-        let model = entry.get("id").and_then(Value::as_str).unwrap_or("with no id").to_owned();
-        Model::new(entry, file.family.clone()).map_err(|cause| PrinterError::Model { model, cause: cause.to_string() })
-    };
-    file.model.into_iter().map(model).collect()
+    let mut models = Vec::new();
+    for entry in file.model {
+        let id = entry.get("id").and_then(Value::as_str).unwrap_or("with no id").to_owned();
+        match Model::new(entry, file.family.clone()) {
+            Ok(model) => models.push(model),
+            Err(cause) => return Err(PrinterError::Model { model: id, cause: cause.to_string() }),
+        }
+    }
+    Ok(models)
 }
 
 /// Finds a model by its ID, or by its name alone.
 pub fn find(name: &str) -> Result<&'static Model> {
-    let named = |model: &&Model| model.id.eq_ignore_ascii_case(name) || model.name.eq_ignore_ascii_case(name);
-    let unknown = || OptionsError::UnknownModel(name.to_owned()).into();
-    models().iter().find(named).ok_or_else(unknown)
+    let found =
+        models().iter().find(|model| model.id.eq_ignore_ascii_case(name) || model.name.eq_ignore_ascii_case(name));
+    found.ok_or_else(|| OptionsError::UnknownModel(name.to_owned()).into())
 }
 
 /// The model that an IEEE 1284 device ID belongs to.
@@ -116,15 +122,18 @@ impl Model {
         Ok(model)
     }
 
+    /// The maker and the name, as the PPD's `*ModelName` has them.
     pub fn full_name(&self) -> String {
         format!("{} {}", self.maker, self.name)
     }
 
+    /// What the model can do. Every entry was checked when the catalogue was read, so this fails for none of them.
     pub fn printer(&self) -> Result<Printer> {
         self.attributes.printer()
     }
 }
 
+/// The printer of a model that must exist.
 #[cfg(test)]
 pub fn printer(id: &str) -> Printer {
     find(id).unwrap().printer().unwrap()

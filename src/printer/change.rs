@@ -1,9 +1,8 @@
-//! What becomes of a saved option when a queue gets another model.
+//! Takes an option that a queue has saved, with the queue's old and new printers, and says whether to keep or drop it.
+//! The same value can mean something else on another model: a beep may become a pulse in the drawer's socket.
 
 use super::{Options, Printer, aliases, choices, declaration::Reading, media};
 
-/// The widest print that fits the usual narrow roll, in millimetres.
-const NARROW_ROLL: f64 = 58.0;
 /// These ask for a result on paper or at the till, which every model that has them gives alike.
 const PORTABLE: [&str; 26] = [
     "CutMedia",
@@ -47,11 +46,11 @@ pub struct Change<'a> {
 /// What becomes of one option.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Fate {
-    /// As this value.
+    /// It is kept, with this value.
     Kept(String),
     /// The new model does the same unasked.
     Needless,
-    /// For this reason.
+    /// It is dropped, for this reason.
     Dropped(&'static str),
 }
 
@@ -69,7 +68,7 @@ pub fn is_factory_default(printer: &Printer, name: &str, value: &str) -> bool {
 }
 
 impl Change<'_> {
-    /// `name` is one of our options, or another driver's word for some of them.
+    /// What becomes of a saved option. `name` is one of ours, or another driver's word for some of them.
     pub fn fate(&self, name: &str, value: &str) -> Fate {
         if is_page_size(name) {
             return self.page_size(value);
@@ -118,9 +117,8 @@ impl Change<'_> {
     }
 
     fn narrow_difference(&self) -> Option<&'static str> {
-        let is_usual =
-            |printer: &Printer| printer.narrow_width.map(|dots| printer.dpi.width(dots).millimetres() <= NARROW_ROLL);
-        match (is_usual(self.from), is_usual(self.to)) {
+        let [old, new] = [self.from, self.to].map(|printer| printer.narrow_width.map(|_| printer.takes_58_mm_roll()));
+        match (old, new) {
             (_, None) => Some(NOT_OFFERED),
             (old, new) => (old != new).then_some("the new model's narrow roll is another width"),
         }

@@ -1,11 +1,16 @@
-//! Every option, declared once. PPDs are written from this table, and jobs' settings are read through it.
+//! Declares every option once. Each declaration takes a printer, and gives the option's choices, wording and default on
+//! that printer. PPDs are written from this table and jobs' settings are read through it, so the two cannot disagree.
 
 use super::{declaration::*, *};
 
 keywords! {
+    /// When the paper is cut.
     CutMedia { EndOfJob = "After each receipt", EndOfPage = "After each page", None = "Never" }
+    /// Where blank paper is left out.
     Trim { Both = "Above and below", Top = "Above only", Bottom = "Below only", None = "Keep it all" }
+    /// What is done to a page that is wider than the roll.
     Fit { Auto = "Automatically", Shrink = "Only shrink the page", None = "No, print as it is" }
+    /// The kind of paper, which says where a page ends.
     MediaTracking {
         Continuous = "Plain roll",
         Fixed = "Tickets of the page's length",
@@ -13,6 +18,7 @@ keywords! {
         Gap = "Labels with gaps, unconfirmed",
     }
     PaperWidth { Full, Narrow }
+    /// When a drawer opens or a beep sounds.
     When { None = "Never", Before = "Before printing", After = "After printing" }
     Halftone { Auto = "Automatic", Threshold = "Black or white", Diffusion = "Scattered dots", Ordered = "Dot pattern" }
     Darkness { Default = "As set in the printer", Lightest, Light, Dark, Darkest }
@@ -20,7 +26,9 @@ keywords! {
     Compression { None = "No", PackBits = "PackBits, unconfirmed" }
     GlyphHeight { Auto = "Automatic", Short = "24 rows only", Tall = "Up to 64 rows, unconfirmed" }
     GlyphWidth { Auto = "To suit the text, unconfirmed", Standard = "Standard only" }
+    /// The mode that an iTherm is left in after a job.
     Emulation { Native = "Native mode", Epson = "Epson emulation" }
+    /// Whether a till's own commands are passed to the printer or redrawn.
     TillCommands { Auto = "Automatic", Redraw = "Always draw them here", Untouched = "Send as they are, unconfirmed" }
     /// Whose numbers ESC t picks a code page by.
     TillCodePages {
@@ -32,7 +40,14 @@ keywords! {
         Wincor,
     }
     /// The encoding of two-byte letters.
-    TillTwoByte { Auto = "Automatic", GB18030 = "Simplified Chinese", Big5 = "Traditional Chinese", ShiftJIS = "Japanese", Korean }
+    TillTwoByte {
+        Auto = "Automatic",
+        GB18030 = "Simplified Chinese",
+        Big5 = "Traditional Chinese",
+        ShiftJIS = "Japanese",
+        Korean,
+    }
+    /// When a job first clears any command that an earlier one left half sent.
     Resync { Auto = "When needed", Always = "Before every job" }
 }
 
@@ -46,8 +61,9 @@ impl MediaTracking {
 /// Millimetres of blank paper between a Star's knife and its head, which take no reverse feed.
 pub const PLAIN_TOP_MARGIN: usize = 11;
 
-/// An 80 mm printer, which most tills are written for, and the widest that any is believed to write for.
+/// The head of an 80 mm printer, which most tills are written for.
 pub const USUAL_WIDEST: Dots = Dots(576);
+/// The widest head that any till is believed to write for.
 pub const WIDEST_TILL: Dots = Dots(832);
 
 /// The three readings of the iTherm manual on how to say black.
@@ -89,10 +105,13 @@ options! {
         CASH_DRAWER_1: When = |printer| pick_one("CashDrawer1", "Open the cash drawer").only_if(printer.drawers >= 1);
         BEEP: When = |printer| {
             // A beep there can damage a drawer.
-            let text = if printer.has_port_buzzer() { "Beep (only with a buzzer in the drawer's socket)" } else { "Beep" };
+            let text =
+                if printer.has_port_buzzer() { "Beep (only with a buzzer in the drawer's socket)" } else { "Beep" };
             pick_one("Beep", text).only_if(printer.beeper != Beeper::None)
         };
-        DARKNESS: Darkness = |printer| pick_from("Darkness", "Print darkness", &printer.darknesses).only_if(printer.has_darkness);
+        DARKNESS: Darkness = |printer| {
+            pick_from("Darkness", "Print darkness", &printer.darknesses).only_if(printer.has_darkness)
+        };
         QUEUE_LOGO: bool = |_| boolean("QueueLogo", "Print the shop's logo");
     }
     "Advanced/Advanced" {
@@ -122,11 +141,14 @@ options! {
         };
 
         // The drawer and the beeper.
-        CASH_DRAWER_2: When = |printer| pick_one("CashDrawer2", "Open a second cash drawer").only_if(printer.drawers >= 2);
+        CASH_DRAWER_2: When = |printer| {
+            pick_one("CashDrawer2", "Open a second cash drawer").only_if(printer.drawers >= 2)
+        };
         // PcOS takes the pulse time from the printer's menu.
         DRAWER_PULSE: usize = |printer| {
             let longest = if matches!(printer.dialect, Dialect::StarRaster | Dialect::StarPrnt) { 1270 } else { 510 };
-            number("DrawerPulse", "Length of the drawer's pulse", 100, (10..=longest, "ms"), &[50, 100, 150, 200, 250, 500])
+            let steps = [50, 100, 150, 200, 250, 500];
+            number("DrawerPulse", "Length of the drawer's pulse", 100, (10..=longest, "ms"), &steps)
                 .only_if(printer.drawers > 0 && printer.dialect != Dialect::Pcos)
         };
         BEEP_PORT: u8 = |printer| {
@@ -146,7 +168,9 @@ options! {
         TILL_CODE_PAGES: TillCodePages = |_| pick_one("TillCodePages", "Maker of the till's code pages");
         TILL_TWO_BYTE: TillTwoByte = |_| pick_one("TillTwoByte", "The till's Asian letters");
         TILL_BEEP: bool = |printer| {
-            boolean("TillBeep", "Send the till's beeps to the drawer's socket").off_at_first().only_if(printer.has_port_buzzer())
+            boolean("TillBeep", "Send the till's beeps to the drawer's socket")
+                .off_at_first()
+                .only_if(printer.has_port_buzzer())
         };
 
         // The picture.
@@ -154,7 +178,9 @@ options! {
         HALFTONE: Halftone = |_| pick_one("Halftone", "Greys and colours");
         BRIGHTNESS: usize = |_| percentage("Brightness");
         CONTRAST: usize = |_| percentage("Contrast");
-        PRINT_SPEED: Speed = |printer| pick_from("PrintSpeed", "Print speed", &printer.speeds).only_if(printer.has_speed);
+        PRINT_SPEED: Speed = |printer| {
+            pick_from("PrintSpeed", "Print speed", &printer.speeds).only_if(printer.has_speed)
+        };
         QUALITY: Quality = |printer| {
             let qualities = [&[Quality::Full], &printer.drafts[..]].concat();
             pick_from("Quality", "Quality", &qualities).only_if(qualities.len() > 1)

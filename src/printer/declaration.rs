@@ -1,4 +1,6 @@
-//! What it takes to declare an option: one [`Declaration`] gives its PPD entry, its parser and its default.
+//! Provides the builders that `choices` declares options with. Each takes an option's name, wording and values, and
+//! gives a [`Declaration`]. That one value yields the option's PPD entry, its parser and its default, and picks a job's
+//! value.
 
 use std::ops::RangeInclusive;
 
@@ -33,6 +35,7 @@ enum Support {
 pub enum Reading {
     /// It does that unasked.
     Default,
+    /// It takes the value, which is not its default.
     Choice,
     /// It lacks the option, or that value.
     Refused,
@@ -152,14 +155,17 @@ impl<T> Declaration<T> {
         (self.parse)(word)
     }
 
+    /// Unless `is_able`, the printer lacks the option: its PPD leaves it out, and a job that asks for it is warned.
     pub fn only_if(self, is_able: bool) -> Self {
         if is_able { self } else { Declaration { support: Support::Absent, ..self } }
     }
 
+    /// Unless `is_listed`, the PPD leaves the option out, though a job may still give it.
     pub fn listed_if(self, is_listed: bool) -> Self {
         if is_listed { self } else { Declaration { support: self.support.min(Support::Unlisted), ..self } }
     }
 
+    /// The option's PPD entry, if this printer's PPD lists it.
     pub fn listed(self) -> Option<PpdOption> {
         (self.support == Support::Listed).then_some(self.ppd)
     }
@@ -171,10 +177,13 @@ impl<T> Declaration<T> {
     {
         let name = self.ppd.name;
         if self.support == Support::Absent {
-            let is_idle = |value: &str| IDLE_VALUES.iter().any(|idle| idle.eq_ignore_ascii_case(value));
-            let is_default = |value: &str| (self.parse)(value).is_some_and(|chosen| chosen == self.default);
+            // There is nothing to warn of if the job asks only for what the printer does anyway.
             let translated = aliases.get(name);
-            if !translated.is_some_and(is_default) && job.get(name).or(translated).is_some_and(|value| !is_idle(value))
+            let means_default =
+                translated.and_then(|value| self.parse(value)).is_some_and(|chosen| chosen == self.default);
+            if !means_default
+                && let Some(value) = job.get(name).or(translated)
+                && !IDLE_VALUES.iter().any(|idle| idle.eq_ignore_ascii_case(value))
             {
                 warn!("this printer has no {name} option, so it is ignored");
             }

@@ -1,4 +1,5 @@
-//! A logo that the maker's tool has stored in the printer, as `Logo` names it.
+//! Takes the value of the `Logo` option, and gives the number, key or name of a logo that the maker's tool has stored
+//! in the printer. The value goes into a printer command, so only what that printer's command can hold is accepted.
 
 use super::{Dialect, Printer, declaration::*, keywords};
 
@@ -11,7 +12,7 @@ keywords! {
     LogoKind { Number, Key, Name }
 }
 
-/// Holds nothing that could end the command that it goes into.
+/// Names a stored logo. It holds nothing that could end the command that it goes into.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Logo {
     Number(u8),
@@ -21,6 +22,7 @@ pub enum Logo {
     Name(String),
 }
 
+/// The `Logo` option, with the kinds of name that this printer takes. One that stores no logos lacks it.
 pub fn declare(printer: &Printer) -> Declaration<Option<Logo>> {
     let (kinds, lowest) = (printer.logos.clone(), u8::from(printer.dialect != Dialect::Wincor));
     let expected = kinds.iter().map(|kind| match kind {
@@ -30,12 +32,14 @@ pub fn declare(printer: &Printer) -> Declaration<Option<Logo>> {
     });
     let expected = format!("None{}", expected.collect::<String>());
     let numbers = LISTED.into_iter().chain((lowest == 0).then_some("0")).map(|number| (number, number));
-    let parse = move |word: &str| match word.eq_ignore_ascii_case("None") {
-        true => Some(None),
-        false => kinds.iter().find_map(|&kind| Logo::parse(kind, word, lowest)).map(Some),
-    };
     let choices: Vec<_> = [("None", "None")].into_iter().chain(numbers).collect();
-    open_ended("Logo", "Stored logo", &choices, expected, parse).only_if(!printer.logos.is_empty())
+    let option = open_ended("Logo", "Stored logo", &choices, expected, move |word| {
+        if word.eq_ignore_ascii_case("None") {
+            return Some(None);
+        }
+        kinds.iter().find_map(|&kind| Logo::parse(kind, word, lowest)).map(Some)
+    });
+    option.only_if(!printer.logos.is_empty())
 }
 
 impl Logo {

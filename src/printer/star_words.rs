@@ -1,8 +1,9 @@
-//! The option words of Star's driver, as ours. Like that driver, this reads only the number that a choice starts with.
+//! Takes a job's options, and gives our own for those that are in the words of Star's driver. Star's choices are spelt
+//! like `2FullCutDoc`. Like that driver, this reads only the number that a choice starts with.
 
 use log::warn;
 
-use super::{Options, PLAIN_TOP_MARGIN, Printer};
+use super::{Options, PLAIN_TOP_MARGIN, Printer, options::FEED_AFTER_PAGE};
 
 const BUZZER_TIMES: &[&str] = &["20", "40", "100", "200", "500", "1000", "2000", "5000"];
 /// About what brings the last row past a tear bar.
@@ -26,6 +27,7 @@ const DECLINED: &[(&str, usize, &str)] = &[
     ("TakenSensorHoldPrint", 0, "the sensor stays as the printer has it"),
 ];
 
+/// Adds to `ours` an option for each of Star's in `job`. Warns of a wrong value, and of a choice that is declined.
 pub fn translate(printer: &Printer, job: &Options, ours: &mut Options) {
     for &(name, our_name, values) in WORDS {
         if let Some(number) = choice(job, name, values.len()) {
@@ -72,7 +74,7 @@ fn cuts(printer: &Printer, job: &Options, ours: &mut Options) {
         Some(3) if !printer.cuts.is_empty() => {
             ours.set("CutMedia", "None");
             ours.set("FeedBeforeCut", TEAR_FEED);
-            ours.set(super::aliases::FEED_AFTER_PAGE, if when == "EndOfPage" { "True" } else { "False" });
+            ours.set(FEED_AFTER_PAGE, if when == "EndOfPage" { "True" } else { "False" });
         }
         _ => {}
     }

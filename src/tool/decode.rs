@@ -1,4 +1,6 @@
-//! `tillroll decode`. Our own jobs are held to the strict emulator, and a till's are read as a printer would.
+//! Implements `tillroll decode`, which takes a file of printer bytes and draws the paper or lists the commands. Our own
+//! jobs are held to the strict emulator, so that a fault in them shows. A till's are read as forgivingly as a printer
+//! would read them.
 
 use std::io::{self, Read};
 
@@ -20,6 +22,8 @@ use crate::{
 /// A listed command shows this many of its bytes.
 const SHOWN_BYTES: usize = 10;
 
+/// Saves the paper if asked, and prints the listing or a summary. Fails at the first command that the strict emulator
+/// refuses.
 pub fn run(arguments: Decode) -> Result<()> {
     let model = catalogue::find(&arguments.model)?;
     let (printer, profile) = (model.printer()?, Profile::of(model)?);
@@ -88,19 +92,21 @@ fn imitate(input: &Input, printer: &Printer, arguments: &Decode, start: &[u8]) -
 
 /// A command as manuals name it, and then its parameters in hex.
 fn spelt(command: &[u8]) -> String {
-    const CONTROLS: &str = "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI DLE DC1 DC2 DC3 DC4 NAK SYN ETB CAN EM \
-        SUB ESC FS GS RS US SP";
+    const CONTROLS: &str = "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI DLE DC1 DC2 DC3 DC4 NAK SYN ETB \
+        CAN EM SUB ESC FS GS RS US SP";
     let named = match command {
         [0x1B..=0x1D, b'(' | b'8' | b'v' | b'Q' | b'c' | 0x1D, ..] => 3,
         [0x10 | 0x1B..=0x1D | 0x1F, ..] => 2,
         _ => 1,
     };
-    let word = |(index, &byte): (usize, &u8)| match CONTROLS.split_whitespace().nth(byte.into()) {
-        Some(name) if index < named => name.to_owned(),
-        _ if index < named && byte.is_ascii_graphic() => char::from(byte).to_string(),
-        _ => format!("{byte:02X}"),
-    };
-    let mut words: Vec<String> = command.iter().take(SHOWN_BYTES).enumerate().map(word).collect();
+    let mut words = Vec::new();
+    for (index, &byte) in command.iter().take(SHOWN_BYTES).enumerate() {
+        words.push(match CONTROLS.split_whitespace().nth(byte.into()) {
+            Some(name) if index < named => name.to_owned(),
+            _ if index < named && byte.is_ascii_graphic() => char::from(byte).to_string(),
+            _ => format!("{byte:02X}"),
+        });
+    }
     words.extend((command.len() > SHOWN_BYTES).then(|| format!("+{}", command.len() - SHOWN_BYTES)));
     words.join(" ")
 }

@@ -1,4 +1,6 @@
-//! `tillroll emulate`. It prints a line for each thing that happens, so that a script can follow it.
+//! Implements `tillroll emulate`, which acts as a printer on a loopback port or a pty, so that a queue can be tried
+//! with no hardware. It takes printer bytes, and writes a PNG for each receipt. It prints a line for each thing that
+//! happens, so that a script can follow it.
 
 use std::{
     fs, io,
@@ -11,7 +13,7 @@ use clap::ValueEnum;
 
 use super::{
     arguments::{Emulate, TROUBLES},
-    either::Either,
+    dual_interpreter::DualInterpreter,
     say,
 };
 use crate::{
@@ -28,6 +30,7 @@ use crate::{
 /// Without a cutter, a receipt ends when the printer has been left alone this long.
 const TEAR_OFF: Duration = Duration::from_millis(700);
 
+/// Serves until SIGTERM or SIGINT. Lines on standard input start and end faults.
 pub fn run(arguments: Emulate) -> Result<()> {
     let model = catalogue::find(&arguments.model)?;
     let profile = Profile { quirks: arguments.quirk, ..Profile::of(model)? };
@@ -47,7 +50,7 @@ pub fn run(arguments: Emulate) -> Result<()> {
         scripts: arguments.fault,
     };
     let mut device = Device::new(&profile, behaviour, Instant::now());
-    device.interpreter = Either::of(model.printer()?, &profile)?.map(|either| Box::new(either) as _);
+    device.interpreter = DualInterpreter::of(model.printer()?, &profile)?.map(|dual| Box::new(dual) as _);
     say!("listening {}", wire.uri)?;
 
     let (sender, orders) = mpsc::channel();

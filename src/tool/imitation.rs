@@ -1,4 +1,5 @@
-//! Draws a till's job as the chosen printer would print it, for `preview` and `decode`.
+//! Takes a till's own commands, and gives the paper that the chosen printer would print from them. The strict emulator
+//! refuses text, so `preview` and `decode` draw such jobs here.
 
 use log::warn;
 
@@ -24,7 +25,7 @@ pub struct Imitation {
     pub beeps: usize,
 }
 
-/// Warns of whatever cannot be drawn. `listener` hears of each command and letter.
+/// Draws the whole job, and warns of whatever cannot be drawn. `listener` is told of each command and letter.
 pub fn print(input: &Input, printer: &Printer, settings: &Settings, listener: &mut Sink) -> Result<Imitation> {
     let (mut setup, cancel) = (Setup::imitating(printer, settings), Cancel::default());
     let first = redraw::read(input, setup, &cancel, &mut |_| Ok(()))?;
@@ -40,11 +41,7 @@ pub fn print(input: &Input, printer: &Printer, settings: &Settings, listener: &m
             Output::Line(line) => {
                 painter.paint(&line, Span::new(0, setup.width.0 as i32))?.rows().for_each(|row| paper.dots.push(row));
             }
-            Output::Event(Event::Cut(_)) if printer.cuts.is_empty() => {}
-            Output::Event(Event::Cut(kind)) => {
-                let kind = if printer.cuts.contains(&kind) { kind } else { printer.cuts[0] };
-                paper.cuts.push(Cut { row: paper.dots.height(), partial: kind == CutType::Partial });
-            }
+            Output::Event(Event::Cut(kind)) => cut(paper, printer, kind),
             Output::Event(Event::Drawer { .. }) => done.pulses += 1,
             Output::Event(Event::Beep { .. }) => done.beeps += 1,
             Output::Command { .. } | Output::Letter { .. } => listener(output)?,
@@ -53,4 +50,11 @@ pub fn print(input: &Input, printer: &Printer, settings: &Settings, listener: &m
     })?;
     reader.notices().iter().for_each(|notice| warn!("{notice}"));
     Ok(done)
+}
+
+/// Cuts the paper where it now ends, in the nearest way that the printer has. Does nothing without a cutter.
+pub fn cut(paper: &mut Paper, printer: &Printer, asked: CutType) {
+    let Some(&usual) = printer.cuts.first() else { return };
+    let kind = if printer.cuts.contains(&asked) { asked } else { usual };
+    paper.cuts.push(Cut { row: paper.dots.height(), partial: kind == CutType::Partial });
 }

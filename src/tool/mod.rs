@@ -1,8 +1,9 @@
-//! The `tillroll` command.
+//! Is the `tillroll` command. It takes the command line, runs the module for the subcommand, and gives the exit status.
+//! Owners use it to set up, test and watch their queues, and the build uses it to write the PPDs and man pages.
 
 mod arguments;
 mod decode;
-mod either;
+mod dual_interpreter;
 mod emulate;
 mod imitation;
 mod install;
@@ -34,11 +35,15 @@ use arguments::{Action, Arguments};
 /// Like `println!`, but a closed pipe is an error instead of a panic.
 macro_rules! say {
     ($($text:tt)*) => {
-        $crate::error::During::during(std::io::Write::write_fmt(&mut std::io::stdout(), format_args!("{}\n", format_args!($($text)*))), "write the output")
+        $crate::error::During::during(
+            std::io::Write::write_fmt(&mut std::io::stdout(), format_args!("{}\n", format_args!($($text)*))),
+            "write the output",
+        )
     };
 }
 use say;
 
+/// Runs the subcommand that the program's arguments name. An error is logged, and gives status 1.
 pub fn main() -> ExitCode {
     messages::log_to_terminal();
     match run(Arguments::parse().action) {

@@ -1,4 +1,6 @@
-//! Says what a file is, from its content. Many signatures are also letters, so text that starts with one stays text.
+//! Takes the start of a file, and says what kind of file it is, or why it is refused. The content decides, as CUPS
+//! sends files of every type to one filter. Many signatures are also ordinary letters, so a text that happens to start
+//! with one must stay text.
 
 mod ignored;
 
@@ -9,7 +11,13 @@ use std::path::Path;
 use image::ImageFormat;
 use memchr::memmem;
 
-use super::{banner, input::Input, raster, text};
+use super::{
+    banner,
+    input::Input,
+    raster,
+    refusal::{OFFICE_ADVICE, unsupported},
+    text,
+};
 use crate::{
     error::{DocumentError, Error, Result},
     limits,
@@ -27,10 +35,12 @@ const LETTERS_A_SIGNATURE: usize = 4;
 /// A text of more numbers than this after a PNM header is a picture that was cut short.
 const MOST_NUMBERS_IN_TEXT: u64 = 256;
 
+/// What a file holds, which decides its reader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// With the number of stray bytes before its header.
     Pdf(usize),
+    /// With the number of stray bytes before the program.
     PostScript(usize),
     Picture(ImageFormat),
     Raster,
@@ -53,12 +63,13 @@ pub enum Hint {
 }
 
 impl Hint {
+    /// `Text` for a name that ends in `.txt`, and otherwise no hint.
     pub fn from_name(path: &Path) -> Hint {
         if path.extension().is_some_and(|extension| extension == "txt") { Hint::Text } else { Hint::None }
     }
 }
 
-/// Reads no more of the file than it must.
+/// The file's kind, or the reason for refusing it. Reads no more of the file than it must.
 pub fn of_file(input: &Input, hint: Hint) -> Result<Kind> {
     if hint == Hint::Raw {
         return Ok(Kind::Commands);
@@ -68,7 +79,6 @@ pub fn of_file(input: &Input, hint: Hint) -> Result<Kind> {
 
 /// The kind of a file that says what it is within its first `SIGNATURE_BYTES`.
 fn by_signature(start: &[u8]) -> Option<Kind> {
-    let is_binary = || !text::is_plain(start);
     let lead = start.len() - start.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(start).trim_ascii_start().len();
     if raster::has_signature(start) && (start.len() == 4 || memmem::find(start, &[0, 0]).is_some()) {
         Some(Kind::Raster)
@@ -82,13 +92,15 @@ fn by_signature(start: &[u8]) -> Option<Kind> {
     } else if banner::has_signature(start) {
         Some(Kind::Banner)
     } else {
-        let is_picture = |format: &ImageFormat| match format {
+        // These three formats start with plain letters, so more than the signature must fit.
+        let format = image::guess_format(start).ok()?;
+        let is_picture = match format {
             ImageFormat::Pnm => is_pnm(start),
             ImageFormat::Bmp => start.get(6..10) == Some(&[0; 4]),
-            ImageFormat::Gif => is_binary() && recognise::find_commands(start) == Finding::NoCommands,
+            ImageFormat::Gif => !text::is_plain(start) && recognise::find_commands(start) == Finding::NoCommands,
             format => format.reading_enabled(),
         };
-        image::guess_format(start).ok().filter(is_picture).map(Kind::Picture)
+        is_picture.then_some(Kind::Picture(format))
     }
 }
 
@@ -124,13 +136,15 @@ pub fn of(bytes: &[u8], hint: Hint) -> Result<Kind> {
     let is_text = text::is_nearly_plain(bytes);
     // An archive can hold a PDF as it is, and a text can start with a program's two letters.
     let starts_as_text = is_text && bytes.iter().take(LETTERS_A_SIGNATURE).all(|byte| (b' '..=b'~').contains(byte));
-    let is_foreign =
-        |format: &infer::Type| format.matcher_type() != infer::MatcherType::Text && format.extension() != "pdf";
-    match infer::get(bytes).filter(|format| !starts_as_text && is_foreign(format)) {
-        Some(format) => Err(refusal(format)),
-        None if hint == Hint::Rest && pdf.is_none() && !is_text => Ok(Kind::Commands),
-        None if is_text || pdf.is_some() => Ok(pdf.unwrap_or(Kind::Text)),
-        None => Err(unsupported(
+    match infer::get(bytes) {
+        Some(format)
+            if !starts_as_text && format.matcher_type() != infer::MatcherType::Text && format.extension() != "pdf" =>
+        {
+            Err(refusal(format))
+        }
+        _ if hint == Hint::Rest && pdf.is_none() && !is_text => Ok(Kind::Commands),
+        _ if is_text || pdf.is_some() => Ok(pdf.unwrap_or(Kind::Text)),
+        _ => Err(unsupported(
             "binary data of an unknown format",
             "send a PDF, an image or text, or use `lp -o raw` if it is for this printer",
         )),
@@ -209,12 +223,6 @@ fn refusal(format: infer::Type) -> Error {
         _ => ("not a document", "send a PDF, an image or text"),
     };
     unsupported(&format!("{kind} ({name})"), advice)
-}
-
-pub const OFFICE_ADVICE: &str = "print it from its own program, or export it as PDF";
-
-pub fn unsupported(format: &str, advice: &'static str) -> Error {
-    DocumentError::Unsupported { format: format.to_owned(), advice }.into()
 }
 
 #[cfg(test)]

@@ -1,4 +1,5 @@
-//! Image files, upright and on white. A TIFF can have many pages.
+//! Takes an image file, and gives its pages as rows of grey, upright and on white. Only a TIFF can have more than one
+//! page. Each page is decoded whole, so its size is checked against the limits first.
 
 mod fax;
 mod tiff;
@@ -10,7 +11,7 @@ use std::{
 
 use image::{DynamicImage, GenericImageView, GrayImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
-use super::{Document, Page, Source, colour::Greys, input::Input, shows_marks};
+use super::{Document, Page, Source, colour::Greys, input::Input, refusal::unsupported, shows_ink};
 use crate::{
     error::{DocumentError, Error, Result},
     limits,
@@ -19,6 +20,7 @@ use crate::{
 };
 use tiff::Tiff;
 
+/// An image file as a [`Document`], which holds one decoded page at a time.
 pub struct Picture {
     input: Input,
     format: ImageFormat,
@@ -27,10 +29,12 @@ pub struct Picture {
     tiff: Option<Tiff>,
     current: GrayImage,
     rows_read: usize,
-    has_marks: bool,
+    has_ink: bool,
 }
 
 impl Picture {
+    /// Counts the pages, but decodes none. Fails for a JPEG that is cut short, a TIFF whose pages cannot be listed, or
+    /// a selection of no page.
     pub fn open(input: Input, format: ImageFormat, selection: &Selection) -> Result<Picture> {
         let whole = || {
             limits::check("the image file", input.length()?, limits::IMAGE_BYTES, "bytes")?;
@@ -41,7 +45,7 @@ impl Picture {
         }
         let tiff = if format == ImageFormat::Tiff { Some(Tiff::new(whole()?)?) } else { None };
         let numbers = selection.among(tiff.as_ref().map_or(1, |tiff| tiff.page_count()))?.into_iter();
-        Ok(Picture { input, format, numbers, tiff, current: GrayImage::default(), rows_read: 0, has_marks: false })
+        Ok(Picture { input, format, numbers, tiff, current: GrayImage::default(), rows_read: 0, has_ink: false })
     }
 }
 
@@ -54,7 +58,7 @@ impl Document for Picture {
             None => read(BufReader::new(self.input.file()?), self.format)?,
         };
         let (width, height) = (self.current.width() as usize, self.current.height() as usize);
-        self.has_marks = self.has_marks || self.current.chunks(width).any(shows_marks);
+        self.has_ink = self.has_ink || self.current.chunks(width).any(shows_ink);
         Ok(Some(Page { number, width, height, source: Source::Picture }))
     }
 
@@ -69,37 +73,40 @@ impl Document for Picture {
         Ok(std::mem::take(&mut self.current))
     }
 
-    fn has_shown_marks(&self) -> bool {
-        self.has_marks
+    fn has_shown_ink(&self) -> bool {
+        self.has_ink
     }
 }
 
 fn read(bytes: impl BufRead + Seek, format: ImageFormat) -> Result<GrayImage> {
-    let refuse = |error: ImageError| match error {
-        ImageError::Limits(_) => limits::too_costly("the image", limits::IMAGE_BYTES),
-        ImageError::Unsupported(cause) => super::kind::unsupported(
-            &format!("a kind of image that cannot be read ({cause})"),
-            "save it as JPEG or PNG",
-        ),
-        ImageError::IoError(cause) if is_from_system(&cause) => {
-            Error::System { action: "read the image".into(), cause }
-        }
-        cause => damaged(cause),
-    };
     let mut reader = ImageReader::with_format(bytes, format);
     let mut memory = Limits::default();
     memory.max_alloc = Some(limits::IMAGE_BYTES);
     reader.limits(memory);
-    let mut decoder = reader.into_decoder().map_err(refuse)?;
+    let mut decoder = reader.into_decoder().map_err(decoding_error)?;
     let (width, height) = decoder.dimensions();
     check_size(width, height, decoder.total_bytes())?;
-    let orientation = decoder.orientation().map_err(refuse)?;
-    let mut grey = DynamicImage::from(on_white(DynamicImage::from_decoder(decoder).map_err(refuse)?));
+    let orientation = decoder.orientation().map_err(decoding_error)?;
+    let mut grey = DynamicImage::from(on_white(DynamicImage::from_decoder(decoder).map_err(decoding_error)?));
     grey.apply_orientation(orientation);
     Ok(grey.into_luma8())
 }
 
-/// `bytes` are what it takes once it is decoded.
+/// The decoder's error as ours, by who is at fault.
+fn decoding_error(error: ImageError) -> Error {
+    match error {
+        ImageError::Limits(_) => limits::too_costly("the image", limits::IMAGE_BYTES),
+        ImageError::Unsupported(cause) => {
+            unsupported(&format!("a kind of image that cannot be read ({cause})"), "save it as JPEG or PNG")
+        }
+        ImageError::IoError(cause) if is_from_system(&cause) => {
+            Error::System { action: "read the image".into(), cause }
+        }
+        cause => damaged(cause),
+    }
+}
+
+/// Refuses an image that is empty or too large. `bytes` are what it takes once it is decoded.
 fn check_size(width: u32, height: u32, bytes: u64) -> Result<()> {
     limits::check("the image's width", width.into(), limits::PAGE_WIDTH, "pixels")?;
     limits::check("the image", u64::from(width) * u64::from(height), limits::IMAGE_PIXELS, "pixels")?;
@@ -116,7 +123,8 @@ fn damaged(detail: impl ToString) -> Error {
     DocumentError::Damaged { format: "image", detail: detail.to_string() }.into()
 }
 
-/// The decoder would fill in a missing end with grey. Scan data cannot hold markers, so this search is sound.
+/// Whether a JPEG has its end marker. The decoder would fill in a missing end with grey. Scan data cannot hold markers,
+/// so this search is sound.
 pub fn jpeg_is_whole(bytes: &[u8]) -> bool {
     const START_OF_SCAN: u8 = 0xDA;
     let mut offset = 2;
@@ -143,8 +151,9 @@ fn on_white(image: DynamicImage) -> GrayImage {
         colours.clear();
         for x in 0..image.width() {
             let [red, green, blue, alpha] = image.get_pixel(x, y as u32).0;
-            let blend = |light: u8| WHITE - ((u32::from(WHITE - light) * u32::from(alpha) + 127) / 255) as u8;
-            colours.extend([red, green, blue].map(blend));
+            for light in [red, green, blue] {
+                colours.push(WHITE - ((u32::from(WHITE - light) * u32::from(alpha) + 127) / 255) as u8);
+            }
         }
         greys.convert(&colours, row);
     }

@@ -1,4 +1,4 @@
-//! CUPS, PWG and Apple raster, read as it arrives.
+//! Takes a stream of CUPS, PWG or Apple raster, and gives its pages as rows of grey while it is still arriving.
 //!
 //! libcups's reader is not used. It allocates from a header before checking it, gives one answer for a damaged header
 //! and for the end of the stream, and reads ahead by an amount that it does not publish.
@@ -7,7 +7,7 @@ mod header;
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use super::{Document, Page, Source, shows_marks};
+use super::{Document, Page, Source, shows_ink};
 use crate::{
     error::{DocumentError, During, Error, Result},
     limits,
@@ -19,6 +19,7 @@ const READ_BYTES: usize = 1 << 16;
 /// In a compressed row, this count leaves the rest white. Lower ones repeat a pixel, and higher ones copy pixels.
 const REST_IS_WHITE: u8 = 128;
 
+/// A raster stream as a [`Document`], which holds only one row at a time.
 pub struct Raster {
     input: BufReader<Box<dyn Read>>,
     stream: Stream,
@@ -30,7 +31,7 @@ pub struct Raster {
     /// The last row as it was sent, and how many more times it stands.
     raw: Vec<u8>,
     repeats: u8,
-    has_marks: bool,
+    has_ink: bool,
 }
 
 /// Whether `start` has a raster's first four bytes, which are also letters.
@@ -39,6 +40,7 @@ pub fn has_signature(start: &[u8]) -> bool {
 }
 
 impl Raster {
+    /// Reads the stream's signature, and nothing of its pages. Fails if it is empty or is no raster.
     pub fn open(input: impl Read + 'static, selection: Selection) -> Result<Raster> {
         let mut input = BufReader::with_capacity(READ_BYTES, Box::new(input) as Box<dyn Read>);
         let stream = match &read_up_to(&mut input, 4)?[..] {
@@ -55,7 +57,7 @@ impl Raster {
             rows_left: 0,
             raw: Vec::new(),
             repeats: 0,
-            has_marks: false,
+            has_ink: false,
         })
     }
 
@@ -137,12 +139,12 @@ impl Document for Raster {
 
     fn read_row(&mut self, grey: &mut Vec<u8>) -> Result<()> {
         self.advance()?.to_grey(&self.raw, grey);
-        self.has_marks = self.has_marks || shows_marks(grey);
+        self.has_ink = self.has_ink || shows_ink(grey);
         Ok(())
     }
 
-    fn has_shown_marks(&self) -> bool {
-        self.has_marks
+    fn has_shown_ink(&self) -> bool {
+        self.has_ink
     }
 }
 

@@ -1,4 +1,6 @@
-//! Bytes go in, and text comes out: finds the encoding, or says why it cannot.
+//! Takes the bytes of a text file, and gives its text, or says why the encoding cannot be told. Tills write in many old
+//! encodings and seldom name them, so most of this is guessing. It also tells `kind` whether bytes look like text at
+//! all.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, KOI8_U, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -31,27 +33,34 @@ pub fn is_nearly_plain(bytes: &[u8]) -> bool {
         strays < text.len()
             && (strays <= FEW_STRAYS && 2 * strays < text.len() || strays * CHARACTERS_A_STRAY <= text.len())
     };
-    match unmarked_utf16(bytes).and_then(|encoding| strictly(encoding, bytes)) {
+    match utf16_without_bom(bytes).and_then(|encoding| Charset::Web(encoding).decode(bytes)) {
         Some(text) => has_few_strays(text.as_bytes()),
         None if str::from_utf8(bytes).is_ok() => has_few_strays(bytes),
         None => stray_bytes(without_padding(bytes)) * LEGACY_BYTES_A_STRAY <= bytes.len(),
     }
 }
 
+/// Whether the bytes start with the byte order mark of UTF-16 or UTF-32. That of UTF-8 does not count.
 pub fn has_byte_order_mark(bytes: &[u8]) -> bool {
     Encoding::for_bom(bytes).is_some_and(|(encoding, _)| encoding != UTF_8) || is_utf32(bytes)
 }
 
+/// The text, without terminal codes and stray control characters. `named` is the job's encoding. Warns if it had to
+/// guess or to leave controls out, and fails if the bytes are not valid or the encoding cannot be told.
 pub fn decode(bytes: &[u8], named: Option<Charset>) -> Result<String> {
     if is_utf32(bytes) {
         return Err(DocumentError::Encoding("is in UTF-32".into()).into());
     }
-    let marked = Encoding::for_bom(bytes).map(|(encoding, mark)| (Charset::Web(encoding), mark));
-    let text = match marked.or(named.or_else(|| unmarked_utf16(bytes).map(Charset::Web)).map(|charset| (charset, 0))) {
-        Some((charset, mark)) => {
-            charset.decode(&bytes[mark..]).ok_or_else(|| DocumentError::Encoding(format!("is not valid {charset}")))?
+    // A byte order mark outranks the job's option, which outranks any guess.
+    let known = match Encoding::for_bom(bytes) {
+        Some((encoding, bom_bytes)) => Some((Charset::Web(encoding), &bytes[bom_bytes..])),
+        None => named.or_else(|| utf16_without_bom(bytes).map(Charset::Web)).map(|charset| (charset, bytes)),
+    };
+    let text = match known {
+        Some((charset, body)) => {
+            charset.decode(body).ok_or_else(|| DocumentError::Encoding(format!("is not valid {charset}")))?
         }
-        None => strictly(UTF_8, bytes).map_or_else(|| as_guessed(bytes), Ok)?,
+        None => Charset::Web(UTF_8).decode(bytes).map_or_else(|| as_guessed(bytes), Ok)?,
     };
     let text = terminal::without_codes(without_padding(text.as_bytes()));
     let mut text = String::from_utf8_lossy(&text).into_owned();
@@ -60,10 +69,6 @@ pub fn decode(bytes: &[u8], named: Option<Charset>) -> Result<String> {
     }
     text.retain(|character| !is_stray_control(character) && character != '\u{FEFF}');
     Ok(text)
-}
-
-fn strictly(encoding: &'static Encoding, bytes: &[u8]) -> Option<String> {
-    encoding.decode_without_bom_handling_and_without_replacement(bytes).map(String::from)
 }
 
 fn is_utf32(bytes: &[u8]) -> bool {
@@ -84,7 +89,7 @@ fn stray_bytes(bytes: &[u8]) -> usize {
 }
 
 /// In UTF-16 the digits, blanks and line ends of any script put a NUL on the same side of each pair.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+fn utf16_without_bom(bytes: &[u8]) -> Option<&'static Encoding> {
     let (pairs, rest) = bytes.as_chunks::<2>();
     let count = |side: usize| pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count();
     let (big, little) = (count(0), count(1));
@@ -123,8 +128,9 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 fn is_western(bytes: &[u8]) -> bool {
     let runs = bytes.split(u8::is_ascii).filter(|run| run.len() >= 4 && run.iter().any(|byte| *byte != run[0]));
     let in_runs: usize = runs.map(<[u8]>::len).sum();
-    let is_unassigned = |byte: &u8| [0x81, 0x8D, 0x8F, 0x90, 0x9D].contains(byte);
-    in_runs * 3 <= bytes.iter().filter(|byte| !byte.is_ascii()).count() && !bytes.iter().any(is_unassigned)
+    // Windows's Western page has no letters at these.
+    let has_unassigned = bytes.iter().any(|byte| [0x81, 0x8D, 0x8F, 0x90, 0x9D].contains(byte));
+    in_runs * 3 <= bytes.iter().filter(|byte| !byte.is_ascii()).count() && !has_unassigned
 }
 
 fn detect(bytes: &[u8]) -> &'static Encoding {
@@ -153,12 +159,12 @@ mod tests {
     #[test]
     fn the_usual_encodings_give_the_same_text() {
         let utf16 = |bytes: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
-        let marked = format!("\u{FEFF}{TEXT}");
+        let with_bom = format!("\u{FEFF}{TEXT}");
         for bytes in [
             TEXT.into(),
-            marked.clone().into(),
-            utf16(u16::to_le_bytes, &marked),
-            utf16(u16::to_be_bytes, &marked),
+            with_bom.clone().into(),
+            utf16(u16::to_le_bytes, &with_bom),
+            utf16(u16::to_be_bytes, &with_bom),
             utf16(u16::to_le_bytes, TEXT),
             utf16(u16::to_be_bytes, TEXT),
             WINDOWS_1252.encode(TEXT).0.into(),

@@ -1,4 +1,6 @@
-//! The fonts for text. Listing all that are installed takes longer than a receipt, so it waits until one is needed.
+//! Takes a line of text, and gives it shaped in the system's fonts, or as an outline. Listing all the installed fonts
+//! takes longer than printing a receipt. So only DejaVu Sans Mono is loaded at first, and the rest once a letter needs
+//! them.
 
 use cosmic_text::{
     Attrs, Buffer, CacheKeyFlags, Command, Family, FontSystem, Metrics, Shaping, SwashCache, Wrap, fontdb::Database,
@@ -54,7 +56,8 @@ impl Fonts {
         }
         if !std::mem::replace(&mut self.has_warned, true) {
             warn!(
-                "no font has {letter:?}, which prints as a box: install the Noto fonts for its script, such as Debian's fonts-noto-core or fonts-noto-cjk"
+                "no font has {letter:?}, which prints as a box: install the Noto fonts for its script, such as \
+                 Debian's fonts-noto-core or fonts-noto-cjk"
             );
         }
         buffer

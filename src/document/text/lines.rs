@@ -1,4 +1,5 @@
-//! Text as pages of lines, measured in columns.
+//! Takes a text, and gives it as pages of lines. It also measures and wraps lines in columns, where a wide letter takes
+//! two and a combining mark none, so that a receipt stays aligned in any script.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
@@ -8,11 +9,12 @@ use crate::{error::Result, limits};
 
 const TAB_STOP: usize = 8;
 
-/// Each letter with its marks, and the columns that it takes.
+/// Each letter with its combining marks, and the columns that it takes.
 pub fn clusters(text: &str) -> impl Iterator<Item = (&str, usize)> {
     text.graphemes(true).map(|cluster| (cluster, cluster.width()))
 }
 
+/// How many columns a text takes.
 pub fn columns(text: &str) -> usize {
     if text.is_ascii() { text.len() } else { clusters(text).map(|(_, columns)| columns).sum() }
 }
@@ -25,13 +27,17 @@ pub fn pages(text: &str) -> Result<Vec<Vec<String>>> {
     limits::check("the text", text.matches(['\n', '\x0C']).count() as u64, limits::TEXT_LINES, "lines")?;
     limits::check("a letter with its marks", most_in_one_place(&text), limits::LETTER_CHARACTERS, "characters")?;
     let text: String = text.nfc().collect();
-    let page = |(index, page): (usize, &str)| {
+    let mut pages: Vec<Vec<String>> = Vec::new();
+    for (index, page) in text.split('\x0C').enumerate() {
         // A form feed on a line of its own adds no blank line.
         let page = if index > 0 { page.strip_prefix('\n').unwrap_or(page) } else { page };
-        page.lines().map(|line| expand_tabs(line).trim_end().to_owned()).collect::<Vec<_>>()
-    };
-    let mut pages: Vec<_> = text.split('\x0C').enumerate().map(page).filter(|page| !page.is_empty()).collect();
-    pages.extend(pages.is_empty().then(Vec::new));
+        if !page.is_empty() {
+            pages.push(page.lines().map(|line| expand_tabs(line).trim_end().to_owned()).collect());
+        }
+    }
+    if pages.is_empty() {
+        pages.push(Vec::new());
+    }
     Ok(pages)
 }
 

@@ -1,9 +1,13 @@
-//! Text that is really another format's source. HTML gives up its words; the rest would print as pages of tags.
+//! Takes a decoded text, and checks whether it is really the source of another format, which would print as pages of
+//! tags. HTML is reduced to its words. RTF, SVG and flat ODF are refused, and any other text passes unchanged.
 
 use html5gum::{DefaultEmitter, Token, Tokenizer};
 use log::warn;
 
-use crate::{document::kind, error::Result};
+use crate::{
+    document::refusal::{OFFICE_ADVICE, unsupported},
+    error::Result,
+};
 
 /// Tags that a page or a part of one starts with. A till's own `<b>` or `<center>` is not among them.
 const OPENING_TAGS: &[&str] =
@@ -38,10 +42,11 @@ const BLOCKS: &[&str] = &[
     "tr",
 ];
 
+/// The text itself, or with a warning the words of HTML. Fails for RTF, SVG and flat ODF.
 pub fn as_plain_text(text: String) -> Result<String> {
     let start = text.trim_start();
     if start.starts_with("{\\rtf") {
-        return Err(kind::unsupported("an office document (RTF)", kind::OFFICE_ADVICE));
+        return Err(unsupported("an office document (RTF)", OFFICE_ADVICE));
     } else if !start.starts_with('<') {
         return Ok(text);
     }
@@ -52,8 +57,8 @@ pub fn as_plain_text(text: String) -> Result<String> {
         _ => None,
     });
     match first_tag.unwrap_or_default().as_str() {
-        "svg" => Err(kind::unsupported("an image (SVG)", "export it as PDF or PNG")),
-        "office:document" => Err(kind::unsupported("an office document (flat ODF)", kind::OFFICE_ADVICE)),
+        "svg" => Err(unsupported("an image (SVG)", "export it as PDF or PNG")),
+        "office:document" => Err(unsupported("an office document (flat ODF)", OFFICE_ADVICE)),
         tag if OPENING_TAGS.contains(&tag) => {
             warn!("this is HTML, and only its text is printed: print it from a browser to keep its layout");
             Ok(words_of(start))
@@ -106,7 +111,8 @@ mod tests {
 
     #[test]
     fn html_gives_its_words_with_each_row_on_a_line() {
-        let html = "<!DOCTYPE html><title>x</title><style>p{}</style><script>if(a<b)c()</script><h1>Fish &amp;\n chips</h1>\
+        let html = "<!DOCTYPE html><title>x</title><style>p{}</style><script>if(a<b)c()</script>\
+            <h1>Fish &amp;\n chips</h1>\
             <table><tr><td>Cod</td>\n<td><b>4.50</b></td></tr><tr><td>Tea<td>1.20</table><pre>a   b\nc</pre>";
         assert_eq!(as_plain_text(html.into()).unwrap(), "Fish & chips\nCod  4.50\nTea  1.20\na   b\nc\n");
     }

@@ -1,4 +1,6 @@
-//! Draws a line of text as grey rows, with the system's fonts.
+//! Takes a line of text, and gives it as rows of grey, with each letter in its column. A letter is drawn once and
+//! stamped at whole dots, so it has the same dots each time and the encoder can reuse it. Scripts whose letters join
+//! are shaped a field at a time.
 
 use std::collections::HashMap;
 
@@ -21,6 +23,7 @@ struct Drawing {
     width: f64,
 }
 
+/// Draws lines at one size, and keeps the letters that it has drawn.
 pub struct Typesetter {
     fonts: Fonts,
     width: usize,
@@ -36,18 +39,22 @@ pub struct Typesetter {
 impl Drawing {
     /// Shares each dot's ink between the two that it now lies across.
     fn narrowed(self, share: f64) -> Drawing {
-        let spread = |(x, y, cover): (i32, i32, u8)| {
+        let mut ink = Vec::with_capacity(2 * self.ink.len());
+        for (x, y, cover) in self.ink {
             let left = f64::from(x) * share;
-            let first = (left.floor() + 1.0 - left).min(share);
-            // Thinner stems would break up at half cover, so they keep some of their weight.
-            let ink = |part: f64| (f64::from(cover) * part / share.sqrt()).round() as u8;
-            [(left.floor() as i32, y, ink(first)), (left.floor() as i32 + 1, y, ink(share - first))]
-        };
-        Drawing { ink: self.ink.into_iter().flat_map(spread).collect(), width: self.width * share }
+            let (dot, first) = (left.floor() as i32, (left.floor() + 1.0 - left).min(share));
+            for (x, part) in [(dot, first), (dot + 1, share - first)] {
+                // Thinner stems would break up at half cover, so they keep some of their weight.
+                ink.push((x, y, (f64::from(cover) * part / share.sqrt()).round() as u8));
+            }
+        }
+        Drawing { ink, width: self.width * share }
     }
 }
 
 impl Typesetter {
+    /// For lines of `width`, with `cell` dots from letter to letter and `pitch` rows from line to line. A right-to-left
+    /// line is mirrored within `columns`. Fails if the system has no font.
     pub fn new(width: Dots, cell: f64, pitch: f64, columns: usize) -> Result<Typesetter> {
         let fonts = Fonts::new()?;
         let size = (cell / ADVANCE).min(pitch / HEIGHT);
@@ -59,11 +66,12 @@ impl Typesetter {
         Typesetter { cell, narrowing: cell / self.cell, ..self }
     }
 
+    /// The pixels in each row that [`Self::set`] gives.
     pub fn width(&self) -> usize {
         self.width
     }
 
-    /// Returns whole rows, one after another.
+    /// Draws a line, and returns its rows of grey one after another.
     pub fn set(&mut self, line: &str) -> Vec<u8> {
         let mut rows = vec![WHITE; self.width * (self.size * HEIGHT).ceil() as usize];
         let mirrored = unicode_bidi::get_base_direction(line) == Direction::Rtl;

@@ -1,6 +1,6 @@
-//! Prints a window's lines, each with the white below it. In go the white rows; out come the cheapest feeds.
-//!
-//! A line that is as far from the next as the printer's line pitch takes one byte in place of three.
+//! Takes the white rows below each of a window's lines, and gives the cheapest commands that print each line and feed
+//! past its white. A line that is as far from the next as the printer's line pitch takes one byte in place of three, so
+//! the pitch is changed wherever that pays.
 
 use super::Rules;
 use crate::{
@@ -14,6 +14,7 @@ const WIDEST_PITCH: usize = 127;
 const CHANGE_BYTES: usize = 3;
 const SAVED_BYTES: usize = 2;
 
+/// Prints one window's lines, in order, and keeps track of the printer's line pitch.
 pub struct Feeds<'a> {
     rules: &'a Rules<'a>,
     /// The white rows below each line.
@@ -24,6 +25,7 @@ pub struct Feeds<'a> {
 }
 
 impl<'a> Feeds<'a> {
+    /// Plans the pitch for every line. `whites` are the white rows below each.
     pub fn new(rules: &'a Rules<'a>, whites: &'a [usize]) -> Feeds<'a> {
         let pitches = if rules.on_grid() { vec![None; whites.len()] } else { cheapest_pitches(rules, whites) };
         Feeds { rules, whites, pitches, pitch: None }
@@ -63,27 +65,35 @@ fn cheapest_pitches(rules: &Rules, whites: &[usize]) -> Vec<Option<Rows>> {
     pitches.push(None);
     pitches.sort_unstable();
     pitches.dedup();
-    let line_bytes = |pitch: Option<Rows>, distance: Rows| match pitch.or((!ends_in_feed).then_some(BAND)) {
-        Some(pitch) if pitch == distance => 0,
-        // LF would pass the next line's top, and nothing else is known to print a line.
-        Some(pitch) if pitch > distance && !ends_in_feed => usize::MAX / 2,
-        _ => SAVED_BYTES,
-    };
     // For each line, and one past the last: by pitch, the fewest bytes from there on.
     let last = pitches.iter().map(|pitch| if pitch.is_none() || ends_in_feed { 0 } else { CHANGE_BYTES });
     let mut table: Vec<Vec<usize>> = vec![last.collect()];
     for &distance in distances.iter().rev() {
         let after = &table[table.len() - 1];
         let changed = after.iter().min().map_or(0, |fewest| fewest + CHANGE_BYTES);
-        table.push(
-            pitches.iter().zip(after).map(|(&pitch, &kept)| line_bytes(pitch, distance) + kept.min(changed)).collect(),
-        );
+        let from_here = pitches
+            .iter()
+            .zip(after)
+            .map(|(&pitch, &kept)| line_bytes(pitch, distance, ends_in_feed) + kept.min(changed));
+        table.push(from_here.collect());
     }
-    let mut current = 0;
-    let choose = |bytes: &Vec<usize>| {
-        let with_change = |&index: &usize| bytes[index] + if index == current { 0 } else { CHANGE_BYTES };
-        current = (0..bytes.len()).min_by_key(with_change).unwrap_or(0);
-        pitches[current]
-    };
-    table[1..].iter().rev().map(choose).collect()
+    // From the first line down, each takes the pitch that is cheapest once a change is paid for.
+    let (mut chosen, mut current) = (Vec::with_capacity(whites.len()), 0);
+    for bytes in table[1..].iter().rev() {
+        current = (0..bytes.len())
+            .min_by_key(|&index| bytes[index] + if index == current { 0 } else { CHANGE_BYTES })
+            .unwrap_or(0);
+        chosen.push(pitches[current]);
+    }
+    chosen
+}
+
+/// The extra bytes to print a line that is `distance` from the next, at this pitch.
+fn line_bytes(pitch: Option<Rows>, distance: Rows, ends_in_feed: bool) -> usize {
+    match pitch.or((!ends_in_feed).then_some(BAND)) {
+        Some(pitch) if pitch == distance => 0,
+        // LF would pass the next line's top, and nothing else is known to print a line.
+        Some(pitch) if pitch > distance && !ends_in_feed => usize::MAX / 2,
+        _ => SAVED_BYTES,
+    }
 }

@@ -1,4 +1,4 @@
-//! Chooses the glyphs that a window's bands are made of. In go the bands; out come their cells.
+//! Takes a window's bands, and gives the cells that each is best cut into. That also chooses the window's glyphs.
 //!
 //! A definition is paid for once, so a glyph's price depends on which other lines use it. Each round sends every band
 //! the cheapest way at the prices that the other bands make. Early rounds are hopeful, and price a glyph as if other
@@ -7,10 +7,10 @@
 use std::ops::RangeInclusive;
 
 use super::{
-    CODE_BYTES, Place, Rules,
+    CODE_BYTES, Rules, WindowPosition,
     cells::{Choices, CutBand},
     cuts::MoreCuts,
-    path::{Habits, Offer, Pathfinder},
+    path::{LineDefaults, Pathfinder, PricedPadding},
     shapes::{Padding, ShapeId, Shapes},
 };
 use crate::protocol::{BandCosts, Column};
@@ -50,7 +50,7 @@ struct Round {
 }
 
 /// How often each glyph is used.
-struct Market<'a> {
+struct Usage<'a> {
     rules: &'a Rules<'a>,
     shapes: &'a Shapes<'a>,
     /// By shape, its first index in `uses` and `own_uses`. Its paddings follow by their index.
@@ -62,44 +62,46 @@ struct Market<'a> {
     expected: Vec<f32>,
 }
 
-/// Returns each band's cells, and the habits that they were chosen for.
+/// Returns each band's cells, and the line defaults that they were chosen for.
 pub fn cut<'a>(
     rules: &Rules,
     costs: BandCosts,
     bands: &'a [Vec<Column>],
     shapes: &mut Shapes<'a>,
-    place: Place,
-) -> (Vec<CutBand>, Habits) {
-    let more = if place == Place::Whole { MoreCuts::of(rules, bands) } else { MoreCuts::default() };
+    position: WindowPosition,
+) -> (Vec<CutBand>, LineDefaults) {
+    let more = if position == WindowPosition::Whole { MoreCuts::of(rules, bands) } else { MoreCuts::default() };
     let choices: Vec<_> = bands.iter().map(|band| Choices::of(rules, band, shapes, &more)).collect();
-    let mut market = Market::new(rules, shapes, &choices);
-    let mut habits = Habits { margin: usual_margin(&choices), spacing: 0 };
+    let mut usage = Usage::new(rules, shapes, &choices);
+    let mut defaults = LineDefaults { margin: usual_margin(&choices), spacing: 0 };
     let mut finder = Pathfinder::new(rules, costs);
     let mut cut_bands: Vec<CutBand> = vec![None; bands.len()];
-    let rounds = match place {
-        Place::Whole => THOROUGH_ROUNDS,
-        Place::First => OPENING_ROUNDS,
-        Place::Later if is_settled(&choices, shapes) => SETTLED_ROUNDS,
-        Place::Later => LATER_ROUNDS,
+    let rounds = match position {
+        WindowPosition::Whole => THOROUGH_ROUNDS,
+        WindowPosition::First => OPENING_ROUNDS,
+        WindowPosition::Later if is_settled(&choices, shapes) => SETTLED_ROUNDS,
+        WindowPosition::Later => LATER_ROUNDS,
     };
     for &round in rounds {
         finder.free_steps.fill(0);
         for (band, cut) in choices.iter().zip(&mut cut_bands) {
-            market.withdraw(cut);
-            let new = finder.cheapest(band, habits, |shape, lefts, offers| market.offer(round, shape, lefts, offers));
-            market.replace(cut, &new);
+            usage.withdraw(cut);
+            let new = finder
+                .cheapest(band, defaults, |shape, lefts, priced| usage.price_paddings(round, shape, lefts, priced));
+            usage.replace(cut, &new);
             *cut = new;
         }
-        market.expected.iter_mut().for_each(|expected| *expected *= MEMORY);
+        usage.expected.iter_mut().for_each(|expected| *expected *= MEMORY);
         for (shape, _) in cut_bands.iter().flat_map(glyphs) {
-            market.expected[shape] += 1.0 - MEMORY;
+            usage.expected[shape] += 1.0 - MEMORY;
         }
-        habits.spacing =
+        defaults.spacing =
             (0..finder.free_steps.len()).rev().max_by_key(|&spacing| finder.free_steps[spacing]).unwrap_or(0);
     }
-    (cut_bands, habits)
+    (cut_bands, defaults)
 }
 
+/// Whether the printer holds most of these bands' letters already.
 fn is_settled(bands: &[Choices], shapes: &Shapes) -> bool {
     let (mut held, mut all) = (0, 0);
     for band in bands {
@@ -116,22 +118,20 @@ fn is_settled(bands: &[Choices], shapes: &Shapes) -> bool {
 /// The dot from which the most lines can start, with a column or two in front of their first letter.
 fn usual_margin(bands: &[Choices]) -> usize {
     let starts: Vec<usize> = bands.iter().filter_map(|band| Some(band.slices.first()?.start)).collect();
-    let nearness = |margin: &usize| {
-        starts
-            .iter()
-            .filter_map(|start| start.checked_sub(*margin))
-            .map(|left| WIDEST_PADDING.saturating_sub(left))
-            .sum::<usize>()
-    };
-    starts.iter().copied().max_by_key(nearness).unwrap_or(0)
+    let best = starts.iter().copied().max_by_key(|&margin| {
+        // Each line that starts within a padding of the margin scores, and the nearer the more.
+        let paddings = starts.iter().filter_map(|start| start.checked_sub(margin));
+        paddings.map(|left| WIDEST_PADDING.saturating_sub(left)).sum::<usize>()
+    });
+    best.unwrap_or(0)
 }
 
 fn glyphs(cut: &CutBand) -> impl Iterator<Item = (ShapeId, Padding)> {
     cut.iter().flatten().filter_map(|cell| cell.glyph)
 }
 
-impl<'a> Market<'a> {
-    fn new(rules: &'a Rules<'a>, shapes: &'a Shapes<'a>, bands: &[Choices]) -> Market<'a> {
+impl<'a> Usage<'a> {
+    fn new(rules: &'a Rules<'a>, shapes: &'a Shapes<'a>, bands: &[Choices]) -> Usage<'a> {
         let (mut first, mut count) = (Vec::with_capacity(shapes.all.len()), 0);
         for shape in &shapes.all {
             first.push(count);
@@ -141,10 +141,10 @@ impl<'a> Market<'a> {
         for &(.., shape) in bands.iter().flat_map(|band| &band.cells) {
             expected[shape] += 1.0;
         }
-        Market { rules, shapes, first, uses: vec![0.0; count], own_uses: vec![0.0; count], expected }
+        Usage { rules, shapes, first, uses: vec![0.0; count], own_uses: vec![0.0; count], expected }
     }
 
-    /// Takes a band's uses off the market while it is cut afresh.
+    /// Takes a band's uses out of the counts while it is cut afresh.
     fn withdraw(&mut self, cut: &CutBand) {
         for (shape, padding) in glyphs(cut) {
             let glyph = self.first[shape] + padding.index();
@@ -158,7 +158,9 @@ impl<'a> Market<'a> {
         glyphs(new).for_each(|(shape, padding)| self.uses[self.first[shape] + padding.index()] += 1.0);
     }
 
-    fn offer(&self, round: Round, id: ShapeId, lefts: RangeInclusive<usize>, offers: &mut Vec<Offer>) {
+    /// Adds to `priced` each padding of a shape that is worth trying, with the bytes that one use is charged. `lefts`
+    /// are the numbers of white columns that may stand in front.
+    fn price_paddings(&self, round: Round, id: ShapeId, lefts: RangeInclusive<usize>, priced: &mut Vec<PricedPadding>) {
         let (rules, shape) = (self.rules, &self.shapes.all[id]);
         let (width, hoped) = (shape.columns.len(), round.hope * (self.expected[id] - 1.0).max(0.0));
         let mut least = f32::INFINITY;
@@ -179,9 +181,9 @@ impl<'a> Market<'a> {
                 let shares = self.own_uses[glyph].max(1.0) + round.weight * self.uses[glyph] + hoped;
                 let bytes = CODE_BYTES as f32 + definition / shares;
                 least = least.min(bytes);
-                offers.push(Offer { padding, bytes });
+                priced.push(PricedPadding { padding, bytes });
             }
         }
-        offers.retain(|offer| offer.bytes < least + SAVED_BY_PADDING_BYTES);
+        priced.retain(|each| each.bytes < least + SAVED_BY_PADDING_BYTES);
     }
 }

@@ -1,15 +1,17 @@
-//! Turns bands into glyphs and images. In go the bands' columns; out come the glyphs and the lines made of them.
+//! Takes the columns of a window's bands, and gives a table of glyphs and each band as a line of glyphs and images. It
+//! has the bands cut into cells, and numbers each distinct glyph, so that the cache and the line writer need know
+//! nothing of shapes.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::{
-    Place, Rules,
+    Rules, WindowPosition,
     cells::{self, Cell, SHAPES_A_BAND},
     fitting,
-    path::Habits,
-    shapes::{Padding, Shapes},
+    path::LineDefaults,
+    shapes::{Padding, ShapeId, Shapes},
 };
 use crate::protocol::Column;
 
@@ -28,26 +30,40 @@ pub struct GlyphLines {
     pub glyphs: Vec<Vec<Column>>,
     /// `None` for a band that must go as rows.
     pub lines: Vec<Option<Vec<Item>>>,
-    /// What the paddings were chosen for.
-    pub habits: Habits,
+    /// The margin and the spacing that the paddings were chosen for.
+    pub defaults: LineDefaults,
 }
 
-/// `held` are the glyphs in the printer.
-pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]], place: Place) -> GlyphLines {
+/// Cuts the bands, and gives one line for each. `held` are the glyphs in the printer, which cost nothing to use.
+pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]], position: WindowPosition) -> GlyphLines {
     let mut shapes = Shapes::new(rules, held, bands.len() * SHAPES_A_BAND);
-    let (cut_bands, habits) = match rules.band_costs() {
-        Some(costs) => fitting::cut(rules, costs, bands, &mut shapes, place),
-        None => (bands.iter().map(|band| cells::cut_on_grid(rules, band, &mut shapes)).collect(), Habits::default()),
+    let (cut_bands, defaults) = match rules.band_costs() {
+        Some(costs) => fitting::cut(rules, costs, bands, &mut shapes, position),
+        None => {
+            (bands.iter().map(|band| cells::cut_on_grid(rules, band, &mut shapes)).collect(), LineDefaults::default())
+        }
     };
-    let mut glyphs = Vec::new();
-    let mut ids = FxHashMap::default();
-    let mut line = |cells: &[Cell]| {
+    let mut table = GlyphTable::default();
+    let lines = cut_bands.iter().map(|band| table.line(rules, &shapes, band.as_ref()?)).collect();
+    GlyphLines { glyphs: table.glyphs, lines, defaults }
+}
+
+/// Numbers a window's glyphs in the order that they are first used.
+#[derive(Default)]
+struct GlyphTable {
+    glyphs: Vec<Vec<Column>>,
+    ids: FxHashMap<(ShapeId, Padding), GlyphId>,
+}
+
+impl GlyphTable {
+    /// One band's cells as items. `None` if a cell must go as an image and the rules allow none.
+    fn line(&mut self, rules: &Rules, shapes: &Shapes, cells: &[Cell]) -> Option<Vec<Item>> {
         let (mut items, mut on_line) = (Vec::with_capacity(cells.len()), Vec::with_capacity(cells.len()));
         for Cell { span, glyph } in cells {
             if let Some((shape, padding)) = *glyph {
-                let glyph = *ids.entry((shape, padding)).or_insert_with(|| {
-                    glyphs.push(padded(rules, shapes.all[shape].columns, padding));
-                    glyphs.len() - 1
+                let glyph = *self.ids.entry((shape, padding)).or_insert_with(|| {
+                    self.glyphs.push(padded(rules, shapes.all[shape].columns, padding));
+                    self.glyphs.len() - 1
                 });
                 // A line can hold more distinct shapes than there are codes.
                 let is_new = !on_line.contains(&glyph);
@@ -63,9 +79,7 @@ pub fn lay_out(rules: &Rules, bands: &[Vec<Column>], held: &[&[Column]], place: 
             items.push(Item::Image(span.clone()));
         }
         Some(items)
-    };
-    let lines = cut_bands.iter().map(|band| line(band.as_ref()?)).collect();
-    GlyphLines { glyphs, lines, habits }
+    }
 }
 
 fn padded(rules: &Rules, shape: &[Column], padding: Padding) -> Vec<Column> {

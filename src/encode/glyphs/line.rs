@@ -1,11 +1,11 @@
-//! Writes one line: the glyphs that it lacks, then its cells with the cheapest steps between them.
-//!
-//! In go the line's items; out come commands, and the printer's state is brought up to date.
+//! Takes one line's glyphs and images, and gives its commands: first the definitions that the printer lacks, then the
+//! cells with the cheapest steps between them. Margins, spacing and glyphs last from line to line, so it also keeps the
+//! record of the printer's state up to date.
 
 use std::ops::Range;
 
 use super::{
-    CODE_BYTES, Rules, State,
+    CODE_BYTES, Rules, State, USUAL_SPACING_BYTES,
     cache::Schedule,
     items::{GlyphId, GlyphLines, Item},
 };
@@ -19,8 +19,6 @@ use crate::{
 
 /// Keeps a definition within what `longest_command` allows for.
 const DEFINITION_COLUMN_BYTES: usize = 1000;
-/// Bytes that it is worth to end a line in the window's usual spacing: the next line will probably pay three for it.
-pub const USUAL_SPACING_BYTES: usize = 2;
 /// How many lines ahead have a say in the left margin.
 const MARGIN_LINES: usize = 8;
 /// Setting a margin and clearing it again take a move each, so fewer lines than this gain nothing.
@@ -56,12 +54,14 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
+    /// A writer that starts with no margin, and updates `state` as it goes. `is_last` says that the receipt ends with
+    /// this window.
     pub fn new(rules: &'a Rules<'a>, layout: &'a GlyphLines, state: &'a mut State, is_last: bool) -> Writer<'a> {
         let schedule = Schedule::new(layout, &state.cache, is_last);
         Writer { rules, layout, state, schedule, margin: 0 }
     }
 
-    /// Whatever follows the window counts from the paper's edge.
+    /// Takes the margin back to the paper's edge, from which whatever follows the window counts.
     pub fn clear_margin(&mut self, out: &mut Pieces) {
         if self.margin > 0 {
             self.set_margin(0, out);
@@ -110,7 +110,7 @@ impl<'a> Writer<'a> {
     fn choose_margin(&mut self, line: usize, following: Range<usize>, out: &mut Pieces) {
         let indent = |line: usize| self.layout.lines[line].as_ref()?.first().map(start);
         let Some(own) = indent(line) else { return };
-        let usual = self.layout.habits.margin;
+        let usual = self.layout.defaults.margin;
         let coming = [own].into_iter().chain(following.filter_map(indent).take(MARGIN_LINES));
         if coming.take_while(|&next| next >= usual).filter(|&next| next == usual).count() >= LEAST_LINES_AT_MARGIN {
             self.set_margin(usual, out);
@@ -218,7 +218,7 @@ impl<'a> Writer<'a> {
 
     /// Chooses each item's spacing and the step after it. Spacing lasts, so one choice affects the next.
     fn cheapest(&self, costs: BandCosts, items: &[Item]) -> Vec<Choice> {
-        let (cell, usual) = (self.rules.cell(), self.layout.habits.spacing);
+        let (cell, usual) = (self.rules.cell(), self.layout.defaults.spacing);
         let mut table = vec![Choice { spacing: self.state.spacing.0, onward: Step::Move, bytes: 0, previous: 0 }];
         // The choices for the item before are those from `first` on.
         let (mut first, mut spacings, mut choices) = (0, Vec::new(), Vec::new());

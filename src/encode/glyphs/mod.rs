@@ -1,8 +1,8 @@
-//! Glyph bands: each shape that repeats is sent once, and afterwards as a code and a position.
+//! Takes a window of rows, and gives commands in which each shape that repeats is defined once as a glyph, and
+//! afterwards sent as a code and a position. On a slow link that takes far fewer bytes than sending every dot.
 //!
-//! A window of rows goes in, and its commands come out, in five steps.
-//! `stack` places bands down the page, `cells` finds the ways to cut each, `fitting` chooses among those,
-//! `cache` gives the glyphs codes, and `line` and `feeds` write them out.
+//! There are five steps. `stack` places bands down the page, `cells` finds the ways to cut each, `fitting` chooses
+//! among those, `cache` gives the glyphs codes, and `line` and `feeds` write them out.
 
 mod cache;
 mod cells;
@@ -29,7 +29,7 @@ use crate::{
     units::{Dots, Rows},
 };
 use cache::Cache;
-use stack::Leaning;
+use stack::Bias;
 
 /// Plans within this factor of the smallest count as equal, and the one that changes the fewest dots is sent.
 const SIZE_TOLERANCE: f64 = 1.005;
@@ -42,6 +42,8 @@ const LETTERS_HELD_PERCENT: usize = 75;
 
 /// The bytes that print a glyph once it is defined: its code.
 const CODE_BYTES: usize = 1;
+/// Bytes that it is worth to end a line in the window's usual spacing: the next line will probably pay three for it.
+const USUAL_SPACING_BYTES: usize = 2;
 
 /// The rules that a window's cells are held to.
 #[derive(Clone, Copy)]
@@ -104,7 +106,7 @@ impl Rules<'_> {
 
 /// Where a window stands among those with glyphs, which decides how much searching pays.
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum WindowPosition {
     /// It is a whole receipt.
     Whole,
     First,
@@ -155,13 +157,15 @@ impl<'a> GlyphEncoder<'a> {
         Some(GlyphEncoder { rules, state })
     }
 
+    /// Adds the command that drops the printer's glyphs, if any were defined.
     pub fn close(&self, out: &mut Vec<u8>) {
         if self.state.height.is_some() {
             self.rules.glyphs.drop_glyphs(out);
         }
     }
 
-    /// The smallest of the glyph plans and the plain modes.
+    /// The window's commands by the smallest of the glyph plans and the plain modes. The printer is then taken to hold
+    /// that plan's glyphs, so the commands must be sent.
     pub fn encode(&mut self, window: &Window) -> Encoded {
         let mut plans = Vec::new();
         for cell in self.cells(window) {
@@ -176,11 +180,11 @@ impl<'a> GlyphEncoder<'a> {
         plan.encoded
     }
 
-    fn place(&self, window: &Window) -> Place {
+    fn position(&self, window: &Window) -> WindowPosition {
         match self.state.height {
-            None if window.is_last() => Place::Whole,
-            None => Place::First,
-            Some(_) => Place::Later,
+            None if window.is_last() => WindowPosition::Whole,
+            None => WindowPosition::First,
+            Some(_) => WindowPosition::Later,
         }
     }
 
@@ -213,20 +217,24 @@ impl<'a> GlyphEncoder<'a> {
         if printer.narrow_cells().is_empty() || !settings.fits_glyph_width {
             return cells;
         }
-        let read = |run: &Range<usize>| window.columns.band(run.start, BAND);
-        let bands: Vec<_> = window.rows.ink_runs().iter().map(read).collect();
+        let bands: Vec<_> = window.rows.ink_runs().iter().map(|run| window.columns.band(run.start, BAND)).collect();
         if self.rules.on_grid() {
             // The grid that suits the text cuts it into the fewest shapes. Where none does, the widest may win.
-            let shapes = |cell: Dots| bands.iter().flat_map(|band| band.chunks(cell.0)).collect::<FxHashSet<_>>().len();
-            cells.extend(cells.iter().chain(printer.narrow_cells()).copied().min_by_key(|&cell| shapes(cell) * cell.0));
+            let best = cells.iter().chain(printer.narrow_cells()).copied().min_by_key(|cell| {
+                let shapes: FxHashSet<_> = bands.iter().flat_map(|band| band.chunks(cell.0)).collect();
+                shapes.len() * cell.0
+            });
+            cells.extend(best);
             cells.dedup();
             return cells;
         }
         let widths: Vec<_> = bands.iter().flat_map(|band| shapes::ink_stretches(band)).map(|ink| ink.len()).collect();
-        let held = |cell: &Dots| widths.iter().filter(|&&width| width <= cell.0).count();
-        let is_likely =
-            |cell: &&Dots| settings.insists_on_glyphs || 100 * held(cell) >= LETTERS_HELD_PERCENT * widths.len();
-        cells.extend(printer.narrow_cells().iter().filter(is_likely));
+        for &cell in printer.narrow_cells() {
+            let held = widths.iter().filter(|&&width| width <= cell.0).count();
+            if settings.insists_on_glyphs || 100 * held >= LETTERS_HELD_PERCENT * widths.len() {
+                cells.push(cell);
+            }
+        }
         cells
     }
 
@@ -252,10 +260,10 @@ impl<'a> GlyphEncoder<'a> {
     fn stacks(&self, window: &Window, rules: &Rules) -> Vec<Vec<usize>> {
         let coder = RowCoder::new(rules.target, GraphicsMode::Glyphs);
         let held: Vec<_> = self.state.cache.glyphs().collect();
-        let mut stacks = vec![stack::place_bands(rules, window, &coder, &held, Leaning::None)];
-        if self.place(window) == Place::Whole && !rules.on_grid() {
-            let leaning = if coder.sends_ink() { Leaning::AwayFromRows } else { Leaning::Upwards };
-            stacks.push(stack::place_bands(rules, window, &coder, &held, leaning));
+        let mut stacks = vec![stack::place_bands(rules, window, &coder, &held, Bias::None)];
+        if self.position(window) == WindowPosition::Whole && !rules.on_grid() {
+            let bias = if coder.sends_ink() { Bias::AwayFromRows } else { Bias::Upwards };
+            stacks.push(stack::place_bands(rules, window, &coder, &held, bias));
             stacks.dedup();
         }
         stacks
@@ -268,15 +276,16 @@ impl<'a> GlyphEncoder<'a> {
         let mut state = State { cell: rules.cell, ..self.state.clone() };
         let held: Vec<_> = self.state.cache.glyphs().collect();
         let bands: Vec<Vec<Column>> = tops.iter().map(|&top| window.columns.band(top, height)).collect();
-        let layout = items::lay_out(&rules, &bands, &held, self.place(window));
+        let layout = items::lay_out(&rules, &bands, &held, self.position(window));
 
         // A band that could not be cut is sent as rows, like everything else between bands.
         let placed: Vec<usize> = (0..tops.len()).filter(|&index| layout.lines[index].is_some()).collect();
-        let is_white = |y: &usize| bitmap::is_white(window.rows.row(*y));
-        let gaps: Vec<Range<usize>> = (0..placed.len())
-            .map(|at| tops[placed[at]] + height.0..placed.get(at + 1).map_or(window.due, |&next| tops[next]))
-            .collect();
-        let whites: Vec<usize> = gaps.iter().map(|gap| gap.clone().take_while(is_white).count()).collect();
+        let (mut gaps, mut whites) = (Vec::<Range<usize>>::new(), Vec::new());
+        for (at, &index) in placed.iter().enumerate() {
+            let gap = tops[index] + height.0..placed.get(at + 1).map_or(window.due, |&next| tops[next]);
+            whites.push(gap.clone().take_while(|&y| bitmap::is_white(window.rows.row(y))).count());
+            gaps.push(gap);
+        }
         let mut feeds = feeds::Feeds::new(&rules, &whites);
 
         let mut pieces = Pieces::default();
@@ -300,8 +309,11 @@ impl<'a> GlyphEncoder<'a> {
 /// About the least that a plain mode sends. A glyph plan under this need not be compared with the plain modes.
 fn least_plain_size(target: Target, window: &Window) -> usize {
     let rows = window.rows;
-    let repeats = |y: usize| y + 1 == rows.height() || rows.row(y) == rows.row(y + 1);
-    let as_rows = (0..window.due).map(|y| target.commands.least_row_bytes(rows.row(y), repeats(y))).sum();
+    let mut as_rows = 0;
+    for y in 0..window.due {
+        let repeats = y + 1 == rows.height() || rows.row(y) == rows.row(y + 1);
+        as_rows += target.commands.least_row_bytes(rows.row(y), repeats);
+    }
     if !target.printer.has(GraphicsMode::Columns) {
         return as_rows;
     }

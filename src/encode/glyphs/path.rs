@@ -1,4 +1,5 @@
-//! The cheapest way through one band, given each glyph's price: its cuts, its paddings and the steps between them.
+//! Takes the ways to cut one band and each glyph's price, and gives the cheapest choice of cuts, paddings and steps
+//! between cells. It is a shortest path from left to right.
 //!
 //! A cell that starts where the last one left the print position needs no move, which saves four bytes in five.
 //! White columns in front of a shape move its cell to the left, so the three are best chosen together.
@@ -6,23 +7,22 @@
 use std::ops::RangeInclusive;
 
 use super::{
-    CODE_BYTES, Rules,
+    CODE_BYTES, Rules, USUAL_SPACING_BYTES,
     cells::{Cell, Choices, CutBand},
-    line::USUAL_SPACING_BYTES,
     shapes::{Padding, ShapeId},
 };
 use crate::protocol::BandCosts;
 
 /// A padding that a shape may have, and the bytes that one use of that glyph is charged.
 #[derive(Clone, Copy)]
-pub struct Offer {
+pub struct PricedPadding {
     pub padding: Padding,
     pub bytes: f32,
 }
 
-/// What the lines of a window share.
+/// The margin and the spacing that a window's lines share, so that few of them need to set their own.
 #[derive(Clone, Copy, Default)]
-pub struct Habits {
+pub struct LineDefaults {
     /// The dot at which a line starts without a move.
     pub margin: usize,
     /// The spacing that a line is best left with.
@@ -83,6 +83,7 @@ impl Arrivals {
     }
 }
 
+/// Finds the paths for a window's bands in order, as each starts with the spacing that the last one left.
 pub struct Pathfinder<'a> {
     rules: &'a Rules<'a>,
     move_bytes: f32,
@@ -97,6 +98,7 @@ pub struct Pathfinder<'a> {
 }
 
 impl<'a> Pathfinder<'a> {
+    /// A finder that starts with no spacing. `costs` are the dialect's bytes for moves, spacing and images.
     pub fn new(rules: &'a Rules<'a>, costs: BandCosts) -> Pathfinder<'a> {
         Pathfinder {
             rules,
@@ -109,23 +111,24 @@ impl<'a> Pathfinder<'a> {
         }
     }
 
-    /// `offer` lists a shape's paddings that are worth trying, within a range of white columns in front.
+    /// The band's cheapest cells, or `None` if the rules allow no way through. `price_paddings` lists a shape's
+    /// paddings that are worth trying, within a range of white columns in front.
     pub fn cheapest(
         &mut self,
         choices: &Choices,
-        habits: Habits,
-        offer: impl Fn(ShapeId, RangeInclusive<usize>, &mut Vec<Offer>),
+        defaults: LineDefaults,
+        price_paddings: impl Fn(ShapeId, RangeInclusive<usize>, &mut Vec<PricedPadding>),
     ) -> CutBand {
         let (rules, slices) = (self.rules, &choices.slices);
         let mut nodes = std::mem::take(&mut self.nodes);
         nodes.resize(nodes.len().max(slices.len() + 1), Vec::new());
         nodes[..=slices.len()].iter_mut().for_each(Vec::clear);
-        let edge = habits.margin as u16;
+        let edge = defaults.margin as u16;
         let start = Node { bytes: 0.0, edge, spacing: self.spacing, first_slice: 0, last: Last::Nothing, previous: 0 };
         nodes[0].push(start);
         // The cheapest way that ends in an image still open.
         let mut image = Node { bytes: f32::INFINITY, last: Last::Image, ..start };
-        let (mut cells, mut offers) = (choices.cells.iter().peekable(), Vec::new());
+        let (mut cells, mut priced) = (choices.cells.iter().peekable(), Vec::new());
         for (index, slice) in slices.iter().enumerate() {
             let (done, ahead) = nodes.split_at_mut(index + 1);
             let before = &mut done[index];
@@ -136,9 +139,9 @@ impl<'a> Pathfinder<'a> {
             let by_move = self.by_move(before, rules.right);
             let mut may_open_image = true;
             while let Some(&(_, last_slice, shape)) = cells.next_if(|&&(first, ..)| first == index) {
-                offers.clear();
-                offer(shape, overhang..=gap, &mut offers);
-                for &Offer { padding, bytes } in &offers {
+                priced.clear();
+                price_paddings(shape, overhang..=gap, &mut priced);
+                for &PricedPadding { padding, bytes } in &priced {
                     let origin = slice.start - padding.left;
                     let Arrivals { best, second } = self.arrivals(before, by_move, origin);
                     let advance_is_known = padding.fills_cell || rules.narrow_glyphs_fill_cell();
@@ -169,7 +172,7 @@ impl<'a> Pathfinder<'a> {
             }
         }
         self.nodes = nodes;
-        self.retrace(choices, habits)
+        self.retrace(choices, defaults)
     }
 
     /// The ways to reach any dot by a move, from cells that may not pass the dot `limit`.
@@ -213,11 +216,12 @@ impl<'a> Pathfinder<'a> {
         arrivals
     }
 
-    fn retrace(&mut self, choices: &Choices, habits: Habits) -> CutBand {
+    /// Follows the cheapest finished path back to the band's start, and counts its free steps.
+    fn retrace(&mut self, choices: &Choices, defaults: LineDefaults) -> CutBand {
         let mut end = choices.slices.len();
         let bytes = |node: &Node| {
             let passes_edge = usize::from(node.edge + node.spacing) > self.rules.right && node.last != Last::Image;
-            let unusual = if usize::from(node.spacing) == habits.spacing { 0.0 } else { USUAL_SPACING_BYTES as f32 };
+            let unusual = if usize::from(node.spacing) == defaults.spacing { 0.0 } else { USUAL_SPACING_BYTES as f32 };
             node.bytes + if passes_edge { self.spacing_bytes } else { unusual }
         };
         let mut node = *self.nodes[end].iter().min_by(|a, b| bytes(a).total_cmp(&bytes(b)))?;

@@ -1,6 +1,5 @@
-//! Places bands down the window, so that the same letter has the same bits on every line.
-//!
-//! In go the window's rows and the glyphs that the printer holds; out comes the top row of each band.
+//! Takes a window's rows and the glyphs that the printer holds, and gives the top row of each band. Bands are placed so
+//! that the same letter has the same bits on every line, or it could not be reused.
 //!
 //! This is a shortest path down the rows, by row commands and by bands. A band's price depends on which other bands
 //! share its shapes, so the path is found several times, each round with prices from the paths before.
@@ -37,59 +36,67 @@ const DRIFTING_RUN: usize = 500;
 
 /// The survey cannot see what a logo's or a code's cells share, so a short receipt is also planned with rows this dear.
 const DEAR_ROW_WEIGHT: f32 = 1.6;
-/// Bytes for each row that a band starts down the window, when bands lean upwards. It only breaks a tie.
+/// Bytes for each row that a band starts down the window, when the bias is upwards. It only breaks a tie.
 const LOW_BAND_BYTES: f32 = 0.001;
 
-/// Which way the search leans. It settles on one of many good paths, and each leaning may find another.
+/// What the search is made to favour. It settles on one of many good paths, and each bias may find another.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Leaning {
+pub enum Bias {
     None,
+    /// Rows are priced dearer than they are, so more ink goes in bands.
     AwayFromRows,
     /// A line's spare rows go above it rather than below, which leaves more room for what follows.
     Upwards,
 }
 
 /// The top row of each band, in order.
-pub fn place_bands(
-    rules: &Rules,
-    window: &Window,
-    coder: &RowCoder,
-    held: &[&[Column]],
-    leaning: Leaning,
-) -> Vec<usize> {
-    let row_weight = if leaning == Leaning::AwayFromRows { DEAR_ROW_WEIGHT } else { 1.0 };
+pub fn place_bands(rules: &Rules, window: &Window, coder: &RowCoder, held: &[&[Column]], bias: Bias) -> Vec<usize> {
     let (rows, height) = (window.rows, rules.height.0);
-    let margin_bytes = rules.band_costs().filter(|_| coder.sends_indent()).map(|costs| costs.move_to);
-    let row_bytes = |y: usize| {
-        let (row, above) = (rows.row(y), y.checked_sub(1).map(|above| rows.row(above)));
-        let Some(bytes) = coder.cost(row, above) else { return f32::INFINITY };
-        if bytes <= BARE_ROW_BYTES {
-            return bytes as f32;
-        }
-        let saved = margin_bytes.map_or(0, |margin_bytes| bitmap::indent(row).saturating_sub(margin_bytes));
-        (bytes - saved) as f32 * row_weight + if coder.changes_dots(row) { CHANGED_DOT_BYTES } else { 0.0 }
-    };
-    let row_bytes: Vec<f32> = (0..rows.height()).map(row_bytes).collect();
-    let search = |tops: Vec<usize>| Search { leaning, ..Search::new(rules, window, &row_bytes, tops, held) }.run();
+    let row_bytes = row_prices(rules, window, coder, bias);
+    let search = |tops: Vec<usize>| Search { bias, ..Search::new(rules, window, &row_bytes, tops, held) }.run();
     let likely = tops::likely(rows, height);
-    let reachable = |wanted: &dyn Fn(usize) -> bool| tops::reachable(rows, height, &likely, wanted);
 
-    let all =
-        if coder.sends_ink() { (0..likely.len()).filter(|&top| likely[top]).collect() } else { reachable(&|_| true) };
-    let bands = if coder.sends_ink() || all.len() <= MOST_DRIFTING_TOPS {
-        search(all)
+    let bands = if coder.sends_ink() {
+        search((0..likely.len()).filter(|&top| likely[top]).collect())
     } else {
-        let bands = search(reachable(&|top| top.is_multiple_of(DRIFTING_STEP)));
-        // On the way to a band that would cost a dot, every top is tried after all.
-        let ends: Vec<_> = bands.iter().filter(|band| band.changes_dots).map(|band| band.top + height).collect();
-        let leads_there = |top: usize| ends.iter().any(|end| (top..top + DRIFTING_RUN).contains(end));
-        if ends.is_empty() {
-            bands
+        // With no row commands, only the tops that bands and white can lead to are of use.
+        let all = tops::reachable(rows, height, &likely, |_| true);
+        if all.len() <= MOST_DRIFTING_TOPS {
+            search(all)
         } else {
-            search(reachable(&|top| top.is_multiple_of(DRIFTING_STEP) || leads_there(top)))
+            let bands = search(tops::reachable(rows, height, &likely, |top| top.is_multiple_of(DRIFTING_STEP)));
+            // On the way to a band that would cost a dot, every top is tried after all.
+            let ends: Vec<_> = bands.iter().filter(|band| band.changes_dots).map(|band| band.top + height).collect();
+            if ends.is_empty() {
+                bands
+            } else {
+                search(tops::reachable(rows, height, &likely, |top| {
+                    top.is_multiple_of(DRIFTING_STEP) || ends.iter().any(|end| (top..top + DRIFTING_RUN).contains(end))
+                }))
+            }
         }
     };
     bands.into_iter().map(|band| band.top).take_while(|&top| top < window.due).collect()
+}
+
+/// What each of the window's rows costs if no band covers it, in bytes. Infinite where it cannot be sent as a row.
+fn row_prices(rules: &Rules, window: &Window, coder: &RowCoder, bias: Bias) -> Vec<f32> {
+    let row_weight = if bias == Bias::AwayFromRows { DEAR_ROW_WEIGHT } else { 1.0 };
+    let margin_bytes = rules.band_costs().filter(|_| coder.sends_indent()).map(|costs| costs.move_to);
+    let rows = window.rows;
+    let mut prices = Vec::with_capacity(rows.height());
+    for y in 0..rows.height() {
+        let (row, above) = (rows.row(y), y.checked_sub(1).map(|above| rows.row(above)));
+        prices.push(match coder.cost(row, above) {
+            None => f32::INFINITY,
+            Some(bytes) if bytes <= BARE_ROW_BYTES => bytes as f32,
+            Some(bytes) => {
+                let saved = margin_bytes.map_or(0, |margin_bytes| bitmap::indent(row).saturating_sub(margin_bytes));
+                (bytes - saved) as f32 * row_weight + if coder.changes_dots(row) { CHANGED_DOT_BYTES } else { 0.0 }
+            }
+        });
+    }
+    prices
 }
 
 struct Band {
@@ -105,7 +112,7 @@ struct Search<'a> {
     row_bytes: &'a [f32],
     tops: Vec<usize>,
     survey: Survey,
-    leaning: Leaning,
+    bias: Bias,
     /// The dots that each candidate would change. Finding them is slow, so it waits until a path takes that band.
     changed_dots: Vec<Option<usize>>,
 }
@@ -113,7 +120,7 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(rules: &'a Rules, window: &'a Window, row_bytes: &'a [f32], tops: Vec<usize>, held: &[&[Column]]) -> Self {
         let survey = Survey::of(rules, window, &tops, held);
-        Search { rules, window, row_bytes, survey, leaning: Leaning::None, changed_dots: vec![None; tops.len()], tops }
+        Search { rules, window, row_bytes, survey, bias: Bias::None, changed_dots: vec![None; tops.len()], tops }
     }
 
     fn run(mut self) -> Vec<Band> {
@@ -140,8 +147,8 @@ impl<'a> Search<'a> {
                 (best_path, best_bytes) = (path, bytes);
             }
         }
-        let band = |band: usize| Band { top: self.tops[band], changes_dots: self.changed_dots[band] != Some(0) };
-        best_path.into_iter().map(band).collect()
+        let bands = best_path.into_iter();
+        bands.map(|band| Band { top: self.tops[band], changes_dots: self.changed_dots[band] != Some(0) }).collect()
     }
 
     /// The shortest path whose bands have all been searched for real-time sequences, and priced for them.
@@ -203,7 +210,7 @@ impl<'a> Search<'a> {
             // Only an image can have a dot changed.
             Some(_) => f32::INFINITY,
         };
-        let lean = if self.leaning == Leaning::Upwards { self.tops[band] as f32 * LOW_BAND_BYTES } else { 0.0 };
-        self.rules.costs.line as f32 + penalty + lean + self.survey.bytes(band, counts, share)
+        let lowness = if self.bias == Bias::Upwards { self.tops[band] as f32 * LOW_BAND_BYTES } else { 0.0 };
+        self.rules.costs.line as f32 + penalty + lowness + self.survey.bytes(band, counts, share)
     }
 }

@@ -1,6 +1,5 @@
-//! The rows that a band might start on. In go a window's rows and a band's height; out come the tops worth pricing.
-
-use std::ops::Range;
+//! Takes a window's rows and a band's height, and gives the rows that a band might start on. Pricing a band is slow, so
+//! `stack` tries only these.
 
 use crate::bitmap::{self, Bitmap};
 
@@ -10,11 +9,11 @@ pub fn likely(rows: &Bitmap, band: usize) -> Vec<bool> {
     let mut likely = vec![false; rows.height()];
     for (index, run) in runs.iter().enumerate() {
         let nearby = &runs[index.saturating_sub(1)..runs.len().min(index + 2)];
-        let too_close = |pair: &[Range<usize>]| {
+        // Two lines are too close if they are under a band apart, and yet one band cannot hold both.
+        let crowded = nearby.windows(2).any(|pair| {
             let pitch = (pair[1].start - pair[0].start).max(pair[1].end - pair[0].end);
             pitch < band && pair[1].end - pair[0].start > band
-        };
-        let crowded = nearby.windows(2).any(too_close);
+        });
         let tops = if run.len() > band || crowded {
             (run.start + 1).saturating_sub(band)..run.end
         } else {
@@ -35,7 +34,7 @@ pub fn likely(rows: &Bitmap, band: usize) -> Vec<bool> {
 /// The tops that bands and white alone can lead to: the `wanted` ones, and those where a band has no choice.
 pub fn reachable(rows: &Bitmap, band: usize, likely: &[bool], wanted: impl Fn(usize) -> bool) -> Vec<usize> {
     let mut is_top = vec![false; rows.height()];
-    // Whether a path has reached this row over white, and whether every such path has been offered a band.
+    // Whether a path has reached this row over white, and whether every such path has been given a band.
     let (mut reached, mut served) = (true, false);
     for (y, row) in rows.rows().enumerate() {
         if y.checked_sub(band).is_some_and(|top| is_top[top]) {

@@ -1,4 +1,5 @@
-//! The printers that CUPS sees, and device URIs for them.
+//! Takes CUPS's list of attached printers, or an address that the user gave, and gives a device with its URI. A serial
+//! URI also gets the model's factory settings, which few owners know.
 
 use std::path::Path;
 
@@ -15,6 +16,7 @@ use crate::{
 
 const RAW_PRINTING_PORT: u16 = 9100;
 
+/// A place where a printer is or will be, and what the printer there says of itself.
 pub struct Device {
     pub uri: String,
     pub description: String,
@@ -23,17 +25,20 @@ pub struct Device {
     is_given: bool,
 }
 
+/// The USB printers and serial ports that CUPS sees. This can take ten seconds.
 pub fn attached() -> Result<Vec<Device>> {
     Ok(parse(&admin::list_devices()?))
 }
 
-/// A URI, a port's path, a Bluetooth address or a host. `identify` looks a USB printer up to learn its model.
+/// The device at a URI, a port's path, a Bluetooth address or a host. `identify` looks a USB printer up to learn its
+/// model.
 pub fn given(address: &str, identify: bool) -> Result<Device> {
     // CUPS refuses the first kind of URI, and its USB backend no longer takes the second.
     let path = ["file://", "file:", "usb:"].iter().find_map(|scheme| address.strip_prefix(scheme));
     let address = path.filter(|path| path.starts_with("/dev/")).unwrap_or(address);
     let has_port = address.rsplit_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_ok());
-    let is_byte = |part: &str| part.len() == 2 && u8::from_str_radix(part, 16).is_ok();
+    let is_bluetooth = address.split(':').count() == 6
+        && address.split(':').all(|part| part.len() == 2 && u8::from_str_radix(part, 16).is_ok());
     let uri = if address.is_empty()
         || address.starts_with('-')
         || address.contains(|character: char| character.is_whitespace() || character.is_control())
@@ -46,7 +51,7 @@ pub fn given(address: &str, identify: bool) -> Result<Device> {
         }
     } else if address.contains(":/") {
         address.to_owned()
-    } else if address.split(':').count() == 6 && address.split(':').all(is_byte) {
+    } else if is_bluetooth {
         format!("bluetooth://{}", address.replace(':', ""))
     } else if address.parse::<std::net::Ipv6Addr>().is_ok() {
         format!("socket://[{address}]:{RAW_PRINTING_PORT}")
@@ -74,10 +79,13 @@ impl Device {
         node(&self.uri)
     }
 
+    /// What the owner should know about the device's port, such as that it does not exist yet.
     pub fn advice(&self) -> Option<String> {
         node(&self.uri).and_then(nodes::advice)
     }
 
+    /// The URI for a queue. A serial one has the factory settings, overridden by any that the user wrote, and then by
+    /// `baud`.
     pub fn uri_for(&self, model: &Model, baud: Option<u32>) -> String {
         if !self.uri.starts_with("serial:") {
             return self.uri.clone();
@@ -91,13 +99,14 @@ impl Device {
         let is_bluetooth = node(&self.uri).is_some_and(|path| matches!(Node::of(path), Node::Rfcomm(_)));
         let factory = if is_bluetooth { nodes::BLUETOOTH_SETTINGS } else { &model.serial };
         let mut settings: Vec<&str> = Vec::new();
-        let name = |setting: &str| setting.split('=').next().map(str::to_owned);
+        // A later setting replaces an earlier one of the same name, in its place.
         for setting in [factory, given, &baud]
             .into_iter()
             .flat_map(|list| list.split(['+', '&']))
             .filter(|setting| !setting.is_empty())
         {
-            match settings.iter_mut().find(|known| name(known) == name(setting)) {
+            let name = setting.split('=').next();
+            match settings.iter_mut().find(|known| known.split('=').next() == name) {
                 Some(known) => *known = setting,
                 None => settings.push(setting),
             }
@@ -108,19 +117,26 @@ impl Device {
 
 /// Reads the output of `lpinfo -l -v`.
 fn parse(listing: &str) -> Vec<Device> {
-    let device = |entry: &str| {
-        let field = |name: &str| {
-            entry
-                .lines()
-                .find_map(|line| line.trim().strip_prefix(name)?.strip_prefix(" ="))
-                .map(str::trim)
-                .unwrap_or_default()
-        };
-        let (uri, identity) = (field("uri"), Identity::of(field("device-id"), field("uri")));
-        let is_ours = uri.starts_with("usb:/") || uri.starts_with("serial:/");
-        is_ours.then(|| Device { uri: one_line(uri), description: one_line(field("info")), identity, is_given: false })
-    };
-    format!("\n{listing}").split("\nDevice:").filter_map(device).collect()
+    let mut devices = Vec::new();
+    for entry in format!("\n{listing}").split("\nDevice:") {
+        let uri = field(entry, "uri");
+        let identity = Identity::of(field(entry, "device-id"), uri);
+        if uri.starts_with("usb:/") || uri.starts_with("serial:/") {
+            devices.push(Device {
+                uri: one_line(uri),
+                description: one_line(field(entry, "info")),
+                identity,
+                is_given: false,
+            });
+        }
+    }
+    devices
+}
+
+/// The value of an entry's `NAME = VALUE` line. Empty if there is none.
+fn field<'a>(entry: &'a str, name: &str) -> &'a str {
+    let value = entry.lines().find_map(|line| line.trim().strip_prefix(name)?.strip_prefix(" ="));
+    value.map(str::trim).unwrap_or_default()
 }
 
 #[cfg(test)]

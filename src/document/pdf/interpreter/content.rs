@@ -1,4 +1,6 @@
-//! Reads content streams, and finds the damage in them that the library would pass over in silence.
+//! Takes the content streams of a page or a form, and gives their bytes, inflated within the limits. It also inspects
+//! them, with the forms, fonts and patterns that they use, and notes each fault. The library would pass over such
+//! damage in silence, and a receipt would print with parts missing.
 
 use std::borrow::Cow;
 
@@ -57,11 +59,10 @@ fn references(list: &Array) -> usize {
 /// One stream's content. If it is cut short, that is as much as makes whole lines of text.
 pub fn of_stream(stream: &Stream, faults: &Faults) -> Result<Vec<u8>> {
     let mut content = Vec::new();
-    let keep = |bytes: &[u8]| {
+    let is_whole = inflate(stream, |bytes| {
         content.extend_from_slice(bytes);
         limits::check_cost("a page's content", content.len() as u64, limits::CONTENT_BYTES)
-    };
-    let is_whole = inflate(stream, keep)?;
+    })?;
     if is_whole == Some(false) {
         faults.add(Fault::CutShort);
         keep_whole_lines(&mut content);
@@ -102,7 +103,7 @@ fn inflate(stream: &Stream, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result
         match status {
             Ok(Status::StreamEnd) => return Ok(Some(true)),
             Ok(_) if !inflated.is_empty() || inflater.total_in() > before => {}
-            // A writer that flushes and never finishes leaves this mark, with nothing lost.
+            // A writer that flushes and never finishes leaves these bytes, with nothing lost.
             Ok(_) => return Ok(Some(deflated.is_empty() || deflated.ends_with(&[0, 0, 0xFF, 0xFF]))),
             Err(_) => return Ok(Some(false)),
         }
@@ -118,12 +119,14 @@ fn from_base_85(text: &[u8]) -> Vec<u8> {
             _ => {}
         }
     }
-    let bytes = |group: &[u8]| {
+    // Five digits make four bytes. A short last group is padded with the highest digit, and makes fewer.
+    let mut bytes = Vec::new();
+    for group in digits.chunks(5) {
         let padded = group.iter().copied().chain(std::iter::repeat(84)).take(5);
         let value = padded.fold(0u32, |value, digit| value.wrapping_mul(85).wrapping_add(digit.into()));
-        value.to_be_bytes().into_iter().take(group.len() - 1)
-    };
-    digits.chunks(5).flat_map(bytes).collect()
+        bytes.extend_from_slice(&value.to_be_bytes()[..group.len() - 1]);
+    }
+    bytes
 }
 
 /// Notes what is wrong with a stream and with the forms that it draws. Fails if they are nested too deeply.
@@ -192,7 +195,8 @@ impl Inspector<'_> {
         }
     }
 
-    /// The library puts another font in place of a simple one whose program is cut, and its codes may mean nothing there.
+    /// The library puts another font in place of a simple one whose program is cut, and its codes may mean nothing
+    /// there.
     fn font(&mut self, font: Option<Dict>) -> Result<()> {
         self.expect(font.is_some(), Fault::BrokenFont);
         let Some(descriptor) = font.and_then(|font| font.get::<Dict>(FONT_DESC)) else { return Ok(()) };

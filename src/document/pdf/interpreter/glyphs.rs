@@ -1,67 +1,28 @@
-//! The library's glyphs go in, and runs come out, with a shape for each glyph at each size.
+//! Takes the glyphs that the library draws, and adds them to the scene as runs of text, with a shape for each glyph at
+//! each size. Text stays outlines with their Unicode, so that layout can move it and the painter can draw it sharply at
+//! any size. A glyph that the file lacks is taken from the system's fonts.
 
 use hayro_interpret::{
     CacheKey, DrawMode, DrawProps, Paint,
     color::{AlphaColor, Color},
-    font::{Glyph as Drawn, GlyphId, GlyphIdentifier, GlyphRun, OutlineGlyph, Type3Glyph},
+    font::{Glyph as Drawn, GlyphId, GlyphRun, OutlineGlyph, Type3Glyph},
     hayro_cmap::{BfString, WritingMode},
 };
 use kurbo::{Affine, BezPath, Diagonal2, Join, Point, Rect, Shape as _, Vec2};
-use rustc_hash::FxHashMap;
 
 use super::{
     faults::Fault,
     grid, or_stop, paths,
     recorder::{Recorder, colour_of},
+    shape_cache::{Filled, Identity, Key, Pen},
     system_fonts::{EM, Line, for_columns},
 };
-use crate::{
-    rect::percentile,
-    scene::{Area, Colour, FillRule, Form, Glyph, Item, Look, Pixels, Reading, Run, Scene, Shape, overlaps, wire},
-};
+use crate::scene::{Area, Colour, FillRule, Form, Glyph, Item, Look, Pixels, Reading, Run, Shape, overlaps, wire};
 
 /// Ems: the height of capitals in most fonts, and what is as easy to read as an ideograph.
 const USUAL_CAPITAL: f64 = 0.7;
 /// Points by which two baselines, or two sizes, may differ and be one.
 const ROUNDING: f64 = 0.01;
-
-/// The shapes that a page has used so far.
-#[derive(Default)]
-pub struct Known {
-    shapes: FxHashMap<Key, u32>,
-    /// The last run if it was filled. The library draws text that is filled and stroked twice.
-    filled: Option<Filled>,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-struct Key {
-    glyph: Identity,
-    code: u32,
-    /// The bits of its transform, and of its stroke's width if it has one.
-    transform: [u32; 4],
-    pen: Pen,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-enum Identity {
-    Outline(GlyphIdentifier, Option<String>),
-    Program(u128),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Pen {
-    Fill,
-    Stroke(u32),
-    Bold(u32),
-}
-
-struct Filled {
-    start: Affine,
-    colour: Colour,
-    /// What takes it out again: how many items there were, and how many glyphs the last of them had.
-    items: usize,
-    glyphs: usize,
-}
 
 /// Adds the glyphs of one text operator, unless they are invisible.
 pub fn draw<'a>(recorder: &mut Recorder, run: &GlyphRun<'_, 'a>, props: &DrawProps<'a>, mode: &DrawMode) {
@@ -109,7 +70,7 @@ pub fn draw<'a>(recorder: &mut Recorder, run: &GlyphRun<'_, 'a>, props: &DrawPro
                     let penned = with_pen(recorder, linear * outline, mode, pen, props.transform);
                     outlined(penned, FillRule::NonZero, length(linear, advance), text(glyph))
                 }
-                Drawn::Type3(it) => programmed(recorder, it, linear, text(glyph)),
+                Drawn::Type3(it) => type3_shape(recorder, it, linear, text(glyph)),
             };
             let index = add_shape(recorder, shape);
             *recorder.glyphs.shapes.entry(key).or_insert(index)
@@ -199,7 +160,7 @@ fn outline(recorder: &mut Recorder, glyph: &OutlineGlyph, text: &str) -> (BezPat
     (fitted * found, advance)
 }
 
-/// Whether a character shows nothing: a blank, or a mark for joining or for direction.
+/// Whether a character shows nothing: a blank, or a control for joining or for direction.
 fn is_blank(letter: char) -> bool {
     use unicode_bidi::BidiClass::*;
     letter.is_whitespace()
@@ -233,28 +194,15 @@ fn with_pen(recorder: &mut Recorder, outline: BezPath, mode: &DrawMode, pen: Pen
 }
 
 /// The shape of a Type 3 glyph, which is whatever its program draws.
-fn programmed(recorder: &mut Recorder, glyph: &Type3Glyph, linear: Affine, text: String) -> Shape {
+fn type3_shape(recorder: &mut Recorder, glyph: &Type3Glyph, linear: Affine, text: String) -> Shape {
     let advance = length(linear, glyph.advance_width().unwrap_or(0.0).into());
     let (far, filled) = (wire::FURTHEST / 2.0, recorder.glyphs.filled.take());
     let area = Rect::new(-far, -far, far, far);
     // One shape serves every colour that the glyph is shown in.
     let black = Paint::Color(Color::from_rgba(AlphaColor::BLACK));
-    let items = recorder.aside(area, |recorder| glyph.interpret(recorder, linear, Affine::IDENTITY, &black));
+    let items = recorder.draw_offscreen(area, |recorder| glyph.interpret(recorder, linear, Affine::IDENTITY, &black));
     recorder.glyphs.filled = filled;
-    let part = |item: &Item| match &item.form {
-        _ if item.clip.is_some() || item.colour != items[0].colour => None,
-        Form::Fill(Area::Path(path, rule)) if *rule == FillRule::NonZero || items.len() == 1 => {
-            Some((path.clone(), *rule))
-        }
-        Form::Fill(Area::Box(_)) | Form::Rule(_) => Some((item.bounds.to_path(0.0), FillRule::NonZero)),
-        _ => None,
-    };
-    if let Some(parts) = items.iter().map(part).collect::<Option<Vec<_>>>() {
-        let (rule, mut outline) = (parts.first().map_or(FillRule::NonZero, |(_, rule)| *rule), BezPath::new());
-        // Parts that wind alike cut no holes in each other.
-        parts
-            .into_iter()
-            .for_each(|(part, _)| outline.extend(if part.area() < 0.0 { part.reverse_subpaths() } else { part }));
+    if let Some((outline, rule)) = as_one_outline(&items) {
         return outlined(outline, rule, advance, text);
     }
     let bounds = items.iter().fold(items[0].bounds, |bounds, item| bounds.union(item.bounds));
@@ -262,25 +210,52 @@ fn programmed(recorder: &mut Recorder, glyph: &Type3Glyph, linear: Affine, text:
     Shape { look: Look::Pixels(Pixels(pixels)), bounds, advance, text }
 }
 
+/// The outline that a glyph's items make together, if all are unclipped fills of one colour.
+fn as_one_outline(items: &[Item]) -> Option<(BezPath, FillRule)> {
+    let (mut outline, mut rule) = (BezPath::new(), FillRule::NonZero);
+    for item in items {
+        if item.clip.is_some() || item.colour != items[0].colour {
+            return None;
+        }
+        let part = match &item.form {
+            // Only a glyph of one part can keep the even-odd rule.
+            Form::Fill(Area::Path(path, own_rule)) if *own_rule == FillRule::NonZero || items.len() == 1 => {
+                rule = *own_rule;
+                path.clone()
+            }
+            Form::Fill(Area::Box(_)) | Form::Rule(_) => item.bounds.to_path(0.0),
+            _ => return None,
+        };
+        // Parts that wind alike cut no holes in each other.
+        outline.extend(if part.area() < 0.0 { part.reverse_subpaths() } else { part });
+    }
+    Some((outline, rule))
+}
+
 /// Adds the glyphs that show, to the last run if they go on from it. `transform` is the first one's.
 fn add_run(recorder: &mut Recorder, placed: &[(u32, Point)], transform: Affine, along: Vec2, colour: Colour) {
     let linear = transform.with_translation(Vec2::ZERO);
     let (across, up) = ((linear * Point::new(1.0, 0.0)).to_vec2(), (linear * Point::new(0.0, EM)).to_vec2());
     let (along, size) = ((linear * along.to_point()).to_vec2().normalize(), across.normalize().cross(up).abs());
-    let (open, shapes) = (recorder.open(), &recorder.scene.shapes);
-    let ink = |&(shape, origin): &(u32, Point)| {
-        Some(&shapes[shape as usize]).filter(|shape| !shape.is_blank()).map(|shape| shape.bounds + origin.to_vec2())
-    };
-    let is_shown = |glyph: &&(u32, Point)| ink(glyph).map_or(open.contains(glyph.1), |ink| overlaps(ink, open));
-    let shown: Vec<(u32, Point)> = placed
-        .iter()
-        .filter(is_shown)
-        .filter(|it| wire::is_box(Rect::from_points(it.1, it.1).scale_from_origin(2.0)))
-        .copied()
-        .collect();
+
+    // A glyph is kept if its ink is visible, and a blank if its origin is.
+    let visible = recorder.visible_area();
+    let (mut shown, mut all_ink) = (Vec::new(), None::<Rect>);
+    for &(index, origin) in placed {
+        let shape = &recorder.scene.shapes[index as usize];
+        let ink = (!shape.is_blank()).then(|| shape.bounds + origin.to_vec2());
+        let is_shown = ink.map_or(visible.contains(origin), |ink| overlaps(ink, visible));
+        if !is_shown || !wire::is_box(Rect::from_points(origin, origin).scale_from_origin(2.0)) {
+            continue;
+        }
+        shown.push((index, origin));
+        if let Some(ink) = ink {
+            all_ink = Some(all_ink.map_or(ink, |all| all.union(ink)));
+        }
+    }
     let (Some(&(_, origin)), true) = (shown.first(), along.is_finite() && size <= wire::FURTHEST) else { return };
     let run = Run { origin, along, size, capital: USUAL_CAPITAL * size, glyphs: Vec::new(), reading: Reading::Stated };
-    let item = match shown.iter().filter_map(ink).reduce(|all, next| all.union(next)) {
+    let item = match all_ink {
         Some(bounds) => match recorder.clipped(Item::new(Form::Run(run), bounds, colour)) {
             None => return,
             item => item,
@@ -288,6 +263,7 @@ fn add_run(recorder: &mut Recorder, placed: &[(u32, Point)], transform: Affine, 
         None => None,
     };
 
+    // The glyphs join the last run if they look the same and lie on its baseline. Blanks alone start no run.
     let first = recorder.first_in_group();
     let items = &mut recorder.scene.items;
     let goes_on = items[first..].last().is_some_and(|last| {
@@ -305,51 +281,9 @@ fn add_run(recorder: &mut Recorder, placed: &[(u32, Point)], transform: Affine, 
         (None, _) => return,
     }
     if let Some(Form::Run(run)) = items.last_mut().map(|item| &mut item.form) {
-        let (start, glyphs) = (run.origin, &mut run.glyphs);
-        let glyph =
-            |(shape, at): (u32, Point)| Glyph { shape, offset: [(at.x - start.x) as f32, (at.y - start.y) as f32] };
-        glyphs.extend(shown.into_iter().map(glyph));
-    }
-}
-
-impl Known {
-    /// Something else has been drawn since.
-    pub fn forget_last_run(&mut self) {
-        self.filled = None;
-    }
-
-    /// Gives each run the height that the page's capitals and figures of its size really have.
-    pub fn measure_capitals(&self, scene: &mut Scene) {
-        /// Heights are compared in whole hundredths of a point.
-        const STEPS: f64 = 100.0;
-        /// A run whose own letters are this many times off what its size promises is in a font with an odd em.
-        const ODD: f64 = 2.0;
-        let Scene { items, shapes, .. } = scene;
-        let is_capital: Vec<bool> = shapes
-            .iter()
-            .map(|it| it.text.chars().next().is_some_and(|it| it.is_ascii_digit() || it.is_ascii_uppercase()))
-            .collect();
-        let height = |run: &Run, glyph: &Glyph| {
-            let Rect { x0, y0, x1, y1 } = shapes[glyph.shape as usize].bounds;
-            let corners = [(x0, y0), (x1, y0), (x0, y1), (x1, y1)].map(|corner| Vec2::from(corner).cross(run.along));
-            (corners.into_iter().fold(0.0, f64::max) * STEPS) as i32
-        };
-        let size = |run: &Run| (run.size * STEPS).round() as i64;
-        let mut capitals: FxHashMap<i64, Vec<i32>> = FxHashMap::default();
-        for run in items.iter().filter_map(Item::as_run).filter(|run| run.is_level()) {
-            let own = run.glyphs.iter().filter(|glyph| is_capital[glyph.shape as usize]).take(4);
-            capitals.entry(size(run)).or_default().extend(own.map(|glyph| height(run, glyph)));
-        }
-        let capitals: FxHashMap<_, _> =
-            capitals.into_iter().map(|(size, all)| (size, percentile(all.into_iter(), 50))).collect();
-        for item in items {
-            let Form::Run(run) = &mut item.form else { continue };
-            let measured = capitals.get(&size(run)).copied().flatten().map(|height| f64::from(height) / STEPS);
-            let usual = measured.filter(|&height| height > 0.0).unwrap_or(run.capital);
-            let letters =
-                run.glyphs.iter().filter(|glyph| shapes[glyph.shape as usize].text.chars().all(char::is_alphanumeric));
-            let tall = percentile(letters.map(|glyph| height(run, glyph)), 80).map(|height| f64::from(height) / STEPS);
-            run.capital = tall.filter(|&tall| tall > ODD * usual).unwrap_or(usual).min(wire::FURTHEST);
+        run.glyphs.reserve(shown.len());
+        for (shape, at) in shown {
+            run.glyphs.push(Glyph { shape, offset: [(at.x - run.origin.x) as f32, (at.y - run.origin.y) as f32] });
         }
     }
 }

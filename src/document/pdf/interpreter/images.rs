@@ -1,4 +1,5 @@
-//! A PDF's images go in, and grey pictures come out, with all their pixels.
+//! Takes a PDF's images, and adds them to the scene as grey pictures. They keep all their pixels, since their final
+//! size is not known until layout. An image that is cut short is padded with white and noted as a fault.
 
 use hayro_interpret::{
     BlendMode, Image, ImageData, LumaData, Paint,
@@ -7,20 +8,22 @@ use hayro_interpret::{
         object::{Dict, Object, Stream, dict::keys::*},
     },
 };
-use image::{GrayImage, imageops};
+use image::GrayImage;
 use kurbo::{Affine, Rect};
 
 use super::{
-    effects::{Effect, Mask},
+    effects::Effect,
     faults::Fault,
-    grid, paths, patterns,
+    grid,
+    mask::Mask,
+    paths, patterns,
     recorder::{Recorder, colour_of},
 };
 use crate::{
     document::{colour::Greys, picture::jpeg_is_whole},
     error::Result,
     page::{WHITE, luma},
-    scene::{Area, Colour, Cover, Form, Item, Picture, Pixels, Scene, Tones, is_upright, overlaps, wire},
+    scene::{Area, Colour, Cover, Form, Item, Scene, Tones, is_upright, overlaps, wire},
 };
 
 /// Points: pictures this close are strips of one.
@@ -29,7 +32,7 @@ const TOUCHING: f64 = 0.1;
 /// Decodes an image and adds it, if it shows. `transform` is from the image's pixels to the page.
 pub fn draw(recorder: &mut Recorder, image: Image, transform: Affine) {
     let bounds = transform.transform_rect_bbox(Rect::new(0.0, 0.0, image.width().into(), image.height().into()));
-    if !overlaps(bounds, recorder.open()) || !wire::is_box(bounds) || bounds.area() == 0.0 {
+    if !overlaps(bounds, recorder.visible_area()) || !wire::is_box(bounds) || bounds.area() == 0.0 {
         return;
     }
     recorder.count_pixels(image.width(), image.height());
@@ -69,7 +72,8 @@ pub fn draw(recorder: &mut Recorder, image: Image, transform: Affine) {
     }
     let transform = transform.pre_scale_non_uniform(across.into(), down.into());
     let Some(pattern) = pattern else { return add(recorder, greys, mask, transform, opacity) };
-    let stencil = recorder.aside(recorder.open(), |recorder| add(recorder, greys, mask, transform, opacity));
+    let stencil =
+        recorder.draw_offscreen(recorder.visible_area(), |recorder| add(recorder, greys, mask, transform, opacity));
     let first = recorder.scene.items.len();
     patterns::fill(recorder, Area::Box(bounds), &pattern, false);
     Effect { mask: Some(Mask::covered_by(stencil)), blend: BlendMode::Normal }.apply(recorder, first);
@@ -97,10 +101,13 @@ fn greys(data: ImageData) -> Option<GrayImage> {
 /// How many whole rows a picture has, if that is less than its stated height.
 fn rows_if_cut_short(stream: &Stream, pixels: &GrayImage, stated: u32) -> Option<u32> {
     // These state a size of their own, which is believed.
-    let has_own_size = |filter: &Filter| matches!(filter, Filter::DctDecode | Filter::JpxDecode | Filter::Jbig2Decode);
+    let has_own_size = stream
+        .filters()
+        .iter()
+        .any(|filter| matches!(filter, Filter::DctDecode | Filter::JpxDecode | Filter::Jbig2Decode));
     // The library drops the missing rows or pads them, so only a short picture or a plain last row needs a second look.
     let last_row = &pixels.as_raw()[pixels.len() - pixels.width() as usize..];
-    if stream.filters().iter().any(has_own_size) || pixels.height() >= stated && !is_plain(last_row) {
+    if has_own_size || pixels.height() >= stated && !is_plain(last_row) {
         return None;
     }
     let mut rows = u64::from(pixels.height());
@@ -143,7 +150,7 @@ fn is_plain(pixels: &[u8]) -> bool {
 
 /// Adds a picture, or the box that it is if it is all one grey.
 pub fn add(recorder: &mut Recorder, greys: GrayImage, mask: Option<GrayImage>, transform: Affine, opacity: u8) {
-    let picture = picture(greys, mask, transform, Tones::Mixed);
+    let picture = grid::picture(greys, mask, transform, Tones::Mixed);
     if is_plain(&picture.greys) && matches!(picture.cover, Cover::All) && is_upright(picture.transform) {
         let colour = Colour { rgb: [picture.greys[(0, 0)][0]; 3], opacity };
         return paths::add_box(recorder, picture.bounds(), colour);
@@ -153,25 +160,6 @@ pub fn add(recorder: &mut Recorder, greys: GrayImage, mask: Option<GrayImage>, t
     if wire::is_box(item.bounds) {
         recorder.add(item);
     }
-}
-
-/// A picture whose greys and mask are of one size, which is the finer one's. `transform` is from the greys' pixels.
-pub fn picture(mut greys: GrayImage, mask: Option<GrayImage>, mut transform: Affine, tones: Tones) -> Picture {
-    let mut mask = mask.filter(|mask| mask.iter().any(|&cover| cover != u8::MAX));
-    if let Some(mask) = mask.as_mut().filter(|mask| mask.dimensions() != greys.dimensions()) {
-        if mask.len() > greys.len() {
-            let share = |own: u32, masks: u32| f64::from(own) / f64::from(masks);
-            transform = transform
-                .pre_scale_non_uniform(share(greys.width(), mask.width()), share(greys.height(), mask.height()));
-            greys = imageops::resize(&greys, mask.width(), mask.height(), imageops::Nearest);
-        } else {
-            *mask = imageops::resize(mask, greys.width(), greys.height(), imageops::Nearest);
-        }
-    }
-    let cover = mask.map_or(Cover::All, |mask| Cover::Mask(Pixels(mask)));
-    let mut picture = Picture { greys: Pixels(greys), cover, transform, tones };
-    picture.set_upright();
-    picture
 }
 
 /// Makes one picture of those that follow each other and touch, at the finest one's resolution. Printer drivers cut a

@@ -1,10 +1,14 @@
-//! A PDF goes in, and a scene for each page comes out. The library hayro interprets it, and this is what it draws on.
+//! Takes a PDF, and writes a message with a scene for each selected page. The hayro library interprets the file and
+//! draws on our `device`, which fills a `recorder`. The other modules add what the library lacks, such as print flags,
+//! form values and warnings of damage.
 //!
 //! The file is not trusted, so all of this runs in a confined child process, which may crash or be killed.
 
 mod annotations;
+mod capitals;
 mod content;
 mod cut;
+mod device;
 mod effects;
 mod faults;
 mod fields;
@@ -12,10 +16,13 @@ mod glyphs;
 mod grid;
 mod images;
 mod layers;
+mod mask;
 mod page;
 mod paths;
 mod patterns;
+mod reader;
 mod recorder;
+mod shape_cache;
 mod strings;
 mod system_fonts;
 mod tags;
@@ -41,7 +48,7 @@ use crate::{
     request::Selection,
     scene::wire,
 };
-use page::Reader;
+use reader::Reader;
 
 /// Writes the messages for the selected pages from `first` on. Fails only if they cannot be written.
 pub fn run(input: &Input, selection: &Selection, first: usize, out: &mut dyn Write) -> io::Result<()> {
@@ -82,7 +89,7 @@ fn read(input: &Input, selection: &Selection, first: usize, out: &mut dyn Write)
     let mut reader = Reader::new(catalog, &layers);
     for (number, page) in (1..).zip(pdf.pages().iter()).filter(|&(number, _)| number >= first && selection.has(number))
     {
-        let (scene, faults) = reader.read(page, number)?;
+        let (scene, faults) = page::read(&mut reader, page, number)?;
         send(Message::Page { scene: Box::new(scene), faults })?;
     }
     Ok(None)

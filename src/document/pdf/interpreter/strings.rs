@@ -1,4 +1,5 @@
-//! A PDF's text strings, which come in three encodings.
+//! Takes a PDF's text string, such as a field's value, and gives it as Unicode. Such strings come in UTF-16, in UTF-8
+//! or in PDF's own PDFDocEncoding, and the library gives only their bytes.
 
 use encoding_rs::{Encoding, UTF_8};
 use hayro_interpret::hayro_syntax::object::Object;
@@ -20,9 +21,12 @@ fn decode(bytes: &[u8]) -> String {
     if let Some((encoding, _)) = Encoding::for_bom(bytes) {
         return encoding.decode(bytes).0.into_owned();
     }
-    let letter =
-        |&byte: &u8| byte.checked_sub(0x80).and_then(|at| FROM_0X80.chars().nth(at.into())).unwrap_or(byte.into());
-    bytes.iter().map(letter).collect()
+    let mut text = String::new();
+    for &byte in bytes {
+        let special = byte.checked_sub(0x80).and_then(|at| FROM_0X80.chars().nth(at.into()));
+        text.push(special.unwrap_or(byte.into()));
+    }
+    text
 }
 
 #[cfg(test)]

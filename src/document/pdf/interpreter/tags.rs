@@ -1,4 +1,5 @@
-//! A tagged PDF's structure tree, as far as one page's items are part of it.
+//! Takes a tagged PDF's structure tree, and gives the tags that one page's content belongs to, each with its role and
+//! its parent. They tell layout what the author meant as a table, a heading or a footer.
 
 use hayro_interpret::hayro_syntax::object::{Array, Dict, MaybeRef, Name, Object, ObjectIdentifier, dict::keys::*};
 use rustc_hash::FxHashMap;
@@ -13,6 +14,7 @@ const DEEPEST: usize = 40;
 pub struct Tags {
     /// By the number that content is marked with: an index into `all`.
     of_content: Vec<Option<usize>>,
+    /// The tags found so far, which become the scene's.
     pub all: Vec<Tag>,
 }
 
@@ -72,12 +74,14 @@ impl Tags {
 fn look_up(mut node: Dict, key: i64) -> Option<Array> {
     for _ in 0..DEEPEST {
         if let Some(pairs) = node.get::<Array>(NUMS) {
-            let is_key = |entry| matches!(entry, MaybeRef::NotRef(Object::Number(number)) if number.as_i64() == key);
-            let index = pairs.raw_iter().step_by(2).position(is_key)?;
+            let mut keys = pairs.raw_iter().step_by(2);
+            let index = keys.position(
+                |entry| matches!(entry, MaybeRef::NotRef(Object::Number(number)) if number.as_i64() == key),
+            )?;
             return pairs.iter::<Object>().nth(2 * index + 1)?.into_array();
         }
-        let holds = |kid: &Dict| kid.get::<[i64; 2]>(LIMITS).is_some_and(|[low, high]| (low..=high).contains(&key));
-        node = node.get::<Array>(KIDS)?.iter::<Dict>().find(holds)?;
+        let mut kids = node.get::<Array>(KIDS)?.iter::<Dict>();
+        node = kids.find(|kid| kid.get::<[i64; 2]>(LIMITS).is_some_and(|[low, high]| (low..=high).contains(&key)))?;
     }
     None
 }

@@ -1,4 +1,4 @@
-//! Whether AppArmor keeps CUPS from a port, and the cure.
+//! Takes a printer's port, and says whether AppArmor keeps CUPS from it, with the commands that cure that.
 //!
 //! Debian's and Ubuntu's profile for cupsd also holds the serial and parallel backends, and allows them few ports.
 
@@ -30,7 +30,7 @@ pub enum Obstacle {
     Unknown(String),
 }
 
-/// `None` if nothing is in the way.
+/// What AppArmor puts in the way of this port. `None` if nothing does. It only reads, and changes no profile.
 pub fn obstacle(port: &Path) -> Option<Obstacle> {
     // Tests give a folder to stand for the system. Otherwise a server that `CUPS_SERVER` names is not this system's.
     let root = match env::var_os("TILLROLL_SYSTEM_ROOT") {
@@ -114,9 +114,10 @@ fn without_dots(path: &Path) -> PathBuf {
 
 /// A pattern for the device under any number, as that can change. It holds nothing special to a shell or a profile.
 fn pattern_for(device: &Path) -> String {
-    let plain =
-        |&byte: &u8| if byte.is_ascii_alphanumeric() || b"/._-".contains(&byte) { char::from(byte) } else { '?' };
-    let name: String = device.as_os_str().as_bytes().iter().map(plain).collect();
+    let mut name = String::new();
+    for &byte in device.as_os_str().as_bytes() {
+        name.push(if byte.is_ascii_alphanumeric() || b"/._-".contains(&byte) { char::from(byte) } else { '?' });
+    }
     let kind = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
     // Without a name before it, as in /dev/pts/3, the number is all that tells the printer from a terminal.
     if kind == name || kind.ends_with('/') || kind == "/dev/tty" { name } else { format!("{kind}[0-9]*") }

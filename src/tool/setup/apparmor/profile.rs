@@ -1,4 +1,6 @@
-//! The rules for files in one AppArmor profile, read from its source and all that it includes.
+//! Reads one AppArmor profile's rules for files, from its source and all that it includes. It then takes a device, and
+//! says whether the profile lets it be read and written. The source is read because only root may see the rules that
+//! are loaded.
 
 use std::{
     fs,
@@ -54,7 +56,7 @@ pub fn read(root: &Path, file: &Path, name: &str) -> Option<Profile> {
 }
 
 impl Profile {
-    /// A backend opens its port both to read and to write.
+    /// Whether the profile lets a backend open `device`, which it does both to read and to write.
     pub fn verdict(&self, device: &Path) -> Verdict {
         let covering = self.0.iter().filter(|rule| pattern::matches(&rule.pattern, device.as_os_str().as_bytes()));
         let (denials, grants): (Vec<_>, Vec<_>) = covering.partition(|rule| rule.is_denial);
@@ -108,10 +110,7 @@ impl Reader<'_> {
     /// Passes over a rule that is not for files.
     fn add_rule(&mut self, statement: &[String], file: &Path) {
         let (Some(rules), [true]) = (&mut self.rules, &self.blocks[..]) else { return };
-        let is_qualifier =
-            |word: &&str| ["audit", "allow", "deny", "owner", "file"].contains(word) || word.starts_with("priority=");
-        let rest: Vec<_> = statement.iter().map(String::as_str).skip_while(is_qualifier).collect();
-        let is_permissions = |word: &str| word.chars().all(|letter| "rwalkmxiuUpPcC".contains(letter));
+        let rest: Vec<_> = statement.iter().map(String::as_str).skip_while(|word| is_qualifier(word)).collect();
         let (pattern, permissions) = match rest[..] {
             [] if statement.last().is_some_and(|word| word == "file") => ("/**", "rw"),
             [pattern, permissions, ..] if is_permissions(permissions) => (pattern, permissions),
@@ -126,6 +125,15 @@ impl Reader<'_> {
             file: file.to_owned(),
         });
     }
+}
+
+/// Whether a word is one of those that may stand before a rule's pattern and permissions.
+fn is_qualifier(word: &str) -> bool {
+    ["audit", "allow", "deny", "owner", "file"].contains(&word) || word.starts_with("priority=")
+}
+
+fn is_permissions(word: &str) -> bool {
+    word.chars().all(|letter| "rwalkmxiuUpPcC".contains(letter))
 }
 
 /// The file that a line includes.

@@ -1,16 +1,18 @@
-//! Lets an emulated ESC/POS printer take a till's job as well as our own.
+//! Takes the bytes that reach an emulated ESC/POS printer, and passes each to one of two interpreters, so that the
+//! printer takes a till's job as well as our own.
 //!
-//! Ours goes to the strict machine, from its opening to the reset that ends it. All else goes to the forgiving reader,
-//! whose lines are drawn on the same paper.
+//! Our job goes to the strict machine, from its opening to the reset that ends it. All else goes to the forgiving
+//! reader, whose lines are drawn on the same paper.
 
 use std::collections::BTreeSet;
 
 use log::warn;
 
+use super::imitation;
 use crate::{
-    emulator::{Cut, Event, Machine, Profile, Quirk, device::Interpreter},
+    emulator::{Event, Machine, Profile, Quirk, device::Interpreter},
     error::Result,
-    printer::{CutType, Dialect, Options, Printer, Settings, connection::Connection},
+    printer::{Dialect, Options, Printer, Settings, connection::Connection},
     protocol,
     rect::Span,
     till::{
@@ -25,8 +27,8 @@ use crate::{
 const NAME: &[u8] = b"_Tillroll emulator\0";
 const IDS: [u8; 3] = [0x20, 0x02, 0x01];
 
-/// Chooses between the two, a byte at a time.
-pub struct Either {
+/// Chooses between the strict machine and the forgiving reader, a byte at a time.
+pub struct DualInterpreter {
     printer: Printer,
     setup: Setup,
     reader: Reader,
@@ -40,9 +42,9 @@ pub struct Either {
     told: BTreeSet<Notice>,
 }
 
-impl Either {
+impl DualInterpreter {
     /// `None` for a printer that does not speak ESC/POS.
-    pub fn of(printer: Printer, profile: &Profile) -> Result<Option<Either>> {
+    pub fn of(printer: Printer, profile: &Profile) -> Result<Option<DualInterpreter>> {
         if !matches!(printer.dialect, Dialect::EscPos | Dialect::Wincor) {
             return Ok(None);
         }
@@ -52,7 +54,7 @@ impl Either {
         if profile.is(Quirk::Deselected) {
             reader.push(&[ESC, b'=', 2], &mut |_| Ok(()))?;
         }
-        Ok(Some(Either {
+        Ok(Some(DualInterpreter {
             opening: protocol::command_set(printer.dialect).initialise(&printer),
             printer,
             setup,
@@ -77,12 +79,18 @@ impl Either {
         if machine.paper.dots.height() == 0 {
             self.reader.renew_limits();
         }
-        let Either { printer, reader, painter, opening, matched, .. } = self;
+        let DualInterpreter { printer, reader, painter, opening, matched, .. } = self;
         reader.push(&[byte], &mut |output| {
             match output {
                 Output::Command { bytes, .. } => {
-                    let goes_on = |from: &usize| opening[*from..].starts_with(bytes);
-                    *matched = [*matched, 0].into_iter().find(goes_on).map_or(0, |from| from + bytes.len());
+                    // The command goes on with our opening, or starts it again, or is no part of it.
+                    *matched = if opening[*matched..].starts_with(bytes) {
+                        *matched + bytes.len()
+                    } else if opening.starts_with(bytes) {
+                        bytes.len()
+                    } else {
+                        0
+                    };
                     answer(bytes, printer, machine, replies);
                 }
                 Output::Letter { .. } => *matched = 0,
@@ -103,7 +111,7 @@ impl Either {
     }
 }
 
-impl Interpreter for Either {
+impl Interpreter for DualInterpreter {
     fn print(&mut self, byte: u8, machine: &mut Machine, replies: &mut Vec<u8>) -> std::result::Result<(), String> {
         if self.is_strict {
             return self.print_strictly(&[byte], machine);
@@ -140,11 +148,7 @@ fn answer(command: &[u8], printer: &Printer, machine: &mut Machine, replies: &mu
 
 fn act(event: line::Event, printer: &Printer, machine: &mut Machine) {
     match event {
-        line::Event::Cut(kind) => {
-            let kind = printer.cuts.iter().find(|&&own| own == kind).or(printer.cuts.first());
-            let row = machine.paper.dots.height();
-            machine.paper.cuts.extend(kind.map(|&kind| Cut { row, partial: kind == CutType::Partial }));
-        }
+        line::Event::Cut(kind) => imitation::cut(&mut machine.paper, printer, kind),
         line::Event::Drawer { drawer, milliseconds } => {
             machine.events.push(Event::Drawer { number: drawer + 1, milliseconds })
         }
