@@ -1,5 +1,5 @@
 //! Runs the real job, encoder and link against the emulator, in virtual time. It checks that faults, restarts and
-//! cancels lose no receipt and open no drawer twice. `docs/status.md` has the method.
+//! cancels lose no receipt and open no drawer twice. `docs/testing.md` has the method.
 //!
 //! A seed makes a [`Scenario`]: a till, a job with its mishaps, and a plain job after it. Each `emulator` that
 //! `models.toml` names gets an equal share, so a new dialect takes its place here by itself.

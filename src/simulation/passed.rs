@@ -165,7 +165,7 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     count("jobs printed again needlessly", !has_loss && repeats > 0);
 }
 
-/// The cases that `docs/status.md` lists for a passed job.
+/// The cases that `docs/till-commands.md` and `docs/status.md` list for a passed job.
 fn may_repeat(scenario: &Scenario, world: &World) -> bool {
     let is_held = matches!(scenario.route, Route::Serial { .. }) && scenario.behaviour.flow != Flow::None;
     let has_witness = scenario.printer.dialect == Dialect::Pcos;

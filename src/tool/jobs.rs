@@ -20,7 +20,7 @@ use crate::{
     report,
 };
 
-/// A job for programs. `docs/jobs.md` promises these fields.
+/// A job for programs. `docs/commands.md` promises these fields.
 #[derive(Serialize)]
 pub struct Described<'a> {
     job: String,

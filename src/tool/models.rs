@@ -9,7 +9,7 @@ use crate::{
     printer::{Keyword, catalogue},
 };
 
-/// A model for programs. `docs/jobs.md` promises these fields.
+/// A model for programs. `docs/commands.md` promises these fields.
 #[derive(Serialize)]
 struct Described {
     id: &'static str,

@@ -55,7 +55,7 @@ pub enum Verdict {
     CannotPrint,
 }
 
-/// A queue for programs. `docs/jobs.md` promises these fields.
+/// A queue for programs. `docs/commands.md` promises these fields.
 #[derive(Serialize)]
 struct Described {
     queue: String,
