@@ -7,7 +7,7 @@
 %global make_settings NEED=true CARGO_TARGET_DIR=target PREFIX=%{_prefix} FILTER_DIR=%{filter_dir} ZSH_COMPLETIONS=zsh/site-functions
 
 Name:           tillroll
-Version:        0.2.0
+Version:        0.3.0
 Release:        1%{?dist}
 Summary:        CUPS driver for thermal receipt printers
 # Tillroll's own terms, and then what the crates add. debian/copyright lists each crate.
@@ -60,5 +60,8 @@ make install DESTDIR=%{buildroot} %{make_settings}
 %{_mandir}/man8/*totill.8*
 
 %changelog
+* Fri Dec 25 2026 Tillroll developers <tillroll@example.org> - 0.3.0-1
+- debian/changelog says what is new.
+
 * Thu Dec 24 2026 Tillroll developers <tillroll@example.org> - 0.2.0-1
 - First RPM. debian/changelog says what is new.
