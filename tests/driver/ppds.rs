@@ -128,14 +128,18 @@ fn a_narrow_queue_stays_narrow_when_a_job_names_a_sheet() {
 #[test]
 fn a_queue_with_a_released_ppd_and_saved_options_still_prints() {
     let (cups, documents) = (Cups::start(), ["receipt-grey-text.pdf", "receipt-plain.txt"].map(sample));
-    for (model, saved) in [
-        ("wincor-th230", "PageSize=51x297mm GraphicsMode=Glyphs FeedBeforeCut=10mm CashDrawer1=After"),
-        ("epson-tm-t88v", "Quality=Draft2x1 Trim=Bottom Darkness=Dark CashDrawer1=Before DrawerPulse=200ms"),
-        ("transact-itherm280", "PaperWidth=Narrow ColourByte=16 Fit=None CashDrawer2=After"),
-        ("generic-80mm", "Halftone=Ordered Brightness=85 CutType=Full FeedBeforeCut=20mm CashDrawer1=After"),
+    for (released, saved) in [
+        ("0.3.0/epson-tm-l90", "UpsideDown=True MinimumLength=200mm CashDrawer1=After"),
+        ("0.3.0/star-mc-print3", "PaperWidth=Narrow CashDrawer1=Before"),
+        ("0.2.0/epson-tm-t20", "PaperWidth=Narrow CashDrawer1=After"),
+        ("format-1/wincor-th230", "PageSize=51x297mm GraphicsMode=Glyphs FeedBeforeCut=10mm CashDrawer1=After"),
+        ("format-1/epson-tm-t88v", "Quality=Draft2x1 Trim=Bottom Darkness=Dark CashDrawer1=Before DrawerPulse=200ms"),
+        ("format-1/transact-itherm280", "PaperWidth=Narrow ColourByte=16 Fit=None CashDrawer2=After"),
+        ("format-1/generic-80mm", "Halftone=Ordered Brightness=85 CutType=Full FeedBeforeCut=20mm CashDrawer1=After"),
     ] {
+        let model = released.rsplit('/').next().unwrap();
         let mut printer = Emulator::start(model, "");
-        let released = project(&format!("tests/ppds/format-1/{model}.ppd"));
+        let released = project(&format!("tests/ppds/{released}.ppd"));
         run(cups.command("lpadmin").args(["-p", model, "-E", "-v", &printer.uri, "-P"]).arg(released));
         run(cups.command("lpadmin").args(["-p", model]).args(saved.split(' ').flat_map(|option| ["-o", option])));
         for document in &documents {
