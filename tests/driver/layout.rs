@@ -57,7 +57,7 @@ fn a_receipt_is_legible_whatever_is_around_it() {
             assert!(height_of(&paper, "TOTAL") >= 14 && ink_box(&paper).1.end < longest, "{name}");
         }
     }
-    assert_lines(&till.print("", &page("header.pdf")), &["9:30 AM", "TOTAL", "127.0.0.1"]);
+    assert_lines(&till.print("-o BrowserHeaders=True", &page("header.pdf")), &["9:30 AM", "TOTAL", "127.0.0.1"]);
     assert!(till.cups.log().contains("Page 1: margins cropped, columns narrowed"));
 }
 
