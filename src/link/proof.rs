@@ -192,7 +192,10 @@ impl Link<'_> {
         let count = self.watch.count.unwrap_or_default();
         let is_expected = Counts::from(end + 1, sent - 1 + unsure).has(count);
         let is_witness = checkpoints_since_zero.is_none() && self.passing.count.is_some() && count > sent;
-        self.restart_if(!is_expected && (self.is_serial() || count == 0) || was_held && !is_witness)?;
+        // A job that zeroes the count leaves it just as a restart does, so then any break may have been one.
+        let is_zeroed = checkpoints_since_zero.is_some() && self.is_serial();
+        let may_have_been_off = was_held || is_zeroed && (self.passing.was_held || self.passing.was_silent);
+        self.restart_if(!is_expected && (self.is_serial() || count == 0) || may_have_been_off && !is_witness)?;
         Ok(true)
     }
 

@@ -149,7 +149,9 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
         let is_clean = roll.refusals.is_empty() || world.has_started_early || ending == Ending::Cancelled;
         assert!(is_clean, "nothing was lost, yet {:?}", roll.refusals);
         assert!(repeats == 0 || may_repeat(scenario, world), "a receipt was printed again for no reason");
-        let has_opened = roll.drawer_pulses == pulses || repeats > 0;
+        // A repeat leaves the pulses out, and without a cutter it cannot be counted in slips.
+        let may_have_repeated = repeats > 0 || scenario.printer.cuts.is_empty() && may_repeat(scenario, world);
+        let has_opened = roll.drawer_pulses == pulses || may_have_repeated;
         assert!(ending != Ending::Completed || has_opened, "the drawer stayed shut");
     }
     assert!(!world.is_stalled, "a stall still shows");
@@ -184,6 +186,15 @@ fn may_repeat(scenario: &Scenario, world: &World) -> bool {
 fn a_hundred_passed_jobs_survive_their_mishaps() {
     let tally = run(0..100, simulate);
     assert!(tally["jobs printed again after a loss"] > 0 && tally["jobs cancelled"] > 0, "{tally:#?}");
+}
+
+/// In each of these the job zeroes a serial Star's count, and the printer restarts before it has printed.
+#[test]
+fn a_restart_is_not_hidden_by_a_job_that_zeroes_a_stars_count() {
+    for seed in [10_735, 19_825, 20_355] {
+        assert!(Scenario::new(seed).profile.family.is_star(), "seed {seed} now gives another printer: find a new one");
+        assert_eq!(run(seed..seed + 1, simulate)["jobs completed"], 1, "{seed}");
+    }
 }
 
 #[test]

@@ -243,7 +243,9 @@ impl<'a> World<'a> {
             if mem::replace(rows, fed) != fed || self.is_stalled || self.state.stops_printing() {
                 *since = now;
             }
-            assert!(now - *since < LONGEST_UNEXPLAINED, "the job waits with no reason showing");
+            // `docs/till-commands.md` lists the slow recovery of a passed job whose cable was pulled.
+            let is_recovering = self.is_unpaced && self.happened.contains(&Mishap::Unplugged);
+            assert!(now - *since < LONGEST_UNEXPLAINED || is_recovering, "the job waits with no reason showing");
         }
     }
 
