@@ -9,27 +9,27 @@ use image::{GrayImage, imageops};
 
 use crate::support::{cups::Till, paper::*, *};
 
-const WIDE: &str = "epson-tm-t20";
+pub const WIDE: &str = "epson-tm-t20";
 const NARROW: &str = "generic-58mm";
 const A4: (f64, f64) = (595.0, 842.0);
 const BAKERY: [&str; 5] = ["Rye loaf 3.40", "Almond bun 2.10", "Oat biscuits 4.25", "Plum jam 5.60", "TOTAL 15.35"];
 
-fn page(name: &str) -> PathBuf {
+pub fn page(name: &str) -> PathBuf {
     project("tests/pages").join(name)
 }
 
 /// PostScript that sets each text at its place, in points from the top left of an A4 page.
-fn set(font: &str, size: f64, texts: &[(f64, f64, &str)]) -> String {
+pub fn set(font: &str, size: f64, texts: &[(f64, f64, &str)]) -> String {
     let show = |(x, y, text): &(f64, f64, &str)| format!("{x} {} moveto ({text}) show\n", A4.1 - y);
     format!("/{font} findfont {size} scalefont setfont\n{}", texts.iter().map(show).collect::<String>())
 }
 
-fn on_a4(desk: &Desk, drawing: &str) -> PathBuf {
+pub fn on_a4(desk: &Desk, drawing: &str) -> PathBuf {
     desk.pdf("page.pdf", &[(A4.0, A4.1, drawing)])
 }
 
 /// What `preview` says, warnings included.
-fn said(model: &str, file: &Path, options: &str) -> String {
+pub fn said(model: &str, file: &Path, options: &str) -> String {
     let output = attempt(Command::new(TOOL).args(["preview", "--model", model, "-o", options]).arg(file));
     text(&[output.stdout, output.stderr].concat())
 }
@@ -394,44 +394,6 @@ fn what_cannot_be_made_legible_is_warned_of() {
 
     run(Command::new("qrencode").args(["-s", "5", "-o"]).arg(desk.path("code.png")).arg("till ".repeat(560)));
     assert!(said(WIDE, &desk.path("code.png"), "media=Custom.30x100mm").contains("too fine to scan"));
-}
-
-#[test]
-fn a_page_that_fits_keeps_its_dots_and_only_long_gaps_close() {
-    let desk = Desk::new();
-    for name in ["receipt-sans.pdf", "receipt-codes.pdf", "receipt-on-a4.pdf"] {
-        assert_same(&preview(WIDE, &sample(name), ""), &preview(WIDE, &sample(name), "Fit=Shrink"), name);
-    }
-    // The gaps are 28 mm and 32 mm.
-    let bars = desk
-        .pdf("bars.pdf", &[(200.0, 400.0, "10 380 180 5 rectfill 10 295.6 180 5 rectfill 10 199.9 180 5 rectfill")]);
-    let gaps = |options: &str| -> Vec<_> {
-        lines(&preview(WIDE, &bars, options)).windows(2).map(|pair| (pair[1].start - pair[0].end + 4) / 8).collect()
-    };
-    assert_eq!(
-        [gaps(""), gaps("Trim=None"), gaps("Fit=Shrink"), gaps("Fit=None")],
-        [[28, 10], [28, 32], [28, 32], [28, 32]]
-    );
-}
-
-#[test]
-fn shrink_and_explicit_scaling_keep_the_layout_and_warn_of_small_print() {
-    for options in ["Fit=Shrink", "scaling=100"] {
-        let paper = preview(WIDE, &page("wide.pdf"), options);
-        assert!(ink_box(&paper).1.len() < 140 && ink_box(&paper).0.len() > 570, "{options}");
-        assert!(said(WIDE, &page("wide.pdf"), options).contains("hard to read"), "{options}");
-    }
-    assert!(said(WIDE, &page("wide.pdf"), "natural-scaling=100").contains("some of its text is cut off"));
-}
-
-#[test]
-fn fit_to_page_fills_the_width_and_lays_out_what_would_be_illegible() {
-    let (desk, mut till) = (Desk::new(), Till::new(WIDE, ""));
-    let slip = on_a4(&desk, &set("Helvetica", 10.0, &[(40.0, 100.0, "Rye loaf and plum jam")]));
-    for options in ["-o fit-to-page", "-o print-scaling=fit"] {
-        assert_same(&till.print(options, &page("invoice.pdf")), &till.print("", &page("invoice.pdf")), options);
-        assert!(ink_box(&till.print(options, &slip)).0.len() > 570, "{options}");
-    }
 }
 
 #[test]

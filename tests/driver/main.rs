@@ -16,6 +16,7 @@ mod history;
 mod kinds;
 mod labels;
 mod layout;
+mod layout_options;
 mod limits;
 mod logos;
 mod marks;
