@@ -152,6 +152,8 @@ fn a_queue_with_a_released_ppd_and_saved_options_still_prints() {
             assert_eq!(paper.height() + 1, expected.height(), "{context}");
         }
         wait_for("a drawer pulse for each job", || (printer.news("drawer").len() == documents.len()).then_some(()));
+        // The printer must outlast the job's last bytes.
+        cups.wait_until_idle(model);
     }
     assert_eq!(cups.job_complaints(), [""; 0]);
 }
