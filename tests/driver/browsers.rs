@@ -22,8 +22,12 @@ const FLAGS: [&str; 7] = [
     "--host-resolver-rules=MAP * ~NOTFOUND",
 ];
 
+/// One font on every system, no rule, and no price between two lines: Tesseract garbles what is near those.
+const READABLE: &str = "body{font-family:'DejaVu Sans'}td{vertical-align:top}.t td{border:0}";
+
 /// The page prints itself to the default queue once it has loaded.
-fn print_in_kiosk(till: &mut Till, query: &str) -> GrayImage {
+fn print_in_kiosk(till: &mut Till, items: usize, style: &str) -> GrayImage {
+    let query = format!("n={items}&css={READABLE}{style}").replace(' ', "%20");
     run(till.cups.command("lpadmin").args(["-d", "till"]));
     run(Command::new("chromium").arg("--version"));
     let profile = Desk::new();
@@ -55,7 +59,7 @@ fn a_new_queue_prints_every_price_and_nothing_of_the_browsers_own() {
     for model in ["generic-58mm", "generic-80mm"] {
         let mut till = Till::new(model, "");
         for items in [4, 80] {
-            let paper = print_in_kiosk(&mut till, &format!("n={items}"));
+            let paper = print_in_kiosk(&mut till, items, "");
             assert_receipt(&paper, items);
             if model == "generic-80mm" {
                 // The page is 72 mm wide, less a pixel of padding at each side.
@@ -72,14 +76,14 @@ fn a_new_queue_prints_every_price_and_nothing_of_the_browsers_own() {
 fn what_the_page_itself_puts_in_its_margins_is_printed() {
     let mut till = Till::new("generic-80mm", "");
     let style = "@page{margin:10mm 24pt;@top-left{content:'Table 12 at 1.2.2026 10:30';font:8pt sans-serif}}";
-    let words = read(&print_in_kiosk(&mut till, &format!("css={}", style.replace(' ', "%20"))));
+    let words = read(&print_in_kiosk(&mut till, 4, style));
     assert!(words.starts_with("Table 12") && words.trim_end().ends_with("Thank you!"), "{words}");
 }
 
 #[test]
 fn a_long_page_that_the_browser_has_shrunk_is_enlarged_again() {
     let mut till = Till::new("generic-58mm", "");
-    let paper = print_in_kiosk(&mut till, "css=@page{size:72mm%201000mm;margin:0}");
+    let paper = print_in_kiosk(&mut till, 4, "@page{size:72mm 1000mm;margin:0}");
     assert_lines(&paper, &["Order 1042", "4.20", "6.20", "18.80"]);
     assert!(ink_box(&paper).0.len() > 360, "{:?}", ink_box(&paper));
 }
