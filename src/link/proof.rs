@@ -124,8 +124,9 @@ impl Link<'_> {
             self.watch.checkpoints.forget(false);
             (self.leftover.checkpoints, self.passing.sent.checkpoints, self.watch.has_confirmed) = (0, 0, true);
         } else {
-            // They may only be late.
-            self.leftover.checkpoints = self.foreign_checkpoints() + self.watch.checkpoints.outstanding();
+            // Ours may only be late. They would come back in one run, which is heard to its end, so a few stand for all.
+            let foreign = self.foreign_checkpoints();
+            self.leftover.checkpoints = (foreign + self.watch.checkpoints.outstanding()).min(MOST_STRAYS).max(foreign);
             self.passing.sent.checkpoints = 0;
             self.watch.checkpoints.forget(false);
         }
@@ -147,7 +148,11 @@ impl Link<'_> {
         let was_probed =
             self.watch.checkpoints.outstanding() + self.watch.checkpoints.returned > before + 2 * foreign + 1;
         // The rest would pass for the next job's.
-        while self.watch.checkpoints.returned <= before + 2 * foreign || self.watch.checkpoints.outstanding() > 0 {
+        let may_be_more = self.leftover.checkpoints >= MOST_STRAYS;
+        while may_be_more
+            || self.watch.checkpoints.returned <= before + 2 * foreign
+            || self.watch.checkpoints.outstanding() > 0
+        {
             let returned = self.watch.checkpoints.returned;
             if !self.listen_until(LAST_REPLY, |watch| watch.checkpoints.returned > returned)? || !self.is_listening {
                 break;
