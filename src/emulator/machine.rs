@@ -305,8 +305,13 @@ impl Machine {
             Op::Cut { partial, feed } => self.cut(partial, feed)?,
             Op::Drawer { number, milliseconds } => self.events.push(Event::Drawer { number, milliseconds }),
             Op::Beep => self.events.push(Event::Beep),
-            Op::Checkpoint(_) if self.line.begun => return Err("status is asked for in the middle of a line".into()),
-            Op::Checkpoint(id) => self.events.push(Event::Checkpoint(id)),
+            Op::Checkpoint(id) => {
+                // A printer replies all the same.
+                self.events.push(Event::Checkpoint(id));
+                if self.line.begun {
+                    return Err("status is asked for in the middle of a line".into());
+                }
+            }
             Op::ReportChanges(on) => self.events.push(Event::ReportChanges(on)),
             Op::DefineMacro => self.stored.start_or_end(),
             Op::RunMacro(times) => self.run_macro(times)?,
