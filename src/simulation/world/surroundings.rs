@@ -12,7 +12,7 @@ use crate::{
     emulator::device::Trouble,
     error::{Error, Result},
     link::{Clock, Port},
-    protocol::status::{Reply, State},
+    protocol::status::{CHECKPOINT_COUNTS, Reply, State},
     report::Report,
     simulation::scenario::Mishap,
 };
@@ -52,7 +52,9 @@ impl Port for &RefCell<World<'_>> {
         for &byte in bytes.iter().filter(|_| has_written) {
             world.has_passed_checkpoint |= match world.parser.push(byte) {
                 Some(Reply::Counted(_, count)) => {
-                    world.last_count.replace(count).is_some_and(|last| last != count) && count > 0
+                    // A count also goes to zero when it wraps round.
+                    let last = world.last_count.replace(count);
+                    last.is_some_and(|last| last != count && (count > 0 || last == CHECKPOINT_COUNTS - 1))
                 }
                 reply => reply == Some(Reply::Checkpoint),
             };
