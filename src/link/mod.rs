@@ -7,6 +7,7 @@
 //! Whatever waits for the printer can fail with `Error::Restarted`. All since the last `confirm` is then lost, and
 //! `initialise` must come next.
 
+mod broken_off;
 mod checkpoints;
 mod confirm;
 mod counted;

@@ -1,16 +1,17 @@
-//! Sends a till's own bytes, with status requests before and after them. Nothing else is added, since a reset, padding
-//! or a mode would change what the till has set up in the printer.
+//! Sends a till's own bytes, with status requests before and after them. A reset or a mode would change what the till
+//! has set up in the printer, so nothing else is added, unless [`super::broken_off`] must first end a command.
 //!
 //! [`super::proof`] finds out whether they have printed.
 
 use std::time::{Duration, Instant};
 
-use log::{debug, warn};
+use log::warn;
 
 use super::{
     LAST_BYTES, Leftover, Link, Place, Reputation, Sent,
     checkpoints::{LOST_CHECKPOINT, MOST_STRAYS},
     greeting::BACKEND_POLL,
+    line::HOLD,
     machine::{Event, State},
     unheard::FRESH_SILENCE,
     watch::{FIRST_ANSWER, LATER_ANSWER, RESTART},
@@ -26,8 +27,6 @@ use crate::{
 const BACKEND_WORD: Duration = Duration::from_secs(1);
 /// What a printer that was found mute a moment ago is given, so that a run of jobs is hardly slowed.
 const PROMPT_ANSWER: Duration = Duration::from_millis(15);
-/// The bytes of requests between two checkpoints, while they fill a command that was broken off.
-const FILLING_BYTES: usize = 2048;
 
 /// What is known of whether the printer returns checkpoints at present.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -81,6 +80,11 @@ impl Link<'_> {
         self.needs_resync() || self.leftover.is_abandoned
     }
 
+    /// Whether the printer has stopped or the line is held, so that what has been sent may never all arrive.
+    pub fn is_held_up(&self) -> bool {
+        self.watch.is_stopped() || self.line.held_for(self.clock.now()) > HOLD
+    }
+
     /// Starts a till's job, or starts it again after `Error::Restarted`. It returns when the printer is ready, as far
     /// as that can be known. `longest_command` is the job's own.
     pub fn greet_for_passing(&mut self, longest_command: usize) -> Result<()> {
@@ -93,7 +97,7 @@ impl Link<'_> {
             self.wait_for_backends_word()?;
         }
         if !self.is_listening {
-            return Ok(());
+            return self.fill_abandoned_command_unheard();
         }
         (self.passing.is_active, self.watch.has_foreign_checkpoints) = (true, true);
         loop {
@@ -126,6 +130,7 @@ impl Link<'_> {
         self.witness = None;
         let has_confirmed = self.watch.has_confirmed || self.greeting.recalled == Reputation::Confirms;
         self.passing.support = if has_confirmed { CheckpointSupport::Works } else { CheckpointSupport::Untried };
+        self.end_abandoned_header()?;
         if self.leftover.place.takes_requests() {
             self.ask()?;
             self.greeting.note_sent(self.clock.now());
@@ -146,8 +151,10 @@ impl Link<'_> {
         self.begin_stretch();
         if self.watch.answers > 0 && self.leftover.place.takes_checkpoints() {
             self.try_checkpoints(has_confirmed)?;
-            self.begin_stretch();
+        } else {
+            self.fill_abandoned_command_unheard()?;
         }
+        self.begin_stretch();
         self.state.on(match self.passing.support {
             CheckpointSupport::Works => Event::Contact,
             _ if self.watch.answers > 0 => Event::NoCheckpoint,
@@ -161,11 +168,10 @@ impl Link<'_> {
     fn try_checkpoints(&mut self, has_confirmed: bool) -> Result<()> {
         if !has_confirmed || self.leftover.checkpoints > 0 || self.leftover.is_abandoned || self.is_count_near_zero() {
             let patience = if has_confirmed { LOST_CHECKPOINT } else { LATER_ANSWER };
-            let mut is_back = self.prove(if self.leftover.is_abandoned { LATER_ANSWER } else { patience })?;
-            if !is_back && self.leftover.is_abandoned {
-                self.fill_abandoned_command()?;
-                is_back = self.prove(patience)?;
-            }
+            let is_back = match self.leftover.is_abandoned {
+                true => self.end_abandoned_command(patience, has_confirmed)?,
+                false => self.prove(patience)?,
+            };
             (self.leftover.is_abandoned, self.leftover.open_bytes) = (false, 0);
             self.passing.support = if is_back { CheckpointSupport::Works } else { CheckpointSupport::Fails };
         }
@@ -175,26 +181,6 @@ impl Link<'_> {
             self.write(clear)?;
             self.witness = Some(witness.clone());
         }
-        Ok(())
-    }
-
-    /// A printer that waits for the rest of a picture would take the job for that. Requests are given it instead.
-    fn fill_abandoned_command(&mut self) -> Result<()> {
-        debug!("the printer answers but confirms nothing; asking until any command left open has ended");
-        let (request, before) =
-            (self.commands.ask_status(self.printer), (self.watch.checkpoints.returned, self.watch.count));
-        for _ in 0..self.leftover.open_bytes.div_ceil(FILLING_BYTES) {
-            self.cancel.check()?;
-            if (self.watch.checkpoints.returned, self.watch.count) != before {
-                break;
-            }
-            let filling = request.repeat(FILLING_BYTES.div_ceil(request.len()));
-            // Each request of an Epson's three has a byte of its own for an answer.
-            self.pass(&filling, Sent { answers: filling.len() / 3, ..Sent::default() })?;
-            self.send_checkpoint()?;
-            self.leftover.checkpoints += 1;
-        }
-        self.begin_stretch();
         Ok(())
     }
 

@@ -35,12 +35,16 @@ const FOR_EVER: Duration = Duration::from_secs(1800);
 const HANDLING: Duration = Duration::from_secs(4);
 /// How long after that a printer that is still stuck gets switched off.
 const GIVING_UP: Duration = Duration::from_secs(30);
+/// How long after a cable is back in someone looks whether the job is stalled.
+const LONG_STALL: Duration = Duration::from_secs(120);
 
 #[derive(Clone, Copy, Debug)]
 enum Event {
     Start(Plan),
     Set(Mishap, bool),
     RestartIfStuck,
+    /// A pulled cable can garble a passed job's header, and the job then asks for the printer to be switched off.
+    RestartIfStalled,
 }
 
 /// One scenario as it plays out.
@@ -197,8 +201,9 @@ impl<'a> World<'a> {
         self.events.retain(|(_, event)| !matches!(event, Event::Start(_)));
         self.cancel = Cancel::default();
         loop {
-            let is_calm =
-                self.device.is_idle() && self.events.iter().all(|(_, event)| matches!(event, Event::RestartIfStuck));
+            let is_over =
+                self.events.iter().all(|(_, it)| matches!(it, Event::RestartIfStuck | Event::RestartIfStalled));
+            let is_calm = self.device.is_idle() && is_over;
             if !self.is_stuck() && (is_prompt || is_calm) {
                 return;
             }
@@ -243,9 +248,7 @@ impl<'a> World<'a> {
             if mem::replace(rows, fed) != fed || self.is_stalled || self.state.stops_printing() {
                 *since = now;
             }
-            // `docs/till-commands.md` lists the slow recovery of a passed job whose cable was pulled.
-            let is_recovering = self.is_unpaced && self.happened.contains(&Mishap::Unplugged);
-            assert!(now - *since < LONGEST_UNEXPLAINED || is_recovering, "the job waits with no reason showing");
+            assert!(now - *since < LONGEST_UNEXPLAINED, "the job waits with no reason showing");
         }
     }
 
@@ -284,7 +287,7 @@ impl<'a> World<'a> {
 
     fn happen(&mut self, event: Event) {
         self.tell(format_args!("{event:?}"));
-        let (cover, power) = (Mishap::Printer(Trouble::CoverOpen), Mishap::Printer(Trouble::PowerOff));
+        let cover = Mishap::Printer(Trouble::CoverOpen);
         match event {
             Event::Start(Plan { mishap, lasts, .. }) => {
                 self.happened.push(mishap);
@@ -302,12 +305,17 @@ impl<'a> World<'a> {
                 }
             }
             Event::Set(mishap, holds) => self.set(mishap, holds),
-            Event::RestartIfStuck if self.is_stuck() => {
-                self.set(power, true);
-                self.later(HANDLING, Event::Set(power, false));
-            }
-            Event::RestartIfStuck => {}
+            Event::RestartIfStuck if self.is_stuck() => self.restart(),
+            Event::RestartIfStalled if self.is_stalled && self.troubles.is_empty() => self.restart(),
+            Event::RestartIfStalled if self.last_sign.is_some() => self.later(LONG_STALL, event),
+            Event::RestartIfStuck | Event::RestartIfStalled => {}
         }
+    }
+
+    fn restart(&mut self) {
+        let power = Mishap::Printer(Trouble::PowerOff);
+        self.set(power, true);
+        self.later(HANDLING, Event::Set(power, false));
     }
 
     fn set(&mut self, mishap: Mishap, holds: bool) {
@@ -324,6 +332,9 @@ impl<'a> World<'a> {
             Mishap::Unplugged if !self.scenario.settings.connection.can_spill() => {}
             Mishap::Unplugged => {
                 self.faults.is_unplugged = holds;
+                if self.is_unpaced && !holds {
+                    self.later(LONG_STALL, Event::RestartIfStalled);
+                }
                 let (spilled, checkpoint) = (
                     mem::take(&mut self.backend.spilled),
                     protocol::command_set(self.scenario.printer.dialect).checkpoint(),

@@ -46,8 +46,9 @@ pub fn send(
     let follower = Follower::new(printer.dialect, leftover.place.clone());
     let mut job = PassedJob { input, link, gate, follower, has_pulses: None };
     let outcome = if is_gated { job.send_gated(copies, knows_requests) } else { job.send_untouched(copies) };
-    // After a cancel between two commands, the backend still sends all that it has been given.
-    if outcome.is_err() && (job.link.needs_resync() || job.follower.place.is_inside_command()) {
+    // After a cancel between two commands, the backend still sends all that it has been given, if it can.
+    if outcome.is_err() && (job.link.needs_resync() || job.link.is_held_up() || job.follower.place.is_inside_command())
+    {
         job.abandon();
     }
     outcome
