@@ -82,7 +82,8 @@ impl Link<'_> {
 
     /// Whether the printer has stopped or the line is held, so that what has been sent may never all arrive.
     pub fn is_held_up(&self) -> bool {
-        self.watch.is_stopped() || self.line.held_for(self.clock.now()) > HOLD
+        let now = self.clock.now();
+        self.watch.is_stopped() || self.watch.silent_for(now) > LATER_ANSWER || self.line.held_for(now) > HOLD
     }
 
     /// Starts a till's job, or starts it again after `Error::Restarted`. It returns when the printer is ready, as far
