@@ -215,9 +215,13 @@ impl Link<'_> {
         (0..checkpoints).try_for_each(|_| self.send_checkpoint())?;
         let answers = self.watch.answers;
         self.ask()?;
-        self.wait_until(|link| {
-            is_back(link) || link.watch.answers > answers || link.watch.has_passed_ignored() || !link.is_listening
-        })?;
+        let is_heard = |link: &Link| is_back(link) || link.watch.answers > answers || !link.is_listening;
+        self.wait_until(|link| is_heard(link) || link.watch.has_passed_ignored())?;
+        if !is_heard(self) {
+            // Our answer was ignored with the till's, or a stray byte has passed for it.
+            self.ask()?;
+            self.wait_until(is_heard)?;
+        }
         let was_held = self.passing.was_held;
         let mut has_come = self.wait_for_checkpoints(patience, &is_back)?;
         let probes = match self.commands.tells_every_fault() {
