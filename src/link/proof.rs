@@ -66,6 +66,8 @@ impl Link<'_> {
         let is_confirmed = can_confirm && self.prove_or_fail()?;
         if !can_confirm {
             self.ask_until_answered()?;
+        }
+        if !is_confirmed {
             // Nothing shows whether a serial printer that was out of reach was off.
             self.restart_if(self.passing.was_held || self.is_serial() && self.passing.was_silent)?;
         }
