@@ -13,6 +13,8 @@ pub const ENQ: u8 = 0x05;
 const BLOCK_HEADER: usize = 8;
 /// Text replies end in NUL. One that runs on for more bytes than this was noise.
 const LONGEST_TEXT: usize = 80;
+/// Set in the answer to DLE EOT 2 whenever a cutter error is (TM-T85 manual p.63, TH230 guide p.27).
+const HAS_ERROR: u8 = 0x40;
 /// The error bits, which DLE EOT 3 and an automatic report share.
 const CUTTER_ERROR: u8 = 0x08;
 /// The error bit for a fault that only a restart ends.
@@ -282,12 +284,14 @@ pub struct Parser {
     /// The answer to the open status request, so far.
     answer: Option<Vec<u8>>,
     unasked: usize,
+    /// Whether the last answer told of a jam in one byte, and of no error in another.
+    was_at_odds: bool,
 }
 
 impl Parser {
     /// `unrecoverable` is the error bit for a fault that only a restart ends, or 0 if the printer has none.
     pub fn new(unrecoverable: u8) -> Parser {
-        Parser { unrecoverable, partial: Vec::new(), answer: None, unasked: 0 }
+        Parser { unrecoverable, partial: Vec::new(), answer: None, unasked: 0, was_at_odds: false }
     }
 
     /// Adds `errors` to what the sensors say. With the cover open or the paper out, a TM-T20III sets the cutter's bit
@@ -368,7 +372,11 @@ impl ReplyParser for Parser {
                     cover_open,
                     ..State::default()
                 };
-                return Some(Reply::Answer(self.with_errors(sensed, error)));
+                let state = self.with_errors(sensed, error);
+                // The cover opened between two bytes, or they belong to two answers. A clone may mean it, and repeat it.
+                let is_at_odds = state.cutter_fault && offline & HAS_ERROR == 0;
+                let was_at_odds = std::mem::replace(&mut self.was_at_odds, is_at_odds);
+                return (!is_at_odds || was_at_odds).then_some(Reply::Answer(state));
             }
         }
         None

@@ -255,3 +255,16 @@ fn frames_that_owners_captured_from_their_stars_are_read() {
     let replies: Vec<_> = bytes.filter_map(|byte| parser.push(byte)).collect();
     assert_eq!(replies, expected.map(|(state, count)| Reply::Counted(state, count)));
 }
+
+#[test]
+fn a_jam_that_the_same_answer_denies_counts_only_when_it_is_repeated() {
+    let mut parser = escpos::Parser::new(0);
+    let mut answer = |bytes: [u8; 3]| {
+        parser.expect_answer();
+        bytes.map(|byte| parser.push(byte))[2]
+    };
+    assert_eq!(answer([0x12, 0x1A, 0x12]), None);
+    assert_eq!(answer([0x12, 0x12, 0x12]), Some(Reply::Answer(FINE)));
+    assert_eq!(answer([0x12, 0x1A, 0x12]), None);
+    assert_eq!(answer([0x12, 0x1A, 0x12]), Some(Reply::Answer(State { cutter_fault: true, ..FINE })));
+}
