@@ -112,7 +112,9 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     }
 
     let (ending, was_there) = till.pass(&scenario.settings, receipt, copies);
-    let was_heard = till.is_accountable();
+    // A job goes to a printer that is taken for mute with no checkpoint ahead of it, wherever an earlier try stopped.
+    let was_heard = till.is_accountable() && (till.had_heard || till.world.get_mut().tries == 1);
+    let has_confirmed = till.memory.reputation == Reputation::Confirms;
     let world = till.world.get_mut();
     let is_overrun = world.roll.refusals.iter().any(|reason| reason.contains("overflowed"));
     let is_known = was_heard && !may_hide_loss(scenario, world) && !is_overrun;
@@ -135,8 +137,10 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     let is_overrun = world.roll.refusals.iter().any(|reason| reason.contains("overflowed"));
     let (roll, has_loss) = (&world.roll, world.has_lost_data || world.has_started_early && !was_heard);
     let is_due = ending == Ending::Completed && (is_known && !is_overrun || !has_loss);
-    let is_next_due =
-        !has_loss || is_next_heard && !world.has_untraced_loss && !(is_next_passed && (is_overrun || !is_known));
+    // A printer that is left inside a garbled command passes for one that returns no checkpoints.
+    let may_be_garbled = !has_confirmed && world.happened.contains(&Mishap::Unplugged);
+    let is_next_known = is_next_heard && !world.has_untraced_loss && !may_be_garbled;
+    let is_next_due = !has_loss || is_next_known && !(is_next_passed && (is_overrun || !is_known));
     let mut due = vec![receipt.clone(); if is_due { copies } else { 0 }];
     due.extend(is_next_due.then(|| next.clone()));
     roll.assert_holds(&due, "in the end");
@@ -195,6 +199,21 @@ fn a_restart_is_not_hidden_by_a_job_that_zeroes_a_stars_count() {
         assert!(Scenario::new(seed).profile.family.is_star(), "seed {seed} now gives another printer: find a new one");
         assert_eq!(run(seed..seed + 1, simulate)["jobs completed"], 1, "{seed}");
     }
+}
+
+/// A dropped link or a cancel stops each of these inside a command, and most of them inside its header.
+#[test]
+fn no_job_is_taken_for_the_rest_of_a_command_that_was_broken_off() {
+    let seeds = [37_196, 37_697, 42_869, 43_797, 49_844, 50_922, 58_011];
+    assert_eq!(run(seeds.into_iter(), simulate)["jobs"], seeds.len());
+}
+
+/// A pulled cable swallows the checkpoints of each, and in the last it garbles a header too.
+#[test]
+fn a_passed_job_recovers_from_a_pulled_cable_with_a_reason_showing() {
+    let seeds = [13_731, 18_087, 23_656, 26_152, 30_300, 36_926];
+    assert!(seeds.iter().all(|&seed| Scenario::new(seed).plans.iter().any(|plan| plan.mishap == Mishap::Unplugged)));
+    assert_eq!(run(seeds.into_iter(), simulate)["jobs completed"], seeds.len());
 }
 
 #[test]

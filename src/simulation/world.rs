@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     cancel::Cancel,
-    emulator::device::{BOOT, Device, Manner, News, Trouble},
+    emulator::device::{BOOT, Device, Flow, Manner, News, Trouble},
     link::Reputation,
     printer::Dialect,
     protocol::{
@@ -245,7 +245,9 @@ impl<'a> World<'a> {
         self.gather_news();
 
         if let Some((since, rows)) = &mut self.last_sign {
-            if mem::replace(rows, fed) != fed || self.is_stalled || self.state.stops_printing() {
+            // Nothing is asked inside a passed job, and with no handshake nothing holds it up either.
+            let is_sending_blind = has_sent && self.is_unpaced && self.scenario.behaviour.flow == Flow::None;
+            if mem::replace(rows, fed) != fed || is_sending_blind || self.is_stalled || self.state.stops_printing() {
                 *since = now;
             }
             assert!(now - *since < LONGEST_UNEXPLAINED, "the job waits with no reason showing");
