@@ -245,8 +245,10 @@ impl<'a> World<'a> {
         self.gather_news();
 
         if let Some((since, rows)) = &mut self.last_sign {
-            // Nothing is asked inside a passed job, and with no handshake nothing holds it up either.
-            let is_sending_blind = has_sent && self.is_unpaced && self.scenario.behaviour.flow == Flow::None;
+            // Nothing is asked inside a passed job, and with no handshake or no cable nothing holds it up either.
+            let is_unheld = has_sent && self.scenario.behaviour.flow == Flow::None
+                || self.faults.is_unplugged && !self.backend.is_empty();
+            let is_sending_blind = self.is_unpaced && is_unheld;
             if mem::replace(rows, fed) != fed || is_sending_blind || self.is_stalled || self.state.stops_printing() {
                 *since = now;
             }
