@@ -3,12 +3,14 @@
 
 use std::fs::File;
 
+use tempfile::NamedTempFile;
+
 use super::{
     ffi,
     ipp::{Request, Response, user},
 };
 use crate::{
-    error::{QueueError, Result},
+    error::{During, QueueError, Result},
     printer::Options,
 };
 
@@ -216,10 +218,11 @@ impl Queue {
         Ok(request.exchange(Some(file), None)?.number("job-id"))
     }
 
-    /// Writes the queue's own copy of its PPD, which holds its saved options.
-    pub fn fetch_ppd(&self, file: &File) -> Result<()> {
-        self.request(ffi::IPP_OP_CUPS_GET_PPD).exchange(None, Some(file))?;
-        Ok(())
+    /// The queue's own copy of its PPD, which holds its saved options. It is a file, as libcups reads no other kind.
+    pub fn fetch_ppd(&self) -> Result<NamedTempFile> {
+        let copy = NamedTempFile::new().during("make a temporary file")?;
+        self.request(ffi::IPP_OP_CUPS_GET_PPD).exchange(None, Some(copy.as_file()))?;
+        Ok(copy)
     }
 
     /// The queue's jobs of one kind. `which` is a value of IPP's which-jobs, such as "aborted".

@@ -49,8 +49,7 @@ impl Target {
 
     /// Loads the queue's own PPD and its saved options from the scheduler.
     pub fn of_queue(queue: &Queue) -> Result<Target> {
-        let file = tempfile::NamedTempFile::new().during("make a temporary file")?;
-        queue.fetch_ppd(file.as_file())?;
+        let file = queue.fetch_ppd()?;
         let (ppd, text) = (Ppd::open(file.path())?, fs::read(file.path()).during("read the queue's PPD")?);
         let mut saved = cups::options::of_destination(&queue.name)?;
         let device = saved.get("device-uri").unwrap_or_default().to_owned();

@@ -45,7 +45,7 @@ pub fn existing(name: &str) -> Result<Option<Existing>> {
         return Err(QueueError::OtherDriver { name: name.to_owned(), driver: driver.clone() }.into());
     }
     let queue = Queue { name: name.to_owned() };
-    let ppd = ppd_of(&queue)?;
+    let ppd = Ppd::open(queue.fetch_ppd()?.path())?;
     Ok(Some(Existing {
         model: ppd.model_name(),
         printer: ppd.printer().ok(),
@@ -53,13 +53,6 @@ pub fn existing(name: &str) -> Result<Option<Existing>> {
         job_defaults: queue.job_defaults()?,
         waiting: queue.jobs("not-completed")?.len(),
     }))
-}
-
-/// The scheduler's copy of a queue's PPD.
-pub fn ppd_of(queue: &Queue) -> Result<Ppd> {
-    let copy = tempfile::NamedTempFile::new().during("make a temporary file")?;
-    queue.fetch_ppd(copy.as_file())?;
-    Ppd::open(copy.path())
 }
 
 /// Makes or changes a queue, and enables it. Each of `options` is NAME=VALUE, as `lpadmin -o` takes it.

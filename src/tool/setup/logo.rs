@@ -3,9 +3,8 @@
 
 use image::GrayImage;
 
-use super::admin;
 use crate::{
-    cups::scheduler::Queue,
+    cups::{ppd::Ppd, scheduler::Queue},
     error::{Error, QueueError, Result},
     printer::Printer,
     queue_logo::{self, Store},
@@ -85,7 +84,7 @@ pub fn queue_to_change(arguments: &Setup) -> Result<Option<Queue>> {
 
 /// Changes a queue's logo, and leaves its PPD and its options as they are.
 pub fn change_alone(arguments: &Setup, queue: &Queue) -> Result<()> {
-    let printer = admin::ppd_of(queue)?.printer()?;
+    let printer = Ppd::open(queue.fetch_ppd()?.path())?.printer()?;
     let change = LogoChange::plan(arguments, &queue.name, false, &printer)?;
     say!("Queue:  {}", queue.name)?;
     say!("Logo:   {}", change.words(&printer).unwrap_or("it has none".into()))?;
