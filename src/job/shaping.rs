@@ -5,7 +5,7 @@ use super::{Job, State, journal::Step, label::Label, turning::Turning};
 use crate::{
     bitmap::Bitmap,
     error::Result,
-    printer::{MediaTracking, Sensor},
+    printer::Sensor,
     protocol::{Command, Seek},
     units::Rows,
 };
@@ -50,13 +50,13 @@ impl Job<'_, '_> {
     pub(super) fn print_label(&mut self, label: Label) -> Result<()> {
         let mut dots = self.settings.queue_logo.as_deref().cloned().unwrap_or(Bitmap::new(self.settings.width));
         label.fitted(self.pages).rows().for_each(|row| dots.push(row));
-        let mut turning = Turning::new(self.settings.width);
-        let is_sensed = self.settings.tracking != MediaTracking::Fixed;
+        let is_sensed = self.settings.tracking.is_sensed();
         if is_sensed && self.printer.sensor == Sensor::Labels {
             // The last label may have been left at the knife. One that follows it here is left at the start of print.
             self.take(Step::Seek(if self.state == State::InReceipt { Seek::NextLabel } else { Seek::ThisLabel }))?;
         }
         let white = if self.settings.is_upside_down {
+            let mut turning = Turning::new(self.settings.width);
             dots.rows().try_for_each(|row| turning.push(Rows(0), Some(row)))?;
             turning.give(|white, inked| self.put_rows(white, inked))?
         } else {
