@@ -133,7 +133,7 @@ impl Context {
                 break;
             } else if cells.len() > 1 && cells.iter().all(|cell| cell.kind == Kind::Words) {
                 let is_row = cells.len() >= own_line.len().min(3)
-                    && !cells.iter().flat_map(|cell| text.words_of(cell)).any(|word| word.text.ends_with(':'));
+                    && !cells.iter().flat_map(|cell| text.words_of(cell)).any(|word| word.text.ends_with(COLONS));
                 // Headings that stand as close as words cannot be told apart.
                 let under =
                     own_line.clone().filter(|&it| overlap_across(text.cells[it].from, text.cells[over].from) > 0.0);

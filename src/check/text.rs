@@ -237,7 +237,7 @@ impl Kind {
         };
         if !signs.iter().any(|sign| sign.is_numeric())
             || signs.iter().filter(|sign| sign.is_alphabetic()).count() > MOST_LETTERS_IN_A_NUMBER
-            || words.iter().any(|word| word.text.ends_with(':'))
+            || words.iter().any(|word| word.text.ends_with(figures::COLONS))
         {
             Kind::Words
         } else if (0..=signs.len()).any(has_decimals) {
