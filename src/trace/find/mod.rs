@@ -12,6 +12,7 @@ mod phrases;
 mod rules;
 mod screens;
 mod script;
+mod specks;
 mod wear;
 
 pub use bearing::Bearing;
@@ -156,7 +157,7 @@ impl Content {
         items.extend(graphics::take_groups(&mut components, upright));
 
         // The rest is text. A phrase that is too tall for that is a drawing, which may have swallowed letters.
-        let phrases = phrases::group(components, &rules, rough);
+        let mut phrases = phrases::group(components, &rules, rough);
         let tall = phrases.iter().filter(|phrase| f64::from(phrase.height) > phrases::TALLEST_TEXT * rough);
         let heights = tall.flat_map(|phrase| &phrase.components).map(|it| f64::from(it.rect.height()) / rough);
         let swallowed = heights.filter(|height| (0.5..1.5).contains(height)).count();
@@ -168,6 +169,9 @@ impl Content {
         let is_mostly_codes = known_area > phrases.iter().map(|phrase| phrase.rect.area()).sum();
         let is_judged = sideways_capital.is_none() && !is_mostly_codes;
         let order = if is_judged { Order::of(&phrases, usual, bearing) } else { Order::Lines };
+        if is_judged && order == Order::Lines {
+            specks::remove(&mut phrases, usual);
+        }
         let capital = capital.map(|capital| {
             size_of_figures(&phrases, capital)
                 .or_else(|| script::size_beside_ideographs(&phrases, capital))

@@ -95,3 +95,15 @@ fn text_is_only_as_large_as_its_figures() {
     let content = content(&page);
     assert!(content.items.iter().all(|item| matches!(item.kind, Kind::Text(Text { size: 20.0, .. }))));
 }
+
+#[test]
+fn a_speck_between_two_lines_goes_but_a_point_on_a_line_or_away_from_all_stays() {
+    let mut page = page();
+    for (line, place) in (0..8).flat_map(|line| (0..20).map(move |place| (line, place))) {
+        letter(&mut page, 20 + 13 * place, 60 + 50 * line, (10, 20));
+    }
+    let dots = [(400, 72), (500, 103), (600, 600)];
+    dots.into_iter().for_each(|dot| fill(&mut page, dot, (6, 6), 0));
+    let items = content(&page).items;
+    assert_eq!(dots.map(|(x, _)| items.iter().any(|item| item.rect.x.has(x as i32))), [false, true, true]);
+}

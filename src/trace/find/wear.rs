@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{components::Component, phrases::Phrase, script};
+use super::{components::Component, phrases::Phrase, script, specks::is_crumb};
 use crate::scene::Direction;
 
 /// Fewer letters than this need not repeat.
@@ -44,7 +44,7 @@ pub fn is_worn(phrases: &[Phrase], capital: f64) -> bool {
             ideograph_parts += phrase.components.len();
         }
         for Component { rect, area, runs, .. } in &phrase.components {
-            if 2.0 * f64::from(rect.width().max(rect.height())) < capital {
+            if is_crumb(*rect, capital) {
                 crumbs += 1;
             } else {
                 letters += 1;
