@@ -202,7 +202,8 @@ pub fn list(model: &str, bytes: &[u8]) -> Vec<String> {
     text(&listing).lines().map(|line| line.split_whitespace().skip(1).collect::<Vec<_>>().join(" ")).collect()
 }
 
-/// The paper that `tillroll preview` draws.
+/// The paper that `tillroll preview` draws. A test that compares a job with it shows that the way there, such as a
+/// copy, a pipe or another form of the file, changes no dot. It does not show that the page is drawn rightly.
 #[track_caller]
 pub fn preview(model: &str, file: &Path, options: &str) -> GrayImage {
     preview_on(None, model, file, options)
