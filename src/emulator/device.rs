@@ -186,6 +186,12 @@ impl Device {
         self.power == Power::On && self.buffer.is_empty() && !self.sensors.offline()
     }
 
+    /// Whether it waits for the rest of a command.
+    #[cfg(test)]
+    pub fn is_inside_command(&self) -> bool {
+        self.machine.is_inside_command()
+    }
+
     /// Takes bytes from the port. Real-time commands are obeyed at once, and bytes that do not fit the buffer are lost.
     pub fn receive(&mut self, bytes: &[u8]) {
         for &byte in bytes {

@@ -184,6 +184,12 @@ impl Machine {
         (self.paper, self.rows_fed, self.offset) = (before.paper, before.rows_fed, before.offset);
     }
 
+    /// Whether it has had the start of a command, and not yet its end.
+    #[cfg(test)]
+    pub fn is_inside_command(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
     /// Checks that a job has left nothing half done.
     pub fn finish(&self) -> Result<(), Fault> {
         let reason = if !self.pending.is_empty() {

@@ -1,31 +1,23 @@
 //! Brings the printer out of a command that a broken job may have left open, before a till's job is passed to it. A
 //! printer that waits for the rest of a picture would take that job for it.
 //!
-//! NULs are white in a picture, and mean nothing outside one. A printer that can be heard gets them only until it
-//! returns a checkpoint, as a whole command's worth can take minutes on a slow line.
+//! Nothing but status requests is added to a till's job, so those are what the command is filled with.
 
 use std::time::Duration;
 
 use log::{debug, warn};
 
-use super::{Link, Sent, checkpoints::LOST_CHECKPOINT, watch::LATER_ANSWER};
-use crate::{error::Result, protocol::padding};
+use super::{Link, Sent, checkpoints::LOST_CHECKPOINT, wait::ANSWER_TAIL, watch::LATER_ANSWER};
+use crate::error::Result;
 
-/// The most bytes that can be missing from the part of a command that gives its length: ESC GS S has nine in all.
-const LONGEST_HEADER: usize = 8;
-/// The NULs between two checkpoints: two seconds at 9600 baud.
+/// The bytes of requests between two checkpoints: two seconds at 9600 baud.
 const FILLING_BYTES: usize = 2048;
 
 impl Link<'_> {
-    /// Call before any request. Read as the end of a header, a request's bytes would announce metres of picture.
-    pub(super) fn end_abandoned_header(&mut self) -> Result<()> {
-        if self.leftover.is_abandoned { self.write(&padding(LONGEST_HEADER)) } else { Ok(()) }
-    }
-
-    /// Sends as many NULs as the command can lack, to a printer that cannot say when it has had enough.
+    /// Sends as much as the command can lack, to a printer that does not say when it has had enough.
     pub(super) fn fill_abandoned_command_unheard(&mut self) -> Result<()> {
         if self.leftover.is_abandoned {
-            self.pass(&padding(self.leftover.open_bytes), Sent::default())?;
+            self.fill(self.leftover.open_bytes)?;
             (self.leftover.is_abandoned, self.leftover.open_bytes) = (false, 0);
         }
         Ok(())
@@ -42,20 +34,24 @@ impl Link<'_> {
             if !has_confirmed {
                 return Ok(false);
             }
-            self.reset_and_wait()?;
+            self.wait_to_be_restarted()?;
         }
+        // Answers to requests that are still on the line would pass for those that show the job to have arrived.
+        let on_line = self.line.clear_at.saturating_duration_since(self.clock.now());
+        self.listen_until(on_line + ANSWER_TAIL, |_| false)?;
         Ok(true)
     }
 
+    /// Stops at the first checkpoint that returns, as a whole command's worth can take minutes on a slow line.
     fn fill_until_heard(&mut self) -> Result<()> {
-        debug!("the printer answers but confirms nothing; filling any command that was left open");
+        debug!("the printer answers but confirms nothing; asking until any command left open has ended");
         let before = self.checkpoints_heard();
         for _ in 0..self.leftover.open_bytes.div_ceil(FILLING_BYTES) {
             self.cancel.check()?;
             if self.checkpoints_heard() != before {
                 break;
             }
-            self.pass(&padding(FILLING_BYTES), Sent::default())?;
+            self.fill(FILLING_BYTES)?;
             self.send_checkpoint()?;
             self.leftover.checkpoints += 1;
         }
@@ -63,22 +59,25 @@ impl Link<'_> {
         Ok(())
     }
 
-    /// The break has left the printer deselected, or has garbled a header so that the command's length is anyone's
-    /// guess. Only switching off ends that, so the till's modes are lost either way.
-    fn reset_and_wait(&mut self) -> Result<()> {
+    /// Sends at least so many bytes of requests, whose answers are ignored.
+    fn fill(&mut self, bytes: usize) -> Result<()> {
+        let request = self.commands.ask_status(self.printer);
+        let filling = request.repeat(bytes.div_ceil(request.len()));
+        // Each request of an Epson's three has a byte of its own for an answer.
+        self.pass(&filling, Sent { answers: filling.len() / 3, ..Sent::default() })
+    }
+
+    /// The break has garbled a header, so that the command can be of any length, or has left the printer deselected.
+    fn wait_to_be_restarted(&mut self) -> Result<()> {
+        warn!("the printer is still inside a job that was broken off: switch it off and on");
         let before = self.checkpoints_heard();
-        let is_heard = |link: &Link| link.checkpoints_heard() != before;
-        self.write(&[self.commands.initialise(self.printer), self.release.clone()].concat())?;
-        for tries in 1.. {
+        loop {
             self.send_checkpoint()?;
-            if self.wait_for_checkpoints(LOST_CHECKPOINT, is_heard)? {
-                break;
-            } else if tries == 1 {
-                warn!("the printer is still inside a command that was broken off: switch it off and on");
+            if self.wait_for_checkpoints(LOST_CHECKPOINT, |link| link.checkpoints_heard() != before)? {
+                self.begin_stretch();
+                return Ok(());
             }
         }
-        self.begin_stretch();
-        Ok(())
     }
 
     /// Changes whenever the printer returns a checkpoint, whether it replies to each or counts them.

@@ -1,7 +1,8 @@
-//! Sends a till's own bytes, with status requests before and after them. A reset or a mode would change what the till
-//! has set up in the printer, so nothing else is added, unless [`super::broken_off`] must first end a command.
+//! Sends a till's own bytes, with status requests before and after them. Nothing else is added, since a reset, padding
+//! or a mode would change what the till has set up in the printer.
 //!
-//! [`super::proof`] finds out whether they have printed.
+//! [`super::broken_off`] first ends any command that was left open, and [`super::proof`] finds out whether they have
+//! printed.
 
 use std::time::{Duration, Instant};
 
@@ -98,7 +99,7 @@ impl Link<'_> {
             self.wait_for_backends_word()?;
         }
         if !self.is_listening {
-            return self.fill_abandoned_command_unheard();
+            return Ok(());
         }
         (self.passing.is_active, self.watch.has_foreign_checkpoints) = (true, true);
         loop {
@@ -131,7 +132,6 @@ impl Link<'_> {
         self.witness = None;
         let has_confirmed = self.watch.has_confirmed || self.greeting.recalled == Reputation::Confirms;
         self.passing.support = if has_confirmed { CheckpointSupport::Works } else { CheckpointSupport::Untried };
-        self.end_abandoned_header()?;
         if self.leftover.place.takes_requests() {
             self.ask()?;
             self.greeting.note_sent(self.clock.now());
@@ -152,7 +152,7 @@ impl Link<'_> {
         self.begin_stretch();
         if self.watch.answers > 0 && self.leftover.place.takes_checkpoints() {
             self.try_checkpoints(has_confirmed)?;
-        } else {
+        } else if self.is_listening && self.leftover.place.takes_requests() {
             self.fill_abandoned_command_unheard()?;
         }
         self.begin_stretch();

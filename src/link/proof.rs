@@ -76,6 +76,8 @@ impl Link<'_> {
         }
         self.settle_doubt()?;
         self.wait_out_faults()?;
+        // It took no requests to bring it out of a command, which may have taken the job's start.
+        self.restart_if(self.leftover.is_abandoned)?;
         // Nothing has held back the bytes that a stopped printer had no room for.
         let is_large = self.passing.sent.bytes > self.printer.buffer;
         self.restart_if(is_large && self.passing.was_stopped && self.lacks_flow_control())?;

@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// Lets earlier answers arrive before one is checked, as their bytes would be taken for the start of the next.
-const ANSWER_TAIL: Duration = Duration::from_millis(50);
+pub const ANSWER_TAIL: Duration = Duration::from_millis(50);
 /// Slower than any printer here, in rows a second.
 const SLOWEST_PAPER: f64 = 100.0;
 /// Requests take room in a stopped printer's buffer, so the interval between them is the wait so far divided by this.

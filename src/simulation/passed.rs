@@ -114,7 +114,6 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     let (ending, was_there) = till.pass(&scenario.settings, receipt, copies);
     // A job goes to a printer that is taken for mute with no checkpoint ahead of it, wherever an earlier try stopped.
     let was_heard = till.is_accountable() && (till.had_heard || till.world.get_mut().tries == 1);
-    let has_confirmed = till.memory.reputation == Reputation::Confirms;
     let world = till.world.get_mut();
     let is_overrun = world.roll.refusals.iter().any(|reason| reason.contains("overflowed"));
     let is_known = was_heard && !may_hide_loss(scenario, world) && !is_overrun;
@@ -138,8 +137,12 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     let (roll, has_loss) = (&world.roll, world.has_lost_data || world.has_started_early && !was_heard);
     let is_due = ending == Ending::Completed && (is_known && !is_overrun || !has_loss);
     // A printer that is left inside a garbled command passes for one that returns no checkpoints.
-    let may_be_garbled = !has_confirmed && world.happened.contains(&Mishap::Unplugged);
-    let is_next_known = is_next_heard && !world.has_untraced_loss && !may_be_garbled;
+    let is_garbled = till.memory.reputation != Reputation::Confirms && world.is_inside_command();
+    if is_garbled {
+        assert!(has_loss, "the printer is inside a command, though nothing was lost");
+        return count("jobs unknowable: a header was garbled before any job was confirmed", true);
+    }
+    let is_next_known = is_next_heard && !world.has_untraced_loss;
     let is_next_due = !has_loss || is_next_known && !(is_next_passed && (is_overrun || !is_known));
     let mut due = vec![receipt.clone(); if is_due { copies } else { 0 }];
     due.extend(is_next_due.then(|| next.clone()));
@@ -204,7 +207,7 @@ fn a_restart_is_not_hidden_by_a_job_that_zeroes_a_stars_count() {
 /// A dropped link or a cancel stops each of these inside a command, and most of them inside its header.
 #[test]
 fn no_job_is_taken_for_the_rest_of_a_command_that_was_broken_off() {
-    let seeds = [37_196, 37_697, 42_869, 43_797, 49_844, 50_922, 58_011];
+    let seeds = [37_697, 42_869, 43_797, 49_844, 50_922, 58_011, 97_224];
     assert_eq!(run(seeds.into_iter(), simulate)["jobs"], seeds.len());
 }
 

@@ -35,7 +35,7 @@ const FOR_EVER: Duration = Duration::from_secs(1800);
 const HANDLING: Duration = Duration::from_secs(4);
 /// How long after that a printer that is still stuck gets switched off.
 const GIVING_UP: Duration = Duration::from_secs(30);
-/// How long after a cable is back in someone looks whether the job is stalled.
+/// How long after a break someone looks whether a job is stalled, and looks again.
 const LONG_STALL: Duration = Duration::from_secs(120);
 
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +43,7 @@ enum Event {
     Start(Plan),
     Set(Mishap, bool),
     RestartIfStuck,
-    /// A pulled cable can garble a passed job's header, and the job then asks for the printer to be switched off.
+    /// A break can garble a passed job's header, and the next try then asks for the printer to be switched off.
     RestartIfStalled,
 }
 
@@ -189,6 +189,11 @@ impl<'a> World<'a> {
         self.is_cancelled() && self.backend.has_been_full
     }
 
+    /// Whether the printer waits for the rest of a command.
+    pub fn is_inside_command(&self) -> bool {
+        self.device.is_inside_command()
+    }
+
     /// Whether the job has been cancelled.
     pub fn is_cancelled(&self) -> bool {
         self.cancel.is_requested()
@@ -297,6 +302,9 @@ impl<'a> World<'a> {
                 self.happened.push(mishap);
                 self.may_repeat |= self.passes_for_restart(mishap, lasts);
                 self.set(mishap, true);
+                if self.is_unpaced && [Mishap::Unplugged, Mishap::DroppedConnection, Mishap::Cancel].contains(&mishap) {
+                    self.later(lasts + LONG_STALL, Event::RestartIfStalled);
+                }
                 if mishap == Mishap::Printer(Trouble::CutterJam) {
                     self.later(lasts, Event::Set(cover, true));
                     self.later(lasts + HANDLING, Event::Set(cover, false));
@@ -310,9 +318,9 @@ impl<'a> World<'a> {
             }
             Event::Set(mishap, holds) => self.set(mishap, holds),
             Event::RestartIfStuck if self.is_stuck() => self.restart(),
+            Event::RestartIfStuck => {}
             Event::RestartIfStalled if self.is_stalled && self.troubles.is_empty() => self.restart(),
-            Event::RestartIfStalled if self.last_sign.is_some() => self.later(LONG_STALL, event),
-            Event::RestartIfStuck | Event::RestartIfStalled => {}
+            Event::RestartIfStalled => self.later(LONG_STALL, event),
         }
     }
 
@@ -336,9 +344,6 @@ impl<'a> World<'a> {
             Mishap::Unplugged if !self.scenario.settings.connection.can_spill() => {}
             Mishap::Unplugged => {
                 self.faults.is_unplugged = holds;
-                if self.is_unpaced && !holds {
-                    self.later(LONG_STALL, Event::RestartIfStalled);
-                }
                 let (spilled, checkpoint) = (
                     mem::take(&mut self.backend.spilled),
                     protocol::command_set(self.scenario.printer.dialect).checkpoint(),

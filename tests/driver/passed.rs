@@ -192,7 +192,10 @@ fn a_retry_leaves_out_the_pulse_but_each_file_and_copy_has_its_own() {
     let rest = [b"Tea\n".repeat(1 << 16), CUT.into()].concat();
     cups.lp("till", "", &desk.write("job.bin", [b"\x1B@", PULSE, &rest].concat()));
     assert!(printer.job().starts_with(&[ASK, b"\x1B@", PULSE].concat()));
-    assert!(printer.job() == [ASK, b"\x1B@", &rest].concat());
+    // A mute printer cannot say whether the break has left it inside a command, so requests fill any that it has.
+    let retry = printer.job();
+    let before = retry.strip_suffix(&[b"\x1B@", &rest[..]].concat()[..]).expect("the retry is not the job");
+    assert!(are_requests(before, false), "{before:02X?}");
 
     let kick = desk.write("kick.bin", PULSE);
     run(cups.command("lp").args(["-d", "till", "-n", "2"]).args([&kick, &kick]));
