@@ -140,7 +140,7 @@ fn simulate(scenario: &Scenario, tally: &mut Tally) {
     let is_garbled = till.memory.reputation != Reputation::Confirms && world.is_inside_command();
     if is_garbled {
         assert!(has_loss, "the printer is inside a command, though nothing was lost");
-        return count("jobs unknowable: a header was garbled before any job was confirmed", true);
+        return count("jobs not judged: the printer was left inside a command before any was confirmed", true);
     }
     let is_next_known = is_next_heard && !world.has_untraced_loss;
     let is_next_due = !has_loss || is_next_known && !(is_next_passed && (is_overrun || !is_known));
