@@ -148,6 +148,22 @@ fn a_job_is_not_swallowed_by_a_picture_that_was_cut_off() {
 }
 
 #[test]
+fn a_job_waits_for_a_restart_if_the_last_was_cut_off_inside_a_pictures_header() {
+    let (desk, mut till) = (Desk::new(), Till::new(MODEL, "--pty"));
+    till.print("", &picture());
+    // The next request's bytes end the header, and give the picture a height of 1,040 rows.
+    till.cups.lp("till", "", &desk.write("cut-off.bin", b"\x1B@\x1Dv0\0\x40\0"));
+    let job = till.cups.lp("till", "", &picture());
+    wait_for("the reason", || till.cups.alerts("till").contains("timed-out-error").then_some(()));
+    wait_for("the advice", || till.cups.log().contains("broken off: switch it off and on").then_some(()));
+    assert!(!till.cups.is_idle("till") && till.printer.receipts_waiting() == 0);
+    till.printer.order("power-off");
+    till.printer.order("clear");
+    assert!(till.cups.ending(&job).contains("= completed"));
+    assert_eq!(ink(&till.printer.receipt()).len(), PICTURE_DOTS);
+}
+
+#[test]
 fn a_deselected_printer_is_asked_only_in_real_time() {
     let (mut tapped, bytes) = (Tapped::new(MODEL, ""), fs::read(picture()).unwrap());
     let [_, after] = tapped.added("", &[&bytes[..], b"\x1B=\x02Total 2.50"].concat());
