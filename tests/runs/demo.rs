@@ -67,7 +67,8 @@ fn compare_modes(counters: &mut [(Counter, &str)], folder: &Path) {
 
 fn lay_out_a_web_receipt(counter: &mut Counter, plain: &str, folder: &Path) {
     let file = project("tests/pages/header.pdf");
-    let (shrunk, _) = counter.print(&file, "-o Fit=Shrink");
+    // As a plain driver prints it: the header and footer stay, and make the page too wide for the roll.
+    let (shrunk, _) = counter.print(&file, "-o Fit=Shrink -o BrowserHeaders=True");
     let (as_picture, picture_bytes) = counter.print(&file, &format!("-o GraphicsMode={plain}"));
     let (laid_out, bytes) = counter.print(&file, "");
     paper::assert_same(&laid_out, &as_picture, counter.model);
